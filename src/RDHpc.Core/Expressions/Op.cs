@@ -1,0 +1,68 @@
+namespace RDHpc.Expressions;
+
+/// <summary>What an expression node does.</summary>
+internal enum Op
+{
+    Constant,
+    Variable,
+
+    // Every target has an instruction for these.
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Negate,
+    Abs,
+    Sqrt,
+    Floor,
+    Min,
+    Max,
+    Select,
+
+    // Conditions, worth 0 or 1. Any value but 0 counts as true.
+    Less,
+    LessOrEqual,
+    Equal,
+    And,
+    Or,
+    Not,
+
+    // These treat their operands' 64 bits as unsigned integers. A shift's second operand is an ordinary constant.
+    BitAnd,
+    BitOr,
+    BitXor,
+    ShiftLeft,
+    ShiftRight,
+    IntegerMultiply,
+
+    // Kernels expand these into the operations above.
+    Power,
+    Exp,
+    Log,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Atan2,
+    Sinh,
+    Cosh,
+    Tanh,
+    Asinh,
+    Acosh,
+    Atanh,
+    Erf,
+    Erfc,
+    Gamma,
+    Digamma,
+}
+
+internal static class OpKinds
+{
+    public static bool IsCondition(this Op op) => op is >= Op.Less and <= Op.Not;
+
+    public static bool IsBitwise(this Op op) => op is >= Op.BitAnd and <= Op.IntegerMultiply;
+
+    public static bool IsElementaryFunction(this Op op) => op >= Op.Power;
+}

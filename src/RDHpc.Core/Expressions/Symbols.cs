@@ -1,0 +1,107 @@
+namespace RDHpc.Expressions;
+
+/// <summary>What the value of an expression changes with.</summary>
+[Flags]
+internal enum Dependence
+{
+    None = 0,
+    X = 1,
+    Y = 2,
+    Z = 4,
+    Space = X | Y | Z,
+
+    /// <summary>Anything that is fixed for the length of one run.</summary>
+    Parameters = 8,
+
+    /// <summary>Time, or any other single number that changes during a run.</summary>
+    Time = 16,
+
+    /// <summary>The species, at a point or over the domain.</summary>
+    State = 32,
+}
+
+/// <summary>A leaf of an expression whose value is supplied from outside. Equal symbols are the same variable.</summary>
+internal abstract record Symbol
+{
+    public abstract Dependence Dependence { get; }
+
+    /// <summary>The dependence on one axis: 0, 1 or 2 for x, y or z.</summary>
+    public static Dependence Along(int axis) => (Dependence)(1 << axis);
+}
+
+/// <summary>A named number of the model. It stays a variable, so that one kernel serves all its values.</summary>
+internal sealed record Parameter(string Name) : Symbol
+{
+    public override Dependence Dependence => Dependence.Parameters;
+
+    public override string ToString() => Name;
+}
+
+/// <summary>A number that a solver sets as it goes, such as the time or the length of a step.</summary>
+internal sealed record Running(string Name) : Symbol
+{
+    public static Running Time { get; } = new("t");
+
+    public override Dependence Dependence => Dependence.Time;
+
+    public override string ToString() => Name;
+}
+
+internal sealed record Coordinate(int Axis) : Symbol
+{
+    public static IReadOnlyList<string> Names { get; } = ["x", "y", "z"];
+
+    public override Dependence Dependence => Along(Axis);
+
+    public override string ToString() => Names[Axis];
+}
+
+/// <summary>The concentration of a species, numbered in the order of declaration.</summary>
+internal sealed record Concentration(int Species, string Name) : Symbol
+{
+    public override Dependence Dependence => Dependence.Space | Dependence.State;
+
+    public override string ToString() => Name;
+}
+
+/// <summary>The first or second derivative of a concentration along one axis.</summary>
+internal sealed record Derivative(Concentration Of, int Axis, int Order) : Symbol
+{
+    public override Dependence Dependence => Of.Dependence;
+
+    public override string ToString() =>
+        Order == 1 ? $"d{Coordinate.Names[Axis]}({Of})" : $"d{Coordinate.Names[Axis]}({this with { Order = 1 }})";
+}
+
+/// <summary>An independent random number at each point: uniform on (0, 1), or standard normal.</summary>
+/// <param name="Purpose">Tells this draw from all others of a run.</param>
+internal sealed record RandomDraw(bool Normal, uint Purpose) : Symbol
+{
+    public override Dependence Dependence => Dependence.Space | Dependence.Parameters;
+
+    public override string ToString() => Normal ? "normal()" : "random()";
+}
+
+internal enum ReductionKind
+{
+    Integral,
+    Mean,
+    Min,
+    Max,
+    At,
+}
+
+/// <summary>One number made from an expression over the whole domain.</summary>
+/// <param name="X">With <paramref name="Y"/> and <paramref name="Z"/>, the point of <c>at</c>.</param>
+internal sealed record Reduction(ReductionKind Kind, Expr Operand, Expr? X = null, Expr? Y = null, Expr? Z = null)
+    : Symbol
+{
+    public IEnumerable<Expr> Point => new[] { X, Y, Z }.OfType<Expr>();
+
+    public IEnumerable<Expr> Arguments => Point.Prepend(Operand);
+
+    public override Dependence Dependence =>
+        Arguments.Aggregate(Dependence.Time, (all, argument) => all | argument.Dependence) & ~Dependence.Space;
+
+    public override string ToString() => $"{Kind.ToString().ToLowerInvariant()}({string.Join(", ", Arguments)})";
+}

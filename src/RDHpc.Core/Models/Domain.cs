@@ -1,0 +1,43 @@
+using RDHpc.Diagnostics;
+
+namespace RDHpc.Models;
+
+/// <summary>A box. With no axes it is one well-mixed volume.</summary>
+internal sealed record Domain(IReadOnlyList<DomainAxis> Axes, Location Location)
+{
+    public int Dimensions => Axes.Count;
+}
+
+internal enum Centering
+{
+    Cell,
+    Node,
+}
+
+/// <param name="Cells">The number of intervals.</param>
+internal sealed record DomainAxis(double Min, double Max, long Cells, Centering Centering, bool Periodic)
+{
+    public double Length => Max - Min;
+
+    /// <summary>True if values lie on the two walls themselves.</summary>
+    public bool HasWallNodes => Centering == Centering.Node && !Periodic;
+
+    /// <summary>The number of values along the axis.</summary>
+    public long Points => HasWallNodes ? Cells + 1 : Cells;
+}
+
+/// <summary>One of the up to six faces of a box.</summary>
+internal readonly record struct Side(int Axis, bool IsMax)
+{
+    /// <summary>The direction of the outward normal along the axis.</summary>
+    public int Outward => IsMax ? 1 : -1;
+
+    /// <summary>The place in lists that hold x_min, x_max, y_min and so on.</summary>
+    public int Index => 2 * Axis + (IsMax ? 1 : 0);
+
+    public static Side[] Of(int axis) => [new(axis, false), new(axis, true)];
+
+    public static IEnumerable<Side> All(int dimensions) => Enumerable.Range(0, dimensions).SelectMany(Of);
+
+    public override string ToString() => $"{"xyz"[Axis]}_{(IsMax ? "max" : "min")}";
+}

@@ -1,0 +1,74 @@
+using RDHpc.Diagnostics;
+using RDHpc.Expressions;
+using RDHpc.Models.Files;
+
+namespace RDHpc.Models;
+
+/// <summary>A model, read and checked. It says what is to be solved, and nothing of how.</summary>
+internal sealed record Model
+{
+    public required ModelFile File { get; init; }
+
+    public required long Seed { get; init; }
+
+    /// <summary>Each comes after those that it uses.</summary>
+    public required IReadOnlyList<ModelParameter> Parameters { get; init; }
+
+    /// <summary>For display only: every use of a definition is already filled in.</summary>
+    public required IReadOnlyList<Named> Definitions { get; init; }
+
+    public required Domain Domain { get; init; }
+
+    public required IReadOnlyList<Species> Species { get; init; }
+
+    public required IReadOnlyList<Reaction> Reactions { get; init; }
+
+    public required TimeSettings Time { get; init; }
+
+    public required SolverSettings Solver { get; init; }
+
+    public required IReadOnlyList<Named> Observables { get; init; }
+
+    public required OutputSettings Output { get; init; }
+
+    /// <summary>The keys in use that not every method understands.</summary>
+    public required IReadOnlyList<OptionalKey> OptionalKeys { get; init; }
+
+    /// <summary>The terms of a species' equation that are not transport: linear·u + source + reactions.</summary>
+    public Expr LocalRate(Species species) => Reactions.Aggregate(
+        species.Linear * species.Symbol + species.Source,
+        (sum, reaction) => reaction.Change(species.Symbol) is var change && change < 0
+            ? sum - -change * reaction.Flux
+            : sum + change * reaction.Flux);
+
+    /// <summary>Gives every parameter its value.</summary>
+    public void SetParameters(Scalars scalars)
+    {
+        foreach (ModelParameter parameter in Parameters)
+        {
+            scalars[parameter.Symbol].Value = scalars.Evaluate(parameter.Definition);
+        }
+    }
+}
+
+internal sealed record ModelParameter(Parameter Symbol, Expr Definition);
+
+internal sealed record Named(string Name, Expr Value, Location Location);
+
+/// <summary>A key that only some methods read.</summary>
+/// <param name="Name">The key without the user's own names, such as <c>species.noise</c>.</param>
+/// <param name="IsTerm">True if it changes the equation, so that a method without it must refuse the model.</param>
+internal sealed record OptionalKey(string Name, Setting Setting, bool IsTerm);
+
+/// <param name="Step">Null leaves the choice to the stepper.</param>
+/// <param name="Tolerance">The relative error per step that adaptive steppers allow.</param>
+internal sealed record TimeSettings(double End, double? Step, double Tolerance, Setting Source);
+
+/// <param name="Source">The [solver] table. Each method reads its own keys from it.</param>
+internal sealed record SolverSettings(bool AllowUnstable, Setting Source);
+
+/// <param name="Every">Model time between frames; null for the first and the last only.</param>
+/// <param name="ObserveEvery">Model time between rows of observables; null for one with each frame.</param>
+/// <param name="CheckpointEvery">Wall time between checkpoints.</param>
+internal sealed record OutputSettings(
+    bool Frames, double? Every, double? ObserveEvery, TimeSpan CheckpointEvery, Setting Source);

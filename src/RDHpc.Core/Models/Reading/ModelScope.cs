@@ -1,0 +1,241 @@
+using RDHpc.Diagnostics;
+using RDHpc.Expressions;
+using RDHpc.Models.Files;
+
+namespace RDHpc.Models.Reading;
+
+/// <summary>Resolves the names of one model: its parameters, definitions and species, then the built-in ones.</summary>
+internal sealed class ModelScope : IScope
+{
+    private const int LongestNameChain = 100;
+
+    private static readonly string[] DomainFunctions = ["integral", "mean", "at", "laplace", "random", "normal"];
+
+    private readonly Dictionary<string, Declaration> declarations = [];
+    private readonly Dictionary<string, Expr> resolved = [];
+    private readonly List<string> resolving = [];
+    private readonly List<ModelParameter> parameters = [];
+    private readonly Scalars values = new();
+    private (string Path, uint Count) draws = ("", 0);
+
+    public ModelScope(Setting root, int dimensions)
+    {
+        Dimensions = dimensions;
+        foreach (Setting entry in root.Section("parameters").Entries)
+        {
+            Declare(entry, () => DefineParameter(entry));
+        }
+
+        foreach (Setting entry in root.Section("definitions").Entries)
+        {
+            Declare(entry, () => Parse(entry));
+        }
+
+        Species = [.. root.Section("species").Entries.Select((entry, index) => new Concentration(index, entry.Key))];
+        foreach ((Setting entry, Concentration species) in root.Section("species").Entries.Zip(Species))
+        {
+            Declare(entry, () => species);
+        }
+
+        // Resolving every name now finds mistakes in those that nothing uses, too.
+        foreach ((string name, Declaration declaration) in declarations)
+        {
+            Resolve(name, declaration.Setting.KeyLocation);
+        }
+
+        Definitions = [.. root.Section("definitions").Entries.Select(
+            entry => new Named(entry.Key, resolved[entry.Key], entry.Location))];
+    }
+
+    public int Dimensions { get; }
+
+    public IReadOnlyList<Concentration> Species { get; }
+
+    public IReadOnlyList<Named> Definitions { get; }
+
+    public IReadOnlyList<ModelParameter> Parameters => parameters;
+
+    private IEnumerable<string> Axes => Coordinate.Names.Take(Dimensions);
+
+    /// <summary>Reads a number or an expression, with no limit on what it may use.</summary>
+    public Expr Parse(Setting setting)
+    {
+        (string, uint) outer = draws;
+        draws = (setting.Path, 0);
+        Expr expression = setting.Value switch
+        {
+            long integer => (double)integer,
+            double number => number,
+            string text => Parser.Parse(text, setting.Location, this),
+            _ => throw setting.WrongKind("a number or an expression in quotes"),
+        };
+        draws = outer;
+        return expression;
+    }
+
+    /// <summary>The value of an expression that is the same at all places and times, in every run.</summary>
+    public double? FixedValue(Expr expression) =>
+        expression.Symbols<Symbol>().All(symbol => symbol is Parameter) ? values.Evaluate(expression) : null;
+
+    /// <summary>Lets later expressions use a name, unless it already means something.</summary>
+    public void Offer(string name, Expr value)
+    {
+        if (name != "t" && !Axes.Contains(name))
+        {
+            resolved.TryAdd(name, value);
+        }
+    }
+
+    public Expr Name(Token name)
+    {
+        string text = name.Text;
+        if (resolved.ContainsKey(text) || declarations.ContainsKey(text))
+        {
+            return Resolve(text, name.Location);
+        }
+
+        return text switch
+        {
+            "t" => Running.Time,
+            "pi" or "π" => Math.PI,
+            _ when Axes.Contains(text) => new Coordinate(text[0] - 'x'),
+            _ => throw new InputException(name.Location, $"Unknown name '{text}'. " + text switch
+            {
+                "x" or "y" or "z" => $"The domain has no {text} axis; add {text} = [0, 1] to [domain].",
+                "e" => "Write exp(1) for Euler's number.",
+                _ when Functions.ByName.ContainsKey(text) => $"It is a function: write {text}(...).",
+                _ => Wording.Nearest(text, [.. declarations.Keys, .. resolved.Keys, .. Axes, "t", "pi"]) is { } nearest
+                    ? $"Did you mean '{nearest}'?"
+                    : "Declare it under [parameters], [definitions] or [species].",
+            }),
+        };
+    }
+
+    public Expr Call(Token function, IReadOnlyList<Expr> arguments)
+    {
+        string name = function.Text;
+        switch (name)
+        {
+            case "min" or "max" when arguments.Count > 2:
+                return arguments.Aggregate(name == "min" ? Formulas.Min : Formulas.Max);
+            case "min" or "max" when arguments.Count == 1:
+            case "integral" or "mean":
+                return new Reduction(Enum.Parse<ReductionKind>(name, ignoreCase: true), Take(1)[0]);
+            case "at":
+                return At(function, Take(1 + Dimensions));
+            case "random" or "normal":
+                Take(0);
+                return new RandomDraw(name == "normal", StableHash.Of($"{draws.Path}#{draws.Count++}"));
+            case "dx" or "dy" or "dz":
+                Expr operand = Take(1)[0];
+                return Differentiate(function, () => operand.Along(name[1] - 'x'));
+            case "laplace":
+                Expr field = Take(1)[0];
+                return Differentiate(function, () => Formulas.Sum(
+                    Enumerable.Range(0, Dimensions).Select(axis => field.Along(axis).Along(axis))));
+            case "pow":
+                return Power(Take(2)[0], arguments[1]);
+            default:
+                return Functions.ByName.GetValueOrDefault(name) is { } known
+                    ? known.Apply(Take(known.Arity))
+                    : throw UnknownFunction(function);
+        }
+
+        IReadOnlyList<Expr> Take(int count) => arguments.Count == count ? arguments : throw new InputException(
+            function.Location,
+            $"{name} takes {Wording.Count(count, "argument")} here, but has {arguments.Count}." + name switch
+            {
+                "at" => $" Write at({string.Join(", ", Axes.Prepend("expression"))}).",
+                "if" => " Write if(condition, then, otherwise).",
+                "random" or "normal" => $" Scale and shift its result, as in 1 + 0.1*{name}().",
+                _ => " Check the commas; decimals are written with a point.",
+            });
+    }
+
+    /// <summary>A fixed whole exponent is filled in, so that kernels can multiply in place of taking logarithms.</summary>
+    public Expr Power(Expr basis, Expr exponent) =>
+        Formulas.Power(basis, FixedValue(exponent) is { } value && double.IsInteger(2 * value) ? value : exponent);
+
+    private void Declare(Setting entry, Func<Expr> define)
+    {
+        string? fault =
+            !Lexer.IsName(entry.Key) ? "cannot be used in expressions, where names are letters, digits and _"
+            : entry.Key == "t" ? "is reserved for the time"
+            : Axes.Contains(entry.Key) ? "is reserved for an axis of the domain"
+            : declarations.GetValueOrDefault(entry.Key) is { } other ? $"is already taken by {other.Setting.Path}"
+            : null;
+        declarations[entry.Key] = fault is null
+            ? new Declaration(entry, define)
+            : throw new InputException(entry.KeyLocation, $"The name '{entry.Key}' {fault}. Choose another.");
+    }
+
+    private Expr Resolve(string name, Location use)
+    {
+        if (resolved.TryGetValue(name, out Expr? known))
+        {
+            return known;
+        }
+
+        if (resolving.IndexOf(name) is >= 0 and var start)
+        {
+            throw new InputException(
+                use, $"Circular definition: {string.Join(" -> ", resolving[start..])} -> {name}. Break the circle.");
+        }
+
+        if (resolving.Count >= LongestNameChain)
+        {
+            throw new InputException(
+                use, $"More than {LongestNameChain} names wait on later ones. Define each before it is used.");
+        }
+
+        resolving.Add(name);
+        resolved[name] = declarations[name].Define();
+        resolving.RemoveAt(resolving.Count - 1);
+        return resolved[name];
+    }
+
+    private Expr DefineParameter(Setting entry)
+    {
+        Expr definition = Parse(entry);
+        if (definition.Symbols<Symbol>().FirstOrDefault(symbol => symbol is not Parameter) is { } other)
+        {
+            throw entry.Error(
+                $"A parameter is one number, but {entry.Key} depends on {other}. Move it to [definitions].");
+        }
+
+        var symbol = new Parameter(entry.Key);
+        double value = values[symbol].Value = values.Evaluate(definition);
+        parameters.Add(new ModelParameter(symbol, definition));
+        return double.IsFinite(value) ? symbol : throw entry.Error($"{entry.Path} is {value}. Give a finite number.");
+    }
+
+    private static Reduction At(Token function, IReadOnlyList<Expr> arguments) =>
+        arguments.Skip(1).Any(coordinate => coordinate.DependsOn(Dependence.Space))
+            ? throw new InputException(function.Location, "at(...) needs one point. Give numbers for its coordinates.")
+            : new Reduction(
+                ReductionKind.At, arguments[0],
+                arguments.ElementAtOrDefault(1), arguments.ElementAtOrDefault(2), arguments.ElementAtOrDefault(3));
+
+    private Expr Differentiate(Token function, Func<Expr> derivative)
+    {
+        string axis = function.Is("laplace") ? "x" : function.Text[1..];
+        try
+        {
+            return Axes.Contains(axis) ? derivative() : throw new InputException(
+                $"{function.Text}(...) needs the {axis} axis. Add {axis} = [0, 1] to [domain], or drop the term.");
+        }
+        catch (InputException error)
+        {
+            throw new InputException(function.Location, error.Message);
+        }
+    }
+
+    private InputException UnknownFunction(Token function) => new(
+        function.Location,
+        declarations.ContainsKey(function.Text) || Axes.Append("t").Contains(function.Text)
+            ? $"'{function.Text}' is not a function. For a product write {function.Text}*(...)."
+            : $"Unknown function '{function.Text}'. "
+              + Wording.Suggest(function.Text, [.. DomainFunctions, .. Functions.ByName.Keys]));
+
+    private sealed record Declaration(Setting Setting, Func<Expr> Define);
+}

@@ -1,0 +1,93 @@
+using RDHpc.Diagnostics;
+using RDHpc.Expressions;
+using RDHpc.Models.Files;
+
+namespace RDHpc.Models.Reading;
+
+/// <summary>Reads the [[reactions]] tables.</summary>
+internal static class ReactionReader
+{
+    private const int LargestCoefficient = 1000;
+
+    public static Reaction[] Read(ModelScope scope, Setting? reactions) =>
+        [.. reactions?.OneOrMany.Select(table => ReadOne(scope, table)) ?? []];
+
+    private static Reaction ReadOne(ModelScope scope, Setting table)
+    {
+        table.Only(["equation", "rate", "reverse_rate", "law", .. OptionalKeys.In("reactions")]);
+        Setting equation = table.Require("equation", "equation = \"A + B -> C\"");
+        List<Token> tokens = Lexer.Scan(equation.Text(), equation.Location);
+        int[] arrows = [.. Enumerable.Range(0, tokens.Count).Where(i => tokens[i].Text is "->" or "<->")];
+        if (arrows is not [int arrow])
+        {
+            throw equation.Error("An equation has one arrow, -> or <->, as in \"A + B -> C\".");
+        }
+
+        Participant[] reactants = Participants(scope, tokens[..(arrow + 1)]);
+        Participant[] products = Participants(scope, tokens[(arrow + 1)..]);
+        if (reactants.Length + products.Length == 0)
+        {
+            throw equation.Error("The equation names no species. Write it as in \"A + B -> C\".");
+        }
+
+        if (table["law"] is { } law)
+        {
+            return (table["rate"] ?? table["reverse_rate"]) is { } both
+                ? throw both.Error($"law gives the whole flux, so {both.Key} would be ignored. Keep one of them.")
+                : new Reaction(reactants, products, 0, 0, scope.Expression(law, Uses.State), table);
+        }
+
+        bool reversible = tokens[arrow].Is("<->");
+        if (!reversible && table["reverse_rate"] is { } stray)
+        {
+            throw stray.Error("reverse_rate needs a reversible equation. Write <-> in place of ->.");
+        }
+
+        return new Reaction(reactants, products, Rate("rate"), reversible ? Rate("reverse_rate") : 0, null, table);
+
+        Expr Rate(string key) => scope.NonNegative(
+            table.Require(key, $"{key} = 1"), "A rate constant is at least 0; turn the arrow round instead.");
+    }
+
+    /// <param name="tokens">One side of an equation, and the arrow or the end after it.</param>
+    private static Participant[] Participants(ModelScope scope, List<Token> tokens)
+    {
+        if (tokens is [_] or [{ Text: "0" or "∅" }, _])
+        {
+            return [];
+        }
+
+        List<Participant> side = [];
+        for (int i = 0; i < tokens.Count; i++)
+        {
+            int count = 1;
+            if (tokens[i].Kind == TokenKind.Number)
+            {
+                count = Coefficient(tokens[i]);
+                i += tokens[i + 1].Is("*") ? 2 : 1;
+            }
+
+            side.Add(new Participant(Species(scope, tokens[i++]), count));
+            if (i < tokens.Count - 1 && !tokens[i].Is("+"))
+            {
+                throw new InputException(tokens[i].Location, $"Expected + before {tokens[i]}. Join species with +.");
+            }
+        }
+
+        return [.. side.GroupBy(one => one.Species, (species, all) => new Participant(species, all.Sum(p => p.Count)))];
+    }
+
+    private static int Coefficient(Token token) =>
+        int.TryParse(token.Text, out int count) && count is > 0 and <= LargestCoefficient ? count
+        : throw new InputException(
+            token.Location,
+            $"{token} is not a count of molecules from 1 to {LargestCoefficient}. For other yields use a source.");
+
+    private static Concentration Species(ModelScope scope, Token token) =>
+        scope.Species.FirstOrDefault(species => species.Name == token.Text) ?? throw new InputException(
+            token.Location,
+            token.Kind != TokenKind.Name ? $"Expected a species, but found {token}. Write it as in \"A + 2 B -> C\"."
+            : Wording.Nearest(token.Text, scope.Species.Select(species => species.Name)) is { } nearest
+                ? $"Unknown species {token}. Did you mean '{nearest}'?"
+                : $"Unknown species {token}. Declare it with [species.{token.Text}].");
+}

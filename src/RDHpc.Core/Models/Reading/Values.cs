@@ -1,0 +1,86 @@
+using RDHpc.Diagnostics;
+using RDHpc.Expressions;
+using RDHpc.Models.Files;
+
+namespace RDHpc.Models.Reading;
+
+/// <summary>What an expression may use, beyond parameters.</summary>
+[Flags]
+internal enum Uses
+{
+    Nothing = 0,
+    PlaceAndTime = 1,
+    Species = 2,
+    Derivatives = 4,
+    Reductions = 8,
+    RandomDraws = 16,
+
+    /// <summary>What a term of an equation may use.</summary>
+    State = PlaceAndTime | Species | Derivatives | Reductions,
+}
+
+/// <summary>Reads settings as checked numbers and expressions.</summary>
+internal static class Values
+{
+    public static Expr Expression(this ModelScope scope, Setting setting, Uses allowed)
+    {
+        Expr expression = scope.Parse(setting);
+        foreach (Symbol symbol in new[] { expression }.AllSymbols<Symbol>())
+        {
+            (Uses use, string mend) = symbol switch
+            {
+                Parameter => (Uses.Nothing, ""),
+                Concentration => (Uses.Species, "Write it without the species."),
+                Derivative => (Uses.Derivatives, "Derivatives of species belong in terms and observables."),
+                Reduction => (Uses.Reductions, "Sums over the domain belong in terms and observables."),
+                RandomDraw => (Uses.RandomDraws, "Random numbers belong in initial values."),
+                _ => (Uses.PlaceAndTime, "Give a number, or an expression of parameters."),
+            };
+            if (!allowed.HasFlag(use))
+            {
+                throw setting.Error($"{setting.Path} cannot depend on {symbol}. {mend}");
+            }
+        }
+
+        return scope.FixedValue(expression) is { } value && !double.IsFinite(value)
+            ? throw setting.Error($"{setting.Path} is {value}. Give a finite value.")
+            : expression;
+    }
+
+    /// <summary>An expression that is refused at once if it is a negative number.</summary>
+    public static Expr NonNegative(this ModelScope scope, Setting setting, string mend)
+    {
+        Expr expression = scope.Expression(setting, Uses.State);
+        return scope.FixedValue(expression) is < 0 and var value
+            ? throw setting.Error($"{setting.Path} is negative ({Wording.Number(value)}). {mend}")
+            : expression;
+    }
+
+    public static double Number(this ModelScope scope, Setting setting) =>
+        scope.FixedValue(scope.Expression(setting, Uses.Nothing))
+        ?? throw setting.Error($"{setting.Path} must be the same in every run. Use no random parameter in it.");
+
+    public static double Positive(this ModelScope scope, Setting setting) =>
+        scope.Number(setting) is > 0 and var value ? value : throw setting.WrongKind("a number above 0");
+
+    public static long Whole(this ModelScope scope, Setting setting, long least, long most = 1L << 53)
+    {
+        double value = scope.Number(setting);
+        return !double.IsInteger(value) || value < least ? throw setting.WrongKind($"a whole number from {least}")
+            : value > most ? throw setting.WrongKind($"at most {most:N0}")
+            : (long)value;
+    }
+
+    /// <summary>One value for each axis, from a list of that length or from one value for all.</summary>
+    public static T[] PerAxis<T>(this ModelScope scope, Setting setting, Func<Setting, T> read)
+    {
+        if (setting.Value is not Sequence sequence)
+        {
+            return [.. Enumerable.Repeat(read(setting), scope.Dimensions)];
+        }
+
+        return sequence.Items.Count == scope.Dimensions ? [.. sequence.Items.Select(read)] : throw setting.Error(
+            $"{setting.Path} has {Wording.Count(sequence.Items.Count, "value")}, but the domain has " +
+            $"{Wording.Count(scope.Dimensions, "dimension")}. Give one value per axis.");
+    }
+}

@@ -1,0 +1,83 @@
+using RDHpc.Diagnostics;
+
+namespace RDHpc.Parallel.Transports;
+
+/// <summary>The mpiexec or srun that started this process, as its environment tells.</summary>
+/// <param name="Size">The number of processes that it started, where it says.</param>
+/// <param name="Evidence">The variable that gave it away.</param>
+internal sealed record Launcher(Transport Transport, int Rank, int? Size, string Evidence)
+{
+    private const string FamilyVariable = "RDHPC_MPI";
+    private const string LibraryVariable = "RDHPC_MPI_LIBRARY";
+
+    public static OptionalLibrary Library(Transport transport) => transport == Transport.OpenMpi
+        ? new("Open MPI", LibraryVariable, "openmpi-bin", "ompi_mpi_comm_world", ["libmpi.so.40", "libmpi.40.dylib"])
+        : new("MPICH", LibraryVariable, "mpich", "MPIR_Dup_fn", ["libmpich.so.12", "libmpi.so.12", "libmpi.12.dylib"]);
+
+    /// <summary>Null if the process was started by hand, or by a batch script without srun.</summary>
+    public static Launcher? Detect()
+    {
+        int? slurmTasks = Number("SLURM_STEP_NUM_TASKS");
+        Launcher? found =
+            Number("OMPI_COMM_WORLD_SIZE") is { } ompi ? Of(Transport.OpenMpi, "OMPI_COMM_WORLD_RANK", ompi)
+            : Number("PMI_SIZE") is { } pmi ? Of(Transport.Mpich, "PMI_RANK", pmi)
+            : Number("PMIX_RANK") is not null ? Of(Transport.OpenMpi, "PMIX_RANK", slurmTasks)
+            : slurmTasks > 1 ? Of(Transport.Mpich, "SLURM_PROCID", slurmTasks)
+            : null;
+        return Environment.GetEnvironmentVariable(FamilyVariable)?.ToLowerInvariant() switch
+        {
+            null or "" => found,
+            "none" => null,
+            "openmpi" => found is null ? null : found with { Transport = Transport.OpenMpi },
+            "mpich" => found is null ? null : found with { Transport = Transport.Mpich },
+            var other => throw new InputException($"{FamilyVariable} is '{other}'. Set it to openmpi, mpich or none."),
+        };
+
+        static Launcher Of(Transport transport, string rankVariable, int? size) =>
+            new(transport, Number(rankVariable) ?? 0, size, rankVariable);
+    }
+
+    /// <summary>Runs <paramref name="body"/> as this process's rank. It reports explained failures itself.</summary>
+    /// <param name="crash">Reports any other failure, before the whole job is ended so that no rank waits.</param>
+    public T Run<T>(Func<Communicator, T> body, Action<Exception> crash) => ThreadRanks.Alone(() =>
+    {
+        IMpiLibrary mpi = Load();
+        mpi.Start();
+        using var world = new MpiCommunicator(mpi, mpi.World, new Traffic());
+
+        // The wrong library does not fail: it makes every process rank 0 of 1, and all would write the same files.
+        if (Size is { } started && world.Size != started)
+        {
+            mpi.Finish();
+            throw new InputException(
+                $"The launcher started {started} processes, but {Library(Transport).Title} sees {world.Size}: they do " +
+                $"not belong together. Use that MPI's own mpiexec, set {FamilyVariable} to openmpi or mpich, or under " +
+                "SLURM use srun --mpi=pmix (Open MPI) or --mpi=pmi2 (MPICH).");
+        }
+
+        try
+        {
+            T result = body(world);
+            mpi.Finish();
+            return result;
+        }
+        catch (Exception error)
+        {
+            crash(error);
+            mpi.Abort((int)ExitStatus.Failed);
+            throw;
+        }
+    });
+
+    private static int? Number(string variable) =>
+        int.TryParse(Environment.GetEnvironmentVariable(variable), out int number) ? number : null;
+
+    private IMpiLibrary Load()
+    {
+        OptionalLibrary library = Library(Transport);
+        nint handle = library.Load()?.Handle ?? throw new InputException(
+            $"A launcher for {library.Title} started this process ({Evidence} is set), but its library " +
+            $"{library.Files[0]} was not found. {library.Mend}");
+        return Transport == Transport.OpenMpi ? new OpenMpiLibrary(handle) : new MpichLibrary(handle);
+    }
+}
