@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using MathNet.Numerics;
 
 namespace RDHpc.Expressions;
@@ -48,6 +49,25 @@ internal static class Arithmetic
         Op.Atanh => Math.Atanh(a),
         _ => Special(op, a),
     };
+
+    /// <summary>The same for each of an even number of lanes.</summary>
+    public static void Apply(
+        Op op, ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> result)
+    {
+        for (int i = 0; i < result.Length; i += 2)
+        {
+            (Vector128<double> x, Vector128<double> y) = (Vector128.Create(a[i..]), Vector128.Create(b[i..]));
+            Vector128<double> pair = op switch
+            {
+                Op.Add => x + y,
+                Op.Subtract => x - y,
+                Op.Multiply => x * y,
+                Op.Divide => x / y,
+                _ => Vector128.Create(Apply(op, a[i], b[i], c[i]), Apply(op, a[i + 1], b[i + 1], c[i + 1])),
+            };
+            pair.CopyTo(result[i..]);
+        }
+    }
 
     // Apart, so that a model without these functions does not load their library.
     private static double Special(Op op, double a) => op switch

@@ -1,81 +1,68 @@
 namespace RDHpc.Expressions;
 
-/// <summary>The current value of a symbol. Holders keep it, so that setting it costs no look-up.</summary>
-internal sealed class Scalar
-{
-    public double Value { get; set; } = double.NaN;
-}
-
-/// <summary>The values of symbols that are single numbers: parameters, the time, reductions.</summary>
-internal sealed class Scalars
-{
-    private readonly Dictionary<Symbol, Scalar> values = [];
-
-    public Scalar this[Symbol symbol] =>
-        values.TryGetValue(symbol, out Scalar? scalar) ? scalar : values[symbol] = new Scalar();
-
-    /// <summary>Evaluates once. For repeated use, keep an <see cref="Evaluator"/>.</summary>
-    public double Evaluate(Expr expression) => new Evaluator([expression], this).Evaluate()[0];
-}
-
 /// <summary>Evaluates expressions of scalars, without allocating. Work per cell belongs in a kernel.</summary>
 internal sealed class Evaluator
 {
+    private readonly int lanes;
     private readonly double[] registers;
     private readonly Input[] inputs;
-    private readonly Instruction[] program;
+    private readonly Instruction[] fixedPart;
+    private readonly Instruction[] runningPart;
     private readonly int[] outputs;
     private readonly double[] results;
     private bool evaluated;
 
     public Evaluator(IReadOnlyList<Expr> expressions, Scalars scalars)
     {
+        lanes = scalars.Lanes;
         List<Expr> nodes = expressions.Nodes();
         Dictionary<Expr, int> register = [];
         List<Input> variables = [];
-        List<Instruction> operations = [];
-        registers = new double[nodes.Count];
+        List<Instruction> once = [], always = [];
+        registers = new double[nodes.Count * lanes];
         foreach (Expr node in nodes)
         {
-            int target = register[node] = register.Count;
-            registers[target] = node.Value;
+            int target = register[node] = register.Count * lanes;
+            registers.AsSpan(target, lanes).Fill(node.Value);
+            bool runs = node.DependsOn(~Dependence.Parameters);
             if (node.Symbol is { } symbol)
             {
-                variables.Add(new Input(scalars[symbol], target));
+                variables.Add(new Input(scalars[symbol], target, runs));
             }
             else if (node.Operands is [var first, ..] all)
             {
-                operations.Add(new(node.Op, target, register[first], register[all[all.Length / 2]], register[all[^1]]));
+                (runs ? always : once).Add(
+                    new(node.Op, target, register[first], register[all[all.Length / 2]], register[all[^1]]));
             }
         }
 
-        inputs = [.. variables];
-        program = [.. operations];
+        (inputs, fixedPart, runningPart) = ([.. variables], [.. once], [.. always]);
         outputs = [.. expressions.Select(expression => register[expression])];
-        results = new double[outputs.Length];
+        results = new double[outputs.Length * lanes];
     }
 
-    /// <summary>The expressions' values, valid until the next call.</summary>
+    /// <summary>The expressions' values, each with its lanes side by side. They are valid until the next call.</summary>
     public ReadOnlySpan<double> Evaluate()
     {
-        double[] r = registers;
+        bool parametersChanged = !evaluated, anyChanged = !evaluated;
         foreach (Input input in inputs)
         {
-            double value = input.Scalar.Value;
-            evaluated &= BitConverter.DoubleToInt64Bits(value) == BitConverter.DoubleToInt64Bits(r[input.Register]);
-            r[input.Register] = value;
+            if (input.Seen != input.Scalar.Version)
+            {
+                input.Seen = input.Scalar.Version;
+                Copy(input.Scalar.Lanes, registers.AsSpan(input.Register, lanes));
+                anyChanged = true;
+                parametersChanged |= !input.Runs;
+            }
         }
 
-        if (!evaluated)
+        if (anyChanged)
         {
-            foreach (Instruction step in program)
-            {
-                r[step.Target] = Arithmetic.Apply(step.Op, r[step.A], r[step.B], r[step.C]);
-            }
-
+            Run(parametersChanged ? fixedPart : []);
+            Run(runningPart);
             for (int i = 0; i < outputs.Length; i++)
             {
-                results[i] = r[outputs[i]];
+                Copy(registers.AsSpan(outputs[i], lanes), results.AsSpan(i * lanes, lanes));
             }
 
             evaluated = true;
@@ -84,7 +71,39 @@ internal sealed class Evaluator
         return results;
     }
 
-    private sealed record Input(Scalar Scalar, int Register);
+    private static void Copy(ReadOnlySpan<double> from, Span<double> to)
+    {
+        if (from.Length == 1)
+        {
+            to[0] = from[0];
+        }
+        else
+        {
+            from.CopyTo(to);
+        }
+    }
+
+    private void Run(Instruction[] program)
+    {
+        double[] r = registers;
+        foreach (Instruction step in program)
+        {
+            if (lanes == 1)
+            {
+                r[step.Target] = Arithmetic.Apply(step.Op, r[step.A], r[step.B], r[step.C]);
+            }
+            else
+            {
+                Arithmetic.Apply(
+                    step.Op, r.AsSpan(step.A), r.AsSpan(step.B), r.AsSpan(step.C), r.AsSpan(step.Target, lanes));
+            }
+        }
+    }
+
+    private sealed record Input(Scalar Scalar, int Register, bool Runs)
+    {
+        public long Seen { get; set; } = -1;
+    }
 
     private sealed record Instruction(Op Op, int Target, int A, int B, int C);
 }

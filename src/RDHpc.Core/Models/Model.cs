@@ -31,6 +31,10 @@ internal sealed record Model
 
     public required OutputSettings Output { get; init; }
 
+    public required EnsembleSettings Ensemble { get; init; }
+
+    public IEnumerable<ModelParameter> RandomParameters => Parameters.Where(p => p.Distribution is not null);
+
     /// <summary>The keys in use that not every method understands.</summary>
     public required IReadOnlyList<OptionalKey> OptionalKeys { get; init; }
 
@@ -41,17 +45,21 @@ internal sealed record Model
             ? sum - -change * reaction.Flux
             : sum + change * reaction.Flux);
 
-    /// <summary>Gives every parameter its value.</summary>
-    public void SetParameters(Scalars scalars)
+    /// <summary>Gives every parameter its value in one run.</summary>
+    public void SetParameters(Scalars scalars, Realisation realisation)
     {
-        foreach (ModelParameter parameter in Parameters)
+        int draw = 0;
+        foreach ((Parameter symbol, Expr definition, Distribution? distribution) in Parameters)
         {
-            scalars[parameter.Symbol].Value = scalars.Evaluate(parameter.Definition);
+            scalars[symbol].Value = distribution is not null ? realisation.Draws[draw++]
+                : definition.IsConstant ? definition.Value
+                : scalars.Evaluate(definition);
         }
     }
 }
 
-internal sealed record ModelParameter(Parameter Symbol, Expr Definition);
+/// <param name="Distribution">For a random parameter, in place of the definition.</param>
+internal sealed record ModelParameter(Parameter Symbol, Expr Definition, Distribution? Distribution = null);
 
 internal sealed record Named(string Name, Expr Value, Location Location);
 

@@ -16,7 +16,7 @@ internal static class ModelReader
     {
         Setting root = file.ReadSettings().Only(
             "seed", "parameters", "definitions", "domain", "species", "reactions", "time", "solver", "observables",
-            "output");
+            "output", "ensemble");
         var scope = new ModelScope(root, DomainReader.Dimensions(root["domain"]));
         Setting solver = root.Section("solver").Only(["method", "allow_unstable", .. OptionalKeys.In("solver")]);
         bool allowUnstable = solver["allow_unstable"]?.Flag() ?? false;
@@ -24,6 +24,9 @@ internal static class ModelReader
         Domain domain = DomainReader.Read(scope, root, species);
         Reaction[] reactions = ReactionReader.Read(scope, root["reactions"]);
         TimeSettings time = ReadTime(scope, root.Section("time"));
+        OutputSettings output = ReadOutput(scope, root.Section("output"), time.End);
+        OptionalKey[] optionalKeys = OptionalKeys.InUse(scope, root);
+        Named[] observables = ObservableReader.Read(scope, root.Section("observables"), species);
         return new Model
         {
             File = file,
@@ -35,9 +38,10 @@ internal static class ModelReader
             Reactions = reactions,
             Time = time,
             Solver = new SolverSettings(allowUnstable, solver),
-            Output = ReadOutput(scope, root.Section("output"), time.End),
-            OptionalKeys = OptionalKeys.InUse(scope, root),
-            Observables = ObservableReader.Read(scope, root.Section("observables"), species),
+            Output = output,
+            OptionalKeys = optionalKeys,
+            Observables = observables,
+            Ensemble = EnsembleReader.Read(scope, root.Section("ensemble"), observables),
         };
     }
 

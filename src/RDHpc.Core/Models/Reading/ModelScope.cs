@@ -15,6 +15,7 @@ internal sealed class ModelScope : IScope
     private readonly Dictionary<string, Expr> resolved = [];
     private readonly List<string> resolving = [];
     private readonly List<ModelParameter> parameters = [];
+    private readonly HashSet<Symbol> fixedParameters = [];
     private readonly Scalars values = new();
     private (string Path, uint Count) draws = ("", 0);
 
@@ -75,7 +76,7 @@ internal sealed class ModelScope : IScope
 
     /// <summary>The value of an expression that is the same at all places and times, in every run.</summary>
     public double? FixedValue(Expr expression) =>
-        expression.Symbols<Symbol>().All(symbol => symbol is Parameter) ? values.Evaluate(expression) : null;
+        expression.Symbols<Symbol>().All(fixedParameters.Contains) ? values.Evaluate(expression) : null;
 
     /// <summary>Lets later expressions use a name, unless it already means something.</summary>
     public void Offer(string name, Expr value)
@@ -196,17 +197,29 @@ internal sealed class ModelScope : IScope
 
     private Expr DefineParameter(Setting entry)
     {
+        var symbol = new Parameter(entry.Key);
+        if (entry.Value is Table)
+        {
+            parameters.Add(new ModelParameter(symbol, double.NaN, DistributionReader.Read(this, entry)));
+            return symbol;
+        }
+
         Expr definition = Parse(entry);
-        if (definition.Symbols<Symbol>().FirstOrDefault(symbol => symbol is not Parameter) is { } other)
+        if (definition.Symbols<Symbol>().FirstOrDefault(used => used is not Parameter) is { } other)
         {
             throw entry.Error(
                 $"A parameter is one number, but {entry.Key} depends on {other}. Move it to [definitions].");
         }
 
-        var symbol = new Parameter(entry.Key);
-        double value = values[symbol].Value = values.Evaluate(definition);
         parameters.Add(new ModelParameter(symbol, definition));
-        return double.IsFinite(value) ? symbol : throw entry.Error($"{entry.Path} is {value}. Give a finite number.");
+        if (FixedValue(definition) is { } value)
+        {
+            fixedParameters.Add(symbol);
+            values[symbol].Value =
+                double.IsFinite(value) ? value : throw entry.Error($"{entry.Path} is {value}. Give a finite number.");
+        }
+
+        return symbol;
     }
 
     private static Reduction At(Token function, IReadOnlyList<Expr> arguments) =>

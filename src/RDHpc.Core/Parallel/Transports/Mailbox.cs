@@ -85,7 +85,7 @@ internal sealed class Mailbox
 
         lock (gate)
         {
-            for (sleeping = true; events == seenEvents;)
+            for (sleeping = true; events == seenEvents && !Abandoned.IsCancellationRequested;)
             {
                 Monitor.Wait(gate);
             }

@@ -1,0 +1,114 @@
+using RDHpc.Diagnostics;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Parallel;
+using static RDHpc.Expressions.Formulas;
+
+namespace RDHpc.Domains.Grids;
+
+/// <summary>The points of a box, as numbers and as formulas of a kernel's indices. It knows nothing of ranks.</summary>
+internal sealed class Grid
+{
+    private readonly double[] spacing;
+
+    public Grid(Domain domain)
+        : this(domain, [.. domain.Axes.Select(axis => axis.Length / axis.Cells)])
+    {
+    }
+
+    private Grid(Domain domain, double[] spacing)
+    {
+        (Domain, this.spacing) = (domain, spacing);
+        Whole = Box.OfSize(Index3.From(axis => axis < Dimensions ? this[axis].Points : 1));
+        Periodic = [.. Enumerable.Range(0, 3).Select(axis => axis < Dimensions && this[axis].Periodic)];
+    }
+
+    public Domain Domain { get; }
+
+    public int Dimensions => Domain.Dimensions;
+
+    public IEnumerable<int> Axes => Enumerable.Range(0, Dimensions);
+
+    public Box Whole { get; }
+
+    /// <summary>For all three axes.</summary>
+    public IReadOnlyList<bool> Periodic { get; }
+
+    /// <summary>The sides that are not periodic.</summary>
+    public IEnumerable<Side> Walls => Side.All(Dimensions).Where(side => !Periodic[side.Axis]);
+
+    /// <summary>The number of the current point, with x running fastest.</summary>
+    public Expr Ordinal => Axes.Reverse().Aggregate(Expr.Zero, (sum, axis) => sum * Whole.End[axis] + new GridIndex(axis));
+
+    /// <summary>The current point's share of a cell's volume: the midpoint rule for cells, the trapezoid rule for nodes.</summary>
+    public Expr Weight => Product(Axes.Select(axis => If(IsWallNode(axis), 0.5, 1)));
+
+    public double CellVolume => Axes.Aggregate(1.0, (volume, axis) => volume * Spacing(axis));
+
+    public long Cells => Axes.Aggregate(1L, (cells, axis) => cells * this[axis].Cells);
+
+    public DomainAxis this[int axis] => Domain.Axes[axis];
+
+    public double Spacing(int axis) => spacing[axis];
+
+    /// <summary>A grid with fewer points that keeps this one's spacing, for estimating coefficients cheaply.</summary>
+    public Grid Sample(long mostPoints)
+    {
+        DomainAxis[] axes = [.. Domain.Axes];
+        while (axes.Aggregate(1.0, (points, axis) => points * axis.Points) > mostPoints)
+        {
+            int longest = Array.IndexOf(axes, axes.MaxBy(axis => axis.Cells));
+            axes[longest] = axes[longest] with { Cells = axes[longest].Cells / 2 };
+        }
+
+        return new Grid(Domain with { Axes = axes }, spacing);
+    }
+
+    /// <summary>The index of the points next to, or on, a wall.</summary>
+    public long IndexAt(Side side) => side.IsMax ? Whole.End[side.Axis] - 1 : 0;
+
+    public Expr IsAt(Side side) => Periodic[side.Axis] ? Expr.Zero : new OnPlane(side.Axis, IndexAt(side));
+
+    /// <summary>True for a point that lies on a wall across this axis, and so has half a cell.</summary>
+    public Expr IsWallNode(int axis) => this[axis].HasWallNodes ? Any(Side.Of(axis).Select(IsAt)) : 0;
+
+    /// <summary>The position of index 0, in cells from the lower end.</summary>
+    public double FirstPosition(int axis) => this[axis].Centering == Centering.Cell ? 0.5 : 0;
+
+    public double Coordinate(int axis, long index) => index == this[axis].Cells
+        ? this[axis].Max
+        : this[axis].Min + this[axis].Length * (index + FirstPosition(axis)) / this[axis].Cells;
+
+    /// <summary>The same as a formula. Past a periodic end it is the coordinate of the point that is repeated there.</summary>
+    public Expr Coordinate(int axis)
+    {
+        DomainAxis line = this[axis];
+        Expr index = new GridIndex(axis);
+        index = line.Periodic ? index + If(index < 0, line.Cells, If(index < line.Cells, 0, -line.Cells)) : index;
+        Expr position = line.Min + line.Length * (index + FirstPosition(axis)) / line.Cells;
+        return line.HasWallNodes ? If(Equal(index, line.Cells), line.Max, position) : position;
+    }
+
+    /// <summary>" at x = 0.5, y = 2", or nothing for a well-mixed volume.</summary>
+    public string Describe(Index3 point) => Dimensions == 0 ? "" : " at " + string.Join(
+        ", ", Axes.Select(axis => $"{new Coordinate(axis)} = {Wording.Number(Coordinate(axis, point[axis]))}"));
+
+    /// <summary>The best cut into blocks that are as thick as the halo.</summary>
+    public Partition Split(int ranks, Index3 halo)
+    {
+        if (Partition.Choose(Whole.Size, ranks, halo) is { } partition)
+        {
+            return Axes.All(axis => !Periodic[axis] || Whole.End[axis] >= halo[axis]) ? partition : throw new InputException(
+                Domain.Location, "A periodic axis has fewer cells than the stencil reaches. Use more cells.");
+        }
+
+        throw new InputException(Domain.Location, Dimensions == 0
+            ? $"A well-mixed model is one point, so {ranks} ranks cannot share it. Use one rank, or add an [ensemble]."
+            : $"{ranks} ranks cannot share {Shape(Whole.Size)} points: some blocks would be thinner than the halo of " +
+              $"{Wording.Count(Math.Max(1, Axes.Max(axis => halo[axis])), "point")}. Use fewer ranks or a finer grid.");
+    }
+
+    /// <summary>"64 x 32".</summary>
+    public string Shape(Index3 size) => string.Join(" x ", Axes.DefaultIfEmpty().Select(axis => size[axis]));
+}

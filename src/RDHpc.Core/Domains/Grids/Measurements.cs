@@ -1,0 +1,79 @@
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Parallel;
+
+namespace RDHpc.Domains.Grids;
+
+/// <summary>Evaluates expressions of reductions over a grid, to the same bits on any number of ranks.</summary>
+internal sealed class Measurements
+{
+    private readonly GridBlock block;
+    private readonly Evaluator results;
+    private readonly Group[] groups;
+    private readonly Probe[] probes;
+
+    /// <param name="expressions">Each is one number. The operands of their reductions are formulas for kernels.</param>
+    public Measurements(GridBlock block, IReadOnlyList<Expr> expressions)
+    {
+        this.block = block;
+        results = new Evaluator(expressions, block.Scalars);
+        ILookup<bool, Reduction> isProbe = expressions.Symbols<Reduction>().ToLookup(r => r.Kind == ReductionKind.At);
+        probes = [.. isProbe[true].Select(reduction => new Probe(block, reduction))];
+        groups =
+        [
+            .. isProbe[false].GroupBy(r => r.Kind is ReductionKind.Min or ReductionKind.Max ? Combine.Max : Combine.Sum)
+                .Select(group => new Group(
+                    new Sweep(block, new Formula { Terms = [.. group.Select(Term)], Rare = true }),
+                    new Totals(group.Key, group.Count()),
+                    [.. group.Select(reduction => (reduction.Kind, block.Scalars[reduction]))])),
+        ];
+    }
+
+    /// <summary>The reductions that some formulas use, or null if there are none.</summary>
+    public static Measurements? Behind(GridBlock block, IEnumerable<Expr> formulas) =>
+        formulas.Symbols<Reduction>().Select(reduction => (Expr)reduction).ToArray() is [_, ..] reductions
+            ? new Measurements(block, reductions)
+            : null;
+
+    /// <summary>Collective. The values, valid until the next call.</summary>
+    public ReadOnlySpan<double> Take()
+    {
+        Update();
+        return results.Evaluate();
+    }
+
+    /// <summary>Collective. Sets the scalar of each reduction.</summary>
+    public void Update()
+    {
+        foreach ((Sweep sweep, Totals totals, (ReductionKind Kind, Scalar Scalar)[] outputs) in groups)
+        {
+            totals.Clear();
+            sweep.Run(totals);
+            totals.Share(block.Ranks);
+            for (int i = 0; i < outputs.Length; i++)
+            {
+                outputs[i].Scalar.Value = outputs[i].Kind switch
+                {
+                    ReductionKind.Integral => totals[i] * block.Grid.CellVolume,
+                    ReductionKind.Mean => totals[i] / block.Grid.Cells,
+                    ReductionKind.Min => 0 - totals[i],
+                    _ => totals[i],
+                };
+            }
+        }
+
+        foreach (Probe probe in probes)
+        {
+            probe.Update();
+        }
+    }
+
+    private Expr Term(Reduction reduction) => reduction.Kind switch
+    {
+        ReductionKind.Min => -reduction.Operand,
+        ReductionKind.Max => reduction.Operand,
+        _ => reduction.Operand * block.Grid.Weight,
+    };
+
+    private sealed record Group(Sweep Sweep, Totals Totals, (ReductionKind Kind, Scalar Scalar)[] Outputs);
+}

@@ -1,0 +1,106 @@
+using RDHpc.Diagnostics;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Parallel;
+
+namespace RDHpc.Domains.Grids;
+
+/// <summary>
+/// <c>at(e, x, y, z)</c>: multilinear interpolation between the nearest points. Between the outermost cell centres
+/// and a wall it extrapolates, and so stays of second order.
+/// </summary>
+internal sealed class Probe
+{
+    // Rounding may put a point that is meant to be on a wall just outside.
+    private const double Slack = 1e-9;
+
+    private static readonly Running Weight = new("probe weight");
+
+    private readonly GridBlock block;
+    private readonly Measurements position;
+    private readonly Measurements? reductions;
+    private readonly (Halo Halo, Binding Port)[] halos;
+    private readonly Kernel kernel;
+    private readonly Scalar result;
+    private readonly Scalar weight;
+    private readonly Totals sum = new(Combine.Sum, 1);
+    private readonly double[] place;
+    private (Pass Pass, double Weight)[]? corners;
+
+    public Probe(GridBlock block, Reduction reduction)
+    {
+        this.block = block;
+        position = new Measurements(block, [.. reduction.Point]);
+        reductions = Measurements.Behind(block, [reduction.Operand]);
+        halos = Sweep.Halos(block, [reduction.Operand]);
+        kernel = new Kernel(
+            block.Workspace, block.Grid.Pieces(new Formula { Terms = [reduction.Operand * Weight], Rare = true }));
+        (result, weight) = (block.Scalars[reduction], block.Scalars[Weight]);
+        place = new double[block.Grid.Dimensions];
+    }
+
+    /// <summary>Why a coordinate cannot be probed, or null if it can.</summary>
+    public static string? Objection(Domain domain, int axis, double coordinate) =>
+        domain.Axes[axis] is var line && (line.Periodic ? double.IsFinite(coordinate)
+            : coordinate >= line.Min - Slack * line.Length && coordinate <= line.Max + Slack * line.Length)
+            ? null
+            : $"at(...) asks for {new Coordinate(axis)} = {Wording.Number(coordinate)}, outside the domain's " +
+              $"[{Wording.Number(line.Min)}, {Wording.Number(line.Max)}]. Choose a point inside.";
+
+    /// <summary>Collective.</summary>
+    public void Update()
+    {
+        ReadOnlySpan<double> now = position.Take();
+        if (corners is null || !now.SequenceEqual(place))
+        {
+            corners = Corners([.. now]);
+            now.CopyTo(place);
+        }
+
+        reductions?.Update();
+        foreach ((Halo halo, Binding port) in halos)
+        {
+            halo.Begin(port.Field);
+            halo.Finish(port.Field);
+        }
+
+        sum.Clear();
+        foreach ((Pass pass, double share) in corners)
+        {
+            weight.Value = share;
+            pass.Run(sum);
+        }
+
+        sum.Share(block.Ranks);
+        result.Value = sum[0];
+    }
+
+    private (Pass, double)[] Corners(double[] point)
+    {
+        (Index3 Point, double Weight)[] found = [(default, 1)];
+        foreach (int axis in block.Grid.Axes)
+        {
+            (long Index, double Weight)[] pair = Neighbours(axis, point[axis]);
+            found = [.. found.SelectMany(_ => pair, (corner, one) => (corner.Point.With(axis, one.Index), corner.Weight * one.Weight))];
+        }
+
+        return [.. found.Where(corner => corner.Weight != 0).Select(
+            corner => (kernel.Over(Box.Around(corner.Point).Intersect(block.Owned)), corner.Weight))];
+    }
+
+    private (long, double)[] Neighbours(int axis, double coordinate)
+    {
+        if (Objection(block.Grid.Domain, axis, coordinate) is { } objection)
+        {
+            throw new RunException(objection);
+        }
+
+        DomainAxis line = block.Grid[axis];
+        double index = (coordinate - line.Min) * line.Cells / line.Length - block.Grid.FirstPosition(axis);
+        index = Math.Abs(index - Math.Round(index)) <= 1e-15 * line.Cells ? Math.Round(index) : index;
+        double lower = line.Periodic ? Math.Floor(index) : Math.Max(Math.Min(Math.Floor(index), line.Points - 2), 0);
+        long first = (long)(lower - line.Points * Math.Floor(lower / line.Points));
+        return line.Points == 1 ? [(0, 1)] : [(first, 1 - (index - lower)), ((first + 1) % line.Points, index - lower)];
+    }
+}

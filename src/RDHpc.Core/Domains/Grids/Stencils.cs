@@ -1,0 +1,59 @@
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Parallel;
+using static RDHpc.Expressions.Formulas;
+
+namespace RDHpc.Domains.Grids;
+
+/// <summary>1 where the index along an axis has one value, and 0 elsewhere.</summary>
+internal sealed record OnPlane(int Axis, long Index) : Symbol
+{
+    public override Dependence Dependence => Along(Axis) | Dependence.State;
+}
+
+/// <summary>Operations on formulas that are written for one point of a grid.</summary>
+internal static class Stencils
+{
+    /// <summary>The same formula for the neighbour some steps along an axis.</summary>
+    public static Expr Shift(this Expr formula, int axis, long steps) => formula.Substitute(symbol => symbol switch
+    {
+        Element element => element.Shift(default(Index3).With(axis, steps)),
+        GridIndex index when index.Axis == axis => (Expr)index + steps,
+        OnPlane plane when plane.Axis == axis => plane with { Index = plane.Index - steps },
+        _ => (Expr?)null,
+    });
+
+    /// <summary>How far formulas read along each axis, inside their reductions too.</summary>
+    public static Index3 Reach(IEnumerable<Expr> formulas) =>
+        HaloPlan.Width(formulas.AllSymbols<Element>().Select(element => element.Offset));
+
+    /// <summary>
+    /// Splits a formula into one piece for the interior and one for each wall where it differs, so that the interior
+    /// tests nothing. A rare formula stays whole, and tests the index.
+    /// </summary>
+    public static List<Piece> Pieces(this Grid grid, Formula formula)
+    {
+        List<Box> regions = [];
+        Box interior = grid.Whole;
+        HashSet<OnPlane> planes = formula.Rare ? [] : [.. formula.Values.Symbols<OnPlane>()];
+        foreach (var side in grid.Walls.Reverse().Where(side => planes.Contains(new(side.Axis, grid.IndexAt(side)))))
+        {
+            (int axis, long index) = (side.Axis, grid.IndexAt(side));
+            regions.Add(interior.Intersect(interior.With(axis, index, index + 1)));
+            interior = side.IsMax
+                ? interior.With(axis, interior.Start[axis], index)
+                : interior.With(axis, index + 1, interior.End[axis]);
+        }
+
+        return [.. regions.Prepend(interior).Where(region => !region.IsEmpty).Select(region => new Piece(
+            region,
+            formula.Rewrite(Traversal.Rewriter((node, _) => node.Symbol is OnPlane plane ? Within(region, plane) : null))
+                with
+            { Rare = formula.Rare || (region.Size.X == 1 && region != interior) }))];
+    }
+
+    private static Expr Within(Box region, OnPlane plane) =>
+        plane.Index < region.Start[plane.Axis] || plane.Index >= region.End[plane.Axis] ? 0
+        : region.Size[plane.Axis] == 1 ? 1
+        : Equal(new GridIndex(plane.Axis), plane.Index);
+}

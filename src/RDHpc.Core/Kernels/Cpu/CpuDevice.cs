@@ -1,0 +1,106 @@
+using System.Runtime.CompilerServices;
+using RDHpc.Parallel;
+
+namespace RDHpc.Kernels.Cpu;
+
+/// <summary>The rank's own core, with its vector unit.</summary>
+internal sealed unsafe class CpuDevice : Device
+{
+    public override string Kind => "cpu";
+
+    public override bool IsAsynchronous => false;
+
+    public override DeviceArray Allocate(long length, long gap = 0) => new HostArray(length, gap);
+
+    public override Parcel CreateParcel(int length) => new CpuParcel(length);
+
+    public override Watch CreateWatch(Box whole) => new CpuWatch(whole);
+
+    public override Launch Prepare(KernelCode code, Layout layout, Box box, IReadOnlyList<Binding> ports) =>
+        new VectorLaunch(code, layout, box, ports);
+
+    public override void Copy(Window from, Window to, Index3 size) => CopyRows(Rows.Of(from), Rows.Of(to), size);
+
+    public override void Read(Window from, Index3 size, Span<double> values)
+    {
+        fixed (double* packed = values[..(int)Box.OfSize(size).Count])
+        {
+            CopyRows(Rows.Of(from), Rows.Packed(packed, size), size);
+        }
+    }
+
+    public override void Write(ReadOnlySpan<double> values, Window to, Index3 size)
+    {
+        fixed (double* packed = values[..(int)Box.OfSize(size).Count])
+        {
+            CopyRows(Rows.Packed(packed, size), Rows.Of(to), size);
+        }
+    }
+
+    public override void Dispose()
+    {
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void CopyRows(Rows from, Rows to, Index3 size)
+    {
+        for (long z = 0; z < size.Z; z++)
+        {
+            double* source = from.First + z * from.StrideZ, target = to.First + z * to.StrideZ;
+            for (long y = 0; y < size.Y; y++, source += from.StrideY, target += to.StrideY)
+            {
+                if (size.X == 1)
+                {
+                    *target = *source;
+                }
+                else
+                {
+                    Buffer.MemoryCopy(source, target, size.X * sizeof(double), size.X * sizeof(double));
+                }
+            }
+        }
+    }
+
+    private readonly struct Rows(double* first, long strideY, long strideZ)
+    {
+        public double* First => first;
+
+        public long StrideY => strideY;
+
+        public long StrideZ => strideZ;
+
+        public static Rows Of(Window window) =>
+            new(((HostArray)window.Array).Data + window.Start, window.StrideY, window.StrideZ);
+
+        public static Rows Packed(double* first, Index3 size) => new(first, size.X, size.X * size.Y);
+    }
+
+    private sealed class CpuParcel(int length) : Parcel
+    {
+        private readonly HostArray memory = new(length, 0);
+
+        public override Span<double> Values => new(memory.Data, length);
+
+        public override void Pack(Field field, IReadOnlyList<Part> parts)
+        {
+            for (int i = 0, start = 0; i < parts.Count; start += (int)parts[i++].Box.Count)
+            {
+                field.Read(parts[i].Component, parts[i].Box, Values[start..]);
+            }
+        }
+
+        public override void Collect()
+        {
+        }
+
+        public override void Unpack(Field field, IReadOnlyList<Part> parts)
+        {
+            for (int i = 0, start = 0; i < parts.Count; start += (int)parts[i++].Box.Count)
+            {
+                field.Write(parts[i].Component, parts[i].Box, Values[start..]);
+            }
+        }
+
+        public override void Dispose() => memory.Dispose();
+    }
+}

@@ -1,0 +1,46 @@
+using System.Runtime.InteropServices;
+using RDHpc.Diagnostics;
+
+namespace RDHpc.Kernels.Cpu;
+
+/// <summary>Native memory, aligned for vectors and, when it is large, for huge pages.</summary>
+internal sealed unsafe partial class HostArray : DeviceArray
+{
+    private const nuint SmallPage = 4 << 10, HugePage = 2 << 20;
+    private const int AdviseHugePages = 14;
+
+    private void* allocation;
+
+    public HostArray(long length, long gap)
+    {
+        nuint bytes = (nuint)(length + gap) * sizeof(double);
+        bool huge = bytes >= HugePage && OperatingSystem.IsLinux();
+        try
+        {
+            allocation = NativeMemory.AlignedAlloc(bytes, huge ? HugePage : SmallPage);
+        }
+        catch (OutOfMemoryException)
+        {
+            throw new InputException(
+                $"The system refused {Wording.Bytes(bytes)} of memory. Use a coarser grid, or spread it over more nodes.");
+        }
+
+        // Only advice: without huge pages the run is slower, and as right.
+        _ = huge ? Advise(allocation, bytes, AdviseHugePages) : 0;
+
+        // Writing now places each page near the core of its rank, and keeps page faults out of the time loop.
+        NativeMemory.Clear(allocation, bytes);
+        Data = (double*)allocation + gap;
+    }
+
+    public double* Data { get; }
+
+    public override void Dispose()
+    {
+        NativeMemory.AlignedFree(allocation);
+        allocation = null;
+    }
+
+    [LibraryImport("libc", EntryPoint = "madvise")]
+    private static partial int Advise(void* address, nuint length, int advice);
+}

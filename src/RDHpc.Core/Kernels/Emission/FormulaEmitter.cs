@@ -1,0 +1,146 @@
+using System.Reflection.Emit;
+using RDHpc.Expressions;
+
+namespace RDHpc.Kernels.Emission;
+
+/// <summary>Writes IL that computes lowered expressions, each shared part once. It serves every target.</summary>
+internal sealed class FormulaEmitter
+{
+    private readonly ILGenerator il;
+    private readonly IInstructions instructions;
+    private readonly Action<Symbol> load;
+    private readonly Expr[] roots;
+    private readonly List<Expr> nodes;
+    private readonly Dictionary<Expr, int> uses = [];
+    private readonly Dictionary<Expr, LocalBuilder> hoisted = [];
+    private readonly Dictionary<Expr, LocalBuilder> computed = [];
+
+    /// <param name="load">Puts the value of a symbol on the stack.</param>
+    public FormulaEmitter(ILGenerator il, IInstructions instructions, IEnumerable<Expr> roots, Action<Symbol> load)
+    {
+        (this.il, this.instructions, this.load, this.roots) = (il, instructions, load, [.. roots]);
+        nodes = this.roots.Nodes();
+        foreach (Expr used in nodes.SelectMany(node => node.Operands.ToArray()).Concat(this.roots))
+        {
+            uses[used] = uses.GetValueOrDefault(used) + 1;
+        }
+    }
+
+    public int Size => nodes.Count;
+
+    /// <summary>Computes, ahead of a loop, all that does not depend on what the loop runs over.</summary>
+    public void Hoist(Dependence loop)
+    {
+        HashSet<Expr> needed = [.. nodes.Where(node => node.DependsOn(loop)).SelectMany(node => node.Operands.ToArray())];
+        computed.Clear();
+        foreach (Expr node in nodes.Where(node => !node.DependsOn(loop) && !node.IsConstant))
+        {
+            if (!hoisted.ContainsKey(node) && (uses[node] > 1 || needed.Contains(node)))
+            {
+                hoisted[node] = Keep(node, HoldingOf(node));
+            }
+        }
+    }
+
+    /// <summary>Computes the rest, and gives a local that holds each root as a real.</summary>
+    public LocalBuilder[] ComputeRoots()
+    {
+        computed.Clear();
+        foreach (Expr node in nodes.Where(node => uses[node] > 1 && !node.IsConstant && !hoisted.ContainsKey(node)))
+        {
+            computed[node] = Keep(node, HoldingOf(node));
+        }
+
+        return [.. roots.Select(root => Keep(root, Holding.Real))];
+    }
+
+    private static Holding HoldingOf(Expr node) =>
+        node.Op.IsCondition() ? Holding.Mask : node.Op.IsBitwise() ? Holding.Integer : Holding.Real;
+
+    private static Holding HoldingOfOperand(Op op, int operand) =>
+        op is Op.And or Op.Or or Op.Not || (op, operand) is (Op.Select, 0) ? Holding.Mask
+        : op.IsBitwise() ? Holding.Integer
+        : Holding.Real;
+
+    private LocalBuilder Keep(Expr node, Holding holding)
+    {
+        Push(node, holding);
+        LocalBuilder local = il.DeclareLocal(instructions.TypeOf(holding));
+        il.Emit(OpCodes.Stloc, local);
+        return local;
+    }
+
+    private void Push(Expr node, Holding wanted)
+    {
+        if ((hoisted.GetValueOrDefault(node) ?? computed.GetValueOrDefault(node)) is { } local)
+        {
+            il.Emit(OpCodes.Ldloc, local);
+        }
+        else
+        {
+            Compute(node);
+        }
+
+        if (HoldingOf(node) is var held && held != wanted)
+        {
+            bool viaReal = held != Holding.Real && wanted != Holding.Real;
+            instructions.Convert(held, viaReal ? Holding.Real : wanted);
+            if (viaReal)
+            {
+                instructions.Convert(Holding.Real, wanted);
+            }
+        }
+    }
+
+    private void Compute(Expr node)
+    {
+        switch (node.Op)
+        {
+            case Op.Constant:
+                instructions.Constant(node.Value);
+                break;
+            case Op.Variable:
+                load(node.Symbol!);
+                break;
+            case Op.ShiftLeft or Op.ShiftRight:
+                Push(node[0], Holding.Integer);
+                instructions.Shift(node.Op, (int)node[1].Value);
+                break;
+            case Op.Add or Op.Subtract when Fuses(node, node[1]):
+                Fuse(node[1], negateProduct: node.Op == Op.Subtract, node[0], negateAddend: false);
+                break;
+            case Op.Add or Op.Subtract when Fuses(node, node[0]):
+                Fuse(node[0], negateProduct: false, node[1], negateAddend: node.Op == Op.Subtract);
+                break;
+            default:
+                for (int i = 0; i < node.Operands.Length; i++)
+                {
+                    Push(node[i], HoldingOfOperand(node.Op, i));
+                }
+
+                instructions.Apply(node.Op);
+                break;
+        }
+    }
+
+    private bool Fuses(Expr sum, Expr operand) =>
+        instructions.HasFusedMultiplyAdd && operand.Op == Op.Multiply && uses[operand] == 1
+        && operand.DependsOn(Dependence.X) == sum.DependsOn(Dependence.X) && !hoisted.ContainsKey(operand);
+
+    private void Fuse(Expr product, bool negateProduct, Expr addend, bool negateAddend)
+    {
+        PushSigned(product[0], negateProduct);
+        PushSigned(product[1], negate: false);
+        PushSigned(addend, negateAddend);
+        instructions.FusedMultiplyAdd();
+
+        void PushSigned(Expr operand, bool negate)
+        {
+            Push(operand, Holding.Real);
+            if (negate)
+            {
+                instructions.Apply(Op.Negate);
+            }
+        }
+    }
+}

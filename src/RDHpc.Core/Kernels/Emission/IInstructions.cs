@@ -1,0 +1,31 @@
+using RDHpc.Expressions;
+
+namespace RDHpc.Kernels.Emission;
+
+/// <summary>The three ways in which compiled code holds a value.</summary>
+internal enum Holding
+{
+    Real,
+    Integer,
+    Mask,
+}
+
+/// <summary>Writes IL for one target's primitive operations. Operands are on the stack, and so is the result.</summary>
+internal interface IInstructions
+{
+    bool HasFusedMultiplyAdd { get; }
+
+    Type TypeOf(Holding holding);
+
+    void Constant(double value);
+
+    /// <summary>To and from integers the bits are kept. A mask is made from, and gives, a truth value.</summary>
+    void Convert(Holding from, Holding to);
+
+    void Apply(Op op);
+
+    void Shift(Op op, int bits);
+
+    /// <summary>a·b + c, rounded once.</summary>
+    void FusedMultiplyAdd();
+}

@@ -1,0 +1,44 @@
+using RDHpc.Expressions;
+using RDHpc.Parallel;
+
+namespace RDHpc.Kernels;
+
+/// <summary>This rank's block of a grid function with several components, ghost points included.</summary>
+internal sealed class Field(Device device, Layout layout, Dependence axes, int components, long gap) : IDisposable
+{
+    private readonly Strides strides = layout.Shape.StridesOf(axes);
+
+    public DeviceArray Array { get; } = device.Allocate(layout.Shape.StridesOf(axes).Component * components, gap);
+
+    public int Components => components;
+
+    public Window WindowAt(int component, Index3 corner) =>
+        new(Array, component * strides.Component + layout.PlaceOf(corner, strides), strides.Y, strides.Z);
+
+    /// <summary>The size of a box in values, which counts every lane.</summary>
+    public Index3 Extent(Box box) => box.Size with { X = box.Size.X * layout.Shape.Lanes };
+
+    public void Read(int component, Box box, Span<double> values) =>
+        device.Read(WindowAt(component, box.Start), Extent(box), values);
+
+    public void Write(int component, Box box, ReadOnlySpan<double> values) =>
+        device.Write(values, WindowAt(component, box.Start), Extent(box));
+
+    /// <summary>Copies a box of one component to another place in it.</summary>
+    public void Repeat(int component, Box box, Index3 shift) =>
+        device.Copy(WindowAt(component, box.Start), WindowAt(component, box.Start + shift), Extent(box));
+
+    public void Dispose() => Array.Dispose();
+}
+
+/// <summary>The field that a port stands for at present. Steppers swap fields here in place of copying them.</summary>
+internal sealed class Binding
+{
+    public Field Field
+    {
+        get => field ?? throw new InvalidOperationException("A kernel uses a port that is bound to no field.");
+        set;
+    }
+
+    public static void Swap(Binding a, Binding b) => (a.Field, b.Field) = (b.Field, a.Field);
+}

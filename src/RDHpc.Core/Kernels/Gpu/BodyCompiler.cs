@@ -1,0 +1,147 @@
+using System.Collections.Concurrent;
+using System.Reflection;
+using System.Reflection.Emit;
+using ILGPU;
+using RDHpc.Diagnostics;
+using RDHpc.Expressions;
+using RDHpc.Kernels.Emission;
+
+namespace RDHpc.Kernels.Gpu;
+
+/// <summary>Writes a formula as an <see cref="IPointBody"/> in an assembly, since ILGPU cannot read a dynamic method.</summary>
+internal sealed class BodyCompiler
+{
+    // CUDA passes at most 4096 bytes of arguments. A view takes 16, and the rest of a launch under 256.
+    private const int ArgumentBytes = 4096 - 256, ViewBytes = 16;
+
+    private static readonly ConcurrentDictionary<KernelCode, Lazy<Type>> Compiled = new();
+
+    private readonly KernelCode code;
+    private readonly TypeBuilder type;
+    private readonly FieldBuilder[] ports;
+    private readonly Dictionary<int, FieldBuilder> uniforms;
+
+    private BodyCompiler(KernelCode code)
+    {
+        this.code = code;
+        var assembly = AssemblyBuilder.DefineDynamicAssembly(new AssemblyName("RDHpc.Generated"), AssemblyBuilderAccess.Run);
+        type = assembly.DefineDynamicModule("kernels").DefineType(
+            "Body", TypeAttributes.Public | TypeAttributes.Sealed | TypeAttributes.SequentialLayout, typeof(ValueType), [typeof(IPointBody)]);
+        ports = [.. code.Ports.Select((_, i) => type.DefineField($"port{i}", typeof(ArrayView<double>), FieldAttributes.Public))];
+        uniforms = code.Formula.Values.Symbols<Uniform>().ToDictionary(
+            uniform => uniform.Slot, uniform => type.DefineField($"uniform{uniform.Slot}", typeof(double), FieldAttributes.Public));
+        if (ports.Length * ViewBytes + uniforms.Count * sizeof(double) > ArgumentBytes)
+        {
+            throw new InputException(
+                $"One kernel of this model has {uniforms.Count} coefficients and {ports.Length} arrays, more than fit in " +
+                "the 4 kB of a GPU's arguments. Write fixed parameters as numbers, or use --device cpu.");
+        }
+
+        // ILGPU cannot lay out a struct without fields.
+        type.DefineField("padding", typeof(long), FieldAttributes.Public);
+        EmitLoad(Implement(nameof(IPointBody.Load)));
+        EmitRun(Implement(nameof(IPointBody.Run)));
+    }
+
+    public static Type Compile(KernelCode code) =>
+        Compiled.GetOrAdd(code, new Lazy<Type>(() => new BodyCompiler(code).type.CreateType())).Value;
+
+    /// <summary>The entry point that applies a formula.</summary>
+    public static MethodInfo EntryPoint(KernelCode code) =>
+        typeof(GpuKernels).GetMethod(nameof(GpuKernels.Apply))!.MakeGenericMethod(Compile(code));
+
+    private ILGenerator Implement(string name) => type.DefineMethod(
+        name, MethodAttributes.Public | MethodAttributes.Virtual | MethodAttributes.Final, typeof(void),
+        [.. typeof(IPointBody).GetMethod(name)!.GetParameters().Select(parameter => parameter.ParameterType)]).GetILGenerator();
+
+    private void EmitLoad(ILGenerator il)
+    {
+        foreach ((OpCode array, int index, FieldBuilder field) in ports.Select((port, i) => (OpCodes.Ldarg_1, i, port))
+            .Concat(uniforms.Select(uniform => (OpCodes.Ldarg_2, uniform.Key, uniform.Value))))
+        {
+            il.Emit(OpCodes.Ldarg_0);
+            il.Emit(array);
+            il.Emit(OpCodes.Ldc_I4, index);
+            il.Emit(OpCodes.Ldelem, field.FieldType);
+            il.Emit(OpCodes.Stfld, field);
+        }
+
+        il.Emit(OpCodes.Ret);
+    }
+
+    private void EmitRun(ILGenerator il)
+    {
+        var scalars = new ScalarInstructions(il);
+        LocalBuilder[] values = new FormulaEmitter(il, scalars, code.Formula.Values, Load).ComputeRoots();
+        foreach ((Assignment assignment, LocalBuilder value) in code.Formula.Assignments.Zip(values))
+        {
+            Place(assignment.Target);
+            il.Emit(OpCodes.Ldloc, value);
+            scalars.Call(nameof(GpuKernels.Write));
+            if (assignment.Target.Port == code.Formula.Watched)
+            {
+                Pass(nameof(GpuKernels.Check), value, assignment.Target.Component, firstArgument: 1);
+            }
+        }
+
+        foreach ((int term, LocalBuilder value) in values.Skip(code.Formula.Assignments.Count).Index())
+        {
+            Pass(nameof(GpuKernels.AddTerm), value, term, firstArgument: 4);
+        }
+
+        il.Emit(OpCodes.Ret);
+
+        // Arguments 1 to 3 are the indices, and 4 is the surroundings.
+        void Argument(int number) => il.Emit(OpCodes.Ldarg_S, (byte)number);
+
+        void Pass(string function, LocalBuilder value, int number, int firstArgument)
+        {
+            il.Emit(OpCodes.Ldloc, value);
+            il.Emit(OpCodes.Ldc_I4, number);
+            Enumerable.Range(firstArgument, 5 - firstArgument).ToList().ForEach(Argument);
+            scalars.Call(function);
+        }
+
+        void Field(FieldBuilder field)
+        {
+            il.Emit(OpCodes.Ldarg_0);
+            il.Emit(OpCodes.Ldfld, field);
+        }
+
+        void Place(Element element)
+        {
+            Strides strides = code.Shape.StridesOf(element.Port.Axes);
+            Field(ports[code.Ports.IndexOf(element.Port)]);
+            il.Emit(OpCodes.Ldc_I8, 0L);
+            foreach ((int axis, long stride) in new[] { strides.X, strides.Y, strides.Z }.Index())
+            {
+                Argument(1 + axis);
+                il.Emit(OpCodes.Ldc_I8, stride);
+                il.Emit(OpCodes.Mul);
+                il.Emit(OpCodes.Add);
+            }
+
+            il.Emit(OpCodes.Ldc_I8, strides.Origin + code.Displacement(element));
+            il.Emit(OpCodes.Add);
+        }
+
+        void Load(Symbol symbol)
+        {
+            switch (symbol)
+            {
+                case Element element:
+                    Place(element);
+                    scalars.Call(nameof(GpuKernels.Read));
+                    break;
+                case GridIndex(var axis):
+                    Argument(1 + axis);
+                    Argument(4);
+                    scalars.Call($"Index{"XYZ"[axis]}");
+                    break;
+                default:
+                    Field(uniforms[((Uniform)symbol).Slot]);
+                    break;
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+using ILGPU;
+using RDHpc.Parallel;
+
+namespace RDHpc.Kernels.Gpu;
+
+/// <summary>A formula for one point, as a struct that is generated at run time and holds its ports and uniforms.</summary>
+internal interface IPointBody
+{
+    /// <summary>Runs on the host.</summary>
+    void Load(ArrayView<double>[] ports, double[] uniforms);
+
+    /// <summary>Runs on the device. The indices count from the start of the block.</summary>
+    void Run(long x, long y, long z, Surroundings around);
+}
+
+/// <summary>Three indices. Unlike <see cref="Index3"/> it is plain enough for ILGPU.</summary>
+internal readonly struct Triple(Index3 index)
+{
+    public readonly long X = index.X, Y = index.Y, Z = index.Z;
+}
+
+/// <summary>What a point needs besides its formula: where its block lies, and where terms and faults go.</summary>
+internal readonly struct Surroundings(Layout layout, ArrayView<long> totals, long totalWidth, ArrayView<long> fault, long stamp)
+{
+    public readonly Triple Block = new(layout.Block.Start), Whole = new(layout.Whole.Size);
+    public readonly ArrayView<long> Totals = totals, Fault = fault;
+    public readonly long TotalWidth = totalWidth, Stamp = stamp;
+}
+
+/// <summary>The code that ILGPU compiles for the device: the entry points, and what generated bodies call.</summary>
+internal static class GpuKernels
+{
+    public static void Apply<T>(Index1D thread, T body, Triple start, Triple size, Surroundings around)
+        where T : struct, IPointBody
+    {
+        int row = thread / (int)size.X;
+        body.Run(start.X + thread % (int)size.X, start.Y + row % (int)size.Y, start.Z + row / (int)size.Y, around);
+    }
+
+    /// <param name="from">The place of the first value, then the strides along y and z; as is <paramref name="to"/>.</param>
+    public static void Copy(Index1D thread, ArrayView<double> source, Triple from, ArrayView<double> target, Triple to, Triple size)
+    {
+        int x = thread % (int)size.X, row = thread / (int)size.X, y = row % (int)size.Y, z = row / (int)size.Y;
+        target[to.X + x + y * to.Y + z * to.Z] = source[from.X + x + y * from.Y + z * from.Z];
+    }
+
+    public static double Read(ArrayView<double> port, long place) => port[place];
+
+    public static void Write(ArrayView<double> port, long place, double value) => port[place] = value;
+
+    public static double IndexX(long x, Surroundings around) => around.Block.X + x;
+
+    public static double IndexY(long y, Surroundings around) => around.Block.Y + y;
+
+    public static double IndexZ(long z, Surroundings around) => around.Block.Z + z;
+
+    /// <summary>Integer atomics commute, so the total does not depend on the order of the threads.</summary>
+    public static void AddTerm(double value, int total, Surroundings around)
+    {
+        if (around.TotalWidth == 1)
+        {
+            long ordered = OrderedBits.FromBits(Bits(value));
+            if (ordered > around.Totals[total])
+            {
+                Atomic.Max(ref around.Totals[total], ordered);
+            }
+
+            return;
+        }
+
+        int limb = total * ExactSum.Limbs + ExactSum.Split(Bits(value), out long low, out long middle, out long high);
+        Atomic.Add(ref around.Totals[limb], low);
+        Atomic.Add(ref around.Totals[limb + 1], middle);
+        Atomic.Add(ref around.Totals[limb + 2], high);
+    }
+
+    /// <summary>Launches run in order, so only those of the earliest stamp ever record a place.</summary>
+    public static void Check(double value, int component, long x, long y, long z, Surroundings around)
+    {
+        const long exponent = 0x7FF0_0000_0000_0000;
+        if ((Bits(value) & exponent) == exponent && Atomic.Min(ref around.Fault[0], around.Stamp) >= around.Stamp)
+        {
+            long plane = component * around.Whole.Z + around.Block.Z + z;
+            Atomic.Min(ref around.Fault[1], (plane * around.Whole.Y + around.Block.Y + y) * around.Whole.X + around.Block.X + x);
+        }
+    }
+
+    public static long Bits(double value) => (long)Interop.FloatAsInt(value);
+
+    public static double Real(long bits) => Interop.IntAsFloat((ulong)bits);
+
+    public static double Select(bool condition, double then, double otherwise) => condition ? then : otherwise;
+
+    public static bool Less(double a, double b) => a < b;
+
+    public static bool LessOrEqual(double a, double b) => a < b | a == b;
+
+    public static bool Equal(double a, double b) => a == b;
+
+    public static bool Not(bool a) => !a;
+
+    // A GPU's own minimum and maximum pass over NaN, which would hide a fault.
+    public static double Min(double a, double b) => a < b | IsNaN(a) ? a : b;
+
+    public static double Max(double a, double b) => b < a | IsNaN(a) ? a : b;
+
+    public static double Abs(double a) => Math.Abs(a);
+
+    public static double Sqrt(double a) => Math.Sqrt(a);
+
+    public static double Floor(double a) => Math.Floor(a);
+
+    private static bool IsNaN(double a) => (Bits(a) & long.MaxValue) > 0x7FF0_0000_0000_0000;
+}

@@ -1,0 +1,83 @@
+using System.Reflection.Emit;
+using RDHpc.Expressions;
+using RDHpc.Kernels.Emission;
+
+namespace RDHpc.Kernels.Gpu;
+
+/// <summary>One value per thread, in the subset of IL that ILGPU reads.</summary>
+internal sealed class ScalarInstructions(ILGenerator il) : IInstructions
+{
+    public bool HasFusedMultiplyAdd => false;
+
+    public Type TypeOf(Holding holding) =>
+        holding switch { Holding.Real => typeof(double), Holding.Integer => typeof(long), _ => typeof(bool) };
+
+    public void Constant(double value)
+    {
+        // OpenCL C is text, in which NaN, infinity and subnormal numbers do not survive as literals.
+        if (double.IsNormal(value) || value == 0)
+        {
+            il.Emit(OpCodes.Ldc_R8, value);
+        }
+        else
+        {
+            il.Emit(OpCodes.Ldc_I8, BitConverter.DoubleToInt64Bits(value));
+            Call(nameof(GpuKernels.Real));
+        }
+    }
+
+    public void Convert(Holding from, Holding to)
+    {
+        if (from == Holding.Mask)
+        {
+            Constant(1);
+            Constant(0);
+            Apply(Op.Select);
+        }
+        else if (to == Holding.Mask)
+        {
+            Constant(0);
+            Apply(Op.Equal);
+            Apply(Op.Not);
+        }
+        else
+        {
+            Call(to == Holding.Integer ? nameof(GpuKernels.Bits) : nameof(GpuKernels.Real));
+        }
+    }
+
+    public void Apply(Op op)
+    {
+        OpCode? instruction = op switch
+        {
+            Op.Add => OpCodes.Add,
+            Op.Subtract => OpCodes.Sub,
+            Op.Multiply or Op.IntegerMultiply => OpCodes.Mul,
+            Op.Divide => OpCodes.Div,
+            Op.Negate => OpCodes.Neg,
+            Op.And or Op.BitAnd => OpCodes.And,
+            Op.Or or Op.BitOr => OpCodes.Or,
+            Op.BitXor => OpCodes.Xor,
+            _ => null,
+        };
+        if (instruction is { } code)
+        {
+            il.Emit(code);
+        }
+        else
+        {
+            Call(op.ToString());
+        }
+    }
+
+    public void Shift(Op op, int bits)
+    {
+        il.Emit(OpCodes.Ldc_I4, bits);
+        il.Emit(op == Op.ShiftLeft ? OpCodes.Shl : OpCodes.Shr_Un);
+    }
+
+    public void FusedMultiplyAdd() => throw new NotSupportedException("ILGPU has no fused multiply-add.");
+
+    /// <summary>Calls a method of <see cref="GpuKernels"/>.</summary>
+    public void Call(string name) => il.Emit(OpCodes.Call, typeof(GpuKernels).GetMethod(name)!);
+}

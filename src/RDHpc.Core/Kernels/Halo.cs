@@ -1,0 +1,100 @@
+using RDHpc.Parallel;
+
+namespace RDHpc.Kernels;
+
+/// <summary>Fills a field's ghost points from neighbouring ranks and across periodic ends, one message per face.</summary>
+internal sealed class Halo
+{
+    private readonly Communicator ranks;
+    private readonly HaloPlan plan;
+    private readonly int[] components;
+    private readonly bool packsInBackground;
+    private readonly Part[] outgoing;
+    private readonly Part[] incoming;
+    private readonly Parcel outbox;
+    private readonly Parcel inbox;
+
+    /// <param name="components">Those that a stencil reads at neighbouring points.</param>
+    public Halo(Workspace workspace, Communicator ranks, HaloPlan plan, IEnumerable<int> components)
+    {
+        (this.ranks, this.plan, this.components) = (ranks, plan, [.. components]);
+        packsInBackground = workspace.Device.IsAsynchronous;
+        (outgoing, incoming) = (Parts(plan.Sends), Parts(plan.Receives));
+        (outbox, inbox) = (Buffer(outgoing), Buffer(incoming));
+
+        Part[] Parts(IEnumerable<Transfer> transfers) =>
+            [.. transfers.SelectMany(transfer => this.components.Select(component => new Part(component, transfer.Box)))];
+
+        Parcel Buffer(Part[] parts) =>
+            workspace.Own(workspace.Device.CreateParcel(checked((int)parts.Sum(part => part.Box.Count))));
+    }
+
+    /// <summary>The owned points that can be computed before <see cref="Finish"/>.</summary>
+    public Box Interior(Box block)
+    {
+        Box interior = block;
+        foreach (Box ghosts in plan.Receives.Select(receive => receive.Box))
+        {
+            for (int axis = 0; axis < 3; axis++)
+            {
+                long start = ghosts.End[axis] <= block.Start[axis] ? block.Start[axis] + ghosts.Size[axis] : long.MinValue;
+                long end = ghosts.Start[axis] >= block.End[axis] ? block.End[axis] - ghosts.Size[axis] : long.MaxValue;
+                interior = interior.With(axis, Math.Max(interior.Start[axis], start), Math.Min(interior.End[axis], end));
+            }
+        }
+
+        return interior;
+    }
+
+    /// <summary>Collective. Starts the exchange. Until it is finished, the rank must not communicate otherwise.</summary>
+    public void Begin(Field field)
+    {
+        for (int i = 0; i < plan.Wraps.Count; i++)
+        {
+            foreach (int component in components)
+            {
+                field.Repeat(component, plan.Wraps[i].From, plan.Wraps[i].Shift);
+            }
+        }
+
+        if (outgoing.Length + incoming.Length > 0)
+        {
+            outbox.Pack(field, outgoing);
+            if (!packsInBackground)
+            {
+                Post();
+            }
+        }
+    }
+
+    /// <summary>Collective.</summary>
+    public void Finish(Field field)
+    {
+        if (outgoing.Length + incoming.Length > 0)
+        {
+            if (packsInBackground)
+            {
+                Post();
+            }
+
+            ranks.Wait();
+            inbox.Unpack(field, incoming);
+        }
+    }
+
+    private void Post()
+    {
+        outbox.Collect();
+        for (int i = 0, start = 0; i < plan.Receives.Count; start += Length(plan.Receives[i++]))
+        {
+            ranks.BeginReceive(inbox.Values.Slice(start, Length(plan.Receives[i])), plan.Receives[i].Rank);
+        }
+
+        for (int i = 0, start = 0; i < plan.Sends.Count; start += Length(plan.Sends[i++]))
+        {
+            ranks.BeginSend<double>(outbox.Values.Slice(start, Length(plan.Sends[i])), plan.Sends[i].Rank);
+        }
+    }
+
+    private int Length(Transfer transfer) => (int)transfer.Box.Count * components.Length;
+}

@@ -1,0 +1,100 @@
+using RDHpc.Expressions;
+using static RDHpc.Expressions.Formulas;
+
+namespace RDHpc.Kernels;
+
+/// <summary>
+/// Philox4x32-10 (Salmon, Moraes, Dror and Shaw 2011), as plain code and as a formula for kernels. A number is a
+/// function of the seed, the run, a global index, a step and a purpose, so it does not matter which rank draws it.
+/// </summary>
+internal static class Philox
+{
+    private const int Rounds = 10;
+    private const uint FirstMultiplier = 0xD251_1F53, SecondMultiplier = 0xCD9E_8D57;
+    private const uint FirstIncrement = 0x9E37_79B9, SecondIncrement = 0xBB67_AE85;
+    private const double WordRange = 1L << 32;
+    private const double Two52 = 1L << 52;
+    private const int HighIndexBits = 20;
+
+    public static (uint A, uint B, uint C, uint D) Block(ulong key, uint a, uint b, uint c, uint d)
+    {
+        (uint low, uint high) = ((uint)key, (uint)(key >> 32));
+        for (int round = 0; round < Rounds; round++, low += FirstIncrement, high += SecondIncrement)
+        {
+            (ulong first, ulong second) = ((ulong)a * FirstMultiplier, (ulong)c * SecondMultiplier);
+            (a, b, c, d) = ((uint)(second >> 32) ^ b ^ low, (uint)second, (uint)(first >> 32) ^ d ^ high, (uint)first);
+        }
+
+        return (a, b, c, d);
+    }
+
+    /// <summary>The key of one run.</summary>
+    public static ulong Key(long seed, long run)
+    {
+        (uint low, uint high, _, _) = Block((ulong)seed, (uint)run, (uint)(run >> 32), 0, 0);
+        return ((ulong)high << 32) | low;
+    }
+
+    /// <summary>Makes formulas draw with this key.</summary>
+    public static void SetKey(Scalars scalars, ulong key)
+    {
+        scalars[new KeyWord(High: false)].Value = (uint)key;
+        scalars[new KeyWord(High: true)].Value = key >> 32;
+    }
+
+    /// <summary>Four words for an index below 2⁵² and a step below 2⁴⁴.</summary>
+    public static (uint A, uint B, uint C, uint D) Words(ulong key, long index, long step, uint purpose) =>
+        Block(key, (uint)index, (uint)(index >> 32) | (uint)(step >> 32 << HighIndexBits), (uint)step, purpose);
+
+    /// <summary>The same four words as a formula. Their bits are integers.</summary>
+    public static Expr[] Words(Expr index, Expr step, uint purpose)
+    {
+        Expr a = Low(Integer(index)), c = Low(Integer(step)), d = Expr.FromBits(purpose);
+        Expr b = Xor(High(Integer(index)), Expr.Apply(Op.ShiftLeft, High(Integer(step)), HighIndexBits));
+        for (int round = 0; round < Rounds; round++)
+        {
+            Expr first = Expr.Apply(Op.IntegerMultiply, a, Expr.FromBits(FirstMultiplier));
+            Expr second = Expr.Apply(Op.IntegerMultiply, c, Expr.FromBits(SecondMultiplier));
+            Expr low = Low(Integer((Expr)new KeyWord(High: false) + (double)round * FirstIncrement));
+            Expr high = Low(Integer((Expr)new KeyWord(High: true) + (double)round * SecondIncrement));
+            (a, b, c, d) = (Xor(Xor(High(second), b), low), Low(second), Xor(Xor(High(first), d), high), Low(first));
+        }
+
+        return [a, b, c, d];
+    }
+
+    /// <summary>One of 2⁵² evenly spaced numbers strictly between 0 and 1.</summary>
+    public static double Uniform(ulong key, long index, long step, uint purpose)
+    {
+        (uint a, uint b, _, _) = Words(key, index, step, purpose);
+        return ((((ulong)a << 20) | (b >> 12)) + 0.5) / Two52;
+    }
+
+    /// <summary>The formula for a draw. Normal numbers are made by the method of Box and Muller (1958).</summary>
+    public static Expr Draw(RandomDraw draw, Expr index, Expr step)
+    {
+        Expr[] words = Words(index, step, draw.Purpose);
+        Expr uniform = Uniform(words[0], words[1]);
+        return draw.Normal ? Sqrt(-2 * Log(uniform)) * Cos(2 * Math.PI * Uniform(words[2], words[3])) : uniform;
+    }
+
+    private static Expr Uniform(Expr a, Expr b)
+    {
+        Expr bits = Xor(Expr.Apply(Op.ShiftLeft, a, 20), Expr.Apply(Op.ShiftRight, b, 12));
+        return Xor(bits, 1) - (1 - 0.5 / Two52);
+    }
+
+    /// <summary>Adding 2⁵² moves a whole number into the low bits.</summary>
+    private static Expr Integer(Expr whole) => Xor(whole + Two52, Two52);
+
+    private static Expr Low(Expr bits) => Expr.Apply(Op.BitAnd, bits, Expr.FromBits((ulong)WordRange - 1));
+
+    private static Expr High(Expr bits) => Expr.Apply(Op.ShiftRight, bits, 32);
+
+    private static Expr Xor(Expr a, Expr b) => Expr.Apply(Op.BitXor, a, b);
+
+    private sealed record KeyWord(bool High) : Symbol
+    {
+        public override Dependence Dependence => Dependence.Parameters;
+    }
+}

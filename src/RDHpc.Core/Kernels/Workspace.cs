@@ -1,0 +1,74 @@
+using RDHpc.Expressions;
+using RDHpc.Parallel;
+
+namespace RDHpc.Kernels;
+
+/// <summary>The fields, tables and scalars that one rank's kernels work on. It owns their memory.</summary>
+internal sealed class Workspace : IDisposable
+{
+    private readonly Dictionary<Port, Binding> bindings = [];
+    private readonly List<Pass> tables = [];
+    private readonly List<IDisposable> owned = [];
+    private int components;
+
+    public Workspace(Device device, Layout layout, Scalars scalars)
+    {
+        (Device, Layout, Scalars) = (device, layout, scalars);
+        Watch = Own(device.CreateWatch(layout.Whole));
+    }
+
+    public Device Device { get; }
+
+    public Layout Layout { get; }
+
+    public Scalars Scalars { get; }
+
+    public Watch Watch { get; }
+
+    public Binding this[Port port] => bindings.GetValueOrDefault(port) ?? Bind(port);
+
+    public Field Allocate(int count, Dependence axes = Dependence.Space)
+    {
+        var field = new Field(Device, Layout, axes, count, Shape.Gap(components));
+        components += count;
+        return Own(field);
+    }
+
+    /// <summary>Gives a port a new field of its own.</summary>
+    public Binding Allocate(Port port, int count)
+    {
+        this[port].Field = Allocate(count, port.Axes);
+        return this[port];
+    }
+
+    public T Own<T>(T resource)
+        where T : IDisposable
+    {
+        owned.Add(resource);
+        return resource;
+    }
+
+    /// <summary>A formula, ready to run on this rank's whole block.</summary>
+    public Pass Compile(Formula formula) => new Kernel(this, [new Piece(Layout.Whole, formula)]).Over(Layout.Block);
+
+    /// <summary>Fills the tables anew, after the parameters have changed.</summary>
+    public void Refresh() => tables.ForEach(table => table.Run());
+
+    public void Dispose() => owned.ForEach(resource => resource.Dispose());
+
+    private Binding Bind(Port port)
+    {
+        Binding binding = bindings[port] = new Binding();
+        if (port.Definition is { } definition)
+        {
+            binding.Field = Allocate(1, port.Axes);
+            Box extent = Enumerable.Range(0, 3).Where(axis => !port.Axes.HasFlag(Symbol.Along(axis))).Aggregate(
+                Layout.WithGhosts, (box, axis) => box.With(axis, Layout.Block.Start[axis], Layout.Block.Start[axis] + 1));
+            var fill = new Formula { Assignments = [new(port[0], definition)], Rare = true };
+            tables.Add(new Kernel(this, [new Piece(extent, fill)]).Over(extent));
+            tables[^1].Run();
+        }
+
+        return binding;
+    }
+}

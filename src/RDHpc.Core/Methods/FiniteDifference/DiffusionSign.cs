@@ -1,0 +1,57 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Models;
+using static RDHpc.Expressions.Formulas;
+
+namespace RDHpc.Methods.FiniteDifference;
+
+/// <summary>Looks for negative diffusion, which makes a problem ill-posed.</summary>
+internal sealed class DiffusionSign
+{
+    // Where D vanishes with the concentration, the stepper's own error may take it slightly below 0.
+    private const double Noise = 1e-6;
+
+    private readonly GridBlock block;
+    private readonly Remarks remarks;
+    private readonly bool allowed;
+    private readonly (Species Species, Expr Diffusion)[] cases;
+    private readonly Measurements extremes;
+
+    public DiffusionSign(Discretisation problem, GridBlock block, Remarks remarks)
+    {
+        (this.block, this.remarks, allowed) = (block, remarks, problem.Model.Solver.AllowUnstable);
+        cases = [.. problem.Terms.SelectMany(terms => terms.Diffusion.Distinct().Select(d => (terms.Species, d)))];
+        extremes = new Measurements(block, [.. cases.SelectMany(one => new[] { Most(-one.Diffusion), Most(one.Diffusion) })]);
+
+        static Expr Most(Expr value) =>
+            value.DependsOn(Dependence.Space) ? new Reduction(ReductionKind.Max, Finite(value)) : value;
+    }
+
+    /// <summary>Collective.</summary>
+    public void Check(bool beforeRun)
+    {
+        ReadOnlySpan<double> found = extremes.Take();
+        for (int i = 0; i < cases.Length && !remarks.Covers("negative diffusion"); i++)
+        {
+            if (found[2 * i] > Noise * Math.Max(found[2 * i + 1], 0))
+            {
+                Report(cases[i].Species, cases[i].Diffusion, beforeRun);
+            }
+        }
+    }
+
+    private static Expr Finite(Expr value) => If(IsFinite(value), value, 0);
+
+    private void Report(Species species, Expr diffusion, bool beforeRun)
+    {
+        var (depth, point) = block.Largest(Finite(-diffusion));
+        string finding =
+            $"{species.LocationOf("diffusion")}: The diffusion of {species.Name} is negative ({Wording.Number(-depth)})" +
+            (diffusion.DependsOn(Dependence.Space) ? block.Grid.Describe(point) : "") +
+            $" when t = {Wording.Number(block.Scalars[Running.Time].Value)}.";
+        string refusal = $"{finding} That is ill-posed: keep it at 0 or above, or set solver.allow_unstable = true.";
+        remarks.Warn(
+            "negative diffusion", allowed ? finding : throw (beforeRun ? new InputException(refusal) : new RunException(refusal)));
+    }
+}

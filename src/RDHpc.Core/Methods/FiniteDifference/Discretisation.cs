@@ -1,0 +1,93 @@
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Numerics.TimeStepping;
+using RDHpc.Parallel;
+using static RDHpc.Expressions.Formulas;
+using static RDHpc.Numerics.TimeStepping.RateEquations;
+
+namespace RDHpc.Methods.FiniteDifference;
+
+/// <summary>All the formulas of one model on one grid, by the method of lines.</summary>
+internal sealed class Discretisation
+{
+    private readonly (Expr Where, Expr Value)[][] pins;
+
+    public Discretisation(Model model, Grid grid, Advection advection)
+    {
+        (Model, Grid, Advection) = (model, grid, advection);
+        var differences = new Differences(model, grid);
+        pins = [.. model.Species.Select(species => Pins(differences, species))];
+        Terms = [.. model.Species.Select(species => TermsOf(differences, species))];
+        Equations = new RateEquations([.. Terms.Select(terms => If(terms.IsPinned, 0, terms.Transport + terms.Local))], Constrain);
+        Initial = Constrain([.. model.Species.Select(species => differences.Rare(species.Initial))], 0);
+        Observables = [.. model.Observables.Select(observable => differences.Rare(observable.Value))];
+        Reach = Stencils.Reach([.. Terms.SelectMany(terms => terms.All), .. Initial, .. Observables]);
+    }
+
+    public Model Model { get; }
+
+    public Grid Grid { get; }
+
+    public Advection Advection { get; }
+
+    public IReadOnlyList<SpeciesTerms> Terms { get; }
+
+    public RateEquations Equations { get; }
+
+    public IReadOnlyList<Expr> Initial { get; }
+
+    public IReadOnlyList<Expr> Observables { get; }
+
+    /// <summary>The depth of the halo along each axis.</summary>
+    public Index3 Reach { get; }
+
+    /// <summary>Nodes on a wall with a given value are set, not integrated. In a corner the first side wins.</summary>
+    private static (Expr Where, Expr Value)[] Pins(Differences differences, Species species) =>
+    [
+        .. from side in differences.Grid.Walls
+           let boundary = species.Boundaries[side.Index]
+           where differences.Grid[side.Axis].HasWallNodes && boundary.Kind == BoundaryKind.Value
+           select (differences.Grid.IsAt(side), differences.Coefficient(differences[side].At(boundary.Data))),
+    ];
+
+    private SpeciesTerms TermsOf(Differences differences, Species species)
+    {
+        var transport = new Transport(differences, species, Advection);
+        return new SpeciesTerms(
+            species,
+            transport.Rate,
+            differences.Coefficient(Model.LocalRate(species)),
+            Any(pins[species.Index].Select(pin => pin.Where)),
+            [.. species.Diffusion.Select(differences.Coefficient)],
+            [.. species.Velocity.Select(differences.Coefficient)],
+            [.. Grid.Axes.Select(axis => differences.Coefficient(transport.EffectiveVelocity(axis)))]);
+    }
+
+    /// <summary>Twice, since a wall's value may depend on a species that is itself given there.</summary>
+    private Expr[] Constrain(IReadOnlyList<Expr> values, Expr time)
+    {
+        return Pin(Pin(values));
+
+        Expr[] Pin(IReadOnlyList<Expr> known) =>
+        [
+            .. values.Select((value, k) => pins[k].Reverse().Aggregate(value, (rest, pin) => If(
+                pin.Where,
+                pin.Value.Substitute(symbol => symbol is Element element && element.Port == State
+                    ? known[element.Component]
+                    : symbol == Running.Time ? time : null),
+                rest))),
+        ];
+    }
+}
+
+/// <summary>The parts of one species' equation, as formulas for a point.</summary>
+/// <param name="Local">Reactions and sources.</param>
+/// <param name="IsPinned">True where the value is prescribed.</param>
+/// <param name="EffectiveVelocity">The velocity, less the slope of D where that is a term of its own.</param>
+internal sealed record SpeciesTerms(
+    Species Species, Expr Transport, Expr Local, Expr IsPinned, Expr[] Diffusion, Expr[] Velocity, Expr[] EffectiveVelocity)
+{
+    public IEnumerable<Expr> All => [Transport, Local, .. Diffusion, .. Velocity, .. EffectiveVelocity];
+}

@@ -1,0 +1,96 @@
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Kernels.Cpu;
+using RDHpc.Models;
+using RDHpc.Numerics.TimeStepping;
+
+namespace RDHpc.Methods.FiniteDifference;
+
+/// <summary>
+/// Steps one run in each vector lane. On a small grid that fills the vectors at the walls too, and shares the cost
+/// of launching kernels. Each lane meets the instructions that a single run would, and gets the same bits.
+/// </summary>
+internal sealed class LaneBatch : IBatch
+{
+    // Beyond this the lanes together would leave the cache, and a single run fills its vectors well enough.
+    private const int MostUnknowns = 2048;
+
+    private readonly Model model;
+    private readonly GridBlock single;
+    private readonly GridBlock lanes;
+    private readonly FixedStepper stepper;
+    private readonly double[] one;
+    private readonly double[] all;
+    private bool adopted;
+
+    public LaneBatch(ExplicitPlan plan, GridBlock single, double step)
+    {
+        (model, this.single) = (plan.Problem.Model, single);
+        lanes = plan.CreateBlock(single.Ranks, single.Workspace.Device, Lanes);
+        stepper = (FixedStepper)plan.CreateStepper(lanes);
+        stepper.Length = step;
+        (one, all) = (new double[single.Owned.Count], new double[single.Owned.Count * Lanes]);
+    }
+
+    public int Lanes => VectorInstructions.Width;
+
+    public long Steps => stepper.Steps;
+
+    public static bool Suits(ExplicitPlan plan, GridBlock block) =>
+        block.Workspace.Device is CpuDevice && block.Ranks.Size == 1 && plan.Unknowns <= MostUnknowns
+        && !plan.Problem.Equations.Rates.Symbols<Reduction>().Any();
+
+    public void Adopt(int lane)
+    {
+        lanes.Scalars.LoadLane(lane, single.Scalars);
+        for (int species = 0; species < model.Species.Count; species++)
+        {
+            State(single).Read(species, single.Owned, one);
+            State(lanes).Read(species, single.Owned, all);
+            for (int point = 0; point < one.Length; point++)
+            {
+                all[point * Lanes + lane] = one[point];
+            }
+
+            State(lanes).Write(species, single.Owned, all);
+        }
+
+        adopted = true;
+    }
+
+    public Progress Advance(double target, long mostSteps)
+    {
+        if (adopted)
+        {
+            lanes.Workspace.Refresh();
+            stepper.Reset();
+            adopted = false;
+        }
+
+        return stepper.Advance(target, mostSteps, holdBack: false);
+    }
+
+    public bool Lend(int lane, Realisation realisation)
+    {
+        bool finite = true;
+        for (int species = 0; species < model.Species.Count; species++)
+        {
+            State(lanes).Read(species, single.Owned, all);
+            for (int point = 0; point < one.Length; point++)
+            {
+                finite &= double.IsFinite(one[point] = all[point * Lanes + lane]);
+            }
+
+            State(single).Write(species, single.Owned, one);
+        }
+
+        single.SetRun(model, realisation);
+        single.Scalars[Running.Time].Value = stepper.Time;
+        return finite;
+    }
+
+    public void Dispose() => lanes.Dispose();
+
+    private static Field State(GridBlock block) => block.Workspace[RateEquations.State].Field;
+}

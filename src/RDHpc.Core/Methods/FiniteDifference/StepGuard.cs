@@ -1,0 +1,184 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Models;
+using RDHpc.Numerics.TimeStepping;
+
+namespace RDHpc.Methods.FiniteDifference;
+
+/// <summary>Checks the user's step against the stability limit, or chooses one, before a run and during it.</summary>
+internal sealed class StepGuard
+{
+    /// <summary>The steps between two checks of a limit that moves.</summary>
+    public const int Interval = 64;
+
+    private const double Slack = 1 + 1e-9, LargestPeclet = 2;
+    private const int TimeSamples = 32, StepsPerOutput = 100, StepsPerRun = 1000;
+
+    private readonly Model model;
+    private readonly GridBlock block;
+    private readonly ExplicitScheme scheme;
+    private readonly Remarks remarks;
+    private readonly DiffusionSign diffusionSign;
+    private readonly Measure[] measures;
+    private readonly Measurements measurements;
+    private readonly Dictionary<Measure, double> rates = [];
+    private readonly StepLimits? limits;
+    private readonly Dependence dependence;
+    private readonly bool isDriven;
+
+    public StepGuard(Discretisation problem, GridBlock block, ExplicitScheme scheme, Remarks remarks)
+    {
+        (model, this.block, this.scheme, this.remarks) = (problem.Model, block, scheme, remarks);
+        diffusionSign = new DiffusionSign(problem, block, remarks);
+        measures = scheme.Region is null ? [Measure.Peclet]
+            : [.. Enum.GetValues<Measure>().Where(measure => model.Time.Step is null || measure <= Measure.OwnRows)];
+        var stiffness = new Stiffness(problem);
+        Dictionary<Measure, Expr> formulas = measures.ToDictionary(measure => measure, stiffness.Of);
+        measurements = new Measurements(block, [.. formulas.Values.Select(MaximumOf)]);
+        limits = scheme.Region is null ? null : new StepLimits(scheme.Region, rates);
+
+        // A given step is watched for transport that speeds up; one that was chosen follows the reactions too.
+        dependence = DependenceOf(model.Time.Step is null && limits is not null
+            ? formulas.Values
+            : problem.Terms.SelectMany(terms => terms.Diffusion.Concat(terms.Velocity)));
+        VariesInTime = formulas.Any(pair => pair.Key <= Measure.Antidiffusion && pair.Value.DependsOn(Dependence.Time))
+            || dependence.HasFlag(Dependence.Time);
+        isDriven = problem.Equations.Constrain(problem.Equations.Rates, Running.Time).AllSymbols<Running>().Any();
+        Forget();
+
+        static Expr MaximumOf(Expr formula) =>
+            formula.DependsOn(Dependence.Space) ? new Reduction(ReductionKind.Max, formula) : formula;
+    }
+
+    /// <summary>True if the limit may change during a run.</summary>
+    public bool Moves => (dependence & (Dependence.Time | Dependence.State)) != 0;
+
+    private bool VariesInTime { get; }
+
+    public void Forget() => Array.ForEach(measures, measure => rates[measure] = 0);
+
+    /// <summary>Collective. Takes in the starting state, with coefficients from all through the run.</summary>
+    public void Survey()
+    {
+        Scalar time = block.Scalars[Running.Time];
+        for (int sample = VariesInTime && model.Time.Step is not null ? TimeSamples : 0; sample >= 0; sample--)
+        {
+            // Later values of what also depends on the state are only guesses.
+            if (sample == 0 || !dependence.HasFlag(Dependence.State))
+            {
+                time.Value = model.Time.End * sample / TimeSamples;
+                diffusionSign.Check(beforeRun: true);
+                TakeIn();
+            }
+        }
+    }
+
+    /// <summary>The step for all that was surveyed; for an adaptive stepper, its longest.</summary>
+    public double Decide()
+    {
+        WarnOfDrift();
+        if (limits is null || model.Time.Step is not { } step)
+        {
+            return model.Time.Step ?? (limits is null ? double.PositiveInfinity : Automatic(limits));
+        }
+
+        if (step > limits.Stable * Slack)
+        {
+            string finding = $"{model.Time.Source["step"]!.Location}: time.step = {Wording.Number(step)} is above the " +
+                $"stability limit of {scheme.Name} for this model and grid, {Wording.Number(limits.Stable)}.";
+            remarks.Warn("unstable", model.Solver.AllowUnstable ? finding : throw new InputException(
+                $"{finding} Use a shorter step, leave time.step out, or set solver.allow_unstable = true."));
+        }
+        else if (step > limits.Doubtful * Slack)
+        {
+            remarks.Warn(
+                "unstable",
+                $"With its reactions and walls at the start, this model may be unstable above a step of " +
+                $"{Wording.Number(limits.Doubtful)}. Check the result with a shorter time.step.");
+        }
+
+        return step;
+    }
+
+    /// <summary>Collective. Looks at the present state, and gives the step to go on with.</summary>
+    public double Revise(double time, double step)
+    {
+        block.Scalars[Running.Time].Value = time;
+        diffusionSign.Check(beforeRun: false);
+        Forget();
+        TakeIn();
+        WarnOfDrift();
+        if (limits is not null && model.Time.Step is null)
+        {
+            return Automatic(limits) is var safe && (safe < step || safe > 2 * step) ? safe : step;
+        }
+
+        if (limits is not null && step > limits.Stable * Slack && !remarks.Covers("unstable"))
+        {
+            remarks.Warn(
+                "unstable",
+                $"At t = {Wording.Number(time)} the stability limit has fallen to {Wording.Number(limits.Stable)}, " +
+                "below time.step. Use a shorter step, or leave it out.");
+        }
+
+        return step;
+    }
+
+    public IEnumerable<Fact> Facts(double step)
+    {
+        yield return new Fact("step", limits is null
+            ? $"adaptive, to a tolerance of {Wording.Number(model.Time.Tolerance)}" +
+              (double.IsFinite(step) ? $", at most {Wording.Number(step)}" : "")
+            : Wording.Number(step) + (model.Time.Step is not null ? "" : Moves ? " (chosen; revised as the run goes)" : " (chosen)"));
+        if (limits is not null && double.IsFinite(limits.Stable))
+        {
+            yield return new Fact("step limit", $"{Wording.Number(limits.Stable)} for stability" +
+                (scheme.Order == 1 && rates[Measure.Peclet] <= LargestPeclet ? $", {Wording.Number(limits.Positive)} for positivity" : ""));
+        }
+
+        if (rates[Measure.Peclet] > 0)
+        {
+            yield return new Fact("cell Peclet", $"{Peclet()} (positivity needs at most {LargestPeclet})");
+        }
+    }
+
+    /// <summary>Tests for walls do not count as state.</summary>
+    private static Dependence DependenceOf(IEnumerable<Expr> formulas) => formulas.Symbols<Symbol>()
+        .Aggregate(Dependence.None, (all, symbol) => symbol is OnPlane ? all : all | symbol.Dependence);
+
+    private void TakeIn()
+    {
+        ReadOnlySpan<double> values = measurements.Take();
+        for (int i = 0; i < measures.Length; i++)
+        {
+            rates[measures[i]] = Math.Max(rates[measures[i]], values[i]);
+        }
+    }
+
+    /// <summary>Where the equations give no time scale, or follow the clock, the output's interval gives one.</summary>
+    private double Automatic(StepLimits found)
+    {
+        double scale = (model.Output.ObserveEvery ?? model.Output.Every) / StepsPerOutput
+            ?? (model.Time.End > 0 ? model.Time.End / StepsPerRun : 1);
+        double step = isDriven || !double.IsFinite(found.Safe) ? Math.Min(found.Safe, scale) : found.Safe;
+
+        // Down to two digits, which reads well and hides rounding in the rates.
+        double unit = Math.Pow(10, Math.Floor(Math.Log10(step)) - 1);
+        double rounded = Math.Floor(step / unit * Slack) * unit;
+        return double.IsNormal(rounded) ? double.Parse(rounded.ToString("G3")) : step;
+    }
+
+    private string Peclet() => rates[Measure.Peclet] > 1e100 ? "unbounded" : Wording.Number(rates[Measure.Peclet], 3);
+
+    private void WarnOfDrift()
+    {
+        if (rates[Measure.Peclet] > LargestPeclet * Slack && !remarks.Covers("drift"))
+        {
+            remarks.Warn(
+                "drift",
+                $"The cell Péclet number is {Peclet()}. Above {LargestPeclet}, central differences of drift oscillate" +
+                (scheme.Order == 1 ? ", and euler may amplify them" : "") + ". Refine the grid, or set solver.advection = \"upwind\".");
+        }
+    }
+}

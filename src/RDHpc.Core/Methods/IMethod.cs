@@ -1,0 +1,104 @@
+using RDHpc.Diagnostics;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Numerics.TimeStepping;
+using RDHpc.Parallel;
+using RDHpc.Storage;
+
+namespace RDHpc.Methods;
+
+/// <summary>A way of solving models: one choice of <c>solver.method</c>.</summary>
+internal interface IMethod
+{
+    string Name { get; }
+
+    /// <summary>The optional keys that it honours, as <see cref="OptionalKey.Name"/> spells them.</summary>
+    IReadOnlyCollection<string> Keys { get; }
+
+    /// <summary>Checks the model against the method, and works out its formulas.</summary>
+    IPlan Plan(Model model, Remarks remarks);
+}
+
+/// <summary>How one model will be solved. It holds no field and never changes, so threads may share it.</summary>
+internal interface IPlan
+{
+    string Stepper { get; }
+
+    bool RunsOnGpu { get; }
+
+    /// <summary>The number of unknowns, by which the work of a step is judged.</summary>
+    double Unknowns { get; }
+
+    /// <summary>Refuses a number of ranks that cannot share the problem.</summary>
+    Share Divide(int ranks);
+
+    /// <summary>Collective.</summary>
+    ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks);
+
+    /// <summary>The plan for the same problem on at most about so many points, to estimate its limits cheaply.</summary>
+    IPlan Sample(long points);
+}
+
+/// <summary>What the busiest rank holds.</summary>
+/// <param name="Description">The split, for the user.</param>
+internal sealed record Share(string Description, double Bytes);
+
+/// <summary>One rank's part of a running solution. All methods are collective.</summary>
+internal interface ISolver : IDisposable
+{
+    double Time { get; }
+
+    long Steps { get; }
+
+    /// <summary>Where the values lie.</summary>
+    IReadOnlyList<GlobalArray> Geometry { get; }
+
+    /// <summary>What a frame shows.</summary>
+    IReadOnlyList<GlobalArray> Fields { get; }
+
+    /// <summary>With <see cref="Save"/>, all that an exact restart needs.</summary>
+    IReadOnlyList<GlobalArray> State { get; }
+
+    /// <summary>Checks, or chooses, one step for the worst of some cases. It comes before any start.</summary>
+    /// <returns>What was found and chosen, for the user.</returns>
+    IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases);
+
+    /// <summary>Sets the parameters of a run, and its state at t = 0.</summary>
+    void Start(Realisation realisation);
+
+    /// <inheritdoc cref="Stepper.Advance"/>
+    Progress Advance(double target, long mostSteps, bool holdBack);
+
+    /// <summary>The model's observables, valid until the next call.</summary>
+    ReadOnlySpan<double> Observe();
+
+    void Save(IDictionary<string, object> memory);
+
+    /// <summary>Comes after <see cref="Start"/>, once <see cref="State"/> has been written.</summary>
+    void Restore(IReadOnlyDictionary<string, object> memory);
+
+    /// <summary>Adds what run.json should say of the work done.</summary>
+    void Report(IDictionary<string, double> counts);
+
+    /// <summary>A faster way to advance many runs, to the same bits, if there is one for this problem.</summary>
+    IBatch? CreateBatch();
+}
+
+/// <summary>Several runs of one solver, advanced together.</summary>
+internal interface IBatch : IDisposable
+{
+    int Lanes { get; }
+
+    long Steps { get; }
+
+    /// <summary>Takes over the run that the solver has just started.</summary>
+    void Adopt(int lane);
+
+    Progress Advance(double target, long mostSteps);
+
+    /// <summary>Lends a run back to the solver, to be observed. False if its values are no longer finite.</summary>
+    bool Lend(int lane, Realisation realisation);
+}
+
+/// <summary>One line of a summary.</summary>
+internal sealed record Fact(string Label, string Text);

@@ -1,0 +1,34 @@
+using RDHpc.Diagnostics;
+using RDHpc.Methods.FiniteDifference;
+using RDHpc.Models;
+
+namespace RDHpc.Methods;
+
+/// <summary>The methods that there are, and the choice among them.</summary>
+internal static class MethodCatalog
+{
+    public static IReadOnlyList<IMethod> All { get; } = [new FiniteDifferenceMethod()];
+
+    /// <summary>The model's method. It must honour every term; keys that only tune another get a note.</summary>
+    public static IMethod Choose(Model model, Remarks remarks)
+    {
+        string name = model.Solver.Source["method"]?.Choice([.. All.Select(method => method.Name)]) ?? All[0].Name;
+        IMethod chosen = All.First(method => method.Name == name);
+        foreach (OptionalKey key in model.OptionalKeys.Where(key => !chosen.Keys.Contains(key.Name)))
+        {
+            string[] able = [.. All.Where(method => method.Keys.Contains(key.Name)).Select(method => method.Name)];
+            if (key.IsTerm)
+            {
+                throw new InputException(
+                    key.Setting.KeyLocation,
+                    $"The method {name} cannot honour {key.Setting.Path}" + (able.Length == 0
+                        ? ", nor can any other in this release. Remove it."
+                        : $". Remove it, or set solver.method to {Wording.List(able, "or")}."));
+            }
+
+            remarks.Note($"{key.Setting.KeyLocation}: {key.Setting.Path} has no effect on the method {name}.");
+        }
+
+        return chosen;
+    }
+}

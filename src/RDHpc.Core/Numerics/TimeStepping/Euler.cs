@@ -1,0 +1,34 @@
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using static RDHpc.Numerics.TimeStepping.RateEquations;
+
+namespace RDHpc.Numerics.TimeStepping;
+
+/// <summary>u ← u + Δt f(t, u), in one sweep.</summary>
+internal sealed class Euler : FixedStepper
+{
+    private static readonly Port Next = new("next");
+
+    private readonly Sweep sweep;
+    private readonly Watch watch;
+    private readonly Binding state, next;
+    private readonly Scalar time, step, nextTime;
+
+    public Euler(GridBlock block, RateEquations equations)
+    {
+        (state, next) = (block.Workspace[State], block.Workspace.Allocate(Next, equations.Components));
+        (time, step, nextTime) = (block.Scalars[Running.Time], block.Scalars[Step], block.Scalars[NextTime]);
+        watch = block.Workspace.Watch;
+        Expr[] values = [.. equations.Rates.Select((rate, k) => State[k] + Step * rate)];
+        sweep = new Sweep(
+            block, new Formula { Assignments = Formula.Assign(Next, equations.Constrain(values, NextTime)), Watched = Next });
+    }
+
+    protected override void Take(double from, double length, double to)
+    {
+        (time.Value, step.Value, nextTime.Value, watch.Time) = (from, length, to, to);
+        sweep.Run();
+        Binding.Swap(state, next);
+    }
+}

@@ -1,0 +1,77 @@
+namespace RDHpc.Numerics.TimeStepping;
+
+/// <summary>Steps of one length. The time is anchor + count·length, so that rounding does not pile up.</summary>
+internal abstract class FixedStepper : Stepper
+{
+    private const double WholeStepSlack = 1e-9, LargestSlack = 1e-3;
+
+    private double anchor;
+    private long count;
+
+    public double Length
+    {
+        get;
+        set
+        {
+            if (value != field)
+            {
+                (anchor, count, field) = (Clock(count), 0, value);
+            }
+        }
+    }
+
+    public override void Reset()
+    {
+        base.Reset();
+        (anchor, count) = (0, 0);
+    }
+
+    public override Progress Advance(double target, long mostSteps, bool holdBack)
+    {
+        double exact = (target - anchor) / Length, nearest = Math.Round(exact);
+        bool whole = Math.Abs(exact - nearest) <= Math.Min(WholeStepSlack * Math.Max(nearest, 1), LargestSlack);
+        for (double last = whole ? nearest : Math.Floor(exact); count < last; count++, Steps++)
+        {
+            if (mostSteps-- == 0)
+            {
+                return Progress.Paused;
+            }
+
+            Take(Clock(count), Length, Time = Clock(count + 1));
+        }
+
+        if (!whole)
+        {
+            if (holdBack || mostSteps == 0)
+            {
+                return holdBack ? Progress.HeldBack : Progress.Paused;
+            }
+
+            Take(Clock(count), target - Clock(count), target);
+            (anchor, count, Steps) = (target, 0, Steps + 1);
+        }
+
+        Time = target;
+        return Progress.Reached;
+    }
+
+    public override void Save(IDictionary<string, object> memory)
+    {
+        base.Save(memory);
+        (memory["step_length"], memory["clock_anchor"], memory["clock_count"]) = (Length, anchor, count);
+    }
+
+    public override void Restore(IReadOnlyDictionary<string, object> memory)
+    {
+        base.Restore(memory);
+        Length = (double)memory["step_length"];
+        (anchor, count) = ((double)memory["clock_anchor"], (long)memory["clock_count"]);
+    }
+
+    public override void Report(IDictionary<string, double> counts) => counts["step_length"] = Length;
+
+    /// <summary>Collective. One step.</summary>
+    protected abstract void Take(double from, double length, double to);
+
+    private double Clock(long steps) => anchor + steps * Length;
+}

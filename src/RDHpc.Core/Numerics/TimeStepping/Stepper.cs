@@ -1,0 +1,60 @@
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+
+namespace RDHpc.Numerics.TimeStepping;
+
+internal enum Progress
+{
+    Reached,
+
+    /// <summary>The allowed number of steps is used up.</summary>
+    Paused,
+
+    /// <summary>The next step would have to be shortened to meet the target.</summary>
+    HeldBack,
+}
+
+/// <summary>du/dt = rates, where some values may be prescribed in place of being integrated.</summary>
+/// <param name="Rates">One formula per component, of the port <see cref="State"/> and of the time.</param>
+/// <param name="Constrain">Given new values and their time, gives them with the prescribed ones replaced.</param>
+internal sealed record RateEquations(IReadOnlyList<Expr> Rates, Func<IReadOnlyList<Expr>, Expr, Expr[]> Constrain)
+{
+    /// <summary>Holds the solution between steps.</summary>
+    public static Port State { get; } = new("state");
+
+    public int Components => Rates.Count;
+}
+
+/// <summary>Advances a solution. Where it pauses has no effect on the steps that it takes.</summary>
+internal abstract class Stepper
+{
+    protected static readonly Running Step = new("dt");
+    protected static readonly Running NextTime = new("t_next");
+
+    public double Time { get; protected set; }
+
+    public long Steps { get; protected set; }
+
+    /// <summary>Goes back to t = 0.</summary>
+    public virtual void Reset() => (Time, Steps) = (0, 0);
+
+    /// <summary>Collective.</summary>
+    /// <param name="holdBack">Stop before a step that would differ if the target were later.</param>
+    public abstract Progress Advance(double target, long mostSteps, bool holdBack);
+
+    /// <summary>Adds all that an exact restart needs, besides the state itself.</summary>
+    public virtual void Save(IDictionary<string, object> memory) => (memory["time"], memory["step"]) = (Time, Steps);
+
+    public virtual void Restore(IReadOnlyDictionary<string, object> memory) =>
+        (Time, Steps) = ((double)memory["time"], (long)memory["step"]);
+
+    /// <summary>Adds what run.json should say of the work done.</summary>
+    public abstract void Report(IDictionary<string, double> counts);
+}
+
+/// <summary>No step is short enough. All ranks throw it together.</summary>
+/// <param name="trouble">A formula for each component that is largest, or NaN, where the trouble is.</param>
+internal sealed class StalledException(IReadOnlyList<Expr> trouble) : Exception
+{
+    public IReadOnlyList<Expr> Trouble => trouble;
+}

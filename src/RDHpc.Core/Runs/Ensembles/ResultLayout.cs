@@ -1,0 +1,76 @@
+using RDHpc.Methods;
+using RDHpc.Models;
+using RDHpc.Parallel;
+using RDHpc.Storage;
+
+namespace RDHpc.Runs.Ensembles;
+
+/// <summary>
+/// All that one rank keeps of one run, as a single vector: the step count at each frame's time, every row of
+/// observables, and the rank's part of every frame.
+/// </summary>
+internal sealed class ResultLayout
+{
+    private readonly int observables;
+    private readonly int firstRow;
+    private readonly int frameLength;
+
+    public ResultLayout(Model model, Schedule schedule, IReadOnlyList<GlobalArray> fields)
+    {
+        Fields = model.Output.Frames ? fields : [];
+        (Frames, observables) = ((int)schedule.Frames.Count, model.Observables.Count);
+        firstRow = Frames;
+        SharedLength = firstRow + (int)schedule.Rows.Count * observables;
+        frameLength = (int)Fields.Sum(field => field.Owned.Count);
+        Length = SharedLength + Frames * frameLength;
+    }
+
+    public IReadOnlyList<GlobalArray> Fields { get; }
+
+    public int Frames { get; }
+
+    /// <summary>The first part, which is the same on all ranks of a run.</summary>
+    public int SharedLength { get; }
+
+    public int Length { get; }
+
+    /// <summary>The length on the busiest rank, before there is a solver to ask.</summary>
+    public static double Estimate(Model model, Schedule schedule, double unknownsPerRank) =>
+        schedule.Frames.Count * (1 + (model.Output.Frames ? unknownsPerRank : 0)) + (double)schedule.Rows.Count * model.Observables.Count;
+
+    public int Observable(long row, int column) => firstRow + (int)row * observables + column;
+
+    public int Field(long frame, int field) =>
+        SharedLength + (int)frame * frameLength + (int)Fields.Take(field).Sum(earlier => earlier.Owned.Count);
+
+    /// <summary>Collective. Copies what is due from a solver.</summary>
+    public void Take(Occasion occasion, ISolver solver, long steps, Span<double> result)
+    {
+        if (occasion.Row is { } row)
+        {
+            solver.Observe().CopyTo(result[Observable(row, 0)..]);
+        }
+
+        if (occasion.Frame is { } frame)
+        {
+            result[(int)frame] = steps;
+            foreach ((int index, GlobalArray field) in Fields.Index())
+            {
+                field.Read(field.Owned, result[Field(frame, index)..]);
+            }
+        }
+    }
+
+    /// <summary>A vector of this layout as arrays for a checkpoint.</summary>
+    public IEnumerable<GlobalArray> Arrays(string group, double[] vector, bool isRoot, bool ownsFields)
+    {
+        var shared = new Index3(SharedLength, 1, 1);
+        yield return GlobalArray.Over($"{group}/observables", 1, shared, isRoot ? Box.OfSize(shared) : default, vector);
+        foreach ((int frame, (int index, GlobalArray field)) in Enumerable.Range(0, Frames).SelectMany(_ => Fields.Index(), ValueTuple.Create))
+        {
+            yield return GlobalArray.Over(
+                $"{group}/{frame}/{field.Name}", field.Dimensions, field.Points, ownsFields ? field.Owned : default,
+                ownsFields ? vector.AsMemory(Field(frame, index)) : default);
+        }
+    }
+}

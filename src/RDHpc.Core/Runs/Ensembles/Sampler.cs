@@ -1,0 +1,117 @@
+using System.Numerics;
+using RDHpc.Diagnostics;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Methods;
+using RDHpc.Models;
+
+namespace RDHpc.Runs.Ensembles;
+
+/// <summary>Gives the random parameters of any run from its number alone, by inverting their distributions.</summary>
+internal sealed class Sampler
+{
+    private const int MostCornerParameters = 6, ShuffleRounds = 8;
+    private const long MostSurveyedRuns = 1_000_000;
+
+    private readonly Model model;
+    private readonly (string Name, Distribution Law, uint Purpose)[] parameters;
+    private readonly ulong designKey;
+
+    public Sampler(Model model)
+    {
+        this.model = model;
+        parameters = [.. model.RandomParameters.Select(p => (p.Symbol.Name, p.Distribution!, StableHash.Of($"parameters.{p.Symbol}")))];
+        designKey = Philox.Key(model.Seed, run: -1);
+        if (model.Ensemble.Sampling == Sampling.Sobol && parameters.Length > Sobol.Dimensions)
+        {
+            throw model.Ensemble.Source["sampling"]!.Error(
+                $"sobol serves up to {Sobol.Dimensions} random parameters, not {parameters.Length}. Use latin-hypercube.");
+        }
+    }
+
+    public IEnumerable<Fact> Facts => parameters.Length == 0 ? [] :
+    [
+        new("limits hold for", Wording.List(parameters.Select(
+            (p, i) => $"{p.Name} in [{string.Join(", ", Bounds(i).Select(b => Wording.Number(b)))}]{(IsBounded(p.Law) ? "" : " (as drawn: its law is unbounded)")}"))),
+    ];
+
+    private long Runs => model.Ensemble.Runs ?? 1;
+
+    public Realisation Draw(long run) => new(run, [.. parameters.Select((p, i) => p.Law.Quantile(Share(run, i)))]);
+
+    /// <summary>
+    /// The corners of the parameters' ranges. With many parameters: the two extreme corners, and those that differ
+    /// from them in one.
+    /// </summary>
+    public IReadOnlyList<Realisation> Extremes()
+    {
+        double[][] bounds = [.. parameters.Select((_, i) => Bounds(i))];
+        IEnumerable<Func<int, int>> corners = bounds.Length <= MostCornerParameters
+            ? Enumerable.Range(0, 1 << bounds.Length).Select(corner => (Func<int, int>)(i => (corner >> i) & 1))
+            : from odd in Enumerable.Range(-1, bounds.Length + 1)
+              from side in Enumerable.Range(0, 2)
+              select (Func<int, int>)(i => i == odd ? 1 - side : side);
+        return [.. corners.Select(side => new Realisation(0, [.. bounds.Select((pair, i) => pair[side(i)])]))];
+    }
+
+    /// <summary>The run's place in one parameter's distribution, strictly between 0 and 1.</summary>
+    public double Share(long run, int parameter)
+    {
+        uint purpose = parameters[parameter].Purpose;
+        double uniform = Philox.Uniform(Philox.Key(model.Seed, run), 0, 0, purpose);
+        return model.Ensemble.Sampling switch
+        {
+            Sampling.LatinHypercube => (Stratum(run, purpose) + uniform) / Runs,
+            Sampling.Sobol => (Scramble(Sobol.Point((uint)run, parameter), purpose) + uniform) / (1L << 32),
+            _ => uniform,
+        };
+    }
+
+    private static bool IsBounded(Distribution law) => double.IsFinite(law.High - law.Low);
+
+    private double[] Bounds(int parameter)
+    {
+        Distribution law = parameters[parameter].Law;
+        if (IsBounded(law))
+        {
+            return [law.Low, law.High];
+        }
+
+        (double least, double most) = (1, 0);
+        for (long run = 0; run < Math.Min(Runs, MostSurveyedRuns); run++)
+        {
+            double share = Share(run, parameter);
+            (least, most) = (Math.Min(least, share), Math.Max(most, share));
+        }
+
+        return [.. new[] { least, most }.Select(law.Quantile).Order()];
+    }
+
+    /// <summary>A random permutation of the runs that needs no table: a Feistel network, repeated until it lands in range.</summary>
+    private long Stratum(long run, uint purpose)
+    {
+        int half = Math.Max(4, BitOperations.Log2((ulong)Runs) / 2 + 1);
+        long mask = (1L << half) - 1;
+        do
+        {
+            for (int round = 0; round < ShuffleRounds; round++)
+            {
+                run = ((run & mask) << half) | ((run >> half) ^ (Philox.Words(designKey, run & mask, round, purpose).A & mask));
+            }
+        }
+        while (run >= Runs);
+        return run;
+    }
+
+    /// <summary>Nested scrambling (Owen 1995): each digit is flipped at random, depending on those before it.</summary>
+    private uint Scramble(uint point, uint purpose)
+    {
+        uint flips = 0;
+        for (int digit = 0; digit < 32; digit++)
+        {
+            flips = (flips << 1) | (Philox.Words(designKey, (long)point >> (32 - digit), digit, purpose).A & 1);
+        }
+
+        return point ^ flips;
+    }
+}

@@ -1,0 +1,189 @@
+using System.Text;
+using RDHpc.Diagnostics;
+using RDHpc.Models;
+using RDHpc.Parallel;
+using RDHpc.Runs.Folders;
+using RDHpc.Storage;
+
+namespace RDHpc.Runs.Ensembles;
+
+/// <summary>
+/// Takes in the runs of an ensemble in the order of their numbers, and writes what they add up to. The first group of
+/// ranks holds the moments, each rank those of its own block.
+/// </summary>
+internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, ResultLayout layout, bool holdsMoments)
+{
+    // A standard error from fewer runs is itself too uncertain to stop on.
+    private const int CheckEvery = 32;
+
+    private readonly Moments moments = new(holdsMoments ? layout.Length : 0);
+    private readonly StringBuilder newRuns = new(), newFailures = new();
+
+    /// <summary>The runs taken in, failed ones included.</summary>
+    public long Done { get; private set; }
+
+    public long Failed => Done - moments.Count;
+
+    public bool IsPrecise { get; private set; }
+
+    /// <summary>The mean number of steps in a run.</summary>
+    public long Steps => holdsMoments ? (long)Math.Round(moments.Means[layout.Frames - 1]) : 0;
+
+    public IReadOnlyList<GlobalArray> State =>
+    [
+        .. layout.Arrays("mean", moments.Means, ledger.Ranks.IsRoot, holdsMoments),
+        .. layout.Arrays("squares", moments.Squares, ledger.Ranks.IsRoot, holdsMoments),
+    ];
+
+    private Model Model => ledger.Job.Model;
+
+    private RunFolder Folder => ledger.Folder;
+
+    private IEnumerable<string> RunColumns => Model.RandomParameters.Select(p => p.Symbol.Name).Prepend("run");
+
+    public void Save(Dictionary<string, object> memory) => (memory["runs_done"], memory["runs_failed"]) = (Done, Failed);
+
+    /// <summary>Collective.</summary>
+    public void Restore(Checkpoint checkpoint)
+    {
+        checkpoint.Load(State);
+        Done = (long)checkpoint.Memory["runs_done"];
+        moments.Count = Done - (long)checkpoint.Memory["runs_failed"];
+        ShareMeansOfObservables();
+        IsPrecise = ledger.Ranks.Share(ledger.Ranks.IsRoot && MeetsTargets());
+    }
+
+    /// <summary>Collective. Cuts the lists of runs and failures back to those taken in.</summary>
+    public void Begin() => ledger.OnRoot(Folder.Runs, () =>
+    {
+        if (Model.Ensemble.KeepRuns && Done == 0)
+        {
+            Disk.WriteText(Folder.Runs, Csv.Line([.. RunColumns, "t", .. Model.Observables.Select(o => o.Name)]));
+        }
+        else if (Model.Ensemble.KeepRuns)
+        {
+            Csv.Truncate(Folder.Runs, moments.Count * schedule.Rows.Count);
+        }
+
+        if (Failed == 0)
+        {
+            File.Delete(Folder.Failures);
+        }
+        else
+        {
+            Csv.Truncate(Folder.Failures, Failed);
+        }
+    });
+
+    /// <summary>Takes in the next run, unless enough are in. For the ranks that hold moments.</summary>
+    public void Add(ReadOnlySpan<double> result, string failure)
+    {
+        if (IsPrecise)
+        {
+            return;
+        }
+
+        if (ledger.Ranks.IsRoot && (failure.Length > 0 || Model.Ensemble.KeepRuns))
+        {
+            List(result, failure);
+        }
+
+        Done++;
+        if (failure.Length == 0)
+        {
+            moments.Add(result);
+            IsPrecise = MeetsTargets();
+        }
+    }
+
+    /// <summary>Collective. Writes the lists so far, and lets all ranks know the counts.</summary>
+    public void Settle()
+    {
+        ledger.OnRoot(Folder.Runs, () =>
+        {
+            Flush(newRuns, Folder.Runs);
+            if (newFailures.Length > 0 && !File.Exists(Folder.Failures))
+            {
+                Disk.WriteText(Folder.Failures, Csv.Line([.. RunColumns, "error"]));
+            }
+
+            Flush(newFailures, Folder.Failures);
+        });
+        (Done, moments.Count, IsPrecise) = ledger.Ranks.Share((Done, moments.Count, IsPrecise));
+
+        static void Flush(StringBuilder lines, string path)
+        {
+            if (lines.Length > 0)
+            {
+                Csv.Append(path, lines.ToString());
+                lines.Clear();
+            }
+        }
+    }
+
+    /// <summary>Collective. Writes observables.csv and the frames.</summary>
+    public void WriteMoments(IReadOnlyList<GlobalArray> geometry)
+    {
+        long frame = 0;
+        (string Name, Func<int, double> Of)[] statistics =
+            [("", i => moments.Means[i]), ("sd", moments.StandardDeviation), ("se", moments.StandardError)];
+        IEnumerable<GlobalArray> fields = statistics.SelectMany(_ => layout.Fields.Index(), (statistic, field) => field.Item with
+        {
+            Path = statistic.Name.Length == 0 ? field.Item.Path : $"{statistic.Name}/{field.Item.Name}",
+            Read = (piece, values) =>
+            {
+                int start = layout.Field(frame, field.Index) + (int)field.Item.Owned.Ordinal(piece.Start);
+                for (int i = 0; i < piece.Count; i++)
+                {
+                    values[i] = statistic.Of(start + i);
+                }
+            },
+        });
+        var recorder = new Recorder(
+            ledger, schedule, Model.Observables.SelectMany(o => new[] { o.Name, $"{o.Name}_sd", $"{o.Name}_se" }),
+            [.. geometry.Concat(fields).Select(array => holdsMoments ? array : array with { Owned = default })]);
+        recorder.Begin(0, 0);
+        for (long row = 0; row < schedule.Rows.Count; row++)
+        {
+            IEnumerable<int> places = Enumerable.Range(layout.Observable(row, 0), holdsMoments ? Model.Observables.Count : 0);
+            recorder.WriteRow(row, [.. places.SelectMany(_ => statistics, (i, statistic) => statistic.Of(i))], warn: moments.Count > 1);
+        }
+
+        for (; frame < layout.Frames; frame++)
+        {
+            recorder.WriteFrame(frame, ledger.Ranks.Share(holdsMoments ? (long)Math.Round(moments.Means[frame]) : 0));
+        }
+    }
+
+    /// <summary>All ranks that hold moments must see the same standard errors, to stop at the same run.</summary>
+    private void ShareMeansOfObservables()
+    {
+        foreach (double[] vector in new[] { moments.Means, moments.Squares })
+        {
+            ledger.Ranks.Broadcast(holdsMoments ? vector.AsSpan(0, layout.SharedLength) : new double[layout.SharedLength]);
+        }
+    }
+
+    private bool MeetsTargets() =>
+        Model.Ensemble.StandardErrors.Count > 0 && moments.Count > 0 && moments.Count % CheckEvery == 0
+        && Model.Observables.Index().All(column =>
+            !Model.Ensemble.StandardErrors.TryGetValue(column.Item.Name, out double target)
+            || Enumerable.Range(0, (int)schedule.Rows.Count).All(row => moments.StandardError(layout.Observable(row, column.Index)) <= target));
+
+    private void List(ReadOnlySpan<double> result, string failure)
+    {
+        IReadOnlyList<double> draws = sampler.Draw(Done).Draws;
+        if (failure.Length > 0)
+        {
+            newFailures.Append(Csv.Line([$"{Done}", .. draws.Select(Csv.Number), failure]));
+            string values = string.Concat(RunColumns.Skip(1).Zip(draws, (name, value) => $", {name} = {Wording.Number(value)}"));
+            ledger.Job.Remarks.Warn("failed run", $"Run {Done}{values} failed: {failure}");
+            return;
+        }
+
+        for (long row = 0; row < schedule.Rows.Count; row++)
+        {
+            newRuns.Append(Csv.Line([Done, .. draws, schedule.Rows[row], .. result.Slice(layout.Observable(row, 0), Model.Observables.Count)]));
+        }
+    }
+}

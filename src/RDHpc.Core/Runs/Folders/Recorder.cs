@@ -1,0 +1,99 @@
+using RDHpc.Diagnostics;
+using RDHpc.Storage;
+using RDHpc.Storage.Hdf5;
+
+namespace RDHpc.Runs.Folders;
+
+/// <summary>Writes frames, their XDMF index and observables.csv. All methods are collective.</summary>
+/// <param name="arrays">What each frame holds; they are read when it is written.</param>
+internal sealed class Recorder(Ledger ledger, Schedule schedule, IEnumerable<string> columns, IReadOnlyList<GlobalArray> arrays)
+{
+    private readonly string[] header = ["t", .. columns];
+
+    private RunFolder Folder => ledger.Folder;
+
+    private bool WritesFrames => ledger.Job.Model.Output.Frames;
+
+    /// <summary>Goes back to just after so many frames and rows.</summary>
+    /// <remarks>
+    /// Later frames stay until the same ones replace them. What this schedule will not write again is moved aside.
+    /// </remarks>
+    public void Begin(long frames, long rows) => ledger.OnRoot(Folder.Observables, () =>
+    {
+        if (rows == 0 && !File.Exists(Folder.Observables))
+        {
+            Disk.WriteText(Folder.Observables, Csv.Line(header));
+        }
+
+        foreach ((int later, string line) in Csv.Truncate(Folder.Observables, rows).Index())
+        {
+            if (double.TryParse(Csv.Cells(line)[0], out double time) && !IsDue(schedule.Rows, rows + later, time))
+            {
+                Disk.WriteText(Aside(time, ".csv"), Csv.Line(header) + line);
+            }
+        }
+
+        foreach ((long number, string path) in Folder.Frames.Where(frame => frame.Number >= frames))
+        {
+            if (TimeOf(path) is { } time && !IsDue(schedule.Frames, number, time))
+            {
+                File.Move(path, Aside(time, ".h5"), overwrite: true);
+            }
+        }
+
+        if (WritesFrames)
+        {
+            Directory.CreateDirectory(Folder.FramesFolder);
+            Xdmf.Start(Folder.Xdmf, Enumerable.Range(0, (int)frames).Select(frame => Describe(frame)));
+        }
+    });
+
+    /// <param name="warn">False where NaN is to be expected.</param>
+    public void WriteRow(long row, ReadOnlySpan<double> observables, bool warn = true)
+    {
+        double[] values = [schedule.Rows[row], .. observables];
+        if (warn && Array.FindIndex(values, value => !double.IsFinite(value)) is > 0 and var column)
+        {
+            ledger.Job.Remarks.Warn(
+                $"column {header[column]}", $"The observable {header[column]} is {Csv.Number(values[column])} at t = {Wording.Number(values[0])}.");
+        }
+
+        ledger.OnRoot(Folder.Observables, () => Csv.Append(Folder.Observables, Csv.Line(values)));
+    }
+
+    public void WriteFrame(long frame, long step)
+    {
+        if (WritesFrames)
+        {
+            Dictionary<string, object> attributes = new()
+            {
+                ["time"] = schedule.Frames[frame],
+                ["step"] = step,
+                [FormatVersion.Key] = FormatVersion.Current,
+            };
+            ledger.Writer.Write(Folder.Frame(frame), new Contents(attributes, arrays));
+            ledger.OnRoot(Folder.Xdmf, () => Xdmf.Append(Folder.Xdmf, Describe(frame)));
+        }
+    }
+
+    private static bool IsDue(Series series, long number, double time) => number < series.Count && series[number] == time;
+
+    /// <summary>Null for a frame that cannot be read, which is simply written again.</summary>
+    private static double? TimeOf(string frame)
+    {
+        try
+        {
+            using var file = new StoredFile(frame, mend: "");
+            return file.Get<double>("time");
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+    }
+
+    private string Describe(long frame) => Xdmf.Frame(RunFolder.FrameName(frame), schedule.Frames[frame], arrays);
+
+    private string Aside(double time, string extension) =>
+        Path.Combine(Directory.CreateDirectory(Folder.Superseded).FullName, $"until-{Wording.Tidy(time)}{extension}");
+}

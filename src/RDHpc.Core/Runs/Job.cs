@@ -1,0 +1,134 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Methods;
+using RDHpc.Models;
+using RDHpc.Models.Files;
+using RDHpc.Models.Reading;
+using RDHpc.Parallel;
+using RDHpc.Runs.Ensembles;
+
+namespace RDHpc.Runs;
+
+/// <summary>A model with its method and plan: all that is settled before memory or files are touched.</summary>
+internal sealed class Job
+{
+    // Below this, a second thread costs more in waiting than it saves.
+    private const double UnknownsPerThread = 40_000;
+
+    public Job(ModelFile file, Remarks remarks)
+    {
+        Remarks = remarks;
+        Model = ModelReader.Read(file);
+        Method = MethodCatalog.Choose(Model, remarks);
+        RefuseProbesOutside();
+        Plan = Method.Plan(Model, remarks);
+    }
+
+    public Model Model { get; }
+
+    public IMethod Method { get; }
+
+    public IPlan Plan { get; }
+
+    public Remarks Remarks { get; }
+
+    /// <summary>True if the ranks are dealt whole runs, in groups.</summary>
+    public bool HasManyRuns => Model.Ensemble.Runs is not null || Model.Ensemble.Sweep.Count > 0;
+
+    /// <summary>Collective. Reads a model and runs it, as one run, an ensemble or a sweep.</summary>
+    public static Outcome Run(ModelFile file, Communicator ranks, RunOptions options)
+    {
+        options = ranks.IsRoot ? options : options with { Listener = null };
+        var job = new Job(file, new Remarks(options.Listener is { } listener ? listener.Remark : null));
+        return job.Model.Ensemble.Sweep.Count > 0 ? new ParameterSweep(job, ranks, options).Run()
+            : job.Model.Ensemble.Runs is not null ? EnsembleRun.Run(job, ranks, options)
+            : SingleRun.Run(job, ranks, options);
+    }
+
+    /// <summary>As many of the usable cores as the size pays for.</summary>
+    public int DefaultThreads(string device)
+    {
+        int cores = device == "cpu" ? Environment.ProcessorCount : 1;
+        if (HasManyRuns)
+        {
+            EnsembleSettings ensemble = Model.Ensemble;
+            return ensemble.RanksPerRun * (int)Math.Clamp(cores / ensemble.RanksPerRun, 1, ensemble.Runs ?? ensemble.SweepPoints);
+        }
+
+        int threads = (int)Math.Clamp(Plan.Unknowns / UnknownsPerThread, 1, cores);
+        while (threads > 1 && !Divides(threads))
+        {
+            threads--;
+        }
+
+        return threads;
+    }
+
+    /// <summary>How many of so many ranks work on one run.</summary>
+    public int RanksPerRun(int ranks) =>
+        !HasManyRuns ? ranks
+        : ranks % Model.Ensemble.RanksPerRun == 0 ? Model.Ensemble.RanksPerRun
+        : throw Model.Ensemble.Source["ranks_per_run"]!.Error(
+            $"{Wording.Count(ranks, "rank")} cannot be put in groups of {Model.Ensemble.RanksPerRun}. Use a multiple of that.");
+
+    /// <summary>Collective. Opens this rank's device, once it is sure that the work fits.</summary>
+    /// <param name="hostBytes">What this rank needs besides its share of a run.</param>
+    public Device OpenDevice(Communicator ranks, string kind, Share share, double hostBytes = 0)
+    {
+        RequirePathFor(kind);
+        using Communicator node = ranks.SplitByNode();
+        double needed = node.Sum((long)Math.Min(hostBytes + (kind is "cpu" or "emulator" ? share.Bytes : 0), 1e15));
+        Device? device = null;
+        ranks.Together(() =>
+        {
+            device = needed <= Devices.HostMemory ? Devices.Open(kind, node.Rank, node.Size, share.Bytes) : throw new InputException(
+                Model.Domain.Location,
+                $"This run needs {Wording.Bytes(needed)} of memory on one node, which has {Wording.Bytes(Devices.HostMemory)} " +
+                $"to spare. Use fewer cells{(hostBytes > share.Bytes ? " or output times" : "")}, or spread it over more nodes.");
+        });
+        return device!;
+    }
+
+    public void RequirePathFor(string device)
+    {
+        if (device != "cpu" && !Plan.RunsOnGpu)
+        {
+            throw new InputException(
+                $"The method {Method.Name} with {Plan.Stepper} has no path for --device {device}. Use --device cpu, or " +
+                "finite-difference with euler, rk4 or dormand-prince.");
+        }
+    }
+
+    private bool Divides(int ranks)
+    {
+        try
+        {
+            return Plan.Divide(ranks) is not null;
+        }
+        catch (InputException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>A point that is known now should not wait for the run to be found wrong.</summary>
+    private void RefuseProbesOutside()
+    {
+        var values = new Scalars();
+        Model.SetParameters(values, new Realisation(0, [.. Model.RandomParameters.Select(_ => double.NaN)]));
+        IEnumerable<Named> terms = Model.Species.Select(
+            species => new Named(species.Name, Model.LocalRate(species) + species.Initial, species.LocationOf("source")));
+        foreach (Named named in Model.Observables.Concat(terms))
+        {
+            foreach ((int axis, Expr coordinate) in new[] { named.Value }.AllSymbols<Reduction>().SelectMany(r => r.Point.Index()))
+            {
+                if (values.Evaluate(coordinate) is not double.NaN and var place && Probe.Objection(Model.Domain, axis, place) is { } objection)
+                {
+                    throw new InputException(named.Location, objection);
+                }
+            }
+        }
+    }
+}

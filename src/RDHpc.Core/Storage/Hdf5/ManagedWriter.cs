@@ -1,0 +1,110 @@
+using PureHDF;
+using PureHDF.Selections;
+using RDHpc.Diagnostics;
+using RDHpc.Parallel;
+
+namespace RDHpc.Storage.Hdf5;
+
+/// <summary>The root writes through PureHDF, and the other ranks hand it their values piece by piece.</summary>
+internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
+{
+    public override string Kind => "managed";
+
+    protected override void WritePartial(string path, Contents contents)
+    {
+        RunException? failure = null;
+        if (Ranks.IsRoot)
+        {
+            using IEnumerator<Delivery> deliveries = Gather(contents.Arrays).GetEnumerator();
+            try
+            {
+                Disk.Guard(path, () => WriteFile(Disk.PartialName(path), contents, deliveries));
+            }
+            catch (RunException error)
+            {
+                failure = error;
+            }
+
+            // After a failure the others are still sending.
+            while (deliveries.MoveNext())
+            {
+            }
+        }
+        else
+        {
+            Send(contents.Arrays);
+        }
+
+        Ranks.OnRoot(() => _ = failure is null ? 0 : throw failure);
+    }
+
+    private static void WriteFile(string path, Contents contents, IEnumerator<Delivery> deliveries)
+    {
+        var file = new H5File { Attributes = new(contents.Attributes) };
+        Dictionary<string, H5Dataset<double[]>> datasets = [];
+        foreach (GlobalArray array in contents.Arrays)
+        {
+            string[] names = array.Path.Split('/');
+            H5Group group = names[..^1].Aggregate((H5Group)file, (parent, name) =>
+                (H5Group)(parent.TryGetValue(name, out object? child) ? child : parent[name] = new H5Group()));
+            group[names[^1]] = datasets[array.Path] = new H5Dataset<double[]>(array.InFileOrder(array.Points));
+        }
+
+        using var stream = new FileStream(path, FileMode.Create, FileAccess.ReadWrite);
+        using H5NativeWriter writer = file.BeginWrite(stream, new H5WriteOptions(PreferCompactDatasetLayout: false));
+        while (deliveries.MoveNext())
+        {
+            (GlobalArray array, Box piece, double[] values) = deliveries.Current;
+            writer.Write(
+                datasets[array.Path], values, new HyperslabSelection(0, (ulong)piece.Count),
+                new HyperslabSelection(array.Dimensions, array.InFileOrder(piece.Start), array.InFileOrder(piece.Size)));
+        }
+    }
+
+    private IEnumerable<Delivery> Gather(IEnumerable<GlobalArray> arrays)
+    {
+        double[] buffer = [];
+        foreach (GlobalArray array in arrays)
+        {
+            for (int rank = 0; rank < Ranks.Size; rank++)
+            {
+                Box owned = array.Owned;
+                if (rank > 0)
+                {
+                    Ranks.Receive(new Span<Box>(ref owned), rank);
+                }
+
+                foreach (Box piece in owned.Pieces(GlobalArray.LargestPiece))
+                {
+                    buffer = buffer.Length < piece.Count ? new double[piece.Count] : buffer;
+                    if (rank > 0)
+                    {
+                        Ranks.Receive(buffer.AsSpan(0, (int)piece.Count), rank);
+                    }
+                    else
+                    {
+                        array.Read(piece, buffer);
+                    }
+
+                    yield return new Delivery(array, piece, buffer);
+                }
+            }
+        }
+    }
+
+    private void Send(IEnumerable<GlobalArray> arrays)
+    {
+        foreach (GlobalArray array in arrays)
+        {
+            double[] buffer = array.CreateBuffer();
+            Ranks.Send([array.Owned], 0);
+            foreach (Box piece in array.Pieces)
+            {
+                array.Read(piece, buffer);
+                Ranks.Send<double>(buffer.AsSpan(0, (int)piece.Count), 0);
+            }
+        }
+    }
+
+    private sealed record Delivery(GlobalArray Array, Box Piece, double[] Values);
+}

@@ -1,0 +1,118 @@
+using RDHpc.Parallel;
+using RDHpc.Parallel.Transports;
+
+namespace RDHpc.Storage.Hdf5;
+
+/// <summary>Every rank writes its own boxes, by collective hyperslab writes through MPI-IO.</summary>
+/// <remarks>A rank whose call fails still makes all the later ones, so that the others are not left waiting.</remarks>
+internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : Hdf5Writer(ranks)
+{
+    private const long Default = 0, Truncate = 2, ScalarSpace = 0, SelectSet = 0, Collective = 1, Utf8 = 1;
+
+    private readonly Stack<(string Close, long Id)> open = [];
+    private string? failedCall;
+
+    public override string Kind => "parallel";
+
+    protected override void WritePartial(string path, Contents contents)
+    {
+        failedCall = null;
+        long access = Properties("FILE_ACCESS");
+        Do("H5Pset_fapl_mpio", access, (long)ranks.Handles.Communicator, (long)ranks.Handles.NullInfo);
+        long file = Open("H5Fcreate", "H5Fclose", Disk.PartialName(path), Truncate, Default, access);
+        if (Ranks.Min(file) >= 0)
+        {
+            foreach ((string name, object value) in contents.Attributes)
+            {
+                WriteAttribute(file, name, value);
+            }
+
+            foreach (GlobalArray array in contents.Arrays)
+            {
+                WriteArray(file, array);
+            }
+
+            Do("H5Fflush", file, Default);
+        }
+
+        CloseDownTo(0);
+        Ranks.Together(() => _ = failedCall is null ? 0 : throw Disk.Failure(
+            path, $"{failedCall} failed on rank {Ranks.Rank}; the disk may be full, read-only or not shared by all nodes"));
+    }
+
+    private void WriteAttribute(long file, string name, object value)
+    {
+        (long type, object data) = value switch
+        {
+            double real => (hdf5["H5T_NATIVE_DOUBLE"], new[] { real }),
+            long whole => (hdf5["H5T_NATIVE_INT64"], new[] { whole }),
+            _ => (Open("H5Tcopy", "H5Tclose", hdf5["H5T_C_S1"]), value),
+        };
+        if (value is string text)
+        {
+            Do("H5Tset_size", type, text.Length + 1);
+        }
+
+        long space = Open("H5Screate", "H5Sclose", ScalarSpace);
+        Do("H5Awrite", Open("H5Acreate2", "H5Aclose", file, name, type, space, Default, Default), type, data);
+    }
+
+    private void WriteArray(long file, GlobalArray array)
+    {
+        int depth = open.Count;
+        long real = hdf5["H5T_NATIVE_DOUBLE"];
+        long link = Properties("LINK_CREATE"), transfer = Properties("DATASET_XFER");
+        Do("H5Pset_create_intermediate_group", link, 1);
+        Do("H5Pset_char_encoding", link, Utf8);
+        Do("H5Pset_dxpl_mpio", transfer, Collective);
+        long space = Open("H5Screate_simple", "H5Sclose", array.Dimensions, array.InFileOrder(array.Points), 0);
+        long dataset = Open("H5Dcreate2", "H5Dclose", file, array.Path, real, space, link, Default, Default);
+        double[] buffer = array.CreateBuffer();
+        Box[] pieces = [.. array.Pieces];
+        for (long turn = 0, turns = Ranks.Max(pieces.Length); turn < turns; turn++)
+        {
+            Box piece = turn < pieces.Length ? pieces[turn] : default;
+            long memory = Open("H5Screate_simple", "H5Sclose", 1, new[] { Math.Max(piece.Count, 1) }, 0);
+            if (piece.IsEmpty)
+            {
+                Do("H5Sselect_none", space);
+                Do("H5Sselect_none", memory);
+            }
+            else
+            {
+                array.Read(piece, buffer);
+                Do("H5Sselect_hyperslab", space, SelectSet, array.InFileOrder(piece.Start), 0, array.InFileOrder(piece.Size), 0);
+            }
+
+            Do("H5Dwrite", dataset, real, memory, space, transfer, buffer);
+            CloseDownTo(open.Count - 1);
+        }
+
+        CloseDownTo(depth);
+    }
+
+    private long Properties(string kind) => Open("H5Pcreate", "H5Pclose", hdf5[$"H5P_CLS_{kind}_ID"]);
+
+    private long Open(string function, string close, params ReadOnlySpan<object> arguments)
+    {
+        long id = hdf5.Open(function, arguments);
+        failedCall ??= id < 0 ? function : null;
+        open.Push((close, id));
+        return id;
+    }
+
+    private void Do(string function, params ReadOnlySpan<object> arguments)
+    {
+        bool succeeded = hdf5.Do(function, arguments);
+        failedCall ??= succeeded ? null : function;
+    }
+
+    private void CloseDownTo(int depth)
+    {
+        while (open.Count > depth)
+        {
+            (string close, long id) = open.Pop();
+            Do(close, id);
+        }
+    }
+}

@@ -1,0 +1,94 @@
+using PureHDF;
+using PureHDF.Selections;
+using PureHDF.VOL.Native;
+using RDHpc.Diagnostics;
+using RDHpc.Parallel;
+
+namespace RDHpc.Storage.Hdf5;
+
+/// <summary>Reads a frame or a checkpoint of either writer. Whatever is wrong with it is reported as bad input.</summary>
+internal sealed class StoredFile : IDisposable
+{
+    private readonly string path;
+    private readonly string mend;
+    private readonly NativeFile file;
+
+    /// <param name="mend">What the user can do if the file is damaged.</param>
+    public StoredFile(string path, string mend)
+    {
+        (this.path, this.mend) = (path, mend);
+        file = Guard(() => H5File.OpenRead(path));
+        try
+        {
+            Attributes = Guard(() => file.Attributes().ToDictionary(attribute => attribute.Name, Value));
+            FormatVersion.Require(Get<long>(FormatVersion.Key), path);
+        }
+        catch
+        {
+            file.Dispose();
+            throw;
+        }
+    }
+
+    public IReadOnlyDictionary<string, object> Attributes { get; }
+
+    public T Get<T>(string attribute) =>
+        Attributes.GetValueOrDefault(attribute) is T value ? value : throw Damage($"it lacks '{attribute}'");
+
+    /// <summary>The arrays in a group, whole and owned by the reader.</summary>
+    public GlobalArray[] ArraysIn(string group) => Guard<GlobalArray[]>(() => !file.LinkExists(group) ? [] :
+        [.. file.Group(group).Children().Select(child => child.Name).Order(StringComparer.Ordinal)
+            .Select(name => Open($"{group}/{name}"))]);
+
+    public GlobalArray Open(string array) => Guard(() =>
+    {
+        var dataset = (NativeDataset)file.Dataset(array);
+        ulong[] shape = dataset.Space.Dimensions;
+        Index3 points = Index3.From(axis => axis < shape.Length ? (long)shape[^(axis + 1)] : 1);
+        var stored = new GlobalArray(array, shape.Length, points, Box.OfSize(points), (_, _) => { });
+        return stored with { Read = (box, values) => Read(dataset, stored, box, values) };
+    });
+
+    public InputException Damage(string cause) => new($"{path} is damaged: {cause}. {mend}");
+
+    public void Dispose() => file.Dispose();
+
+    private static object Value(IH5Attribute attribute) => attribute.Type.Class switch
+    {
+        H5DataTypeClass.FloatingPoint => attribute.Read<double>(),
+        H5DataTypeClass.FixedPoint => attribute.Read<long>(),
+        _ => attribute.Read<string>(),
+    };
+
+    private void Read(NativeDataset dataset, GlobalArray array, Box box, Span<double> values)
+    {
+        try
+        {
+            dataset.Read(
+                values[..(int)box.Count],
+                new HyperslabSelection(array.Dimensions, array.InFileOrder(box.Start), array.InFileOrder(box.Size)),
+                memoryDims: [(ulong)box.Count]);
+        }
+        catch (Exception error)
+        {
+            throw Explain(error);
+        }
+    }
+
+    private T Guard<T>(Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception error) when (error is not ExplainedException)
+        {
+            throw Explain(error);
+        }
+    }
+
+    // PureHDF meets a damaged file with exceptions of every kind.
+    private InputException Explain(Exception error) => error is FileNotFoundException or UnauthorizedAccessException
+        ? new($"Cannot read {path}: {(error is FileNotFoundException ? "it is missing" : Disk.Cause(error))}. {mend}")
+        : Damage("it is truncated, or not valid HDF5");
+}

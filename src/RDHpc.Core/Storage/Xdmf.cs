@@ -1,0 +1,64 @@
+using System.Security;
+using RDHpc.Diagnostics;
+
+namespace RDHpc.Storage;
+
+/// <summary>Describes a series of frames on a rectilinear grid, for ParaView and VisIt.</summary>
+internal static class Xdmf
+{
+    private const string Head = """
+        <?xml version="1.0" encoding="utf-8"?>
+        <Xdmf Version="2.0">
+          <Information Name="format_version" Value="1"/>
+          <Domain>
+            <Grid Name="frames" GridType="Collection" CollectionType="Temporal">
+
+        """;
+
+    private const string Tail = """
+            </Grid>
+          </Domain>
+        </Xdmf>
+
+        """;
+
+    private const string Doubles = "NumberType=\"Float\" Precision=\"8\"";
+
+    public static void Start(string path, IEnumerable<string> frames) =>
+        Disk.WriteText(path, Head + string.Concat(frames) + Tail);
+
+    public static void Append(string path, string frame) => Disk.ReplaceEnd(path, Tail, frame + Tail);
+
+    /// <summary>Every grid is given three axes: readers disagree on which plane holds a grid of two.</summary>
+    /// <param name="file">The frame's path from the XDMF file.</param>
+    public static string Frame(string file, double time, IReadOnlyList<GlobalArray> arrays)
+    {
+        ILookup<bool, GlobalArray> isAxis = arrays.ToLookup(array => array.Path.StartsWith("grid/", StringComparison.Ordinal));
+        GlobalArray first = isAxis[false].First();
+        string shape = $"{first.Points.Z} {first.Points.Y} {first.Points.X}";
+        IEnumerable<string> axes = isAxis[true].Select(axis => Data($"{axis.Points.X}", axis))
+            .Concat(Enumerable.Repeat($"<DataItem Dimensions=\"1\" {Doubles} Format=\"XML\">0</DataItem>", 3)).Take(3);
+        string[] lines =
+        [
+            $"<Grid Name=\"{Path.GetFileNameWithoutExtension(file)}\" GridType=\"Uniform\">",
+            $"  <Time Value=\"{Wording.Tidy(time)}\"/>",
+            $"  <Topology TopologyType=\"3DRectMesh\" Dimensions=\"{shape}\"/>",
+            "  <Geometry GeometryType=\"VXVYVZ\">",
+            .. axes.Select(axis => $"    {axis}"),
+            "  </Geometry>",
+            .. isAxis[false].Select(field =>
+                $"  <Attribute Name=\"{SecurityElement.Escape(Label(field))}\" AttributeType=\"Scalar\" Center=\"Node\">" +
+                $"{Data(shape, field)}</Attribute>"),
+            "</Grid>",
+        ];
+        return string.Concat(lines.Select(line => $"      {line}\n"));
+
+        string Data(string dimensions, GlobalArray array) =>
+            $"<DataItem Dimensions=\"{dimensions}\" {Doubles} Format=\"HDF\">" +
+            $"{SecurityElement.Escape($"{file}:/{array.Path}")}</DataItem>";
+    }
+
+    /// <summary>fields/u is shown as u, and sd/u as u_sd.</summary>
+    private static string Label(GlobalArray field) =>
+        field.Path.Split('/')[0] is not "fields" and var group ? $"{field.Name}_{group}" : field.Name;
+}
