@@ -19,8 +19,8 @@ internal abstract class Device : IDisposable
 
     public abstract Watch CreateWatch(Box whole);
 
-    /// <summary>Compiles the code, unless that is done already, and fixes the points that it will run on.</summary>
-    public abstract Launch Prepare(KernelCode code, Layout layout, Box box, IReadOnlyList<Binding> ports);
+    /// <summary>Compiles the code, unless that is done already.</summary>
+    public abstract Launch Prepare(KernelCode code, Layout layout, IReadOnlyList<Binding> ports);
 
     public abstract void Copy(Window from, Window to, Index3 size);
 
@@ -43,11 +43,11 @@ internal readonly record struct Window(DeviceArray Array, long Start, long Strid
     public static Window Packed(DeviceArray array, long start, Index3 size) => new(array, start, size.X, size.X * size.Y);
 }
 
-/// <summary>A compiled kernel, ready to run on one box.</summary>
+/// <summary>A compiled kernel, bound to its ports.</summary>
 internal abstract class Launch
 {
     /// <param name="totals">Takes the formula's terms, if it has any.</param>
-    public abstract void Run(ReadOnlySpan<double> uniforms, Watch watch, Totals? totals);
+    public abstract void Run(in Box box, ReadOnlySpan<double> uniforms, Watch watch, Totals? totals);
 }
 
 /// <summary>A message buffer that both the device and the communicator can reach.</summary>

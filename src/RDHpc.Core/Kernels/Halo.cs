@@ -9,16 +9,22 @@ internal sealed class Halo
     private readonly HaloPlan plan;
     private readonly int[] components;
     private readonly bool packsInBackground;
+    private readonly Wrap[] rowWraps;
+    private readonly Wrap[] otherWraps;
+    private readonly Index3 rowReach;
     private readonly Part[] outgoing;
     private readonly Part[] incoming;
     private readonly Parcel outbox;
     private readonly Parcel inbox;
 
     /// <param name="components">Those that a stencil reads at neighbouring points.</param>
-    public Halo(Workspace workspace, Communicator ranks, HaloPlan plan, IEnumerable<int> components)
+    public Halo(Workspace workspace, Communicator ranks, HaloPlan plan, IEnumerable<Index3> offsets, IEnumerable<int> components)
     {
         (this.ranks, this.plan, this.components) = (ranks, plan, [.. components]);
         packsInBackground = workspace.Device.IsAsynchronous;
+        ILookup<bool, Wrap> alongRows = plan.Wraps.ToLookup(wrap => wrap.Shift.With(0, 0) == default);
+        (rowWraps, otherWraps) = ([.. alongRows[true]], [.. alongRows[false]]);
+        rowReach = HaloPlan.Width(offsets.Where(offset => offset.X != 0));
         (outgoing, incoming) = (Parts(plan.Sends), Parts(plan.Receives));
         (outbox, inbox) = (Buffer(outgoing), Buffer(incoming));
 
@@ -49,12 +55,9 @@ internal sealed class Halo
     /// <summary>Collective. Starts the exchange. Until it is finished, the rank must not communicate otherwise.</summary>
     public void Begin(Field field)
     {
-        for (int i = 0; i < plan.Wraps.Count; i++)
+        foreach ((Box from, Index3 shift) in otherWraps)
         {
-            foreach (int component in components)
-            {
-                field.Repeat(component, plan.Wraps[i].From, plan.Wraps[i].Shift);
-            }
+            Repeat(field, from, shift);
         }
 
         if (outgoing.Length + incoming.Length > 0)
@@ -79,6 +82,29 @@ internal sealed class Halo
 
             ranks.Wait();
             inbox.Unpack(field, incoming);
+        }
+    }
+
+    /// <summary>
+    /// Fills the ghosts at both ends of the periodic rows that a box reads. <see cref="Begin"/> leaves these out: each
+    /// lies on a cache line of its own, and is cheap only just before its row is used.
+    /// </summary>
+    public void WrapRows(Field field, in Box box)
+    {
+        foreach ((Box from, Index3 shift) in rowWraps)
+        {
+            if (new Box(box.Start - rowReach, box.End + rowReach).Intersect(from.Shift(shift)) is { IsEmpty: false } ghosts)
+            {
+                Repeat(field, ghosts.Shift(-shift), shift);
+            }
+        }
+    }
+
+    private void Repeat(Field field, in Box from, Index3 shift)
+    {
+        foreach (int component in components)
+        {
+            field.Repeat(component, from, shift);
         }
     }
 

@@ -5,51 +5,87 @@ using RDHpc.Parallel;
 namespace RDHpc.Kernels;
 
 /// <summary>
-/// A piecewise formula in one workspace. Regions belong to the whole grid, so a point meets the same instructions,
-/// and is rounded alike, however the grid is split.
+/// A piecewise formula, compiled for one workspace. Regions belong to the whole grid, so a point meets the same
+/// instructions, and is rounded alike, however the grid is split or tiled.
 /// </summary>
 internal sealed class Kernel
 {
-    private readonly Workspace workspace;
-    private readonly Piece[] pieces;
+    private readonly Compiled[] pieces;
+    private readonly Binding[] ports;
     private readonly Evaluator uniforms;
+    private readonly Watch watch;
 
-    public Kernel(Workspace workspace, IEnumerable<Piece> pieces)
+    /// <param name="extent">The points that it may be run on. Pieces elsewhere are not compiled.</param>
+    public Kernel(Workspace workspace, IEnumerable<Piece> pieces, Box extent)
     {
         var lowering = new Lowerer();
-        this.workspace = workspace;
-        this.pieces = [.. pieces.Select(piece => piece with { Formula = piece.Formula.Rewrite(lowering.Lower) })];
-        uniforms = new Evaluator(lowering.Uniforms, workspace.Scalars);
-    }
-
-    /// <summary>Compiles the pieces that meet some boxes.</summary>
-    public Pass Over(params IEnumerable<Box> boxes)
-    {
-        List<Launch> launches = [];
-        foreach (Box box in boxes)
+        List<Compiled> compiled = [];
+        List<Binding> used = [];
+        foreach (Piece piece in pieces)
         {
-            foreach (Piece piece in pieces.Where(piece => !piece.Region.Intersect(box).IsEmpty))
+            // All pieces are lowered, so that uniforms have the same slots, and kernels the same code, on every rank.
+            var code = new KernelCode(piece.Formula.Rewrite(lowering.Lower), workspace.Layout.Shape);
+            if (piece.Region.Intersect(extent) is { IsEmpty: false } region)
             {
-                var code = new KernelCode(piece.Formula, workspace.Layout.Shape);
-                Binding[] ports = [.. code.Ports.Select(port => workspace[port])];
-                launches.Add(workspace.Device.Prepare(code, workspace.Layout, piece.Region.Intersect(box), ports));
+                Binding[] bindings = [.. code.Ports.Select(port => workspace[port])];
+                compiled.Add(new Compiled(region, workspace.Device.Prepare(code, workspace.Layout, bindings)));
+                used.AddRange(bindings);
             }
         }
 
-        return new Pass([.. launches], uniforms, workspace.Watch);
+        (this.pieces, ports) = ([.. compiled], [.. used.Distinct()]);
+        uniforms = new Evaluator(lowering.Uniforms, workspace.Scalars);
+        watch = workspace.Watch;
     }
-}
 
-/// <summary>A kernel, ready to run on fixed points with the workspace's current fields and scalars.</summary>
-internal sealed class Pass(Launch[] launches, Evaluator uniforms, Watch watch)
-{
+    /// <summary>The number of values per point that it reads or writes.</summary>
+    public int Streams => ports.Select(port => port.Field).Distinct().Sum(bound => bound.Components);
+
+    /// <summary>The values that the workspace's present scalars give.</summary>
+    public ReadOnlySpan<double> Uniforms => uniforms.Evaluate();
+
+    /// <summary>Runs on the part of a box that lies within the extent, with the fields that are bound now.</summary>
     /// <param name="totals">Takes the formula's terms, if it has any.</param>
-    public void Run(Totals? totals = null)
+    public void Run(in Box box, ReadOnlySpan<double> values, Totals? totals = null)
     {
-        ReadOnlySpan<double> values = launches.Length == 0 ? [] : uniforms.Evaluate();
-        foreach (Launch launch in launches)
+        foreach (Compiled piece in pieces)
         {
-            launch.Run(values, watch, totals);
+            if (piece.Region.Intersect(box) is { IsEmpty: false } part)
+            {
+                piece.Launch.Run(part, values, watch, totals);
+            }
+        }
+    }
+
+    private sealed record Compiled(Box Region, Launch Launch);
+
+    /// <summary>Holds what a kernel would run with at one moment, so that it can be run later.</summary>
+    public sealed class Moment(Kernel kernel)
+    {
+        private readonly Field[] fields = new Field[kernel.ports.Length];
+        private readonly double[] values = new double[kernel.Uniforms.Length];
+        private double time;
+
+        public void Capture()
+        {
+            kernel.Uniforms.CopyTo(values);
+            time = kernel.watch.Time;
+            for (int i = 0; i < fields.Length; i++)
+            {
+                fields[i] = kernel.ports[i].Field;
+            }
+        }
+
+        /// <summary>Binds the ports as they were, and gives the uniforms.</summary>
+        public ReadOnlySpan<double> Recall()
+        {
+            kernel.watch.Time = time;
+            for (int i = 0; i < fields.Length; i++)
+            {
+                kernel.ports[i].Field = fields[i];
+            }
+
+            return values;
         }
     }
 }

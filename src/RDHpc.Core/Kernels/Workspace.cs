@@ -7,7 +7,7 @@ namespace RDHpc.Kernels;
 internal sealed class Workspace : IDisposable
 {
     private readonly Dictionary<Port, Binding> bindings = [];
-    private readonly List<Pass> tables = [];
+    private readonly List<Kernel> tables = [];
     private readonly List<IDisposable> owned = [];
     private int components;
 
@@ -48,13 +48,12 @@ internal sealed class Workspace : IDisposable
         return resource;
     }
 
-    /// <summary>A formula, ready to run on this rank's whole block.</summary>
-    public Pass Compile(Formula formula) => new Kernel(this, [new Piece(Layout.Whole, formula)]).Over(Layout.Block);
-
     /// <summary>Fills the tables anew, after the parameters have changed.</summary>
-    public void Refresh() => tables.ForEach(table => table.Run());
+    public void Refresh() => tables.ForEach(Fill);
 
     public void Dispose() => owned.ForEach(resource => resource.Dispose());
+
+    private void Fill(Kernel table) => table.Run(Layout.WithGhosts, table.Uniforms);
 
     private Binding Bind(Port port)
     {
@@ -65,8 +64,8 @@ internal sealed class Workspace : IDisposable
             Box extent = Enumerable.Range(0, 3).Where(axis => !port.Axes.HasFlag(Symbol.Along(axis))).Aggregate(
                 Layout.WithGhosts, (box, axis) => box.With(axis, Layout.Block.Start[axis], Layout.Block.Start[axis] + 1));
             var fill = new Formula { Assignments = [new(port[0], definition)], Rare = true };
-            tables.Add(new Kernel(this, [new Piece(extent, fill)]).Over(extent));
-            tables[^1].Run();
+            tables.Add(new Kernel(this, [new Piece(extent, fill)], extent));
+            Fill(tables[^1]);
         }
 
         return binding;

@@ -27,7 +27,7 @@ internal sealed record DomainAxis(double Min, double Max, long Cells, Centering 
 }
 
 /// <summary>One of the up to six faces of a box.</summary>
-internal readonly record struct Side(int Axis, bool IsMax)
+internal sealed record Side(int Axis, bool IsMax)
 {
     /// <summary>The direction of the outward normal along the axis.</summary>
     public int Outward => IsMax ? 1 : -1;

@@ -3,12 +3,15 @@ namespace RDHpc.Parallel;
 /// <summary>A box of points that goes to, or comes from, one rank.</summary>
 internal sealed record Transfer(int Rank, Box Box);
 
+/// <summary>A box of owned points that is repeated past the other end of a periodic axis.</summary>
+internal sealed record Wrap(Box From, Index3 Shift);
+
 /// <summary>Which boxes a rank sends and receives to fill its ghost points.</summary>
 /// <param name="Sends">Owned points. Between two ranks they are in the order of the matching receives.</param>
 /// <param name="Receives">Ghost points, indexed beyond the ends of a periodic axis.</param>
 /// <param name="Wraps">Ghost points that the rank fills from its own block.</param>
 internal sealed record HaloPlan(
-    IReadOnlyList<Transfer> Sends, IReadOnlyList<Transfer> Receives, IReadOnlyList<(Box From, Index3 Shift)> Wraps)
+    IReadOnlyList<Transfer> Sends, IReadOnlyList<Transfer> Receives, IReadOnlyList<Wrap> Wraps)
 {
     /// <param name="offsets">The neighbours that a stencil reads. Edges and corners travel only if it needs them.</param>
     public static HaloPlan For(
@@ -19,7 +22,7 @@ internal sealed record HaloPlan(
         Index3 position = partition.PositionOf(rank);
         List<Transfer> sends = [];
         List<Transfer> receives = [];
-        List<(Box, Index3)> wraps = [];
+        List<Wrap> wraps = [];
         var around = new Box(new Index3(-1, -1, -1), new Index3(2, 2, 2));
         for (int i = 0; i < around.Count; i++)
         {
@@ -35,7 +38,7 @@ internal sealed record HaloPlan(
             int? source = Neighbour(direction);
             if (source == rank)
             {
-                wraps.Add((edge, ghosts.Start - edge.Start));
+                wraps.Add(new Wrap(edge, ghosts.Start - edge.Start));
                 continue;
             }
 

@@ -57,7 +57,7 @@ internal sealed class GridBlock(Grid grid, Partition partition, Shape shape, Com
         int[] components = [.. elements.Select(element => element.Component).Distinct().Order()];
         string key = string.Join(' ', [.. offsets.Select(offset => $"{offset}").Order(), .. components]);
         return halos.GetValueOrDefault(key) ?? (halos[key] =
-            new Halo(Workspace, ranks, HaloPlan.For(partition, ranks.Rank, grid.Periodic, offsets), components));
+            new Halo(Workspace, ranks, HaloPlan.For(partition, ranks.Rank, grid.Periodic, offsets), offsets, components));
     }
 
     /// <summary>Collective. The largest value of a formula, and the first point with it. NaN counts as the largest.</summary>

@@ -19,23 +19,18 @@ internal sealed class Probe
 
     private readonly GridBlock block;
     private readonly Measurements position;
-    private readonly Measurements? reductions;
-    private readonly (Halo Halo, Binding Port)[] halos;
-    private readonly Kernel kernel;
+    private readonly Sweep sweep;
     private readonly Scalar result;
     private readonly Scalar weight;
     private readonly Totals sum = new(Combine.Sum, 1);
     private readonly double[] place;
-    private (Pass Pass, double Weight)[]? corners;
+    private (Index3 Point, double Weight)[]? corners;
 
     public Probe(GridBlock block, Reduction reduction)
     {
         this.block = block;
         position = new Measurements(block, [.. reduction.Point]);
-        reductions = Measurements.Behind(block, [reduction.Operand]);
-        halos = Sweep.Halos(block, [reduction.Operand]);
-        kernel = new Kernel(
-            block.Workspace, block.Grid.Pieces(new Formula { Terms = [reduction.Operand * Weight], Rare = true }));
+        sweep = new Sweep(block, new Formula { Terms = [reduction.Operand * Weight], Rare = true });
         (result, weight) = (block.Scalars[reduction], block.Scalars[Weight]);
         place = new double[block.Grid.Dimensions];
     }
@@ -58,25 +53,19 @@ internal sealed class Probe
             now.CopyTo(place);
         }
 
-        reductions?.Update();
-        foreach ((Halo halo, Binding port) in halos)
-        {
-            halo.Begin(port.Field);
-            halo.Finish(port.Field);
-        }
-
+        sweep.Prepare();
         sum.Clear();
-        foreach ((Pass pass, double share) in corners)
+        foreach ((Index3 point, double share) in corners)
         {
             weight.Value = share;
-            pass.Run(sum);
+            sweep.Kernel.Run(Box.Around(point), sweep.Kernel.Uniforms, sum);
         }
 
         sum.Share(block.Ranks);
         result.Value = sum[0];
     }
 
-    private (Pass, double)[] Corners(double[] point)
+    private (Index3, double)[] Corners(double[] point)
     {
         (Index3 Point, double Weight)[] found = [(default, 1)];
         foreach (int axis in block.Grid.Axes)
@@ -85,8 +74,7 @@ internal sealed class Probe
             found = [.. found.SelectMany(_ => pair, (corner, one) => (corner.Point.With(axis, one.Index), corner.Weight * one.Weight))];
         }
 
-        return [.. found.Where(corner => corner.Weight != 0).Select(
-            corner => (kernel.Over(Box.Around(corner.Point).Intersect(block.Owned)), corner.Weight))];
+        return [.. found.Where(corner => corner.Weight != 0)];
     }
 
     private (long, double)[] Neighbours(int axis, double coordinate)

@@ -4,48 +4,71 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Domains.Grids;
 
-/// <summary>
-/// Applies a formula to the whole grid. It first takes the reductions that the formula uses, and then computes the
-/// interior of the block while the halos travel.
-/// </summary>
+/// <summary>Boxes to compute while the halos travel, and those that must wait for them.</summary>
+internal sealed record Route(Box[] Interior, Box[] Border);
+
+/// <summary>Applies a formula to the whole grid, after taking the reductions that it uses.</summary>
 internal sealed class Sweep
 {
-    // MPI moves a long message on only during its own calls, so the interior is computed in slabs.
-    private const int Slabs = 4;
-    private const long SmallestSlab = 1 << 16;
+    // Slabs let periodic rows be wrapped while they are in the cache, and MPI move long messages on between two.
+    private const long SlabPoints = 1 << 16;
 
-    private readonly Communicator ranks;
+    private static readonly Route Nowhere = new([], []);
+
+    private readonly GridBlock block;
     private readonly Measurements? reductions;
-    private readonly (Halo Halo, Binding Port)[] halos;
-    private readonly Pass[] interior;
-    private readonly Pass border;
+    private readonly Exchange[] halos;
+    private readonly Route whole;
 
     public Sweep(GridBlock block, Formula formula)
     {
-        ranks = block.Ranks;
+        this.block = block;
         reductions = Measurements.Behind(block, formula.Values);
         List<Piece> pieces = block.Grid.Pieces(formula);
-        halos = Halos(block, pieces.SelectMany(piece => piece.Formula.Values));
-        var kernel = new Kernel(block.Workspace, pieces);
-        Box inside = halos.Aggregate(block.Owned, (box, exchange) => box.Intersect(exchange.Halo.Interior(block.Owned)));
-        long slab = inside == block.Owned ? inside.Count : Math.Max(inside.Count / Slabs, SmallestSlab);
-        interior = [.. inside.Pieces(slab).Select(box => kernel.Over(box))];
-        border = kernel.Over(block.Owned.Without(inside));
+        halos =
+        [
+            .. pieces.SelectMany(piece => piece.Formula.Values).Symbols<Element>()
+                .Where(element => element.Offset != default && element.Port.Definition is null)
+                .GroupBy(element => element.Port)
+                .Select(port => new Exchange(block.HaloFor([.. port]), block.Workspace[port.Key])),
+        ];
+        Kernel = new Kernel(block.Workspace, pieces, block.Owned);
+        whole = RouteThrough([block.Owned]);
     }
 
-    /// <summary>The exchanges that some formulas need, each with the port that it fills.</summary>
-    public static (Halo Halo, Binding Port)[] Halos(GridBlock block, IEnumerable<Expr> formulas) =>
-    [
-        .. formulas.Symbols<Element>().Where(element => element.Offset != default && element.Port.Definition is null)
-            .GroupBy(element => element.Port)
-            .Select(port => (block.HaloFor([.. port]), block.Workspace[port.Key])),
-    ];
+    public Kernel Kernel { get; }
+
+    /// <summary>True if each point needs only its neighbours, and no sum over the grid.</summary>
+    public bool IsLocal => reductions is null;
+
+    public Route RouteThrough(IEnumerable<Box> boxes)
+    {
+        Box inside = halos.Aggregate(block.Owned, (box, exchange) => box.Intersect(exchange.Halo.Interior(block.Owned)));
+        long slab = block.Workspace.Device.IsAsynchronous ? long.MaxValue : Math.Max(SlabPoints, block.Owned.Size.X);
+        return new Route(
+            [.. boxes.SelectMany(box => box.Intersect(inside).Pieces(Math.Min(slab, box.Count)))],
+            [.. boxes.SelectMany(box => box.Without(inside))]);
+    }
 
     /// <summary>Collective.</summary>
     /// <param name="totals">Takes this rank's terms, if the formula has any.</param>
     public void Run(Totals? totals = null)
     {
         reductions?.Update();
+        Run(whole, Kernel.Uniforms, totals);
+    }
+
+    /// <summary>Collective. Makes ready to run <see cref="Kernel"/> anywhere in the block.</summary>
+    public void Prepare()
+    {
+        reductions?.Update();
+        Run(Nowhere, []);
+        WrapRows(block.Owned);
+    }
+
+    /// <summary>Collective. Exchanges the halos, and computes some boxes.</summary>
+    public void Run(Route route, ReadOnlySpan<double> uniforms, Totals? totals = null)
+    {
         for (int i = 0; i < halos.Length; i++)
         {
             halos[i].Halo.Begin(halos[i].Port.Field);
@@ -55,10 +78,11 @@ internal sealed class Sweep
             }
         }
 
-        foreach (Pass slab in interior)
+        foreach (ref readonly Box box in route.Interior.AsSpan())
         {
-            slab.Run(totals);
-            ranks.Poll();
+            WrapRows(box);
+            Kernel.Run(box, uniforms, totals);
+            block.Ranks.Poll();
         }
 
         if (halos is [.., var last])
@@ -66,6 +90,21 @@ internal sealed class Sweep
             last.Halo.Finish(last.Port.Field);
         }
 
-        border.Run(totals);
+        foreach (ref readonly Box box in route.Border.AsSpan())
+        {
+            WrapRows(box);
+            Kernel.Run(box, uniforms, totals);
+        }
     }
+
+    /// <inheritdoc cref="Halo.WrapRows"/>
+    public void WrapRows(in Box box)
+    {
+        foreach ((Halo halo, Binding port) in halos)
+        {
+            halo.WrapRows(port.Field, box);
+        }
+    }
+
+    private sealed record Exchange(Halo Halo, Binding Port);
 }

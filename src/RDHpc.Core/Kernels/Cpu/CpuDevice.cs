@@ -16,8 +16,8 @@ internal sealed unsafe class CpuDevice : Device
 
     public override Watch CreateWatch(Box whole) => new CpuWatch(whole);
 
-    public override Launch Prepare(KernelCode code, Layout layout, Box box, IReadOnlyList<Binding> ports) =>
-        new VectorLaunch(code, layout, box, ports);
+    public override Launch Prepare(KernelCode code, Layout layout, IReadOnlyList<Binding> ports) =>
+        new VectorLaunch(code, layout, ports);
 
     public override void Copy(Window from, Window to, Index3 size) => CopyRows(Rows.Of(from), Rows.Of(to), size);
 

@@ -13,7 +13,7 @@ internal sealed class CpuWatch(Box whole) : Watch(whole)
     {
         if (Stamp <= first.Stamp && Find(field, box) is { } place)
         {
-            first = (Stamp, Math.Min(place, first.Place));
+            first = (Stamp, Stamp < first.Stamp ? place : Math.Min(place, first.Place));
         }
     }
 

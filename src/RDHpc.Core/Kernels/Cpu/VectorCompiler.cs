@@ -5,7 +5,7 @@ using RDHpc.Kernels.Emission;
 
 namespace RDHpc.Kernels.Cpu;
 
-/// <summary>Runs a formula over a box. The result is NaN if a watched value was not finite, and otherwise 0.</summary>
+/// <summary>Runs a formula over a box. The result is the sum of the watched values: finite only if they all are.</summary>
 /// <param name="frame">The values that <see cref="FrameSlot"/> lists.</param>
 internal unsafe delegate double VectorRoutine(long* frame, double* uniforms);
 
@@ -132,16 +132,12 @@ internal sealed class VectorCompiler
         for (int i = 0; i < assignments.Count; i++)
         {
             Element target = assignments[i].Target;
-            if (target.Port == code.Formula.Watched && !LanesAreRuns)
-            {
-                Check(values[i], inside);
-            }
-
             Address(target);
-            Blend(inside, values[i], () => LoadVector(target));
+            Blend(inside, () => il.Emit(OpCodes.Ldloc, values[i]), () => LoadVector(target));
             vectors.Store();
         }
 
+        Check([.. values.Where((_, i) => i < assignments.Count && assignments[i].Target.Port == code.Formula.Watched)], inside);
         for (int term = 0; term < code.Formula.Terms.Count; term++)
         {
             Read(FrameSlot.Terms);
@@ -166,27 +162,39 @@ internal sealed class VectorCompiler
         return mask;
     }
 
-    /// <summary>0·value is 0 unless the value is NaN or infinite. Bits are gathered by OR, which takes one cycle.</summary>
-    private void Check(LocalBuilder value, LocalBuilder? inside)
+    private void Check(LocalBuilder[] watched, LocalBuilder? inside)
     {
+        if (watched.Length == 0 || LanesAreRuns)
+        {
+            return;
+        }
+
+        Blend(inside, Sum, () => vectors.Constant(0));
         il.Emit(OpCodes.Ldloc, alarm);
-        Blend(inside, value, () => vectors.Constant(0));
-        vectors.Constant(0);
-        vectors.Apply(Op.Multiply);
-        vectors.Apply(Op.Or);
+        vectors.Apply(Op.Add);
         il.Emit(OpCodes.Stloc, alarm);
+
+        void Sum()
+        {
+            il.Emit(OpCodes.Ldloc, watched[0]);
+            foreach (LocalBuilder value in watched[1..])
+            {
+                il.Emit(OpCodes.Ldloc, value);
+                vectors.Apply(Op.Add);
+            }
+        }
     }
 
-    private void Blend(LocalBuilder? inside, LocalBuilder value, Action outside)
+    private void Blend(LocalBuilder? inside, Action value, Action outside)
     {
         if (inside is null)
         {
-            il.Emit(OpCodes.Ldloc, value);
+            value();
             return;
         }
 
         il.Emit(OpCodes.Ldloc, inside);
-        il.Emit(OpCodes.Ldloc, value);
+        value();
         outside();
         vectors.Apply(Op.Select);
     }

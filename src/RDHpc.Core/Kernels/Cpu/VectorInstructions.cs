@@ -99,7 +99,29 @@ internal sealed class VectorInstructions(ILGenerator il) : IInstructions
         Call(op == Op.ShiftLeft ? "ShiftLeft" : "ShiftRightLogical", Types.Integer);
     }
 
-    public void FusedMultiplyAdd() => Call("FusedMultiplyAdd", Real);
+    /// <summary>x86 has an instruction for each sign, which the JIT does not find by itself.</summary>
+    public void Fuse(Fusion fusion)
+    {
+        if (Fma.IsSupported)
+        {
+            (Type family, string name) = Width == 8 ? (typeof(Avx512F), $"Fused{fusion}") : (typeof(Fma), $"{fusion}");
+            il.Emit(OpCodes.Call, family.GetMethod(name, [Real, Real, Real])!);
+            return;
+        }
+
+        // c − a·b = −(a·b − c), exactly.
+        Negate(when: fusion != Fusion.MultiplyAdd);
+        Call("FusedMultiplyAdd", Real);
+        Negate(when: fusion == Fusion.MultiplyAddNegated);
+
+        void Negate(bool when)
+        {
+            if (when)
+            {
+                Apply(Op.Negate);
+            }
+        }
+    }
 
     /// <summary>The overload whose parameters are all of one type, but for the distance of a shift.</summary>
     private static MethodInfo Find(string name, Type operand) =>

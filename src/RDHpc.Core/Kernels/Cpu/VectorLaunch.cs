@@ -2,33 +2,32 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Kernels.Cpu;
 
-/// <summary>Calls a compiled routine on one box.</summary>
+/// <summary>Calls a compiled routine.</summary>
 internal sealed unsafe class VectorLaunch : Launch
 {
     private readonly KernelCode code;
     private readonly Layout layout;
-    private readonly Box box;
     private readonly Binding[] ports;
     private readonly Strides[] strides;
     private readonly VectorRoutine routine;
     private readonly long[] frame;
     private readonly long[] places;
     private readonly double[] terms;
+    private Box aimedAt;
 
-    public VectorLaunch(KernelCode code, Layout layout, Box box, IReadOnlyList<Binding> ports)
+    public VectorLaunch(KernelCode code, Layout layout, IReadOnlyList<Binding> ports)
     {
-        (this.code, this.layout, this.box, this.ports) = (code, layout, box, [.. ports]);
+        (this.code, this.layout, this.ports) = (code, layout, [.. ports]);
         strides = [.. code.Ports.Select(port => code.Shape.StridesOf(port.Axes))];
         routine = VectorCompiler.Compile(code);
         frame = new long[(int)FrameSlot.Ports + ports.Count];
         places = new long[ports.Count];
         terms = new double[code.Formula.Terms.Count * VectorCompiler.TermRow];
-        Aim(box);
     }
 
-    public override void Run(ReadOnlySpan<double> uniforms, Watch watch, Totals? totals)
+    public override void Run(in Box box, ReadOnlySpan<double> uniforms, Watch watch, Totals? totals)
     {
-        if ((totals is null ? Call(uniforms) : AddUp(uniforms, totals)) != 0)
+        if (!double.IsFinite(totals is null ? Call(box, uniforms) : AddUp(box, uniforms, totals)))
         {
             Field field = ports[code.Ports.IndexOf(code.Formula.Watched!)].Field;
             ((CpuWatch)watch).Search(field, box);
@@ -36,7 +35,7 @@ internal sealed unsafe class VectorLaunch : Launch
     }
 
     /// <summary>Terms go through a buffer of one row, which stays in the cache.</summary>
-    private double AddUp(ReadOnlySpan<double> uniforms, Totals totals)
+    private double AddUp(in Box box, ReadOnlySpan<double> uniforms, Totals totals)
     {
         const int longest = VectorCompiler.TermRow - 16;
         double alarm = 0;
@@ -46,8 +45,7 @@ internal sealed unsafe class VectorLaunch : Launch
             for (; first.X < box.End.X; first += new Index3(longest, 0, 0))
             {
                 int length = (int)Math.Min(longest, box.End.X - first.X);
-                Aim(new Box(first, first + new Index3(length, 1, 1)));
-                alarm += Call(uniforms);
+                alarm += Call(new Box(first, first + new Index3(length, 1, 1)), uniforms);
                 for (int term = 0; term < totals.Count; term++)
                 {
                     int start = term * VectorCompiler.TermRow + (int)frame[(int)FrameSlot.RowStart];
@@ -59,8 +57,9 @@ internal sealed unsafe class VectorLaunch : Launch
         return alarm;
     }
 
-    private void Aim(Box part)
+    private void Aim(in Box part)
     {
+        aimedAt = part;
         long skipped = (part.Start.X - layout.Block.Start.X) & (VectorCompiler.PointsPerVector(code.Shape) - 1);
         Index3 corner = part.Start with { X = part.Start.X - skipped };
         Index3 size = part.End - corner;
@@ -72,8 +71,13 @@ internal sealed unsafe class VectorLaunch : Launch
         }
     }
 
-    private double Call(ReadOnlySpan<double> uniforms)
+    private double Call(in Box box, ReadOnlySpan<double> uniforms)
     {
+        if (box != aimedAt)
+        {
+            Aim(box);
+        }
+
         fixed (long* slots = frame)
         fixed (double* values = uniforms, buffer = terms)
         {

@@ -107,10 +107,10 @@ internal sealed class FormulaEmitter
                 instructions.Shift(node.Op, (int)node[1].Value);
                 break;
             case Op.Add or Op.Subtract when Fuses(node, node[1]):
-                Fuse(node[1], negateProduct: node.Op == Op.Subtract, node[0], negateAddend: false);
+                Fuse(node[1], node[0], node.Op == Op.Add ? Fusion.MultiplyAdd : Fusion.MultiplyAddNegated);
                 break;
             case Op.Add or Op.Subtract when Fuses(node, node[0]):
-                Fuse(node[0], negateProduct: false, node[1], negateAddend: node.Op == Op.Subtract);
+                Fuse(node[0], node[1], node.Op == Op.Add ? Fusion.MultiplyAdd : Fusion.MultiplySubtract);
                 break;
             default:
                 for (int i = 0; i < node.Operands.Length; i++)
@@ -127,20 +127,11 @@ internal sealed class FormulaEmitter
         instructions.HasFusedMultiplyAdd && operand.Op == Op.Multiply && uses[operand] == 1
         && operand.DependsOn(Dependence.X) == sum.DependsOn(Dependence.X) && !hoisted.ContainsKey(operand);
 
-    private void Fuse(Expr product, bool negateProduct, Expr addend, bool negateAddend)
+    private void Fuse(Expr product, Expr addend, Fusion fusion)
     {
-        PushSigned(product[0], negateProduct);
-        PushSigned(product[1], negate: false);
-        PushSigned(addend, negateAddend);
-        instructions.FusedMultiplyAdd();
-
-        void PushSigned(Expr operand, bool negate)
-        {
-            Push(operand, Holding.Real);
-            if (negate)
-            {
-                instructions.Apply(Op.Negate);
-            }
-        }
+        Push(product[0], Holding.Real);
+        Push(product[1], Holding.Real);
+        Push(addend, Holding.Real);
+        instructions.Fuse(fusion);
     }
 }

@@ -10,6 +10,13 @@ internal enum Holding
     Mask,
 }
 
+internal enum Fusion
+{
+    MultiplyAdd,
+    MultiplySubtract,
+    MultiplyAddNegated,
+}
+
 /// <summary>Writes IL for one target's primitive operations. Operands are on the stack, and so is the result.</summary>
 internal interface IInstructions
 {
@@ -26,6 +33,6 @@ internal interface IInstructions
 
     void Shift(Op op, int bits);
 
-    /// <summary>a·b + c, rounded once.</summary>
-    void FusedMultiplyAdd();
+    /// <summary>a·b + c, a·b − c or c − a·b, rounded once.</summary>
+    void Fuse(Fusion fusion);
 }

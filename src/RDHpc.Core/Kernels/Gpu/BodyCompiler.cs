@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Reflection;
 using System.Reflection.Emit;
 using ILGPU;
@@ -14,7 +13,13 @@ internal sealed class BodyCompiler
     // CUDA passes at most 4096 bytes of arguments. A view takes 16, and the rest of a launch under 256.
     private const int ArgumentBytes = 4096 - 256, ViewBytes = 16;
 
-    private static readonly ConcurrentDictionary<KernelCode, Lazy<Type>> Compiled = new();
+    // ILGPU's launchers refer to a body by its name, so all share one assembly and each has a name of its own.
+    private static readonly ModuleBuilder Module = AssemblyBuilder
+        .DefineDynamicAssembly(new AssemblyName("RDHpc.Generated"), AssemblyBuilderAccess.Run)
+        .DefineDynamicModule("kernels");
+
+    private static readonly Dictionary<KernelCode, Type> Compiled = [];
+    private static int bodies;
 
     private readonly KernelCode code;
     private readonly TypeBuilder type;
@@ -24,9 +29,8 @@ internal sealed class BodyCompiler
     private BodyCompiler(KernelCode code)
     {
         this.code = code;
-        var assembly = AssemblyBuilder.DefineDynamicAssembly(new AssemblyName("RDHpc.Generated"), AssemblyBuilderAccess.Run);
-        type = assembly.DefineDynamicModule("kernels").DefineType(
-            "Body", TypeAttributes.Public | TypeAttributes.Sealed | TypeAttributes.SequentialLayout, typeof(ValueType), [typeof(IPointBody)]);
+        type = Module.DefineType(
+            $"Body{bodies++}", TypeAttributes.Public | TypeAttributes.Sealed | TypeAttributes.SequentialLayout, typeof(ValueType), [typeof(IPointBody)]);
         ports = [.. code.Ports.Select((_, i) => type.DefineField($"port{i}", typeof(ArrayView<double>), FieldAttributes.Public))];
         uniforms = code.Formula.Values.Symbols<Uniform>().ToDictionary(
             uniform => uniform.Slot, uniform => type.DefineField($"uniform{uniform.Slot}", typeof(double), FieldAttributes.Public));
@@ -43,8 +47,13 @@ internal sealed class BodyCompiler
         EmitRun(Implement(nameof(IPointBody.Run)));
     }
 
-    public static Type Compile(KernelCode code) =>
-        Compiled.GetOrAdd(code, new Lazy<Type>(() => new BodyCompiler(code).type.CreateType())).Value;
+    public static Type Compile(KernelCode code)
+    {
+        lock (Compiled)
+        {
+            return Compiled.GetValueOrDefault(code) ?? (Compiled[code] = new BodyCompiler(code).type.CreateType());
+        }
+    }
 
     /// <summary>The entry point that applies a formula.</summary>
     public static MethodInfo EntryPoint(KernelCode code) =>

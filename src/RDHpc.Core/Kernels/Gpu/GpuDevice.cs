@@ -56,9 +56,9 @@ internal sealed class GpuDevice : Device
 
     public override Watch CreateWatch(Box whole) => new GpuWatch(this, whole);
 
-    public override Launch Prepare(KernelCode code, Layout layout, Box box, IReadOnlyList<Binding> ports) =>
+    public override Launch Prepare(KernelCode code, Layout layout, IReadOnlyList<Binding> ports) =>
         (Launch)Activator.CreateInstance(
-            typeof(GpuLaunch<>).MakeGenericType(BodyCompiler.Compile(code)), this, code, layout, box, ports)!;
+            typeof(GpuLaunch<>).MakeGenericType(BodyCompiler.Compile(code)), this, code, layout, ports)!;
 
     public override void Copy(Window from, Window to, Index3 size) => Copy(Compute, from, to, size);
 

@@ -91,18 +91,19 @@ internal static class GpuKernels
 
     public static double Select(bool condition, double then, double otherwise) => condition ? then : otherwise;
 
-    public static bool Less(double a, double b) => a < b;
+    // With a constant on the left, ILGPU turns a comparison round and lets NaN pass it. A difference has none.
+    public static bool Less(double a, double b) => a - b < 0;
 
-    public static bool LessOrEqual(double a, double b) => a < b | a == b;
+    public static bool LessOrEqual(double a, double b) => Less(a, b) | a == b;
 
     public static bool Equal(double a, double b) => a == b;
 
     public static bool Not(bool a) => !a;
 
     // A GPU's own minimum and maximum pass over NaN, which would hide a fault.
-    public static double Min(double a, double b) => a < b | IsNaN(a) ? a : b;
+    public static double Min(double a, double b) => Less(a, b) | IsNaN(a) ? a : b;
 
-    public static double Max(double a, double b) => b < a | IsNaN(a) ? a : b;
+    public static double Max(double a, double b) => Less(b, a) | IsNaN(a) ? a : b;
 
     public static double Abs(double a) => Math.Abs(a);
 

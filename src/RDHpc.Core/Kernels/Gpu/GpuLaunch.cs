@@ -5,13 +5,12 @@ using RDHpc.Parallel;
 namespace RDHpc.Kernels.Gpu;
 
 /// <summary>Launches a generated body with one thread for each point of a box.</summary>
-internal sealed class GpuLaunch<T>(GpuDevice device, KernelCode code, Layout layout, Box box, IReadOnlyList<Binding> ports) : Launch
+internal sealed class GpuLaunch<T>(GpuDevice device, KernelCode code, Layout layout, IReadOnlyList<Binding> ports) : Launch
     where T : struct, IPointBody
 {
     private readonly Action<AcceleratorStream, Index1D, T, Triple, Triple, Surroundings> kernel =
         device.Accelerator.LoadAutoGroupedKernel<Index1D, T, Triple, Triple, Surroundings>(GpuKernels.Apply);
 
-    private readonly Box[] pieces = [.. box.Pieces(GpuDevice.LargestLaunch)];
     private readonly ArrayView<double>[] views = new ArrayView<double>[ports.Count];
     private readonly long[] cells = new long[Math.Max(code.Formula.Terms.Count * ExactSum.Limbs, 1)];
 
@@ -21,7 +20,7 @@ internal sealed class GpuLaunch<T>(GpuDevice device, KernelCode code, Layout lay
 
     private double[] values = [];
 
-    public override void Run(ReadOnlySpan<double> uniforms, Watch watch, Totals? totals)
+    public override void Run(in Box box, ReadOnlySpan<double> uniforms, Watch watch, Totals? totals)
     {
         values = values.Length == uniforms.Length ? values : new double[uniforms.Length];
         uniforms.CopyTo(values);
@@ -35,7 +34,7 @@ internal sealed class GpuLaunch<T>(GpuDevice device, KernelCode code, Layout lay
         Span<long> used = cells.AsSpan(0, totals is null ? 1 : totals.Count * totals.Width);
         ArrayView<long> onDevice = sums.View.SubView(0, used.Length);
         Surroundings around = ((GpuWatch)watch).Surround(layout, onDevice, totals?.Width ?? 0);
-        foreach (Box piece in pieces)
+        foreach (Box piece in box.Pieces(GpuDevice.LargestLaunch))
         {
             if (totals is not null)
             {

@@ -76,7 +76,7 @@ internal sealed class ScalarInstructions(ILGenerator il) : IInstructions
         il.Emit(op == Op.ShiftLeft ? OpCodes.Shl : OpCodes.Shr_Un);
     }
 
-    public void FusedMultiplyAdd() => throw new NotSupportedException("ILGPU has no fused multiply-add.");
+    public void Fuse(Fusion fusion) => throw new NotSupportedException("ILGPU has no fused multiply-add.");
 
     /// <summary>Calls a method of <see cref="GpuKernels"/>.</summary>
     public void Call(string name) => il.Emit(OpCodes.Call, typeof(GpuKernels).GetMethod(name)!);

@@ -37,7 +37,7 @@ internal sealed class SourceCollector(string kind) : Device
         }
     }
 
-    public override Launch Prepare(KernelCode code, Layout layout, Box box, IReadOnlyList<Binding> ports)
+    public override Launch Prepare(KernelCode code, Layout layout, IReadOnlyList<Binding> ports)
     {
         entryPoints.Add(BodyCompiler.EntryPoint(code));
         return new NoLaunch();
@@ -63,7 +63,7 @@ internal sealed class SourceCollector(string kind) : Device
 
     private sealed class NoLaunch : Launch
     {
-        public override void Run(ReadOnlySpan<double> uniforms, Watch watch, Totals? totals)
+        public override void Run(in Box box, ReadOnlySpan<double> uniforms, Watch watch, Totals? totals)
         {
         }
     }

@@ -16,9 +16,12 @@ internal sealed class Differences(Model model, Grid grid)
 
     public Wall this[Side side] => walls.GetValueOrDefault(side) ?? (walls[side] = new Wall(model, grid, side));
 
-    /// <summary>A species at the point, or some steps from it towards a side.</summary>
-    public static Expr Value(Concentration species, Side towards = default, int steps = 0) =>
-        ((Expr)State[species.Species]).Shift(towards.Axis, towards.Outward * steps);
+    /// <summary>A species at the point.</summary>
+    public static Expr Value(Concentration species) => State[species.Species];
+
+    /// <summary>A species some steps from the point towards a side.</summary>
+    public static Expr Value(Concentration species, Side towards, int steps) =>
+        Value(species).Shift(towards.Axis, towards.Outward * steps);
 
     /// <summary>A formula for the time loop. What is costly and never changes is read from tables.</summary>
     public Expr Coefficient(Expr expression) => grid.Tabulate(Translate(expression), mostAxes: 3);

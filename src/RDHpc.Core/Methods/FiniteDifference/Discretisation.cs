@@ -12,7 +12,7 @@ namespace RDHpc.Methods.FiniteDifference;
 /// <summary>All the formulas of one model on one grid, by the method of lines.</summary>
 internal sealed class Discretisation
 {
-    private readonly (Expr Where, Expr Value)[][] pins;
+    private readonly Pin[][] pins;
 
     public Discretisation(Model model, Grid grid, Advection advection)
     {
@@ -44,12 +44,12 @@ internal sealed class Discretisation
     public Index3 Reach { get; }
 
     /// <summary>Nodes on a wall with a given value are set, not integrated. In a corner the first side wins.</summary>
-    private static (Expr Where, Expr Value)[] Pins(Differences differences, Species species) =>
+    private static Pin[] Pins(Differences differences, Species species) =>
     [
         .. from side in differences.Grid.Walls
            let boundary = species.Boundaries[side.Index]
            where differences.Grid[side.Axis].HasWallNodes && boundary.Kind == BoundaryKind.Value
-           select (differences.Grid.IsAt(side), differences.Coefficient(differences[side].At(boundary.Data))),
+           select new Pin(differences.Grid.IsAt(side), differences.Coefficient(differences[side].At(boundary.Data))),
     ];
 
     private SpeciesTerms TermsOf(Differences differences, Species species)
@@ -68,9 +68,9 @@ internal sealed class Discretisation
     /// <summary>Twice, since a wall's value may depend on a species that is itself given there.</summary>
     private Expr[] Constrain(IReadOnlyList<Expr> values, Expr time)
     {
-        return Pin(Pin(values));
+        return Apply(Apply(values));
 
-        Expr[] Pin(IReadOnlyList<Expr> known) =>
+        Expr[] Apply(IReadOnlyList<Expr> known) =>
         [
             .. values.Select((value, k) => pins[k].Reverse().Aggregate(value, (rest, pin) => If(
                 pin.Where,
@@ -80,6 +80,8 @@ internal sealed class Discretisation
                 rest))),
         ];
     }
+
+    private sealed record Pin(Expr Where, Expr Value);
 }
 
 /// <summary>The parts of one species' equation, as formulas for a point.</summary>

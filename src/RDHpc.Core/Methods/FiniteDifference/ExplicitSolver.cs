@@ -88,6 +88,7 @@ internal sealed class ExplicitSolver : ISolver
 
     public Progress Advance(double target, long mostSteps, bool holdBack)
     {
+        mostSteps = Math.Max(mostSteps, stepper.Stride);
         try
         {
             Progress progress = guard.Moves ? AdvanceGuarded(target, mostSteps, holdBack) : stepper.Advance(target, mostSteps, holdBack);

@@ -47,7 +47,7 @@ internal static class BoundaryReader
     public static bool IsPeriodic(int axis, IReadOnlyList<Species> species)
     {
         var conditions = species
-            .SelectMany(one => Side.Of(axis).Select(side => (one.Name, side, Boundary: one.Boundaries[side.Index])))
+            .SelectMany(one => Side.Of(axis).Select(side => new { one.Name, side, Boundary = one.Boundaries[side.Index] }))
             .ToLookup(condition => condition.Boundary.Kind == BoundaryKind.Periodic);
         if (conditions[true].Any() && conditions[false].Any())
         {

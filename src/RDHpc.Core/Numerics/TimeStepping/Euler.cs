@@ -10,7 +10,6 @@ internal sealed class Euler : FixedStepper
 {
     private static readonly Port Next = new("next");
 
-    private readonly Sweep sweep;
     private readonly Watch watch;
     private readonly Binding state, next;
     private readonly Scalar time, step, nextTime;
@@ -21,14 +20,16 @@ internal sealed class Euler : FixedStepper
         (time, step, nextTime) = (block.Scalars[Running.Time], block.Scalars[Step], block.Scalars[NextTime]);
         watch = block.Workspace.Watch;
         Expr[] values = [.. equations.Rates.Select((rate, k) => State[k] + Step * rate)];
-        sweep = new Sweep(
+        Sweeps = new SweepChain(
             block, new Formula { Assignments = Formula.Assign(Next, equations.Constrain(values, NextTime)), Watched = Next });
     }
+
+    protected override SweepChain Sweeps { get; }
 
     protected override void Take(double from, double length, double to)
     {
         (time.Value, step.Value, nextTime.Value, watch.Time) = (from, length, to, to);
-        sweep.Run();
+        Sweeps.Add();
         Binding.Swap(state, next);
     }
 }

@@ -1,3 +1,5 @@
+using RDHpc.Domains.Grids;
+
 namespace RDHpc.Numerics.TimeStepping;
 
 /// <summary>Steps of one length. The time is anchor + count·length, so that rounding does not pile up.</summary>
@@ -20,6 +22,11 @@ internal abstract class FixedStepper : Stepper
         }
     }
 
+    public override int Stride => Sweeps.IsTiled ? SweepChain.LongestChain : 1;
+
+    /// <summary>Takes the sweeps of each step.</summary>
+    protected abstract SweepChain Sweeps { get; }
+
     public override void Reset()
     {
         base.Reset();
@@ -27,6 +34,31 @@ internal abstract class FixedStepper : Stepper
     }
 
     public override Progress Advance(double target, long mostSteps, bool holdBack)
+    {
+        Progress progress = TakeSteps(target, mostSteps, holdBack);
+        Sweeps.Flush();
+        return progress;
+    }
+
+    public override void Save(IDictionary<string, object> memory)
+    {
+        base.Save(memory);
+        (memory["step_length"], memory["clock_anchor"], memory["clock_count"]) = (Length, anchor, count);
+    }
+
+    public override void Restore(IReadOnlyDictionary<string, object> memory)
+    {
+        base.Restore(memory);
+        Length = (double)memory["step_length"];
+        (anchor, count) = ((double)memory["clock_anchor"], (long)memory["clock_count"]);
+    }
+
+    public override void Report(IDictionary<string, double> counts) => counts["step_length"] = Length;
+
+    /// <summary>Collective. One step.</summary>
+    protected abstract void Take(double from, double length, double to);
+
+    private Progress TakeSteps(double target, long mostSteps, bool holdBack)
     {
         double exact = (target - anchor) / Length, nearest = Math.Round(exact);
         bool whole = Math.Abs(exact - nearest) <= Math.Min(WholeStepSlack * Math.Max(nearest, 1), LargestSlack);
@@ -54,24 +86,6 @@ internal abstract class FixedStepper : Stepper
         Time = target;
         return Progress.Reached;
     }
-
-    public override void Save(IDictionary<string, object> memory)
-    {
-        base.Save(memory);
-        (memory["step_length"], memory["clock_anchor"], memory["clock_count"]) = (Length, anchor, count);
-    }
-
-    public override void Restore(IReadOnlyDictionary<string, object> memory)
-    {
-        base.Restore(memory);
-        Length = (double)memory["step_length"];
-        (anchor, count) = ((double)memory["clock_anchor"], (long)memory["clock_count"]);
-    }
-
-    public override void Report(IDictionary<string, double> counts) => counts["step_length"] = Length;
-
-    /// <summary>Collective. One step.</summary>
-    protected abstract void Take(double from, double length, double to);
 
     private double Clock(long steps) => anchor + steps * Length;
 }

@@ -14,7 +14,6 @@ internal sealed class RungeKutta4 : FixedStepper
     private static readonly Port Origin = new("origin"), Next = new("next"), Sum = new("sum"), NewSum = new("new sum");
     private static readonly Running Weight = new("weight");
 
-    private readonly Sweep sweep;
     private readonly Watch watch;
     private readonly Binding state, origin, next, sum;
     private readonly Field first, second, total;
@@ -29,10 +28,12 @@ internal sealed class RungeKutta4 : FixedStepper
         (time, reach, weight, nextTime) = (scalars[Running.Time], scalars[Step], scalars[Weight], scalars[NextTime]);
         Expr[] stage = equations.Constrain([.. equations.Rates.Select((rate, k) => Origin[k] + Step * rate)], NextTime);
         IEnumerable<Expr> sums = equations.Rates.Select((rate, k) => Sum[k] + Weight * rate);
-        sweep = new Sweep(
+        Sweeps = new SweepChain(
             block,
             new Formula { Assignments = [.. Formula.Assign(Next, stage), .. Formula.Assign(NewSum, sums)], Watched = Next });
     }
+
+    protected override SweepChain Sweeps { get; }
 
     protected override void Take(double from, double length, double to)
     {
@@ -50,7 +51,7 @@ internal sealed class RungeKutta4 : FixedStepper
     {
         (time.Value, nextTime.Value, reach.Value, weight.Value) = (at, until, distance, share);
         (next.Field, watch.Time) = (result, until);
-        sweep.Run();
+        Sweeps.Add();
         state.Field = result;
     }
 }

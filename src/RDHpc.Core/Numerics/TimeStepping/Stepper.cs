@@ -35,6 +35,9 @@ internal abstract class Stepper
 
     public long Steps { get; protected set; }
 
+    /// <summary>The steps that are best taken without a pause.</summary>
+    public virtual int Stride => 1;
+
     /// <summary>Goes back to t = 0.</summary>
     public virtual void Reset() => (Time, Steps) = (0, 0);
 

@@ -14,13 +14,13 @@ internal sealed class Sampler
     private const long MostSurveyedRuns = 1_000_000;
 
     private readonly Model model;
-    private readonly (string Name, Distribution Law, uint Purpose)[] parameters;
+    private readonly Variable[] parameters;
     private readonly ulong designKey;
 
     public Sampler(Model model)
     {
         this.model = model;
-        parameters = [.. model.RandomParameters.Select(p => (p.Symbol.Name, p.Distribution!, StableHash.Of($"parameters.{p.Symbol}")))];
+        parameters = [.. model.RandomParameters.Select(p => new Variable(p.Symbol.Name, p.Distribution!, StableHash.Of($"parameters.{p.Symbol}")))];
         designKey = Philox.Key(model.Seed, run: -1);
         if (model.Ensemble.Sampling == Sampling.Sobol && parameters.Length > Sobol.Dimensions)
         {
@@ -114,4 +114,6 @@ internal sealed class Sampler
 
         return point ^ flips;
     }
+
+    private sealed record Variable(string Name, Distribution Law, uint Purpose);
 }

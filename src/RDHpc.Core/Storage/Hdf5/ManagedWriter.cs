@@ -10,6 +10,21 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
 {
     public override string Kind => "managed";
 
+    /// <summary>
+    /// Writes a tiny file to memory. Compiling PureHDF's generic code is a quarter of a small run's time, and a spare
+    /// core can do that while the model is being read.
+    /// </summary>
+    public static void WarmUp()
+    {
+        Box point = Box.Around(default);
+        double[] values = [0];
+        var array = GlobalArray.Over("group/array", 1, point.Size, point, values);
+        Dictionary<string, object> attributes = new() { ["real"] = 0.0, ["whole"] = 0L, ["text"] = "text" };
+        List<Delivery> deliveries = [new(array, point, values)];
+        WriteFile(new MemoryStream(), new Contents(attributes, [array]), deliveries.GetEnumerator());
+        _ = Checksum.Of(attributes);
+    }
+
     protected override void WritePartial(string path, Contents contents)
     {
         RunException? failure = null;
@@ -18,7 +33,7 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
             using IEnumerator<Delivery> deliveries = Gather(contents.Arrays).GetEnumerator();
             try
             {
-                Disk.Guard(path, () => WriteFile(Disk.PartialName(path), contents, deliveries));
+                Disk.Guard(path, () => WriteFile(File.Create(Disk.PartialName(path)), contents, deliveries));
             }
             catch (RunException error)
             {
@@ -38,8 +53,9 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
         Ranks.OnRoot(() => _ = failure is null ? 0 : throw failure);
     }
 
-    private static void WriteFile(string path, Contents contents, IEnumerator<Delivery> deliveries)
+    private static void WriteFile(Stream target, Contents contents, IEnumerator<Delivery> deliveries)
     {
+        using Stream stream = target;
         var file = new H5File { Attributes = new(contents.Attributes) };
         Dictionary<string, H5Dataset<double[]>> datasets = [];
         foreach (GlobalArray array in contents.Arrays)
@@ -50,7 +66,6 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
             group[names[^1]] = datasets[array.Path] = new H5Dataset<double[]>(array.InFileOrder(array.Points));
         }
 
-        using var stream = new FileStream(path, FileMode.Create, FileAccess.ReadWrite);
         using H5NativeWriter writer = file.BeginWrite(stream, new H5WriteOptions(PreferCompactDatasetLayout: false));
         while (deliveries.MoveNext())
         {

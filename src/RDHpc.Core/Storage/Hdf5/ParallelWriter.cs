@@ -7,7 +7,7 @@ namespace RDHpc.Storage.Hdf5;
 /// <remarks>A rank whose call fails still makes all the later ones, so that the others are not left waiting.</remarks>
 internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : Hdf5Writer(ranks)
 {
-    private const long Default = 0, Truncate = 2, ScalarSpace = 0, SelectSet = 0, Collective = 1, Utf8 = 1;
+    private const long Default = 0, Truncate = 2, ScalarSpace = 0, SelectSet = 0, Collective = 1;
 
     private readonly Stack<(string Close, long Id)> open = [];
     private string? failedCall;
@@ -63,7 +63,6 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
         long real = hdf5["H5T_NATIVE_DOUBLE"];
         long link = Properties("LINK_CREATE"), transfer = Properties("DATASET_XFER");
         Do("H5Pset_create_intermediate_group", link, 1);
-        Do("H5Pset_char_encoding", link, Utf8);
         Do("H5Pset_dxpl_mpio", transfer, Collective);
         long space = Open("H5Screate_simple", "H5Sclose", array.Dimensions, array.InFileOrder(array.Points), 0);
         long dataset = Open("H5Dcreate2", "H5Dclose", file, array.Path, real, space, link, Default, Default);

@@ -1,0 +1,95 @@
+using RDHpc.Kernels;
+using RDHpc.Parallel;
+
+namespace RDHpc.Domains.Grids;
+
+/// <summary>
+/// Runs one sweep many times over. On a block too large for the cache, it saves up several sweeps and carries each
+/// tile through all of them while it is in the cache.
+/// </summary>
+/// <remarks>
+/// Each sweep trails the one before by the stencil's reach, so it finds its inputs ready and overwrites nothing that
+/// is still needed. Near a face that waits for a halo, each sweep leaves a shell one reach thicker; the shells are
+/// done afterwards, one exchange each. No point is computed twice, and the bits are those of single sweeps.
+/// </remarks>
+internal sealed class SweepChain
+{
+    /// <summary>Pausing after a multiple of this many sweeps wastes none of the gain.</summary>
+    public const int LongestChain = 16;
+
+    private const long SmallestTiledBlock = 1 << 19;
+
+    private readonly Sweep sweep;
+    private readonly GridBlock block;
+    private Tiling? tiling;
+    private Kernel.Moment[] moments = [];
+    private int saved;
+
+    public SweepChain(GridBlock block, Formula formula)
+    {
+        (this.block, sweep) = (block, new Sweep(block, formula));
+        IsTiled = sweep.IsLocal && !block.Workspace.Device.IsAsynchronous
+            && Box.OfSize(block.Workspace.Layout.Shape.Points).Count >= SmallestTiledBlock;
+    }
+
+    /// <summary>The same on all ranks.</summary>
+    public bool IsTiled { get; }
+
+    /// <summary>Collective. Asks for a sweep with the present fields and scalars. It may be put off until <see cref="Flush"/>.</summary>
+    public void Add()
+    {
+        if (!IsTiled)
+        {
+            sweep.Run();
+            return;
+        }
+
+        if (tiling is null)
+        {
+            tiling = new Tiling(block, sweep);
+            moments = [.. Enumerable.Range(0, tiling.Depth + 1).Select(_ => new Kernel.Moment(sweep.Kernel))];
+        }
+
+        moments[saved++].Capture();
+        if (saved == tiling.Depth)
+        {
+            Flush();
+        }
+    }
+
+    /// <summary>Collective. Does all sweeps that were put off.</summary>
+    public void Flush()
+    {
+        if (saved == 0)
+        {
+            return;
+        }
+
+        moments[^1].Capture();
+        for (long tile = 0; tile < tiling!.Count; tile++)
+        {
+            Box box = tiling[tile];
+            for (int level = 0; level < saved; level++, box = box.Shift(tiling.Skew))
+            {
+                if (box.Intersect(tiling.Cores[level]) is { IsEmpty: false } part)
+                {
+                    ReadOnlySpan<double> uniforms = moments[level].Recall();
+                    if (tiling.HasWholeRows)
+                    {
+                        sweep.WrapRows(part);
+                    }
+
+                    sweep.Kernel.Run(part, uniforms);
+                }
+            }
+        }
+
+        for (int level = 0; level < saved; level++)
+        {
+            sweep.Run(tiling.Shells[level], moments[level].Recall());
+        }
+
+        moments[^1].Recall();
+        saved = 0;
+    }
+}
