@@ -1,4 +1,3 @@
-using RDHpc.Kernels;
 using RDHpc.Parallel;
 
 namespace RDHpc.Domains.Grids;

@@ -1,0 +1,80 @@
+namespace RDHpc.Tests.Methods;
+
+/// <summary>The answer does not depend on the split.</summary>
+public class SameBitsTests : Sandbox
+{
+    private static string[] Steppers => Specimens.Steppers;
+
+    private static string[] Families => Repository.MpiFamilies;
+
+    [TestCaseSource(nameof(Steppers))]
+    public void OnAnyNumberOfThreads(string stepper)
+    {
+        List<string> alone = Solve(Specimens.Tangle, $"solver.stepper={stepper}").Everything();
+
+        foreach (int ranks in new[] { 2, 3, 4, 7, 30 })
+        {
+            Launch("run", Save(Specimens.Tangle), "--set", $"solver.stepper={stepper}", "--threads", $"{ranks}", "--out", $"{ranks}").Succeeded();
+            Assert.That(new Output(At($"{ranks}")).Everything(), Is.EqualTo(alone), $"{ranks} ranks");
+        }
+    }
+
+    [Test]
+    public void UnderARealLauncher([ValueSource(nameof(Families))] string family, [Values(1, 2, 3, 4, 7)] int ranks)
+    {
+        string[] keys = ["time.step=0.02", "solver.stepper=euler", "time.end=0.25"];
+
+        Child.Start([.. Repository.Mpiexec(family, ranks), "run", Save(Specimens.Tangle), "--out", "mpi", .. keys.SelectMany(key => new[] { "--set", key })], Root)
+            .Wait().Succeeded();
+
+        var run = new Output(At("mpi"));
+        Assert.That(run.Everything(), Is.EqualTo(Solve(Specimens.Tangle, keys).Everything()));
+        Assert.That(new[] { "transport", "hdf5", "ranks" }.Select(key => $"{run.Record.GetProperty(key)}"), Is.EqualTo(new[] { family, "parallel", $"{ranks}" }));
+    }
+
+    /// <summary>One or two ranks have blocks large enough to be tiled; seven take single sweeps.</summary>
+    [Test]
+    public void WhenStepsAreCarriedThroughTiles(
+        [Values("euler", "rk4")] string stepper, [Values("periodic", "absorbing")] string boundary, [Values("1100003", "40003,29", "1031,1033", "103,101,107", "5003,15,15")] string cells)
+    {
+        int dimensions = cells.Split(',').Length;
+        string model = $$"""
+            [domain]
+            {{string.Join('\n', cells.Split(',').Select((count, axis) => $"{"xyz"[axis]} = [0, {count}]"))}}
+            cells = [{{cells}}]
+            centering = "{{(stepper == "euler" ? "cell" : "node")}}"
+            boundary = "{{boundary}}"
+            [species.u]
+            diffusion = "0.1 + 0.01*d{{"xyz"[dimensions - 1]}}(u)^2"
+            initial = "random()"
+            source = "sin(t) - u^2"
+            [time]
+            end = 2.05
+            step = 0.1
+            [solver]
+            stepper = "{{stepper}}"
+            """;
+
+        List<string> untiled = Solve(model, 7).Everything();
+
+        Assert.That(Solve(model, 1).Everything(), Is.EqualTo(untiled));
+        Assert.That(Solve(model, 2).Everything(), Is.EqualTo(untiled));
+    }
+
+    /// <summary>Without AVX2 there is no fused multiply-add, so rounding differs.</summary>
+    [TestCase("DOTNET_EnableAVX512=0", "256 bits|128 bits", 0)]
+    [TestCase("DOTNET_EnableAVX2=0", "128 bits", 1e-12)]
+    [TestCase("DOTNET_EnableHWIntrinsic=0", "128 bits", 1e-12)]
+    public void OnNarrowerVectors(string setting, string width, double tolerance)
+    {
+        Finished Narrow(params string[] arguments) => Child.Start([Repository.Program, .. arguments], Root, setting).Wait();
+        string model = Save(Specimens.Tangle.Replace("end = 0.5", "end = 0.2\nstep = 0.02"));
+
+        Narrow("run", model, "--out", "one").Succeeded();
+        Narrow("run", model, "--out", "three", "--threads", "3").Succeeded();
+
+        Assert.That(Narrow("doctor").Output, Does.Match(width));
+        Assert.That(new Output(At("three")).Everything(), Is.EqualTo(new Output(At("one")).Everything()));
+        Assert.That(new Output(At("one")).Last("fields/u"), Is.EqualTo(Solve(File.ReadAllText(model)).Last("fields/u")).Within(tolerance));
+    }
+}

@@ -1,0 +1,62 @@
+namespace RDHpc.Tests.Support;
+
+/// <summary>Models that several fixtures share.</summary>
+internal static class Specimens
+{
+    /// <summary>One cosine mode, which decays at the rate (4/h²) sin²(πh/2) on this grid.</summary>
+    public const string Heat = """
+        [domain]
+        x = [0, 1]
+        cells = 10
+        [species.u]
+        diffusion = 1
+        initial = "cos(pi*x)"
+        [time]
+        end = 0.1
+        [observables]
+        amplitude = "2*integral(u*cos(pi*x))"
+        """;
+
+    /// <summary>Every kind of term, wall and observable at once, on a grid that no number of ranks divides evenly.</summary>
+    public const string Tangle = """
+        seed = 3
+        [parameters]
+        chi = 0.01
+        [domain]
+        x = [0, 1]
+        y = [0, 2]
+        z = [-1, 0]
+        cells = [11, 16, 5]
+        centering = ["cell", "node", "cell"]
+        boundary = { z = "periodic" }
+        [species.u]
+        diffusion = "0.02*(1 + u^2 + 0.5*sin(x*y)) + 1e-4*dz(c)^2"
+        velocity = ["chi*dx(c)", "chi*dy(c)", 0.01]
+        initial = "1 + 0.1*random()"
+        source = "u*(1 - mean(u)) - tanh(c)"
+        boundary = { x_min = { value = "1 + 0.1*sin(t)" }, y_max = { derivative = "-u" } }
+        [species.c]
+        diffusion = [0.01, 0.02, 0.03]
+        form = "ito"
+        initial = "0.2*exp(-x)*cos(2*pi*z) + 0.01*normal()"
+        boundary = { y_min = { value = "0.2*u" }, x_max = { flux = "0.01*(u - c)" } }
+        [[reactions]]
+        equation = "u + c <-> 2 c"
+        rate = 0.3
+        reverse_rate = 0.1
+        [time]
+        end = 0.5
+        [observables]
+        mass = "integral(u)"
+        steepest = "max(dx(u)^2 + laplace(c))"
+        spread = "mean((u - mean(u))^2)"
+        probe = "at(c, 0.3 + t, 1.99, -0.01)"
+        [output]
+        every = 0.2
+        observe_every = 0.07
+        """;
+
+    public static double HeatRate => 400 * Math.Pow(Math.Sin(Math.PI / 20), 2);
+
+    public static string[] Steppers { get; } = [.. Numerics.TimeStepping.ExplicitScheme.All.Select(scheme => scheme.Name)];
+}
