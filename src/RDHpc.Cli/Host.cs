@@ -2,13 +2,15 @@ using RDHpc.Diagnostics;
 using RDHpc.Models.Files;
 using RDHpc.Parallel;
 using RDHpc.Parallel.Transports;
+using RDHpc.Storage.Hdf5;
 
 namespace RDHpc.Cli;
 
 /// <summary>Starts the ranks of a command, and turns its failure into one message and an exit status.</summary>
 internal static class Host
 {
-    // A launcher ends all processes when the first one fails, so the others leave the root time to speak.
+    // Without MPI, ranks cannot agree on who tells of a failure, so one on each node does. A launcher may end all
+    // processes when the first one fails, so the others leave the root time to be the first.
     private static readonly TimeSpan Courtesy = TimeSpan.FromSeconds(2);
 
     /// <summary>For work that needs no ranks. Under a launcher only the first process does it.</summary>
@@ -23,6 +25,8 @@ internal static class Host
         {
             if (launcher is null || (launcher.Size == 1 && threads > 1))
             {
+                // Never beside MPI: as it starts, it rewrites the C library's memory calls under other threads' feet.
+                new Thread(ManagedWriter.WarmUp) { IsBackground = true }.Start();
                 ModelFile file = load();
                 return ThreadRanks.Run(threads ?? ThreadRanks.Alone(() => defaultThreads(file)), ranks => work(file, ranks));
             }
@@ -50,7 +54,7 @@ internal static class Host
         catch (ExplainedException error)
         {
             Thread.Sleep(launcher?.Rank > 0 ? Courtesy : TimeSpan.Zero);
-            return (int)Report(error);
+            return (int)(launcher is null || Launcher.IsFirstOnNode ? Report(error) : error.Status);
         }
         catch (Exception error)
         {

@@ -3,7 +3,6 @@ using RDHpc.Diagnostics;
 using RDHpc.Models;
 using RDHpc.Parallel;
 using RDHpc.Runs;
-using RDHpc.Storage.Hdf5;
 using static RDHpc.Cli.Commands.ModelOptions;
 
 namespace RDHpc.Cli.Commands;
@@ -27,7 +26,6 @@ internal static class RunCommand
 
     private static int Run(ParseResult parsed)
     {
-        new Thread(ManagedWriter.WarmUp) { IsBackground = true }.Start();
         using var requests = new StopRequests();
         bool quiet = parsed.GetValue(Quiet);
         return Host.OnRanks(

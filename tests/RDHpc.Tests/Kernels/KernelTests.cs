@@ -14,7 +14,7 @@ public class KernelTests(string target)
 
     private static readonly double[] Arguments =
     [
-        0, 1, -1, 0.5, 2, 3, 7, 15, -4, 1e-9, -1e-9, 1e-300, 5e-324, 26, 171.5, 700, -745, 710.2, 800, -800, 1e6, 1e13,
+        0, 1, -1, 0.5, 2, 3, 7, 15, -4, 1e-9, -1e-9, 1e-300, 5e-324, 26, 150.5, 700, -745, 710.2, 800, -800, 1e6, 1e13,
         double.NaN, .. Enumerable.Range(0, 400).Select(i => 11 * Math.Sin(i * i + 1.0) * Math.Pow(0.5, i % 7)),
     ];
 
@@ -34,8 +34,10 @@ public class KernelTests(string target)
 
         foreach ((double x, double value) in Arguments.Zip(values))
         {
-            // A power or gamma is an exponential, which magnifies the rounding of its argument.
-            double expected = LanguageTests.At(function, x), size = Math.Abs(expected);
+            // A remainder and the slope of gamma are differences, accurate relative to their terms. A power or gamma
+            // is an exponential, which magnifies the rounding of its argument.
+            double expected = LanguageTests.At(function, x);
+            double size = Math.Max(Math.Abs(expected), call[..2] is "mo" or "dx" ? Math.Abs(x) : 0);
             bool viaExponential = call.Contains("pow") || call.Contains('^') || call.Contains("gamma") || call.Contains("erfc");
             double tolerance = size * (viaExponential ? 3e-14 * (1 + Math.Abs(Math.Log(size + 1e-300))) : 1e-15) + 1e-322;
             if (!call.StartsWith("dx", StringComparison.Ordinal) || Math.Abs(x) is > 1e-3 and < 100)

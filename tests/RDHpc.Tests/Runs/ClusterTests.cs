@@ -14,8 +14,9 @@ public class ClusterTests : Sandbox
     }
 
     /// <summary>The counts behind the projection in docs/scaling.md: each sweep sends one message per cut face.</summary>
+    /// <param name="blocks">Along each axis that is cut.</param>
     [TestCase(2, "euler", 1, new[] { 4, 16 })]
-    [TestCase(3, "rk4", 4, new[] { 2, 4, 8 })]
+    [TestCase(3, "rk4", 4, new[] { 8, 8 })]
     public void MessagesAndBytesOnSixtyFourRanksAreThoseOfTheModel(int dimensions, string stepper, int sweeps, int[] blocks)
     {
         const int cells = 32, steps = 5, species = 2;
@@ -24,7 +25,7 @@ public class ClusterTests : Sandbox
 
         var counts = Solve(Repository.Example("gray-scott"), 64, keys).Record.GetProperty("solver");
 
-        Assert.That(counts.GetProperty("messages").GetDouble(), Is.EqualTo(64 * steps * sweeps * 2 * dimensions));
+        Assert.That(counts.GetProperty("messages").GetDouble(), Is.EqualTo(64 * steps * sweeps * 2 * blocks.Length));
         Assert.That(
             counts.GetProperty("bytes_sent").GetDouble(),
             Is.EqualTo(64 * steps * sweeps * blocks.Sum(count => 2 * blockPoints / (cells / count)) * species * sizeof(double)));

@@ -21,6 +21,8 @@ internal sealed class Grid
     {
         (Domain, this.spacing) = (domain, spacing);
         Whole = Box.OfSize(Index3.From(axis => axis < Dimensions ? this[axis].Points : 1));
+        CellVolume = spacing.Aggregate(1.0, (volume, length) => volume * length);
+        Cells = domain.Axes.Aggregate(1L, (cells, axis) => cells * axis.Cells);
         Periodic = [.. Enumerable.Range(0, 3).Select(axis => axis < Dimensions && this[axis].Periodic)];
     }
 
@@ -44,9 +46,9 @@ internal sealed class Grid
     /// <summary>The current point's share of a cell's volume: the midpoint rule for cells, the trapezoid rule for nodes.</summary>
     public Expr Weight => Product(Axes.Select(axis => If(IsWallNode(axis), 0.5, 1)));
 
-    public double CellVolume => Axes.Aggregate(1.0, (volume, axis) => volume * Spacing(axis));
+    public double CellVolume { get; }
 
-    public long Cells => Axes.Aggregate(1L, (cells, axis) => cells * this[axis].Cells);
+    public long Cells { get; }
 
     public DomainAxis this[int axis] => Domain.Axes[axis];
 

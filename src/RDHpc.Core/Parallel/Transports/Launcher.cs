@@ -10,6 +10,9 @@ internal sealed record Launcher(Transport Transport, int Rank, int? Size, string
     private const string FamilyVariable = "RDHPC_MPI";
     private const string LibraryVariable = "RDHPC_MPI_LIBRARY";
 
+    /// <summary>False if the launcher says that this process is not the first on its node.</summary>
+    public static bool IsFirstOnNode => (Number("OMPI_COMM_WORLD_LOCAL_RANK") ?? Number("MPI_LOCALRANKID") ?? Number("SLURM_LOCALID") ?? 0) == 0;
+
     public static OptionalLibrary Library(Transport transport) => transport == Transport.OpenMpi
         ? new("Open MPI", LibraryVariable, "openmpi-bin", "ompi_mpi_comm_world", ["libmpi.so.40", "libmpi.40.dylib"])
         : new("MPICH", LibraryVariable, "mpich", "MPIR_Dup_fn", ["libmpich.so.12", "libmpi.so.12", "libmpi.12.dylib"]);

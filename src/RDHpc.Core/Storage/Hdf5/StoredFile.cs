@@ -11,21 +11,23 @@ internal sealed class StoredFile : IDisposable
 {
     private readonly string path;
     private readonly string mend;
+    private readonly GuardedStream stream;
     private readonly NativeFile file;
 
     /// <param name="mend">What the user can do if the file is damaged.</param>
     public StoredFile(string path, string mend)
     {
         (this.path, this.mend) = (path, mend);
-        file = Guard(() => H5File.OpenRead(path));
+        stream = Guard(() => new GuardedStream(path));
         try
         {
+            file = Guard(() => H5File.Open(stream));
             Attributes = Guard(() => file.Attributes().ToDictionary(attribute => attribute.Name, Value));
             FormatVersion.Require(Get<long>(FormatVersion.Key), path);
         }
         catch
         {
-            file.Dispose();
+            stream.Dispose();
             throw;
         }
     }
@@ -51,19 +53,24 @@ internal sealed class StoredFile : IDisposable
 
     public InputException Damage(string cause) => new($"{path} is damaged: {cause}. {mend}");
 
-    public void Dispose() => file.Dispose();
+    public void Dispose()
+    {
+        file.Dispose();
+        stream.Dispose();
+    }
 
     private static object Value(IH5Attribute attribute) => attribute.Type.Class switch
     {
         H5DataTypeClass.FloatingPoint => attribute.Read<double>(),
         H5DataTypeClass.FixedPoint => attribute.Read<long>(),
-        _ => attribute.Read<string>(),
+        _ => attribute.Read<string>() ?? "",
     };
 
     private void Read(NativeDataset dataset, GlobalArray array, Box box, Span<double> values)
     {
         try
         {
+            stream.Allow(box.Count * sizeof(double));
             dataset.Read(
                 values[..(int)box.Count],
                 new HyperslabSelection(array.Dimensions, array.InFileOrder(box.Start), array.InFileOrder(box.Size)),
@@ -79,6 +86,7 @@ internal sealed class StoredFile : IDisposable
     {
         try
         {
+            stream?.Allow(0);
             return read();
         }
         catch (Exception error) when (error is not ExplainedException)
@@ -88,7 +96,7 @@ internal sealed class StoredFile : IDisposable
     }
 
     // PureHDF meets a damaged file with exceptions of every kind.
-    private InputException Explain(Exception error) => error is FileNotFoundException or UnauthorizedAccessException
-        ? new($"Cannot read {path}: {(error is FileNotFoundException ? "it is missing" : Disk.Cause(error))}. {mend}")
+    private InputException Explain(Exception error) => error is FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException
+        ? new($"Cannot read {path}: {(error is IOException ? "it is missing" : Disk.Cause(error))}. {mend}")
         : Damage("it is truncated, or not valid HDF5");
 }
