@@ -17,7 +17,8 @@ internal sealed partial class DescriptorWriter(int descriptor) : TextWriter
 
     public override void Write(string? value)
     {
-        for (ReadOnlySpan<byte> rest = Encoding.GetBytes(value ?? ""); !rest.IsEmpty;)
+        ReadOnlySpan<byte> rest = Encoding.GetBytes(value ?? "");
+        while (!rest.IsEmpty)
         {
             int written = (int)Write(descriptor, rest, rest.Length);
             rest = written > 0 ? rest[written..] : [];

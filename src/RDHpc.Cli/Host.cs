@@ -20,7 +20,11 @@ internal static class Host
     /// <summary>Reads a model once, and does work with it on the launcher's ranks, or else on threads.</summary>
     /// <param name="threads">What the user asked for, if anything.</param>
     public static int OnRanks(
-        Func<ModelFile> load, int? threads, Func<ModelFile, int> defaultThreads, Func<ModelFile, Communicator, ExitStatus> work) =>
+        Func<ModelFile> load,
+        int? threads,
+        Func<ModelFile, int> defaultThreads,
+        Func<ModelFile, Communicator, ExitStatus> work
+    ) =>
         Guard(launcher =>
         {
             if (launcher is null || (launcher.Size == 1 && threads > 1))
@@ -28,12 +32,22 @@ internal static class Host
                 // Never beside MPI: as it starts, it rewrites the C library's memory calls under other threads' feet.
                 new Thread(ManagedWriter.WarmUp) { IsBackground = true }.Start();
                 ModelFile file = load();
-                return ThreadRanks.Run(threads ?? ThreadRanks.Alone(() => defaultThreads(file)), ranks => work(file, ranks));
+                return ThreadRanks.Run(threads ?? ThreadRanks.Alone(() => defaultThreads(file)), ranks =>
+                    work(file, ranks)
+                );
             }
 
-            return launcher.Run(ranks => Explain(ranks.IsRoot, () => threads > 1
-                ? throw new InputException("Under a launcher each process is one rank. Leave out --threads, and start more processes.")
-                : work(Share(load, ranks), ranks)), ReportDefect);
+            return launcher.Run(
+                ranks =>
+                    Explain(ranks.IsRoot, () =>
+                        threads > 1
+                            ? throw new InputException(
+                                "Under a launcher each process is one rank. Leave out --threads, and start more processes."
+                            )
+                            : work(Share(load, ranks), ranks)
+                    ),
+                ReportDefect
+            );
         });
 
     private static ModelFile Share(Func<ModelFile> load, Communicator ranks)
@@ -81,7 +95,10 @@ internal static class Host
         return error.Status;
     }
 
-    private static void ReportDefect(Exception error) => Terminal.Error.WriteLine(error is OutOfMemoryException
-        ? "error: The memory ran out. Use fewer cells or output times, or spread the run over more nodes."
-        : $"error: rdhpc has a defect. Please report it with the model file and this trace.\n{error}");
+    private static void ReportDefect(Exception error) =>
+        Terminal.Error.WriteLine(
+            error is OutOfMemoryException
+                ? "error: The memory ran out. Use fewer cells or output times, or spread the run over more nodes."
+                : $"error: rdhpc has a defect. Please report it with the model file and this trace.\n{error}"
+        );
 }

@@ -10,13 +10,27 @@ internal static class Program
     {
         RootCommand root = new("Solves the reaction-diffusion equations of a model file, on threads or under MPI.")
         {
-            RunCommand.Create(), CheckCommand.Create(), CompareCommand.Create(), ConvergeCommand.Create(),
-            ScaleCommand.Create(), DoctorCommand.Create(),
+            RunCommand.Create(),
+            CheckCommand.Create(),
+            CompareCommand.Create(),
+            ConvergeCommand.Create(),
+            ScaleCommand.Create(),
+            DoctorCommand.Create(),
         };
-        ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+        ParseResult parsed = root.Parse(
+            arguments.Length == 0 ? ["--help"] : arguments,
+            new() { ResponseFileTokenReplacer = null }
+        );
         return parsed.Errors.Count > 0
             ? Host.Alone(() => throw new InputException(Complaint(parsed)))
-            : parsed.Invoke(new() { Output = Terminal.Out, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            : parsed.Invoke(
+                new()
+                {
+                    Output = Terminal.Out,
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = null,
+                }
+            );
     }
 
     private static string Complaint(ParseResult parsed)
@@ -26,9 +40,14 @@ internal static class Program
         string[] known = [.. command.Children.Where(child => child is not Argument).Select(child => child.Name)];
 
         // A misspelt option may have been taken for a file name.
-        string? stray = parsed.Tokens.Select(token => token.Value).Where(word => word.StartsWith("--", StringComparison.Ordinal))
-            .Except(known).Concat(parsed.UnmatchedTokens).FirstOrDefault();
-        return stray is null ? $"{parsed.Errors[0].Message.ReplaceLineEndings(" ").Replace("\t", "").TrimEnd('.')}. {help}"
+        string? stray = parsed
+            .Tokens.Select(token => token.Value)
+            .Where(word => word.StartsWith("--", StringComparison.Ordinal))
+            .Except(known)
+            .Concat(parsed.UnmatchedTokens)
+            .FirstOrDefault();
+        return stray is null
+            ? $"{parsed.Errors[0].Message.ReplaceLineEndings(" ").Replace("\t", "").TrimEnd('.')}. {help}"
             : $"Unexpected '{stray}'. {(Wording.Nearest(stray, known) is { } nearest ? $"Did you mean '{nearest}'?" : help)}";
     }
 }

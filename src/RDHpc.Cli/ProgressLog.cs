@@ -4,10 +4,13 @@ using RDHpc.Runs;
 
 namespace RDHpc.Cli;
 
-/// <summary>Tells how a run is going, in lines that grow sparser as it goes on. Warnings are told even when quiet.</summary>
+/// <summary>
+/// Tells how a run is going, in lines that grow sparser as it goes on. Warnings are told even when quiet.
+/// </summary>
 internal sealed class ProgressLog(bool quiet) : IRunListener
 {
-    private const double FirstInterval = 2, LongestInterval = 600;
+    private const double FirstInterval = 2,
+        LongestInterval = 600;
 
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private double due = FirstInterval;
@@ -26,12 +29,13 @@ internal sealed class ProgressLog(bool quiet) : IRunListener
 
     public void Advanced(double share, string position)
     {
-        double seconds = clock.Elapsed.TotalSeconds, gained = share - (firstShare ??= share);
+        double seconds = clock.Elapsed.TotalSeconds,
+            gained = share - (firstShare ??= share);
         if (!quiet && seconds >= due && gained > 0)
         {
             due = seconds + Math.Clamp(seconds / 2, FirstInterval, LongestInterval);
             TimeSpan left = TimeSpan.FromSeconds(Math.Ceiling(Math.Min(seconds * (1 - share) / gained, 1e9)));
-            Terminal.Out.WriteLine($"{share * 100,3:F0} %  {position}, about {left:c} left");
+            Terminal.Out.WriteLine($"{share * 100:F0} %: {position}, about {left:c} left");
         }
     }
 }

@@ -4,7 +4,9 @@ using System.Runtime.InteropServices;
 
 namespace RDHpc.Cli;
 
-/// <summary>The ways in which the outside tells a run to stop with a checkpoint: signals, and the scheduler's clock.</summary>
+/// <summary>
+/// The ways in which the outside tells a run to stop with a checkpoint: signals, and the scheduler's clock.
+/// </summary>
 internal sealed class StopRequests : IDisposable
 {
     private const int SchedulerPatienceMilliseconds = 10_000;
@@ -15,8 +17,15 @@ internal sealed class StopRequests : IDisposable
 
     public StopRequests()
     {
-        PosixSignal[] userSignal = OperatingSystem.IsWindows() ? [] : [(PosixSignal)(OperatingSystem.IsLinux() ? 10 : 30)];
-        registrations = [.. userSignal.Concat([PosixSignal.SIGTERM, PosixSignal.SIGINT]).Select(signal => PosixSignalRegistration.Create(signal, Receive))];
+        PosixSignal[] userSignal = OperatingSystem.IsWindows()
+            ? []
+            : [(PosixSignal)(OperatingSystem.IsLinux() ? 10 : 30)];
+        registrations =
+        [
+            .. userSignal
+                .Concat([PosixSignal.SIGTERM, PosixSignal.SIGINT])
+                .Select(signal => PosixSignalRegistration.Create(signal, Receive)),
+        ];
     }
 
     public CancellationToken Token => stop.Token;
@@ -24,7 +33,9 @@ internal sealed class StopRequests : IDisposable
     /// <summary>The earlier of the user's limit, from the start of the process, and the end of the SLURM job.</summary>
     public static DateTime Deadline(TimeSpan? wallLimit)
     {
-        DateTime own = wallLimit is { } limit ? Process.GetCurrentProcess().StartTime.ToUniversalTime() + limit : DateTime.MaxValue;
+        DateTime own = wallLimit is { } limit
+            ? Process.GetCurrentProcess().StartTime.ToUniversalTime() + limit
+            : DateTime.MaxValue;
         return SlurmEnd() is { } end && end < own ? end : own;
     }
 

@@ -19,7 +19,10 @@ internal static class Terminal
         Out.Write(string.Concat(all.Select(fact => $"{fact.Label.PadRight(width)}{fact.Text}\n")));
     }
 
-    private static TextWriter Open(int descriptor) => OperatingSystem.IsWindows()
-        ? descriptor == 1 ? Console.Out : Console.Error
-        : new DescriptorWriter(descriptor);
+    private static TextWriter Open(int descriptor) =>
+        OperatingSystem.IsWindows()
+            ? descriptor == 1
+                ? Console.Out
+                : Console.Error
+            : new DescriptorWriter(descriptor);
 }

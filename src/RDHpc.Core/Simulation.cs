@@ -14,7 +14,8 @@ public sealed class Simulation
 
     /// <summary>Reads a model file. Its contents are checked when it is run.</summary>
     /// <exception cref="SimulationException">The file cannot be read.</exception>
-    public static Simulation Load(string path) => SimulationException.Translate(() => new Simulation(ModelFile.Load(path)));
+    public static Simulation Load(string path) =>
+        SimulationException.Translate(() => new Simulation(ModelFile.Load(path)));
 
     /// <summary>The same model with one key set, as by <c>--set KEY=VALUE</c>.</summary>
     public Simulation With(string key, string value) => new(file.With($"{key}={value}"));
@@ -28,8 +29,12 @@ public sealed class Simulation
     {
         ArgumentOutOfRangeException.ThrowIfNegative(threads);
         var options = new RunOptions(folder) { Existing = overwrite ? Existing.Overwrite : Existing.Refuse };
-        SimulationException.Translate(() => ThreadRanks.Run(
-            threads > 0 ? threads : new Job(file, new Remarks()).DefaultThreads(options.Device), ranks => Job.Run(file, ranks, options)));
+        SimulationException.Translate(() =>
+            ThreadRanks.Run(
+                threads > 0 ? threads : new Job(file, new Remarks()).DefaultThreads(options.Device),
+                ranks => Job.Run(file, ranks, options)
+            )
+        );
         return RunResults.Open(folder);
     }
 }

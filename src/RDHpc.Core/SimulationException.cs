@@ -7,9 +7,7 @@ namespace RDHpc;
 public sealed class SimulationException : Exception
 {
     private SimulationException(string message)
-        : base(message)
-    {
-    }
+        : base(message) { }
 
     /// <summary>Does work with a rank's stack and culture, whatever the caller's are.</summary>
     internal static T Translate<T>(Func<T> work)

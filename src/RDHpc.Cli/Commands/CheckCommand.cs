@@ -23,9 +23,16 @@ internal static class CheckCommand
     public static Command Create()
     {
         Ranks.Aliases.Add("--threads");
-        Command command = new("check", "Shows the equations as understood, the step limit, the split and the memory. Runs nothing.")
+        Command command = new(
+            "check",
+            "Shows the equations as understood, the step limit, the split and the memory. Runs nothing."
+        )
         {
-            Model, Set, Ranks, ModelOptions.Device, Emit,
+            Model,
+            Set,
+            Ranks,
+            ModelOptions.Device,
+            Emit,
         };
         command.SetAction(parsed => Host.Alone(() => Check(parsed)));
         return command;
@@ -38,11 +45,18 @@ internal static class CheckCommand
         job.RequirePathFor(device);
         if (folder is not null && device is not ("cuda" or "opencl"))
         {
-            throw new InputException("--emit writes GPU code. Add --device cuda for PTX, or --device opencl for OpenCL C.");
+            throw new InputException(
+                "--emit writes GPU code. Add --device cuda for PTX, or --device opencl for OpenCL C."
+            );
         }
 
         int ranks = parsed.GetValue(Ranks) ?? Launcher.Detect()?.Size ?? job.DefaultThreads(device);
-        Fact[] facts = [.. Preview.Equations(job.Model), .. Preview.Resources(job, ranks), .. ParameterSweep.Limits(job)];
+        Fact[] facts =
+        [
+            .. Preview.Equations(job.Model),
+            .. Preview.Resources(job, ranks),
+            .. ParameterSweep.Limits(job),
+        ];
         if (folder is null)
         {
             Devices.Open(device, bytes: job.Plan.Divide(job.RanksPerRun(ranks)).Bytes).Dispose();
@@ -63,7 +77,9 @@ internal static class CheckCommand
         }
         catch (Exception error) when (Disk.IsFileFailure(error) || error is ArgumentException)
         {
-            throw new InputException($"Cannot write to {folder}: {Disk.Cause(error)}. Choose another folder for --emit.");
+            throw new InputException(
+                $"Cannot write to {folder}: {Disk.Cause(error)}. Choose another folder for --emit."
+            );
         }
     }
 }

@@ -18,18 +18,29 @@ internal static class CompareCommand
 
     public static Command Create()
     {
-        Command command = new("compare", "Gives the differences between two runs' fields and observables.") { First, Second, Tolerance };
+        Command command = new("compare", "Gives the differences between two runs' fields and observables.")
+        {
+            First,
+            Second,
+            Tolerance,
+        };
         command.SetAction(parsed => Host.Alone(() => Compare(parsed)));
         return command;
     }
 
     private static ExitStatus Compare(ParseResult parsed)
     {
-        var comparison = new Comparison(new StoredRun(parsed.GetRequiredValue(First)), new StoredRun(parsed.GetRequiredValue(Second)));
+        var comparison = new Comparison(
+            new StoredRun(parsed.GetRequiredValue(First)),
+            new StoredRun(parsed.GetRequiredValue(Second))
+        );
         bool matched = !comparison.Unmatched.Any();
         Terminal.Out.Write(comparison.Report + string.Concat(comparison.Unmatched.Select(line => $"note: {line}\n")));
-        Terminal.Out.WriteLine(comparison.Largest != 0 ? $"The largest difference is {Wording.Number(comparison.Largest)}."
-            : matched ? "The runs are identical." : "What both runs have is identical.");
+        Terminal.Out.WriteLine(
+            comparison.Largest != 0 ? $"The largest difference is {Wording.Number(comparison.Largest)}."
+            : matched ? "The runs are identical."
+            : "What both runs have is identical."
+        );
         return parsed.GetValue(Tolerance) is not { } allowed || (matched && comparison.Largest <= allowed)
             ? ExitStatus.Finished
             : ExitStatus.Failed;

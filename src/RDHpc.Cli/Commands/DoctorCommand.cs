@@ -14,40 +14,72 @@ namespace RDHpc.Cli.Commands;
 
 internal static class DoctorCommand
 {
-    private static readonly OptionalLibrary Fftw =
-        new("FFTW", "RDHPC_FFTW_LIBRARY", "libfftw3-double3", "fftw_execute", ["libfftw3.so.3", "libfftw3.3.dylib"]);
+    private static readonly OptionalLibrary Fftw = new(
+        "FFTW",
+        "RDHPC_FFTW_LIBRARY",
+        "libfftw3-double3",
+        "fftw_execute",
+        ["libfftw3.so.3", "libfftw3.3.dylib"]
+    );
 
     public static Command Create()
     {
         Command command = new("doctor", "Reports what this machine offers, and how to get what is missing.");
-        command.SetAction(_ => Host.Alone(() =>
-        {
-            Terminal.Print(Findings());
-            return ExitStatus.Finished;
-        }));
+        command.SetAction(_ =>
+            Host.Alone(() =>
+            {
+                Terminal.Print(Findings());
+                return ExitStatus.Finished;
+            })
+        );
         return command;
     }
 
     private static IEnumerable<Fact> Findings()
     {
-        yield return new("rdhpc", $"{RunRecord.Version} on {RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}");
-        yield return new("machine", $"{Wording.Count(Environment.ProcessorCount, "core")}, {Wording.Bytes(Devices.HostMemory)} of usable memory");
-        yield return new("vector width", $"{VectorInstructions.Width * 64} bits, {VectorInstructions.Width} doubles ({VectorInstructions.Name})");
+        yield return new(
+            "rdhpc",
+            $"{RunRecord.Version} on {RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}"
+        );
+        yield return new(
+            "machine",
+            $"{Wording.Count(Environment.ProcessorCount, "core")}, {Wording.Bytes(Devices.HostMemory)} of usable memory"
+        );
+        yield return new(
+            "vector width",
+            $"{VectorInstructions.Width * 64} bits, {VectorInstructions.Width} doubles ({VectorInstructions.Name})"
+        );
         foreach (Transport transport in new[] { Transport.OpenMpi, Transport.Mpich })
         {
             OptionalLibrary mpi = Launcher.Library(transport);
             yield return new(mpi.Title, Look(mpi, "Threads work without it."));
             yield return new(
                 $"HDF5 for {mpi.Title}",
-                Look(Hdf5Library.Describe(transport), "One rank writes all output without it.", handle => Hdf5Library.Suits(handle, transport)));
+                Look(Hdf5Library.Describe(transport), "One rank writes all output without it.", handle =>
+                    Hdf5Library.Suits(handle, transport)
+                )
+            );
         }
 
         yield return new("FFTW", Look(Fftw, "No method of this release needs it."));
         IReadOnlyList<GpuInfo> gpus = GpuCatalog.Survey();
-        foreach ((string kind, string mend) in new[] { ("cuda", "an NVIDIA GPU and its driver"), ("opencl", "an OpenCL 2.0 driver with double precision") })
+        foreach (
+            (string kind, string mend) in new[]
+            {
+                ("cuda", "an NVIDIA GPU and its driver"),
+                ("opencl", "an OpenCL 2.0 driver with double precision"),
+            }
+        )
         {
-            yield return new($"device {kind}", string.Join("; ", gpus.Where(gpu => gpu.Kind == kind).Select(gpu => $"{gpu}")
-                .DefaultIfEmpty($"not found. It needs {mend}; under SLURM, ask for one with --gpus.")));
+            yield return new(
+                $"device {kind}",
+                string.Join(
+                    "; ",
+                    gpus.Where(gpu => gpu.Kind == kind)
+                        .Select(gpu => $"{gpu}")
+                        .DefaultIfEmpty($"not found. It needs {mend}; under SLURM, ask for one with --gpus.")
+                )
+            );
         }
 
         yield return new("device emulator", "available, for tests on tiny grids");

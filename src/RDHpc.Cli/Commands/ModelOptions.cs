@@ -13,74 +13,88 @@ internal static class ModelOptions
 
     public static Argument<string> Model { get; } = new("MODEL") { Description = "The model file." };
 
-    public static Option<string[]> Set { get; } = new("--set")
-    {
-        Description = "Sets a key of the model, as in time.end=50. May be repeated.",
-        HelpName = "KEY=VALUE",
-    };
+    public static Option<string[]> Set { get; } =
+        new("--set")
+        {
+            Description = "Sets a key of the model, as in time.end=50. May be repeated.",
+            HelpName = "KEY=VALUE",
+        };
 
-    public static Option<string> Out { get; } = new("--out")
-    {
-        Description = "The folder for the output; by default one under out/, named after the model.",
-        HelpName = "DIR",
-    };
+    public static Option<string> Out { get; } =
+        new("--out")
+        {
+            Description = "The folder for the output; by default one under out/, named after the model.",
+            HelpName = "DIR",
+        };
 
     public static Option<int?> Threads { get; } =
         Count("--threads", "Ranks without a launcher; by default as many cores as the size pays for.", 1, MostThreads);
 
-    public static Option<string> Device { get; } = Choice("--device", "Where the kernels run; by default cpu.", Devices.Kinds);
+    public static Option<string> Device { get; } =
+        Choice("--device", "Where the kernels run; by default cpu.", Devices.Kinds);
 
-    public static Option<bool> Resume { get; } = new("--resume") { Description = "Goes on from the folder's checkpoint." };
+    public static Option<bool> Resume { get; } =
+        new("--resume") { Description = "Goes on from the folder's checkpoint." };
 
-    public static Option<bool> Overwrite { get; } = new("--overwrite") { Description = "Replaces the run that the folder holds." };
+    public static Option<bool> Overwrite { get; } =
+        new("--overwrite") { Description = "Replaces the run that the folder holds." };
 
-    public static Option<int?> Count(string name, string description, int least, int most) => new(name)
-    {
-        Description = description,
-        HelpName = "N",
-        CustomParser = result =>
+    public static Option<int?> Count(string name, string description, int least, int most) =>
+        new(name)
         {
-            if (!int.TryParse(result.Tokens[0].Value, out int count) || count < least || count > most)
+            Description = description,
+            HelpName = "N",
+            CustomParser = result =>
             {
-                result.AddError($"{name} takes a whole number from {least} to {most}, not '{result.Tokens[0].Value}'");
-            }
+                if (!int.TryParse(result.Tokens[0].Value, out int count) || count < least || count > most)
+                {
+                    result.AddError(
+                        $"{name} takes a whole number from {least} to {most}, not '{result.Tokens[0].Value}'"
+                    );
+                }
 
-            return count;
-        },
-    };
+                return count;
+            },
+        };
 
-    public static Option<string> Choice(string name, string description, IReadOnlyList<string> choices) => new(name)
-    {
-        Description = description,
-        HelpName = string.Join('|', choices),
-        CustomParser = result =>
+    public static Option<string> Choice(string name, string description, IReadOnlyList<string> choices) =>
+        new(name)
         {
-            string word = result.Tokens[0].Value.ToLowerInvariant();
-            if (!choices.Contains(word))
+            Description = description,
+            HelpName = string.Join('|', choices),
+            CustomParser = result =>
             {
-                result.AddError($"{name} takes {Wording.List(choices, "or")}, not '{result.Tokens[0].Value}'");
-            }
+                string word = result.Tokens[0].Value.ToLowerInvariant();
+                if (!choices.Contains(word))
+                {
+                    result.AddError($"{name} takes {Wording.List(choices, "or")}, not '{result.Tokens[0].Value}'");
+                }
 
-            return word;
-        },
-    };
+                return word;
+            },
+        };
 
-    public static ModelFile Load(this ParseResult parsed) => ModelFile.Load(parsed.GetRequiredValue(Model)).With(parsed.GetValue(Set) ?? []);
+    public static ModelFile Load(this ParseResult parsed) =>
+        ModelFile.Load(parsed.GetRequiredValue(Model)).With(parsed.GetValue(Set) ?? []);
 
     public static string DeviceKind(this ParseResult parsed) => parsed.GetValue(Device) ?? "cpu";
 
-    public static string Folder(this ParseResult parsed, ModelFile file, string suffix = "") => parsed.GetValue(Out) switch
-    {
-        null => Path.Combine("out", file.Name + suffix),
-        "" => throw new InputException("--out is empty. Name a folder."),
-        var folder => folder,
-    };
+    public static string Folder(this ParseResult parsed, ModelFile file, string suffix = "") =>
+        parsed.GetValue(Out) switch
+        {
+            null => Path.Combine("out", file.Name + suffix),
+            "" => throw new InputException("--out is empty. Name a folder."),
+            var folder => folder,
+        };
 
-    public static Existing Existing(this ParseResult parsed) => (parsed.GetValue(Resume), parsed.GetValue(Overwrite)) switch
-    {
-        (true, true) => throw new InputException("--resume keeps the folder's run, and --overwrite deletes it. Give one of them."),
-        (true, _) => Runs.Existing.Resume,
-        (_, true) => Runs.Existing.Overwrite,
-        _ => Runs.Existing.Refuse,
-    };
+    public static Existing Existing(this ParseResult parsed) =>
+        (parsed.GetValue(Resume), parsed.GetValue(Overwrite)) switch
+        {
+            (true, true) => throw new InputException(
+                "--resume keeps the folder's run, and --overwrite deletes it. Give one of them."
+            ),
+            (true, _) => Runs.Existing.Resume,
+            (_, true) => Runs.Existing.Overwrite,
+            _ => Runs.Existing.Refuse,
+        };
 }

@@ -19,7 +19,18 @@ internal static class RunCommand
 
     public static Command Create()
     {
-        Command command = new("run", "Runs a model.") { ModelOptions.Model, Out, Set, Threads, Device, Resume, Overwrite, WallLimit, Quiet };
+        Command command = new("run", "Runs a model.")
+        {
+            ModelOptions.Model,
+            Out,
+            Set,
+            Threads,
+            Device,
+            Resume,
+            Overwrite,
+            WallLimit,
+            Quiet,
+        };
         command.SetAction(Run);
         return command;
     }
@@ -29,10 +40,14 @@ internal static class RunCommand
         using var requests = new StopRequests();
         bool quiet = parsed.GetValue(Quiet);
         return Host.OnRanks(
-            parsed.Load, parsed.GetValue(Threads), file => new Job(file, new Remarks()).DefaultThreads(parsed.DeviceKind()),
+            parsed.Load,
+            parsed.GetValue(Threads),
+            file => new Job(file, new Remarks()).DefaultThreads(parsed.DeviceKind()),
             (file, ranks) =>
             {
-                TimeSpan? limit = parsed.GetValue(WallLimit) is { } text ? Duration.Parse(text, new Location(WallLimit.Name)) : null;
+                TimeSpan? limit = parsed.GetValue(WallLimit) is { } text
+                    ? Duration.Parse(text, new Location(WallLimit.Name))
+                    : null;
                 var options = new RunOptions(parsed.Folder(file))
                 {
                     Existing = parsed.Existing(),
@@ -44,12 +59,17 @@ internal static class RunCommand
                 Outcome outcome = Job.Run(file, ranks, options);
                 if (outcome.Status == RunStatus.Stopped)
                 {
-                    (ranks.IsRoot ? Terminal.Error : null)?.WriteLine($"{outcome.Summary}. {options.Folder} has a checkpoint: go on with --resume.");
+                    (ranks.IsRoot ? Terminal.Error : null)?.WriteLine(
+                        $"{outcome.Summary}. {options.Folder} has a checkpoint: go on with --resume."
+                    );
                     return ExitStatus.Stopped;
                 }
 
-                (ranks.IsRoot && !quiet ? Terminal.Out : null)?.WriteLine($"{outcome.Summary}. The results are in {options.Folder}.");
+                (ranks.IsRoot && !quiet ? Terminal.Out : null)?.WriteLine(
+                    $"{outcome.Summary}. The results are in {options.Folder}."
+                );
                 return ExitStatus.Finished;
-            });
+            }
+        );
     }
 }

@@ -13,9 +13,17 @@ internal static class ScaleCommand
 {
     private const string Placeholder = "{ranks}";
 
-    private static readonly Option<string> Ranks = new("--ranks") { Description = "The numbers of ranks.", HelpName = "1,2,4", Required = true };
+    private static readonly Option<string> Ranks = new("--ranks")
+    {
+        Description = "The numbers of ranks.",
+        HelpName = "1,2,4",
+        Required = true,
+    };
     private static readonly Option<bool> Weak = new("--weak") { Description = "Enlarges the problem with the ranks." };
-    private static readonly Option<bool> Collect = new("--collect") { Description = "Launches nothing; reads the runs in DIR/ranks-N." };
+    private static readonly Option<bool> Collect = new("--collect")
+    {
+        Description = "Launches nothing; reads the runs in DIR/ranks-N.",
+    };
 
     private static readonly Option<string> Launcher = new("--launcher")
     {
@@ -27,7 +35,15 @@ internal static class ScaleCommand
     {
         Command command = new("scale", "Runs a model on several numbers of ranks, and gives speed-up and efficiency.")
         {
-            Model, Ranks, Weak, Launcher, Collect, Out, Set, Device, Overwrite,
+            Model,
+            Ranks,
+            Weak,
+            Launcher,
+            Collect,
+            Out,
+            Set,
+            Device,
+            Overwrite,
         };
         command.SetAction(parsed => Host.Alone(() => Scale(parsed)));
         return command;
@@ -43,7 +59,8 @@ internal static class ScaleCommand
         if (parsed.GetValue(Collect) && missing is [var first, ..])
         {
             throw new InputException(
-                $"{study.FolderOf(first)} holds no finished run to collect. Wait for it, or start it: {Quote(Words(parsed, study, first))}");
+                $"{study.FolderOf(first)} holds no finished run to collect. Wait for it, or start it: {Quote(Words(parsed, study, first))}"
+            );
         }
 
         foreach (int count in missing)
@@ -57,7 +74,9 @@ internal static class ScaleCommand
             Terminal.Out.WriteLine(Quote(words));
             if (Launch(words) is not 0 and var status)
             {
-                return status == (int)ExitStatus.BadInput ? ExitStatus.BadInput : throw new RunException($"That run ended with status {status}.");
+                return status == (int)ExitStatus.BadInput
+                    ? ExitStatus.BadInput
+                    : throw new RunException($"That run ended with status {status}.");
             }
         }
 
@@ -67,24 +86,40 @@ internal static class ScaleCommand
         return ExitStatus.Finished;
     }
 
-    private static int ParseCount(string word) => int.TryParse(word, out int count) && count > 0
-        ? count
-        : throw new InputException($"--ranks: '{word}' is not a number of ranks. Write them as in --ranks 1,2,4.");
+    private static int ParseCount(string word) =>
+        int.TryParse(word, out int count) && count > 0
+            ? count
+            : throw new InputException($"--ranks: '{word}' is not a number of ranks. Write them as in --ranks 1,2,4.");
 
-    /// <summary>A run that did not finish is started afresh: the time of a resumed one would be of a part only.</summary>
+    /// <summary>
+    /// A run that did not finish is started afresh: the time of a resumed one would be of a part only.
+    /// </summary>
     private static string[] Words(ParseResult parsed, Scaling study, int count)
     {
         string? launcher = parsed.GetValue(Launcher);
-        string prefix = launcher is null ? "" : launcher.Contains(Placeholder) ? launcher : $"{launcher} -n {Placeholder}";
+        string prefix =
+            launcher is null ? ""
+            : launcher.Contains(Placeholder) ? launcher
+            : $"{launcher} -n {Placeholder}";
         string program = Environment.ProcessPath!;
         return
         [
             .. prefix.Replace(Placeholder, $"{count}").Split(' ', StringSplitOptions.RemoveEmptyEntries),
-            .. Path.GetFileNameWithoutExtension(program) == "dotnet" ? [program, typeof(Program).Assembly.Location] : new[] { program },
-            "run", parsed.GetRequiredValue(Model), "--out", study.FolderOf(count), "--device", parsed.DeviceKind(), "--quiet",
+            .. Path.GetFileNameWithoutExtension(program) == "dotnet"
+                ? [program, typeof(Program).Assembly.Location]
+                : new[] { program },
+            "run",
+            parsed.GetRequiredValue(Model),
+            "--out",
+            study.FolderOf(count),
+            "--device",
+            parsed.DeviceKind(),
+            "--quiet",
             .. Directory.Exists(study.FolderOf(count)) ? ["--overwrite"] : Array.Empty<string>(),
             .. launcher is null ? ["--threads", $"{count}"] : Array.Empty<string>(),
-            .. (parsed.GetValue(Set) ?? []).Concat(study.Overrides(count)).SelectMany(assignment => new[] { "--set", assignment }),
+            .. (parsed.GetValue(Set) ?? [])
+                .Concat(study.Overrides(count))
+                .SelectMany(assignment => new[] { "--set", assignment }),
         ];
     }
 
@@ -98,10 +133,19 @@ internal static class ScaleCommand
         }
         catch (Win32Exception)
         {
-            throw new InputException($"--launcher: '{words[0]}' cannot be started. Check its name, and load its module.");
+            throw new InputException(
+                $"--launcher: '{words[0]}' cannot be started. Check its name, and load its module."
+            );
         }
     }
 
-    private static string Quote(string[] words) => string.Join(' ', words.Select(
-        word => word.All(c => char.IsAsciiLetterOrDigit(c) || "-_./=,:".Contains(c)) ? word : $"'{word.Replace("'", "'\\''")}'"));
+    private static string Quote(string[] words) =>
+        string.Join(
+            ' ',
+            words.Select(word =>
+                word.All(c => char.IsAsciiLetterOrDigit(c) || "-_./=,:".Contains(c))
+                    ? word
+                    : $"'{word.Replace("'", "'\\''")}'"
+            )
+        );
 }

@@ -22,9 +22,7 @@ internal abstract class ExplainedException(string message) : Exception(message)
 internal sealed class InputException(string message) : ExplainedException(message)
 {
     public InputException(Location location, string message)
-        : this($"{location}: {message}")
-    {
-    }
+        : this($"{location}: {message}") { }
 
     public override ExitStatus Status => ExitStatus.BadInput;
 }

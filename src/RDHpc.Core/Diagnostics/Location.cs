@@ -13,8 +13,15 @@ internal readonly record struct Location(string Source, int Line = 0, int Column
 
         int lastBreak = text.LastIndexOf('\n');
         return lastBreak < 0
-            ? this with { Column = Column + text.Length }
-            : this with { Line = Line + text.Count('\n'), Column = text.Length - lastBreak };
+            ? this with
+            {
+                Column = Column + text.Length,
+            }
+            : this with
+            {
+                Line = Line + text.Count('\n'),
+                Column = text.Length - lastBreak,
+            };
     }
 
     public override string ToString() => Line == 0 ? Source : $"{Source}:{Line}:{Column}";

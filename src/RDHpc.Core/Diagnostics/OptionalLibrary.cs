@@ -15,12 +15,13 @@ internal sealed record OptionalLibrary(string Title, string Variable, string Pac
     /// <summary>The file that the user chose, if any.</summary>
     private string? Chosen => Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } file ? file : null;
 
-    public IReadOnlyList<string> Candidates => Chosen switch
-    {
-        null => Files,
-        "none" => [],
-        var file => [file],
-    };
+    public IReadOnlyList<string> Candidates =>
+        Chosen switch
+        {
+            null => Files,
+            "none" => [],
+            var file => [file],
+        };
 
     /// <summary>Loads the library if it is there. A file that the user chose must be.</summary>
     public (nint Handle, string File)? Load()
@@ -38,7 +39,10 @@ internal sealed record OptionalLibrary(string Title, string Variable, string Pac
             }
         }
 
-        return Chosen is null or "none" ? null : throw new InputException(
-            $"{Variable} names {Chosen}, which cannot be loaded as {Title}. Correct the path, or unset the variable.");
+        return Chosen is null or "none"
+            ? null
+            : throw new InputException(
+                $"{Variable} names {Chosen}, which cannot be loaded as {Title}. Correct the path, or unset the variable."
+            );
     }
 }

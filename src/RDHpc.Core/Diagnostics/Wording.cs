@@ -46,8 +46,11 @@ internal static class Wording
     public static string Count(long count, string noun) => count == 1 ? $"1 {noun}" : $"{count:N0} {noun}s";
 
     /// <summary>The name of a choice in model files: <c>NoFlux</c> is "no-flux".</summary>
-    public static string Kebab(Enum choice) => string.Concat(choice.ToString().Select(
-        (letter, i) => i > 0 && char.IsUpper(letter) ? $"-{letter}" : $"{letter}")).ToLowerInvariant();
+    public static string Kebab(Enum choice) =>
+        string.Concat(
+                choice.ToString().Select((letter, i) => i > 0 && char.IsUpper(letter) ? $"-{letter}" : $"{letter}")
+            )
+            .ToLowerInvariant();
 
     public static string Bytes(double bytes)
     {

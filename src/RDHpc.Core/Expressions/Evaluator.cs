@@ -18,7 +18,8 @@ internal sealed class Evaluator
         List<Expr> nodes = expressions.Nodes();
         Dictionary<Expr, int> register = [];
         List<Input> variables = [];
-        List<Instruction> once = [], always = [];
+        List<Instruction> once = [],
+            always = [];
         registers = new double[nodes.Count * lanes];
         foreach (Expr node in nodes)
         {
@@ -32,7 +33,8 @@ internal sealed class Evaluator
             else if (node.Operands is [var first, ..] all)
             {
                 (runs ? always : once).Add(
-                    new(node.Op, target, register[first], register[all[all.Length / 2]], register[all[^1]]));
+                    new(node.Op, target, register[first], register[all[all.Length / 2]], register[all[^1]])
+                );
             }
         }
 
@@ -41,10 +43,13 @@ internal sealed class Evaluator
         results = new double[outputs.Length * lanes];
     }
 
-    /// <summary>The expressions' values, each with its lanes side by side. They are valid until the next call.</summary>
+    /// <summary>
+    /// The expressions' values, each with its lanes side by side. They are valid until the next call.
+    /// </summary>
     public ReadOnlySpan<double> Evaluate()
     {
-        bool parametersChanged = !evaluated, anyChanged = !evaluated;
+        bool parametersChanged = !evaluated,
+            anyChanged = !evaluated;
         foreach (Input input in inputs)
         {
             if (input.Seen != input.Scalar.Version)
@@ -95,7 +100,12 @@ internal sealed class Evaluator
             else
             {
                 Arithmetic.Apply(
-                    step.Op, r.AsSpan(step.A), r.AsSpan(step.B), r.AsSpan(step.C), r.AsSpan(step.Target, lanes));
+                    step.Op,
+                    r.AsSpan(step.A),
+                    r.AsSpan(step.B),
+                    r.AsSpan(step.C),
+                    r.AsSpan(step.Target, lanes)
+                );
             }
         }
     }

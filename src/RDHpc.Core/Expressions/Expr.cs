@@ -18,8 +18,11 @@ internal sealed class Expr
         Op = key.Op;
         Value = BitConverter.UInt64BitsToDouble(key.Bits);
         Symbol = key.Symbol;
-        operands = key.C is not null ? [key.A!, key.B!, key.C] : key.B is not null ? [key.A!, key.B]
-            : key.A is not null ? [key.A] : [];
+        operands =
+            key.C is not null ? [key.A!, key.B!, key.C]
+            : key.B is not null ? [key.A!, key.B]
+            : key.A is not null ? [key.A]
+            : [];
         Dependence = Symbol?.Dependence ?? Dependence.None;
         Depth = Symbol is Reduction reduction ? 1 + reduction.Arguments.Max(argument => argument.Depth) : 1;
         foreach (Expr operand in operands)
@@ -99,14 +102,31 @@ internal sealed class Expr
     private static Expr Intern(Key key) => Interned.GetOrAdd(key, static key => new Expr(key));
 
     private sealed record Key(
-        Op Op, ulong Bits = 0, Symbol? Symbol = null, Expr? A = null, Expr? B = null, Expr? C = null)
+        Op Op,
+        ulong Bits = 0,
+        Symbol? Symbol = null,
+        Expr? A = null,
+        Expr? B = null,
+        Expr? C = null
+    )
     {
         public bool Equals(Key? other) =>
-            other is not null && Op == other.Op && Bits == other.Bits && Symbol == other.Symbol
-            && A == other.A && B == other.B && C == other.C;
+            other is not null
+            && Op == other.Op
+            && Bits == other.Bits
+            && Symbol == other.Symbol
+            && A == other.A
+            && B == other.B
+            && C == other.C;
 
-        public override int GetHashCode() => HashCode.Combine(
-            (int)Op, Bits.GetHashCode(), Symbol?.GetHashCode() ?? 0,
-            RuntimeHelpers.GetHashCode(A), RuntimeHelpers.GetHashCode(B), RuntimeHelpers.GetHashCode(C));
+        public override int GetHashCode() =>
+            HashCode.Combine(
+                (int)Op,
+                Bits.GetHashCode(),
+                Symbol?.GetHashCode() ?? 0,
+                RuntimeHelpers.GetHashCode(A),
+                RuntimeHelpers.GetHashCode(B),
+                RuntimeHelpers.GetHashCode(C)
+            );
     }
 }

@@ -17,14 +17,31 @@ internal sealed record Token(TokenKind Kind, string Text, Location Location)
     public override string ToString() => Kind == TokenKind.End ? "the end" : $"'{Text}'";
 }
 
-/// <summary>Cuts expressions and reaction equations into tokens, with typeset signs read as their plain forms.</summary>
+/// <summary>
+/// Cuts expressions and reaction equations into tokens, with typeset signs read as their plain forms.
+/// </summary>
 internal static class Lexer
 {
     // Longer spellings come before their prefixes.
     private static readonly string[][] Signs =
     [
-        ["<->", "<=>", "↔", "⇌", "⇄"], ["->", "→", "⟶"], ["^", "**"], ["<=", "≤"], [">=", "≥"], ["=="], ["!=", "≠"],
-        ["<"], [">"], ["+"], ["-", "−", "–"], ["*", "×", "·", "⋅"], ["/", "÷"], ["("], [")"], [","], ["∅"],
+        ["<->", "<=>", "↔", "⇌", "⇄"],
+        ["->", "→", "⟶"],
+        ["^", "**"],
+        ["<=", "≤"],
+        [">=", "≥"],
+        ["=="],
+        ["!=", "≠"],
+        ["<"],
+        [">"],
+        ["+"],
+        ["-", "−", "–"],
+        ["*", "×", "·", "⋅"],
+        ["/", "÷"],
+        ["("],
+        [")"],
+        [","],
+        ["∅"],
     ];
 
     public static bool IsName(string text) =>
@@ -35,7 +52,8 @@ internal static class Lexer
     {
         List<Token> tokens = [];
         Location here = start;
-        for (ReadOnlySpan<char> rest = text; !rest.IsEmpty;)
+        ReadOnlySpan<char> rest = text;
+        while (!rest.IsEmpty)
         {
             int length = 1;
             if (!char.IsWhiteSpace(rest[0]))

@@ -110,7 +110,10 @@ internal sealed class Parser
         return left;
     }
 
-    private Expr Signed() => Accept("-") ? -Nested(Signed) : Accept("+") ? Nested(Signed) : Power();
+    private Expr Signed() =>
+        Accept("-") ? -Nested(Signed)
+        : Accept("+") ? Nested(Signed)
+        : Power();
 
     private Expr Power()
     {
@@ -132,14 +135,20 @@ internal sealed class Parser
         {
             next++;
             double value = double.Parse(token.Text);
-            return double.IsFinite(value) ? value : throw new InputException(
-                token.Location, $"{token.Text} is beyond double precision, which ends at 1.8e308. Rescale the model.");
+            return double.IsFinite(value)
+                ? value
+                : throw new InputException(
+                    token.Location,
+                    $"{token.Text} is beyond double precision, which ends at 1.8e308. Rescale the model."
+                );
         }
 
         if (!Lexer.IsName(token.Text))
         {
             throw new InputException(
-                token.Location, $"Expected a number, a name or '(', but found {token}. Complete the expression.");
+                token.Location,
+                $"Expected a number, a name or '(', but found {token}. Complete the expression."
+            );
         }
 
         Token bracket = tokens[++next];
@@ -154,8 +163,7 @@ internal sealed class Parser
             do
             {
                 arguments.Add(Nested(Or));
-            }
-            while (Accept(","));
+            } while (Accept(","));
         }
 
         Close(bracket);
@@ -178,7 +186,8 @@ internal sealed class Parser
         {
             throw new InputException(
                 Current.Location,
-                $"The expression is nested more than {DeepestNesting} levels deep. Move parts of it to [definitions].");
+                $"The expression is nested more than {DeepestNesting} levels deep. Move parts of it to [definitions]."
+            );
         }
 
         Expr inner = parse();
@@ -186,9 +195,13 @@ internal sealed class Parser
         return Bounded(inner);
     }
 
-    private Expr Bounded(Expr expression) => expression.Depth <= LongestChain ? expression : throw new InputException(
-        Current.Location,
-        $"More than {LongestChain} operations are nested here, definitions included. Group long sums in brackets.");
+    private Expr Bounded(Expr expression) =>
+        expression.Depth <= LongestChain
+            ? expression
+            : throw new InputException(
+                Current.Location,
+                $"More than {LongestChain} operations are nested here, definitions included. Group long sums in brackets."
+            );
 
     private bool Accept(string text)
     {
@@ -197,12 +210,17 @@ internal sealed class Parser
         return found;
     }
 
-    private InputException Unexpected() => new(Current.Location, Current switch
-    {
-        { Text: ")" } => "This ')' closes nothing. Remove it, or add the missing '('.",
-        { Text: "," } => "A comma stands outside a function's arguments. Write decimals with a point, as in 0.5.",
-        { Text: "(" } or { Kind: not TokenKind.Sign } =>
-            $"An operator is missing before {Current}. Write products with *, as in 2*x.",
-        _ => $"{Current} has no meaning here. Remove it.",
-    });
+    private InputException Unexpected() =>
+        new(
+            Current.Location,
+            Current switch
+            {
+                { Text: ")" } => "This ')' closes nothing. Remove it, or add the missing '('.",
+                { Text: "," } =>
+                    "A comma stands outside a function's arguments. Write decimals with a point, as in 0.5.",
+                { Text: "(" } or { Kind: not TokenKind.Sign } =>
+                    $"An operator is missing before {Current}. Write products with *, as in 2*x.",
+                _ => $"{Current} has no meaning here. Remove it.",
+            }
+        );
 }

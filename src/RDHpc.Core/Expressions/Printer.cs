@@ -35,23 +35,24 @@ internal sealed class Printer
         return printer.text.Length > LongestText ? $"{printer.text.ToString(0, LongestText)}..." : $"{printer.text}";
     }
 
-    private static (string Sign, Binding Binding) Notation(Expr node) => node.Op switch
-    {
-        Op.Or => (" or ", Binding.Or),
-        Op.And => (" and ", Binding.And),
-        Op.Not => ("not ", Binding.Not),
-        Op.Less => (" < ", Binding.Comparison),
-        Op.LessOrEqual => (" <= ", Binding.Comparison),
-        Op.Equal => (" == ", Binding.Comparison),
-        Op.Add => (" + ", Binding.Sum),
-        Op.Subtract => (" - ", Binding.Sum),
-        Op.Multiply => ("*", Binding.Product),
-        Op.Divide => ("/", Binding.Product),
-        Op.Negate => ("-", node[0].Op is Op.Multiply or Op.Divide ? Binding.Product : Binding.Sign),
-        Op.Power => ("^", Binding.Power),
-        Op.Constant when node.Value < 0 => ("", Binding.Sign),
-        _ => ("", Binding.Atom),
-    };
+    private static (string Sign, Binding Binding) Notation(Expr node) =>
+        node.Op switch
+        {
+            Op.Or => (" or ", Binding.Or),
+            Op.And => (" and ", Binding.And),
+            Op.Not => ("not ", Binding.Not),
+            Op.Less => (" < ", Binding.Comparison),
+            Op.LessOrEqual => (" <= ", Binding.Comparison),
+            Op.Equal => (" == ", Binding.Comparison),
+            Op.Add => (" + ", Binding.Sum),
+            Op.Subtract => (" - ", Binding.Sum),
+            Op.Multiply => ("*", Binding.Product),
+            Op.Divide => ("/", Binding.Product),
+            Op.Negate => ("-", node[0].Op is Op.Multiply or Op.Divide ? Binding.Product : Binding.Sign),
+            Op.Power => ("^", Binding.Power),
+            Op.Constant when node.Value < 0 => ("", Binding.Sign),
+            _ => ("", Binding.Atom),
+        };
 
     private void Write(Expr node, Binding context)
     {

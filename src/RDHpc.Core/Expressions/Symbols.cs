@@ -20,7 +20,9 @@ internal enum Dependence
     State = 32,
 }
 
-/// <summary>A leaf of an expression whose value is supplied from outside. Equal symbols are the same variable.</summary>
+/// <summary>
+/// A leaf of an expression whose value is supplied from outside. Equal symbols are the same variable.
+/// </summary>
 internal abstract record Symbol
 {
     public abstract Dependence Dependence { get; }

@@ -36,7 +36,9 @@ internal static class Traversal
     public static IEnumerable<T> Symbols<T>(this Expr root)
         where T : Symbol => new[] { root }.Symbols<T>();
 
-    /// <summary>Like <see cref="Symbols{T}(IEnumerable{Expr})"/>, but also inside reductions, inner ones first.</summary>
+    /// <summary>
+    /// Like <see cref="Symbols{T}(IEnumerable{Expr})"/>, but also inside reductions, inner ones first.
+    /// </summary>
     public static IEnumerable<T> AllSymbols<T>(this IEnumerable<Expr> roots)
         where T : Symbol
     {
@@ -61,14 +63,21 @@ internal static class Traversal
 
     /// <summary>Replaces symbols, inside reductions too.</summary>
     public static Expr SubstituteEverywhere(this Expr root, Func<Symbol, Expr?> replacement) =>
-        Rewriter((node, rewrite) => node.Symbol switch
-        {
-            Reduction(var kind, var operand, var x, var y, var z) => new Reduction(
-                kind, rewrite(operand), x is null ? x : rewrite(x), y is null ? y : rewrite(y),
-                z is null ? z : rewrite(z)),
-            { } symbol => replacement(symbol),
-            null => null,
-        })(root);
+        Rewriter(
+            (node, rewrite) =>
+                node.Symbol switch
+                {
+                    Reduction(var kind, var operand, var x, var y, var z) => new Reduction(
+                        kind,
+                        rewrite(operand),
+                        x is null ? x : rewrite(x),
+                        y is null ? y : rewrite(y),
+                        z is null ? z : rewrite(z)
+                    ),
+                    { } symbol => replacement(symbol),
+                    null => null,
+                }
+        )(root);
 
     /// <summary>
     /// A function that rewrites from the root down. <paramref name="rule"/> gets a node and the function itself;
@@ -82,13 +91,14 @@ internal static class Traversal
         {
             if (!done.TryGetValue(node, out Expr? result))
             {
-                done[node] = result = rule(node, rewrite) ?? node.Operands switch
-                {
-                    [] => node,
-                    [var a] => Expr.Apply(node.Op, rewrite(a)),
-                    [var a, var b] => Expr.Apply(node.Op, rewrite(a), rewrite(b)),
-                    _ => Expr.Apply(node.Op, rewrite(node[0]), rewrite(node[1]), rewrite(node[2])),
-                };
+                done[node] = result = rule(node, rewrite)
+                    ?? node.Operands switch
+                    {
+                        [] => node,
+                        [var a] => Expr.Apply(node.Op, rewrite(a)),
+                        [var a, var b] => Expr.Apply(node.Op, rewrite(a), rewrite(b)),
+                        _ => Expr.Apply(node.Op, rewrite(node[0]), rewrite(node[1]), rewrite(node[2])),
+                    };
             }
 
             return result;

@@ -40,7 +40,8 @@ internal abstract class DeviceArray : IDisposable
 /// <summary>A box of values within an array. Its rows are contiguous.</summary>
 internal readonly record struct Window(DeviceArray Array, long Start, long StrideY, long StrideZ)
 {
-    public static Window Packed(DeviceArray array, long start, Index3 size) => new(array, start, size.X, size.X * size.Y);
+    public static Window Packed(DeviceArray array, long start, Index3 size) =>
+        new(array, start, size.X, size.X * size.Y);
 }
 
 /// <summary>A compiled kernel, bound to its ports.</summary>

@@ -28,11 +28,12 @@ internal sealed record Formula
     public static Assignment[] Assign(Port port, IEnumerable<Expr> values) =>
         [.. values.Select((value, component) => new Assignment(port[component], value))];
 
-    public Formula Rewrite(Func<Expr, Expr> rewrite) => this with
-    {
-        Assignments = [.. Assignments.Select(assignment => assignment with { Value = rewrite(assignment.Value) })],
-        Terms = [.. Terms.Select(rewrite)],
-    };
+    public Formula Rewrite(Func<Expr, Expr> rewrite) =>
+        this with
+        {
+            Assignments = [.. Assignments.Select(assignment => assignment with { Value = rewrite(assignment.Value) })],
+            Terms = [.. Terms.Select(rewrite)],
+        };
 }
 
 /// <summary>A formula, and the part of the whole grid where it holds.</summary>

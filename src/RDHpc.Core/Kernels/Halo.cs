@@ -2,7 +2,9 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Kernels;
 
-/// <summary>Fills a field's ghost points from neighbouring ranks and across periodic ends, one message per face.</summary>
+/// <summary>
+/// Fills a field's ghost points from neighbouring ranks and across periodic ends, one message per face.
+/// </summary>
 internal sealed class Halo
 {
     private readonly Communicator ranks;
@@ -18,7 +20,13 @@ internal sealed class Halo
     private readonly Parcel inbox;
 
     /// <param name="components">Those that a stencil reads at neighbouring points.</param>
-    public Halo(Workspace workspace, Communicator ranks, HaloPlan plan, IEnumerable<Index3> offsets, IEnumerable<int> components)
+    public Halo(
+        Workspace workspace,
+        Communicator ranks,
+        HaloPlan plan,
+        IEnumerable<Index3> offsets,
+        IEnumerable<int> components
+    )
     {
         (this.ranks, this.plan, this.components) = (ranks, plan, [.. components]);
         packsInBackground = workspace.Device.IsAsynchronous;
@@ -29,7 +37,11 @@ internal sealed class Halo
         (outbox, inbox) = (Buffer(outgoing), Buffer(incoming));
 
         Part[] Parts(IEnumerable<Transfer> transfers) =>
-            [.. transfers.SelectMany(transfer => this.components.Select(component => new Part(component, transfer.Box)))];
+            [
+                .. transfers.SelectMany(transfer =>
+                    this.components.Select(component => new Part(component, transfer.Box))
+                ),
+            ];
 
         Parcel Buffer(Part[] parts) =>
             workspace.Own(workspace.Device.CreateParcel(checked((int)parts.Sum(part => part.Box.Count))));
@@ -43,16 +55,23 @@ internal sealed class Halo
         {
             for (int axis = 0; axis < 3; axis++)
             {
-                long start = ghosts.End[axis] <= block.Start[axis] ? block.Start[axis] + ghosts.Size[axis] : long.MinValue;
+                long start =
+                    ghosts.End[axis] <= block.Start[axis] ? block.Start[axis] + ghosts.Size[axis] : long.MinValue;
                 long end = ghosts.Start[axis] >= block.End[axis] ? block.End[axis] - ghosts.Size[axis] : long.MaxValue;
-                interior = interior.With(axis, Math.Max(interior.Start[axis], start), Math.Min(interior.End[axis], end));
+                interior = interior.With(
+                    axis,
+                    Math.Max(interior.Start[axis], start),
+                    Math.Min(interior.End[axis], end)
+                );
             }
         }
 
         return interior;
     }
 
-    /// <summary>Collective. Starts the exchange. Until it is finished, the rank must not communicate otherwise.</summary>
+    /// <summary>
+    /// Collective. Starts the exchange. Until it is finished, the rank must not communicate otherwise.
+    /// </summary>
     public void Begin(Field field)
     {
         foreach ((Box from, Index3 shift) in otherWraps)
@@ -93,7 +112,10 @@ internal sealed class Halo
     {
         foreach ((Box from, Index3 shift) in rowWraps)
         {
-            if (new Box(box.Start - rowReach, box.End + rowReach).Intersect(from.Shift(shift)) is { IsEmpty: false } ghosts)
+            if (
+                new Box(box.Start - rowReach, box.End + rowReach).Intersect(from.Shift(shift)) is
+                { IsEmpty: false } ghosts
+            )
             {
                 Repeat(field, ghosts.Shift(-shift), shift);
             }

@@ -20,10 +20,11 @@ internal sealed record Element(Port Port, int Component, Index3 Offset) : Symbol
     public override Dependence Dependence =>
         Port.Axes | (Port.Definition is null ? Dependence.State : Dependence.Parameters);
 
-    public Element Shift(Index3 by) => this with
-    {
-        Offset = Offset + Index3.From(axis => Port.Axes.HasFlag(Along(axis)) ? by[axis] : 0),
-    };
+    public Element Shift(Index3 by) =>
+        this with
+        {
+            Offset = Offset + Index3.From(axis => Port.Axes.HasFlag(Along(axis)) ? by[axis] : 0),
+        };
 
     public override string ToString() => $"{Port.Name}{Component}[{Offset.X},{Offset.Y},{Offset.Z}]";
 }

@@ -42,7 +42,13 @@ internal sealed record Shape(Index3 Points, Index3 Ghosts, int Lanes = 1)
         }
 
         length = RoundUp(length, CacheLine) + 4 * CacheLine;
-        return new(strides[0], strides[1], strides[2], length < Page ? length : RoundUp(length, Page) + Stagger, origin);
+        return new(
+            strides[0],
+            strides[1],
+            strides[2],
+            length < Page ? length : RoundUp(length, Page) + Stagger,
+            origin
+        );
     }
 
     /// <summary>The gap to leave before a field, so that its components go on from those allocated so far.</summary>

@@ -10,8 +10,10 @@ namespace RDHpc.Kernels;
 internal static class Philox
 {
     private const int Rounds = 10;
-    private const uint FirstMultiplier = 0xD251_1F53, SecondMultiplier = 0xCD9E_8D57;
-    private const uint FirstIncrement = 0x9E37_79B9, SecondIncrement = 0xBB67_AE85;
+    private const uint FirstMultiplier = 0xD251_1F53,
+        SecondMultiplier = 0xCD9E_8D57;
+    private const uint FirstIncrement = 0x9E37_79B9,
+        SecondIncrement = 0xBB67_AE85;
     private const double WordRange = 1L << 32;
     private const double Two52 = 1L << 52;
     private const int HighIndexBits = 20;
@@ -49,7 +51,9 @@ internal static class Philox
     /// <summary>The same four words as a formula. Their bits are integers.</summary>
     public static Expr[] Words(Expr index, Expr step, uint purpose)
     {
-        Expr a = Low(Integer(index)), c = Low(Integer(step)), d = Expr.FromBits(purpose);
+        Expr a = Low(Integer(index)),
+            c = Low(Integer(step)),
+            d = Expr.FromBits(purpose);
         Expr b = Xor(High(Integer(index)), Expr.Apply(Op.ShiftLeft, High(Integer(step)), HighIndexBits));
         for (int round = 0; round < Rounds; round++)
         {

@@ -5,7 +5,9 @@ namespace RDHpc.Kernels;
 /// <summary>A value that became NaN or infinite.</summary>
 internal sealed record Fault(double Time, int Component, Index3 Point);
 
-/// <summary>Remembers the first value that kernels found not to be finite: earliest, then by component and place.</summary>
+/// <summary>
+/// Remembers the first value that kernels found not to be finite: earliest, then by component and place.
+/// </summary>
 internal abstract class Watch(Box whole) : IDisposable
 {
     protected const long Nothing = long.MaxValue;
@@ -29,7 +31,11 @@ internal abstract class Watch(Box whole) : IDisposable
         }
 
         place = ranks.Min(stamp == earliest ? place : Nothing);
-        return new(BitConverter.Int64BitsToDouble(earliest), (int)(place / whole.Count), whole.Point(place % whole.Count));
+        return new(
+            BitConverter.Int64BitsToDouble(earliest),
+            (int)(place / whole.Count),
+            whole.Point(place % whole.Count)
+        );
     }
 
     public abstract void Clear();

@@ -61,8 +61,12 @@ internal sealed class Workspace : IDisposable
         if (port.Definition is { } definition)
         {
             binding.Field = Allocate(1, port.Axes);
-            Box extent = Enumerable.Range(0, 3).Where(axis => !port.Axes.HasFlag(Symbol.Along(axis))).Aggregate(
-                Layout.WithGhosts, (box, axis) => box.With(axis, Layout.Block.Start[axis], Layout.Block.Start[axis] + 1));
+            Box extent = Enumerable
+                .Range(0, 3)
+                .Where(axis => !port.Axes.HasFlag(Symbol.Along(axis)))
+                .Aggregate(Layout.WithGhosts, (box, axis) =>
+                    box.With(axis, Layout.Block.Start[axis], Layout.Block.Start[axis] + 1)
+                );
             var fill = new Formula { Assignments = [new(port[0], definition)], Rare = true };
             tables.Add(new Kernel(this, [new Piece(extent, fill)], extent));
             Fill(tables[^1]);

@@ -35,7 +35,9 @@ internal interface IPlan
     /// <summary>Collective.</summary>
     ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks);
 
-    /// <summary>The plan for the same problem on at most about so many points, to estimate its limits cheaply.</summary>
+    /// <summary>
+    /// The plan for the same problem on at most about so many points, to estimate its limits cheaply.
+    /// </summary>
     IPlan Sample(long points);
 }
 

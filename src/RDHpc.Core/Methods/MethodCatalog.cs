@@ -21,9 +21,13 @@ internal static class MethodCatalog
             {
                 throw new InputException(
                     key.Setting.KeyLocation,
-                    $"The method {name} cannot honour {key.Setting.Path}" + (able.Length == 0
-                        ? ", nor can any other in this release. Remove it."
-                        : $". Remove it, or set solver.method to {Wording.List(able, "or")}."));
+                    $"The method {name} cannot honour {key.Setting.Path}"
+                        + (
+                            able.Length == 0
+                                ? ", nor can any other in this release. Remove it."
+                                : $". Remove it, or set solver.method to {Wording.List(able, "or")}."
+                        )
+                );
             }
 
             remarks.Note($"{key.Setting.KeyLocation}: {key.Setting.Path} has no effect on the method {name}.");

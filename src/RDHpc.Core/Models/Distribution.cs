@@ -6,9 +6,15 @@ namespace RDHpc.Models;
 /// <param name="Law">As the user wrote it, for display.</param>
 /// <param name="Cdf">Of the law before conditioning, as is <paramref name="InverseCdf"/>.</param>
 internal sealed record Distribution(
-    string Law, double Low, double High, Func<double, double> Cdf, Func<double, double> InverseCdf)
+    string Law,
+    double Low,
+    double High,
+    Func<double, double> Cdf,
+    Func<double, double> InverseCdf
+)
 {
-    private readonly double below = Cdf(Low), above = Cdf(High);
+    private readonly double below = Cdf(Low),
+        above = Cdf(High);
 
     /// <summary>The probability of the range before conditioning.</summary>
     public double Mass => Math.Abs(above - below);

@@ -11,11 +11,16 @@ internal static class Duration
         string[] days = text.Split('-');
         int[] parts =
         [
-            .. days[..^1].DefaultIfEmpty("0").Concat(days[^1].Split(':'))
+            .. days[..^1]
+                .DefaultIfEmpty("0")
+                .Concat(days[^1].Split(':'))
                 .Select(part => int.TryParse(part, out int number) && number < 1_000_000 ? number : -1),
         ];
         return days.Length <= 2 && parts is [>= 0, >= 0, >= 0 and < 60, >= 0 and < 60] && parts.Sum() > 0
             ? new TimeSpan(parts[0], parts[1], parts[2], parts[3])
-            : throw new InputException(location, $"'{text}' is not a length of time. Write [D-]HH:MM:SS, as in 02:30:00.");
+            : throw new InputException(
+                location,
+                $"'{text}' is not a length of time. Write [D-]HH:MM:SS, as in 02:30:00."
+            );
     }
 }

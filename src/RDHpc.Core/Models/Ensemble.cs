@@ -19,7 +19,8 @@ internal sealed record EnsembleSettings(
     IReadOnlyDictionary<string, double> StandardErrors,
     bool KeepRuns,
     IReadOnlyList<SweptParameter> Sweep,
-    Setting Source)
+    Setting Source
+)
 {
     public long SweepPoints => Sweep.Aggregate(1L, (points, swept) => points * swept.Values.Count);
 

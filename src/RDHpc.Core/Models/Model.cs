@@ -39,11 +39,12 @@ internal sealed record Model
     public required IReadOnlyList<OptionalKey> OptionalKeys { get; init; }
 
     /// <summary>The terms of a species' equation that are not transport: linear·u + source + reactions.</summary>
-    public Expr LocalRate(Species species) => Reactions.Aggregate(
-        species.Linear * species.Symbol + species.Source,
-        (sum, reaction) => reaction.Change(species.Symbol) is var change && change < 0
-            ? sum - -change * reaction.Flux
-            : sum + change * reaction.Flux);
+    public Expr LocalRate(Species species) =>
+        Reactions.Aggregate(species.Linear * species.Symbol + species.Source, (sum, reaction) =>
+            reaction.Change(species.Symbol) is var change && change < 0
+                ? sum - -change * reaction.Flux
+                : sum + change * reaction.Flux
+        );
 
     /// <summary>Gives every parameter its value in one run.</summary>
     public void SetParameters(Scalars scalars, Realisation realisation)
@@ -51,7 +52,8 @@ internal sealed record Model
         int draw = 0;
         foreach ((Parameter symbol, Expr definition, Distribution? distribution) in Parameters)
         {
-            scalars[symbol].Value = distribution is not null ? realisation.Draws[draw++]
+            scalars[symbol].Value =
+                distribution is not null ? realisation.Draws[draw++]
                 : definition.IsConstant ? definition.Value
                 : scalars.Evaluate(definition);
         }
@@ -79,4 +81,9 @@ internal sealed record SolverSettings(bool AllowUnstable, Setting Source);
 /// <param name="ObserveEvery">Model time between rows of observables; null for one with each frame.</param>
 /// <param name="CheckpointEvery">Wall time between checkpoints.</param>
 internal sealed record OutputSettings(
-    bool Frames, double? Every, double? ObserveEvery, TimeSpan CheckpointEvery, Setting Source);
+    bool Frames,
+    double? Every,
+    double? ObserveEvery,
+    TimeSpan CheckpointEvery,
+    Setting Source
+);

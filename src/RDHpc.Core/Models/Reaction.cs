@@ -15,7 +15,8 @@ internal sealed record Reaction(
     Expr Rate,
     Expr ReverseRate,
     Expr? Law,
-    Setting Settings)
+    Setting Settings
+)
 {
     /// <summary>Net firings per volume and time.</summary>
     public Expr Flux => Law ?? MassAction(Rate, Reactants) - MassAction(ReverseRate, Products);

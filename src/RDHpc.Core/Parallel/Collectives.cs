@@ -84,7 +84,9 @@ internal static unsafe class Collectives
         if (first < ranks.Size)
         {
             string message = ranks.Share(failure?.Message ?? "", first);
-            throw ranks.Share(failure is InputException, first) ? new InputException(message) : new RunException(message);
+            throw ranks.Share(failure is InputException, first)
+                ? new InputException(message)
+                : new RunException(message);
         }
     }
 

@@ -45,7 +45,9 @@ internal static class ExactSum
     {
         // Neighbouring terms mostly meet the same limbs, which then stay in registers.
         int open = 0;
-        long first = 0, second = 0, third = 0;
+        long first = 0,
+            second = 0,
+            third = 0;
         foreach (double term in terms)
         {
             int limb = Split(BitConverter.DoubleToInt64Bits(term), out long low, out long middle, out long high);
@@ -77,7 +79,8 @@ internal static class ExactSum
         if (limbs[Digits..Limbs] is [var above, var below, var undefined] && (above | below | undefined) != 0)
         {
             return undefined != 0 || (above != 0 && below != 0) ? double.NaN
-                : above != 0 ? double.PositiveInfinity : double.NegativeInfinity;
+                : above != 0 ? double.PositiveInfinity
+                : double.NegativeInfinity;
         }
 
         Span<long> digits = stackalloc long[Digits];

@@ -11,11 +11,20 @@ internal sealed record Wrap(Box From, Index3 Shift);
 /// <param name="Receives">Ghost points, indexed beyond the ends of a periodic axis.</param>
 /// <param name="Wraps">Ghost points that the rank fills from its own block.</param>
 internal sealed record HaloPlan(
-    IReadOnlyList<Transfer> Sends, IReadOnlyList<Transfer> Receives, IReadOnlyList<Wrap> Wraps)
+    IReadOnlyList<Transfer> Sends,
+    IReadOnlyList<Transfer> Receives,
+    IReadOnlyList<Wrap> Wraps
+)
 {
-    /// <param name="offsets">The neighbours that a stencil reads. Edges and corners travel only if it needs them.</param>
+    /// <param name="offsets">
+    /// The neighbours that a stencil reads. Edges and corners travel only if it needs them.
+    /// </param>
     public static HaloPlan For(
-        Partition partition, int rank, IReadOnlyList<bool> periodic, IReadOnlyCollection<Index3> offsets)
+        Partition partition,
+        int rank,
+        IReadOnlyList<bool> periodic,
+        IReadOnlyCollection<Index3> offsets
+    )
     {
         Index3 width = Width(offsets);
         Box block = partition.BlockOf(rank);
@@ -48,12 +57,17 @@ internal sealed record HaloPlan(
 
         return new HaloPlan(sends, receives, wraps);
 
-        Box Layer(Index3 direction, bool inside) => Enumerable.Range(0, 3).Aggregate(block, (layer, axis) =>
-        {
-            long face = direction[axis] > 0 ? block.End[axis] : block.Start[axis];
-            long other = face + (inside ? -1 : 1) * direction[axis] * width[axis];
-            return direction[axis] == 0 ? layer : layer.With(axis, Math.Min(face, other), Math.Max(face, other));
-        });
+        Box Layer(Index3 direction, bool inside) =>
+            Enumerable
+                .Range(0, 3)
+                .Aggregate(block, (layer, axis) =>
+                {
+                    long face = direction[axis] > 0 ? block.End[axis] : block.Start[axis];
+                    long other = face + (inside ? -1 : 1) * direction[axis] * width[axis];
+                    return direction[axis] == 0
+                        ? layer
+                        : layer.With(axis, Math.Min(face, other), Math.Max(face, other));
+                });
 
         int? Neighbour(Index3 direction)
         {

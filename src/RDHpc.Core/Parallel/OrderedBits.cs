@@ -1,6 +1,8 @@
 namespace RDHpc.Parallel;
 
-/// <summary>Maps doubles to integers of the same order, so that an integer maximum finds theirs. NaN is largest.</summary>
+/// <summary>
+/// Maps doubles to integers of the same order, so that an integer maximum finds theirs. NaN is largest.
+/// </summary>
 internal static class OrderedBits
 {
     private const long InfinityBits = 0x7FF0_0000_0000_0000;
@@ -11,7 +13,9 @@ internal static class OrderedBits
     public static long FromBits(long bits)
     {
         long magnitude = bits & long.MaxValue;
-        return magnitude > InfinityBits ? long.MaxValue : bits < 0 ? -magnitude : magnitude;
+        return magnitude > InfinityBits ? long.MaxValue
+            : bits < 0 ? -magnitude
+            : magnitude;
     }
 
     public static double ToDouble(long ordered) =>

@@ -15,17 +15,21 @@ internal sealed record Partition(Index3 Points, Index3 Blocks)
     /// The cut with the least halo traffic whose blocks are at least as thick as the halo, or null if there is none.
     /// </summary>
     public static Partition? Choose(Index3 points, int ranks, Index3 halo) =>
-        (from x in Divisors(ranks)
-         from y in Divisors(ranks / x)
-         let candidate = new Partition(points, new Index3(x, y, ranks / x / y))
-         where Enumerable.Range(0, 3).All(axis => candidate.IsThickEnough(axis, halo[axis]))
-         select candidate).MinBy(candidate => candidate.CutArea());
+        (
+            from x in Divisors(ranks)
+            from y in Divisors(ranks / x)
+            let candidate = new Partition(points, new Index3(x, y, ranks / x / y))
+            where Enumerable.Range(0, 3).All(axis => candidate.IsThickEnough(axis, halo[axis]))
+            select candidate
+        ).MinBy(candidate => candidate.CutArea());
 
     public Box BlockOf(int rank)
     {
         Index3 position = PositionOf(rank);
         return new Box(
-            Index3.From(axis => Cut(axis, position[axis])), Index3.From(axis => Cut(axis, position[axis] + 1)));
+            Index3.From(axis => Cut(axis, position[axis])),
+            Index3.From(axis => Cut(axis, position[axis] + 1))
+        );
     }
 
     public Index3 PositionOf(int rank) => Box.OfSize(Blocks).Point(rank);
@@ -40,6 +44,6 @@ internal sealed record Partition(Index3 Points, Index3 Blocks)
     private bool IsThickEnough(int axis, long halo) =>
         Blocks[axis] == 1 || Points[axis] / Blocks[axis] >= Math.Max(halo, 1);
 
-    private double CutArea() => Enumerable.Range(0, 3).Sum(
-        axis => (Blocks[axis] - 1.0) / Points[axis] * (axis == 0 ? StridedFaceCost : 1));
+    private double CutArea() =>
+        Enumerable.Range(0, 3).Sum(axis => (Blocks[axis] - 1.0) / Points[axis] * (axis == 0 ? StridedFaceCost : 1));
 }

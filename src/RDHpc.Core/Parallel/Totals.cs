@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace RDHpc.Parallel;
 
-/// <summary>Several sums, or several maxima, whose bits do not depend on how their terms are split over ranks.</summary>
+/// <summary>
+/// Several sums, or several maxima, whose bits do not depend on how their terms are split over ranks.
+/// </summary>
 internal sealed class Totals
 {
     private const long TermsBetweenCarries = 1L << 30;

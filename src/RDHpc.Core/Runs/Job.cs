@@ -54,7 +54,8 @@ internal sealed class Job
         if (HasManyRuns)
         {
             EnsembleSettings ensemble = Model.Ensemble;
-            return ensemble.RanksPerRun * (int)Math.Clamp(cores / ensemble.RanksPerRun, 1, ensemble.Runs ?? ensemble.SweepPoints);
+            return ensemble.RanksPerRun
+                * (int)Math.Clamp(cores / ensemble.RanksPerRun, 1, ensemble.Runs ?? ensemble.SweepPoints);
         }
 
         int threads = (int)Math.Clamp(Plan.Unknowns / UnknownsPerThread, 1, cores);
@@ -71,7 +72,8 @@ internal sealed class Job
         !HasManyRuns ? ranks
         : ranks % Model.Ensemble.RanksPerRun == 0 ? Model.Ensemble.RanksPerRun
         : throw Model.Ensemble.Source["ranks_per_run"]!.Error(
-            $"{Wording.Count(ranks, "rank")} cannot be put in groups of {Model.Ensemble.RanksPerRun}. Use a multiple of that.");
+            $"{Wording.Count(ranks, "rank")} cannot be put in groups of {Model.Ensemble.RanksPerRun}. Use a multiple of that."
+        );
 
     /// <summary>Collective. Opens this rank's device, once it is sure that the work fits.</summary>
     /// <param name="hostBytes">What this rank needs besides its share of a run.</param>
@@ -83,10 +85,14 @@ internal sealed class Job
         Device? device = null;
         ranks.Together(() =>
         {
-            device = needed <= Devices.HostMemory ? Devices.Open(kind, node.Rank, node.Size, share.Bytes) : throw new InputException(
-                Model.Domain.Location,
-                $"This run needs {Wording.Bytes(needed)} of memory on one node, which has {Wording.Bytes(Devices.HostMemory)} " +
-                $"to spare. Use fewer cells{(hostBytes > share.Bytes ? " or output times" : "")}, or spread it over more nodes.");
+            device =
+                needed <= Devices.HostMemory
+                    ? Devices.Open(kind, node.Rank, node.Size, share.Bytes)
+                    : throw new InputException(
+                        Model.Domain.Location,
+                        $"This run needs {Wording.Bytes(needed)} of memory on one node, which has {Wording.Bytes(Devices.HostMemory)} "
+                            + $"to spare. Use fewer cells{(hostBytes > share.Bytes ? " or output times" : "")}, or spread it over more nodes."
+                    );
         });
         return device!;
     }
@@ -96,8 +102,9 @@ internal sealed class Job
         if (device != "cpu" && !Plan.RunsOnGpu)
         {
             throw new InputException(
-                $"The method {Method.Name} with {Plan.Stepper} has no path for --device {device}. Use --device cpu, or " +
-                "finite-difference with euler, rk4 or dormand-prince.");
+                $"The method {Method.Name} with {Plan.Stepper} has no path for --device {device}. Use --device cpu, or "
+                    + "finite-difference with euler, rk4 or dormand-prince."
+            );
         }
     }
 
@@ -118,13 +125,23 @@ internal sealed class Job
     {
         var values = new Scalars();
         Model.SetParameters(values, new Realisation(0, [.. Model.RandomParameters.Select(_ => double.NaN)]));
-        IEnumerable<Named> terms = Model.Species.Select(
-            species => new Named(species.Name, Model.LocalRate(species) + species.Initial, species.LocationOf("source")));
+        IEnumerable<Named> terms = Model.Species.Select(species => new Named(
+            species.Name,
+            Model.LocalRate(species) + species.Initial,
+            species.LocationOf("source")
+        ));
         foreach (Named named in Model.Observables.Concat(terms))
         {
-            foreach ((int axis, Expr coordinate) in new[] { named.Value }.AllSymbols<Reduction>().SelectMany(r => r.Point.Index()))
+            foreach (
+                (int axis, Expr coordinate) in new[] { named.Value }
+                    .AllSymbols<Reduction>()
+                    .SelectMany(r => r.Point.Index())
+            )
             {
-                if (values.Evaluate(coordinate) is not double.NaN and var place && Probe.Objection(Model.Domain, axis, place) is { } objection)
+                if (
+                    values.Evaluate(coordinate) is not double.NaN and var place
+                    && Probe.Objection(Model.Domain, axis, place) is { } objection
+                )
                 {
                     throw new InputException(named.Location, objection);
                 }

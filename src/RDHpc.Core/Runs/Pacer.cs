@@ -9,14 +9,20 @@ namespace RDHpc.Runs;
 /// </summary>
 internal sealed class Pacer(Communicator ranks, RunOptions options)
 {
-    private const double ShortStretch = 0.05, LongStretch = 0.2;
+    private const double ShortStretch = 0.05,
+        LongStretch = 0.2;
 
     // Until a checkpoint has been timed, it is taken to be written this slowly.
     private const double BytesPerSecond = 50e6;
-    private const double ShareOfTimeKeptBack = 0.02, LeastMargin = 0.5, LargestMargin = 60;
+    private const double ShareOfTimeKeptBack = 0.02,
+        LeastMargin = 0.5,
+        LargestMargin = 60;
 
     private readonly double margin = Math.Clamp(
-        ShareOfTimeKeptBack * (options.Deadline - DateTime.UtcNow).TotalSeconds, LeastMargin, LargestMargin);
+        ShareOfTimeKeptBack * (options.Deadline - DateTime.UtcNow).TotalSeconds,
+        LeastMargin,
+        LargestMargin
+    );
 
     private long stretchStart = Stopwatch.GetTimestamp();
     private long lastCheckpoint = Stopwatch.GetTimestamp();
@@ -40,13 +46,18 @@ internal sealed class Pacer(Communicator ranks, RunOptions options)
     {
         TimeSpan stretch = Stopwatch.GetElapsedTime(stretchStart);
         double left = (options.Deadline - DateTime.UtcNow).TotalSeconds;
-        bool stop = interrupted || options.Stop.IsCancellationRequested
+        bool stop =
+            interrupted
+            || options.Stop.IsCancellationRequested
             || left < margin + 2 * (CheckpointSeconds + stretch.TotalSeconds);
         Span<long> shared = [stop ? 1 : 0, stretch.Ticks, Stopwatch.GetElapsedTime(lastCheckpoint).Ticks];
         ranks.AllReduce(shared, Combine.Max);
         (MustStop, SecondsSinceCheckpoint) = (shared[0] != 0, new TimeSpan(shared[2]).TotalSeconds);
         double seconds = new TimeSpan(shared[1]).TotalSeconds;
-        Stretch = seconds > LongStretch ? Math.Max(Stretch / 2, 1) : wasFull && seconds < ShortStretch ? 2 * Stretch : Stretch;
+        Stretch =
+            seconds > LongStretch ? Math.Max(Stretch / 2, 1)
+            : wasFull && seconds < ShortStretch ? 2 * Stretch
+            : Stretch;
         BeginStretch();
     }
 

@@ -28,7 +28,8 @@ internal sealed class Schedule(Model model)
         {
             double frame = frames < Frames.Regular ? Frames[frames] : double.MaxValue;
             double row = rows < Rows.Regular ? Rows[rows] : double.MaxValue;
-            double time = Math.Min(frame, row), latest = time * (1 + SameTime);
+            double time = Math.Min(frame, row),
+                latest = time * (1 + SameTime);
             yield return new Occasion(time, frame <= latest ? frames++ : null, row <= latest ? rows++ : null);
         }
     }
@@ -46,7 +47,8 @@ internal sealed class Series
     {
         (interval, this.end) = (every ?? 0, end);
         isShortDecimal = double.Parse(interval.ToString("G9")) == interval;
-        double exact = every is null ? 0 : end / interval, nearest = Math.Round(exact);
+        double exact = every is null ? 0 : end / interval,
+            nearest = Math.Round(exact);
         bool endIsRegular = end == 0 || (nearest > 0 && Math.Abs(exact - nearest) <= Math.Min(1e-9 * nearest, 1e-3));
         Regular = 1 + (long)(endIsRegular ? nearest : exact);
         Closing = endIsRegular ? null : Regular;
@@ -60,7 +62,8 @@ internal sealed class Series
     public long Count => Closing + 1 ?? Regular;
 
     /// <summary>Three times 0.1 is 0.3, as the user meant it.</summary>
-    public double this[long index] => index == Count - 1 ? end
+    public double this[long index] =>
+        index == Count - 1 ? end
         : isShortDecimal ? double.Parse((index * interval).ToString("G15"))
         : index * interval;
 }

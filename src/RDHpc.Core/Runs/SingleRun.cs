@@ -13,11 +13,13 @@ namespace RDHpc.Runs;
 /// <summary>The run loop: advances any solver, and writes its observables, frames and checkpoints.</summary>
 internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Ledger ledger, RunOptions options)
 {
-    private const string FramesKey = "frames_written", RowsKey = "rows_written";
+    private const string FramesKey = "frames_written",
+        RowsKey = "rows_written";
 
     private readonly Schedule schedule = new(job.Model);
     private readonly Pacer pacer = new(ranks, options);
-    private long frames, rows;
+    private long frames,
+        rows;
 
     private Model Model => job.Model;
 
@@ -35,15 +37,13 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
         ledger.Claim();
         var run = new SingleRun(job, solver, ranks, ledger, options);
         run.Restore();
-        return ledger.Carry(
-            [new("split", share.Description), .. facts], run.Loop,
-            record =>
-            {
-                record.Steps = solver.Steps;
-                record.Time = solver.Time;
-                record.Draws = realisation.Draws;
-                solver.Report(record.Counts);
-            });
+        return ledger.Carry([new("split", share.Description), .. facts], run.Loop, record =>
+        {
+            record.Steps = solver.Steps;
+            record.Time = solver.Time;
+            record.Draws = realisation.Draws;
+            solver.Report(record.Counts);
+        });
     }
 
     private void Restore()
@@ -60,7 +60,8 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
         if (solver.Time > Model.Time.End)
         {
             throw Model.Time.Source["end"]!.Error(
-                $"The checkpoint is at t = {Wording.Number(solver.Time)}, past this end. Give a later time.end.");
+                $"The checkpoint is at t = {Wording.Number(solver.Time)}, past this end. Give a later time.end."
+            );
         }
 
         ledger.Resumed($"t = {Wording.Number(solver.Time)}, step {solver.Steps:N0}");
@@ -96,7 +97,10 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
         ledger.Timings.Enter(Phase.Stepping);
         solver.Advance(Model.Time.End, long.MaxValue, holdBack: false);
         Write(schedule.Closing);
-        return new Outcome(RunStatus.Finished, $"Reached t = {Wording.Number(solver.Time)} in {Wording.Count(solver.Steps, "step")}");
+        return new Outcome(
+            RunStatus.Finished,
+            $"Reached t = {Wording.Number(solver.Time)} in {Wording.Count(solver.Steps, "step")}"
+        );
 
         void Write(Occasion occasion)
         {
@@ -118,7 +122,8 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
     /// <summary>False if the run must stop first.</summary>
     private bool Reach(double target, bool holdBack)
     {
-        for (Progress progress = Progress.Paused; progress == Progress.Paused && solver.Time < target;)
+        Progress progress = Progress.Paused;
+        while (progress == Progress.Paused && solver.Time < target)
         {
             if (pacer.MustStop)
             {
@@ -143,7 +148,10 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
     private Outcome Stopped()
     {
         Save();
-        return new Outcome(RunStatus.Stopped, $"Stopped at t = {Wording.Number(solver.Time)} of {Wording.Number(Model.Time.End)}");
+        return new Outcome(
+            RunStatus.Stopped,
+            $"Stopped at t = {Wording.Number(solver.Time)} of {Wording.Number(Model.Time.End)}"
+        );
     }
 
     private void Save()

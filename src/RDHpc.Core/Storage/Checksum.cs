@@ -8,7 +8,8 @@ internal static class Checksum
 {
     public static long Of(GlobalArray array, Box piece, ReadOnlySpan<double> values)
     {
-        ulong sum = 0, name = Mix(StableHash.Of(array.Path));
+        ulong sum = 0,
+            name = Mix(StableHash.Of(array.Path));
         int length = (int)piece.Size.X;
         for (int start = 0; start < piece.Count; start += length)
         {
@@ -22,14 +23,17 @@ internal static class Checksum
         return (long)sum;
     }
 
-    public static long Of(IEnumerable<KeyValuePair<string, object>> attributes) => attributes.Aggregate(
-        0L,
-        (sum, attribute) => sum + (long)Mix(Mix(StableHash.Of(attribute.Key)) ^ attribute.Value switch
-        {
-            double real => BitConverter.DoubleToUInt64Bits(real),
-            long whole => (ulong)whole,
-            var text => StableHash.Of((string)text),
-        }));
+    public static long Of(IEnumerable<KeyValuePair<string, object>> attributes) =>
+        attributes.Aggregate(0L, (sum, attribute) => sum
+            + (long)Mix(
+                Mix(StableHash.Of(attribute.Key))
+                    ^ attribute.Value switch
+                    {
+                        double real => BitConverter.DoubleToUInt64Bits(real),
+                        long whole => (ulong)whole,
+                        var text => StableHash.Of((string)text),
+                    }
+            ));
 
     /// <summary>Collective. MPI does not promise that a sum wraps round, so the halves are added apart.</summary>
     public static long Total(Communicator ranks, long part) =>

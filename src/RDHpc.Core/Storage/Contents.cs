@@ -10,7 +10,13 @@ internal delegate void BoxAccess(Box box, Span<double> values);
 /// <param name="Dimensions">1 to 3: the axes that it has in a file, where they stand as [z, y, x].</param>
 /// <param name="Write">Puts values back, for an array that can be restored.</param>
 internal sealed record GlobalArray(
-    string Path, int Dimensions, Index3 Points, Box Owned, BoxAccess Read, BoxAccess? Write = null)
+    string Path,
+    int Dimensions,
+    Index3 Points,
+    Box Owned,
+    BoxAccess Read,
+    BoxAccess? Write = null
+)
 {
     /// <summary>The most values that are buffered at a time.</summary>
     public const int LargestPiece = 1 << 19;
@@ -22,10 +28,15 @@ internal sealed record GlobalArray(
     public IEnumerable<Box> Pieces => Owned.Pieces(LargestPiece);
 
     /// <summary>An array over memory that holds the owned box.</summary>
-    public static GlobalArray Over(string path, int dimensions, Index3 points, Box owned, Memory<double> values) => new(
-        path, dimensions, points, owned,
-        (piece, buffer) => values.Span.Slice((int)owned.Ordinal(piece.Start), (int)piece.Count).CopyTo(buffer),
-        (piece, buffer) => buffer[..(int)piece.Count].CopyTo(values.Span[(int)owned.Ordinal(piece.Start)..]));
+    public static GlobalArray Over(string path, int dimensions, Index3 points, Box owned, Memory<double> values) =>
+        new(
+            path,
+            dimensions,
+            points,
+            owned,
+            (piece, buffer) => values.Span.Slice((int)owned.Ordinal(piece.Start), (int)piece.Count).CopyTo(buffer),
+            (piece, buffer) => buffer[..(int)piece.Count].CopyTo(values.Span[(int)owned.Ordinal(piece.Start)..])
+        );
 
     /// <summary>A point or a size in the order of the file's axes.</summary>
     public ulong[] InFileOrder(Index3 index) =>

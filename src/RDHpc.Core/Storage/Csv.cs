@@ -3,7 +3,9 @@ using RDHpc.Diagnostics;
 
 namespace RDHpc.Storage;
 
-/// <summary>Tables with one header line and one line per row. Numbers are written so that they read back exactly.</summary>
+/// <summary>
+/// Tables with one header line and one line per row. Numbers are written so that they read back exactly.
+/// </summary>
 internal static class Csv
 {
     public static string Line(IEnumerable<string> cells) => $"{string.Join(',', cells.Select(Quote))}\n";
@@ -12,10 +14,17 @@ internal static class Csv
 
     /// <summary>Spelt as NumPy, pandas and R read them.</summary>
     public static string Number(double value) =>
-        double.IsNaN(value) ? "NaN" : double.IsInfinity(value) ? (value > 0 ? "inf" : "-inf") : Wording.Tidy(value);
+        double.IsNaN(value) ? "NaN"
+        : double.IsInfinity(value) ? (value > 0 ? "inf" : "-inf")
+        : Wording.Tidy(value);
 
     public static double Parse(string cell) =>
-        cell switch { "inf" => double.PositiveInfinity, "-inf" => double.NegativeInfinity, _ => double.Parse(cell) };
+        cell switch
+        {
+            "inf" => double.PositiveInfinity,
+            "-inf" => double.NegativeInfinity,
+            _ => double.Parse(cell),
+        };
 
     public static void Append(string path, string lines) => Disk.ReplaceEnd(path, "", lines);
 
@@ -62,7 +71,8 @@ internal static class Csv
     public static List<string> Truncate(string path, long rows)
     {
         List<string> dropped = [];
-        long kept = 0, bytes = 0;
+        long kept = 0,
+            bytes = 0;
         foreach (string line in File.Exists(path) ? Lines(path) : [])
         {
             if (kept > rows)
@@ -78,8 +88,9 @@ internal static class Csv
         if (kept <= rows)
         {
             throw new InputException(
-                $"{path} has {Wording.Count(Math.Max(kept - 1, 0), "row")}, but the checkpoint follows row {rows}. " +
-                "Restore the file, or delete the checkpoint so that --resume starts from the beginning.");
+                $"{path} has {Wording.Count(Math.Max(kept - 1, 0), "row")}, but the checkpoint follows row {rows}. "
+                    + "Restore the file, or delete the checkpoint so that --resume starts from the beginning."
+            );
         }
 
         using var handle = File.OpenHandle(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
@@ -87,7 +98,6 @@ internal static class Csv
         return dropped;
     }
 
-    private static string Quote(string cell) => cell.AsSpan().ContainsAny(",\"\r\n")
-        ? $"\"{cell.Replace("\"", "\"\"").ReplaceLineEndings(" ")}\""
-        : cell;
+    private static string Quote(string cell) =>
+        cell.AsSpan().ContainsAny(",\"\r\n") ? $"\"{cell.Replace("\"", "\"\"").ReplaceLineEndings(" ")}\"" : cell;
 }

@@ -3,7 +3,9 @@ using RDHpc.Diagnostics;
 
 namespace RDHpc.Storage;
 
-/// <summary>Writes files so that a kill or a full disk leaves the old version or the new, and explains failures.</summary>
+/// <summary>
+/// Writes files so that a kill or a full disk leaves the old version or the new, and explains failures.
+/// </summary>
 internal static class Disk
 {
     private const int SmallestBlock = 4096;
@@ -11,10 +13,10 @@ internal static class Disk
     public static string PartialName(string path) => $"{path}.partial";
 
     public static void WriteText(string path, string text) => Guard(path, () =>
-    {
-        File.WriteAllBytes(PartialName(path), Encoding.UTF8.GetBytes(text));
-        Publish(path);
-    });
+        {
+            File.WriteAllBytes(PartialName(path), Encoding.UTF8.GetBytes(text));
+            Publish(path);
+        });
 
     /// <summary>Like <see cref="WriteText"/>, but on a full disk a short text is written over the old one.</summary>
     public static void Rewrite(string path, string text)
@@ -45,21 +47,21 @@ internal static class Disk
 
     /// <summary>Replaces the end of a file in one write. If that fails, the old end is put back.</summary>
     public static void ReplaceEnd(string path, string oldEnd, string newEnd) => Guard(path, () =>
-    {
-        using var handle = File.OpenHandle(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
-        long length = RandomAccess.GetLength(handle);
-        long start = length - Encoding.UTF8.GetByteCount(oldEnd);
-        try
         {
-            RandomAccess.Write(handle, Encoding.UTF8.GetBytes(newEnd), start);
-        }
-        catch (IOException)
-        {
-            RandomAccess.SetLength(handle, length);
-            RandomAccess.Write(handle, Encoding.UTF8.GetBytes(oldEnd), start);
-            throw;
-        }
-    });
+            using var handle = File.OpenHandle(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+            long length = RandomAccess.GetLength(handle);
+            long start = length - Encoding.UTF8.GetByteCount(oldEnd);
+            try
+            {
+                RandomAccess.Write(handle, Encoding.UTF8.GetBytes(newEnd), start);
+            }
+            catch (IOException)
+            {
+                RandomAccess.SetLength(handle, length);
+                RandomAccess.Write(handle, Encoding.UTF8.GetBytes(oldEnd), start);
+                throw;
+            }
+        });
 
     /// <summary>Does work on a file. A failure removes what is half written, and is explained.</summary>
     public static void Guard(string path, Action work)
@@ -77,9 +79,8 @@ internal static class Disk
     public static bool IsFileFailure(Exception error) => error is IOException or UnauthorizedAccessException;
 
     /// <summary>The system's own words, without the path that .NET adds to them.</summary>
-    public static string Cause(Exception error) => error is UnauthorizedAccessException
-        ? "permission denied"
-        : error.Message.Split(" : '")[0].TrimEnd('.');
+    public static string Cause(Exception error) =>
+        error is UnauthorizedAccessException ? "permission denied" : error.Message.Split(" : '")[0].TrimEnd('.');
 
     public static RunException Failure(string path, string cause)
     {
@@ -93,8 +94,9 @@ internal static class Disk
         }
 
         return new RunException(
-            $"Cannot write {path}: {cause}. Earlier output is whole. Free some space or mend the folder's " +
-            "permissions, then go on with --resume.");
+            $"Cannot write {path}: {cause}. Earlier output is whole. Free some space or mend the folder's "
+                + "permissions, then go on with --resume."
+        );
     }
 
     /// <summary>MPI-IO does not always report a full disk, so room is asked for first.</summary>
@@ -104,7 +106,9 @@ internal static class Disk
         if (free < bytes)
         {
             throw Failure(
-                path, $"no space left on the disk ({Wording.Bytes(bytes)} needed, {Wording.Bytes(free)} free)");
+                path,
+                $"no space left on the disk ({Wording.Bytes(bytes)} needed, {Wording.Bytes(free)} free)"
+            );
         }
     }
 }

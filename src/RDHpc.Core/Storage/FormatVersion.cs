@@ -2,7 +2,9 @@ using RDHpc.Diagnostics;
 
 namespace RDHpc.Storage;
 
-/// <summary>The version of the layout of run folders, frames and checkpoints. Every earlier one stays readable.</summary>
+/// <summary>
+/// The version of the layout of run folders, frames and checkpoints. Every earlier one stays readable.
+/// </summary>
 internal static class FormatVersion
 {
     public const string Key = "format_version";
@@ -13,7 +15,8 @@ internal static class FormatVersion
         if (version > Current)
         {
             throw new InputException(
-                $"{path} has format version {version}, but this release reads up to {Current}. Use a newer rdhpc.");
+                $"{path} has format version {version}, but this release reads up to {Current}. Use a newer rdhpc."
+            );
         }
     }
 }

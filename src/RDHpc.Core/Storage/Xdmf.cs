@@ -33,11 +33,15 @@ internal static class Xdmf
     /// <param name="file">The frame's path from the XDMF file.</param>
     public static string Frame(string file, double time, IReadOnlyList<GlobalArray> arrays)
     {
-        ILookup<bool, GlobalArray> isAxis = arrays.ToLookup(array => array.Path.StartsWith("grid/", StringComparison.Ordinal));
+        ILookup<bool, GlobalArray> isAxis = arrays.ToLookup(array =>
+            array.Path.StartsWith("grid/", StringComparison.Ordinal)
+        );
         GlobalArray first = isAxis[false].First();
         string shape = $"{first.Points.Z} {first.Points.Y} {first.Points.X}";
-        IEnumerable<string> axes = isAxis[true].Select(axis => Data($"{axis.Points.X}", axis))
-            .Concat(Enumerable.Repeat($"<DataItem Dimensions=\"1\" {Doubles} Format=\"XML\">0</DataItem>", 3)).Take(3);
+        IEnumerable<string> axes = isAxis[true]
+            .Select(axis => Data($"{axis.Points.X}", axis))
+            .Concat(Enumerable.Repeat($"<DataItem Dimensions=\"1\" {Doubles} Format=\"XML\">0</DataItem>", 3))
+            .Take(3);
         string[] lines =
         [
             $"<Grid Name=\"{Path.GetFileNameWithoutExtension(file)}\" GridType=\"Uniform\">",
@@ -46,16 +50,18 @@ internal static class Xdmf
             "  <Geometry GeometryType=\"VXVYVZ\">",
             .. axes.Select(axis => $"    {axis}"),
             "  </Geometry>",
-            .. isAxis[false].Select(field =>
-                $"  <Attribute Name=\"{SecurityElement.Escape(Label(field))}\" AttributeType=\"Scalar\" Center=\"Node\">" +
-                $"{Data(shape, field)}</Attribute>"),
+            .. isAxis[false]
+                .Select(field =>
+                    $"  <Attribute Name=\"{SecurityElement.Escape(Label(field))}\" AttributeType=\"Scalar\" Center=\"Node\">"
+                    + $"{Data(shape, field)}</Attribute>"
+                ),
             "</Grid>",
         ];
         return string.Concat(lines.Select(line => $"      {line}\n"));
 
         string Data(string dimensions, GlobalArray array) =>
-            $"<DataItem Dimensions=\"{dimensions}\" {Doubles} Format=\"HDF\">" +
-            $"{SecurityElement.Escape($"{file}:/{array.Path}")}</DataItem>";
+            $"<DataItem Dimensions=\"{dimensions}\" {Doubles} Format=\"HDF\">"
+            + $"{SecurityElement.Escape($"{file}:/{array.Path}")}</DataItem>";
     }
 
     /// <summary>fields/u is shown as u, and sd/u as u_sd.</summary>

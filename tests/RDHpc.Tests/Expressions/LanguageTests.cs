@@ -35,7 +35,8 @@ public class LanguageTests
     [TestCase("mod(-x, 2) + round(2.5) + ceil(0.1)", 5)]
     [TestCase("1.e1 + .5", 10.5)]
     [TestCase("laplace(x^3)", 18)]
-    public void AnExpressionMeansWhatItDoesOnPaper(string text, double atThree) => Assert.That(At(Parse(text), 3), Is.EqualTo(atThree));
+    public void AnExpressionMeansWhatItDoesOnPaper(string text, double atThree) =>
+        Assert.That(At(Parse(text), 3), Is.EqualTo(atThree));
 
     [TestCaseSource(nameof(FunctionNames))]
     public void ADerivativeMatchesTheDifferenceQuotient(string name)
@@ -44,18 +45,36 @@ public class LanguageTests
         double x = name == "acosh" ? 1.37 : 0.37;
         Expr function = Parse(Call(name));
 
-        Assert.That(At(function.Along(0), x), Is.EqualTo((At(function, x + h) - At(function, x - h)) / (2 * h)).Within(1e-7));
+        Assert.That(
+            At(function.Along(0), x),
+            Is.EqualTo((At(function, x + h) - At(function, x - h)) / (2 * h)).Within(1e-7)
+        );
     }
 
     [Test]
     public void APrintedExpressionReadsBackToTheSameValue()
     {
-        Gen<string> text = Gen.Recursive<string>((depth, inner) => depth > 4
-            ? OneOf("x", "2", "0.5", "-3")
-            : Gen.Select(inner, OneOf("+", "-", "*", "/", "^", "<", " and ", " or ", "*-"), inner, (a, op, b) => $"({a}){op}({b})"));
+        Gen<string> text = Gen.Recursive<string>(
+            (depth, inner) =>
+                depth > 4
+                    ? OneOf("x", "2", "0.5", "-3")
+                    : Gen.Select(inner, OneOf("+", "-", "*", "/", "^", "<", " and ", " or ", "*-"), inner, (a, op, b) =>
+                        $"({a}){op}({b})"
+                    )
+        );
 
-        text.Select(Parse).Where(expression => double.IsFinite(At(expression, 1.5)) && !$"{expression}".Contains("Infinity") && !$"{expression}".Contains("NaN"))
-            .Sample(expression => At(Parse($"{expression}"), 1.5) == At(expression, 1.5), seed: "0000000000001", iter: 200, threads: 1);
+        text.Select(Parse)
+            .Where(expression =>
+                double.IsFinite(At(expression, 1.5))
+                && !$"{expression}".Contains("Infinity")
+                && !$"{expression}".Contains("NaN")
+            )
+            .Sample(
+                expression => At(Parse($"{expression}"), 1.5) == At(expression, 1.5),
+                seed: "0000000000001",
+                iter: 200,
+                threads: 1
+            );
 
         static Gen<string> OneOf(params string[] words) => Gen.Int[0, words.Length - 1].Select(i => words[i]);
     }

@@ -14,14 +14,21 @@ namespace RDHpc.Tests.Kernels;
 public class GpuTests : Sandbox
 {
     private static readonly GpuInfo[] Node =
-        [new("cuda", "First", 1000), new("opencl", "Plain", 1000, "double precision"), new("cuda", "Second", 1000)];
+    [
+        new("cuda", "First", 1000),
+        new("opencl", "Plain", 1000, "double precision"),
+        new("cuda", "Second", 1000),
+    ];
 
     private static IEnumerable<string> Gpus => KernelTests.Gpus;
 
     private static string[] Steppers => Specimens.Steppers;
 
     [Test]
-    public void ARunAgreesWithTheVectorPath([ValueSource(nameof(Gpus))] string device, [ValueSource(nameof(Steppers))] string stepper)
+    public void ARunAgreesWithTheVectorPath(
+        [ValueSource(nameof(Gpus))] string device,
+        [ValueSource(nameof(Steppers))] string stepper
+    )
     {
         string[] keys = [$"solver.stepper={stepper}", "time.step=0.01", "time.end=0.08", "domain.cells=[5,6,4]"];
         Output cpu = Solve(Specimens.Tangle, keys);
@@ -46,12 +53,14 @@ public class GpuTests : Sandbox
             using ISolver solver = new Job(file, new Remarks()).Plan.CreateSolver(ranks, device, new Remarks());
             solver.Prepare([new Realisation(0, [])]);
             solver.Start(new Realisation(0, []));
-            return new double[] { 1, 12 }.Select(end =>
-            {
-                long before = device.BytesMoved;
-                solver.Advance(end, long.MaxValue, holdBack: false);
-                return device.BytesMoved - before;
-            }).ToArray();
+            return new double[] { 1, 12 }
+                .Select(end =>
+                {
+                    long before = device.BytesMoved;
+                    solver.Advance(end, long.MaxValue, holdBack: false);
+                    return device.BytesMoved - before;
+                })
+                .ToArray();
         });
 
         // Ten more steps, each with two faces of 6 points and two species, out and in.
@@ -61,34 +70,62 @@ public class GpuTests : Sandbox
     [Test]
     public void EveryKernelAndFunctionCompilesForBothKindsOfGpu()
     {
-        string all = string.Join(" + ", Functions.ByName.Keys.Select(LanguageTests.Call).Append("x^x + dx(gamma(x)) + (x < 1 or not x == 2)"));
+        string all = string.Join(
+            " + ",
+            Functions.ByName.Keys.Select(LanguageTests.Call).Append("x^x + dx(gamma(x)) + (x < 1 or not x == 2)")
+        );
         Save(Specimens.Tangle);
 
-        foreach ((string stepper, string device) in Steppers.SelectMany(_ => new[] { "cuda", "opencl" }, ValueTuple.Create))
+        foreach (
+            (string stepper, string device) in Steppers.SelectMany(_ => new[] { "cuda", "opencl" }, ValueTuple.Create)
+        )
         {
             string[] functions = stepper == "euler" ? ["--set", $"species.c.source={all}"] : [];
-            Launch(["check", "model.toml", "--device", device, "--emit", stepper, "--set", $"solver.stepper={stepper}", .. functions]).Succeeded();
+            Launch([
+                    "check",
+                    "model.toml",
+                    "--device",
+                    device,
+                    "--emit",
+                    stepper,
+                    "--set",
+                    $"solver.stepper={stepper}",
+                    .. functions,
+                ])
+                .Succeeded();
         }
 
-        string[] ptx = Directory.GetFiles(Root, "*.ptx", SearchOption.AllDirectories), c = Directory.GetFiles(Root, "*.cl", SearchOption.AllDirectories);
+        string[] ptx = Directory.GetFiles(Root, "*.ptx", SearchOption.AllDirectories),
+            c = Directory.GetFiles(Root, "*.cl", SearchOption.AllDirectories);
         Assert.That(ptx.Select(File.ReadAllText), Is.Not.Empty.And.All.Contain(".entry"));
         Assert.That(c, Has.Length.EqualTo(ptx.Length));
-        Child.Start([Repository.Require("/usr/bin/clang"), "-x", "cl", "-cl-std=CL2.0", "-fsyntax-only", .. c], Root).Wait().Succeeded();
+        Child
+            .Start([Repository.Require("/usr/bin/clang"), "-x", "cl", "-cl-std=CL2.0", "-fsyntax-only", .. c], Root)
+            .Wait()
+            .Succeeded();
     }
 
     [Test]
     public void RanksTakeTheDevicesOfTheirNodeInTurn() =>
-        Assert.That(Enumerable.Range(0, 4).Select(rank => GpuCatalog.Choose(Node, "cuda", rank, 4, 500)), Is.EqualTo(new[] { 0, 2, 0, 2 }));
+        Assert.That(
+            Enumerable.Range(0, 4).Select(rank => GpuCatalog.Choose(Node, "cuda", rank, 4, 500)),
+            Is.EqualTo(new[] { 0, 2, 0, 2 })
+        );
 
     [TestCase("opencl", 1, "without double precision")]
     [TestCase("cuda", 501, "2 ranks would need")]
-    public void ARefusalListsWhatIsThere(string kind, double bytes, string cause) => Assert.That(
-        () => GpuCatalog.Choose(Node, kind, 0, 4, bytes), Throws.TypeOf<InputException>().With.Message.Contain(cause).And.Message.Contain("Second"));
+    public void ARefusalListsWhatIsThere(string kind, double bytes, string cause) =>
+        Assert.That(
+            () => GpuCatalog.Choose(Node, kind, 0, 4, bytes),
+            Throws.TypeOf<InputException>().With.Message.Contain(cause).And.Message.Contain("Second")
+        );
 
     [Test]
     public void AMissingDeviceIsNeverReplacedByTheCpu()
     {
-        Finished run = Child.Start([Repository.Program, "run", Save(Specimens.Heat), "--device", "cuda"], Root, "CUDA_VISIBLE_DEVICES=").Wait();
+        Finished run = Child
+            .Start([Repository.Program, "run", Save(Specimens.Heat), "--device", "cuda"], Root, "CUDA_VISIBLE_DEVICES=")
+            .Wait();
 
         Assert.That(run.Status, Is.EqualTo(2));
         Assert.That(run.Errors, Does.Contain("no usable cuda device"));
@@ -98,11 +135,18 @@ public class GpuTests : Sandbox
     [Test]
     public void ARunOnTheCpuNeedsNoIlgpu()
     {
-        foreach (string file in Directory.GetFiles(Path.GetDirectoryName(Repository.Program)).Where(file => !file.EndsWith("ILGPU.dll", StringComparison.Ordinal)))
+        foreach (
+            string file in Directory
+                .GetFiles(Path.GetDirectoryName(Repository.Program))
+                .Where(file => !file.EndsWith("ILGPU.dll", StringComparison.Ordinal))
+        )
         {
             File.Copy(file, At(Path.GetFileName(file)));
         }
 
-        Assert.That(Child.Start([At("rdhpc"), "run", Save(Specimens.Tangle)], Root).Wait().Succeeded(), Does.Contain("Reached"));
+        Assert.That(
+            Child.Start([At("rdhpc"), "run", Save(Specimens.Tangle)], Root).Wait().Succeeded(),
+            Does.Contain("Reached")
+        );
     }
 }

@@ -11,41 +11,55 @@ public class ManufacturedSolutionTests : Sandbox
         from form in Forms
         from centering in new[] { "cell", "node" }
         from wall in Walls
-        select new TestCaseData(dimensions, form, centering, wall).SetCategory(dimensions == 3 && form != "flux" ? "Slow" : "Fast");
+        select new TestCaseData(dimensions, form, centering, wall).SetCategory(
+            dimensions == 3 && form != "flux" ? "Slow" : "Fast"
+        );
 
     [TestCaseSource(nameof(Cases))]
     public void TheErrorFallsWithTheSquareOfTheSpacing(int dimensions, string form, string centering, string wall) =>
-        Assert.That(Order(Model(dimensions, form, centering, wall), dimensions == 3 ? 24 : 64), Is.EqualTo(2).Within(0.2));
+        Assert.That(
+            Order(Model(dimensions, form, centering, wall), dimensions == 3 ? 24 : 64),
+            Is.EqualTo(2).Within(0.2)
+        );
 
     [Test]
-    public void UpwindDriftIsOfFirstOrder([Values("cell", "node")] string centering, [ValueSource(nameof(Walls))] string wall) =>
-        Assert.That(Order(Model(1, "flux", centering, wall), 256, "solver.advection=upwind"), Is.EqualTo(1).Within(0.2));
+    public void UpwindDriftIsOfFirstOrder(
+        [Values("cell", "node")] string centering,
+        [ValueSource(nameof(Walls))] string wall
+    ) =>
+        Assert.That(
+            Order(Model(1, "flux", centering, wall), 256, "solver.advection=upwind"),
+            Is.EqualTo(1).Within(0.2)
+        );
 
     [Test]
-    public void ChemotaxisIsOfSecondOrder([Values("cell", "node")] string centering) => Assert.That(
-        Order(
-            $$"""
-            [definitions]
-            U = "2 + exp(-t)*cos(pi*x)*cos(2*pi*y)"
-            C = "(1 + t)*cos(2*pi*x)*cos(pi*y)"
-            [domain]
-            x = [0, 1]
-            y = [0, 1]
-            centering = "{{centering}}"
-            [species.u]
-            diffusion = 0.3
-            velocity = ["0.1*dx(c)", "0.1*dy(c)"]
-            initial = "U"
-            exact = "U"
-            source = "2 - U - 0.3*laplace(U) + 0.1*(dx(U*dx(C)) + dy(U*dy(C)))"
-            [species.c]
-            initial = "C"
-            source = "0.1*laplace(c - C) + C/(1 + t) + u - U"
-            [time]
-            end = 0.1
-            """,
-            32),
-        Is.EqualTo(2).Within(0.2));
+    public void ChemotaxisIsOfSecondOrder([Values("cell", "node")] string centering) =>
+        Assert.That(
+            Order(
+                $$"""
+                [definitions]
+                U = "2 + exp(-t)*cos(pi*x)*cos(2*pi*y)"
+                C = "(1 + t)*cos(2*pi*x)*cos(pi*y)"
+                [domain]
+                x = [0, 1]
+                y = [0, 1]
+                centering = "{{centering}}"
+                [species.u]
+                diffusion = 0.3
+                velocity = ["0.1*dx(c)", "0.1*dy(c)"]
+                initial = "U"
+                exact = "U"
+                source = "2 - U - 0.3*laplace(U) + 0.1*(dx(U*dx(C)) + dy(U*dy(C)))"
+                [species.c]
+                initial = "C"
+                source = "0.1*laplace(c - C) + C/(1 + t) + u - U"
+                [time]
+                end = 0.1
+                """,
+                32
+            ),
+            Is.EqualTo(2).Within(0.2)
+        );
 
     /// <summary>Diffusion varies with place, time, concentration and axis, and there is drift.</summary>
     private static string Model(int dimensions, string form, string centering, string wall)
@@ -56,15 +70,18 @@ public class ManufacturedSolutionTests : Sandbox
         string D(string u, int axis) => $"({0.1 + 0.02 * axis}*(1 + 0.3*cos({k}*{axes[axis]} + t) + 0.1*{u}^2))";
         string V(string a) => $"(0.2 + 0.1*sin({k}*{a}))";
         string Inflow(string a, int i) => form == "ito" ? $"d{a}({D("U", i)}*U)" : $"{D("U", i)}*d{a}(U)";
-        string Term(string a, int i) => (form == "laplacian" ? $"{D("U", i)}*d{a}(d{a}(U))" : $"d{a}({Inflow(a, i)})") + $" - d{a}({V(a)}*U)";
-        string Condition(string a, int i, int outward) => wall switch
-        {
-            "periodic" => "\"periodic\"",
-            "value" => "{ value = \"U\" }",
-            "derivative" => $"{{ derivative = \"{outward}*d{a}(U)\" }}",
-            "robin" => $"{{ derivative = \"{outward}*d{a}(U) - 2*(u - U)\" }}",
-            _ => $"{{ flux = \"{outward}*({Inflow(a, i)} - {V(a)}*U){(wall == "flux" ? "" : " - 0.1*(u^2 - U^2)")}\" }}",
-        };
+        string Term(string a, int i) =>
+            (form == "laplacian" ? $"{D("U", i)}*d{a}(d{a}(U))" : $"d{a}({Inflow(a, i)})") + $" - d{a}({V(a)}*U)";
+        string Condition(string a, int i, int outward) =>
+            wall switch
+            {
+                "periodic" => "\"periodic\"",
+                "value" => "{ value = \"U\" }",
+                "derivative" => $"{{ derivative = \"{outward}*d{a}(U)\" }}",
+                "robin" => $"{{ derivative = \"{outward}*d{a}(U) - 2*(u - U)\" }}",
+                _ =>
+                    $"{{ flux = \"{outward}*({Inflow(a, i)} - {V(a)}*U){(wall == "flux" ? "" : " - 0.1*(u^2 - U^2)")}\" }}",
+            };
         return $$"""
             [definitions]
             U = "1.5 + exp(-t)*{{shape}}"
@@ -78,7 +95,10 @@ public class ManufacturedSolutionTests : Sandbox
             initial = "U"
             exact = "U"
             source = "1.5 - U - ({{string.Join(" + ", axes.Select(Term))}})"
-            boundary = { {{string.Join(", ", axes.Select((a, i) => $"{a}_min = {Condition(a, i, -1)}, {a}_max = {Condition(a, i, 1)}"))}} }
+            boundary = { {{string.Join(
+                ", ",
+                axes.Select((a, i) => $"{a}_min = {Condition(a, i, -1)}, {a}_max = {Condition(a, i, 1)}")
+            )}} }
             [time]
             end = 0.05
             tolerance = 1e-8
@@ -88,7 +108,8 @@ public class ManufacturedSolutionTests : Sandbox
     /// <summary>In the maximum norm, so up to the walls.</summary>
     private double Order(string model, int cells, params string[] keys)
     {
-        double Error(int count) => Solve(model, [$"domain.cells={count}", "output.frames=false", .. keys])["u_error_max"][^1];
+        double Error(int count) =>
+            Solve(model, [$"domain.cells={count}", "output.frames=false", .. keys])["u_error_max"][^1];
         return Math.Log2(Error(cells) / Error(2 * cells));
     }
 }

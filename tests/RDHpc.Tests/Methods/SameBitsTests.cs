@@ -14,7 +14,17 @@ public class SameBitsTests : Sandbox
 
         foreach (int ranks in new[] { 2, 3, 4, 7, 30 })
         {
-            Launch("run", Save(Specimens.Tangle), "--set", $"solver.stepper={stepper}", "--threads", $"{ranks}", "--out", $"{ranks}").Succeeded();
+            Launch(
+                    "run",
+                    Save(Specimens.Tangle),
+                    "--set",
+                    $"solver.stepper={stepper}",
+                    "--threads",
+                    $"{ranks}",
+                    "--out",
+                    $"{ranks}"
+                )
+                .Succeeded();
             Assert.That(new Output(At($"{ranks}")).Everything(), Is.EqualTo(alone), $"{ranks} ranks");
         }
     }
@@ -24,18 +34,36 @@ public class SameBitsTests : Sandbox
     {
         string[] keys = ["time.step=0.02", "solver.stepper=euler", "time.end=0.25"];
 
-        Child.Start([.. Repository.Mpiexec(family, ranks), "run", Save(Specimens.Tangle), "--out", "mpi", .. keys.SelectMany(key => new[] { "--set", key })], Root)
-            .Wait().Succeeded();
+        Child
+            .Start(
+                [
+                    .. Repository.Mpiexec(family, ranks),
+                    "run",
+                    Save(Specimens.Tangle),
+                    "--out",
+                    "mpi",
+                    .. keys.SelectMany(key => new[] { "--set", key }),
+                ],
+                Root
+            )
+            .Wait()
+            .Succeeded();
 
         var run = new Output(At("mpi"));
         Assert.That(run.Everything(), Is.EqualTo(Solve(Specimens.Tangle, keys).Everything()));
-        Assert.That(new[] { "transport", "hdf5", "ranks" }.Select(key => $"{run.Record.GetProperty(key)}"), Is.EqualTo(new[] { family, "parallel", $"{ranks}" }));
+        Assert.That(
+            new[] { "transport", "hdf5", "ranks" }.Select(key => $"{run.Record.GetProperty(key)}"),
+            Is.EqualTo(new[] { family, "parallel", $"{ranks}" })
+        );
     }
 
     /// <summary>One or two ranks have blocks large enough to be tiled; seven take single sweeps.</summary>
     [Test]
     public void WhenStepsAreCarriedThroughTiles(
-        [Values("euler", "rk4")] string stepper, [Values("periodic", "absorbing")] string boundary, [Values("1100003", "40003,29", "1031,1033", "103,101,107", "5003,15,15")] string cells)
+        [Values("euler", "rk4")] string stepper,
+        [Values("periodic", "absorbing")] string boundary,
+        [Values("1100003", "40003,29", "1031,1033", "103,101,107", "5003,15,15")] string cells
+    )
     {
         int dimensions = cells.Split(',').Length;
         string model = $$"""
@@ -67,7 +95,8 @@ public class SameBitsTests : Sandbox
     [TestCase("DOTNET_EnableHWIntrinsic=0", "128 bits", 1e-12)]
     public void OnNarrowerVectors(string setting, string width, double tolerance)
     {
-        Finished Narrow(params string[] arguments) => Child.Start([Repository.Program, .. arguments], Root, setting).Wait();
+        Finished Narrow(params string[] arguments) =>
+            Child.Start([Repository.Program, .. arguments], Root, setting).Wait();
         string model = Save(Specimens.Tangle.Replace("end = 0.5", "end = 0.2\nstep = 0.02"));
 
         Narrow("run", model, "--out", "one").Succeeded();
@@ -75,6 +104,9 @@ public class SameBitsTests : Sandbox
 
         Assert.That(Narrow("doctor").Output, Does.Match(width));
         Assert.That(new Output(At("three")).Everything(), Is.EqualTo(new Output(At("one")).Everything()));
-        Assert.That(new Output(At("one")).Last("fields/u"), Is.EqualTo(Solve(File.ReadAllText(model)).Last("fields/u")).Within(tolerance));
+        Assert.That(
+            new Output(At("one")).Last("fields/u"),
+            Is.EqualTo(Solve(File.ReadAllText(model)).Last("fields/u")).Within(tolerance)
+        );
     }
 }

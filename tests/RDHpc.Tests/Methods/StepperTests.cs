@@ -28,15 +28,22 @@ public class StepperTests : Sandbox
     [TestCase("rk4")]
     public void HalvingTheStepShowsTheStatedOrder(string stepper)
     {
-        double Error(double step) => Solve(Riccati, $"solver.stepper={stepper}", $"time.step={step}")["value"][^1] - 1 / (2 - Math.Sin(2));
+        double Error(double step) =>
+            Solve(Riccati, $"solver.stepper={stepper}", $"time.step={step}")["value"][^1] - 1 / (2 - Math.Sin(2));
 
-        Assert.That(Math.Log2(Error(0.02) / Error(0.01)), Is.EqualTo(ExplicitScheme.All.Single(s => s.Name == stepper).Order).Within(0.1));
+        Assert.That(
+            Math.Log2(Error(0.02) / Error(0.01)),
+            Is.EqualTo(ExplicitScheme.All.Single(s => s.Name == stepper).Order).Within(0.1)
+        );
     }
 
     [Test]
     public void TheAdaptiveStepperMeetsItsToleranceAtFifthOrderCost()
     {
-        Output[] runs = [.. new[] { 1e-8, 1e-13 }.Select(tolerance => Solve(Riccati, $"time.tolerance={tolerance}", "time.end=20"))];
+        Output[] runs =
+        [
+            .. new[] { 1e-8, 1e-13 }.Select(tolerance => Solve(Riccati, $"time.tolerance={tolerance}", "time.end=20")),
+        ];
 
         Assert.That(runs[0]["value"][^1], Is.EqualTo(1 / (2 - Math.Sin(20))).Within(1e-7));
         Assert.That(runs[1]["value"][^1], Is.EqualTo(1 / (2 - Math.Sin(20))).Within(1e-12));
@@ -44,17 +51,30 @@ public class StepperTests : Sandbox
     }
 
     [Test]
-    public void AShortPulseIsNotSteppedOver() => Assert.That(
-        Solve(Riccati, "species.u.initial=0", "species.u.source=if(t > 5 and t < 5.5, 2, 0)", "time.end=100")["value"][^1], Is.EqualTo(1).Within(1e-4));
+    public void AShortPulseIsNotSteppedOver() =>
+        Assert.That(
+            Solve(Riccati, "species.u.initial=0", "species.u.source=if(t > 5 and t < 5.5, 2, 0)", "time.end=100")[
+                "value"
+            ][^1],
+            Is.EqualTo(1).Within(1e-4)
+        );
 
     [TestCaseSource(nameof(Steppers))]
-    public void WithoutAStepASafeOneIsChosen(string stepper) => Assert.That(
-        Solve(Specimens.Heat, $"solver.stepper={stepper}")["amplitude"][^1], Is.EqualTo(Math.Exp(-0.1 * Specimens.HeatRate)).Within(stepper == "euler" ? 1e-2 : 1e-6));
+    public void WithoutAStepASafeOneIsChosen(string stepper) =>
+        Assert.That(
+            Solve(Specimens.Heat, $"solver.stepper={stepper}")["amplitude"][^1],
+            Is.EqualTo(Math.Exp(-0.1 * Specimens.HeatRate)).Within(stepper == "euler" ? 1e-2 : 1e-6)
+        );
 
     [Test]
     public void AChosenStepFollowsGrowingDiffusion()
     {
-        Output run = Solve(Specimens.Heat, "solver.stepper=euler", "species.u={diffusion='u', initial='1 + 0.1*cos(pi*x)', linear=3}", "time.end=1");
+        Output run = Solve(
+            Specimens.Heat,
+            "solver.stepper=euler",
+            "species.u={diffusion='u', initial='1 + 0.1*cos(pi*x)', linear=3}",
+            "time.end=1"
+        );
 
         Assert.That(run.Last("fields/u"), Is.All.EqualTo(Math.Exp(3)).Within(1).Percent);
     }
@@ -64,22 +84,44 @@ public class StepperTests : Sandbox
     {
         double Factor(double step) => 1 - step * Specimens.HeatRate;
 
-        Output run = Solve(Specimens.Heat, "solver.stepper=euler", "time.step=0.004", "time.end=0.025", "output.every=0.01");
+        Output run = Solve(
+            Specimens.Heat,
+            "solver.stepper=euler",
+            "time.step=0.004",
+            "time.end=0.025",
+            "output.every=0.01"
+        );
 
         Assert.That(run["t"], Is.EqualTo(new[] { 0, 0.01, 0.02, 0.025 }).And.EqualTo(run.FrameTimes));
-        Assert.That(run["amplitude"][^1], Is.EqualTo(Math.Pow(Factor(0.004), 5) * Math.Pow(Factor(0.002), 2) * Factor(0.001)).Within(1e-14));
+        Assert.That(
+            run["amplitude"][^1],
+            Is.EqualTo(Math.Pow(Factor(0.004), 5) * Math.Pow(Factor(0.002), 2) * Factor(0.001)).Within(1e-14)
+        );
     }
 
     [Test]
     public void NearlyAWholeNumberOfStepsLeavesNoSliver() =>
-        Assert.That(Solve(Riccati, "time.step=0.1", "time.end=0.3000000000001", "output.observe_every=0.1").Steps, Is.EqualTo(3));
+        Assert.That(
+            Solve(Riccati, "time.step=0.1", "time.end=0.3000000000001", "output.observe_every=0.1").Steps,
+            Is.EqualTo(3)
+        );
 
     [Test]
-    public void AClosedBoxKeepsItsAmount([Values("flux", "ito")] string form, [Values("cell", "node")] string centering, [Values("central", "upwind")] string advection)
+    public void AClosedBoxKeepsItsAmount(
+        [Values("flux", "ito")] string form,
+        [Values("cell", "node")] string centering,
+        [Values("central", "upwind")] string advection
+    )
     {
         Output run = Solve(
-            Specimens.Heat, "domain.y=[0,2]", "domain.cells=[9,7]", $"domain.centering={centering}", $"solver.advection={advection}",
-            $"species.u={{form='{form}', diffusion='1 + x*y + u^2', velocity=['u', 'x - y'], initial='random()'}}", "observables.mass=integral(u)");
+            Specimens.Heat,
+            "domain.y=[0,2]",
+            "domain.cells=[9,7]",
+            $"domain.centering={centering}",
+            $"solver.advection={advection}",
+            $"species.u={{form='{form}', diffusion='1 + x*y + u^2', velocity=['u', 'x - y'], initial='random()'}}",
+            "observables.mass=integral(u)"
+        );
 
         Assert.That(run["mass"][^1], Is.EqualTo(run["mass"][0]).Within(1e-14));
     }
@@ -103,7 +145,11 @@ public class StepperTests : Sandbox
     public void StepsAllocateNothing([ValueSource(nameof(Steppers))] string stepper, [Values(false, true)] bool tiled)
     {
         var file = tiled
-            ? new ModelFile("model.toml", Repository.Example("gray-scott"), ["domain.cells=[1024,1024]", "time.step=0.01", $"solver.stepper={stepper}"])
+            ? new ModelFile(
+                "model.toml",
+                Repository.Example("gray-scott"),
+                ["domain.cells=[1024,1024]", "time.step=0.01", $"solver.stepper={stepper}"]
+            )
             : new ModelFile("model.toml", Specimens.Tangle, ["time.step=0.001", $"solver.stepper={stepper}"]);
 
         long allocated = ThreadRanks.Run(2, ranks =>
@@ -126,9 +172,19 @@ public class StepperTests : Sandbox
     {
         RunOptions options = NewFolder() with { Device = device };
 
-        string message = Assert.Throws<RunException>(() => Solve(
-            Specimens.Heat, ranks, options, "species.w.source=sqrt(0.0315 - t + (x < 0.7))", "solver.stepper=euler", "time.step=0.001",
-            "output.every=0.02")).Message;
+        string message = Assert
+            .Throws<RunException>(() =>
+                Solve(
+                    Specimens.Heat,
+                    ranks,
+                    options,
+                    "species.w.source=sqrt(0.0315 - t + (x < 0.7))",
+                    "solver.stepper=euler",
+                    "time.step=0.001",
+                    "output.every=0.02"
+                )
+            )
+            .Message;
 
         Assert.That(message, Does.StartWith("w became NaN or infinite at t = 0.033, x = 0.75."));
         Assert.That(new Output(options.Folder).Status, Is.EqualTo("failed"));
@@ -137,7 +193,16 @@ public class StepperTests : Sandbox
 
     /// <summary>w′ = w² from w = x ends at t = 1/x.</summary>
     [TestCaseSource(nameof(Steppers))]
-    public void ABlowUpEndsTheRunNearItsTime(string stepper) => Assert.That(
-        () => Solve(Specimens.Heat, 2, "species.w={initial='x', source='w^2'}", "time.end=2", $"solver.stepper={stepper}"),
-        Throws.TypeOf<RunException>().With.Message.Match(@"^w .*NaN or infinite at t = 1\.0[56]\d*, x = 0\.95"));
+    public void ABlowUpEndsTheRunNearItsTime(string stepper) =>
+        Assert.That(
+            () =>
+                Solve(
+                    Specimens.Heat,
+                    2,
+                    "species.w={initial='x', source='w^2'}",
+                    "time.end=2",
+                    $"solver.stepper={stepper}"
+                ),
+            Throws.TypeOf<RunException>().With.Message.Match(@"^w .*NaN or infinite at t = 1\.0[56]\d*, x = 0\.95")
+        );
 }

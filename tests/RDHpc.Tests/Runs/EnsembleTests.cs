@@ -38,19 +38,25 @@ public class EnsembleTests : Sandbox
 
     [TestCase("latin-hypercube", 37)]
     [TestCase("sobol", 64)]
-    public void AStratifiedDesignHasOneRunInEachStratum(string sampling, int runs) => Assert.That(
-        Column(Solve(Draws, $"ensemble={{runs={runs}, sampling='{sampling}', keep_runs=true}}"), "runs.csv", "a").Select(a => (int)(a * runs)),
-        Is.EquivalentTo(Enumerable.Range(0, runs)));
+    public void AStratifiedDesignHasOneRunInEachStratum(string sampling, int runs) =>
+        Assert.That(
+            Column(Solve(Draws, $"ensemble={{runs={runs}, sampling='{sampling}', keep_runs=true}}"), "runs.csv", "a")
+                .Select(a => (int)(a * runs)),
+            Is.EquivalentTo(Enumerable.Range(0, runs))
+        );
 
     [Test]
     public void SobolPointsAreThoseOfScipy()
     {
-        const string script = "from scipy.stats import qmc; print(*(int(x * 2**32) for x in qmc.Sobol(32, scramble=False).random(1024).flat))";
+        const string script =
+            "from scipy.stats import qmc; print(*(int(x * 2**32) for x in qmc.Sobol(32, scramble=False).random(1024).flat))";
 
         string expected = Child.Start([Repository.Python, "-c", script], Root).Wait().Succeeded();
 
         // SciPy lists them in Gray-code order.
-        IEnumerable<uint> points = Enumerable.Range(0, 1024).SelectMany(i => Enumerable.Range(0, 32).Select(d => Sobol.Point((uint)(i ^ (i >> 1)), d)));
+        IEnumerable<uint> points = Enumerable
+            .Range(0, 1024)
+            .SelectMany(i => Enumerable.Range(0, 32).Select(d => Sobol.Point((uint)(i ^ (i >> 1)), d)));
         Assert.That(string.Join(' ', points), Is.EqualTo(expected.Trim()));
     }
 
@@ -58,12 +64,22 @@ public class EnsembleTests : Sandbox
     [Test]
     public void TheBitsDependNeitherOnRanksNorOnLanes([Values("euler", "rk4", "dormand-prince")] string stepper)
     {
-        string[] keys = [$"solver.stepper={stepper}", "ensemble={runs=29, keep_runs=true}", "output.every=0.301", "species.u.initial=1 + random()"];
+        string[] keys =
+        [
+            $"solver.stepper={stepper}",
+            "ensemble={runs=29, keep_runs=true}",
+            "output.every=0.301",
+            "species.u.initial=1 + random()",
+        ];
         List<string> alone = Solve(Model, keys).Everything();
 
         foreach ((int ranks, int ranksPerRun) in new[] { (2, 1), (3, 1), (7, 1), (2, 2), (6, 3) })
         {
-            Assert.That(Solve(Model, ranks, [.. keys, $"ensemble.ranks_per_run={ranksPerRun}"]).Everything(), Is.EqualTo(alone), $"{ranks} by {ranksPerRun}");
+            Assert.That(
+                Solve(Model, ranks, [.. keys, $"ensemble.ranks_per_run={ranksPerRun}"]).Everything(),
+                Is.EqualTo(alone),
+                $"{ranks} by {ranksPerRun}"
+            );
         }
     }
 
@@ -82,13 +98,26 @@ public class EnsembleTests : Sandbox
     {
         RunOptions options = NewFolder();
 
-        string message = Assert.Throws<RunException>(() => Solve(
-            Draws, ranks, options, "species.u.source=sqrt(a - 0.25)", "time={end=1, step=0.5}", "ensemble={runs=40, sampling='latin-hypercube', keep_runs=true}")).Message;
+        string message = Assert
+            .Throws<RunException>(() =>
+                Solve(
+                    Draws,
+                    ranks,
+                    options,
+                    "species.u.source=sqrt(a - 0.25)",
+                    "time={end=1, step=0.5}",
+                    "ensemble={runs=40, sampling='latin-hypercube', keep_runs=true}"
+                )
+            )
+            .Message;
 
         var run = new Output(options.Folder);
         Assert.That(message, Does.StartWith("10 of 40 runs failed"));
         Assert.That(Column(run, "failures.csv", "a"), Has.Length.EqualTo(10).And.All.LessThan(0.25));
-        Assert.That(run["value"][^1], Is.EqualTo(Column(run, "runs.csv", "a").Average(a => a + Math.Sqrt(a - 0.25))).Within(1e-14));
+        Assert.That(
+            run["value"][^1],
+            Is.EqualTo(Column(run, "runs.csv", "a").Average(a => a + Math.Sqrt(a - 0.25))).Within(1e-14)
+        );
     }
 
     /// <summary>A uniform number has a variance of 1/12, so 0.01 takes about 833 runs; four sigma is 12 %.</summary>
@@ -107,7 +136,9 @@ public class EnsembleTests : Sandbox
     public void AKilledEnsembleGoesOnFromItsFinishedBatches()
     {
         string model = Model.Replace("runs = 12800", "runs = 30000\nkeep_runs = true");
-        Child killed = Child.Start([Repository.Program, "run", Save(model), "--out", "run", "--threads", "1"], Root).Until(() => File.Exists(At("run", "checkpoint.h5")));
+        Child killed = Child
+            .Start([Repository.Program, "run", Save(model), "--out", "run", "--threads", "1"], Root)
+            .Until(() => File.Exists(At("run", "checkpoint.h5")));
         Child.Signal(killed.Id, "KILL");
         Assert.That(killed.Wait().Status, Is.Not.Zero);
 
@@ -132,14 +163,22 @@ public class EnsembleTests : Sandbox
     public void ASweepGathersItsPoints([Values(1, 4)] int ranks, [Values("", "runs=3,")] string runs)
     {
         RunOptions options = NewFolder();
-        string[] keys = ["parameters={a=0, b=0, c='a*b'}", "species.u.initial=c", $"ensemble={{{runs} sweep={{a=[1,2], b=[3,5,7]}}}}"];
+        string[] keys =
+        [
+            "parameters={a=0, b=0, c='a*b'}",
+            "species.u.initial=c",
+            $"ensemble={{{runs} sweep={{a=[1,2], b=[3,5,7]}}}}",
+        ];
 
         Output run = Solve(Draws, ranks, options, keys);
 
         Assert.That(File.ReadLines(Path.Combine(run.Folder, "observables.csv")).First(), Does.StartWith("a,b,t,value"));
         Assert.That(run["value"], Is.EqualTo(new[] { 3, 5, 7, 6, 10, 14 }));
         Assert.That(new Output(Path.Combine(run.Folder, "sweep", "0004")).Last("fields/u"), Is.EqualTo(new[] { 10 }));
-        Assert.That(Solve(File.ReadAllText(Path.Combine(run.Folder, "sweep", "0004", "model.toml")))["value"], Is.EqualTo(new[] { 10 }));
+        Assert.That(
+            Solve(File.ReadAllText(Path.Combine(run.Folder, "sweep", "0004", "model.toml")))["value"],
+            Is.EqualTo(new[] { 10 })
+        );
     }
 
     [Test]
@@ -148,13 +187,29 @@ public class EnsembleTests : Sandbox
         RunOptions options = NewFolder() with { Existing = Existing.Resume };
         string[] keys = ["parameters.d=1", "species.u.diffusion=d", "ensemble.sweep.d=[1,2,3]"];
 
-        Assert.That(Solve(Specimens.Heat, 2, options with { Stop = new CancellationToken(canceled: true) }, keys).Status, Is.EqualTo("stopped"));
-        Assert.That(Solve(Specimens.Heat, 1, options, keys).Everything(), Is.EqualTo(Solve(Specimens.Heat, keys).Everything()));
+        Assert.That(
+            Solve(Specimens.Heat, 2, options with { Stop = new CancellationToken(canceled: true) }, keys).Status,
+            Is.EqualTo("stopped")
+        );
+        Assert.That(
+            Solve(Specimens.Heat, 1, options, keys).Everything(),
+            Is.EqualTo(Solve(Specimens.Heat, keys).Everything())
+        );
     }
 
     [Test]
-    public void ABadPointOfASweepIsRefusedBeforeAnyRuns() => Assert.That(
-        Refusal(Specimens.Heat, 2, "parameters.d=1", "species.u.diffusion=d", "time.step=0.001", "ensemble.sweep.d=[1,50]"), Does.Contain("stability limit").And.Contain("d = 50"));
+    public void ABadPointOfASweepIsRefusedBeforeAnyRuns() =>
+        Assert.That(
+            Refusal(
+                Specimens.Heat,
+                2,
+                "parameters.d=1",
+                "species.u.diffusion=d",
+                "time.step=0.001",
+                "ensemble.sweep.d=[1,50]"
+            ),
+            Does.Contain("stability limit").And.Contain("d = 50")
+        );
 
     private static double[] Column(Output run, string file, string name)
     {

@@ -5,7 +5,13 @@ namespace RDHpc.Tests.Runs;
 /// <summary>The real program, with what happens to it on a cluster.</summary>
 public class FaultTests : Sandbox
 {
-    private static readonly string[] Keys = ["domain.cells=[150,130]", "time.end=40000", "output.every=2000", "output.checkpoint_every=0.05"];
+    private static readonly string[] Keys =
+    [
+        "domain.cells=[150,130]",
+        "time.end=40000",
+        "output.every=2000",
+        "output.checkpoint_every=0.05",
+    ];
     private static readonly string Model = Repository.Example("gray-scott");
     private static List<string> unbroken;
 
@@ -14,7 +20,10 @@ public class FaultTests : Sandbox
     private List<string> Unbroken => unbroken ??= Solve(Model, Keys).Everything();
 
     [Test]
-    public void ASignalToOneRankStopsAllWithACheckpoint([ValueSource(nameof(Transports))] string transport, [Values("TERM", "USR1", "INT")] string signal)
+    public void ASignalToOneRankStopsAllWithACheckpoint(
+        [ValueSource(nameof(Transports))] string transport,
+        [Values("TERM", "USR1", "INT")] string signal
+    )
     {
         Child run = Start(transport).Until(() => File.Exists(At("run", "frames", "000000.h5")));
 
@@ -29,11 +38,23 @@ public class FaultTests : Sandbox
     [TestCase("SLURM_JOB_END_TIME")]
     public void ARunStopsBeforeItsTimeIsUp(string limit)
     {
-        string[] command = [Repository.Program, "run", Save(Model), "--out", "run", "--set", "time.end=1e9", "--set", "output={}"];
+        string[] command =
+        [
+            Repository.Program,
+            "run",
+            Save(Model),
+            "--out",
+            "run",
+            "--set",
+            "time.end=1e9",
+            "--set",
+            "output={}",
+        ];
 
-        Finished run = limit == "--wall-limit"
-            ? Child.Start([.. command, limit, "00:00:02"], Root).Wait()
-            : Child.Start(command, Root, $"{limit}={DateTimeOffset.UtcNow.ToUnixTimeSeconds() + 2}").Wait();
+        Finished run =
+            limit == "--wall-limit"
+                ? Child.Start([.. command, limit, "00:00:02"], Root).Wait()
+                : Child.Start(command, Root, $"{limit}={DateTimeOffset.UtcNow.ToUnixTimeSeconds() + 2}").Wait();
 
         Assert.That(run.Status, Is.EqualTo(75));
         Assert.That(At("run", "checkpoint.h5"), Does.Exist);
@@ -64,7 +85,10 @@ public class FaultTests : Sandbox
             }
 
             Assert.That(run.Wait().Status, Is.Not.Zero);
-            Assert.That(new Output(At("run")).Everything().Where(line => line.StartsWith("fields", StringComparison.Ordinal)), Is.SubsetOf(Unbroken));
+            Assert.That(
+                new Output(At("run")).Everything().Where(line => line.StartsWith("fields", StringComparison.Ordinal)),
+                Is.SubsetOf(Unbroken)
+            );
         }
 
         Assert.That(Finish(), Is.EqualTo(Unbroken));
@@ -80,7 +104,10 @@ public class FaultTests : Sandbox
 
         Child.Signal(first.Id, "CONT");
         first.Wait().Succeeded();
-        Assert.That((second.Status, second.Errors), Is.EqualTo((2, "error: run is in use by another run. Wait for it to end, or choose another --out.\n")));
+        Assert.That(
+            (second.Status, second.Errors),
+            Is.EqualTo((2, "error: run is in use by another run. Wait for it to end, or choose another --out.\n"))
+        );
         Assert.That(new Output(At("run")).Everything(), Is.EqualTo(Unbroken));
     }
 
@@ -107,20 +134,27 @@ public class FaultTests : Sandbox
     }
 
     private string[] Command(string transport) =>
-    [
-        .. transport == "threads" ? [Repository.Program] : Repository.Mpiexec(transport, 2),
-        "run", Save(Model), "--out", "run", "--resume", .. Keys.SelectMany(key => new[] { "--set", key }),
-    ];
+        [
+            .. transport == "threads" ? [Repository.Program] : Repository.Mpiexec(transport, 2),
+            "run",
+            Save(Model),
+            "--out",
+            "run",
+            "--resume",
+            .. Keys.SelectMany(key => new[] { "--set", key }),
+        ];
 
     private Child Start(string transport) => Child.Start(Command(transport), Root);
 
-    private List<string> Finish() => Solve(Model, 1, new RunOptions(At("run")) { Existing = Existing.Resume }, Keys).Everything();
+    private List<string> Finish() =>
+        Solve(Model, 1, new RunOptions(At("run")) { Existing = Existing.Resume }, Keys).Everything();
 
     /// <summary>Runs with a small file system as the folder, in a mount namespace of the test's own.</summary>
     private Finished OnMount(string options, string transport, string afterwards)
     {
         Repository.NeedNamespaces();
-        string script = $"mkdir run && mount -t tmpfs -o {options} none run && \"$@\"; status=$?; {afterwards}; exit $status";
+        string script =
+            $"mkdir run && mount -t tmpfs -o {options} none run && \"$@\"; status=$?; {afterwards}; exit $status";
         return Child.Start(["unshare", "--mount", "bash", "-c", script, "bash", .. Command(transport)], Root).Wait();
     }
 }

@@ -12,17 +12,25 @@ public class RestartTests : Sandbox
         ["finite-difference"] =
         [
             .. from stepper in Specimens.Steppers
-               from step in new[] { "", ", step = 0.003" }
-               select (Specimens.Tangle, new[] { $"solver.stepper={stepper}", $"time={{end = 0.5{step}}}" }),
+            from step in new[] { "", ", step = 0.003" }
+            select (Specimens.Tangle, new[] { $"solver.stepper={stepper}", $"time={{end = 0.5{step}}}" }),
         ],
     };
 
     private static IEnumerable<TestCaseData> EveryMethod =>
         from method in MethodCatalog.All
         from trial in Trials[method.Name]
-        select new TestCaseData(trial.Model, trial.Keys.Append($"solver.method={method.Name}").ToArray()).SetArgDisplayNames([method.Name, .. trial.Keys]);
+        select new TestCaseData(
+            trial.Model,
+            trial.Keys.Append($"solver.method={method.Name}").ToArray()
+        ).SetArgDisplayNames([method.Name, .. trial.Keys]);
 
-    private static RunOptions Stopping(RunOptions options) => options with { Existing = Existing.Resume, Stop = new CancellationToken(canceled: true) };
+    private static RunOptions Stopping(RunOptions options) =>
+        options with
+        {
+            Existing = Existing.Resume,
+            Stop = new CancellationToken(canceled: true),
+        };
 
     private static RunOptions Resuming(RunOptions options) => options with { Existing = Existing.Resume };
 
@@ -47,7 +55,10 @@ public class RestartTests : Sandbox
         Solve(Specimens.Tangle, 1, options, "time.end=0.3");
         File.Delete(Path.Combine(options.Folder, "checkpoint.h5"));
 
-        Assert.That(Solve(Specimens.Tangle, 1, Resuming(options)).Everything(), Is.EqualTo(Solve(Specimens.Tangle).Everything()));
+        Assert.That(
+            Solve(Specimens.Tangle, 1, Resuming(options)).Everything(),
+            Is.EqualTo(Solve(Specimens.Tangle).Everything())
+        );
     }
 
     [TestCase("parameters.chi=0.02", "parameters.chi was 0.01, and is now 0.02")]
@@ -58,7 +69,10 @@ public class RestartTests : Sandbox
         RunOptions options = NewFolder();
         List<string> before = Solve(Specimens.Tangle, 1, options).Everything();
 
-        Assert.That(() => Solve(Specimens.Tangle, 2, Resuming(options), change), Throws.TypeOf<InputException>().With.Message.Contain(cause));
+        Assert.That(
+            () => Solve(Specimens.Tangle, 2, Resuming(options), change),
+            Throws.TypeOf<InputException>().With.Message.Contain(cause)
+        );
         Assert.That(new Output(options.Folder).Everything(), Is.EqualTo(before));
         Assert.That(new Output(options.Folder).Status, Is.EqualTo("finished"));
     }
@@ -72,8 +86,12 @@ public class RestartTests : Sandbox
         Solve(Specimens.Heat, 1, options, keys);
         string path = Path.Combine(options.Folder, "checkpoint.h5");
         byte[] whole = File.ReadAllBytes(path);
-        IEnumerable<byte[]> truncated = new[] { 0, 7, whole.Length / 2, whole.Length - 20 }.Select(length => whole[..length]);
-        IEnumerable<byte[]> flipped = Enumerable.Range(0, whole.Length / 13).Select(i => whole.Select((b, at) => (byte)(at == 13 * i ? b ^ 0x10 : b)).ToArray());
+        IEnumerable<byte[]> truncated = new[] { 0, 7, whole.Length / 2, whole.Length - 20 }.Select(length =>
+            whole[..length]
+        );
+        IEnumerable<byte[]> flipped = Enumerable
+            .Range(0, whole.Length / 13)
+            .Select(i => whole.Select((b, at) => (byte)(at == 13 * i ? b ^ 0x10 : b)).ToArray());
         int refused = 0;
 
         foreach (byte[] damaged in truncated.Concat(flipped))
@@ -81,7 +99,10 @@ public class RestartTests : Sandbox
             File.WriteAllBytes(path, damaged);
             try
             {
-                Assert.That(Solve(Specimens.Heat, 1, Resuming(options), [.. keys, "time.end=0.002"]).Everything(), Is.EqualTo(expected));
+                Assert.That(
+                    Solve(Specimens.Heat, 1, Resuming(options), [.. keys, "time.end=0.002"]).Everything(),
+                    Is.EqualTo(expected)
+                );
                 Solve(Specimens.Heat, 1, options with { Existing = Existing.Overwrite }, keys);
             }
             catch (InputException error)
@@ -101,8 +122,14 @@ public class RestartTests : Sandbox
         Solve(Specimens.Heat, 1, options, "output.every=0.02");
         string[] own = [Save("mine", "run-0/notes.txt"), Save("mine", "run-0/frames/best.h5")];
 
-        Assert.That(() => Solve(Specimens.Heat, 1, options), Throws.TypeOf<InputException>().With.Message.Contain("--resume"));
-        Assert.That(Solve(Specimens.Heat, 1, options with { Existing = Existing.Overwrite }).FrameTimes, Has.Length.EqualTo(2));
+        Assert.That(
+            () => Solve(Specimens.Heat, 1, options),
+            Throws.TypeOf<InputException>().With.Message.Contain("--resume")
+        );
+        Assert.That(
+            Solve(Specimens.Heat, 1, options with { Existing = Existing.Overwrite }).FrameTimes,
+            Has.Length.EqualTo(2)
+        );
         Assert.That(own, Has.All.Exist);
     }
 
@@ -113,20 +140,32 @@ public class RestartTests : Sandbox
 
         Assert.That(
             () => Solve(Specimens.Heat, 1, new RunOptions(Root) { Existing = Existing.Overwrite }),
-            Throws.TypeOf<InputException>().With.Message.Contain("model.toml is in the way"));
+            Throws.TypeOf<InputException>().With.Message.Contain("model.toml is in the way")
+        );
     }
 
     /// <summary>These folders were written by the first release, and must never be written again.</summary>
     [Test]
     public void AVersionOneRunCanBeReadAndResumed([Values("managed", "parallel", "ensemble")] string kind)
     {
-        Child.Start(["cp", "-r", Repository.At("tests", "stored", "version-1", kind), At("old")], Root).Wait().Succeeded();
+        Child
+            .Start(["cp", "-r", Repository.At("tests", "stored", "version-1", kind), At("old")], Root)
+            .Wait()
+            .Succeeded();
         string model = File.ReadAllText(At("old", "model.toml"));
         Assert.That(new Output(At("old")).Last("fields/u"), Has.Length.EqualTo(10));
 
-        Output resumed = Solve(model, 2, Resuming(new RunOptions(At("old"))), kind == "ensemble" ? "ensemble.runs=20" : "time.end=0.2");
+        Output resumed = Solve(
+            model,
+            2,
+            Resuming(new RunOptions(At("old"))),
+            kind == "ensemble" ? "ensemble.runs=20" : "time.end=0.2"
+        );
 
         Assert.That(resumed.Record.TryGetProperty("resumed_from", out _));
-        Assert.That(resumed["amplitude"], Is.EqualTo(resumed["t"].Select(t => Math.Exp(-t * Specimens.HeatRate))).Within(1e-6));
+        Assert.That(
+            resumed["amplitude"],
+            Is.EqualTo(resumed["t"].Select(t => Math.Exp(-t * Specimens.HeatRate))).Within(1e-6)
+        );
     }
 }

@@ -3,9 +3,13 @@ namespace RDHpc.Tests.Storage;
 public class OutsideReaderTests : Sandbox
 {
     [Test]
-    public void H5dumpH5pyAndVtkReadTheFrames([Values("threads", "openmpi", "mpich")] string transport, [Values(1, 2, 3)] int dimensions)
+    public void H5dumpH5pyAndVtkReadTheFrames(
+        [Values("threads", "openmpi", "mpich")] string transport,
+        [Values(1, 2, 3)] int dimensions
+    )
     {
-        string model = Save($"""
+        string model = Save(
+            $"""
             [domain]
             {string.Join('\n', "xyz"[..dimensions].Select(axis => $"{axis} = [0, 1]"))}
             cells = [{string.Join(',', new[] { 5, 4, 3 }[..dimensions])}]
@@ -17,24 +21,48 @@ public class OutsideReaderTests : Sandbox
             step = 0.25
             [output]
             every = 0.5
-            """);
-        string[] start = transport == "threads" ? [Repository.Program, "run", "--threads", "2"] : [.. Repository.Mpiexec(transport, 2), "run"];
+            """
+        );
+        string[] start =
+            transport == "threads"
+                ? [Repository.Program, "run", "--threads", "2"]
+                : [.. Repository.Mpiexec(transport, 2), "run"];
 
         Child.Start([.. start, model, "--out", "run"], Root).Wait().Succeeded();
 
-        Child.Start([Repository.Python, Repository.At("tests", "RDHpc.Tests", "Storage", "read_back.py"), "run", $"{dimensions}"], Root).Wait().Succeeded();
+        Child
+            .Start(
+                [
+                    Repository.Python,
+                    Repository.At("tests", "RDHpc.Tests", "Storage", "read_back.py"),
+                    "run",
+                    $"{dimensions}",
+                ],
+                Root,
+                $"PYTHONPATH={Repository.At("artifacts/vtk/usr/lib/python3/dist-packages")}"
+            )
+            .Wait()
+            .Succeeded();
         foreach (string file in new[] { "run/frames/000002.h5", "run/checkpoint.h5" })
         {
             Assert.That(
                 Child.Start([Repository.Require("/usr/bin/h5dump"), file], Root).Wait().Succeeded(),
-                Does.Contain($"( {string.Join(", ", new[] { 3, 4, 5 }[^dimensions..])} )").And.Contain("format_version"));
+                Does.Contain($"( {string.Join(", ", new[] { 3, 4, 5 }[^dimensions..])} )").And.Contain("format_version")
+            );
         }
     }
 
     [Test]
     public void WithoutParallelHdf5TheManagedWriterServesMpi()
     {
-        Child.Start([.. Repository.Mpiexec("mpich", 2), "run", Save(Specimens.Tangle), "--out", "run"], Root, "RDHPC_HDF5_LIBRARY=none").Wait().Succeeded();
+        Child
+            .Start(
+                [.. Repository.Mpiexec("mpich", 2), "run", Save(Specimens.Tangle), "--out", "run"],
+                Root,
+                "RDHPC_HDF5_LIBRARY=none"
+            )
+            .Wait()
+            .Succeeded();
 
         Assert.That(new Output(At("run")).Record.GetProperty("hdf5").GetString(), Is.EqualTo("managed"));
         Assert.That(new Output(At("run")).Everything(), Is.EqualTo(Solve(Specimens.Tangle).Everything()));

@@ -32,7 +32,11 @@ internal sealed class Child(Process process)
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
-        foreach (string[] pair in environment.Concat(["OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1"]).Select(v => v.Split('=', 2)))
+        foreach (
+            string[] pair in environment
+                .Concat(["OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1"])
+                .Select(v => v.Split('=', 2))
+        )
         {
             start.Environment[pair[0]] = pair[1];
         }
@@ -72,7 +76,9 @@ internal sealed class Child(Process process)
     }
 
     private static IEnumerable<int> Descendants(int id) =>
-        Read($"/proc/{id}/task/{id}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(int.Parse)
+        Read($"/proc/{id}/task/{id}/children")
+            .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            .Select(int.Parse)
             .SelectMany(child => Descendants(child).Prepend(child));
 
     private static string Read(string path)

@@ -18,11 +18,15 @@ internal static class Repository
 
     /// <summary>The start of a command that runs rdhpc under a real launcher.</summary>
     public static string[] Mpiexec(string family, int ranks) =>
-    [
-        Require($"/usr/bin/mpiexec.{family}"),
-        .. family == "openmpi" ? ["--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", "1"] : Array.Empty<string>(),
-        "-n", $"{ranks}", Program,
-    ];
+        [
+            Require($"/usr/bin/mpiexec.{family}"),
+            .. family == "openmpi"
+                ? ["--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", "1"]
+                : Array.Empty<string>(),
+            "-n",
+            $"{ranks}",
+            Program,
+        ];
 
     public static string Require(string program)
     {
@@ -35,12 +39,17 @@ internal static class Repository
     {
         if (!present)
         {
-            throw Environment.GetEnvironmentVariable("CI") is null ? new IgnoreException(reason) : new AssertionException(reason);
+            throw Environment.GetEnvironmentVariable("CI") is null
+                ? new IgnoreException(reason)
+                : new AssertionException(reason);
         }
     }
 
-    public static void NeedNamespaces() => Need(
-        Child.Start(["unshare", "--mount", "--net", "true"], "/").Wait().Status == 0, "This test makes namespaces, which takes root");
+    public static void NeedNamespaces() =>
+        Need(
+            Child.Start(["unshare", "--mount", "--net", "true"], "/").Wait().Status == 0,
+            "This test makes namespaces, which takes root"
+        );
 
     private static string FindRoot(string folder) =>
         File.Exists(Path.Combine(folder, "RDHpc.sln")) ? folder : FindRoot(Path.GetDirectoryName(folder));

@@ -54,7 +54,8 @@ public abstract class Sandbox
     }
 
     /// <summary>Launches the built program in the test's folder.</summary>
-    private protected Finished Launch(params string[] arguments) => Child.Start([Repository.Program, .. arguments], Root).Wait();
+    private protected Finished Launch(params string[] arguments) =>
+        Child.Start([Repository.Program, .. arguments], Root).Wait();
 }
 
 /// <summary>A run's folder, for assertions.</summary>
@@ -78,15 +79,25 @@ internal sealed record Output(string Folder)
     /// <summary>The text of the tables and the bits of all frames.</summary>
     public List<string> Everything()
     {
-        List<string> all = [.. new[] { "observables.csv", "frames.xdmf", "runs.csv", "failures.csv" }
-            .Select(name => Path.Combine(Folder, name)).Where(File.Exists).SelectMany(File.ReadAllLines)];
+        List<string> all =
+        [
+            .. new[] { "observables.csv", "frames.xdmf", "runs.csv", "failures.csv" }
+                .Select(name => Path.Combine(Folder, name))
+                .Where(File.Exists)
+                .SelectMany(File.ReadAllLines),
+        ];
         foreach ((double time, string path) in new StoredRun(Folder).Frames())
         {
             using StoredFile file = StoredRun.OpenFrame(path);
             all.Add($"{Path.GetFileName(path)} {time:R} {file.Get<long>("step")}");
-            all.AddRange(new[] { "grid", "fields", "sd", "se" }.SelectMany(file.ArraysIn).Select(array =>
-                $"{array.Path} {Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(
-                    System.Runtime.InteropServices.MemoryMarshal.AsBytes(StoredRun.ReadWhole(array).AsSpan())))}"));
+            all.AddRange(
+                new[] { "grid", "fields", "sd", "se" }
+                    .SelectMany(file.ArraysIn)
+                    .Select(array =>
+                        $"{array.Path} {Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(
+                    System.Runtime.InteropServices.MemoryMarshal.AsBytes(StoredRun.ReadWhole(array).AsSpan())))}"
+                    )
+            );
         }
 
         return all;

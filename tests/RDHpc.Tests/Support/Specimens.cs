@@ -17,7 +17,9 @@ internal static class Specimens
         amplitude = "2*integral(u*cos(pi*x))"
         """;
 
-    /// <summary>Every kind of term, wall and observable at once, on a grid that no number of ranks divides evenly.</summary>
+    /// <summary>
+    /// Every kind of term, wall and observable at once, on a grid that no number of ranks divides evenly.
+    /// </summary>
     public const string Tangle = """
         seed = 3
         [parameters]
@@ -58,5 +60,6 @@ internal static class Specimens
 
     public static double HeatRate => 400 * Math.Pow(Math.Sin(Math.PI / 20), 2);
 
-    public static string[] Steppers { get; } = [.. Numerics.TimeStepping.ExplicitScheme.All.Select(scheme => scheme.Name)];
+    public static string[] Steppers { get; } =
+    [.. Numerics.TimeStepping.ExplicitScheme.All.Select(scheme => scheme.Name)];
 }

@@ -13,9 +13,7 @@ internal sealed class Grid
     private readonly double[] spacing;
 
     public Grid(Domain domain)
-        : this(domain, [.. domain.Axes.Select(axis => axis.Length / axis.Cells)])
-    {
-    }
+        : this(domain, [.. domain.Axes.Select(axis => axis.Length / axis.Cells)]) { }
 
     private Grid(Domain domain, double[] spacing)
     {
@@ -41,9 +39,12 @@ internal sealed class Grid
     public IEnumerable<Side> Walls => Side.All(Dimensions).Where(side => !Periodic[side.Axis]);
 
     /// <summary>The number of the current point, with x running fastest.</summary>
-    public Expr Ordinal => Axes.Reverse().Aggregate(Expr.Zero, (sum, axis) => sum * Whole.End[axis] + new GridIndex(axis));
+    public Expr Ordinal =>
+        Axes.Reverse().Aggregate(Expr.Zero, (sum, axis) => sum * Whole.End[axis] + new GridIndex(axis));
 
-    /// <summary>The current point's share of a cell's volume: the midpoint rule for cells, the trapezoid rule for nodes.</summary>
+    /// <summary>
+    /// The current point's share of a cell's volume: the midpoint rule for cells, the trapezoid rule for nodes.
+    /// </summary>
     public Expr Weight => Product(Axes.Select(axis => If(IsWallNode(axis), 0.5, 1)));
 
     public double CellVolume { get; }
@@ -78,11 +79,14 @@ internal sealed class Grid
     /// <summary>The position of index 0, in cells from the lower end.</summary>
     public double FirstPosition(int axis) => this[axis].Centering == Centering.Cell ? 0.5 : 0;
 
-    public double Coordinate(int axis, long index) => index == this[axis].Cells
-        ? this[axis].Max
-        : this[axis].Min + this[axis].Length * (index + FirstPosition(axis)) / this[axis].Cells;
+    public double Coordinate(int axis, long index) =>
+        index == this[axis].Cells
+            ? this[axis].Max
+            : this[axis].Min + this[axis].Length * (index + FirstPosition(axis)) / this[axis].Cells;
 
-    /// <summary>The same as a formula. Past a periodic end it is the coordinate of the point that is repeated there.</summary>
+    /// <summary>
+    /// The same as a formula. Past a periodic end it is the coordinate of the point that is repeated there.
+    /// </summary>
     public Expr Coordinate(int axis)
     {
         DomainAxis line = this[axis];
@@ -93,22 +97,35 @@ internal sealed class Grid
     }
 
     /// <summary>" at x = 0.5, y = 2", or nothing for a well-mixed volume.</summary>
-    public string Describe(Index3 point) => Dimensions == 0 ? "" : " at " + string.Join(
-        ", ", Axes.Select(axis => $"{new Coordinate(axis)} = {Wording.Number(Coordinate(axis, point[axis]))}"));
+    public string Describe(Index3 point) =>
+        Dimensions == 0
+            ? ""
+            : " at "
+                + string.Join(
+                    ", ",
+                    Axes.Select(axis => $"{new Coordinate(axis)} = {Wording.Number(Coordinate(axis, point[axis]))}")
+                );
 
     /// <summary>The best cut into blocks that are as thick as the halo.</summary>
     public Partition Split(int ranks, Index3 halo)
     {
         if (Partition.Choose(Whole.Size, ranks, halo) is { } partition)
         {
-            return Axes.All(axis => !Periodic[axis] || Whole.End[axis] >= halo[axis]) ? partition : throw new InputException(
-                Domain.Location, "A periodic axis has fewer cells than the stencil reaches. Use more cells.");
+            return Axes.All(axis => !Periodic[axis] || Whole.End[axis] >= halo[axis])
+                ? partition
+                : throw new InputException(
+                    Domain.Location,
+                    "A periodic axis has fewer cells than the stencil reaches. Use more cells."
+                );
         }
 
-        throw new InputException(Domain.Location, Dimensions == 0
-            ? $"A well-mixed model is one point, so {ranks} ranks cannot share it. Use one rank, or add an [ensemble]."
-            : $"{ranks} ranks cannot share {Shape(Whole.Size)} points: some blocks would be thinner than the halo of " +
-              $"{Wording.Count(Math.Max(1, Axes.Max(axis => halo[axis])), "point")}. Use fewer ranks or a finer grid.");
+        throw new InputException(
+            Domain.Location,
+            Dimensions == 0
+                ? $"A well-mixed model is one point, so {ranks} ranks cannot share it. Use one rank, or add an [ensemble]."
+                : $"{ranks} ranks cannot share {Shape(Whole.Size)} points: some blocks would be thinner than the halo of "
+                    + $"{Wording.Count(Math.Max(1, Axes.Max(axis => halo[axis])), "point")}. Use fewer ranks or a finer grid."
+        );
     }
 
     /// <summary>"64 x 32".</summary>

@@ -25,16 +25,24 @@ internal sealed class GridBlock(Grid grid, Partition partition, Shape shape, Com
     public Scalars Scalars => Workspace.Scalars;
 
     /// <summary>The coordinates along each axis. The ranks at the start of the other axes write them.</summary>
-    public GlobalArray[] Geometry => [.. grid.Axes.Select(axis => new GlobalArray(
-        $"grid/{new Coordinate(axis)}", 1, new Index3(grid.Whole.End[axis], 1, 1),
-        Owned.Start.With(axis, 0) == default ? new(new(Owned.Start[axis], 0, 0), new(Owned.End[axis], 1, 1)) : default,
-        (box, values) =>
-        {
-            for (int i = 0; i < box.Count; i++)
-            {
-                values[i] = grid.Coordinate(axis, box.Start.X + i);
-            }
-        }))];
+    public GlobalArray[] Geometry =>
+        [
+            .. grid.Axes.Select(axis => new GlobalArray(
+                $"grid/{new Coordinate(axis)}",
+                1,
+                new Index3(grid.Whole.End[axis], 1, 1),
+                Owned.Start.With(axis, 0) == default
+                    ? new(new(Owned.Start[axis], 0, 0), new(Owned.End[axis], 1, 1))
+                    : default,
+                (box, values) =>
+                {
+                    for (int i = 0; i < box.Count; i++)
+                    {
+                        values[i] = grid.Coordinate(axis, box.Start.X + i);
+                    }
+                }
+            )),
+        ];
 
     /// <summary>Sets the parameters and random numbers of a run, and all that follows from them.</summary>
     public void SetRun(Model model, Realisation realisation)
@@ -45,22 +53,39 @@ internal sealed class GridBlock(Grid grid, Partition partition, Shape shape, Com
     }
 
     /// <summary>One component of whichever field a port is bound to.</summary>
-    public GlobalArray Array(string path, Element element) => new(
-        path, Math.Max(grid.Dimensions, 1), grid.Whole.Size, Owned,
-        (box, values) => Workspace[element.Port].Field.Read(element.Component, box, values),
-        (box, values) => Workspace[element.Port].Field.Write(element.Component, box, values));
+    public GlobalArray Array(string path, Element element) =>
+        new(
+            path,
+            Math.Max(grid.Dimensions, 1),
+            grid.Whole.Size,
+            Owned,
+            (box, values) => Workspace[element.Port].Field.Read(element.Component, box, values),
+            (box, values) => Workspace[element.Port].Field.Write(element.Component, box, values)
+        );
 
-    /// <summary>The exchange that brings these elements of one port within reach. Equal ones share their buffers.</summary>
+    /// <summary>
+    /// The exchange that brings these elements of one port within reach. Equal ones share their buffers.
+    /// </summary>
     public Halo HaloFor(IReadOnlyCollection<Element> elements)
     {
         Index3[] offsets = [.. elements.Select(element => element.Offset).Distinct()];
         int[] components = [.. elements.Select(element => element.Component).Distinct().Order()];
         string key = string.Join(' ', [.. offsets.Select(offset => $"{offset}").Order(), .. components]);
-        return halos.GetValueOrDefault(key) ?? (halos[key] =
-            new Halo(Workspace, ranks, HaloPlan.For(partition, ranks.Rank, grid.Periodic, offsets), offsets, components));
+        return halos.GetValueOrDefault(key)
+            ?? (
+                halos[key] = new Halo(
+                    Workspace,
+                    ranks,
+                    HaloPlan.For(partition, ranks.Rank, grid.Periodic, offsets),
+                    offsets,
+                    components
+                )
+            );
     }
 
-    /// <summary>Collective. The largest value of a formula, and the first point with it. NaN counts as the largest.</summary>
+    /// <summary>
+    /// Collective. The largest value of a formula, and the first point with it. NaN counts as the largest.
+    /// </summary>
     public (double Value, Index3 Point) Largest(Expr formula)
     {
         Expr most = new Reduction(ReductionKind.Max, formula);

@@ -21,11 +21,13 @@ internal sealed class Measurements
         probes = [.. isProbe[true].Select(reduction => new Probe(block, reduction))];
         groups =
         [
-            .. isProbe[false].GroupBy(r => r.Kind is ReductionKind.Min or ReductionKind.Max ? Combine.Max : Combine.Sum)
+            .. isProbe[false]
+                .GroupBy(r => r.Kind is ReductionKind.Min or ReductionKind.Max ? Combine.Max : Combine.Sum)
                 .Select(group => new Group(
                     new Sweep(block, new Formula { Terms = [.. group.Select(Term)], Rare = true }),
                     new Totals(group.Key, group.Count()),
-                    [.. group.Select(reduction => (reduction.Kind, block.Scalars[reduction]))])),
+                    [.. group.Select(reduction => (reduction.Kind, block.Scalars[reduction]))]
+                )),
         ];
     }
 
@@ -68,12 +70,13 @@ internal sealed class Measurements
         }
     }
 
-    private Expr Term(Reduction reduction) => reduction.Kind switch
-    {
-        ReductionKind.Min => -reduction.Operand,
-        ReductionKind.Max => reduction.Operand,
-        _ => reduction.Operand * block.Grid.Weight,
-    };
+    private Expr Term(Reduction reduction) =>
+        reduction.Kind switch
+        {
+            ReductionKind.Min => -reduction.Operand,
+            ReductionKind.Max => reduction.Operand,
+            _ => reduction.Operand * block.Grid.Weight,
+        };
 
     private sealed record Group(Sweep Sweep, Totals Totals, (ReductionKind Kind, Scalar Scalar)[] Outputs);
 }

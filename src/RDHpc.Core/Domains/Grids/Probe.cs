@@ -37,11 +37,15 @@ internal sealed class Probe
 
     /// <summary>Why a coordinate cannot be probed, or null if it can.</summary>
     public static string? Objection(Domain domain, int axis, double coordinate) =>
-        domain.Axes[axis] is var line && (line.Periodic ? double.IsFinite(coordinate)
-            : coordinate >= line.Min - Slack * line.Length && coordinate <= line.Max + Slack * line.Length)
+        domain.Axes[axis] is var line
+        && (
+            line.Periodic
+                ? double.IsFinite(coordinate)
+                : coordinate >= line.Min - Slack * line.Length && coordinate <= line.Max + Slack * line.Length
+        )
             ? null
-            : $"at(...) asks for {new Coordinate(axis)} = {Wording.Number(coordinate)}, outside the domain's " +
-              $"[{Wording.Number(line.Min)}, {Wording.Number(line.Max)}]. Choose a point inside.";
+            : $"at(...) asks for {new Coordinate(axis)} = {Wording.Number(coordinate)}, outside the domain's "
+                + $"[{Wording.Number(line.Min)}, {Wording.Number(line.Max)}]. Choose a point inside.";
 
     /// <summary>Collective.</summary>
     public void Update()
@@ -71,7 +75,13 @@ internal sealed class Probe
         foreach (int axis in block.Grid.Axes)
         {
             (long Index, double Weight)[] pair = Neighbours(axis, point[axis]);
-            found = [.. found.SelectMany(_ => pair, (corner, one) => (corner.Point.With(axis, one.Index), corner.Weight * one.Weight))];
+            found =
+            [
+                .. found.SelectMany(
+                    _ => pair,
+                    (corner, one) => (corner.Point.With(axis, one.Index), corner.Weight * one.Weight)
+                ),
+            ];
         }
 
         return [.. found.Where(corner => corner.Weight != 0)];

@@ -15,13 +15,16 @@ internal sealed record OnPlane(int Axis, long Index) : Symbol
 internal static class Stencils
 {
     /// <summary>The same formula for the neighbour some steps along an axis.</summary>
-    public static Expr Shift(this Expr formula, int axis, long steps) => formula.Substitute(symbol => symbol switch
-    {
-        Element element => element.Shift(default(Index3).With(axis, steps)),
-        GridIndex index when index.Axis == axis => (Expr)index + steps,
-        OnPlane plane when plane.Axis == axis => plane with { Index = plane.Index - steps },
-        _ => (Expr?)null,
-    });
+    public static Expr Shift(this Expr formula, int axis, long steps) =>
+        formula.Substitute(symbol =>
+            symbol switch
+            {
+                Element element => element.Shift(default(Index3).With(axis, steps)),
+                GridIndex index when index.Axis == axis => (Expr)index + steps,
+                OnPlane plane when plane.Axis == axis => plane with { Index = plane.Index - steps },
+                _ => (Expr?)null,
+            }
+        );
 
     /// <summary>How far formulas read along each axis, inside their reductions too.</summary>
     public static Index3 Reach(IEnumerable<Expr> formulas) =>
@@ -45,11 +48,21 @@ internal static class Stencils
                 : interior.With(axis, index + 1, interior.End[axis]);
         }
 
-        return [.. regions.Prepend(interior).Where(region => !region.IsEmpty).Select(region => new Piece(
-            region,
-            formula.Rewrite(Traversal.Rewriter((node, _) => node.Symbol is OnPlane plane ? Within(region, plane) : null))
-                with
-            { Rare = formula.Rare || (region.Size.X == 1 && region != interior) }))];
+        return
+        [
+            .. regions
+                .Prepend(interior)
+                .Where(region => !region.IsEmpty)
+                .Select(region => new Piece(
+                    region,
+                    formula.Rewrite(
+                        Traversal.Rewriter((node, _) => node.Symbol is OnPlane plane ? Within(region, plane) : null)
+                    ) with
+                    {
+                        Rare = formula.Rare || (region.Size.X == 1 && region != interior),
+                    }
+                )),
+        ];
     }
 
     private static Expr Within(Box region, OnPlane plane) =>

@@ -27,7 +27,9 @@ internal sealed class Sweep
         List<Piece> pieces = block.Grid.Pieces(formula);
         halos =
         [
-            .. pieces.SelectMany(piece => piece.Formula.Values).Symbols<Element>()
+            .. pieces
+                .SelectMany(piece => piece.Formula.Values)
+                .Symbols<Element>()
                 .Where(element => element.Offset != default && element.Port.Definition is null)
                 .GroupBy(element => element.Port)
                 .Select(port => new Exchange(block.HaloFor([.. port]), block.Workspace[port.Key])),
@@ -43,11 +45,14 @@ internal sealed class Sweep
 
     public Route RouteThrough(IEnumerable<Box> boxes)
     {
-        Box inside = halos.Aggregate(block.Owned, (box, exchange) => box.Intersect(exchange.Halo.Interior(block.Owned)));
+        Box inside = halos.Aggregate(block.Owned, (box, exchange) =>
+            box.Intersect(exchange.Halo.Interior(block.Owned))
+        );
         long slab = block.Workspace.Device.IsAsynchronous ? long.MaxValue : Math.Max(SlabPoints, block.Owned.Size.X);
         return new Route(
             [.. boxes.SelectMany(box => box.Intersect(inside).Pieces(Math.Min(slab, box.Count)))],
-            [.. boxes.SelectMany(box => box.Without(inside))]);
+            [.. boxes.SelectMany(box => box.Without(inside))]
+        );
     }
 
     /// <summary>Collective.</summary>

@@ -28,14 +28,18 @@ internal sealed class SweepChain
     public SweepChain(GridBlock block, Formula formula)
     {
         (this.block, sweep) = (block, new Sweep(block, formula));
-        IsTiled = sweep.IsLocal && !block.Workspace.Device.IsAsynchronous
+        IsTiled =
+            sweep.IsLocal
+            && !block.Workspace.Device.IsAsynchronous
             && Box.OfSize(block.Workspace.Layout.Shape.Points).Count >= SmallestTiledBlock;
     }
 
     /// <summary>The same on all ranks.</summary>
     public bool IsTiled { get; }
 
-    /// <summary>Collective. Asks for a sweep with the present fields and scalars. It may be put off until <see cref="Flush"/>.</summary>
+    /// <summary>
+    /// Collective. Asks for a sweep with the present fields and scalars. It may be put off until <see cref="Flush"/>.
+    /// </summary>
     public void Add()
     {
         if (!IsTiled)

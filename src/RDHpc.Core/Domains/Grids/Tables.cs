@@ -11,18 +11,26 @@ internal static class Tables
     private const long LargestTable = 1 << 20;
 
     /// <param name="mostAxes">The most axes that one table may span.</param>
-    public static Expr Tabulate(this Grid grid, Expr formula, int mostAxes) => Traversal.Rewriter((node, _) =>
-    {
-        Dependence axes = node.Dependence & Dependence.Space;
-        double points = grid.Axes.Where(axis => axes.HasFlag(Symbol.Along(axis)))
-            .Aggregate(1.0, (product, axis) => product * grid.Whole.End[axis]);
-        bool fits = axes != 0 && points <= LargestTable && BitOperations.PopCount((uint)axes) <= mostAxes;
-        return fits && !node.DependsOn(Dependence.Time | Dependence.State) && IsCostly(node, axes)
-            ? Port.TableOf(node)[0]
-            : (Expr?)null;
-    })(formula);
+    public static Expr Tabulate(this Grid grid, Expr formula, int mostAxes) =>
+        Traversal.Rewriter(
+            (node, _) =>
+            {
+                Dependence axes = node.Dependence & Dependence.Space;
+                double points = grid
+                    .Axes.Where(axis => axes.HasFlag(Symbol.Along(axis)))
+                    .Aggregate(1.0, (product, axis) => product * grid.Whole.End[axis]);
+                bool fits = axes != 0 && points <= LargestTable && BitOperations.PopCount((uint)axes) <= mostAxes;
+                return fits && !node.DependsOn(Dependence.Time | Dependence.State) && IsCostly(node, axes)
+                    ? Port.TableOf(node)[0]
+                    : (Expr?)null;
+            }
+        )(formula);
 
     /// <summary>True if tables of fewer axes would leave something slow behind.</summary>
-    private static bool IsCostly(Expr formula, Dependence axes) => new[] { formula }.Nodes().Any(
-        node => node.Dependence.HasFlag(axes) && (node.Op.IsElementaryFunction() || node.Op is Op.Divide or Op.Sqrt));
+    private static bool IsCostly(Expr formula, Dependence axes) =>
+        new[] { formula }
+            .Nodes()
+            .Any(node =>
+                node.Dependence.HasFlag(axes) && (node.Op.IsElementaryFunction() || node.Op is Op.Divide or Op.Sqrt)
+            );
 }

@@ -10,7 +10,9 @@ internal sealed class Tiling
     private const int DepthOfPlanes = 8;
 
     // Smaller tiles cost more in calls and broken streams than the nearer caches give back.
-    private const long TilePoints = 1 << 14, ShortestRow = 512, CacheLine = 8;
+    private const long TilePoints = 1 << 14,
+        ShortestRow = 512,
+        CacheLine = 8;
 
     private readonly Index3 origin;
     private readonly Index3 size;
@@ -28,12 +30,15 @@ internal sealed class Tiling
         origin = owned.Start;
         counts = Index3.From(axis => (owned.Size[axis] - Skew[axis] * (Depth - 1) + size[axis] - 1) / size[axis]);
         Index3 lower = Index3.From(axis => Waits(axis, owned.Start[axis] == 0) ? reach[axis] : 0);
-        Index3 upper = Index3.From(axis => Waits(axis, owned.End[axis] == block.Grid.Whole.End[axis]) ? reach[axis] : 0);
+        Index3 upper = Index3.From(axis =>
+            Waits(axis, owned.End[axis] == block.Grid.Whole.End[axis]) ? reach[axis] : 0
+        );
         Box core = owned;
         Cores = [.. Enumerable.Range(0, Depth).Select(_ => core = new Box(core.Start + lower, core.End - upper))];
         Shells = [.. Cores.Select(inside => sweep.RouteThrough([.. owned.Without(inside)]))];
 
-        bool Waits(int axis, bool outermost) => (block.Grid.Periodic[axis] || !outermost) && !(axis == 0 && HasWholeRows);
+        bool Waits(int axis, bool outermost) =>
+            (block.Grid.Periodic[axis] || !outermost) && !(axis == 0 && HasWholeRows);
     }
 
     /// <summary>The number of sweeps that are carried through a tile.</summary>
@@ -53,13 +58,20 @@ internal sealed class Tiling
 
     public long Count => Box.OfSize(counts).Count;
 
-    /// <summary>A tile of the first sweep. The last axis runs fastest, so that each tile follows on from the one before.</summary>
+    /// <summary>
+    /// A tile of the first sweep. The last axis runs fastest, so that each tile follows on from the one before.
+    /// </summary>
     public Box this[long tile]
     {
         get
         {
-            var start = origin + new Index3(
-                tile / counts.Z / counts.Y * size.X, tile / counts.Z % counts.Y * size.Y, tile % counts.Z * size.Z);
+            var start =
+                origin
+                + new Index3(
+                    tile / counts.Z / counts.Y * size.X,
+                    tile / counts.Z % counts.Y * size.Y,
+                    tile % counts.Z * size.Z
+                );
             return new Box(start, start + size);
         }
     }

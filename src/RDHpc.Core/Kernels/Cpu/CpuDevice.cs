@@ -37,16 +37,15 @@ internal sealed unsafe class CpuDevice : Device
         }
     }
 
-    public override void Dispose()
-    {
-    }
+    public override void Dispose() { }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void CopyRows(Rows from, Rows to, Index3 size)
     {
         for (long z = 0; z < size.Z; z++)
         {
-            double* source = from.First + z * from.StrideZ, target = to.First + z * to.StrideZ;
+            double* source = from.First + z * from.StrideZ,
+                target = to.First + z * to.StrideZ;
             for (long y = 0; y < size.Y; y++, source += from.StrideY, target += to.StrideY)
             {
                 if (size.X == 1)
@@ -89,9 +88,7 @@ internal sealed unsafe class CpuDevice : Device
             }
         }
 
-        public override void Collect()
-        {
-        }
+        public override void Collect() { }
 
         public override void Unpack(Field field, IReadOnlyList<Part> parts)
         {

@@ -2,7 +2,9 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Kernels.Cpu;
 
-/// <summary>A vector kernel only tells that something in its box is wrong. The place is searched for afterwards.</summary>
+/// <summary>
+/// A vector kernel only tells that something in its box is wrong. The place is searched for afterwards.
+/// </summary>
 internal sealed class CpuWatch(Box whole) : Watch(whole)
 {
     private const int SearchLength = 4096;
@@ -19,9 +21,7 @@ internal sealed class CpuWatch(Box whole) : Watch(whole)
 
     public override void Clear() => first = (Nothing, Nothing);
 
-    public override void Dispose()
-    {
-    }
+    public override void Dispose() { }
 
     protected override (long Stamp, long Place) Earliest() => first;
 

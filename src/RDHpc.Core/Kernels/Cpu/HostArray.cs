@@ -6,7 +6,8 @@ namespace RDHpc.Kernels.Cpu;
 /// <summary>Native memory, aligned for vectors and, when it is large, for huge pages.</summary>
 internal sealed unsafe partial class HostArray : DeviceArray
 {
-    private const nuint SmallPage = 4 << 10, HugePage = 2 << 20;
+    private const nuint SmallPage = 4 << 10,
+        HugePage = 2 << 20;
     private const int AdviseHugePages = 14;
 
     private void* allocation;
@@ -22,7 +23,8 @@ internal sealed unsafe partial class HostArray : DeviceArray
         catch (OutOfMemoryException)
         {
             throw new InputException(
-                $"The system refused {Wording.Bytes(bytes)} of memory. Use a coarser grid, or spread it over more nodes.");
+                $"The system refused {Wording.Bytes(bytes)} of memory. Use a coarser grid, or spread it over more nodes."
+            );
         }
 
         // Only advice: without huge pages the run is slower, and as right.

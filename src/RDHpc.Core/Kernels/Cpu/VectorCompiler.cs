@@ -5,11 +5,15 @@ using RDHpc.Kernels.Emission;
 
 namespace RDHpc.Kernels.Cpu;
 
-/// <summary>Runs a formula over a box. The result is the sum of the watched values: finite only if they all are.</summary>
+/// <summary>
+/// Runs a formula over a box. The result is the sum of the watched values: finite only if they all are.
+/// </summary>
 /// <param name="frame">The values that <see cref="FrameSlot"/> lists.</param>
 internal unsafe delegate double VectorRoutine(long* frame, double* uniforms);
 
-/// <summary>The arguments of a routine. Rows are measured in points from the start of their first whole vector.</summary>
+/// <summary>
+/// The arguments of a routine. Rows are measured in points from the start of their first whole vector.
+/// </summary>
 internal enum FrameSlot
 {
     RowStart,
@@ -66,13 +70,23 @@ internal sealed class VectorCompiler
 
     public static int PointsPerVector(Shape shape) => VectorInstructions.Width / shape.Lanes;
 
-    public static VectorRoutine Compile(KernelCode code) => Compiled.GetOrAdd(code, new Lazy<VectorRoutine>(() =>
-    {
-        var method = new DynamicMethod(
-            "kernel", typeof(double), [typeof(object), typeof(long*), typeof(double*)], typeof(VectorCompiler).Module);
-        new VectorCompiler(code, method.GetILGenerator()).EmitMethod();
-        return method.CreateDelegate<VectorRoutine>(code);
-    })).Value;
+    public static VectorRoutine Compile(KernelCode code) =>
+        Compiled
+            .GetOrAdd(
+                code,
+                new Lazy<VectorRoutine>(() =>
+                {
+                    var method = new DynamicMethod(
+                        "kernel",
+                        typeof(double),
+                        [typeof(object), typeof(long*), typeof(double*)],
+                        typeof(VectorCompiler).Module
+                    );
+                    new VectorCompiler(code, method.GetILGenerator()).EmitMethod();
+                    return method.CreateDelegate<VectorRoutine>(code);
+                })
+            )
+            .Value;
 
     private void EmitMethod()
     {
@@ -137,7 +151,10 @@ internal sealed class VectorCompiler
             vectors.Store();
         }
 
-        Check([.. values.Where((_, i) => i < assignments.Count && assignments[i].Target.Port == code.Formula.Watched)], inside);
+        Check(
+            [.. values.Where((_, i) => i < assignments.Count && assignments[i].Target.Port == code.Formula.Watched)],
+            inside
+        );
         for (int term = 0; term < code.Formula.Terms.Count; term++)
         {
             Read(FrameSlot.Terms);

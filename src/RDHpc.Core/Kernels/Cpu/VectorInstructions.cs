@@ -21,15 +21,23 @@ internal sealed class VectorInstructions(ILGenerator il) : IInstructions
         _ => (typeof(Vector128), typeof(Vector128<double>), typeof(Vector128<ulong>)),
     };
 
-    /// <summary>The doubles in a vector. .NET holds AVX-512 back on some processors, so it is asked for by name.</summary>
-    public static int Width => Avx512F.IsSupported ? 8 : Avx2.IsSupported ? 4 : 2;
+    /// <summary>
+    /// The doubles in a vector. .NET holds AVX-512 back on some processors, so it is asked for by name.
+    /// </summary>
+    public static int Width =>
+        Avx512F.IsSupported ? 8
+        : Avx2.IsSupported ? 4
+        : 2;
 
-    public static string Name => Width switch
-    {
-        8 => "AVX-512",
-        4 => "AVX2",
-        _ => AdvSimd.IsSupported ? "NEON" : Sse2.IsSupported ? "SSE" : "software vectors",
-    };
+    public static string Name =>
+        Width switch
+        {
+            8 => "AVX-512",
+            4 => "AVX2",
+            _ => AdvSimd.IsSupported ? "NEON"
+            : Sse2.IsSupported ? "SSE"
+            : "software vectors",
+        };
 
     public static Type Real => Types.Real;
 
@@ -77,21 +85,23 @@ internal sealed class VectorInstructions(ILGenerator il) : IInstructions
         }
     }
 
-    public void Apply(Op op) => Call(
-        op switch
-        {
-            Op.Select => "ConditionalSelect",
-            Op.Less => "LessThan",
-            Op.LessOrEqual => "LessThanOrEqual",
-            Op.Equal => "Equals",
-            Op.And or Op.BitAnd => "BitwiseAnd",
-            Op.Or or Op.BitOr => "BitwiseOr",
-            Op.Not => "OnesComplement",
-            Op.BitXor => "Xor",
-            Op.IntegerMultiply => "Multiply",
-            _ => op.ToString(),
-        },
-        op.IsBitwise() ? Types.Integer : Real);
+    public void Apply(Op op) =>
+        Call(
+            op switch
+            {
+                Op.Select => "ConditionalSelect",
+                Op.Less => "LessThan",
+                Op.LessOrEqual => "LessThanOrEqual",
+                Op.Equal => "Equals",
+                Op.And or Op.BitAnd => "BitwiseAnd",
+                Op.Or or Op.BitOr => "BitwiseOr",
+                Op.Not => "OnesComplement",
+                Op.BitXor => "Xor",
+                Op.IntegerMultiply => "Multiply",
+                _ => op.ToString(),
+            },
+            op.IsBitwise() ? Types.Integer : Real
+        );
 
     public void Shift(Op op, int bits)
     {
@@ -125,13 +135,21 @@ internal sealed class VectorInstructions(ILGenerator il) : IInstructions
 
     /// <summary>The overload whose parameters are all of one type, but for the distance of a shift.</summary>
     private static MethodInfo Find(string name, Type operand) =>
-        Types.Functions.GetMember(name, BindingFlags.Public | BindingFlags.Static).Cast<MethodInfo>()
-            .OrderBy(method => method.IsGenericMethod).ThenBy(method => method.GetParameters().Length)
-            .Select(method => method.IsGenericMethod
-                ? method.MakeGenericMethod(operand.GenericTypeArguments.FirstOrDefault(operand))
-                : method)
-            .First(method => method.GetParameters().Select(parameter => parameter.ParameterType).ToArray() is var types
-                && types[0] == operand && types.All(type => type == operand || type == typeof(int)));
+        Types
+            .Functions.GetMember(name, BindingFlags.Public | BindingFlags.Static)
+            .Cast<MethodInfo>()
+            .OrderBy(method => method.IsGenericMethod)
+            .ThenBy(method => method.GetParameters().Length)
+            .Select(method =>
+                method.IsGenericMethod
+                    ? method.MakeGenericMethod(operand.GenericTypeArguments.FirstOrDefault(operand))
+                    : method
+            )
+            .First(method =>
+                method.GetParameters().Select(parameter => parameter.ParameterType).ToArray() is var types
+                && types[0] == operand
+                && types.All(type => type == operand || type == typeof(int))
+            );
 
     private void Call(string name, Type operand) =>
         il.Emit(OpCodes.Call, Methods.GetOrAdd((name, operand), _ => Find(name, operand)));

@@ -79,7 +79,10 @@ internal sealed unsafe class VectorLaunch : Launch
         }
 
         fixed (long* slots = frame)
-        fixed (double* values = uniforms, buffer = terms)
+        fixed (
+            double* values = uniforms,
+                buffer = terms
+        )
         {
             slots[(int)FrameSlot.Terms] = (long)buffer;
             for (int port = 0; port < places.Length; port++)

@@ -31,7 +31,10 @@ internal sealed class FormulaEmitter
     /// <summary>Computes, ahead of a loop, all that does not depend on what the loop runs over.</summary>
     public void Hoist(Dependence loop)
     {
-        HashSet<Expr> needed = [.. nodes.Where(node => node.DependsOn(loop)).SelectMany(node => node.Operands.ToArray())];
+        HashSet<Expr> needed =
+        [
+            .. nodes.Where(node => node.DependsOn(loop)).SelectMany(node => node.Operands.ToArray()),
+        ];
         computed.Clear();
         foreach (Expr node in nodes.Where(node => !node.DependsOn(loop) && !node.IsConstant))
         {
@@ -55,7 +58,9 @@ internal sealed class FormulaEmitter
     }
 
     private static Holding HoldingOf(Expr node) =>
-        node.Op.IsCondition() ? Holding.Mask : node.Op.IsBitwise() ? Holding.Integer : Holding.Real;
+        node.Op.IsCondition() ? Holding.Mask
+        : node.Op.IsBitwise() ? Holding.Integer
+        : Holding.Real;
 
     private static Holding HoldingOfOperand(Op op, int operand) =>
         op is Op.And or Op.Or or Op.Not || (op, operand) is (Op.Select, 0) ? Holding.Mask
@@ -124,8 +129,11 @@ internal sealed class FormulaEmitter
     }
 
     private bool Fuses(Expr sum, Expr operand) =>
-        instructions.HasFusedMultiplyAdd && operand.Op == Op.Multiply && uses[operand] == 1
-        && operand.DependsOn(Dependence.X) == sum.DependsOn(Dependence.X) && !hoisted.ContainsKey(operand);
+        instructions.HasFusedMultiplyAdd
+        && operand.Op == Op.Multiply
+        && uses[operand] == 1
+        && operand.DependsOn(Dependence.X) == sum.DependsOn(Dependence.X)
+        && !hoisted.ContainsKey(operand);
 
     private void Fuse(Expr product, Expr addend, Fusion fusion)
     {

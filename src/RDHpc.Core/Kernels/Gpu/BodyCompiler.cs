@@ -7,11 +7,14 @@ using RDHpc.Kernels.Emission;
 
 namespace RDHpc.Kernels.Gpu;
 
-/// <summary>Writes a formula as an <see cref="IPointBody"/> in an assembly, since ILGPU cannot read a dynamic method.</summary>
+/// <summary>
+/// Writes a formula as an <see cref="IPointBody"/> in an assembly, since ILGPU cannot read a dynamic method.
+/// </summary>
 internal sealed class BodyCompiler
 {
     // CUDA passes at most 4096 bytes of arguments. A view takes 16, and the rest of a launch under 256.
-    private const int ArgumentBytes = 4096 - 256, ViewBytes = 16;
+    private const int ArgumentBytes = 4096 - 256,
+        ViewBytes = 16;
 
     // ILGPU's launchers refer to a body by its name, so all share one assembly and each has a name of its own.
     private static readonly ModuleBuilder Module = AssemblyBuilder
@@ -30,15 +33,29 @@ internal sealed class BodyCompiler
     {
         this.code = code;
         type = Module.DefineType(
-            $"Body{bodies++}", TypeAttributes.Public | TypeAttributes.Sealed | TypeAttributes.SequentialLayout, typeof(ValueType), [typeof(IPointBody)]);
-        ports = [.. code.Ports.Select((_, i) => type.DefineField($"port{i}", typeof(ArrayView<double>), FieldAttributes.Public))];
-        uniforms = code.Formula.Values.Symbols<Uniform>().ToDictionary(
-            uniform => uniform.Slot, uniform => type.DefineField($"uniform{uniform.Slot}", typeof(double), FieldAttributes.Public));
+            $"Body{bodies++}",
+            TypeAttributes.Public | TypeAttributes.Sealed | TypeAttributes.SequentialLayout,
+            typeof(ValueType),
+            [typeof(IPointBody)]
+        );
+        ports =
+        [
+            .. code.Ports.Select(
+                (_, i) => type.DefineField($"port{i}", typeof(ArrayView<double>), FieldAttributes.Public)
+            ),
+        ];
+        uniforms = code
+            .Formula.Values.Symbols<Uniform>()
+            .ToDictionary(
+                uniform => uniform.Slot,
+                uniform => type.DefineField($"uniform{uniform.Slot}", typeof(double), FieldAttributes.Public)
+            );
         if (ports.Length * ViewBytes + uniforms.Count * sizeof(double) > ArgumentBytes)
         {
             throw new InputException(
-                $"One kernel of this model has {uniforms.Count} coefficients and {ports.Length} arrays, more than fit in " +
-                "the 4 kB of a GPU's arguments. Write fixed parameters as numbers, or use --device cpu.");
+                $"One kernel of this model has {uniforms.Count} coefficients and {ports.Length} arrays, more than fit in "
+                    + "the 4 kB of a GPU's arguments. Write fixed parameters as numbers, or use --device cpu."
+            );
         }
 
         // ILGPU cannot lay out a struct without fields.
@@ -59,14 +76,22 @@ internal sealed class BodyCompiler
     public static MethodInfo EntryPoint(KernelCode code) =>
         typeof(GpuKernels).GetMethod(nameof(GpuKernels.Apply))!.MakeGenericMethod(Compile(code));
 
-    private ILGenerator Implement(string name) => type.DefineMethod(
-        name, MethodAttributes.Public | MethodAttributes.Virtual | MethodAttributes.Final, typeof(void),
-        [.. typeof(IPointBody).GetMethod(name)!.GetParameters().Select(parameter => parameter.ParameterType)]).GetILGenerator();
+    private ILGenerator Implement(string name) =>
+        type.DefineMethod(
+                name,
+                MethodAttributes.Public | MethodAttributes.Virtual | MethodAttributes.Final,
+                typeof(void),
+                [.. typeof(IPointBody).GetMethod(name)!.GetParameters().Select(parameter => parameter.ParameterType)]
+            )
+            .GetILGenerator();
 
     private void EmitLoad(ILGenerator il)
     {
-        foreach ((OpCode array, int index, FieldBuilder field) in ports.Select((port, i) => (OpCodes.Ldarg_1, i, port))
-            .Concat(uniforms.Select(uniform => (OpCodes.Ldarg_2, uniform.Key, uniform.Value))))
+        foreach (
+            (OpCode array, int index, FieldBuilder field) in ports
+                .Select((port, i) => (OpCodes.Ldarg_1, i, port))
+                .Concat(uniforms.Select(uniform => (OpCodes.Ldarg_2, uniform.Key, uniform.Value)))
+        )
         {
             il.Emit(OpCodes.Ldarg_0);
             il.Emit(array);

@@ -10,7 +10,8 @@ namespace RDHpc.Kernels.Gpu;
 /// <param name="Lacks">What keeps it from running our kernels, if anything.</param>
 internal sealed record GpuInfo(string Kind, string Name, long Memory, string? Lacks = null)
 {
-    public override string ToString() => $"{Kind}: {Name}, {Wording.Bytes(Memory)}{(Lacks is null ? "" : $", without {Lacks}")}";
+    public override string ToString() =>
+        $"{Kind}: {Name}, {Wording.Bytes(Memory)}{(Lacks is null ? "" : $", without {Lacks}")}";
 }
 
 /// <summary>Finds the GPUs of this node, and deals them to its ranks.</summary>
@@ -34,7 +35,8 @@ internal static class GpuCatalog
         catch (Exception error) when (error is InputException or AcceleratorException)
         {
             context.Dispose();
-            throw error as InputException ?? new InputException($"The {kind} device cannot be opened: {error.Message}. Use --device cpu.");
+            throw error as InputException
+                ?? new InputException($"The {kind} device cannot be opened: {error.Message}. Use --device cpu.");
         }
     }
 
@@ -42,38 +44,54 @@ internal static class GpuCatalog
     /// <param name="bytes">The memory that each rank will take.</param>
     public static int Choose(IReadOnlyList<GpuInfo> found, string kind, int localRank, int localRanks, double bytes)
     {
-        int[] usable = [.. Enumerable.Range(0, found.Count).Where(i => found[i].Kind == kind && found[i].Lacks is null)];
-        string present = $"This node has {Wording.List(found.Where(info => info.Kind != "emulator").Select(info => $"[{info}]").DefaultIfEmpty("no GPU"))}" +
-            ", besides the cpu and the emulator.";
+        int[] usable =
+        [
+            .. Enumerable.Range(0, found.Count).Where(i => found[i].Kind == kind && found[i].Lacks is null),
+        ];
+        string present =
+            $"This node has {Wording.List(found.Where(info => info.Kind != "emulator").Select(info => $"[{info}]").DefaultIfEmpty("no GPU"))}"
+            + ", besides the cpu and the emulator.";
         if (usable.Length == 0)
         {
             throw new InputException(
-                $"--device {kind}: no usable {kind} device was found. {present} Use --device cpu, or a node with such a GPU and its driver.");
+                $"--device {kind}: no usable {kind} device was found. {present} Use --device cpu, or a node with such a GPU and its driver."
+            );
         }
 
         GpuInfo device = found[usable[localRank % usable.Length]];
         int sharing = Enumerable.Range(0, localRanks).Count(rank => rank % usable.Length == localRank % usable.Length);
-        return bytes * sharing <= device.Memory ? usable[localRank % usable.Length] : throw new InputException(
-            $"--device {kind}: {Wording.Count(sharing, "rank")} would need {Wording.Bytes(bytes * sharing)} of memory on {device.Name}. " +
-            $"{present} Use fewer cells, or more devices.");
+        return bytes * sharing <= device.Memory
+            ? usable[localRank % usable.Length]
+            : throw new InputException(
+                $"--device {kind}: {Wording.Count(sharing, "rank")} would need {Wording.Bytes(bytes * sharing)} of memory on {device.Name}. "
+                    + $"{present} Use fewer cells, or more devices."
+            );
     }
 
     /// <summary>The emulator is always there, since ILGPU wants at least one device.</summary>
-    public static Context CreateContext(bool emulated) => Context.Create(builder =>
-    {
-        builder.CPU(new CPUDevice(numThreadsPerWarp: 2, numWarpsPerMultiprocessor: 1, numMultiprocessors: 1));
-        if (!emulated)
+    public static Context CreateContext(bool emulated) =>
+        Context.Create(builder =>
         {
-            builder.Cuda().OpenCL(_ => true);
-        }
-    });
+            builder.CPU(new CPUDevice(numThreadsPerWarp: 2, numWarpsPerMultiprocessor: 1, numMultiprocessors: 1));
+            if (!emulated)
+            {
+                builder.Cuda().OpenCL(_ => true);
+            }
+        });
 
-    private static GpuInfo Describe(ILGPU.Runtime.Device device) => device switch
-    {
-        CudaDevice => new("cuda", device.Name, device.MemorySize),
-        CLDevice { Capabilities: var can } => new(
-            "opencl", device.Name, device.MemorySize,
-            !can.Float64 ? "double precision" : !can.Int64_Atomics ? "64-bit atomics" : !can.GenericAddressSpace ? "the generic address space" : null),
-        _ => new("emulator", "ILGPU's CPU accelerator", Devices.HostMemory),
-    };
+    private static GpuInfo Describe(ILGPU.Runtime.Device device) =>
+        device switch
+        {
+            CudaDevice => new("cuda", device.Name, device.MemorySize),
+            CLDevice { Capabilities: var can } => new(
+                "opencl",
+                device.Name,
+                device.MemorySize,
+                !can.Float64 ? "double precision"
+                    : !can.Int64_Atomics ? "64-bit atomics"
+                    : !can.GenericAddressSpace ? "the generic address space"
+                    : null
+            ),
+            _ => new("emulator", "ILGPU's CPU accelerator", Devices.HostMemory),
+        };
 }

@@ -11,14 +11,14 @@ internal sealed class GpuDevice : Device
     /// <summary>Threads are numbered by 32-bit integers, and an exact sum takes 2³¹ terms between carries.</summary>
     public const int LargestLaunch = 1 << 30;
 
-    private readonly Action<AcceleratorStream, Index1D, ArrayView<double>, Triple, ArrayView<double>, Triple, Triple> copy;
+    private readonly Action<AcceleratorStream, Index1D, Strided, Strided, Triple> copy;
     private GpuParcel? staging;
 
     public GpuDevice(string kind, Accelerator accelerator)
     {
         (Kind, Accelerator) = (kind, accelerator);
         (Compute, Transfer) = (accelerator.CreateStream(), accelerator.CreateStream());
-        copy = accelerator.LoadAutoGroupedKernel<Index1D, ArrayView<double>, Triple, ArrayView<double>, Triple, Triple>(GpuKernels.Copy);
+        copy = accelerator.LoadAutoGroupedKernel<Index1D, Strided, Strided, Triple>(GpuKernels.Copy);
     }
 
     public override string Kind { get; }
@@ -47,8 +47,9 @@ internal sealed class GpuDevice : Device
         catch (AcceleratorException error)
         {
             throw new InputException(
-                $"{Accelerator.Name} refused {Wording.Bytes(length * sizeof(double))} of memory ({error.Message}). " +
-                "Use a coarser grid, or more devices.");
+                $"{Accelerator.Name} refused {Wording.Bytes(length * sizeof(double))} of memory ({error.Message}). "
+                    + "Use a coarser grid, or more devices."
+            );
         }
     }
 
@@ -57,17 +58,19 @@ internal sealed class GpuDevice : Device
     public override Watch CreateWatch(Box whole) => new GpuWatch(this, whole);
 
     public override Launch Prepare(KernelCode code, Layout layout, IReadOnlyList<Binding> ports) =>
-        (Launch)Activator.CreateInstance(
-            typeof(GpuLaunch<>).MakeGenericType(BodyCompiler.Compile(code)), this, code, layout, ports)!;
+        (Launch)
+            Activator.CreateInstance(
+                typeof(GpuLaunch<>).MakeGenericType(BodyCompiler.Compile(code)),
+                this,
+                code,
+                layout,
+                ports
+            )!;
 
     public override void Copy(Window from, Window to, Index3 size) => Copy(Compute, from, to, size);
 
-    public void Copy(AcceleratorStream stream, Window from, Window to, Index3 size)
-    {
-        copy(stream, checked((int)Box.OfSize(size).Count), ViewOf(from.Array), Places(from), ViewOf(to.Array), Places(to), new Triple(size));
-
-        static Triple Places(Window window) => new(new Index3(window.Start, window.StrideY, window.StrideZ));
-    }
+    public void Copy(AcceleratorStream stream, Window from, Window to, Index3 size) =>
+        copy(stream, checked((int)Box.OfSize(size).Count), new Strided(from), new Strided(to), new Triple(size));
 
     public override void Read(Window from, Index3 size, Span<double> values)
     {

@@ -3,7 +3,9 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Kernels.Gpu;
 
-/// <summary>A formula for one point, as a struct that is generated at run time and holds its ports and uniforms.</summary>
+/// <summary>
+/// A formula for one point, as a struct that is generated at run time and holds its ports and uniforms.
+/// </summary>
 internal interface IPointBody
 {
     /// <summary>Runs on the host.</summary>
@@ -16,15 +18,35 @@ internal interface IPointBody
 /// <summary>Three indices. Unlike <see cref="Index3"/> it is plain enough for ILGPU.</summary>
 internal readonly struct Triple(Index3 index)
 {
-    public readonly long X = index.X, Y = index.Y, Z = index.Z;
+    public readonly long X = index.X,
+        Y = index.Y,
+        Z = index.Z;
+}
+
+/// <summary>A <see cref="Window"/> as the device sees it.</summary>
+internal readonly struct Strided(Window window)
+{
+    public readonly ArrayView<double> Values = GpuDevice.ViewOf(window.Array);
+    public readonly long Start = window.Start;
+    public readonly long Y = window.StrideY;
+    public readonly long Z = window.StrideZ;
 }
 
 /// <summary>What a point needs besides its formula: where its block lies, and where terms and faults go.</summary>
-internal readonly struct Surroundings(Layout layout, ArrayView<long> totals, long totalWidth, ArrayView<long> fault, long stamp)
+internal readonly struct Surroundings(
+    Layout layout,
+    ArrayView<long> totals,
+    long totalWidth,
+    ArrayView<long> fault,
+    long stamp
+)
 {
-    public readonly Triple Block = new(layout.Block.Start), Whole = new(layout.Whole.Size);
-    public readonly ArrayView<long> Totals = totals, Fault = fault;
-    public readonly long TotalWidth = totalWidth, Stamp = stamp;
+    public readonly Triple Block = new(layout.Block.Start),
+        Whole = new(layout.Whole.Size);
+    public readonly ArrayView<long> Totals = totals,
+        Fault = fault;
+    public readonly long TotalWidth = totalWidth,
+        Stamp = stamp;
 }
 
 /// <summary>The code that ILGPU compiles for the device: the entry points, and what generated bodies call.</summary>
@@ -37,11 +59,11 @@ internal static class GpuKernels
         body.Run(start.X + thread % (int)size.X, start.Y + row % (int)size.Y, start.Z + row / (int)size.Y, around);
     }
 
-    /// <param name="from">The place of the first value, then the strides along y and z; as is <paramref name="to"/>.</param>
-    public static void Copy(Index1D thread, ArrayView<double> source, Triple from, ArrayView<double> target, Triple to, Triple size)
+    public static void Copy(Index1D thread, Strided from, Strided to, Triple size)
     {
-        int x = thread % (int)size.X, row = thread / (int)size.X, y = row % (int)size.Y, z = row / (int)size.Y;
-        target[to.X + x + y * to.Y + z * to.Z] = source[from.X + x + y * from.Y + z * from.Z];
+        (int x, int row) = (thread % (int)size.X, thread / (int)size.X);
+        (int y, int z) = (row % (int)size.Y, row / (int)size.Y);
+        to.Values[to.Start + x + y * to.Y + z * to.Z] = from.Values[from.Start + x + y * from.Y + z * from.Z];
     }
 
     public static double Read(ArrayView<double> port, long place) => port[place];
@@ -81,7 +103,10 @@ internal static class GpuKernels
         if ((Bits(value) & exponent) == exponent && Atomic.Min(ref around.Fault[0], around.Stamp) >= around.Stamp)
         {
             long plane = component * around.Whole.Z + around.Block.Z + z;
-            Atomic.Min(ref around.Fault[1], (plane * around.Whole.Y + around.Block.Y + y) * around.Whole.X + around.Block.X + x);
+            Atomic.Min(
+                ref around.Fault[1],
+                (plane * around.Whole.Y + around.Block.Y + y) * around.Whole.X + around.Block.X + x
+            );
         }
     }
 

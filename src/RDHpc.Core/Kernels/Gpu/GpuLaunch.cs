@@ -5,7 +5,8 @@ using RDHpc.Parallel;
 namespace RDHpc.Kernels.Gpu;
 
 /// <summary>Launches a generated body with one thread for each point of a box.</summary>
-internal sealed class GpuLaunch<T>(GpuDevice device, KernelCode code, Layout layout, IReadOnlyList<Binding> ports) : Launch
+internal sealed class GpuLaunch<T>(GpuDevice device, KernelCode code, Layout layout, IReadOnlyList<Binding> ports)
+    : Launch
     where T : struct, IPointBody
 {
     private readonly Action<AcceleratorStream, Index1D, T, Triple, Triple, Surroundings> kernel =
@@ -15,8 +16,9 @@ internal sealed class GpuLaunch<T>(GpuDevice device, KernelCode code, Layout lay
     private readonly long[] cells = new long[Math.Max(code.Formula.Terms.Count * ExactSum.Limbs, 1)];
 
     // The accelerator frees it when it is disposed of.
-    private readonly MemoryBuffer1D<long, Stride1D.Dense> sums =
-        device.Accelerator.Allocate1D<long>(Math.Max(code.Formula.Terms.Count * ExactSum.Limbs, 1));
+    private readonly MemoryBuffer1D<long, Stride1D.Dense> sums = device.Accelerator.Allocate1D<long>(
+        Math.Max(code.Formula.Terms.Count * ExactSum.Limbs, 1)
+    );
 
     private double[] values = [];
 
@@ -43,7 +45,14 @@ internal sealed class GpuLaunch<T>(GpuDevice device, KernelCode code, Layout lay
                 device.BytesMoved += used.Length * sizeof(long);
             }
 
-            kernel(device.Compute, (int)piece.Count, body, new Triple(piece.Start - layout.Block.Start), new Triple(piece.Size), around);
+            kernel(
+                device.Compute,
+                (int)piece.Count,
+                body,
+                new Triple(piece.Start - layout.Block.Start),
+                new Triple(piece.Size),
+                around
+            );
             if (totals is not null)
             {
                 device.Fetch(onDevice, used);

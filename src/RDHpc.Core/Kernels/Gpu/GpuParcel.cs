@@ -5,7 +5,9 @@ namespace RDHpc.Kernels.Gpu;
 /// <summary>A buffer on the device, and its twin in page-locked memory.</summary>
 internal sealed class GpuParcel(GpuDevice device, int length) : Parcel
 {
-    private readonly PageLockedArray1D<double> onHost = device.Accelerator.AllocatePageLocked1D<double>(Math.Max(length, 1));
+    private readonly PageLockedArray1D<double> onHost = device.Accelerator.AllocatePageLocked1D<double>(
+        Math.Max(length, 1)
+    );
 
     public DeviceArray OnDevice { get; } = device.Allocate(length);
 
@@ -18,7 +20,12 @@ internal sealed class GpuParcel(GpuDevice device, int length) : Parcel
         for (int i = 0, start = 0; i < parts.Count; start += (int)parts[i++].Box.Count)
         {
             var (component, box) = parts[i];
-            device.Copy(device.Transfer, field.WindowAt(component, box.Start), Window.Packed(OnDevice, start, box.Size), box.Size);
+            device.Copy(
+                device.Transfer,
+                field.WindowAt(component, box.Start),
+                Window.Packed(OnDevice, start, box.Size),
+                box.Size
+            );
         }
 
         Download(device.Transfer, length);
@@ -32,7 +39,12 @@ internal sealed class GpuParcel(GpuDevice device, int length) : Parcel
         for (int i = 0, start = 0; i < parts.Count; start += (int)parts[i++].Box.Count)
         {
             var (component, box) = parts[i];
-            device.Copy(device.Transfer, Window.Packed(OnDevice, start, box.Size), field.WindowAt(component, box.Start), box.Size);
+            device.Copy(
+                device.Transfer,
+                Window.Packed(OnDevice, start, box.Size),
+                field.WindowAt(component, box.Start),
+                box.Size
+            );
         }
 
         device.Transfer.Synchronize();

@@ -21,7 +21,8 @@ internal sealed class GpuWatch : Watch
     public Surroundings Surround(Layout layout, ArrayView<long> totals, int totalWidth) =>
         new(layout, totals, totalWidth, first.View, Stamp);
 
-    public override void Clear() => ((ArrayView<long>)first.View).CopyFromCPU(device.Compute, new ReadOnlySpan<long>([Nothing, Nothing]));
+    public override void Clear() =>
+        ((ArrayView<long>)first.View).CopyFromCPU(device.Compute, new ReadOnlySpan<long>([Nothing, Nothing]));
 
     public override void Dispose() => first.Dispose();
 

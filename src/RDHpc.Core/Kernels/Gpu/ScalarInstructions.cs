@@ -10,7 +10,12 @@ internal sealed class ScalarInstructions(ILGenerator il) : IInstructions
     public bool HasFusedMultiplyAdd => false;
 
     public Type TypeOf(Holding holding) =>
-        holding switch { Holding.Real => typeof(double), Holding.Integer => typeof(long), _ => typeof(bool) };
+        holding switch
+        {
+            Holding.Real => typeof(double),
+            Holding.Integer => typeof(long),
+            _ => typeof(bool),
+        };
 
     public void Constant(double value)
     {

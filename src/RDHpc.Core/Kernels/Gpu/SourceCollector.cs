@@ -12,7 +12,9 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Kernels.Gpu;
 
-/// <summary>A device that holds nothing and runs nothing, but keeps each kernel's PTX or OpenCL C. It needs no GPU.</summary>
+/// <summary>
+/// A device that holds nothing and runs nothing, but keeps each kernel's PTX or OpenCL C. It needs no GPU.
+/// </summary>
 /// <param name="kind">"cuda" or "opencl".</param>
 internal sealed class SourceCollector(string kind) : Device
 {
@@ -26,14 +28,25 @@ internal sealed class SourceCollector(string kind) : Device
     public IEnumerable<(string File, string Text)> Sources()
     {
         using Context context = GpuCatalog.CreateContext(emulated: true);
-        using Backend backend = kind == "cuda"
-            ? new PTXBackend(context, CudaArchitecture.SM_70, CudaInstructionSet.ISA_70, nvvmAPI: null!)
-            : new CLBackend(context, new CLCapabilityContext(false, true, true, true, false), CLDeviceVendor.Other, CLCVersion.CL20);
+        using Backend backend =
+            kind == "cuda"
+                ? new PTXBackend(context, CudaArchitecture.SM_70, CudaInstructionSet.ISA_70, nvvmAPI: null!)
+                : new CLBackend(
+                    context,
+                    new CLCapabilityContext(false, true, true, true, false),
+                    CLDeviceVendor.Other,
+                    CLCVersion.CL20
+                );
         foreach ((int number, MethodInfo method) in entryPoints.Distinct().Index())
         {
-            CompiledKernel kernel = backend.Compile(EntryPointDescription.FromImplicitlyGroupedKernel(method), KernelSpecialization.Empty);
+            CompiledKernel kernel = backend.Compile(
+                EntryPointDescription.FromImplicitlyGroupedKernel(method),
+                KernelSpecialization.Empty
+            );
             string name = $"{number:D2}-{method.Name.ToLowerInvariant()}";
-            yield return kernel is PTXCompiledKernel ptx ? ($"{name}.ptx", ptx.PTXAssembly) : ($"{name}.cl", ((CLCompiledKernel)kernel).Source);
+            yield return kernel is PTXCompiledKernel ptx
+                ? ($"{name}.ptx", ptx.PTXAssembly)
+                : ($"{name}.cl", ((CLCompiledKernel)kernel).Source);
         }
     }
 
@@ -49,22 +62,17 @@ internal sealed class SourceCollector(string kind) : Device
 
     public override Watch CreateWatch(Box whole) => new CpuWatch(whole);
 
-    public override void Copy(Window from, Window to, Index3 size)
-    {
-    }
+    public override void Copy(Window from, Window to, Index3 size) { }
 
     public override void Read(Window from, Index3 size, Span<double> values) => throw new NotSupportedException();
 
-    public override void Write(ReadOnlySpan<double> values, Window to, Index3 size) => throw new NotSupportedException();
+    public override void Write(ReadOnlySpan<double> values, Window to, Index3 size) =>
+        throw new NotSupportedException();
 
-    public override void Dispose()
-    {
-    }
+    public override void Dispose() { }
 
     private sealed class NoLaunch : Launch
     {
-        public override void Run(in Box box, ReadOnlySpan<double> uniforms, Watch watch, Totals? totals)
-        {
-        }
+        public override void Run(in Box box, ReadOnlySpan<double> uniforms, Watch watch, Totals? totals) { }
     }
 }

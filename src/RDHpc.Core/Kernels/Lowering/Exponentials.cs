@@ -8,7 +8,8 @@ namespace RDHpc.Kernels.Lowering;
 internal static class Exponentials
 {
     // log 2 in two parts. The first is short enough for its product with any exponent to be exact.
-    private const double Log2High = 0.6931471803691238, Log2Low = 1.9082149292705877e-10;
+    private const double Log2High = 0.6931471803691238,
+        Log2Low = 1.9082149292705877e-10;
     private const double Two52 = 1L << 52;
     private const double SmallestNormal = 2.2250738585072014e-308;
     private const int ExponentBias = 1023;
@@ -29,18 +30,28 @@ internal static class Exponentials
         Expr scaled = If(subnormal, x * Two52, x);
         Expr mantissa = Expr.Apply(Op.BitOr, Expr.Apply(Op.BitAnd, scaled, Expr.FromBits((1L << 52) - 1)), 1);
         Expr large = mantissa > Math.Sqrt(2);
-        Expr n = Expr.Apply(Op.BitOr, Expr.Apply(Op.ShiftRight, scaled, 52), Two52)
-            - If(subnormal, Two52 + ExponentBias + 52, Two52 + ExponentBias) + large;
+        Expr n =
+            Expr.Apply(Op.BitOr, Expr.Apply(Op.ShiftRight, scaled, 52), Two52)
+            - If(subnormal, Two52 + ExponentBias + 52, Two52 + ExponentBias)
+            + large;
         Expr f = If(large, 0.5 * mantissa, mantissa) - 1;
         Expr s = f / (2 + f);
         Expr tail = Square(s) * Taylor(Square(s), 10, k => 2.0 / (2 * k + 3));
         Expr result = n * Log2High + (f - (s * (f - tail) - n * Log2Low));
-        return If(x > 0, If(x < double.PositiveInfinity, result, x), If(Equal(x, 0), double.NegativeInfinity, double.NaN));
+        return If(
+            x > 0,
+            If(x < double.PositiveInfinity, result, x),
+            If(Equal(x, 0), double.NegativeInfinity, double.NaN)
+        );
     }
 
     public static Expr Power(Expr x, Expr exponent)
     {
-        if (exponent is { IsConstant: true, Value: var p } && double.IsInteger(2 * p) && Math.Abs(p) <= LargestProductPower)
+        if (
+            exponent is { IsConstant: true, Value: var p }
+            && double.IsInteger(2 * p)
+            && Math.Abs(p) <= LargestProductPower
+        )
         {
             Expr power = WholePower(x, (int)Math.Abs(p)) * (double.IsInteger(p) ? 1 : Sqrt(x));
             return p < 0 ? 1 / power : power;
@@ -61,8 +72,7 @@ internal static class Exponentials
 
     public static Expr Tanh(Expr x) => Odd(x, ExpMinusOne(2 * Abs(x)) / (ExpMinusOne(2 * Abs(x)) + 2));
 
-    public static Expr Asinh(Expr x) =>
-        Odd(x, LogOfLarge(Abs(x), Abs(x) + Square(x) / (1 + Sqrt(1 + Square(x)))));
+    public static Expr Asinh(Expr x) => Odd(x, LogOfLarge(Abs(x), Abs(x) + Square(x) / (1 + Sqrt(1 + Square(x)))));
 
     public static Expr Acosh(Expr x) => If(x < 1, double.NaN, LogOfLarge(x, x - 1 + Sqrt((x - 1) * (x + 1))));
 

@@ -11,6 +11,7 @@ internal static class SpecialFunctions
     private const int AsymptoticFrom = 10;
 
     // A Chebyshev fit of (1 + 2x) exp(x²) erfc(x) on 0 ≤ x ≤ 28, in powers of (x − 4)/(x + 4).
+    // csharpier-ignore
     private static readonly double[] ScaledErfc =
     [
         1.2329951186255526, -0.1396211168405629, 0.01537965210262074, 0.06809705425473732, -0.10103906603635213,
@@ -23,7 +24,15 @@ internal static class SpecialFunctions
 
     // B₂, B₄, …
     private static readonly double[] Bernoulli =
-        [1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66, -691.0 / 2730, 7.0 / 6];
+    [
+        1.0 / 6,
+        -1.0 / 30,
+        1.0 / 42,
+        -1.0 / 30,
+        5.0 / 66,
+        -691.0 / 2730,
+        7.0 / 6,
+    ];
 
     public static Expr Erf(Expr x) => If(Abs(x) < 0.5, ErfNearZero(x), Odd(x, 1 - Tail(Abs(x))));
 
@@ -37,11 +46,18 @@ internal static class SpecialFunctions
         Expr z = If(small, positive + AsymptoticFrom, positive);
         Expr series = Taylor(1 / Square(z), Bernoulli.Length, k => Bernoulli[k] / (2 * k + 2) / (2 * k + 1)) / z;
         Expr root = Exponentials.Exp(0.5 * (z - 0.5) * Exponentials.Log(z) - 0.5 * z + 0.5 * series);
-        Expr gamma = Math.Sqrt(2 * Math.PI) * root * root
+        Expr gamma =
+            Math.Sqrt(2 * Math.PI)
+            * root
+            * root
             / If(small, Product(Enumerable.Range(0, AsymptoticFrom).Select(k => positive + k)), 1);
         Expr sine = Trigonometry.Sin(Math.PI * (x - Nearest(x)));
         Expr reflected = If(IsOdd(Nearest(x)), -Math.PI, Math.PI) / (sine * gamma);
-        return If(Equal(Floor(x), x), If(x > 0, If(x < 16, Nearest(gamma), gamma), double.NaN), If(x < 0, reflected, gamma));
+        return If(
+            Equal(Floor(x), x),
+            If(x > 0, If(x < 16, Nearest(gamma), gamma), double.NaN),
+            If(x < 0, reflected, gamma)
+        );
     }
 
     /// <summary>The derivative of Stirling's series, and ψ(1 − x) − ψ(x) = π cot πx for negative x.</summary>
@@ -49,7 +65,9 @@ internal static class SpecialFunctions
     {
         Expr positive = If(x < 0, 1 - x, x);
         Expr z = positive + AsymptoticFrom;
-        Expr digamma = Exponentials.Log(z) - 0.5 / z
+        Expr digamma =
+            Exponentials.Log(z)
+            - 0.5 / z
             - Taylor(1 / Square(z), Bernoulli.Length, k => Bernoulli[k] / (2 * k + 2)) / Square(z)
             - Sum(Enumerable.Range(0, AsymptoticFrom).Select(k => 1 / (positive + k)));
         Expr angle = Math.PI * (x - Nearest(x));

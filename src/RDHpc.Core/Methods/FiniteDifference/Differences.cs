@@ -44,16 +44,24 @@ internal sealed class Differences(Model model, Grid grid)
         return If(grid.IsAt(side), ghost, Value(species, side, 1));
     }
 
-    private Expr Translate(Expr expression) => expression.Substitute(symbol => symbol switch
-    {
-        Coordinate coordinate => grid.Coordinate(coordinate.Axis),
-        Concentration species => Value(species),
-        Derivative derivative => Central(derivative),
-        RandomDraw draw => Philox.Draw(draw, grid.Ordinal, step: 0),
-        Reduction(var kind, var operand, var x, var y, var z) => new Reduction(
-            kind, Rare(operand), x is null ? x : Rare(x), y is null ? y : Rare(y), z is null ? z : Rare(z)),
-        _ => (Expr?)null,
-    });
+    private Expr Translate(Expr expression) =>
+        expression.Substitute(symbol =>
+            symbol switch
+            {
+                Coordinate coordinate => grid.Coordinate(coordinate.Axis),
+                Concentration species => Value(species),
+                Derivative derivative => Central(derivative),
+                RandomDraw draw => Philox.Draw(draw, grid.Ordinal, step: 0),
+                Reduction(var kind, var operand, var x, var y, var z) => new Reduction(
+                    kind,
+                    Rare(operand),
+                    x is null ? x : Rare(x),
+                    y is null ? y : Rare(y),
+                    z is null ? z : Rare(z)
+                ),
+                _ => (Expr?)null,
+            }
+        );
 
     private Expr Central(Derivative derivative)
     {

@@ -22,7 +22,10 @@ internal sealed class DiffusionSign
     {
         (this.block, this.remarks, allowed) = (block, remarks, problem.Model.Solver.AllowUnstable);
         cases = [.. problem.Terms.SelectMany(terms => terms.Diffusion.Distinct().Select(d => (terms.Species, d)))];
-        extremes = new Measurements(block, [.. cases.SelectMany(one => new[] { Most(-one.Diffusion), Most(one.Diffusion) })]);
+        extremes = new Measurements(
+            block,
+            [.. cases.SelectMany(one => new[] { Most(-one.Diffusion), Most(one.Diffusion) })]
+        );
 
         static Expr Most(Expr value) =>
             value.DependsOn(Dependence.Space) ? new Reduction(ReductionKind.Max, Finite(value)) : value;
@@ -47,11 +50,13 @@ internal sealed class DiffusionSign
     {
         var (depth, point) = block.Largest(Finite(-diffusion));
         string finding =
-            $"{species.LocationOf("diffusion")}: The diffusion of {species.Name} is negative ({Wording.Number(-depth)})" +
-            (diffusion.DependsOn(Dependence.Space) ? block.Grid.Describe(point) : "") +
-            $" when t = {Wording.Number(block.Scalars[Running.Time].Value)}.";
+            $"{species.LocationOf("diffusion")}: The diffusion of {species.Name} is negative ({Wording.Number(-depth)})"
+            + (diffusion.DependsOn(Dependence.Space) ? block.Grid.Describe(point) : "")
+            + $" when t = {Wording.Number(block.Scalars[Running.Time].Value)}.";
         string refusal = $"{finding} That is ill-posed: keep it at 0 or above, or set solver.allow_unstable = true.";
         remarks.Warn(
-            "negative diffusion", allowed ? finding : throw (beforeRun ? new InputException(refusal) : new RunException(refusal)));
+            "negative diffusion",
+            allowed ? finding : throw (beforeRun ? new InputException(refusal) : new RunException(refusal))
+        );
     }
 }

@@ -20,7 +20,10 @@ internal sealed class Discretisation
         var differences = new Differences(model, grid);
         pins = [.. model.Species.Select(species => Pins(differences, species))];
         Terms = [.. model.Species.Select(species => TermsOf(differences, species))];
-        Equations = new RateEquations([.. Terms.Select(terms => If(terms.IsPinned, 0, terms.Transport + terms.Local))], Constrain);
+        Equations = new RateEquations(
+            [.. Terms.Select(terms => If(terms.IsPinned, 0, terms.Transport + terms.Local))],
+            Constrain
+        );
         Initial = Constrain([.. model.Species.Select(species => differences.Rare(species.Initial))], 0);
         Observables = [.. model.Observables.Select(observable => differences.Rare(observable.Value))];
         Reach = Stencils.Reach([.. Terms.SelectMany(terms => terms.All), .. Initial, .. Observables]);
@@ -45,12 +48,12 @@ internal sealed class Discretisation
 
     /// <summary>Nodes on a wall with a given value are set, not integrated. In a corner the first side wins.</summary>
     private static Pin[] Pins(Differences differences, Species species) =>
-    [
-        .. from side in differences.Grid.Walls
-           let boundary = species.Boundaries[side.Index]
-           where differences.Grid[side.Axis].HasWallNodes && boundary.Kind == BoundaryKind.Value
-           select new Pin(differences.Grid.IsAt(side), differences.Coefficient(differences[side].At(boundary.Data))),
-    ];
+        [
+            .. from side in differences.Grid.Walls
+            let boundary = species.Boundaries[side.Index]
+            where differences.Grid[side.Axis].HasWallNodes && boundary.Kind == BoundaryKind.Value
+            select new Pin(differences.Grid.IsAt(side), differences.Coefficient(differences[side].At(boundary.Data))),
+        ];
 
     private SpeciesTerms TermsOf(Differences differences, Species species)
     {
@@ -62,7 +65,8 @@ internal sealed class Discretisation
             Any(pins[species.Index].Select(pin => pin.Where)),
             [.. species.Diffusion.Select(differences.Coefficient)],
             [.. species.Velocity.Select(differences.Coefficient)],
-            [.. Grid.Axes.Select(axis => differences.Coefficient(transport.EffectiveVelocity(axis)))]);
+            [.. Grid.Axes.Select(axis => differences.Coefficient(transport.EffectiveVelocity(axis)))]
+        );
     }
 
     /// <summary>Twice, since a wall's value may depend on a species that is itself given there.</summary>
@@ -71,14 +75,22 @@ internal sealed class Discretisation
         return Apply(Apply(values));
 
         Expr[] Apply(IReadOnlyList<Expr> known) =>
-        [
-            .. values.Select((value, k) => pins[k].Reverse().Aggregate(value, (rest, pin) => If(
-                pin.Where,
-                pin.Value.Substitute(symbol => symbol is Element element && element.Port == State
-                    ? known[element.Component]
-                    : symbol == Running.Time ? time : null),
-                rest))),
-        ];
+            [
+                .. values.Select(
+                    (value, k) =>
+                        pins[k]
+                            .Reverse()
+                            .Aggregate(value, (rest, pin) => If(
+                                    pin.Where,
+                                    pin.Value.Substitute(symbol =>
+                                        symbol is Element element && element.Port == State ? known[element.Component]
+                                        : symbol == Running.Time ? time
+                                        : null
+                                    ),
+                                    rest
+                                ))
+                ),
+            ];
     }
 
     private sealed record Pin(Expr Where, Expr Value);
@@ -89,7 +101,14 @@ internal sealed class Discretisation
 /// <param name="IsPinned">True where the value is prescribed.</param>
 /// <param name="EffectiveVelocity">The velocity, less the slope of D where that is a term of its own.</param>
 internal sealed record SpeciesTerms(
-    Species Species, Expr Transport, Expr Local, Expr IsPinned, Expr[] Diffusion, Expr[] Velocity, Expr[] EffectiveVelocity)
+    Species Species,
+    Expr Transport,
+    Expr Local,
+    Expr IsPinned,
+    Expr[] Diffusion,
+    Expr[] Velocity,
+    Expr[] EffectiveVelocity
+)
 {
     public IEnumerable<Expr> All => [Transport, Local, .. Diffusion, .. Velocity, .. EffectiveVelocity];
 }

@@ -29,12 +29,15 @@ internal sealed class ExplicitSolver : ISolver
         block = plan.CreateBlock(ranks, device);
         stepper = plan.CreateStepper(block);
         guard = new StepGuard(plan.Problem, block, plan.Scheme, remarks);
-        initialise = new Sweep(block, new Formula
-        {
-            Assignments = Formula.Assign(RateEquations.State, plan.Problem.Initial),
-            Watched = RateEquations.State,
-            Rare = true,
-        });
+        initialise = new Sweep(
+            block,
+            new Formula
+            {
+                Assignments = Formula.Assign(RateEquations.State, plan.Problem.Initial),
+                Watched = RateEquations.State,
+                Rare = true,
+            }
+        );
         observables = new Measurements(block, plan.Problem.Observables);
         time = block.Scalars[Running.Time];
         Fields = [.. model.Species.Select(one => block.Array($"fields/{one.Name}", RateEquations.State[one.Index]))];
@@ -70,8 +73,9 @@ internal sealed class ExplicitSolver : ISolver
         {
             Species species = model.Species[fault.Component];
             throw new RunException(
-                $"{species.LocationOf("initial")}: {species.Name} is NaN or infinite at t = 0{Place(fault.Point)}. " +
-                "Make its initial and wall values finite there.");
+                $"{species.LocationOf("initial")}: {species.Name} is NaN or infinite at t = 0{Place(fault.Point)}. "
+                    + "Make its initial and wall values finite there."
+            );
         }
 
         // The extremes of the parameters need not be the worst case.
@@ -91,17 +95,21 @@ internal sealed class ExplicitSolver : ISolver
         mostSteps = Math.Max(mostSteps, stepper.Stride);
         try
         {
-            Progress progress = guard.Moves ? AdvanceGuarded(target, mostSteps, holdBack) : stepper.Advance(target, mostSteps, holdBack);
+            Progress progress = guard.Moves
+                ? AdvanceGuarded(target, mostSteps, holdBack)
+                : stepper.Advance(target, mostSteps, holdBack);
             RequireFinite();
             return progress;
         }
         catch (StalledException stall)
         {
-            var (species, (_, point)) = model.Species.Zip(stall.Trouble.Select(block.Largest))
+            var (species, (_, point)) = model
+                .Species.Zip(stall.Trouble.Select(block.Largest))
                 .MaxBy(found => OrderedBits.From(found.Second.Value));
             throw new RunException(
-                $"{species.Name} is about to become NaN or infinite at t = {Wording.Number(Time)}{Place(point)}: no " +
-                "step is short enough to go on. Look for a term that grows without bound or leaves its domain there.");
+                $"{species.Name} is about to become NaN or infinite at t = {Wording.Number(Time)}{Place(point)}: no "
+                    + "step is short enough to go on. Look for a term that grows without bound or leaves its domain there."
+            );
         }
     }
 
@@ -118,7 +126,9 @@ internal sealed class ExplicitSolver : ISolver
     public void Report(IDictionary<string, double> counts) => stepper.Report(counts);
 
     public IBatch? CreateBatch() =>
-        stepper is FixedStepper && !guard.Moves && LaneBatch.Suits(plan, block) ? new LaneBatch(plan, block, firstStep) : null;
+        stepper is FixedStepper && !guard.Moves && LaneBatch.Suits(plan, block)
+            ? new LaneBatch(plan, block, firstStep)
+            : null;
 
     public void Dispose() => block.Dispose();
 
@@ -143,8 +153,7 @@ internal sealed class ExplicitSolver : ISolver
             {
                 Revise();
             }
-        }
-        while (progress == Progress.Paused && mostSteps > 0);
+        } while (progress == Progress.Paused && mostSteps > 0);
         return progress;
     }
 
@@ -153,7 +162,9 @@ internal sealed class ExplicitSolver : ISolver
         RequireFinite();
         double step = guard.Revise(Time, (stepper as FixedStepper)?.Length ?? 0);
         (stepper as FixedStepper)?.Length =
-            Time + step > Time ? step : throw new StalledException([.. plan.Problem.Equations.Rates.Select(Formulas.Abs)]);
+            Time + step > Time
+                ? step
+                : throw new StalledException([.. plan.Problem.Equations.Rates.Select(Formulas.Abs)]);
     }
 
     private void RequireFinite()
@@ -162,9 +173,10 @@ internal sealed class ExplicitSolver : ISolver
         if (stepper is FixedStepper && block.Workspace.Watch.First(block.Ranks) is { } fault)
         {
             throw new RunException(
-                $"{model.Species[fault.Component].Name} became NaN or infinite at t = {Wording.Number(fault.Time, 10)}" +
-                $"{Place(fault.Point)}. Try a shorter time.step, and look for a term that grows without bound or " +
-                "leaves its domain there.");
+                $"{model.Species[fault.Component].Name} became NaN or infinite at t = {Wording.Number(fault.Time, 10)}"
+                    + $"{Place(fault.Point)}. Try a shorter time.step, and look for a term that grows without bound or "
+                    + "leaves its domain there."
+            );
         }
     }
 

@@ -38,7 +38,9 @@ internal sealed class LaneBatch : IBatch
     public long Steps => stepper.Steps;
 
     public static bool Suits(ExplicitPlan plan, GridBlock block) =>
-        block.Workspace.Device is CpuDevice && block.Ranks.Size == 1 && plan.Unknowns <= MostUnknowns
+        block.Workspace.Device is CpuDevice
+        && block.Ranks.Size == 1
+        && plan.Unknowns <= MostUnknowns
         && !plan.Problem.Equations.Rates.Symbols<Reduction>().Any();
 
     public void Adopt(int lane)

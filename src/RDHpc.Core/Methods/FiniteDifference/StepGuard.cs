@@ -12,8 +12,11 @@ internal sealed class StepGuard
     /// <summary>The steps between two checks of a limit that moves.</summary>
     public const int Interval = 64;
 
-    private const double Slack = 1 + 1e-9, LargestPeclet = 2;
-    private const int TimeSamples = 32, StepsPerOutput = 100, StepsPerRun = 1000;
+    private const double Slack = 1 + 1e-9,
+        LargestPeclet = 2;
+    private const int TimeSamples = 32,
+        StepsPerOutput = 100,
+        StepsPerRun = 1000;
 
     private readonly Model model;
     private readonly GridBlock block;
@@ -31,7 +34,8 @@ internal sealed class StepGuard
     {
         (model, this.block, this.scheme, this.remarks) = (problem.Model, block, scheme, remarks);
         diffusionSign = new DiffusionSign(problem, block, remarks);
-        measures = scheme.Region is null ? [Measure.Peclet]
+        measures = scheme.Region is null
+            ? [Measure.Peclet]
             : [.. Enum.GetValues<Measure>().Where(measure => model.Time.Step is null || measure <= Measure.OwnRows)];
         var stiffness = new Stiffness(problem);
         Dictionary<Measure, Expr> formulas = measures.ToDictionary(measure => measure, stiffness.Of);
@@ -39,10 +43,13 @@ internal sealed class StepGuard
         limits = scheme.Region is null ? null : new StepLimits(scheme.Region, rates);
 
         // A given step is watched for transport that speeds up; one that was chosen follows the reactions too.
-        dependence = DependenceOf(model.Time.Step is null && limits is not null
-            ? formulas.Values
-            : problem.Terms.SelectMany(terms => terms.Diffusion.Concat(terms.Velocity)));
-        VariesInTime = formulas.Any(pair => pair.Key <= Measure.Antidiffusion && pair.Value.DependsOn(Dependence.Time))
+        dependence = DependenceOf(
+            model.Time.Step is null && limits is not null
+                ? formulas.Values
+                : problem.Terms.SelectMany(terms => terms.Diffusion.Concat(terms.Velocity))
+        );
+        VariesInTime =
+            formulas.Any(pair => pair.Key <= Measure.Antidiffusion && pair.Value.DependsOn(Dependence.Time))
             || dependence.HasFlag(Dependence.Time);
         isDriven = problem.Equations.Constrain(problem.Equations.Rates, Running.Time).AllSymbols<Running>().Any();
         Forget();
@@ -85,17 +92,25 @@ internal sealed class StepGuard
 
         if (step > limits.Stable * Slack)
         {
-            string finding = $"{model.Time.Source["step"]!.Location}: time.step = {Wording.Number(step)} is above the " +
-                $"stability limit of {scheme.Name} for this model and grid, {Wording.Number(limits.Stable)}.";
-            remarks.Warn("unstable", model.Solver.AllowUnstable ? finding : throw new InputException(
-                $"{finding} Use a shorter step, leave time.step out, or set solver.allow_unstable = true."));
+            string finding =
+                $"{model.Time.Source["step"]!.Location}: time.step = {Wording.Number(step)} is above the "
+                + $"stability limit of {scheme.Name} for this model and grid, {Wording.Number(limits.Stable)}.";
+            remarks.Warn(
+                "unstable",
+                model.Solver.AllowUnstable
+                    ? finding
+                    : throw new InputException(
+                        $"{finding} Use a shorter step, leave time.step out, or set solver.allow_unstable = true."
+                    )
+            );
         }
         else if (step > limits.Doubtful * Slack)
         {
             remarks.Warn(
                 "unstable",
-                $"With its reactions and walls at the start, this model may be unstable above a step of " +
-                $"{Wording.Number(limits.Doubtful)}. Check the result with a shorter time.step.");
+                $"With its reactions and walls at the start, this model may be unstable above a step of "
+                    + $"{Wording.Number(limits.Doubtful)}. Check the result with a shorter time.step."
+            );
         }
 
         return step;
@@ -118,8 +133,9 @@ internal sealed class StepGuard
         {
             remarks.Warn(
                 "unstable",
-                $"At t = {Wording.Number(time)} the stability limit has fallen to {Wording.Number(limits.Stable)}, " +
-                "below time.step. Use a shorter step, or leave it out.");
+                $"At t = {Wording.Number(time)} the stability limit has fallen to {Wording.Number(limits.Stable)}, "
+                    + "below time.step. Use a shorter step, or leave it out."
+            );
         }
 
         return step;
@@ -127,14 +143,29 @@ internal sealed class StepGuard
 
     public IEnumerable<Fact> Facts(double step)
     {
-        yield return new Fact("step", limits is null
-            ? $"adaptive, to a tolerance of {Wording.Number(model.Time.Tolerance)}" +
-              (double.IsFinite(step) ? $", at most {Wording.Number(step)}" : "")
-            : Wording.Number(step) + (model.Time.Step is not null ? "" : Moves ? " (chosen; revised as the run goes)" : " (chosen)"));
+        yield return new Fact(
+            "step",
+            limits is null
+                ? $"adaptive, to a tolerance of {Wording.Number(model.Time.Tolerance)}"
+                    + (double.IsFinite(step) ? $", at most {Wording.Number(step)}" : "")
+                : Wording.Number(step)
+                    + (
+                        model.Time.Step is not null ? ""
+                        : Moves ? " (chosen; revised as the run goes)"
+                        : " (chosen)"
+                    )
+        );
         if (limits is not null && double.IsFinite(limits.Stable))
         {
-            yield return new Fact("step limit", $"{Wording.Number(limits.Stable)} for stability" +
-                (scheme.Order == 1 && rates[Measure.Peclet] <= LargestPeclet ? $", {Wording.Number(limits.Positive)} for positivity" : ""));
+            yield return new Fact(
+                "step limit",
+                $"{Wording.Number(limits.Stable)} for stability"
+                    + (
+                        scheme.Order == 1 && rates[Measure.Peclet] <= LargestPeclet
+                            ? $", {Wording.Number(limits.Positive)} for positivity"
+                            : ""
+                    )
+            );
         }
 
         if (rates[Measure.Peclet] > 0)
@@ -144,8 +175,10 @@ internal sealed class StepGuard
     }
 
     /// <summary>Tests for walls do not count as state.</summary>
-    private static Dependence DependenceOf(IEnumerable<Expr> formulas) => formulas.Symbols<Symbol>()
-        .Aggregate(Dependence.None, (all, symbol) => symbol is OnPlane ? all : all | symbol.Dependence);
+    private static Dependence DependenceOf(IEnumerable<Expr> formulas) =>
+        formulas
+            .Symbols<Symbol>()
+            .Aggregate(Dependence.None, (all, symbol) => symbol is OnPlane ? all : all | symbol.Dependence);
 
     private void TakeIn()
     {
@@ -159,7 +192,8 @@ internal sealed class StepGuard
     /// <summary>Where the equations give no time scale, or follow the clock, the output's interval gives one.</summary>
     private double Automatic(StepLimits found)
     {
-        double scale = (model.Output.ObserveEvery ?? model.Output.Every) / StepsPerOutput
+        double scale =
+            (model.Output.ObserveEvery ?? model.Output.Every) / StepsPerOutput
             ?? (model.Time.End > 0 ? model.Time.End / StepsPerRun : 1);
         double step = isDriven || !double.IsFinite(found.Safe) ? Math.Min(found.Safe, scale) : found.Safe;
 
@@ -177,8 +211,10 @@ internal sealed class StepGuard
         {
             remarks.Warn(
                 "drift",
-                $"The cell Péclet number is {Peclet()}. Above {LargestPeclet}, central differences of drift oscillate" +
-                (scheme.Order == 1 ? ", and euler may amplify them" : "") + ". Refine the grid, or set solver.advection = \"upwind\".");
+                $"The cell Péclet number is {Peclet()}. Above {LargestPeclet}, central differences of drift oscillate"
+                    + (scheme.Order == 1 ? ", and euler may amplify them" : "")
+                    + ". Refine the grid, or set solver.advection = \"upwind\"."
+            );
         }
     }
 }

@@ -7,21 +7,29 @@ internal sealed class StepLimits(StabilityRegion region, IReadOnlyDictionary<Mea
 {
     private const double Margin = 0.9;
 
-    /// <summary>Von Neumann's conditions with frozen coefficients. Euler's also keep the Courant number within 1.</summary>
-    public double Stable => Math.Min(
-        region.Real / rates[Measure.Damping],
-        region.Imaginary > 0
-            ? region.Imaginary / rates[Measure.Oscillation]
-            : 1 / Math.Max(rates[Measure.Oscillation], rates[Measure.Antidiffusion] / 2));
+    /// <summary>
+    /// Von Neumann's conditions with frozen coefficients. Euler's also keep the Courant number within 1.
+    /// </summary>
+    public double Stable =>
+        Math.Min(
+            region.Real / rates[Measure.Damping],
+            region.Imaginary > 0
+                ? region.Imaginary / rates[Measure.Oscillation]
+                : 1 / Math.Max(rates[Measure.Oscillation], rates[Measure.Antidiffusion] / 2)
+        );
 
     /// <summary>Past this, the reactions at the present state may make a step unstable.</summary>
     public double Doubtful => region.Real / Math.Max(rates[Measure.OwnRows], 0);
 
-    /// <summary>Up to this, Euler's update weights all old values positively, if the cell Péclet number is within 2.</summary>
+    /// <summary>
+    /// Up to this, Euler's update weights all old values positively, if the cell Péclet number is within 2.
+    /// </summary>
     public double Positive => 1 / rates[Measure.Outflow];
 
     /// <summary>A step that is safely stable, and short enough for the reactions.</summary>
-    public double Safe => Math.Min(
-        Margin * Math.Min(Stable, region.Real / (rates[Measure.AllRows] + rates[Measure.Oscillation])),
-        region.Accurate / rates[Measure.Reactions]);
+    public double Safe =>
+        Math.Min(
+            Margin * Math.Min(Stable, region.Real / (rates[Measure.AllRows] + rates[Measure.Oscillation])),
+            region.Accurate / rates[Measure.Reactions]
+        );
 }

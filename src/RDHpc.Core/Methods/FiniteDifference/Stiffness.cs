@@ -13,7 +13,9 @@ internal enum Measure
     /// <summary>|v| h / D.</summary>
     Peclet,
 
-    /// <summary>The decay of the shortest wave with frozen coefficients: Σ 4D/h², upwind drift and linear loss.</summary>
+    /// <summary>
+    /// The decay of the shortest wave with frozen coefficients: Σ 4D/h², upwind drift and linear loss.
+    /// </summary>
     Damping,
 
     /// <summary>What a point loses by itself: Σ 2D/h², upwind drift and linear loss.</summary>
@@ -35,7 +37,9 @@ internal enum Measure
     Reactions,
 }
 
-/// <summary>Writes each <see cref="Measure"/> as a formula, from the coefficients and the Jacobian of the rates.</summary>
+/// <summary>
+/// Writes each <see cref="Measure"/> as a formula, from the coefficients and the Jacobian of the rates.
+/// </summary>
 internal sealed class Stiffness(Discretisation problem)
 {
     private Grid Grid => problem.Grid;
@@ -44,15 +48,20 @@ internal sealed class Stiffness(Discretisation problem)
     public Expr Of(Measure measure) =>
         Largest(problem.Terms.Select(terms => Of(measure, terms)).Select(value => If(IsFinite(value), value, 0)));
 
-    private static Expr RowSum(Expr rate, Func<Element, bool> counts) => Sum(
-        rate.Symbols<Element>().Where(element => element.Port == State && counts(element))
-            .Select(element => Abs(rate.Partial(element))));
+    private static Expr RowSum(Expr rate, Func<Element, bool> counts) =>
+        Sum(
+            rate.Symbols<Element>()
+                .Where(element => element.Port == State && counts(element))
+                .Select(element => Abs(rate.Partial(element)))
+        );
 
     /// <summary>The loss rate that does not rest on the present state, which may soon pass.</summary>
     private static Expr LinearLoss(SpeciesTerms terms)
     {
         Expr loss = -terms.Local.Partial(State[terms.Species.Index]);
-        Expr atZero = loss.Substitute(symbol => symbol.Dependence.HasFlag(Dependence.State) && symbol is not OnPlane ? Expr.Zero : null);
+        Expr atZero = loss.Substitute(symbol =>
+            symbol.Dependence.HasFlag(Dependence.State) && symbol is not OnPlane ? Expr.Zero : null
+        );
         return If(Min(loss, atZero) > 0, Min(loss, atZero), 0);
     }
 
@@ -62,17 +71,29 @@ internal sealed class Stiffness(Discretisation problem)
         Expr rate = terms.Transport + terms.Local;
         bool central = problem.Advection == Advection.Central;
         Expr crossing = Sum(Axes(terms).Select(axis => Abs(terms.Velocity[axis]) * (1 / Grid.Spacing(axis))));
-        Expr exchange = (central ? 0 : crossing) + Sum(Axes(terms).Select(
-            axis => terms.Diffusion[axis] * (2 / (Grid.Spacing(axis) * Grid.Spacing(axis)))));
+        Expr exchange =
+            (central ? 0 : crossing)
+            + Sum(Axes(terms).Select(axis => terms.Diffusion[axis] * (2 / (Grid.Spacing(axis) * Grid.Spacing(axis)))));
         return measure switch
         {
             Measure.Peclet => Largest(Axes(terms).Select(axis => Peclet(terms, axis, central))),
             Measure.Damping => Max(2 * exchange + LinearLoss(terms), Free(-terms.Transport.Partial(own))),
-            Measure.Outflow => Max(exchange + LinearLoss(terms), Free(LinearLoss(terms) - terms.Transport.Partial(own))),
+            Measure.Outflow => Max(
+                exchange + LinearLoss(terms),
+                Free(LinearLoss(terms) - terms.Transport.Partial(own))
+            ),
             Measure.Oscillation => central ? crossing : 0,
-            Measure.Antidiffusion => !central ? 0 : Sum(Axes(terms).Select(
-                axis => If(terms.Diffusion[axis] > 0, Square(terms.Velocity[axis]) / terms.Diffusion[axis], 0))),
-            Measure.OwnRows => Free(RowSum(rate, other => other.Component == own.Component && other != own) - rate.Partial(own)),
+            Measure.Antidiffusion => !central
+                ? 0
+                : Sum(
+                    Axes(terms)
+                        .Select(axis =>
+                            If(terms.Diffusion[axis] > 0, Square(terms.Velocity[axis]) / terms.Diffusion[axis], 0)
+                        )
+                ),
+            Measure.OwnRows => Free(
+                RowSum(rate, other => other.Component == own.Component && other != own) - rate.Partial(own)
+            ),
             Measure.AllRows => Free(RowSum(rate, _ => true)),
             _ => Free(RowSum(terms.Local, other => other.Offset == default)),
         };
@@ -80,12 +101,18 @@ internal sealed class Stiffness(Discretisation problem)
         Expr Free(Expr value) => If(terms.IsPinned, 0, value);
     }
 
-    private Expr Peclet(SpeciesTerms terms, int axis, bool central) => Min(
-        Abs(terms.EffectiveVelocity[axis] - (central ? 0 : terms.Velocity[axis])) * Grid.Spacing(axis)
-            / Max(terms.Diffusion[axis], 1e-300),
-        1e300);
+    private Expr Peclet(SpeciesTerms terms, int axis, bool central) =>
+        Min(
+            Abs(terms.EffectiveVelocity[axis] - (central ? 0 : terms.Velocity[axis]))
+                * Grid.Spacing(axis)
+                / Max(terms.Diffusion[axis], 1e-300),
+            1e300
+        );
 
     /// <summary>Along an axis of one cell nothing moves, unless a wall draws on it.</summary>
-    private IEnumerable<int> Axes(SpeciesTerms terms) => Grid.Axes.Where(axis => Grid[axis].Points > 1
-        || Side.Of(axis).Any(side => terms.Species.Boundaries[side.Index].Kind == BoundaryKind.Value));
+    private IEnumerable<int> Axes(SpeciesTerms terms) =>
+        Grid.Axes.Where(axis =>
+            Grid[axis].Points > 1
+            || Side.Of(axis).Any(side => terms.Species.Boundaries[side.Index].Kind == BoundaryKind.Value)
+        );
 }

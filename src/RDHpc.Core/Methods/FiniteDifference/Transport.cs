@@ -25,9 +25,10 @@ internal sealed class Transport(Differences differences, Species species, Advect
     public Expr Rate => Diffusion() + Sum(Grid.Axes.Select(axis => Balance(axis, DriftInflow, DriftThroughWall)));
 
     /// <summary>The drift that a point feels along an axis, the part that comes from the slope of D included.</summary>
-    public Expr EffectiveVelocity(int axis) => species.Form == DiffusionForm.Expanded
-        ? species.Velocity[axis] - Wall.Gradient(species, species.Diffusion[axis], axis)
-        : species.Velocity[axis];
+    public Expr EffectiveVelocity(int axis) =>
+        species.Form == DiffusionForm.Expanded
+            ? species.Velocity[axis] - Wall.Gradient(species, species.Diffusion[axis], axis)
+            : species.Velocity[axis];
 
     private bool IsUniform(int axis) => !species.Diffusion[axis].DependsOn(Dependence.Space);
 
@@ -40,27 +41,42 @@ internal sealed class Transport(Differences differences, Species species, Advect
     private Expr Diffusion()
     {
         ILookup<bool, int> hasFaceValues = Grid.Axes.ToLookup(axis => IsConservative(axis) && !IsUniform(axis));
-        Expr pointwise = Sum(hasFaceValues[false]
-            .GroupBy(axis => species.Diffusion[axis] * (1 / (Grid.Spacing(axis) * Grid.Spacing(axis))))
-            .Select(axes => differences.Coefficient(axes.Key) * SecondDifferences([.. axes])));
-        Expr gradients = Sum(Grid.Axes.Where(_ => species.Form == DiffusionForm.Expanded).Select(
-            axis => Wall.Gradient(species, species.Diffusion[axis], axis) * new Derivative(Symbol, axis, 1)));
-        return pointwise + differences.Coefficient(gradients) + Sum(hasFaceValues[true].Select(axis => Balance(
-            axis, DiffusiveInflow, side => TakesFluxDirectly(side) ? 0 : differences[side].DiffusiveInflow(species))));
+
+        // Axes of equal D/h² share one product.
+        Expr pointwise = Sum(hasFaceValues[false].GroupBy(Stiffness).Select(SecondDifferences));
+        Expr gradients = species.Form == DiffusionForm.Expanded ? Sum(Grid.Axes.Select(GradientTerm)) : 0;
+        Expr fluxes = Sum(hasFaceValues[true].Select(axis => Balance(axis, DiffusiveInflow, ThroughWall)));
+        return pointwise + differences.Coefficient(gradients) + fluxes;
+
+        Expr Stiffness(int axis) => species.Diffusion[axis] * (1 / (Grid.Spacing(axis) * Grid.Spacing(axis)));
+
+        Expr GradientTerm(int axis) =>
+            Wall.Gradient(species, species.Diffusion[axis], axis) * new Derivative(Symbol, axis, 1);
+
+        Expr ThroughWall(Side side) => TakesFluxDirectly(side) ? 0 : differences[side].DiffusiveInflow(species);
     }
 
-    /// <summary>Axes of equal D/h² share one product. Pairs are added first, so that a constant field stays so.</summary>
-    private Expr SecondDifferences(int[] axes) =>
-        Sum(axes.Select(axis => Sum(Side.Of(axis).Select(
-            side => differences.Neighbour(Symbol, side, wall => TakesFluxDirectly(side) ? 0 : wall.Slope(Symbol))))))
-        - 2 * axes.Length * Value(Symbol);
+    /// <summary>Opposite neighbours are added first, so that a constant field stays so.</summary>
+    private Expr SecondDifferences(IGrouping<Expr, int> axes)
+    {
+        Expr around = Sum(axes.Select(axis => Sum(Side.Of(axis).Select(Neighbour))));
+        return differences.Coefficient(axes.Key) * (around - 2 * axes.Count() * Value(Symbol));
+
+        Expr Neighbour(Side side) =>
+            differences.Neighbour(Symbol, side, wall => TakesFluxDirectly(side) ? 0 : wall.Slope(Symbol));
+    }
 
     /// <param name="throughFace">The inflow from a neighbour, over the spacing.</param>
     /// <param name="throughWall">The inflow through a wall, as an expression of the model.</param>
-    private Expr Balance(int axis, Func<Side, Expr> throughFace, Func<Side, Expr> throughWall) =>
-        If(Grid.IsWallNode(axis), 2, 1) * Sum(Side.Of(axis).Select(side => Grid.Periodic[axis]
-            ? throughFace(side)
-            : If(Grid.IsAt(side), differences.Coefficient(throughWall(side) * (1 / Grid.Spacing(axis))), throughFace(side))));
+    private Expr Balance(int axis, Func<Side, Expr> throughFace, Func<Side, Expr> throughWall)
+    {
+        return If(Grid.IsWallNode(axis), 2, 1) * Sum(Side.Of(axis).Select(Inflow));
+
+        Expr Inflow(Side side) =>
+            Grid.Periodic[axis] ? throughFace(side) : If(Grid.IsAt(side), FromWall(side), throughFace(side));
+
+        Expr FromWall(Side side) => differences.Coefficient(throughWall(side) * (1 / Grid.Spacing(axis)));
+    }
 
     private Expr DiffusiveInflow(Side side)
     {
@@ -76,9 +92,10 @@ internal sealed class Transport(Differences differences, Species species, Advect
     {
         (Expr here, Expr there) = AcrossFace(species.Velocity[side.Axis], side);
         (Expr own, Expr other) = (Value(Symbol), Value(Symbol, side, 1));
-        Expr twiceFlux = advection == Advection.Upwind
-            ? (here + there) * If(side.Outward * (here + there) > 0, own, other)
-            : here * own + there * other;
+        Expr twiceFlux =
+            advection == Advection.Upwind
+                ? (here + there) * If(side.Outward * (here + there) > 0, own, other)
+                : here * own + there * other;
         return twiceFlux * (-side.Outward * 0.5 / Grid.Spacing(side.Axis));
     }
 
@@ -101,9 +118,13 @@ internal sealed class Transport(Differences differences, Species species, Advect
     {
         return (Beside(side), Beside(side with { IsMax = !side.IsMax }).Shift(side.Axis, side.Outward));
 
-        Expr Beside(Side face) => differences.Coefficient(coefficient.Substitute(
-            symbol => symbol is Derivative(var of, var axis, 1) && axis == face.Axis
-                ? (Value(of, face, 1) - Value(of)) * (face.Outward / Grid.Spacing(axis))
-                : null));
+        Expr Beside(Side face) =>
+            differences.Coefficient(
+                coefficient.Substitute(symbol =>
+                    symbol is Derivative(var of, var axis, 1) && axis == face.Axis
+                        ? (Value(of, face, 1) - Value(of)) * (face.Outward / Grid.Spacing(axis))
+                        : null
+                )
+            );
     }
 }

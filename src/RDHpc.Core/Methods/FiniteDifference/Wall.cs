@@ -30,7 +30,12 @@ internal sealed class Wall
         slopes = [.. residuals.Select(_ => Expr.Zero)];
         for (int turn = 0; turn < 2; turn++)
         {
-            slopes = [.. residuals.Select((residual, k) => turn > 0 && IsSimple(residual, k) ? slopes[k] : Improve(residual, k))];
+            slopes =
+            [
+                .. residuals.Select(
+                    (residual, k) => turn > 0 && IsSimple(residual, k) ? slopes[k] : Improve(residual, k)
+                ),
+            ];
         }
     }
 
@@ -59,9 +64,13 @@ internal sealed class Wall
         residual.Symbols<Unknown>().All(unknown => unknown.Species == species)
         && !residual.Partial(new Unknown(species)).Symbols<Unknown>().Any();
 
-    private Expr Inflow(Species species) => side.Outward * (species.Form == DiffusionForm.Ito
-        ? Gradient(species, species.Diffusion[side.Axis] * species.Symbol, side.Axis)
-        : species.Diffusion[side.Axis] * new Derivative(species.Symbol, side.Axis, 1));
+    private Expr Inflow(Species species) =>
+        side.Outward
+        * (
+            species.Form == DiffusionForm.Ito
+                ? Gradient(species, species.Diffusion[side.Axis] * species.Symbol, side.Axis)
+                : species.Diffusion[side.Axis] * new Derivative(species.Symbol, side.Axis, 1)
+        );
 
     private Expr Residual(Species species)
     {
@@ -86,18 +95,24 @@ internal sealed class Wall
     private Expr WithSlopes(Expr formula) =>
         formula.Substitute(symbol => symbol is Unknown unknown ? slopes[unknown.Species] : null);
 
-    private Expr WithUnknowns(Expr expression) => expression.Substitute(symbol => symbol switch
-    {
-        Coordinate(var axis) when axis == side.Axis => side.IsMax ? grid[axis].Max : grid[axis].Min,
-        Concentration species => Value(species) + distance * (Expr)new Unknown(species.Species),
-        Derivative(var of, var axis, 1) when axis == side.Axis => side.Outward * (Expr)new Unknown(of.Species),
-        Derivative derivative => WithoutWalls(derivative),
-        _ => (Expr?)null,
-    });
+    private Expr WithUnknowns(Expr expression) =>
+        expression.Substitute(symbol =>
+            symbol switch
+            {
+                Coordinate(var axis) when axis == side.Axis => side.IsMax ? grid[axis].Max : grid[axis].Min,
+                Concentration species => Value(species) + distance * (Expr)new Unknown(species.Species),
+                Derivative(var of, var axis, 1) when axis == side.Axis => side.Outward * (Expr)new Unknown(of.Species),
+                Derivative derivative => WithoutWalls(derivative),
+                _ => (Expr?)null,
+            }
+        );
 
-    private Expr OneSided(Concentration species) => (grid[side.Axis].Cells == 1
-        ? Value(species) - Value(species, side, -1)
-        : 1.5 * Value(species) - 2 * Value(species, side, -1) + 0.5 * Value(species, side, -2)) / grid.Spacing(side.Axis);
+    private Expr OneSided(Concentration species) =>
+        (
+            grid[side.Axis].Cells == 1
+                ? Value(species) - Value(species, side, -1)
+                : 1.5 * Value(species) - 2 * Value(species, side, -1) + 0.5 * Value(species, side, -2)
+        ) / grid.Spacing(side.Axis);
 
     /// <summary>A difference that asks no other wall for a ghost, since that wall might ask this one in turn.</summary>
     private Expr WithoutWalls(Derivative derivative)

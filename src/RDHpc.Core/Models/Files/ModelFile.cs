@@ -18,7 +18,11 @@ internal sealed record ModelFile(string Path, string Text, IReadOnlyList<string>
 
     public static ModelFile Load(string path) => new(path, TextFile.Read(path, LargestSize), []);
 
-    public ModelFile With(params IEnumerable<string> overrides) => this with { Overrides = [.. Overrides, .. overrides] };
+    public ModelFile With(params IEnumerable<string> overrides) =>
+        this with
+        {
+            Overrides = [.. Overrides, .. overrides],
+        };
 
     public Setting ReadSettings()
     {
@@ -54,8 +58,12 @@ internal sealed record ModelFile(string Path, string Text, IReadOnlyList<string>
         }
 
         List<Setting> siblings = Locate(parent, keys[^1], place, out int last);
-        if (parent.Is("parameters") && siblings[last].KeyLocation == place && siblings.Count > 1
-            && Wording.Nearest(keys[^1], siblings[..last].Select(sibling => sibling.Key)) is { } nearest)
+        if (
+            parent.Is("parameters")
+            && siblings[last].KeyLocation == place
+            && siblings.Count > 1
+            && Wording.Nearest(keys[^1], siblings[..last].Select(sibling => sibling.Key)) is { } nearest
+        )
         {
             throw new InputException(place, $"The model has no parameter '{keys[^1]}'. Did you mean '{nearest}'?");
         }
@@ -68,13 +76,17 @@ internal sealed record ModelFile(string Path, string Text, IReadOnlyList<string>
     {
         if (parent.Value is Sequence { Items: var items })
         {
-            return int.TryParse(key, out index) && index >= 0 && index < items.Count ? items : throw new InputException(
-                place,
-                $"{parent.Path} is a list of {items.Count}. Name an item by its number from 0, as in {parent.Path}.0.");
+            return int.TryParse(key, out index) && index >= 0 && index < items.Count
+                ? items
+                : throw new InputException(
+                    place,
+                    $"{parent.Path} is a list of {items.Count}. Name an item by its number from 0, as in {parent.Path}.0."
+                );
         }
 
         List<Setting> entries = ((Table)parent.Value).Entries;
-        bool isName = NameTables.Contains(parent.Path, StringComparer.OrdinalIgnoreCase)
+        bool isName =
+            NameTables.Contains(parent.Path, StringComparer.OrdinalIgnoreCase)
             || parent.Path.Equals("ensemble.sweep", StringComparison.OrdinalIgnoreCase);
         index = entries.FindIndex(entry => isName ? entry.Key == key : entry.Is(key));
         if (index < 0)
@@ -86,7 +98,9 @@ internal sealed record ModelFile(string Path, string Text, IReadOnlyList<string>
         return entries;
     }
 
-    /// <summary>Makes room for keys under a plain value. One word for all boundaries keeps serving the others.</summary>
+    /// <summary>
+    /// Makes room for keys under a plain value. One word for all boundaries keeps serving the others.
+    /// </summary>
     private static Table Widen(Setting plain, Location place)
     {
         bool isSide = plain.Path.Contains("boundary.", StringComparison.OrdinalIgnoreCase);
@@ -115,9 +129,7 @@ internal sealed record ModelFile(string Path, string Text, IReadOnlyList<string>
                 return only;
             }
         }
-        catch (InputException) when (text[0] is not ('[' or '{' or '"' or '\''))
-        {
-        }
+        catch (InputException) when (text[0] is not ('[' or '{' or '"' or '\'')) { }
 
         return new Setting("", "", text, place, place);
     }
@@ -127,11 +139,16 @@ internal sealed record ModelFile(string Path, string Text, IReadOnlyList<string>
         List<Setting> children = (setting.Value as Table)?.Entries ?? (setting.Value as Sequence)?.Items ?? [];
         for (int i = 0; i < children.Count; i++)
         {
-            children[i] = setting.Value is Table
-                ? Rename(children[i], children[i].Key, $"{path}.{children[i].Key}")
-                : Rename(children[i], key, path);
+            children[i] =
+                setting.Value is Table
+                    ? Rename(children[i], children[i].Key, $"{path}.{children[i].Key}")
+                    : Rename(children[i], key, path);
         }
 
-        return setting with { Key = key, Path = path };
+        return setting with
+        {
+            Key = key,
+            Path = path,
+        };
     }
 }

@@ -13,8 +13,7 @@ internal sealed record Setting(string Key, string Path, object Value, Location K
     public IReadOnlyList<Setting> OneOrMany => Value is Sequence sequence ? sequence.Items : [this];
 
     /// <summary>The entries of a table, in the order of the file.</summary>
-    public IReadOnlyList<Setting> Entries =>
-        Value is Table table ? table.Entries : throw WrongKind("a table of keys");
+    public IReadOnlyList<Setting> Entries => Value is Table table ? table.Entries : throw WrongKind("a table of keys");
 
     /// <summary>The entry of a table under a key of the interface, in any letter case.</summary>
     public Setting? this[string key] => Entries.FirstOrDefault(entry => entry.Is(key));
@@ -35,7 +34,9 @@ internal sealed record Setting(string Key, string Path, object Value, Location K
             {
                 string place = Path.Length == 0 ? "at the top of the file" : $"in {Path}";
                 throw new InputException(
-                    entry.KeyLocation, $"Unknown key '{entry.Key}' {place}. {Wording.Suggest(entry.Key, keys)}");
+                    entry.KeyLocation,
+                    $"Unknown key '{entry.Key}' {place}. {Wording.Suggest(entry.Key, keys)}"
+                );
             }
 
             if (this[entry.Key] is { } first && !ReferenceEquals(first, entry))
@@ -75,12 +76,13 @@ internal sealed record Setting(string Key, string Path, object Value, Location K
 
     public InputException WrongKind(string expected) => Error($"{Path} must be {expected}, not {Describe()}.");
 
-    private string Describe() => Value switch
-    {
-        Table => "a table",
-        Sequence sequence => $"a list of {sequence.Items.Count}",
-        _ => TomlWriter.Inline(this),
-    };
+    private string Describe() =>
+        Value switch
+        {
+            Table => "a table",
+            Sequence sequence => $"a list of {sequence.Items.Count}",
+            _ => TomlWriter.Inline(this),
+        };
 }
 
 internal sealed class Table

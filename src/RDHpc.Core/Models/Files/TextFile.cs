@@ -15,14 +15,15 @@ internal static class TextFile
             byte[] buffer = new byte[1 << 16];
 
             // A pipe has no length to ask for.
-            for (int count; (count = file.Read(buffer)) > 0;)
+            while (file.Read(buffer) is > 0 and var count)
             {
                 content.Write(buffer, 0, count);
                 if (content.Length > largestSize)
                 {
                     throw new InputException(
                         new Location(path),
-                        $"The file is larger than the limit of {Wording.Bytes(largestSize)}. Is it the right one?");
+                        $"The file is larger than the limit of {Wording.Bytes(largestSize)}. Is it the right one?"
+                    );
                 }
             }
 
@@ -44,23 +45,28 @@ internal static class TextFile
         if (error is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
         {
             string folder = Path.GetDirectoryName(path) is { Length: > 0 } parent ? parent : ".";
-            string? nearest = !Directory.Exists(folder) ? null : Wording.Nearest(
-                Path.GetFileName(path), Directory.EnumerateFiles(folder).Select(file => Path.GetFileName(file)));
+            string? nearest = !Directory.Exists(folder)
+                ? null
+                : Wording.Nearest(
+                    Path.GetFileName(path),
+                    Directory.EnumerateFiles(folder).Select(file => Path.GetFileName(file))
+                );
             return $"There is no such file. {(nearest is null ? "Check the path." : $"Did you mean '{nearest}'?")}";
         }
 
         return $"The file cannot be read: {error.Message}";
     }
 
-    private static string Decode(ReadOnlySpan<byte> bytes) => bytes switch
-    {
-        [0xEF, 0xBB, 0xBF, .. var rest] => Encoding.UTF8.GetString(rest),
-        [0xFF, 0xFE, 0, 0, .. var rest] => Encoding.UTF32.GetString(rest),
-        [0xFF, 0xFE, .. var rest] => Encoding.Unicode.GetString(rest),
-        [0xFE, 0xFF, .. var rest] => Encoding.BigEndianUnicode.GetString(rest),
-        [not 0, 0, ..] => Encoding.Unicode.GetString(bytes),
-        [0, not 0, ..] => Encoding.BigEndianUnicode.GetString(bytes),
-        _ when System.Text.Unicode.Utf8.IsValid(bytes) => Encoding.UTF8.GetString(bytes),
-        _ => CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes),
-    };
+    private static string Decode(ReadOnlySpan<byte> bytes) =>
+        bytes switch
+        {
+            [0xEF, 0xBB, 0xBF, .. var rest] => Encoding.UTF8.GetString(rest),
+            [0xFF, 0xFE, 0, 0, .. var rest] => Encoding.UTF32.GetString(rest),
+            [0xFF, 0xFE, .. var rest] => Encoding.Unicode.GetString(rest),
+            [0xFE, 0xFF, .. var rest] => Encoding.BigEndianUnicode.GetString(rest),
+            [not 0, 0, ..] => Encoding.Unicode.GetString(bytes),
+            [0, not 0, ..] => Encoding.BigEndianUnicode.GetString(bytes),
+            _ when System.Text.Unicode.Utf8.IsValid(bytes) => Encoding.UTF8.GetString(bytes),
+            _ => CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes),
+        };
 }

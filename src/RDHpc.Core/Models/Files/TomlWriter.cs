@@ -33,15 +33,16 @@ internal static class TomlWriter
         return text.ToString().TrimStart('\n');
     }
 
-    public static string Inline(Setting setting) => setting.Value switch
-    {
-        string text => Quote(text),
-        bool flag => flag ? "true" : "false",
-        double number => Real(number),
-        Sequence sequence => $"[{string.Join(", ", sequence.Items.Select(Inline))}]",
-        Table table => $"{{ {string.Join(", ", table.Entries.Select(Pair))} }}",
-        var integer => $"{integer}",
-    };
+    public static string Inline(Setting setting) =>
+        setting.Value switch
+        {
+            string text => Quote(text),
+            bool flag => flag ? "true" : "false",
+            double number => Real(number),
+            Sequence sequence => $"[{string.Join(", ", sequence.Items.Select(Inline))}]",
+            Table table => $"{{ {string.Join(", ", table.Entries.Select(Pair))} }}",
+            var integer => $"{integer}",
+        };
 
     private static bool IsSection(Setting entry) =>
         entry.OneOrMany.Count > 0 && entry.OneOrMany.All(item => item.Value is Table);
@@ -62,10 +63,11 @@ internal static class TomlWriter
 
     private static string Quote(string text) => $"\"{string.Concat(text.Select(Escape))}\"";
 
-    private static string Escape(char c) => c switch
-    {
-        '"' or '\\' => $"\\{c}",
-        '\n' => "\\n",
-        _ => char.IsControl(c) ? $"\\u{(int)c:X4}" : $"{c}",
-    };
+    private static string Escape(char c) =>
+        c switch
+        {
+            '"' or '\\' => $"\\{c}",
+            '\n' => "\\n",
+            _ => char.IsControl(c) ? $"\\u{(int)c:X4}" : $"{c}",
+        };
 }

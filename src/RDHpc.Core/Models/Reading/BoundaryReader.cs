@@ -12,7 +12,9 @@ internal static class BoundaryReader
     public static Boundary[] Default(int dimensions, Location location) =>
         [.. Side.All(dimensions).Select(_ => new Boundary(BoundaryKind.Flux, 0, location))];
 
-    /// <summary>The conditions by <see cref="Side.Index"/>; sides that the setting leaves out keep the inherited.</summary>
+    /// <summary>
+    /// The conditions by <see cref="Side.Index"/>; sides that the setting leaves out keep the inherited.
+    /// </summary>
     public static Boundary[] Read(ModelScope scope, Setting? setting, Boundary[] inherited)
     {
         if (setting is null)
@@ -32,14 +34,18 @@ internal static class BoundaryReader
         {
             throw new InputException(
                 mixed.KeyLocation,
-                $"{setting.Path} mixes a condition with names of sides. Write all = {{ {mixed.Key} = ... }}.");
+                $"{setting.Path} mixes a condition with names of sides. Write all = {{ {mixed.Key} = ... }}."
+            );
         }
 
         Dictionary<Setting, Boundary> given = setting.Entries.ToDictionary(e => e, e => Condition(scope, e));
         return
         [
-            .. sides.Select(side => (setting[$"{side}"] ?? setting[Coordinate.Names[side.Axis]] ?? setting["all"])
-                is { } entry ? given[entry] : inherited[side.Index]),
+            .. sides.Select(side =>
+                (setting[$"{side}"] ?? setting[Coordinate.Names[side.Axis]] ?? setting["all"]) is { } entry
+                    ? given[entry]
+                    : inherited[side.Index]
+            ),
         ];
     }
 
@@ -47,16 +53,25 @@ internal static class BoundaryReader
     public static bool IsPeriodic(int axis, IReadOnlyList<Species> species)
     {
         var conditions = species
-            .SelectMany(one => Side.Of(axis).Select(side => new { one.Name, side, Boundary = one.Boundaries[side.Index] }))
+            .SelectMany(one =>
+                Side.Of(axis)
+                    .Select(side => new
+                    {
+                        one.Name,
+                        side,
+                        Boundary = one.Boundaries[side.Index],
+                    })
+            )
             .ToLookup(condition => condition.Boundary.Kind == BoundaryKind.Periodic);
         if (conditions[true].Any() && conditions[false].Any())
         {
             var (periodic, wall) = (conditions[true].First(), conditions[false].First());
             throw new InputException(
                 periodic.Boundary.Location,
-                $"{periodic.side} is periodic for {periodic.Name}, but {wall.side} is a wall for {wall.Name}. " +
-                "An axis is periodic on both sides and for all species, or not at all: write " +
-                $"boundary = {{ {Coordinate.Names[axis]} = \"periodic\" }} in [domain], and no other condition on it.");
+                $"{periodic.side} is periodic for {periodic.Name}, but {wall.side} is a wall for {wall.Name}. "
+                    + "An axis is periodic on both sides and for all species, or not at all: write "
+                    + $"boundary = {{ {Coordinate.Names[axis]} = \"periodic\" }} in [domain], and no other condition on it."
+            );
         }
 
         return conditions[true].Any();

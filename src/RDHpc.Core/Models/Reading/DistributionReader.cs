@@ -12,7 +12,8 @@ internal static class DistributionReader
 
     public static Distribution Read(ModelScope scope, Setting table)
     {
-        string kind = table.Require("distribution", "distribution = \"normal\"")
+        string kind = table
+            .Require("distribution", "distribution = \"normal\"")
             .Choice("normal", "lognormal", "uniform", "beta", "gamma");
         Distribution law = kind switch
         {
@@ -22,9 +23,14 @@ internal static class DistributionReader
             "gamma" => ReadGamma(),
             _ => ReadUniform(),
         };
-        return law.Low < law.High && law.Mass > LeastMass * Math.Max(law.Cdf(law.Low), law.Cdf(law.High)) && law.Mass > 1e-300
+        return
+            law.Low < law.High
+            && law.Mass > LeastMass * Math.Max(law.Cdf(law.Low), law.Cdf(law.High))
+            && law.Mass > 1e-300
             ? law
-            : throw table["range"]!.Error($"{table.Path}.range holds next to none of this {kind} law. Widen or move it.");
+            : throw table["range"]!.Error(
+                $"{table.Path}.range holds next to none of this {kind} law. Widen or move it."
+            );
 
         Distribution ReadUniform()
         {
@@ -40,7 +46,12 @@ internal static class DistributionReader
             // Far out, only the lower tail's probabilities are held accurately, so the upper one is mirrored.
             double scale = low > mean ? -sd : sd;
             return new(
-                Name(), low, high, x => Normal.CDF(0, 1, (x - mean) / scale), p => mean + scale * Normal.InvCDF(0, 1, p));
+                Name(),
+                low,
+                high,
+                x => Normal.CDF(0, 1, (x - mean) / scale),
+                p => mean + scale * Normal.InvCDF(0, 1, p)
+            );
         }
 
         Distribution ReadLognormal()
@@ -50,8 +61,12 @@ internal static class DistributionReader
             (double low, double high) = Range(0, double.PositiveInfinity);
             double scale = low > median ? -sd : sd;
             return new(
-                Name(), low, high, x => Normal.CDF(0, 1, Math.Log(x / median) / scale),
-                p => median * Math.Exp(scale * Normal.InvCDF(0, 1, p)));
+                Name(),
+                low,
+                high,
+                x => Normal.CDF(0, 1, Math.Log(x / median) / scale),
+                p => median * Math.Exp(scale * Normal.InvCDF(0, 1, p))
+            );
         }
 
         Distribution ReadBeta()
@@ -71,7 +86,10 @@ internal static class DistributionReader
                 throw both.Error("rate is 1/scale. Give one of them.");
             }
 
-            (double shape, double rate) = (Positive("shape"), table["rate"] is null ? 1 / Positive("scale") : Positive("rate"));
+            (double shape, double rate) = (
+                Positive("shape"),
+                table["rate"] is null ? 1 / Positive("scale") : Positive("rate")
+            );
             (double low, double high) = Range(0, double.PositiveInfinity);
             return new(Name(), low, high, Cdf, p => Invert(Cdf, p, (2 * shape + 100) / rate));
 
@@ -82,17 +100,23 @@ internal static class DistributionReader
 
         double Positive(string key) => scope.Positive(table.Require(key, $"{key} = 1"));
 
-        string Name() => $"{kind}({string.Join(", ", table.Entries.Where(entry => !entry.Is("range") && !entry.Is("distribution"))
+        string Name() =>
+            $"{kind}({string.Join(", ", table.Entries.Where(entry => !entry.Is("range") && !entry.Is("distribution"))
             .Select(entry => $"{entry.Key} = {Wording.Number(scope.Number(entry))}"))})";
 
-        (double, double) Range(double least, double most) => table["range"] switch
-        {
-            null => (least, most),
-            { Value: Sequence { Items: [var low, var high] } } => (Math.Max(least, Bound(low)), Math.Min(most, Bound(high))),
-            var other => throw other.WrongKind("two numbers, as in [0, 1] or [0, inf]"),
-        };
+        (double, double) Range(double least, double most) =>
+            table["range"] switch
+            {
+                null => (least, most),
+                { Value: Sequence { Items: [var low, var high] } } => (
+                    Math.Max(least, Bound(low)),
+                    Math.Min(most, Bound(high))
+                ),
+                var other => throw other.WrongKind("two numbers, as in [0, 1] or [0, inf]"),
+            };
 
-        double Bound(Setting bound) => bound.Value is double value && double.IsInfinity(value) ? value : scope.Number(bound);
+        double Bound(Setting bound) =>
+            bound.Value is double value && double.IsInfinity(value) ? value : scope.Number(bound);
     }
 
     /// <summary>
@@ -105,7 +129,8 @@ internal static class DistributionReader
         while (above - below > 1)
         {
             long middle = below + (above - below) / 2;
-            (below, above) = cdf(BitConverter.Int64BitsToDouble(middle)) < probability ? (middle, above) : (below, middle);
+            (below, above) =
+                cdf(BitConverter.Int64BitsToDouble(middle)) < probability ? (middle, above) : (below, middle);
         }
 
         return BitConverter.Int64BitsToDouble(above);

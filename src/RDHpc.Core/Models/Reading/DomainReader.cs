@@ -35,7 +35,9 @@ internal static class DomainReader
         }
 
         Setting cells = domain.Require(
-            "cells", $"cells = [{string.Join(", ", Enumerable.Repeat(100, scope.Dimensions))}]");
+            "cells",
+            $"cells = [{string.Join(", ", Enumerable.Repeat(100, scope.Dimensions))}]"
+        );
         long[] counts = scope.PerAxis(cells, count => scope.Whole(count, least: 1));
         if (counts.Aggregate(1.0, (points, count) => points * (count + 1)) > MostPoints)
         {
@@ -63,8 +65,11 @@ internal static class DomainReader
         }
 
         (double min, double max) = (scope.Number(low), scope.Number(high));
-        return min < max && double.IsFinite(max - min) ? (min, max) : throw setting.Error(
-            $"{setting.Path} runs from {Wording.Number(min)} to {Wording.Number(max)}. " +
-            "Give an interval of finite, positive length, the lower end first.");
+        return min < max && double.IsFinite(max - min)
+            ? (min, max)
+            : throw setting.Error(
+                $"{setting.Path} runs from {Wording.Number(min)} to {Wording.Number(max)}. "
+                    + "Give an interval of finite, positive length, the lower end first."
+            );
     }
 }

@@ -12,7 +12,10 @@ internal static class EnsembleReader
     {
         string[] needRuns = ["sampling", "standard_error", "keep_runs"];
         table.Only(["runs", "sweep", "ranks_per_run", .. needRuns]);
-        if (needRuns.Any(key => table[key] is not null) || (table["ranks_per_run"] is not null && table["sweep"] is null))
+        if (
+            needRuns.Any(key => table[key] is not null)
+            || (table["ranks_per_run"] is not null && table["sweep"] is null)
+        )
         {
             table.Require("runs", "runs = 1000");
         }
@@ -24,7 +27,8 @@ internal static class EnsembleReader
             StandardErrors(scope, table["standard_error"], observables),
             table["keep_runs"]?.Flag() ?? false,
             [.. table.Section("sweep").Entries.Select(entry => Swept(scope, entry))],
-            table);
+            table
+        );
         if (ensemble.Sweep.Aggregate(1.0, (points, swept) => points * swept.Values.Count) > MostSweepPoints)
         {
             throw table["sweep"]!.Error($"The sweep has more than {MostSweepPoints:N0} points. Use fewer values.");
@@ -41,8 +45,9 @@ internal static class EnsembleReader
         {
             throw new InputException(
                 entry.KeyLocation,
-                $"Only parameters can be swept, and '{entry.Key}' is none. " +
-                (names.Length == 0 ? "Declare it under [parameters]." : Wording.Suggest(entry.Key, names)));
+                $"Only parameters can be swept, and '{entry.Key}' is none. "
+                    + (names.Length == 0 ? "Declare it under [parameters]." : Wording.Suggest(entry.Key, names))
+            );
         }
 
         return entry.Value is Sequence { Items: [_, ..] values }
@@ -51,18 +56,28 @@ internal static class EnsembleReader
     }
 
     private static Dictionary<string, double> StandardErrors(
-        ModelScope scope, Setting? setting, IReadOnlyList<Named> observables)
+        ModelScope scope,
+        Setting? setting,
+        IReadOnlyList<Named> observables
+    )
     {
         string[] names = [.. observables.Select(observable => observable.Name)];
         return setting switch
         {
             null => [],
             _ when names.Length == 0 => throw setting.Error(
-                "standard_error is a target for observables, and the model has none. Add one under [observables]."),
+                "standard_error is a target for observables, and the model has none. Add one under [observables]."
+            ),
             { Value: Table } => setting.Entries.ToDictionary(
-                entry => names.Contains(entry.Key) ? entry.Key : throw new InputException(
-                    entry.KeyLocation, $"There is no observable '{entry.Key}'. {Wording.Suggest(entry.Key, names)}"),
-                scope.Positive),
+                entry =>
+                    names.Contains(entry.Key)
+                        ? entry.Key
+                        : throw new InputException(
+                            entry.KeyLocation,
+                            $"There is no observable '{entry.Key}'. {Wording.Suggest(entry.Key, names)}"
+                        ),
+                scope.Positive
+            ),
             _ => names.ToDictionary(name => name, _ => scope.Positive(setting)),
         };
     }
@@ -76,7 +91,9 @@ internal static class EnsembleReader
             taken[$"{observable.Name}_se"] = $"the standard error of {observable.Name}";
         }
 
-        foreach (ModelParameter parameter in scope.Parameters.Where(p => ensemble.KeepRuns && p.Distribution is not null))
+        foreach (
+            ModelParameter parameter in scope.Parameters.Where(p => ensemble.KeepRuns && p.Distribution is not null)
+        )
         {
             taken[parameter.Symbol.Name] = "the random parameter in runs.csv";
         }
@@ -89,7 +106,9 @@ internal static class EnsembleReader
         if (observables.FirstOrDefault(observable => taken.ContainsKey(observable.Name)) is { } clash)
         {
             throw new InputException(
-                clash.Location, $"The column '{clash.Name}' is taken by {taken[clash.Name]}. Rename the observable.");
+                clash.Location,
+                $"The column '{clash.Name}' is taken by {taken[clash.Name]}. Rename the observable."
+            );
         }
     }
 }

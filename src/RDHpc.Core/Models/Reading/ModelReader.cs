@@ -14,9 +14,20 @@ internal static class ModelReader
 
     public static Model Read(ModelFile file)
     {
-        Setting root = file.ReadSettings().Only(
-            "seed", "parameters", "definitions", "domain", "species", "reactions", "time", "solver", "observables",
-            "output", "ensemble");
+        Setting root = file.ReadSettings()
+            .Only(
+                "seed",
+                "parameters",
+                "definitions",
+                "domain",
+                "species",
+                "reactions",
+                "time",
+                "solver",
+                "observables",
+                "output",
+                "ensemble"
+            );
         var scope = new ModelScope(root, DomainReader.Dimensions(root["domain"]));
         Setting solver = root.Section("solver").Only(["method", "allow_unstable", .. OptionalKeys.In("solver")]);
         bool allowUnstable = solver["allow_unstable"]?.Flag() ?? false;
@@ -68,7 +79,8 @@ internal static class ModelReader
             Interval(scope, output["every"], end, MostOutputTimes),
             Interval(scope, output["observe_every"], end, MostOutputTimes),
             output["checkpoint_every"] is { } interval ? WallTime(scope, interval) : DefaultCheckpointInterval,
-            output);
+            output
+        );
     }
 
     private static TimeSpan WallTime(ModelScope scope, Setting setting) =>
@@ -82,7 +94,8 @@ internal static class ModelReader
         double? interval = setting is null ? null : scope.Positive(setting);
         return end / interval > mostRepeats
             ? throw setting!.Error(
-                $"{setting.Path} fits into time.end more than {Wording.Number(mostRepeats)} times. Make it longer.")
+                $"{setting.Path} fits into time.end more than {Wording.Number(mostRepeats)} times. Make it longer."
+            )
             : interval;
     }
 }

@@ -44,8 +44,11 @@ internal sealed class ModelScope : IScope
             Resolve(name, declaration.Setting.KeyLocation);
         }
 
-        Definitions = [.. root.Section("definitions").Entries.Select(
-            entry => new Named(entry.Key, resolved[entry.Key], entry.Location))];
+        Definitions =
+        [
+            .. root.Section("definitions")
+                .Entries.Select(entry => new Named(entry.Key, resolved[entry.Key], entry.Location)),
+        ];
     }
 
     public int Dimensions { get; }
@@ -100,15 +103,20 @@ internal sealed class ModelScope : IScope
             "t" => Running.Time,
             "pi" or "π" => Math.PI,
             _ when Axes.Contains(text) => new Coordinate(text[0] - 'x'),
-            _ => throw new InputException(name.Location, $"Unknown name '{text}'. " + text switch
-            {
-                "x" or "y" or "z" => $"The domain has no {text} axis; add {text} = [0, 1] to [domain].",
-                "e" => "Write exp(1) for Euler's number.",
-                _ when Functions.ByName.ContainsKey(text) => $"It is a function: write {text}(...).",
-                _ => Wording.Nearest(text, [.. declarations.Keys, .. resolved.Keys, .. Axes, "t", "pi"]) is { } nearest
-                    ? $"Did you mean '{nearest}'?"
-                    : "Declare it under [parameters], [definitions] or [species].",
-            }),
+            _ => throw new InputException(
+                name.Location,
+                $"Unknown name '{text}'. "
+                    + text switch
+                    {
+                        "x" or "y" or "z" => $"The domain has no {text} axis; add {text} = [0, 1] to [domain].",
+                        "e" => "Write exp(1) for Euler's number.",
+                        _ when Functions.ByName.ContainsKey(text) => $"It is a function: write {text}(...).",
+                        _ => Wording.Nearest(text, [.. declarations.Keys, .. resolved.Keys, .. Axes, "t", "pi"])
+                            is { } nearest
+                            ? $"Did you mean '{nearest}'?"
+                            : "Declare it under [parameters], [definitions] or [species].",
+                    }
+            ),
         };
     }
 
@@ -132,8 +140,9 @@ internal sealed class ModelScope : IScope
                 return Differentiate(function, () => operand.Along(name[1] - 'x'));
             case "laplace":
                 Expr field = Take(1)[0];
-                return Differentiate(function, () => Formulas.Sum(
-                    Enumerable.Range(0, Dimensions).Select(axis => field.Along(axis).Along(axis))));
+                return Differentiate(function, () =>
+                    Formulas.Sum(Enumerable.Range(0, Dimensions).Select(axis => field.Along(axis).Along(axis)))
+                );
             case "pow":
                 return Power(Take(2)[0], arguments[1]);
             default:
@@ -142,18 +151,25 @@ internal sealed class ModelScope : IScope
                     : throw UnknownFunction(function);
         }
 
-        IReadOnlyList<Expr> Take(int count) => arguments.Count == count ? arguments : throw new InputException(
-            function.Location,
-            $"{name} takes {Wording.Count(count, "argument")} here, but has {arguments.Count}." + name switch
-            {
-                "at" => $" Write at({string.Join(", ", Axes.Prepend("expression"))}).",
-                "if" => " Write if(condition, then, otherwise).",
-                "random" or "normal" => $" Scale and shift its result, as in 1 + 0.1*{name}().",
-                _ => " Check the commas; decimals are written with a point.",
-            });
+        IReadOnlyList<Expr> Take(int count) =>
+            arguments.Count == count
+                ? arguments
+                : throw new InputException(
+                    function.Location,
+                    $"{name} takes {Wording.Count(count, "argument")} here, but has {arguments.Count}."
+                        + name switch
+                        {
+                            "at" => $" Write at({string.Join(", ", Axes.Prepend("expression"))}).",
+                            "if" => " Write if(condition, then, otherwise).",
+                            "random" or "normal" => $" Scale and shift its result, as in 1 + 0.1*{name}().",
+                            _ => " Check the commas; decimals are written with a point.",
+                        }
+                );
     }
 
-    /// <summary>A fixed whole exponent is filled in, so that kernels can multiply in place of taking logarithms.</summary>
+    /// <summary>
+    /// A fixed whole exponent is filled in, so that kernels can multiply in place of taking logarithms.
+    /// </summary>
     public Expr Power(Expr basis, Expr exponent) =>
         Formulas.Power(basis, FixedValue(exponent) is { } value && double.IsInteger(2 * value) ? value : exponent);
 
@@ -180,13 +196,17 @@ internal sealed class ModelScope : IScope
         if (resolving.IndexOf(name) is >= 0 and var start)
         {
             throw new InputException(
-                use, $"Circular definition: {string.Join(" -> ", resolving[start..])} -> {name}. Break the circle.");
+                use,
+                $"Circular definition: {string.Join(" -> ", resolving[start..])} -> {name}. Break the circle."
+            );
         }
 
         if (resolving.Count >= LongestNameChain)
         {
             throw new InputException(
-                use, $"More than {LongestNameChain} names wait on later ones. Define each before it is used.");
+                use,
+                $"More than {LongestNameChain} names wait on later ones. Define each before it is used."
+            );
         }
 
         resolving.Add(name);
@@ -208,15 +228,17 @@ internal sealed class ModelScope : IScope
         if (definition.Symbols<Symbol>().FirstOrDefault(used => used is not Parameter) is { } other)
         {
             throw entry.Error(
-                $"A parameter is one number, but {entry.Key} depends on {other}. Move it to [definitions].");
+                $"A parameter is one number, but {entry.Key} depends on {other}. Move it to [definitions]."
+            );
         }
 
         parameters.Add(new ModelParameter(symbol, definition));
         if (FixedValue(definition) is { } value)
         {
             fixedParameters.Add(symbol);
-            values[symbol].Value =
-                double.IsFinite(value) ? value : throw entry.Error($"{entry.Path} is {value}. Give a finite number.");
+            values[symbol].Value = double.IsFinite(value)
+                ? value
+                : throw entry.Error($"{entry.Path} is {value}. Give a finite number.");
         }
 
         return symbol;
@@ -226,16 +248,23 @@ internal sealed class ModelScope : IScope
         arguments.Skip(1).Any(coordinate => coordinate.DependsOn(Dependence.Space))
             ? throw new InputException(function.Location, "at(...) needs one point. Give numbers for its coordinates.")
             : new Reduction(
-                ReductionKind.At, arguments[0],
-                arguments.ElementAtOrDefault(1), arguments.ElementAtOrDefault(2), arguments.ElementAtOrDefault(3));
+                ReductionKind.At,
+                arguments[0],
+                arguments.ElementAtOrDefault(1),
+                arguments.ElementAtOrDefault(2),
+                arguments.ElementAtOrDefault(3)
+            );
 
     private Expr Differentiate(Token function, Func<Expr> derivative)
     {
         string axis = function.Is("laplace") ? "x" : function.Text[1..];
         try
         {
-            return Axes.Contains(axis) ? derivative() : throw new InputException(
-                $"{function.Text}(...) needs the {axis} axis. Add {axis} = [0, 1] to [domain], or drop the term.");
+            return Axes.Contains(axis)
+                ? derivative()
+                : throw new InputException(
+                    $"{function.Text}(...) needs the {axis} axis. Add {axis} = [0, 1] to [domain], or drop the term."
+                );
         }
         catch (InputException error)
         {
@@ -243,12 +272,14 @@ internal sealed class ModelScope : IScope
         }
     }
 
-    private InputException UnknownFunction(Token function) => new(
-        function.Location,
-        declarations.ContainsKey(function.Text) || Axes.Append("t").Contains(function.Text)
-            ? $"'{function.Text}' is not a function. For a product write {function.Text}*(...)."
-            : $"Unknown function '{function.Text}'. "
-              + Wording.Suggest(function.Text, [.. DomainFunctions, .. Functions.ByName.Keys]));
+    private InputException UnknownFunction(Token function) =>
+        new(
+            function.Location,
+            declarations.ContainsKey(function.Text) || Axes.Append("t").Contains(function.Text)
+                ? $"'{function.Text}' is not a function. For a product write {function.Text}*(...)."
+                : $"Unknown function '{function.Text}'. "
+                    + Wording.Suggest(function.Text, [.. DomainFunctions, .. Functions.ByName.Keys])
+        );
 
     private sealed record Declaration(Setting Setting, Func<Expr> Define);
 }

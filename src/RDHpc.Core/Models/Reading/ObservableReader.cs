@@ -17,15 +17,21 @@ internal static class ObservableReader
             if (entry.Key is "t" or "" || errors.Any(error => error.Name == entry.Key))
             {
                 throw new InputException(
-                    entry.KeyLocation, $"The column name '{entry.Key}' is not free. Give the observable another.");
+                    entry.KeyLocation,
+                    $"The column name '{entry.Key}' is not free. Give the observable another."
+                );
             }
 
             Expr value = scope.Expression(entry, Uses.State);
             if (value.DependsOn(Dependence.Space))
             {
-                value = scope.Dimensions == 0 ? new Reduction(ReductionKind.Mean, value) : throw entry.Error(
-                    $"{entry.Path} varies over the domain, but an observable is one number. " +
-                    "Wrap it in integral(...), mean(...), min(...), max(...) or at(...).");
+                value =
+                    scope.Dimensions == 0
+                        ? new Reduction(ReductionKind.Mean, value)
+                        : throw entry.Error(
+                            $"{entry.Path} varies over the domain, but an observable is one number. "
+                                + "Wrap it in integral(...), mean(...), min(...), max(...) or at(...)."
+                        );
             }
 
             observables.Add(new Named(entry.Key, value, entry.Location));

@@ -10,28 +10,47 @@ internal static class OptionalKeys
 {
     private static readonly string[] Terms =
     [
-        "species.order", "species.operator", "species.time_order", "species.hyperdiffusion", "species.noise",
-        "species.complex", "species.count", "species.position",
+        "species.order",
+        "species.operator",
+        "species.time_order",
+        "species.hyperdiffusion",
+        "species.noise",
+        "species.complex",
+        "species.count",
+        "species.position",
     ];
 
     private static readonly string[] Tuning =
     [
-        "reactions.radius", "reactions.unbinding_radius", "reactions.rebinding",
-        "solver.stepper", "solver.advection", "solver.tolerance", "solver.system_size", "solver.scheme",
-        "solver.degree", "solver.kT", "solver.theta", "solver.shift", "solver.coupling", "solver.sweeps",
+        "reactions.radius",
+        "reactions.unbinding_radius",
+        "reactions.rebinding",
+        "solver.stepper",
+        "solver.advection",
+        "solver.tolerance",
+        "solver.system_size",
+        "solver.scheme",
+        "solver.degree",
+        "solver.kT",
+        "solver.theta",
+        "solver.shift",
+        "solver.coupling",
+        "solver.sweeps",
     ];
 
     /// <summary>The optional keys of one kind of table.</summary>
     public static IEnumerable<string> In(string table) =>
-        Terms.Concat(Tuning).Where(name => name.StartsWith($"{table}.", StringComparison.Ordinal))
+        Terms
+            .Concat(Tuning)
+            .Where(name => name.StartsWith($"{table}.", StringComparison.Ordinal))
             .Select(name => name[(table.Length + 1)..]);
 
     public static OptionalKey[] InUse(ModelScope scope, Setting root) =>
-    [
-        .. root.Section("species").Entries.SelectMany(table => InUse(scope, "species", table)),
-        .. (root["reactions"]?.OneOrMany ?? []).SelectMany(table => InUse(scope, "reactions", table)),
-        .. InUse(scope, "solver", root.Section("solver")),
-    ];
+        [
+            .. root.Section("species").Entries.SelectMany(table => InUse(scope, "species", table)),
+            .. (root["reactions"]?.OneOrMany ?? []).SelectMany(table => InUse(scope, "reactions", table)),
+            .. InUse(scope, "solver", root.Section("solver")),
+        ];
 
     private static IEnumerable<OptionalKey> InUse(ModelScope scope, string kind, Setting table) =>
         from key in In(kind)

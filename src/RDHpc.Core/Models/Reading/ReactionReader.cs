@@ -45,8 +45,11 @@ internal static class ReactionReader
 
         return new Reaction(reactants, products, Rate("rate"), reversible ? Rate("reverse_rate") : 0, null, table);
 
-        Expr Rate(string key) => scope.NonNegative(
-            table.Require(key, $"{key} = 1"), "A rate constant is at least 0; turn the arrow round instead.");
+        Expr Rate(string key) =>
+            scope.NonNegative(
+                table.Require(key, $"{key} = 1"),
+                "A rate constant is at least 0; turn the arrow round instead."
+            );
     }
 
     /// <param name="tokens">One side of an equation, and the arrow or the end after it.</param>
@@ -78,16 +81,20 @@ internal static class ReactionReader
     }
 
     private static int Coefficient(Token token) =>
-        int.TryParse(token.Text, out int count) && count is > 0 and <= LargestCoefficient ? count
-        : throw new InputException(
-            token.Location,
-            $"{token} is not a count of molecules from 1 to {LargestCoefficient}. For other yields use a source.");
+        int.TryParse(token.Text, out int count) && count is > 0 and <= LargestCoefficient
+            ? count
+            : throw new InputException(
+                token.Location,
+                $"{token} is not a count of molecules from 1 to {LargestCoefficient}. For other yields use a source."
+            );
 
     private static Concentration Species(ModelScope scope, Token token) =>
-        scope.Species.FirstOrDefault(species => species.Name == token.Text) ?? throw new InputException(
+        scope.Species.FirstOrDefault(species => species.Name == token.Text)
+        ?? throw new InputException(
             token.Location,
             token.Kind != TokenKind.Name ? $"Expected a species, but found {token}. Write it as in \"A + 2 B -> C\"."
-            : Wording.Nearest(token.Text, scope.Species.Select(species => species.Name)) is { } nearest
-                ? $"Unknown species {token}. Did you mean '{nearest}'?"
-                : $"Unknown species {token}. Declare it with [species.{token.Text}].");
+                : Wording.Nearest(token.Text, scope.Species.Select(species => species.Name)) is { } nearest
+                    ? $"Unknown species {token}. Did you mean '{nearest}'?"
+                : $"Unknown species {token}. Declare it with [species.{token.Text}]."
+        );
 }

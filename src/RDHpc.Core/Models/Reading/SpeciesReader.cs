@@ -8,7 +8,16 @@ namespace RDHpc.Models.Reading;
 internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUnstable)
 {
     private static readonly string[] CommonKeys =
-        ["diffusion", "form", "velocity", "linear", "source", "initial", "exact", "boundary"];
+    [
+        "diffusion",
+        "form",
+        "velocity",
+        "linear",
+        "source",
+        "initial",
+        "exact",
+        "boundary",
+    ];
 
     private readonly IReadOnlyList<Setting> tables = root.Section("species").Entries;
     private readonly Dictionary<Concentration, Expr?> starts = [];
@@ -21,7 +30,10 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
         }
 
         Boundary[] shared = BoundaryReader.Read(
-            scope, root["domain"]?["boundary"], BoundaryReader.Default(scope.Dimensions, root.Location));
+            scope,
+            root["domain"]?["boundary"],
+            BoundaryReader.Default(scope.Dimensions, root.Location)
+        );
         return [.. scope.Species.Select(symbol => Read(symbol, shared))];
     }
 
@@ -40,19 +52,28 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
             Boundaries = BoundaryReader.Read(scope, table["boundary"], shared),
             Settings = table,
         };
-        Boundary? circular = species.Boundaries.FirstOrDefault(
-            boundary => boundary.Kind == BoundaryKind.Value && boundary.Data.Symbols<Concentration>().Contains(symbol));
-        return circular is null ? species : throw new InputException(
-            circular.Location,
-            $"The value of {symbol} on a wall cannot depend on {symbol}. For a Robin condition use derivative or flux.");
+        Boundary? circular = species.Boundaries.FirstOrDefault(boundary =>
+            boundary.Kind == BoundaryKind.Value && boundary.Data.Symbols<Concentration>().Contains(symbol)
+        );
+        return circular is null
+            ? species
+            : throw new InputException(
+                circular.Location,
+                $"The value of {symbol} on a wall cannot depend on {symbol}. For a Robin condition use derivative or flux."
+            );
     }
 
     private Expr[] Zeros() => [.. Enumerable.Repeat(Expr.Zero, scope.Dimensions)];
 
     private Expr Term(Setting? setting) => setting is null ? 0 : scope.Expression(setting, Uses.State);
 
-    private Expr Diffusivity(Setting setting) => allowUnstable ? Term(setting) : scope.NonNegative(
-        setting, "Negative diffusion is ill-posed. Correct the sign, or set solver.allow_unstable = true.");
+    private Expr Diffusivity(Setting setting) =>
+        allowUnstable
+            ? Term(setting)
+            : scope.NonNegative(
+                setting,
+                "Negative diffusion is ill-posed. Correct the sign, or set solver.allow_unstable = true."
+            );
 
     private Expr[] Velocity(Setting setting) =>
         scope.Dimensions > 1 && setting.Value is not Sequence && !Term(setting).IsZero
@@ -69,13 +90,18 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
 
         if (starts.TryGetValue(symbol, out Expr? known))
         {
-            return known ?? throw setting.Error(
-                $"Circular definition: the initial value of {symbol} depends on itself. Write it without {symbol}.");
+            return known
+                ?? throw setting.Error(
+                    $"Circular definition: the initial value of {symbol} depends on itself. Write it without {symbol}."
+                );
         }
 
         starts[symbol] = null;
         Expr start = scope.Expression(setting, Uses.PlaceAndTime | Uses.Species | Uses.Reductions | Uses.RandomDraws);
-        return starts[symbol] = start.SubstituteEverywhere(
-            used => used is Concentration other ? Start(other) : used == Running.Time ? Expr.Zero : null);
+        return starts[symbol] = start.SubstituteEverywhere(used =>
+            used is Concentration other ? Start(other)
+            : used == Running.Time ? Expr.Zero
+            : null
+        );
     }
 }

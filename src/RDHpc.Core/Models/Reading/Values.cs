@@ -79,8 +79,11 @@ internal static class Values
             return [.. Enumerable.Repeat(read(setting), scope.Dimensions)];
         }
 
-        return sequence.Items.Count == scope.Dimensions ? [.. sequence.Items.Select(read)] : throw setting.Error(
-            $"{setting.Path} has {Wording.Count(sequence.Items.Count, "value")}, but the domain has " +
-            $"{Wording.Count(scope.Dimensions, "dimension")}. Give one value per axis.");
+        return sequence.Items.Count == scope.Dimensions
+            ? [.. sequence.Items.Select(read)]
+            : throw setting.Error(
+                $"{setting.Path} has {Wording.Count(sequence.Items.Count, "value")}, but the domain has "
+                    + $"{Wording.Count(scope.Dimensions, "dimension")}. Give one value per axis."
+            );
     }
 }

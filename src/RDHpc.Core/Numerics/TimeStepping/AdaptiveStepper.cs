@@ -5,7 +5,9 @@ namespace RDHpc.Numerics.TimeStepping;
 
 /// <param name="Tolerance">The error allowed in a step, relative to the largest value of each species.</param>
 /// <param name="LongestStep">May be infinite.</param>
-/// <param name="Switches">True if the equations change abruptly at some times, which a long step could pass unseen.</param>
+/// <param name="Switches">
+/// True if the equations change abruptly at some times, which a long step could pass unseen.
+/// </param>
 internal sealed record StepControl(double Tolerance, double LongestStep, bool Switches);
 
 /// <summary>
@@ -17,14 +19,20 @@ internal abstract class AdaptiveStepper(StepControl control, int components, int
 {
     // Nothing here may depend on the end time, or a run that is extended would differ from an unbroken one.
     private const double FirstStep = 1e-6;
-    private const double Safety = 0.9, MostGrowth = 10, MostShrinkage = 0.2, Damping = 0.04, SmallestError = 1e-4;
+    private const double Safety = 0.9,
+        MostGrowth = 10,
+        MostShrinkage = 0.2,
+        Damping = 0.04,
+        SmallestError = 1e-4;
     private const double SwitchResolution = 0.05;
 
     // A species far below the largest is held to the tolerance of one this much smaller, not to its own.
-    private const double SmallestShare = 1e-9, SmallestSize = 1e-280;
+    private const double SmallestShare = 1e-9,
+        SmallestSize = 1e-280;
 
     private readonly Totals sizes = new(Combine.Max, 3 * components);
-    private double proposal, lastError;
+    private double proposal,
+        lastError;
     private long rejected;
     private bool begun;
 
@@ -83,7 +91,10 @@ internal abstract class AdaptiveStepper(StepControl control, int components, int
     protected abstract void Reject();
 
     private double Longest() =>
-        Math.Min(control.LongestStep, control.Switches ? Math.Max(SwitchResolution * Time, FirstStep) : double.MaxValue);
+        Math.Min(
+            control.LongestStep,
+            control.Switches ? Math.Max(SwitchResolution * Time, FirstStep) : double.MaxValue
+        );
 
     private void Try(double length, double to, bool lastResort)
     {
@@ -110,14 +121,17 @@ internal abstract class AdaptiveStepper(StepControl control, int components, int
 
         Reject();
         rejected++;
-        proposal = lastResort ? throw new StalledException(Errors) : length * (factor > MostShrinkage ? factor : MostShrinkage);
+        proposal = lastResort
+            ? throw new StalledException(Errors)
+            : length * (factor > MostShrinkage ? factor : MostShrinkage);
     }
 
     /// <summary>The error over what is allowed; NaN if a value is not finite.</summary>
     /// <param name="lastResort">Excuses a species that was zero: no step resolves a source that is switched on.</param>
     private double Error(bool lastResort)
     {
-        double floor = SmallestSize, worst = 0;
+        double floor = SmallestSize,
+            worst = 0;
         for (int k = 0; k < components; k++)
         {
             floor = Math.Max(floor, SmallestShare * Math.Max(sizes[3 * k + 1], sizes[3 * k + 2]));
@@ -128,7 +142,12 @@ internal abstract class AdaptiveStepper(StepControl control, int components, int
             (double error, double before, double after) = (sizes[3 * k], sizes[3 * k + 1], sizes[3 * k + 2]);
             double size = Math.Max(floor, Math.Max(before, after));
             bool excused = lastResort && before <= floor && error < after;
-            worst = Math.Max(worst, !double.IsFinite(size) ? double.NaN : excused ? 0 : error / (control.Tolerance * size));
+            worst = Math.Max(
+                worst,
+                !double.IsFinite(size) ? double.NaN
+                    : excused ? 0
+                    : error / (control.Tolerance * size)
+            );
         }
 
         return worst;

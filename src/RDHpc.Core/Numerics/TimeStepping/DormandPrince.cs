@@ -24,16 +24,28 @@ internal sealed class DormandPrince : AdaptiveStepper
 
     // The second slope is not needed after the sixth stage, so the seventh takes its memory, and its place here.
     private static readonly double[] ErrorWeights =
-        [71.0 / 57600, -1.0 / 40, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525];
+    [
+        71.0 / 57600,
+        -1.0 / 40,
+        -71.0 / 16695,
+        71.0 / 1920,
+        -17253.0 / 339200,
+        22.0 / 525,
+    ];
 
-    private static readonly Port Origin = new("origin"), Slope = new("slope");
+    private static readonly Port Origin = new("origin"),
+        Slope = new("slope");
     private static readonly Port[] Slopes = [.. Enumerable.Range(1, 6).Select(stage => new Port($"k{stage}"))];
 
     private readonly Communicator ranks;
-    private readonly Binding state, origin, slope;
+    private readonly Binding state,
+        origin,
+        slope;
     private readonly Binding[] slopes;
-    private readonly Scalar time, step;
-    private readonly Sweep evaluate, measure;
+    private readonly Scalar time,
+        step;
+    private readonly Sweep evaluate,
+        measure;
     private readonly Sweep[] stages;
     private readonly Expr[] errors;
 
@@ -47,18 +59,29 @@ internal sealed class DormandPrince : AdaptiveStepper
         slopes = [.. Slopes.Select(port => space.Allocate(port, components.Length))];
         (time, step) = (block.Scalars[Running.Time], block.Scalars[Step]);
         evaluate = new Sweep(block, new Formula { Assignments = Formula.Assign(Slope, equations.Rates) });
-        stages = [.. Rows.Select(row => new Sweep(block, new Formula
-        {
-            Assignments = Formula.Assign(
-                State, equations.Constrain([.. components.Select(k => Origin[k] + Blend(row, k))], Running.Time)),
-            Rare = true,
-        }))];
+        stages =
+        [
+            .. Rows.Select(row => new Sweep(
+                block,
+                new Formula
+                {
+                    Assignments = Formula.Assign(
+                        State,
+                        equations.Constrain([.. components.Select(k => Origin[k] + Blend(row, k))], Running.Time)
+                    ),
+                    Rare = true,
+                }
+            )),
+        ];
         errors = [.. components.Select(k => Abs(Blend(ErrorWeights, k)))];
-        measure = new Sweep(block, new Formula
-        {
-            Terms = [.. components.SelectMany(k => new[] { errors[k], Abs(Origin[k]), Abs(State[k]) })],
-            Rare = true,
-        });
+        measure = new Sweep(
+            block,
+            new Formula
+            {
+                Terms = [.. components.SelectMany(k => new[] { errors[k], Abs(Origin[k]), Abs(State[k]) })],
+                Rare = true,
+            }
+        );
     }
 
     protected override IReadOnlyList<Expr> Errors => errors;

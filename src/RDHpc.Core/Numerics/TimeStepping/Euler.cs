@@ -11,8 +11,11 @@ internal sealed class Euler : FixedStepper
     private static readonly Port Next = new("next");
 
     private readonly Watch watch;
-    private readonly Binding state, next;
-    private readonly Scalar time, step, nextTime;
+    private readonly Binding state,
+        next;
+    private readonly Scalar time,
+        step,
+        nextTime;
 
     public Euler(GridBlock block, RateEquations equations)
     {
@@ -21,7 +24,9 @@ internal sealed class Euler : FixedStepper
         watch = block.Workspace.Watch;
         Expr[] values = [.. equations.Rates.Select((rate, k) => State[k] + Step * rate)];
         Sweeps = new SweepChain(
-            block, new Formula { Assignments = Formula.Assign(Next, equations.Constrain(values, NextTime)), Watched = Next });
+            block,
+            new Formula { Assignments = Formula.Assign(Next, equations.Constrain(values, NextTime)), Watched = Next }
+        );
     }
 
     protected override SweepChain Sweeps { get; }

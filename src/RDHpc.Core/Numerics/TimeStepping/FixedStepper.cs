@@ -5,7 +5,8 @@ namespace RDHpc.Numerics.TimeStepping;
 /// <summary>Steps of one length. The time is anchor + count·length, so that rounding does not pile up.</summary>
 internal abstract class FixedStepper : Stepper
 {
-    private const double WholeStepSlack = 1e-9, LargestSlack = 1e-3;
+    private const double WholeStepSlack = 1e-9,
+        LargestSlack = 1e-3;
 
     private double anchor;
     private long count;
@@ -60,7 +61,8 @@ internal abstract class FixedStepper : Stepper
 
     private Progress TakeSteps(double target, long mostSteps, bool holdBack)
     {
-        double exact = (target - anchor) / Length, nearest = Math.Round(exact);
+        double exact = (target - anchor) / Length,
+            nearest = Math.Round(exact);
         bool whole = Math.Abs(exact - nearest) <= Math.Min(WholeStepSlack * Math.Max(nearest, 1), LargestSlack);
         for (double last = whole ? nearest : Math.Floor(exact); count < last; count++, Steps++)
         {

@@ -11,13 +11,24 @@ namespace RDHpc.Numerics.TimeStepping;
 /// </summary>
 internal sealed class RungeKutta4 : FixedStepper
 {
-    private static readonly Port Origin = new("origin"), Next = new("next"), Sum = new("sum"), NewSum = new("new sum");
+    private static readonly Port Origin = new("origin"),
+        Next = new("next"),
+        Sum = new("sum"),
+        NewSum = new("new sum");
     private static readonly Running Weight = new("weight");
 
     private readonly Watch watch;
-    private readonly Binding state, origin, next, sum;
-    private readonly Field first, second, total;
-    private readonly Scalar time, reach, weight, nextTime;
+    private readonly Binding state,
+        origin,
+        next,
+        sum;
+    private readonly Field first,
+        second,
+        total;
+    private readonly Scalar time,
+        reach,
+        weight,
+        nextTime;
 
     public RungeKutta4(GridBlock block, RateEquations equations)
     {
@@ -30,7 +41,12 @@ internal sealed class RungeKutta4 : FixedStepper
         IEnumerable<Expr> sums = equations.Rates.Select((rate, k) => Sum[k] + Weight * rate);
         Sweeps = new SweepChain(
             block,
-            new Formula { Assignments = [.. Formula.Assign(Next, stage), .. Formula.Assign(NewSum, sums)], Watched = Next });
+            new Formula
+            {
+                Assignments = [.. Formula.Assign(Next, stage), .. Formula.Assign(NewSum, sums)],
+                Watched = Next,
+            }
+        );
     }
 
     protected override SweepChain Sweeps { get; }

@@ -6,7 +6,9 @@ namespace RDHpc.Parallel.Transports;
 /// </summary>
 internal unsafe interface IMpiLibrary
 {
-    /// <summary>MPI_THREAD_FUNNELED: the runtime has other threads, but only the one that started MPI calls it.</summary>
+    /// <summary>
+    /// MPI_THREAD_FUNNELED: the runtime has other threads, but only the one that started MPI calls it.
+    /// </summary>
     const int Funneled = 1;
 
     Transport Transport { get; }

@@ -11,11 +11,25 @@ internal sealed record Launcher(Transport Transport, int Rank, int? Size, string
     private const string LibraryVariable = "RDHPC_MPI_LIBRARY";
 
     /// <summary>False if the launcher says that this process is not the first on its node.</summary>
-    public static bool IsFirstOnNode => (Number("OMPI_COMM_WORLD_LOCAL_RANK") ?? Number("MPI_LOCALRANKID") ?? Number("SLURM_LOCALID") ?? 0) == 0;
+    public static bool IsFirstOnNode =>
+        (Number("OMPI_COMM_WORLD_LOCAL_RANK") ?? Number("MPI_LOCALRANKID") ?? Number("SLURM_LOCALID") ?? 0) == 0;
 
-    public static OptionalLibrary Library(Transport transport) => transport == Transport.OpenMpi
-        ? new("Open MPI", LibraryVariable, "openmpi-bin", "ompi_mpi_comm_world", ["libmpi.so.40", "libmpi.40.dylib"])
-        : new("MPICH", LibraryVariable, "mpich", "MPIR_Dup_fn", ["libmpich.so.12", "libmpi.so.12", "libmpi.12.dylib"]);
+    public static OptionalLibrary Library(Transport transport) =>
+        transport == Transport.OpenMpi
+            ? new(
+                "Open MPI",
+                LibraryVariable,
+                "openmpi-bin",
+                "ompi_mpi_comm_world",
+                ["libmpi.so.40", "libmpi.40.dylib"]
+            )
+            : new(
+                "MPICH",
+                LibraryVariable,
+                "mpich",
+                "MPIR_Dup_fn",
+                ["libmpich.so.12", "libmpi.so.12", "libmpi.12.dylib"]
+            );
 
     /// <summary>Null if the process was started by hand, or by a batch script without srun.</summary>
     public static Launcher? Detect()
@@ -42,35 +56,37 @@ internal sealed record Launcher(Transport Transport, int Rank, int? Size, string
 
     /// <summary>Runs <paramref name="body"/> as this process's rank. It reports explained failures itself.</summary>
     /// <param name="crash">Reports any other failure, before the whole job is ended so that no rank waits.</param>
-    public T Run<T>(Func<Communicator, T> body, Action<Exception> crash) => ThreadRanks.Alone(() =>
-    {
-        IMpiLibrary mpi = Load();
-        mpi.Start();
-        using var world = new MpiCommunicator(mpi, mpi.World, new Traffic());
+    public T Run<T>(Func<Communicator, T> body, Action<Exception> crash) =>
+        ThreadRanks.Alone(() =>
+        {
+            IMpiLibrary mpi = Load();
+            mpi.Start();
+            using var world = new MpiCommunicator(mpi, mpi.World, new Traffic());
 
-        // The wrong library does not fail: it makes every process rank 0 of 1, and all would write the same files.
-        if (Size is { } started && world.Size != started)
-        {
-            mpi.Finish();
-            throw new InputException(
-                $"The launcher started {started} processes, but {Library(Transport).Title} sees {world.Size}: they do " +
-                $"not belong together. Use that MPI's own mpiexec, set {FamilyVariable} to openmpi or mpich, or under " +
-                "SLURM use srun --mpi=pmix (Open MPI) or --mpi=pmi2 (MPICH).");
-        }
+            // The wrong library does not fail: it makes every process rank 0 of 1, and all would write the same files.
+            if (Size is { } started && world.Size != started)
+            {
+                mpi.Finish();
+                throw new InputException(
+                    $"The launcher started {started} processes, but {Library(Transport).Title} sees {world.Size}: they do "
+                        + $"not belong together. Use that MPI's own mpiexec, set {FamilyVariable} to openmpi or mpich, or under "
+                        + "SLURM use srun --mpi=pmix (Open MPI) or --mpi=pmi2 (MPICH)."
+                );
+            }
 
-        try
-        {
-            T result = body(world);
-            mpi.Finish();
-            return result;
-        }
-        catch (Exception error)
-        {
-            crash(error);
-            mpi.Abort((int)ExitStatus.Failed);
-            throw;
-        }
-    });
+            try
+            {
+                T result = body(world);
+                mpi.Finish();
+                return result;
+            }
+            catch (Exception error)
+            {
+                crash(error);
+                mpi.Abort((int)ExitStatus.Failed);
+                throw;
+            }
+        });
 
     private static int? Number(string variable) =>
         int.TryParse(Environment.GetEnvironmentVariable(variable), out int number) ? number : null;
@@ -78,9 +94,11 @@ internal sealed record Launcher(Transport Transport, int Rank, int? Size, string
     private IMpiLibrary Load()
     {
         OptionalLibrary library = Library(Transport);
-        nint handle = library.Load()?.Handle ?? throw new InputException(
-            $"A launcher for {library.Title} started this process ({Evidence} is set), but its library " +
-            $"{library.Files[0]} was not found. {library.Mend}");
+        nint handle = library.Load()?.Handle
+            ?? throw new InputException(
+                $"A launcher for {library.Title} started this process ({Evidence} is set), but its library "
+                    + $"{library.Files[0]} was not found. {library.Mend}"
+            );
         return Transport == Transport.OpenMpi ? new OpenMpiLibrary(handle) : new MpichLibrary(handle);
     }
 }

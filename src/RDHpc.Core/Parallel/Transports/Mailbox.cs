@@ -85,7 +85,8 @@ internal sealed class Mailbox
 
         lock (gate)
         {
-            for (sleeping = true; events == seenEvents && !Abandoned.IsCancellationRequested;)
+            sleeping = true;
+            while (events == seenEvents && !Abandoned.IsCancellationRequested)
             {
                 Monitor.Wait(gate);
             }

@@ -32,7 +32,9 @@ internal sealed unsafe class MpiCommunicator(IMpiLibrary library, nint handle, T
     public override Communicator Split(int colour) =>
         new MpiCommunicator(library, library.Split(handle, colour), Traffic);
 
-    /// <summary>MPI.NET lacks MPI_Comm_split_type, so hosts are told apart by two independent hashes of their names.</summary>
+    /// <summary>
+    /// MPI.NET lacks MPI_Comm_split_type, so hosts are told apart by two independent hashes of their names.
+    /// </summary>
     public override Communicator SplitByNode()
     {
         string host = System.Net.Dns.GetHostName();

@@ -3,15 +3,18 @@ using static MPI.Unsafe;
 
 namespace RDHpc.Parallel.Transports;
 
-/// <summary>MPICH and those that share its binary interface (Intel MPI, MVAPICH, Cray MPICH), through MPI.NET.</summary>
+/// <summary>
+/// MPICH and those that share its binary interface (Intel MPI, MVAPICH, Cray MPICH), through MPI.NET.
+/// </summary>
 internal sealed unsafe class MpichLibrary : IMpiLibrary
 {
     private const nint InPlace = -1;
 
     /// <summary>MPI.NET imports Microsoft MPI, whose constants are MPICH's, so its imports are pointed here.</summary>
-    public MpichLibrary(nint library) => NativeLibrary.SetDllImportResolver(
-        typeof(MPI.Unsafe).Assembly,
-        (name, _, _) => name.StartsWith("msmpi", StringComparison.OrdinalIgnoreCase) ? library : 0);
+    public MpichLibrary(nint library) =>
+        NativeLibrary.SetDllImportResolver(typeof(MPI.Unsafe).Assembly, (name, _, _) =>
+            name.StartsWith("msmpi", StringComparison.OrdinalIgnoreCase) ? library : 0
+        );
 
     public Transport Transport => Transport.Mpich;
 
@@ -74,8 +77,17 @@ internal sealed unsafe class MpichLibrary : IMpiLibrary
         Check(MPI_Wait(ref handle, out _));
     }
 
-    public void AllReduce(nint group, long* values, int count, Combine combine) => Check(MPI_Allreduce(
-        InPlace, (nint)values, count, MPI_LONG_LONG, combine == Combine.Sum ? MPI_SUM : MPI_MAX, (int)group));
+    public void AllReduce(nint group, long* values, int count, Combine combine) =>
+        Check(
+            MPI_Allreduce(
+                InPlace,
+                (nint)values,
+                count,
+                MPI_LONG_LONG,
+                combine == Combine.Sum ? MPI_SUM : MPI_MAX,
+                (int)group
+            )
+        );
 
     public void Broadcast(nint group, byte* data, int length, int root) =>
         Check(MPI_Bcast((nint)data, length, MPI_BYTE, root, (int)group));

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace RDHpc.Parallel.Transports;
 
-/// <summary>Open MPI, bound directly: its handles are the addresses of exported objects, which MPI.NET cannot hold.</summary>
+/// <summary>
+/// Open MPI, bound directly: its handles are the addresses of exported objects, which MPI.NET cannot hold.
+/// </summary>
 internal sealed unsafe class OpenMpiLibrary(nint library) : IMpiLibrary
 {
     private const nint InPlace = 1;
@@ -28,8 +30,14 @@ internal sealed unsafe class OpenMpiLibrary(nint library) : IMpiLibrary
     public void Start()
     {
         int provided;
-        Check(((delegate* unmanaged<nint, nint, int, int*, int>)Export("MPI_Init_thread"))(
-            0, 0, IMpiLibrary.Funneled, &provided));
+        Check(
+            ((delegate* unmanaged<nint, nint, int, int*, int>)Export("MPI_Init_thread"))(
+                0,
+                0,
+                IMpiLibrary.Funneled,
+                &provided
+            )
+        );
     }
 
     public void Finish() => Check(((delegate* unmanaged<int>)Export("MPI_Finalize"))());
@@ -38,7 +46,8 @@ internal sealed unsafe class OpenMpiLibrary(nint library) : IMpiLibrary
 
     public (int Rank, int Size) Place(nint group)
     {
-        int rank, size;
+        int rank,
+            size;
         Check(((delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_rank"))(group, &rank));
         Check(((delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_size"))(group, &size));
         return (rank, size);
@@ -66,9 +75,17 @@ internal sealed unsafe class OpenMpiLibrary(nint library) : IMpiLibrary
 
     public void Wait(nint request) => Check(((delegate* unmanaged<nint*, nint, int>)wait)(&request, IgnoreStatus));
 
-    public void AllReduce(nint group, long* values, int count, Combine combine) => Check(
-        ((delegate* unmanaged<nint, long*, int, nint, nint, nint, int>)allReduce)(
-            InPlace, values, count, longType, combine == Combine.Sum ? sum : max, group));
+    public void AllReduce(nint group, long* values, int count, Combine combine) =>
+        Check(
+            ((delegate* unmanaged<nint, long*, int, nint, nint, nint, int>)allReduce)(
+                InPlace,
+                values,
+                count,
+                longType,
+                combine == Combine.Sum ? sum : max,
+                group
+            )
+        );
 
     public void Broadcast(nint group, byte* data, int length, int root) =>
         Check(((delegate* unmanaged<byte*, int, nint, int, nint, int>)broadcast)(data, length, byteType, root, group));
@@ -78,8 +95,17 @@ internal sealed unsafe class OpenMpiLibrary(nint library) : IMpiLibrary
     private nint Post(nint function, nint group, byte* data, int length, int peer)
     {
         nint request;
-        Check(((delegate* unmanaged<byte*, int, nint, int, int, nint, nint*, int>)function)(
-            data, length, byteType, peer, 0, group, &request));
+        Check(
+            ((delegate* unmanaged<byte*, int, nint, int, int, nint, nint*, int>)function)(
+                data,
+                length,
+                byteType,
+                peer,
+                0,
+                group,
+                &request
+            )
+        );
         return request;
     }
 

@@ -21,7 +21,8 @@ internal sealed unsafe class ThreadCommunicator(Mailbox[] mailboxes, int rank, T
             if (message.Length != receive.Length)
             {
                 throw new InvalidOperationException(
-                    $"Rank {Rank} expected {receive.Length} bytes from rank {receive.Peer}, but got {message.Length}.");
+                    $"Rank {Rank} expected {receive.Length} bytes from rank {receive.Peer}, but got {message.Length}."
+                );
             }
 
             Buffer.MemoryCopy((void*)message.Data, (void*)receive.Data, receive.Length, message.Length);
@@ -40,7 +41,8 @@ internal sealed unsafe class ThreadCommunicator(Mailbox[] mailboxes, int rank, T
         // Each group's first rank makes its mailboxes, and lends the others a handle to them.
         long[] handles = new long[Size];
         GCHandle lent = GCHandle.Alloc(
-            members[0] == Rank ? Mailbox.Group(members.Length, Own.Threads, Own.Abandoned) : null);
+            members[0] == Rank ? Mailbox.Group(members.Length, Own.Threads, Own.Abandoned) : null
+        );
         handles[Rank] = GCHandle.ToIntPtr(lent);
         AllReduce(handles, Combine.Sum);
         var group = (Mailbox[])GCHandle.FromIntPtr((nint)handles[members[0]]).Target!;
@@ -51,9 +53,7 @@ internal sealed unsafe class ThreadCommunicator(Mailbox[] mailboxes, int rank, T
 
     public override Communicator SplitByNode() => Split(0);
 
-    public override void Dispose()
-    {
-    }
+    public override void Dispose() { }
 
     protected override void PostSend(byte* data, int length, int to) =>
         mailboxes[to].Deliver(new Envelope(Rank, (nint)data, length), Own);

@@ -20,11 +20,13 @@ internal static class ThreadRanks
         ExceptionDispatchInfo? failure = null;
         Thread[] threads =
         [
-            .. Enumerable.Range(0, count).Select(rank => new Thread(() => RunRank(rank), StackBytes)
-            {
-                Name = $"rank {rank}",
-                IsBackground = true,
-            }),
+            .. Enumerable
+                .Range(0, count)
+                .Select(rank => new Thread(() => RunRank(rank), StackBytes)
+                {
+                    Name = $"rank {rank}",
+                    IsBackground = true,
+                }),
         ];
         Array.ForEach(threads, thread => thread.Start());
         Array.ForEach(threads, thread => thread.Join());

@@ -13,11 +13,13 @@ namespace RDHpc.Runs.Ensembles;
 /// </summary>
 internal sealed class EnsembleRun : IDisposable
 {
-    private const int BufferLength = 1 << 21, WidestBatch = 8;
+    private const int BufferLength = 1 << 21,
+        WidestBatch = 8;
     private const string EndKey = "end";
 
     // Checkpoints of an ensemble are mostly small, so they are written as often as this share of the time allows.
-    private const double CheckpointShare = 0.02, ShortestCheckpointInterval = 0.5;
+    private const double CheckpointShare = 0.02,
+        ShortestCheckpointInterval = 0.5;
 
     private readonly Ledger ledger;
     private readonly RunOptions options;
@@ -63,8 +65,13 @@ internal sealed class EnsembleRun : IDisposable
         using var run = new EnsembleRun(ledger, options, group, solver, sampler);
         ledger.Claim();
         run.Restore();
-        string runs = $"{run.Runs:N0}, {Wording.Kebab(job.Model.Ensemble.Sampling)} sampling, {ranks.Size / groupSize * run.worker.Width} at a time";
-        return ledger.Carry([new("runs", runs), new("split", share.Description), .. facts, .. sampler.Facts], run.Loop, run.Report);
+        string runs =
+            $"{run.Runs:N0}, {Wording.Kebab(job.Model.Ensemble.Sampling)} sampling, {ranks.Size / groupSize * run.worker.Width} at a time";
+        return ledger.Carry(
+            [new("runs", runs), new("split", share.Description), .. facts, .. sampler.Facts],
+            run.Loop,
+            run.Report
+        );
     }
 
     /// <summary>The memory for the moments and for one batch of results.</summary>
@@ -74,8 +81,9 @@ internal sealed class EnsembleRun : IDisposable
         return length <= int.MaxValue / 2 / WidestBatch
             ? (3 * length + BufferLength) * sizeof(double)
             : throw job.Model.Ensemble.Source.Error(
-                $"Each rank would keep {Wording.Bytes(length * sizeof(double))} of every run. Use fewer output times, " +
-                "set output.frames = false, or raise ensemble.ranks_per_run.");
+                $"Each rank would keep {Wording.Bytes(length * sizeof(double))} of every run. Use fewer output times, "
+                    + "set output.frames = false, or raise ensemble.ranks_per_run."
+            );
     }
 
     public void Dispose() => worker.Dispose();
@@ -85,13 +93,20 @@ internal sealed class EnsembleRun : IDisposable
         using Checkpoint? checkpoint = ledger.OpenCheckpoint();
         if (checkpoint is not null && (double)checkpoint.Memory[EndKey] != Model.Time.End)
         {
-            ledger.Job.Remarks.Note("An ensemble keeps no run's last state, so with a new time.end all runs start again.");
+            ledger.Job.Remarks.Note(
+                "An ensemble keeps no run's last state, so with a new time.end all runs start again."
+            );
         }
         else if (checkpoint is not null)
         {
             tally.Restore(checkpoint);
-            ledger.Resumed(tally.Done <= Runs ? $"run {tally.Done:N0}" : throw Model.Ensemble.Source["runs"]!.Error(
-                $"The checkpoint already holds {tally.Done:N0} runs. Ask for at least as many."));
+            ledger.Resumed(
+                tally.Done <= Runs
+                    ? $"run {tally.Done:N0}"
+                    : throw Model.Ensemble.Source["runs"]!.Error(
+                        $"The checkpoint already holds {tally.Done:N0} runs. Ask for at least as many."
+                    )
+            );
         }
     }
 
@@ -101,14 +116,20 @@ internal sealed class EnsembleRun : IDisposable
         while (tally.Done < Runs && !tally.IsPrecise)
         {
             double interval = Math.Max(pacer.CheckpointSeconds / CheckpointShare, ShortestCheckpointInterval);
-            if (pacer.MustStop || pacer.SecondsSinceCheckpoint >= Math.Min(interval, Model.Output.CheckpointEvery.TotalSeconds))
+            if (
+                pacer.MustStop
+                || pacer.SecondsSinceCheckpoint >= Math.Min(interval, Model.Output.CheckpointEvery.TotalSeconds)
+            )
             {
                 Save();
             }
 
             if (pacer.MustStop)
             {
-                return new Outcome(RunStatus.Stopped, $"Stopped with {tally.Done:N0} of {Wording.Count(Runs, "run")} done");
+                return new Outcome(
+                    RunStatus.Stopped,
+                    $"Stopped with {tally.Done:N0} of {Wording.Count(Runs, "run")} done"
+                );
             }
 
             Round();
@@ -133,20 +154,32 @@ internal sealed class EnsembleRun : IDisposable
 
         if (Model.Ensemble.StandardErrors.Count > 0 && !tally.IsPrecise)
         {
-            ledger.Job.Remarks.Warn("standard error", "The wanted standard error was not reached. Raise ensemble.runs, and --resume.");
+            ledger.Job.Remarks.Warn(
+                "standard error",
+                "The wanted standard error was not reached. Raise ensemble.runs, and --resume."
+            );
         }
 
         return tally.Failed == 0
-            ? new Outcome(RunStatus.Finished, $"Did {Wording.Count(tally.Done, "run")}{(tally.IsPrecise ? ", enough for the wanted standard error" : "")}")
+            ? new Outcome(
+                RunStatus.Finished,
+                $"Did {Wording.Count(tally.Done, "run")}{(tally.IsPrecise ? ", enough for the wanted standard error" : "")}"
+            )
             : throw new RunException(
-                $"{tally.Failed:N0} of {Wording.Count(tally.Done, "run")} failed; {ledger.Folder.Failures} gives their parameters and causes. " +
-                (tally.Failed < tally.Done ? "The moments that were written leave them out, and so may be biased." : "There are no moments."));
+                $"{tally.Failed:N0} of {Wording.Count(tally.Done, "run")} failed; {ledger.Folder.Failures} gives their parameters and causes. "
+                    + (
+                        tally.Failed < tally.Done
+                            ? "The moments that were written leave them out, and so may be biased."
+                            : "There are no moments."
+                    )
+            );
     }
 
     private void Round()
     {
         ledger.Timings.Enter(Phase.Stepping);
-        int groups = Ranks.Size / groupSize, group = Ranks.Rank / groupSize;
+        int groups = Ranks.Size / groupSize,
+            group = Ranks.Rank / groupSize;
         long fairShare = (Runs - tally.Done + groups - 1) / groups;
         int size = (int)Math.Min(Math.Min(pacer.Stretch * worker.Width, failures.Length), fairShare);
         long first = tally.Done + (long)group * size;

@@ -1,6 +1,8 @@
 namespace RDHpc.Runs.Ensembles;
 
-/// <summary>Running means and spreads of a vector, by the update of Welford (1962). The order of the samples fixes the bits.</summary>
+/// <summary>
+/// Running means and spreads of a vector, by the update of Welford (1962). The order of the samples fixes the bits.
+/// </summary>
 internal sealed class Moments(int length)
 {
     public long Count { get; set; }

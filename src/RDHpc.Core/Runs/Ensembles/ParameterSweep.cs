@@ -14,30 +14,44 @@ namespace RDHpc.Runs.Ensembles;
 /// </summary>
 internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions options)
 {
-    private long finished, failed;
+    private long finished,
+        failed;
 
     private EnsembleSettings Settings => job.Model.Ensemble;
 
     /// <summary>The model at one point, without the sweep.</summary>
-    public static ModelFile PointOf(Model model, long point) => model.File.With(
-    [
-        .. model.Ensemble.Sweep.Zip(model.Ensemble.SweepPoint(point), (swept, value) => $"parameters.{swept.Name}={value:R}"),
-        "ensemble.sweep={}",
-    ]);
+    public static ModelFile PointOf(Model model, long point) =>
+        model.File.With([
+            .. model.Ensemble.Sweep.Zip(model.Ensemble.SweepPoint(point), (swept, value) =>
+                $"parameters.{swept.Name}={value:R}"
+            ),
+            "ensemble.sweep={}",
+        ]);
 
     /// <summary>The step limits of a model; with a sweep, those of each point where they change.</summary>
-    public static IEnumerable<Fact> Limits(Job job) => job.Model.Ensemble.Sweep.Count == 0
-        ? Preview.Limits(job)
-        : Enumerable.Range(0, (int)job.Model.Ensemble.SweepPoints)
-            .SelectMany(point => Check(job.Model, point, job.Model.Ensemble.RanksPerRun), (point, fact) => (point, fact))
-            .DistinctBy(found => found.fact)
-            .Select(found => found.fact with { Text = $"{found.fact.Text} (from {Name(job.Model.Ensemble, found.point)})" });
+    public static IEnumerable<Fact> Limits(Job job) =>
+        job.Model.Ensemble.Sweep.Count == 0
+            ? Preview.Limits(job)
+            : Enumerable
+                .Range(0, (int)job.Model.Ensemble.SweepPoints)
+                .SelectMany(
+                    point => Check(job.Model, point, job.Model.Ensemble.RanksPerRun),
+                    (point, fact) => (point, fact)
+                )
+                .DistinctBy(found => found.fact)
+                .Select(found =>
+                    found.fact with
+                    {
+                        Text = $"{found.fact.Text} (from {Name(job.Model.Ensemble, found.point)})",
+                    }
+                );
 
     /// <summary>Collective.</summary>
     public Outcome Run()
     {
         using var ledger = new Ledger(job, ranks, options);
-        int ranksPerRun = job.RanksPerRun(ranks.Size), groupSize = Settings.Runs is null ? ranksPerRun : ranks.Size;
+        int ranksPerRun = job.RanksPerRun(ranks.Size),
+            groupSize = Settings.Runs is null ? ranksPerRun : ranks.Size;
         job.OpenDevice(ranks, options.Device, job.Plan.Divide(ranksPerRun)).Dispose();
         ranks.Together(() =>
         {
@@ -48,9 +62,20 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
         });
         ledger.Claim();
         return ledger.Carry(
-            [new("sweep", $"{Wording.Count(Settings.SweepPoints, "point")} of {Wording.List(Settings.Sweep.Select(swept => swept.Name))}")],
+            [
+                new(
+                    "sweep",
+                    $"{Wording.Count(Settings.SweepPoints, "point")} of {Wording.List(Settings.Sweep.Select(swept => swept.Name))}"
+                ),
+            ],
             () => Loop(ledger, groupSize),
-            record => (record.Time, record.Ensemble["points"], record.Ensemble["failed_points"]) = (job.Model.Time.End, finished + failed, failed));
+            record =>
+                (record.Time, record.Ensemble["points"], record.Ensemble["failed_points"]) = (
+                    job.Model.Time.End,
+                    finished + failed,
+                    failed
+                )
+        );
     }
 
     /// <summary>Refuses a bad point now, before the good ones have taken their time.</summary>
@@ -68,8 +93,11 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
         }
     }
 
-    private static string Name(EnsembleSettings settings, long point) => string.Join(
-        ", ", settings.Sweep.Zip(settings.SweepPoint(point), (swept, value) => $"{swept.Name} = {Wording.Number(value)}"));
+    private static string Name(EnsembleSettings settings, long point) =>
+        string.Join(
+            ", ",
+            settings.Sweep.Zip(settings.SweepPoint(point), (swept, value) => $"{swept.Name} = {Wording.Number(value)}")
+        );
 
     private Outcome Loop(Ledger ledger, int groupSize)
     {
@@ -77,7 +105,11 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
         using Communicator group = ranks.Split(ranks.Rank / groupSize);
         var pacer = new Pacer(group, options);
         string trouble = "";
-        for (long point = ranks.Rank / groupSize; point < Settings.SweepPoints && !pacer.MustStop; point += ranks.Size / groupSize)
+        for (
+            long point = ranks.Rank / groupSize;
+            point < Settings.SweepPoints && !pacer.MustStop;
+            point += ranks.Size / groupSize
+        )
         {
             bool stopped = false;
             try
@@ -102,11 +134,20 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
         ledger.OnRoot(ledger.Folder.Observables, () => Gather(ledger.Folder));
         if (finished + failed < Settings.SweepPoints)
         {
-            return new Outcome(RunStatus.Stopped, $"Stopped with {finished:N0} of {Wording.Count(Settings.SweepPoints, "point")} done");
+            return new Outcome(
+                RunStatus.Stopped,
+                $"Stopped with {finished:N0} of {Wording.Count(Settings.SweepPoints, "point")} done"
+            );
         }
 
-        ranks.Together(() => _ = trouble.Length == 0 ? 0 : throw new RunException(
-            $"{failed:N0} of {Wording.Count(Settings.SweepPoints, "point")} failed; each one's run.json says why. {trouble}"));
+        ranks.Together(() =>
+            _ =
+                trouble.Length == 0
+                    ? 0
+                    : throw new RunException(
+                        $"{failed:N0} of {Wording.Count(Settings.SweepPoints, "point")} failed; each one's run.json says why. {trouble}"
+                    )
+        );
         return new Outcome(RunStatus.Finished, $"Swept {Wording.Count(finished, "point")}");
     }
 
@@ -117,17 +158,27 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
         {
             for (long point = 0; point < Settings.SweepPoints; point++)
             {
-                string path = folder.Point(point).Observables, values = Csv.Line(Settings.SweepPoint(point)).TrimEnd();
-                foreach ((int row, string line) in (File.Exists(path) ? Csv.Lines(path) : []).Index().Skip(needsHeader ? 0 : 1))
+                string path = folder.Point(point).Observables,
+                    values = Csv.Line(Settings.SweepPoint(point)).TrimEnd();
+                foreach (
+                    (int row, string line) in (File.Exists(path) ? Csv.Lines(path) : [])
+                        .Index()
+                        .Skip(needsHeader ? 0 : 1)
+                )
                 {
-                    table.Write($"{(row == 0 ? Csv.Line(Settings.Sweep.Select(swept => swept.Name)).TrimEnd() : values)},{line}");
+                    table.Write(
+                        $"{(row == 0 ? Csv.Line(Settings.Sweep.Select(swept => swept.Name)).TrimEnd() : values)},{line}"
+                    );
                     needsHeader = false;
                 }
 
                 // Warnings that differ only in their numbers are passed on once.
                 foreach (string warning in File.Exists(path) ? new StoredRun(folder.Point(point).Root).Warnings : [])
                 {
-                    job.Remarks.Warn(string.Concat(warning.Where(char.IsLetter)), $"At {Name(Settings, point)}: {warning}");
+                    job.Remarks.Warn(
+                        string.Concat(warning.Where(char.IsLetter)),
+                        $"At {Name(Settings, point)}: {warning}"
+                    );
                 }
             }
         }

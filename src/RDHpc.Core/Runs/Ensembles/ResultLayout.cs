@@ -36,7 +36,8 @@ internal sealed class ResultLayout
 
     /// <summary>The length on the busiest rank, before there is a solver to ask.</summary>
     public static double Estimate(Model model, Schedule schedule, double unknownsPerRank) =>
-        schedule.Frames.Count * (1 + (model.Output.Frames ? unknownsPerRank : 0)) + (double)schedule.Rows.Count * model.Observables.Count;
+        schedule.Frames.Count * (1 + (model.Output.Frames ? unknownsPerRank : 0))
+        + (double)schedule.Rows.Count * model.Observables.Count;
 
     public int Observable(long row, int column) => firstRow + (int)row * observables + column;
 
@@ -66,11 +67,19 @@ internal sealed class ResultLayout
     {
         var shared = new Index3(SharedLength, 1, 1);
         yield return GlobalArray.Over($"{group}/observables", 1, shared, isRoot ? Box.OfSize(shared) : default, vector);
-        foreach ((int frame, (int index, GlobalArray field)) in Enumerable.Range(0, Frames).SelectMany(_ => Fields.Index(), ValueTuple.Create))
+        foreach (
+            (int frame, (int index, GlobalArray field)) in Enumerable
+                .Range(0, Frames)
+                .SelectMany(_ => Fields.Index(), ValueTuple.Create)
+        )
         {
             yield return GlobalArray.Over(
-                $"{group}/{frame}/{field.Name}", field.Dimensions, field.Points, ownsFields ? field.Owned : default,
-                ownsFields ? vector.AsMemory(Field(frame, index)) : default);
+                $"{group}/{frame}/{field.Name}",
+                field.Dimensions,
+                field.Points,
+                ownsFields ? field.Owned : default,
+                ownsFields ? vector.AsMemory(Field(frame, index)) : default
+            );
         }
     }
 }

@@ -10,7 +10,8 @@ namespace RDHpc.Runs.Ensembles;
 /// <summary>Gives the random parameters of any run from its number alone, by inverting their distributions.</summary>
 internal sealed class Sampler
 {
-    private const int MostCornerParameters = 6, ShuffleRounds = 8;
+    private const int MostCornerParameters = 6,
+        ShuffleRounds = 8;
     private const long MostSurveyedRuns = 1_000_000;
 
     private readonly Model model;
@@ -20,20 +21,38 @@ internal sealed class Sampler
     public Sampler(Model model)
     {
         this.model = model;
-        parameters = [.. model.RandomParameters.Select(p => new Variable(p.Symbol.Name, p.Distribution!, StableHash.Of($"parameters.{p.Symbol}")))];
+        parameters =
+        [
+            .. model.RandomParameters.Select(p => new Variable(
+                p.Symbol.Name,
+                p.Distribution!,
+                StableHash.Of($"parameters.{p.Symbol}")
+            )),
+        ];
         designKey = Philox.Key(model.Seed, run: -1);
         if (model.Ensemble.Sampling == Sampling.Sobol && parameters.Length > Sobol.Dimensions)
         {
             throw model.Ensemble.Source["sampling"]!.Error(
-                $"sobol serves up to {Sobol.Dimensions} random parameters, not {parameters.Length}. Use latin-hypercube.");
+                $"sobol serves up to {Sobol.Dimensions} random parameters, not {parameters.Length}. Use latin-hypercube."
+            );
         }
     }
 
-    public IEnumerable<Fact> Facts => parameters.Length == 0 ? [] :
-    [
-        new("limits hold for", Wording.List(parameters.Select(
-            (p, i) => $"{p.Name} in [{string.Join(", ", Bounds(i).Select(b => Wording.Number(b)))}]{(IsBounded(p.Law) ? "" : " (as drawn: its law is unbounded)")}"))),
-    ];
+    public IEnumerable<Fact> Facts =>
+        parameters.Length == 0
+            ? []
+            :
+            [
+                new(
+                    "limits hold for",
+                    Wording.List(
+                        parameters.Select(
+                            (p, i) =>
+                                $"{p.Name} in [{string.Join(", ", Bounds(i).Select(b => Wording.Number(b)))}]{(IsBounded(p.Law) ? "" : " (as drawn: its law is unbounded)")}"
+                        )
+                    )
+                ),
+            ];
 
     private long Runs => model.Ensemble.Runs ?? 1;
 
@@ -46,12 +65,12 @@ internal sealed class Sampler
     public IReadOnlyList<Realisation> Extremes()
     {
         double[][] bounds = [.. parameters.Select((_, i) => Bounds(i))];
-        IEnumerable<Func<int, int>> corners = bounds.Length <= MostCornerParameters
-            ? Enumerable.Range(0, 1 << bounds.Length).Select(corner => (Func<int, int>)(i => (corner >> i) & 1))
-            : from odd in Enumerable.Range(-1, bounds.Length + 1)
-              from side in Enumerable.Range(0, 2)
-              select (Func<int, int>)(i => i == odd ? 1 - side : side);
-        return [.. corners.Select(side => new Realisation(0, [.. bounds.Select((pair, i) => pair[side(i)])]))];
+        int count = bounds.Length;
+        return count <= MostCornerParameters
+            ? [.. Enumerable.Range(0, 1 << count).Select(bits => Corner(i => (bits >> i) & 1))]
+            : [.. Enumerable.Range(0, 2 * count + 2).Select(n => Corner(i => i == n / 2 ? 1 - n % 2 : n % 2))];
+
+        Realisation Corner(Func<int, int> side) => new(0, [.. bounds.Select((pair, i) => pair[side(i)])]);
     }
 
     /// <summary>The run's place in one parameter's distribution, strictly between 0 and 1.</summary>
@@ -87,7 +106,9 @@ internal sealed class Sampler
         return [.. new[] { least, most }.Select(law.Quantile).Order()];
     }
 
-    /// <summary>A random permutation of the runs that needs no table: a Feistel network, repeated until it lands in range.</summary>
+    /// <summary>
+    /// A random permutation of the runs that needs no table: a Feistel network, repeated until it lands in range.
+    /// </summary>
     private long Stratum(long run, uint purpose)
     {
         int half = Math.Max(4, BitOperations.Log2((ulong)Runs) / 2 + 1);
@@ -96,10 +117,11 @@ internal sealed class Sampler
         {
             for (int round = 0; round < ShuffleRounds; round++)
             {
-                run = ((run & mask) << half) | ((run >> half) ^ (Philox.Words(designKey, run & mask, round, purpose).A & mask));
+                run =
+                    ((run & mask) << half)
+                    | ((run >> half) ^ (Philox.Words(designKey, run & mask, round, purpose).A & mask));
             }
-        }
-        while (run >= Runs);
+        } while (run >= Runs);
         return run;
     }
 

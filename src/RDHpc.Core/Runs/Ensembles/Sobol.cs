@@ -6,6 +6,7 @@ internal static class Sobol
     private const int Bits = 32;
 
     // For each dimension after the first: a primitive polynomial's coefficients as bits, then m₁, m₂, …
+    // csharpier-ignore
     private static readonly uint[][] Seeds =
     [
         [3, 1], [7, 1, 3], [11, 1, 3, 1], [13, 1, 1, 1], [19, 1, 1, 3, 3], [25, 1, 3, 5, 13], [37, 1, 1, 5, 5, 17],
@@ -19,7 +20,10 @@ internal static class Sobol
     ];
 
     private static readonly uint[][] Directions =
-        [[.. Enumerable.Range(1, Bits).Select(k => 1u << (Bits - k))], .. Seeds.Select(Extend)];
+    [
+        [.. Enumerable.Range(1, Bits).Select(k => 1u << (Bits - k))],
+        .. Seeds.Select(Extend),
+    ];
 
     public static int Dimensions => Directions.Length;
 

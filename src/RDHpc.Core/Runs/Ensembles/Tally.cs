@@ -17,7 +17,8 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
     private const int CheckEvery = 32;
 
     private readonly Moments moments = new(holdsMoments ? layout.Length : 0);
-    private readonly StringBuilder newRuns = new(), newFailures = new();
+    private readonly StringBuilder newRuns = new(),
+        newFailures = new();
 
     /// <summary>The runs taken in, failed ones included.</summary>
     public long Done { get; private set; }
@@ -30,10 +31,10 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
     public long Steps => holdsMoments ? (long)Math.Round(moments.Means[layout.Frames - 1]) : 0;
 
     public IReadOnlyList<GlobalArray> State =>
-    [
-        .. layout.Arrays("mean", moments.Means, ledger.Ranks.IsRoot, holdsMoments),
-        .. layout.Arrays("squares", moments.Squares, ledger.Ranks.IsRoot, holdsMoments),
-    ];
+        [
+            .. layout.Arrays("mean", moments.Means, ledger.Ranks.IsRoot, holdsMoments),
+            .. layout.Arrays("squares", moments.Squares, ledger.Ranks.IsRoot, holdsMoments),
+        ];
 
     private Model Model => ledger.Job.Model;
 
@@ -41,7 +42,8 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
 
     private IEnumerable<string> RunColumns => Model.RandomParameters.Select(p => p.Symbol.Name).Prepend("run");
 
-    public void Save(Dictionary<string, object> memory) => (memory["runs_done"], memory["runs_failed"]) = (Done, Failed);
+    public void Save(Dictionary<string, object> memory) =>
+        (memory["runs_done"], memory["runs_failed"]) = (Done, Failed);
 
     /// <summary>Collective.</summary>
     public void Restore(Checkpoint checkpoint)
@@ -55,25 +57,25 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
 
     /// <summary>Collective. Cuts the lists of runs and failures back to those taken in.</summary>
     public void Begin() => ledger.OnRoot(Folder.Runs, () =>
-    {
-        if (Model.Ensemble.KeepRuns && Done == 0)
         {
-            Disk.WriteText(Folder.Runs, Csv.Line([.. RunColumns, "t", .. Model.Observables.Select(o => o.Name)]));
-        }
-        else if (Model.Ensemble.KeepRuns)
-        {
-            Csv.Truncate(Folder.Runs, moments.Count * schedule.Rows.Count);
-        }
+            if (Model.Ensemble.KeepRuns && Done == 0)
+            {
+                Disk.WriteText(Folder.Runs, Csv.Line([.. RunColumns, "t", .. Model.Observables.Select(o => o.Name)]));
+            }
+            else if (Model.Ensemble.KeepRuns)
+            {
+                Csv.Truncate(Folder.Runs, moments.Count * schedule.Rows.Count);
+            }
 
-        if (Failed == 0)
-        {
-            File.Delete(Folder.Failures);
-        }
-        else
-        {
-            Csv.Truncate(Folder.Failures, Failed);
-        }
-    });
+            if (Failed == 0)
+            {
+                File.Delete(Folder.Failures);
+            }
+            else
+            {
+                Csv.Truncate(Folder.Failures, Failed);
+            }
+        });
 
     /// <summary>Takes in the next run, unless enough are in. For the ranks that hold moments.</summary>
     public void Add(ReadOnlySpan<double> result, string failure)
@@ -126,27 +128,45 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
     {
         long frame = 0;
         (string Name, Func<int, double> Of)[] statistics =
-            [("", i => moments.Means[i]), ("sd", moments.StandardDeviation), ("se", moments.StandardError)];
-        IEnumerable<GlobalArray> fields = statistics.SelectMany(_ => layout.Fields.Index(), (statistic, field) => field.Item with
-        {
-            Path = statistic.Name.Length == 0 ? field.Item.Path : $"{statistic.Name}/{field.Item.Name}",
-            Read = (piece, values) =>
-            {
-                int start = layout.Field(frame, field.Index) + (int)field.Item.Owned.Ordinal(piece.Start);
-                for (int i = 0; i < piece.Count; i++)
+        [
+            ("", i => moments.Means[i]),
+            ("sd", moments.StandardDeviation),
+            ("se", moments.StandardError),
+        ];
+        IEnumerable<GlobalArray> fields = statistics.SelectMany(
+            _ => layout.Fields.Index(),
+            (statistic, field) =>
+                field.Item with
                 {
-                    values[i] = statistic.Of(start + i);
+                    Path = statistic.Name.Length == 0 ? field.Item.Path : $"{statistic.Name}/{field.Item.Name}",
+                    Read = (piece, values) =>
+                    {
+                        int start = layout.Field(frame, field.Index) + (int)field.Item.Owned.Ordinal(piece.Start);
+                        for (int i = 0; i < piece.Count; i++)
+                        {
+                            values[i] = statistic.Of(start + i);
+                        }
+                    },
                 }
-            },
-        });
+        );
         var recorder = new Recorder(
-            ledger, schedule, Model.Observables.SelectMany(o => new[] { o.Name, $"{o.Name}_sd", $"{o.Name}_se" }),
-            [.. geometry.Concat(fields).Select(array => holdsMoments ? array : array with { Owned = default })]);
+            ledger,
+            schedule,
+            Model.Observables.SelectMany(o => new[] { o.Name, $"{o.Name}_sd", $"{o.Name}_se" }),
+            [.. geometry.Concat(fields).Select(array => holdsMoments ? array : array with { Owned = default })]
+        );
         recorder.Begin(0, 0);
         for (long row = 0; row < schedule.Rows.Count; row++)
         {
-            IEnumerable<int> places = Enumerable.Range(layout.Observable(row, 0), holdsMoments ? Model.Observables.Count : 0);
-            recorder.WriteRow(row, [.. places.SelectMany(_ => statistics, (i, statistic) => statistic.Of(i))], warn: moments.Count > 1);
+            IEnumerable<int> places = Enumerable.Range(
+                layout.Observable(row, 0),
+                holdsMoments ? Model.Observables.Count : 0
+            );
+            recorder.WriteRow(
+                row,
+                [.. places.SelectMany(_ => statistics, (i, statistic) => statistic.Of(i))],
+                warn: moments.Count > 1
+            );
         }
 
         for (; frame < layout.Frames; frame++)
@@ -160,15 +180,24 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
     {
         foreach (double[] vector in new[] { moments.Means, moments.Squares })
         {
-            ledger.Ranks.Broadcast(holdsMoments ? vector.AsSpan(0, layout.SharedLength) : new double[layout.SharedLength]);
+            ledger.Ranks.Broadcast(
+                holdsMoments ? vector.AsSpan(0, layout.SharedLength) : new double[layout.SharedLength]
+            );
         }
     }
 
     private bool MeetsTargets() =>
-        Model.Ensemble.StandardErrors.Count > 0 && moments.Count > 0 && moments.Count % CheckEvery == 0
-        && Model.Observables.Index().All(column =>
-            !Model.Ensemble.StandardErrors.TryGetValue(column.Item.Name, out double target)
-            || Enumerable.Range(0, (int)schedule.Rows.Count).All(row => moments.StandardError(layout.Observable(row, column.Index)) <= target));
+        Model.Ensemble.StandardErrors.Count > 0
+        && moments.Count > 0
+        && moments.Count % CheckEvery == 0
+        && Model
+            .Observables.Index()
+            .All(column =>
+                !Model.Ensemble.StandardErrors.TryGetValue(column.Item.Name, out double target)
+                || Enumerable
+                    .Range(0, (int)schedule.Rows.Count)
+                    .All(row => moments.StandardError(layout.Observable(row, column.Index)) <= target)
+            );
 
     private void List(ReadOnlySpan<double> result, string failure)
     {
@@ -176,14 +205,23 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
         if (failure.Length > 0)
         {
             newFailures.Append(Csv.Line([$"{Done}", .. draws.Select(Csv.Number), failure]));
-            string values = string.Concat(RunColumns.Skip(1).Zip(draws, (name, value) => $", {name} = {Wording.Number(value)}"));
+            string values = string.Concat(
+                RunColumns.Skip(1).Zip(draws, (name, value) => $", {name} = {Wording.Number(value)}")
+            );
             ledger.Job.Remarks.Warn("failed run", $"Run {Done}{values} failed: {failure}");
             return;
         }
 
         for (long row = 0; row < schedule.Rows.Count; row++)
         {
-            newRuns.Append(Csv.Line([Done, .. draws, schedule.Rows[row], .. result.Slice(layout.Observable(row, 0), Model.Observables.Count)]));
+            newRuns.Append(
+                Csv.Line([
+                    Done,
+                    .. draws,
+                    schedule.Rows[row],
+                    .. result.Slice(layout.Observable(row, 0), Model.Observables.Count),
+                ])
+            );
         }
     }
 }

@@ -7,7 +7,8 @@ namespace RDHpc.Runs.Ensembles;
 
 /// <summary>Carries out runs, one after another or side by side, on one group of ranks and one solver.</summary>
 /// <param name="pacer">Of this group alone.</param>
-internal sealed class Worker(ISolver solver, Sampler sampler, Schedule schedule, ResultLayout layout, Pacer pacer) : IDisposable
+internal sealed class Worker(ISolver solver, Sampler sampler, Schedule schedule, ResultLayout layout, Pacer pacer)
+    : IDisposable
 {
     private readonly Occasion[] occasions = [.. schedule.All];
     private readonly IBatch? batch = solver.CreateBatch();
@@ -24,8 +25,14 @@ internal sealed class Worker(ISolver solver, Sampler sampler, Schedule schedule,
     {
         for (int done = 0; done < count; done += Width)
         {
-            Realisation[] runs = [.. Enumerable.Range(done, Math.Min(Width, count - done)).Select(i => sampler.Draw(first + i))];
-            bool[] succeeded = batch is null || runs.Length == 1 ? new bool[runs.Length] : Together(batch, runs, lane => Slot(done + lane));
+            Realisation[] runs =
+            [
+                .. Enumerable.Range(done, Math.Min(Width, count - done)).Select(i => sampler.Draw(first + i)),
+            ];
+            bool[] succeeded =
+                batch is null || runs.Length == 1
+                    ? new bool[runs.Length]
+                    : Together(batch, runs, lane => Slot(done + lane));
             for (int i = 0; i < runs.Length && !Interrupted; i++)
             {
                 // A run that fails in a lane is done again alone, to find out where and when.
@@ -45,26 +52,36 @@ internal sealed class Worker(ISolver solver, Sampler sampler, Schedule schedule,
 
     public void Dispose() => batch?.Dispose();
 
-    private string Alone(Realisation run, Memory<double> result) => Attempt(() =>
-    {
-        solver.Start(run);
-        Follow(
-            (time, steps) => solver.Advance(time, steps, holdBack: false),
-            occasion => layout.Take(occasion, solver, solver.Steps, result.Span));
-    });
+    private string Alone(Realisation run, Memory<double> result) =>
+        Attempt(() =>
+        {
+            solver.Start(run);
+            Follow(
+                (time, steps) => solver.Advance(time, steps, holdBack: false),
+                occasion => layout.Take(occasion, solver, solver.Steps, result.Span)
+            );
+        });
 
     private bool[] Together(IBatch lanes, Realisation[] runs, Func<int, Memory<double>> result)
     {
-        bool[] sound = [.. runs.Select((run, lane) => Attempt(() =>
-        {
-            solver.Start(run);
-            lanes.Adopt(lane);
-        }).Length == 0)];
+        bool[] sound =
+        [
+            .. runs.Select(
+                (run, lane) =>
+                    Attempt(() =>
+                    {
+                        solver.Start(run);
+                        lanes.Adopt(lane);
+                    }).Length == 0
+            ),
+        ];
         Follow(lanes.Advance, occasion =>
         {
             for (int lane = 0; lane < runs.Length; lane++)
             {
-                sound[lane] = sound[lane] && lanes.Lend(lane, runs[lane])
+                sound[lane] =
+                    sound[lane]
+                    && lanes.Lend(lane, runs[lane])
                     && Attempt(() => layout.Take(occasion, solver, lanes.Steps, result(lane).Span)).Length == 0;
             }
         });

@@ -5,11 +5,15 @@ using RDHpc.Storage.Hdf5;
 
 namespace RDHpc.Runs.Folders;
 
-/// <summary>The file that a run goes on from. Each rank reads its own boxes, whatever the split that wrote them.</summary>
+/// <summary>
+/// The file that a run goes on from. Each rank reads its own boxes, whatever the split that wrote them.
+/// </summary>
 internal sealed class Checkpoint : IDisposable
 {
-    private const string ModelKey = "model_fingerprint", SolverKey = "solver";
-    private const string ArraysKey = "array_checksum", AttributesKey = "attribute_checksum";
+    private const string ModelKey = "model_fingerprint",
+        SolverKey = "solver";
+    private const string ArraysKey = "array_checksum",
+        AttributesKey = "attribute_checksum";
     private const string Mend =
         "Put back a good copy, or delete it: --resume then starts from the beginning. The frames are untouched.";
 
@@ -28,11 +32,15 @@ internal sealed class Checkpoint : IDisposable
                 throw file.Damage("its attributes do not match their checksum");
             }
 
-            if (file.Get<long>(ModelKey) != ModelChange.Fingerprint(job.Model.File) || file.Get<string>(SolverKey) != Solver(job))
+            if (
+                file.Get<long>(ModelKey) != ModelChange.Fingerprint(job.Model.File)
+                || file.Get<string>(SolverKey) != Solver(job)
+            )
             {
                 throw new InputException(
-                    $"{path} was written for another model ({file.Get<string>(SolverKey)}), or this one has changed. " +
-                    "Resume with the model that it was written for, or start afresh with --overwrite.");
+                    $"{path} was written for another model ({file.Get<string>(SolverKey)}), or this one has changed. "
+                        + "Resume with the model that it was written for, or start afresh with --overwrite."
+                );
             }
         });
     }
@@ -41,7 +49,11 @@ internal sealed class Checkpoint : IDisposable
 
     /// <summary>Collective.</summary>
     public static Contents Describe(
-        Job job, Communicator ranks, Dictionary<string, object> memory, IReadOnlyList<GlobalArray> arrays)
+        Job job,
+        Communicator ranks,
+        Dictionary<string, object> memory,
+        IReadOnlyList<GlobalArray> arrays
+    )
     {
         Dictionary<string, object> attributes = new(memory)
         {
@@ -60,14 +72,16 @@ internal sealed class Checkpoint : IDisposable
     {
         long sum = 0;
         ranks.Together(() => sum = Visit(arrays, array =>
-        {
-            GlobalArray stored = file.Open(array.Path);
-            return stored.Points != array.Points ? throw file.Damage($"{array.Path} has the wrong shape") : (piece, values) =>
             {
-                stored.Read(piece, values);
-                array.Write!(piece, values);
-            };
-        }));
+                GlobalArray stored = file.Open(array.Path);
+                return stored.Points != array.Points
+                    ? throw file.Damage($"{array.Path} has the wrong shape")
+                    : (piece, values) =>
+                    {
+                        stored.Read(piece, values);
+                        array.Write!(piece, values);
+                    };
+            }));
         if (Checksum.Total(ranks, sum) != file.Get<long>(ArraysKey))
         {
             throw file.Damage("its values do not match their checksum");

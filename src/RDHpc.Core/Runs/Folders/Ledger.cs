@@ -89,7 +89,10 @@ internal sealed class Ledger : IDisposable
             options.Listener?.Started([.. Introduction(), .. facts]);
             Outcome outcome = work();
             Update(outcome.Status);
-            return outcome with { Summary = $"{outcome.Summary}, after {Wording.Number(Timings[Phase.Stepping], 3)} s of stepping" };
+            return outcome with
+            {
+                Summary = $"{outcome.Summary}, after {Wording.Number(Timings[Phase.Stepping], 3)} s of stepping",
+            };
         }
         catch (ExplainedException error)
         {
@@ -112,7 +115,10 @@ internal sealed class Ledger : IDisposable
             report(record);
             record.Status = status;
             record.CommunicationSeconds = Ranks.Sum((long)(Timings.Communication * 1e9)) / 1e9 / Ranks.Size;
-            (record.Counts["messages"], record.Counts["bytes_sent"]) = (Ranks.Sum(Timings.Messages), Ranks.Sum(Timings.Bytes));
+            (record.Counts["messages"], record.Counts["bytes_sent"]) = (
+                Ranks.Sum(Timings.Messages),
+                Ranks.Sum(Timings.Bytes)
+            );
             OnRoot(Folder.Record, () => Disk.Rewrite(Folder.Record, record.ToJson()));
         }
     }

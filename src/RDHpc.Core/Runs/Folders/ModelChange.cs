@@ -5,11 +5,27 @@ using RDHpc.Models.Files;
 
 namespace RDHpc.Runs.Folders;
 
-/// <summary>How a model differs from the one that a folder was run with. Comments, spaces and layout do not count.</summary>
+/// <summary>
+/// How a model differs from the one that a folder was run with. Comments, spaces and layout do not count.
+/// </summary>
 internal sealed class ModelChange(ModelFile stored, Model model)
 {
-    private static readonly string[] Free = ["time.end", "output.checkpoint_every", "ensemble.runs", "ensemble.standard_error", "ensemble.ranks_per_run"];
-    private static readonly string[] NameTables = ["parameters", "definitions", "species", "observables", "ensemble.sweep"];
+    private static readonly string[] Free =
+    [
+        "time.end",
+        "output.checkpoint_every",
+        "ensemble.runs",
+        "ensemble.standard_error",
+        "ensemble.ranks_per_run",
+    ];
+    private static readonly string[] NameTables =
+    [
+        "parameters",
+        "definitions",
+        "species",
+        "observables",
+        "ensemble.sweep",
+    ];
 
     private readonly Dictionary<string, (string Value, Setting Setting)> before = Flatten(stored);
     private readonly Dictionary<string, (string Value, Setting Setting)> after = Flatten(model.File);
@@ -17,22 +33,30 @@ internal sealed class ModelChange(ModelFile stored, Model model)
     public bool IsNone => !Changed.Any();
 
     private IEnumerable<string> Changed =>
-        after.Keys.Union(before.Keys).Where(key => before.GetValueOrDefault(key).Value != after.GetValueOrDefault(key).Value);
+        after
+            .Keys.Union(before.Keys)
+            .Where(key => before.GetValueOrDefault(key).Value != after.GetValueOrDefault(key).Value);
 
-    /// <summary>A hash of all that may not change. Checkpoints hold it, so it must be the same in every release.</summary>
+    /// <summary>
+    /// A hash of all that may not change. Checkpoints hold it, so it must be the same in every release.
+    /// </summary>
     public static long Fingerprint(ModelFile file) =>
-        Flatten(file).Where(pair => !IsFree(pair.Key)).Sum(pair => (long)StableHash.Of($"{pair.Key}={pair.Value.Value}"));
+        Flatten(file)
+            .Where(pair => !IsFree(pair.Key))
+            .Sum(pair => (long)StableHash.Of($"{pair.Key}={pair.Value.Value}"));
 
     public void RefuseUnlessResumable()
     {
-        bool runsAreFixed = model.Ensemble.Sampling == Sampling.LatinHypercube
+        bool runsAreFixed =
+            model.Ensemble.Sampling == Sampling.LatinHypercube
             || before.ContainsKey("ensemble.runs") != after.ContainsKey("ensemble.runs");
         if (Changed.FirstOrDefault(key => !IsFree(key) || (runsAreFixed && key == "ensemble.runs")) is { } key)
         {
             throw new InputException(
                 after.TryGetValue(key, out var now) ? now.Setting.Location : new Location(model.File.Path),
-                $"The model has changed since {stored.Path} was run: {key} was {Show(before)}, and is now {Show(after)}. " +
-                "A resumed run may only go further. Undo the change, or start afresh with --overwrite or another --out.");
+                $"The model has changed since {stored.Path} was run: {key} was {Show(before)}, and is now {Show(after)}. "
+                    + "A resumed run may only go further. Undo the change, or start afresh with --overwrite or another --out."
+            );
         }
 
         string Show(Dictionary<string, (string Value, Setting Setting)> values) =>
@@ -54,7 +78,9 @@ internal sealed class ModelChange(ModelFile stored, Model model)
         {
             IEnumerable<(string Key, Setting Child)> children = setting.Value switch
             {
-                Table table => table.Entries.Select(e => (NameTables.Contains(path) ? e.Key : e.Key.ToLowerInvariant(), e)),
+                Table table => table.Entries.Select(e =>
+                    (NameTables.Contains(path) ? e.Key : e.Key.ToLowerInvariant(), e)
+                ),
                 Sequence list => list.Items.Select((item, index) => ($"{index}", item)),
                 _ => [],
             };
@@ -70,8 +96,13 @@ internal sealed class ModelChange(ModelFile stored, Model model)
             }
             else if (setting.Value is not (Table or Sequence))
             {
-                string text = setting.Value is long or double ? Wording.Tidy(Convert.ToDouble(setting.Value)) : $"{setting.Value}";
-                leaves[path] = (path == "seed" ? $"{setting.Value}" : string.Concat(text.Where(c => !char.IsWhiteSpace(c))), setting);
+                string text = setting.Value is long or double
+                    ? Wording.Tidy(Convert.ToDouble(setting.Value))
+                    : $"{setting.Value}";
+                leaves[path] = (
+                    path == "seed" ? $"{setting.Value}" : string.Concat(text.Where(c => !char.IsWhiteSpace(c))),
+                    setting
+                );
             }
         }
     }

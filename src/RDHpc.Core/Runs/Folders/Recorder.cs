@@ -6,7 +6,12 @@ namespace RDHpc.Runs.Folders;
 
 /// <summary>Writes frames, their XDMF index and observables.csv. All methods are collective.</summary>
 /// <param name="arrays">What each frame holds; they are read when it is written.</param>
-internal sealed class Recorder(Ledger ledger, Schedule schedule, IEnumerable<string> columns, IReadOnlyList<GlobalArray> arrays)
+internal sealed class Recorder(
+    Ledger ledger,
+    Schedule schedule,
+    IEnumerable<string> columns,
+    IReadOnlyList<GlobalArray> arrays
+)
 {
     private readonly string[] header = ["t", .. columns];
 
@@ -19,34 +24,34 @@ internal sealed class Recorder(Ledger ledger, Schedule schedule, IEnumerable<str
     /// Later frames stay until the same ones replace them. What this schedule will not write again is moved aside.
     /// </remarks>
     public void Begin(long frames, long rows) => ledger.OnRoot(Folder.Observables, () =>
-    {
-        if (rows == 0 && !File.Exists(Folder.Observables))
         {
-            Disk.WriteText(Folder.Observables, Csv.Line(header));
-        }
-
-        foreach ((int later, string line) in Csv.Truncate(Folder.Observables, rows).Index())
-        {
-            if (double.TryParse(Csv.Cells(line)[0], out double time) && !IsDue(schedule.Rows, rows + later, time))
+            if (rows == 0 && !File.Exists(Folder.Observables))
             {
-                Disk.WriteText(Aside(time, ".csv"), Csv.Line(header) + line);
+                Disk.WriteText(Folder.Observables, Csv.Line(header));
             }
-        }
 
-        foreach ((long number, string path) in Folder.Frames.Where(frame => frame.Number >= frames))
-        {
-            if (TimeOf(path) is { } time && !IsDue(schedule.Frames, number, time))
+            foreach ((int later, string line) in Csv.Truncate(Folder.Observables, rows).Index())
             {
-                File.Move(path, Aside(time, ".h5"), overwrite: true);
+                if (double.TryParse(Csv.Cells(line)[0], out double time) && !IsDue(schedule.Rows, rows + later, time))
+                {
+                    Disk.WriteText(Aside(time, ".csv"), Csv.Line(header) + line);
+                }
             }
-        }
 
-        if (WritesFrames)
-        {
-            Directory.CreateDirectory(Folder.FramesFolder);
-            Xdmf.Start(Folder.Xdmf, Enumerable.Range(0, (int)frames).Select(frame => Describe(frame)));
-        }
-    });
+            foreach ((long number, string path) in Folder.Frames.Where(frame => frame.Number >= frames))
+            {
+                if (TimeOf(path) is { } time && !IsDue(schedule.Frames, number, time))
+                {
+                    File.Move(path, Aside(time, ".h5"), overwrite: true);
+                }
+            }
+
+            if (WritesFrames)
+            {
+                Directory.CreateDirectory(Folder.FramesFolder);
+                Xdmf.Start(Folder.Xdmf, Enumerable.Range(0, (int)frames).Select(frame => Describe(frame)));
+            }
+        });
 
     /// <param name="warn">False where NaN is to be expected.</param>
     public void WriteRow(long row, ReadOnlySpan<double> observables, bool warn = true)
@@ -55,7 +60,9 @@ internal sealed class Recorder(Ledger ledger, Schedule schedule, IEnumerable<str
         if (warn && Array.FindIndex(values, value => !double.IsFinite(value)) is > 0 and var column)
         {
             ledger.Job.Remarks.Warn(
-                $"column {header[column]}", $"The observable {header[column]} is {Csv.Number(values[column])} at t = {Wording.Number(values[0])}.");
+                $"column {header[column]}",
+                $"The observable {header[column]} is {Csv.Number(values[column])} at t = {Wording.Number(values[0])}."
+            );
         }
 
         ledger.OnRoot(Folder.Observables, () => Csv.Append(Folder.Observables, Csv.Line(values)));
@@ -76,7 +83,8 @@ internal sealed class Recorder(Ledger ledger, Schedule schedule, IEnumerable<str
         }
     }
 
-    private static bool IsDue(Series series, long number, double time) => number < series.Count && series[number] == time;
+    private static bool IsDue(Series series, long number, double time) =>
+        number < series.Count && series[number] == time;
 
     /// <summary>Null for a frame that cannot be read, which is simply written again.</summary>
     private static double? TimeOf(string frame)

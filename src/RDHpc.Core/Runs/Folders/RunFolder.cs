@@ -35,9 +35,11 @@ internal sealed record RunFolder(string Root)
     private IEnumerable<RunFolder> Points => Numbered(SweepFolder, "").Select(point => new RunFolder(point.Path));
 
     /// <summary>All files that a run writes here. The record comes last, since it vouches for the others.</summary>
-    private IEnumerable<string> OwnFiles => Frames.Select(frame => frame.Path)
-        .Concat(Directory.Exists(Superseded) ? Directory.GetFiles(Superseded, "until-*") : [])
-        .Concat([Checkpoint, Xdmf, Observables, Runs, Failures, Model, Record]);
+    private IEnumerable<string> OwnFiles =>
+        Frames
+            .Select(frame => frame.Path)
+            .Concat(Directory.Exists(Superseded) ? Directory.GetFiles(Superseded, "until-*") : [])
+            .Concat([Checkpoint, Xdmf, Observables, Runs, Failures, Model, Record]);
 
     public static string FrameName(long number) => $"frames/{number:D6}.h5";
 
@@ -58,23 +60,26 @@ internal sealed record RunFolder(string Root)
     }
 
     /// <summary>Creates the folder, and keeps other runs out until the result is disposed of.</summary>
-    public FileStream Claim(Existing existing) => Guard(() =>
-    {
-        Directory.CreateDirectory(Root);
-        FileStream held = OpenLock(FileMode.OpenOrCreate, FileOptions.DeleteOnClose);
-        try
+    public FileStream Claim(Existing existing) =>
+        Guard(() =>
         {
-            RefuseContents(existing);
-            return held;
-        }
-        catch
-        {
-            held.Dispose();
-            throw;
-        }
-    });
+            Directory.CreateDirectory(Root);
+            FileStream held = OpenLock(FileMode.OpenOrCreate, FileOptions.DeleteOnClose);
+            try
+            {
+                RefuseContents(existing);
+                return held;
+            }
+            catch
+            {
+                held.Dispose();
+                throw;
+            }
+        });
 
-    /// <summary>Removes what a killed run left half written, and with <paramref name="all"/> every file of a run.</summary>
+    /// <summary>
+    /// Removes what a killed run left half written, and with <paramref name="all"/> every file of a run.
+    /// </summary>
     public void Clean(bool all)
     {
         foreach (RunFolder point in all ? Points : [])
@@ -84,7 +89,11 @@ internal sealed record RunFolder(string Root)
             RemoveIfEmpty(point.Root);
         }
 
-        string[] partial = [.. OwnFiles.Select(Disk.PartialName), .. Numbered(FramesFolder, Disk.PartialName(".h5")).Select(f => f.Path)];
+        string[] partial =
+        [
+            .. OwnFiles.Select(Disk.PartialName),
+            .. Numbered(FramesFolder, Disk.PartialName(".h5")).Select(f => f.Path),
+        ];
         foreach (string file in partial.Concat(all ? OwnFiles : []).Where(File.Exists).ToList())
         {
             File.Delete(file);
@@ -96,7 +105,10 @@ internal sealed record RunFolder(string Root)
     private static IEnumerable<(long Number, string Path)> Numbered(string folder, string suffix) =>
         from path in Directory.Exists(folder) ? Directory.GetFileSystemEntries(folder, $"*{suffix}") : []
         let digits = Path.GetFileName(path)[..^suffix.Length]
-        where digits.Length is >= 4 and <= 18 && digits.All(char.IsAsciiDigit) && (suffix.Length == 0 || digits.Length >= 6)
+        where
+            digits.Length is >= 4 and <= 18
+            && digits.All(char.IsAsciiDigit)
+            && (suffix.Length == 0 || digits.Length >= 6)
         orderby long.Parse(digits)
         select (long.Parse(digits), path);
 
@@ -114,18 +126,24 @@ internal sealed record RunFolder(string Root)
         if (holdsRun && existing == Existing.Refuse)
         {
             throw new InputException(
-                $"{Root} already holds a run. Go on with it by --resume, replace it by --overwrite, or choose another --out.");
+                $"{Root} already holds a run. Go on with it by --resume, replace it by --overwrite, or choose another --out."
+            );
         }
 
         // A checkpoint vouches for its folder too, when the user asks to go on from it.
         bool vouched = holdsRun || (existing == Existing.Resume && File.Exists(Checkpoint));
-        return vouched || OwnFiles.FirstOrDefault(File.Exists) is not { } foreign ? holdsRun : throw new InputException(
-            $"{foreign} is in the way, and there is no run.json to show that rdhpc wrote it. Move it, or choose another --out.");
+        return vouched || OwnFiles.FirstOrDefault(File.Exists) is not { } foreign
+            ? holdsRun
+            : throw new InputException(
+                $"{foreign} is in the way, and there is no run.json to show that rdhpc wrote it. Move it, or choose another --out."
+            );
     }
 
     private FileStream OpenLock(FileMode mode, FileOptions options)
     {
-        const int wouldBlock = 11, wouldBlockOnMac = 35, sharingViolation = 32;
+        const int wouldBlock = 11,
+            wouldBlockOnMac = 35,
+            sharingViolation = 32;
         try
         {
             return new FileStream(Lock, mode, FileAccess.ReadWrite, FileShare.None, 0, options);

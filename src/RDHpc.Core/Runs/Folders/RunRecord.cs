@@ -39,7 +39,12 @@ internal sealed class RunRecord(Job job, Communicator ranks, string device, Timi
     public string ToJson()
     {
         using var bytes = new MemoryStream();
-        using (var json = new Utf8JsonWriter(bytes, new() { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var json = new Utf8JsonWriter(
+                bytes,
+                new() { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
+            )
+        )
         {
             json.WriteStartObject();
             json.WriteNumber(FormatVersion.Key, FormatVersion.Current);
@@ -56,16 +61,24 @@ internal sealed class RunRecord(Job job, Communicator ranks, string device, Timi
             json.WriteNumber("steps", Steps);
             json.WriteNumber("time", Time);
             WriteIfAny(json, "resumed_from", ResumedFrom);
-            Write(json, "seconds", new()
-            {
-                ["setup"] = timings[Phase.Setup],
-                ["stepping"] = timings[Phase.Stepping],
-                ["communication"] = CommunicationSeconds,
-                ["output"] = timings[Phase.Output],
-            });
+            Write(
+                json,
+                "seconds",
+                new()
+                {
+                    ["setup"] = timings[Phase.Setup],
+                    ["stepping"] = timings[Phase.Stepping],
+                    ["communication"] = CommunicationSeconds,
+                    ["output"] = timings[Phase.Output],
+                }
+            );
             Write(json, "solver", Counts);
             Write(json, "ensemble", Ensemble);
-            Write(json, "parameters", job.Model.RandomParameters.Zip(Draws).ToDictionary(p => p.First.Symbol.Name, p => p.Second));
+            Write(
+                json,
+                "parameters",
+                job.Model.RandomParameters.Zip(Draws).ToDictionary(p => p.First.Symbol.Name, p => p.Second)
+            );
             json.WriteStartArray("warnings");
             job.Remarks.All.ToList().ForEach(json.WriteStringValue);
             json.WriteEndArray();

@@ -24,11 +24,17 @@ internal sealed class StoredRun
     public string Status => Guard(Folder.Record, () => record.GetProperty("status").ToString());
 
     /// <summary>The warnings, without the notes.</summary>
-    public IReadOnlyList<string> Warnings => Guard<string[]>(Folder.Record, () =>
-    [
-        .. record.GetProperty("warnings").EnumerateArray().Select(remark => remark.ToString().Split(": ", 2))
-            .Where(parts => parts[0] == "warning").Select(parts => parts[1]),
-    ]);
+    public IReadOnlyList<string> Warnings =>
+        Guard<string[]>(Folder.Record, () =>
+            [
+                .. record
+                    .GetProperty("warnings")
+                    .EnumerateArray()
+                    .Select(remark => remark.ToString().Split(": ", 2))
+                    .Where(parts => parts[0] == "warning")
+                    .Select(parts => parts[1]),
+            ]
+        );
 
     public static bool HasFinished(RunFolder folder)
     {
@@ -48,17 +54,25 @@ internal sealed class StoredRun
 
     /// <summary>The columns of observables.csv, in order.</summary>
     public OrderedDictionary<string, double[]> Observables() => Guard(Folder.Observables, () =>
-    {
-        string[][] lines = [.. Csv.Lines(Folder.Observables).Select(Csv.Cells)];
-        return new OrderedDictionary<string, double[]>(lines[0].Select(
-            (name, column) => KeyValuePair.Create(name, lines.Skip(1).Select(cells => Csv.Parse(cells[column])).ToArray())));
-    });
+        {
+            string[][] lines = [.. Csv.Lines(Folder.Observables).Select(Csv.Cells)];
+            return new OrderedDictionary<string, double[]>(
+                lines[0]
+                    .Select(
+                        (name, column) =>
+                            KeyValuePair.Create(name, lines.Skip(1).Select(cells => Csv.Parse(cells[column])).ToArray())
+                    )
+            );
+        });
 
-    public List<(double Time, string Path)> Frames() => [.. Folder.Frames.Select(frame =>
-    {
-        using StoredFile file = OpenFrame(frame.Path);
-        return (file.Get<double>("time"), frame.Path);
-    })];
+    public List<(double Time, string Path)> Frames() =>
+        [
+            .. Folder.Frames.Select(frame =>
+            {
+                using StoredFile file = OpenFrame(frame.Path);
+                return (file.Get<double>("time"), frame.Path);
+            }),
+        ];
 
     public static StoredFile OpenFrame(string path) => new(path, Mend);
 
@@ -78,10 +92,19 @@ internal sealed class StoredRun
         }
         catch (Exception error) when (Disk.IsFileFailure(error))
         {
-            throw new InputException($"Cannot read {path}: {(File.Exists(path) ? Disk.Cause(error) : "it is missing")}. {Mend}");
+            throw new InputException(
+                $"Cannot read {path}: {(File.Exists(path) ? Disk.Cause(error) : "it is missing")}. {Mend}"
+            );
         }
-        catch (Exception error) when (error is JsonException or FormatException or KeyNotFoundException
-            or InvalidOperationException or IndexOutOfRangeException or ArgumentException)
+        catch (Exception error)
+            when (error
+                    is JsonException
+                        or FormatException
+                        or KeyNotFoundException
+                        or InvalidOperationException
+                        or IndexOutOfRangeException
+                        or ArgumentException
+            )
         {
             throw new InputException($"{path} is not as rdhpc wrote it. {Mend}");
         }

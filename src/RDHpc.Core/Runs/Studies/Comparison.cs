@@ -20,7 +20,8 @@ internal sealed class Comparison
         if (differences.Count == 0)
         {
             throw new InputException(
-                $"{a.Folder.Root} and {b.Folder.Root} share no field or observable at any time. {string.Join(' ', Unmatched)}".TrimEnd());
+                $"{a.Folder.Root} and {b.Folder.Root} share no field or observable at any time. {string.Join(' ', Unmatched)}".TrimEnd()
+            );
         }
     }
 
@@ -28,7 +29,8 @@ internal sealed class Comparison
     public IEnumerable<string> Unmatched => unmatched.Distinct();
 
     /// <summary>NaN if one run has NaN where the other has not.</summary>
-    public double Largest => differences.Values.Aggregate(0.0, (most, difference) => Math.Max(most, difference.Largest));
+    public double Largest =>
+        differences.Values.Aggregate(0.0, (most, difference) => Math.Max(most, difference.Largest));
 
     public Report Report
     {
@@ -37,7 +39,14 @@ internal sealed class Comparison
             var report = new Report("kind", "name", "max_abs", "at_t", "rms", "relative");
             foreach (((string kind, string name), Difference found) in differences)
             {
-                report.Add(kind, name, found.Largest, found.Largest == 0 ? null : found.Time, found.RootMeanSquare, found.Relative);
+                report.Add(
+                    kind,
+                    name,
+                    found.Largest,
+                    found.Largest == 0 ? null : found.Time,
+                    found.RootMeanSquare,
+                    found.Relative
+                );
             }
 
             return report;
@@ -56,15 +65,25 @@ internal sealed class Comparison
                 CompareFolders(new StoredRun(a.Folder.Point(point).Root), new StoredRun(b.Folder.Point(point).Root));
             }
 
-            unmatched.AddRange(new[] { a, b }.Where(run => Directory.Exists(run.Folder.Point(point).Root))
-                .Select(run => $"Only {run.Folder.Root} has sweep points from {point} on."));
+            unmatched.AddRange(
+                new[] { a, b }
+                    .Where(run => Directory.Exists(run.Folder.Point(point).Root))
+                    .Select(run => $"Only {run.Folder.Root} has sweep points from {point} on.")
+            );
             return;
         }
 
         var (framesA, framesB) = (a.Frames(), b.Frames());
-        foreach ((int i, int j) in Match([.. framesA.Select(frame => frame.Time)], [.. framesB.Select(frame => frame.Time)], "frame"))
+        foreach (
+            (int i, int j) in Match(
+                [.. framesA.Select(frame => frame.Time)],
+                [.. framesB.Select(frame => frame.Time)],
+                "frame"
+            )
+        )
         {
-            using StoredFile first = StoredRun.OpenFrame(framesA[i].Path), second = StoredRun.OpenFrame(framesB[j].Path);
+            using StoredFile first = StoredRun.OpenFrame(framesA[i].Path),
+                second = StoredRun.OpenFrame(framesB[j].Path);
             CompareFrames(first, second, framesA[i].Time);
         }
 
@@ -72,15 +91,26 @@ internal sealed class Comparison
         List<(int, int)> rows = Match(rowsA["t"], rowsB["t"], "row");
         foreach (string name in Shared(rowsA.Keys, rowsB.Keys).Where(name => name != "t"))
         {
-            rows.ForEach(row => Of("observable", name).Add(rowsA["t"][row.Item1], rowsA[name][row.Item1], rowsB[name][row.Item2]));
+            rows.ForEach(row =>
+                Of("observable", name).Add(rowsA["t"][row.Item1], rowsA[name][row.Item1], rowsB[name][row.Item2])
+            );
         }
     }
 
     private void CompareFrames(StoredFile a, StoredFile b, double time)
     {
-        double[][] gridA = [.. a.ArraysIn("grid").Select(StoredRun.ReadWhole)], gridB = [.. b.ArraysIn("grid").Select(StoredRun.ReadWhole)];
-        if (gridA.Length != gridB.Length || !gridA.Zip(gridB).All(axes => axes.First.Length == axes.Second.Length
-            && axes.First.Zip(axes.Second).All(pair => Math.Abs(pair.First - pair.Second) <= SameValue * (axes.First[^1] - axes.First[0]))))
+        double[][] gridA = [.. a.ArraysIn("grid").Select(StoredRun.ReadWhole)],
+            gridB = [.. b.ArraysIn("grid").Select(StoredRun.ReadWhole)];
+        if (
+            gridA.Length != gridB.Length
+            || !gridA
+                .Zip(gridB)
+                .All(axes =>
+                    axes.First.Length == axes.Second.Length
+                    && axes.First.Zip(axes.Second)
+                        .All(pair => Math.Abs(pair.First - pair.Second) <= SameValue * (axes.First[^1] - axes.First[0]))
+                )
+        )
         {
             unmatched.Add("The grids differ, so the fields are not compared.");
             return;
@@ -102,7 +132,8 @@ internal sealed class Comparison
             }
         }
 
-        static string[] Paths(StoredFile file) => [.. file.ArraysIn("fields").Concat(file.ArraysIn("sd")).Select(array => array.Path)];
+        static string[] Paths(StoredFile file) =>
+            [.. file.ArraysIn("fields").Concat(file.ArraysIn("sd")).Select(array => array.Path)];
     }
 
     private IEnumerable<string> Shared(ICollection<string> a, ICollection<string> b)
@@ -114,10 +145,14 @@ internal sealed class Comparison
     private List<(int, int)> Match(double[] a, double[] b, string noun)
     {
         List<(int, int)> pairs = [];
-        for (int i = 0, j = 0; i < a.Length && j < b.Length;)
+        (int i, int j) = (0, 0);
+        while (i < a.Length && j < b.Length)
         {
             pairs.AddRange(Near(a[i], b[j]) ? [(i, j)] : []);
-            (i, j) = Near(a[i], b[j]) ? (i + 1, j + 1) : a[i] < b[j] ? (i + 1, j) : (i, j + 1);
+            (i, j) =
+                Near(a[i], b[j]) ? (i + 1, j + 1)
+                : a[i] < b[j] ? (i + 1, j)
+                : (i, j + 1);
         }
 
         int alone = a.Length + b.Length - 2 * pairs.Count;
@@ -130,7 +165,9 @@ internal sealed class Comparison
 
     private sealed class Difference
     {
-        private double squares, count, scale;
+        private double squares,
+            count,
+            scale;
 
         public double Largest { get; private set; }
 
@@ -143,7 +180,11 @@ internal sealed class Comparison
         public void Add(double time, double a, double b)
         {
             double gap = a.Equals(b) ? 0 : Math.Abs(a - b);
-            (squares, count, scale) = (squares + gap * gap, count + 1, double.MaxNumber(scale, Math.Max(Math.Abs(a), Math.Abs(b))));
+            (squares, count, scale) = (
+                squares + gap * gap,
+                count + 1,
+                double.MaxNumber(scale, Math.Max(Math.Abs(a), Math.Abs(b)))
+            );
             if (!(gap <= Largest) && !double.IsNaN(Largest))
             {
                 (Largest, Time) = (gap, time);

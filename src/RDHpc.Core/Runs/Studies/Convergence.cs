@@ -29,8 +29,13 @@ internal sealed class Convergence
     /// <param name="againstExact">By default, if the model has an exact solution and its grid is refined.</param>
     public Convergence(Model model, Refinement? refinement, int levels, double? stepFactor, bool? againstExact)
     {
-        Refinement possible = (model.Time.Step is null ? 0 : Refinement.Step) | (model.Domain.Dimensions == 0 ? 0 : Refinement.Grid);
-        (this.model, this.levels, this.refinement) = (model, levels, refinement ?? (possible == 0 ? Refinement.Step : possible));
+        Refinement possible =
+            (model.Time.Step is null ? 0 : Refinement.Step) | (model.Domain.Dimensions == 0 ? 0 : Refinement.Grid);
+        (this.model, this.levels, this.refinement) = (
+            model,
+            levels,
+            refinement ?? (possible == 0 ? Refinement.Step : possible)
+        );
         bool diffuses = model.Species.Any(species => species.Diffusion.Any(d => !d.IsZero));
         this.stepFactor = stepFactor ?? (this.refinement == Refinement.Both && diffuses ? 4 : 2);
         bool hasExact = model.Species.Any(HasExact);
@@ -39,8 +44,10 @@ internal sealed class Convergence
         {
             Refinement.Grid => "A well-mixed model has no grid to refine. Use --refine step.",
             not 0 => "The model has no time.step to refine. Give the longest, as in --set time.step=0.1.",
-            _ when model.Ensemble.Sweep.Count > 0 => "A sweep cannot be refined as a whole. Add --set 'ensemble.sweep={}'.",
-            _ when AgainstExact && !hasExact => "No species has an exact solution. Add exact = \"...\", or use --against finest.",
+            _ when model.Ensemble.Sweep.Count > 0 =>
+                "A sweep cannot be refined as a whole. Add --set 'ensemble.sweep={}'.",
+            _ when AgainstExact && !hasExact =>
+                "No species has an exact solution. Add exact = \"...\", or use --against finest.",
             _ => null,
         };
         _ = objection is null ? 0 : throw new InputException(new Location(model.File.Path), objection);
@@ -49,22 +56,26 @@ internal sealed class Convergence
     public bool AgainstExact { get; }
 
     public string Heading =>
-        $"Errors at t = {Wording.Number(model.Time.End)} against the {(AgainstExact ? "exact solution" : "finest run")}; orders in the " +
-        (RefinesGrid ? "spacing" : "step") + (AgainstExact ? "" : ", from the differences between successive runs");
+        $"Errors at t = {Wording.Number(model.Time.End)} against the {(AgainstExact ? "exact solution" : "finest run")}; orders in the "
+        + (RefinesGrid ? "spacing" : "step")
+        + (AgainstExact ? "" : ", from the differences between successive runs");
 
     private bool RefinesGrid => refinement.HasFlag(Refinement.Grid);
 
-    public ModelFile Level(int level) => model.File.With(
-    [
-        .. RefinesGrid ? [$"domain.cells=[{string.Join(',', Cells(level))}]"] : Array.Empty<string>(),
-        .. refinement.HasFlag(Refinement.Step) ? [$"time.step={Step(level):R}"] : Array.Empty<string>(),
-        "output={}",
-    ]);
+    public ModelFile Level(int level) =>
+        model.File.With([
+            .. RefinesGrid ? [$"domain.cells=[{string.Join(',', Cells(level))}]"] : Array.Empty<string>(),
+            .. refinement.HasFlag(Refinement.Step) ? [$"time.step={Step(level):R}"] : Array.Empty<string>(),
+            "output={}",
+        ]);
 
     /// <summary>Collective. The report is the root's alone; there is none if a run was stopped.</summary>
     public (RunStatus Status, Report? Report) Run(Communicator ranks, RunOptions options)
     {
-        string[] folders = [.. Enumerable.Range(0, levels).Select(level => Path.Combine(options.Folder, $"level-{level}"))];
+        string[] folders =
+        [
+            .. Enumerable.Range(0, levels).Select(level => Path.Combine(options.Folder, $"level-{level}")),
+        ];
         ranks.OnRoot(() =>
         {
             for (int level = 0; level < levels; level++)
@@ -73,7 +84,13 @@ internal sealed class Convergence
                 Preview.Limits(new Job(Level(level), new Remarks()));
             }
         });
-        if (folders.Index().Any(level => Job.Run(Level(level.Index), ranks, options with { Folder = level.Item }).Status == RunStatus.Stopped))
+        if (
+            folders
+                .Index()
+                .Any(level =>
+                    Job.Run(Level(level.Index), ranks, options with { Folder = level.Item }).Status == RunStatus.Stopped
+                )
+        )
         {
             return (RunStatus.Stopped, null);
         }
@@ -96,9 +113,11 @@ internal sealed class Convergence
         return (field, StoredRun.ReadWhole(field));
     }
 
-    private IEnumerable<long> Cells(int level) => model.Domain.Axes.Select(axis => axis.Cells << (RefinesGrid ? level : 0));
+    private IEnumerable<long> Cells(int level) =>
+        model.Domain.Axes.Select(axis => axis.Cells << (RefinesGrid ? level : 0));
 
-    private double? Step(int level) => model.Time.Step / (refinement.HasFlag(Refinement.Step) ? Math.Pow(stepFactor, level) : 1);
+    private double? Step(int level) =>
+        model.Time.Step / (refinement.HasFlag(Refinement.Step) ? Math.Pow(stepFactor, level) : 1);
 
     private Report Tabulate(StoredRun[] runs)
     {
@@ -106,16 +125,26 @@ internal sealed class Convergence
         foreach (Species species in model.Species.Where(species => !AgainstExact || HasExact(species)))
         {
             int count = AgainstExact ? levels : levels - 1;
-            (double Max, double L2)[] errors = [.. runs[..count].Select(run => AgainstExact ? Exact(run, species) : Distance(run, runs[^1], species))];
+            (double Max, double L2)[] errors =
+            [
+                .. runs[..count].Select(run => AgainstExact ? Exact(run, species) : Distance(run, runs[^1], species)),
+            ];
 
             // Errors against the finest run share its own error, which would overstate the order.
-            (double Max, double L2)[] sizes = AgainstExact ? errors : [.. runs.Zip(runs[1..], (run, next) => Distance(run, next, species))];
+            (double Max, double L2)[] sizes = AgainstExact
+                ? errors
+                : [.. runs.Zip(runs[1..], (run, next) => Distance(run, next, species))];
             for (int level = 0; level < count; level++)
             {
                 report.Add(
-                    species.Name, string.Join('x', Cells(level)), Step(level),
-                    errors[level].Max, level == 0 ? null : Order(sizes[level - 1].Max, sizes[level].Max),
-                    errors[level].L2, level == 0 ? null : Order(sizes[level - 1].L2, sizes[level].L2));
+                    species.Name,
+                    string.Join('x', Cells(level)),
+                    Step(level),
+                    errors[level].Max,
+                    level == 0 ? null : Order(sizes[level - 1].Max, sizes[level].Max),
+                    errors[level].L2,
+                    level == 0 ? null : Order(sizes[level - 1].L2, sizes[level].L2)
+                );
             }
         }
 
@@ -128,12 +157,15 @@ internal sealed class Convergence
             coarse > 0 && fine > 0 ? Math.Round(Math.Log(coarse / fine, RefinesGrid ? 2 : stepFactor), 3) : null;
     }
 
-    /// <summary>The norms of a difference on the coarser grid. A cell's centre lies midway between two finer ones.</summary>
+    /// <summary>
+    /// The norms of a difference on the coarser grid. A cell's centre lies midway between two finer ones.
+    /// </summary>
     private (double Max, double L2) Distance(StoredRun coarseRun, StoredRun fineRun, Species species)
     {
         var (coarse, fine) = (LastField(coarseRun, species), LastField(fineRun, species));
         IReadOnlyList<DomainAxis> axes = model.Domain.Axes;
-        Index3 cells = CellsOf(coarse.Array), ratio = Index3.From(axis => CellsOf(fine.Array)[axis] / cells[axis]);
+        Index3 cells = CellsOf(coarse.Array),
+            ratio = Index3.From(axis => CellsOf(fine.Array)[axis] / cells[axis]);
         Index3 width = Index3.From(axis => ratio[axis] > 1 && axes[axis].Centering == Centering.Cell ? 2 : 1);
         (double most, double integral) = (0, 0);
         for (long i = 0; i < coarse.Values.Length; i++)
@@ -141,14 +173,24 @@ internal sealed class Convergence
             Index3 point = coarse.Array.Whole.Point(i);
             Index3 first = Index3.From(axis => point[axis] * ratio[axis] + (width[axis] - 1) * (ratio[axis] / 2 - 1));
             var around = new Box(first, first + width);
-            double gap = coarse.Values[i] - Enumerable.Range(0, (int)around.Count).Average(k => fine.Values[fine.Array.Whole.Ordinal(around.Point(k))]);
-            double volume = axes.Index().Aggregate(1.0, (product, axis) => product * axis.Item.Length / cells[axis.Index]
-                * (axis.Item.HasWallNodes && point[axis.Index] % cells[axis.Index] == 0 ? 0.5 : 1));
+            double gap =
+                coarse.Values[i]
+                - Enumerable
+                    .Range(0, (int)around.Count)
+                    .Average(k => fine.Values[fine.Array.Whole.Ordinal(around.Point(k))]);
+            double volume = axes.Index()
+                .Aggregate(1.0, (product, axis) =>
+                    product
+                    * axis.Item.Length
+                    / cells[axis.Index]
+                    * (axis.Item.HasWallNodes && point[axis.Index] % cells[axis.Index] == 0 ? 0.5 : 1)
+                );
             (most, integral) = (Math.Max(most, Math.Abs(gap)), integral + gap * gap * volume);
         }
 
         return (most, Math.Sqrt(integral));
 
-        Index3 CellsOf(GlobalArray field) => Index3.From(axis => field.Points[axis] - (axis < axes.Count && axes[axis].HasWallNodes ? 1 : 0));
+        Index3 CellsOf(GlobalArray field) =>
+            Index3.From(axis => field.Points[axis] - (axis < axes.Count && axes[axis].HasWallNodes ? 1 : 0));
     }
 }

@@ -15,11 +15,17 @@ internal sealed class Report(params string[] columns)
 
     public override string ToString()
     {
-        string[][] lines = [.. Lines(number => double.IsFinite(number) ? Wording.Number(number, 6) : Csv.Number(number))];
+        string[][] lines =
+        [
+            .. Lines(number => double.IsFinite(number) ? Wording.Number(number, 6) : Csv.Number(number)),
+        ];
         int[] widths = [.. columns.Select((_, column) => lines.Max(line => line[column].Length))];
-        return string.Concat(lines.Select(line => $"{string.Join("  ", line.Zip(widths, (cell, width) => cell.PadLeft(width)))}\n"));
+        return string.Concat(
+            lines.Select(line => $"{string.Join("  ", line.Zip(widths, (cell, width) => cell.PadLeft(width)))}\n")
+        );
     }
 
     private IEnumerable<string[]> Lines(Func<double, string> format) =>
-        rows.Select(row => row.Select(cell => cell is double number ? format(number) : $"{cell}").ToArray()).Prepend(columns);
+        rows.Select(row => row.Select(cell => cell is double number ? format(number) : $"{cell}").ToArray())
+            .Prepend(columns);
 }

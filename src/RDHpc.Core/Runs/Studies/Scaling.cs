@@ -25,8 +25,12 @@ internal sealed class Scaling(Model model, IReadOnlyList<int> ranks, bool weak, 
             return [$"ensemble.runs={Grow(runs, count)}"];
         }
 
-        DomainAxis last = model.Domain.Axes is [.., var axis] ? axis : throw new InputException(
-            new Location(model.File.Path), "--weak enlarges the grid or the ensemble, and this model has neither. Leave it out.");
+        DomainAxis last = model.Domain.Axes is [.., var axis]
+            ? axis
+            : throw new InputException(
+                new Location(model.File.Path),
+                "--weak enlarges the grid or the ensemble, and this model has neither. Leave it out."
+            );
         long cells = Grow(last.Cells, count);
         return
         [
@@ -45,24 +49,43 @@ internal sealed class Scaling(Model model, IReadOnlyList<int> ranks, bool weak, 
         }
 
         var wanted = model with { File = model.File.With(Overrides(count)) };
-        return new StoredRun(run.Root).Number("ranks") == count && new ModelChange(Models.Files.ModelFile.Load(run.Model), wanted).IsNone
+        return
+            new StoredRun(run.Root).Number("ranks") == count
+            && new ModelChange(Models.Files.ModelFile.Load(run.Model), wanted).IsNone
             ? true
             : throw new InputException(
-                $"{run.Root} holds a run of another model or number of ranks. Run it again with --overwrite, or choose another --out.");
+                $"{run.Root} holds a run of another model or number of ranks. Run it again with --overwrite, or choose another --out."
+            );
     }
 
-    /// <summary>Speed-up and efficiency are of the time loop; the shares are of the loop and the output together.</summary>
+    /// <summary>
+    /// Speed-up and efficiency are of the time loop; the shares are of the loop and the output together.
+    /// </summary>
     public Report Tabulate()
     {
-        var report = new Report("ranks", "seconds", "speed_up", "efficiency", "compute_share", "communication_share", "output_share");
+        var report = new Report(
+            "ranks",
+            "seconds",
+            "speed_up",
+            "efficiency",
+            "compute_share",
+            "communication_share",
+            "output_share"
+        );
         double first = new StoredRun(FolderOf(ranks[0])).Number("seconds", "stepping");
         foreach (int count in ranks)
         {
             var run = new StoredRun(FolderOf(count));
             (double stepping, double output) = (run.Number("seconds", "stepping"), run.Number("seconds", "output"));
-            double communication = Math.Min(run.Number("seconds", "communication"), stepping), growth = (double)count / ranks[0];
+            double communication = Math.Min(run.Number("seconds", "communication"), stepping),
+                growth = (double)count / ranks[0];
             double speedUp = first / stepping * (weak ? growth : 1);
-            double[] ratios = [speedUp, speedUp / growth, .. new[] { stepping - communication, communication, output }.Select(part => part / (stepping + output))];
+            double[] ratios =
+            [
+                speedUp,
+                speedUp / growth,
+                .. new[] { stepping - communication, communication, output }.Select(part => part / (stepping + output)),
+            ];
             report.Add([count, stepping, .. ratios.Select(ratio => Math.Round(ratio, 4))]);
         }
 

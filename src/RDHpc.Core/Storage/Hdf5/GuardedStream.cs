@@ -8,7 +8,12 @@ internal sealed class GuardedStream(string path) : Stream
 {
     private const long Slack = 1 << 24;
 
-    private readonly FileStream file = new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+    private readonly FileStream file = new(
+        path,
+        FileMode.Open,
+        FileAccess.Read,
+        FileShare.ReadWrite | FileShare.Delete
+    );
     private long allowance;
 
     public override bool CanRead => true;
@@ -39,9 +44,7 @@ internal sealed class GuardedStream(string path) : Stream
 
     public override long Seek(long offset, SeekOrigin origin) => file.Seek(offset, origin);
 
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 
     public override void SetLength(long value) => throw new NotSupportedException();
 

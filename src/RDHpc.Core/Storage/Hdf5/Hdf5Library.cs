@@ -30,13 +30,19 @@ internal sealed unsafe class Hdf5Library
     {
         string flavour = transport == Transport.OpenMpi ? "openmpi" : "mpich";
         return new(
-            "parallel HDF5", "RDHPC_HDF5_LIBRARY", $"libhdf5-{flavour}-103-1", "H5Pset_fapl_mpio",
-            [.. Versions.SelectMany(version => new[] { $"libhdf5_{flavour}.so.{version}", $"libhdf5.so.{version}" })]);
+            "parallel HDF5",
+            "RDHPC_HDF5_LIBRARY",
+            $"libhdf5-{flavour}-103-1",
+            "H5Pset_fapl_mpio",
+            [.. Versions.SelectMany(version => new[] { $"libhdf5_{flavour}.so.{version}", $"libhdf5.so.{version}" })]
+        );
     }
 
     /// <summary>Null if it is missing, or was built for the other family of MPI.</summary>
     public static Hdf5Library? Load(Transport transport) =>
-        Describe(transport).Load() is { Handle: var handle } && Suits(handle, transport) ? new Hdf5Library(handle) : null;
+        Describe(transport).Load() is { Handle: var handle } && Suits(handle, transport)
+            ? new Hdf5Library(handle)
+            : null;
 
     /// <summary>A look-up in a library also searches those that it is linked to.</summary>
     public static bool Suits(nint handle, Transport transport) =>

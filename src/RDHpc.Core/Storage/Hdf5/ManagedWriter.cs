@@ -19,7 +19,12 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
         Box point = Box.Around(default);
         double[] values = [0];
         var array = GlobalArray.Over("group/array", 1, point.Size, point, values);
-        Dictionary<string, object> attributes = new() { ["real"] = 0.0, ["whole"] = 0L, ["text"] = "text" };
+        Dictionary<string, object> attributes = new()
+        {
+            ["real"] = 0.0,
+            ["whole"] = 0L,
+            ["text"] = "text",
+        };
         List<Delivery> deliveries = [new(array, point, values)];
         WriteFile(new MemoryStream(), new Contents(attributes, [array]), deliveries.GetEnumerator());
         _ = Checksum.Of(attributes);
@@ -41,9 +46,7 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
             }
 
             // After a failure the others are still sending.
-            while (deliveries.MoveNext())
-            {
-            }
+            while (deliveries.MoveNext()) { }
         }
         else
         {
@@ -61,8 +64,10 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
         foreach (GlobalArray array in contents.Arrays)
         {
             string[] names = array.Path.Split('/');
-            H5Group group = names[..^1].Aggregate((H5Group)file, (parent, name) =>
-                (H5Group)(parent.TryGetValue(name, out object? child) ? child : parent[name] = new H5Group()));
+            H5Group group = names[..^1]
+                .Aggregate((H5Group)file, (parent, name) =>
+                    (H5Group)(parent.TryGetValue(name, out object? child) ? child : parent[name] = new H5Group())
+                );
             group[names[^1]] = datasets[array.Path] = new H5Dataset<double[]>(array.InFileOrder(array.Points));
         }
 
@@ -71,8 +76,11 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
         {
             (GlobalArray array, Box piece, double[] values) = deliveries.Current;
             writer.Write(
-                datasets[array.Path], values, new HyperslabSelection(0, (ulong)piece.Count),
-                new HyperslabSelection(array.Dimensions, array.InFileOrder(piece.Start), array.InFileOrder(piece.Size)));
+                datasets[array.Path],
+                values,
+                new HyperslabSelection(0, (ulong)piece.Count),
+                new HyperslabSelection(array.Dimensions, array.InFileOrder(piece.Start), array.InFileOrder(piece.Size))
+            );
         }
     }
 

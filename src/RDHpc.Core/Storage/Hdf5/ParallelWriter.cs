@@ -7,7 +7,11 @@ namespace RDHpc.Storage.Hdf5;
 /// <remarks>A rank whose call fails still makes all the later ones, so that the others are not left waiting.</remarks>
 internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : Hdf5Writer(ranks)
 {
-    private const long Default = 0, Truncate = 2, ScalarSpace = 0, SelectSet = 0, Collective = 1;
+    private const long Default = 0,
+        Truncate = 2,
+        ScalarSpace = 0,
+        SelectSet = 0,
+        Collective = 1;
 
     private readonly Stack<(string Close, long Id)> open = [];
     private string? failedCall;
@@ -36,8 +40,14 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
         }
 
         CloseDownTo(0);
-        Ranks.Together(() => _ = failedCall is null ? 0 : throw Disk.Failure(
-            path, $"{failedCall} failed on rank {Ranks.Rank}; the disk may be full, read-only or not shared by all nodes"));
+        Ranks.Together(() =>
+            _ = failedCall is null
+                ? 0
+                : throw Disk.Failure(
+                    path,
+                    $"{failedCall} failed on rank {Ranks.Rank}; the disk may be full, read-only or not shared by all nodes"
+                )
+        );
     }
 
     private void WriteAttribute(long file, string name, object value)
@@ -61,7 +71,8 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
     {
         int depth = open.Count;
         long real = hdf5["H5T_NATIVE_DOUBLE"];
-        long link = Properties("LINK_CREATE"), transfer = Properties("DATASET_XFER");
+        long link = Properties("LINK_CREATE"),
+            transfer = Properties("DATASET_XFER");
         Do("H5Pset_create_intermediate_group", link, 1);
         Do("H5Pset_dxpl_mpio", transfer, Collective);
         long space = Open("H5Screate_simple", "H5Sclose", array.Dimensions, array.InFileOrder(array.Points), 0);
@@ -80,7 +91,15 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
             else
             {
                 array.Read(piece, buffer);
-                Do("H5Sselect_hyperslab", space, SelectSet, array.InFileOrder(piece.Start), 0, array.InFileOrder(piece.Size), 0);
+                Do(
+                    "H5Sselect_hyperslab",
+                    space,
+                    SelectSet,
+                    array.InFileOrder(piece.Start),
+                    0,
+                    array.InFileOrder(piece.Size),
+                    0
+                );
             }
 
             Do("H5Dwrite", dataset, real, memory, space, transfer, buffer);

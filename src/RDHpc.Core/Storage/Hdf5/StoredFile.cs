@@ -6,7 +6,9 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Storage.Hdf5;
 
-/// <summary>Reads a frame or a checkpoint of either writer. Whatever is wrong with it is reported as bad input.</summary>
+/// <summary>
+/// Reads a frame or a checkpoint of either writer. Whatever is wrong with it is reported as bad input.
+/// </summary>
 internal sealed class StoredFile : IDisposable
 {
     private readonly string path;
@@ -38,18 +40,29 @@ internal sealed class StoredFile : IDisposable
         Attributes.GetValueOrDefault(attribute) is T value ? value : throw Damage($"it lacks '{attribute}'");
 
     /// <summary>The arrays in a group, whole and owned by the reader.</summary>
-    public GlobalArray[] ArraysIn(string group) => Guard<GlobalArray[]>(() => !file.LinkExists(group) ? [] :
-        [.. file.Group(group).Children().Select(child => child.Name).Order(StringComparer.Ordinal)
-            .Select(name => Open($"{group}/{name}"))]);
+    public GlobalArray[] ArraysIn(string group) =>
+        Guard<GlobalArray[]>(() =>
+            !file.LinkExists(group)
+                ? []
+                :
+                [
+                    .. file.Group(group)
+                        .Children()
+                        .Select(child => child.Name)
+                        .Order(StringComparer.Ordinal)
+                        .Select(name => Open($"{group}/{name}")),
+                ]
+        );
 
-    public GlobalArray Open(string array) => Guard(() =>
-    {
-        var dataset = (NativeDataset)file.Dataset(array);
-        ulong[] shape = dataset.Space.Dimensions;
-        Index3 points = Index3.From(axis => axis < shape.Length ? (long)shape[^(axis + 1)] : 1);
-        var stored = new GlobalArray(array, shape.Length, points, Box.OfSize(points), (_, _) => { });
-        return stored with { Read = (box, values) => Read(dataset, stored, box, values) };
-    });
+    public GlobalArray Open(string array) =>
+        Guard(() =>
+        {
+            var dataset = (NativeDataset)file.Dataset(array);
+            ulong[] shape = dataset.Space.Dimensions;
+            Index3 points = Index3.From(axis => axis < shape.Length ? (long)shape[^(axis + 1)] : 1);
+            var stored = new GlobalArray(array, shape.Length, points, Box.OfSize(points), (_, _) => { });
+            return stored with { Read = (box, values) => Read(dataset, stored, box, values) };
+        });
 
     public InputException Damage(string cause) => new($"{path} is damaged: {cause}. {mend}");
 
@@ -59,12 +72,13 @@ internal sealed class StoredFile : IDisposable
         stream.Dispose();
     }
 
-    private static object Value(IH5Attribute attribute) => attribute.Type.Class switch
-    {
-        H5DataTypeClass.FloatingPoint => attribute.Read<double>(),
-        H5DataTypeClass.FixedPoint => attribute.Read<long>(),
-        _ => attribute.Read<string>() ?? "",
-    };
+    private static object Value(IH5Attribute attribute) =>
+        attribute.Type.Class switch
+        {
+            H5DataTypeClass.FloatingPoint => attribute.Read<double>(),
+            H5DataTypeClass.FixedPoint => attribute.Read<long>(),
+            _ => attribute.Read<string>() ?? "",
+        };
 
     private void Read(NativeDataset dataset, GlobalArray array, Box box, Span<double> values)
     {
@@ -74,7 +88,8 @@ internal sealed class StoredFile : IDisposable
             dataset.Read(
                 values[..(int)box.Count],
                 new HyperslabSelection(array.Dimensions, array.InFileOrder(box.Start), array.InFileOrder(box.Size)),
-                memoryDims: [(ulong)box.Count]);
+                memoryDims: [(ulong)box.Count]
+            );
         }
         catch (Exception error)
         {
@@ -96,7 +111,8 @@ internal sealed class StoredFile : IDisposable
     }
 
     // PureHDF meets a damaged file with exceptions of every kind.
-    private InputException Explain(Exception error) => error is FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException
-        ? new($"Cannot read {path}: {(error is IOException ? "it is missing" : Disk.Cause(error))}. {mend}")
-        : Damage("it is truncated, or not valid HDF5");
+    private InputException Explain(Exception error) =>
+        error is FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException
+            ? new($"Cannot read {path}: {(error is IOException ? "it is missing" : Disk.Cause(error))}. {mend}")
+            : Damage("it is truncated, or not valid HDF5");
 }

@@ -1,0 +1,93 @@
+#!/usr/bin/env python3
+"""Times rdhpc against hand-written C on the same problems, in turns, and prints the ratios of the medians.
+
+    benchmarks/side-by-side.py [--repeats N] [WORD ...]
+
+It needs a C compiler, Open MPI and a built rdhpc. Words choose the rows whose names hold them.
+"""
+import argparse
+import csv
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+BASELINES = ROOT / "benchmarks/baselines"
+NATIVE = ["-march=native", "-mprefer-vector-width=512"] if os.uname().machine == "x86_64" else ["-mcpu=native"]
+ENVIRONMENT = dict(os.environ, OMP_NUM_THREADS="1", OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+
+
+def rdhpc(model, column, *keys, ranks=1, mpi=False):
+    """A function that runs a model, and gives its stepping time and the last value of one observable."""
+
+    def run():
+        start = ["mpiexec.openmpi", "-n", str(ranks)] if mpi else []
+        options = [word for key in keys for word in ("--set", key)] + ([] if mpi else ["--threads", str(ranks)])
+        command = [ROOT / "artifacts/bin/rdhpc", "run", model, "--out", "run", "--overwrite", "--quiet"]
+        subprocess.run(start + command + options, check=True, env=ENVIRONMENT)
+        with open("run/observables.csv") as table, open("run/run.json") as record:
+            return json.load(record)["seconds"]["stepping"], float(list(csv.DictReader(table))[-1][column])
+
+    return run
+
+
+def c_program(name, flags, *arguments, feed=lambda: ""):
+    """The same for a baseline, which prints its seconds second and its answer last."""
+
+    def run():
+        subprocess.run(["cc", "-O3", *flags, BASELINES / f"{name}.c", "-lm", "-o", name], check=True)
+        output = subprocess.check_output([f"./{name}", *map(str, arguments)], input=feed(), text=True, env=ENVIRONMENT)
+        return float(output.split()[1]), float(output.split()[-1])
+
+    return run
+
+
+def comparisons():
+    flat, cube = BASELINES / "gray-scott-2d.toml", BASELINES / "gray-scott-3d.toml"
+    small = ["domain.x=[0,512]", "domain.y=[0,512]", "domain.cells=512", "time.end=2000"]
+    random = ROOT / "examples/random-diffusion.toml"
+    ensemble = rdhpc(random, "middle", "domain.cells=80", "time.step=1e-4")
+
+    def gray_scott(*size):
+        return c_program("gray_scott", [*NATIVE, "-fopenmp"], *size)
+
+    def draws():
+        rdhpc(random, "middle", "time.end=0", "ensemble.keep_runs=true")()
+        return Path("run/runs.csv").read_text()
+
+    return {
+        "explicit 512², against C": (rdhpc(flat, "mean_v", *small), gray_scott(2, 512, 2000)),
+        "explicit 4096², against C": (rdhpc(flat, "mean_v"), gray_scott(2, 4096, 64)),
+        "explicit 256³, against C": (rdhpc(cube, "mean_v"), gray_scott(3, 256, 32)),
+        "4096² on two threads, against one": (rdhpc(flat, "mean_v", ranks=2), rdhpc(flat, "mean_v")),
+        "4096² on two MPI ranks, against one": (rdhpc(flat, "mean_v", ranks=2, mpi=True), rdhpc(flat, "mean_v")),
+        "ensemble, against C at -O3": (ensemble, c_program("random_diffusion", [], feed=draws)),
+        "ensemble, against C for this processor": (ensemble, c_program("random_diffusion", NATIVE, feed=draws)),
+    }
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("words", nargs="*")
+    options = parser.parse_args()
+
+    print("| problem | rdhpc (s) | baseline (s) | our speed over the baseline's |\n|---|---|---|---|")
+    for name, sides in comparisons().items():
+        if options.words and not any(word in name for word in options.words):
+            continue
+        turns = [[side() for side in sides] for _ in range(options.repeats)]
+        if any(abs(ours[1] - theirs[1]) > 1e-10 for ours, theirs in turns):
+            sys.exit(f"{name}: the answers differ: {turns}")
+        ours, theirs = (statistics.median(turn[side][0] for turn in turns) for side in (0, 1))
+        print(f"| {name} | {ours:.2f} | {theirs:.2f} | {theirs / ours:.2f} |", flush=True)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        main()
