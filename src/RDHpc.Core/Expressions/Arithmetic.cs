@@ -1,4 +1,5 @@
-using System.Runtime.Intrinsics;
+using System.Numerics;
+using System.Runtime.InteropServices;
 using MathNet.Numerics;
 
 namespace RDHpc.Expressions;
@@ -51,27 +52,31 @@ internal static class Arithmetic
             _ => Special(op, a),
         };
 
-    /// <summary>The same for each of an even number of lanes.</summary>
-    public static void Apply(
-        Op op,
-        ReadOnlySpan<double> a,
-        ReadOnlySpan<double> b,
-        ReadOnlySpan<double> c,
-        Span<double> result
-    )
+    /// <summary>The same for each of several lanes, which fill whole vectors.</summary>
+    public static void Apply(Op op, ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> result)
     {
-        for (int i = 0; i < result.Length; i += 2)
+        if (op is not (Op.Add or Op.Subtract or Op.Multiply or Op.Divide))
         {
-            (Vector128<double> x, Vector128<double> y) = (Vector128.Create(a[i..]), Vector128.Create(b[i..]));
-            Vector128<double> pair = op switch
+            for (int i = 0; i < result.Length; i++)
             {
-                Op.Add => x + y,
-                Op.Subtract => x - y,
-                Op.Multiply => x * y,
-                Op.Divide => x / y,
-                _ => Vector128.Create(Apply(op, a[i], b[i], c[i]), Apply(op, a[i + 1], b[i + 1], c[i + 1])),
+                result[i] = op == Op.Exp ? Math.Exp(a[i]) : Apply(op, a[i], b[i], c[i]);
+            }
+
+            return;
+        }
+
+        ReadOnlySpan<Vector<double>> x = MemoryMarshal.Cast<double, Vector<double>>(a);
+        ReadOnlySpan<Vector<double>> y = MemoryMarshal.Cast<double, Vector<double>>(b);
+        Span<Vector<double>> vectors = MemoryMarshal.Cast<double, Vector<double>>(result);
+        for (int i = 0; i < vectors.Length; i++)
+        {
+            vectors[i] = op switch
+            {
+                Op.Add => x[i] + y[i],
+                Op.Subtract => x[i] - y[i],
+                Op.Multiply => x[i] * y[i],
+                _ => x[i] / y[i],
             };
-            pair.CopyTo(result[i..]);
         }
     }
 

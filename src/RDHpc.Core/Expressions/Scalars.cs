@@ -4,6 +4,7 @@ namespace RDHpc.Expressions;
 internal sealed class Scalar(int lanes)
 {
     private readonly double[] values = [.. Enumerable.Repeat(double.NaN, lanes)];
+    private bool lanesDiffer;
 
     /// <summary>Changes whenever the value does.</summary>
     public long Version { get; private set; }
@@ -16,9 +17,10 @@ internal sealed class Scalar(int lanes)
         get => values[0];
         set
         {
-            if (values[0] != value || values.Length > 1)
+            if (values[0] != value || lanesDiffer)
             {
                 values.AsSpan().Fill(value);
+                lanesDiffer = false;
                 Version++;
             }
         }
@@ -27,6 +29,7 @@ internal sealed class Scalar(int lanes)
     public void SetLane(int lane, double value)
     {
         values[lane] = value;
+        lanesDiffer = true;
         Version++;
     }
 }

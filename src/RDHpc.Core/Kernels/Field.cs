@@ -12,21 +12,26 @@ internal sealed class Field(Device device, Layout layout, Dependence axes, int c
 
     public int Components => components;
 
-    public Window WindowAt(int component, Index3 corner) =>
-        new(Array, component * strides.Component + layout.PlaceOf(corner, strides), strides.Y, strides.Z);
+    public Window WindowAt(int component, Index3 corner, int layer = 0) =>
+        new(Array, component * strides.Component + layer * strides.Layer + layout.PlaceOf(corner, strides), strides.Y, strides.Z);
 
     /// <summary>The size of a box in values, which counts every lane.</summary>
     public Index3 Extent(Box box) => box.Size with { X = box.Size.X * layout.Shape.Lanes };
 
-    public void Read(int component, Box box, Span<double> values) =>
-        device.Read(WindowAt(component, box.Start), Extent(box), values);
+    public void Read(int component, Box box, Span<double> values, int layer = 0) =>
+        device.Read(WindowAt(component, box.Start, layer), Extent(box), values);
 
-    public void Write(int component, Box box, ReadOnlySpan<double> values) =>
-        device.Write(values, WindowAt(component, box.Start), Extent(box));
+    public void Write(int component, Box box, ReadOnlySpan<double> values, int layer = 0) =>
+        device.Write(values, WindowAt(component, box.Start, layer), Extent(box));
 
     /// <summary>Copies a box of one component to another place in it.</summary>
-    public void Repeat(int component, Box box, Index3 shift) =>
-        device.Copy(WindowAt(component, box.Start), WindowAt(component, box.Start + shift), Extent(box));
+    public void Repeat(int component, in Box box, Index3 shift)
+    {
+        for (int layer = 0; layer < layout.Shape.Layers; layer++)
+        {
+            device.Copy(WindowAt(component, box.Start, layer), WindowAt(component, box.Start + shift, layer), Extent(box));
+        }
+    }
 
     public void Dispose() => Array.Dispose();
 }

@@ -5,7 +5,7 @@ namespace RDHpc.Kernels;
 
 /// <summary>Distances in memory, in doubles. Along an axis that a field lacks, the stride is 0.</summary>
 /// <param name="Origin">The place of the block's first point in the first component.</param>
-internal readonly record struct Strides(long X, long Y, long Z, long Component, long Origin)
+internal readonly record struct Strides(long X, long Y, long Z, long Layer, long Component, long Origin)
 {
     public long Of(Index3 offset) => offset.X * X + offset.Y * Y + offset.Z * Z;
 }
@@ -16,13 +16,16 @@ internal readonly record struct Strides(long X, long Y, long Z, long Component, 
 /// </summary>
 /// <param name="Ghosts">The depth of the ghost layers along each axis.</param>
 /// <param name="Lanes">Above 1, each point holds one vector of values, each from another run.</param>
-internal sealed record Shape(Index3 Points, Index3 Ghosts, int Lanes = 1)
+/// <param name="Layers">Each component holds the block so many times over, for as many vectors of runs.</param>
+internal sealed record Shape(Index3 Points, Index3 Ghosts, int Lanes = 1, int Layers = 1)
 {
     private const int CacheLine = 8;
     private const int Page = 512;
 
     // Streams that lie whole pages apart compete for the same cache sets, and loads seem to depend on stores.
     private const int Stagger = 17 * CacheLine;
+
+    public int Runs => Lanes * Layers;
 
     public Strides StridesOf(Dependence axes)
     {
@@ -42,13 +45,8 @@ internal sealed record Shape(Index3 Points, Index3 Ghosts, int Lanes = 1)
         }
 
         length = RoundUp(length, CacheLine) + 4 * CacheLine;
-        return new(
-            strides[0],
-            strides[1],
-            strides[2],
-            length < Page ? length : RoundUp(length, Page) + Stagger,
-            origin
-        );
+        length = length < Page ? length : RoundUp(length, Page) + Stagger;
+        return new(strides[0], strides[1], strides[2], length, length * Layers, origin);
     }
 
     /// <summary>The gap to leave before a field, so that its components go on from those allocated so far.</summary>

@@ -18,7 +18,7 @@ internal sealed class GridBlock(Grid grid, Partition partition, Shape shape, Com
     public Communicator Ranks => ranks;
 
     public Workspace Workspace { get; } =
-        new(device, new Layout(grid.Whole, partition.BlockOf(ranks.Rank), shape), new Scalars(shape.Lanes));
+        new(device, new Layout(grid.Whole, partition.BlockOf(ranks.Rank), shape), new Scalars(shape.Runs));
 
     public Box Owned => Workspace.Layout.Block;
 

@@ -53,6 +53,7 @@ internal sealed class VectorCompiler
     private readonly FormulaEmitter formula;
     private readonly LocalBuilder[] counters;
     private readonly LocalBuilder[] rows;
+    private readonly LocalBuilder layer;
     private readonly LocalBuilder alarm;
 
     private VectorCompiler(KernelCode code, ILGenerator il)
@@ -62,13 +63,14 @@ internal sealed class VectorCompiler
         formula = new FormulaEmitter(il, vectors, code.Formula.Values, Load);
         counters = [.. Enumerable.Range(0, 3).Select(_ => il.DeclareLocal(typeof(long)))];
         rows = [.. code.Ports.Select(_ => il.DeclareLocal(typeof(long)))];
+        layer = il.DeclareLocal(typeof(long));
         alarm = il.DeclareLocal(VectorInstructions.Real);
     }
 
     /// <summary>True if a vector holds one point of several runs, in place of several points of one.</summary>
     private bool LanesAreRuns => code.Shape.Lanes > 1;
 
-    public static int PointsPerVector(Shape shape) => VectorInstructions.Width / shape.Lanes;
+    public static int PointsPerVector(Shape shape) => shape.Lanes > 1 ? 1 : VectorInstructions.Width;
 
     public static VectorRoutine Compile(KernelCode code) =>
         Compiled
@@ -90,8 +92,18 @@ internal sealed class VectorCompiler
 
     private void EmitMethod()
     {
+        Label nextLayer = il.DefineLabel();
+        il.MarkLabel(nextLayer);
         formula.Hoist(Dependence.Space);
         Loop(axis: 2, FrameSlot.Planes, () => Loop(axis: 1, FrameSlot.Rows, EmitRow));
+        if (LanesAreRuns)
+        {
+            Increase(layer, 1);
+            il.Emit(OpCodes.Ldloc, layer);
+            il.Emit(OpCodes.Ldc_I8, (long)code.Shape.Layers);
+            il.Emit(OpCodes.Blt, nextLayer);
+        }
+
         il.Emit(OpCodes.Ldloc, alarm);
         vectors.SumLanes();
         il.Emit(OpCodes.Ret);
@@ -103,6 +115,7 @@ internal sealed class VectorCompiler
         {
             Strides strides = code.Shape.StridesOf(code.Ports[port].Axes);
             Read(FrameSlot.Ports + port);
+            AddScaled(layer, strides.Layer);
             AddScaled(counters[1], strides.Y);
             AddScaled(counters[2], strides.Z);
             il.Emit(OpCodes.Stloc, rows[port]);
@@ -226,7 +239,9 @@ internal sealed class VectorCompiler
                 break;
             case Uniform uniform:
                 il.Emit(OpCodes.Ldarg_2);
-                AddBytes(uniform.Slot * code.Shape.Lanes);
+                il.Emit(OpCodes.Conv_I8);
+                AddScaled(layer, code.Shape.Lanes);
+                AddBytes(uniform.Slot * code.Shape.Runs);
                 LoadOrBroadcast(LanesAreRuns);
                 break;
             case GridIndex(var axis):
@@ -292,12 +307,14 @@ internal sealed class VectorCompiler
         il.Emit(OpCodes.Blt, top);
     }
 
-    private void Advance(int axis)
+    private void Advance(int axis) => Increase(counters[axis], axis == 0 ? PointsPerVector(code.Shape) : 1);
+
+    private void Increase(LocalBuilder counter, long amount)
     {
-        il.Emit(OpCodes.Ldloc, counters[axis]);
-        il.Emit(OpCodes.Ldc_I8, axis == 0 ? PointsPerVector(code.Shape) : 1L);
+        il.Emit(OpCodes.Ldloc, counter);
+        il.Emit(OpCodes.Ldc_I8, amount);
         il.Emit(OpCodes.Add);
-        il.Emit(OpCodes.Stloc, counters[axis]);
+        il.Emit(OpCodes.Stloc, counter);
     }
 
     private void Read(FrameSlot slot)

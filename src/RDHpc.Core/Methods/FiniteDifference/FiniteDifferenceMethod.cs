@@ -72,13 +72,13 @@ internal sealed record ExplicitPlan(Discretisation Problem, ExplicitScheme Schem
         };
 
     /// <summary>A rank's block, with memory for the state.</summary>
-    public GridBlock CreateBlock(Communicator ranks, Device device, int lanes = 1)
+    public GridBlock CreateBlock(Communicator ranks, Device device, int lanes = 1, int layers = 1)
     {
         Partition partition = Problem.Grid.Split(ranks.Size, Problem.Reach);
         var block = new GridBlock(
             Problem.Grid,
             partition,
-            new Shape(partition.LargestBlock, Problem.Reach, lanes),
+            new Shape(partition.LargestBlock, Problem.Reach, lanes, layers),
             ranks,
             device
         );

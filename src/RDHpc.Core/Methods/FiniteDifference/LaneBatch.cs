@@ -8,13 +8,13 @@ using RDHpc.Numerics.TimeStepping;
 namespace RDHpc.Methods.FiniteDifference;
 
 /// <summary>
-/// Steps one run in each vector lane. On a small grid that fills the vectors at the walls too, and shares the cost
+/// Steps several runs together, one in each lane of a few vectors. On a small grid that fills the vectors at the walls too, and shares the cost
 /// of launching kernels. Each lane meets the instructions that a single run would, and gets the same bits.
 /// </summary>
 internal sealed class LaneBatch : IBatch
 {
     // Beyond this the lanes together would leave the cache, and a single run fills its vectors well enough.
-    private const int MostUnknowns = 2048;
+    private const int MostUnknowns = 1024;
 
     private readonly Model model;
     private readonly GridBlock single;
@@ -27,15 +27,18 @@ internal sealed class LaneBatch : IBatch
     public LaneBatch(ExplicitPlan plan, GridBlock single, double step)
     {
         (model, this.single) = (plan.Problem.Model, single);
-        lanes = plan.CreateBlock(single.Ranks, single.Workspace.Device, Lanes);
+        lanes = plan.CreateBlock(single.Ranks, single.Workspace.Device, Width, Lanes / Width);
         stepper = (FixedStepper)plan.CreateStepper(lanes);
         stepper.Length = step;
-        (one, all) = (new double[single.Owned.Count], new double[single.Owned.Count * Lanes]);
+        (one, all) = (new double[single.Owned.Count], new double[single.Owned.Count * Width]);
     }
 
-    public int Lanes => VectorInstructions.Width;
+    /// <summary>Two to eight vectors: enough to share the fixed cost of a step, and few enough for the nearest caches.</summary>
+    public int Lanes => 16;
 
     public long Steps => stepper.Steps;
+
+    private static int Width => VectorInstructions.Width;
 
     public static bool Suits(ExplicitPlan plan, GridBlock block) =>
         block.Workspace.Device is CpuDevice
@@ -49,13 +52,13 @@ internal sealed class LaneBatch : IBatch
         for (int species = 0; species < model.Species.Count; species++)
         {
             State(single).Read(species, single.Owned, one);
-            State(lanes).Read(species, single.Owned, all);
+            State(lanes).Read(species, single.Owned, all, layer: lane / Width);
             for (int point = 0; point < one.Length; point++)
             {
-                all[point * Lanes + lane] = one[point];
+                all[point * Width + lane % Width] = one[point];
             }
 
-            State(lanes).Write(species, single.Owned, all);
+            State(lanes).Write(species, single.Owned, all, layer: lane / Width);
         }
 
         adopted = true;
@@ -78,10 +81,10 @@ internal sealed class LaneBatch : IBatch
         bool finite = true;
         for (int species = 0; species < model.Species.Count; species++)
         {
-            State(lanes).Read(species, single.Owned, all);
+            State(lanes).Read(species, single.Owned, all, layer: lane / Width);
             for (int point = 0; point < one.Length; point++)
             {
-                finite &= double.IsFinite(one[point] = all[point * Lanes + lane]);
+                finite &= double.IsFinite(one[point] = all[point * Width + lane % Width]);
             }
 
             State(single).Write(species, single.Owned, one);

@@ -14,7 +14,7 @@ namespace RDHpc.Runs.Ensembles;
 internal sealed class EnsembleRun : IDisposable
 {
     private const int BufferLength = 1 << 21,
-        WidestBatch = 8;
+        WidestBatch = 16;
     private const string EndKey = "end";
 
     // Checkpoints of an ensemble are mostly small, so they are written as often as this share of the time allows.
