@@ -2,7 +2,6 @@ using RDHpc.Diagnostics;
 using RDHpc.Models.Files;
 using RDHpc.Parallel;
 using RDHpc.Parallel.Transports;
-using RDHpc.Storage.Hdf5;
 
 namespace RDHpc.Cli;
 
@@ -29,8 +28,6 @@ internal static class Host
         {
             if (launcher is null || (launcher.Size == 1 && threads > 1))
             {
-                // Never beside MPI: as it starts, it rewrites the C library's memory calls under other threads' feet.
-                new Thread(ManagedWriter.WarmUp) { IsBackground = true }.Start();
                 ModelFile file = load();
                 return ThreadRanks.Run(threads ?? ThreadRanks.Alone(() => defaultThreads(file)), ranks =>
                     work(file, ranks)

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using RDHpc.Cli.Commands;
 using RDHpc.Diagnostics;
+using RDHpc.Parallel.Transports;
+using RDHpc.Runs;
 
 namespace RDHpc.Cli;
 
@@ -8,6 +10,12 @@ internal static class Program
 {
     private static int Main(string[] arguments)
     {
+        // Never beside MPI: as it starts, it may rewrite the C library's memory calls under other threads' feet.
+        if (arguments is ["run", ..] && Environment.ProcessorCount > 1 && !Launcher.IsPresent)
+        {
+            WarmUp.Begin();
+        }
+
         RootCommand root = new("Solves the reaction-diffusion equations of a model file, on threads or under MPI.")
         {
             RunCommand.Create(),

@@ -53,7 +53,13 @@ internal static class Arithmetic
         };
 
     /// <summary>The same for each of several lanes, which fill whole vectors.</summary>
-    public static void Apply(Op op, ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> result)
+    public static void Apply(
+        Op op,
+        ReadOnlySpan<double> a,
+        ReadOnlySpan<double> b,
+        ReadOnlySpan<double> c,
+        Span<double> result
+    )
     {
         if (op is not (Op.Add or Op.Subtract or Op.Multiply or Op.Divide))
         {

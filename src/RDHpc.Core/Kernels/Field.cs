@@ -13,7 +13,12 @@ internal sealed class Field(Device device, Layout layout, Dependence axes, int c
     public int Components => components;
 
     public Window WindowAt(int component, Index3 corner, int layer = 0) =>
-        new(Array, component * strides.Component + layer * strides.Layer + layout.PlaceOf(corner, strides), strides.Y, strides.Z);
+        new(
+            Array,
+            component * strides.Component + layer * strides.Layer + layout.PlaceOf(corner, strides),
+            strides.Y,
+            strides.Z
+        );
 
     /// <summary>The size of a box in values, which counts every lane.</summary>
     public Index3 Extent(Box box) => box.Size with { X = box.Size.X * layout.Shape.Lanes };
@@ -29,7 +34,11 @@ internal sealed class Field(Device device, Layout layout, Dependence axes, int c
     {
         for (int layer = 0; layer < layout.Shape.Layers; layer++)
         {
-            device.Copy(WindowAt(component, box.Start, layer), WindowAt(component, box.Start + shift, layer), Extent(box));
+            device.Copy(
+                WindowAt(component, box.Start, layer),
+                WindowAt(component, box.Start + shift, layer),
+                Extent(box)
+            );
         }
     }
 

@@ -8,7 +8,8 @@ using RDHpc.Numerics.TimeStepping;
 namespace RDHpc.Methods.FiniteDifference;
 
 /// <summary>
-/// Steps several runs together, one in each lane of a few vectors. On a small grid that fills the vectors at the walls too, and shares the cost
+/// Steps several runs together, one in each lane of a few vectors. On a small grid that fills the vectors at the walls
+/// too, and shares the cost
 /// of launching kernels. Each lane meets the instructions that a single run would, and gets the same bits.
 /// </summary>
 internal sealed class LaneBatch : IBatch
@@ -33,7 +34,9 @@ internal sealed class LaneBatch : IBatch
         (one, all) = (new double[single.Owned.Count], new double[single.Owned.Count * Width]);
     }
 
-    /// <summary>Two to eight vectors: enough to share the fixed cost of a step, and few enough for the nearest caches.</summary>
+    /// <summary>
+    /// Two to eight vectors: enough to share the fixed cost of a step, and few enough for the nearest caches.
+    /// </summary>
     public int Lanes => 16;
 
     public long Steps => stepper.Steps;

@@ -10,6 +10,8 @@ internal sealed record Launcher(Transport Transport, int Rank, int? Size, string
     private const string FamilyVariable = "RDHPC_MPI";
     private const string LibraryVariable = "RDHPC_MPI_LIBRARY";
 
+    public static bool IsPresent => FromEnvironment() is not null;
+
     /// <summary>False if the launcher says that this process is not the first on its node.</summary>
     public static bool IsFirstOnNode =>
         (Number("OMPI_COMM_WORLD_LOCAL_RANK") ?? Number("MPI_LOCALRANKID") ?? Number("SLURM_LOCALID") ?? 0) == 0;
@@ -34,13 +36,7 @@ internal sealed record Launcher(Transport Transport, int Rank, int? Size, string
     /// <summary>Null if the process was started by hand, or by a batch script without srun.</summary>
     public static Launcher? Detect()
     {
-        int? slurmTasks = Number("SLURM_STEP_NUM_TASKS");
-        Launcher? found =
-            Number("OMPI_COMM_WORLD_SIZE") is { } ompi ? Of(Transport.OpenMpi, "OMPI_COMM_WORLD_RANK", ompi)
-            : Number("PMI_SIZE") is { } pmi ? Of(Transport.Mpich, "PMI_RANK", pmi)
-            : Number("PMIX_RANK") is not null ? Of(Transport.OpenMpi, "PMIX_RANK", slurmTasks)
-            : slurmTasks > 1 ? Of(Transport.Mpich, "SLURM_PROCID", slurmTasks)
-            : null;
+        Launcher? found = FromEnvironment();
         return Environment.GetEnvironmentVariable(FamilyVariable)?.ToLowerInvariant() switch
         {
             null or "" => found,
@@ -49,9 +45,6 @@ internal sealed record Launcher(Transport Transport, int Rank, int? Size, string
             "mpich" => found is null ? null : found with { Transport = Transport.Mpich },
             var other => throw new InputException($"{FamilyVariable} is '{other}'. Set it to openmpi, mpich or none."),
         };
-
-        static Launcher Of(Transport transport, string rankVariable, int? size) =>
-            new(transport, Number(rankVariable) ?? 0, size, rankVariable);
     }
 
     /// <summary>Runs <paramref name="body"/> as this process's rank. It reports explained failures itself.</summary>
@@ -87,6 +80,19 @@ internal sealed record Launcher(Transport Transport, int Rank, int? Size, string
                 throw;
             }
         });
+
+    private static Launcher? FromEnvironment()
+    {
+        int? slurmTasks = Number("SLURM_STEP_NUM_TASKS");
+        return Number("OMPI_COMM_WORLD_SIZE") is { } ompi ? Of(Transport.OpenMpi, "OMPI_COMM_WORLD_RANK", ompi)
+            : Number("PMI_SIZE") is { } pmi ? Of(Transport.Mpich, "PMI_RANK", pmi)
+            : Number("PMIX_RANK") is not null ? Of(Transport.OpenMpi, "PMIX_RANK", slurmTasks)
+            : slurmTasks > 1 ? Of(Transport.Mpich, "SLURM_PROCID", slurmTasks)
+            : null;
+
+        static Launcher Of(Transport transport, string rankVariable, int? size) =>
+            new(transport, Number(rankVariable) ?? 0, size, rankVariable);
+    }
 
     private static int? Number(string variable) =>
         int.TryParse(Environment.GetEnvironmentVariable(variable), out int number) ? number : null;

@@ -10,10 +10,7 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
 {
     public override string Kind => "managed";
 
-    /// <summary>
-    /// Writes a tiny file to memory. Compiling PureHDF's generic code is a quarter of a small run's time, and a spare
-    /// core can do that while the model is being read.
-    /// </summary>
+    /// <summary>Writes a tiny file to memory, so that PureHDF's generic code gets compiled.</summary>
     public static void WarmUp()
     {
         Box point = Box.Around(default);
