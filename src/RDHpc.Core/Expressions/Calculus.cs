@@ -35,6 +35,7 @@ internal static class Calculus
         {
             Op.Constant or Op.Floor => Expr.Zero,
             _ when f.Op.IsCondition() || f.Op.IsBitwise() => Expr.Zero,
+            Op.Complex => ComplexAlgebra.Pair(d(f[0]), d(f[1])),
             Op.Add => d(f[0]) + d(f[1]),
             Op.Subtract => d(f[0]) - d(f[1]),
             Op.Multiply => d(f[0]) * f[1] + f[0] * d(f[1]),

@@ -6,6 +6,9 @@ internal enum Op
     Constant,
     Variable,
 
+    /// <summary>A pair of real parts, which is only ever the root of a formula.</summary>
+    Complex,
+
     // Every target has an instruction for these.
     Add,
     Subtract,

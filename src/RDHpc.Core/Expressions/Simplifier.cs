@@ -6,6 +6,16 @@ internal static class Simplifier
     /// <summary>A simpler form of the operation, or null if there is none.</summary>
     public static Expr? Simplify(Op op, Expr a, Expr? b, Expr? c)
     {
+        if (op == Op.Complex)
+        {
+            return b!.IsZero ? a : null;
+        }
+
+        if (a.IsComplex() || b?.IsComplex() == true || c?.IsComplex() == true)
+        {
+            return ComplexAlgebra.Apply(op, a, b, c);
+        }
+
         if (a.IsConstant && b?.IsConstant != false && c?.IsConstant != false)
         {
             double value = Arithmetic.Apply(op, a.Value, b?.Value ?? 0, c?.Value ?? 0);

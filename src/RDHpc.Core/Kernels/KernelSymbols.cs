@@ -6,19 +6,32 @@ namespace RDHpc.Kernels;
 /// <summary>The name under which a formula reads or writes a field. A workspace binds it to memory.</summary>
 /// <param name="Axes">The axes along which the field varies.</param>
 /// <param name="Definition">Makes it a table of this expression, which the workspace fills by itself.</param>
-internal sealed record Port(string Name, Dependence Axes = Dependence.Space, Expr? Definition = null)
+/// <param name="Listing">The same for values that no formula gives.</param>
+internal sealed record Port(
+    string Name,
+    Dependence Axes = Dependence.Space,
+    Expr? Definition = null,
+    Listing? Listing = null
+)
 {
+    public bool IsTable => Definition is not null || Listing is not null;
+
     /// <summary>The value of one component at the point that is being computed.</summary>
     public Element this[int component] => new(this, component, default);
 
     public static Port TableOf(Expr definition) => new("table", definition.Dependence & Dependence.Space, definition);
 }
 
+/// <summary>A number for each index along one axis, those of ghost points included.</summary>
+internal abstract record Listing(int Axis)
+{
+    public abstract double At(long index);
+}
+
 /// <summary>One value of a field, at an offset from the point that is being computed.</summary>
 internal sealed record Element(Port Port, int Component, Index3 Offset) : Symbol
 {
-    public override Dependence Dependence =>
-        Port.Axes | (Port.Definition is null ? Dependence.State : Dependence.Parameters);
+    public override Dependence Dependence => Port.Axes | (Port.IsTable ? Dependence.Parameters : Dependence.State);
 
     public Element Shift(Index3 by) =>
         this with

@@ -41,6 +41,9 @@ internal sealed class Workspace : IDisposable
         return this[port];
     }
 
+    /// <summary>Gives a port a field, unless it has one.</summary>
+    public void Provide(Port port, int count) => _ = this[port].IsBound ? this[port] : Allocate(port, count);
+
     public T Own<T>(T resource)
         where T : IDisposable
     {
@@ -58,16 +61,35 @@ internal sealed class Workspace : IDisposable
     private Binding Bind(Port port)
     {
         Binding binding = bindings[port] = new Binding();
-        if (port.Definition is { } definition)
+        if (!port.IsTable)
         {
-            binding.Field = Allocate(1, port.Axes);
-            Box extent = Enumerable
-                .Range(0, 3)
-                .Where(axis => !port.Axes.HasFlag(Symbol.Along(axis)))
-                .Aggregate(Layout.WithGhosts, (box, axis) =>
-                    box.With(axis, Layout.Block.Start[axis], Layout.Block.Start[axis] + 1)
-                );
-            var fill = new Formula { Assignments = [new(port[0], definition)], Rare = true };
+            return binding;
+        }
+
+        binding.Field = Allocate(1, port.Axes);
+        Box extent = Enumerable
+            .Range(0, 3)
+            .Where(axis => !port.Axes.HasFlag(Symbol.Along(axis)))
+            .Aggregate(Layout.WithGhosts, (box, axis) =>
+                box.With(axis, Layout.Block.Start[axis], Layout.Block.Start[axis] + 1)
+            );
+        if (port.Listing is { } listing)
+        {
+            int lanes = Layout.Shape.Lanes;
+            double[] values =
+            [
+                .. Enumerable
+                    .Range(0, (int)extent.Count * lanes)
+                    .Select(i => listing.At(extent.Start[listing.Axis] + i / lanes)),
+            ];
+            for (int layer = 0; layer < Layout.Shape.Layers; layer++)
+            {
+                binding.Field.Write(0, extent, values, layer);
+            }
+        }
+        else
+        {
+            var fill = new Formula { Assignments = [new(port[0], port.Definition!)], Rare = true };
             tables.Add(new Kernel(this, [new Piece(extent, fill)], extent));
             Fill(tables[^1]);
         }

@@ -48,6 +48,9 @@ internal sealed record Share(string Description, double Bytes);
 /// <summary>One rank's part of a running solution. All methods are collective.</summary>
 internal interface ISolver : IDisposable
 {
+    /// <summary>The one in use, which may have changed since the plan.</summary>
+    string Stepper { get; }
+
     double Time { get; }
 
     long Steps { get; }

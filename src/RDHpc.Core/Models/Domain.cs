@@ -1,9 +1,13 @@
 using RDHpc.Diagnostics;
+using RDHpc.Expressions;
 
 namespace RDHpc.Models;
 
-/// <summary>A box. With no axes it is one well-mixed volume.</summary>
-internal sealed record Domain(IReadOnlyList<DomainAxis> Axes, Location Location)
+/// <summary>The part of a box where a function of place is positive.</summary>
+internal sealed record Region(Expr Level, Location Location);
+
+/// <summary>A box, or a region of it. With no axes it is one well-mixed volume.</summary>
+internal sealed record Domain(IReadOnlyList<DomainAxis> Axes, Location Location, Region? Region = null)
 {
     public int Dimensions => Axes.Count;
 }
@@ -15,7 +19,15 @@ internal enum Centering
 }
 
 /// <param name="Cells">The number of intervals.</param>
-internal sealed record DomainAxis(double Min, double Max, long Cells, Centering Centering, bool Periodic)
+/// <param name="Lines">Null if they are all alike.</param>
+internal sealed record DomainAxis(
+    double Min,
+    double Max,
+    long Cells,
+    Centering Centering,
+    bool Periodic,
+    GridLines? Lines = null
+)
 {
     public double Length => Max - Min;
 
@@ -24,6 +36,8 @@ internal sealed record DomainAxis(double Min, double Max, long Cells, Centering 
 
     /// <summary>The number of values along the axis.</summary>
     public long Points => HasWallNodes ? Cells + 1 : Cells;
+
+    public DomainAxis WithCells(long cells) => this with { Cells = cells, Lines = Lines?.Resample(cells) };
 }
 
 /// <summary>One of the up to six faces of a box.</summary>

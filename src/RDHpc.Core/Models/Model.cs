@@ -40,7 +40,13 @@ internal sealed record Model
 
     /// <summary>The terms of a species' equation that are not transport: linear·u + source + reactions.</summary>
     public Expr LocalRate(Species species) =>
-        Reactions.Aggregate(species.Linear * species.Symbol + species.Source, (sum, reaction) =>
+        species.Linear * species.Symbol
+        + (species.Cross is { } cross ? cross.Linear * cross.Partner : 0)
+        + Production(species);
+
+    /// <summary>source + reactions.</summary>
+    public Expr Production(Species species) =>
+        Reactions.Aggregate(species.Source, (sum, reaction) =>
             reaction.Change(species.Symbol) is var change && change < 0
                 ? sum - -change * reaction.Flux
                 : sum + change * reaction.Flux
@@ -72,10 +78,18 @@ internal sealed record OptionalKey(string Name, Setting Setting, bool IsTerm);
 
 /// <param name="Step">Null leaves the choice to the stepper.</param>
 /// <param name="Tolerance">The relative error per step that adaptive steppers allow.</param>
-internal sealed record TimeSettings(double End, double? Step, double Tolerance, Setting Source);
+internal sealed record TimeSettings(double End, double? Step, double Tolerance, Setting Source)
+{
+    /// <summary>The result is the steady state, and the end is 0.</summary>
+    public bool Steady { get; init; }
+
+    /// <summary>The times to step through, from 0. The step is then the longest between them.</summary>
+    public IReadOnlyList<double>? Mesh { get; init; }
+}
 
 /// <param name="Source">The [solver] table. Each method reads its own keys from it.</param>
-internal sealed record SolverSettings(bool AllowUnstable, Setting Source);
+/// <param name="Number">Reads one of them as a number or an expression of parameters.</param>
+internal sealed record SolverSettings(bool AllowUnstable, Setting Source, Func<Setting, double> Number);
 
 /// <param name="Every">Model time between frames; null for the first and the last only.</param>
 /// <param name="ObserveEvery">Model time between rows of observables; null for one with each frame.</param>

@@ -19,6 +19,11 @@ internal sealed record Species
 
     public required Expr Linear { get; init; }
 
+    /// <summary>
+    /// For a part of a complex species: what the imaginary parts of its coefficients take from the other.
+    /// </summary>
+    public CrossTerms? Cross { get; init; }
+
     public required Expr Source { get; init; }
 
     /// <summary>A function of place alone.</summary>
@@ -27,6 +32,9 @@ internal sealed record Species
     /// <summary>By <see cref="Side.Index"/>.</summary>
     public required IReadOnlyList<Boundary> Boundaries { get; init; }
 
+    /// <summary>The condition on the edge of <see cref="Domain.Region"/>.</summary>
+    public required Boundary Cut { get; init; }
+
     /// <summary>The species' table, for pointing at its keys in messages.</summary>
     public required Setting Settings { get; init; }
 
@@ -34,8 +42,14 @@ internal sealed record Species
 
     public int Index => Symbol.Species;
 
+    /// <summary>The species' own diffusion, and that of its partner under the cross coefficients.</summary>
+    public IEnumerable<Species> DiffusionTerms =>
+        Cross is null ? [this] : [this, this with { Symbol = Cross.Partner, Diffusion = Cross.Diffusion }];
+
     public Location LocationOf(string key) => (Settings[key] ?? Settings).Location;
 }
+
+internal sealed record CrossTerms(Concentration Partner, IReadOnlyList<Expr> Diffusion, Expr Linear);
 
 internal enum DiffusionForm
 {

@@ -1,6 +1,4 @@
 using RDHpc.Diagnostics;
-using RDHpc.Domains.Grids;
-using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Methods;
 using RDHpc.Models;
@@ -22,7 +20,7 @@ internal sealed class Job
         Remarks = remarks;
         Model = ModelReader.Read(file);
         Method = MethodCatalog.Choose(Model, remarks);
-        RefuseProbesOutside();
+        ModelReview.Review(Model, remarks);
         Plan = Method.Plan(Model, remarks);
     }
 
@@ -117,35 +115,6 @@ internal sealed class Job
         catch (InputException)
         {
             return false;
-        }
-    }
-
-    /// <summary>A point that is known now should not wait for the run to be found wrong.</summary>
-    private void RefuseProbesOutside()
-    {
-        var values = new Scalars();
-        Model.SetParameters(values, new Realisation(0, [.. Model.RandomParameters.Select(_ => double.NaN)]));
-        IEnumerable<Named> terms = Model.Species.Select(species => new Named(
-            species.Name,
-            Model.LocalRate(species) + species.Initial,
-            species.LocationOf("source")
-        ));
-        foreach (Named named in Model.Observables.Concat(terms))
-        {
-            foreach (
-                (int axis, Expr coordinate) in new[] { named.Value }
-                    .AllSymbols<Reduction>()
-                    .SelectMany(r => r.Point.Index())
-            )
-            {
-                if (
-                    values.Evaluate(coordinate) is not double.NaN and var place
-                    && Probe.Objection(Model.Domain, axis, place) is { } objection
-                )
-                {
-                    throw new InputException(named.Location, objection);
-                }
-            }
         }
     }
 }

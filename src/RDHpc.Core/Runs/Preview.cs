@@ -91,7 +91,7 @@ internal static class Preview
                 "observable",
                 $"{observable.Name} = {Show(observable.Value)}"
             )),
-            new("time", $"0 to {Wording.Number(model.Time.End)}"),
+            new("time", model.Time.Steady ? "the steady state" : $"0 to {Wording.Number(model.Time.End)}"),
         ];
 
         string Show(Expr expression) => Printer.Print(expression, names);

@@ -39,7 +39,7 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
         run.Restore();
         return ledger.Carry([new("split", share.Description), .. facts], run.Loop, record =>
         {
-            record.Steps = solver.Steps;
+            (record.Stepper, record.Steps) = (solver.Stepper, solver.Steps);
             record.Time = solver.Time;
             record.Draws = realisation.Draws;
             solver.Report(record.Counts);
@@ -95,11 +95,12 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
         }
 
         ledger.Timings.Enter(Phase.Stepping);
-        solver.Advance(Model.Time.End, long.MaxValue, holdBack: false);
+        while (solver.Advance(Model.Time.End, long.MaxValue, holdBack: false) == Progress.Paused) { }
+
         Write(schedule.Closing);
         return new Outcome(
             RunStatus.Finished,
-            $"Reached t = {Wording.Number(solver.Time)} in {Wording.Count(solver.Steps, "step")}"
+            $"Reached {(Model.Time.Steady ? "a steady state" : $"t = {Wording.Number(solver.Time)}")} in {Wording.Count(solver.Steps, "step")}"
         );
 
         void Write(Occasion occasion)
@@ -123,7 +124,7 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
     private bool Reach(double target, bool holdBack)
     {
         Progress progress = Progress.Paused;
-        while (progress == Progress.Paused && solver.Time < target)
+        while (progress == Progress.Paused && (solver.Time < target || Model.Time.Steady))
         {
             if (pacer.MustStop)
             {
@@ -139,7 +140,10 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
             pacer.BeginStretch();
             progress = solver.Advance(target, pacer.Stretch, holdBack);
             pacer.Agree(wasFull: progress == Progress.Paused);
-            options.Listener?.Advanced(solver.Time / Model.Time.End, $"t = {Wording.Number(solver.Time)}");
+            options.Listener?.Advanced(
+                Model.Time.Steady ? 0 : solver.Time / Model.Time.End,
+                $"t = {Wording.Number(solver.Time)}"
+            );
         }
 
         return true;

@@ -21,7 +21,14 @@ internal static class WarmUp
         var grid = new Grid(new Domain([new DomainAxis(0, 1, 4, Centering.Cell, Periodic: false)], default));
         var reach = new Index3(1, 0, 0);
         using Device cpu = Devices.Open("cpu");
-        using var block = new GridBlock(grid, grid.Split(1, reach), new Shape(grid.Whole.Size, reach), alone, cpu);
+        using var block = new GridBlock(
+            grid,
+            grid.Split(1, reach),
+            new Shape(grid.Whole.Size, reach),
+            alone,
+            cpu,
+            new Scalars()
+        );
         var port = new Port("values");
         block.Workspace.Allocate(port, 1);
         Expr formula = grid.Tabulate(Formulas.Exp(grid.Coordinate(0)), 1) + port[0].Shift(reach);

@@ -61,6 +61,48 @@ public class ManufacturedSolutionTests : Sandbox
             Is.EqualTo(2).Within(0.2)
         );
 
+    [Test]
+    public void AStretchedGridKeepsTheOrder(
+        [ValueSource(nameof(Forms))] string form,
+        [Values("cell", "node")] string centering,
+        [Values("periodic", "value", "reactive")] string wall
+    ) =>
+        Assert.That(
+            Order(Model(1, form, centering, wall), 128, "domain.stretch.x=s + 0.08*sin(2*pi*s)"),
+            Is.EqualTo(2).Within(0.2)
+        );
+
+    /// <summary>The steady state is linear, which a scheme of second order gives exactly.</summary>
+    [Test]
+    public void WallsThatCoupleSpeciesAreSolvedTogether(
+        [Values("cell", "node")] string centering,
+        [Values("flux", "expanded")] string form
+    ) =>
+        Assert.That(
+            Solve(
+                $$"""
+                domain = { x = [0, 1], cells = 10, centering = "{{centering}}" }
+                species.c = { diffusion = "u", form = "ito", source = -2, initial = "x", boundary = { flux = "(2*x - 1)*(1 + 2*x) + u - 1 - x" } }
+                species.u = { diffusion = "1 + u", form = "{{form}}", velocity = "dx(c)", initial = "1 + x", exact = "1 + x", boundary = { flux = "2*x - 1" } }
+                time = { end = 0.2, tolerance = 1e-10 }
+                """
+            )["u_error_max"][^1],
+            Is.LessThan(1e-8)
+        );
+
+    /// <summary>The wall value w solves 1 − w = 30w/(0.1 + w), close to the pole of the flux.</summary>
+    [Test]
+    public void ASaturatingWallSettlesAtItsRoot() =>
+        Assert.That(
+            Solve(
+                Specimens.Heat,
+                "species.u={diffusion=1, initial=1, boundary={x_min={value=1}, x_max={flux='-30*u/(0.1 + u)'}}}",
+                "time.end=3",
+                "observables.mass=integral(u)"
+            )["mass"][^1],
+            Is.EqualTo((1 + (Math.Sqrt(29.1 * 29.1 + 0.4) - 29.1) / 2) / 2).Within(1e-6)
+        );
+
     /// <summary>Diffusion varies with place, time, concentration and axis, and there is drift.</summary>
     private static string Model(int dimensions, string form, string centering, string wall)
     {

@@ -3,7 +3,6 @@ using RDHpc.Kernels;
 using RDHpc.Methods;
 using RDHpc.Models;
 using RDHpc.Models.Files;
-using RDHpc.Numerics.TimeStepping;
 using RDHpc.Parallel.Transports;
 using RDHpc.Runs;
 
@@ -24,17 +23,19 @@ public class StepperTests : Sandbox
 
     private static string[] Steppers => Specimens.Steppers;
 
-    [TestCase("euler")]
-    [TestCase("rk4")]
-    public void HalvingTheStepShowsTheStatedOrder(string stepper)
+    [TestCase("euler", 1)]
+    [TestCase("rk4", 4)]
+    [TestCase("implicit-euler", 1)]
+    [TestCase("crank-nicolson", 2)]
+    [TestCase("semi-implicit", 1)]
+    [TestCase("imex-euler", 1)]
+    [TestCase("shifted-bdf2", 2)]
+    public void HalvingTheStepShowsTheStatedOrder(string stepper, int order)
     {
         double Error(double step) =>
             Solve(Riccati, $"solver.stepper={stepper}", $"time.step={step}")["value"][^1] - 1 / (2 - Math.Sin(2));
 
-        Assert.That(
-            Math.Log2(Error(0.02) / Error(0.01)),
-            Is.EqualTo(ExplicitScheme.All.Single(s => s.Name == stepper).Order).Within(0.1)
-        );
+        Assert.That(Math.Log2(Error(0.02) / Error(0.01)), Is.EqualTo(order).Within(0.1));
     }
 
     [Test]
@@ -58,6 +59,28 @@ public class StepperTests : Sandbox
             ][^1],
             Is.EqualTo(1).Within(1e-4)
         );
+
+    [TestCase("mod(t, 1) < 0.1", 10)]
+    [TestCase("exp(-(t - 50)^2)", 1.7724538509)]
+    public void PulsesOnAQuietBackgroundAreAllFelt(string source, double dose) =>
+        Assert.That(
+            Solve(Riccati, $"species.u.source={source}", "time.end=100")["value"][^1],
+            Is.EqualTo(0.5 + dose).Within(0.1).Percent
+        );
+
+    [Test]
+    public void TheAdaptiveImplicitStepperMeetsItsToleranceAtFourthOrderCost()
+    {
+        Output[] runs =
+        [
+            .. new[] { 1e-6, 1e-10 }.Select(tolerance =>
+                Solve(Riccati, "solver.stepper=sdirk4", $"time.tolerance={tolerance}", "time.end=20")
+            ),
+        ];
+
+        Assert.That(runs[1]["value"][^1], Is.EqualTo(1 / (2 - Math.Sin(20))).Within(1e-9));
+        Assert.That((double)runs[1].Steps / runs[0].Steps, Is.EqualTo(10).Within(2));
+    }
 
     [TestCaseSource(nameof(Steppers))]
     public void WithoutAStepASafeOneIsChosen(string stepper) =>
@@ -203,6 +226,6 @@ public class StepperTests : Sandbox
                     "time.end=2",
                     $"solver.stepper={stepper}"
                 ),
-            Throws.TypeOf<RunException>().With.Message.Match(@"^w .*NaN or infinite at t = 1\.0[56]\d*, x = 0\.95")
+            Throws.TypeOf<RunException>().With.Message.Match(@"^w .*NaN or infinite.* at t = 1\.0[56]\d*, x = 0\.95")
         );
 }

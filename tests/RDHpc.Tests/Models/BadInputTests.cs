@@ -49,6 +49,18 @@ public class BadInputTests : Sandbox
     public void AMistakeIsNamedWithItsPlace(string good, string bad, string place, string cause) =>
         Assert.That(Refusal(Specimens.Heat.Replace(good, bad), ranks: 2), Does.StartWith(place).And.Contain(cause));
 
+    [TestCase(
+        "parameters.a={distribution='uniform', range=[-1, 1]}|reactions=[{equation='u ->', rate='a'}]",
+        "negative for some values"
+    )]
+    [TestCase("time.steady=true|species.u.source=t", "no steady state")]
+    [TestCase("domain.stretch.x=2*s", "Make it run from 0 to 1")]
+    [TestCase("domain.x=[0, 2, 1]|domain.cells=2", "larger than the one before")]
+    [TestCase("time.mesh=[0.01, 0.02]", "does not cover the run")]
+    [TestCase("solver={stepper='theta', theta=2}", "from 0 to 1")]
+    public void AContradictionBetweenKeysIsNamed(string keys, string cause) =>
+        Assert.That(Refusal(Specimens.Heat, 1, keys.Split('|')), Does.Contain(cause));
+
     [Test]
     public void BlocksThinnerThanTheHaloAreRefused() =>
         Assert.That(Refusal(Specimens.Heat, ranks: 11), Does.Contain("thinner than the halo"));

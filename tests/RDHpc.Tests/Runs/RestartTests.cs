@@ -1,5 +1,6 @@
 using RDHpc.Diagnostics;
 using RDHpc.Methods;
+using RDHpc.Methods.FiniteDifference;
 using RDHpc.Runs;
 
 namespace RDHpc.Tests.Runs;
@@ -14,6 +15,9 @@ public class RestartTests : Sandbox
             .. from stepper in Specimens.Steppers
             from step in new[] { "", ", step = 0.003" }
             select (Specimens.Tangle, new[] { $"solver.stepper={stepper}", $"time={{end = 0.5{step}}}" }),
+            .. from stepper in SchemeReader.Names.Except(Specimens.Steppers)
+            select (Specimens.Tangle, new[] { $"solver.stepper={stepper}", "time.step=0.03", "domain.cells=[5,8,4]" }),
+            (Specimens.Heat, ["domain.cells=300", "time.end=0.5", "output.every=0.2"]),
         ],
     };
 
@@ -63,7 +67,7 @@ public class RestartTests : Sandbox
 
     [TestCase("parameters.chi=0.02", "parameters.chi was 0.01, and is now 0.02")]
     [TestCase("seed=4", "seed was 3")]
-    [TestCase("time.end=0.01", "past this end")]
+    [TestCase("time.end=0.01", "may only go further")]
     public void AChangedModelIsRefusedAndNothingIsLost(string change, string cause)
     {
         RunOptions options = NewFolder();

@@ -60,6 +60,6 @@ internal static class Specimens
 
     public static double HeatRate => 400 * Math.Pow(Math.Sin(Math.PI / 20), 2);
 
-    public static string[] Steppers { get; } =
-    [.. Numerics.TimeStepping.ExplicitScheme.All.Select(scheme => scheme.Name)];
+    /// <summary>The explicit ones.</summary>
+    public static string[] Steppers { get; } = ["euler", "rk4", "dormand-prince"];
 }

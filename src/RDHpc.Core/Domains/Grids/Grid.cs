@@ -43,9 +43,14 @@ internal sealed class Grid
         Axes.Reverse().Aggregate(Expr.Zero, (sum, axis) => sum * Whole.End[axis] + new GridIndex(axis));
 
     /// <summary>
-    /// The current point's share of a cell's volume: the midpoint rule for cells, the trapezoid rule for nodes.
+    /// The current point's volume over that of a mean cell: the midpoint rule for cells, the trapezoid rule for nodes.
     /// </summary>
-    public Expr Weight => Product(Axes.Select(axis => If(IsWallNode(axis), 0.5, 1)));
+    public Expr Weight =>
+        Product(
+            Axes.Select(axis =>
+                If(IsWallNode(axis), 0.5, 1) * (this[axis].Lines is null ? 1 : 1 / Spacing(axis) / InverseSpan(axis))
+            )
+        );
 
     public double CellVolume { get; }
 
@@ -53,19 +58,42 @@ internal sealed class Grid
 
     public DomainAxis this[int axis] => Domain.Axes[axis];
 
+    /// <summary>The mean length of a cell.</summary>
     public double Spacing(int axis) => spacing[axis];
+
+    /// <summary>One over the distance to the neighbour towards a side.</summary>
+    public Expr InverseGap(Side side) =>
+        this[side.Axis].Lines is null
+            ? 1 / Spacing(side.Axis)
+            : ((Expr)Table(side.Axis, AxisQuantity.InverseGap).Element).Shift(side.Axis, side.IsMax ? 0 : -1);
+
+    /// <summary>
+    /// One over the length that the point stands for; for a node on a wall, its mirror image included.
+    /// </summary>
+    public Expr InverseSpan(int axis) =>
+        this[axis].Lines is null ? 1 / Spacing(axis) : Table(axis, AxisQuantity.InverseSpan).Element;
+
+    /// <summary>
+    /// The distances between points, counted inwards from a wall. Number 0 is that to the ghost point.
+    /// </summary>
+    public double GapAt(Side side, int number) =>
+        this[side.Axis].Lines is null
+            ? Spacing(side.Axis)
+            : 1 / Table(side.Axis, AxisQuantity.InverseGap).At(side.IsMax ? IndexAt(side) - number : number - 1);
 
     /// <summary>A grid with fewer points that keeps this one's spacing, for estimating coefficients cheaply.</summary>
     public Grid Sample(long mostPoints)
     {
         DomainAxis[] axes = [.. Domain.Axes];
-        while (axes.Aggregate(1.0, (points, axis) => points * axis.Points) > mostPoints)
+        while (axes.Aggregate(1.0, (points, axis) => points * axis.Points) > mostPoints && axes.Any(CanShrink))
         {
-            int longest = Array.IndexOf(axes, axes.MaxBy(axis => axis.Cells));
+            int longest = Array.IndexOf(axes, axes.Where(CanShrink).MaxBy(axis => axis.Cells));
             axes[longest] = axes[longest] with { Cells = axes[longest].Cells / 2 };
         }
 
         return new Grid(Domain with { Axes = axes }, spacing);
+
+        static bool CanShrink(DomainAxis axis) => axis.Lines is null && axis.Cells > 4;
     }
 
     /// <summary>The index of the points next to, or on, a wall.</summary>
@@ -80,9 +108,9 @@ internal sealed class Grid
     public double FirstPosition(int axis) => this[axis].Centering == Centering.Cell ? 0.5 : 0;
 
     public double Coordinate(int axis, long index) =>
-        index == this[axis].Cells
-            ? this[axis].Max
-            : this[axis].Min + this[axis].Length * (index + FirstPosition(axis)) / this[axis].Cells;
+        this[axis].Lines is not null ? Table(axis, AxisQuantity.Coordinate).At(index)
+        : index == this[axis].Cells ? this[axis].Max
+        : this[axis].Min + this[axis].Length * (index + FirstPosition(axis)) / this[axis].Cells;
 
     /// <summary>
     /// The same as a formula. Past a periodic end it is the coordinate of the point that is repeated there.
@@ -90,10 +118,37 @@ internal sealed class Grid
     public Expr Coordinate(int axis)
     {
         DomainAxis line = this[axis];
+        if (line.Lines is not null)
+        {
+            return Table(axis, AxisQuantity.Coordinate).Element;
+        }
+
         Expr index = new GridIndex(axis);
         index = line.Periodic ? index + If(index < 0, line.Cells, If(index < line.Cells, 0, -line.Cells)) : index;
         Expr position = line.Min + line.Length * (index + FirstPosition(axis)) / line.Cells;
         return line.HasWallNodes ? If(Equal(index, line.Cells), line.Max, position) : position;
+    }
+
+    /// <summary>
+    /// The index, with a fraction, at which a coordinate lies. It is linear between points, and past the ends.
+    /// </summary>
+    public double IndexOf(int axis, double coordinate)
+    {
+        DomainAxis line = this[axis];
+        if (line.Lines is null)
+        {
+            return (coordinate - line.Min) * line.Cells / line.Length - FirstPosition(axis);
+        }
+
+        coordinate -= line.Periodic ? line.Length * Math.Floor((coordinate - Coordinate(axis, 0)) / line.Length) : 0;
+        (long below, long above) = (0, line.Periodic ? line.Points : line.Points - 1);
+        while (above - below > 1)
+        {
+            long middle = (below + above) / 2;
+            (below, above) = Coordinate(axis, middle) <= coordinate ? (middle, above) : (below, middle);
+        }
+
+        return below + (coordinate - Coordinate(axis, below)) * Table(axis, AxisQuantity.InverseGap).At(below);
     }
 
     /// <summary>" at x = 0.5, y = 2", or nothing for a well-mixed volume.</summary>
@@ -122,7 +177,7 @@ internal sealed class Grid
         throw new InputException(
             Domain.Location,
             Dimensions == 0
-                ? $"A well-mixed model is one point, so {ranks} ranks cannot share it. Use one rank, or add an [ensemble]."
+                ? $"A well-mixed model is one point, so {ranks} ranks cannot share it. Use one rank to a run."
                 : $"{ranks} ranks cannot share {Shape(Whole.Size)} points: some blocks would be thinner than the halo of "
                     + $"{Wording.Count(Math.Max(1, Axes.Max(axis => halo[axis])), "point")}. Use fewer ranks or a finer grid."
         );
@@ -130,4 +185,6 @@ internal sealed class Grid
 
     /// <summary>"64 x 32".</summary>
     public string Shape(Index3 size) => string.Join(" x ", Axes.DefaultIfEmpty().Select(axis => size[axis]));
+
+    private AxisTable Table(int axis, AxisQuantity quantity) => new(this[axis], axis, quantity);
 }

@@ -8,17 +8,25 @@ using static RDHpc.Expressions.Formulas;
 namespace RDHpc.Domains.Grids;
 
 /// <summary>One rank's block of a grid: its memory, its neighbours, and its view of the whole.</summary>
-internal sealed class GridBlock(Grid grid, Partition partition, Shape shape, Communicator ranks, Device device)
-    : IDisposable
+internal sealed class GridBlock(
+    Grid grid,
+    Partition partition,
+    Shape shape,
+    Communicator ranks,
+    Device device,
+    Scalars scalars
+) : IDisposable
 {
     private readonly Dictionary<string, Halo> halos = [];
 
     public Grid Grid => grid;
 
+    public Partition Partition => partition;
+
     public Communicator Ranks => ranks;
 
     public Workspace Workspace { get; } =
-        new(device, new Layout(grid.Whole, partition.BlockOf(ranks.Rank), shape), new Scalars(shape.Runs));
+        new(device, new Layout(grid.Whole, partition.BlockOf(ranks.Rank), shape), scalars);
 
     public Box Owned => Workspace.Layout.Block;
 

@@ -95,7 +95,7 @@ internal sealed class Probe
         }
 
         DomainAxis line = block.Grid[axis];
-        double index = (coordinate - line.Min) * line.Cells / line.Length - block.Grid.FirstPosition(axis);
+        double index = block.Grid.IndexOf(axis, coordinate);
         index = Math.Abs(index - Math.Round(index)) <= 1e-15 * line.Cells ? Math.Round(index) : index;
         double lower = line.Periodic ? Math.Floor(index) : Math.Max(Math.Min(Math.Floor(index), line.Points - 2), 0);
         long first = (long)(lower - line.Points * Math.Floor(lower / line.Points));

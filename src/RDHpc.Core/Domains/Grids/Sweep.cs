@@ -30,7 +30,7 @@ internal sealed class Sweep
             .. pieces
                 .SelectMany(piece => piece.Formula.Values)
                 .Symbols<Element>()
-                .Where(element => element.Offset != default && element.Port.Definition is null)
+                .Where(element => element.Offset != default && !element.Port.IsTable)
                 .GroupBy(element => element.Port)
                 .Select(port => new Exchange(block.HaloFor([.. port]), block.Workspace[port.Key])),
         ];

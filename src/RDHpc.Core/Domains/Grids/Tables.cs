@@ -19,12 +19,21 @@ internal static class Tables
                 double points = grid
                     .Axes.Where(axis => axes.HasFlag(Symbol.Along(axis)))
                     .Aggregate(1.0, (product, axis) => product * grid.Whole.End[axis]);
-                bool fits = axes != 0 && points <= LargestTable && BitOperations.PopCount((uint)axes) <= mostAxes;
+                bool fits =
+                    axes != 0
+                    && !ReadsNeighbours(node)
+                    && points <= LargestTable
+                    && BitOperations.PopCount((uint)axes) <= mostAxes;
                 return fits && !node.DependsOn(Dependence.Time | Dependence.State) && IsCostly(node, axes)
                     ? Port.TableOf(node)[0]
                     : (Expr?)null;
             }
         )(formula);
+
+    /// <summary>A table is filled up to the last ghost point, which has no neighbours.</summary>
+    private static bool ReadsNeighbours(Expr formula) =>
+        !formula.DependsOn(Dependence.Time | Dependence.State)
+        && formula.Symbols<Element>().Any(element => element.Offset != default);
 
     /// <summary>True if tables of fewer axes would leave something slow behind.</summary>
     private static bool IsCostly(Expr formula, Dependence axes) =>

@@ -66,8 +66,7 @@ internal sealed class SourceCollector(string kind) : Device
 
     public override void Read(Window from, Index3 size, Span<double> values) => throw new NotSupportedException();
 
-    public override void Write(ReadOnlySpan<double> values, Window to, Index3 size) =>
-        throw new NotSupportedException();
+    public override void Write(ReadOnlySpan<double> values, Window to, Index3 size) { }
 
     public override void Dispose() { }
 

@@ -7,12 +7,32 @@ using static RDHpc.Numerics.TimeStepping.RateEquations;
 
 namespace RDHpc.Methods.FiniteDifference;
 
+internal enum Advection
+{
+    Central,
+    Upwind,
+}
+
+/// <param name="IsExplicit">
+/// True if the step is bound by the shortest distance to a cut, which is then kept from being tiny.
+/// </param>
+internal sealed record SpatialChoices(Advection Advection, bool IsExplicit);
+
 /// <summary>Turns expressions of a model into formulas for one point of a grid, with central differences.</summary>
-internal sealed class Differences(Model model, Grid grid)
+internal sealed class Differences(Model model, Grid grid, SpatialChoices choices)
 {
     private readonly Dictionary<Side, Wall> walls = [];
 
+    // Formulas for walls and cuts are put together from translated parts, and pass through again.
+    private readonly HashSet<Reduction> translated = [];
+
     public Grid Grid => grid;
+
+    public Model Model => model;
+
+    /// <summary>Null if the domain is the whole box.</summary>
+    public Cut? Cut =>
+        grid.Domain.Region is { } region ? new Cut(region, grid, Coefficient, choices.IsExplicit ? 0.25 : 1e-3) : null;
 
     public Wall this[Side side] => walls.GetValueOrDefault(side) ?? (walls[side] = new Wall(model, grid, side));
 
@@ -30,19 +50,39 @@ internal sealed class Differences(Model model, Grid grid)
     public Expr Rare(Expr expression) => grid.Tabulate(Translate(expression), mostAxes: 1);
 
     /// <summary>
-    /// The neighbour towards a side. Past a wall it is the ghost value that gives the species an outward slope there.
+    /// The neighbour towards a side. Past a wall or a cut it is the ghost value that gives the slope there.
     /// </summary>
-    public Expr Neighbour(Concentration species, Side side, Func<Wall, Expr> slope)
+    /// <param name="level">Which conditions are taken as zero slope, since the caller adds their flux itself.</param>
+    public Expr Neighbour(Concentration species, Side side, Func<Boundary, bool>? level = null)
     {
-        if (grid.Periodic[side.Axis])
+        Species owner = model.Species[species.Species];
+        Expr neighbour = Value(species, side, 1);
+        if (Cut is { } cut)
         {
-            return Value(species, side, 1);
+            Expr slope = level?.Invoke(owner.Cut) == true ? 0 : cut.Slope(owner, side);
+            neighbour = If(cut.Crosses(side), Value(species) + slope / grid.InverseGap(side), neighbour);
         }
 
-        Expr rise = Coefficient(grid.Spacing(side.Axis) * slope(this[side]));
-        Expr ghost = grid[side.Axis].HasWallNodes ? Value(species, side, -1) + 2 * rise : Value(species) + rise;
-        return If(grid.IsAt(side), ghost, Value(species, side, 1));
+        if (grid.Periodic[side.Axis])
+        {
+            return neighbour;
+        }
+
+        Expr rise =
+            level?.Invoke(owner.Boundaries[side.Index]) == true
+                ? 0
+                : Coefficient(grid.GapAt(side, 0) * this[side].Slope(species));
+        return If(
+            grid.IsAt(side),
+            grid[side.Axis].HasWallNodes ? Value(species, side, -1) + 2 * rise : Value(species) + rise,
+            neighbour
+        );
     }
+
+    /// <summary>The second derivative along an axis, from the two neighbours.</summary>
+    public Expr Curvature(Concentration species, int axis, Func<Boundary, bool>? level = null) =>
+        Sum(Side.Of(axis).Select(side => (Neighbour(species, side, level) - Value(species)) * grid.InverseGap(side)))
+        * grid.InverseSpan(axis);
 
     private Expr Translate(Expr expression) =>
         expression.Substitute(symbol =>
@@ -50,26 +90,54 @@ internal sealed class Differences(Model model, Grid grid)
             {
                 Coordinate coordinate => grid.Coordinate(coordinate.Axis),
                 Concentration species => Value(species),
-                Derivative derivative => Central(derivative),
+                Derivative(var species, var axis, 1) => Slope(species, axis),
+                Derivative(var species, var axis, _) => Curvature(species, axis),
                 RandomDraw draw => Philox.Draw(draw, grid.Ordinal, step: 0),
-                Reduction(var kind, var operand, var x, var y, var z) => new Reduction(
-                    kind,
-                    Rare(operand),
-                    x is null ? x : Rare(x),
-                    y is null ? y : Rare(y),
-                    z is null ? z : Rare(z)
-                ),
+                Reduction reduction when !translated.Contains(reduction) => Within(reduction),
                 _ => (Expr?)null,
             }
         );
 
-    private Expr Central(Derivative derivative)
+    /// <summary>
+    /// Each one-sided slope is weighted by the other side's distance, which keeps second order on any grid.
+    /// </summary>
+    private Expr Slope(Concentration species, int axis)
     {
-        (Concentration species, int axis, int order) = derivative;
-        double h = grid.Spacing(axis);
-        Expr[] around = [.. Side.Of(axis).Select(side => Neighbour(species, side, wall => wall.Slope(species)))];
-        return order == 1
-            ? (around[1] - around[0]) * (0.5 / h)
-            : (around[0] + around[1] - 2 * Value(species)) * (1 / (h * h));
+        Side[] sides = Side.Of(axis);
+        Expr[] around = [.. sides.Select(side => Neighbour(species, side))];
+        (Expr below, Expr above) = (grid.InverseGap(sides[0]), grid.InverseGap(sides[1]));
+        return below == above
+            ? (around[1] - around[0]) * (0.5 * above)
+            : ((around[1] - Value(species)) * Square(above) - (around[0] - Value(species)) * Square(below))
+                / (above + below);
+    }
+
+    /// <summary>A reduction over the points of the region only.</summary>
+    private Expr Within(Reduction reduction)
+    {
+        Expr operand = Rare(reduction.Operand),
+            inside = Cut?.IsInside ?? 1;
+        return reduction.Kind switch
+        {
+            ReductionKind.Integral => Of(If(inside, operand, 0)),
+            ReductionKind.Min => Of(If(inside, operand, double.PositiveInfinity)),
+            ReductionKind.Max => Of(If(inside, operand, double.NegativeInfinity)),
+            _ => Of(If(inside, operand, 0)) / (Cut is null ? 1 : Of(inside)),
+        };
+
+        Expr Of(Expr values)
+        {
+            var result = new Reduction(
+                reduction.Kind,
+                values,
+                Place(reduction.X),
+                Place(reduction.Y),
+                Place(reduction.Z)
+            );
+            translated.Add(result);
+            return result;
+        }
+
+        Expr? Place(Expr? coordinate) => coordinate is null ? null : Rare(coordinate);
     }
 }

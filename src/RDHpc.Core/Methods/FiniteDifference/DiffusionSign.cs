@@ -21,7 +21,14 @@ internal sealed class DiffusionSign
     public DiffusionSign(Discretisation problem, GridBlock block, Remarks remarks)
     {
         (this.block, this.remarks, allowed) = (block, remarks, problem.Model.Solver.AllowUnstable);
-        cases = [.. problem.Terms.SelectMany(terms => terms.Diffusion.Distinct().Select(d => (terms.Species, d)))];
+        cases =
+        [
+            .. problem.Terms.SelectMany(terms =>
+                terms
+                    .Diffusion.Distinct()
+                    .Select(d => (terms.Species, If(d.DependsOn(Dependence.Space) ? problem.IsInside : 1, d, 0)))
+            ),
+        ];
         extremes = new Measurements(
             block,
             [.. cases.SelectMany(one => new[] { Most(-one.Diffusion), Most(one.Diffusion) })]
@@ -50,7 +57,7 @@ internal sealed class DiffusionSign
     {
         var (depth, point) = block.Largest(Finite(-diffusion));
         string finding =
-            $"{species.LocationOf("diffusion")}: The diffusion of {species.Name} is negative ({Wording.Number(-depth)})"
+            $"{species.LocationOf("diffusion")}: The {(species.Cross is null ? "" : "real part of the ")}diffusion of {species.Settings.Key} is negative ({Wording.Number(-depth)})"
             + (diffusion.DependsOn(Dependence.Space) ? block.Grid.Describe(point) : "")
             + $" when t = {Wording.Number(block.Scalars[Running.Time].Value)}.";
         string refusal = $"{finding} That is ill-posed: keep it at 0 or above, or set solver.allow_unstable = true.";

@@ -14,14 +14,17 @@ internal sealed class Discretisation
 {
     private readonly Pin[][] pins;
 
-    public Discretisation(Model model, Grid grid, Advection advection)
+    public Discretisation(Model model, Grid grid, SpatialChoices choices)
     {
-        (Model, Grid, Advection) = (model, grid, advection);
-        var differences = new Differences(model, grid);
-        pins = [.. model.Species.Select(species => Pins(differences, species))];
+        (Model, Grid, Choices) = (model, grid, choices);
+        var differences = new Differences(model, grid, choices);
+        Pin[] outside = differences.Cut is { } cut ? [new(!cut.IsInside, 0)] : [];
+        pins = [.. model.Species.Select(species => outside.Concat(Pins(differences, species)).ToArray())];
+        IsInside = differences.Cut?.IsInside ?? 1;
         Terms = [.. model.Species.Select(species => TermsOf(differences, species))];
         Equations = new RateEquations(
             [.. Terms.Select(terms => If(terms.IsPinned, 0, terms.Transport + terms.Local))],
+            [.. Terms.Select(terms => terms.IsPinned)],
             Constrain
         );
         Initial = Constrain([.. model.Species.Select(species => differences.Rare(species.Initial))], 0);
@@ -33,11 +36,14 @@ internal sealed class Discretisation
 
     public Grid Grid { get; }
 
-    public Advection Advection { get; }
+    public SpatialChoices Choices { get; }
 
     public IReadOnlyList<SpeciesTerms> Terms { get; }
 
     public RateEquations Equations { get; }
+
+    /// <summary>True at the points of the domain.</summary>
+    public Expr IsInside { get; }
 
     public IReadOnlyList<Expr> Initial { get; }
 
@@ -57,13 +63,14 @@ internal sealed class Discretisation
 
     private SpeciesTerms TermsOf(Differences differences, Species species)
     {
-        var transport = new Transport(differences, species, Advection);
+        var transport = new Transport(differences, species, Choices.Advection);
         return new SpeciesTerms(
             species,
             transport.Rate,
             differences.Coefficient(Model.LocalRate(species)),
             Any(pins[species.Index].Select(pin => pin.Where)),
             [.. species.Diffusion.Select(differences.Coefficient)],
+            [.. Grid.Axes.Select(axis => differences.Coefficient(species.Cross?.Diffusion[axis] ?? 0))],
             [.. species.Velocity.Select(differences.Coefficient)],
             [.. Grid.Axes.Select(axis => differences.Coefficient(transport.EffectiveVelocity(axis)))]
         );
@@ -106,9 +113,11 @@ internal sealed record SpeciesTerms(
     Expr Local,
     Expr IsPinned,
     Expr[] Diffusion,
+    Expr[] CrossDiffusion,
     Expr[] Velocity,
     Expr[] EffectiveVelocity
 )
 {
-    public IEnumerable<Expr> All => [Transport, Local, .. Diffusion, .. Velocity, .. EffectiveVelocity];
+    public IEnumerable<Expr> All =>
+        [Transport, Local, .. Diffusion, .. CrossDiffusion, .. Velocity, .. EffectiveVelocity];
 }

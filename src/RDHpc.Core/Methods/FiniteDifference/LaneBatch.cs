@@ -1,3 +1,4 @@
+using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
@@ -25,11 +26,11 @@ internal sealed class LaneBatch : IBatch
     private readonly double[] all;
     private bool adopted;
 
-    public LaneBatch(ExplicitPlan plan, GridBlock single, double step)
+    public LaneBatch(FiniteDifferencePlan plan, GridBlock single, double step)
     {
         (model, this.single) = (plan.Problem.Model, single);
         lanes = plan.CreateBlock(single.Ranks, single.Workspace.Device, Width, Lanes / Width);
-        stepper = (FixedStepper)plan.CreateStepper(lanes);
+        stepper = (FixedStepper)plan.CreateStepper(lanes, new Remarks());
         stepper.Length = step;
         (one, all) = (new double[single.Owned.Count], new double[single.Owned.Count * Width]);
     }
@@ -43,8 +44,9 @@ internal sealed class LaneBatch : IBatch
 
     private static int Width => VectorInstructions.Width;
 
-    public static bool Suits(ExplicitPlan plan, GridBlock block) =>
-        block.Workspace.Device is CpuDevice
+    public static bool Suits(FiniteDifferencePlan plan, GridBlock block) =>
+        plan.Scheme.IsExplicit
+        && block.Workspace.Device is CpuDevice
         && block.Ranks.Size == 1
         && plan.Unknowns <= MostUnknowns
         && !plan.Problem.Equations.Rates.Symbols<Reduction>().Any();

@@ -20,7 +20,7 @@ internal sealed class StepGuard
 
     private readonly Model model;
     private readonly GridBlock block;
-    private readonly ExplicitScheme scheme;
+    private readonly Scheme scheme;
     private readonly Remarks remarks;
     private readonly DiffusionSign diffusionSign;
     private readonly Measure[] measures;
@@ -30,13 +30,21 @@ internal sealed class StepGuard
     private readonly Dependence dependence;
     private readonly bool isDriven;
 
-    public StepGuard(Discretisation problem, GridBlock block, ExplicitScheme scheme, Remarks remarks)
+    public StepGuard(Discretisation problem, GridBlock block, Scheme scheme, Remarks remarks)
     {
         (model, this.block, this.scheme, this.remarks) = (problem.Model, block, scheme, remarks);
         diffusionSign = new DiffusionSign(problem, block, remarks);
         measures = scheme.Region is null
             ? [Measure.Peclet]
-            : [.. Enum.GetValues<Measure>().Where(measure => model.Time.Step is null || measure <= Measure.OwnRows)];
+            :
+            [
+                .. Enum.GetValues<Measure>()
+                    .Where(measure =>
+                        model.Time.Step is null
+                        || measure <= Measure.OwnRows
+                        || (measure == Measure.Reactions && scheme.Implicitness == Implicitness.Lagged)
+                    ),
+            ];
         var stiffness = new Stiffness(problem);
         Dictionary<Measure, Expr> formulas = measures.ToDictionary(measure => measure, stiffness.Of);
         measurements = new Measurements(block, [.. formulas.Values.Select(MaximumOf)]);
@@ -93,7 +101,7 @@ internal sealed class StepGuard
         if (step > limits.Stable * Slack)
         {
             string finding =
-                $"{model.Time.Source["step"]!.Location}: time.step = {Wording.Number(step)} is above the "
+                $"{(model.Time.Source["step"] ?? model.Time.Source["mesh"])!.Location}: {(model.Time.Mesh is null ? "time.step" : "The longest step")} = {Wording.Number(step)} is above the "
                 + $"stability limit of {scheme.Name} for this model and grid, {Wording.Number(limits.Stable)}.";
             remarks.Warn(
                 "unstable",
@@ -145,9 +153,12 @@ internal sealed class StepGuard
     {
         yield return new Fact(
             "step",
-            limits is null
-                ? $"adaptive, to a tolerance of {Wording.Number(model.Time.Tolerance)}"
-                    + (double.IsFinite(step) ? $", at most {Wording.Number(step)}" : "")
+            model.Time.Steady ? "growing, in pseudo-time"
+                : model.Time.Mesh is { } mesh
+                    ? $"{Wording.Count(mesh.Count - 1, "step")} of at most {Wording.Number(step)}"
+                : limits is null
+                    ? $"adaptive, to a tolerance of {Wording.Number(model.Time.Tolerance)}"
+                        + (double.IsFinite(step) ? $", at most {Wording.Number(step)}" : "")
                 : Wording.Number(step)
                     + (
                         model.Time.Step is not null ? ""
@@ -161,7 +172,7 @@ internal sealed class StepGuard
                 "step limit",
                 $"{Wording.Number(limits.Stable)} for stability"
                     + (
-                        scheme.Order == 1 && rates[Measure.Peclet] <= LargestPeclet
+                        scheme == Scheme.Euler && rates[Measure.Peclet] <= LargestPeclet
                             ? $", {Wording.Number(limits.Positive)} for positivity"
                             : ""
                     )
@@ -195,7 +206,8 @@ internal sealed class StepGuard
         double scale =
             (model.Output.ObserveEvery ?? model.Output.Every) / StepsPerOutput
             ?? (model.Time.End > 0 ? model.Time.End / StepsPerRun : 1);
-        double step = isDriven || !double.IsFinite(found.Safe) ? Math.Min(found.Safe, scale) : found.Safe;
+        double step =
+            isDriven || !scheme.IsExplicit || !double.IsFinite(found.Safe) ? Math.Min(found.Safe, scale) : found.Safe;
 
         // Down to two digits, which reads well and hides rounding in the rates.
         double unit = Math.Pow(10, Math.Floor(Math.Log10(step)) - 1);
@@ -212,7 +224,7 @@ internal sealed class StepGuard
             remarks.Warn(
                 "drift",
                 $"The cell Péclet number is {Peclet()}. Above {LargestPeclet}, central differences of drift oscillate"
-                    + (scheme.Order == 1 ? ", and euler may amplify them" : "")
+                    + (scheme == Scheme.Euler ? ", and euler may amplify them" : "")
                     + ". Refine the grid, or set solver.advection = \"upwind\"."
             );
         }

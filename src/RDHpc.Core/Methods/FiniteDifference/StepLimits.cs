@@ -15,11 +15,14 @@ internal sealed class StepLimits(StabilityRegion region, IReadOnlyDictionary<Mea
             region.Real / rates[Measure.Damping],
             region.Imaginary > 0
                 ? region.Imaginary / rates[Measure.Oscillation]
-                : 1 / Math.Max(rates[Measure.Oscillation], rates[Measure.Antidiffusion] / 2)
+                : region.Real / Math.Max(2 * rates[Measure.Oscillation], rates[Measure.Antidiffusion])
         );
 
+    /// <summary>Past this, reactions that are taken explicitly may be unstable.</summary>
+    public double ForReactions => region.Reactions / rates.GetValueOrDefault(Measure.Reactions);
+
     /// <summary>Past this, the reactions at the present state may make a step unstable.</summary>
-    public double Doubtful => region.Real / Math.Max(rates[Measure.OwnRows], 0);
+    public double Doubtful => Math.Min(region.Real / Math.Max(rates[Measure.OwnRows], 0), ForReactions);
 
     /// <summary>
     /// Up to this, Euler's update weights all old values positively, if the cell Péclet number is within 2.
@@ -29,7 +32,11 @@ internal sealed class StepLimits(StabilityRegion region, IReadOnlyDictionary<Mea
     /// <summary>A step that is safely stable, and short enough for the reactions.</summary>
     public double Safe =>
         Math.Min(
-            Margin * Math.Min(Stable, region.Real / (rates[Measure.AllRows] + rates[Measure.Oscillation])),
+            Margin
+                * Math.Min(
+                    Stable,
+                    region.Real / (rates.GetValueOrDefault(Measure.AllRows) + rates[Measure.Oscillation])
+                ),
             region.Accurate / rates[Measure.Reactions]
         );
 }

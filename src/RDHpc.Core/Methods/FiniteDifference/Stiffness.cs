@@ -24,7 +24,9 @@ internal enum Measure
     /// <summary>Σ |v|/h for central drift.</summary>
     Oscillation,
 
-    /// <summary>Σ v²/D for central drift.</summary>
+    /// <summary>
+    /// What Euler's step takes from the damping: Σ v²/D for central drift, and Σ 4|D|²/(h² Re D) for complex D.
+    /// </summary>
     Antidiffusion,
 
     /// <summary>Gershgorin's bound on the decay rates of one species with the others held fixed.</summary>
@@ -46,7 +48,11 @@ internal sealed class Stiffness(Discretisation problem)
 
     /// <summary>Points where it is not finite are left to the run, which will name them.</summary>
     public Expr Of(Measure measure) =>
-        Largest(problem.Terms.Select(terms => Of(measure, terms)).Select(value => If(IsFinite(value), value, 0)));
+        Largest(
+            problem
+                .Terms.Select(terms => Of(measure, terms))
+                .Select(value => If(problem.IsInside & IsFinite(value), value, 0))
+        );
 
     private static Expr RowSum(Expr rate, Func<Element, bool> counts) =>
         Sum(
@@ -69,11 +75,10 @@ internal sealed class Stiffness(Discretisation problem)
     {
         Element own = State[terms.Species.Index];
         Expr rate = terms.Transport + terms.Local;
-        bool central = problem.Advection == Advection.Central;
-        Expr crossing = Sum(Axes(terms).Select(axis => Abs(terms.Velocity[axis]) * (1 / Grid.Spacing(axis))));
+        bool central = problem.Choices.Advection == Advection.Central;
+        Expr crossing = Sum(Axes(terms).Select(axis => Abs(terms.Velocity[axis]) * Grid.InverseSpan(axis)));
         Expr exchange =
-            (central ? 0 : crossing)
-            + Sum(Axes(terms).Select(axis => terms.Diffusion[axis] * (2 / (Grid.Spacing(axis) * Grid.Spacing(axis)))));
+            (central ? 0 : crossing) + Sum(Axes(terms).Select(axis => Strength(terms, axis) * Conductance(axis)));
         return measure switch
         {
             Measure.Peclet => Largest(Axes(terms).Select(axis => Peclet(terms, axis, central))),
@@ -83,14 +88,7 @@ internal sealed class Stiffness(Discretisation problem)
                 Free(LinearLoss(terms) - terms.Transport.Partial(own))
             ),
             Measure.Oscillation => central ? crossing : 0,
-            Measure.Antidiffusion => !central
-                ? 0
-                : Sum(
-                    Axes(terms)
-                        .Select(axis =>
-                            If(terms.Diffusion[axis] > 0, Square(terms.Velocity[axis]) / terms.Diffusion[axis], 0)
-                        )
-                ),
+            Measure.Antidiffusion => Sum(Axes(terms).Select(axis => Antidiffusion(terms, axis, central))),
             Measure.OwnRows => Free(
                 RowSum(rate, other => other.Component == own.Component && other != own) - rate.Partial(own)
             ),
@@ -101,11 +99,27 @@ internal sealed class Stiffness(Discretisation problem)
         Expr Free(Expr value) => If(terms.IsPinned, 0, value);
     }
 
+    private static Expr Strength(SpeciesTerms terms, int axis) =>
+        terms.CrossDiffusion[axis].IsZero
+            ? terms.Diffusion[axis]
+            : Sqrt(Square(terms.Diffusion[axis]) + Square(terms.CrossDiffusion[axis]));
+
+    /// <summary>2/h² on a uniform axis.</summary>
+    private Expr Conductance(int axis) => Sum(Side.Of(axis).Select(Grid.InverseGap)) * Grid.InverseSpan(axis);
+
+    private Expr Antidiffusion(SpeciesTerms terms, int axis, bool central) =>
+        (central ? If(terms.Diffusion[axis] > 0, Square(terms.Velocity[axis]) / terms.Diffusion[axis], 0) : 0)
+        + (
+            terms.CrossDiffusion[axis].IsZero
+                ? 0
+                : 2 * Conductance(axis) * Square(Strength(terms, axis)) / Max(terms.Diffusion[axis], 1e-100)
+        );
+
     private Expr Peclet(SpeciesTerms terms, int axis, bool central) =>
         Min(
             Abs(terms.EffectiveVelocity[axis] - (central ? 0 : terms.Velocity[axis]))
-                * Grid.Spacing(axis)
-                / Max(terms.Diffusion[axis], 1e-300),
+                / Grid.InverseSpan(axis)
+                / Max(Strength(terms, axis), 1e-300),
             1e300
         );
 

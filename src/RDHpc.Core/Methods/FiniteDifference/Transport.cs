@@ -6,12 +6,6 @@ using static RDHpc.Methods.FiniteDifference.Differences;
 
 namespace RDHpc.Methods.FiniteDifference;
 
-internal enum Advection
-{
-    Central,
-    Upwind,
-}
-
 /// <summary>
 /// Diffusion and drift of one species, as the balance of what flows through the faces of a point's cell.
 /// A node on a wall has half a cell.
@@ -22,7 +16,7 @@ internal sealed class Transport(Differences differences, Species species, Advect
 
     private Concentration Symbol => species.Symbol;
 
-    public Expr Rate => Diffusion() + Sum(Grid.Axes.Select(axis => Balance(axis, DriftInflow, DriftThroughWall)));
+    public Expr Rate => Sum(species.DiffusionTerms.Select(Diffusion)) + Sum(Grid.Axes.Select(Drift));
 
     /// <summary>The drift that a point feels along an axis, the part that comes from the slope of D included.</summary>
     public Expr EffectiveVelocity(int axis) =>
@@ -30,84 +24,132 @@ internal sealed class Transport(Differences differences, Species species, Advect
             ? species.Velocity[axis] - Wall.Gradient(species, species.Diffusion[axis], axis)
             : species.Velocity[axis];
 
-    private bool IsUniform(int axis) => !species.Diffusion[axis].DependsOn(Dependence.Space);
+    private bool IsUniform(int axis) =>
+        !species.DiffusionTerms.Any(term => term.Diffusion[axis].DependsOn(Dependence.Space));
 
     private bool IsConservative(int axis) => IsUniform(axis) || species.Form is DiffusionForm.Flux or DiffusionForm.Ito;
 
     /// <summary>A given total flux enters as it is, with the drift, so that the amount is kept to rounding.</summary>
-    private bool TakesFluxDirectly(Side side) =>
-        species.Boundaries[side.Index].Kind == BoundaryKind.Flux && IsConservative(side.Axis);
+    private bool TakesFluxDirectly(Boundary boundary, int axis) =>
+        boundary.Kind == BoundaryKind.Flux && IsConservative(axis);
 
-    private Expr Diffusion()
+    /// <param name="term">The species itself, or for a complex one also its other part with Im D.</param>
+    private Expr Diffusion(Species term)
     {
         ILookup<bool, int> hasFaceValues = Grid.Axes.ToLookup(axis => IsConservative(axis) && !IsUniform(axis));
+        ILookup<bool, int> isEven = hasFaceValues[false].ToLookup(axis => Grid[axis].Lines is null);
 
         // Axes of equal D/h² share one product.
-        Expr pointwise = Sum(hasFaceValues[false].GroupBy(Stiffness).Select(SecondDifferences));
-        Expr gradients = species.Form == DiffusionForm.Expanded ? Sum(Grid.Axes.Select(GradientTerm)) : 0;
-        Expr fluxes = Sum(hasFaceValues[true].Select(axis => Balance(axis, DiffusiveInflow, ThroughWall)));
+        Expr pointwise =
+            Sum(isEven[true].GroupBy(Stiffness).Select(SecondDifferences)) + Sum(isEven[false].Select(Stretched));
+        Expr gradients = term.Form == DiffusionForm.Expanded ? Sum(Grid.Axes.Select(GradientTerm)) : 0;
+        Expr fluxes = Sum(hasFaceValues[true].Select(axis => Balance(axis, ThroughFace, ThroughWall, ThroughCut)));
         return pointwise + differences.Coefficient(gradients) + fluxes;
 
-        Expr Stiffness(int axis) => species.Diffusion[axis] * (1 / (Grid.Spacing(axis) * Grid.Spacing(axis)));
+        Expr Stiffness(int axis) => term.Diffusion[axis] * Square(Grid.InverseSpan(axis));
 
-        Expr GradientTerm(int axis) =>
-            Wall.Gradient(species, species.Diffusion[axis], axis) * new Derivative(Symbol, axis, 1);
-
-        Expr ThroughWall(Side side) => TakesFluxDirectly(side) ? 0 : differences[side].DiffusiveInflow(species);
-    }
-
-    /// <summary>Opposite neighbours are added first, so that a constant field stays so.</summary>
-    private Expr SecondDifferences(IGrouping<Expr, int> axes)
-    {
-        Expr around = Sum(axes.Select(axis => Sum(Side.Of(axis).Select(Neighbour))));
-        return differences.Coefficient(axes.Key) * (around - 2 * axes.Count() * Value(Symbol));
+        // Opposite neighbours are added first, so that a constant field stays so.
+        Expr SecondDifferences(IGrouping<Expr, int> axes) =>
+            differences.Coefficient(axes.Key)
+            * (Sum(axes.Select(axis => Sum(Side.Of(axis).Select(Neighbour)))) - 2 * axes.Count() * Value(term.Symbol));
 
         Expr Neighbour(Side side) =>
-            differences.Neighbour(Symbol, side, wall => TakesFluxDirectly(side) ? 0 : wall.Slope(Symbol));
+            differences.Neighbour(term.Symbol, side, boundary => TakesFluxDirectly(boundary, side.Axis));
+
+        Expr Stretched(int axis) =>
+            differences.Coefficient(term.Diffusion[axis])
+            * differences.Curvature(term.Symbol, axis, boundary => TakesFluxDirectly(boundary, axis));
+
+        Expr GradientTerm(int axis) =>
+            Wall.Gradient(term, term.Diffusion[axis], axis) * new Derivative(term.Symbol, axis, 1);
+
+        Expr ThroughFace(Side side)
+        {
+            (Expr here, Expr there) = AcrossFace(term.Diffusion[side.Axis], side);
+            (Expr own, Expr other) = (Value(term.Symbol), Value(term.Symbol, side, 1));
+            return term.Form == DiffusionForm.Ito
+                ? (there * other - here * own) * Grid.InverseGap(side)
+                : (here + there) * (other - own) * (0.5 * Grid.InverseGap(side));
+        }
+
+        Expr ThroughWall(Side side) =>
+            TakesFluxDirectly(species.Boundaries[side.Index], side.Axis) ? 0 : differences[side].DiffusiveInflow(term);
+
+        Expr ThroughCut(Cut cut, Side side)
+        {
+            Expr diffusion = term.Diffusion[side.Axis];
+            Expr fromItsSlope =
+                term.Form == DiffusionForm.Ito
+                    ? side.Outward * (Expr)term.Symbol * Wall.Gradient(term, diffusion, side.Axis)
+                    : 0;
+            return TakesFluxDirectly(species.Cut, side.Axis)
+                ? 0
+                : cut.At(diffusion, side) * cut.Slope(differences.Model.Species[term.Index], side)
+                    + cut.At(fromItsSlope, side);
+        }
     }
 
-    /// <param name="throughFace">The inflow from a neighbour, over the spacing.</param>
-    /// <param name="throughWall">The inflow through a wall, as an expression of the model.</param>
-    private Expr Balance(int axis, Func<Side, Expr> throughFace, Func<Side, Expr> throughWall)
+    private Expr Drift(int axis)
     {
-        return If(Grid.IsWallNode(axis), 2, 1) * Sum(Side.Of(axis).Select(Inflow));
+        return Balance(axis, ThroughFace, ThroughWall, ThroughCut);
 
-        Expr Inflow(Side side) =>
-            Grid.Periodic[axis] ? throughFace(side) : If(Grid.IsAt(side), FromWall(side), throughFace(side));
+        Expr ThroughFace(Side side)
+        {
+            (Expr here, Expr there) = AcrossFace(species.Velocity[axis], side);
+            (Expr own, Expr other) = (Value(Symbol), Value(Symbol, side, 1));
+            Expr twiceFlux =
+                advection == Advection.Upwind
+                    ? (here + there) * If(side.Outward * (here + there) > 0, own, other)
+                    : here * own + there * other;
+            return twiceFlux * (-side.Outward * 0.5);
+        }
 
-        Expr FromWall(Side side) => differences.Coefficient(throughWall(side) * (1 / Grid.Spacing(axis)));
+        Expr ThroughWall(Side side) =>
+            TakesFluxDirectly(species.Boundaries[side.Index], axis)
+                ? differences[side].GivenFlux(species)
+                : Carried(
+                    species.Boundaries[side.Index],
+                    side.Outward * differences[side].At(species.Velocity[axis]),
+                    differences[side].At(Symbol)
+                );
+
+        Expr ThroughCut(Cut cut, Side side) =>
+            TakesFluxDirectly(species.Cut, axis)
+                ? cut.At(species.Cut.Data, side) * cut.Facing(side)
+                : Carried(
+                    species.Cut,
+                    side.Outward * cut.At(species.Velocity[axis], side),
+                    cut.At(species.Cut.Kind == BoundaryKind.Value ? species.Cut.Data : Symbol, side)
+                );
+
+        Expr Carried(Boundary boundary, Expr outward, Expr value) =>
+            -outward
+            * (
+                advection == Advection.Upwind && boundary.Kind != BoundaryKind.Flux
+                    ? If(outward > 0, Value(Symbol), value)
+                    : value
+            );
     }
 
-    private Expr DiffusiveInflow(Side side)
+    /// <summary>
+    /// The three functions give the inflow per area. That through a wall is an expression of the model.
+    /// </summary>
+    private Expr Balance(
+        int axis,
+        Func<Side, Expr> throughFace,
+        Func<Side, Expr> throughWall,
+        Func<Cut, Side, Expr> throughCut
+    )
     {
-        (Expr here, Expr there) = AcrossFace(species.Diffusion[side.Axis], side);
-        (Expr own, Expr other) = (Value(Symbol), Value(Symbol, side, 1));
-        double weight = 1 / (Grid.Spacing(side.Axis) * Grid.Spacing(side.Axis));
-        return species.Form == DiffusionForm.Ito
-            ? (there * other - here * own) * weight
-            : (here + there) * (other - own) * (weight / 2);
-    }
+        return If(Grid.IsWallNode(axis), 2, 1) * Grid.InverseSpan(axis) * Sum(Side.Of(axis).Select(Inflow));
 
-    private Expr DriftInflow(Side side)
-    {
-        (Expr here, Expr there) = AcrossFace(species.Velocity[side.Axis], side);
-        (Expr own, Expr other) = (Value(Symbol), Value(Symbol, side, 1));
-        Expr twiceFlux =
-            advection == Advection.Upwind
-                ? (here + there) * If(side.Outward * (here + there) > 0, own, other)
-                : here * own + there * other;
-        return twiceFlux * (-side.Outward * 0.5 / Grid.Spacing(side.Axis));
-    }
-
-    private Expr DriftThroughWall(Side side)
-    {
-        Wall wall = differences[side];
-        Boundary boundary = species.Boundaries[side.Index];
-        Expr outward = side.Outward * wall.At(species.Velocity[side.Axis]);
-        return TakesFluxDirectly(side) ? wall.At(boundary.Data)
-            : advection == Advection.Upwind && boundary.Kind != BoundaryKind.Flux
-                ? -outward * If(outward > 0, Value(Symbol), wall.At(Symbol))
-            : -outward * wall.At(Symbol);
+        Expr Inflow(Side side)
+        {
+            Expr inner = differences.Cut is { } cut
+                ? If(cut.Crosses(side), throughCut(cut, side), throughFace(side))
+                : throughFace(side);
+            return Grid.Periodic[axis] ? inner : If(Grid.IsAt(side), differences.Coefficient(throughWall(side)), inner);
+        }
     }
 
     /// <summary>
@@ -122,7 +164,7 @@ internal sealed class Transport(Differences differences, Species species, Advect
             differences.Coefficient(
                 coefficient.Substitute(symbol =>
                     symbol is Derivative(var of, var axis, 1) && axis == face.Axis
-                        ? (Value(of, face, 1) - Value(of)) * (face.Outward / Grid.Spacing(axis))
+                        ? (Value(of, face, 1) - Value(of)) * (face.Outward * Grid.InverseGap(face))
                         : null
                 )
             );

@@ -12,40 +12,49 @@ namespace RDHpc.Methods.FiniteDifference;
 /// slope g; its value on the wall is u + δg, where δ is half a cell, or 0 for a node on the wall.
 /// </summary>
 /// <remarks>
-/// Linear conditions are solved exactly. Others get two Newton steps from g = 0. Each gains a factor δ, so what is
-/// left is below the error of the differences.
+/// Linear conditions are solved exactly, coupled ones together. Others are linearised about the slopes just inside the
+/// wall, which are right to first order; that leaves an error of second order, and cannot run off as an iteration can.
 /// </remarks>
 internal sealed class Wall
 {
     private readonly Grid grid;
     private readonly Side side;
     private readonly double distance;
-    private readonly Expr[] slopes;
+    private readonly Dictionary<Symbol, Expr> slopes = [];
+    private readonly Dictionary<Symbol, Expr> guesses = [];
 
     public Wall(Model model, Grid grid, Side side)
     {
         (this.grid, this.side) = (grid, side);
-        distance = grid[side.Axis].HasWallNodes ? 0 : grid.Spacing(side.Axis) / 2;
-        Expr[] residuals = [.. model.Species.Select(species => WithUnknowns(Residual(species)))];
-        slopes = [.. residuals.Select(_ => Expr.Zero)];
-        for (int turn = 0; turn < 2; turn++)
+        distance = grid[side.Axis].HasWallNodes ? 0 : grid.GapAt(side, 0) / 2;
+        List<Species> open = [.. model.Species];
+        while (open.FirstOrDefault(species => SolveAlone(species) is not null) is { } simple)
         {
-            slopes =
-            [
-                .. residuals.Select(
-                    (residual, k) => turn > 0 && IsSimple(residual, k) ? slopes[k] : Improve(residual, k)
-                ),
-            ];
+            slopes[new Unknown(simple.Index)] = SolveAlone(simple)!;
+            open.Remove(simple);
         }
+
+        SolveTogether(open);
     }
 
-    public Expr Slope(Concentration species) => slopes[species.Species];
+    public Expr Slope(Concentration species) => slopes[new Unknown(species.Species)];
 
     /// <summary>An expression of the model on the wall, in terms of the point next to it.</summary>
-    public Expr At(Expr expression) => WithSlopes(WithUnknowns(expression));
+    public Expr At(Expr expression) => WithUnknowns(expression).Substitute(slopes.GetValueOrDefault);
 
-    /// <summary>What diffusion brings in through the wall, per area and time.</summary>
-    public Expr DiffusiveInflow(Species species) => At(Inflow(species));
+    /// <summary>A species' given flux, in the same linearisation that its slope obeys.</summary>
+    public Expr GivenFlux(Species species)
+    {
+        Expr flux = WithUnknowns(species.Boundaries[side.Index].Data);
+        Expr linearised =
+            flux + Sum(guesses.Select(guess => flux.Partial(guess.Key) * (slopes[guess.Key] - guess.Value)));
+        return linearised.Substitute(unknown =>
+            guesses.GetValueOrDefault(unknown) ?? slopes.GetValueOrDefault(unknown)
+        );
+    }
+
+    /// <summary>What a diffusion term brings in through the wall, per area and time.</summary>
+    public Expr DiffusiveInflow(Species term) => At(Inflow(term));
 
     /// <summary>The derivative of an expression along an axis, with a message that points at the diffusion.</summary>
     public static Expr Gradient(Species species, Expr expression, int axis)
@@ -60,40 +69,107 @@ internal sealed class Wall
         }
     }
 
-    private static bool IsSimple(Expr residual, int species) =>
-        residual.Symbols<Unknown>().All(unknown => unknown.Species == species)
-        && !residual.Partial(new Unknown(species)).Symbols<Unknown>().Any();
+    private static bool IsLinear(Expr residual) =>
+        !residual.Symbols<Unknown>().Select(unknown => residual.Partial(unknown)).Symbols<Unknown>().Any();
 
-    private Expr Inflow(Species species) =>
+    private Expr Inflow(Species term) =>
         side.Outward
         * (
-            species.Form == DiffusionForm.Ito
-                ? Gradient(species, species.Diffusion[side.Axis] * species.Symbol, side.Axis)
-                : species.Diffusion[side.Axis] * new Derivative(species.Symbol, side.Axis, 1)
+            term.Form == DiffusionForm.Ito
+                ? Gradient(term, term.Diffusion[side.Axis] * term.Symbol, side.Axis)
+                : term.Diffusion[side.Axis] * new Derivative(term.Symbol, side.Axis, 1)
         );
 
+    /// <summary>With the slopes that are already known filled in.</summary>
     private Expr Residual(Species species)
     {
         (BoundaryKind kind, Expr data, _) = species.Boundaries[side.Index];
         Expr slope = new Unknown(species.Index);
-        return kind switch
-        {
-            BoundaryKind.Value when distance == 0 => slope - OneSided(species.Symbol),
-            BoundaryKind.Value => species.Symbol - data,
-            BoundaryKind.Derivative => slope - data,
-            _ => Inflow(species) - side.Outward * species.Velocity[side.Axis] * species.Symbol - data,
-        };
+        return At(
+            kind switch
+            {
+                BoundaryKind.Value when distance == 0 => slope - OneSided(species.Symbol),
+                BoundaryKind.Value => species.Symbol - data,
+                BoundaryKind.Derivative => slope - data,
+                _ => Sum(species.DiffusionTerms.Select(Inflow))
+                    - side.Outward * species.Velocity[side.Axis] * species.Symbol
+                    - data,
+            }
+        );
     }
 
-    /// <summary>Where a condition says nothing of the slope, as with no diffusion, the slope stays.</summary>
-    private Expr Improve(Expr residual, int species)
+    /// <summary>Null unless the slope is plainly zero, or follows linearly from those that are known.</summary>
+    private Expr? SolveAlone(Species species)
     {
-        Expr change = WithSlopes(residual.Partial(new Unknown(species)));
-        return slopes[species] - If(Equal(change, 0), 0, WithSlopes(residual) / change);
+        (Expr residual, var own) = (Residual(species), new Unknown(species.Index));
+
+        Expr level = residual.Substitute(symbol => symbol == own ? Expr.Zero : null);
+        return level.IsZero ? 0
+            : residual.Symbols<Unknown>().All(own.Equals) && IsLinear(residual)
+                ? -level * Invert(species, residual.Partial(own))
+            : (Expr?)null;
     }
 
-    private Expr WithSlopes(Expr formula) =>
-        formula.Substitute(symbol => symbol is Unknown unknown ? slopes[unknown.Species] : null);
+    private void SolveTogether(List<Species> open)
+    {
+        Expr[] residuals = [.. open.Select(Residual)];
+        Unknown[] unknowns = [.. open.Select(species => new Unknown(species.Index))];
+
+        // If level slopes meet all conditions, as with no flux of a complex species, they are the solution.
+        bool linear =
+            residuals.All(IsLinear)
+            || residuals.All(residual => residual.Substitute(symbol => symbol is Unknown ? Expr.Zero : null).IsZero);
+        foreach ((Species species, Unknown unknown) in open.Zip(unknowns))
+        {
+            guesses[unknown] = linear ? 0 : SlopeInside(species.Symbol);
+        }
+
+        // A given value is a better guess than any from inside.
+        foreach (
+            (int i, Species species) in open.Index()
+                .Where(one => !linear && one.Item.Boundaries[side.Index].Kind == BoundaryKind.Value)
+        )
+        {
+            guesses[unknowns[i]] -= Guess(residuals[i]) / Guess(residuals[i].Partial(unknowns[i]));
+        }
+
+        Expr[][] rows =
+        [
+            .. residuals.Select(residual => unknowns.Select(residual.Partial).Append(residual).Select(Guess).ToArray()),
+        ];
+        foreach ((Unknown unknown, Expr excess) in unknowns.Zip(Eliminate(open, rows)))
+        {
+            slopes[unknown] = guesses[unknown] - excess;
+        }
+
+        Expr Guess(Expr formula) => formula.Substitute(guesses.GetValueOrDefault);
+    }
+
+    /// <summary>
+    /// Where Re D is 0 the rows of a complex species have no pivot, so the larger of the two comes first.
+    /// </summary>
+    private Expr[] Eliminate(List<Species> open, Expr[][] rows)
+    {
+        for (int i = 0; i + 1 < open.Count; i++)
+        {
+            if (open[i].Cross?.Partner == open[i + 1].Symbol)
+            {
+                Expr swap = Abs(rows[i][i]) < Abs(rows[i + 1][i]);
+                (rows[i], rows[i + 1]) = (
+                    [.. rows[i].Zip(rows[i + 1], (a, b) => If(swap, b, a))],
+                    [.. rows[i].Zip(rows[i + 1], (a, b) => If(swap, a, b))]
+                );
+            }
+        }
+
+        return Elimination.Solve(rows, (i, pivot) => Invert(open[i], pivot));
+    }
+
+    /// <summary>
+    /// A flux says nothing of the slope where there is no diffusion; the slope then stays as guessed.
+    /// </summary>
+    private Expr Invert(Species species, Expr pivot) =>
+        species.Boundaries[side.Index].Kind == BoundaryKind.Flux ? If(Equal(pivot, 0), 0, 1 / pivot) : 1 / pivot;
 
     private Expr WithUnknowns(Expr expression) =>
         expression.Substitute(symbol =>
@@ -107,24 +183,39 @@ internal sealed class Wall
             }
         );
 
-    private Expr OneSided(Concentration species) =>
-        (
-            grid[side.Axis].Cells == 1
-                ? Value(species) - Value(species, side, -1)
-                : 1.5 * Value(species) - 2 * Value(species, side, -1) + 0.5 * Value(species, side, -2)
-        ) / grid.Spacing(side.Axis);
+    /// <summary>It never takes a concentration through zero, where a saturating flux has its pole close by.</summary>
+    private Expr SlopeInside(Concentration species)
+    {
+        (Expr own, Expr inner) = (Value(species), Value(species, side, -1));
+        Expr slope = grid[side.Axis].Points == 1 ? 0 : (own - inner) / grid.GapAt(side, 1);
+        return distance == 0 ? slope : If(own >= 0 & own + distance * slope < 0, -own / distance, slope);
+    }
+
+    /// <summary>The slope of the parabola through the three outermost nodes.</summary>
+    private Expr OneSided(Concentration species)
+    {
+        (double near, double far) = (grid.GapAt(side, 1), grid.GapAt(side, 2));
+        Expr outer = (Value(species) - Value(species, side, -1)) / near;
+        return grid[side.Axis].Cells == 1
+            ? outer
+            : outer + (outer - (Value(species, side, -1) - Value(species, side, -2)) / far) * (near / (near + far));
+    }
 
     /// <summary>A difference that asks no other wall for a ghost, since that wall might ask this one in turn.</summary>
     private Expr WithoutWalls(Derivative derivative)
     {
         (Concentration species, int axis, int order) = derivative;
         Side[] sides = Side.Of(axis);
-        Expr[] around = [.. sides.Select(end => If(grid.IsAt(end), Value(species), Value(species, end, 1)))];
+        Expr[] rises =
+        [
+            .. sides.Select(end =>
+                If(grid.IsAt(end), 0, (Value(species, end, 1) - Value(species)) * grid.InverseGap(end))
+            ),
+        ];
         Expr outermost = Any(sides.Select(grid.IsAt));
-        double h = grid.Spacing(axis);
         return order == 1
-            ? (around[1] - around[0]) * If(outermost, 1 / h, 0.5 / h)
-            : If(outermost, 0, (around[0] + around[1] - 2 * Value(species)) / (h * h));
+            ? (rises[1] - rises[0]) * If(outermost, 1, 0.5)
+            : If(outermost, 0, (rises[0] + rises[1]) * grid.InverseSpan(axis));
     }
 
     private sealed record Unknown(int Species) : Symbol

@@ -5,17 +5,19 @@ using RDHpc.Models.Files;
 namespace RDHpc.Models.Reading;
 
 /// <summary>Reads <c>boundary</c> keys. A side's own entry beats its axis's, which beats the one for all.</summary>
-internal static class BoundaryReader
+/// <param name="hasCut">True if the domain is a region of its box.</param>
+internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
 {
     private static readonly string[] Kinds = ["value", "derivative", "flux"];
 
-    public static Boundary[] Default(int dimensions, Location location) =>
-        [.. Side.All(dimensions).Select(_ => new Boundary(BoundaryKind.Flux, 0, location))];
+    public Boundary[] Default(Location location) =>
+        [.. Enumerable.Repeat(new Boundary(BoundaryKind.Flux, 0, location), 2 * scope.Dimensions + 1)];
 
     /// <summary>
-    /// The conditions by <see cref="Side.Index"/>; sides that the setting leaves out keep the inherited.
+    /// The conditions by <see cref="Side.Index"/>, then that of the cut. Those that the setting leaves out keep the
+    /// inherited.
     /// </summary>
-    public static Boundary[] Read(ModelScope scope, Setting? setting, Boundary[] inherited)
+    public Boundary[] Read(Setting? setting, Boundary[] inherited)
     {
         if (setting is null)
         {
@@ -25,11 +27,17 @@ internal static class BoundaryReader
         Side[] sides = [.. Side.All(scope.Dimensions)];
         if (setting.Value is not Table || (setting.Entries.Count > 0 && setting.Entries.All(IsKind)))
         {
-            Boundary forAll = Condition(scope, setting);
-            return [.. sides.Select(_ => forAll)];
+            Boundary forAll = Condition(setting);
+            return [.. sides.Select(_ => forAll), ForCut(forAll)];
         }
 
-        setting.Only([.. sides.Select(side => $"{side}"), .. Coordinate.Names.Take(scope.Dimensions), "all", .. Kinds]);
+        setting.Only([
+            .. sides.Select(side => $"{side}"),
+            .. Coordinate.Names.Take(scope.Dimensions),
+            "all",
+            .. hasCut ? ["cut"] : Array.Empty<string>(),
+            .. Kinds,
+        ]);
         if (setting.Entries.FirstOrDefault(IsKind) is { } mixed)
         {
             throw new InputException(
@@ -38,7 +46,7 @@ internal static class BoundaryReader
             );
         }
 
-        Dictionary<Setting, Boundary> given = setting.Entries.ToDictionary(e => e, e => Condition(scope, e));
+        Dictionary<Setting, Boundary> given = setting.Entries.ToDictionary(e => e, e => Condition(e));
         return
         [
             .. sides.Select(side =>
@@ -46,7 +54,12 @@ internal static class BoundaryReader
                     ? given[entry]
                     : inherited[side.Index]
             ),
+            setting["cut"] is not { } cut ? ForCut(setting["all"] is { } all ? given[all] : null)
+            : given[cut].Kind != BoundaryKind.Periodic ? given[cut]
+            : throw cut.Error("The edge of a region cannot be periodic. Give it another condition."),
         ];
+
+        Boundary ForCut(Boundary? general) => general is { Kind: not BoundaryKind.Periodic } ? general : inherited[^1];
     }
 
     /// <summary>Whether an axis is periodic. It must be so on both sides for all species, or not at all.</summary>
@@ -79,7 +92,7 @@ internal static class BoundaryReader
 
     private static bool IsKind(Setting entry) => Kinds.Any(entry.Is);
 
-    private static Boundary Condition(ModelScope scope, Setting setting)
+    private Boundary Condition(Setting setting)
     {
         if (setting.Value is not Table)
         {
@@ -98,7 +111,8 @@ internal static class BoundaryReader
         }
 
         BoundaryKind kind = Enum.Parse<BoundaryKind>(entry.Key, ignoreCase: true);
-        Uses allowed = Uses.PlaceAndTime | Uses.Species | (kind == BoundaryKind.Value ? 0 : Uses.Reductions);
+        Uses allowed =
+            Uses.PlaceAndTime | Uses.Species | Uses.Complex | (kind == BoundaryKind.Value ? 0 : Uses.Reductions);
         return new Boundary(kind, scope.Expression(entry, allowed), entry.Location);
     }
 }

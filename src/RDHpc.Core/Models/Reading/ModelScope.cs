@@ -15,6 +15,7 @@ internal sealed class ModelScope : IScope
     private readonly Dictionary<string, Expr> resolved = [];
     private readonly List<string> resolving = [];
     private readonly List<ModelParameter> parameters = [];
+    private readonly List<Concentration> species = [];
     private readonly HashSet<Symbol> fixedParameters = [];
     private readonly Scalars values = new();
     private (string Path, uint Count) draws = ("", 0);
@@ -32,10 +33,13 @@ internal sealed class ModelScope : IScope
             Declare(entry, () => Parse(entry));
         }
 
-        Species = [.. root.Section("species").Entries.Select((entry, index) => new Concentration(index, entry.Key))];
-        foreach ((Setting entry, Concentration species) in root.Section("species").Entries.Zip(Species))
+        foreach (Setting entry in root.Section("species").Entries)
         {
-            Declare(entry, () => species);
+            Expr value =
+                entry["complex"]?.Flag() == true
+                    ? ComplexAlgebra.Pair(AddSpecies(entry, "_re"), AddSpecies(entry, "_im"))
+                    : AddSpecies(entry, "");
+            Declare(entry, () => value);
         }
 
         // Resolving every name now finds mistakes in those that nothing uses, too.
@@ -53,7 +57,8 @@ internal sealed class ModelScope : IScope
 
     public int Dimensions { get; }
 
-    public IReadOnlyList<Concentration> Species { get; }
+    /// <summary>The real species, and both parts of each complex one.</summary>
+    public IReadOnlyList<Concentration> Species => species;
 
     public IReadOnlyList<Named> Definitions { get; }
 
@@ -70,7 +75,7 @@ internal sealed class ModelScope : IScope
         {
             long integer => (double)integer,
             double number => number,
-            string text => Parser.Parse(text, setting.Location, this),
+            string text => ParseText(text, setting.Location),
             _ => throw setting.WrongKind("a number or an expression in quotes"),
         };
         draws = outer;
@@ -80,6 +85,38 @@ internal sealed class ModelScope : IScope
     /// <summary>The value of an expression that is the same at all places and times, in every run.</summary>
     public double? FixedValue(Expr expression) =>
         expression.Symbols<Symbol>().All(fixedParameters.Contains) ? values.Evaluate(expression) : null;
+
+    /// <summary>What a species' name stands for: a concentration, or a complex pair of them.</summary>
+    public Expr SpeciesValue(Setting table) => resolved[table.Key];
+
+    /// <summary>The values of an expression of fixed parameters and one variable of its own.</summary>
+    public double[] Tabulate(Setting setting, string variable, IEnumerable<double> arguments)
+    {
+        var symbol = new Parameter($"{setting.Path} {variable}");
+        Expr? hidden = resolved.GetValueOrDefault(variable);
+        resolved[variable] = symbol;
+        Expr formula = this.Expression(setting, Uses.Nothing);
+        resolved.Remove(variable);
+        if (hidden is not null)
+        {
+            resolved[variable] = hidden;
+        }
+
+        if (formula.Symbols<Symbol>().Except(fixedParameters).Any(other => other != symbol))
+        {
+            throw setting.Error($"{setting.Path} must be the same in every run. Use no random parameter in it.");
+        }
+
+        var evaluator = new Evaluator([formula], values);
+        return
+        [
+            .. arguments.Select(argument =>
+            {
+                values[symbol].Value = argument;
+                return evaluator.Evaluate()[0];
+            }),
+        ];
+    }
 
     /// <summary>Lets later expressions use a name, unless it already means something.</summary>
     public void Offer(string name, Expr value)
@@ -102,6 +139,7 @@ internal sealed class ModelScope : IScope
         {
             "t" => Running.Time,
             "pi" or "π" => Math.PI,
+            "i" when species.Any(part => !declarations.ContainsKey(part.Name)) => ComplexAlgebra.I,
             _ when Axes.Contains(text) => new Coordinate(text[0] - 'x'),
             _ => throw new InputException(
                 name.Location,
@@ -109,6 +147,7 @@ internal sealed class ModelScope : IScope
                     + text switch
                     {
                         "x" or "y" or "z" => $"The domain has no {text} axis; add {text} = [0, 1] to [domain].",
+                        "i" => "It is the imaginary unit once a species has complex = true.",
                         "e" => "Write exp(1) for Euler's number.",
                         _ when Functions.ByName.ContainsKey(text) => $"It is a function: write {text}(...).",
                         _ => Wording.Nearest(text, [.. declarations.Keys, .. resolved.Keys, .. Axes, "t", "pi"])
@@ -129,9 +168,12 @@ internal sealed class ModelScope : IScope
                 return arguments.Aggregate(name == "min" ? Formulas.Min : Formulas.Max);
             case "min" or "max" when arguments.Count == 1:
             case "integral" or "mean":
-                return new Reduction(Enum.Parse<ReductionKind>(name, ignoreCase: true), Take(1)[0]);
+                ReductionKind kind = Enum.Parse<ReductionKind>(name, ignoreCase: true);
+                return Take(1)[0].IsComplex() && kind is ReductionKind.Min or ReductionKind.Max
+                    ? throw ComplexAlgebra.NotReal(name)
+                    : arguments[0].ByParts(part => new Reduction(kind, part));
             case "at":
-                return At(function, Take(1 + Dimensions));
+                return Take(1 + Dimensions)[0].ByParts(part => At(function, [part, .. arguments.Skip(1)]));
             case "random" or "normal":
                 Take(0);
                 return new RandomDraw(name == "normal", StableHash.Of($"{draws.Path}#{draws.Count++}"));
@@ -170,8 +212,40 @@ internal sealed class ModelScope : IScope
     /// <summary>
     /// A fixed whole exponent is filled in, so that kernels can multiply in place of taking logarithms.
     /// </summary>
-    public Expr Power(Expr basis, Expr exponent) =>
-        Formulas.Power(basis, FixedValue(exponent) is { } value && double.IsInteger(2 * value) ? value : exponent);
+    public Expr Power(Expr basis, Expr exponent)
+    {
+        exponent =
+            !exponent.IsComplex() && FixedValue(exponent) is { } value && double.IsInteger(2 * value)
+                ? value
+                : exponent;
+        return ComplexAlgebra.PowerOfModulus(basis, exponent) ?? Formulas.Power(basis, exponent);
+    }
+
+    private Concentration AddSpecies(Setting table, string suffix)
+    {
+        var part = new Concentration(species.Count, table.Key + suffix);
+        species.Add(
+            species.All(other => other.Name != part.Name)
+                ? part
+                : throw new InputException(
+                    table.KeyLocation,
+                    $"Two fields would be called {part.Name}. Rename one species."
+                )
+        );
+        return part;
+    }
+
+    private Expr ParseText(string text, Location location)
+    {
+        try
+        {
+            return Parser.Parse(text, location, this);
+        }
+        catch (ComplexValueException error)
+        {
+            throw new InputException(location, error.Message);
+        }
+    }
 
     private void Declare(Setting entry, Func<Expr> define)
     {
@@ -232,6 +306,16 @@ internal sealed class ModelScope : IScope
             );
         }
 
+        return definition.IsComplex()
+            ? ComplexAlgebra.Pair(
+                AddParameter(entry, new($"re({symbol})"), definition.Re()),
+                AddParameter(entry, new($"im({symbol})"), definition.Im())
+            )
+            : AddParameter(entry, symbol, definition);
+    }
+
+    private Parameter AddParameter(Setting entry, Parameter symbol, Expr definition)
+    {
         parameters.Add(new ModelParameter(symbol, definition));
         if (FixedValue(definition) is { } value)
         {
@@ -245,7 +329,7 @@ internal sealed class ModelScope : IScope
     }
 
     private static Reduction At(Token function, IReadOnlyList<Expr> arguments) =>
-        arguments.Skip(1).Any(coordinate => coordinate.DependsOn(Dependence.Space))
+        arguments.Skip(1).Any(coordinate => coordinate.DependsOn(Dependence.Space) || coordinate.IsComplex())
             ? throw new InputException(function.Location, "at(...) needs one point. Give numbers for its coordinates.")
             : new Reduction(
                 ReductionKind.At,

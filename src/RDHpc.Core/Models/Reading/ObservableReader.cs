@@ -8,51 +8,64 @@ namespace RDHpc.Models.Reading;
 /// <summary>Reads [observables], and adds the errors of species that have an exact solution.</summary>
 internal static class ObservableReader
 {
-    public static Named[] Read(ModelScope scope, Setting table, IReadOnlyList<Species> species)
+    public static Named[] Read(ModelScope scope, Setting table, Setting species)
     {
-        Named[] errors = [.. species.SelectMany(one => Errors(scope, one))];
+        Named[] errors = [.. species.Entries.SelectMany(one => Errors(scope, one))];
         List<Named> observables = [];
         foreach (Setting entry in table.Entries)
         {
-            if (entry.Key is "t" or "" || errors.Any(error => error.Name == entry.Key))
-            {
-                throw new InputException(
-                    entry.KeyLocation,
-                    $"The column name '{entry.Key}' is not free. Give the observable another."
-                );
-            }
-
-            Expr value = scope.Expression(entry, Uses.State);
+            Expr value = scope.Expression(entry, Uses.State | Uses.Complex);
             if (value.DependsOn(Dependence.Space))
             {
                 value =
                     scope.Dimensions == 0
-                        ? new Reduction(ReductionKind.Mean, value)
+                        ? value.ByParts(part => new Reduction(ReductionKind.Mean, part))
                         : throw entry.Error(
                             $"{entry.Path} varies over the domain, but an observable is one number. "
                                 + "Wrap it in integral(...), mean(...), min(...), max(...) or at(...)."
                         );
             }
 
-            observables.Add(new Named(entry.Key, value, entry.Location));
+            Named[] columns = value.IsComplex()
+                ?
+                [
+                    new($"{entry.Key}_re", value.Re(), entry.Location),
+                    new($"{entry.Key}_im", value.Im(), entry.Location),
+                ]
+                : [new(entry.Key, value, entry.Location)];
+            if (
+                columns
+                    .Select(column => column.Name)
+                    .Intersect(["t", "", .. errors.Concat(observables).Select(other => other.Name)])
+                    .FirstOrDefault() is
+                { } taken
+            )
+            {
+                throw new InputException(
+                    entry.KeyLocation,
+                    $"The column name '{taken}' is not free. Give the observable another."
+                );
+            }
+
+            observables.AddRange(columns);
             scope.Offer(entry.Key, value);
         }
 
         return [.. observables, .. errors];
     }
 
-    private static Named[] Errors(ModelScope scope, Species species)
+    private static Named[] Errors(ModelScope scope, Setting species)
     {
-        if (species.Settings["exact"] is not { } exact)
+        if (species["exact"] is not { } exact)
         {
             return [];
         }
 
-        Expr error = Abs(species.Symbol - scope.Expression(exact, Uses.PlaceAndTime));
+        Expr error = Abs(scope.SpeciesValue(species) - scope.Expression(exact, Uses.PlaceAndTime | Uses.Complex));
         return
         [
-            new($"{species.Name}_error_max", new Reduction(ReductionKind.Max, error), exact.Location),
-            new($"{species.Name}_error_l2", Sqrt(new Reduction(ReductionKind.Integral, Square(error))), exact.Location),
+            new($"{species.Key}_error_max", new Reduction(ReductionKind.Max, error), exact.Location),
+            new($"{species.Key}_error_l2", Sqrt(new Reduction(ReductionKind.Integral, Square(error))), exact.Location),
         ];
     }
 }

@@ -36,6 +36,9 @@ internal static class OptionalKeys
         "solver.shift",
         "solver.coupling",
         "solver.sweeps",
+        "solver.starter",
+        "solver.preconditioner",
+        "solver.linear_solver",
     ];
 
     /// <summary>The optional keys of one kind of table.</summary>

@@ -93,6 +93,8 @@ internal static class ReactionReader
         ?? throw new InputException(
             token.Location,
             token.Kind != TokenKind.Name ? $"Expected a species, but found {token}. Write it as in \"A + 2 B -> C\"."
+                : scope.Species.Any(part => part.Name == $"{token.Text}_im")
+                    ? $"{token} is complex, and cannot react by mass action. Write the term in its source."
                 : Wording.Nearest(token.Text, scope.Species.Select(species => species.Name)) is { } nearest
                     ? $"Unknown species {token}. Did you mean '{nearest}'?"
                 : $"Unknown species {token}. Declare it with [species.{token.Text}]."

@@ -4,7 +4,7 @@ using RDHpc.Models.Files;
 
 namespace RDHpc.Models.Reading;
 
-/// <summary>Reads the [species.NAME] tables.</summary>
+/// <summary>Reads the [species.NAME] tables. A complex species becomes two real ones.</summary>
 internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUnstable)
 {
     private static readonly string[] CommonKeys =
@@ -20,7 +20,7 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
     ];
 
     private readonly IReadOnlyList<Setting> tables = root.Section("species").Entries;
-    private readonly Dictionary<Concentration, Expr?> starts = [];
+    private readonly Dictionary<Setting, Expr?> starts = [];
 
     public Species[] Read()
     {
@@ -29,79 +29,106 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
             throw root.Error("The model has no species. Add one, as in [species.u].");
         }
 
-        Boundary[] shared = BoundaryReader.Read(
-            scope,
-            root["domain"]?["boundary"],
-            BoundaryReader.Default(scope.Dimensions, root.Location)
-        );
-        return [.. scope.Species.Select(symbol => Read(symbol, shared))];
+        Setting? domain = root["domain"];
+        var walls = new BoundaryReader(scope, hasCut: domain?["inside"] is not null);
+        Boundary[] shared = walls.Read(domain?["boundary"], walls.Default(root.Location));
+        return [.. tables.SelectMany(table => Read(table, walls.Read(table["boundary"], shared)))];
     }
 
-    private Species Read(Concentration symbol, Boundary[] shared)
+    private Species[] Read(Setting table, Boundary[] walls)
     {
-        Setting table = tables[symbol.Species].Only([.. CommonKeys, .. OptionalKeys.In("species")]);
-        var species = new Species
+        table.Only([.. CommonKeys, .. OptionalKeys.In("species")]);
+        Concentration[] parts = [.. scope.SpeciesValue(table).Symbols<Concentration>()];
+        Uses allowed = Uses.State | (parts.Length == 2 ? Uses.Complex : 0);
+        Expr[] diffusion = table["diffusion"] is { } given
+            ? scope.PerAxis(given, setting => Diffusivity(setting, allowed))
+            : Zeros();
+        (Expr linear, Expr source) = (Term(table["linear"], allowed), Term(table["source"], allowed));
+        foreach (Boundary wall in walls)
         {
-            Symbol = symbol,
-            Diffusion = table["diffusion"] is { } diffusion ? scope.PerAxis(diffusion, Diffusivity) : Zeros(),
-            Form = table["form"]?.Choice<DiffusionForm>() ?? DiffusionForm.Flux,
-            Velocity = table["velocity"] is { } velocity ? Velocity(velocity) : Zeros(),
-            Linear = Term(table["linear"]),
-            Source = Term(table["source"]),
-            Initial = Start(symbol),
-            Boundaries = BoundaryReader.Read(scope, table["boundary"], shared),
-            Settings = table,
-        };
-        Boundary? circular = species.Boundaries.FirstOrDefault(boundary =>
-            boundary.Kind == BoundaryKind.Value && boundary.Data.Symbols<Concentration>().Contains(symbol)
-        );
-        return circular is null
-            ? species
-            : throw new InputException(
-                circular.Location,
-                $"The value of {symbol} on a wall cannot depend on {symbol}. For a Robin condition use derivative or flux."
-            );
+            string? fault =
+                wall.Data.IsComplex() && parts.Length == 1
+                    ? $"This condition is complex, but {table.Key} is real. Give it one of its own."
+                : wall.Kind == BoundaryKind.Value && wall.Data.Symbols<Concentration>().Intersect(parts).Any()
+                    ? $"The value of {table.Key} on a wall cannot depend on {table.Key}. For a Robin condition use derivative or flux."
+                : null;
+            _ = fault is null ? 0 : throw new InputException(wall.Location, fault);
+        }
+
+        return parts is [var re, var im]
+            ? [Part(re, ComplexAlgebra.Re, Cross(im, -1)), Part(im, ComplexAlgebra.Im, Cross(re, 1))]
+            : [Part(parts[0], ComplexAlgebra.Re, null)];
+
+        CrossTerms Cross(Concentration partner, int sign) =>
+            new(partner, [.. diffusion.Select(d => sign * d.Im())], sign * linear.Im());
+
+        Species Part(Concentration symbol, Func<Expr, Expr> part, CrossTerms? cross) =>
+            new()
+            {
+                Symbol = symbol,
+                Diffusion = [.. diffusion.Select(ComplexAlgebra.Re)],
+                Form = table["form"]?.Choice<DiffusionForm>() ?? DiffusionForm.Flux,
+                Velocity = table["velocity"] is { } velocity ? Velocity(velocity) : Zeros(),
+                Linear = linear.Re(),
+                Cross = cross,
+                Source = part(source),
+                Initial = part(Start(table)),
+                Boundaries = [.. walls[..^1].Select(wall => wall with { Data = part(wall.Data) })],
+                Cut = walls[^1] with { Data = part(walls[^1].Data) },
+                Settings = table,
+            };
     }
 
     private Expr[] Zeros() => [.. Enumerable.Repeat(Expr.Zero, scope.Dimensions)];
 
-    private Expr Term(Setting? setting) => setting is null ? 0 : scope.Expression(setting, Uses.State);
+    private Expr Term(Setting? setting, Uses allowed = Uses.State) =>
+        setting is null ? 0 : scope.Expression(setting, allowed);
 
-    private Expr Diffusivity(Setting setting) =>
+    private Expr Diffusivity(Setting setting, Uses allowed) =>
         allowUnstable
-            ? Term(setting)
+            ? Term(setting, allowed)
             : scope.NonNegative(
                 setting,
-                "Negative diffusion is ill-posed. Correct the sign, or set solver.allow_unstable = true."
+                "Negative diffusion is ill-posed. Correct the sign, or set solver.allow_unstable = true.",
+                allowed
             );
 
     private Expr[] Velocity(Setting setting) =>
         scope.Dimensions > 1 && setting.Value is not Sequence && !Term(setting).IsZero
             ? throw setting.WrongKind($"a list of {scope.Dimensions} components, one per axis")
-            : scope.PerAxis(setting, Term);
+            : scope.PerAxis(setting, component => Term(component));
 
     /// <summary>The initial value, in which other species stand for their own initial values.</summary>
-    private Expr Start(Concentration symbol)
+    private Expr Start(Setting table)
     {
-        if (tables[symbol.Species]["initial"] is not { } setting)
+        if (table["initial"] is not { } setting)
         {
             return 0;
         }
 
-        if (starts.TryGetValue(symbol, out Expr? known))
+        if (starts.TryGetValue(table, out Expr? known))
         {
             return known
                 ?? throw setting.Error(
-                    $"Circular definition: the initial value of {symbol} depends on itself. Write it without {symbol}."
+                    $"Circular definition: the initial value of {table.Key} depends on itself. Write it without {table.Key}."
                 );
         }
 
-        starts[symbol] = null;
-        Expr start = scope.Expression(setting, Uses.PlaceAndTime | Uses.Species | Uses.Reductions | Uses.RandomDraws);
-        return starts[symbol] = start.SubstituteEverywhere(used =>
+        starts[table] = null;
+        Uses allowed = Uses.PlaceAndTime | Uses.Species | Uses.Reductions | Uses.RandomDraws;
+        Expr start = scope.Expression(setting, allowed | (scope.SpeciesValue(table).IsComplex() ? Uses.Complex : 0));
+        return starts[table] = start.SubstituteEverywhere(used =>
             used is Concentration other ? Start(other)
             : used == Running.Time ? Expr.Zero
             : null
         );
+    }
+
+    private Expr Start(Concentration part)
+    {
+        Setting table = tables.First(candidate =>
+            scope.SpeciesValue(candidate).Symbols<Concentration>().Contains(part)
+        );
+        return scope.SpeciesValue(table).Re().Symbol == part ? Start(table).Re() : Start(table).Im();
     }
 }

@@ -14,6 +14,7 @@ internal enum Uses
     Derivatives = 4,
     Reductions = 8,
     RandomDraws = 16,
+    Complex = 32,
 
     /// <summary>What a term of an equation may use.</summary>
     State = PlaceAndTime | Species | Derivatives | Reductions,
@@ -32,7 +33,10 @@ internal static class Values
                 Parameter => (Uses.Nothing, ""),
                 Concentration => (Uses.Species, "Write it without the species."),
                 Derivative => (Uses.Derivatives, "Derivatives of species belong in terms and observables."),
-                Reduction => (Uses.Reductions, "Sums over the domain belong in terms and observables."),
+                Reduction => (
+                    Uses.Reductions,
+                    "Sums over the domain belong in terms, fluxes, derivatives and observables."
+                ),
                 RandomDraw => (Uses.RandomDraws, "Random numbers belong in initial values."),
                 _ => (Uses.PlaceAndTime, "Give a number, or an expression of parameters."),
             };
@@ -42,17 +46,26 @@ internal static class Values
             }
         }
 
-        return scope.FixedValue(expression) is { } value && !double.IsFinite(value)
+        if (expression.IsComplex() && !allowed.HasFlag(Uses.Complex))
+        {
+            throw setting.Error(
+                $"{setting.Path} must be real, but is complex. Take re(...), im(...) or abs(...) of it."
+            );
+        }
+
+        return scope.FixedValue(expression.Re() + expression.Im()) is { } value && !double.IsFinite(value)
             ? throw setting.Error($"{setting.Path} is {value}. Give a finite value.")
             : expression;
     }
 
     /// <summary>An expression that is refused at once if it is a negative number.</summary>
-    public static Expr NonNegative(this ModelScope scope, Setting setting, string mend)
+    public static Expr NonNegative(this ModelScope scope, Setting setting, string mend, Uses allowed = Uses.State)
     {
-        Expr expression = scope.Expression(setting, Uses.State);
-        return scope.FixedValue(expression) is < 0 and var value
-            ? throw setting.Error($"{setting.Path} is negative ({Wording.Number(value)}). {mend}")
+        Expr expression = scope.Expression(setting, allowed);
+        return scope.FixedValue(expression.Re()) is < 0 and var value
+            ? throw setting.Error(
+                $"{setting.Path} {(expression.IsComplex() ? "has a real part that " : "")}is negative ({Wording.Number(value)}). {mend}"
+            )
             : expression;
     }
 

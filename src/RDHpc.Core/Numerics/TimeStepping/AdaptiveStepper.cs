@@ -1,5 +1,8 @@
+using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
+using RDHpc.Kernels;
 using RDHpc.Parallel;
+using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Numerics.TimeStepping;
 
@@ -80,15 +83,29 @@ internal abstract class AdaptiveStepper(StepControl control, int components, int
         (counts["step_length"], counts["rejected_steps"]) = (Math.Min(proposal, Longest()), rejected);
 
     /// <summary>Collective. Prepares to step from a state that was set from outside.</summary>
-    protected abstract void Begin();
+    protected virtual void Begin() { }
 
-    /// <summary>Collective. Tries a step.</summary>
+    /// <summary>Collective. Tries a step. False if it could not be completed.</summary>
     /// <param name="sizes">Gets, for each component, the largest error, old value and new value, by magnitude.</param>
-    protected abstract void Attempt(double length, double to, Totals sizes);
+    protected abstract bool Attempt(double length, double to, Totals sizes);
 
-    protected abstract void Accept();
+    protected virtual void Accept() { }
 
     protected abstract void Reject();
+
+    /// <summary>The sweep that gives the sizes of an attempt.</summary>
+    protected static Sweep Measure(GridBlock block, IReadOnlyList<Expr> errors, Port before) =>
+        new(
+            block,
+            new Formula
+            {
+                Terms =
+                [
+                    .. errors.SelectMany((error, k) => new[] { error, Abs(before[k]), Abs(RateEquations.State[k]) }),
+                ],
+                Rare = true,
+            }
+        );
 
     private double Longest() =>
         Math.Min(
@@ -105,8 +122,7 @@ internal abstract class AdaptiveStepper(StepControl control, int components, int
         }
 
         sizes.Clear();
-        Attempt(length, to, sizes);
-        double error = Error(lastResort);
+        double error = Attempt(length, to, sizes) ? Error(lastResort) : double.NaN;
         double factor = Safety * Math.Pow(error, 0.75 * Damping - 1.0 / errorOrder);
         if (error <= 1)
         {

@@ -74,21 +74,14 @@ internal sealed class DormandPrince : AdaptiveStepper
             )),
         ];
         errors = [.. components.Select(k => Abs(Blend(ErrorWeights, k)))];
-        measure = new Sweep(
-            block,
-            new Formula
-            {
-                Terms = [.. components.SelectMany(k => new[] { errors[k], Abs(Origin[k]), Abs(State[k]) })],
-                Rare = true,
-            }
-        );
+        measure = Measure(block, errors, Origin);
     }
 
     protected override IReadOnlyList<Expr> Errors => errors;
 
     protected override void Begin() => Evaluate(Time, slopes[0]);
 
-    protected override void Attempt(double length, double to, Totals sizes)
+    protected override bool Attempt(double length, double to, Totals sizes)
     {
         step.Value = length;
         Binding.Swap(state, origin);
@@ -101,6 +94,7 @@ internal sealed class DormandPrince : AdaptiveStepper
 
         measure.Run(sizes);
         sizes.Share(ranks);
+        return true;
     }
 
     /// <summary>The last slope of one step is the first of the next.</summary>

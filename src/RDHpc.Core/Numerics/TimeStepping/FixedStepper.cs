@@ -2,7 +2,9 @@ using RDHpc.Domains.Grids;
 
 namespace RDHpc.Numerics.TimeStepping;
 
-/// <summary>Steps of one length. The time is anchor + count·length, so that rounding does not pile up.</summary>
+/// <summary>
+/// Steps of one length, or those of a mesh. The time is anchor + count·length, so that rounding does not pile up.
+/// </summary>
 internal abstract class FixedStepper : Stepper
 {
     private const double WholeStepSlack = 1e-9,
@@ -23,10 +25,13 @@ internal abstract class FixedStepper : Stepper
         }
     }
 
-    public override int Stride => Sweeps.IsTiled ? SweepChain.LongestChain : 1;
+    public override int Stride => Sweeps?.IsTiled == true ? SweepChain.LongestChain : 1;
 
-    /// <summary>Takes the sweeps of each step.</summary>
-    protected abstract SweepChain Sweeps { get; }
+    /// <summary>The times to step through, from 0, in place of steps of one length.</summary>
+    public IReadOnlyList<double>? Mesh { get; set; }
+
+    /// <summary>Takes the sweeps of each step, if they may be put off.</summary>
+    protected virtual SweepChain? Sweeps => null;
 
     public override void Reset()
     {
@@ -36,8 +41,10 @@ internal abstract class FixedStepper : Stepper
 
     public override Progress Advance(double target, long mostSteps, bool holdBack)
     {
-        Progress progress = TakeSteps(target, mostSteps, holdBack);
-        Sweeps.Flush();
+        Progress progress = Mesh is null
+            ? TakeSteps(target, mostSteps, holdBack)
+            : FollowMesh(Mesh, target, mostSteps, holdBack);
+        Sweeps?.Flush();
         return progress;
     }
 
@@ -86,6 +93,27 @@ internal abstract class FixedStepper : Stepper
         }
 
         Time = target;
+        return Progress.Reached;
+    }
+
+    /// <summary>A target between two times of the mesh splits their step.</summary>
+    private Progress FollowMesh(IReadOnlyList<double> mesh, double target, long mostSteps, bool holdBack)
+    {
+        for (; Time < target; Steps++)
+        {
+            double next = mesh[(int)count + 1];
+            bool meets = Math.Abs(next - target) <= WholeStepSlack * next,
+                splits = next > target && !meets;
+            if (mostSteps-- == 0 || (splits && holdBack))
+            {
+                return mostSteps < 0 ? Progress.Paused : Progress.HeldBack;
+            }
+
+            (double from, double to) = (Math.Max(anchor, mesh[(int)count]), splits ? target : next);
+            Take(from, to - from, to);
+            (Time, anchor, count) = (meets ? target : to, to, splits ? count : count + 1);
+        }
+
         return Progress.Reached;
     }
 

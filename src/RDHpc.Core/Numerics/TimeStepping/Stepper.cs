@@ -17,10 +17,20 @@ internal enum Progress
 /// <summary>du/dt = rates, where some values may be prescribed in place of being integrated.</summary>
 /// <param name="Rates">One formula per component, of the port <see cref="State"/> and of the time.</param>
 /// <param name="Constrain">Given new values and their time, gives them with the prescribed ones replaced.</param>
-internal sealed record RateEquations(IReadOnlyList<Expr> Rates, Func<IReadOnlyList<Expr>, Expr, Expr[]> Constrain)
+internal sealed record RateEquations(
+    IReadOnlyList<Expr> Rates,
+    IReadOnlyList<Expr> IsPrescribed,
+    Func<IReadOnlyList<Expr>, Expr, Expr[]> Constrain
+)
 {
     /// <summary>Holds the solution between steps.</summary>
     public static Port State { get; } = new("state");
+
+    /// <summary>In lagged equations, the values that coefficients, reactions and sources see.</summary>
+    public static Port Lagged { get; } = new("lagged");
+
+    /// <summary>In lagged equations, the time that reactions and sources see.</summary>
+    public static Running SourceTime { get; } = new("t_source");
 
     public int Components => Rates.Count;
 }
@@ -37,6 +47,9 @@ internal abstract class Stepper
 
     /// <summary>The steps that are best taken without a pause.</summary>
     public virtual int Stride => 1;
+
+    /// <summary>Fields besides the state that an exact restart needs.</summary>
+    public virtual IReadOnlyList<Port> History => [];
 
     /// <summary>Goes back to t = 0.</summary>
     public virtual void Reset() => (Time, Steps) = (0, 0);

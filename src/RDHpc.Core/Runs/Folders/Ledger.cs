@@ -46,8 +46,9 @@ internal sealed class Ledger : IDisposable
             if (options.Existing == Existing.Resume && File.Exists(Folder.Model))
             {
                 var change = new ModelChange(ModelFile.Load(Folder.Model), Job.Model);
-                change.RefuseUnlessResumable();
-                alreadyFinished = change.IsNone && StoredRun.HasFinished(Folder);
+                bool finished = StoredRun.HasFinished(Folder);
+                change.RefuseUnlessResumable(finished || Job.Model.Ensemble.Sweep.Count > 0);
+                alreadyFinished = change.IsNone && finished;
             }
         });
         alreadyFinished = Ranks.Share(alreadyFinished);

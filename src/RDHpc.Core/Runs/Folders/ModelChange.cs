@@ -45,21 +45,37 @@ internal sealed class ModelChange(ModelFile stored, Model model)
             .Where(pair => !IsFree(pair.Key))
             .Sum(pair => (long)StableHash.Of($"{pair.Key}={pair.Value.Value}"));
 
-    public void RefuseUnlessResumable()
+    /// <param name="hasEnded">True if all, or some points of a sweep, have reached the stored end.</param>
+    public void RefuseUnlessResumable(bool hasEnded)
     {
-        bool runsAreFixed =
-            model.Ensemble.Sampling == Sampling.LatinHypercube
-            || before.ContainsKey("ensemble.runs") != after.ContainsKey("ensemble.runs");
-        if (Changed.FirstOrDefault(key => !IsFree(key) || (runsAreFixed && key == "ensemble.runs")) is { } key)
+        foreach (string key in Changed)
         {
-            throw new InputException(
-                after.TryGetValue(key, out var now) ? now.Setting.Location : new Location(model.File.Path),
-                $"The model has changed since {stored.Path} was run: {key} was {Show(before)}, and is now {Show(after)}. "
-                    + "A resumed run may only go further. Undo the change, or start afresh with --overwrite or another --out."
-            );
+            string? objection = key switch
+            {
+                _ when !IsFree(key) => "A resumed run may only go further.",
+                "ensemble.runs" when model.Ensemble.Sampling == Sampling.LatinHypercube =>
+                    "A Latin hypercube is made for its number of runs.",
+                "time.end" when after.ContainsKey("time.mesh.steps") => "The time mesh is made for its end.",
+                "ensemble.runs"
+                or "time.end"
+                    when before.ContainsKey(key) != after.ContainsKey(key)
+                        || (hasEnded && Value(after) < Value(before)) => "A resumed run may only go further.",
+                _ => null,
+            };
+            if (objection is not null)
+            {
+                throw new InputException(
+                    after.TryGetValue(key, out var now) ? now.Setting.Location : new Location(model.File.Path),
+                    $"The model has changed since {stored.Path} was run: {key} was {Show(before, key)}, and is now {Show(after, key)}. "
+                        + $"{objection} Undo the change, or start afresh with --overwrite or another --out."
+                );
+            }
+
+            double Value(Dictionary<string, (string Value, Setting Setting)> values) =>
+                model.Solver.Number(values[key].Setting);
         }
 
-        string Show(Dictionary<string, (string Value, Setting Setting)> values) =>
+        static string Show(Dictionary<string, (string Value, Setting Setting)> values, string key) =>
             !values.TryGetValue(key, out var found) ? "not given"
             : found.Setting.Value is Table ? found.Value
             : TomlWriter.Inline(found.Setting);

@@ -49,7 +49,15 @@ internal sealed class Recorder(
             if (WritesFrames)
             {
                 Directory.CreateDirectory(Folder.FramesFolder);
-                Xdmf.Start(Folder.Xdmf, Enumerable.Range(0, (int)frames).Select(frame => Describe(frame)));
+                long[] kept = [.. Folder.Frames.Select(frame => frame.Number).Where(number => number < frames)];
+                Xdmf.Start(Folder.Xdmf, kept.Select(Describe));
+                if (kept.Length < frames)
+                {
+                    ledger.Job.Remarks.Warn(
+                        "frames",
+                        $"{Folder.FramesFolder} lacks {Wording.Count(frames - kept.Length, "frame")} from before the checkpoint."
+                    );
+                }
             }
         });
 

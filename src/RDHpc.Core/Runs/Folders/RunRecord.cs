@@ -18,6 +18,8 @@ internal sealed class RunRecord(Job job, Communicator ranks, string device, Timi
 
     public string Hdf5 { get; set; } = "managed";
 
+    public string Stepper { get; set; } = job.Plan.Stepper;
+
     public long Steps { get; set; }
 
     public double Time { get; set; }
@@ -53,7 +55,7 @@ internal sealed class RunRecord(Job job, Communicator ranks, string device, Timi
             WriteIfAny(json, "error", Error);
             json.WriteNumber("seed", job.Model.Seed);
             json.WriteString("method", job.Method.Name);
-            json.WriteString("stepper", job.Plan.Stepper);
+            json.WriteString("stepper", Stepper);
             json.WriteNumber("ranks", ranks.Size);
             json.WriteString("transport", ranks.Transport.ToString().ToLowerInvariant());
             json.WriteString("hdf5", Hdf5);

@@ -122,7 +122,11 @@ internal sealed class Convergence
     private Report Tabulate(StoredRun[] runs)
     {
         var report = new Report("species", "cells", "step", "error_max", "order_max", "error_l2", "order_l2");
-        foreach (Species species in model.Species.Where(species => !AgainstExact || HasExact(species)))
+        foreach (
+            Species species in AgainstExact
+                ? model.Species.Where(HasExact).DistinctBy(species => species.Settings.Key)
+                : model.Species
+        )
         {
             int count = AgainstExact ? levels : levels - 1;
             (double Max, double L2)[] errors =
@@ -137,7 +141,7 @@ internal sealed class Convergence
             for (int level = 0; level < count; level++)
             {
                 report.Add(
-                    species.Name,
+                    AgainstExact ? species.Settings.Key : species.Name,
                     string.Join('x', Cells(level)),
                     Step(level),
                     errors[level].Max,
@@ -151,7 +155,10 @@ internal sealed class Convergence
         return report;
 
         static (double, double) Exact(StoredRun run, Species species) =>
-            (run.Observables()[$"{species.Name}_error_max"][^1], run.Observables()[$"{species.Name}_error_l2"][^1]);
+            (
+                run.Observables()[$"{species.Settings.Key}_error_max"][^1],
+                run.Observables()[$"{species.Settings.Key}_error_l2"][^1]
+            );
 
         double? Order(double coarse, double fine) =>
             coarse > 0 && fine > 0 ? Math.Round(Math.Log(coarse / fine, RefinesGrid ? 2 : stepFactor), 3) : null;

@@ -9,10 +9,10 @@ using RDHpc.Storage;
 
 namespace RDHpc.Methods.FiniteDifference;
 
-/// <summary>Finite differences with an explicit stepper.</summary>
-internal sealed class ExplicitSolver : ISolver
+/// <summary>Finite differences with any of the steppers.</summary>
+internal sealed class FiniteDifferenceSolver : ISolver
 {
-    private readonly ExplicitPlan plan;
+    private readonly FiniteDifferencePlan plan;
     private readonly Model model;
     private readonly GridBlock block;
     private readonly Stepper stepper;
@@ -20,14 +20,15 @@ internal sealed class ExplicitSolver : ISolver
     private readonly Sweep initialise;
     private readonly Measurements observables;
     private readonly Scalar time;
+    private readonly NormBound? bound;
     private IReadOnlyList<Realisation> prepared = [];
     private double firstStep;
 
-    public ExplicitSolver(ExplicitPlan plan, Communicator ranks, Device device, Remarks remarks)
+    public FiniteDifferenceSolver(FiniteDifferencePlan plan, Communicator ranks, Device device, Remarks remarks)
     {
         (this.plan, model) = (plan, plan.Problem.Model);
         block = plan.CreateBlock(ranks, device);
-        stepper = plan.CreateStepper(block);
+        stepper = plan.CreateStepper(block, remarks);
         guard = new StepGuard(plan.Problem, block, plan.Scheme, remarks);
         initialise = new Sweep(
             block,
@@ -40,6 +41,12 @@ internal sealed class ExplicitSolver : ISolver
         );
         observables = new Measurements(block, plan.Problem.Observables);
         time = block.Scalars[Running.Time];
+        if (plan.Stepper == "semi-implicit" && stepper is ThetaMethod { Theta: 1 } semiImplicit)
+        {
+            bound = new NormBound(plan.Problem, block, remarks);
+            semiImplicit.Stepped = bound.Check;
+        }
+
         Fields = [.. model.Species.Select(one => block.Array($"fields/{one.Name}", RateEquations.State[one.Index]))];
     }
 
@@ -51,7 +58,16 @@ internal sealed class ExplicitSolver : ISolver
 
     public IReadOnlyList<GlobalArray> Fields { get; }
 
-    public IReadOnlyList<GlobalArray> State => Fields;
+    public IReadOnlyList<GlobalArray> State =>
+        [
+            .. Fields,
+            .. stepper.History.SelectMany(
+                _ => model.Species,
+                (port, one) => block.Array($"{port.Name}/{one.Name}", port[one.Index])
+            ),
+        ];
+
+    public string Stepper => stepper is StiffnessSwitch { StiffFrom: not null } ? Scheme.Sdirk4.Name : plan.Stepper;
 
     public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
     {
@@ -59,6 +75,7 @@ internal sealed class ExplicitSolver : ISolver
         foreach (Realisation realisation in prepared = cases)
         {
             Initialise(realisation);
+            RequirePoints();
             guard.Survey();
         }
 
@@ -107,8 +124,9 @@ internal sealed class ExplicitSolver : ISolver
                 .Species.Zip(stall.Trouble.Select(block.Largest))
                 .MaxBy(found => OrderedBits.From(found.Second.Value));
             throw new RunException(
-                $"{species.Name} is about to become NaN or infinite at t = {Wording.Number(Time)}{Place(point)}: no "
-                    + "step is short enough to go on. Look for a term that grows without bound or leaves its domain there."
+                $"{species.Name} is about to become NaN or infinite, or its rate jumps to and fro, at t = {Wording.Number(Time)}{Place(point)}: "
+                    + "no step is short enough to go on. Look for a term that grows without bound or leaves its domain "
+                    + "there. For one that jumps, give a fixed time.step."
             );
         }
     }
@@ -123,7 +141,11 @@ internal sealed class ExplicitSolver : ISolver
         time.Value = Time;
     }
 
-    public void Report(IDictionary<string, double> counts) => stepper.Report(counts);
+    public void Report(IDictionary<string, double> counts)
+    {
+        stepper.Report(counts);
+        counts["norm_bound_ratio"] = bound?.LargestRatio ?? double.NaN;
+    }
 
     public IBatch? CreateBatch() =>
         stepper is FixedStepper && !guard.Moves && LaneBatch.Suits(plan, block)
@@ -131,6 +153,17 @@ internal sealed class ExplicitSolver : ISolver
             : null;
 
     public void Dispose() => block.Dispose();
+
+    private void RequirePoints()
+    {
+        if (model.Domain.Region is { } region && block.Largest(plan.Problem.IsInside).Value == 0)
+        {
+            throw new InputException(
+                region.Location,
+                "No point of the grid is inside this region. Enlarge it, or use more cells."
+            );
+        }
+    }
 
     private void Initialise(Realisation realisation)
     {
@@ -148,7 +181,7 @@ internal sealed class ExplicitSolver : ISolver
         {
             (long before, long untilCheck) = (Steps, StepGuard.Interval - Steps % StepGuard.Interval);
             progress = stepper.Advance(target, Math.Min(mostSteps, untilCheck), holdBack);
-            mostSteps -= untilCheck;
+            mostSteps -= Math.Max(Steps - before, 1);
             if (Steps - before == untilCheck)
             {
                 Revise();

@@ -1,0 +1,48 @@
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Models;
+
+namespace RDHpc.Domains.Grids;
+
+internal enum AxisQuantity
+{
+    Coordinate,
+
+    /// <summary>One over the distance to the next point.</summary>
+    InverseGap,
+
+    /// <summary>One over the length that a point stands for.</summary>
+    InverseSpan,
+}
+
+/// <summary>
+/// The geometry of a stretched axis, by index. Past a wall the points are mirrored, so a node on it has the span of a
+/// whole cell.
+/// </summary>
+internal sealed record AxisTable(DomainAxis Line, int Axis, AxisQuantity Quantity) : Listing(Axis)
+{
+    private IReadOnlyList<double> Lines => Line.Lines!.Values;
+
+    public Element Element => new Port("axis", Symbol.Along(Axis), Listing: this)[0];
+
+    public override double At(long index) =>
+        Quantity switch
+        {
+            AxisQuantity.Coordinate => Position(Line.Periodic ? Wrap(index) : index),
+            AxisQuantity.InverseGap => 1 / (Position(index + 1) - Position(index)),
+            _ => Line.Centering == Centering.Cell
+                ? 1 / (Edge(index + 1) - Edge(index))
+                : 2 / (Edge(index + 1) - Edge(index - 1)),
+        };
+
+    private long Wrap(long index) => (index % Line.Cells + Line.Cells) % Line.Cells;
+
+    private double Position(long index) =>
+        Line.Centering == Centering.Cell ? (Edge(index) + Edge(index + 1)) / 2 : Edge(index);
+
+    private double Edge(long index) =>
+        index >= 0 && index <= Line.Cells ? Lines[(int)index]
+        : Line.Periodic ? Lines[(int)Wrap(index)] + (index - Wrap(index)) / Line.Cells * Line.Length
+        : index < 0 ? 2 * Line.Min - Edge(-index)
+        : 2 * Line.Max - Edge(2 * Line.Cells - index);
+}

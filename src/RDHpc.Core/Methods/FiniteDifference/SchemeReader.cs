@@ -1,0 +1,129 @@
+using RDHpc.Diagnostics;
+using RDHpc.Models;
+using RDHpc.Models.Files;
+using RDHpc.Numerics.TimeStepping;
+
+namespace RDHpc.Methods.FiniteDifference;
+
+internal enum Coupling
+{
+    Coupled,
+    Sequential,
+}
+
+/// <summary>How a model is to be stepped.</summary>
+/// <param name="MaySwitch">True if the stepper was not named, and so may become implicit.</param>
+internal sealed record Stepping(
+    Scheme Scheme,
+    bool MaySwitch,
+    Coupling Coupling,
+    Preconditioner Preconditioner,
+    bool AllowsCg,
+    double Tolerance
+);
+
+/// <summary>Reads the stepper and its keys. Keys that it does not use get a note.</summary>
+internal sealed class SchemeReader(Model model, Remarks remarks)
+{
+    private const double DefaultTolerance = 1e-10;
+
+    private readonly HashSet<string> used = [];
+
+    public static IReadOnlyList<string> Names { get; } =
+    [
+        "euler",
+        "rk4",
+        "dormand-prince",
+        "implicit-euler",
+        "crank-nicolson",
+        "theta",
+        "semi-implicit",
+        "imex-euler",
+        "shifted-bdf2",
+        "sdirk4",
+    ];
+
+    public static IReadOnlyList<string> Keys { get; } =
+    ["stepper", "theta", "shift", "starter", "coupling", "preconditioner", "linear_solver", "tolerance"];
+
+    public Stepping Read()
+    {
+        Setting? named = model.Time.Steady ? null : Take("stepper");
+        Scheme scheme = model.Time.Steady
+            ? Scheme.Steady
+            : SchemeNamed(named?.Choice(Names) ?? (model.Time.Step is null ? "dormand-prince" : "rk4"));
+        bool maySwitch = named is null && scheme == Scheme.DormandPrince,
+            solves = maySwitch || !scheme.IsExplicit;
+        if (scheme.Region is null && !model.Time.Steady && model.Time.Source["mesh"] is { } mesh)
+        {
+            throw mesh.Error(
+                $"{scheme.Name} chooses its own steps. Remove time.mesh, or choose a stepper with fixed ones."
+            );
+        }
+
+        // An adaptive stepper's solves need only be well within its own error.
+        double tolerance =
+            scheme.Region is null && !model.Time.Steady
+                ? Math.Max(model.Time.Tolerance / 100, 1e-13)
+                : DefaultTolerance;
+        var stepping = new Stepping(
+            scheme,
+            maySwitch,
+            Take("coupling", solves && scheme.Region is not null)?.Choice<Coupling>() ?? Coupling.Coupled,
+            Take("preconditioner", solves)?.Choice<Preconditioner>() ?? Preconditioner.Multigrid,
+            Take("linear_solver", solves)?.Choice("auto", "gmres") != "gmres",
+            solves ? Number("tolerance", tolerance, value => value is > 0 and < 1, "above 0 and below 1") : tolerance
+        );
+        IEnumerable<Setting?> idle = Keys.Except(used)
+            .Select(key => model.Solver.Source[key])
+            .Append(
+                scheme.Region is null == model.Time.Steady && !used.Contains("starter")
+                    ? model.Time.Source["tolerance"]
+                    : null
+            )
+            .Concat(
+                model.Time.Steady
+                    ? [model.Time.Source["end"], model.Time.Source["step"], model.Time.Source["mesh"]]
+                    : []
+            );
+        foreach (Setting setting in idle.OfType<Setting>())
+        {
+            remarks.Note(
+                $"{setting.KeyLocation}: {setting.Path} has no effect on {(model.Time.Steady ? "a steady state" : scheme.Name)}."
+            );
+        }
+
+        return stepping;
+    }
+
+    private Scheme SchemeNamed(string name) =>
+        name switch
+        {
+            "euler" => Scheme.Euler,
+            "rk4" => Scheme.RungeKutta4,
+            "dormand-prince" => Scheme.DormandPrince,
+            "sdirk4" => Scheme.Sdirk4,
+            "implicit-euler" => Scheme.Theta(name, 1, Implicitness.Full),
+            "crank-nicolson" => Scheme.Theta(name, 0.5, Implicitness.Full),
+            "theta" => Scheme.Theta(name, Theta(0.5), Implicitness.Full),
+            "semi-implicit" => Scheme.Theta(name, Theta(1), Implicitness.Lagged),
+            "imex-euler" => Scheme.Theta(name, 1, Implicitness.Lagged, sourcesAtStart: true),
+            _ => Scheme.ShiftedBdf2(
+                Number("shift", 1, value => value >= 1, "at least 1"),
+                Take("starter")?.Choice("dormand-prince", "imex-euler") != "imex-euler"
+            ),
+        };
+
+    private double Theta(double fallback) => Number("theta", fallback, value => value is >= 0 and <= 1, "from 0 to 1");
+
+    private double Number(string key, double fallback, Func<double, bool> isAllowed, string allowed) =>
+        Take(key) is not { } setting ? fallback
+        : model.Solver.Number(setting) is var value && isAllowed(value) ? value
+        : throw setting.WrongKind(allowed);
+
+    private Setting? Take(string key, bool applies = true)
+    {
+        used.UnionWith(applies ? [key] : []);
+        return applies ? model.Solver.Source[key] : null;
+    }
+}

@@ -1,0 +1,114 @@
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using static RDHpc.Expressions.Formulas;
+
+namespace RDHpc.Numerics.Solvers;
+
+/// <summary>Equations R = 0 for some components of a field, on one grid.</summary>
+/// <param name="Port">The field. Its other components count as known.</param>
+/// <param name="Residuals">One for each unknown component, weighted by the cell's volume.</param>
+/// <param name="IsPrescribed">For each, true where the equation only sets the value.</param>
+internal sealed record GridSystem(Port Port, int[] Components, Expr[] Residuals, Expr[] IsPrescribed);
+
+/// <summary>
+/// The slope of one residual by one unknown at an offset. Rows and columns count the unknown components.
+/// </summary>
+internal sealed record Entry(int Row, Element Unknown, Expr Value)
+{
+    public int Column => Unknown.Component;
+}
+
+/// <summary>
+/// The Jacobian of a system, as formulas. Kernels compute its entries as they need them, so none is stored.
+/// </summary>
+internal sealed class Linearisation
+{
+    public Linearisation(GridSystem system)
+    {
+        System = system;
+        List<Entry> entries = [];
+        foreach ((int row, Expr residual) in system.Residuals.Index())
+        {
+            foreach (Element element in residual.Symbols<Element>().Where(IsUnknown))
+            {
+                entries.Add(new Entry(row, Rename(element, Input), residual.Partial(element)));
+            }
+        }
+
+        Entries = [.. entries.Where(entry => !entry.Value.IsZero)];
+    }
+
+    /// <summary>The vector that formulas multiply.</summary>
+    public static Port Input { get; } = new("operand");
+
+    public GridSystem System { get; }
+
+    /// <summary>The local part: all but what acts through reductions.</summary>
+    public IReadOnlyList<Entry> Entries { get; }
+
+    public int Size => System.Components.Length;
+
+    public bool IsLinear => !Product.AllSymbols<Element>().Any(IsUnknown);
+
+    /// <summary>
+    /// The whole Jacobian times <see cref="Input"/>. A minimum or maximum over the domain is held fixed.
+    /// </summary>
+    public Expr[] Product => [.. System.Residuals.Select(Differential)];
+
+    /// <summary>The local part times <see cref="Input"/>. Neighbours of equal weight are added first.</summary>
+    public Expr LocalProduct(int row) =>
+        Sum(
+            Entries
+                .Where(entry => entry.Row == row)
+                .GroupBy(entry => entry.Value, entry => (Expr)entry.Unknown)
+                .Select(equal => equal.Key * Sum(equal))
+        );
+
+    /// <summary>
+    /// Solves with the block that couples the unknowns of one point, by Gaussian elimination on formulas.
+    /// </summary>
+    public Expr[] SolveAtPoint(IEnumerable<Expr> rightSide)
+    {
+        Expr[][] rows = [.. rightSide.Select(value => Enumerable.Repeat(Expr.Zero, Size).Append(value).ToArray())];
+        foreach (Entry entry in Entries.Where(entry => entry.Unknown.Offset == default))
+        {
+            rows[entry.Row][entry.Column] = entry.Value;
+        }
+
+        return Elimination.Solve(rows, (_, pivot) => 1 / pivot);
+    }
+
+    /// <summary>
+    /// A sweep with one formula per unknown. Small blocks get one short kernel in place of several fast ones.
+    /// </summary>
+    public static Sweep Compile(GridBlock block, Port target, IEnumerable<Expr> values) =>
+        new(
+            block,
+            new Formula { Assignments = Formula.Assign(target, values), Rare = block.Grid.Whole.Count < 1 << 12 }
+        );
+
+    private bool IsUnknown(Element element) =>
+        element.Port == System.Port && System.Components.Contains(element.Component);
+
+    private Element Rename(Element element, Port port) =>
+        element with
+        {
+            Port = port,
+            Component = Array.IndexOf(System.Components, element.Component),
+        };
+
+    private Expr Differential(Expr formula) =>
+        formula.Chain(symbol =>
+            symbol switch
+            {
+                Element element when IsUnknown(element) => Rename(element, Input),
+                Reduction { Kind: not (ReductionKind.Min or ReductionKind.Max) } sum
+                    when Differential(sum.Operand) is { IsZero: false } inner => sum with
+                {
+                    Operand = inner,
+                },
+                _ => Expr.Zero,
+            }
+        );
+}

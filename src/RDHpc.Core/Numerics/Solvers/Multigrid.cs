@@ -1,0 +1,175 @@
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using static RDHpc.Expressions.Formulas;
+
+namespace RDHpc.Numerics.Solvers;
+
+/// <summary>What multigrid must know of a problem.</summary>
+/// <param name="Discretise">The same equations on a coarser grid.</param>
+/// <param name="Vanishes">True if the corrections of a component go to zero on a side.</param>
+/// <param name="Components">Of each field that the equations read.</param>
+internal sealed record Coarsening(Func<Grid, GridSystem> Discretise, Func<int, Side, bool> Vanishes, int Components);
+
+/// <summary>
+/// A V-cycle from one level down. Each level has the equations discretised anew, at the state sampled from the level
+/// above. It is smoothed by damped Jacobi sweeps that solve for all unknowns of a point at once, and so do not depend
+/// on the split.
+/// </summary>
+internal sealed class Multigrid : IPreconditioner
+{
+    private const int Sweeps = 2;
+
+    private static readonly Port RightSide = new("right side"),
+        Output = new("smoothed");
+
+    private readonly GridBlock block;
+    private readonly GridBlock? coarseBlock;
+    private readonly Binding input,
+        rightSide,
+        output;
+    private readonly Sweep? start,
+        smooth,
+        defect;
+    private readonly Field spare;
+    private readonly Field? coarseRightSide,
+        coarseCorrection;
+    private readonly Resampler restrict,
+        prolong,
+        sample;
+    private readonly Port[] inputs;
+    private readonly IPreconditioner? coarser;
+
+    private Multigrid(IReadOnlyList<Level> levels, Linearisation jacobian, Coarsening problem)
+    {
+        (Level fine, Level coarse) = (levels[0], levels[1]);
+        (block, coarseBlock) = (fine.Block!, coarse.Block);
+        Workspace space = block.Workspace;
+        (input, rightSide, output) = (space[Linearisation.Input], space[RightSide], space[Output]);
+        spare = space.Allocate(jacobian.Size);
+        (start, smooth, defect) = coarse.Grid == fine.Grid ? default : Compile(jacobian);
+        int[] components = jacobian.System.Components;
+        restrict = new Resampler(
+            block.Ranks,
+            fine,
+            coarse,
+            [.. components.Select(k => TapsOf(fine, coarse, true, side => problem.Vanishes(k, side)))]
+        );
+        prolong = new Resampler(
+            block.Ranks,
+            coarse,
+            fine,
+            [.. components.Select(k => TapsOf(coarse, fine, false, side => problem.Vanishes(k, side)))]
+        );
+        sample = new Resampler(
+            block.Ranks,
+            fine,
+            coarse,
+            [.. Enumerable.Repeat(TapsOf(fine, coarse, false, _ => false), problem.Components)]
+        );
+        var below = new Linearisation(problem.Discretise(coarse.Grid));
+        inputs =
+        [
+            .. below
+                .Entries.Select(entry => entry.Value)
+                .AllSymbols<Element>()
+                .Select(element => element.Port)
+                .Where(port => !port.IsTable)
+                .Distinct(),
+        ];
+        if (coarseBlock is not null)
+        {
+            Array.ForEach(inputs, port => coarseBlock.Workspace.Provide(port, problem.Components));
+            (coarseRightSide, coarseCorrection) = (
+                coarseBlock.Workspace.Allocate(jacobian.Size),
+                coarseBlock.Workspace.Allocate(jacobian.Size)
+            );
+            coarser = Create([.. levels.Skip(1)], below, problem);
+        }
+    }
+
+    /// <param name="levels">From the Jacobian's own down.</param>
+    public static IPreconditioner Create(IReadOnlyList<Level> levels, Linearisation jacobian, Coarsening problem) =>
+        levels is [{ Block: { } only }]
+            ? new DenseLu(new AssembledJacobian(only, jacobian))
+            : new Multigrid(levels, jacobian, problem);
+
+    public void Update()
+    {
+        foreach (Port port in inputs)
+        {
+            sample.Apply(block.Workspace[port].Field, coarseBlock?.Workspace[port].Field, add: false);
+        }
+
+        coarser?.Update();
+    }
+
+    public void Apply(Field residual, Field correction)
+    {
+        // A small grid that is split is only gathered.
+        if (start is null)
+        {
+            Correct(residual, correction, add: false);
+            return;
+        }
+
+        // The sweeps go to and fro between two fields, and there are so many that the last lands in the correction.
+        (rightSide.Field, input.Field, output.Field) = (residual, correction, spare);
+        for (int sweep = 0; sweep < 2 * Sweeps; sweep++)
+        {
+            if (sweep == Sweeps)
+            {
+                defect!.Run();
+                Correct(output.Field, input.Field, add: true);
+            }
+
+            (sweep == 0 ? start : smooth!).Run();
+            Binding.Swap(input, output);
+        }
+    }
+
+    private static Taps[] TapsOf(Level from, Level to, bool transposed, Func<Side, bool> vanishes) =>
+        [
+            .. from.Grid.Axes.Select(axis => new Taps(
+                from.Grid[axis],
+                to.Grid[axis],
+                transposed,
+                vanishes(new(axis, false)),
+                vanishes(new(axis, true))
+            )),
+        ];
+
+    private void Correct(Field residual, Field correction, bool add)
+    {
+        restrict.Apply(residual, coarseRightSide, add: false);
+        coarser?.Apply(coarseRightSide!, coarseCorrection!);
+        prolong.Apply(coarseCorrection, correction, add);
+    }
+
+    private (Sweep?, Sweep?, Sweep?) Compile(Linearisation jacobian)
+    {
+        // The weight that damps the upper half of the Laplacian's spectrum best.
+        double damping = 2.0 * block.Grid.Dimensions / (2 * block.Grid.Dimensions + 1);
+        int[] rows = [.. Enumerable.Range(0, jacobian.Size)];
+        Expr[] defects = [.. rows.Select(row => RightSide[row] - jacobian.LocalProduct(row))];
+        return (
+            Linearisation.Compile(block, Output, Relax(rows.Select(row => (Expr)RightSide[row]))),
+            Linearisation.Compile(
+                block,
+                Output,
+                Relax(defects).Select((change, row) => Linearisation.Input[row] + change)
+            ),
+            Linearisation.Compile(
+                block,
+                Output,
+                defects.Select((value, row) => If(jacobian.System.IsPrescribed[row], 0, value))
+            )
+        );
+
+        IEnumerable<Expr> Relax(IEnumerable<Expr> values) =>
+            jacobian
+                .SolveAtPoint(values)
+                .Select((change, row) => If(jacobian.System.IsPrescribed[row], 1, damping) * change);
+    }
+}

@@ -1,0 +1,249 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Parallel;
+using static RDHpc.Expressions.Formulas;
+
+namespace RDHpc.Numerics.Solvers;
+
+/// <summary>An approximate inverse of a Jacobian. Both methods are collective.</summary>
+internal interface IPreconditioner
+{
+    /// <summary>Takes in the present state and scalars.</summary>
+    void Update();
+
+    void Apply(Field residual, Field correction);
+}
+
+/// <summary>
+/// Newton's method with inexact Krylov solves and a halving line search. It works on the system's field in place.
+/// </summary>
+internal sealed class Newton
+{
+    private const int MostIterations = 40,
+        MostHalvings = 20;
+    private const double Forcing = 1e-4,
+        SufficientDecrease = 1e-4,
+        SmallestShare = 1e-9;
+
+    // Rounding leaves corrections of about this relative size, and Krylov methods cannot gain more in one solve.
+    private const double Noise = 1e-12;
+
+    private static readonly Port Output = new("result");
+    private static readonly Running Length = new("line search");
+
+    private readonly GridBlock block;
+    private readonly Vectors vectors;
+    private readonly IPreconditioner? preconditioner;
+    private readonly Krylov[] solvers;
+    private readonly Sweep evaluate,
+        multiply,
+        move;
+    private readonly Binding input,
+        output;
+    private readonly Scalar length;
+    private readonly Totals sizes;
+    private readonly Field residual;
+    private readonly bool isLinear;
+    private readonly List<double> history = [];
+    private Krylov? failedSolver;
+
+    /// <param name="symmetric">Try conjugate gradients before GMRES.</param>
+    public Newton(GridBlock block, Linearisation jacobian, IPreconditioner? preconditioner, bool symmetric)
+    {
+        (this.block, this.preconditioner, isLinear) = (block, preconditioner, jacobian.IsLinear);
+        vectors = new Vectors(block, jacobian.Size);
+        (residual, Correction) = (vectors.Create(), vectors.Create());
+        (input, output, length) = (
+            block.Workspace[Linearisation.Input],
+            block.Workspace[Output],
+            block.Scalars[Length]
+        );
+        evaluate = Linearisation.Compile(block, Output, jacobian.System.Residuals);
+        multiply = Linearisation.Compile(block, Output, jacobian.Product);
+        Element[] unknowns = [.. jacobian.System.Components.Select(k => jacobian.System.Port[k])];
+        move = new Sweep(
+            block,
+            new Formula
+            {
+                Assignments =
+                [
+                    .. unknowns.Select(
+                        (unknown, i) => new Assignment(unknown, unknown - (Expr)Length * Linearisation.Input[i])
+                    ),
+                ],
+                Terms = [.. unknowns.SelectMany((unknown, i) => new[] { Abs(Linearisation.Input[i]), Abs(unknown) })],
+                Rare = true,
+            }
+        );
+        sizes = new Totals(Combine.Max, 2 * unknowns.Length);
+        LinearMap precondition = preconditioner is null
+            ? (from, to) => vectors.Blend(to, 0, 1, from)
+            : preconditioner.Apply;
+        Krylov gmres = new Gmres(vectors, Multiply, precondition);
+        solvers = symmetric ? [new ConjugateGradients(vectors, Multiply, precondition), gmres] : [gmres];
+    }
+
+    /// <summary>The solution of the last linear solve.</summary>
+    public Field Correction { get; }
+
+    public SolverCounts Counts { get; } = new();
+
+    /// <summary>What went wrong in the last solve, if it failed.</summary>
+    public string Diagnosis =>
+        (
+            failedSolver is { } solver
+                ? $"{solver.Name} did not converge: after {Wording.Count(solver.Iterations, "iteration")} its relative residual was {Wording.Number(solver.Residual, 3)}."
+                : "Newton's method did not converge."
+        )
+        + $" Newton's last residuals were {string.Join(", ", history.TakeLast(5).Select(norm => Wording.Number(norm, 3)))}.";
+
+    public bool LinearSolveFailed => failedSolver is not null;
+
+    /// <summary>
+    /// Collective. Succeeds once the residual has fallen by the tolerance, or a whole correction is within the
+    /// tolerance of each component's largest value.
+    /// </summary>
+    public bool Solve(double tolerance)
+    {
+        history.Clear();
+        failedSolver = null;
+        double norm = Evaluate(),
+            goal = Math.Max(tolerance * norm, 1e-290);
+        for (history.Add(norm); norm > goal && history.Count <= MostIterations; history.Add(norm))
+        {
+            Counts.NewtonIterations++;
+            preconditioner?.Update();
+            if (!SolveLinear(residual, Math.Max(goal / norm / 2, isLinear ? Noise : Forcing)))
+            {
+                return false;
+            }
+
+            Move(1);
+            if (IsNegligible(Math.Max(tolerance, Noise)))
+            {
+                return true;
+            }
+
+            if (Search(norm) is not { } lower)
+            {
+                return false;
+            }
+
+            norm = lower;
+        }
+
+        return norm <= goal;
+    }
+
+    /// <summary>Collective. Solves with the Jacobian into <see cref="Correction"/>.</summary>
+    public bool SolveLinear(Field rightSide, double tolerance)
+    {
+        if (vectors.Norm(rightSide) < 1e-290)
+        {
+            vectors.Clear(Correction);
+            return true;
+        }
+
+        foreach (Krylov solver in solvers)
+        {
+            bool converged = solver.Solve(rightSide, Correction, tolerance);
+            Counts.Add(solver);
+            failedSolver = converged ? null : solver;
+            if (converged)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Backs off from the whole correction until the residual is lower, and gives that.</summary>
+    private double? Search(double norm)
+    {
+        double share = 1;
+        for (int halvings = 0; halvings < MostHalvings; halvings++)
+        {
+            if (Evaluate() is var trial && trial <= (1 - SufficientDecrease * share) * norm)
+            {
+                return trial;
+            }
+
+            Move(-(share /= 2));
+        }
+
+        return null;
+    }
+
+    private bool IsNegligible(double tolerance)
+    {
+        sizes.Share(block.Ranks);
+        double floor = 0,
+            worst = 0;
+        for (int i = 0; i < sizes.Count; i += 2)
+        {
+            floor = Math.Max(floor, SmallestShare * sizes[i + 1]);
+        }
+
+        for (int i = 0; i < sizes.Count; i += 2)
+        {
+            worst = Math.Max(worst, sizes[i] / Math.Max(sizes[i + 1], floor));
+        }
+
+        return worst <= tolerance;
+    }
+
+    private double Evaluate()
+    {
+        output.Field = residual;
+        evaluate.Run();
+        return vectors.Norm(residual);
+    }
+
+    private void Multiply(Field from, Field to)
+    {
+        (input.Field, output.Field) = (from, to);
+        multiply.Run();
+    }
+
+    private void Move(double share)
+    {
+        (input.Field, length.Value) = (Correction, share);
+        sizes.Clear();
+        move.Run(sizes);
+    }
+}
+
+/// <summary>The work of one Newton solver in this launch.</summary>
+internal sealed class SolverCounts
+{
+    private long solves,
+        gmres,
+        cg,
+        most;
+
+    public long NewtonIterations { get; set; }
+
+    public void Add(Krylov solver)
+    {
+        (solves, most) = (solves + 1, Math.Max(most, solver.Iterations));
+        (solver is Gmres ? ref gmres : ref cg) += solver.Iterations;
+    }
+
+    /// <summary>Adds to the counts whose names end in a suffix.</summary>
+    public void Report(IDictionary<string, double> counts, string suffix)
+    {
+        Merge("newton_iterations", NewtonIterations, (a, b) => a + b);
+        Merge("linear_solves", solves, (a, b) => a + b);
+        Merge("gmres_iterations", gmres, (a, b) => a + b);
+        Merge("cg_iterations", cg, (a, b) => a + b);
+        Merge("most_iterations_in_a_solve", most, Math.Max);
+
+        void Merge(string name, double value, Func<double, double, double> combine) =>
+            counts[name + suffix] = counts.TryGetValue(name + suffix, out double before)
+                ? combine(before, value)
+                : value;
+    }
+}

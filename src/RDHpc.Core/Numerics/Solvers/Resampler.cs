@@ -1,0 +1,221 @@
+using System.Runtime.CompilerServices;
+using RDHpc.Kernels;
+using RDHpc.Kernels.Cpu;
+using RDHpc.Parallel;
+
+namespace RDHpc.Numerics.Solvers;
+
+/// <summary>
+/// Moves a field from one level to another, whatever their sizes and splits. Each rank collects the box of the source
+/// that its own block draws on, and applies the taps of the three axes.
+/// </summary>
+internal sealed class Resampler
+{
+    private readonly Communicator ranks;
+    private readonly Box needed;
+    private readonly Box owned;
+    private readonly Stencil[][] stencils;
+    private readonly List<Delivery> sends = [],
+        receives = [];
+    private readonly HostRows? sourceRows,
+        targetRows;
+    private readonly Box sourceBlock;
+    private readonly double[] collected,
+        line;
+
+    /// <param name="ranks">Those of the finer level, of which the coarser has the first few.</param>
+    /// <param name="taps">For each component, those of each axis that the grid has.</param>
+    public Resampler(Communicator ranks, Level source, Level target, Taps[][] taps)
+    {
+        this.ranks = ranks;
+        (owned, sourceBlock) = (target.BlockOf(ranks.Rank), source.BlockOf(ranks.Rank));
+        needed = Needed(owned, taps[0]);
+        stencils =
+        [
+            .. taps.Select(axes =>
+                Enumerable
+                    .Range(0, 3)
+                    .Select(axis => new Stencil(axes.ElementAtOrDefault(axis), owned, needed, axis))
+                    .ToArray()
+            ),
+        ];
+        sourceRows = source.Block is null ? null : new HostRows(source.Block.Workspace.Layout, taps.Length);
+        targetRows = target.Block is null ? null : new HostRows(target.Block.Workspace.Layout, taps.Length);
+        (collected, line) = (new double[needed.Count], new double[needed.Size.X]);
+        for (int other = 0; other < ranks.Size; other++)
+        {
+            receives.AddRange(Overlaps(other, needed, source.BlockOf(other)));
+            sends.AddRange(
+                other == ranks.Rank ? [] : Overlaps(other, Needed(target.BlockOf(other), taps[0]), sourceBlock)
+            );
+        }
+
+        IEnumerable<Delivery> Overlaps(int peer, Box wanted, Box held)
+        {
+            var images = new Box(new(-1, -1, -1), new(2, 2, 2));
+            for (int i = 0; i < images.Count; i++)
+            {
+                Index3 shift = Index3.From(axis => images.Point(i)[axis] * source.Grid.Whole.End[axis]);
+                if (held.Shift(shift).Intersect(wanted) is { IsEmpty: false } part)
+                {
+                    long length = peer == ranks.Rank ? 0 : part.Count * taps.Length;
+                    yield return new Delivery(peer, part, shift, GC.AllocateArray<double>((int)length, pinned: true));
+                }
+            }
+        }
+    }
+
+    /// <summary>Collective. A rank that is not on a level passes null for its field.</summary>
+    /// <param name="add">Add to the target, in place of replacing it.</param>
+    public void Apply(Field? source, Field? target, bool add)
+    {
+        Exchange(source);
+        for (int component = 0; target is not null && component < stencils.Length; component++)
+        {
+            foreach (Delivery delivery in receives)
+            {
+                Collect(delivery, source, component);
+            }
+
+            Interpolate(target, component, add);
+        }
+    }
+
+    private static Box Needed(Box block, Taps[] axes) =>
+        block.IsEmpty
+            ? default
+            : axes.Index()
+                .Aggregate(block, (box, axis) =>
+                    box.With(
+                        axis.Index,
+                        axis.Item.Window(block.Start[axis.Index]).Start,
+                        axis.Item.Window(block.End[axis.Index] - 1).End
+                    )
+                );
+
+    private void Exchange(Field? source)
+    {
+        foreach (Delivery receive in receives)
+        {
+            ranks.BeginReceive<double>(receive.Values, receive.Peer);
+        }
+
+        foreach ((int peer, Box part, Index3 shift, double[] values) in sends)
+        {
+            for (int component = 0; component < stencils.Length; component++)
+            {
+                source!.Read(component, part.Shift(-shift), values.AsSpan(component * (int)part.Count));
+            }
+
+            ranks.BeginSend<double>(values, peer);
+        }
+
+        ranks.Wait();
+    }
+
+    private void Collect(Delivery delivery, Field? source, int component)
+    {
+        (Index3 size, Index3 own) = (delivery.Part.Size, delivery.Part.Start - delivery.Shift - sourceBlock.Start);
+        (Index3 to, Index3 room, Index3 held) = (delivery.Part.Start - needed.Start, needed.Size, sourceBlock.Size);
+        for (long z = 0, row = component * size.Y * size.Z; z < size.Z; z++)
+        {
+            for (long y = 0; y < size.Y; y++, row++)
+            {
+                Span<double> from =
+                    delivery.Peer == ranks.Rank
+                        ? sourceRows![source!, (int)((component * held.Z + own.Z + z) * held.Y + own.Y + y)][
+                            (int)own.X..
+                        ]
+                        : delivery.Values.AsSpan((int)(row * size.X));
+                from[..(int)size.X].CopyTo(collected.AsSpan((int)(((to.Z + z) * room.Y + to.Y + y) * room.X + to.X)));
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Interpolate(Field target, int component, bool add)
+    {
+        (Stencil alongX, Stencil alongY, Stencil alongZ) = (
+            stencils[component][0],
+            stencils[component][1],
+            stencils[component][2]
+        );
+        (int rows, int planes, int room) = ((int)owned.Size.Y, (int)owned.Size.Z, (int)needed.Size.Y);
+        for (int row = 0; row < rows * planes; row++)
+        {
+            (int z, int y) = Math.DivRem(row, rows);
+            Array.Clear(line);
+            for (int k = alongZ.Starts[z]; k < alongZ.Starts[z + 1]; k++)
+            {
+                for (int j = alongY.Starts[y]; j < alongY.Starts[y + 1]; j++)
+                {
+                    int start = (alongZ.Sources[k] * room + alongY.Sources[j]) * line.Length;
+                    HostRows.AddScaled(
+                        collected.AsSpan(start, line.Length),
+                        alongZ.Weights[k] * alongY.Weights[j],
+                        line
+                    );
+                }
+            }
+
+            alongX.Apply(line, targetRows![target, component * rows * planes + row], add);
+        }
+    }
+
+    /// <summary>A box of the source, in indices that run on past periodic ends by a shift.</summary>
+    private sealed record Delivery(int Peer, Box Part, Index3 Shift, double[] Values);
+
+    /// <summary>The taps of one axis for one block, in compressed rows.</summary>
+    private sealed class Stencil
+    {
+        public Stencil(Taps? taps, Box owned, Box needed, int axis)
+        {
+            List<int> starts = [0],
+                sources = [];
+            List<double> weights = [];
+            for (long index = owned.Start[axis]; index < owned.End[axis]; index++)
+            {
+                for ((long source, long end) = taps?.Window(index) ?? (0, 1); source < end; source++)
+                {
+                    sources.Add((int)(source - needed.Start[axis]));
+                    weights.Add(taps?.Weight(index, source) ?? 1);
+                }
+
+                starts.Add(sources.Count);
+            }
+
+            (Starts, Sources, Weights) = ([.. starts], [.. sources], [.. weights]);
+        }
+
+        public int[] Starts { get; }
+
+        public int[] Sources { get; }
+
+        public double[] Weights { get; }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public unsafe void Apply(double[] from, Span<double> to, bool add)
+        {
+            fixed (
+                int* starts = Starts,
+                    sources = Sources
+            )
+            fixed (
+                double* weights = Weights,
+                    values = from
+            )
+            {
+                for (int i = 0, tap = 0; i < to.Length; i++)
+                {
+                    double sum = add ? to[i] : 0;
+                    for (int end = starts[i + 1]; tap < end; tap++)
+                    {
+                        sum += weights[tap] * values[sources[tap]];
+                    }
+
+                    to[i] = sum;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,142 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using RDHpc.Domains.Grids;
+using RDHpc.Kernels;
+using RDHpc.Kernels.Cpu;
+using RDHpc.Parallel;
+
+namespace RDHpc.Numerics.Solvers;
+
+/// <summary>
+/// Linear algebra on fields in the host's memory. Inner products are collective, and have the same bits on any split.
+/// </summary>
+/// <remarks>
+/// Each product is cut into two parts on fixed binary scales (Rump, Ogita and Oishi 2008). Parts on one scale add up
+/// without rounding, and so in any order.
+/// </remarks>
+internal sealed class Vectors(GridBlock block, int components)
+{
+    private readonly HostRows rows = new(block.Workspace.Layout, components);
+    private readonly int headroom = BitOperations.Log2((ulong)(block.Grid.Whole.Count * components)) + 4;
+    private long[] parts = new long[2];
+
+    public Field Create() => block.Workspace.Allocate(components);
+
+    /// <summary>target ← keep·target + weight·source. With keep = 0 the old target is not read.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Blend(Field target, double keep, double weight, Field source)
+    {
+        for (int row = 0; row < rows.Count; row++)
+        {
+            Span<double> to = rows[target, row];
+            if (keep != 1)
+            {
+                HostRows.Scale(keep == 0 ? rows[source, row] : to, keep == 0 ? weight : keep, to);
+            }
+
+            if (keep != 0)
+            {
+                HostRows.AddScaled(rows[source, row], weight, to);
+            }
+        }
+    }
+
+    public void Clear(Field vector)
+    {
+        for (int row = 0; row < rows.Count; row++)
+        {
+            rows[vector, row].Clear();
+        }
+    }
+
+    /// <summary>Collective. NaN if a value is not finite.</summary>
+    public double Norm(Field vector)
+    {
+        double scale = ScaleOf(vector);
+        return Math.Sqrt(Dot(vector, scale, vector, scale)) / scale;
+    }
+
+    /// <summary>Collective.</summary>
+    public double Dot(Field a, Field b)
+    {
+        (double first, double second) = (ScaleOf(a), ScaleOf(b));
+        return Dot(a, first, b, second) / first / second;
+    }
+
+    /// <summary>
+    /// Collective. The products of a vector with the first few of some unit vectors, in one reduction.
+    /// </summary>
+    public void Project(Field vector, List<Field> units, Span<double> products)
+    {
+        double scale = ScaleOf(vector);
+        parts = parts.Length < 2 * products.Length ? new long[2 * products.Length] : parts;
+        for (int i = 0; i < products.Length; i++)
+        {
+            (parts[2 * i], parts[2 * i + 1]) = Parts(units[i], 1, vector, scale);
+        }
+
+        block.Ranks.AllReduce(parts.AsSpan(0, 2 * products.Length), Combine.Sum);
+        for (int i = 0; i < products.Length; i++)
+        {
+            products[i] = Join(i) / scale;
+        }
+    }
+
+    private double Dot(Field a, double scaleA, Field b, double scaleB)
+    {
+        (parts[0], parts[1]) = Parts(a, scaleA, b, scaleB);
+        block.Ranks.AllReduce(parts.AsSpan(0, 2), Combine.Sum);
+        return Join(0);
+    }
+
+    private double Join(int product) =>
+        Math.ScaleB(parts[2 * product], headroom - 52) + Math.ScaleB(parts[2 * product + 1], 2 * (headroom - 52));
+
+    /// <summary>Collective. The power of two that brings the largest magnitude near 1.</summary>
+    private double ScaleOf(Field vector)
+    {
+        long largest = 0;
+        for (int row = 0; row < rows.Count; row++)
+        {
+            largest = Math.Max(largest, HostRows.LargestBits(rows[vector, row]));
+        }
+
+        double magnitude = BitConverter.Int64BitsToDouble(block.Ranks.Max(largest));
+        return double.IsFinite(magnitude) ? Math.ScaleB(1, -Math.ILogB(Math.Max(magnitude, 1e-300))) : double.NaN;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (long High, long Low) Parts(Field a, double scaleA, Field b, double scaleB)
+    {
+        double upper = Math.ScaleB(1.5, headroom),
+            lower = Math.ScaleB(upper, headroom - 52);
+        Vector<double> upperCut = new(upper),
+            lowerCut = new(lower),
+            high = default,
+            low = default;
+        int width = Vector<double>.Count;
+        for (int row = 0; row < rows.Count; row++)
+        {
+            // Rows are padded, so the last vector may be read whole, and its excess lanes dropped.
+            ref double x = ref rows[a, row][0],
+                y = ref rows[b, row][0];
+            for (int i = 0; i < rows.Length; i += width)
+            {
+                Vector<double> product =
+                    Vector.LoadUnsafe(ref x, (nuint)i) * scaleA * (Vector.LoadUnsafe(ref y, (nuint)i) * scaleB);
+                if (i + width > rows.Length)
+                {
+                    product &= Vector.LessThan<double>(Vector<double>.Indices, new(rows.Length - i));
+                }
+
+                Vector<double> head = product + upperCut - upperCut;
+                (high, low) = (high + head, low + (product - head + lowerCut - lowerCut));
+            }
+        }
+
+        return (
+            (long)Math.ScaleB(Vector.Sum(high), 52 - headroom),
+            (long)Math.ScaleB(Vector.Sum(low), 2 * (52 - headroom))
+        );
+    }
+}
