@@ -3,7 +3,7 @@
 
     benchmarks/side-by-side.py [--repeats N] [WORD ...]
 
-It needs a C compiler, Open MPI and a built rdhpc. Words choose the rows whose names hold them.
+It needs a C compiler, Open MPI, PETSc (Debian: petsc-dev) and a built rdhpc. Words choose the rows whose names hold them.
 """
 import argparse
 import csv
@@ -46,6 +46,16 @@ def c_program(name, flags, *arguments, feed=lambda: ""):
     return run
 
 
+def petsc():
+    flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "PETSc"], text=True).split()
+    subprocess.run(["mpicc.openmpi", "-O3", *NATIVE, BASELINES / "petsc_implicit.c", *flags, "-lm", "-o", "petsc"], check=True)
+    options = """-n 512 -steps 10 -pc_type mg -pc_mg_levels 5 -pc_mg_galerkin both -mg_levels_ksp_type richardson
+        -mg_levels_pc_type sor -mg_levels_ksp_max_it 1 -snes_lag_preconditioner 30 -snes_lag_preconditioner_persists
+        -snes_rtol 1e-8 -ksp_rtol 1e-4"""
+    words = subprocess.check_output(["./petsc", *options.split()], text=True, env=ENVIRONMENT).split()
+    return float(words[words.index("seconds") + 1]), float(words[words.index("mean_v") + 1])
+
+
 def comparisons():
     flat, cube = BASELINES / "gray-scott-2d.toml", BASELINES / "gray-scott-3d.toml"
     small = ["domain.x=[0,512]", "domain.y=[0,512]", "domain.cells=512", "time.end=2000"]
@@ -65,6 +75,7 @@ def comparisons():
         "explicit 256³, against C": (rdhpc(cube, "mean_v"), gray_scott(3, 256, 32)),
         "4096² on two threads, against one": (rdhpc(flat, "mean_v", ranks=2), rdhpc(flat, "mean_v")),
         "4096² on two MPI ranks, against one": (rdhpc(flat, "mean_v", ranks=2, mpi=True), rdhpc(flat, "mean_v")),
+        "implicit 512², against PETSc": (rdhpc(BASELINES / "implicit-2d.toml", "mean_v"), petsc),
         "ensemble, against C at -O3": (ensemble, c_program("random_diffusion", [], feed=draws)),
         "ensemble, against C for this processor": (ensemble, c_program("random_diffusion", NATIVE, feed=draws)),
     }
@@ -81,7 +92,7 @@ def main():
         if options.words and not any(word in name for word in options.words):
             continue
         turns = [[side() for side in sides] for _ in range(options.repeats)]
-        if any(abs(ours[1] - theirs[1]) > 1e-10 for ours, theirs in turns):
+        if any(abs(ours[1] - theirs[1]) > (1e-7 if "implicit" in name else 1e-10) for ours, theirs in turns):
             sys.exit(f"{name}: the answers differ: {turns}")
         ours, theirs = (statistics.median(turn[side][0] for turn in turns) for side in (0, 1))
         print(f"| {name} | {ours:.2f} | {theirs:.2f} | {theirs / ours:.2f} |", flush=True)
