@@ -29,6 +29,12 @@ for host in 1 2; do
   ip $where link set lo up
 done
 
+# The link takes up to a second to come up, and MPICH passes over one that is not.
+for _ in $(seq 100); do
+  [[ $(ip link show cable) == *"state UP"* && $(ip -netns node02 link show cable) == *"state UP"* ]] && break
+  sleep 0.1
+done
+
 # Stands in for ssh.
 cat >remote <<'SCRIPT'
 #!/usr/bin/env bash
@@ -46,7 +52,7 @@ check() {
   local name=$1 before after
   shift
   before=$(awk '/cable:/ { print $2 }' /proc/net/dev)
-  timeout 120 "$@" -n 4 "${run[@]}" "$name"
+  timeout --kill-after=5 120 "$@" -n 4 "${run[@]}" "$name"
   after=$(awk '/cable:/ { print $2 }' /proc/net/dev)
   "$root/artifacts/bin/rdhpc" compare reference "$name" --tolerance 0 >/dev/null
   grep -q '"hdf5": "parallel"' "$name/run.json"

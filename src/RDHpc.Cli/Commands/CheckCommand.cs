@@ -51,12 +51,7 @@ internal static class CheckCommand
         }
 
         int ranks = parsed.GetValue(Ranks) ?? Launcher.Detect()?.Size ?? job.DefaultThreads(device);
-        Fact[] facts =
-        [
-            .. Preview.Equations(job.Model),
-            .. Preview.Resources(job, ranks),
-            .. ParameterSweep.Limits(job),
-        ];
+        Fact[] facts = [.. ModelText.Of(job.Model), .. Preview.Resources(job, ranks), .. ParameterSweep.Limits(job)];
         if (folder is null)
         {
             Devices.Open(device, bytes: job.Plan.Divide(job.RanksPerRun(ranks)).Bytes).Dispose();

@@ -1,9 +1,7 @@
 using RDHpc.Diagnostics;
-using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Gpu;
 using RDHpc.Methods;
-using RDHpc.Models;
 using RDHpc.Parallel.Transports;
 using RDHpc.Runs.Ensembles;
 
@@ -58,90 +56,5 @@ internal static class Preview
                     + $"{Wording.Bytes(Devices.HostMemory)} of memory. The run needs several nodes."
             );
         }
-    }
-
-    /// <summary>The model as it was understood.</summary>
-    public static IEnumerable<Fact> Equations(Model model)
-    {
-        Dictionary<Expr, string> names = model
-            .Definitions.DistinctBy(d => d.Value)
-            .ToDictionary(d => d.Value, d => d.Name);
-        IEnumerable<Fact> parameters = model.Parameters.Select(p => new Fact(
-            "parameter",
-            p.Distribution is { } law ? $"{p.Symbol} ~ {law}" : $"{p.Symbol} = {p.Definition}"
-        ));
-        IEnumerable<Fact> axes = model.Domain.Axes.Select(
-            (axis, i) =>
-                new Fact(
-                    "domain",
-                    $"{new Coordinate(i)} in [{Wording.Number(axis.Min)}, {Wording.Number(axis.Max)}], {Wording.Count(axis.Cells, "cell")}, "
-                        + $"values at {Wording.Kebab(axis.Centering)}s{(axis.Periodic ? ", periodic" : "")}"
-                )
-        );
-        return
-        [
-            .. parameters,
-            .. model.Definitions.Select(definition => new Fact(
-                "definition",
-                $"{definition.Name} = {definition.Value}"
-            )),
-            .. axes.DefaultIfEmpty(new Fact("domain", "well mixed, volume 1")),
-            .. model.Species.SelectMany(Describe),
-            .. model.Observables.Select(observable => new Fact(
-                "observable",
-                $"{observable.Name} = {Show(observable.Value)}"
-            )),
-            new("time", model.Time.Steady ? "the steady state" : $"0 to {Wording.Number(model.Time.End)}"),
-        ];
-
-        string Show(Expr expression) => Printer.Print(expression, names);
-
-        string Vector(IReadOnlyList<Expr> parts) =>
-            parts.Distinct().Count() == 1 ? Factor(parts[0]) : $"[{string.Join(", ", parts.Select(Show))}]";
-
-        string Factor(Expr expression) =>
-            expression.Operands.IsEmpty || names.ContainsKey(expression) ? Show(expression) : $"({Show(expression)})";
-
-        IEnumerable<Fact> Describe(Species species)
-        {
-            string u = species.Name,
-                d = species.Diffusion.All(part => part.IsZero) ? "" : Vector(species.Diffusion);
-            string diffusion =
-                d.Length == 0
-                    ? ""
-                    : species.Form switch
-                    {
-                        DiffusionForm.Flux => $"div({d}*grad({u}))",
-                        DiffusionForm.Laplacian => $"{d}*laplace({u})",
-                        DiffusionForm.Expanded => $"{d}*laplace({u}) + grad({d}).grad({u})",
-                        _ => $"laplace({d}*{u})",
-                    };
-            string drift = species.Velocity.All(part => part.IsZero)
-                ? ""
-                : $"-div([{string.Join(", ", species.Velocity.Select(Show))}]*{u})";
-            string[] terms = [diffusion, drift, model.LocalRate(species) is { IsZero: false } local ? Show(local) : ""];
-            yield return new(
-                $"species {u}",
-                $"d{u}/dt = {string.Join(" + ", terms.Where(term => term.Length > 0).DefaultIfEmpty("0")).Replace("+ -", "- ")}"
-            );
-            yield return new("", $"{u} = {Show(species.Initial)} at t = 0");
-            foreach (
-                var walls in Side.All(model.Domain.Dimensions)
-                    .GroupBy(side => Condition(species.Boundaries[side.Index]))
-                    .Where(g => g.Key.Length > 0)
-            )
-            {
-                yield return new("", $"{walls.Key} on {Wording.List(walls.Select(side => $"{side}"))}");
-            }
-        }
-
-        string Condition(Boundary boundary) =>
-            boundary.Kind switch
-            {
-                BoundaryKind.Periodic => "",
-                BoundaryKind.Value => $"value = {Show(boundary.Data)}",
-                BoundaryKind.Derivative => $"outward derivative = {Show(boundary.Data)}",
-                _ => boundary.Data.IsZero ? "no flux" : $"inward flux = {Show(boundary.Data)}",
-            };
     }
 }

@@ -64,10 +64,25 @@ public class ImplicitTests : Sandbox
     [TestCase("domain.cells=[101,100]", "domain.centering=cell", "domain.boundary=absorbing", "species.u.form=flux")]
     [TestCase("domain.cells=[300,7]", "domain.boundary={derivative='-5*u'}")]
     [TestCase("domain.cells=90", "species.u.diffusion=[1, 1e-3]")]
+    [TestCase("domain.cells=300", "domain.inside=rho2 < 0.2", "domain.boundary=absorbing")]
     [TestCase("domain.cells=2048", Category = "Slow")]
     [TestCase("domain.z=[0,1]", "domain.cells=128", "observables={}", Category = "Slow")]
     public void IterationsDoNotGrowWithAnyGridOrWall(params string[] keys) =>
         Assert.That(Iterations(Solve(Helmholtz, keys)), Is.InRange(1, 12));
+
+    /// <summary>Here Δt·4D/h² is 4e9, so rounding leaves more of the residual than the tolerance asks for.</summary>
+    [Test]
+    public void AVeryFineGridConvergesToRounding() =>
+        Assert.That(
+            Solve(
+                Specimens.Heat,
+                "domain.cells=100000",
+                "time.step=0.1",
+                "solver.stepper=implicit-euler",
+                "species.u.initial=cos(pi*x) + 1"
+            )["amplitude"][^1],
+            Is.EqualTo(1 / (1 + 0.1 * Math.PI * Math.PI)).Within(1e-8)
+        );
 
     [Test]
     public void AllPreconditionersAgree()

@@ -12,7 +12,7 @@ public class ManufacturedSolutionTests : Sandbox
         from centering in new[] { "cell", "node" }
         from wall in Walls
         select new TestCaseData(dimensions, form, centering, wall).SetCategory(
-            dimensions == 3 && form != "flux" ? "Slow" : "Fast"
+            dimensions == 3 || (dimensions == 2 && form != "flux") ? "Slow" : "Fast"
         );
 
     [TestCaseSource(nameof(Cases))]

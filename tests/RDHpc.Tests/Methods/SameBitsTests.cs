@@ -59,6 +59,7 @@ public class SameBitsTests : Sandbox
 
     /// <summary>One or two ranks have blocks large enough to be tiled; seven take single sweeps.</summary>
     [Test]
+    [Category("Slow")]
     public void WhenStepsAreCarriedThroughTiles(
         [Values("euler", "rk4")] string stepper,
         [Values("periodic", "absorbing")] string boundary,

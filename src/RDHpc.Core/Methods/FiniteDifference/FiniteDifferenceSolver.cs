@@ -80,7 +80,9 @@ internal sealed class FiniteDifferenceSolver : ISolver
         }
 
         firstStep = guard.Decide();
-        return [.. guard.Facts(firstStep)];
+        return plan.Scheme.Implicitness == Implicitness.Full && stepper is ThetaMethod { Theta: >= 0.5 and var theta }
+            ? [.. guard.Facts(firstStep), NormBound.ThetaCondition(plan.Problem, block, theta)]
+            : [.. guard.Facts(firstStep)];
     }
 
     public void Start(Realisation realisation)

@@ -26,7 +26,9 @@ internal static class ImplicitForm
             Equations,
             [.. groups.Select(Describe)],
             [.. problem.Grid.Axes.Select(axis => Sum(model.Species.Select(species => Typical(model, species, axis))))],
-            (species, side) => model.Species[species].Boundaries[side.Index].Kind == BoundaryKind.Value,
+            (k, side) =>
+                (side is null ? model.Species[k].Cut : model.Species[k].Boundaries[side.Index]).Kind
+                == BoundaryKind.Value,
             stepping.Preconditioner,
             stepping.Tolerance
         );

@@ -22,30 +22,18 @@ internal sealed class NormBound
     {
         this.remarks = remarks;
         (Model model, var differences) = (problem.Model, new Differences(problem.Model, problem.Grid, problem.Choices));
-        Expr[] u = [.. model.Species.Select(species => (Expr)species.Symbol)];
-        Expr[] atZero =
-        [
-            .. model
-                .Species.Select(model.Production)
-                .Select(f => f.Substitute(symbol => symbol is Concentration or Derivative ? Expr.Zero : null)),
-        ];
-        Expr[] rest = [.. model.Species.Zip(atZero, (species, constant) => model.Production(species) - constant)];
+        (Expr[] u, Expr[] atZero, Expr[] rest) = Split(model);
         Expr size = Sum(u.Select(Square));
 
         // For one complex species the paper bounds the two parts of J apart. For several, |J| is a ratio of norms.
         Expr[] squares = model.Species is [{ Cross: not null }, _]
             ? [Square((rest[0] * u[0] + rest[1] * u[1]) / size), Square((rest[1] * u[0] - rest[0] * u[1]) / size)]
             : [Sum(rest.Select(Square)) / size];
-        Expr k = Before(
-            Most(Largest(model.Species.Select(species => species.Linear)))
-                + 0.5 * Sum(squares.Select(square => Most(If(IsFinite(square), square, 0))))
-        );
+        Expr k = Before(MostLinear(model) + 0.5 * Sum(squares.Select(Most)));
         terms = new Measurements(
             block,
             [k, differences.Rare(Integral(size)), Before(Integral(size)), Before(Integral(Sum(atZero.Select(Square))))]
         );
-
-        static Expr Most(Expr value) => new Reduction(ReductionKind.Max, value);
 
         static Expr Integral(Expr value) => new Reduction(ReductionKind.Integral, value);
 
@@ -65,6 +53,23 @@ internal sealed class NormBound
     /// <summary>The largest ratio of the bound's left side to its right, over the steps where it applies.</summary>
     public double LargestRatio { get; private set; }
 
+    /// <summary>
+    /// Collective. The same paper proves the θ-method stable for 4θ²ΔtK &lt; 1, with K = max Re linear + max Re J.
+    /// </summary>
+    public static Fact ThetaCondition(Discretisation problem, GridBlock block, double theta)
+    {
+        (Expr[] u, _, Expr[] rest) = Split(problem.Model);
+        Expr growth =
+            MostLinear(problem.Model)
+            + Most(Sum(u.Zip(rest, (value, change) => value * change)) / Sum(u.Select(Square)));
+        double k = new Measurements(
+            block,
+            [new Differences(problem.Model, problem.Grid, problem.Choices).Rare(growth)]
+        ).Take()[0];
+        string steps = k > 0 ? $"steps below {Wording.Number(1 / (4 * theta * theta * k), 3)}" : "any step";
+        return new Fact("step condition", $"the reactions at the start are proved stable for {steps}");
+    }
+
     /// <summary>Collective.</summary>
     public void Check(double time, double step)
     {
@@ -81,4 +86,24 @@ internal sealed class NormBound
             );
         }
     }
+
+    /// <summary>The species, their production at zero, and the rest of it.</summary>
+    private static (Expr[] U, Expr[] AtZero, Expr[] Remainder) Split(Model model)
+    {
+        Expr[] production = [.. model.Species.Select(model.Production)];
+        Expr[] atZero =
+        [
+            .. production.Select(f => f.Substitute(symbol => symbol is Concentration or Derivative ? Expr.Zero : null)),
+        ];
+        return (
+            [.. model.Species.Select(species => (Expr)species.Symbol)],
+            atZero,
+            [.. production.Zip(atZero, (f, constant) => f - constant)]
+        );
+    }
+
+    private static Expr MostLinear(Model model) => Most(Largest(model.Species.Select(species => species.Linear)));
+
+    /// <summary>J is 0/0 where the species vanish.</summary>
+    private static Expr Most(Expr value) => new Reduction(ReductionKind.Max, If(IsFinite(value), value, 0));
 }

@@ -56,6 +56,14 @@ internal sealed class Linearisation
     /// </summary>
     public Expr[] Product => [.. System.Residuals.Select(Differential)];
 
+    /// <summary>For each row, the sum of the magnitudes of its terms at the present state.</summary>
+    public IEnumerable<Expr> Magnitudes =>
+        System.Residuals.Select(residual =>
+            Sum(
+                residual.Symbols<Element>().Where(IsUnknown).Select(element => Abs(residual.Partial(element) * element))
+            )
+        );
+
     /// <summary>The local part times <see cref="Input"/>. Neighbours of equal weight are added first.</summary>
     public Expr LocalProduct(int row) =>
         Sum(

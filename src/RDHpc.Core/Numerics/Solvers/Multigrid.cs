@@ -8,9 +8,9 @@ namespace RDHpc.Numerics.Solvers;
 
 /// <summary>What multigrid must know of a problem.</summary>
 /// <param name="Discretise">The same equations on a coarser grid.</param>
-/// <param name="Vanishes">True if the corrections of a component go to zero on a side.</param>
+/// <param name="Vanishes">True if the corrections of a component go to zero on a side, or for null on the cut.</param>
 /// <param name="Components">Of each field that the equations read.</param>
-internal sealed record Coarsening(Func<Grid, GridSystem> Discretise, Func<int, Side, bool> Vanishes, int Components);
+internal sealed record Coarsening(Func<Grid, GridSystem> Discretise, Func<int, Side?, bool> Vanishes, int Components);
 
 /// <summary>
 /// A V-cycle from one level down. Each level has the equations discretised anew, at the state sampled from the level
@@ -38,6 +38,8 @@ internal sealed class Multigrid : IPreconditioner
     private readonly Resampler restrict,
         prolong,
         sample;
+    private readonly RegionWeights? region;
+    private readonly Sweep? addWeighted;
     private readonly Port[] inputs;
     private readonly IPreconditioner? coarser;
 
@@ -48,8 +50,24 @@ internal sealed class Multigrid : IPreconditioner
         Workspace space = block.Workspace;
         (input, rightSide, output) = (space[Linearisation.Input], space[RightSide], space[Output]);
         spare = space.Allocate(jacobian.Size);
-        (start, smooth, defect) = coarse.Grid == fine.Grid ? default : Compile(jacobian);
         int[] components = jacobian.System.Components;
+        Expr[] weights =
+        [
+            .. components.Select(k =>
+                fine.Grid.Domain.Region is null || problem.Vanishes(k, null) ? 1 : RegionWeights.Factor
+            ),
+        ];
+        (start, smooth, defect) = coarse.Grid == fine.Grid ? default : Compile(jacobian, weights);
+        if (start is not null && weights.Any(weight => weight != Expr.One))
+        {
+            region = new RegionWeights(fine.Grid.Domain.Region!, fine, coarse, TapsOf(coarse, fine, false, _ => false));
+            addWeighted = Linearisation.Compile(
+                block,
+                Linearisation.Input,
+                weights.Select((weight, row) => Linearisation.Input[row] + weight * Output[row])
+            );
+        }
+
         restrict = new Resampler(
             block.Ranks,
             fine,
@@ -102,6 +120,7 @@ internal sealed class Multigrid : IPreconditioner
             sample.Apply(block.Workspace[port].Field, coarseBlock?.Workspace[port].Field, add: false);
         }
 
+        region?.Update();
         coarser?.Update();
     }
 
@@ -121,7 +140,8 @@ internal sealed class Multigrid : IPreconditioner
             if (sweep == Sweeps)
             {
                 defect!.Run();
-                Correct(output.Field, input.Field, add: true);
+                Correct(output.Field, region is null ? input.Field : output.Field, add: region is null);
+                addWeighted?.Run();
             }
 
             (sweep == 0 ? start : smooth!).Run();
@@ -147,7 +167,7 @@ internal sealed class Multigrid : IPreconditioner
         prolong.Apply(coarseCorrection, correction, add);
     }
 
-    private (Sweep?, Sweep?, Sweep?) Compile(Linearisation jacobian)
+    private (Sweep?, Sweep?, Sweep?) Compile(Linearisation jacobian, Expr[] weights)
     {
         // The weight that damps the upper half of the Laplacian's spectrum best.
         double damping = 2.0 * block.Grid.Dimensions / (2 * block.Grid.Dimensions + 1);
@@ -163,7 +183,7 @@ internal sealed class Multigrid : IPreconditioner
             Linearisation.Compile(
                 block,
                 Output,
-                defects.Select((value, row) => If(jacobian.System.IsPrescribed[row], 0, value))
+                defects.Select((value, row) => If(jacobian.System.IsPrescribed[row], 0, weights[row] * value))
             )
         );
 

@@ -29,6 +29,7 @@ internal sealed class Newton
 
     // Rounding leaves corrections of about this relative size, and Krylov methods cannot gain more in one solve.
     private const double Noise = 1e-12;
+    private const double MachineEpsilon = 2.2e-16;
 
     private static readonly Port Output = new("result");
     private static readonly Running Length = new("line search");
@@ -42,6 +43,7 @@ internal sealed class Newton
         move;
     private readonly Binding input,
         output;
+    private readonly Lazy<Sweep> magnitudes;
     private readonly Scalar length;
     private readonly Totals sizes;
     private readonly Field residual;
@@ -62,6 +64,7 @@ internal sealed class Newton
         );
         evaluate = Linearisation.Compile(block, Output, jacobian.System.Residuals);
         multiply = Linearisation.Compile(block, Output, jacobian.Product);
+        magnitudes = new(() => Linearisation.Compile(block, Output, jacobian.Magnitudes));
         Element[] unknowns = [.. jacobian.System.Components.Select(k => jacobian.System.Port[k])];
         move = new Sweep(
             block,
@@ -102,7 +105,8 @@ internal sealed class Newton
     public bool LinearSolveFailed => failedSolver is not null;
 
     /// <summary>
-    /// Collective. Succeeds once the residual has fallen by the tolerance, or a whole correction is within the
+    /// Collective. Succeeds once the residual has fallen by the tolerance or to rounding, or a whole correction is
+    /// within the
     /// tolerance of each component's largest value.
     /// </summary>
     public bool Solve(double tolerance)
@@ -126,7 +130,13 @@ internal sealed class Newton
                 return true;
             }
 
-            if (Search(norm) is not { } lower)
+            double? found = Search(norm);
+            if (!(found < norm / 2) && (found ?? norm) <= RoundingFloor())
+            {
+                return true;
+            }
+
+            if (found is not { } lower)
             {
                 return false;
             }
@@ -175,6 +185,16 @@ internal sealed class Newton
         }
 
         return null;
+    }
+
+    /// <summary>
+    /// The residual that rounding the unknowns to doubles can leave. On a very fine grid it is above the goal.
+    /// </summary>
+    private double RoundingFloor()
+    {
+        output.Field = Correction;
+        magnitudes.Value.Run();
+        return MachineEpsilon * vectors.Norm(Correction) is var floor && double.IsFinite(floor) ? floor : 0;
     }
 
     private bool IsNegligible(double tolerance)

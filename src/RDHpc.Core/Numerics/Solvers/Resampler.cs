@@ -14,7 +14,7 @@ internal sealed class Resampler
     private readonly Communicator ranks;
     private readonly Box needed;
     private readonly Box owned;
-    private readonly Stencil[][] stencils;
+    private readonly TapTable[][] tables;
     private readonly List<Delivery> sends = [],
         receives = [];
     private readonly HostRows? sourceRows,
@@ -30,18 +30,18 @@ internal sealed class Resampler
         this.ranks = ranks;
         (owned, sourceBlock) = (target.BlockOf(ranks.Rank), source.BlockOf(ranks.Rank));
         needed = Needed(owned, taps[0]);
-        stencils =
+        tables =
         [
             .. taps.Select(axes =>
                 Enumerable
                     .Range(0, 3)
-                    .Select(axis => new Stencil(axes.ElementAtOrDefault(axis), owned, needed, axis))
+                    .Select(axis => new TapTable(axes.ElementAtOrDefault(axis), owned, needed, axis))
                     .ToArray()
             ),
         ];
         sourceRows = source.Block is null ? null : new HostRows(source.Block.Workspace.Layout, taps.Length);
         targetRows = target.Block is null ? null : new HostRows(target.Block.Workspace.Layout, taps.Length);
-        (collected, line) = (new double[needed.Count], new double[needed.Size.X]);
+        (collected, line) = (new double[needed.Count], new double[needed.Size.X + TapTable.MostTaps]);
         for (int other = 0; other < ranks.Size; other++)
         {
             receives.AddRange(Overlaps(other, needed, source.BlockOf(other)));
@@ -70,7 +70,7 @@ internal sealed class Resampler
     public void Apply(Field? source, Field? target, bool add)
     {
         Exchange(source);
-        for (int component = 0; target is not null && component < stencils.Length; component++)
+        for (int component = 0; target is not null && component < tables.Length; component++)
         {
             foreach (Delivery delivery in receives)
             {
@@ -102,7 +102,7 @@ internal sealed class Resampler
 
         foreach ((int peer, Box part, Index3 shift, double[] values) in sends)
         {
-            for (int component = 0; component < stencils.Length; component++)
+            for (int component = 0; component < tables.Length; component++)
             {
                 source!.Read(component, part.Shift(-shift), values.AsSpan(component * (int)part.Count));
             }
@@ -135,26 +135,30 @@ internal sealed class Resampler
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Interpolate(Field target, int component, bool add)
     {
-        (Stencil alongX, Stencil alongY, Stencil alongZ) = (
-            stencils[component][0],
-            stencils[component][1],
-            stencils[component][2]
+        (TapTable alongX, TapTable alongY, TapTable alongZ) = (
+            tables[component][0],
+            tables[component][1],
+            tables[component][2]
         );
         (int rows, int planes, int room) = ((int)owned.Size.Y, (int)owned.Size.Z, (int)needed.Size.Y);
+        int length = (int)needed.Size.X;
         for (int row = 0; row < rows * planes; row++)
         {
             (int z, int y) = Math.DivRem(row, rows);
-            Array.Clear(line);
-            for (int k = alongZ.Starts[z]; k < alongZ.Starts[z + 1]; k++)
+            for (int k = 0; k < alongZ.Counts[z]; k++)
             {
-                for (int j = alongY.Starts[y]; j < alongY.Starts[y + 1]; j++)
+                for (int j = 0; j < alongY.Counts[y]; j++)
                 {
-                    int start = (alongZ.Sources[k] * room + alongY.Sources[j]) * line.Length;
-                    HostRows.AddScaled(
-                        collected.AsSpan(start, line.Length),
-                        alongZ.Weights[k] * alongY.Weights[j],
-                        line
-                    );
+                    int start = ((alongZ.Firsts[z] + k) * room + alongY.Firsts[y] + j) * length;
+                    double weight = alongZ.Weight(z, k) * alongY.Weight(y, j);
+                    if (j + k == 0)
+                    {
+                        HostRows.Scale(collected.AsSpan(start, length), weight, line.AsSpan(0, length));
+                    }
+                    else
+                    {
+                        HostRows.AddScaled(collected.AsSpan(start, length), weight, line.AsSpan(0, length));
+                    }
                 }
             }
 
@@ -164,58 +168,4 @@ internal sealed class Resampler
 
     /// <summary>A box of the source, in indices that run on past periodic ends by a shift.</summary>
     private sealed record Delivery(int Peer, Box Part, Index3 Shift, double[] Values);
-
-    /// <summary>The taps of one axis for one block, in compressed rows.</summary>
-    private sealed class Stencil
-    {
-        public Stencil(Taps? taps, Box owned, Box needed, int axis)
-        {
-            List<int> starts = [0],
-                sources = [];
-            List<double> weights = [];
-            for (long index = owned.Start[axis]; index < owned.End[axis]; index++)
-            {
-                for ((long source, long end) = taps?.Window(index) ?? (0, 1); source < end; source++)
-                {
-                    sources.Add((int)(source - needed.Start[axis]));
-                    weights.Add(taps?.Weight(index, source) ?? 1);
-                }
-
-                starts.Add(sources.Count);
-            }
-
-            (Starts, Sources, Weights) = ([.. starts], [.. sources], [.. weights]);
-        }
-
-        public int[] Starts { get; }
-
-        public int[] Sources { get; }
-
-        public double[] Weights { get; }
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public unsafe void Apply(double[] from, Span<double> to, bool add)
-        {
-            fixed (
-                int* starts = Starts,
-                    sources = Sources
-            )
-            fixed (
-                double* weights = Weights,
-                    values = from
-            )
-            {
-                for (int i = 0, tap = 0; i < to.Length; i++)
-                {
-                    double sum = add ? to[i] : 0;
-                    for (int end = starts[i + 1]; tap < end; tap++)
-                    {
-                        sum += weights[tap] * values[sources[tap]];
-                    }
-
-                    to[i] = sum;
-                }
-            }
-        }
-    }
 }

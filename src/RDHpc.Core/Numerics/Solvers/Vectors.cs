@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using RDHpc.Domains.Grids;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
@@ -105,38 +106,55 @@ internal sealed class Vectors(GridBlock block, int components)
         return double.IsFinite(magnitude) ? Math.ScaleB(1, -Math.ILogB(Math.Max(magnitude, 1e-300))) : double.NaN;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (long High, long Low) Parts(Field a, double scaleA, Field b, double scaleB)
     {
         double upper = Math.ScaleB(1.5, headroom),
             lower = Math.ScaleB(upper, headroom - 52);
-        Vector<double> upperCut = new(upper),
-            lowerCut = new(lower),
-            high = default,
-            low = default;
-        int width = Vector<double>.Count;
+        (double high, double low) = (0, 0);
         for (int row = 0; row < rows.Count; row++)
         {
-            // Rows are padded, so the last vector may be read whole, and its excess lanes dropped.
-            ref double x = ref rows[a, row][0],
-                y = ref rows[b, row][0];
-            for (int i = 0; i < rows.Length; i += width)
-            {
-                Vector<double> product =
-                    Vector.LoadUnsafe(ref x, (nuint)i) * scaleA * (Vector.LoadUnsafe(ref y, (nuint)i) * scaleB);
-                if (i + width > rows.Length)
-                {
-                    product &= Vector.LessThan<double>(Vector<double>.Indices, new(rows.Length - i));
-                }
-
-                Vector<double> head = product + upperCut - upperCut;
-                (high, low) = (high + head, low + (product - head + lowerCut - lowerCut));
-            }
+            (double head, double tail) = Cut(rows[a, row], scaleA, rows[b, row], scaleB, upper, lower);
+            (high, low) = (high + head, low + tail);
         }
 
-        return (
-            (long)Math.ScaleB(Vector.Sum(high), 52 - headroom),
-            (long)Math.ScaleB(Vector.Sum(low), 2 * (52 - headroom))
-        );
+        return ((long)Math.ScaleB(high, 52 - headroom), (long)Math.ScaleB(low, 2 * (52 - headroom)));
+    }
+
+    /// <summary>Adding a large number and taking it away again rounds a product to that number's last place.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static (double High, double Low) Cut(
+        ReadOnlySpan<double> a,
+        double scaleA,
+        ReadOnlySpan<double> b,
+        double scaleB,
+        double upper,
+        double lower
+    )
+    {
+        ReadOnlySpan<Vector<double>> x = MemoryMarshal.Cast<double, Vector<double>>(a);
+        ReadOnlySpan<Vector<double>> y = MemoryMarshal.Cast<double, Vector<double>>(b)[..x.Length];
+        Vector<double> first = new(scaleA),
+            second = new(scaleB),
+            upperCut = new(upper),
+            lowerCut = new(lower),
+            highs = default,
+            lows = default;
+        for (int i = 0; i < x.Length; i++)
+        {
+            Vector<double> product = x[i] * first * (y[i] * second);
+            Vector<double> head = product + upperCut - upperCut;
+            highs += head;
+            lows += product - head + lowerCut - lowerCut;
+        }
+
+        (double high, double low) = (Vector.Sum(highs), Vector.Sum(lows));
+        for (int i = x.Length * Vector<double>.Count; i < a.Length; i++)
+        {
+            double product = a[i] * scaleA * (b[i] * scaleB);
+            double head = product + upper - upper;
+            (high, low) = (high + head, low + (product - head + lower - lower));
+        }
+
+        return (high, low);
     }
 }

@@ -30,7 +30,7 @@ internal sealed record ImplicitProblem(
     Func<Grid, RateEquations> Equations,
     IReadOnlyList<Unknowns> Groups,
     IReadOnlyList<Expr> Conductivities,
-    Func<int, Side, bool> HasGivenValue,
+    Func<int, Side?, bool> HasGivenValue,
     Preconditioner Preconditioner,
     double Tolerance
 );

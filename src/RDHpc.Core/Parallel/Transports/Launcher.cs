@@ -70,6 +70,7 @@ internal sealed record Launcher(Transport Transport, int Rank, int? Size, string
             try
             {
                 T result = body(world);
+                SettleBeforeFinishing(world);
                 mpi.Finish();
                 return result;
             }
@@ -92,6 +93,28 @@ internal sealed record Launcher(Transport Transport, int Rank, int? Size, string
 
         static Launcher Of(Transport transport, string rankVariable, int? size) =>
             new(transport, Number(rankVariable) ?? 0, size, rankVariable);
+    }
+
+    /// <summary>
+    /// MPICH 4.0 over TCP hangs in MPI_Finalize if one rank gets through it while another is still in an earlier call
+    /// (pmodels/mpich, pull request 6596). So all ranks meet, and leave MPI alone until each has surely left the
+    /// meeting.
+    /// </summary>
+    private static void SettleBeforeFinishing(Communicator world)
+    {
+        if (world.Transport != Transport.Mpich)
+        {
+            return;
+        }
+
+        bool spansNodes;
+        using (Communicator node = world.SplitByNode())
+        {
+            spansNodes = node.Size < world.Size;
+        }
+
+        world.Sum(0);
+        Thread.Sleep(spansNodes ? TimeSpan.FromSeconds(1) : TimeSpan.Zero);
     }
 
     private static int? Number(string variable) =>

@@ -1,0 +1,110 @@
+using RDHpc.Diagnostics;
+using RDHpc.Expressions;
+using RDHpc.Methods;
+using RDHpc.Models;
+
+namespace RDHpc.Runs;
+
+/// <summary>Writes out a model as it was understood.</summary>
+internal static class ModelText
+{
+    public static IEnumerable<Fact> Of(Model model)
+    {
+        Dictionary<Expr, string> names = model
+            .Definitions.DistinctBy(d => d.Value)
+            .ToDictionary(d => d.Value, d => d.Name);
+        IEnumerable<Fact> parameters = model.Parameters.Select(p => new Fact(
+            "parameter",
+            p.Distribution is { } law ? $"{p.Symbol} ~ {law}" : $"{p.Symbol} = {p.Definition}"
+        ));
+        IEnumerable<Fact> axes = model.Domain.Axes.Select(
+            (axis, i) =>
+                new Fact(
+                    "domain",
+                    $"{new Coordinate(i)} in [{Wording.Number(axis.Min)}, {Wording.Number(axis.Max)}], {Wording.Count(axis.Cells, "cell")}, "
+                        + $"values at {Wording.Kebab(axis.Centering)}s{(axis.Periodic ? ", periodic" : "")}{(axis.Lines is null ? "" : ", stretched")}"
+                )
+        );
+        return
+        [
+            .. parameters,
+            .. model.Definitions.Select(definition => new Fact(
+                "definition",
+                $"{definition.Name} = {definition.Value}"
+            )),
+            .. axes.DefaultIfEmpty(new Fact("domain", "well mixed, volume 1")),
+            .. model.Domain.Region is { } region
+                ? [new("domain", $"only where {Show(region.Level)} > 0")]
+                : Array.Empty<Fact>(),
+            .. model.Species.SelectMany(Describe),
+            .. model.Observables.Select(observable => new Fact(
+                "observable",
+                $"{observable.Name} = {Show(observable.Value)}"
+            )),
+            new("time", model.Time.Steady ? "the steady state" : $"0 to {Wording.Number(model.Time.End)}"),
+        ];
+
+        string Show(Expr expression) => Printer.Print(expression, names);
+
+        string Vector(IReadOnlyList<Expr> parts) =>
+            parts.Distinct().Count() == 1 ? Factor(parts[0]) : $"[{string.Join(", ", parts.Select(Show))}]";
+
+        string Factor(Expr expression) =>
+            expression.Operands.IsEmpty || names.ContainsKey(expression) ? Show(expression) : $"({Show(expression)})";
+
+        string Diffusion(Species term)
+        {
+            (string u, string d) = (term.Name, term.Diffusion.All(part => part.IsZero) ? "" : Vector(term.Diffusion));
+            return d.Length == 0
+                ? ""
+                : term.Form switch
+                {
+                    DiffusionForm.Flux => $"div({d}*grad({u}))",
+                    DiffusionForm.Laplacian => $"{d}*laplace({u})",
+                    DiffusionForm.Expanded => $"{d}*laplace({u}) + grad({d}).grad({u})",
+                    _ => $"laplace({d}*{u})",
+                };
+        }
+
+        IEnumerable<Fact> Describe(Species species)
+        {
+            string u = species.Name;
+            string drift = species.Velocity.All(part => part.IsZero)
+                ? ""
+                : $"-div([{string.Join(", ", species.Velocity.Select(Show))}]*{u})";
+            string[] terms =
+            [
+                .. species.DiffusionTerms.Select(Diffusion),
+                drift,
+                model.LocalRate(species) is { IsZero: false } local ? Show(local) : "",
+            ];
+            yield return new(
+                $"species {u}",
+                $"d{u}/dt = {string.Join(" + ", terms.Where(term => term.Length > 0).DefaultIfEmpty("0")).Replace("+ -", "- ")}"
+            );
+            yield return new("", $"{u} = {Show(species.Initial)} at t = 0");
+            foreach (
+                var walls in Side.All(model.Domain.Dimensions)
+                    .GroupBy(side => Condition(species.Boundaries[side.Index]))
+                    .Where(g => g.Key.Length > 0)
+            )
+            {
+                yield return new("", $"{walls.Key} on {Wording.List(walls.Select(side => $"{side}"))}");
+            }
+
+            if (model.Domain.Region is not null)
+            {
+                yield return new("", $"{Condition(species.Cut)} on the cut");
+            }
+        }
+
+        string Condition(Boundary boundary) =>
+            boundary.Kind switch
+            {
+                BoundaryKind.Periodic => "",
+                BoundaryKind.Value => $"value = {Show(boundary.Data)}",
+                BoundaryKind.Derivative => $"outward derivative = {Show(boundary.Data)}",
+                _ => boundary.Data.IsZero ? "no flux" : $"inward flux = {Show(boundary.Data)}",
+            };
+    }
+}
