@@ -133,6 +133,13 @@ public class GpuTests : Sandbox
     }
 
     [Test]
+    public void AStepperWithNoGpuPathIsRefused() =>
+        Assert.That(
+            () => Solve(Specimens.Heat, 1, NewFolder() with { Device = "emulator" }, "solver.stepper=sdirk4"),
+            Throws.TypeOf<InputException>().With.Message.Contain("no path for --device emulator")
+        );
+
+    [Test]
     public void ARunOnTheCpuNeedsNoIlgpu()
     {
         foreach (

@@ -85,6 +85,23 @@ public class ImplicitTests : Sandbox
         );
 
     [Test]
+    public void ConjugateGradientsServeASymmetricProblemAndAgreeWithGmres()
+    {
+        Output[] runs =
+        [
+            .. new[] { "auto", "gmres" }.Select(kind =>
+                Solve(Helmholtz, "species.u.form=flux", $"solver.linear_solver={kind}")
+            ),
+        ];
+
+        Assert.That(
+            runs.Select(run => run.Record.GetProperty("solver").GetProperty("gmres_iterations").GetInt32() > 0),
+            Is.EqualTo(new[] { false, true })
+        );
+        Assert.That(runs[0]["centre"], Is.EqualTo(runs[1]["centre"]).Within(1e-9));
+    }
+
+    [Test]
     public void AllPreconditionersAgree()
     {
         Output[] runs =
