@@ -111,12 +111,14 @@ internal sealed class Linearisation
             symbol switch
             {
                 Element element when IsUnknown(element) => Rename(element, Input),
-                Reduction { Kind: not (ReductionKind.Min or ReductionKind.Max) } sum
-                    when Differential(sum.Operand) is { IsZero: false } inner => sum with
-                {
-                    Operand = inner,
-                },
+                Reduction { Kind: not (ReductionKind.Min or ReductionKind.Max) } sum => DifferentialOfSum(sum),
                 _ => Expr.Zero,
             }
         );
+
+    private Expr DifferentialOfSum(Reduction sum)
+    {
+        Expr inner = Differential(sum.Operand);
+        return inner.IsZero ? Expr.Zero : sum with { Operand = inner };
+    }
 }
