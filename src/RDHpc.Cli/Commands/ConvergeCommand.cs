@@ -80,7 +80,7 @@ internal static class ConvergeCommand
                 (ranks.IsRoot ? Terminal.Out : null)?.WriteLine(
                     report is null
                         ? "Stopped. Go on with --resume."
-                        : $"{study.Heading}.\n{report}The runs and convergence.csv are in {options.Folder}."
+                        : $"{study.Heading}.\n{report}The results are in {options.Folder}."
                 );
                 return status == RunStatus.Stopped ? ExitStatus.Stopped : ExitStatus.Finished;
             }

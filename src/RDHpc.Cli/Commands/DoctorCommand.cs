@@ -5,6 +5,7 @@ using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Kernels.Gpu;
 using RDHpc.Methods;
+using RDHpc.Numerics.Transforms;
 using RDHpc.Parallel;
 using RDHpc.Parallel.Transports;
 using RDHpc.Runs.Folders;
@@ -14,14 +15,6 @@ namespace RDHpc.Cli.Commands;
 
 internal static class DoctorCommand
 {
-    private static readonly OptionalLibrary Fftw = new(
-        "FFTW",
-        "RDHPC_FFTW_LIBRARY",
-        "libfftw3-double3",
-        "fftw_execute",
-        ["libfftw3.so.3", "libfftw3.3.dylib"]
-    );
-
     public static Command Create()
     {
         Command command = new("doctor", "Reports what this machine offers, and how to get what is missing.");
@@ -61,7 +54,7 @@ internal static class DoctorCommand
             );
         }
 
-        yield return new("FFTW", Look(Fftw, "No method of this release needs it."));
+        yield return new("FFTW", Look(Fftw.Library, "The spectral method is much slower without it."));
         IReadOnlyList<GpuInfo> gpus = GpuCatalog.Survey();
         foreach (
             (string kind, string mend) in new[]

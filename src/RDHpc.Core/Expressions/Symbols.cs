@@ -100,6 +100,9 @@ internal sealed record Reduction(ReductionKind Kind, Expr Operand, Expr? X = nul
 {
     public IEnumerable<Expr> Point => new[] { X, Y, Z }.OfType<Expr>();
 
+    public Reduction Map(Func<Expr, Expr> map) =>
+        new(Kind, map(Operand), X is null ? X : map(X), Y is null ? Y : map(Y), Z is null ? Z : map(Z));
+
     public IEnumerable<Expr> Arguments => Point.Prepend(Operand);
 
     public override Dependence Dependence =>

@@ -67,13 +67,7 @@ internal static class Traversal
             (node, rewrite) =>
                 node.Symbol switch
                 {
-                    Reduction(var kind, var operand, var x, var y, var z) => new Reduction(
-                        kind,
-                        rewrite(operand),
-                        x is null ? x : rewrite(x),
-                        y is null ? y : rewrite(y),
-                        z is null ? z : rewrite(z)
-                    ),
+                    Reduction reduction => reduction.Map(rewrite),
                     { } symbol => replacement(symbol),
                     null => null,
                 }

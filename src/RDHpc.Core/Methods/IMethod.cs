@@ -85,6 +85,9 @@ internal interface ISolver : IDisposable
     /// <summary>Adds what run.json should say of the work done.</summary>
     void Report(IDictionary<string, double> counts);
 
+    /// <summary>Adds what run.json should say of the libraries in use.</summary>
+    void Describe(IDictionary<string, string> record) { }
+
     /// <summary>A faster way to advance many runs, to the same bits, if there is one for this problem.</summary>
     IBatch? CreateBatch();
 }

@@ -1,5 +1,6 @@
 using RDHpc.Diagnostics;
 using RDHpc.Methods.FiniteDifference;
+using RDHpc.Methods.Spectral;
 using RDHpc.Models;
 
 namespace RDHpc.Methods;
@@ -7,12 +8,13 @@ namespace RDHpc.Methods;
 /// <summary>The methods that there are, and the choice among them.</summary>
 internal static class MethodCatalog
 {
-    public static IReadOnlyList<IMethod> All { get; } = [new FiniteDifferenceMethod()];
+    public static IReadOnlyList<IMethod> All { get; } = [new FiniteDifferenceMethod(), new SpectralMethod()];
 
     /// <summary>The model's method. It must honour every term; keys that only tune another get a note.</summary>
     public static IMethod Choose(Model model, Remarks remarks)
     {
-        string name = model.Solver.Source["method"]?.Choice([.. All.Select(method => method.Name)]) ?? All[0].Name;
+        string name = model.Solver.Source["method"]?.Choice([.. All.Select(method => method.Name)])
+            ?? (model.OptionalKeys.Any(key => key.Name == "species.order") ? "spectral" : "finite-difference");
         IMethod chosen = All.First(method => method.Name == name);
         foreach (OptionalKey key in model.OptionalKeys.Where(key => !chosen.Keys.Contains(key.Name)))
         {

@@ -38,6 +38,52 @@ internal sealed record Model
     /// <summary>The keys in use that not every method understands.</summary>
     public required IReadOnlyList<OptionalKey> OptionalKeys { get; init; }
 
+    public bool HasNoise => Species.Any(species => !species.Noise.IsZero);
+
+    /// <summary>
+    /// Where nothing else gives a step: a hundredth of the output's interval, or a thousandth of the run.
+    /// </summary>
+    public double NaturalStep => (Output.ObserveEvery ?? Output.Every) / 100 ?? (Time.End > 0 ? Time.End / 1000 : 1);
+
+    /// <summary>The least value of an expression of parameters at the two ends of the random ones' ranges.</summary>
+    public double LeastValue(Expr expression)
+    {
+        return Math.Min(At(law => law.Low), At(law => law.High));
+
+        double At(Func<Distribution, double> end)
+        {
+            var values = new Scalars();
+            SetParameters(
+                values,
+                new Realisation(0, [.. RandomParameters.Select(parameter => end(parameter.Distribution!))])
+            );
+            return values.Evaluate(expression);
+        }
+    }
+
+    /// <summary>Refuses a time mesh, and an end or an output interval that is not a whole number of steps.</summary>
+    public void RequireWholeSteps(string reason)
+    {
+        double step = Time.Step ?? NaturalStep;
+        (Setting? Setting, double? Value)[] times =
+        [
+            (Time.Source["end"], Time.End),
+            (Output.Source["every"], Output.Every),
+            (Output.Source["observe_every"], Output.ObserveEvery),
+        ];
+        Setting? odd = Time.Source["mesh"]
+            ?? times
+                .FirstOrDefault(time =>
+                    time.Value / step is { } steps && Math.Abs(steps - Math.Round(steps)) > 1e-9 * steps
+                )
+                .Setting;
+        _ = odd is null
+            ? 0
+            : throw odd.Error(
+                $"{reason}, but {odd.Path} is not a whole number of steps of {Wording.Number(step)}. Give a time.step that divides it."
+            );
+    }
+
     /// <summary>The terms of a species' equation that are not transport: linear·u + source + reactions.</summary>
     public Expr LocalRate(Species species) =>
         species.Linear * species.Symbol
@@ -82,6 +128,9 @@ internal sealed record TimeSettings(double End, double? Step, double Tolerance, 
 {
     /// <summary>The result is the steady state, and the end is 0.</summary>
     public bool Steady { get; init; }
+
+    /// <summary>The step of the noise's path, if it is finer than the step.</summary>
+    public double? NoiseStep { get; init; }
 
     /// <summary>The times to step through, from 0. The step is then the longest between them.</summary>
     public IReadOnlyList<double>? Mesh { get; init; }

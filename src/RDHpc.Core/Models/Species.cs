@@ -17,6 +17,14 @@ internal sealed record Species
     /// <summary>One component per axis.</summary>
     public required IReadOnlyList<Expr> Velocity { get; init; }
 
+    /// <summary>One order for the isotropic operator, or one for each axis.</summary>
+    public required IReadOnlyList<Expr> Order { get; init; }
+
+    public required Expr Hyperdiffusion { get; init; }
+
+    /// <summary>The amplitude of white noise. Each part of a complex species has a noise of its own.</summary>
+    public required Expr Noise { get; init; }
+
     public required Expr Linear { get; init; }
 
     /// <summary>
@@ -45,6 +53,8 @@ internal sealed record Species
     /// <summary>The species' own diffusion, and that of its partner under the cross coefficients.</summary>
     public IEnumerable<Species> DiffusionTerms =>
         Cross is null ? [this] : [this, this with { Symbol = Cross.Partner, Diffusion = Cross.Diffusion }];
+
+    public Expr OrderAlong(int axis) => Order[Order.Count == 1 ? 0 : axis];
 
     public Location LocationOf(string key) => (Settings[key] ?? Settings).Location;
 }

@@ -14,7 +14,17 @@ internal static class ModelReview
     {
         RefuseProbesOutside(model);
         RefuseNegativeRates(model);
-        string[] spatial = model.Domain.Dimensions == 0 ? ["diffusion", "form", "boundary"] : [];
+        if (model.Time.NoiseStep is not null && model.HasNoise)
+        {
+            model.RequireWholeSteps("A path with time.noise_step needs steps of one length");
+        }
+        else if (model.Time.Source["noise_step"] is { } noiseStep)
+        {
+            remarks.Note($"{noiseStep.KeyLocation}: time.noise_step has no effect without noise.");
+        }
+
+        string[] spatial =
+            model.Domain.Dimensions == 0 ? ["diffusion", "form", "boundary", "order", "hyperdiffusion"] : [];
         foreach (
             Setting idle in model
                 .Species.SelectMany(_ => spatial, (species, key) => species.Settings[key])

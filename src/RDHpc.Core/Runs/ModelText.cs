@@ -55,6 +55,19 @@ internal static class ModelText
         string Diffusion(Species term)
         {
             (string u, string d) = (term.Name, term.Diffusion.All(part => part.IsZero) ? "" : Vector(term.Diffusion));
+            if (d.Length > 0 && term.Order.Any(order => order != Expr.Constant(2)))
+            {
+                return term.Order is [var order]
+                    ? $"-{d}*(-laplace)^({Show(order)}/2)({u})"
+                    : string.Join(
+                        " + ",
+                        term.Order.Select(
+                            (along, i) =>
+                                $"-{Factor(term.Diffusion[i])}*(-d{new Coordinate(i)}^2)^({Show(along)}/2)({u})"
+                        )
+                    );
+            }
+
             return d.Length == 0
                 ? ""
                 : term.Form switch
@@ -75,6 +88,8 @@ internal static class ModelText
             string[] terms =
             [
                 .. species.DiffusionTerms.Select(Diffusion),
+                species.Hyperdiffusion.IsZero ? "" : $"-{Factor(species.Hyperdiffusion)}*laplace(laplace({u}))",
+                species.Noise.IsZero ? "" : $"{Factor(species.Noise)}*noise",
                 drift,
                 model.LocalRate(species) is { IsZero: false } local ? Show(local) : "",
             ];

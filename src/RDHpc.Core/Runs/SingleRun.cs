@@ -43,6 +43,7 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
             record.Time = solver.Time;
             record.Draws = realisation.Draws;
             solver.Report(record.Counts);
+            solver.Describe(record.Libraries);
         });
     }
 

@@ -18,6 +18,23 @@ public class RestartTests : Sandbox
             .. from stepper in SchemeReader.Names.Except(Specimens.Steppers)
             select (Specimens.Tangle, new[] { $"solver.stepper={stepper}", "time.step=0.03", "domain.cells=[5,8,4]" }),
             (Specimens.Heat, ["domain.cells=300", "time.end=0.5", "output.every=0.2"]),
+            (Specimens.Heat, ["species.u.noise=u", "time={end=0.5, step=0.003}", "output.every=0.2"]),
+        ],
+        ["spectral"] =
+        [
+            .. from stepper in new[] { "etdrk4", "etd2ab", "imex-euler" }
+            select (
+                Repository.Example("gray-scott"),
+                new[]
+                {
+                    $"solver.stepper={stepper}",
+                    "domain.cells=[12,9]",
+                    "species.v.initial=random()",
+                    "species.v.noise=0.01*v",
+                    "time={end=0.5, step=0.0001}",
+                    "output={every=0.2}",
+                }
+            ),
         ],
     };
 
@@ -48,7 +65,15 @@ public class RestartTests : Sandbox
         Assert.That(Solve(model, 1, Stopping(options), keys).Status, Is.EqualTo("stopped"));
         Output resumed = Solve(model, 4, Resuming(options), keys);
 
-        Assert.That(resumed.Everything(), Is.EqualTo(Solve(model, keys).Everything()));
+        // A transform's rounding depends on how its lines are dealt out.
+        Output unbroken = Solve(model, keys);
+        Assert.That(resumed.FrameTimes.Concat(resumed["t"]), Is.EqualTo(unbroken.FrameTimes.Concat(unbroken["t"])));
+        Assert.That(resumed.Last("fields/u"), Is.EqualTo(unbroken.Last("fields/u")).Within(1e-12));
+        if (!unbroken.Record.TryGetProperty("fft", out _))
+        {
+            Assert.That(resumed.Everything(), Is.EqualTo(unbroken.Everything()));
+        }
+
         Assert.That(Path.Combine(options.Folder, "superseded", "until-0.3111.h5"), Does.Exist);
     }
 

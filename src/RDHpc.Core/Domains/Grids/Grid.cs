@@ -96,6 +96,14 @@ internal sealed class Grid
         static bool CanShrink(DomainAxis axis) => axis.Lines is null && axis.Cells > 4;
     }
 
+    /// <summary>The volume that a point stands for, as <see cref="Weight"/> times <see cref="CellVolume"/>.</summary>
+    public double VolumeAt(Index3 point) =>
+        Axes.Aggregate(1.0, (volume, axis) =>
+            volume
+            * (this[axis].Lines is null ? Spacing(axis) : 1 / Table(axis, AxisQuantity.InverseSpan).At(point[axis]))
+            * (this[axis].HasWallNodes && point[axis] % this[axis].Cells == 0 ? 0.5 : 1)
+        );
+
     /// <summary>The index of the points next to, or on, a wall.</summary>
     public long IndexAt(Side side) => side.IsMax ? Whole.End[side.Axis] - 1 : 0;
 

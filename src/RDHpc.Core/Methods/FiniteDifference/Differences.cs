@@ -127,17 +127,9 @@ internal sealed class Differences(Model model, Grid grid, SpatialChoices choices
 
         Expr Of(Expr values)
         {
-            var result = new Reduction(
-                reduction.Kind,
-                values,
-                Place(reduction.X),
-                Place(reduction.Y),
-                Place(reduction.Z)
-            );
+            Reduction result = (reduction with { Operand = 0 }).Map(Rare) with { Operand = values };
             translated.Add(result);
             return result;
         }
-
-        Expr? Place(Expr? coordinate) => coordinate is null ? null : Rare(coordinate);
     }
 }

@@ -29,7 +29,12 @@ internal sealed class Discretisation
         );
         Initial = Constrain([.. model.Species.Select(species => differences.Rare(species.Initial))], 0);
         Observables = [.. model.Observables.Select(observable => differences.Rare(observable.Value))];
-        Reach = Stencils.Reach([.. Terms.SelectMany(terms => terms.All), .. Initial, .. Observables]);
+        Reach = Stencils.Reach([
+            .. Terms.SelectMany(terms => terms.All),
+            .. Initial,
+            .. Observables,
+            .. model.Species.Select(species => differences.Coefficient(species.Noise)),
+        ]);
     }
 
     public Model Model { get; }
@@ -67,7 +72,7 @@ internal sealed class Discretisation
         return new SpeciesTerms(
             species,
             transport.Rate,
-            differences.Coefficient(Model.LocalRate(species)),
+            differences.Coefficient(Model.LocalRate(species)) + WhiteNoise.Term(species),
             Any(pins[species.Index].Select(pin => pin.Where)),
             [.. species.Diffusion.Select(differences.Coefficient)],
             [.. Grid.Axes.Select(axis => differences.Coefficient(species.Cross?.Diffusion[axis] ?? 0))],

@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Models;
+using RDHpc.Numerics.TimeStepping;
 
 namespace RDHpc.Methods.FiniteDifference;
 
@@ -10,11 +11,12 @@ internal sealed class FiniteDifferenceMethod : IMethod
     public string Name => "finite-difference";
 
     public IReadOnlyCollection<string> Keys { get; } =
-    ["species.complex", "solver.advection", .. SchemeReader.Keys.Select(key => $"solver.{key}")];
+    ["species.complex", "species.noise", "solver.advection", .. SchemeReader.Keys.Select(key => $"solver.{key}")];
 
     public IPlan Plan(Model model, Remarks remarks)
     {
         Stepping stepping = new SchemeReader(model, remarks).Read();
+        WhiteNoise.WarnOfRoughness(model, remarks);
         var choices = new SpatialChoices(
             model.Solver.Source["advection"]?.Choice<Advection>() ?? Advection.Central,
             stepping.Scheme.IsExplicit && !stepping.MaySwitch

@@ -59,7 +59,7 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
     {
         Partition partition = Problem.Grid.Split(ranks, Problem.Reach);
         string blocks = ranks == 1 ? "one block of" : $"{Problem.Grid.Shape(partition.Blocks)} blocks of at most";
-        int fields = Scheme.Fields + (Scheme.IsExplicit ? 0 : SolverFields);
+        int fields = Scheme.Fields + (Model.HasNoise ? 1 : 0) + (Scheme.IsExplicit ? 0 : SolverFields);
         return new Share(
             $"{blocks} {Problem.Grid.Shape(partition.LargestBlock)} point{(Problem.Grid.Whole.Count == 1 ? "" : "s")}",
             new Shape(partition.LargestBlock, Problem.Reach).Bytes(fields * Problem.Equations.Components)
@@ -113,6 +113,9 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
                 ? new StiffnessSwitch(parts, remarks, () => HasRoomForSolvers(block, remarks))
                 : Scheme.Create(parts);
         (stepper as FixedStepper)?.Mesh = Model.Time.Mesh;
+        (stepper as FixedStepper)?.Noise = Model.HasNoise
+            ? new WhiteNoise(Model, block, new Differences(Model, Problem.Grid, Problem.Choices).Coefficient)
+            : null;
         return stepper;
     }
 

@@ -88,14 +88,7 @@ internal sealed class FiniteDifferenceSolver : ISolver
     public void Start(Realisation realisation)
     {
         Initialise(realisation);
-        if (block.Workspace.Watch.First(block.Ranks) is { } fault)
-        {
-            Species species = model.Species[fault.Component];
-            throw new RunException(
-                $"{species.LocationOf("initial")}: {species.Name} is NaN or infinite at t = 0{Place(fault.Point)}. "
-                    + "Make its initial and wall values finite there."
-            );
-        }
+        Faults.RequireFiniteStart(model, block);
 
         // The extremes of the parameters need not be the worst case.
         if (realisation.Draws.Count > 0 && !prepared.Contains(realisation))
@@ -126,7 +119,7 @@ internal sealed class FiniteDifferenceSolver : ISolver
                 .Species.Zip(stall.Trouble.Select(block.Largest))
                 .MaxBy(found => OrderedBits.From(found.Second.Value));
             throw new RunException(
-                $"{species.Name} is about to become NaN or infinite, or its rate jumps to and fro, at t = {Wording.Number(Time)}{Place(point)}: "
+                $"{species.Name} is about to become NaN or infinite, or its rate jumps to and fro, at t = {Wording.Number(Time)}{Faults.Place(block, point)}: "
                     + "no step is short enough to go on. Look for a term that grows without bound or leaves its domain "
                     + "there. For one that jumps, give a fixed time.step."
             );
@@ -205,15 +198,9 @@ internal sealed class FiniteDifferenceSolver : ISolver
     private void RequireFinite()
     {
         time.Value = Time;
-        if (stepper is FixedStepper && block.Workspace.Watch.First(block.Ranks) is { } fault)
+        if (stepper is FixedStepper)
         {
-            throw new RunException(
-                $"{model.Species[fault.Component].Name} became NaN or infinite at t = {Wording.Number(fault.Time, 10)}"
-                    + $"{Place(fault.Point)}. Try a shorter time.step, and look for a term that grows without bound or "
-                    + "leaves its domain there."
-            );
+            Faults.RequireFinite(model, block);
         }
     }
-
-    private string Place(Index3 point) => block.Grid.Describe(point).Replace(" at ", ", ");
 }

@@ -51,13 +51,31 @@ internal sealed class SchemeReader(Model model, Remarks remarks)
         Setting? named = model.Time.Steady ? null : Take("stepper");
         Scheme scheme = model.Time.Steady
             ? Scheme.Steady
-            : SchemeNamed(named?.Choice(Names) ?? (model.Time.Step is null ? "dormand-prince" : "rk4"));
+            : SchemeNamed(
+                named?.Choice(Names)
+                    ?? (
+                        model.HasNoise ? "euler"
+                        : model.Time.Step is null ? "dormand-prince"
+                        : "rk4"
+                    )
+            );
         bool maySwitch = named is null && scheme == Scheme.DormandPrince,
             solves = maySwitch || !scheme.IsExplicit;
         if (scheme.Region is null && !model.Time.Steady && model.Time.Source["mesh"] is { } mesh)
         {
             throw mesh.Error(
                 $"{scheme.Name} chooses its own steps. Remove time.mesh, or choose a stepper with fixed ones."
+            );
+        }
+
+        if (
+            model.Species.FirstOrDefault(species => !species.Noise.IsZero) is { } noisy
+            && !(scheme.IsExplicit && scheme.Region is not null)
+        )
+        {
+            throw new InputException(
+                noisy.LocationOf("noise"),
+                $"{scheme.Name} cannot take noise. Use the stepper euler or rk4, or solver.method = \"spectral\"."
             );
         }
 

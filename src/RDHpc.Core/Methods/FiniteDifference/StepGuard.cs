@@ -14,9 +14,7 @@ internal sealed class StepGuard
 
     private const double Slack = 1 + 1e-9,
         LargestPeclet = 2;
-    private const int TimeSamples = 32,
-        StepsPerOutput = 100,
-        StepsPerRun = 1000;
+    private const int TimeSamples = 32;
 
     private readonly Model model;
     private readonly GridBlock block;
@@ -59,7 +57,9 @@ internal sealed class StepGuard
         VariesInTime =
             formulas.Any(pair => pair.Key <= Measure.Antidiffusion && pair.Value.DependsOn(Dependence.Time))
             || dependence.HasFlag(Dependence.Time);
-        isDriven = problem.Equations.Constrain(problem.Equations.Rates, Running.Time).AllSymbols<Running>().Any();
+        isDriven =
+            model.HasNoise
+            || problem.Equations.Constrain(problem.Equations.Rates, Running.Time).AllSymbols<Running>().Any();
         Forget();
 
         static Expr MaximumOf(Expr formula) =>
@@ -203,9 +203,7 @@ internal sealed class StepGuard
     /// <summary>Where the equations give no time scale, or follow the clock, the output's interval gives one.</summary>
     private double Automatic(StepLimits found)
     {
-        double scale =
-            (model.Output.ObserveEvery ?? model.Output.Every) / StepsPerOutput
-            ?? (model.Time.End > 0 ? model.Time.End / StepsPerRun : 1);
+        double scale = model.NaturalStep;
         double step =
             isDriven || !scheme.IsExplicit || !double.IsFinite(found.Safe) ? Math.Min(found.Safe, scale) : found.Safe;
 

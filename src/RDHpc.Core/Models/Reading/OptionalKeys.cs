@@ -36,6 +36,8 @@ internal static class OptionalKeys
         "solver.shift",
         "solver.coupling",
         "solver.sweeps",
+        "solver.symbol",
+        "solver.dealias",
         "solver.starter",
         "solver.preconditioner",
         "solver.linear_solver",

@@ -41,7 +41,9 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
         Concentration[] parts = [.. scope.SpeciesValue(table).Symbols<Concentration>()];
         Uses allowed = Uses.State | (parts.Length == 2 ? Uses.Complex : 0);
         Expr[] diffusion = table["diffusion"] is { } given
-            ? scope.PerAxis(given, setting => Diffusivity(setting, allowed))
+            ? scope.PerAxis(given, setting =>
+                table["hyperdiffusion"] is null ? Diffusivity(setting, allowed) : Term(setting, allowed)
+            )
             : Zeros();
         (Expr linear, Expr source) = (Term(table["linear"], allowed), Term(table["source"], allowed));
         foreach (Boundary wall in walls)
@@ -69,6 +71,12 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
                 Diffusion = [.. diffusion.Select(ComplexAlgebra.Re)],
                 Form = table["form"]?.Choice<DiffusionForm>() ?? DiffusionForm.Flux,
                 Velocity = table["velocity"] is { } velocity ? Velocity(velocity) : Zeros(),
+                Order =
+                    table["order"] is not { } order ? [2]
+                    : order.Value is Sequence ? scope.PerAxis(order, Constant)
+                    : [Constant(order)],
+                Hyperdiffusion = table["hyperdiffusion"] is { } hyperdiffusion ? Constant(hyperdiffusion) : 0,
+                Noise = Term(table["noise"]),
                 Linear = linear.Re(),
                 Cross = cross,
                 Source = part(source),
@@ -78,6 +86,10 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
                 Settings = table,
             };
     }
+
+    /// <summary>A fixed value is filled in, so that methods can tell what kind of term it is.</summary>
+    private Expr Constant(Setting setting) =>
+        scope.Expression(setting, Uses.Nothing) is var value && scope.FixedValue(value) is { } number ? number : value;
 
     private Expr[] Zeros() => [.. Enumerable.Repeat(Expr.Zero, scope.Dimensions)];
 

@@ -10,12 +10,13 @@ internal static class TimeReader
     private const double TightestTolerance = 1e-14;
     private const double MostOutputTimes = 1e9;
     private const double MostSteps = 1e15;
+    private const double MostNoiseSteps = 1e13;
     private const int MostMeshSteps = 10_000_000;
     private static readonly TimeSpan DefaultCheckpointInterval = TimeSpan.FromMinutes(30);
 
     public static TimeSettings ReadTime(ModelScope scope, Setting time)
     {
-        time.Only("end", "step", "tolerance", "mesh", "steady");
+        time.Only("end", "step", "tolerance", "mesh", "steady", "noise_step");
         double tolerance = time["tolerance"] is { } given ? scope.Positive(given) : DefaultTolerance;
         if (tolerance is < TightestTolerance or >= 1)
         {
@@ -31,10 +32,18 @@ internal static class TimeReader
         double end = scope.Number(endSetting) is >= 0 and var value ? value : throw endSetting.WrongKind("0 or later");
         if (time["mesh"] is not { } setting)
         {
-            return new TimeSettings(end, Interval(scope, time["step"], end, MostSteps), tolerance, time);
+            (double? length, double? noiseStep) = (
+                Interval(scope, time["step"], end, MostSteps),
+                Interval(scope, time["noise_step"], end, MostNoiseSteps)
+            );
+            return
+                noiseStep is null
+                || (length / noiseStep is { } ratio && Math.Abs(ratio - Math.Round(ratio)) <= 1e-9 * ratio)
+                ? new TimeSettings(end, length, tolerance, time) { NoiseStep = noiseStep }
+                : throw time["noise_step"]!.Error("time.step must be a whole number of noise steps. Give one that is.");
         }
 
-        double[] mesh = time["step"] is { } step
+        double[] mesh = (time["step"] ?? time["noise_step"]) is { } step
             ? throw step.Error("time.mesh already gives the steps. Keep one of the two.")
             : DomainReader.Rising(setting, Mesh(scope, setting, end));
         return mesh.Length > 1 && mesh[^1] >= end * (1 - 1e-12)

@@ -27,6 +27,8 @@ internal abstract class FixedStepper : Stepper
 
     public override int Stride => Sweeps?.IsTiled == true ? SweepChain.LongestChain : 1;
 
+    public WhiteNoise? Noise { get; set; }
+
     /// <summary>The times to step through, from 0, in place of steps of one length.</summary>
     public IReadOnlyList<double>? Mesh { get; set; }
 
@@ -78,7 +80,7 @@ internal abstract class FixedStepper : Stepper
                 return Progress.Paused;
             }
 
-            Take(Clock(count), Length, Time = Clock(count + 1));
+            TakeOne(Clock(count), Length, Time = Clock(count + 1));
         }
 
         if (!whole)
@@ -88,7 +90,7 @@ internal abstract class FixedStepper : Stepper
                 return holdBack ? Progress.HeldBack : Progress.Paused;
             }
 
-            Take(Clock(count), target - Clock(count), target);
+            TakeOne(Clock(count), target - Clock(count), target);
             (anchor, count, Steps) = (target, 0, Steps + 1);
         }
 
@@ -110,11 +112,22 @@ internal abstract class FixedStepper : Stepper
             }
 
             (double from, double to) = (Math.Max(anchor, mesh[(int)count]), splits ? target : next);
-            Take(from, to - from, to);
+            TakeOne(from, to - from, to);
             (Time, anchor, count) = (meets ? target : to, to, splits ? count : count + 1);
         }
 
         return Progress.Reached;
+    }
+
+    private void TakeOne(double from, double length, double to)
+    {
+        if (Noise is not null)
+        {
+            Sweeps?.Flush();
+            Noise.Draw(Steps, from, length);
+        }
+
+        Take(from, length, to);
     }
 
     private double Clock(long steps) => anchor + steps * Length;

@@ -239,6 +239,7 @@ internal sealed class EnsembleRun : IDisposable
     {
         (record.Steps, record.Time) = (tally.Steps, Model.Time.End);
         (record.Ensemble["runs"], record.Ensemble["failed_runs"]) = (tally.Done, tally.Failed);
+        solver.Describe(record.Libraries);
         record.Ensemble["ranks_per_run"] = groupSize;
     }
 }

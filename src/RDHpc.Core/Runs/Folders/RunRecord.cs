@@ -32,6 +32,8 @@ internal sealed class RunRecord(Job job, Communicator ranks, string device, Timi
     /// <summary>The values of the random parameters, if there is one run.</summary>
     public IReadOnlyList<double> Draws { get; set; } = [];
 
+    public Dictionary<string, string> Libraries { get; } = [];
+
     /// <summary>Of the solver's work.</summary>
     public Dictionary<string, double> Counts { get; } = [];
 
@@ -60,6 +62,7 @@ internal sealed class RunRecord(Job job, Communicator ranks, string device, Timi
             json.WriteString("transport", ranks.Transport.ToString().ToLowerInvariant());
             json.WriteString("hdf5", Hdf5);
             json.WriteString("device", device);
+            Libraries.ToList().ForEach(library => json.WriteString(library.Key, library.Value));
             json.WriteNumber("steps", Steps);
             json.WriteNumber("time", Time);
             WriteIfAny(json, "resumed_from", ResumedFrom);

@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
 using RDHpc.Models;
 using RDHpc.Models.Files;
 using RDHpc.Parallel;
@@ -30,7 +31,8 @@ internal sealed class Convergence
     public Convergence(Model model, Refinement? refinement, int levels, double? stepFactor, bool? againstExact)
     {
         Refinement possible =
-            (model.Time.Step is null ? 0 : Refinement.Step) | (model.Domain.Dimensions == 0 ? 0 : Refinement.Grid);
+            (model.Time.Step is null ? 0 : Refinement.Step)
+            | (model.Domain.Dimensions == 0 || model.HasNoise ? 0 : Refinement.Grid);
         (this.model, this.levels, this.refinement) = (
             model,
             levels,
@@ -39,13 +41,15 @@ internal sealed class Convergence
         bool diffuses = model.Species.Any(species => species.Diffusion.Any(d => !d.IsZero));
         this.stepFactor = stepFactor ?? (this.refinement == Refinement.Both && diffuses ? 4 : 2);
         bool hasExact = model.Species.Any(HasExact);
-        AgainstExact = againstExact ?? (hasExact && (RefinesGrid || model.Domain.Dimensions == 0));
+        AgainstExact = againstExact ?? (hasExact && !model.HasNoise && (RefinesGrid || model.Domain.Dimensions == 0));
         string? objection = (this.refinement & ~possible) switch
         {
-            Refinement.Grid => "A well-mixed model has no grid to refine. Use --refine step.",
+            Refinement.Grid =>
+                "A model that is well mixed, or has noise, can only be refined in its step. Use --refine step.",
             not 0 => "The model has no time.step to refine. Give the longest, as in --set time.step=0.1.",
             _ when model.Ensemble.Sweep.Count > 0 =>
                 "A sweep cannot be refined as a whole. Add --set 'ensemble.sweep={}'.",
+            _ when AgainstExact && model.HasNoise => "A path of noise has no exact solution. Use --against finest.",
             _ when AgainstExact && !hasExact =>
                 "No species has an exact solution. Add exact = \"...\", or use --against finest.",
             _ => null,
@@ -56,9 +60,11 @@ internal sealed class Convergence
     public bool AgainstExact { get; }
 
     public string Heading =>
-        $"Errors at t = {Wording.Number(model.Time.End)} against the {(AgainstExact ? "exact solution" : "finest run")}; orders in the "
-        + (RefinesGrid ? "spacing" : "step")
-        + (AgainstExact ? "" : ", from the differences between successive runs");
+        model.HasNoise
+            ? $"Strong errors at t = {Wording.Number(model.Time.End)} against the finest step, over {Wording.Count(model.Ensemble.Runs ?? 1, "path")}"
+            : $"Errors at t = {Wording.Number(model.Time.End)} against the {(AgainstExact ? "exact solution" : "finest run")}; orders in the "
+                + (RefinesGrid ? "spacing" : "step")
+                + (AgainstExact ? "" : ", from the differences between successive runs");
 
     private bool RefinesGrid => refinement.HasFlag(Refinement.Grid);
 
@@ -67,11 +73,19 @@ internal sealed class Convergence
             .. RefinesGrid ? [$"domain.cells=[{string.Join(',', Cells(level))}]"] : Array.Empty<string>(),
             .. refinement.HasFlag(Refinement.Step) ? [$"time.step={Step(level):R}"] : Array.Empty<string>(),
             "output={}",
+            .. model.HasNoise ? [$"time.noise_step={Step(levels - 1):R}"] : Array.Empty<string>(),
         ]);
 
     /// <summary>Collective. The report is the root's alone; there is none if a run was stopped.</summary>
     public (RunStatus Status, Report? Report) Run(Communicator ranks, RunOptions options)
     {
+        if (model.HasNoise)
+        {
+            Report? strong = StrongConvergence.Run([.. Enumerable.Range(0, levels).Select(Level)], ranks, options);
+            ranks.OnRoot(() => Save(strong, options.Folder));
+            return (strong is null ? RunStatus.Stopped : RunStatus.Finished, strong);
+        }
+
         string[] folders =
         [
             .. Enumerable.Range(0, levels).Select(level => Path.Combine(options.Folder, $"level-{level}")),
@@ -99,9 +113,22 @@ internal sealed class Convergence
         ranks.OnRoot(() =>
         {
             report = Tabulate([.. folders.Select(folder => new StoredRun(folder))]);
-            Disk.WriteText(Path.Combine(options.Folder, "convergence.csv"), report.ToCsv());
+            Save(report, options.Folder);
         });
         return (RunStatus.Finished, report);
+    }
+
+    private static void Save(Report? report, string folder)
+    {
+        if (report is not null)
+        {
+            Disk.Guard(folder, () =>
+                Disk.WriteText(
+                    Path.Combine(Directory.CreateDirectory(folder).FullName, "convergence.csv"),
+                    report.ToCsv()
+                )
+            );
+        }
     }
 
     private static bool HasExact(Species species) => species.Settings["exact"] is not null;
@@ -174,6 +201,7 @@ internal sealed class Convergence
         Index3 cells = CellsOf(coarse.Array),
             ratio = Index3.From(axis => CellsOf(fine.Array)[axis] / cells[axis]);
         Index3 width = Index3.From(axis => ratio[axis] > 1 && axes[axis].Centering == Centering.Cell ? 2 : 1);
+        var grid = new Grid(model.Domain with { Axes = [.. axes.Select((axis, i) => axis.WithCells(cells[i]))] });
         (double most, double integral) = (0, 0);
         for (long i = 0; i < coarse.Values.Length; i++)
         {
@@ -185,13 +213,7 @@ internal sealed class Convergence
                 - Enumerable
                     .Range(0, (int)around.Count)
                     .Average(k => fine.Values[fine.Array.Whole.Ordinal(around.Point(k))]);
-            double volume = axes.Index()
-                .Aggregate(1.0, (product, axis) =>
-                    product
-                    * axis.Item.Length
-                    / cells[axis.Index]
-                    * (axis.Item.HasWallNodes && point[axis.Index] % cells[axis.Index] == 0 ? 0.5 : 1)
-                );
+            double volume = grid.VolumeAt(point);
             (most, integral) = (Math.Max(most, Math.Abs(gap)), integral + gap * gap * volume);
         }
 

@@ -1,0 +1,267 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Transforms;
+using RDHpc.Parallel;
+using RDHpc.Storage;
+using static RDHpc.Expressions.Formulas;
+
+namespace RDHpc.Methods.Spectral;
+
+/// <summary>Reactions and observables on the grid, and the linear terms in the spectrum.</summary>
+internal sealed class SpectralSolver : ISolver
+{
+    // Shares of the reactions' shortest time scale: what a chosen step takes, and past which any is doubtful.
+    private const double Accurate = 0.1,
+        Doubtful = 2;
+
+    private static readonly Port Rate = new("rate"),
+        Slopes = new("derivatives");
+
+    private readonly SpectralPlan plan;
+    private readonly Model model;
+    private readonly Remarks remarks;
+    private readonly GridBlock block;
+    private readonly LineTransforms transforms;
+    private readonly SpectralStepper stepper;
+    private readonly List<Derivative> derivatives;
+    private readonly SpectralDerivative[] forRates,
+        forObservables;
+    private readonly Sweep initialise,
+        react;
+    private readonly Measurements observables,
+        reactionRate;
+    private readonly Scalar time;
+    private double step;
+
+    public SpectralSolver(SpectralPlan plan, Communicator ranks, Device device, Remarks remarks)
+    {
+        (this.plan, model, this.remarks) = (plan, plan.Model, remarks);
+        Partition partition = plan.Split(ranks.Size);
+        block = new GridBlock(
+            plan.Grid,
+            partition,
+            new Shape(partition.LargestBlock, default),
+            ranks,
+            device,
+            new Scalars()
+        );
+        (Workspace space, time) = (block.Workspace, block.Scalars[Running.Time]);
+        LineTransforms? opened = null;
+        ranks.Together(() => opened = LineTransforms.Open());
+        transforms = space.Own(opened!);
+        (Field state, Field rate) = (
+            space.Allocate(RateEquations.State, model.Species.Count).Field,
+            space.Allocate(Rate, model.Species.Count).Field
+        );
+        stepper = new SpectralStepper(
+            plan,
+            block,
+            new GridTransform(block, transforms, rate, state, [.. model.Species.Select(plan.BasesOf)]),
+            Evaluate
+        )
+        {
+            Mesh = model.Time.Mesh,
+        };
+
+        Expr[] terms = [.. model.Species.SelectMany(species => new[] { model.Production(species), species.Noise })];
+        Expr[] observed = [.. model.Observables.Select(observable => observable.Value)];
+        derivatives = [.. terms.Concat(observed).AllSymbols<Derivative>()];
+        Pencil slopes = Pencil.Of(block, space.Allocate(Slopes, Math.Max(derivatives.Count, 1)).Field);
+        (forRates, forObservables) = (Differentiate(terms), Differentiate(observed));
+
+        Expr[] initial = [.. model.Species.Select(species => Free(species, Translate(species.Initial, 1)))];
+        initialise = new Sweep(
+            block,
+            new Formula
+            {
+                Assignments = [.. Formula.Assign(RateEquations.State, initial), .. Formula.Assign(Rate, initial)],
+                Watched = Rate,
+                Rare = true,
+            }
+        );
+        Expr[] rates =
+        [
+            .. model.Species.Select(species =>
+                Free(species, Translate(model.Production(species), 3) + WhiteNoise.Term(species))
+            ),
+        ];
+        stepper.Noise = model.HasNoise ? new WhiteNoise(model, block, amplitude => Translate(amplitude, 3)) : null;
+        react = new Sweep(block, new Formula { Assignments = Formula.Assign(Rate, rates), Watched = Rate });
+        observables = new Measurements(block, [.. observed.Select(value => Translate(value, 1))]);
+        Expr rowSum = Largest(
+            rates.Select(f => Sum(model.Species.Select(species => Abs(f.Partial(RateEquations.State[species.Index])))))
+        );
+        reactionRate = new Measurements(block, [new Reduction(ReductionKind.Max, If(IsFinite(rowSum), rowSum, 0))]);
+        Fields = [.. model.Species.Select(one => block.Array($"fields/{one.Name}", RateEquations.State[one.Index]))];
+
+        SpectralDerivative[] Differentiate(Expr[] users) =>
+            [
+                .. users
+                    .AllSymbols<Derivative>()
+                    .Select(d => new SpectralDerivative(
+                        block,
+                        transforms,
+                        Pencil.Of(block, state).Only(d.Of.Species),
+                        slopes.Only(derivatives.IndexOf(d)),
+                        plan.BasesOf(model.Species[d.Of.Species])[d.Axis],
+                        d.Axis,
+                        d.Order
+                    )),
+            ];
+    }
+
+    public string Stepper => plan.Stepper;
+
+    public double Time => stepper.Time;
+
+    public long Steps => stepper.Steps;
+
+    public IReadOnlyList<GlobalArray> Geometry => block.Geometry;
+
+    public IReadOnlyList<GlobalArray> Fields { get; }
+
+    public IReadOnlyList<GlobalArray> State =>
+        [
+            .. Fields,
+            .. Arrays("spectrum", stepper.Spectrum),
+            .. stepper.Earlier is { } earlier ? Arrays("earlier_rate", earlier) : [],
+        ];
+
+    public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
+    {
+        double fastest = 0;
+        foreach (Realisation realisation in cases)
+        {
+            Initialise(realisation);
+            Array.ForEach(forRates, derivative => derivative.Run());
+            fastest = Math.Max(fastest, reactionRate.Take()[0]);
+        }
+
+        // A whole fraction of the natural step, so that output times are whole steps too.
+        step = model.Time.Step ?? model.NaturalStep / Math.Ceiling(Math.Max(1, model.NaturalStep * fastest / Accurate));
+        if (step * fastest > Doubtful)
+        {
+            remarks.Warn(
+                "unstable",
+                $"The reactions are taken explicitly, and at the start may be unstable above a step of {Wording.Number(Doubtful / fastest, 3)}. "
+                    + "Check the result with a shorter time.step, or move a linear loss to linear."
+            );
+        }
+
+        return
+        [
+            new("step", Wording.Number(step) + (model.Time.Step is null ? " (chosen)" : "")),
+            new("transforms", transforms.Kind),
+        ];
+    }
+
+    public void Start(Realisation realisation)
+    {
+        Initialise(realisation);
+        Faults.RequireFiniteStart(model, block);
+        stepper.Start(step);
+    }
+
+    public Progress Advance(double target, long mostSteps, bool holdBack)
+    {
+        Progress progress = stepper.Advance(target, mostSteps, holdBack);
+        time.Value = Time;
+        if (progress != Progress.Paused)
+        {
+            // The rates show a fault before the transform spreads it. This catches one in the last stage.
+            Evaluate(Time);
+        }
+
+        Faults.RequireFinite(model, block);
+        return progress;
+    }
+
+    public ReadOnlySpan<double> Observe()
+    {
+        Array.ForEach(forObservables, derivative => derivative.Run());
+        return observables.Take();
+    }
+
+    public void Save(IDictionary<string, object> memory) => stepper.Save(memory);
+
+    public void Restore(IReadOnlyDictionary<string, object> memory)
+    {
+        stepper.Restore(memory);
+        time.Value = Time;
+    }
+
+    public void Report(IDictionary<string, double> counts) => stepper.Report(counts);
+
+    public void Describe(IDictionary<string, string> record) => record["fft"] = transforms.Kind;
+
+    public IBatch? CreateBatch() => null;
+
+    public void Dispose() => block.Dispose();
+
+    private void Initialise(Realisation realisation)
+    {
+        block.SetRun(model, realisation);
+        stepper.ReadParameters();
+        time.Value = block.Workspace.Watch.Time = 0;
+        block.Workspace.Watch.Clear();
+        initialise.Run();
+    }
+
+    private void Evaluate(double at)
+    {
+        time.Value = block.Workspace.Watch.Time = at;
+        Array.ForEach(forRates, derivative => derivative.Run());
+        react.Run();
+    }
+
+    /// <summary>Nodes on a wall with the value 0 hold no mode.</summary>
+    private Expr Free(Species species, Expr value) =>
+        If(
+            Any(
+                plan.Grid.Walls.Where(side =>
+                        plan.Grid[side.Axis].HasWallNodes && species.Boundaries[side.Index].Kind == BoundaryKind.Value
+                    )
+                    .Select(plan.Grid.IsAt)
+            ),
+            0,
+            value
+        );
+
+    private Expr Translate(Expr expression, int tableAxes) =>
+        plan.Grid.Tabulate(
+            expression.Substitute(symbol =>
+                symbol switch
+                {
+                    Coordinate(var axis) => plan.Grid.Coordinate(axis),
+                    Concentration species => RateEquations.State[species.Species],
+                    Derivative derivative => Slopes[derivatives.IndexOf(derivative)],
+                    RandomDraw draw => Philox.Draw(draw, plan.Grid.Ordinal, step: 0),
+                    Reduction reduction => reduction.Map(argument => Translate(argument, 1)),
+                    _ => (Expr?)null,
+                }
+            ),
+            tableAxes
+        );
+
+    /// <summary>The real and imaginary parts of a mode lie side by side along x.</summary>
+    private IEnumerable<GlobalArray> Arrays(string group, Pencil pencil)
+    {
+        Box owned = pencil.Box.With(0, pencil.Box.Start.X * pencil.Parts, pencil.Box.End.X * pencil.Parts);
+        Index3 points = pencil.Partition.Points.With(0, pencil.Partition.Points.X * pencil.Parts);
+        return model.Species.Select(one => new GlobalArray(
+            $"{group}/{one.Name}",
+            Math.Max(plan.Grid.Dimensions, 1),
+            points,
+            owned,
+            (piece, values) => Stretch(one, piece).CopyTo(values),
+            (piece, values) => values[..(int)piece.Count].CopyTo(Stretch(one, piece))
+        ));
+
+        Span<double> Stretch(Species one, Box piece) =>
+            pencil[one.Index].Slice((int)owned.Ordinal(piece.Start), (int)piece.Count);
+    }
+}

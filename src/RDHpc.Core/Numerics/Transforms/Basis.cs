@@ -1,0 +1,41 @@
+using RDHpc.Models;
+
+namespace RDHpc.Numerics.Transforms;
+
+/// <summary>
+/// The eigenfunctions of d²/dx² along one axis: waves if it is periodic, otherwise sines and cosines that meet its
+/// walls.
+/// </summary>
+/// <param name="ZeroBelow">
+/// True for the value 0 on the lower wall, false for zero slope; as is <paramref name="ZeroAbove"/>.
+/// </param>
+internal sealed record Basis(DomainAxis Axis, bool ZeroBelow, bool ZeroAbove)
+{
+    /// <summary>The first point that is not held at 0. Modes take the places of the others, from here on.</summary>
+    public int First => Axis.HasWallNodes && ZeroBelow ? 1 : 0;
+
+    public int Count => (int)Axis.Points - First - (Axis.HasWallNodes && ZeroAbove ? 1 : 0);
+
+    /// <summary>A forward and an inverse transform multiply by this.</summary>
+    public double Gain => Axis.Periodic ? Axis.Cells : 2 * Axis.Cells;
+
+    public Trigonometric Forward => new(ZeroBelow, FirstPosition, LowestMode, (int)Axis.Cells, Count);
+
+    public Trigonometric Inverse => new(ZeroBelow, LowestMode, FirstPosition, (int)Axis.Cells, Count);
+
+    private double FirstPosition => Axis.Centering == Centering.Cell ? 0.5 : First;
+
+    private double LowestMode => ((ZeroBelow ? 1 : 0) + (ZeroAbove ? 1 : 0)) / 2.0;
+
+    /// <summary>The signed wavenumber at a place of the spectrum; NaN where there is no mode.</summary>
+    public double Wavenumber(long place) =>
+        Axis.Periodic ? 2 * Math.PI * (2 * place <= Axis.Cells ? place : place - Axis.Cells) / Axis.Length
+        : place < First || place >= First + Count ? double.NaN
+        : Math.PI * (place - First + LowestMode) / Axis.Length;
+}
+
+/// <summary>
+/// Yₖ = 2 Σ wⱼ Xⱼ cos or sin(π(j + a)(k + b)/n), for j and k below <paramref name="Count"/>. The weight w is ½ where
+/// j + a is 0 or n, and otherwise 1. This covers all eight discrete cosine and sine transforms.
+/// </summary>
+internal sealed record Trigonometric(bool IsSine, double A, double B, int N, int Count);

@@ -1,0 +1,105 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Kernels;
+using RDHpc.Methods;
+using RDHpc.Models;
+using RDHpc.Models.Files;
+using RDHpc.Parallel;
+using RDHpc.Runs.Ensembles;
+using RDHpc.Runs.Folders;
+
+namespace RDHpc.Runs.Studies;
+
+/// <summary>
+/// The strong error of a model with noise (Liu, Khan and Yan 2016): every level follows the finest one's path, and the
+/// squared distances at the end are averaged over the runs. Each rank takes whole paths.
+/// </summary>
+internal static class StrongConvergence
+{
+    /// <summary>Collective. Null if it was stopped.</summary>
+    public static Report? Run(IReadOnlyList<ModelFile> levels, Communicator ranks, RunOptions options)
+    {
+        Job[] jobs =
+        [
+            .. levels.Select(file => new Job(
+                file,
+                new Remarks(
+                    ranks.IsRoot && file == levels[0] && options.Listener is { } listener ? listener.Remark : null
+                )
+            )),
+        ];
+        Model model = jobs[0].Model;
+        long runs = model.Ensemble.Runs ?? 1;
+        var squares = new Totals(Combine.Sum, model.Species.Count * (levels.Count - 1));
+        using Communicator alone = ranks.Split(ranks.Rank);
+        using Device device = jobs[0]
+            .OpenDevice(ranks, options.Device, new Share("", jobs.Sum(job => job.Plan.Divide(1).Bytes)));
+        ranks.Together(() =>
+        {
+            ISolver[] solvers = [.. jobs.Select(job => job.Plan.CreateSolver(alone, device, job.Remarks))];
+            var sampler = new Sampler(model);
+            Array.ForEach(solvers, solver => solver.Prepare(sampler.Extremes()));
+            for (long run = ranks.Rank; run < runs && !options.Stop.IsCancellationRequested; run += ranks.Size)
+            {
+                Follow(model, solvers, sampler.Draw(run), squares);
+            }
+
+            Array.ForEach(solvers, solver => solver.Dispose());
+        });
+        squares.Share(ranks);
+        return ranks.Max(options.Stop.IsCancellationRequested ? 1 : 0) == 1
+            ? null
+            : Tabulate(jobs, total => Math.Sqrt(squares[total] / runs));
+    }
+
+    private static void Follow(Model model, ISolver[] solvers, Realisation path, Totals squares)
+    {
+        foreach (ISolver solver in solvers)
+        {
+            solver.Start(path);
+            solver.Advance(model.Time.End, long.MaxValue, holdBack: false);
+        }
+
+        var grid = new Grid(model.Domain);
+        foreach (Species species in model.Species)
+        {
+            double[] finest = StoredRun.ReadWhole(solvers[^1].Fields[species.Index]);
+            for (int level = 0; level < solvers.Length - 1; level++)
+            {
+                double[] values = StoredRun.ReadWhole(solvers[level].Fields[species.Index]);
+                double sum = values
+                    .Select((value, i) => Math.Pow(value - finest[i], 2) * grid.VolumeAt(grid.Whole.Point(i)))
+                    .Sum();
+                squares.Add(species.Index * (solvers.Length - 1) + level, [sum]);
+            }
+        }
+    }
+
+    /// <summary>The last column is the least-squares slope through all levels of a species.</summary>
+    private static Report Tabulate(Job[] jobs, Func<int, double> error)
+    {
+        var report = new Report("species", "step", "strong_error", "order", "fitted_order");
+        double[] steps = [.. jobs[..^1].Select(job => job.Model.Time.Step!.Value)],
+            x = [.. steps.Select(step => Math.Log(step))];
+        foreach (Species species in jobs[0].Model.Species)
+        {
+            double[] errors = [.. steps.Select((_, level) => error(species.Index * steps.Length + level))],
+                y = [.. errors.Select(e => Math.Log(e))];
+            double slope = x.Zip(y, (a, b) => (a - x.Average()) * b).Sum() / x.Sum(a => Math.Pow(a - x.Average(), 2));
+            for (int i = 0; i < steps.Length; i++)
+            {
+                report.Add(
+                    species.Name,
+                    steps[i],
+                    errors[i],
+                    i == 0 ? null : Order((y[i] - y[i - 1]) / (x[i] - x[i - 1])),
+                    Order(slope)
+                );
+            }
+        }
+
+        return report;
+
+        static double? Order(double slope) => double.IsFinite(slope) ? Math.Round(slope, 3) : null;
+    }
+}
