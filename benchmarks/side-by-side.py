@@ -3,7 +3,8 @@
 
     benchmarks/side-by-side.py [--repeats N] [WORD ...]
 
-It needs a C compiler, Open MPI, PETSc (Debian: petsc-dev) and a built rdhpc. Words choose the rows whose names hold them.
+It needs a C compiler, Open MPI, FFTW and PETSc (Debian: libfftw3-dev, petsc-dev) and a built rdhpc.
+Words choose the rows whose names hold them.
 """
 import argparse
 import csv
@@ -21,14 +22,14 @@ NATIVE = ["-march=native", "-mprefer-vector-width=512"] if os.uname().machine ==
 ENVIRONMENT = dict(os.environ, OMP_NUM_THREADS="1", OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
 
 
-def rdhpc(model, column, *keys, ranks=1, mpi=False):
+def rdhpc(model, column, *keys, ranks=1, mpi=False, **variables):
     """A function that runs a model, and gives its stepping time and the last value of one observable."""
 
     def run():
         start = ["mpiexec.openmpi", "-n", str(ranks)] if mpi else []
         options = [word for key in keys for word in ("--set", key)] + ([] if mpi else ["--threads", str(ranks)])
         command = [ROOT / "artifacts/bin/rdhpc", "run", model, "--out", "run", "--overwrite", "--quiet"]
-        subprocess.run(start + command + options, check=True, env=ENVIRONMENT)
+        subprocess.run(start + command + options, check=True, env=ENVIRONMENT | variables)
         with open("run/observables.csv") as table, open("run/run.json") as record:
             return json.load(record)["seconds"]["stepping"], float(list(csv.DictReader(table))[-1][column])
 
@@ -39,7 +40,7 @@ def c_program(name, flags, *arguments, feed=lambda: ""):
     """The same for a baseline, which prints its seconds second and its answer last."""
 
     def run():
-        subprocess.run(["cc", "-O3", *flags, BASELINES / f"{name}.c", "-lm", "-o", name], check=True)
+        subprocess.run(["cc", "-O3", BASELINES / f"{name}.c", *flags, "-lm", "-o", name], check=True)
         output = subprocess.check_output([f"./{name}", *map(str, arguments)], input=feed(), text=True, env=ENVIRONMENT)
         return float(output.split()[1]), float(output.split()[-1])
 
@@ -62,6 +63,9 @@ def comparisons():
     random = ROOT / "examples/random-diffusion.toml"
     ensemble = rdhpc(random, "middle", "domain.cells=80", "time.step=1e-4")
 
+    fractional, with_fftw = BASELINES / "spectral-2d.toml", c_program("spectral", [*NATIVE, "-lfftw3"], 512, 50)
+    large = [fractional, "mean_v", "domain.x=[0,2048]", "domain.y=[0,2048]", "domain.cells=2048", "time.end=4"]
+
     def gray_scott(*size):
         return c_program("gray_scott", [*NATIVE, "-fopenmp"], *size)
 
@@ -76,6 +80,9 @@ def comparisons():
         "4096² on two threads, against one": (rdhpc(flat, "mean_v", ranks=2), rdhpc(flat, "mean_v")),
         "4096² on two MPI ranks, against one": (rdhpc(flat, "mean_v", ranks=2, mpi=True), rdhpc(flat, "mean_v")),
         "implicit 512², against PETSc": (rdhpc(BASELINES / "implicit-2d.toml", "mean_v"), petsc),
+        "spectral 512², against C with FFTW": (rdhpc(fractional, "mean_v"), with_fftw),
+        "spectral 512² without FFTW, against the same": (rdhpc(fractional, "mean_v", RDHPC_FFTW_LIBRARY="none"), with_fftw),
+        "spectral 2048² on two MPI ranks, against one": (rdhpc(*large, ranks=2, mpi=True), rdhpc(*large)),
         "ensemble, against C at -O3": (ensemble, c_program("random_diffusion", [], feed=draws)),
         "ensemble, against C for this processor": (ensemble, c_program("random_diffusion", NATIVE, feed=draws)),
     }
