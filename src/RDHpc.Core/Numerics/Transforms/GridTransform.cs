@@ -125,11 +125,9 @@ internal sealed class GridTransform
     {
         nint first = pencil.At(component, pencil.Box.Start.With(axis, basis.First));
         var along = new Loop(basis.Count, pencil.Stride(axis), pencil.Stride(axis));
-        return basis.Count == 0
-            ? () => { }
-            : transforms.Plan(
-                transform,
-                new Lines(first, first, along, [.. Across(pencil, pencil, axis), new Loop(pencil.Parts, 1, 1)])
-            );
+        var lines = new Lines(first, first, along, [.. Across(pencil, pencil, axis), new Loop(pencil.Parts, 1, 1)]);
+        return basis.Count == 0 ? Nothing : transforms.Plan(transform, lines);
+
+        static void Nothing() { }
     }
 }
