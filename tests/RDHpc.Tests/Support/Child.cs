@@ -25,7 +25,8 @@ internal sealed class Child(Process process)
     /// <param name="environment">Each is NAME=VALUE.</param>
     public static Child Start(string[] command, string folder, params string[] environment)
     {
-        var start = new ProcessStartInfo(command[0], command[1..])
+        // Tests run in a shell's background would pass on an ignored SIGINT.
+        var start = new ProcessStartInfo("env", ["--default-signal=INT", .. command])
         {
             WorkingDirectory = folder,
             RedirectStandardInput = true,
