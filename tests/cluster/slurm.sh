@@ -47,18 +47,26 @@ CONF
   slurmd
 }
 
-# Waits until the job has left the queue for good: sbatch --wait would return at the first requeue.
-submit() {
-  local script=$1 job
+enqueue() {
+  local script=$1
   shift
   job=$(sbatch --parsable --nodes=1 --ntasks=2 --ntasks-per-node=2 --time="${limit:-5}" "$root/jobs/$script" "$@")
+}
+
+# Waits until the job's description matches a pattern. It fails if the job ends otherwise.
+await() {
   for _ in $(seq 600); do
-    [[ $(squeue --noheader --states=all --jobs="$job" --format=%T) =~ COMPLETED|FAILED|TIMEOUT ]] && break
+    scontrol --oneliner show job "$job" >job.log
+    grep -Eq "$1|JobState=(COMPLETED|FAILED|TIMEOUT)" job.log && break
     sleep 0.5
   done
-  scontrol show job "$job" >job.txt
-  grep -q JobState=COMPLETED job.txt
-  echo "ran $script with ${SLURM_MPI_TYPE:-pmix}"
+  grep -Eq "$1" job.log
+}
+
+submit() {
+  enqueue "$@"
+  await JobState=COMPLETED
+  echo "ran $1 with ${SLURM_MPI_TYPE:-pmix}"
 }
 
 same() { "$RDHPC" compare "$1" "$2" --tolerance 0 >compare.log; }
@@ -84,12 +92,19 @@ done
 submit ensemble.sbatch "$root/examples/random-diffusion.toml" --out ensemble
 same moments ensemble
 
-# Long enough to outlast SLURM's shortest time limit, one minute, at the speed that this machine has just shown.
-seconds=$(sed -n 's/.*"stepping": \([0-9.]*\).*/\1/p' open-mpi/run.json)
-end=$(awk "BEGIN { print 1000 * int(2 * 130 / $seconds) }")
-long=("$root/examples/gray-scott.toml" --set "time.end=$end" --set "output={every=$((end / 4))}")
-limit=1 submit long.sbatch "${long[@]}" --out long
-grep -q 'Restarts=[1-9]' job.txt
-"$RDHPC" run "${long[@]}" --out unbroken --quiet
+# No machine reaches this end within SLURM's shortest time limit. A hold takes effect when the job is requeued, and
+# gives time to move the end to just past the checkpoint.
+end_at() { sed "s/^end = .*/end = $1/; s/every = .*/every = 50000/" "$root/examples/gray-scott.toml" >long.toml; }
+end_at 1e9
+limit=1 enqueue long.sbatch long.toml --out long
+await JobState=RUNNING
+scontrol hold "$job"
+await 'JobState=PENDING.*Restarts=1'
+reached=$(sed -n 's/.*"time": \([0-9]*\).*/\1/p' long/run.json)
+end_at $((reached + 1000))
+scontrol release "$job"
+await JobState=COMPLETED
+grep -q "resuming *from t = " "slurm-$job.out"
+"$RDHPC" run long.toml --out unbroken --quiet
 same unbroken long
 echo "All job scripts ran."
