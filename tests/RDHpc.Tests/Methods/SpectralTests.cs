@@ -81,17 +81,14 @@ public class SpectralTests : Sandbox
         );
 
     [Test]
-    public void RanksAgree(
+    public void AnyRanksGiveTheSameBits(
         [Values(2, 3, 4, 5, 6, 7)] int ranks,
         [Values("'periodic'", "{x='absorbing', y='periodic'}")] string boundary
     )
     {
         string[] keys = [.. Rough, $"domain.boundary={boundary}"];
 
-        Assert.That(
-            Solve(Mixed, ranks, keys).Last("fields/u"),
-            Is.EqualTo(Solve(Mixed, keys).Last("fields/u")).Within(1e-12)
-        );
+        Assert.That(Solve(Mixed, ranks, keys).Last("fields/u"), Is.EqualTo(Solve(Mixed, keys).Last("fields/u")));
     }
 
     [Test]
@@ -120,7 +117,7 @@ public class SpectralTests : Sandbox
 
         Assert.That(
             new Output(At("mpi")).Last("fields/u"),
-            Is.EqualTo(Solve(Mixed, Rough).Last("fields/u")).Within(1e-12)
+            Is.EqualTo(Solve(Mixed, Rough).Last("fields/u")).Within(kind == "fftw" ? 0 : 1e-12)
         );
         Assert.That(new Output(At("mpi")).Record.GetProperty("fft").GetString(), Is.EqualTo(kind));
     }

@@ -65,15 +65,7 @@ public class RestartTests : Sandbox
         Assert.That(Solve(model, 1, Stopping(options), keys).Status, Is.EqualTo("stopped"));
         Output resumed = Solve(model, 4, Resuming(options), keys);
 
-        // A transform's rounding depends on how its lines are dealt out.
-        Output unbroken = Solve(model, keys);
-        Assert.That(resumed.FrameTimes.Concat(resumed["t"]), Is.EqualTo(unbroken.FrameTimes.Concat(unbroken["t"])));
-        Assert.That(resumed.Last("fields/u"), Is.EqualTo(unbroken.Last("fields/u")).Within(1e-12));
-        if (!unbroken.Record.TryGetProperty("fft", out _))
-        {
-            Assert.That(resumed.Everything(), Is.EqualTo(unbroken.Everything()));
-        }
-
+        Assert.That(resumed.Everything(), Is.EqualTo(Solve(model, keys).Everything()));
         Assert.That(Path.Combine(options.Folder, "superseded", "until-0.3111.h5"), Does.Exist);
     }
 

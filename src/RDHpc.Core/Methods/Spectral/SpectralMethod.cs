@@ -177,7 +177,9 @@ internal sealed record SpectralPlan(
 
     /// <summary>Whole rows if there are enough of them, which saves a transpose.</summary>
     public Partition Split(int ranks) =>
-        Pencil.Along(0, Grid.Whole.Size, ranks) is var rows && rows.Ranks == ranks ? rows : Grid.Split(ranks, default);
+        Transpose.Along(0, Grid.Whole.Size, ranks) is var rows && rows.Ranks == ranks
+            ? rows
+            : Grid.Split(ranks, default);
 
     public Share Divide(int ranks)
     {

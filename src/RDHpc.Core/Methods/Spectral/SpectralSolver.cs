@@ -60,7 +60,12 @@ internal sealed class SpectralSolver : ISolver
         stepper = new SpectralStepper(
             plan,
             block,
-            new GridTransform(block, transforms, rate, state, [.. model.Species.Select(plan.BasesOf)]),
+            new GridTransform(
+                block,
+                AxisTransform.ToSpectrum(transforms, [.. model.Species.Select(plan.BasesOf)]),
+                Tile.Of(block, rate),
+                Tile.Of(block, state)
+            ),
             Evaluate
         )
         {
@@ -70,7 +75,7 @@ internal sealed class SpectralSolver : ISolver
         Expr[] terms = [.. model.Species.SelectMany(species => new[] { model.Production(species), species.Noise })];
         Expr[] observed = [.. model.Observables.Select(observable => observable.Value)];
         derivatives = [.. terms.Concat(observed).AllSymbols<Derivative>()];
-        Pencil slopes = Pencil.Of(block, space.Allocate(Slopes, Math.Max(derivatives.Count, 1)).Field);
+        Tile slopes = Tile.Of(block, space.Allocate(Slopes, Math.Max(derivatives.Count, 1)).Field);
         (forRates, forObservables) = (Differentiate(terms), Differentiate(observed));
 
         Expr[] initial = [.. model.Species.Select(species => Free(species, Translate(species.Initial, 1)))];
@@ -105,7 +110,7 @@ internal sealed class SpectralSolver : ISolver
                     .Select(d => new SpectralDerivative(
                         block,
                         transforms,
-                        Pencil.Of(block, state).Only(d.Of.Species),
+                        Tile.Of(block, state).Only(d.Of.Species),
                         slopes.Only(derivatives.IndexOf(d)),
                         plan.BasesOf(model.Species[d.Of.Species])[d.Axis],
                         d.Axis,
@@ -124,12 +129,7 @@ internal sealed class SpectralSolver : ISolver
 
     public IReadOnlyList<GlobalArray> Fields { get; }
 
-    public IReadOnlyList<GlobalArray> State =>
-        [
-            .. Fields,
-            .. Arrays("spectrum", stepper.Spectrum),
-            .. stepper.Earlier is { } earlier ? Arrays("earlier_rate", earlier) : [],
-        ];
+    public IReadOnlyList<GlobalArray> State => [.. Fields, .. stepper.State];
 
     public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
     {
@@ -246,22 +246,4 @@ internal sealed class SpectralSolver : ISolver
             ),
             tableAxes
         );
-
-    /// <summary>The real and imaginary parts of a mode lie side by side along x.</summary>
-    private IEnumerable<GlobalArray> Arrays(string group, Pencil pencil)
-    {
-        Box owned = pencil.Box.With(0, pencil.Box.Start.X * pencil.Parts, pencil.Box.End.X * pencil.Parts);
-        Index3 points = pencil.Partition.Points.With(0, pencil.Partition.Points.X * pencil.Parts);
-        return model.Species.Select(one => new GlobalArray(
-            $"{group}/{one.Name}",
-            Math.Max(plan.Grid.Dimensions, 1),
-            points,
-            owned,
-            (piece, values) => Stretch(one, piece).CopyTo(values),
-            (piece, values) => values[..(int)piece.Count].CopyTo(Stretch(one, piece))
-        ));
-
-        Span<double> Stretch(Species one, Box piece) =>
-            pencil[one.Index].Slice((int)owned.Ordinal(piece.Start), (int)piece.Count);
-    }
 }

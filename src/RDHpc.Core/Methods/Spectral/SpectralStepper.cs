@@ -1,10 +1,9 @@
-using System.Numerics;
 using RDHpc.Domains.Grids;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
 using RDHpc.Numerics.TimeStepping;
 using RDHpc.Numerics.Transforms;
-using RDHpc.Parallel;
+using RDHpc.Storage;
 
 namespace RDHpc.Methods.Spectral;
 
@@ -12,32 +11,37 @@ namespace RDHpc.Methods.Spectral;
 /// Takes the stages of a scheme. The spectrum is kept between steps, so a stage costs one transform each way, and
 /// leaves its state on the grid.
 /// </summary>
-/// <param name="evaluate">
-/// Collective. Puts the rate at a time, for the state on the grid, into the transform's input.
-/// </param>
-internal sealed class SpectralStepper(
-    SpectralPlan plan,
-    GridBlock block,
-    GridTransform transform,
-    Action<double> evaluate
-) : FixedStepper
+internal sealed unsafe class SpectralStepper : FixedStepper
 {
-    // Sums are made in stretches that stay in the nearest cache.
-    private const int Stretch = 512;
+    private readonly SpectralPlan plan;
+    private readonly GridBlock block;
+    private readonly GridTransform transform;
+    private readonly Action<double> evaluate;
+    private readonly Dictionary<int, Tile> rates = [];
 
-    private readonly Pencil work = transform.Spectrum;
-    private readonly Dictionary<int, Pencil> rates = [];
-    private readonly double[] sums = new double[2 * Stretch];
-    private readonly List<Table> tables = [];
+    // Normalised, so that the inverse transform gives the state.
+    private readonly Tile spectrum;
+    private readonly Stages usual;
+    private Stages? other;
     private LinearSymbol[] symbols = [];
 
-    /// <summary>Normalised, so that the inverse transform gives the state.</summary>
-    public Pencil Spectrum { get; } = Like(block, transform.Spectrum);
+    /// <param name="evaluate">
+    /// Collective. Puts the rate at a time, for the state on the grid, into the transform's input.
+    /// </param>
+    public SpectralStepper(SpectralPlan plan, GridBlock block, GridTransform transform, Action<double> evaluate)
+    {
+        (this.plan, this.block, this.transform, this.evaluate) = (plan, block, transform, evaluate);
+        spectrum = Modes.Allocate(block.Workspace, Species.Count);
+        usual = Build();
+    }
 
-    /// <summary>The first rate of the step before, for two-step schemes.</summary>
-    public Pencil? Earlier { get; } = plan.Scheme.Starter is null ? null : Like(block, transform.Spectrum);
+    /// <summary>A two-step scheme also needs the first rate of the step before.</summary>
+    public IEnumerable<GlobalArray> State =>
+        Stored("spectrum", spectrum).Concat(plan.Scheme.Starter is null ? [] : Stored("earlier_rate", rates[0]));
 
     private IReadOnlyList<Species> Species => plan.Model.Species;
+
+    private ModeBlock Modes => transform.Modes;
 
     /// <summary>Takes in the present parameters, and refuses what they make ill-posed.</summary>
     public void ReadParameters()
@@ -52,7 +56,8 @@ internal sealed class SpectralStepper(
         ];
         if (!fresh.SelectMany(symbol => symbol.Values).SequenceEqual(symbols.SelectMany(symbol => symbol.Values)))
         {
-            tables.Clear();
+            usual.Weights.Length = double.NaN;
+            other?.Weights.Length = double.NaN;
         }
 
         symbols = fresh;
@@ -63,158 +68,87 @@ internal sealed class SpectralStepper(
     {
         Reset();
         Length = step;
-        transform.Forward();
-        for (int k = 0; k < Species.Count; k++)
-        {
-            HostRows.Scale(work[k], 1 / symbols[k].Gain, Spectrum[k]);
-            Earlier?[k].Clear();
-        }
+        transform.Analyse(Keep);
+        StagesFor(step);
 
-        TableFor(step);
+        void Keep(in Tile line, in Tile _)
+        {
+            int length = (int)line.Box.Size[line.Axis] * line.Parts;
+            for (int k = 0; k < Species.Count; k++)
+            {
+                HostRows.Scale(
+                    new(line.Component(k), length),
+                    1 / symbols[k].Gain,
+                    new(spectrum.At(k, line.Box.Start), length)
+                );
+            }
+        }
     }
 
     protected override void Take(double from, double length, double to)
     {
-        ExponentialScheme scheme = Steps == 0 ? plan.Scheme.Starter ?? plan.Scheme : plan.Scheme;
-        Term[][] stages = TableFor(length).Of(scheme == plan.Scheme);
-        for (int i = 0; i < stages.Length; i++)
+        Stages stages = StagesFor(length);
+        foreach ((double node, LineFilter sum) in Steps == 0 ? stages.First : stages.Later)
         {
-            evaluate(scheme.Stages[i].Node == 1 ? to : from + scheme.Stages[i].Node * length);
-            transform.Forward();
-            Pencil? keep = i == 0 && Earlier is not null ? Earlier : rates.GetValueOrDefault(i);
-            for (int k = 0; k < Species.Count; k += Species[k].Cross is null ? 1 : 2)
-            {
-                Combine(stages[i], k, Species[k].Cross is null ? 1 : 2, keep, isResult: i == stages.Length - 1);
-            }
-
-            transform.Inverse();
-        }
-    }
-
-    private static Pencil Like(GridBlock block, Pencil other) =>
-        Pencil.Allocate(block, other.Partition, other.Components, other.Parts);
-
-    /// <summary>
-    /// Replaces the newest rate by the stage's spectrum, for one real species or both parts of a complex one.
-    /// </summary>
-    private void Combine(Term[] terms, int first, int count, Pencil? keep, bool isResult)
-    {
-        for (int start = 0; start < work.Length; start += Stretch)
-        {
-            int length = Math.Min(Stretch, work.Length - start);
-            Array.Clear(sums, 0, count * Stretch);
-            foreach ((Pencil source, ModeWeights[] weights) in terms)
-            {
-                if (count == 1)
-                {
-                    weights[first].AddTo(sums.AsSpan(0, length), source[first][start..], start);
-                    continue;
-                }
-
-                weights[first]
-                    .AddTo(sums.AsSpan(0, length), source[first][start..], source[first + 1][start..], -1, start);
-                weights[first]
-                    .AddTo(sums.AsSpan(Stretch, length), source[first + 1][start..], source[first][start..], 1, start);
-            }
-
-            for (int part = 0; part < count; part++)
-            {
-                Span<double> newest = work[first + part].Slice(start, length),
-                    sum = sums.AsSpan(part * Stretch, length);
-                if (keep is not null)
-                {
-                    newest.CopyTo(keep[first + part][start..]);
-                }
-
-                sum.CopyTo(newest);
-                if (isResult)
-                {
-                    sum.CopyTo(Spectrum[first + part][start..]);
-                }
-            }
+            evaluate(node == 1 ? to : from + node * length);
+            transform.Filter(sum);
         }
     }
 
     /// <summary>The usual step's weights are kept, and those of the last other one.</summary>
-    private Table TableFor(double length)
+    private Stages StagesFor(double length)
     {
-        foreach (Table known in tables)
+        Stages stages = length == Length ? usual : other ??= Build();
+        if (stages.Weights.Length != length)
         {
-            if (known.Length == length)
-            {
-                return known;
-            }
+            stages.Weights.Fill(length, symbols);
         }
 
-        tables.RemoveAll(table => table.Length != Length);
-        tables.Add(
-            new Table(
-                length,
-                Terms(plan.Scheme, length),
-                plan.Scheme.Starter is { } starter ? Terms(starter, length) : null
-            )
-        );
-        return tables[^1];
+        return stages;
     }
 
-    private Term[][] Terms(ExponentialScheme scheme, double length)
+    private Stages Build()
     {
-        Complex[][] eigenvalues = [.. symbols.Select(symbol => OverModes(symbol.At))];
-        Complex[][] unaliased = plan.Dealiases
-            ? [.. symbols.Select(symbol => OverModes(place => symbol.IsAliased(place) ? double.NaN : symbol.At(place)))]
-            : eigenvalues;
-        Dictionary<Weight, ModeWeights[]> ofState = [],
-            ofRates = [];
-        return [.. scheme.Stages.Select(TermsOf)];
+        var weights = new StepWeights(block.Workspace, Modes, Species);
+        return new Stages(weights, Sums(plan.Scheme.Starter ?? plan.Scheme), Sums(plan.Scheme));
 
-        Complex[] OverModes(Func<Index3, Complex> value) =>
-            [.. Enumerable.Range(0, (int)work.Box.Count).Select(i => value(work.Box.Point(i)))];
+        (double, LineFilter)[] Sums(ExponentialScheme scheme) =>
+            [.. scheme.Stages.Select((stage, i) => (stage.Node, (LineFilter)Sum(scheme, i).Apply))];
 
-        Term[] TermsOf(Stage stage, int i) =>
+        StageSum Sum(ExponentialScheme scheme, int i)
+        {
+            bool isKept =
+                (i == 0 && plan.Scheme.Starter is not null)
+                || scheme.Stages.Skip(i + 1).Any(later => later.Rates[i] is not null);
+            return new(
+                [.. Species.Select(one => Terms(scheme.Stages[i], one).ToArray())],
+                isKept ? Rate(i) : null,
+                i == scheme.Stages.Length - 1 ? spectrum : null
+            );
+        }
+
+        IEnumerable<Term> Terms(Stage stage, Species one) =>
             [
-                new(Spectrum, Weigh(stage.State, isRate: false)),
-                .. stage
-                    .Rates.Index()
-                    .Where(rate => rate.Item is not null)
-                    .Select(rate => new Term(
-                        rate.Index == i ? work : Kept(rate.Index),
-                        Weigh(rate.Item!, isRate: true)
-                    )),
-                .. stage.Earlier is { } earlier
-                    ? [new Term(Earlier!, Weigh(earlier, isRate: true))]
-                    : Array.Empty<Term>(),
+                .. weights.Terms(stage.State, isRate: false, spectrum, one),
+                .. stage.Rates.SelectMany(
+                    (weight, j) =>
+                        weight is null
+                            ? []
+                            : weights.Terms(weight, isRate: true, j == stage.Rates.Length - 1 ? null : Rate(j), one)
+                ),
+                .. stage.Earlier is null ? [] : weights.Terms(stage.Earlier, isRate: true, Rate(0), one),
             ];
-
-        ModeWeights[] Weigh(Weight weight, bool isRate)
-        {
-            Dictionary<Weight, ModeWeights[]> made = isRate ? ofRates : ofState;
-            return made.GetValueOrDefault(weight)
-                ?? (
-                    made[weight] = [
-                        .. symbols.Select(
-                            (symbol, k) =>
-                                new ModeWeights(
-                                    work,
-                                    (isRate ? unaliased : eigenvalues)[k],
-                                    weight,
-                                    length,
-                                    isRate ? length / symbol.Gain : 1
-                                )
-                        ),
-                    ]
-                );
-        }
     }
 
-    private Pencil Kept(int stage) =>
-        stage == 0 && Earlier is not null
-            ? Earlier
-            : rates.GetValueOrDefault(stage) ?? (rates[stage] = Like(block, work));
+    private Tile Rate(int stage) =>
+        rates.TryGetValue(stage, out Tile kept) ? kept : rates[stage] = Modes.Allocate(block.Workspace, Species.Count);
 
-    private sealed record Term(Pencil Source, ModeWeights[] Weights);
+    private IEnumerable<GlobalArray> Stored(string group, Tile tile) =>
+        Species.Select(one => Modes.Stored($"{group}/{one.Name}", tile, one.Index));
 
-    private sealed record Table(double Length, Term[][] Regular, Term[][]? Starting)
-    {
-        public Term[][] Of(bool regular) => regular ? Regular : Starting!;
-    }
+    private sealed record Stages(
+        StepWeights Weights,
+        (double Node, LineFilter Sum)[] First,
+        (double Node, LineFilter Sum)[] Later
+    );
 }

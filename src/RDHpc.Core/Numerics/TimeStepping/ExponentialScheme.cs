@@ -15,6 +15,12 @@ internal sealed record Stage(double Node, Weight State, Weight?[] Rates, Weight?
 /// <param name="Starter">Takes the first step of a two-step scheme.</param>
 internal sealed record ExponentialScheme(string Name, Stage[] Stages, ExponentialScheme? Starter = null)
 {
+    private const int SeriesTerms = 18;
+
+    private static readonly double[] InverseFactorials =
+    [
+        .. Enumerable.Range(0, SeriesTerms + 4).Select(k => 1 / MathNet.Numerics.SpecialFunctions.Factorial(k)),
+    ];
     private static readonly Weight Whole = Complex.Exp,
         Half = z => Complex.Exp(z / 2),
         Implicit = z => 1 / (1 - z);
@@ -79,15 +85,23 @@ internal sealed record ExponentialScheme(string Name, Stage[] Stages, Exponentia
     public static Complex Phi(int n, Complex z)
     {
         bool near = z.Real * z.Real + z.Imaginary * z.Imaginary < 1;
-        (Complex value, double factorial) = (near ? 1 : Complex.Exp(z), 1);
-        for (int k = 18; near && k > 0; k--)
+        return z.Imaginary == 0
+            ? Phi(n, z.Real, near, near ? 0 : Math.Exp(z.Real))
+            : Phi(n, z, near, near ? 0 : Complex.Exp(z));
+    }
+
+    private static T Phi<T>(int n, T z, bool near, T exponential)
+        where T : INumberBase<T>
+    {
+        T value = near ? T.Zero : exponential;
+        for (int k = SeriesTerms; near && k >= 0; k--)
         {
-            value = 1 + value * z * (1.0 / (k + n));
+            value = value * z + T.CreateChecked(InverseFactorials[k + n]);
         }
 
-        for (int k = 1; k <= n; factorial *= k++)
+        for (int k = 0; !near && k < n; k++)
         {
-            value = near ? value / k : (value - 1 / factorial) / z;
+            value = (value - T.CreateChecked(InverseFactorials[k])) / z;
         }
 
         return value;

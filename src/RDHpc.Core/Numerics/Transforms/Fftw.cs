@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using RDHpc.Diagnostics;
+using RDHpc.Kernels.Cpu;
 
 namespace RDHpc.Numerics.Transforms;
 
@@ -8,11 +9,10 @@ namespace RDHpc.Numerics.Transforms;
 /// </summary>
 internal sealed unsafe class Fftw(nint library) : LineTransforms
 {
-    private const int Measure = 0,
-        Estimate = 64;
-
-    // Measuring takes up to a second, which only a large transform earns back.
-    private const long SmallestMeasured = 1 << 16;
+    // Plans found by timing would round differently from launch to launch, and gain little on contiguous lines.
+    private const int Estimate = 64,
+        DestroyInput = 1,
+        Flags = Estimate | DestroyInput;
 
     // Only the execution of plans is thread-safe.
     private static readonly Lock Planner = new();
@@ -24,75 +24,56 @@ internal sealed unsafe class Fftw(nint library) : LineTransforms
 
     public override string Kind => "fftw";
 
-    public override Action Plan(Wave wave, Lines lines) =>
+    public override LineTransform Plan(Wave wave, int period) =>
         wave switch
         {
-            Wave.RealToComplex => Plan("dft_r2c", lines, 1, 2, null),
-            Wave.ComplexToReal => Plan("dft_c2r", lines, 2, 1, null),
-            _ => Plan("dft", lines, 2, 2, wave == Wave.Forward ? -1 : 1),
+            Wave.RealToComplex => Plan("dft_r2c", period, 1, 0, null),
+            Wave.ComplexToReal => Plan("dft_c2r", period, 1, 0, null),
+            _ => Plan("dft", period, 1, 0, wave == Wave.Forward ? -1 : 1),
         };
 
-    public override Action Plan(Trigonometric transform, Lines lines)
+    public override LineTransform Plan(Trigonometric transform, int parts, int first)
     {
         // FFTW_REDFT00 is 3 and FFTW_RODFT00 is 7. The next three of each shift the output, the input, and both.
         int kind = (transform.IsSine ? 7 : 3) + (transform.A == 0.5 ? 2 : 0) + (transform.B == 0.5 ? 1 : 0);
-        return Plan("r2r", lines, 1, 1, (nint)(&kind));
+        return Plan("r2r", transform.Count, parts, first * parts, (nint)(&kind));
     }
 
     public override void Dispose()
     {
+        var destroy = (delegate* unmanaged<nint, void>)Function("destroy_plan");
         lock (Planner)
         {
-            plans.ForEach(plan => Function("destroy_plan")(plan));
+            plans.ForEach(plan => destroy(plan));
             plans.Clear();
         }
+
+        base.Dispose();
     }
 
-    private delegate* unmanaged<nint, void> Function(string name) =>
-        (delegate* unmanaged<nint, void>)NativeLibrary.GetExport(library, $"fftw_{name}");
+    private nint Function(string name) => NativeLibrary.GetExport(library, $"fftw_{name}");
 
+    /// <param name="interleaved">The number of sequences in a line.</param>
+    /// <param name="skipped">In doubles.</param>
     /// <param name="option">The argument before the flags, for the planners that have one.</param>
-    private Action Plan(string planner, Lines lines, int inputWidth, int outputWidth, nint? option)
+    private LineTransform Plan(string planner, int count, int interleaved, int skipped, nint? option)
     {
-        long[] loops =
-        [
-            .. lines
-                .Across.Prepend(lines.Along)
-                .SelectMany(loop =>
-                    new[] { loop.Count, loop.InputStride / inputWidth, loop.OutputStride / outputWidth }
-                ),
-        ];
-        int flags =
-            lines.Across.Aggregate(lines.Along.Count, (size, loop) => size * loop.Count) >= SmallestMeasured
-                ? Measure
-                : Estimate;
-        var create = (delegate* unmanaged<int, long*, int, long*, nint, nint, nint, nint, nint>)Function(
+        var create = (delegate* unmanaged<int, long*, int, long*, double*, double*, nint, nint, nint>)Function(
             $"plan_guru64_{planner}"
         );
+        long* loops = stackalloc long[] { count, interleaved, interleaved, interleaved, 1, 1 };
+
+        // A plan serves any two arrays that are aligned as these are.
+        using HostArray input = new(2L * count + skipped + 2, 0),
+            output = new(2L * count + skipped + 2, 0);
         nint plan;
-        fixed (long* dimensions = loops)
+        lock (Planner)
         {
-            lock (Planner)
-            {
-                plan = create(
-                    1,
-                    dimensions,
-                    lines.Across.Count,
-                    dimensions + 3,
-                    lines.Input,
-                    lines.Output,
-                    option ?? flags,
-                    flags
-                );
-                plans.Add(
-                    plan != 0
-                        ? plan
-                        : throw new InvalidOperationException($"FFTW has no {planner} plan for {lines.Along}.")
-                );
-            }
+            plan = create(1, loops, 1, loops + 3, input.Data + skipped, output.Data + skipped, option ?? Flags, Flags);
+            plans.Add(plan != 0 ? plan : throw new InvalidOperationException($"FFTW has no {planner} of {count}."));
         }
 
-        delegate* unmanaged<nint, void> execute = Function("execute");
-        return () => execute(plan);
+        var execute = (delegate* unmanaged<nint, double*, double*, void>)Function($"execute_{planner}");
+        return (from, to) => execute(plan, from + skipped, to + skipped);
     }
 }

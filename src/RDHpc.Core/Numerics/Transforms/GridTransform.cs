@@ -1,133 +1,77 @@
 using RDHpc.Domains.Grids;
-using RDHpc.Kernels;
 using RDHpc.Parallel;
 
 namespace RDHpc.Numerics.Transforms;
 
 /// <summary>
-/// Transforms fields axis by axis, with a transpose wherever the next axis is split. The spectrum stays in the last
-/// split. The first periodic axis makes it complex, and keeps half its modes.
+/// Transforms fields axis by axis, with a transpose wherever the next axis is split. The spectrum is never stored: a
+/// filter sees each of its lines along the last axis, in the last split, and the way back starts from there.
 /// </summary>
 internal sealed class GridTransform
 {
-    private readonly LineTransforms transforms;
-    private readonly List<Action> forward = [],
-        inverse = [];
+    private readonly List<Leg> legs = [];
+    private readonly LinePass last;
+    private readonly Tile[] arrived,
+        leaving;
 
-    /// <param name="input">What <see cref="Forward"/> transforms, and destroys.</param>
-    /// <param name="output">Where <see cref="Inverse"/> puts its result.</param>
-    /// <param name="bases">For each component, that of each axis.</param>
-    public GridTransform(
-        GridBlock block,
-        LineTransforms transforms,
-        Field input,
-        Field output,
-        IReadOnlyList<Basis[]> bases
-    )
+    /// <param name="input">It may be destroyed.</param>
+    public GridTransform(GridBlock block, IReadOnlyList<AxisTransform> axes, Tile input, Tile output)
     {
-        this.transforms = transforms;
-        (Pencil from, Pencil to) = (Pencil.Of(block, input), Pencil.Of(block, output));
-        foreach (int axis in block.Grid.Axes)
+        (Partition split, int fastest, int parts) = (block.Partition, 0, 1);
+        (arrived, leaving) = ([input], [output]);
+        if (axes.Count == 0 || split.Blocks[axes[0].Axis] > 1)
         {
-            if (from.Partition.Blocks[axis] > 1)
-            {
-                Move(Pencil.Along(axis, from.Partition.Points, block.Ranks.Size));
-            }
-
-            if (!block.Grid.Periodic[axis])
-            {
-                foreach ((int component, Basis basis) in bases.Select(axes => axes[axis]).Index())
-                {
-                    Add(
-                        from,
-                        () => Plan(from, component, axis, basis, basis.Forward),
-                        () => Plan(to, component, axis, basis, basis.Inverse)
-                    );
-                }
-            }
-            else if (from.Parts == 2)
-            {
-                Add(from, () => Plan(Wave.Forward, from, from, axis), () => Plan(Wave.Backward, to, to, axis));
-            }
-            else
-            {
-                Index3 points = from.Partition.Points;
-                Pencil half = Pencil.Allocate(
-                    block,
-                    from.Partition with
-                    {
-                        Points = points.With(axis, points[axis] / 2 + 1),
-                    },
-                    bases.Count,
-                    2
-                );
-                Add(
-                    from,
-                    () => Plan(Wave.RealToComplex, from, half, axis),
-                    () => Plan(Wave.ComplexToReal, half, to, axis)
-                );
-                from = to = half;
-            }
+            axes = [AxisTransform.None(0, split.Points.X, block.Owned.Size.X, input.Components), .. axes];
         }
 
-        if (from != to)
+        for (int i = 0; ; i++)
         {
-            Move(from.Partition);
-        }
+            AxisTransform along = axes[i];
+            Partition modes = split with { Points = split.Points.With(along.Axis, along.Modes) };
+            Box box = Transpose.BlockOf(split, block.Ranks.Rank);
+            Modes = new(modes.Points, Transpose.BlockOf(modes, block.Ranks.Rank), along.Axis, along.Parts);
+            last = new LinePass(block.Workspace, along, box, fastest, parts, Modes.Owned.Size[along.Axis]);
+            if (i == axes.Count - 1)
+            {
+                break;
+            }
 
-        Spectrum = from;
-
-        void Move(Partition partition)
-        {
-            Pencil next = Pencil.Allocate(block, partition, bases.Count, from.Parts);
-            forward.Add(new Transpose(block.Ranks, from, next).Run);
-            inverse.Insert(0, new Transpose(block.Ranks, next, to).Run);
-            from = to = next;
+            int next = axes[i + 1].Axis;
+            split = modes.Blocks[next] == 1 ? modes : Transpose.Along(next, modes.Points, block.Ranks.Size);
+            (fastest, parts) = (along.Axis, along.Parts);
+            var transpose = new Transpose(block, modes, split, fastest, parts, input.Components);
+            legs.Add(new Leg(last, arrived, leaving, transpose.Before, transpose));
+            arrived = leaving = transpose.After;
         }
     }
 
-    /// <summary>
-    /// Where <see cref="Forward"/> puts its result, and what <see cref="Inverse"/> transforms and destroys.
-    /// </summary>
-    public Pencil Spectrum { get; }
+    /// <summary>The modes that this rank's filters see.</summary>
+    public ModeBlock Modes { get; }
 
-    /// <summary>Collective. It is not normalised.</summary>
-    public void Forward() => forward.ForEach(step => step());
+    /// <summary>Collective. Shows the input's spectrum, which is not normalised, to a filter.</summary>
+    public void Analyse(LineFilter filter) => Forward(filter, null);
 
-    /// <summary>Collective.</summary>
-    public void Inverse() => inverse.ForEach(step => step());
-
-    private static List<Loop> Across(Pencil from, Pencil to, int axis) =>
-        [
-            .. Enumerable
-                .Range(0, 3)
-                .Where(other => other != axis)
-                .Select(other => new Loop(from.Box.Size[other], from.Stride(other), to.Stride(other))),
-        ];
-
-    private void Add(Pencil from, Func<Action> planForward, Func<Action> planInverse)
+    /// <summary>Collective. The same, and transforms what the filter leaves into the output.</summary>
+    public void Filter(LineFilter filter)
     {
-        if (!from.Box.IsEmpty)
+        Forward(filter, leaving);
+        for (int i = legs.Count - 1; i >= 0; i--)
         {
-            forward.Add(planForward());
-            inverse.Insert(0, planInverse());
+            legs[i].Transpose.Backward();
+            legs[i].Pass.Inverse(legs[i].Modes, legs[i].Output);
         }
     }
 
-    private Action Plan(Wave wave, Pencil from, Pencil to, int axis)
+    private void Forward(LineFilter filter, Tile[]? results)
     {
-        var along = new Loop(Math.Max(from.Box.Size[axis], to.Box.Size[axis]), from.Stride(axis), to.Stride(axis));
-        var components = new Loop(from.Components, from.Strides.Component, to.Strides.Component);
-        return transforms.Plan(wave, new Lines(from.Data, to.Data, along, [.. Across(from, to, axis), components]));
+        foreach (Leg leg in legs)
+        {
+            leg.Pass.Forward(leg.Input, leg.Modes);
+            leg.Transpose.Forward();
+        }
+
+        last.Filter(arrived, filter, results);
     }
 
-    private Action Plan(Pencil pencil, int component, int axis, Basis basis, Trigonometric transform)
-    {
-        nint first = pencil.At(component, pencil.Box.Start.With(axis, basis.First));
-        var along = new Loop(basis.Count, pencil.Stride(axis), pencil.Stride(axis));
-        var lines = new Lines(first, first, along, [.. Across(pencil, pencil, axis), new Loop(pencil.Parts, 1, 1)]);
-        return basis.Count == 0 ? Nothing : transforms.Plan(transform, lines);
-
-        static void Nothing() { }
-    }
+    private sealed record Leg(LinePass Pass, Tile[] Input, Tile[] Output, Tile[] Modes, Transpose Transpose);
 }

@@ -1,3 +1,5 @@
+using RDHpc.Kernels.Cpu;
+
 namespace RDHpc.Numerics.Transforms;
 
 internal enum Wave
@@ -8,27 +10,41 @@ internal enum Wave
     Backward,
 }
 
-/// <summary>A loop over an input and an output array. Strides count doubles; complex values are interleaved.</summary>
-internal sealed record Loop(long Count, long InputStride, long OutputStride);
-
-/// <summary>Lines of an input array, and those of an output array that may be the same.</summary>
-/// <param name="Along">For complex values, its count is that of the whole period.</param>
-internal sealed record Lines(nint Input, nint Output, Loop Along, IReadOnlyList<Loop> Across);
-
 /// <summary>
-/// Plans unnormalised transforms of many lines. Planning may overwrite both arrays, and a plan its input.
+/// Transforms one line into another, and may destroy the first. Both are contiguous and start on a cache line. Complex
+/// values are interleaved.
 /// </summary>
-internal abstract class LineTransforms : IDisposable
+internal unsafe delegate void LineTransform(double* from, double* to);
+
+/// <summary>Plans unnormalised transforms. Equal requests give equal rounding, in any process.</summary>
+internal abstract unsafe class LineTransforms : IDisposable
 {
+    private readonly List<HostArray> buffers = [];
+
     /// <summary>"fftw" or "managed".</summary>
     public abstract string Kind { get; }
 
     public static LineTransforms Open() =>
         Fftw.Library.Load() is { } library ? new Fftw(library.Handle) : new ManagedTransforms();
 
-    public abstract Action Plan(Wave wave, Lines lines);
+    public abstract LineTransform Plan(Wave wave, int period);
 
-    public abstract Action Plan(Trigonometric transform, Lines lines);
+    /// <param name="parts">2 transforms the real and the imaginary parts of a complex line, each by itself.</param>
+    /// <param name="first">The values before this one are passed over, in both lines.</param>
+    public abstract LineTransform Plan(Trigonometric transform, int parts, int first);
 
-    public abstract void Dispose();
+    /// <summary>From real values to the lower half of their modes, or back.</summary>
+    public LineTransform PlanReal(int period, bool forward) =>
+        period % 2 == 1 ? Plan(forward ? Wave.RealToComplex : Wave.ComplexToReal, period)
+        : forward ? new HalfLength(this, period, forward).Forward
+        : new HalfLength(this, period, forward).Inverse;
+
+    /// <summary>An aligned line that lasts as long as the plans.</summary>
+    public double* Buffer(long length)
+    {
+        buffers.Add(new HostArray(length, gap: 0));
+        return buffers[^1].Data;
+    }
+
+    public virtual void Dispose() => buffers.ForEach(buffer => buffer.Dispose());
 }

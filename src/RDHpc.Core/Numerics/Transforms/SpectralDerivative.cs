@@ -1,7 +1,6 @@
 using System.Numerics;
 using RDHpc.Domains.Grids;
 using RDHpc.Models;
-using RDHpc.Parallel;
 
 namespace RDHpc.Numerics.Transforms;
 
@@ -12,44 +11,46 @@ namespace RDHpc.Numerics.Transforms;
 internal sealed unsafe class SpectralDerivative
 {
     private readonly Basis basis;
-    private readonly int axis;
-    private readonly Pencil lines;
-    private readonly Transpose gather,
-        scatter;
-    private readonly Complex[] line,
-        factors;
-    private readonly Action forward,
+    private readonly GridTransform lines;
+    private readonly LineFilter differentiate;
+    private readonly Complex[] factors;
+    private readonly int period;
+    private readonly double* extended,
+        modes;
+    private readonly LineTransform forward,
         backward;
 
     public SpectralDerivative(
         GridBlock block,
         LineTransforms transforms,
-        Pencil source,
-        Pencil target,
+        Tile source,
+        Tile target,
         Basis basis,
         int axis,
         int order
     )
     {
-        (this.basis, this.axis) = (basis, axis);
-        lines = Pencil.Allocate(block, Pencil.Along(axis, block.Grid.Whole.Size, block.Ranks.Size), 1, 1);
-        (gather, scatter) = (new Transpose(block.Ranks, source, lines), new Transpose(block.Ranks, lines, target));
-        int copies = basis.Axis.Periodic ? 1
+        (this.basis, differentiate) = (basis, Differentiate);
+        lines = new GridTransform(
+            block,
+            [AxisTransform.None(axis, basis.Axis.Points, basis.Axis.Points, 1)],
+            source,
+            target
+        );
+        int copies =
+            basis.Axis.Periodic ? 1
             : basis.ZeroBelow == basis.ZeroAbove ? 2
-            : 4,
-            period = copies * (int)basis.Axis.Cells;
-        line = GC.AllocateArray<Complex>(period, pinned: true);
-        factors = [.. Enumerable.Range(0, period).Select(Factor)];
-        fixed (Complex* data = line)
-        {
-            var whole = new Lines((nint)data, (nint)data, new Loop(period, 2, 2), []);
-            (forward, backward) = (transforms.Plan(Wave.Forward, whole), transforms.Plan(Wave.Backward, whole));
-        }
+            : 4;
+        period = copies * (int)basis.Axis.Cells;
+        factors = [.. Enumerable.Range(0, period / 2 + 1).Select(Factor)];
+        extended = transforms.Buffer(period);
+        modes = transforms.Buffer(period + 2);
+        (forward, backward) = (transforms.PlanReal(period, forward: true), transforms.PlanReal(period, forward: false));
 
         // The shortest wave has no sign, and so no first derivative.
         Complex Factor(int mode)
         {
-            double k = 2 * Math.PI * (2 * mode <= period ? mode : mode - period) / (copies * basis.Axis.Length);
+            double k = 2 * Math.PI * mode / (copies * basis.Axis.Length);
             return (
                     order == 2 ? -k * k
                     : 2 * mode == period ? 0
@@ -59,40 +60,32 @@ internal sealed unsafe class SpectralDerivative
     }
 
     /// <summary>Collective.</summary>
-    public void Run()
+    public void Run() => lines.Filter(differentiate);
+
+    private void Differentiate(in Tile line, in Tile result)
     {
-        gather.Run();
-        Box starts = lines.Box.With(axis, 0, 1);
-        for (long i = 0, stride = lines.Stride(axis); !lines.Box.IsEmpty && i < starts.Count; i++)
+        double* values = line.Component(0);
+        for (int j = 0; j < period; j++)
         {
-            double* values = (double*)lines.At(0, starts.Point(i));
-            for (int j = 0; j < line.Length; j++)
-            {
-                line[j] = Mirrored(values, stride, j);
-            }
-
-            forward();
-            for (int mode = 0; mode < line.Length; mode++)
-            {
-                line[mode] *= factors[mode];
-            }
-
-            backward();
-            for (int j = 0; j < basis.Axis.Points; j++)
-            {
-                values[j * stride] = line[j].Real;
-            }
+            extended[j] = Mirrored(values, j);
         }
 
-        scatter.Run();
+        forward(extended, modes);
+        for (int mode = 0; mode < factors.Length; mode++)
+        {
+            ((Complex*)modes)[mode] *= factors[mode];
+        }
+
+        backward(modes, extended);
+        new Span<double>(extended, (int)basis.Axis.Points).CopyTo(new(result.Component(0), (int)basis.Axis.Points));
     }
 
-    private double Mirrored(double* values, long stride, long index)
+    private double Mirrored(double* values, long index)
     {
         long shift = basis.Axis.Centering == Centering.Cell ? 1 : 0;
-        return index < 0 ? (basis.ZeroBelow ? -1 : 1) * Mirrored(values, stride, -index - shift)
+        return index < 0 ? (basis.ZeroBelow ? -1 : 1) * Mirrored(values, -index - shift)
             : index >= basis.Axis.Points
-                ? (basis.ZeroAbove ? -1 : 1) * Mirrored(values, stride, 2 * basis.Axis.Cells - shift - index)
-            : values[index * stride];
+                ? (basis.ZeroAbove ? -1 : 1) * Mirrored(values, 2 * basis.Axis.Cells - shift - index)
+            : values[index];
     }
 }

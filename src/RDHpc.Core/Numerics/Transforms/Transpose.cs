@@ -1,74 +1,77 @@
+using RDHpc.Domains.Grids;
 using RDHpc.Parallel;
 
 namespace RDHpc.Numerics.Transforms;
 
 /// <summary>
-/// Moves arrays from one split to another. Each pair of ranks exchanges one message, with all components.
+/// Moves arrays between two splits. On either side a rank's box is kept as one tile for each rank that shares points
+/// with it, so a tile is a message as it stands, with all components, and the rank's own tile never moves.
 /// </summary>
 internal sealed class Transpose
 {
     private readonly Communicator ranks;
-    private readonly Pencil from,
-        to;
-    private readonly Message[] sends,
-        receives;
+    private readonly (int Peer, Tile Tile)[] before,
+        after;
 
-    public Transpose(Communicator ranks, Pencil from, Pencil to)
+    /// <param name="axis">The axis that runs fastest in all tiles.</param>
+    public Transpose(GridBlock block, Partition from, Partition to, int axis, int parts, int components)
     {
-        (this.ranks, this.from, this.to) = (ranks, from, to);
-        (sends, receives) = (Messages(from.Box, to.Partition), Messages(to.Box, from.Partition));
+        ranks = block.Ranks;
+        Tile own = Allocate(BlockOf(from, ranks.Rank).Intersect(BlockOf(to, ranks.Rank)));
+        (before, after) = (Tiles(from, to), Tiles(to, from));
 
-        Message[] Messages(Box own, Partition others) =>
+        (int, Tile)[] Tiles(Partition side, Partition others) =>
             [
                 .. Enumerable
                     .Range(0, others.Ranks)
-                    .Where(peer => peer != ranks.Rank)
-                    .Select(peer => new Transfer(peer, own.Intersect(others.BlockOf(peer))))
-                    .Where(transfer => !transfer.Box.IsEmpty)
-                    .Select(transfer => new Message(
-                        transfer.Rank,
-                        transfer.Box,
-                        GC.AllocateArray<double>(
-                            checked((int)transfer.Box.Count * from.Parts * from.Components),
-                            pinned: true
-                        )
-                    )),
+                    .Select(peer => new Transfer(peer, BlockOf(side, ranks.Rank).Intersect(others.BlockOf(peer))))
+                    .Where(shared => !shared.Box.IsEmpty)
+                    .Select(shared => (shared.Rank, shared.Rank == ranks.Rank ? own : Allocate(shared.Box))),
             ];
+
+        Tile Allocate(Box box) => Tile.Allocate(block.Workspace, box, axis, parts, components);
     }
 
+    public Tile[] Before => [.. before.Select(shared => shared.Tile)];
+
+    public Tile[] After => [.. after.Select(shared => shared.Tile)];
+
+    /// <summary>A split that leaves one axis whole, over as many of the ranks as can have a share.</summary>
+    public static Partition Along(int axis, Index3 points, int ranks) =>
+        Enumerable
+            .Range(1, ranks)
+            .Reverse()
+            .Select(count => Partition.Choose(points, count, default(Index3).With(axis, long.MaxValue)))
+            .First(found => found is not null)!;
+
+    /// <summary>Empty for the ranks that the split leaves out.</summary>
+    public static Box BlockOf(Partition partition, int rank) =>
+        rank < partition.Ranks ? partition.BlockOf(rank) : default;
+
     /// <summary>Collective.</summary>
-    public void Run()
+    public void Forward() => Exchange(before, after);
+
+    /// <summary>Collective.</summary>
+    public void Backward() => Exchange(after, before);
+
+    private void Exchange((int, Tile)[] sent, (int, Tile)[] received)
     {
-        foreach (Message receive in receives)
+        foreach ((int peer, Tile tile) in received)
         {
-            ranks.BeginReceive<double>(receive.Values, receive.Peer);
-        }
-
-        foreach ((int peer, Box part, double[] values) in sends)
-        {
-            for (int row = 0, length = (int)part.Size.X * from.Parts; row * length < values.Length; row++)
+            if (peer != ranks.Rank)
             {
-                from.Row(part, row).CopyTo(values.AsSpan(row * length));
+                ranks.BeginReceive(tile.Memory, peer);
             }
-
-            ranks.BeginSend<double>(values, peer);
         }
 
-        Box kept = from.Box.Intersect(to.Box);
-        for (long row = 0; !kept.IsEmpty && row < kept.Size.Y * kept.Size.Z * from.Components; row++)
+        foreach ((int peer, Tile tile) in sent)
         {
-            from.Row(kept, row).CopyTo(to.Row(kept, row));
+            if (peer != ranks.Rank)
+            {
+                ranks.BeginSend<double>(tile.Memory, peer);
+            }
         }
 
         ranks.Wait();
-        foreach ((_, Box part, double[] values) in receives)
-        {
-            for (int row = 0, length = (int)part.Size.X * to.Parts; row * length < values.Length; row++)
-            {
-                values.AsSpan(row * length, length).CopyTo(to.Row(part, row));
-            }
-        }
     }
-
-    private sealed record Message(int Peer, Box Part, double[] Values);
 }

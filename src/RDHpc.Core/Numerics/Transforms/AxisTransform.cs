@@ -1,0 +1,76 @@
+namespace RDHpc.Numerics.Transforms;
+
+/// <summary>What is done to the lines of each component along one axis, and what undoes it.</summary>
+/// <param name="Modes">The values in a transformed line, each of <paramref name="Parts"/> doubles.</param>
+internal sealed unsafe record AxisTransform(
+    int Axis,
+    long Modes,
+    int Parts,
+    LineTransform[] Forward,
+    LineTransform[] Inverse
+)
+{
+    /// <summary>Only copies real lines.</summary>
+    public static AxisTransform None(int axis, long points, long copied, int components)
+    {
+        LineTransform[] copy = [.. Enumerable.Repeat<LineTransform>(Copy, components)];
+        return new(axis, points, 1, copy, copy);
+
+        void Copy(double* from, double* to) => new Span<double>(from, (int)copied).CopyTo(new(to, (int)copied));
+    }
+
+    /// <summary>The first periodic axis makes the values complex, and keeps half of its modes.</summary>
+    /// <param name="bases">For each component, that of each axis.</param>
+    public static List<AxisTransform> ToSpectrum(LineTransforms library, IReadOnlyList<Basis[]> bases)
+    {
+        List<AxisTransform> all = [];
+        for (int axis = 0; axis < bases[0].Length; axis++)
+        {
+            all.Add(Along(axis, library, [.. bases.Select(axes => axes[axis])], axis == 0 ? 1 : all[^1].Parts));
+        }
+
+        return all;
+    }
+
+    private static AxisTransform Along(int axis, LineTransforms library, Basis[] bases, int parts)
+    {
+        (int points, bool periodic) = ((int)bases[0].Axis.Points, bases[0].Axis.Periodic);
+        var plans = bases.Distinct().ToDictionary(basis => basis, Plan);
+        return new(
+            axis,
+            periodic && parts == 1 ? points / 2 + 1 : points,
+            periodic ? 2 : parts,
+            [.. bases.Select(basis => plans[basis].Forward)],
+            [.. bases.Select(basis => plans[basis].Inverse)]
+        );
+
+        (LineTransform Forward, LineTransform Inverse) Plan(Basis basis)
+        {
+            if (periodic)
+            {
+                return parts == 1
+                    ? (library.PlanReal(points, forward: true), library.PlanReal(points, forward: false))
+                    : (library.Plan(Wave.Forward, points), library.Plan(Wave.Backward, points));
+            }
+
+            if (!basis.Axis.HasWallNodes && basis.ZeroBelow == basis.ZeroAbove)
+            {
+                var series = new CellSeries(library, points, parts, isSine: basis.ZeroBelow);
+                return (series.Forward, series.Inverse);
+            }
+
+            return (WithWalls(basis, basis.Forward), WithWalls(basis, basis.Inverse));
+        }
+
+        // Nodes that are held at 0 have no mode.
+        LineTransform WithWalls(Basis basis, Trigonometric transform)
+        {
+            LineTransform? inner = basis.Count == 0 ? null : library.Plan(transform, parts, basis.First);
+            return (from, to) =>
+            {
+                to[0] = to[parts - 1] = to[(points - 1) * parts] = to[points * parts - 1] = 0;
+                inner?.Invoke(from, to);
+            };
+        }
+    }
+}

@@ -1,0 +1,87 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace RDHpc.Numerics.Transforms;
+
+/// <summary>
+/// The cosine or sine series of cell values, by one real transform of their number (Makhoul 1980): with the even
+/// cells first and the odd ones reversed after them, Yₖ − iYₙ₋ₖ = 2·exp(−iπk/2n)·Vₖ. Sines are the cosines of the
+/// values with alternating signs, in reverse. FFTW's own series are not vectorised.
+/// </summary>
+internal sealed unsafe class CellSeries
+{
+    private readonly int n,
+        parts;
+    private readonly bool isSine;
+    private readonly LineTransform forward,
+        inverse;
+    private readonly Complex[] phases;
+    private readonly double* values;
+    private readonly Complex* modes;
+
+    public CellSeries(LineTransforms library, int cells, int parts, bool isSine)
+    {
+        (n, this.parts, this.isSine) = (cells, parts, isSine);
+        (forward, inverse) = (library.PlanReal(n, forward: true), library.PlanReal(n, forward: false));
+        phases =
+        [
+            .. Enumerable
+                .Range(0, n / 2 + 1)
+                .Select(k => new Complex(double.CosPi(k / (2.0 * n)), -double.SinPi(k / (2.0 * n)))),
+        ];
+        values = library.Buffer(n);
+        modes = (Complex*)library.Buffer(n + 2);
+    }
+
+    private double OddSign => isSine ? -1 : 1;
+
+    /// <summary>The distance from one mode to the next, and the place of the first.</summary>
+    private (int Step, int First) Order => isSine ? (-parts, (n - 1) * parts) : (parts, 0);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Forward(double* from, double* to)
+    {
+        (int step, int first) = Order;
+        for (int part = 0; part < parts; part++)
+        {
+            Copy(from + part, 2 * parts, values, 1, (n + 1) / 2, 2);
+            Copy(from + part + parts, 2 * parts, values + n - 1, -1, n / 2, 2 * OddSign);
+            forward(values, (double*)modes);
+            double* y = to + first + part;
+            y[0] = modes[0].Real;
+            for (int k = 1; k < phases.Length; k++)
+            {
+                Complex pair = phases[k] * modes[k];
+                (y[(n - k) * step], y[k * step]) = (-pair.Imaginary, pair.Real);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Inverse(double* from, double* to)
+    {
+        (int step, int first) = Order;
+        for (int part = 0; part < parts; part++)
+        {
+            double* y = from + first + part;
+            modes[0] = y[0];
+            for (int k = 1; k < phases.Length; k++)
+            {
+                modes[k] = Complex.Conjugate(phases[k] * new Complex(y[k * step], y[(n - k) * step]));
+            }
+
+            inverse((double*)modes, values);
+            Copy(values, 1, to + part, 2 * parts, (n + 1) / 2, 1);
+            Copy(values + n - 1, -1, to + part + parts, 2 * parts, n / 2, OddSign);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Copy(double* from, nint fromStep, double* to, nint toStep, int count, double factor)
+    {
+        for (; count > 0; count--, from += fromStep, to += toStep)
+        {
+            *to = factor * *from;
+        }
+    }
+}

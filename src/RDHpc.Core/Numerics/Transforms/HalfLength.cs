@@ -1,0 +1,83 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace RDHpc.Numerics.Transforms;
+
+/// <summary>
+/// A real transform of even period 2m as a complex one of period m. That is faster than FFTW's untimed real plans, and
+/// halves the work of the fall back. With a = Zₖ and b = conj Zₘ₋ₖ, Xₖ = (a + b)/2 − (i/2)·exp(−iπk/m)·(a − b).
+/// </summary>
+internal sealed unsafe class HalfLength
+{
+    private readonly LineTransform complex;
+    private readonly int m;
+    private readonly double scale;
+    private readonly Complex[] twiddles;
+
+    public HalfLength(LineTransforms library, int period, bool forward)
+    {
+        (m, scale) = (period / 2, forward ? 0.5 : 1);
+        complex = library.Plan(forward ? Wave.Forward : Wave.Backward, m);
+        twiddles =
+        [
+            .. Enumerable
+                .Range(0, m / 2 + 1)
+                .Select(k =>
+                    -scale * new Complex(double.SinPi((double)k / m), (forward ? 1 : -1) * double.CosPi((double)k / m))
+                ),
+        ];
+    }
+
+    public void Forward(double* from, double* to)
+    {
+        complex(from, to);
+        (to[0], to[1], to[2 * m], to[2 * m + 1]) = (to[0] + to[1], 0, to[0] - to[1], 0);
+        Untangle((Complex*)to);
+    }
+
+    public void Inverse(double* from, double* to)
+    {
+        (from[0], from[1]) = (from[0] + from[2 * m], from[0] - from[2 * m]);
+        Untangle((Complex*)from);
+        complex(from, to);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Untangle(Complex* z)
+    {
+        int k = 1;
+        fixed (Complex* w = twiddles)
+        {
+            Vector256<double> conjugate = Vector256.Create(0.0, -0.0, 0.0, -0.0);
+            for (; Vector256.IsHardwareAccelerated && 2 * (k + 1) < m; k += 2)
+            {
+                Vector256<double> a = Vector256.Load((double*)(z + k)),
+                    b = Reversed(Vector256.Load((double*)(z + m - k - 1))) ^ conjugate,
+                    even = scale * (a + b),
+                    odd = Product(Vector256.Load((double*)(w + k)), a - b);
+                (even + odd).Store((double*)(z + k));
+                Reversed((even - odd) ^ conjugate).Store((double*)(z + m - k - 1));
+            }
+
+            for (; 2 * k <= m; k++)
+            {
+                (Complex a, Complex b) = (z[k], Complex.Conjugate(z[m - k]));
+                (Complex even, Complex odd) = (scale * (a + b), w[k] * (a - b));
+                (z[k], z[m - k]) = (even + odd, Complex.Conjugate(even - odd));
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<double> Reversed(Vector256<double> pair) =>
+        Vector256.Shuffle(pair, Vector256.Create(2, 3, 0, 1));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<double> Product(Vector256<double> w, Vector256<double> z) =>
+        Vector256.Shuffle(w, Vector256.Create(0, 0, 2, 2)) * z
+        + (
+            Vector256.Shuffle(w, Vector256.Create(1, 1, 3, 3)) * Vector256.Shuffle(z, Vector256.Create(1, 0, 3, 2))
+            ^ Vector256.Create(-0.0, 0.0, -0.0, 0.0)
+        );
+}

@@ -1,0 +1,134 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Kernels.Cpu;
+using RDHpc.Parallel;
+
+namespace RDHpc.Numerics.Transforms;
+
+/// <summary>A box of several real or complex arrays in the host's memory.</summary>
+/// <param name="Axis">The axis that runs fastest. Each line along it starts on a cache line.</param>
+/// <param name="Parts">1 for real values and 2 for complex ones.</param>
+internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Components, nint Data, Strides Strides)
+{
+    private const int CacheLine = 8,
+        Lookahead = 16;
+
+    /// <summary>All components with their padding, unless the tile is a field's.</summary>
+    public Span<double> Memory => new((void*)Data, checked((int)(Strides.Component * Components)));
+
+    /// <summary>The axes that run less fast than one.</summary>
+    public static (int Middle, int Slowest) Others(int axis) => (axis == 0 ? 1 : 0, axis == 2 ? 1 : 2);
+
+    public static Tile Of(GridBlock block, Field field)
+    {
+        Strides strides = block.Workspace.Layout.Shape.StridesOf(Dependence.Space);
+        return new(
+            block.Owned,
+            0,
+            1,
+            field.Components,
+            (nint)(((HostArray)field.Array).Data + strides.Origin),
+            strides
+        );
+    }
+
+    public static Tile Allocate(Workspace owner, Box box, int axis, int parts, int components)
+    {
+        // An odd number of cache lines spreads the points of a crossing line over all sets of the cache.
+        long pitch = ((box.Size[axis] * parts + CacheLine - 1) / CacheLine | 1) * CacheLine;
+        (int middle, int slowest) = Others(axis);
+        Index3 steps = default(Index3).With(axis, parts).With(middle, pitch).With(slowest, pitch * box.Size[middle]);
+        long length = box.IsEmpty ? 0 : steps[slowest] * box.Size[slowest];
+        var memory = (HostArray)owner.Own(owner.Device.Allocate(Math.Max(length * components, 1)));
+        return new(box, axis, parts, components, (nint)memory.Data, new(steps.X, steps.Y, steps.Z, 0, length, 0));
+    }
+
+    public double* Component(int component) => (double*)Data + component * Strides.Component;
+
+    public double* At(int component, Index3 point) => Component(component) + Strides.Of(point - Box.Start);
+
+    public Tile Only(int component) => this with { Data = (nint)Component(component), Components = 1 };
+
+    /// <summary>
+    /// Asks for one line's memory in order, which a transform, with its scattered accesses, would not.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Prefetch(int component, Index3 start)
+    {
+        double* line = At(component, start);
+        for (long i = 0, length = Box.Size[Axis] * Parts; Sse.IsSupported && i < length; i += CacheLine)
+        {
+            Sse.Prefetch0(line + i);
+        }
+    }
+
+    /// <summary>Copies the points that both tiles hold.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void CopyTo(in Tile other)
+    {
+        Box shared = Box.Intersect(other.Box);
+        Index3 size = shared.Size;
+        int second = other.Axis == Axis ? Others(Axis).Middle : other.Axis,
+            third = 3 - Axis - second;
+        for (long plane = 0; !shared.IsEmpty && plane < size[third] * Components; plane++)
+        {
+            (long component, long depth) = Math.DivRem(plane, size[third]);
+            Index3 corner = shared.Start.With(third, shared.Start[third] + depth);
+            double* from = At((int)component, corner),
+                to = other.At((int)component, corner);
+            if (other.Axis == Axis)
+            {
+                for (long line = 0, bytes = size[Axis] * Parts * sizeof(double); line < size[second]; line++)
+                {
+                    Buffer.MemoryCopy(from + line * Stride(second), to + line * other.Stride(second), bytes, bytes);
+                }
+            }
+            else if (Parts == 1)
+            {
+                Turn(from, Stride(second), to, other.Stride(Axis), size[second], size[Axis]);
+            }
+            else
+            {
+                Turn(
+                    (Vector128<double>*)from,
+                    Stride(second) / 2,
+                    (Vector128<double>*)to,
+                    other.Stride(Axis) / 2,
+                    size[second],
+                    size[Axis]
+                );
+            }
+        }
+    }
+
+    /// <summary>Transposes a matrix with one short side, along which the inner loop runs.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Turn<T>(T* from, long fromPitch, T* to, long toPitch, long rows, long columns)
+        where T : unmanaged
+    {
+        (long outer, long inner, long fromOuter, long fromInner, long toOuter, long toInner) =
+            rows > columns ? (rows, columns, fromPitch, 1L, 1L, toPitch) : (columns, rows, 1L, fromPitch, toPitch, 1L);
+        for (; outer > 0; outer--, from += fromOuter, to += toOuter)
+        {
+            T* source = from,
+                target = to;
+            if (Sse.IsSupported)
+            {
+                T* ahead = fromOuter > 1 ? from + Lookahead * fromOuter : to + Lookahead * toOuter;
+                Sse.Prefetch0(ahead);
+                Sse.Prefetch0((double*)ahead + CacheLine);
+            }
+
+            for (long i = inner; i > 0; i--, source += fromInner, target += toInner)
+            {
+                *target = *source;
+            }
+        }
+    }
+
+    private long Stride(int axis) => Strides.Of(default(Index3).With(axis, 1));
+}
