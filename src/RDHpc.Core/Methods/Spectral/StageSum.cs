@@ -17,6 +17,8 @@ internal sealed record Term(Tile? Source, int Component, Tile Weights, bool Turn
 /// <param name="result">Where the last stage is kept for the next step.</param>
 internal sealed unsafe class StageSum(Term[][] terms, Tile? keptRate, Tile? result)
 {
+    private const int Lookahead = 48;
+
     private readonly Operand[] operands = new Operand[terms.Max(some => some.Length)];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -61,6 +63,8 @@ internal sealed unsafe class StageSum(Term[][] terms, Tile? keptRate, Tile? resu
             {
                 double* w = operand.Weights + mode;
                 var v = (Vector128<double>*)(operand.Values + place);
+                Tile.Prefetch(w + Lookahead);
+                Tile.Prefetch(v + Lookahead);
                 if (parts == 1)
                 {
                     var pairs = (Vector128<double>*)w;

@@ -35,24 +35,27 @@ internal sealed unsafe class CellSeries
 
     private double OddSign => isSine ? -1 : 1;
 
-    /// <summary>The distance from one mode to the next, and the place of the first.</summary>
-    private (int Step, int First) Order => isSine ? (-parts, (n - 1) * parts) : (parts, 0);
+    /// <summary>The distance from one mode to the next.</summary>
+    private nint Step => isSine ? -parts : parts;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Forward(double* from, double* to)
     {
-        (int step, int first) = Order;
         for (int part = 0; part < parts; part++)
         {
             Copy(from + part, 2 * parts, values, 1, (n + 1) / 2, 2);
             Copy(from + part + parts, 2 * parts, values + n - 1, -1, n / 2, 2 * OddSign);
             forward(values, (double*)modes);
-            double* y = to + first + part;
-            y[0] = modes[0].Real;
-            for (int k = 1; k < phases.Length; k++)
+            nint step = Step;
+            double* low = LowestMode(to + part),
+                high = low + n * step;
+            Complex* mode = modes;
+            *low = mode->Real;
+            foreach (Complex phase in phases.AsSpan(1))
             {
-                Complex pair = phases[k] * modes[k];
-                (y[(n - k) * step], y[k * step]) = (-pair.Imaginary, pair.Real);
+                Complex pair = phase * *++mode;
+                *(high -= step) = -pair.Imaginary;
+                *(low += step) = pair.Real;
             }
         }
     }
@@ -60,14 +63,16 @@ internal sealed unsafe class CellSeries
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Inverse(double* from, double* to)
     {
-        (int step, int first) = Order;
         for (int part = 0; part < parts; part++)
         {
-            double* y = from + first + part;
-            modes[0] = y[0];
-            for (int k = 1; k < phases.Length; k++)
+            nint step = Step;
+            double* low = LowestMode(from + part),
+                high = low + n * step;
+            Complex* mode = modes;
+            *mode = *low;
+            foreach (Complex phase in phases.AsSpan(1))
             {
-                modes[k] = Complex.Conjugate(phases[k] * new Complex(y[k * step], y[(n - k) * step]));
+                *++mode = Complex.Conjugate(phase * new Complex(*(low += step), *(high -= step)));
             }
 
             inverse((double*)modes, values);
@@ -76,7 +81,9 @@ internal sealed unsafe class CellSeries
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double* LowestMode(double* line) => isSine ? line + (n - 1) * parts : line;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Copy(double* from, nint fromStep, double* to, nint toStep, int count, double factor)
     {
         for (; count > 0; count--, from += fromStep, to += toStep)

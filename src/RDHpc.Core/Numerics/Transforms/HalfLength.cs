@@ -46,25 +46,28 @@ internal sealed unsafe class HalfLength
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Untangle(Complex* z)
     {
-        int k = 1;
-        fixed (Complex* w = twiddles)
+        fixed (Complex* first = twiddles)
         {
-            Vector256<double> conjugate = Vector256.Create(0.0, -0.0, 0.0, -0.0);
-            for (; Vector256.IsHardwareAccelerated && 2 * (k + 1) < m; k += 2)
+            Complex* low = z + 1,
+                high = z + m - 1,
+                w = first + 1;
+            Vector256<double> conjugate = Vector256.Create(0.0, -0.0, 0.0, -0.0),
+                scales = Vector256.Create(scale);
+            for (; Vector256.IsHardwareAccelerated && low + 2 <= high; low += 2, high -= 2, w += 2)
             {
-                Vector256<double> a = Vector256.Load((double*)(z + k)),
-                    b = Reversed(Vector256.Load((double*)(z + m - k - 1))) ^ conjugate,
-                    even = scale * (a + b),
-                    odd = Product(Vector256.Load((double*)(w + k)), a - b);
-                (even + odd).Store((double*)(z + k));
-                Reversed((even - odd) ^ conjugate).Store((double*)(z + m - k - 1));
+                Vector256<double> a = Vector256.Load((double*)low),
+                    b = Reversed(Vector256.Load((double*)(high - 1))) ^ conjugate,
+                    even = scales * (a + b),
+                    odd = Product(Vector256.Load((double*)w), a - b);
+                (even + odd).Store((double*)low);
+                Reversed((even - odd) ^ conjugate).Store((double*)(high - 1));
             }
 
-            for (; 2 * k <= m; k++)
+            for (; low <= high; low++, high--, w++)
             {
-                (Complex a, Complex b) = (z[k], Complex.Conjugate(z[m - k]));
-                (Complex even, Complex odd) = (scale * (a + b), w[k] * (a - b));
-                (z[k], z[m - k]) = (even + odd, Complex.Conjugate(even - odd));
+                (Complex a, Complex b) = (*low, Complex.Conjugate(*high));
+                (Complex even, Complex odd) = (new Complex(scale, 0) * (a + b), *w * (a - b));
+                (*low, *high) = (even + odd, Complex.Conjugate(even - odd));
             }
         }
     }

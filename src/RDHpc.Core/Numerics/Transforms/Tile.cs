@@ -15,7 +15,7 @@ namespace RDHpc.Numerics.Transforms;
 internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Components, nint Data, Strides Strides)
 {
     private const int CacheLine = 8,
-        Lookahead = 16;
+        Lookahead = 24;
 
     /// <summary>All components with their padding, unless the tile is a field's.</summary>
     public Span<double> Memory => new((void*)Data, checked((int)(Strides.Component * Components)));
@@ -47,6 +47,15 @@ internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Co
         return new(box, axis, parts, components, (nint)memory.Data, new(steps.X, steps.Y, steps.Z, 0, length, 0));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Prefetch(void* address)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0(address);
+        }
+    }
+
     public double* Component(int component) => (double*)Data + component * Strides.Component;
 
     public double* At(int component, Index3 point) => Component(component) + Strides.Of(point - Box.Start);
@@ -60,9 +69,9 @@ internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Co
     public void Prefetch(int component, Index3 start)
     {
         double* line = At(component, start);
-        for (long i = 0, length = Box.Size[Axis] * Parts; Sse.IsSupported && i < length; i += CacheLine)
+        for (long i = 0, length = Box.Size[Axis] * Parts; i < length; i += CacheLine)
         {
-            Sse.Prefetch0(line + i);
+            Prefetch(line + i);
         }
     }
 
@@ -110,23 +119,42 @@ internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Co
     private static void Turn<T>(T* from, long fromPitch, T* to, long toPitch, long rows, long columns)
         where T : unmanaged
     {
-        (long outer, long inner, long fromOuter, long fromInner, long toOuter, long toInner) =
-            rows > columns ? (rows, columns, fromPitch, 1L, 1L, toPitch) : (columns, rows, 1L, fromPitch, toPitch, 1L);
-        for (; outer > 0; outer--, from += fromOuter, to += toOuter)
+        if (rows > columns)
         {
-            T* source = from,
-                target = to;
-            if (Sse.IsSupported)
+            for (; rows > 0; rows--, from += fromPitch, to++)
             {
-                T* ahead = fromOuter > 1 ? from + Lookahead * fromOuter : to + Lookahead * toOuter;
-                Sse.Prefetch0(ahead);
-                Sse.Prefetch0((double*)ahead + CacheLine);
+                Prefetch(from + Lookahead * fromPitch);
+                Prefetch((double*)(from + Lookahead * fromPitch) + CacheLine);
+                Copy(from, 1, to, toPitch, columns);
             }
 
-            for (long i = inner; i > 0; i--, source += fromInner, target += toInner)
-            {
-                *target = *source;
-            }
+            return;
+        }
+
+        for (; columns > 0; columns--, from++, to += toPitch)
+        {
+            Prefetch(to + Lookahead * toPitch);
+            Prefetch((double*)(to + Lookahead * toPitch) + CacheLine);
+            Copy(from, fromPitch, to, 1, rows);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Copy<T>(T* from, long fromStep, T* to, long toStep, long count)
+        where T : unmanaged
+    {
+        for (; count >= 4; count -= 4, from += 4 * fromStep, to += 4 * toStep)
+        {
+            (T a, T b, T c, T d) = (from[0], from[fromStep], from[2 * fromStep], from[3 * fromStep]);
+            to[0] = a;
+            to[toStep] = b;
+            to[2 * toStep] = c;
+            to[3 * toStep] = d;
+        }
+
+        for (; count > 0; count--, from += fromStep, to += toStep)
+        {
+            *to = *from;
         }
     }
 
