@@ -32,7 +32,7 @@ internal static class Arithmetic
             Op.BitXor => Real(Bits(a) ^ Bits(b)),
             Op.ShiftLeft => Real(Bits(a) << (int)b),
             Op.ShiftRight => Real(Bits(a) >> (int)b),
-            Op.IntegerMultiply => Real(Bits(a) * Bits(b)),
+            Op.IntegerMultiply => Real((ulong)(uint)Bits(a) * (uint)Bits(b)),
             Op.Power => b == 2 ? a * a : Math.Pow(a, b),
             Op.Exp => Math.Exp(a),
             Op.Log => Math.Log(a),

@@ -36,7 +36,15 @@ internal enum Op
     BitXor,
     ShiftLeft,
     ShiftRight,
+
+    /// <summary>The whole product of the lower halves.</summary>
     IntegerMultiply,
+
+    /// <summary>A draw for n trials of probability p, from 64 random bits. Only kernels can make one.</summary>
+    Binomial,
+
+    /// <summary>The same where p is one of a few values, so that tables pay.</summary>
+    TabledBinomial,
 
     // Kernels expand these into the operations above.
     Power,

@@ -91,6 +91,9 @@ internal enum ReductionKind
     Min,
     Max,
     At,
+
+    /// <summary>Of the values at all points, with no weights. Models cannot name it.</summary>
+    Sum,
 }
 
 /// <summary>One number made from an expression over the whole domain.</summary>
@@ -102,6 +105,20 @@ internal sealed record Reduction(ReductionKind Kind, Expr Operand, Expr? X = nul
 
     public Reduction Map(Func<Expr, Expr> map) =>
         new(Kind, map(Operand), X is null ? X : map(X), Y is null ? Y : map(Y), Z is null ? Z : map(Z));
+
+    /// <summary>The same over those points only where a condition holds.</summary>
+    public Expr Within(Expr inside)
+    {
+        return Kind switch
+        {
+            ReductionKind.Min => Of(Formulas.If(inside, Operand, double.PositiveInfinity)),
+            ReductionKind.Max => Of(Formulas.If(inside, Operand, double.NegativeInfinity)),
+            ReductionKind.Integral or ReductionKind.Sum => Of(Formulas.If(inside, Operand, 0)),
+            _ => Of(Formulas.If(inside, Operand, 0)) / (inside == Expr.One ? 1 : Of(inside)),
+        };
+
+        Expr Of(Expr values) => this with { Operand = values };
+    }
 
     public IEnumerable<Expr> Arguments => Point.Prepend(Operand);
 

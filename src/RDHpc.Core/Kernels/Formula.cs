@@ -19,10 +19,16 @@ internal sealed record Formula
     /// <summary>The port whose new values are checked for NaN and infinity.</summary>
     public Port? Watched { get; init; }
 
+    /// <summary>
+    /// Applies the assignments again for as long as this held. Points share vectors, so where it did not hold, a
+    /// further turn must change nothing.
+    /// </summary>
+    public Expr? Again { get; init; }
+
     /// <summary>True for a kernel that seldom runs: it is compiled to be short, not fast.</summary>
     public bool Rare { get; init; }
 
-    public IEnumerable<Expr> Values => Assignments.Select(assignment => assignment.Value).Concat(Terms);
+    public IEnumerable<Expr> Values => Assignments.Select(assignment => assignment.Value).Concat(Terms).Concat(Again is null ? [] : [Again]);
 
     /// <summary>Assigns a value to each component of a port.</summary>
     public static Assignment[] Assign(Port port, IEnumerable<Expr> values) =>
@@ -33,6 +39,7 @@ internal sealed record Formula
         {
             Assignments = [.. Assignments.Select(assignment => assignment with { Value = rewrite(assignment.Value) })],
             Terms = [.. Terms.Select(rewrite)],
+            Again = Again is null ? null : rewrite(Again),
         };
 }
 

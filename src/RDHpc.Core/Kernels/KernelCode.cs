@@ -12,7 +12,7 @@ internal sealed class KernelCode : IEquatable<KernelCode>
         (Formula, Shape) = (formula, shape);
         Element[] targets = [.. formula.Assignments.Select(assignment => assignment.Target)];
         Ports = [.. targets.Concat(formula.Values.Symbols<Element>()).Select(element => element.Port).Distinct()];
-        identity = [shape, formula.Watched, formula.Rare, .. targets, .. formula.Values];
+        identity = [shape, formula.Watched, formula.Rare, formula.Again, .. targets, .. formula.Values];
     }
 
     public Formula Formula { get; }

@@ -16,6 +16,7 @@ internal static class Philox
         SecondIncrement = 0xBB67_AE85;
     private const double WordRange = 1L << 32;
     private const double Two52 = 1L << 52;
+    private const double ManyTrials = 1L << 62;
     private const int HighIndexBits = 20;
 
     public static (uint A, uint B, uint C, uint D) Block(ulong key, uint a, uint b, uint c, uint d)
@@ -49,22 +50,23 @@ internal static class Philox
         Block(key, (uint)index, (uint)(index >> 32) | (uint)(step >> 32 << HighIndexBits), (uint)step, purpose);
 
     /// <summary>The same four words as a formula. Their bits are integers.</summary>
-    public static Expr[] Words(Expr index, Expr step, uint purpose)
+    public static Expr[] Words(Expr index, Expr step, Expr purpose)
     {
-        Expr a = Low(Integer(index)),
-            c = Low(Integer(step)),
-            d = Expr.FromBits(purpose);
+        // A product ignores the upper halves, so they are cleared only at the end.
+        Expr a = Integer(index),
+            c = Integer(step),
+            d = Integer(purpose);
         Expr b = Xor(High(Integer(index)), Expr.Apply(Op.ShiftLeft, High(Integer(step)), HighIndexBits));
         for (int round = 0; round < Rounds; round++)
         {
             Expr first = Expr.Apply(Op.IntegerMultiply, a, Expr.FromBits(FirstMultiplier));
             Expr second = Expr.Apply(Op.IntegerMultiply, c, Expr.FromBits(SecondMultiplier));
-            Expr low = Low(Integer((Expr)new KeyWord(High: false) + (double)round * FirstIncrement));
-            Expr high = Low(Integer((Expr)new KeyWord(High: true) + (double)round * SecondIncrement));
-            (a, b, c, d) = (Xor(Xor(High(second), b), low), Low(second), Xor(Xor(High(first), d), high), Low(first));
+            Expr low = Integer((Expr)new KeyWord(High: false) + (double)round * FirstIncrement);
+            Expr high = Integer((Expr)new KeyWord(High: true) + (double)round * SecondIncrement);
+            (a, b, c, d) = (Xor(High(second), Xor(b, low)), second, Xor(High(first), Xor(d, high)), first);
         }
 
-        return [a, b, c, d];
+        return [Low(a), Low(b), Low(c), Low(d)];
     }
 
     /// <summary>One of 2⁵² evenly spaced numbers strictly between 0 and 1.</summary>
@@ -77,10 +79,28 @@ internal static class Philox
     /// <summary>The formula for a draw. Normal numbers are made by the method of Box and Muller (1958).</summary>
     public static Expr Draw(RandomDraw draw, Expr index, Expr step)
     {
-        Expr[] words = Words(index, step, draw.Purpose);
-        Expr uniform = Uniform(words[0], words[1]);
-        return draw.Normal ? Sqrt(-2 * Log(uniform)) * Cos(2 * Math.PI * Uniform(words[2], words[3])) : uniform;
+        (Expr first, Expr second) = Uniforms(index, step, draw.Purpose);
+        return draw.Normal ? Sqrt(-2 * Log(first)) * Cos(2 * Math.PI * second) : first;
     }
+
+    /// <summary>Two numbers as from <see cref="Uniform(ulong, long, long, uint)"/>.</summary>
+    public static (Expr First, Expr Second) Uniforms(Expr index, Expr step, Expr purpose)
+    {
+        Expr[] words = Words(index, step, purpose);
+        return (Uniform(words[0], words[1]), Uniform(words[2], words[3]));
+    }
+
+    /// <summary>A binomial draw. Numbers 2k and 2k + 1 of one index and step share a block.</summary>
+    public static Expr Binomial(Expr trials, Expr probability, Expr index, Expr step, int number, bool tabled = false)
+    {
+        Expr[] words = Words(index, step, StableHash.Of($"binomial {number / 2}"))[(2 * (number % 2))..];
+        Expr bits = Xor(Expr.Apply(Op.ShiftLeft, words[0], 32), words[1]);
+        return probability.IsZero || trials.IsZero ? 0 : Expr.Apply(tabled ? Op.TabledBinomial : Op.Binomial, trials, probability, bits);
+    }
+
+    /// <summary>So many trials leave no difference from Poisson's law that a run could show.</summary>
+    public static Expr Poisson(Expr mean, Expr index, Expr step, int number) =>
+        Binomial(ManyTrials, mean / ManyTrials, index, step, number);
 
     private static Expr Uniform(Expr a, Expr b)
     {

@@ -29,6 +29,12 @@ internal interface IPlan
     /// <summary>The number of unknowns, by which the work of a step is judged.</summary>
     double Unknowns { get; }
 
+    /// <summary>What the method measures besides the model's observables.</summary>
+    IReadOnlyList<Column> Columns => [];
+
+    /// <summary>True if more ranks cannot speed up one run.</summary>
+    bool IsSequential => false;
+
     /// <summary>Refuses a number of ranks that cannot share the problem.</summary>
     Share Divide(int ranks);
 
@@ -40,6 +46,13 @@ internal interface IPlan
     /// </summary>
     IPlan Sample(long points);
 }
+
+/// <summary>A column of observables.csv.</summary>
+/// <param name="IsRatio">
+/// A sum over a weight, such as events per particle, and NaN where the weight is 0. An ensemble gives the ratio of the
+/// sums over its runs.
+/// </param>
+internal sealed record Column(string Name, bool IsRatio = false);
 
 /// <summary>What the busiest rank holds.</summary>
 /// <param name="Description">The split, for the user.</param>
@@ -74,7 +87,10 @@ internal interface ISolver : IDisposable
     /// <inheritdoc cref="Stepper.Advance"/>
     Progress Advance(double target, long mostSteps, bool holdBack);
 
-    /// <summary>The model's observables, valid until the next call.</summary>
+    /// <summary>
+    /// The model's observables, the plan's columns, then the weight of each ratio among those. They are valid until the
+    /// next call.
+    /// </summary>
     ReadOnlySpan<double> Observe();
 
     void Save(IDictionary<string, object> memory);

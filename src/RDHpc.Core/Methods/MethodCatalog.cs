@@ -1,5 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Methods.FiniteDifference;
+using RDHpc.Methods.Gillespie;
+using RDHpc.Methods.LatticeGas;
 using RDHpc.Methods.Spectral;
 using RDHpc.Models;
 
@@ -8,7 +10,8 @@ namespace RDHpc.Methods;
 /// <summary>The methods that there are, and the choice among them.</summary>
 internal static class MethodCatalog
 {
-    public static IReadOnlyList<IMethod> All { get; } = [new FiniteDifferenceMethod(), new SpectralMethod()];
+    public static IReadOnlyList<IMethod> All { get; } =
+    [new FiniteDifferenceMethod(), new SpectralMethod(), new GillespieMethod(), new LatticeGasMethod()];
 
     /// <summary>The model's method. It must honour every term; keys that only tune another get a note.</summary>
     public static IMethod Choose(Model model, Remarks remarks)

@@ -23,6 +23,8 @@ internal sealed record Model
 
     public required IReadOnlyList<Reaction> Reactions { get; init; }
 
+    public required IReadOnlyList<Event> Events { get; init; }
+
     public required TimeSettings Time { get; init; }
 
     public required SolverSettings Solver { get; init; }
@@ -138,7 +140,11 @@ internal sealed record TimeSettings(double End, double? Step, double Tolerance, 
 
 /// <param name="Source">The [solver] table. Each method reads its own keys from it.</param>
 /// <param name="Number">Reads one of them as a number or an expression of parameters.</param>
-internal sealed record SolverSettings(bool AllowUnstable, Setting Source, Func<Setting, double> Number);
+internal sealed record SolverSettings(bool AllowUnstable, Setting Source, Func<Setting, double> Number)
+{
+    /// <summary>The number of particles in one unit of amount.</summary>
+    public required double SystemSize { get; init; }
+}
 
 /// <param name="Every">Model time between frames; null for the first and the last only.</param>
 /// <param name="ObserveEvery">Model time between rows of observables; null for one with each frame.</param>

@@ -18,6 +18,14 @@ internal sealed record Reaction(
     Setting Settings
 )
 {
+    /// <summary>For columns and messages; by default reaction1, reaction2 and so on.</summary>
+    public required string Name { get; init; }
+
+    public required bool IsReversible { get; init; }
+
+    /// <summary>The microscopic constant of a lattice gas.</summary>
+    public Expr? Propensity { get; init; }
+
     /// <summary>Net firings per volume and time.</summary>
     public Expr Flux => Law ?? MassAction(Rate, Reactants) - MassAction(ReverseRate, Products);
 

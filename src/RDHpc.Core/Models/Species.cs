@@ -37,6 +37,13 @@ internal sealed record Species
     /// <summary>A function of place alone.</summary>
     public required Expr Initial { get; init; }
 
+    /// <summary>
+    /// For stochastic methods: exactly so many particles, at one point or in proportion to the start.
+    /// </summary>
+    public long? Count { get; init; }
+
+    public IReadOnlyList<double>? Position { get; init; }
+
     /// <summary>By <see cref="Side.Index"/>.</summary>
     public required IReadOnlyList<Boundary> Boundaries { get; init; }
 

@@ -22,6 +22,16 @@ internal sealed class Job
         Method = MethodCatalog.Choose(Model, remarks);
         ModelReview.Review(Model, remarks);
         Plan = Method.Plan(Model, remarks);
+        Columns = [.. Model.Observables.Select(observable => new Column(observable.Name)), .. Plan.Columns];
+        string[] suffixes = ["", "_sd", "_se"];
+        HashSet<string> taken = [.. Plan.Columns.SelectMany(_ => suffixes, (column, suffix) => column.Name + suffix)];
+        if (Model.Observables.FirstOrDefault(observable => taken.Contains(observable.Name)) is { } clash)
+        {
+            throw new InputException(
+                clash.Location,
+                $"The method {Method.Name} writes a column '{clash.Name}' itself. Give the observable another name."
+            );
+        }
     }
 
     public Model Model { get; }
@@ -31,6 +41,8 @@ internal sealed class Job
     public IPlan Plan { get; }
 
     public Remarks Remarks { get; }
+
+    public IReadOnlyList<Column> Columns { get; }
 
     /// <summary>True if the ranks are dealt whole runs, in groups.</summary>
     public bool HasManyRuns => Model.Ensemble.Runs is not null || Model.Ensemble.Sweep.Count > 0;
@@ -56,7 +68,7 @@ internal sealed class Job
                 * (int)Math.Clamp(cores / ensemble.RanksPerRun, 1, ensemble.Runs ?? ensemble.SweepPoints);
         }
 
-        int threads = (int)Math.Clamp(Plan.Unknowns / UnknownsPerThread, 1, cores);
+        int threads = (int)Math.Clamp(Plan.Unknowns / UnknownsPerThread, 1, Plan.IsSequential ? 1 : cores);
         while (threads > 1 && !Divides(threads))
         {
             threads--;
@@ -72,6 +84,20 @@ internal sealed class Job
         : throw Model.Ensemble.Source["ranks_per_run"]!.Error(
             $"{Wording.Count(ranks, "rank")} cannot be put in groups of {Model.Ensemble.RanksPerRun}. Use a multiple of that."
         );
+
+    /// <summary>Collective.</summary>
+    public ISolver CreateSolver(Communicator ranks, Device device)
+    {
+        if (!Plan.IsSequential || ranks.Size == 1)
+        {
+            return Plan.CreateSolver(ranks, device, Remarks);
+        }
+
+        Remarks.Note(
+            $"One run of {Method.Name} is sequential, so {ranks.Size} ranks are no faster than one. Give ensemble.runs to use them."
+        );
+        return new Replica(ranks, alone => Plan.CreateSolver(alone, device, Remarks));
+    }
 
     /// <summary>Collective. Opens this rank's device, once it is sure that the work fits.</summary>
     /// <param name="hostBytes">What this rank needs besides its share of a run.</param>
@@ -101,7 +127,7 @@ internal sealed class Job
         {
             throw new InputException(
                 $"The method {Method.Name} with {Plan.Stepper} has no path for --device {device}. Use --device cpu, or "
-                    + "finite-difference with euler, rk4 or dormand-prince."
+                    + "finite-difference with euler, rk4 or dormand-prince, or multiparticle."
             );
         }
     }

@@ -14,6 +14,7 @@ internal static class ModelReview
     {
         RefuseProbesOutside(model);
         RefuseNegativeRates(model);
+        RefusePositionsOutside(model);
         if (model.Time.NoiseStep is not null && model.HasNoise)
         {
             model.RequireWholeSteps("A path with time.noise_step needs steps of one length");
@@ -67,6 +68,23 @@ internal static class ModelReview
                 throw wrong.Settings[values.Evaluate(wrong.Rate) < 0 ? "rate" : "reverse_rate"]!.Error(
                     "This rate constant is negative for some values of the random parameters. Give them a narrower range."
                 );
+            }
+        }
+    }
+
+    private static void RefusePositionsOutside(Model model)
+    {
+        foreach (Species species in model.Species)
+        {
+            foreach ((double place, DomainAxis axis) in (species.Position ?? []).Zip(model.Domain.Axes))
+            {
+                _ =
+                    place >= axis.Min && place <= axis.Max
+                        ? 0
+                        : throw new InputException(
+                            species.LocationOf("position"),
+                            $"{Wording.Number(place)} is outside the domain's [{Wording.Number(axis.Min)}, {Wording.Number(axis.Max)}]. Choose a point inside."
+                        );
             }
         }
     }

@@ -37,6 +37,10 @@ internal static class ModelText
                 ? [new("domain", $"only where {Show(region.Level)} > 0")]
                 : Array.Empty<Fact>(),
             .. model.Species.SelectMany(Describe),
+            .. model.Events.Select(one => new Fact(
+                "event",
+                $"when {Show(one.Condition)}, {Wording.List(one.Changes.Select(change => $"{change.Target} = {Show(change.Value)}"))}"
+            )),
             .. model.Observables.Select(observable => new Fact(
                 "observable",
                 $"{observable.Name} = {Show(observable.Value)}"
@@ -97,7 +101,7 @@ internal static class ModelText
                 $"species {u}",
                 $"d{u}/dt = {string.Join(" + ", terms.Where(term => term.Length > 0).DefaultIfEmpty("0")).Replace("+ -", "- ")}"
             );
-            yield return new("", $"{u} = {Show(species.Initial)} at t = 0");
+            yield return new("", Start(species));
             foreach (
                 var walls in Side.All(model.Domain.Dimensions)
                     .GroupBy(side => Condition(species.Boundaries[side.Index]))
@@ -112,6 +116,16 @@ internal static class ModelText
                 yield return new("", $"{Condition(species.Cut)} on the cut");
             }
         }
+
+        string Start(Species species) =>
+            species.Count is not { } count
+                ? $"{species.Name} = {Show(species.Initial)} at t = 0"
+                : $"{Wording.Count(count, "particle")} at t = 0, "
+                    + (
+                        species.Position is { } point ? $"at ({string.Join(", ", point.Select(Wording.Tidy))})"
+                        : species.Settings["initial"] is null ? "spread evenly"
+                        : $"spread as {Show(species.Initial)}"
+                    );
 
         string Condition(Boundary boundary) =>
             boundary.Kind switch

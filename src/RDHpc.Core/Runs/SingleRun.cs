@@ -29,7 +29,7 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
         using var ledger = new Ledger(job, ranks, options);
         Share share = job.Plan.Divide(ranks.Size);
         using Device device = job.OpenDevice(ranks, options.Device, share);
-        using ISolver solver = job.Plan.CreateSolver(ranks, device, job.Remarks);
+        using ISolver solver = job.CreateSolver(ranks, device);
         var sampler = new Sampler(job.Model);
         Realisation realisation = sampler.Draw(0);
         IReadOnlyList<Fact> facts = solver.Prepare(sampler.Extremes());
@@ -71,7 +71,7 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
     private Outcome Loop()
     {
         GlobalArray[] arrays = [.. solver.Geometry, .. solver.Fields];
-        var recorder = new Recorder(ledger, schedule, Model.Observables.Select(observable => observable.Name), arrays);
+        var recorder = new Recorder(ledger, schedule, job.Columns, arrays);
         recorder.Begin(frames, rows);
         pacer.ExpectCheckpointOf(new Contents(new Dictionary<string, object>(), solver.State).Bytes);
         foreach (Occasion occasion in schedule.Regular(frames, rows))
@@ -109,7 +109,7 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
             ledger.Timings.Enter(Phase.Output);
             if (occasion.Row is { } row)
             {
-                recorder.WriteRow(row, solver.Observe());
+                recorder.WriteRow(row, solver.Observe()[..job.Columns.Count]);
                 rows++;
             }
 

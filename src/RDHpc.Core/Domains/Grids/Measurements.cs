@@ -74,7 +74,7 @@ internal sealed class Measurements
         reduction.Kind switch
         {
             ReductionKind.Min => -reduction.Operand,
-            ReductionKind.Max => reduction.Operand,
+            ReductionKind.Max or ReductionKind.Sum => reduction.Operand,
             _ => reduction.Operand * block.Grid.Weight,
         };
 

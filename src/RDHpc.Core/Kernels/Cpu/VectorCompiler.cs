@@ -153,6 +153,8 @@ internal sealed class VectorCompiler
 
     private void EmitVector(bool masked)
     {
+        Label again = il.DefineLabel();
+        il.MarkLabel(again);
         LocalBuilder[] values = formula.ComputeRoots();
         LocalBuilder? inside = masked ? EmitMask() : null;
         IReadOnlyList<Assignment> assignments = code.Formula.Assignments;
@@ -168,6 +170,14 @@ internal sealed class VectorCompiler
             [.. values.Where((_, i) => i < assignments.Count && assignments[i].Target.Port == code.Formula.Watched)],
             inside
         );
+        if (code.Formula.Again is not null)
+        {
+            Blend(inside, () => il.Emit(OpCodes.Ldloc, values[^1]), () => vectors.Constant(0));
+            vectors.Constant(0);
+            vectors.AreAllEqual();
+            il.Emit(OpCodes.Brfalse, again);
+        }
+
         for (int term = 0; term < code.Formula.Terms.Count; term++)
         {
             Read(FrameSlot.Terms);

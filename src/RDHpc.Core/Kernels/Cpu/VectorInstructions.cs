@@ -66,6 +66,9 @@ internal sealed class VectorInstructions(ILGenerator il) : IInstructions
     /// <summary>Turns a vector into the sum of its lanes.</summary>
     public void SumLanes() => Call("Sum", Real);
 
+    /// <summary>Turns two vectors into one truth value.</summary>
+    public void AreAllEqual() => Call("EqualsAll", Real);
+
     public void Convert(Holding from, Holding to)
     {
         if (from == Holding.Mask)
@@ -85,7 +88,15 @@ internal sealed class VectorInstructions(ILGenerator il) : IInstructions
         }
     }
 
-    public void Apply(Op op) =>
+    public void Apply(Op op)
+    {
+        if (op is Op.IntegerMultiply or Op.Binomial or Op.TabledBinomial)
+        {
+            MethodInfo helper = typeof(LaneFunctions).GetMethod($"{op}", [Types.Integer, Types.Integer]) ?? typeof(LaneFunctions).GetMethod($"{op}")!.MakeGenericMethod(Real);
+            il.Emit(OpCodes.Call, helper);
+            return;
+        }
+
         Call(
             op switch
             {
@@ -97,11 +108,11 @@ internal sealed class VectorInstructions(ILGenerator il) : IInstructions
                 Op.Or or Op.BitOr => "BitwiseOr",
                 Op.Not => "OnesComplement",
                 Op.BitXor => "Xor",
-                Op.IntegerMultiply => "Multiply",
                 _ => op.ToString(),
             },
             op.IsBitwise() ? Types.Integer : Real
         );
+    }
 
     public void Shift(Op op, int bits)
     {

@@ -106,6 +106,8 @@ internal sealed class BodyCompiler
     private void EmitRun(ILGenerator il)
     {
         var scalars = new ScalarInstructions(il);
+        Label again = il.DefineLabel();
+        il.MarkLabel(again);
         LocalBuilder[] values = new FormulaEmitter(il, scalars, code.Formula.Values, Load).ComputeRoots();
         foreach ((Assignment assignment, LocalBuilder value) in code.Formula.Assignments.Zip(values))
         {
@@ -118,7 +120,14 @@ internal sealed class BodyCompiler
             }
         }
 
-        foreach ((int term, LocalBuilder value) in values.Skip(code.Formula.Assignments.Count).Index())
+        if (code.Formula.Again is not null)
+        {
+            il.Emit(OpCodes.Ldloc, values[^1]);
+            scalars.Convert(Holding.Real, Holding.Mask);
+            il.Emit(OpCodes.Brtrue, again);
+        }
+
+        foreach ((int term, LocalBuilder value) in values.Skip(code.Formula.Assignments.Count).Take(code.Formula.Terms.Count).Index())
         {
             Pass(nameof(GpuKernels.AddTerm), value, term, firstArgument: 4);
         }

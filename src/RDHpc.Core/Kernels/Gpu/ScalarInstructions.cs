@@ -57,7 +57,7 @@ internal sealed class ScalarInstructions(ILGenerator il) : IInstructions
         {
             Op.Add => OpCodes.Add,
             Op.Subtract => OpCodes.Sub,
-            Op.Multiply or Op.IntegerMultiply => OpCodes.Mul,
+            Op.Multiply => OpCodes.Mul,
             Op.Divide => OpCodes.Div,
             Op.Negate => OpCodes.Neg,
             Op.And or Op.BitAnd => OpCodes.And,

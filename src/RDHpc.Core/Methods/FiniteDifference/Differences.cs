@@ -115,21 +115,8 @@ internal sealed class Differences(Model model, Grid grid, SpatialChoices choices
     /// <summary>A reduction over the points of the region only.</summary>
     private Expr Within(Reduction reduction)
     {
-        Expr operand = Rare(reduction.Operand),
-            inside = Cut?.IsInside ?? 1;
-        return reduction.Kind switch
-        {
-            ReductionKind.Integral => Of(If(inside, operand, 0)),
-            ReductionKind.Min => Of(If(inside, operand, double.PositiveInfinity)),
-            ReductionKind.Max => Of(If(inside, operand, double.NegativeInfinity)),
-            _ => Of(If(inside, operand, 0)) / (Cut is null ? 1 : Of(inside)),
-        };
-
-        Expr Of(Expr values)
-        {
-            Reduction result = (reduction with { Operand = 0 }).Map(Rare) with { Operand = values };
-            translated.Add(result);
-            return result;
-        }
+        Expr result = reduction.Map(Rare).Within(Cut?.IsInside ?? 1);
+        translated.UnionWith(result.Symbols<Reduction>());
+        return result;
     }
 }

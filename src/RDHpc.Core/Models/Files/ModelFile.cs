@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Models.Sbml;
 
 namespace RDHpc.Models.Files;
 
@@ -13,8 +14,8 @@ internal sealed record ModelFile(string Path, string Text, IReadOnlyList<string>
 
     public string Name => System.IO.Path.GetFileNameWithoutExtension(Path);
 
-    /// <summary>The model as run. Without overrides it keeps its comments.</summary>
-    public string EffectiveText => Overrides.Count == 0 ? Text : TomlWriter.Write(ReadSettings());
+    /// <summary>The model as run, in TOML. Without overrides it keeps its comments.</summary>
+    public string EffectiveText => Overrides.Count == 0 && !SbmlReader.Recognises(Text) ? Text : TomlWriter.Write(ReadSettings());
 
     public static ModelFile Load(string path) => new(path, TextFile.Read(path, LargestSize), []);
 
@@ -26,7 +27,7 @@ internal sealed record ModelFile(string Path, string Text, IReadOnlyList<string>
 
     public Setting ReadSettings()
     {
-        Setting root = TomlReader.Read(Text, new Location(Path, 1, 1));
+        Setting root = SbmlReader.Recognises(Text) ? SbmlReader.Read(Text, Path) : TomlReader.Read(Text, new Location(Path, 1, 1));
         foreach (string assignment in Overrides)
         {
             Apply(root, assignment);

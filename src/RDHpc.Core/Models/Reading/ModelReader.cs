@@ -16,6 +16,7 @@ internal static class ModelReader
                 "domain",
                 "species",
                 "reactions",
+                "events",
                 "time",
                 "solver",
                 "observables",
@@ -28,6 +29,7 @@ internal static class ModelReader
         Species[] species = new SpeciesReader(scope, root, allowUnstable).Read();
         Domain domain = DomainReader.Read(scope, root, species);
         Reaction[] reactions = ReactionReader.Read(scope, root["reactions"]);
+        Event[] events = EventReader.Read(scope, root);
         TimeSettings time = TimeReader.ReadTime(scope, root.Section("time"));
         OutputSettings output = TimeReader.ReadOutput(scope, root.Section("output"), time.End);
         OptionalKey[] optionalKeys = OptionalKeys.InUse(scope, root);
@@ -41,8 +43,12 @@ internal static class ModelReader
             Domain = domain,
             Species = species,
             Reactions = reactions,
+            Events = events,
             Time = time,
-            Solver = new SolverSettings(allowUnstable, solver, scope.Number),
+            Solver = new SolverSettings(allowUnstable, solver, scope.Number)
+            {
+                SystemSize = solver["system_size"] is { } size ? scope.Positive(size) : 1,
+            },
             Output = output,
             OptionalKeys = optionalKeys,
             Observables = observables,

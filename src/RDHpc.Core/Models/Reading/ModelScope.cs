@@ -17,12 +17,13 @@ internal sealed class ModelScope : IScope
     private readonly List<ModelParameter> parameters = [];
     private readonly List<Concentration> species = [];
     private readonly HashSet<Symbol> fixedParameters = [];
+    private readonly HashSet<string> setByEvents;
     private readonly Scalars values = new();
     private (string Path, uint Count) draws = ("", 0);
 
     public ModelScope(Setting root, int dimensions)
     {
-        Dimensions = dimensions;
+        (Dimensions, setByEvents) = (dimensions, EventReader.Targets(root));
         foreach (Setting entry in root.Section("parameters").Entries)
         {
             Declare(entry, () => DefineParameter(entry));
@@ -317,7 +318,7 @@ internal sealed class ModelScope : IScope
     private Parameter AddParameter(Setting entry, Parameter symbol, Expr definition)
     {
         parameters.Add(new ModelParameter(symbol, definition));
-        if (FixedValue(definition) is { } value)
+        if (FixedValue(definition) is { } value && !setByEvents.Contains(entry.Key))
         {
             fixedParameters.Add(symbol);
             values[symbol].Value = double.IsFinite(value)

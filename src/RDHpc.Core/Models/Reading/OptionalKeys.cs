@@ -22,6 +22,12 @@ internal static class OptionalKeys
 
     private static readonly string[] Tuning =
     [
+        "species.motion",
+        "reactions.propensity",
+        "reactions.actor",
+        "reactions.partners",
+        "reactions.site",
+        "reactions.search",
         "reactions.radius",
         "reactions.unbinding_radius",
         "reactions.rebinding",
@@ -30,6 +36,9 @@ internal static class OptionalKeys
         "solver.tolerance",
         "solver.system_size",
         "solver.scheme",
+        "solver.mode",
+        "solver.capacity",
+        "solver.wall_distance",
         "solver.degree",
         "solver.kT",
         "solver.theta",
@@ -54,6 +63,7 @@ internal static class OptionalKeys
         [
             .. root.Section("species").Entries.SelectMany(table => InUse(scope, "species", table)),
             .. (root["reactions"]?.OneOrMany ?? []).SelectMany(table => InUse(scope, "reactions", table)),
+            .. root["events"] is { OneOrMany.Count: > 0 } events ? [new("events", events, IsTerm: true)] : Array.Empty<OptionalKey>(),
             .. InUse(scope, "solver", root.Section("solver")),
         ];
 
@@ -61,7 +71,11 @@ internal static class OptionalKeys
         from key in In(kind)
         let setting = table[key]
         where setting is not null && !IsNeutral(scope, key, setting)
-        select new OptionalKey($"{kind}.{key}", setting, Terms.Contains($"{kind}.{key}"));
+        select new OptionalKey($"{kind}.{key}", setting, Terms.Contains($"{kind}.{key}") || IsOnlyRate(table, key));
+
+    /// <summary>A microscopic constant beside a rate is for another method. Without one, it is the reaction.</summary>
+    private static bool IsOnlyRate(Setting table, string key) =>
+        key == "propensity" && (table["rate"] ?? table["law"]) is null;
 
     /// <summary>True for a term that is written out, but changes nothing.</summary>
     private static bool IsNeutral(ModelScope scope, string key, Setting setting)

@@ -9,12 +9,17 @@ internal static class ReactionReader
 {
     private const int LargestCoefficient = 1000;
 
-    public static Reaction[] Read(ModelScope scope, Setting? reactions) =>
-        [.. reactions?.OneOrMany.Select(table => ReadOne(scope, table)) ?? []];
-
-    private static Reaction ReadOne(ModelScope scope, Setting table)
+    public static Reaction[] Read(ModelScope scope, Setting? tables)
     {
-        table.Only(["equation", "rate", "reverse_rate", "law", .. OptionalKeys.In("reactions")]);
+        Reaction[] reactions = [.. tables?.OneOrMany.Select((table, i) => ReadOne(scope, table, i + 1)) ?? []];
+        return reactions.GroupBy(reaction => reaction.Name).FirstOrDefault(same => same.Count() > 1) is { } twins
+            ? throw twins.Last().Settings.Error($"Two reactions are called {twins.Key}. Give one another name.")
+            : reactions;
+    }
+
+    private static Reaction ReadOne(ModelScope scope, Setting table, int number)
+    {
+        table.Only(["equation", "name", "rate", "reverse_rate", "law", .. OptionalKeys.In("reactions")]);
         Setting equation = table.Require("equation", "equation = \"A + B -> C\"");
         List<Token> tokens = Lexer.Scan(equation.Text(), equation.Location);
         int[] arrows = [.. Enumerable.Range(0, tokens.Count).Where(i => tokens[i].Text is "->" or "<->")];
@@ -30,20 +35,40 @@ internal static class ReactionReader
             throw equation.Error("The equation names no species. Write it as in \"A + B -> C\".");
         }
 
+        bool reversible = tokens[arrow].Is("<->");
+        var reaction = new Reaction(reactants, products, 0, 0, null, table)
+        {
+            Name =
+                table["name"] is not { } name ? $"reaction{number}"
+                : Lexer.IsName(name.Text()) ? name.Text()
+                : throw name.WrongKind("a name of letters, digits and _"),
+            IsReversible = reversible,
+            Propensity = table["propensity"] is { } propensity
+                ? scope.NonNegative(propensity, "A propensity is at least 0.", Uses.Nothing)
+                : null,
+        };
         if (table["law"] is { } law)
         {
             return (table["rate"] ?? table["reverse_rate"]) is { } both
                 ? throw both.Error($"law gives the whole flux, so {both.Key} would be ignored. Keep one of them.")
-                : new Reaction(reactants, products, 0, 0, scope.Expression(law, Uses.State), table);
+                : reaction with
+                {
+                    Law = scope.Expression(law, Uses.State),
+                };
         }
 
-        bool reversible = tokens[arrow].Is("<->");
         if (!reversible && table["reverse_rate"] is { } stray)
         {
             throw stray.Error("reverse_rate needs a reversible equation. Write <-> in place of ->.");
         }
 
-        return new Reaction(reactants, products, Rate("rate"), reversible ? Rate("reverse_rate") : 0, null, table);
+        return reaction.Propensity is not null && (table["rate"] ?? table["reverse_rate"]) is null
+            ? reaction
+            : reaction with
+            {
+                Rate = Rate("rate"),
+                ReverseRate = reversible ? Rate("reverse_rate") : 0,
+            };
 
         Expr Rate(string key) =>
             scope.NonNegative(

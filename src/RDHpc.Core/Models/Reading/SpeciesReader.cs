@@ -81,6 +81,8 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
                 Cross = cross,
                 Source = part(source),
                 Initial = part(Start(table)),
+                Count = table["count"] is { } count ? scope.Whole(count, least: 0) : null,
+                Position = table["position"] is { } position ? Position(table, position) : null,
                 Boundaries = [.. walls[..^1].Select(wall => wall with { Data = part(wall.Data) })],
                 Cut = walls[^1] with { Data = part(walls[^1].Data) },
                 Settings = table,
@@ -90,6 +92,20 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
     /// <summary>A fixed value is filled in, so that methods can tell what kind of term it is.</summary>
     private Expr Constant(Setting setting) =>
         scope.Expression(setting, Uses.Nothing) is var value && scope.FixedValue(value) is { } number ? number : value;
+
+    private double[] Position(Setting table, Setting position)
+    {
+        table.Require("count", "count = 1000, the number of particles at that position");
+        return table["initial"] is { } initial
+                ? throw initial.Error(
+                    "position puts all particles at one point, so initial would be ignored. Keep one."
+                )
+            : scope.Dimensions == 0
+                ? throw position.Error("A well-mixed model has no places. Remove it, or add a [domain].")
+            : scope.Dimensions > 1 && position.Value is not Sequence
+                ? throw position.WrongKind($"a list of {scope.Dimensions} coordinates")
+            : scope.PerAxis(position, scope.Number);
+    }
 
     private Expr[] Zeros() => [.. Enumerable.Repeat(Expr.Zero, scope.Dimensions)];
 

@@ -28,7 +28,7 @@ internal static class TimeReader
             return new TimeSettings(0, null, tolerance, time) { Steady = true };
         }
 
-        Setting endSetting = time.Require("end", "end = 10 under [time]");
+        Setting endSetting = time.Require("end", "end = 10 under [time], or --set time.end=10");
         double end = scope.Number(endSetting) is >= 0 and var value ? value : throw endSetting.WrongKind("0 or later");
         if (time["mesh"] is not { } setting)
         {

@@ -36,7 +36,7 @@ internal sealed class EnsembleRun : IDisposable
     {
         (this.ledger, this.options, this.solver, groupSize) = (ledger, options, solver, group.Size);
         var schedule = new Schedule(Model);
-        layout = new ResultLayout(Model, schedule, solver.Fields);
+        layout = new ResultLayout(ledger.Job, schedule, solver.Fields);
         worker = new Worker(solver, sampler, schedule, layout, new Pacer(group, options));
         tally = new Tally(ledger, sampler, schedule, layout, holdsMoments: Ranks.Rank < groupSize);
         pacer = new Pacer(Ranks, options);
@@ -59,7 +59,7 @@ internal sealed class EnsembleRun : IDisposable
         Share share = job.Plan.Divide(groupSize);
         using Device device = job.OpenDevice(ranks, options.Device, share, HostBytes(job, groupSize));
         using Communicator group = ranks.Split(ranks.Rank / groupSize);
-        using ISolver solver = job.Plan.CreateSolver(group, device, job.Remarks);
+        using ISolver solver = job.CreateSolver(group, device);
         var sampler = new Sampler(job.Model);
         IReadOnlyList<Fact> facts = solver.Prepare(sampler.Extremes());
         using var run = new EnsembleRun(ledger, options, group, solver, sampler);
@@ -77,7 +77,11 @@ internal sealed class EnsembleRun : IDisposable
     /// <summary>The memory for the moments and for one batch of results.</summary>
     public static double HostBytes(Job job, int groupSize)
     {
-        double length = ResultLayout.Estimate(job.Model, new Schedule(job.Model), job.Plan.Unknowns / groupSize);
+        double length = ResultLayout.Estimate(
+            job,
+            new Schedule(job.Model),
+            job.Plan.Unknowns / (job.Plan.IsSequential ? 1 : groupSize)
+        );
         return length <= int.MaxValue / 2 / WidestBatch
             ? (3 * length + BufferLength) * sizeof(double)
             : throw job.Model.Ensemble.Source.Error(

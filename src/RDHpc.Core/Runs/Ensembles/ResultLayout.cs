@@ -1,5 +1,4 @@
 using RDHpc.Methods;
-using RDHpc.Models;
 using RDHpc.Parallel;
 using RDHpc.Storage;
 
@@ -15,14 +14,21 @@ internal sealed class ResultLayout
     private readonly int firstRow;
     private readonly int frameLength;
 
-    public ResultLayout(Model model, Schedule schedule, IReadOnlyList<GlobalArray> fields)
+    public ResultLayout(Job job, Schedule schedule, IReadOnlyList<GlobalArray> fields)
     {
-        Fields = model.Output.Frames ? fields : [];
-        (Frames, observables) = ((int)schedule.Frames.Count, model.Observables.Count);
+        Fields = job.Model.Output.Frames ? fields : [];
+        (Frames, observables) = ((int)schedule.Frames.Count, RowLength(job));
         firstRow = Frames;
         SharedLength = firstRow + (int)schedule.Rows.Count * observables;
         frameLength = (int)Fields.Sum(field => field.Owned.Count);
         Length = SharedLength + Frames * frameLength;
+        int[] ratios = [.. job.Columns.Index().Where(column => column.Item.IsRatio).Select(column => column.Index)];
+        Weights = Enumerable
+            .Range(0, ratios.Length == 0 ? 0 : (int)schedule.Rows.Count)
+            .SelectMany(row =>
+                ratios.Select((column, i) => (Observable(row, column), Observable(row, job.Columns.Count + i)))
+            )
+            .ToDictionary();
     }
 
     public IReadOnlyList<GlobalArray> Fields { get; }
@@ -34,10 +40,13 @@ internal sealed class ResultLayout
 
     public int Length { get; }
 
+    /// <summary>For the place of each ratio, that of its weight.</summary>
+    public IReadOnlyDictionary<int, int> Weights { get; }
+
     /// <summary>The length on the busiest rank, before there is a solver to ask.</summary>
-    public static double Estimate(Model model, Schedule schedule, double unknownsPerRank) =>
-        schedule.Frames.Count * (1 + (model.Output.Frames ? unknownsPerRank : 0))
-        + (double)schedule.Rows.Count * model.Observables.Count;
+    public static double Estimate(Job job, Schedule schedule, double unknownsPerRank) =>
+        schedule.Frames.Count * (1 + (job.Model.Output.Frames ? unknownsPerRank : 0))
+        + (double)schedule.Rows.Count * RowLength(job);
 
     public int Observable(long row, int column) => firstRow + (int)row * observables + column;
 
@@ -61,6 +70,8 @@ internal sealed class ResultLayout
             }
         }
     }
+
+    private static int RowLength(Job job) => job.Columns.Count + job.Columns.Count(column => column.IsRatio);
 
     /// <summary>A vector of this layout as arrays for a checkpoint.</summary>
     public IEnumerable<GlobalArray> Arrays(string group, double[] vector, bool isRoot, bool ownsFields)

@@ -1,5 +1,6 @@
 using System.Text;
 using RDHpc.Diagnostics;
+using RDHpc.Methods;
 using RDHpc.Models;
 using RDHpc.Parallel;
 using RDHpc.Runs.Folders;
@@ -16,7 +17,7 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
     // A standard error from fewer runs is itself too uncertain to stop on.
     private const int CheckEvery = 32;
 
-    private readonly Moments moments = new(holdsMoments ? layout.Length : 0);
+    private readonly Moments moments = new(holdsMoments ? layout.Length : 0, layout.Weights);
     private readonly StringBuilder newRuns = new(),
         newFailures = new();
 
@@ -37,6 +38,8 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
         ];
 
     private Model Model => ledger.Job.Model;
+
+    private IReadOnlyList<Column> Columns => ledger.Job.Columns;
 
     private RunFolder Folder => ledger.Folder;
 
@@ -60,7 +63,7 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
         {
             if (Model.Ensemble.KeepRuns && Done == 0)
             {
-                Disk.WriteText(Folder.Runs, Csv.Line([.. RunColumns, "t", .. Model.Observables.Select(o => o.Name)]));
+                Disk.WriteText(Folder.Runs, Csv.Line([.. RunColumns, "t", .. Columns.Select(column => column.Name)]));
             }
             else if (Model.Ensemble.KeepRuns)
             {
@@ -129,7 +132,7 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
         long frame = 0;
         (string Name, Func<int, double> Of)[] statistics =
         [
-            ("", i => moments.Means[i]),
+            ("", moments.Mean),
             ("sd", moments.StandardDeviation),
             ("se", moments.StandardError),
         ];
@@ -152,16 +155,17 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
         var recorder = new Recorder(
             ledger,
             schedule,
-            Model.Observables.SelectMany(o => new[] { o.Name, $"{o.Name}_sd", $"{o.Name}_se" }),
+            [
+                .. Columns.SelectMany(c =>
+                    new[] { c, c with { Name = $"{c.Name}_sd" }, c with { Name = $"{c.Name}_se" } }
+                ),
+            ],
             [.. geometry.Concat(fields).Select(array => holdsMoments ? array : array with { Owned = default })]
         );
         recorder.Begin(0, 0);
         for (long row = 0; row < schedule.Rows.Count; row++)
         {
-            IEnumerable<int> places = Enumerable.Range(
-                layout.Observable(row, 0),
-                holdsMoments ? Model.Observables.Count : 0
-            );
+            IEnumerable<int> places = Enumerable.Range(layout.Observable(row, 0), holdsMoments ? Columns.Count : 0);
             recorder.WriteRow(
                 row,
                 [.. places.SelectMany(_ => statistics, (i, statistic) => statistic.Of(i))],
@@ -219,7 +223,7 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
                     Done,
                     .. draws,
                     schedule.Rows[row],
-                    .. result.Slice(layout.Observable(row, 0), Model.Observables.Count),
+                    .. result.Slice(layout.Observable(row, 0), Columns.Count),
                 ])
             );
         }

@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Methods;
 using RDHpc.Storage;
 using RDHpc.Storage.Hdf5;
 
@@ -9,11 +10,11 @@ namespace RDHpc.Runs.Folders;
 internal sealed class Recorder(
     Ledger ledger,
     Schedule schedule,
-    IEnumerable<string> columns,
+    IReadOnlyList<Column> columns,
     IReadOnlyList<GlobalArray> arrays
 )
 {
-    private readonly string[] header = ["t", .. columns];
+    private readonly string[] header = ["t", .. columns.Select(column => column.Name)];
 
     private RunFolder Folder => ledger.Folder;
 
@@ -65,7 +66,11 @@ internal sealed class Recorder(
     public void WriteRow(long row, ReadOnlySpan<double> observables, bool warn = true)
     {
         double[] values = [schedule.Rows[row], .. observables];
-        if (warn && Array.FindIndex(values, value => !double.IsFinite(value)) is > 0 and var column)
+        if (
+            warn
+            && Array.FindIndex(values, value => !double.IsFinite(value)) is > 0 and var column
+            && !columns[column - 1].IsRatio
+        )
         {
             ledger.Job.Remarks.Warn(
                 $"column {header[column]}",

@@ -1,0 +1,72 @@
+using static RDHpc.Expressions.Formulas;
+
+namespace RDHpc.Expressions;
+
+/// <summary>Formulas for the least and the largest value of another. They close in on it as its interval shrinks.</summary>
+internal sealed record Interval(Expr Low, Expr High)
+{
+    // Where the gamma function is least, for positive arguments.
+    private const double GammaTurn = 1.4616321449683623;
+
+    private static readonly Interval Everything = new(double.NegativeInfinity, double.PositiveInfinity);
+
+    private Expr HoldsZero => Low <= 0 & High >= 0;
+
+    private Interval Truth => new(Low > 0 | High < 0, !(Equal(Low, 0) & Equal(High, 0)));
+
+    /// <summary>Interval arithmetic (Moore 1966), with one symbol running over a range.</summary>
+    public static Interval Of(Expr formula, Symbol variable, Interval range)
+    {
+        Dictionary<Expr, Interval> found = new() { [variable] = range };
+        foreach (Expr node in new[] { formula }.Nodes().Where(node => node != (Expr)variable))
+        {
+            Interval[] operands = [.. node.Operands.ToArray().Select(operand => found[operand])];
+            found[node] = operands.All(operand => operand.Low == operand.High) ? new(node, node) : Apply(node.Op, operands);
+        }
+
+        return found[formula];
+    }
+
+    private static Interval Apply(Op op, params Interval[] operands)
+    {
+        (Interval a, Interval b) = (operands[0], operands[^1]);
+        return op switch
+        {
+            Op.Add or Op.Min or Op.Max => new(Expr.Apply(op, a.Low, b.Low), Expr.Apply(op, a.High, b.High)),
+            Op.Subtract => new(a.Low - b.High, a.High - b.Low),
+            Op.Multiply => Corners(),
+            Op.Divide => Choose(b.HoldsZero, Everything, Corners()),
+            Op.Power => Choose(a.HoldsZero, Hull(Corners(), new(Power(0, b.High), Power(0, b.Low))), Corners()),
+            Op.Atan2 => Choose(a.HoldsZero & b.Low <= 0, new(-Math.PI, Math.PI), Corners()),
+            Op.Abs => new(Max(Max(a.Low, -a.High), 0), Max(a.High, -a.Low)),
+            Op.Select => Choose(a.Truth.Low, operands[1], Choose(a.Truth.High, Hull(operands[1], b), b)),
+            Op.Less or Op.LessOrEqual => new(Expr.Apply(op, a.High, b.Low), Expr.Apply(op, a.Low, b.High)),
+            Op.Equal => new(Equal(a.Low, b.High) & Equal(a.High, b.Low), a.Low <= b.High & b.Low <= a.High),
+            Op.And or Op.Or => new(Expr.Apply(op, a.Truth.Low, b.Truth.Low), Expr.Apply(op, a.Truth.High, b.Truth.High)),
+            Op.Not => new(!a.Truth.High, !a.Truth.Low),
+            Op.Sin or Op.Cos => Wave(Expr.Apply(op, (a.Low + a.High) / 2), (a.High - a.Low) / 2),
+            Op.Tan => Choose(Apply(Op.Cos, a).HoldsZero, Everything, Rising(a)),
+            Op.Cosh => Rising(Apply(Op.Abs, a)),
+            Op.Sqrt or Op.Log => Rising(new(Max(a.Low, 0), Max(a.High, 0))),
+            Op.Negate or Op.Acos or Op.Erfc => Rising(new(a.High, a.Low)),
+            Op.Gamma => Choose(a.Low > 0, new(Expr.Apply(op, Min(Max(a.Low, GammaTurn), a.High)), Max(Rising(a).Low, Rising(a).High)), Everything),
+            _ => Rising(a),
+        };
+
+        Interval Rising(Interval x) => new(Expr.Apply(op, x.Low), Expr.Apply(op, x.High));
+
+        Interval Corners()
+        {
+            Expr[] values = [.. new[] { a.Low, a.High }.SelectMany(_ => new[] { b.Low, b.High }, (x, y) => Expr.Apply(op, x, y)).Distinct()];
+            return new(values.Aggregate(Min), values.Aggregate(Max));
+        }
+    }
+
+    /// <summary>The slope of a sine is at most 1.</summary>
+    private static Interval Wave(Expr middle, Expr radius) => new(Max(middle - radius, -1), Min(middle + radius, 1));
+
+    private static Interval Hull(Interval a, Interval b) => new(Min(a.Low, b.Low), Max(a.High, b.High));
+
+    private static Interval Choose(Expr condition, Interval then, Interval otherwise) =>
+        new(If(condition, then.Low, otherwise.Low), If(condition, then.High, otherwise.High));
+}

@@ -1,0 +1,67 @@
+using System.Reflection.Emit;
+using RDHpc.Expressions;
+using RDHpc.Kernels.Emission;
+using RDHpc.Kernels.Gpu;
+using RDHpc.Kernels.Lowering;
+
+namespace RDHpc.Kernels.Cpu;
+
+/// <summary>One of the numbers that a <see cref="ScalarRoutine"/> is called with.</summary>
+internal sealed record Slot(int Index) : Symbol
+{
+    public override Dependence Dependence => Dependence.X | Dependence.State;
+}
+
+/// <summary>Compiled formulas of a few numbers, for processes that are sequential and so cannot use a kernel.</summary>
+internal sealed class ScalarRoutine
+{
+    private readonly Evaluator evaluator;
+    private readonly double[] uniforms,
+        results;
+    private readonly Code code;
+
+    public ScalarRoutine(IEnumerable<Expr> formulas, Scalars scalars)
+    {
+        var lowering = new Lowerer();
+        Expr[] lowered = [.. formulas.Select(lowering.Lower)];
+        evaluator = new Evaluator(lowering.Uniforms, scalars);
+        (uniforms, results) = (new double[lowering.Uniforms.Count + 1], new double[lowered.Length + 1]);
+        Type array = typeof(double).MakeByRefType();
+        var method = new DynamicMethod("routine", typeof(void), [typeof(object), array, array, array], typeof(ScalarRoutine).Module);
+        ILGenerator il = method.GetILGenerator();
+        foreach ((int index, LocalBuilder value) in new FormulaEmitter(il, new ScalarInstructions(il), lowered, Load).ComputeRoots().Index())
+        {
+            Address(OpCodes.Ldarg_3, index);
+            il.Emit(OpCodes.Ldloc, value);
+            il.Emit(OpCodes.Stind_R8);
+        }
+
+        il.Emit(OpCodes.Ret);
+        code = method.CreateDelegate<Code>(this);
+
+        void Load(Symbol symbol)
+        {
+            Address(symbol is Slot ? OpCodes.Ldarg_1 : OpCodes.Ldarg_2, (symbol as Slot)?.Index ?? ((Uniform)symbol).Slot);
+            il.Emit(OpCodes.Ldind_R8);
+        }
+
+        void Address(OpCode first, int index)
+        {
+            il.Emit(first);
+            il.Emit(OpCodes.Ldc_I4, index * sizeof(double));
+            il.Emit(OpCodes.Add);
+        }
+    }
+
+    private delegate void Code(ref double slots, ref double uniforms, ref double results);
+
+    /// <summary>Takes in the present values of the parameters.</summary>
+    public void Refresh() => evaluator.Evaluate().CopyTo(uniforms);
+
+    /// <summary>The formulas' values, valid until the next call.</summary>
+    public ReadOnlySpan<double> Run(double[] slots)
+    {
+        code(ref slots[0], ref uniforms[0], ref results[0]);
+        return results.AsSpan(0, results.Length - 1);
+    }
+}

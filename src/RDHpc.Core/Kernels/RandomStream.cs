@@ -1,0 +1,70 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace RDHpc.Kernels;
+
+/// <summary>
+/// xoshiro256++ (Blackman and Vigna 2021), for processes that draw one number after another. Copy it into a local for
+/// a hot loop.
+/// </summary>
+internal struct RandomStream
+{
+    private const string MemoryKey = "random_word_";
+
+    private ulong a,
+        b,
+        c,
+        d;
+
+    /// <param name="key">That of the run, from <see cref="Philox.Key"/>.</param>
+    public RandomStream(ulong key, uint purpose)
+    {
+        (a, b) = Pair(0);
+        (c, d) = Pair(1);
+
+        (ulong, ulong) Pair(long index)
+        {
+            (uint first, uint second, uint third, uint fourth) = Philox.Words(key, index, step: 0, purpose);
+            return (((ulong)first << 32) | second, ((ulong)third << 32) | fourth);
+        }
+    }
+
+    public static RandomStream Restore(IReadOnlyDictionary<string, object> memory)
+    {
+        return new()
+        {
+            a = Word(0),
+            b = Word(1),
+            c = Word(2),
+            d = Word(3),
+        };
+
+        ulong Word(int number) => (ulong)(long)memory[MemoryKey + number];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong NextBits()
+    {
+        ulong result = BitOperations.RotateLeft(a + d, 23) + a,
+            shifted = b << 17;
+        c ^= a;
+        d ^= b;
+        b ^= c;
+        a ^= d;
+        c ^= shifted;
+        d = BitOperations.RotateLeft(d, 45);
+        return result;
+    }
+
+    /// <summary>Strictly between 0 and 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double NextUniform() => ((long)(NextBits() >> 12) + 0.5) * (1.0 / (1L << 52));
+
+    public readonly void Save(IDictionary<string, object> memory)
+    {
+        foreach ((int number, ulong word) in new[] { a, b, c, d }.Index())
+        {
+            memory[MemoryKey + number] = (long)word;
+        }
+    }
+}

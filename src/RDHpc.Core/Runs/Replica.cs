@@ -1,0 +1,77 @@
+using RDHpc.Methods;
+using RDHpc.Models;
+using RDHpc.Numerics.TimeStepping;
+using RDHpc.Parallel;
+using RDHpc.Storage;
+
+namespace RDHpc.Runs;
+
+/// <summary>
+/// Lets several ranks stand behind a run that cannot be split. Each does all of it, and so they agree on every result
+/// and failure with no messages. Only the root writes.
+/// </summary>
+internal sealed class Replica : ISolver
+{
+    private readonly Communicator ranks,
+        alone;
+    private readonly ISolver solver;
+
+    /// <summary>Collective.</summary>
+    public Replica(Communicator ranks, Func<Communicator, ISolver> create)
+    {
+        (this.ranks, alone) = (ranks, ranks.Split(ranks.Rank));
+        solver = create(alone);
+    }
+
+    public string Stepper => solver.Stepper;
+
+    public double Time => solver.Time;
+
+    public long Steps => solver.Steps;
+
+    public IReadOnlyList<GlobalArray> Geometry => OnRoot(solver.Geometry);
+
+    public IReadOnlyList<GlobalArray> Fields => OnRoot(solver.Fields);
+
+    public IReadOnlyList<GlobalArray> State => OnRoot(solver.State);
+
+    public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases) => solver.Prepare(cases);
+
+    public void Start(Realisation realisation) => solver.Start(realisation);
+
+    public Progress Advance(double target, long mostSteps, bool holdBack) =>
+        solver.Advance(target, mostSteps, holdBack);
+
+    public ReadOnlySpan<double> Observe() => solver.Observe();
+
+    public void Save(IDictionary<string, object> memory) => solver.Save(memory);
+
+    public void Restore(IReadOnlyDictionary<string, object> memory)
+    {
+        foreach (GlobalArray array in solver.State)
+        {
+            double[] buffer = array.CreateBuffer();
+            foreach (Box piece in array.Pieces)
+            {
+                array.Read(piece, buffer);
+                ranks.Broadcast<double>(buffer);
+                array.Write!(piece, buffer);
+            }
+        }
+
+        solver.Restore(memory);
+    }
+
+    public void Report(IDictionary<string, double> counts) => solver.Report(counts);
+
+    public IBatch? CreateBatch() => null;
+
+    public void Dispose()
+    {
+        solver.Dispose();
+        alone.Dispose();
+    }
+
+    private GlobalArray[] OnRoot(IEnumerable<GlobalArray> arrays) =>
+        [.. arrays.Select(array => ranks.IsRoot ? array : array with { Owned = default })];
+}
