@@ -11,20 +11,19 @@ namespace RDHpc.Methods;
 /// <summary>
 /// Turns expressions of a model into formulas for a lattice that holds a count of each species per site.
 /// </summary>
-internal sealed class CountFormulas(Model model, Grid grid)
+internal sealed record CountFormulas(Model Model, Grid Grid)
 {
     public static Port Counts { get; } = new("counts");
 
-    public Model Model => model;
-
-    public Grid Grid => grid;
+    /// <summary>True if sites hold mean counts, which are not whole and may be negative.</summary>
+    public bool IsContinuous { get; init; }
 
     /// <summary>The particles that the site holds at unit concentration. A node on a wall has half a cell.</summary>
-    public Expr Size => model.Solver.SystemSize * grid.CellVolume * grid.Weight;
+    public Expr Size => Model.Solver.SystemSize * Grid.CellVolume * Grid.Weight;
 
-    public Expr IsInside => model.Domain.Region is { } region ? Translate(region.Level, 3) > 0 : 1;
+    public Expr IsInside => Model.Domain.Region is { } region ? Translate(region.Level, 3) > 0 : 1;
 
-    public Expr[] Observables => [.. model.Observables.Select(observable => Translate(observable.Value, 1))];
+    public Expr[] Observables => [.. Model.Observables.Select(observable => Translate(observable.Value, 1))];
 
     /// <summary>Refuses what no lattice of counts can take.</summary>
     public static CountFormulas For(Model model, string method)
@@ -52,7 +51,7 @@ internal sealed class CountFormulas(Model model, Grid grid)
         If(
             IsInside,
             species.Position is { } point
-                    ? grid.Axes.Aggregate(Expr.One, (all, axis) =>
+                    ? Grid.Axes.Aggregate(Expr.One, (all, axis) =>
                         all & Equal(new GridIndex(axis), SiteOf(axis, point[axis]))
                     )
                 : species.Count is not null && species.Settings["initial"] is null ? Size
@@ -60,22 +59,39 @@ internal sealed class CountFormulas(Model model, Grid grid)
             0
         );
 
-    /// <summary>True if the neighbour towards a side is past a wall, or outside the region.</summary>
-    public Expr IsBlocked(Side side) => grid.IsAt(side) | IsCut(side);
+    /// <summary>Refuses a count that cannot be placed.</summary>
+    /// <param name="expected">The sum of <see cref="Expected"/> over the sites that may take particles.</param>
+    public static void RequireRoomFor(Species species, double expected)
+    {
+        if (species.Count > Channel.MostParticles)
+        {
+            throw new InputException(species.LocationOf("count"), Channel.Objection(species, species.Count.Value, "at the start"));
+        }
 
-    public Expr IsCut(Side side) => !grid.IsAt(side) & !IsInside.Shift(side.Axis, side.Outward);
+        if (species.Count > 0 && !(expected > 0))
+        {
+            throw species.Position is null
+                ? new InputException(species.LocationOf("initial"), $"No site has a positive initial value, so the particles of {species.Name} have nowhere to go. Make it positive somewhere.")
+                : new InputException(species.LocationOf("position"), "This position is in an obstacle, or on a wall with a value. Choose a point inside.");
+        }
+    }
+
+    /// <summary>True if the neighbour towards a side is past a wall, or outside the region.</summary>
+    public Expr IsBlocked(Side side) => Grid.IsAt(side) | IsCut(side);
+
+    public Expr IsCut(Side side) => !Grid.IsAt(side) & !IsInside.Shift(side.Axis, side.Outward);
 
     /// <param name="tableAxes">The most axes that a table of a costly, constant part may span.</param>
     /// <param name="around">The counts that derivatives are taken of, if not the present ones.</param>
     public Expr Translate(Expr expression, int tableAxes, Port? around = null) =>
-        grid.Tabulate(
+        Grid.Tabulate(
             expression.Substitute(symbol =>
                 symbol switch
                 {
-                    Coordinate(var axis) => grid.Coordinate(axis),
+                    Coordinate(var axis) => Grid.Coordinate(axis),
                     Concentration species => Concentration(Counts, species),
                     Derivative derivative => Difference(derivative, around ?? Counts),
-                    RandomDraw draw => Philox.Draw(draw, grid.Ordinal, step: 0),
+                    RandomDraw draw => Philox.Draw(draw, Grid.Ordinal, step: 0),
                     Reduction reduction => Reduce(reduction),
                     _ => (Expr?)null,
                 }
@@ -90,7 +106,7 @@ internal sealed class CountFormulas(Model model, Grid grid)
                 symbol switch
                 {
                     Coordinate(var axis) when axis == side.Axis => symbol
-                        + If(grid.IsWallNode(axis) & grid.IsAt(side), 0, side.Outward * grid.Spacing(axis) / 2),
+                        + If(Grid.IsWallNode(axis) & Grid.IsAt(side), 0, side.Outward * Grid.Spacing(axis) / 2),
                     Derivative => Expr.Zero,
                     _ => null,
                 }
@@ -101,7 +117,7 @@ internal sealed class CountFormulas(Model model, Grid grid)
     /// <summary>The concentrations, for frames. Each is worked out in a port of one component as it is read.</summary>
     public GlobalArray[] Fields(GridBlock block, Port scratch) =>
         [
-            .. model.Species.Select(species =>
+            .. Model.Species.Select(species =>
             {
                 var show = new Sweep(
                     block,
@@ -123,8 +139,8 @@ internal sealed class CountFormulas(Model model, Grid grid)
     /// <summary>A point on the face between two sites belongs to the upper one.</summary>
     private long SiteOf(int axis, double coordinate)
     {
-        long nearest = (long)Math.Floor(grid.IndexOf(axis, coordinate) + 0.5 + 1e-9);
-        return grid.Periodic[axis] ? nearest % grid[axis].Points : Math.Min(nearest, grid[axis].Points - 1);
+        long nearest = (long)Math.Floor(Grid.IndexOf(axis, coordinate) + 0.5 + 1e-9);
+        return Grid.Periodic[axis] ? nearest % Grid[axis].Points : Math.Min(nearest, Grid[axis].Points - 1);
     }
 
     private Expr Concentration(Port port, Concentration species) => port[species.Species] / Size;
@@ -132,18 +148,18 @@ internal sealed class CountFormulas(Model model, Grid grid)
     /// <summary>Centred. Past a wall the field is mirrored, about the wall's value if it has one.</summary>
     private Expr Difference(Derivative derivative, Port port)
     {
-        (Species species, int axis) = (model.Species[derivative.Of.Species], derivative.Axis);
-        (Expr own, double h) = (Concentration(port, derivative.Of), grid.Spacing(axis));
+        (Species species, int axis) = (Model.Species[derivative.Of.Species], derivative.Axis);
+        (Expr own, double h) = (Concentration(port, derivative.Of), Grid.Spacing(axis));
         Expr[] around = [.. Side.Of(axis).Select(Neighbour)];
         return derivative.Order == 1 ? (around[1] - around[0]) / (2 * h) : (around[0] + around[1] - 2 * own) / (h * h);
 
         Expr Neighbour(Side side) =>
             If(
-                grid.IsAt(side),
+                Grid.IsAt(side),
                 Ghost(
                     species.Boundaries[side.Index],
                     side,
-                    grid[axis].HasWallNodes ? own.Shift(axis, -side.Outward) : own
+                    Grid[axis].HasWallNodes ? own.Shift(axis, -side.Outward) : own
                 ),
                 If(IsCut(side), Ghost(species.Cut, side, own), own.Shift(axis, side.Outward))
             );
@@ -161,7 +177,7 @@ internal sealed class CountFormulas(Model model, Grid grid)
         )
         {
             Expr counts = reduction.Operand.Substitute(symbol => Counts[((Concentration)symbol).Species]);
-            return (Expr)new Reduction(ReductionKind.Sum, counts) / model.Solver.SystemSize;
+            return (Expr)new Reduction(ReductionKind.Sum, counts) / Model.Solver.SystemSize;
         }
 
         return reduction.Map(argument => Translate(argument, 1)).Within(IsInside);

@@ -54,6 +54,14 @@ internal interface IPlan
 /// </param>
 internal sealed record Column(string Name, bool IsRatio = false);
 
+/// <summary>One run's value of a column that is a ratio.</summary>
+internal readonly record struct Ratio(double Sum, double Weight)
+{
+    /// <summary>A row for <see cref="ISolver.Observe"/>, where the ratios are the last columns.</summary>
+    public static double[] Row(IEnumerable<double> plain, IReadOnlyList<Ratio> ratios) =>
+        [.. plain, .. ratios.Select(one => one.Weight == 0 ? double.NaN : one.Sum / one.Weight), .. ratios.Select(one => one.Weight)];
+}
+
 /// <summary>What the busiest rank holds.</summary>
 /// <param name="Description">The split, for the user.</param>
 internal sealed record Share(string Description, double Bytes);

@@ -169,6 +169,11 @@ internal sealed class Grid
                     Axes.Select(axis => $"{new Coordinate(axis)} = {Wording.Number(Coordinate(axis, point[axis]))}")
                 );
 
+    /// <summary>"2 x 1 blocks of at most 32 x 64 points".</summary>
+    public string Describe(Partition partition) =>
+        (partition.Ranks == 1 ? "one block of" : $"{Shape(partition.Blocks)} blocks of at most")
+        + $" {Shape(partition.LargestBlock)} point{(Whole.Count == 1 ? "" : "s")}";
+
     /// <summary>The best cut into blocks that are as thick as the halo.</summary>
     public Partition Split(int ranks, Index3 halo)
     {

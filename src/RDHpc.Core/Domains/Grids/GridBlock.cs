@@ -103,5 +103,9 @@ internal sealed class GridBlock(
         return (found[0], grid.Whole.Point((long)found[1]));
     }
 
+    /// <summary>Collective. For messages: it compiles a kernel.</summary>
+    public double ValueAt(Expr formula, Index3 point) =>
+        Largest(If(Equal(grid.Ordinal, grid.Whole.Ordinal(point)), formula, double.NegativeInfinity)).Value;
+
     public void Dispose() => Workspace.Dispose();
 }

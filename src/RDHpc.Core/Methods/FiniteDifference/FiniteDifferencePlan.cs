@@ -58,10 +58,9 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
     public Share Divide(int ranks)
     {
         Partition partition = Problem.Grid.Split(ranks, Problem.Reach);
-        string blocks = ranks == 1 ? "one block of" : $"{Problem.Grid.Shape(partition.Blocks)} blocks of at most";
         int fields = Scheme.Fields + (Model.HasNoise ? 1 : 0) + (Scheme.IsExplicit ? 0 : SolverFields);
         return new Share(
-            $"{blocks} {Problem.Grid.Shape(partition.LargestBlock)} point{(Problem.Grid.Whole.Count == 1 ? "" : "s")}",
+            Problem.Grid.Describe(partition),
             new Shape(partition.LargestBlock, Problem.Reach).Bytes(fields * Problem.Equations.Components)
         );
     }

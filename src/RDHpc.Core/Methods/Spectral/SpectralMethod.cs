@@ -189,7 +189,7 @@ internal sealed record SpectralPlan(
             + Scheme.Stages.Length
             + Scheme.Stages.Sum(stage => 1 + stage.Rates.Count(weight => weight is not null));
         return new Share(
-            $"{Grid.Shape(partition.Blocks)} blocks of at most {Grid.Shape(partition.LargestBlock)} points",
+            Grid.Describe(partition),
             new Shape(Grid.Dimensions == 1 ? Grid.Whole.Size : partition.LargestBlock, default).Bytes(
                 fields * Model.Species.Count
             )

@@ -1,0 +1,108 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Models;
+using RDHpc.Parallel;
+using static RDHpc.Expressions.Formulas;
+
+namespace RDHpc.Methods.CellCounts;
+
+/// <summary>One thing that a particle may do in a step, other than rest.</summary>
+/// <param name="Leaves">True where it takes the particle out through a wall.</param>
+internal sealed record Move(Index3 Offset, Expr Probability, Expr Leaves);
+
+/// <summary>A coefficient that must be finite, and perhaps not negative.</summary>
+internal sealed record Requirement(Expr Value, double Least, string Name, Location Location)
+{
+    public Expr IsBroken => !(Value >= Least & Abs(Value) < double.MaxValue);
+}
+
+/// <summary>One step of a species' random walk, as formulas of a site and of the step's length.</summary>
+internal sealed record Hop
+{
+    /// <summary>Probabilities may be off by this through rounding.</summary>
+    public const double Rounding = 1e-12;
+
+    public static Running Span { get; } = new("tau");
+
+    /// <summary>Numbers the operations of a run that draw, so that no two draw alike.</summary>
+    public static Running Tick { get; } = new("tick");
+
+    public required Species Species { get; init; }
+
+    /// <summary>"u_x", or "u" if it moves along all axes at once.</summary>
+    public required string Name { get; init; }
+
+    public required IReadOnlyList<Move> Moves { get; init; }
+
+    /// <summary>The mean number that come in through walls.</summary>
+    public required Expr Inflow { get; init; }
+
+    /// <summary>The step is too long where this is above 1.</summary>
+    public required Expr Load { get; init; }
+
+    /// <summary>True if the probabilities change with time or with the counts.</summary>
+    public required bool Varies { get; init; }
+
+    /// <summary>True if they take only a few values.</summary>
+    public required bool IsEven { get; init; }
+
+    public required IReadOnlyList<Requirement> Requirements { get; init; }
+
+    /// <summary>The step that the scheme would take for this site alone.</summary>
+    public Expr BestSpan { get; init; } = double.PositiveInfinity;
+
+    /// <summary>True where a negative probability has been made up for with more diffusion.</summary>
+    public Expr IsGuarded { get; init; } = 0;
+
+    public IEnumerable<Expr> Values => [.. Moves.Select(move => move.Probability), Inflow, Load, BestSpan];
+
+    /// <summary>Adds what crosses the walls to the moves within the domain.</summary>
+    /// <param name="within">No probability for a move that is blocked.</param>
+    /// <param name="exchanges">For each wall, the chances to go to its reservoir, and to come from it.</param>
+    /// <param name="load">That of the moves within, and of the exchanges.</param>
+    public static Hop Of(
+        string name,
+        IReadOnlyList<LatticeWall> walls,
+        IReadOnlyDictionary<Index3, Expr> within,
+        IReadOnlyList<(Expr Out, Expr In)> exchanges,
+        Expr load
+    )
+    {
+        (CountFormulas lattice, Species species, _) = walls[0];
+        (Dictionary<Index3, Expr> chances, Expr count) = (new(within), CountFormulas.Counts[species.Index]);
+        Expr spare = 1 - Sum(within.Values.Concat(exchanges.Select(exchange => exchange.Out)));
+        foreach ((LatticeWall wall, (Expr leaving, _)) in walls.Zip(exchanges))
+        {
+            // An outward flux can take no more than there is.
+            Expr drained = wall.Gain.IsZero ? 0 : If(wall.Gain < 0 & count > 0, Min(-wall.Gain * Span / count, Max(spare, 0)), 0);
+            chances[wall.Crossing] += leaving + drained;
+            spare -= drained;
+        }
+
+        Expr isPinned = LatticeWall.IsPinned(lattice, species);
+        Expr[] coefficients = [.. walls.SelectMany(wall => wall.Coefficients)];
+        return new Hop
+        {
+            Species = species,
+            Name = name,
+            Moves =
+            [
+                .. chances.Select(chance => new Move(
+                    chance.Key,
+                    If(lattice.IsInside, chance.Value, 0),
+                    !isPinned
+                        & (
+                            Any(walls.Where(wall => wall.Crossing == chance.Key).Select(wall => wall.IsHere))
+                            | lattice.Grid.Axes.Aggregate(isPinned, (there, axis) => there.Shift(axis, chance.Key[axis]))
+                        )
+                )),
+            ],
+            Inflow = Sum(walls.Zip(exchanges, (wall, exchange) => exchange.In * wall.Reservoir + Max(wall.Gain, 0) * Span)),
+            Load = load + Sum(walls.Select(wall => wall.Uptake * Span)),
+            Varies = coefficients.Any(value => value.DependsOn(Dependence.Time | Dependence.State)),
+            IsEven = !coefficients.Any(value => value.DependsOn(~Dependence.Parameters)),
+            Requirements = [.. walls.SelectMany(wall => wall.Requirements).Distinct()],
+        };
+    }
+}

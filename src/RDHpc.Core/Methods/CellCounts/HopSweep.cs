@@ -1,0 +1,76 @@
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Parallel;
+using static RDHpc.Expressions.Formulas;
+
+namespace RDHpc.Methods.CellCounts;
+
+/// <summary>
+/// Moves all particles of a species at once. Each site first draws how many take each move, as a chain of binomials,
+/// and then gathers from its neighbours.
+/// </summary>
+internal sealed class HopSweep
+{
+    private readonly GridBlock block;
+    private readonly Sweep draw,
+        gather;
+    private readonly Kernel? countLosses;
+    private readonly Totals losses = new(Combine.Sum, 1);
+
+    public HopSweep(CountPlan plan, Hop hop, GridBlock block)
+    {
+        (this.block, CountFormulas lattice, Grid grid) = (block, plan.Lattice, plan.Grid);
+        Element count = CountFormulas.Counts[hop.Species.Index];
+        (Expr undecided, Expr chanceLeft, Expr gone, Expr arrived, Expr lost) = (count, 1, 0, 0, 0);
+        List<Expr> movers = [];
+        foreach ((int number, (Index3 offset, Expr chance, Expr leaves)) in hop.Moves.Index())
+        {
+            Expr conditional = Min(chance / Max(chanceLeft, double.Epsilon), 1);
+            movers.Add(lattice.IsContinuous ? chance * count : Philox.Binomial(undecided, conditional, grid.Ordinal, Hop.Tick, number, hop.IsEven));
+            (undecided, chanceLeft) = (undecided - movers[^1], chanceLeft - chance);
+
+            // Ghosts past a wall are never written, so nothing arrives from there.
+            (gone, arrived) = (gone + Outgoing[number], arrived + Outgoing[number].Shift(-offset));
+            lost += If(leaves, Outgoing[number], 0);
+        }
+
+        // A wall may look at its neighbours, so what it gives is worked out before any count changes.
+        Expr isPinned = LatticeWall.IsPinned(lattice, hop.Species),
+            supply = If(isPinned, LatticeWall.Pinned(lattice, hop.Species), hop.Inflow),
+            supplied = supply.IsZero ? 0 : (Expr)Outgoing[movers.Count];
+        movers.AddRange(supply.IsZero ? [] : [lattice.IsContinuous ? supply : Philox.Poisson(supply, grid.Ordinal, Hop.Tick, movers.Count)]);
+        Expr next = If(lattice.IsInside, If(isPinned, 0, count - gone + arrived) + supplied, 0);
+        draw = new Sweep(block, new Formula { Assignments = Formula.Assign(Outgoing, movers) });
+        gather = new Sweep(
+            block,
+            new Formula
+            {
+                Assignments = [new(count, lattice.IsContinuous ? next : If(next <= Channel.MostParticles, next, double.PositiveInfinity))],
+                Watched = CountFormulas.Counts,
+            }
+        );
+        countLosses = plan.Absorbed.Contains(hop.Species)
+            ? new Kernel(block.Workspace, grid.Pieces(new Formula { Terms = [lost] }).Where(piece => !piece.Formula.Terms[0].IsZero), block.Owned)
+            : null;
+    }
+
+    /// <summary>One component for each move, and one for what the walls supply.</summary>
+    public static Port Outgoing { get; } = new("outgoing");
+
+    /// <summary>Collective. Gives the number lost to walls, if first passages are recorded.</summary>
+    public double Run()
+    {
+        draw.Run();
+        gather.Run();
+        if (countLosses is null)
+        {
+            return 0;
+        }
+
+        losses.Clear();
+        countLosses.Run(block.Owned, countLosses.Uniforms, losses);
+        losses.Share(block.Ranks);
+        return losses[0];
+    }
+}
