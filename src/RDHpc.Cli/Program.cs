@@ -21,6 +21,7 @@ internal static class Program
             RunCommand.Create(),
             CheckCommand.Create(),
             CompareCommand.Create(),
+            FitCommand.Create(),
             ConvergeCommand.Create(),
             ScaleCommand.Create(),
             DoctorCommand.Create(),

@@ -98,4 +98,8 @@ internal enum BoundaryKind
 }
 
 /// <param name="Data">The right-hand side of the condition; species in it take their values on the wall.</param>
-internal sealed record Boundary(BoundaryKind Kind, Expr Data, Location Location);
+internal sealed record Boundary(BoundaryKind Kind, Expr Data, Location Location)
+{
+    /// <summary>True if nothing is gained or lost here, drift apart.</summary>
+    public bool IsClosed => Kind == BoundaryKind.Periodic || (Kind != BoundaryKind.Value && Data.IsZero);
+}

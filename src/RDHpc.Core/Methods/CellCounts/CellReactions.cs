@@ -48,7 +48,7 @@ internal sealed class CellReactions
             {
                 Assignments =
                 [
-                    .. Formula.Assign(CountFormulas.Counts, turn.Counts).Where(change => change.Value != change.Target),
+                    .. Formula.Assign(CountFormulas.Counts, turn.Counts).Where(change => change.Value != (Expr)change.Target),
                     .. Formula.Assign(Scratch, [Hop.Tick, turn.Elapsed, turn.Carried]),
                 ],
                 Again = turn.GoesOn,

@@ -29,7 +29,7 @@ internal sealed class CountPlan : IPlan
             Index3.From(axis => axis < Grid.Dimensions ? 1 : 0),
             Stencils.Reach([.. Hops.SelectMany(hop => hop.Values), .. Channels.Select(one => one.Propensity), .. lattice.Observables])
         );
-        if (Model.Domain.Region is not null && Model.Species.FirstOrDefault(one => one.Cut.Kind != BoundaryKind.Value && !one.Cut.Data.IsZero) is { } leaky)
+        if (Model.Domain.Region is not null && Model.Species.FirstOrDefault(one => one.Cut.Kind != BoundaryKind.Value && !one.Cut.IsClosed) is { } leaky)
         {
             throw new InputException(leaky.Cut.Location, "On a lattice the edge of a region is a staircase, with the wrong area for a flux. Give it a value or no flux, or use finite-difference.");
         }
@@ -56,7 +56,7 @@ internal sealed class CountPlan : IPlan
     public bool FollowsWalkers { get; init; }
 
     /// <summary>The species whose first passages are recorded.</summary>
-    public IEnumerable<Species> Absorbed => Model.Species.Where(species => IsWalk && !Walls(species).All(LatticeWall.IsClosed));
+    public IEnumerable<Species> Absorbed => Model.Species.Where(species => IsWalk && !Walls(species).All(wall => wall.IsClosed));
 
     public string Stepper => scheme + (Lattice.IsContinuous ? " (mean)" : FollowsWalkers ? " (walkers)" : "");
 

@@ -63,9 +63,6 @@ internal sealed record LatticeWall(CountFormulas Lattice, Species Species, Side 
     public static Expr Pinned(CountFormulas lattice, Species species) =>
         Pinning(lattice, species).Aggregate(Expr.Zero, (other, wall) => If(wall.IsMirror, wall.Reservoir, other));
 
-    public static bool IsClosed(Boundary wall) =>
-        wall.Kind == BoundaryKind.Periodic || (wall.Kind != BoundaryKind.Value && wall.Data.IsZero);
-
     public static LatticeWall[] Around(CountFormulas lattice, Species species, IEnumerable<int> axes) =>
         [.. axes.SelectMany(Side.Of).Select(side => new LatticeWall(lattice, species, side))];
 

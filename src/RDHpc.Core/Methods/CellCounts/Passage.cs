@@ -5,16 +5,15 @@ namespace RDHpc.Methods.CellCounts;
 /// <summary>The times at which the particles of one species were lost to walls.</summary>
 internal sealed class Passage(Species species)
 {
+    private static readonly string[] Quantities = ["survival", "passage_rate", "passage_time", "passage_time2", "passage_time3"];
+
     // Σ lost·tᵏ, from k = 0.
     private readonly double[] sums = new double[4];
 
     public Species Species => species;
 
     public static IEnumerable<Column> Columns(Species species) =>
-        new[] { "survival", "passage_rate", "passage_time", "passage_time2", "passage_time3" }.Select(name => new Column(
-            $"{species.Name}_{name}",
-            IsRatio: true
-        ));
+        Quantities.Select(name => new Column($"{species.Name}_{name}", IsRatio: true));
 
     public void Clear() => Array.Clear(sums);
 

@@ -1,0 +1,187 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Numerics.TimeStepping;
+using RDHpc.Storage;
+
+namespace RDHpc.Methods.LatticeGas;
+
+/// <summary>One whole lattice, advanced by Monte Carlo steps: as many attempts as there are particles at its start.</summary>
+internal sealed class GasSolver : ISolver
+{
+    private readonly GasPlan plan;
+    private readonly GridBlock block;
+    private readonly Sites sites;
+    private readonly Placement placement;
+    private readonly Dynamics dynamics;
+    private readonly EventTally tally;
+    private readonly Evaluator propensities;
+    private readonly Measurements observables;
+    private readonly double[] numbers;
+    private bool isCounted;
+
+    public GasSolver(GasPlan plan, GridBlock block)
+    {
+        (this.plan, this.block, numbers) = (plan, block, new double[block.Owned.Count]);
+        block.Workspace.Allocate(CountFormulas.Counts, Model.Species.Count);
+        block.Workspace.Allocate(Scratch, 1);
+        sites = new Sites(block.Grid, Model.Species.Count, plan.Capacity);
+        (placement, dynamics, tally) = (new(plan, block, sites), new(sites, plan.Rules), new(plan.Rules));
+        propensities = new Evaluator([.. plan.Rules.Select(rule => rule.Propensity)], block.Scalars);
+        observables = new Measurements(block, plan.Lattice.Observables);
+        Fields =
+        [
+            .. plan.Lattice.Fields(block, Scratch).Select(field =>
+                field with
+                {
+                    Read = (piece, values) =>
+                    {
+                        Count();
+                        field.Read(piece, values);
+                    },
+                }),
+        ];
+    }
+
+    public static Port Scratch { get; } = new("scratch");
+
+    public string Stepper => plan.Stepper;
+
+    public double Time => Steps;
+
+    public long Steps { get; private set; }
+
+    public IReadOnlyList<GlobalArray> Geometry => block.Geometry;
+
+    public IReadOnlyList<GlobalArray> Fields { get; }
+
+    public IReadOnlyList<GlobalArray> State => [sites.State];
+
+    private Model Model => plan.Model;
+
+    private double Size => Model.Solver.SystemSize * block.Grid.CellVolume * placement.OpenSites;
+
+    public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
+    {
+        cases.ToList().ForEach(Start);
+        return [new("site", $"holds at most {Wording.Count(plan.Capacity, "particle")}"), .. plan.Rules.Select(Describe)];
+    }
+
+    public void Start(Realisation realisation)
+    {
+        block.SetRun(Model, realisation);
+        block.Scalars[Running.Time].Value = 0;
+        ReadOnlySpan<double> values = propensities.Evaluate();
+        foreach ((int number, Rule rule) in plan.Rules.Index())
+        {
+            _ = values[number] is >= 0 and < 1e200
+                ? 0
+                : throw new InputException(rule.Location, $"The propensity of {rule.Name} is {Wording.Number(values[number])}. Make it finite and not negative.");
+        }
+
+        ulong key = Philox.Key(Model.Seed, realisation.Run);
+        dynamics.SetPropensities(values);
+        dynamics.Random = new RandomStream(key, StableHash.Of("lattice gas"));
+        placement.Run(key);
+        tally.Clear();
+        (Steps, isCounted) = (0, false);
+    }
+
+    public Progress Advance(double target, long mostSteps, bool holdBack)
+    {
+        for (long last = (long)Math.Round(target); Steps < last; mostSteps--)
+        {
+            if (mostSteps == 0)
+            {
+                return Progress.Paused;
+            }
+
+            // With nobody left to act, all further steps are alike.
+            (long attempts, double weight) = (sites.Counts.Sum(count => (long)count), dynamics.Weigh());
+            long steps = weight > 0 ? 1 : last - Steps;
+            tally.Expose(sites.Counts, steps, duration: weight > 0 ? attempts / weight : 0, Size);
+            dynamics.Attempt(attempts, tally.Events);
+            (Steps, isCounted) = (Steps + steps, false);
+        }
+
+        return Progress.Reached;
+    }
+
+    /// <summary>It also starts the next row's sums.</summary>
+    public ReadOnlySpan<double> Observe()
+    {
+        if (Model.Observables.Count > 0)
+        {
+            Count();
+        }
+
+        block.Scalars[Running.Time].Value = Time;
+        double[] row = Ratio.Row([.. observables.Take(), .. tally.Events], [.. tally.Ratios(Size)]);
+        tally.Clear();
+        return row;
+    }
+
+    public void Save(IDictionary<string, object> memory)
+    {
+        (memory["time"], memory["step"]) = (Time, Steps);
+        dynamics.Random.Save(memory);
+        tally.Save(memory);
+    }
+
+    public void Restore(IReadOnlyDictionary<string, object> memory)
+    {
+        (Steps, dynamics.Random, isCounted) = ((long)memory["step"], RandomStream.Restore(memory), false);
+        tally.Restore(memory);
+        sites.Relist();
+    }
+
+    public void Report(IDictionary<string, double> counts) => counts["rules"] = plan.Rules.Count;
+
+    public IBatch? CreateBatch() => null;
+
+    public void Dispose() => block.Dispose();
+
+    /// <summary>Brings the fields of counts up to date. Only output reads them.</summary>
+    private void Count()
+    {
+        for (int species = 0; species < Model.Species.Count && !isCounted; species++)
+        {
+            sites.Count(species, numbers);
+            block.Workspace[CountFormulas.Counts].Field.Write(species, block.Owned, numbers);
+        }
+
+        isCounted = true;
+    }
+
+    private Fact Describe(Rule rule)
+    {
+        IEnumerable<string> acts = rule.Acts.Select(act =>
+        {
+            string where = act.Reach switch
+            {
+                Reach.Neighbour => "a neighbour",
+                Reach.Search => "a suitable neighbour",
+                _ => "the same site",
+            };
+            string[] deeds =
+            [
+                .. act.Deed switch
+                {
+                    Deed.Hop => [$"hops to {where}"],
+                    Deed.Exchange => [$"swaps with {(act.Partners is [var one] ? Name(one.Species) : "any particle")} on {where}"],
+                    _ => act.Partners.Select(partner =>
+                        $"{(partner.Survives ? "needs" : partner.Becomes == Fate.Gone ? "removes" : $"makes {Name(partner.Becomes)} of")} "
+                        + $"{(act.Deed == Deed.Sweep ? "all" : "one")} {Name(partner.Species)} on {where}"),
+                },
+                .. act.Offspring.Select(species => $"adds {Name(species)} on {where}"),
+                act.Actor.Survives ? "" : act.Actor.Becomes == Fate.Gone ? "goes" : $"becomes {Name(act.Actor.Becomes)}",
+            ];
+            return $"{Name(act.Actor.Species)} {Wording.List(deeds.Where(deed => deed.Length > 0))}";
+        });
+        return new Fact("rule", $"{rule.Name}, propensity {rule.Propensity}: {string.Join("; or ", acts)}");
+
+        string Name(int species) => species < Model.Species.Count ? Model.Species[species].Name : "a site";
+    }
+}

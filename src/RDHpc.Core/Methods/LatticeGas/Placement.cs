@@ -1,0 +1,145 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Models;
+
+namespace RDHpc.Methods.LatticeGas;
+
+/// <summary>
+/// Puts the first particles on the lattice. Even densities and given counts are placed one by one, on sites that are not
+/// full. That would flatten a profile, so uneven densities are rounded site by site.
+/// </summary>
+internal sealed class Placement
+{
+    private const double Rounding = 1e-9;
+
+    private readonly GasPlan plan;
+    private readonly GridBlock block;
+    private readonly Sites sites;
+    private readonly Sweep[] surveys;
+    private readonly int[] siteAt;
+
+    // For each species the mean count of each site, and last whether the site is inside.
+    private readonly double[][] expected;
+    private readonly SumTree tree;
+    private RandomStream random;
+
+    public Placement(GasPlan plan, GridBlock block, Sites sites)
+    {
+        (this.plan, this.block, this.sites) = (plan, block, sites);
+        IEnumerable<Expr> values = plan.Model.Species.Select(plan.Lattice.Expected).Append(plan.Lattice.IsInside);
+        surveys = [.. values.Select(value => new Sweep(block, new Formula { Assignments = [new(GasSolver.Scratch[0], value)], Rare = true }))];
+        siteAt = [.. Enumerable.Range(0, (int)block.Owned.Count).Select(point => sites.At(block.Owned.Point(point)))];
+        (expected, tree) = ([.. surveys.Select(_ => new double[siteAt.Length])], new SumTree(siteAt.Length));
+    }
+
+    /// <summary>The sites that are no obstacles.</summary>
+    public int OpenSites { get; private set; }
+
+    public void Run(ulong key)
+    {
+        random = new RandomStream(key, StableHash.Of("placement"));
+        foreach ((Sweep survey, double[] values) in surveys.Zip(expected))
+        {
+            survey.Run();
+            block.Workspace[GasSolver.Scratch].Field.Read(0, block.Owned, values);
+        }
+
+        int[] open = [.. siteAt.Where((_, point) => expected[^1][point] != 0)];
+        sites.Reset(open, sitesAct: plan.Rules.Any(rule => rule.Order == 0));
+        OpenSites = open.Length;
+        Species[] dense = [.. plan.Model.Species.Where(species => species.Count is null)];
+        Check(dense);
+        bool isEven = dense.All(IsEven);
+        if (!isEven)
+        {
+            RoundEachSite(dense);
+        }
+
+        foreach (Species species in plan.Model.Species.Except(dense).OrderBy(one => expected[one.Index].Count(weight => weight > 0)))
+        {
+            CountFormulas.RequireRoomFor(species, expected[species.Index].Sum());
+            Scatter(species, species.Count!.Value);
+        }
+
+        (double chance, double before) = (random.NextUniform(), 0);
+        foreach (Species species in isEven ? dense : [])
+        {
+            Scatter(species, Share(ref before, expected[species.Index].Max() * OpenSites, chance));
+        }
+    }
+
+    /// <summary>
+    /// Rounds the running sum with one chance for all species, which keeps each mean and never passes a whole bound.
+    /// </summary>
+    private static long Share(ref double before, double mean, double chance)
+    {
+        return -Whole(before) + Whole(before += mean);
+
+        long Whole(double sum) => (long)(Math.Abs(sum - Math.Round(sum)) <= Rounding * sum ? Math.Round(sum) : sum + chance);
+    }
+
+    private bool IsEven(Species species) =>
+        expected[species.Index].Max() is var most && expected[species.Index].Count(mean => mean == most) >= OpenSites;
+
+    private void Check(Species[] dense)
+    {
+        Species[] all = [.. plan.Model.Species];
+        for (int point = 0; point < siteAt.Length; point++)
+        {
+            double together = 0;
+            foreach (Species species in all)
+            {
+                double mean = expected[species.Index][point];
+                together += species.Count is null ? mean : 0;
+                if (!(mean >= 0 && double.IsFinite(mean)) || together > plan.Capacity * (1 + Rounding))
+                {
+                    string place = Faults.Place(block, block.Owned.Point(point));
+                    throw new InputException(
+                        species.LocationOf("initial"),
+                        mean >= 0 && double.IsFinite(mean)
+                            ? $"The lattice is overfull{place}: {Wording.Number(dense.Sum(one => expected[one.Index][point]))} particles start on a site "
+                                + $"that holds {plan.Capacity}. Lower the initial values, or raise solver.capacity."
+                            : Channel.Objection(species, mean, $"at the start{place}")
+                    );
+                }
+            }
+        }
+    }
+
+    private void RoundEachSite(Species[] dense)
+    {
+        for (int point = 0; point < siteAt.Length; point++)
+        {
+            (double chance, double before) = (random.NextUniform(), 0);
+            foreach (Species species in dense)
+            {
+                for (long left = Share(ref before, expected[species.Index][point], chance); left > 0; left--)
+                {
+                    sites.Add(siteAt[point], species.Index);
+                }
+            }
+        }
+    }
+
+    private void Scatter(Species species, long count)
+    {
+        tree.Fill(point => sites.HasRoom(siteAt[point]) ? expected[species.Index][point] : 0);
+        for (long placed = 0; placed < count; placed++)
+        {
+            int point = tree.Total > 0
+                ? tree.Find(random.NextUniform())
+                : throw new InputException(
+                    species.LocationOf(species.Count is null ? "initial" : "count"),
+                    $"The lattice is overfull: there is room for {placed:N0} of the {Wording.Count(count, "particle")} of {species.Name}. "
+                        + "Place fewer, spread them wider, or raise solver.capacity."
+                );
+            sites.Add(siteAt[point], species.Index);
+            if (!sites.HasRoom(siteAt[point]))
+            {
+                tree.Remove(point);
+            }
+        }
+    }
+}

@@ -1,0 +1,113 @@
+using MathNet.Numerics.Statistics;
+using RDHpc.Diagnostics;
+using RDHpc.Methods;
+using RDHpc.Models;
+using RDHpc.Models.Files;
+
+namespace RDHpc.Runs.Studies;
+
+/// <summary>The macroscopic constants that a lattice gas showed over a window of time, and the rate equations with them.</summary>
+internal sealed class MeasuredRates
+{
+    // Rows are correlated, so the error is that among so many stretches of them.
+    private const int Stretches = 8;
+
+    private readonly Curves table;
+    private readonly bool raw;
+    private readonly Constant[] constants;
+
+    /// <param name="raw">Per Monte Carlo step, and not per unit of propensity time.</param>
+    public MeasuredRates(Curves table, bool raw)
+    {
+        (this.table, this.raw) = (table, raw);
+        if (table.Swept.Length > 0)
+        {
+            throw new InputException("A sweep has rates for each point. Name the folder of one, such as sweep/0000.");
+        }
+
+        constants =
+        [
+            .. Model.Species.Where(species => species.Diffusion.Any(value => !value.IsZero)).Select(species =>
+                Measure(GasColumns.MotionOf(species), order: 1, $"{species.Name}_diffusion", $"species.{species.Name}.diffusion", HopArea)),
+            .. Model.Reactions.Select((reaction, number) =>
+                Measure(reaction.Name, reaction.Reactants.Sum(one => one.Count), reaction.Name, $"reactions.{number}.rate", scale: 1)),
+        ];
+    }
+
+    public Report Report
+    {
+        get
+        {
+            var report = new Report("parameter", "value", "se", "events");
+            Array.ForEach(constants, constant => report.Add(constant.Name, constant.Value, constant.Error, constant.Events));
+            return report;
+        }
+    }
+
+    private Model Model => table.Model;
+
+    /// <summary>A walker that hops at rate k has the diffusion k·h²/(2·dimensions).</summary>
+    private double HopArea => Model.Domain.Axes.Sum(axis => Math.Pow(axis.Length / axis.Cells, 2)) / (2 * Math.Pow(Model.Domain.Dimensions, 2));
+
+    /// <summary>The model for finite differences, without the keys that only the lattice gas reads.</summary>
+    public string ToModel()
+    {
+        IEnumerable<string> parameters = Model.File.ReadSettings().Section("parameters").Entries
+            .Select(entry => $"\"{entry.Key}\" = {TomlWriter.Inline(entry)}")
+            .Concat(constants.Select(constant => $"\"{constant.Name}\" = {constant.Value:E16}"));
+        double size = Model.Domain.Axes.Aggregate(Model.Solver.SystemSize, (product, axis) => product * axis.Length);
+        Species[] even = [.. Model.Species.Where(one => one.Count is not null && one.Position is null && one.Settings["initial"] is null && Model.Domain.Region is null)];
+        Setting root = Model.File.With([
+            $"parameters={{{string.Join(", ", parameters)}}}",
+            .. constants.Select(constant => $"{constant.Key}=\"{constant.Name}\""),
+            .. even.Select(species => $"species.{species.Name}.initial={species.Count / size:E16}"),
+            "solver={method = \"finite-difference\"}",
+        ]).ReadSettings();
+        Remove(root, Model.RandomParameters.Any() ? [] : ["ensemble"]);
+        foreach (Setting species in root.Section("species").Entries)
+        {
+            Remove(species, even.Any(one => one.Name == species.Key) ? ["motion", "count"] : ["motion"]);
+        }
+
+        foreach (Setting reaction in root["reactions"]?.OneOrMany ?? [])
+        {
+            Remove(reaction, ["propensity", "actor", "partners", "site", "search", "law"]);
+        }
+
+        return $"# Rates measured on a lattice gas. Time is {(raw ? "in Monte Carlo steps" : "that of the propensities")}.\n{TomlWriter.Write(root)}";
+
+        static void Remove(Setting table, string[] keys) => ((Table)table.Value).Entries.RemoveAll(entry => keys.Any(entry.Is));
+    }
+
+    /// <summary>The ratio of the sums of events and of exposures.</summary>
+    private Constant Measure(string rule, int order, string name, string key, double scale)
+    {
+        if (table[GasColumns.Events(rule)] is not { } events || table[GasColumns.Constant(rule, order, raw)] is not { } rates)
+        {
+            throw new InputException("This run has counted no events. Rates are measured by solver.method = \"lattice-gas\".");
+        }
+
+        // A row without events does not tell its exposure, so it is given that of the last one with some.
+        int[] rows = [.. Enumerable.Range(0, rates.Length).Where(row => !double.IsNaN(rates[row]))];
+        double known = rows.Where(row => events[row] > 0).Select(row => events[row] / rates[row]).FirstOrDefault(1);
+        (double Events, double Exposure)[] sums = [.. rows.Select(row => (events[row], known = events[row] > 0 ? events[row] / rates[row] : known))];
+        if (sums.Length == 0)
+        {
+            throw new InputException($"The rule {rule} has no reactants in this window, so it has no rate. Choose another with --from and --to.");
+        }
+
+        double value = sums.Sum(row => row.Events) / sums.Sum(row => row.Exposure);
+        double[] surpluses = [.. sums.Index().GroupBy(row => row.Index * Stretches / sums.Length).Select(part => part.Sum(row => row.Item.Events - value * row.Item.Exposure))];
+        double error = surpluses.StandardDeviation() * Math.Sqrt(surpluses.Length) / sums.Sum(row => row.Exposure);
+        name = $"measured_{name}";
+        while (Model.Parameters.Any(parameter => parameter.Symbol.Name == name))
+        {
+            name += "_";
+        }
+
+        return new Constant(name, key, scale * value, scale * error, sums.Sum(row => row.Events));
+    }
+
+    /// <param name="Key">The one in the model that takes it.</param>
+    private sealed record Constant(string Name, string Key, double Value, double Error, double Events);
+}
