@@ -36,6 +36,26 @@ public class RestartTests : Sandbox
                 }
             ),
         ],
+        ["gillespie"] =
+        [
+            (Repository.Example("gene-expression"), ["ensemble={}", "time.end=0.5", "solver.system_size=50", "parameters.on=50", "output={every=0.2}", "events.0.when=t > 0.25"]),
+            (Repository.Example("gene-expression"), ["ensemble={}", "time.end=0.5", "output={every=0.2}", "reactions=[{equation = '-> protein', rate = '900*sin(9*t)^2'}]"]),
+        ],
+        ["multiparticle"] = [(Specimens.Counts, []), (Specimens.Counts, ["solver.mode=mean"])],
+        ["lattice-walk"] =
+        [
+            .. from mode in new[] { "counts", "walkers", "mean" }
+            from scheme in new[] { "product", "compact" }
+            select (Specimens.Counts, (string[])[.. Specimens.Walk, $"solver.mode={mode}", $"solver.scheme={scheme}"]),
+        ],
+        ["lattice-gas"] =
+        [
+            .. from capacity in new[] { 1, 3 }
+            select (
+                Repository.Example("lattice-predator-prey"),
+                new[] { $"solver.capacity={capacity}", "domain={x = [0, 21], y = [0, 17], cells = [21, 17], boundary = {x = 'periodic'}, inside = 'x + y - 4'}", "time.end=50", "output={every = 20, observe_every = 7}" }
+            ),
+        ],
     };
 
     private static IEnumerable<TestCaseData> EveryMethod =>
@@ -59,14 +79,15 @@ public class RestartTests : Sandbox
     public void ARunThatIsStoppedMovedAndExtendedEqualsAnUnbrokenOne(string model, string[] keys)
     {
         RunOptions options = NewFolder();
+        string early = keys.Contains("solver.method=lattice-gas") ? "31" : "0.3111";
 
-        Assert.That(Solve(model, 2, Stopping(options), [.. keys, "time.end=0.3111"]).Status, Is.EqualTo("stopped"));
-        Assert.That(Solve(model, 3, Resuming(options), [.. keys, "time.end=0.3111"]).Status, Is.EqualTo("finished"));
+        Assert.That(Solve(model, 2, Stopping(options), [.. keys, $"time.end={early}"]).Status, Is.EqualTo("stopped"));
+        Assert.That(Solve(model, 3, Resuming(options), [.. keys, $"time.end={early}"]).Status, Is.EqualTo("finished"));
         Assert.That(Solve(model, 1, Stopping(options), keys).Status, Is.EqualTo("stopped"));
         Output resumed = Solve(model, 4, Resuming(options), keys);
 
         Assert.That(resumed.Everything(), Is.EqualTo(Solve(model, keys).Everything()));
-        Assert.That(Path.Combine(options.Folder, "superseded", "until-0.3111.h5"), Does.Exist);
+        Assert.That(Path.Combine(options.Folder, "superseded", $"until-{early}.h5"), Does.Exist);
     }
 
     [Test]

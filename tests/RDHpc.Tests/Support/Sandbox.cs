@@ -53,6 +53,19 @@ public abstract class Sandbox
         return message;
     }
 
+    /// <summary>The table that rdhpc fit prints, by column. Text is NaN.</summary>
+    private protected Dictionary<string, double[]> Fit(Output run, params string[] arguments)
+    {
+        string[][] lines =
+        [
+            .. Launch(["fit", run.Folder, .. arguments]).Succeeded().TrimEnd().Split('\n').Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)),
+        ];
+        return lines[0].Index().ToDictionary(
+            column => column.Item,
+            column => lines[1..].Select(cells => double.TryParse(cells[column.Index], out double value) ? value : double.NaN).ToArray()
+        );
+    }
+
     /// <summary>Launches the built program in the test's folder.</summary>
     private protected Finished Launch(params string[] arguments) =>
         Child.Start([Repository.Program, .. arguments], Root).Wait();
@@ -72,6 +85,9 @@ internal sealed record Output(string Folder)
     public double[] FrameTimes => RunResults.Open(Folder).FrameTimes();
 
     public double[] this[string column] => RunResults.Open(Folder).Observable(column);
+
+    /// <summary>An observable at the end.</summary>
+    public double Final(string column) => this[column][^1];
 
     /// <summary>An array of the last frame.</summary>
     public double[] Last(string path) => Read(new StoredRun(Folder).Frames()[^1].Path, path);

@@ -58,6 +58,46 @@ internal static class Specimens
         observe_every = 0.07
         """;
 
+    /// <summary>Its like for whole particles. A cell holds 16 of them at unit concentration.</summary>
+    public const string Counts = """
+        seed = 3
+        [domain]
+        x = [0, 2.75]
+        y = [0, 2.25]
+        z = [0, 1.25]
+        cells = [11, 9, 5]
+        boundary = { z = "periodic" }
+        [species.u]
+        diffusion = "0.1*(1 + u/(1 + u) + 0.5*sin(x*y + t))"
+        velocity = ["0.02*dx(c)", 0.1, "0.1*mean(c)"]
+        initial = "1 + random()"
+        source = "u*(1 - mean(u)) + 0.01*laplace(c)"
+        boundary = { x_min = { value = "1 + 0.1*sin(t)" }, y_max = { derivative = "-u" } }
+        [species.c]
+        diffusion = [0.1, 0.2, 0.3]
+        initial = "exp(-x)"
+        count = 5000
+        boundary = { y_min = "absorbing", x_max = { flux = "0.1*(u - c)" } }
+        [[reactions]]
+        equation = "u + c <-> 2 c"
+        rate = 0.3
+        reverse_rate = 0.1
+        [time]
+        end = 0.5
+        [solver]
+        system_size = 1024
+        [observables]
+        total = "integral(u + c)"
+        probe = "at(c, 0.3 + t, 1.99, 0.01)"
+        [output]
+        every = 0.2
+        observe_every = 0.07
+        """;
+
+    /// <summary>What makes a plain walk of it.</summary>
+    public static string[] Walk { get; } =
+    ["species.u={diffusion = 0.2, count = 3000, position = [1, 1, 1]}", "species.c.boundary={y_min = 'absorbing'}", "reactions=[]"];
+
     public static double HeatRate => 400 * Math.Pow(Math.Sin(Math.PI / 20), 2);
 
     /// <summary>The explicit ones.</summary>

@@ -77,7 +77,7 @@ internal sealed class CountPlan : IPlan
     public Share Divide(int ranks)
     {
         Partition partition = Grid.Split(ranks, Reach);
-        double walkers = FollowsWalkers ? Walkers.Bytes(Grid, Model.Species.Sum(species => (double)(species.Count ?? 0)) / ranks) : 0;
+        double walkers = FollowsWalkers ? Model.Species.Sum(species => Walkers.Bytes(species, Grid, species.Count ?? 0, ranks)) : 0;
         return new Share(
             Grid.Describe(partition),
             walkers + new Shape(partition.LargestBlock, Reach).Bytes(2 * Model.Species.Count + MostMoves + 1 + CellReactions.ScratchFields)

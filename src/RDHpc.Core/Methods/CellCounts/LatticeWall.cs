@@ -87,18 +87,21 @@ internal sealed record LatticeWall(CountFormulas Lattice, Species Species, Side 
             ? wall.Data
             : null;
 
-    /// <summary>Inwards. A Robin condition is linearised about the site, and solved on the wall half a cell away.</summary>
+    /// <summary>
+    /// Inwards, drift included. It is linearised about the site, and taken at the value on the wall for which diffusion over
+    /// half a cell, and upwind drift, carry the same.
+    /// </summary>
     private Expr Flux(Boundary wall, bool isOnSite)
     {
-        Expr diffusion = Species.Diffusion[Side.Axis];
-        Expr given = wall.Kind switch
+        (Expr diffusion, Expr outwards) = (Species.Diffusion[Side.Axis], Side.Outward * Species.Velocity[Side.Axis]);
+        Expr flux = wall.Kind switch
         {
             BoundaryKind.Flux => wall.Data,
-            BoundaryKind.Derivative => diffusion * wall.Data,
+            BoundaryKind.Derivative => diffusion * wall.Data - outwards * Species.Symbol,
             _ => 0,
         };
-        Expr resistance = isOnSite ? 0 : Max(-given.Partial(Species.Symbol), 0) * Lattice.Grid.Spacing(Side.Axis) / 2;
-        Expr carried = wall.Kind == BoundaryKind.Derivative ? Side.Outward * Species.Velocity[Side.Axis] * Species.Symbol : 0;
-        return given * If(resistance > 0, diffusion / (diffusion + resistance), 1) - carried;
+        Expr slope = flux.Partial(Species.Symbol),
+            conductance = diffusion / (Lattice.Grid.Spacing(Side.Axis) / 2) + Abs(slope) + Max(-outwards, 0);
+        return isOnSite || slope.IsZero ? flux : flux + slope * If(conductance > 0, (flux + outwards * Species.Symbol) / conductance, 0);
     }
 }

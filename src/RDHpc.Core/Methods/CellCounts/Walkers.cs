@@ -46,7 +46,16 @@ internal sealed class Walkers(Species species, GridBlock block)
             .Prepend("2")
             .Select(power => new Column($"{species.Name}_displacement{power}", IsRatio: true));
 
-    public static double Bytes(Grid grid, double walkers) => sizeof(double) * (2 * grid.Dimensions * walkers + 2.0 * grid.Whole.Count);
+    /// <summary>What one rank needs. More than it can have is refused.</summary>
+    public static double Bytes(Species species, Grid grid, double walkers, int ranks) =>
+        sizeof(double) * (2 * grid.Dimensions * walkers / ranks + 2.0 * grid.Whole.Count) is var bytes
+        && bytes <= Devices.HostMemory
+        && Math.Max(walkers / ranks, grid.Whole.Count) < Array.MaxLength
+            ? bytes
+            : throw new InputException(
+                species.LocationOf(species.Count is null ? "initial" : "count"),
+                $"{Wording.Number(walkers, 3)} walkers and their lattice do not fit in memory. Use fewer, or solver.mode = \"counts\", which takes any number."
+            );
 
     /// <summary>Makes a walker of each particle that the counts hold.</summary>
     public void Start(ulong runKey)
@@ -135,14 +144,7 @@ internal sealed class Walkers(Species species, GridBlock block)
     private void Allocate(double all)
     {
         (int rank, int size) = (block.Ranks.Rank, block.Ranks.Size);
-        if (block.Ranks.Max(all / size >= Array.MaxLength || Bytes(grid, all / size) > Devices.HostMemory ? 1 : 0) == 1)
-        {
-            throw new InputException(
-                species.LocationOf(species.Count is null ? "initial" : "count"),
-                $"{Wording.Number(all, 3)} walkers do not fit in memory. Use fewer, or solver.mode = \"counts\", which takes any number."
-            );
-        }
-
+        block.Ranks.Together(() => Bytes(species, grid, all, size));
         (long first, long end) = ((long)all * rank / size, (long)all * (rank + 1) / size);
         range = (first, (int)(end - first), (long)all);
         (sites, displacements) = (PerAxis(), PerAxis());

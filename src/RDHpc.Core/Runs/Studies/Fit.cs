@@ -25,7 +25,7 @@ internal sealed record Fit(string Name, string Description, string[] Results, Fu
     public Report Over(Curves table, string quantity, string against, Remarks remarks)
     {
         (string[] swept, Curve[] curves) = table.Of(Name, quantity, against);
-        var report = new Report([.. swept, .. Results, "points"]);
+        var report = new Report([.. swept, .. Results, "points"]) { Digits = 8 };
         foreach ((double[] point, double[] x, double[] y) in curves)
         {
             double[] results = [.. Results.Select(_ => double.NaN)];

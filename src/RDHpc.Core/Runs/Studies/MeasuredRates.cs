@@ -25,6 +25,11 @@ internal sealed class MeasuredRates
             throw new InputException("A sweep has rates for each point. Name the folder of one, such as sweep/0000.");
         }
 
+        if (!MethodCatalog.Choose(Model, new Remarks()).Keys.Contains("reactions.propensity"))
+        {
+            throw new InputException("This run has counted no events. Rates are measured by solver.method = \"lattice-gas\".");
+        }
+
         constants =
         [
             .. Model.Species.Where(species => species.Diffusion.Any(value => !value.IsZero)).Select(species =>
@@ -84,7 +89,7 @@ internal sealed class MeasuredRates
     {
         if (table[GasColumns.Events(rule)] is not { } events || table[GasColumns.Constant(rule, order, raw)] is not { } rates)
         {
-            throw new InputException("This run has counted no events. Rates are measured by solver.method = \"lattice-gas\".");
+            throw new InputException($"observables.csv lacks the columns of {rule}. Run the model again.");
         }
 
         // A row without events does not tell its exposure, so it is given that of the last one with some.

@@ -8,6 +8,9 @@ internal sealed class Report(params string[] columns)
 {
     private readonly List<object?[]> rows = [];
 
+    /// <summary>The significant digits on the screen.</summary>
+    public int Digits { get; init; } = 6;
+
     /// <param name="cells">Text, numbers, or null where there is nothing to say.</param>
     public void Add(params object?[] cells) => rows.Add(cells);
 
@@ -17,7 +20,7 @@ internal sealed class Report(params string[] columns)
     {
         string[][] lines =
         [
-            .. Lines(number => double.IsFinite(number) ? Wording.Number(number, 6) : Csv.Number(number)),
+            .. Lines(number => double.IsFinite(number) ? Wording.Number(number, Digits) : Csv.Number(number)),
         ];
         int[] widths = [.. columns.Select((_, column) => lines.Max(line => line[column].Length))];
         return string.Concat(
