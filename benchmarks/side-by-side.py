@@ -3,7 +3,7 @@
 
     benchmarks/side-by-side.py [--repeats N] [WORD ...]
 
-It needs a C compiler, Open MPI, FFTW and PETSc (Debian: libfftw3-dev, petsc-dev) and a built rdhpc.
+It needs a C compiler, Open MPI, FFTW, PETSc and NumPy (Debian: libfftw3-dev, petsc-dev, python3-numpy) and a built rdhpc.
 Words choose the rows whose names hold them.
 """
 import argparse
@@ -20,6 +20,8 @@ ROOT = Path(__file__).resolve().parent.parent
 BASELINES = ROOT / "benchmarks/baselines"
 NATIVE = ["-march=native", "-mprefer-vector-width=512"] if os.uname().machine == "x86_64" else ["-mcpu=native"]
 ENVIRONMENT = dict(os.environ, OMP_NUM_THREADS="1", OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+# The random methods draw other numbers than their baselines, and are allowed about four standard deviations.
+TOLERANCES = {"implicit": 1e-7, "multiparticle": 0.016, "gillespie": 300, "lattice-gas": 0.002}
 
 
 def rdhpc(model, column, *keys, ranks=1, mpi=False, **variables):
@@ -47,6 +49,11 @@ def c_program(name, flags, *arguments, feed=lambda: ""):
     return run
 
 
+def numpy_sweeps(particles, steps):
+    words = subprocess.check_output([sys.executable, BASELINES / "binomial_sweep.py", str(particles), str(steps)], text=True).split()
+    return float(words[1]), float(words[-1])
+
+
 def petsc():
     flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "PETSc"], text=True).split()
     subprocess.run(["mpicc.openmpi", "-O3", *NATIVE, BASELINES / "petsc_implicit.c", *flags, "-lm", "-o", "petsc"], check=True)
@@ -69,6 +76,10 @@ def comparisons():
     def gray_scott(*size):
         return c_program("gray_scott", [*NATIVE, "-fopenmp"], *size)
 
+    def sweeps(particles, steps=30):
+        keys = [f"species.u.initial={particles}", f"time.end={steps}*tau"]
+        return rdhpc(BASELINES / "drift-diffusion.toml", "dispersion", *keys), lambda: numpy_sweeps(particles, steps)
+
     def draws():
         rdhpc(random, "middle", "time.end=0", "ensemble.keep_runs=true")()
         return Path("run/runs.csv").read_text()
@@ -85,6 +96,13 @@ def comparisons():
         "spectral 2048² on two MPI ranks, against one": (rdhpc(*large, ranks=2, mpi=True), rdhpc(*large)),
         "ensemble, against C at -O3": (ensemble, c_program("random_diffusion", [], feed=draws)),
         "ensemble, against C for this processor": (ensemble, c_program("random_diffusion", NATIVE, feed=draws)),
+        "multiparticle, 10 to a cell, against NumPy": sweeps(10),
+        "multiparticle, 1,000 to a cell, against NumPy": sweeps(1000),
+        "gillespie, against C": (rdhpc(BASELINES / "dimers.toml", "dimers"), c_program("dimers", NATIVE)),
+        "lattice-gas, against C": (
+            rdhpc(ROOT / "examples/lattice-predator-prey.toml", "predation_rate", "time.end=4000", "output={observe_every=2000}"),
+            c_program("predator_prey", NATIVE),
+        ),
     }
 
 
@@ -99,7 +117,8 @@ def main():
         if options.words and not any(word in name for word in options.words):
             continue
         turns = [[side() for side in sides] for _ in range(options.repeats)]
-        if any(abs(ours[1] - theirs[1]) > (1e-7 if "implicit" in name else 1e-10) for ours, theirs in turns):
+        allowed = next((limit for word, limit in TOLERANCES.items() if name.startswith(word)), 1e-10)
+        if any(abs(ours[1] - theirs[1]) > allowed for ours, theirs in turns):
             sys.exit(f"{name}: the answers differ: {turns}")
         ours, theirs = (statistics.median(turn[side][0] for turn in turns) for side in (0, 1))
         print(f"| {name} | {ours:.2f} | {theirs:.2f} | {theirs / ours:.2f} |", flush=True)

@@ -31,7 +31,15 @@ internal static class Preview
             job.RequirePathFor(device);
             using var collector = new SourceCollector(device);
             using ISolver solver = job.Plan.CreateSolver(alone, collector, new Remarks());
-            solver.Start(new Sampler(job.Model).Draw(0));
+            try
+            {
+                solver.Start(new Sampler(job.Model).Draw(0));
+            }
+            catch (ExplainedException)
+            {
+                // No kernel runs here, so what a start measures means nothing.
+            }
+
             solver.Observe();
             return [.. collector.Sources()];
         });

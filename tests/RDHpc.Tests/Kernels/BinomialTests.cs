@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
 using RDHpc.Kernels;
+using RDHpc.Kernels.Cpu;
 using RDHpc.Kernels.Sampling;
 using Binomial = RDHpc.Kernels.Sampling.Binomial;
 
@@ -42,7 +43,7 @@ public class BinomialTests
         double Law(int k) => MathNet.Numerics.Distributions.Binomial.PMF(p, n, k);
 
         Assert.That(Misfit(bits => Binomial.Draw(n, p, bits, Binomial.LargestInvertedMean), Law), Is.LessThan(4));
-        Assert.That(Misfit(bits => BinomialTable.For(p).Draw(n, bits), Law), Is.LessThan(4));
+        Assert.That(Misfit(bits => LaneFunctions.TabledBinomial<double>(n, p, BitConverter.UInt64BitsToDouble(bits)), Law), Is.LessThan(4));
     }
 
     [Test]
@@ -69,7 +70,7 @@ public class BinomialTests
         (double N, ulong Bits)[] cases = [.. Enumerable.Range(0, 30_000).Select(i => ((double)(i * 37 % 3000), i % 100 == 0 ? ulong.MaxValue : random.NextBits()))];
 
         Assert.That(
-            cases.Select(one => BinomialTable.For(p).Draw(one.N, one.Bits)),
+            cases.Select(one => LaneFunctions.TabledBinomial(one.N, p, BitConverter.UInt64BitsToDouble(one.Bits))),
             Is.EqualTo(cases.Select(one => Binomial.Draw(one.N, p, one.Bits, Binomial.LargestTabledMean)))
         );
     }

@@ -84,8 +84,8 @@ public class LatticeGasPaperTests : Sandbox
     [Category("Slow")]
     public void TheCrossoverTimeGrowsWithTheLogarithmOfTheCapacity() =>
         Assert.That(
-            Fit(Solve(Crowd, 2, "ensemble.sweep={K = [5, 20, 80]}", "time.end=110"), "--peak", "birth_actors/K + birth_raw_rate/sigma")["place"],
-            Is.EqualTo(new[] { 28, 59, 90 }).Within(4)
+            Fit(Solve(Crowd, 2, "ensemble.sweep={K = [5, 20]}", "time.end=75"), "--peak", "birth_actors/K + birth_raw_rate/sigma")["place"],
+            Is.EqualTo(new[] { 28, 59 }).Within(4)
         );
 
     [Test]

@@ -88,7 +88,7 @@ public class SbmlTests : Sandbox
 
     /// <summary>
     /// The discrete stochastic models test suite, version 3.3.0 (Evans, Gillespie and Wilkinson 2008). By its rules one miss
-    /// in a case is fine, and more call for a rerun, in which they must not recur.
+    /// in a case is fine, and two or three must not recur in a rerun. Ours has ten times the runs, which would triple a real bias.
     /// </summary>
     [Test]
     [Category("Slow")]
@@ -98,17 +98,14 @@ public class SbmlTests : Sandbox
         string[][] table = [.. File.ReadLines($"{stem}-results.csv").Where(line => line.Length > 0).Select(Csv.Cells)];
         double[] Expected(string column) => [.. table.Skip(1).Select(row => double.Parse(row[Array.IndexOf(table[0], column)]))];
 
-        List<string> misses = Misses(seed: 0);
-        TestContext.Out.WriteLine($"misses: {string.Join("; ", misses)}");
-        List<string> again = misses.Count > 1 ? Misses(seed: 1) : [];
+        List<string> misses = Misses(seed: 0, runs: 10_000);
 
-        Assert.That(again, Has.Count.AtMost(1));
-        Assert.That(again.Intersect(misses), Is.Empty);
+        Assert.That(misses, Has.Count.AtMost(3));
+        Assert.That(misses.Count > 1 ? Misses(seed: 1, runs: 100_000).Intersect(misses) : [], Is.Empty);
 
-        List<string> Misses(int seed)
+        List<string> Misses(int seed, double runs)
         {
-            const double Runs = 10_000;
-            Output run = Solve(File.ReadAllText($"{stem}-sbml-l3v1.xml"), 2, $"seed={seed}", "time.end=50", "output={observe_every = 1, frames = false}", $"ensemble.runs={Runs}");
+            Output run = Solve(File.ReadAllText($"{stem}-sbml-l3v1.xml"), 2, $"seed={seed}", "time.end=50", "output={observe_every = 1, frames = false}", $"ensemble.runs={runs}");
             List<string> found = [];
             foreach (string name in table[0].Where(column => column.EndsWith("-mean", StringComparison.Ordinal)).Select(column => column[..^5]))
             {
@@ -116,12 +113,12 @@ public class SbmlTests : Sandbox
                 foreach ((int t, (double mu, double sigma)) in Expected($"{name}-mean").Zip(Expected($"{name}-sd")).Index())
                 {
                     double bias = means[t] - mu,
-                        variance = spreads[t] * spreads[t] * (Runs - 1) / Runs + bias * bias;
+                        variance = spreads[t] * spreads[t] * (runs - 1) / runs + bias * bias;
                     Assert.That(sigma > 0 || variance == 0, $"{name} is fixed at t = {t}");
-                    found.AddRange(System.Math.Abs(bias / sigma) * System.Math.Sqrt(Runs) >= 3 ? [$"mean of {name} at {t}"] : []);
+                    found.AddRange(System.Math.Abs(bias / sigma) * System.Math.Sqrt(runs) >= 3 ? [$"mean of {name} at {t}"] : []);
 
                     // Case 3 is so skewed that an exact sampler usually misses its variance.
-                    found.AddRange(number != 3 && System.Math.Abs(variance / (sigma * sigma) - 1) * System.Math.Sqrt(Runs / 2) >= 5 ? [$"variance of {name} at {t}"] : []);
+                    found.AddRange(number != 3 && System.Math.Abs(variance / (sigma * sigma) - 1) * System.Math.Sqrt(runs / 2) >= 5 ? [$"variance of {name} at {t}"] : []);
                 }
             }
 

@@ -20,7 +20,7 @@ internal static unsafe class LaneFunctions
     public static Vector128<ulong> IntegerMultiply(Vector128<ulong> a, Vector128<ulong> b) =>
         (a & Vector128.Create<ulong>(uint.MaxValue)) * (b & Vector128.Create<ulong>(uint.MaxValue));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static T Binomial<T>(T trials, T probabilities, T bits)
         where T : unmanaged
     {
@@ -34,18 +34,11 @@ internal static unsafe class LaneFunctions
         return trials;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T TabledBinomial<T>(T trials, T probabilities, T bits)
         where T : unmanaged
     {
-        double* n = (double*)&trials,
-            p = (double*)&probabilities;
-        BinomialTable table = BinomialTable.For(p[0]);
-        for (int lane = 0; lane < sizeof(T) / sizeof(double); lane++)
-        {
-            n[lane] = (p[lane] == p[0] ? table : BinomialTable.For(p[lane])).Draw(n[lane], ((ulong*)&bits)[lane]);
-        }
-
+        BinomialTable.Draw((double*)&trials, (double*)&probabilities, (ulong*)&bits, sizeof(T) / sizeof(double));
         return trials;
     }
 }

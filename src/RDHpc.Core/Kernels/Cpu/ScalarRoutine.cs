@@ -1,4 +1,6 @@
 using System.Reflection.Emit;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using RDHpc.Expressions;
 using RDHpc.Kernels.Emission;
 using RDHpc.Kernels.Gpu;
@@ -25,7 +27,7 @@ internal sealed class ScalarRoutine
         var lowering = new Lowerer();
         Expr[] lowered = [.. formulas.Select(lowering.Lower)];
         evaluator = new Evaluator(lowering.Uniforms, scalars);
-        (uniforms, results) = (new double[lowering.Uniforms.Count + 1], new double[lowered.Length + 1]);
+        (uniforms, results) = (new double[lowering.Uniforms.Count], new double[lowered.Length]);
         Type array = typeof(double).MakeByRefType();
         var method = new DynamicMethod("routine", typeof(void), [typeof(object), array, array, array], typeof(ScalarRoutine).Module);
         ILGenerator il = method.GetILGenerator();
@@ -59,9 +61,10 @@ internal sealed class ScalarRoutine
     public void Refresh() => evaluator.Evaluate().CopyTo(uniforms);
 
     /// <summary>The formulas' values, valid until the next call.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<double> Run(double[] slots)
     {
-        code(ref slots[0], ref uniforms[0], ref results[0]);
-        return results.AsSpan(0, results.Length - 1);
+        code(ref slots[0], ref MemoryMarshal.GetArrayDataReference(uniforms), ref MemoryMarshal.GetArrayDataReference(results));
+        return results;
     }
 }

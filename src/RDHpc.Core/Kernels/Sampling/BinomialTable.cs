@@ -1,81 +1,126 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace RDHpc.Kernels.Sampling;
 
 /// <summary>
 /// The sums that <see cref="Binomial"/> would add up for one probability, kept for each number of trials as it comes
-/// up, with a guide into them (Chen and Asau 1974). It is only a cache: every draw is the same without it.
+/// up, with a guide into them (Chen and Asau 1974). It is only a cache: every draw is the same without it, so threads
+/// share it with no lock, and at worst do some work twice.
 /// </summary>
 internal sealed class BinomialTable
 {
     private const int MostTrials = 1 << 13,
         GuideBits = 8,
-        Kept = 32;
+        GuideLength = (sizeof(ushort) << GuideBits) / sizeof(double),
+        HashBits = 8,
+        MostKept = 64;
 
-    [ThreadStatic]
-    private static List<BinomialTable>? recent;
+    private static readonly BinomialTable?[] Known = new BinomialTable?[1 << HashBits];
 
     private readonly double probability;
-    private readonly bool isMirrored;
     private readonly double least;
-    private Row[] rows = [];
+
+    // Each row holds its guide, and then its sums.
+    private readonly double[]?[] rows = new double[]?[MostTrials];
 
     private BinomialTable(double probability) =>
-        (this.probability, isMirrored, least) = (probability, probability > 0.5, probability > 0.5 ? 1 - probability : probability);
+        (this.probability, least) = (probability, probability > 0.5 ? 1 - probability : probability);
 
-    /// <summary>One of this thread's tables. The one that has waited longest makes room for a new one.</summary>
-    public static BinomialTable For(double probability)
+    /// <summary>Replaces each number of trials by a draw. Neighbours mostly share their probability.</summary>
+    /// <remarks>The loop makes no call, so that all of it stays in registers. It leaves at the first draw that is new.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static unsafe void Draw(double* trials, double* probabilities, ulong* bits, int count)
     {
-        List<BinomialTable> tables = recent ??= [];
-        for (int i = tables.Count - 1; i >= 0; i--)
+        nint lane = 0;
+        if (Known[Hash(probabilities[0])] is { } table)
         {
-            if (tables[i].probability.Equals(probability))
+            long probability = BitConverter.DoubleToInt64Bits(table.probability),
+                mirror = table.probability > 0.5 ? -1 : 0;
+            ref double[]? rows = ref MemoryMarshal.GetArrayDataReference(table.rows);
+            for (; lane < count && ((long*)probabilities)[lane] == probability; lane++)
             {
-                return tables[i];
+                long n = double.ConvertToIntegerNative<long>(trials[lane]);
+                if ((ulong)n >= MostTrials || Unsafe.Add(ref rows, (nint)n) is not { } row)
+                {
+                    break;
+                }
+
+                trials[lane] = (LookUp(row, bits[lane]) ^ mirror) + (mirror & (n + 1));
             }
         }
 
-        tables.RemoveRange(0, tables.Count == Kept ? 1 : 0);
-        tables.Add(new BinomialTable(probability));
-        return tables[^1];
+        if (lane < count)
+        {
+            DrawAndLearn(trials + lane, probabilities + lane, bits + lane, count - (int)lane);
+        }
     }
 
+    /// <summary>The last sum is 1, so the search ends within the row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Draw(double n, ulong bits)
+    private static nint LookUp(double[] row, ulong bits)
     {
-        long trials = double.ConvertToIntegerNative<long>(n);
-        Row[] known = rows;
-        if ((ulong)trials >= (ulong)known.Length || known[trials] is not { Sums: { } sums, Guide: var guide })
-        {
-            return DrawAndLearn(n, bits);
-        }
-
+        ref double start = ref MemoryMarshal.GetArrayDataReference(row);
         double u = Binomial.Uniform(bits);
-        int k = guide[bits >> (64 - GuideBits)];
+        nint k = Unsafe.Add(ref Unsafe.As<double, ushort>(ref start), (nint)(bits >> (64 - GuideBits)));
 
         // One step is often needed and a second seldom, so the first is taken without a branch.
-        k += sums[k] < u ? 1 : 0;
-        while (sums[k] < u)
+        k += u > Unsafe.Add(ref start, GuideLength + k) ? 1 : 0;
+        while (u > Unsafe.Add(ref start, GuideLength + k))
         {
             k++;
         }
 
-        return isMirrored ? trials - k : k;
+        return k;
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private double DrawAndLearn(double n, ulong bits)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static unsafe void DrawAndLearn(double* trials, double* probabilities, ulong* bits, int count)
     {
-        if (n is >= 0 and < MostTrials && least >= 0 && n * least < Binomial.LargestTabledMean)
+        for (int lane = 0; lane < count; lane++)
         {
-            Array.Resize(ref rows, Math.Max(rows.Length, (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)n + 1)));
-            rows[(int)n] = Tabulate(Math.Floor(n));
+            (double n, double p) = (Math.Floor(trials[lane]), probabilities[lane]);
+            if (n is >= 0 and < MostTrials && p is >= 0 and <= 1 && n * Math.Min(p, 1 - p) < Binomial.LargestTabledMean)
+            {
+                BinomialTable table = For(p);
+                long k = LookUp(table.rows[(int)n] ??= table.Tabulate(n), bits[lane]);
+                trials[lane] = p > 0.5 ? n - k : k;
+            }
+            else
+            {
+                trials[lane] = Binomial.Draw(n, p, bits[lane], Binomial.LargestTabledMean);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Hash(double probability) =>
+        (int)(BitConverter.DoubleToUInt64Bits(probability) * 0x9E37_79B9_7F4A_7C15 >> (64 - HashBits));
+
+    /// <summary>Probes on from the hash. When there are too many tables, all are dropped.</summary>
+    private static BinomialTable For(double probability)
+    {
+        int place = Hash(probability);
+        for (; Known[place] is { } table; place = (place + 1) % Known.Length)
+        {
+            if (BitConverter.DoubleToInt64Bits(table.probability) == BitConverter.DoubleToInt64Bits(probability))
+            {
+                return table;
+            }
         }
 
-        return Binomial.Draw(n, probability, bits, Binomial.LargestTabledMean);
+        lock (Known)
+        {
+            if (Known.Count(table => table is not null) >= MostKept)
+            {
+                Array.Clear(Known);
+            }
+
+            return Known[place] = new BinomialTable(probability);
+        }
     }
 
-    private Row Tabulate(double n)
+    private double[] Tabulate(double n)
     {
         double term = Binomial.NoneProbability(n, least),
             odds = least / (1 - least);
@@ -86,7 +131,8 @@ internal sealed class BinomialTable
         }
 
         sums[^1] = 1;
-        ushort[] guide = new ushort[1 << GuideBits];
+        double[] row = [.. new double[GuideLength], .. sums];
+        Span<ushort> guide = MemoryMarshal.Cast<double, ushort>(row.AsSpan(0, GuideLength));
         for (int part = 0, k = 0; part < guide.Length; guide[part++] = (ushort)k)
         {
             while (sums[k] * guide.Length < part)
@@ -95,8 +141,6 @@ internal sealed class BinomialTable
             }
         }
 
-        return new Row([.. sums], guide);
+        return row;
     }
-
-    private readonly record struct Row(double[]? Sums, ushort[] Guide);
 }

@@ -25,9 +25,9 @@ internal sealed class DirectMethod : Stepper
     private readonly ScalarRoutine? bound;
     private readonly Triggers? triggers;
 
-    // Each channel has as many changes as the longest, so that the loop over them is predictable.
-    private readonly (int Slot, double Amount)[] changes;
-    private readonly int changesEach;
+    // A firing adds to every count. With fixed addresses, the next propensities need not wait to learn which were stored.
+    private readonly double[] changes;
+    private readonly int species;
     private RandomStream random;
 
     // The time of the last jump, the unit exponential that gives the next, and the span that a bound is taken over.
@@ -44,13 +44,8 @@ internal sealed class DirectMethod : Stepper
         sums = new ScalarRoutine([.. running, If(Any(rates.Select(rate => rate < 0)), double.NaN, total)], scalars);
         propensities = new ScalarRoutine(rates, scalars);
         bound = rates.Any(plan.IsTimed) ? new ScalarRoutine([Sum(rates.Select(rate => Max(plan.Enclose(rate).High, 0)))], scalars) : null;
-        changesEach = plan.Channels.Select(channel => channel.Changes.Count(change => change != 0)).DefaultIfEmpty().Max();
-        changes =
-        [
-            .. plan.Channels.SelectMany(channel =>
-                channel.Changes.Index().OrderBy(change => change.Item == 0).Take(changesEach).Select(change => (change.Index, (double)change.Item))
-            ),
-        ];
+        changes = [.. plan.Channels.SelectMany(channel => channel.Changes, (_, change) => (double)change)];
+        species = plan.Model.Species.Count;
     }
 
     /// <summary>Rounds up or down at random, so that the mean is kept.</summary>
@@ -119,15 +114,15 @@ internal sealed class DirectMethod : Stepper
     private void Fire(ReadOnlySpan<double> running, double level)
     {
         int channel = 0;
-        foreach (double sum in running[..^2])
+        for (int i = 0; i < running.Length - 2; i++)
         {
-            channel += sum <= level ? 1 : 0;
+            channel += level >= running[i] ? 1 : 0;
         }
 
-        double[] counts = slots;
-        foreach ((int slot, double amount) in changes.AsSpan(channel * changesEach, changesEach))
+        (double[] counts, double[] all, int first) = (slots, changes, channel * species);
+        for (int i = 0; i < species; i++)
         {
-            counts[slot] += amount;
+            counts[i] += all[first + i];
         }
 
         Steps++;
@@ -145,7 +140,7 @@ internal sealed class DirectMethod : Stepper
                 return true;
             }
 
-            Fire(running, random.NextUniform() * running[^1]);
+            Fire(running, random.NextUniform() * running[^2]);
             (clock, wait) = (next, -Math.Log(random.NextUniform()));
         }
 

@@ -9,12 +9,10 @@ namespace RDHpc.Methods.LatticeGas;
 /// </summary>
 internal sealed class Dynamics
 {
-    private const int Anyone = int.MaxValue,
-        Room = -1;
-
     private readonly Sites sites;
     private readonly Act[] acts;
-    private readonly int[] ruleOf;
+    private readonly int[] ruleOf,
+        actors;
     private readonly double[] propensities,
         running;
     private readonly List<(int Site, Fate Fate)> taken = [];
@@ -24,6 +22,7 @@ internal sealed class Dynamics
     {
         (this.sites, acts) = (sites, [.. rules.SelectMany(rule => rule.Acts)]);
         ruleOf = [.. rules.Index().SelectMany(rule => rule.Item.Acts, (rule, _) => rule.Index)];
+        actors = [.. acts.Select(act => act.Actor.Species)];
         (propensities, running) = (new double[acts.Length], new double[acts.Length]);
     }
 
@@ -45,7 +44,7 @@ internal sealed class Dynamics
         double total = 0;
         for (int act = 0; act < acts.Length; act++)
         {
-            running[act] = total += propensities[act] * sites.Counts[acts[act].Actor.Species];
+            running[act] = total += propensities[act] * sites.Counts[actors[act]];
         }
 
         return total;
@@ -56,24 +55,23 @@ internal sealed class Dynamics
     public void Attempt(long attempts, Span<double> events)
     {
         (RandomStream random, Sites sites) = (Random, this.sites);
+        (double uniform, ulong next) = (random.NextUniform(), random.NextBits());
         for (double total = Weigh(); attempts > 0 && total > 0; attempts--)
         {
-            double level = random.NextUniform() * total;
-            int chosen = 0;
+            (double level, ulong bits, int chosen) = (uniform * total, next, 0);
             foreach (double sum in running)
             {
-                chosen += sum <= level ? 1 : 0;
+                chosen += level >= sum ? 1 : 0;
             }
 
-            Act act = acts[chosen];
-            ulong bits = random.NextBits();
-            int slot = sites.SlotOf(act.Actor.Species, Below(sites.Counts[act.Actor.Species], ref bits));
-            int happened = Perform(act, slot, bits);
-            if (happened > 0)
-            {
-                events[ruleOf[chosen]] += happened;
-                total = act.Deed is Deed.Hop or Deed.Exchange ? total : Weigh();
-            }
+            // All that can be is worked out before the first branch, which is often mispredicted.
+            (Act act, int actor) = (acts[chosen], actors[chosen]);
+            int slot = sites.SlotOf(actor, Below(sites.Counts[actor], ref bits));
+            int site = Target(act.Reach, slot, act.Wants, bits);
+            (uniform, next) = (random.NextUniform(), random.NextBits());
+            int happened = Perform(act, slot, site, bits);
+            events[ruleOf[chosen]] += happened;
+            total = act.Deed is Deed.Hop or Deed.Exchange || happened == 0 ? total : Weigh();
         }
 
         Random = random;
@@ -89,38 +87,43 @@ internal sealed class Dynamics
     }
 
     /// <summary>Gives the number of events.</summary>
+    /// <param name="bits">Those that the site was drawn with.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Perform(Act act, int slot, ulong bits)
+    private int Perform(Act act, int slot, int site, ulong bits)
     {
-        int site;
-        switch (act.Deed)
+        if (act.Deed == Deed.Hop)
         {
-            case Deed.Hop when sites.HasRoom(site = Target(act, slot, Room, bits)):
-                sites.Move(slot, site);
-                return 1;
-            case Deed.Change:
-                sites.Change(slot, act.Actor);
-                return 1;
-            case Deed.Birth when sites.HasRoom(site = Target(act, slot, Room, bits)):
-                sites.Add(site, act.Offspring[0]);
-                sites.Change(slot, act.Actor);
-                return 1;
-            case Deed.Encounter or Deed.Sweep when sites.Find(site = Target(act, slot, act.Partners[0].Species, bits), act.Partners[0].Species, slot) is not Sites.Nowhere and var partner:
-                return Meet(act, slot, partner);
-            case Deed.Exchange:
-                return Exchange(act, slot, bits);
-            case Deed.Compound:
-                return TryOut(act, slot, bits);
-            default:
-                return 0;
+            return sites.TryMove(slot, site);
         }
+
+        if (act.Deed is Deed.Encounter or Deed.Sweep)
+        {
+            return sites.Find(site, act.Wants, slot) is not Sites.Nowhere and var partner ? Meet(act, slot, partner) : 0;
+        }
+
+        if (act.Deed == Deed.Birth)
+        {
+            if (!sites.HasRoom(site))
+            {
+                return 0;
+            }
+
+            sites.Add(site, act.Offspring[0]);
+        }
+        else if (act.Deed != Deed.Change)
+        {
+            return act.Deed == Deed.Exchange ? Exchange(act, slot, site, bits * (ulong)sites.Directions) : TryOut(act, slot, bits);
+        }
+
+        sites.Change(slot, act.Actor);
+        return 1;
     }
 
-    /// <param name="wanted">A species, <see cref="Anyone"/> or <see cref="Room"/>. It guides only a search.</param>
+    /// <param name="wanted">It guides only a search.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Target(Act act, int slot, int wanted, ulong bits) =>
-        act.Reach == Reach.Neighbour ? sites.Neighbour(sites.SiteOf(slot), Below(sites.Directions, ref bits))
-        : act.Reach == Reach.OwnSite ? sites.SiteOf(slot)
+    private int Target(Reach reach, int slot, int wanted, ulong bits) =>
+        reach == Reach.Neighbour ? sites.Neighbour(sites.SiteOf(slot), Below(sites.Directions, ref bits))
+        : reach == Reach.OwnSite ? sites.SiteOf(slot)
         : Search(sites.SiteOf(slot), wanted, bits);
 
     /// <summary>If no neighbour will do, any one of them.</summary>
@@ -132,7 +135,7 @@ internal sealed class Dynamics
         for (int direction = 0; direction < sites.Directions; direction++)
         {
             int neighbour = suitable[found] = sites.Neighbour(site, direction);
-            found += (wanted == Room ? sites.HasRoom(neighbour) : sites.Find(neighbour, wanted) != Sites.Nowhere) ? 1 : 0;
+            found += (wanted == Act.Room ? sites.HasRoom(neighbour) : sites.Find(neighbour, wanted) != Sites.Nowhere) ? 1 : 0;
         }
 
         return suitable[Below(found, ref bits)];
@@ -163,14 +166,11 @@ internal sealed class Dynamics
         return taken;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Exchange(Act act, int slot, ulong bits)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Exchange(Act act, int slot, int site, ulong bits)
     {
-        int wanted = act.Partners is [var named] ? named.Species : Anyone;
-        int site = Target(act, slot, wanted, bits);
-        bits *= (ulong)sites.Directions;
         int partner =
-            wanted != Anyone ? sites.Find(site, wanted, slot)
+            act.Partners.Length > 0 ? sites.Find(site, act.Wants, slot)
             : sites.Occupancy(site) is > 0 and var present ? site + Below(present, ref bits)
             : Sites.Nowhere;
         if (partner == Sites.Nowhere)
@@ -195,7 +195,7 @@ internal sealed class Dynamics
         bool holds = act.Actor.Species == sites.Counts.Length - 1 || Take(home, act.Actor);
         foreach (Fate partner in act.Partners)
         {
-            holds = holds && Take(Target(act, home, partner.Species, random.NextBits()), partner);
+            holds = holds && Take(Target(act.Reach, home, partner.Species, random.NextBits()), partner);
         }
 
         foreach ((int site, Fate fate) in taken)
@@ -205,7 +205,7 @@ internal sealed class Dynamics
 
         foreach (int species in act.Offspring)
         {
-            holds = holds && Give(Target(act, home, Room, random.NextBits()), species);
+            holds = holds && Give(Target(act.Reach, home, Act.Room, random.NextBits()), species);
         }
 
         if (!holds)

@@ -169,12 +169,24 @@ internal sealed class Sites
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int site, int species) => Put(FreeSlot(site), Enlist(species));
 
+    /// <summary>Gives 1 if there was room, and else 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Move(int slot, int site)
+    public int TryMove(int slot, int site)
     {
-        int particle = particles[slot];
-        Vacate(slot);
-        Put(FreeSlot(site), particle);
+        (int particle, int moves) = (particles[slot], HasRoom(site) ? 1 : 0);
+        if (capacity == 1)
+        {
+            // Without a branch: a particle that cannot move is put back.
+            particles[slot] = Empty;
+            Put(slot + moves * (site - slot), particle);
+        }
+        else if (moves == 1)
+        {
+            Vacate(slot);
+            Put(FreeSlot(site), particle);
+        }
+
+        return moves;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
