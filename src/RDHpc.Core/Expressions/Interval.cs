@@ -2,7 +2,9 @@ using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Expressions;
 
-/// <summary>Formulas for the least and the largest value of another. They close in on it as its interval shrinks.</summary>
+/// <summary>
+/// Formulas for the least and the largest value of another. They close in on it as its interval shrinks.
+/// </summary>
 internal sealed record Interval(Expr Low, Expr High)
 {
     // Where the gamma function is least, for positive arguments.
@@ -21,7 +23,9 @@ internal sealed record Interval(Expr Low, Expr High)
         foreach (Expr node in new[] { formula }.Nodes().Where(node => node != (Expr)variable))
         {
             Interval[] operands = [.. node.Operands.ToArray().Select(operand => found[operand])];
-            found[node] = operands.All(operand => operand.Low == operand.High) ? new(node, node) : Apply(node.Op, operands);
+            found[node] = operands.All(operand => operand.Low == operand.High)
+                ? new(node, node)
+                : Apply(node.Op, operands);
         }
 
         return found[formula];
@@ -42,14 +46,21 @@ internal sealed record Interval(Expr Low, Expr High)
             Op.Select => Choose(a.Truth.Low, operands[1], Choose(a.Truth.High, Hull(operands[1], b), b)),
             Op.Less or Op.LessOrEqual => new(Expr.Apply(op, a.High, b.Low), Expr.Apply(op, a.Low, b.High)),
             Op.Equal => new(Equal(a.Low, b.High) & Equal(a.High, b.Low), a.Low <= b.High & b.Low <= a.High),
-            Op.And or Op.Or => new(Expr.Apply(op, a.Truth.Low, b.Truth.Low), Expr.Apply(op, a.Truth.High, b.Truth.High)),
+            Op.And or Op.Or => new(
+                Expr.Apply(op, a.Truth.Low, b.Truth.Low),
+                Expr.Apply(op, a.Truth.High, b.Truth.High)
+            ),
             Op.Not => new(!a.Truth.High, !a.Truth.Low),
             Op.Sin or Op.Cos => Wave(Expr.Apply(op, (a.Low + a.High) / 2), (a.High - a.Low) / 2),
             Op.Tan => Choose(Apply(Op.Cos, a).HoldsZero, Everything, Rising(a)),
             Op.Cosh => Rising(Apply(Op.Abs, a)),
             Op.Sqrt or Op.Log => Rising(new(Max(a.Low, 0), Max(a.High, 0))),
             Op.Negate or Op.Acos or Op.Erfc => Rising(new(a.High, a.Low)),
-            Op.Gamma => Choose(a.Low > 0, new(Expr.Apply(op, Min(Max(a.Low, GammaTurn), a.High)), Max(Rising(a).Low, Rising(a).High)), Everything),
+            Op.Gamma => Choose(
+                a.Low > 0,
+                new(Expr.Apply(op, Min(Max(a.Low, GammaTurn), a.High)), Max(Rising(a).Low, Rising(a).High)),
+                Everything
+            ),
             _ => Rising(a),
         };
 
@@ -57,7 +68,12 @@ internal sealed record Interval(Expr Low, Expr High)
 
         Interval Corners()
         {
-            Expr[] values = [.. new[] { a.Low, a.High }.SelectMany(_ => new[] { b.Low, b.High }, (x, y) => Expr.Apply(op, x, y)).Distinct()];
+            Expr[] values =
+            [
+                .. new[] { a.Low, a.High }
+                    .SelectMany(_ => new[] { b.Low, b.High }, (x, y) => Expr.Apply(op, x, y))
+                    .Distinct(),
+            ];
             return new(values.Aggregate(Min), values.Aggregate(Max));
         }
     }

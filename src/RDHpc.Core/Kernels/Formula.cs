@@ -28,7 +28,8 @@ internal sealed record Formula
     /// <summary>True for a kernel that seldom runs: it is compiled to be short, not fast.</summary>
     public bool Rare { get; init; }
 
-    public IEnumerable<Expr> Values => Assignments.Select(assignment => assignment.Value).Concat(Terms).Concat(Again is null ? [] : [Again]);
+    public IEnumerable<Expr> Values =>
+        Assignments.Select(assignment => assignment.Value).Concat(Terms).Concat(Again is null ? [] : [Again]);
 
     /// <summary>Assigns a value to each component of a port.</summary>
     public static Assignment[] Assign(Port port, IEnumerable<Expr> values) =>

@@ -95,7 +95,9 @@ internal static class Philox
     {
         Expr[] words = Words(index, step, StableHash.Of($"binomial {number / 2}"))[(2 * (number % 2))..];
         Expr bits = Xor(Expr.Apply(Op.ShiftLeft, words[0], 32), words[1]);
-        return probability.IsZero || trials.IsZero ? 0 : Expr.Apply(tabled ? Op.TabledBinomial : Op.Binomial, trials, probability, bits);
+        return probability.IsZero || trials.IsZero
+            ? 0
+            : Expr.Apply(tabled ? Op.TabledBinomial : Op.Binomial, trials, probability, bits);
     }
 
     /// <summary>So many trials leave no difference from Poisson's law that a run could show.</summary>

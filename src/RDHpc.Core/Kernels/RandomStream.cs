@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace RDHpc.Kernels;
 
@@ -40,6 +41,17 @@ internal struct RandomStream
         };
 
         ulong Word(int number) => (ulong)(long)memory[MemoryKey + number];
+    }
+
+    /// <summary>A whole number below the limit. What is left of the bits is still random.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Below(int limit, ref ulong bits)
+    {
+        int drawn = (int)(
+            Bmi2.X64.IsSupported ? Bmi2.X64.MultiplyNoFlags(bits, (uint)limit) : Math.BigMul(bits, (uint)limit, out _)
+        );
+        bits *= (uint)limit;
+        return drawn;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -80,9 +80,11 @@ internal sealed record Channel(Expr Propensity, int[] Changes, string Name, Loca
     /// <summary>The message for a start, or an event, that asks for an impossible count.</summary>
     public static string Objection(Species species, double count, string where) =>
         $"{species.Name} would have {Wording.Number(count)} particles {where}. "
-        + (count > MostParticles
-            ? $"Counts overflow past {Wording.Number(MostParticles, 2)}: lower solver.system_size or the amount, or use finite-difference."
-            : "Make it finite and not negative.");
+        + (
+            count > MostParticles
+                ? $"Counts overflow past {Wording.Number(MostParticles, 2)}: lower solver.system_size or the amount, or use finite-difference."
+                : "Make it finite and not negative."
+        );
 
     /// <summary>The message for a propensity that is negative or not finite.</summary>
     /// <param name="place">", x = 0.5", or nothing.</param>

@@ -65,14 +65,23 @@ internal sealed record CountFormulas(Model Model, Grid Grid)
     {
         if (species.Count > Channel.MostParticles)
         {
-            throw new InputException(species.LocationOf("count"), Channel.Objection(species, species.Count.Value, "at the start"));
+            throw new InputException(
+                species.LocationOf("count"),
+                Channel.Objection(species, species.Count.Value, "at the start")
+            );
         }
 
         if (species.Count > 0 && !(expected > 0))
         {
             throw species.Position is null
-                ? new InputException(species.LocationOf("initial"), $"No site has a positive initial value, so the particles of {species.Name} have nowhere to go. Make it positive somewhere.")
-                : new InputException(species.LocationOf("position"), "This position is in an obstacle, or on a wall with a value. Choose a point inside.");
+                ? new InputException(
+                    species.LocationOf("initial"),
+                    $"No site has a positive initial value, so the particles of {species.Name} have nowhere to go. Make it positive somewhere."
+                )
+                : new InputException(
+                    species.LocationOf("position"),
+                    "This position is in an obstacle, or on a wall with a value. Choose a point inside."
+                );
         }
     }
 

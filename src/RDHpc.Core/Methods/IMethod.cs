@@ -59,7 +59,11 @@ internal readonly record struct Ratio(double Sum, double Weight)
 {
     /// <summary>A row for <see cref="ISolver.Observe"/>, where the ratios are the last columns.</summary>
     public static double[] Row(IEnumerable<double> plain, IReadOnlyList<Ratio> ratios) =>
-        [.. plain, .. ratios.Select(one => one.Weight == 0 ? double.NaN : one.Sum / one.Weight), .. ratios.Select(one => one.Weight)];
+        [
+            .. plain,
+            .. ratios.Select(one => one.Weight == 0 ? double.NaN : one.Sum / one.Weight),
+            .. ratios.Select(one => one.Weight),
+        ];
 }
 
 /// <summary>What the busiest rank holds.</summary>

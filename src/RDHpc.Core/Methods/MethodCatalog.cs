@@ -12,7 +12,14 @@ namespace RDHpc.Methods;
 internal static class MethodCatalog
 {
     public static IReadOnlyList<IMethod> All { get; } =
-    [new FiniteDifferenceMethod(), new SpectralMethod(), new GillespieMethod(), new MultiparticleMethod(), new LatticeWalkMethod(), new LatticeGasMethod()];
+    [
+        new FiniteDifferenceMethod(),
+        new SpectralMethod(),
+        new GillespieMethod(),
+        new MultiparticleMethod(),
+        new LatticeWalkMethod(),
+        new LatticeGasMethod(),
+    ];
 
     /// <summary>The model's method. It must honour every term; keys that only tune another get a note.</summary>
     public static IMethod Choose(Model model, Remarks remarks)

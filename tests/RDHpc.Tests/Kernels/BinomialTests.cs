@@ -43,7 +43,10 @@ public class BinomialTests
         double Law(int k) => MathNet.Numerics.Distributions.Binomial.PMF(p, n, k);
 
         Assert.That(Misfit(bits => Binomial.Draw(n, p, bits, Binomial.LargestInvertedMean), Law), Is.LessThan(4));
-        Assert.That(Misfit(bits => LaneFunctions.TabledBinomial<double>(n, p, BitConverter.UInt64BitsToDouble(bits)), Law), Is.LessThan(4));
+        Assert.That(
+            Misfit(bits => LaneFunctions.TabledBinomial<double>(n, p, BitConverter.UInt64BitsToDouble(bits)), Law),
+            Is.LessThan(4)
+        );
     }
 
     [Test]
@@ -59,7 +62,10 @@ public class BinomialTests
     [Test]
     public void VeryManyTrialsGivePoissonsLaw([Values(0.3, 9.5, 10.5, 700)] double mean) =>
         Assert.That(
-            Misfit(bits => Binomial.Draw(1L << 62, mean / (1L << 62), bits, Binomial.LargestInvertedMean), k => Poisson.PMF(mean, k)),
+            Misfit(
+                bits => Binomial.Draw(1L << 62, mean / (1L << 62), bits, Binomial.LargestInvertedMean),
+                k => Poisson.PMF(mean, k)
+            ),
             Is.LessThan(4)
         );
 
@@ -67,7 +73,12 @@ public class BinomialTests
     public void TheTableChangesNoDraw([Values(0, 1e-9, 0.17, 0.5, 0.8, 1)] double p)
     {
         var random = new RandomStream(key: 2, purpose: 0);
-        (double N, ulong Bits)[] cases = [.. Enumerable.Range(0, 30_000).Select(i => ((double)(i * 37 % 3000), i % 100 == 0 ? ulong.MaxValue : random.NextBits()))];
+        (double N, ulong Bits)[] cases =
+        [
+            .. Enumerable
+                .Range(0, 30_000)
+                .Select(i => ((double)(i * 37 % 3000), i % 100 == 0 ? ulong.MaxValue : random.NextBits())),
+        ];
 
         Assert.That(
             cases.Select(one => LaneFunctions.TabledBinomial(one.N, p, BitConverter.UInt64BitsToDouble(one.Bits))),

@@ -44,14 +44,27 @@ public class GpuTests : Sandbox
 
     /// <summary>A draw could differ only if it fell within rounding of a bound.</summary>
     [Test]
-    public void ParticlesMoveAndReactAsOnTheCpu([ValueSource(nameof(Gpus))] string device, [Values("multiparticle", "lattice-walk")] string method)
+    public void ParticlesMoveAndReactAsOnTheCpu(
+        [ValueSource(nameof(Gpus))] string device,
+        [Values("multiparticle", "lattice-walk")] string method
+    )
     {
-        string[] keys = [$"solver.method={method}", "domain.cells=[4,5,3]", "time={end = 0.1, step = 0.05}", "solver.system_size=200", .. Specimens.Walk.Take(method == "lattice-walk" ? 1 : 0)];
+        string[] keys =
+        [
+            $"solver.method={method}",
+            "domain.cells=[4,5,3]",
+            "time={end = 0.1, step = 0.05}",
+            "solver.system_size=200",
+            .. Specimens.Walk.Take(method == "lattice-walk" ? 1 : 0),
+        ];
 
         Output gpu = Solve(Specimens.Counts, 2, NewFolder() with { Device = device }, keys),
             cpu = Solve(Specimens.Counts, keys);
 
-        Assert.That(gpu.Last("fields/u").Concat(gpu.Last("fields/c")), Is.EqualTo(cpu.Last("fields/u").Concat(cpu.Last("fields/c"))).Within(1e-12));
+        Assert.That(
+            gpu.Last("fields/u").Concat(gpu.Last("fields/c")),
+            Is.EqualTo(cpu.Last("fields/u").Concat(cpu.Last("fields/c"))).Within(1e-12)
+        );
     }
 
     [TestCaseSource(nameof(Gpus))]
@@ -109,7 +122,17 @@ public class GpuTests : Sandbox
 
         foreach (string device in new[] { "cuda", "opencl" })
         {
-            Launch("check", Save(Specimens.Counts), "--device", device, "--emit", "counts", "--set", "solver.method=multiparticle").Succeeded();
+            Launch(
+                    "check",
+                    Save(Specimens.Counts),
+                    "--device",
+                    device,
+                    "--emit",
+                    "counts",
+                    "--set",
+                    "solver.method=multiparticle"
+                )
+                .Succeeded();
         }
 
         string[] ptx = Directory.GetFiles(Root, "*.ptx", SearchOption.AllDirectories),

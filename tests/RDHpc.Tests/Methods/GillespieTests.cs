@@ -33,7 +33,10 @@ public class GillespieTests : Sandbox
     private static void AssertPoisson(Output run, double mean, double size = 1)
     {
         Assert.That(run["n"][^1] * size, Is.EqualTo(mean).Within(4 * Math.Sqrt(mean / Runs)));
-        Assert.That(Math.Pow(run["n_sd"][^1] * size, 2), Is.EqualTo(mean).Within(4 * Math.Sqrt((mean + 2 * mean * mean) / Runs)));
+        Assert.That(
+            Math.Pow(run["n_sd"][^1] * size, 2),
+            Is.EqualTo(mean).Within(4 * Math.Sqrt((mean + 2 * mean * mean) / Runs))
+        );
     }
 
     [Test]
@@ -50,7 +53,12 @@ public class GillespieTests : Sandbox
     [Test]
     public void PairsAreCountedWithoutRepeats()
     {
-        Output run = Solve(Immigration, "reactions=[{equation = '2 A ->', rate = 1}]", "species.A.count=2", "solver.system_size=5");
+        Output run = Solve(
+            Immigration,
+            "reactions=[{equation = '2 A ->', rate = 1}]",
+            "species.A.count=2",
+            "solver.system_size=5"
+        );
 
         Assert.That(run["n"][^1], Is.EqualTo(0.4 * Math.Exp(-2 * 3 / 5.0)).Within(4 * run["n_se"][^1]));
     }
@@ -59,11 +67,19 @@ public class GillespieTests : Sandbox
     [Test]
     public void ALawGivesItsStationaryDistribution()
     {
-        double[] weights = [.. Enumerable.Range(0, 40).Select(n => Math.Pow(20, n) / Math.Pow(MathNet.Numerics.SpecialFunctions.Factorial(n), 2))];
+        double[] weights =
+        [
+            .. Enumerable
+                .Range(0, 40)
+                .Select(n => Math.Pow(20, n) / Math.Pow(MathNet.Numerics.SpecialFunctions.Factorial(n), 2)),
+        ];
 
         Output run = Solve(Immigration, "reactions.0={equation = '-> A', law = 'k/(1 + A)'}", "time.end=30");
 
-        Assert.That(run["n"][^1], Is.EqualTo(weights.Select((weight, n) => weight * n).Sum() / weights.Sum()).Within(4 * run["n_se"][^1]));
+        Assert.That(
+            run["n"][^1],
+            Is.EqualTo(weights.Select((weight, n) => weight * n).Sum() / weights.Sum()).Within(4 * run["n_se"][^1])
+        );
     }
 
     [Test]
@@ -78,7 +94,12 @@ public class GillespieTests : Sandbox
     [Test]
     public void AnOutputAtAnEventsTimeComesAfterIt()
     {
-        Output run = Solve(Immigration, "events=[{when = 't >= 0.3', set = {A = 7, k = 0}}]", "output.observe_every=0.1", "reactions.1.rate=0");
+        Output run = Solve(
+            Immigration,
+            "events=[{when = 't >= 0.3', set = {A = 7, k = 0}}]",
+            "output.observe_every=0.1",
+            "reactions.1.rate=0"
+        );
 
         Assert.That(run["n"][2], Is.EqualTo(2).Within(4 * run["n_se"][2]));
         Assert.That(run["n"][3..], Has.All.EqualTo(7));
@@ -108,10 +129,12 @@ public class GillespieTests : Sandbox
         );
 
     [Test]
-    public void AModelInSpaceIsSentToTheLattice() => Assert.That(Refusal(Specimens.Heat, 1, "solver.method=gillespie"), Does.Contain("multiparticle"));
+    public void AModelInSpaceIsSentToTheLattice() =>
+        Assert.That(Refusal(Specimens.Heat, 1, "solver.method=gillespie"), Does.Contain("multiparticle"));
 
     [TestCase("species.A.initial=1e17", "overflow")]
     [TestCase("species.A.initial=-1", "not negative")]
     [TestCase("events=[{when = 't > 1', set = {B = 1}}]", "'B' is neither")]
-    public void BadInputIsRefused(string key, string cause) => Assert.That(Refusal(Immigration, 1, key), Does.Contain(cause));
+    public void BadInputIsRefused(string key, string cause) =>
+        Assert.That(Refusal(Immigration, 1, key), Does.Contain(cause));
 }

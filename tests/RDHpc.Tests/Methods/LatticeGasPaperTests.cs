@@ -1,8 +1,8 @@
 namespace RDHpc.Tests.Methods;
 
 /// <summary>
-/// The cases of Swailem and Täuber (2024). Bands are about 4σ. Values that the paper does not print are exact, or come from
-/// an independent program.
+/// The cases of Swailem and Täuber (2024). Bands are about 4σ. Values that the paper does not print are exact, or come
+/// from an independent program.
 /// </summary>
 public class LatticeGasPaperTests : Sandbox
 {
@@ -47,8 +47,16 @@ public class LatticeGasPaperTests : Sandbox
     [Test]
     public void CoagulationInOneDimensionFollowsItsExactSolution()
     {
-        Output run = Solve(Crowd, 2, "domain={x = [0, 100000], cells = 100000, boundary = 'periodic'}", "species.A.diffusion=0.5", "parameters.K=1",
-            "reactions=[{name = 'merge', equation = '2 A -> A', propensity = 1}]", "time.end=1000", "ensemble.runs=12");
+        Output run = Solve(
+            Crowd,
+            2,
+            "domain={x = [0, 100000], cells = 100000, boundary = 'periodic'}",
+            "species.A.diffusion=0.5",
+            "parameters.K=1",
+            "reactions=[{name = 'merge', equation = '2 A -> A', propensity = 1}]",
+            "time.end=1000",
+            "ensemble.runs=12"
+        );
 
         Assert.Multiple(() =>
         {
@@ -57,8 +65,14 @@ public class LatticeGasPaperTests : Sandbox
             Assert.That(run["a"][100], Is.EqualTo(0.079155).Within(0.0005));
             Assert.That(run["a"][1000], Is.EqualTo(0.025204).Within(0.00025));
             Assert.That(Fit(run, "--power", "a", "--from", "100")["exponent"][0], Is.EqualTo(-0.5).Within(0.01));
-            Assert.That(Fit(run, "--power", "merge_raw_rate", "--from", "100")["exponent"][0], Is.EqualTo(-1).Within(0.06));
-            Assert.That(Fit(run, "--power", "merge_raw_rate", "--against", "merge_actors", "--from", "100")["exponent"][0], Is.EqualTo(2).Within(0.12));
+            Assert.That(
+                Fit(run, "--power", "merge_raw_rate", "--from", "100")["exponent"][0],
+                Is.EqualTo(-1).Within(0.06)
+            );
+            Assert.That(
+                Fit(run, "--power", "merge_raw_rate", "--against", "merge_actors", "--from", "100")["exponent"][0],
+                Is.EqualTo(2).Within(0.12)
+            );
         });
     }
 
@@ -66,7 +80,11 @@ public class LatticeGasPaperTests : Sandbox
     [Test]
     public void CrowdedHopsSucceedWhereASiteIsNotFull() =>
         Assert.That(
-            Mean(Solve(Crowd, 2, "reactions=[]", "species.A.initial=1.5", "time.end=150", "ensemble.runs=12"), "A_motion_rate", from: 51),
+            Mean(
+                Solve(Crowd, 2, "reactions=[]", "species.A.initial=1.5", "time.end=150", "ensemble.runs=12"),
+                "A_motion_rate",
+                from: 51
+            ),
             Is.EqualTo(0.41144).Within(0.001).And.Not.EqualTo(0.25).Within(0.001)
         );
 
@@ -84,7 +102,11 @@ public class LatticeGasPaperTests : Sandbox
     [Category("Slow")]
     public void TheCrossoverTimeGrowsWithTheLogarithmOfTheCapacity() =>
         Assert.That(
-            Fit(Solve(Crowd, 2, "ensemble.sweep={K = [5, 20]}", "time.end=75"), "--peak", "birth_actors/K + birth_raw_rate/sigma")["place"],
+            Fit(
+                Solve(Crowd, 2, "ensemble.sweep={K = [5, 20]}", "time.end=75"),
+                "--peak",
+                "birth_actors/K + birth_raw_rate/sigma"
+            )["place"],
             Is.EqualTo(new[] { 28, 59 }).Within(4)
         );
 
@@ -94,7 +116,19 @@ public class LatticeGasPaperTests : Sandbox
         Output run = Solve(Predators, 2, "ensemble.runs=6", "output.frames=false");
 
         double[] rates = Fit(run, "--from", "301", "--rates", "mean-field.toml")["value"];
-        Launch("run", "mean-field.toml", "--set", "domain.cells=4", "--set", "species.predator.initial=0.1225", "--set", "species.prey.initial=0.49", "--set", "time.end=20").Succeeded();
+        Launch(
+                "run",
+                "mean-field.toml",
+                "--set",
+                "domain.cells=4",
+                "--set",
+                "species.predator.initial=0.1225",
+                "--set",
+                "species.prey.initial=0.49",
+                "--set",
+                "time.end=20"
+            )
+            .Succeeded();
 
         var equations = new Output(At("out", "mean-field"));
         Assert.Multiple(() =>
@@ -120,7 +154,10 @@ public class LatticeGasPaperTests : Sandbox
         Output searching = Solve(Predators, [.. keys, "reactions.2.search=true"]);
 
         Assert.That(Solve(Predators, keys).Final("a"), Is.Zero);
-        Assert.That(new[] { Mean(searching, "a", from: 300), Mean(searching, "b", from: 300) }, Is.EqualTo(new[] { 0.10, 0.58 }).Within(0.02));
+        Assert.That(
+            new[] { Mean(searching, "a", from: 300), Mean(searching, "b", from: 300) },
+            Is.EqualTo(new[] { 0.10, 0.58 }).Within(0.02)
+        );
     }
 
     [Test]
@@ -131,7 +168,16 @@ public class LatticeGasPaperTests : Sandbox
         [
             .. new[] { 0.4, 1 }.Select(propensity =>
             {
-                Output run = Solve(Predators, 2, [.. Three("initial = '1/3', motion = 'exchange'"), Cycle("{0} + {1} -> 2 {0}", propensity), "time.end=500", "ensemble.runs=5"]);
+                Output run = Solve(
+                    Predators,
+                    2,
+                    [
+                        .. Three("initial = '1/3', motion = 'exchange'"),
+                        Cycle("{0} + {1} -> 2 {0}", propensity),
+                        "time.end=500",
+                        "ensemble.runs=5",
+                    ]
+                );
                 return new[] { "AB", "BC", "CA" }.Average(rule => Mean(run, $"{rule}_coupling", from: 201));
             }),
         ];
@@ -141,19 +187,37 @@ public class LatticeGasPaperTests : Sandbox
         Assert.That(Math.Log(couplings[1] / couplings[0]) / Math.Log(2.5), Is.EqualTo(0.85).Within(0.05));
     }
 
-    /// <summary>Where sites hold many, the lattice is near its rate equations, whose cycle has ω² = birth·death.</summary>
+    /// <summary>
+    /// Where sites hold many, the lattice is near its rate equations, whose cycle has ω² = birth·death.
+    /// </summary>
     [Test]
     public void PredatorsAndPreyOscillateAsTheirMeasuredRatesSay()
     {
-        Output run = Solve(Predators, "domain={x = [0, 10], y = [0, 10], cells = 10, boundary = 'periodic'}", "solver.capacity=1000", "species.predator.initial=60", "species.prey.initial=40",
-            "reactions.0.propensity=0.1", "reactions.1.propensity=0.1", "reactions.2.propensity=0.002", "output.frames=false");
+        Output run = Solve(
+            Predators,
+            "domain={x = [0, 10], y = [0, 10], cells = 10, boundary = 'periodic'}",
+            "solver.capacity=1000",
+            "species.predator.initial=60",
+            "species.prey.initial=40",
+            "reactions.0.propensity=0.1",
+            "reactions.1.propensity=0.1",
+            "reactions.2.propensity=0.002",
+            "output.frames=false"
+        );
 
         double[] rates = Fit(run, "--rates", "mean-field.toml", "--raw")["value"];
         var spectrum = Fit(run, "--frequency", "a");
 
-        Assert.That(spectrum["angular_frequency"][0], Is.EqualTo(Math.Sqrt(rates[2] * rates[3])).Within(Math.PI * spectrum["resolution"][0]));
+        Assert.That(
+            spectrum["angular_frequency"][0],
+            Is.EqualTo(Math.Sqrt(rates[2] * rates[3])).Within(Math.PI * spectrum["resolution"][0])
+        );
     }
 
     private static string[] Three(string keys) =>
-        [$"species={{{string.Join(", ", "ABC".Select(name => $"{name} = {{diffusion = 0.25, {keys}}}"))}}}", "observables={}", "output.frames=false"];
+        [
+            $"species={{{string.Join(", ", "ABC".Select(name => $"{name} = {{diffusion = 0.25, {keys}}}"))}}}",
+            "observables={}",
+            "output.frames=false",
+        ];
 }

@@ -56,8 +56,12 @@ public class LatticeGasTests : Sandbox
             ("C ->", [0, 0, -1]),
         ];
 
-        Output run = Solve(Ring, Cube(dimensions, dimensions == 1 ? 40 : 5, ", boundary = {x = 'periodic'}"), $"solver.capacity={capacity}",
-            Rules([.. rules.Select((rule, i) => $"'{rule.Equation}'{(i == 6 ? ", site = 'neighbour'" : keys)}")]));
+        Output run = Solve(
+            Ring,
+            Cube(dimensions, dimensions == 1 ? 40 : 5, ", boundary = {x = 'periodic'}"),
+            $"solver.capacity={capacity}",
+            Rules([.. rules.Select((rule, i) => $"'{rule.Equation}'{(i == 6 ? ", site = 'neighbour'" : keys)}")])
+        );
 
         double[][] events = [.. rules.Select((_, i) => run[$"r{i}_events"])];
         Assert.That(events.Select(counts => counts.Sum()), Has.All.Positive);
@@ -66,12 +70,18 @@ public class LatticeGasTests : Sandbox
         {
             Assert.That(
                 totals.Zip(totals[1..], (before, after) => after - before),
-                Is.EqualTo(Enumerable.Range(1, 200).Select(row => rules.Select((rule, i) => rule.Change[species] * events[i][row]).Sum()))
+                Is.EqualTo(
+                    Enumerable
+                        .Range(1, 200)
+                        .Select(row => rules.Select((rule, i) => rule.Change[species] * events[i][row]).Sum())
+                )
             );
         }
     }
 
-    /// <summary>With exclusion all arrangements are equally likely, so a neighbour holds one of 4 others with chance 4/11.</summary>
+    /// <summary>
+    /// With exclusion all arrangements are equally likely, so a neighbour holds one of 4 others with chance 4/11.
+    /// </summary>
     [TestCase("'A + B -> B + A'", "r0_rate", 4.0 / 11)]
     [TestCase("'A + B -> B + A'", "r0_coupling", 12.0 / 11)]
     [TestCase("'A + B -> B + A'", "B_motion_rate", 4.0 / 11)]
@@ -87,8 +97,16 @@ public class LatticeGasTests : Sandbox
     [Test]
     public void AFreeWalkerDiffusesInPropensityTime([Values(1, 2, 3)] int dimensions)
     {
-        Output run = Solve(Ring, Cube(dimensions, 21), "solver.capacity=64", "time.end=8", "ensemble.runs=20", "output.frames=false",
-            $"species={{A = {{diffusion = 0.7, count = 60, position = [{string.Join(", ", Enumerable.Repeat(10.5, dimensions))}]}}}}", "observables={x2 = 'integral(A*(x - 10.5)^2)/60'}");
+        Output run = Solve(
+            Ring,
+            Cube(dimensions, 21),
+            "solver.capacity=64",
+            "time.end=8",
+            "ensemble.runs=20",
+            "output.frames=false",
+            $"species={{A = {{diffusion = 0.7, count = 60, position = [{string.Join(", ", Enumerable.Repeat(10.5, dimensions))}]}}}}",
+            "observables={x2 = 'integral(A*(x - 10.5)^2)/60'}"
+        );
 
         // A step lasts 1/(2·dimensions·D).
         Assert.That(run.Final("x2"), Is.EqualTo(8.0 / dimensions).Within(4 * run.Final("x2_se")));
@@ -98,7 +116,14 @@ public class LatticeGasTests : Sandbox
     [Test]
     public void SitesGiveBirthWithoutReactants()
     {
-        Output run = Solve(Ring, Cube(2, 300), "species={A = {}}", "observables={a = 'mean(A)'}", "reactions=[{equation = '-> A', propensity = 3}, {equation = 'A ->', propensity = 1}]", "time.end=20");
+        Output run = Solve(
+            Ring,
+            Cube(2, 300),
+            "species={A = {}}",
+            "observables={a = 'mean(A)'}",
+            "reactions=[{equation = '-> A', propensity = 3}, {equation = 'A ->', propensity = 1}]",
+            "time.end=20"
+        );
 
         Assert.That(run.Final("a"), Is.EqualTo(0.75).Within(4 * Math.Sqrt(0.75 * 0.25) / 300));
         Assert.That(run.Final("reaction1_coupling"), Is.EqualTo(3 * 0.25).Within(0.02));
@@ -108,11 +133,21 @@ public class LatticeGasTests : Sandbox
     [TestCase(", partners = 'one'", 1)]
     public void PredationTakesAllThePreyOfASite(string keys, int least)
     {
-        Output run = Solve(Ring, "species={A = {count = 1, position = [0.5]}, B = {count = 3, position = [1.5]}, C = {}}", "solver.capacity=3", Rules($"'B + A -> 2 A'{keys}"),
-            "time.end=1", "output.observe_every=1", "ensemble.runs=400");
+        Output run = Solve(
+            Ring,
+            "species={A = {count = 1, position = [0.5]}, B = {count = 3, position = [1.5]}, C = {}}",
+            "solver.capacity=3",
+            Rules($"'B + A -> 2 A'{keys}"),
+            "time.end=1",
+            "output.observe_every=1",
+            "ensemble.runs=400"
+        );
 
         // Four attempts, each with a chance of one half. Taking one at a time, 0, 1, 2 or 3 come out.
-        Assert.That(run.Final("r0_events"), least == 3 ? Is.EqualTo(3 * 15 / 16.0).Within(4 * run.Final("r0_events_se")) : Is.LessThan(2));
+        Assert.That(
+            run.Final("r0_events"),
+            least == 3 ? Is.EqualTo(3 * 15 / 16.0).Within(4 * run.Final("r0_events_se")) : Is.LessThan(2)
+        );
     }
 
     /// <summary>The prey is on one of six neighbours, and a step has two attempts.</summary>
@@ -120,8 +155,14 @@ public class LatticeGasTests : Sandbox
     [TestCase(false, 11.0 / 36)]
     public void ASearchFindsThePartnerThatABlindAttemptMayMiss(bool search, double chance)
     {
-        Output run = Solve(Ring, Cube(3, 3), "species={A = {count = 1, position = [1, 1, 1]}, B = {count = 1, position = [1, 1, 2]}, C = {}}",
-            Rules($"'A + B -> A', search = {(search ? "true" : "false")}"), "time.end=1", "ensemble.runs=2000");
+        Output run = Solve(
+            Ring,
+            Cube(3, 3),
+            "species={A = {count = 1, position = [1, 1, 1]}, B = {count = 1, position = [1, 1, 2]}, C = {}}",
+            Rules($"'A + B -> A', search = {(search ? "true" : "false")}"),
+            "time.end=1",
+            "ensemble.runs=2000"
+        );
 
         Assert.That(run.Final("r0_events"), Is.EqualTo(chance).Within(4 * Math.Sqrt(chance * (1 - chance) / 2000)));
     }
@@ -139,16 +180,30 @@ public class LatticeGasTests : Sandbox
     [Test]
     public void AProfileIsKeptEvenWhereItFillsTheLattice()
     {
-        Output run = Solve(Ring, "species={A = {initial = 'x/12'}, B = {initial = '1 - x/12'}, C = {}}", "time.end=0", "ensemble.runs=2000");
+        Output run = Solve(
+            Ring,
+            "species={A = {initial = 'x/12'}, B = {initial = '1 - x/12'}, C = {}}",
+            "time.end=0",
+            "ensemble.runs=2000"
+        );
 
-        Assert.That(run.Last("fields/A"), Is.EqualTo(run.Last("grid/x").Select(x => x / 12)).Within(4 * 0.5 / Math.Sqrt(2000)));
+        Assert.That(
+            run.Last("fields/A"),
+            Is.EqualTo(run.Last("grid/x").Select(x => x / 12)).Within(4 * 0.5 / Math.Sqrt(2000))
+        );
         Assert.That(run.Final("a") + run.Final("b"), Is.EqualTo(12).Within(1e-9));
     }
 
     [Test]
     public void AnObstacleStaysEmptyAndIsNeverCrossed()
     {
-        Output run = Solve(Ring, Cube(1, 12, ", inside = 'abs(x - 6.5) - 0.5'"), "species.A.initial=x < 6", "species.B.initial=x > 7", "observables={left = 'integral(A*(x < 6))'}");
+        Output run = Solve(
+            Ring,
+            Cube(1, 12, ", inside = 'abs(x - 6.5) - 0.5'"),
+            "species.A.initial=x < 6",
+            "species.B.initial=x > 7",
+            "observables={left = 'integral(A*(x < 6))'}"
+        );
 
         Assert.That(run["left"], Has.All.EqualTo(4));
         Assert.That(run.Last("fields/B")[..7], Has.All.Zero);

@@ -56,7 +56,8 @@ public class MultiparticlePaperTests : Sandbox
 
     private static double[] Last(Output run, params string[] columns) => [.. columns.Select(column => run[column][^1])];
 
-    private static double Count(Output run, string key) => run.Record.GetProperty("solver").GetProperty(key).GetDouble();
+    private static double Count(Output run, string key) =>
+        run.Record.GetProperty("solver").GetProperty(key).GetDouble();
 
     [TestCase(1, 0.163953414, 0.259370482, 0.095417068)]
     [TestCase(4, 0.134328680, 0.547339595, 0.010024874)]
@@ -83,22 +84,34 @@ public class MultiparticlePaperTests : Sandbox
         Assert.That((Count(mean, "sweeps_u_x"), Count(mean, "sweeps_u_y")), Is.EqualTo((100, 49)));
         Assert.That(counts["total"], Has.All.EqualTo(1e6));
         Assert.That(
-            Last(counts, Moments).Zip([12, -4, 8, 0, 4], (found, exact) => Math.Abs(found - exact)).Zip([0.012, 0.008, 0.046, 0.023, 0.023], (error, band) => error / band),
+            Last(counts, Moments)
+                .Zip([12, -4, 8, 0, 4], (found, exact) => Math.Abs(found - exact))
+                .Zip([0.012, 0.008, 0.046, 0.023, 0.023], (error, band) => error / band),
             Has.All.LessThan(1)
         );
     }
 
     [Test]
     public void TheFokkerPlanckSchemeLosesDiffusionToDrift() =>
-        Assert.That(Last(Solve(Plane, "solver.mode=mean", "solver.scheme=fokker-planck"), "xx", "yy"), Is.EqualTo(new[] { 6.557002, 3.673191 }).Within(1e-5));
+        Assert.That(
+            Last(Solve(Plane, "solver.mode=mean", "solver.scheme=fokker-planck"), "xx", "yy"),
+            Is.EqualTo(new[] { 6.557002, 3.673191 }).Within(1e-5)
+        );
 
     [TestCase("first-passage", 9.73e-5, 6.60e-6, 4.21e-7)]
     [TestCase("fokker-planck", 1.47e-2, 3.39e-3, 8.32e-4)]
     public void TheDensityConvergesAtFourthOrSecondOrder(string scheme, params double[] errors) =>
         Assert.That(
             new[] { 0.5, 0.25, 0.125 }.Select(h =>
-                Solve(Line, Centres(-16, 40, h), $"solver.scheme={scheme}", "species.u.velocity=3", "time.end=4",
-                    "species.u.exact=exp(-(x - 3*t)^2/(4*t))/sqrt(4*pi*t)")["u_error_max"][^1]),
+                Solve(
+                    Line,
+                    Centres(-16, 40, h),
+                    $"solver.scheme={scheme}",
+                    "species.u.velocity=3",
+                    "time.end=4",
+                    "species.u.exact=exp(-(x - 3*t)^2/(4*t))/sqrt(4*pi*t)"
+                )["u_error_max"][^1]
+            ),
             Is.EqualTo(errors).Within(2).Percent
         );
 
@@ -106,7 +119,17 @@ public class MultiparticlePaperTests : Sandbox
     public void AnOrnsteinUhlenbeckProcessHasItsMeanAndCovariance()
     {
         double Error(double h, string mode) =>
-            Last(Solve(Plane, Centres(-6, 6, h, "xy"), $"solver.mode={mode}", "time.end=1", "species.u.position=[2, -1]", "species.u.velocity=['-x - 0.5*y', '0.5*x - y']"), Moments)
+            Last(
+                    Solve(
+                        Plane,
+                        Centres(-6, 6, h, "xy"),
+                        $"solver.mode={mode}",
+                        "time.end=1",
+                        "species.u.position=[2, -1]",
+                        "species.u.velocity=['-x - 0.5*y', '0.5*x - y']"
+                    ),
+                    Moments
+                )
                 .Zip([0.822060, 0.029897, 0.845262, 0.069912, 0.451735], (found, exact) => Math.Abs(found - exact))
                 .Max();
 
@@ -120,14 +143,34 @@ public class MultiparticlePaperTests : Sandbox
     [Test]
     public void GeometricBrownianMotionIsLogNormal() =>
         Assert.That(
-            Last(Solve(Line, Centres(0.2, 6, 0.02), "species.u.velocity=0.5*x", "species.u.diffusion=0.02*x^2", "species.u.position=[1]"), "centre", "variance"),
+            Last(
+                Solve(
+                    Line,
+                    Centres(0.2, 6, 0.02),
+                    "species.u.velocity=0.5*x",
+                    "species.u.diffusion=0.02*x^2",
+                    "species.u.position=[1]"
+                ),
+                "centre",
+                "variance"
+            ),
             Is.EqualTo(new[] { 1.648721, 0.110935 }).Within(1e-4)
         );
 
     [Test]
     public void DriftMayDependOnAMomentOfTheWhole() =>
         Assert.That(
-            Last(Solve(Line, Centres(-5, 5, 0.05), "species.u.velocity=-x - 0.5*integral(x*u)", "species.u.diffusion=0.5", "species.u.position=[2]"), "centre", "variance"),
+            Last(
+                Solve(
+                    Line,
+                    Centres(-5, 5, 0.05),
+                    "species.u.velocity=-x - 0.5*integral(x*u)",
+                    "species.u.diffusion=0.5",
+                    "species.u.position=[2]"
+                ),
+                "centre",
+                "variance"
+            ),
             Is.EqualTo(new[] { 0.446260, 0.432332 }).Within(1e-3)
         );
 
@@ -137,7 +180,13 @@ public class MultiparticlePaperTests : Sandbox
     [TestCase("form = 'flux'", "centred", 0)]
     public void AtRestItosFormPilesUpWhereDiffusionIsSlow(string keys, string scheme, int power)
     {
-        Output run = Solve(Line, "domain={x = [0, 1], cells = 20}", $"species.u={{diffusion = '1 + 3*x', initial = 1, {keys}}}", $"solver.scheme={scheme}", "time.end=1.5");
+        Output run = Solve(
+            Line,
+            "domain={x = [0, 1], cells = 20}",
+            $"species.u={{diffusion = '1 + 3*x', initial = 1, {keys}}}",
+            $"solver.scheme={scheme}",
+            "time.end=1.5"
+        );
 
         double[] shape = [.. run.Last("grid/x").Select(x => Math.Pow(1 + 3 * x, power))];
         Assert.That(run.Last("fields/u"), Is.EqualTo(shape.Select(value => value / shape.Average())).Within(1e-10));
@@ -159,7 +208,9 @@ public class MultiparticlePaperTests : Sandbox
         Assert.That(MathNet.Numerics.Statistics.Statistics.Variance(counts), Is.EqualTo(8.6466).Within(0.39));
     }
 
-    /// <summary>Upstream the probability would be −0.0168. Clamping it would turn the drift into 2.32, and D is then 1.84.</summary>
+    /// <summary>
+    /// Upstream the probability would be −0.0168. Clamping it would turn the drift into 2.32, and D is then 1.84.
+    /// </summary>
     [Test]
     public void TheGuardKeepsTheDriftAndWarns()
     {

@@ -42,7 +42,18 @@ public class MultiparticleTests : Sandbox
     {
         double exact = Solve(Autocatalysis)["amount"][^1];
 
-        Output[] runs = [.. new[] { 3, 30, 3000 }.Select(size => Solve(Autocatalysis, 2, Particles, $"solver.system_size={size}", $"ensemble.runs={(size < 100 ? 1000 : 40)}"))];
+        Output[] runs =
+        [
+            .. new[] { 3, 30, 3000 }.Select(size =>
+                Solve(
+                    Autocatalysis,
+                    2,
+                    Particles,
+                    $"solver.system_size={size}",
+                    $"ensemble.runs={(size < 100 ? 1000 : 40)}"
+                )
+            ),
+        ];
 
         double[] errors = [.. runs.Select(run => Math.Abs(run["amount"][^1] - exact))];
         Assert.That(errors[0], Is.GreaterThan(10 * runs[0]["amount_se"][^1]));
@@ -50,19 +61,33 @@ public class MultiparticleTests : Sandbox
 
         // Taking transport and reactions in turn costs up to step × rate = 1 % of the change.
         Assert.That(errors[2], Is.LessThan(4 * runs[2]["amount_se"][^1] + 0.002 * exact));
-        Assert.That(runs[1]["amount_sd"][^1] / runs[2]["amount_sd"][^1], Is.EqualTo(10).Within(4 * 10 / Math.Sqrt(2 * 40)));
+        Assert.That(
+            runs[1]["amount_sd"][^1] / runs[2]["amount_sd"][^1],
+            Is.EqualTo(10).Within(4 * 10 / Math.Sqrt(2 * 40))
+        );
     }
 
     [Test]
     public void TheMeanModeConvergesToFiniteDifferences(
-        [Values("{value = '1 + t'}", "{flux = 0.3}", "{flux = '-0.5*B'}", "{derivative = '1 - B'}", "'absorbing'")] string wall,
+        [Values("{value = '1 + t'}", "{flux = 0.3}", "{flux = '-0.5*B'}", "{derivative = '1 - B'}", "'absorbing'")]
+            string wall,
         [Values("cell", "node")] string centering
     )
     {
         double Error(int cells)
         {
-            string[] keys = [$"species.B.boundary={{x_max = {wall}}}", $"domain.centering={centering}", $"domain.cells={cells}", "time={end = 0.5}"];
-            return Distance(Solve(Autocatalysis, keys), Solve(Autocatalysis, [.. keys, Particles, "solver.mode=mean"]), "B");
+            string[] keys =
+            [
+                $"species.B.boundary={{x_max = {wall}}}",
+                $"domain.centering={centering}",
+                $"domain.cells={cells}",
+                "time={end = 0.5}",
+            ];
+            return Distance(
+                Solve(Autocatalysis, keys),
+                Solve(Autocatalysis, [.. keys, Particles, "solver.mode=mean"]),
+                "B"
+            );
         }
 
         double fine = Error(128);
@@ -88,8 +113,16 @@ public class MultiparticleTests : Sandbox
     [Test]
     public void AValueWallIsAReservoir([Values("cell", "node")] string centering)
     {
-        Output run = Solve(Specimens.Heat, Particles, "solver.system_size=50", "ensemble.runs=2000", "time.end=1.5", $"domain={{x = [0, 1], cells = 5, centering = '{centering}'}}",
-            "species.u={diffusion = 1, boundary = {x_min = {value = 2}, x_max = {value = 1}}}", "observables={n = '50*integral(u)'}");
+        Output run = Solve(
+            Specimens.Heat,
+            Particles,
+            "solver.system_size=50",
+            "ensemble.runs=2000",
+            "time.end=1.5",
+            $"domain={{x = [0, 1], cells = 5, centering = '{centering}'}}",
+            "species.u={diffusion = 1, boundary = {x_min = {value = 2}, x_max = {value = 1}}}",
+            "observables={n = '50*integral(u)'}"
+        );
 
         Assert.That(run["n"][^1], Is.EqualTo(75).Within(4 * Math.Sqrt(75.0 / 2000)));
         Assert.That(Math.Pow(run["n_sd"][^1], 2), Is.EqualTo(75).Within(4 * 75 * Math.Sqrt(2.0 / 2000)));
@@ -98,29 +131,54 @@ public class MultiparticleTests : Sandbox
     [Test]
     public void ParticlesAreWholeKeptAndNeverNegative()
     {
-        Output run = Solve(Specimens.Counts, Particles, "species.u.boundary=no-flux", "species.c.boundary=no-flux", "species.u.source=0", "domain.boundary=no-flux");
+        Output run = Solve(
+            Specimens.Counts,
+            Particles,
+            "species.u.boundary=no-flux",
+            "species.c.boundary=no-flux",
+            "species.u.source=0",
+            "domain.boundary=no-flux"
+        );
 
         Assert.That(run["total"], Has.All.EqualTo(run["total"][0]));
-        Assert.That(run.Last("fields/u").Concat(run.Last("fields/c")).Select(value => value * 16), Has.All.Matches<double>(n => n >= 0 && double.IsInteger(n)));
+        Assert.That(
+            run.Last("fields/u").Concat(run.Last("fields/c")).Select(value => value * 16),
+            Has.All.Matches<double>(n => n >= 0 && double.IsInteger(n))
+        );
     }
 
     [Test]
     public void ACountIsPlacedExactlyAndInProportion()
     {
-        Output run = Solve(Specimens.Heat, Particles, "species.u={initial = 'x', count = 1000}", "time.end=0", "ensemble.runs=500",
-            "observables={total = 'integral(u)', left = 'integral(u*(x < 0.5))'}");
+        Output run = Solve(
+            Specimens.Heat,
+            Particles,
+            "species.u={initial = 'x', count = 1000}",
+            "time.end=0",
+            "ensemble.runs=500",
+            "observables={total = 'integral(u)', left = 'integral(u*(x < 0.5))'}"
+        );
 
         Assert.That((run["total"][0], run["total_sd"][0]), Is.EqualTo((1000, 0)));
         Assert.That(run["left"][0], Is.EqualTo(250).Within(4 * Math.Sqrt(187.5 / 500)));
         Assert.That(Math.Pow(run["left_sd"][0], 2), Is.EqualTo(187.5).Within(4 * 187.5 * Math.Sqrt(2.0 / 500)));
     }
 
-    /// <summary>The variance is 2∫D dt, though the step was planned when D was a hundredth of what it becomes.</summary>
+    /// <summary>
+    /// The variance is 2∫D dt, though the step was planned when D was a hundredth of what it becomes.
+    /// </summary>
     [Test]
     public void AStepIsCutWhenDiffusionHasGrown()
     {
-        Output run = Solve(Specimens.Heat, Particles, "solver.mode=mean", "domain={x = [-40.5, 40.5], cells = 81}", "time={end = 2, step = 0.5}",
-            "species.u={diffusion = 'if(t < 1, 0.1, 10)', count = 1, position = [0]}", "observables={variance = 'integral(x^2*u)'}");
+        Output run = Solve(
+            Specimens.Heat,
+            Particles,
+            "solver.mode=mean",
+            "domain={x = [-40.5, 40.5], cells = 81}",
+            "time={end = 2, step = 0.5}",
+            "species.u={diffusion = 'if(t < 1, 0.1, 10)', count = 1, position = [0]}",
+            "observables={variance = 'integral(x^2*u)'}"
+        );
 
         Assert.That(run["variance"][^1], Is.EqualTo(20.2).Within(1e-9));
         Assert.That(run.Last("fields/u"), Has.None.Negative);
@@ -130,7 +188,15 @@ public class MultiparticleTests : Sandbox
     [TestCase(40, true)]
     public void CellsThatLosePairsGetAWarning(int cells, bool warns) =>
         Assert.That(
-            Solve(Autocatalysis, Particles, $"domain={{x = [0, 4], y = [0, 4], z = [0, 4], cells = {cells}}}", "species.B.velocity=[0, 0, 0]", "solver.system_size=30", "time.end=0.01").Warnings.Contains("bimolecular"),
+            Solve(
+                Autocatalysis,
+                Particles,
+                $"domain={{x = [0, 4], y = [0, 4], z = [0, 4], cells = {cells}}}",
+                "species.B.velocity=[0, 0, 0]",
+                "solver.system_size=30",
+                "time.end=0.01"
+            )
+                .Warnings.Contains("bimolecular"),
             Is.EqualTo(warns)
         );
 
@@ -152,5 +218,6 @@ public class MultiparticleTests : Sandbox
     [TestCase("species.A={count = 5, position = [9]}", "outside the domain")]
     [TestCase("species.A.boundary={x_min = {value = -1}}", "not negative")]
     [TestCase("reactions.0={equation = 'A -> B', propensity = 1}", "lattice-gas")]
-    public void BadInputIsRefused(string key, string cause) => Assert.That(Refusal(Autocatalysis, 2, Particles, key), Does.Contain(cause));
+    public void BadInputIsRefused(string key, string cause) =>
+        Assert.That(Refusal(Autocatalysis, 2, Particles, key), Does.Contain(cause));
 }

@@ -60,16 +60,33 @@ public class SameBitsTests : Sandbox
     [Test]
     public void ForWholeParticles([Values("multiparticle", "product", "compact", "walkers")] string kind)
     {
-        string[] keys = kind == "multiparticle"
-            ? ["solver.method=multiparticle"]
-            : [.. Specimens.Walk, "solver.method=lattice-walk", kind == "walkers" ? "solver.mode=walkers" : $"solver.scheme={kind}"];
+        string[] keys =
+            kind == "multiparticle"
+                ? ["solver.method=multiparticle"]
+                :
+                [
+                    .. Specimens.Walk,
+                    "solver.method=lattice-walk",
+                    kind == "walkers" ? "solver.mode=walkers" : $"solver.scheme={kind}",
+                ];
         string[] command = ["run", Save(Specimens.Counts), .. keys.SelectMany(key => new[] { "--set", key })];
 
         Child.Start([.. Repository.Mpiexec("openmpi", 3), .. command, "--out", "mpi"], Root).Wait().Succeeded();
-        Child.Start([Repository.Program, .. command, "--out", "narrow"], Root, "DOTNET_EnableAVX512=0").Wait().Succeeded();
+        Child
+            .Start([Repository.Program, .. command, "--out", "narrow"], Root, "DOTNET_EnableAVX512=0")
+            .Wait()
+            .Succeeded();
 
-        Output[] others = [new(At("mpi")), new(At("narrow")), .. new[] { 2, 7, 30 }.Select(ranks => Solve(Specimens.Counts, ranks, keys))];
-        Assert.That(others.Select(run => run.Everything()), Has.All.EqualTo(Solve(Specimens.Counts, keys).Everything()));
+        Output[] others =
+        [
+            new(At("mpi")),
+            new(At("narrow")),
+            .. new[] { 2, 7, 30 }.Select(ranks => Solve(Specimens.Counts, ranks, keys)),
+        ];
+        Assert.That(
+            others.Select(run => run.Everything()),
+            Has.All.EqualTo(Solve(Specimens.Counts, keys).Everything())
+        );
     }
 
     [TestCase("gene-expression", "ensemble.runs=50")]

@@ -8,7 +8,8 @@ public class SbmlTests : Sandbox
     private const string Time = "<csymbol definitionURL=\"http://www.sbml.org/sbml/symbols/time\">t</csymbol>";
 
     /// <summary>
-    /// S stands for its concentration, in a volume of 2, and decays at 0.5·[S] with a local k that hides the global one.
+    /// S stands for its concentration, in a volume of 2, and decays at 0.5·[S] with a local k that hides the global
+    /// one.
     /// </summary>
     private const string LevelTwo = $"""
         <?xml version="1.0" encoding="UTF-8"?>
@@ -51,14 +52,21 @@ public class SbmlTests : Sandbox
         Assert.That((run["S"][0], run["S"][3], run["S_sd"][3]), Is.EqualTo((100, 8, 0)));
         Assert.That(run["twice"], Is.EqualTo(run["S"].Select(amount => 2 * amount)).Within(1e-9));
         Assert.That(run["sink"], Has.All.EqualTo(3));
-        Assert.That(Solve(File.ReadAllText(At("out", "decay", "model.toml"))).Everything(), Is.EqualTo(run.Everything()));
+        Assert.That(
+            Solve(File.ReadAllText(At("out", "decay", "model.toml"))).Everything(),
+            Is.EqualTo(run.Everything())
+        );
     }
 
     [Test]
     public void KeysAndOtherMethodsApplyToIt() =>
         Assert.That(
-            Solve(LevelTwo[..LevelTwo.IndexOf("<listOfEvents>", StringComparison.Ordinal)] + "</model></sbml>",
-                "time.end=2", "parameters.decay_k=1", "solver.method=finite-difference")["S"][^1],
+            Solve(
+                LevelTwo[..LevelTwo.IndexOf("<listOfEvents>", StringComparison.Ordinal)] + "</model></sbml>",
+                "time.end=2",
+                "parameters.decay_k=1",
+                "solver.method=finite-difference"
+            )["S"][^1],
             Is.EqualTo(100 / System.Math.E).Within(1e-3)
         );
 
@@ -74,7 +82,10 @@ public class SbmlTests : Sandbox
     [TestCase("<ci>k</ci>", "<ci>kk</ci>", "'kk' is no")]
     [TestCase("</model>", "", "not well-formed")]
     public void WhatIsNotReadIsRefusedByName(string old, string replacement, string cause) =>
-        Assert.That(Refusal(LevelTwo.Replace(old, replacement), 1, Keys), Does.Match(@"^model\.toml:\d+:\d+: ").And.Contain(cause));
+        Assert.That(
+            Refusal(LevelTwo.Replace(old, replacement), 1, Keys),
+            Does.Match(@"^model\.toml:\d+:\d+: ").And.Contain(cause)
+        );
 
     [Test]
     public void AnEntityNeverBringsInAFile()
@@ -87,8 +98,9 @@ public class SbmlTests : Sandbox
     }
 
     /// <summary>
-    /// The discrete stochastic models test suite, version 3.3.0 (Evans, Gillespie and Wilkinson 2008). By its rules one miss
-    /// in a case is fine, and two or three must not recur in a rerun. Ours has ten times the runs, which would triple a real bias.
+    /// The discrete stochastic models test suite, version 3.3.0 (Evans, Gillespie and Wilkinson 2008). By its rules one
+    /// miss in a case is fine, and two or three must not recur in a rerun. Ours has ten times the runs, which would
+    /// triple a real bias.
     /// </summary>
     [Test]
     [Category("Slow")]
@@ -96,7 +108,8 @@ public class SbmlTests : Sandbox
     {
         string stem = Path.Combine(Repository.Data("dsmts", $"{number:D5}"), $"{number:D5}");
         string[][] table = [.. File.ReadLines($"{stem}-results.csv").Where(line => line.Length > 0).Select(Csv.Cells)];
-        double[] Expected(string column) => [.. table.Skip(1).Select(row => double.Parse(row[Array.IndexOf(table[0], column)]))];
+        double[] Expected(string column) =>
+            [.. table.Skip(1).Select(row => double.Parse(row[Array.IndexOf(table[0], column)]))];
 
         List<string> misses = Misses(seed: 0, runs: 10_000);
 
@@ -105,20 +118,39 @@ public class SbmlTests : Sandbox
 
         List<string> Misses(int seed, double runs)
         {
-            Output run = Solve(File.ReadAllText($"{stem}-sbml-l3v1.xml"), 2, $"seed={seed}", "time.end=50", "output={observe_every = 1, frames = false}", $"ensemble.runs={runs}");
+            Output run = Solve(
+                File.ReadAllText($"{stem}-sbml-l3v1.xml"),
+                2,
+                $"seed={seed}",
+                "time.end=50",
+                "output={observe_every = 1, frames = false}",
+                $"ensemble.runs={runs}"
+            );
             List<string> found = [];
-            foreach (string name in table[0].Where(column => column.EndsWith("-mean", StringComparison.Ordinal)).Select(column => column[..^5]))
+            foreach (
+                string name in table[0]
+                    .Where(column => column.EndsWith("-mean", StringComparison.Ordinal))
+                    .Select(column => column[..^5])
+            )
             {
                 (double[] means, double[] spreads) = (run[name], run[$"{name}_sd"]);
-                foreach ((int t, (double mu, double sigma)) in Expected($"{name}-mean").Zip(Expected($"{name}-sd")).Index())
+                foreach (
+                    (int t, (double mu, double sigma)) in Expected($"{name}-mean").Zip(Expected($"{name}-sd")).Index()
+                )
                 {
                     double bias = means[t] - mu,
                         variance = spreads[t] * spreads[t] * (runs - 1) / runs + bias * bias;
                     Assert.That(sigma > 0 || variance == 0, $"{name} is fixed at t = {t}");
-                    found.AddRange(System.Math.Abs(bias / sigma) * System.Math.Sqrt(runs) >= 3 ? [$"mean of {name} at {t}"] : []);
+                    found.AddRange(
+                        System.Math.Abs(bias / sigma) * System.Math.Sqrt(runs) >= 3 ? [$"mean of {name} at {t}"] : []
+                    );
 
                     // Case 3 is so skewed that an exact sampler usually misses its variance.
-                    found.AddRange(number != 3 && System.Math.Abs(variance / (sigma * sigma) - 1) * System.Math.Sqrt(runs / 2) >= 5 ? [$"variance of {name} at {t}"] : []);
+                    found.AddRange(
+                        number != 3 && System.Math.Abs(variance / (sigma * sigma) - 1) * System.Math.Sqrt(runs / 2) >= 5
+                            ? [$"variance of {name} at {t}"]
+                            : []
+                    );
                 }
             }
 

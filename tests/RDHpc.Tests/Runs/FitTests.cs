@@ -32,7 +32,10 @@ public class FitTests : Sandbox
     {
         var line = Fit(Solve(Curves, "time.end=3", "output.observe_every=1"), "--line", "mod(t, 2)");
 
-        Assert.That(line.Values.Select(column => column[0]), Is.EqualTo(new[] { 0.2, Math.Sqrt(0.28), 0.2, Math.Sqrt(0.08), 4 }).Within(1e-5));
+        Assert.That(
+            line.Values.Select(column => column[0]),
+            Is.EqualTo(new[] { 0.2, Math.Sqrt(0.28), 0.2, Math.Sqrt(0.08), 4 }).Within(1e-5)
+        );
     }
 
     [Test]
@@ -41,7 +44,10 @@ public class FitTests : Sandbox
         Output sweep = Solve(Curves, "ensemble.sweep={k = [1, 2, 4]}");
 
         Assert.That(Fit(sweep, "--frequency", "wave")["angular_frequency"], Is.EqualTo(new[] { 1, 2, 4 }).Within(0.01));
-        Assert.That(Fit(sweep, "--power", "growth", "--against", "half")["exponent"], Is.EqualTo(new[] { 2 }).Within(1e-5));
+        Assert.That(
+            Fit(sweep, "--power", "growth", "--against", "half")["exponent"],
+            Is.EqualTo(new[] { 2 }).Within(1e-5)
+        );
     }
 
     [TestCase("--power grwth", "Did you mean 'growth'?")]

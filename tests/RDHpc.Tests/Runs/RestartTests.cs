@@ -38,8 +38,26 @@ public class RestartTests : Sandbox
         ],
         ["gillespie"] =
         [
-            (Repository.Example("gene-expression"), ["ensemble={}", "time.end=0.5", "solver.system_size=50", "parameters.on=50", "output={every=0.2}", "events.0.when=t > 0.25"]),
-            (Repository.Example("gene-expression"), ["ensemble={}", "time.end=0.5", "output={every=0.2}", "reactions=[{equation = '-> protein', rate = '900*sin(9*t)^2'}]"]),
+            (
+                Repository.Example("gene-expression"),
+                [
+                    "ensemble={}",
+                    "time.end=0.5",
+                    "solver.system_size=50",
+                    "parameters.on=50",
+                    "output={every=0.2}",
+                    "events.0.when=t > 0.25",
+                ]
+            ),
+            (
+                Repository.Example("gene-expression"),
+                [
+                    "ensemble={}",
+                    "time.end=0.5",
+                    "output={every=0.2}",
+                    "reactions=[{equation = '-> protein', rate = '900*sin(9*t)^2'}]",
+                ]
+            ),
         ],
         ["multiparticle"] = [(Specimens.Counts, []), (Specimens.Counts, ["solver.mode=mean"])],
         ["lattice-walk"] =
@@ -53,7 +71,13 @@ public class RestartTests : Sandbox
             .. from capacity in new[] { 1, 3 }
             select (
                 Repository.Example("lattice-predator-prey"),
-                new[] { $"solver.capacity={capacity}", "domain={x = [0, 21], y = [0, 17], cells = [21, 17], boundary = {x = 'periodic'}, inside = 'x + y - 4'}", "time.end=50", "output={every = 20, observe_every = 7}" }
+                new[]
+                {
+                    $"solver.capacity={capacity}",
+                    "domain={x = [0, 21], y = [0, 17], cells = [21, 17], boundary = {x = 'periodic'}, inside = 'x + y - 4'}",
+                    "time.end=50",
+                    "output={every = 20, observe_every = 7}",
+                }
             ),
         ],
     };

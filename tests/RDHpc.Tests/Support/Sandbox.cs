@@ -58,12 +58,21 @@ public abstract class Sandbox
     {
         string[][] lines =
         [
-            .. Launch(["fit", run.Folder, .. arguments]).Succeeded().TrimEnd().Split('\n').Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)),
+            .. Launch(["fit", run.Folder, .. arguments])
+                .Succeeded()
+                .TrimEnd()
+                .Split('\n')
+                .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)),
         ];
-        return lines[0].Index().ToDictionary(
-            column => column.Item,
-            column => lines[1..].Select(cells => double.TryParse(cells[column.Index], out double value) ? value : double.NaN).ToArray()
-        );
+        return lines[0]
+            .Index()
+            .ToDictionary(
+                column => column.Item,
+                column =>
+                    lines[1..]
+                        .Select(cells => double.TryParse(cells[column.Index], out double value) ? value : double.NaN)
+                        .ToArray()
+            );
     }
 
     /// <summary>Launches the built program in the test's folder.</summary>

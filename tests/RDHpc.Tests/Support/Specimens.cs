@@ -96,7 +96,11 @@ internal static class Specimens
 
     /// <summary>What makes a plain walk of it.</summary>
     public static string[] Walk { get; } =
-    ["species.u={diffusion = 0.2, count = 3000, position = [1, 1, 1]}", "species.c.boundary={y_min = 'absorbing'}", "reactions=[]"];
+    [
+        "species.u={diffusion = 0.2, count = 3000, position = [1, 1, 1]}",
+        "species.c.boundary={y_min = 'absorbing'}",
+        "reactions=[]",
+    ];
 
     public static double HeatRate => 400 * Math.Pow(Math.Sin(Math.PI / 20), 2);
 

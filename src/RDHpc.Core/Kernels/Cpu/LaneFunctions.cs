@@ -28,7 +28,12 @@ internal static unsafe class LaneFunctions
             p = (double*)&probabilities;
         for (int lane = 0; lane < sizeof(T) / sizeof(double); lane++)
         {
-            n[lane] = Sampling.Binomial.Draw(n[lane], p[lane], ((ulong*)&bits)[lane], Sampling.Binomial.LargestInvertedMean);
+            n[lane] = Sampling.Binomial.Draw(
+                n[lane],
+                p[lane],
+                ((ulong*)&bits)[lane],
+                Sampling.Binomial.LargestInvertedMean
+            );
         }
 
         return trials;

@@ -29,9 +29,18 @@ internal sealed class ScalarRoutine
         evaluator = new Evaluator(lowering.Uniforms, scalars);
         (uniforms, results) = (new double[lowering.Uniforms.Count], new double[lowered.Length]);
         Type array = typeof(double).MakeByRefType();
-        var method = new DynamicMethod("routine", typeof(void), [typeof(object), array, array, array], typeof(ScalarRoutine).Module);
+        var method = new DynamicMethod(
+            "routine",
+            typeof(void),
+            [typeof(object), array, array, array],
+            typeof(ScalarRoutine).Module
+        );
         ILGenerator il = method.GetILGenerator();
-        foreach ((int index, LocalBuilder value) in new FormulaEmitter(il, new ScalarInstructions(il), lowered, Load).ComputeRoots().Index())
+        foreach (
+            (int index, LocalBuilder value) in new FormulaEmitter(il, new ScalarInstructions(il), lowered, Load)
+                .ComputeRoots()
+                .Index()
+        )
         {
             Address(OpCodes.Ldarg_3, index);
             il.Emit(OpCodes.Ldloc, value);
@@ -43,7 +52,10 @@ internal sealed class ScalarRoutine
 
         void Load(Symbol symbol)
         {
-            Address(symbol is Slot ? OpCodes.Ldarg_1 : OpCodes.Ldarg_2, (symbol as Slot)?.Index ?? ((Uniform)symbol).Slot);
+            Address(
+                symbol is Slot ? OpCodes.Ldarg_1 : OpCodes.Ldarg_2,
+                (symbol as Slot)?.Index ?? ((Uniform)symbol).Slot
+            );
             il.Emit(OpCodes.Ldind_R8);
         }
 
@@ -64,7 +76,11 @@ internal sealed class ScalarRoutine
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<double> Run(double[] slots)
     {
-        code(ref slots[0], ref MemoryMarshal.GetArrayDataReference(uniforms), ref MemoryMarshal.GetArrayDataReference(results));
+        code(
+            ref slots[0],
+            ref MemoryMarshal.GetArrayDataReference(uniforms),
+            ref MemoryMarshal.GetArrayDataReference(results)
+        );
         return results;
     }
 }

@@ -92,7 +92,8 @@ internal sealed class VectorInstructions(ILGenerator il) : IInstructions
     {
         if (op is Op.IntegerMultiply or Op.Binomial or Op.TabledBinomial)
         {
-            MethodInfo helper = typeof(LaneFunctions).GetMethod($"{op}", [Types.Integer, Types.Integer]) ?? typeof(LaneFunctions).GetMethod($"{op}")!.MakeGenericMethod(Real);
+            MethodInfo helper = typeof(LaneFunctions).GetMethod($"{op}", [Types.Integer, Types.Integer])
+                ?? typeof(LaneFunctions).GetMethod($"{op}")!.MakeGenericMethod(Real);
             il.Emit(OpCodes.Call, helper);
             return;
         }

@@ -127,7 +127,12 @@ internal sealed class BodyCompiler
             il.Emit(OpCodes.Brtrue, again);
         }
 
-        foreach ((int term, LocalBuilder value) in values.Skip(code.Formula.Assignments.Count).Take(code.Formula.Terms.Count).Index())
+        foreach (
+            (int term, LocalBuilder value) in values
+                .Skip(code.Formula.Assignments.Count)
+                .Take(code.Formula.Terms.Count)
+                .Index()
+        )
         {
             Pass(nameof(GpuKernels.AddTerm), value, term, firstArgument: 4);
         }

@@ -138,9 +138,11 @@ internal static class GpuKernels
 
     public static long IntegerMultiply(long a, long b) => (a & uint.MaxValue) * (b & uint.MaxValue);
 
-    public static double Binomial(double n, double p, double bits) => Sampling.Binomial.Draw(n, p, (ulong)Bits(bits), Sampling.Binomial.LargestInvertedMean);
+    public static double Binomial(double n, double p, double bits) =>
+        Sampling.Binomial.Draw(n, p, (ulong)Bits(bits), Sampling.Binomial.LargestInvertedMean);
 
-    public static double TabledBinomial(double n, double p, double bits) => Sampling.Binomial.Draw(n, p, (ulong)Bits(bits), Sampling.Binomial.LargestTabledMean);
+    public static double TabledBinomial(double n, double p, double bits) =>
+        Sampling.Binomial.Draw(n, p, (ulong)Bits(bits), Sampling.Binomial.LargestTabledMean);
 
     private static bool IsNaN(double a) => (Bits(a) & long.MaxValue) > 0x7FF0_0000_0000_0000;
 }

@@ -45,7 +45,10 @@ internal static class Binomial
     /// <summary>P(k + 1) over P(k).</summary>
     public static double Ratio(double n, double odds, double k) => odds * (n - k) / (k + 1);
 
-    /// <summary>The least k with P(0) + … + P(k) ≥ u. Rounding may leave the sum short of u; then it is the last that adds to it.</summary>
+    /// <summary>
+    /// The least k with P(0) + … + P(k) ≥ u. Rounding may leave the sum short of u; then it is the last that adds to
+    /// it.
+    /// </summary>
     private static double Invert(double n, double p, double u)
     {
         double term = NoneProbability(n, p),
@@ -93,7 +96,9 @@ internal static class Binomial
         }
     }
 
-    /// <summary>log(P(k)/P(mode)) by Stirling's series, grouped so that large terms multiply only small logarithms.</summary>
+    /// <summary>
+    /// log(P(k)/P(mode)) by Stirling's series, grouped so that large terms multiply only small logarithms.
+    /// </summary>
     private static double LogRelativeToMode(double n, double p, double k)
     {
         double mode = Math.Floor((n + 1) * p);

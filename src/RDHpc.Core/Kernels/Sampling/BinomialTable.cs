@@ -28,7 +28,9 @@ internal sealed class BinomialTable
         (this.probability, least) = (probability, probability > 0.5 ? 1 - probability : probability);
 
     /// <summary>Replaces each number of trials by a draw. Neighbours mostly share their probability.</summary>
-    /// <remarks>The loop makes no call, so that all of it stays in registers. It leaves at the first draw that is new.</remarks>
+    /// <remarks>
+    /// The loop makes no call, so that all of it stays in registers. It leaves at the first draw that is new.
+    /// </remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static unsafe void Draw(double* trials, double* probabilities, ulong* bits, int count)
     {

@@ -14,7 +14,9 @@ internal sealed record AxisHop(CountFormulas Lattice, bool MatchesVariance, doub
     public IEnumerable<Hop> All =>
         Lattice
             .Model.Species.SelectMany(_ => Lattice.Grid.Axes, Along)
-            .Where(hop => hop.Values.SkipLast(1).Any(value => !value.IsZero) || !LatticeWall.IsPinned(Lattice, hop.Species).IsZero);
+            .Where(hop =>
+                hop.Values.SkipLast(1).Any(value => !value.IsZero) || !LatticeWall.IsPinned(Lattice, hop.Species).IsZero
+            );
 
     /// <summary>(coth ε − 1/ε)/drift, where ε = drift/spread is half the cell's Péclet number.</summary>
     /// <param name="spread">2D/h².</param>
@@ -40,8 +42,12 @@ internal sealed record AxisHop(CountFormulas Lattice, bool MatchesVariance, doub
         Expr[] plain = Chances(diffusion),
             chances = Guard(plain);
         (Expr Out, Expr In)[] exchanges = [Exchange(0), Exchange(1)];
-        var within = walls.Index().ToDictionary(wall => wall.Item.Crossing, wall =>
-            If(wall.Item.IsHere, 0, If(walls[1 - wall.Index].IsMirror, 2, 1) * chances[wall.Index]));
+        var within = walls
+            .Index()
+            .ToDictionary(
+                wall => wall.Item.Crossing,
+                wall => If(wall.Item.IsHere, 0, If(walls[1 - wall.Index].IsMirror, 2, 1) * chances[wall.Index])
+            );
         return Hop.Of(
             $"{species.Name}_{new Coordinate(axis)}",
             walls,
@@ -63,7 +69,10 @@ internal sealed record AxisHop(CountFormulas Lattice, bool MatchesVariance, doub
         Expr[] Chances(Expr[] towards) =>
             [
                 .. walls.Zip(towards, (wall, coefficient) =>
-                    coefficient * (Hop.Span / (Expr)(h * h)) + wall.Side.Outward * shift / 2 + (MatchesVariance ? Square(shift) / 2 : 0)),
+                    coefficient * (Hop.Span / (Expr)(h * h))
+                    + wall.Side.Outward * shift / 2
+                    + (MatchesVariance ? Square(shift) / 2 : 0)
+                ),
             ];
 
         // What would be negative upstream goes downstream, which keeps the drift.

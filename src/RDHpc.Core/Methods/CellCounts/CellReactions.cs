@@ -48,7 +48,9 @@ internal sealed class CellReactions
             {
                 Assignments =
                 [
-                    .. Formula.Assign(CountFormulas.Counts, turn.Counts).Where(change => change.Value != (Expr)change.Target),
+                    .. Formula
+                        .Assign(CountFormulas.Counts, turn.Counts)
+                        .Where(change => change.Value != (Expr)change.Target),
                     .. Formula.Assign(Scratch, [Hop.Tick, turn.Elapsed, turn.Carried]),
                 ],
                 Again = turn.GoesOn,
@@ -109,8 +111,12 @@ internal sealed class CellReactions
                 Counts[species.Index]
                 + If(
                     fires & !LatticeWall.IsPinned(plan.Lattice, species),
-                    Enumerable.Range(0, running.Length - 1).Reverse().Aggregate((Expr)plan.Channels[^1].Changes[species.Index], (later, i) =>
-                        If(second * total < running[i], plan.Channels[i].Changes[species.Index], later)),
+                    Enumerable
+                        .Range(0, running.Length - 1)
+                        .Reverse()
+                        .Aggregate((Expr)plan.Channels[^1].Changes[species.Index], (later, i) =>
+                            If(second * total < running[i], plan.Channels[i].Changes[species.Index], later)
+                        ),
                     0
                 )
             ),
@@ -123,9 +129,15 @@ internal sealed class CellReactions
     {
         Expr[] start = Counts,
             gains =
+
             [
                 .. plan.Model.Species.Select(species =>
-                    If(LatticeWall.IsPinned(plan.Lattice, species), 0, Sum(plan.Channels.Select(one => one.Changes[species.Index] * one.Propensity)))),
+                    If(
+                        LatticeWall.IsPinned(plan.Lattice, species),
+                        0,
+                        Sum(plan.Channels.Select(one => one.Changes[species.Index] * one.Propensity))
+                    )
+                ),
             ];
         Expr trial = If(IsUnderWay, Scratch[2], Hop.Span),
             left = Hop.Span - Elapsed,
@@ -137,18 +149,34 @@ internal sealed class CellReactions
             fifth = GainsAt(end);
         double tolerance = plan.Model.Time.Tolerance;
         Expr floor = tolerance * Sum(end.Select(Abs)) + 1e-290;
-        Expr error = Sum(end.Select((count, i) => Abs(fourth[i] - fifth[i]) / (Abs(start[i]) + Abs(count) + floor))) * step / (3 * tolerance);
+        Expr error =
+            Sum(end.Select((count, i) => Abs(fourth[i] - fifth[i]) / (Abs(start[i]) + Abs(count) + floor)))
+            * step
+            / (3 * tolerance);
         Expr isActive = left > 0,
             accepts = isActive & error <= 1,
             stalls = isActive & trial < 1e-14 * (Expr)Hop.Span;
         Expr elapsed = If(stalls, double.NaN, If(accepts, If(step < left, Elapsed + step, Hop.Span), Elapsed));
         Expr growth = If(error < 100, Min(0.9 / Sqrt(Sqrt(error)), 4), 0.25);
-        return new Turn([.. end.Select((count, i) => If(accepts, count, start[i]))], elapsed, If(isActive, step * growth, trial), elapsed < Hop.Span);
+        return new Turn(
+            [.. end.Select((count, i) => If(accepts, count, start[i]))],
+            elapsed,
+            If(isActive, step * growth, trial),
+            elapsed < Hop.Span
+        );
 
         Expr[] After(Expr[] rates, double share) => [.. start.Zip(rates, (count, rate) => count + share * step * rate)];
 
         Expr[] GainsAt(Expr[] counts) =>
-            [.. gains.Select(gain => gain.Substitute(symbol => symbol is Element element && element.Port == CountFormulas.Counts ? counts[element.Component] : null))];
+            [
+                .. gains.Select(gain =>
+                    gain.Substitute(symbol =>
+                        symbol is Element element && element.Port == CountFormulas.Counts
+                            ? counts[element.Component]
+                            : null
+                    )
+                ),
+            ];
     }
 
     private RunException Failure(Fault fault)
@@ -156,7 +184,11 @@ internal sealed class CellReactions
         string place = Faults.Place(block, fault.Point);
         foreach (Channel channel in plan.Channels)
         {
-            if (block.ValueAt(channel.Propensity, fault.Point) is not (>= 0 and < double.PositiveInfinity) and var propensity)
+            if (
+                block.ValueAt(channel.Propensity, fault.Point)
+                is not (>= 0 and < double.PositiveInfinity)
+                    and var propensity
+            )
             {
                 return channel.Failure(propensity, fault.Time, place);
             }

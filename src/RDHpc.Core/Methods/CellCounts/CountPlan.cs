@@ -14,7 +14,12 @@ internal sealed class CountPlan : IPlan
     private readonly Func<CountFormulas, IEnumerable<Hop>> hopsOn;
     private readonly string scheme;
 
-    public CountPlan(CountFormulas lattice, Func<CountFormulas, IEnumerable<Hop>> hopsOn, string scheme, Remarks remarks)
+    public CountPlan(
+        CountFormulas lattice,
+        Func<CountFormulas, IEnumerable<Hop>> hopsOn,
+        string scheme,
+        Remarks remarks
+    )
     {
         (Lattice, this.hopsOn, this.scheme) = (lattice, hopsOn, scheme);
         Hops = [.. hopsOn(lattice)];
@@ -24,19 +29,36 @@ internal sealed class CountPlan : IPlan
             expression => lattice.Translate(expression, 3, around: CellReactions.Before),
             lattice.IsContinuous
         );
-        Channels = [.. Channel.Of(Model, cell, remarks).Select(one => one with { Propensity = If(lattice.IsInside, one.Propensity, 0) })];
+        Channels =
+        [
+            .. Channel
+                .Of(Model, cell, remarks)
+                .Select(one => one with { Propensity = If(lattice.IsInside, one.Propensity, 0) }),
+        ];
         Reach = Index3.Max(
             Index3.From(axis => axis < Grid.Dimensions ? 1 : 0),
-            Stencils.Reach([.. Hops.SelectMany(hop => hop.Values), .. Channels.Select(one => one.Propensity), .. lattice.Observables])
+            Stencils.Reach([
+                .. Hops.SelectMany(hop => hop.Values),
+                .. Channels.Select(one => one.Propensity),
+                .. lattice.Observables,
+            ])
         );
-        if (Model.Domain.Region is not null && Model.Species.FirstOrDefault(one => one.Cut.Kind != BoundaryKind.Value && !one.Cut.IsClosed) is { } leaky)
+        if (
+            Model.Domain.Region is not null
+            && Model.Species.FirstOrDefault(one => one.Cut.Kind != BoundaryKind.Value && !one.Cut.IsClosed) is { } leaky
+        )
         {
-            throw new InputException(leaky.Cut.Location, "On a lattice the edge of a region is a staircase, with the wrong area for a flux. Give it a value or no flux, or use finite-difference.");
+            throw new InputException(
+                leaky.Cut.Location,
+                "On a lattice the edge of a region is a staircase, with the wrong area for a flux. Give it a value or no flux, or use finite-difference."
+            );
         }
 
         if (Model.Time.Source["tolerance"] is { } tolerance && !lattice.IsContinuous)
         {
-            remarks.Note($"{tolerance.KeyLocation}: time.tolerance has no effect on random reactions, which are exact.");
+            remarks.Note(
+                $"{tolerance.KeyLocation}: time.tolerance has no effect on random reactions, which are exact."
+            );
         }
     }
 
@@ -50,22 +72,34 @@ internal sealed class CountPlan : IPlan
 
     public IReadOnlyList<Channel> Channels { get; }
 
-    /// <summary>True if time.step is the step itself, and not a bound on it. First passages are then recorded.</summary>
+    /// <summary>
+    /// True if time.step is the step itself, and not a bound on it. First passages are then recorded.
+    /// </summary>
     public bool IsWalk { get; init; }
 
     public bool FollowsWalkers { get; init; }
 
     /// <summary>The species whose first passages are recorded.</summary>
-    public IEnumerable<Species> Absorbed => Model.Species.Where(species => IsWalk && !Walls(species).All(wall => wall.IsClosed));
+    public IEnumerable<Species> Absorbed =>
+        Model.Species.Where(species => IsWalk && !Walls(species).All(wall => wall.IsClosed));
 
-    public string Stepper => scheme + (Lattice.IsContinuous ? " (mean)" : FollowsWalkers ? " (walkers)" : "");
+    public string Stepper =>
+        scheme
+        + (
+            Lattice.IsContinuous ? " (mean)"
+            : FollowsWalkers ? " (walkers)"
+            : ""
+        );
 
     public bool RunsOnGpu => !FollowsWalkers;
 
     public double Unknowns => (double)Grid.Whole.Count * Model.Species.Count;
 
     public IReadOnlyList<Column> Columns =>
-        [.. Absorbed.SelectMany(Passage.Columns), .. Model.Species.Where(_ => FollowsWalkers).SelectMany(species => Walkers.Columns(species, Grid))];
+        [
+            .. Absorbed.SelectMany(Passage.Columns),
+            .. Model.Species.Where(_ => FollowsWalkers).SelectMany(species => Walkers.Columns(species, Grid)),
+        ];
 
     public int MostMoves => Hops.Select(hop => hop.Moves.Count).DefaultIfEmpty().Max();
 
@@ -77,10 +111,15 @@ internal sealed class CountPlan : IPlan
     public Share Divide(int ranks)
     {
         Partition partition = Grid.Split(ranks, Reach);
-        double walkers = FollowsWalkers ? Model.Species.Sum(species => Walkers.Bytes(species, Grid, species.Count ?? 0, ranks)) : 0;
+        double walkers = FollowsWalkers
+            ? Model.Species.Sum(species => Walkers.Bytes(species, Grid, species.Count ?? 0, ranks))
+            : 0;
         return new Share(
             Grid.Describe(partition),
-            walkers + new Shape(partition.LargestBlock, Reach).Bytes(2 * Model.Species.Count + MostMoves + 1 + CellReactions.ScratchFields)
+            walkers
+                + new Shape(partition.LargestBlock, Reach).Bytes(
+                    2 * Model.Species.Count + MostMoves + 1 + CellReactions.ScratchFields
+                )
         );
     }
 
@@ -90,7 +129,8 @@ internal sealed class CountPlan : IPlan
         return new GridBlock(Grid, partition, new Shape(partition.LargestBlock, Reach), ranks, device, new Scalars());
     }
 
-    public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks) => new CountSolver(this, ranks, device, remarks);
+    public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks) =>
+        new CountSolver(this, ranks, device, remarks);
 
     public IPlan Sample(long points) =>
         new CountPlan(Lattice with { Grid = Grid.Sample(points) }, hopsOn, scheme, new Remarks()) { IsWalk = IsWalk };

@@ -36,16 +36,22 @@ internal sealed class CountSolver : ISolver
         passages = [.. plan.Absorbed.Select(species => new Passage(species))];
         clocks =
         [
-            .. plan.Hops.Select((hop, number) => new HopClock(
-                plan,
-                number,
-                block,
-                plan.FollowsWalkers ? walkers[hop.Species.Index].Mover(hop) : new HopSweep(plan, hop, block).Run,
-                passages.FirstOrDefault(passage => passage.Species == hop.Species),
-                remarks
-            )),
+            .. plan.Hops.Select(
+                (hop, number) =>
+                    new HopClock(
+                        plan,
+                        number,
+                        block,
+                        plan.FollowsWalkers
+                            ? walkers[hop.Species.Index].Mover(hop)
+                            : new HopSweep(plan, hop, block).Run,
+                        passages.FirstOrDefault(passage => passage.Species == hop.Species),
+                        remarks
+                    )
+            ),
         ];
-        pause = clocks.Length == 0 || reactions?.IsExact == false ? new Alarm("reactions", (_, _) => pause!.Length) : null;
+        pause =
+            clocks.Length == 0 || reactions?.IsExact == false ? new Alarm("reactions", (_, _) => pause!.Length) : null;
         timeline = new Timeline(
             [.. clocks.Select(clock => clock.Alarm).Append(pause).OfType<Alarm>()],
             (from, to) => reactions?.Run(from, to),
@@ -53,7 +59,10 @@ internal sealed class CountSolver : ISolver
         );
         observables = new Measurements(
             block,
-            [.. plan.Lattice.Observables, .. plan.Absorbed.Select(one => (Expr)new Reduction(ReductionKind.Sum, CountFormulas.Counts[one.Index]))]
+            [
+                .. plan.Lattice.Observables,
+                .. plan.Absorbed.Select(one => (Expr)new Reduction(ReductionKind.Sum, CountFormulas.Counts[one.Index])),
+            ]
         );
         Fields = plan.Lattice.Fields(block, HopSweep.Outgoing);
     }
@@ -71,14 +80,21 @@ internal sealed class CountSolver : ISolver
     public IReadOnlyList<GlobalArray> State =>
         plan.FollowsWalkers
             ? [.. walkers.SelectMany(group => group.State)]
-            : [.. model.Species.Select(species => block.Array($"counts/{species.Name}", CountFormulas.Counts[species.Index]))];
+            :
+            [
+                .. model.Species.Select(species =>
+                    block.Array($"counts/{species.Name}", CountFormulas.Counts[species.Index])
+                ),
+            ];
 
     public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
     {
         foreach (Realisation realisation in cases)
         {
             Start(realisation);
-            new Resolution(plan, block, remarks).Review(clocks.Select(clock => clock.Alarm.Length).Append(Alarm.Never).Min());
+            new Resolution(plan, block, remarks).Review(
+                clocks.Select(clock => clock.Alarm.Length).Append(Alarm.Never).Min()
+            );
         }
 
         IEnumerable<string> steps = clocks
@@ -88,7 +104,10 @@ internal sealed class CountSolver : ISolver
         return
         [
             new("step", string.Join("; ", steps.DefaultIfEmpty("none, as nothing moves at the start"))),
-            new("cell", $"holds {Wording.Number(model.Solver.SystemSize * plan.Grid.CellVolume)} particles at concentration 1"),
+            new(
+                "cell",
+                $"holds {Wording.Number(model.Solver.SystemSize * plan.Grid.CellVolume)} particles at concentration 1"
+            ),
         ];
     }
 
@@ -123,7 +142,9 @@ internal sealed class CountSolver : ISolver
 
         if (plan.IsWalk && clocks.Any(clock => clock.Alarm.HasRungEarly))
         {
-            remarks.Note("An output time is not a whole number of steps, so a step before it is shortened, and is only of second order.");
+            remarks.Note(
+                "An output time is not a whole number of steps, so a step before it is shortened, and is only of second order."
+            );
         }
 
         if (progress == Progress.Reached)
@@ -138,8 +159,13 @@ internal sealed class CountSolver : ISolver
     {
         double[] values = [.. observables.Take()];
         int own = model.Observables.Count;
-        IEnumerable<Ratio> ratios = passages.SelectMany((passage, i) =>
-            passage.Observe(values[own + i], clocks.Where(clock => clock.Hop.Species == passage.Species).Sum(clock => clock.LossRate)));
+        IEnumerable<Ratio> ratios = passages.SelectMany(
+            (passage, i) =>
+                passage.Observe(
+                    values[own + i],
+                    clocks.Where(clock => clock.Hop.Species == passage.Species).Sum(clock => clock.LossRate)
+                )
+        );
         return Ratio.Row(values[..own], [.. ratios, .. walkers.SelectMany(group => group.Observe())]);
     }
 

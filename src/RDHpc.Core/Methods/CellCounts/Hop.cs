@@ -75,7 +75,9 @@ internal sealed record Hop
         foreach ((LatticeWall wall, (Expr leaving, _)) in walls.Zip(exchanges))
         {
             // An outward flux can take no more than there is.
-            Expr drained = wall.Gain.IsZero ? 0 : If(wall.Gain < 0 & count > 0, Min(-wall.Gain * Span / count, Max(spare, 0)), 0);
+            Expr drained = wall.Gain.IsZero
+                ? 0
+                : If(wall.Gain < 0 & count > 0, Min(-wall.Gain * Span / count, Max(spare, 0)), 0);
             chances[wall.Crossing] += leaving + drained;
             spare -= drained;
         }
@@ -94,11 +96,15 @@ internal sealed record Hop
                     !isPinned
                         & (
                             Any(walls.Where(wall => wall.Crossing == chance.Key).Select(wall => wall.IsHere))
-                            | lattice.Grid.Axes.Aggregate(isPinned, (there, axis) => there.Shift(axis, chance.Key[axis]))
+                            | lattice.Grid.Axes.Aggregate(isPinned, (there, axis) =>
+                                there.Shift(axis, chance.Key[axis])
+                            )
                         )
                 )),
             ],
-            Inflow = Sum(walls.Zip(exchanges, (wall, exchange) => exchange.In * wall.Reservoir + Max(wall.Gain, 0) * Span)),
+            Inflow = Sum(
+                walls.Zip(exchanges, (wall, exchange) => exchange.In * wall.Reservoir + Max(wall.Gain, 0) * Span)
+            ),
             Load = load + Sum(walls.Select(wall => wall.Uptake * Span)),
             Varies = coefficients.Any(value => value.DependsOn(Dependence.Time | Dependence.State)),
             IsEven = !coefficients.Any(value => value.DependsOn(~Dependence.Parameters)),

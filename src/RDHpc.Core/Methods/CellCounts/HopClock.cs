@@ -24,7 +24,14 @@ internal sealed class HopClock
     /// <param name="move">Takes one step, and gives the number of particles that were lost in it.</param>
     public HopClock(CountPlan plan, int number, GridBlock block, Func<double> move, Passage? passage, Remarks remarks)
     {
-        (this.plan, Hop, key, this.block, this.move, this.passage) = (plan, plan.Hops[number], $"hop{number}", block, move, passage);
+        (this.plan, Hop, key, this.block, this.move, this.passage) = (
+            plan,
+            plan.Hops[number],
+            $"hop{number}",
+            block,
+            move,
+            passage
+        );
         (time, tick) = (block.Scalars[Running.Time], block.Scalars[Hop.Tick]);
         gauge = new HopGauge(plan, Hop, block, remarks);
         Alarm = new Alarm(key, Take);
@@ -69,11 +76,12 @@ internal sealed class HopClock
         for (double left = span; left > Hop.Rounding * span; sweeps++)
         {
             double piece = gauge.Fit(left);
-            left -= piece > Hop.Rounding * Math.Max(span, from) || piece == left
-                ? piece
-                : throw new RunException(
-                    $"At t = {Wording.Number(from)} the step of {Hop.Species.Name} has shrunk to {Wording.Number(piece, 3)}. Bound its diffusion and velocity."
-                );
+            left -=
+                piece > Hop.Rounding * Math.Max(span, from) || piece == left
+                    ? piece
+                    : throw new RunException(
+                        $"At t = {Wording.Number(from)} the step of {Hop.Species.Name} has shrunk to {Wording.Number(piece, 3)}. Bound its diffusion and velocity."
+                    );
             tick.Value++;
             lost += move();
         }

@@ -53,7 +53,9 @@ internal sealed class HopGauge
         return Load(step) <= 1 + Hop.Rounding
             ? step
             : throw new InputException(
-                (plan.Model.Time.Source["step"] ?? plan.Model.Solver.Source["scheme"] ?? plan.Model.Solver.Source).Location,
+                (
+                    plan.Model.Time.Source["step"] ?? plan.Model.Solver.Source["scheme"] ?? plan.Model.Solver.Source
+                ).Location,
                 $"A step of {Wording.Number(step)} gives {hop.Species.Name} a negative probability{block.Grid.Describe(block.Largest(hop.Load).Point)}. "
                     + $"Give a time.step of at most {Wording.Number(Fit(step), 3)}; for a wall, domain.centering = \"node\" may also serve."
             );
@@ -97,16 +99,20 @@ internal sealed class HopGauge
         double time = block.Workspace.Watch.Time;
         foreach (Requirement broken in hop.Requirements)
         {
-            if (block.Largest(plan.Lattice.IsInside & broken.IsBroken) is ( > 0, var point))
+            if (block.Largest(plan.Lattice.IsInside & broken.IsBroken) is (> 0, var point))
             {
                 double value = block.ValueAt(broken.Value, point);
                 string message =
                     $"The {broken.Name} of {hop.Species.Name} is {Wording.Number(value)} at t = {Wording.Number(time)}{Faults.Place(block, point)}. "
                     + $"For particles it must be finite{(broken.Least == 0 ? " and not negative" : "")}.";
-                return time == 0 ? new InputException(broken.Location, message) : new RunException($"{broken.Location}: {message}");
+                return time == 0
+                    ? new InputException(broken.Location, message)
+                    : new RunException($"{broken.Location}: {message}");
             }
         }
 
-        return new RunException($"{hop.Species.Name} moves too fast for any step at t = {Wording.Number(time)}. Bound its diffusion and velocity.");
+        return new RunException(
+            $"{hop.Species.Name} moves too fast for any step at t = {Wording.Number(time)}. Bound its diffusion and velocity."
+        );
     }
 }

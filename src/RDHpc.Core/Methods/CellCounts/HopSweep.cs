@@ -27,7 +27,11 @@ internal sealed class HopSweep
         foreach ((int number, (Index3 offset, Expr chance, Expr leaves)) in hop.Moves.Index())
         {
             Expr conditional = Min(chance / Max(chanceLeft, double.Epsilon), 1);
-            movers.Add(lattice.IsContinuous ? chance * count : Philox.Binomial(undecided, conditional, grid.Ordinal, Hop.Tick, number, hop.IsEven));
+            movers.Add(
+                lattice.IsContinuous
+                    ? chance * count
+                    : Philox.Binomial(undecided, conditional, grid.Ordinal, Hop.Tick, number, hop.IsEven)
+            );
             (undecided, chanceLeft) = (undecided - movers[^1], chanceLeft - chance);
 
             // Ghosts past a wall are never written, so nothing arrives from there.
@@ -39,19 +43,33 @@ internal sealed class HopSweep
         Expr isPinned = LatticeWall.IsPinned(lattice, hop.Species),
             supply = If(isPinned, LatticeWall.Pinned(lattice, hop.Species), hop.Inflow),
             supplied = supply.IsZero ? 0 : (Expr)Outgoing[movers.Count];
-        movers.AddRange(supply.IsZero ? [] : [lattice.IsContinuous ? supply : Philox.Poisson(supply, grid.Ordinal, Hop.Tick, movers.Count)]);
+        movers.AddRange(
+            supply.IsZero
+                ? []
+                : [lattice.IsContinuous ? supply : Philox.Poisson(supply, grid.Ordinal, Hop.Tick, movers.Count)]
+        );
         Expr next = If(lattice.IsInside, If(isPinned, 0, count - gone + arrived) + supplied, 0);
         draw = new Sweep(block, new Formula { Assignments = Formula.Assign(Outgoing, movers) });
         gather = new Sweep(
             block,
             new Formula
             {
-                Assignments = [new(count, lattice.IsContinuous ? next : If(next <= Channel.MostParticles, next, double.PositiveInfinity))],
+                Assignments =
+                [
+                    new(
+                        count,
+                        lattice.IsContinuous ? next : If(next <= Channel.MostParticles, next, double.PositiveInfinity)
+                    ),
+                ],
                 Watched = CountFormulas.Counts,
             }
         );
         countLosses = plan.Absorbed.Contains(hop.Species)
-            ? new Kernel(block.Workspace, grid.Pieces(new Formula { Terms = [lost] }).Where(piece => !piece.Formula.Terms[0].IsZero), block.Owned)
+            ? new Kernel(
+                block.Workspace,
+                grid.Pieces(new Formula { Terms = [lost] }).Where(piece => !piece.Formula.Terms[0].IsZero),
+                block.Owned
+            )
             : null;
     }
 

@@ -22,13 +22,18 @@ internal sealed class LatticeWalkMethod : IMethod
         RefuseBias(model);
         if (scheme == "compact" && model.Domain.Region is not null)
         {
-            throw solver["scheme"]!.Error("A diagonal move could cut the corner of an obstacle. Use \"product\" or \"ordinary\" with domain.inside.");
+            throw solver["scheme"]!.Error(
+                "A diagonal move could cut the corner of an obstacle. Use \"product\" or \"ordinary\" with domain.inside."
+            );
         }
 
         double distance = WallDistance(model, remarks);
         var plan = new CountPlan(
             lattice,
-            sites => scheme == "product" ? new AxisHop(sites, MatchesVariance: false, distance).All : new StencilHop(sites, scheme == "compact", distance).All,
+            sites =>
+                scheme == "product"
+                    ? new AxisHop(sites, MatchesVariance: false, distance).All
+                    : new StencilHop(sites, scheme == "compact", distance).All,
             scheme,
             remarks
         )
@@ -40,7 +45,10 @@ internal sealed class LatticeWalkMethod : IMethod
             ? first.Location
             : model.Species.SelectMany(plan.Walls).FirstOrDefault(wall => !wall.Data.IsZero)?.Location;
         return plan.FollowsWalkers && birth is { } place
-            ? throw new InputException(place, "Walkers only move, and are reflected or absorbed. For this term, set solver.mode = \"counts\".")
+            ? throw new InputException(
+                place,
+                "Walkers only move, and are reflected or absorbed. For this term, set solver.mode = \"counts\"."
+            )
             : plan;
     }
 
@@ -50,7 +58,8 @@ internal sealed class LatticeWalkMethod : IMethod
         {
             (string key, string what) =
                 species.Velocity.Any(value => !value.IsZero) ? ("velocity", "drift")
-                : species.Diffusion.Any(value => value.DependsOn(~Dependence.Parameters)) ? ("diffusion", "a varying diffusion")
+                : species.Diffusion.Any(value => value.DependsOn(~Dependence.Parameters))
+                    ? ("diffusion", "a varying diffusion")
                 : ("", "");
             if (key != "")
             {
@@ -71,9 +80,13 @@ internal sealed class LatticeWalkMethod : IMethod
 
         if (model.Domain.Axes.Any(axis => axis.HasWallNodes))
         {
-            remarks.Note($"{setting.KeyLocation}: solver.wall_distance has no effect on walls that have nodes on them.");
+            remarks.Note(
+                $"{setting.KeyLocation}: solver.wall_distance has no effect on walls that have nodes on them."
+            );
         }
 
-        return model.Solver.Number(setting) is >= 0.2 and <= 1 and var distance ? distance : throw setting.WrongKind("from 0.2 to 1 cells");
+        return model.Solver.Number(setting) is >= 0.2 and <= 1 and var distance
+            ? distance
+            : throw setting.WrongKind("from 0.2 to 1 cells");
     }
 }

@@ -32,17 +32,27 @@ internal sealed record LatticeWall(CountFormulas Lattice, Species Species, Side 
         Of((wall, isOnSite) => Max(-OnFace(Flux(wall, isOnSite).Partial(Species.Symbol)), 0) / Depth(isOnSite));
 
     /// <summary>D on the wall, with the wall's values where it has any.</summary>
-    public Expr Diffusion => Of((wall, _) => OnFace(Species.Diffusion[Side.Axis].Substitute(symbol => GivenValue(wall, symbol))));
+    public Expr Diffusion =>
+        Of((wall, _) => OnFace(Species.Diffusion[Side.Axis].Substitute(symbol => GivenValue(wall, symbol))));
 
     /// <summary>The expressions of the model that moves towards this side depend on.</summary>
     public IEnumerable<Expr> Coefficients =>
-        [Species.Diffusion[Side.Axis], Species.Velocity[Side.Axis], .. Boundaries.Select(wall => Flux(wall, isOnSite: true))];
+        [
+            Species.Diffusion[Side.Axis],
+            Species.Velocity[Side.Axis],
+            .. Boundaries.Select(wall => Flux(wall, isOnSite: true)),
+        ];
 
     public IEnumerable<Requirement> Requirements =>
         [
             new(Lattice.Translate(Species.Diffusion[Side.Axis], 3), 0, "diffusion", Species.LocationOf("diffusion")),
             new(Diffusion, 0, "diffusion on the wall", Species.LocationOf("diffusion")),
-            new(Lattice.Translate(Species.Velocity[Side.Axis], 3), double.MinValue, "velocity", Species.LocationOf("velocity")),
+            new(
+                Lattice.Translate(Species.Velocity[Side.Axis], 3),
+                double.MinValue,
+                "velocity",
+                Species.LocationOf("velocity")
+            ),
             .. Boundaries.Select(wall => new Requirement(
                 Of((one, _) => one == wall ? OnFace(wall.Data) : 0),
                 wall.Kind == BoundaryKind.Value && !Lattice.IsContinuous ? 0 : double.MinValue,
@@ -88,8 +98,8 @@ internal sealed record LatticeWall(CountFormulas Lattice, Species Species, Side 
             : null;
 
     /// <summary>
-    /// Inwards, drift included. It is linearised about the site, and taken at the value on the wall for which diffusion over
-    /// half a cell, and upwind drift, carry the same.
+    /// Inwards, drift included. It is linearised about the site, and taken at the value on the wall for which diffusion
+    /// over half a cell, and upwind drift, carry the same.
     /// </summary>
     private Expr Flux(Boundary wall, bool isOnSite)
     {
@@ -102,6 +112,8 @@ internal sealed record LatticeWall(CountFormulas Lattice, Species Species, Side 
         };
         Expr slope = flux.Partial(Species.Symbol),
             conductance = diffusion / (Lattice.Grid.Spacing(Side.Axis) / 2) + Abs(slope) + Max(-outwards, 0);
-        return isOnSite || slope.IsZero ? flux : flux + slope * If(conductance > 0, (flux + outwards * Species.Symbol) / conductance, 0);
+        return isOnSite || slope.IsZero
+            ? flux
+            : flux + slope * If(conductance > 0, (flux + outwards * Species.Symbol) / conductance, 0);
     }
 }

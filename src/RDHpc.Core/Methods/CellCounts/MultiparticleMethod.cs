@@ -18,7 +18,9 @@ internal sealed class MultiparticleMethod : IMethod
         Setting? choice = model.Solver.Source["scheme"];
         string scheme = choice?.Choice("first-passage", "fokker-planck", "centred", "centered") ?? "first-passage";
         scheme = scheme == "centered" ? "centred" : scheme;
-        foreach (Species species in model.Species.Where(one => one.Diffusion.Any(value => value.DependsOn(Dependence.Space))))
+        foreach (
+            Species species in model.Species.Where(one => one.Diffusion.Any(value => value.DependsOn(Dependence.Space)))
+        )
         {
             if (species.Form == DiffusionForm.Laplacian)
             {
@@ -29,13 +31,18 @@ internal sealed class MultiparticleMethod : IMethod
 
             if (species.Form == DiffusionForm.Ito && scheme == "centred")
             {
-                throw choice!.Error($"The centred scheme solves Fick's law, but {species.Name} has Itô's form. Use \"first-passage\" or \"fokker-planck\".");
+                throw choice!.Error(
+                    $"The centred scheme solves Fick's law, but {species.Name} has Itô's form. Use \"first-passage\" or \"fokker-planck\"."
+                );
             }
         }
 
         bool isMean = model.Solver.Source["mode"]?.Choice("counts", "mean") == "mean";
         return new CountPlan(
-            CountFormulas.For(model, Name) with { IsContinuous = isMean },
+            CountFormulas.For(model, Name) with
+            {
+                IsContinuous = isMean,
+            },
             lattice => new AxisHop(lattice, MatchesVariance: scheme == "first-passage").All,
             scheme,
             remarks

@@ -5,7 +5,14 @@ namespace RDHpc.Methods.CellCounts;
 /// <summary>The times at which the particles of one species were lost to walls.</summary>
 internal sealed class Passage(Species species)
 {
-    private static readonly string[] Quantities = ["survival", "passage_rate", "passage_time", "passage_time2", "passage_time3"];
+    private static readonly string[] Quantities =
+    [
+        "survival",
+        "passage_rate",
+        "passage_time",
+        "passage_time2",
+        "passage_time3",
+    ];
 
     // Σ lost·tᵏ, from k = 0.
     private readonly double[] sums = new double[4];

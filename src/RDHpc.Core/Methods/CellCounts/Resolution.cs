@@ -6,7 +6,9 @@ using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.CellCounts;
 
-/// <summary>Judges at the start of a run whether cells and steps suit the reactions. All methods are collective.</summary>
+/// <summary>
+/// Judges at the start of a run whether cells and steps suit the reactions. All methods are collective.
+/// </summary>
 internal sealed class Resolution(CountPlan plan, GridBlock block, Remarks remarks)
 {
     private const double NotableLoss = 0.1;
@@ -20,7 +22,9 @@ internal sealed class Resolution(CountPlan plan, GridBlock block, Remarks remark
     public void Review(double step)
     {
         Expr rowSum = Largest(
-            Model.Species.Select(species => Sum(Model.Species.Select(other => Abs(Model.LocalRate(species).Partial(other.Symbol)))))
+            Model.Species.Select(species =>
+                Sum(Model.Species.Select(other => Abs(Model.LocalRate(species).Partial(other.Symbol))))
+            )
         );
         if (step < Alarm.Never && Highest(If(IsFinite(rowSum), rowSum, 0)) is var fastest && step * fastest > 1)
         {
@@ -42,8 +46,9 @@ internal sealed class Resolution(CountPlan plan, GridBlock block, Remarks remark
         block.Largest(If(plan.Lattice.IsInside, plan.Lattice.Translate(expression, 1), 0)).Value;
 
     /// <summary>
-    /// A pair reacts only in one cell, and must diffuse there. That divides its rate k by 1 + k·G, where G is the lattice's
-    /// Green function at the origin (Hellander, Hellander and Petzold 2012). In one dimension G vanishes with h.
+    /// A pair reacts only in one cell, and must diffuse there. That divides its rate k by 1 + k·G, where G is the
+    /// lattice's Green function at the origin (Hellander, Hellander and Petzold 2012). In one dimension G vanishes with
+    /// h.
     /// </summary>
     private void WarnOfLostPairs(Reaction reaction)
     {
@@ -51,14 +56,27 @@ internal sealed class Resolution(CountPlan plan, GridBlock block, Remarks remark
         double h = Math.Pow(grid.CellVolume, 1.0 / grid.Dimensions),
             extent = Math.Sqrt(Model.Domain.Axes.Aggregate(1.0, (cells, axis) => cells * axis.Cells));
         double green = grid.Dimensions == 3 ? ReturnTime / h : (Math.Log(extent) / (2 * Math.PI)) + 0.195;
-        foreach ((Expr rate, var side) in new[] { (reaction.Rate, reaction.Reactants), (reaction.ReverseRate, reaction.Products) })
+        foreach (
+            (Expr rate, var side) in new[]
+            {
+                (reaction.Rate, reaction.Reactants),
+                (reaction.ReverseRate, reaction.Products),
+            }
+        )
         {
-            Species[] pair = [.. side.SelectMany(one => Enumerable.Repeat(Model.Species[one.Species.Species], one.Count))];
+            Species[] pair =
+            [
+                .. side.SelectMany(one => Enumerable.Repeat(Model.Species[one.Species.Species], one.Count)),
+            ];
             Expr diffusion = Sum(pair.SelectMany(species => species.Diffusion)) / grid.Dimensions;
             if (
                 grid.Dimensions > 1
                 && pair.Length == 2
-                && Highest(If(diffusion > 0, rate * (side.Count == 1 ? 2 : 1) / diffusion, 0)) * green / Model.Solver.SystemSize is > NotableLoss and var delay
+                && Highest(If(diffusion > 0, rate * (side.Count == 1 ? 2 : 1) / diffusion, 0))
+                    * green
+                    / Model.Solver.SystemSize
+                    is > NotableLoss
+                        and var delay
             )
             {
                 remarks.Warn(
@@ -73,9 +91,16 @@ internal sealed class Resolution(CountPlan plan, GridBlock block, Remarks remark
     private void WarnOfEmptyCells()
     {
         double perUnit = Model.Solver.SystemSize * plan.Grid.CellVolume;
-        IEnumerable<Expr> laws = Model.Species.Select(species => species.Source).Concat(
-            Model.Reactions.Where(one => one.Law is not null || one.Reactants.Sum(reactant => reactant.Count) > 2).Select(one => one.Flux));
-        bool needsCrowds = laws.Any(law => Model.Species.Any(species => law.Partial(species.Symbol).DependsOn(Dependence.State)));
+        IEnumerable<Expr> laws = Model
+            .Species.Select(species => species.Source)
+            .Concat(
+                Model
+                    .Reactions.Where(one => one.Law is not null || one.Reactants.Sum(reactant => reactant.Count) > 2)
+                    .Select(one => one.Flux)
+            );
+        bool needsCrowds = laws.Any(law =>
+            Model.Species.Any(species => law.Partial(species.Symbol).DependsOn(Dependence.State))
+        );
         double most = Model.Species.Max(species => species.Count is null ? Highest(species.Initial) * perUnit : 0);
         if (most is > 0 and < 1 && (needsCrowds || Model.Solver.Source["system_size"] is null))
         {

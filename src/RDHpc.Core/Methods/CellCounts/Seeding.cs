@@ -26,9 +26,16 @@ internal sealed class Seeding
         (Element count, Element drawn) = (CountFormulas.Counts[species.Index], HopSweep.Outgoing[0]);
         Expr isPinned = LatticeWall.IsPinned(lattice, species);
         expected = If(isPinned, 0, lattice.Expected(species));
-        survey = new Measurements(block, [new Reduction(ReductionKind.Sum, expected), new Reduction(ReductionKind.Max, IsWrong)]);
+        survey = new Measurements(
+            block,
+            [new Reduction(ReductionKind.Sum, expected), new Reduction(ReductionKind.Max, IsWrong)]
+        );
         bool scatters = species.Count is not null && species.Position is null && !lattice.IsContinuous;
-        Expr mean = If(isPinned & lattice.IsInside, LatticeWall.Pinned(lattice, species), scatters ? 0 : expected * Scale);
+        Expr mean = If(
+            isPinned & lattice.IsInside,
+            LatticeWall.Pinned(lattice, species),
+            scatters ? 0 : expected * Scale
+        );
         Expr chance = Philox.Uniforms(block.Grid.Ordinal, Hop.Tick, purpose: 0).First;
         fill = Assign(count, lattice.IsContinuous ? mean : Round(mean, chance));
         batch = scatters
@@ -39,11 +46,13 @@ internal sealed class Seeding
             )
             : null;
 
-        Sweep Assign(Element target, Expr value) => new(block, new Formula { Assignments = [new(target, value)], Rare = true });
+        Sweep Assign(Element target, Expr value) =>
+            new(block, new Formula { Assignments = [new(target, value)], Rare = true });
     }
 
     /// <summary>Mean counts may be of either sign.</summary>
-    private Expr IsWrong => !(lattice.IsContinuous ? IsFinite(expected) : expected >= 0 & expected <= Channel.MostParticles);
+    private Expr IsWrong =>
+        !(lattice.IsContinuous ? IsFinite(expected) : expected >= 0 & expected <= Channel.MostParticles);
 
     /// <summary>Collective.</summary>
     public void Run()
@@ -53,14 +62,17 @@ internal sealed class Seeding
         if (found[1] > 0)
         {
             var point = block.Largest(IsWrong).Point;
-            throw new InputException(species.LocationOf("initial"), Channel.Objection(species, block.ValueAt(expected, point), $"at the start{Faults.Place(block, point)}"));
+            throw new InputException(
+                species.LocationOf("initial"),
+                Channel.Objection(species, block.ValueAt(expected, point), $"at the start{Faults.Place(block, point)}")
+            );
         }
 
         CountFormulas.RequireRoomFor(species, total);
         Draw(fill, species.Count is { } wanted ? (wanted == 0 ? 0 : wanted / total) : 1);
 
         // Given their sum, Poisson counts are multinomial. So batches are kept for as long as they do not overshoot.
-        for (double missing = species.Count ?? 0; missing > 0 && batch is var (draw, count, keep);)
+        for (double missing = species.Count ?? 0; missing > 0 && batch is var (draw, count, keep); )
         {
             Draw(draw, Math.Max(missing - 2 * Math.Sqrt(missing), missing / 2) / total);
             if (count.Take()[0] is var drawn && drawn <= missing)

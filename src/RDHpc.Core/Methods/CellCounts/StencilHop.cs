@@ -16,14 +16,18 @@ internal sealed record StencilHop(CountFormulas Lattice, bool HasDiagonals, doub
     private Hop Of(Species species)
     {
         LatticeWall[] walls = LatticeWall.Around(Lattice, species, Lattice.Grid.Axes);
-        Expr[] rates = [.. Lattice.Grid.Axes.Select(axis => species.Diffusion[axis] / Math.Pow(Lattice.Grid.Spacing(axis), 2))];
+        Expr[] rates =
+        [
+            .. Lattice.Grid.Axes.Select(axis => species.Diffusion[axis] / Math.Pow(Lattice.Grid.Spacing(axis), 2)),
+        ];
         Dictionary<Index3, Expr> bulk = Weights(walls, [.. rates.Select(rate => rate * Hop.Span)]),
             weights = new(bulk) { [default] = 0 };
         Expr[] losses = [.. walls.Select(wall => Fold(weights, wall))];
         weights.Remove(default);
 
         // The master equation is stable with the negative weights of a wall at half a cell.
-        Expr[] checkedWeights = Lattice.IsContinuous && WallDistance >= 0.5 ? [.. bulk.Values] : [.. weights.Values, Sum(losses)];
+        Expr[] checkedWeights =
+            Lattice.IsContinuous && WallDistance >= 0.5 ? [.. bulk.Values] : [.. weights.Values, Sum(losses)];
         Expr load = Sum(checkedWeights) + Any(checkedWeights.Select(weight => weight < -Hop.Rounding));
         return Hop.Of(species.Name, walls, weights, [.. losses.Select(loss => (loss, loss))], load) with
         {
@@ -39,7 +43,8 @@ internal sealed record StencilHop(CountFormulas Lattice, bool HasDiagonals, doub
         {
             foreach (LatticeWall second in walls.Where(other => other.Side.Axis > first.Side.Axis))
             {
-                Expr both = weights[first.Crossing + second.Crossing] = chances[first.Side.Axis] * chances[second.Side.Axis];
+                Expr both = weights[first.Crossing + second.Crossing] =
+                    chances[first.Side.Axis] * chances[second.Side.Axis];
                 weights[first.Crossing] -= both;
                 weights[second.Crossing] -= both;
             }
@@ -55,10 +60,18 @@ internal sealed record StencilHop(CountFormulas Lattice, bool HasDiagonals, doub
     private Expr Fold(Dictionary<Index3, Expr> weights, LatticeWall wall)
     {
         Expr crossing = 0;
-        foreach ((Index3 offset, Expr weight) in weights.Where(move => move.Key[wall.Side.Axis] == wall.Side.Outward).ToArray())
+        foreach (
+            (Index3 offset, Expr weight) in weights
+                .Where(move => move.Key[wall.Side.Axis] == wall.Side.Outward)
+                .ToArray()
+        )
         {
             weights[offset] = If(wall.IsHere, 0, weight);
-            weights[offset - wall.Crossing] += If(wall.IsHere & !wall.IsMirror, (1 - wall.IsOpen / WallDistance) * weight, 0);
+            weights[offset - wall.Crossing] += If(
+                wall.IsHere & !wall.IsMirror,
+                (1 - wall.IsOpen / WallDistance) * weight,
+                0
+            );
             weights[offset - wall.Crossing - wall.Crossing] += If(wall.IsMirror, weight, 0);
             crossing += weight;
         }

@@ -41,7 +41,11 @@ internal sealed class Alarm(string name, Func<double, double, double> act)
         (memory[$"{name}_anchor"], memory[$"{name}_count"], memory[$"{name}_length"]) = (anchor, count, Length);
 
     public void Restore(IReadOnlyDictionary<string, object> memory) =>
-        (anchor, count, Length) = ((double)memory[$"{name}_anchor"], (long)memory[$"{name}_count"], (double)memory[$"{name}_length"]);
+        (anchor, count, Length) = (
+            (double)memory[$"{name}_anchor"],
+            (long)memory[$"{name}_count"],
+            (double)memory[$"{name}_length"]
+        );
 }
 
 /// <summary>

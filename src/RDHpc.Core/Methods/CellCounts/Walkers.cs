@@ -11,8 +11,8 @@ using static RDHpc.Expressions.Formulas;
 namespace RDHpc.Methods.CellCounts;
 
 /// <summary>
-/// The particles of one species, followed one by one. They are numbered in the order of their first sites, and each rank
-/// takes a range of numbers, wherever those walk. All methods are collective.
+/// The particles of one species, followed one by one. They are numbered in the order of their first sites, and each
+/// rank takes a range of numbers, wherever those walk. All methods are collective.
 /// </summary>
 internal sealed class Walkers(Species species, GridBlock block)
 {
@@ -29,20 +29,28 @@ internal sealed class Walkers(Species species, GridBlock block)
     private ulong key;
 
     public IEnumerable<GlobalArray> State =>
-        sites.Concat(displacements).Where(_ => range.All > 0).Select((values, i) =>
-            GlobalArray.Over(
-                $"walkers/{species.Name}_{(i < dimensions ? "site" : "moved")}_{new Coordinate(i % dimensions)}",
-                1,
-                new Index3(range.All, 1, 1),
-                new Box(new(range.First, 0, 0), new(range.First + range.Owned, 1, 1)),
-                values
-            ));
+        sites
+            .Concat(displacements)
+            .Where(_ => range.All > 0)
+            .Select(
+                (values, i) =>
+                    GlobalArray.Over(
+                        $"walkers/{species.Name}_{(i < dimensions ? "site" : "moved")}_{new Coordinate(i % dimensions)}",
+                        1,
+                        new Index3(range.All, 1, 1),
+                        new Box(new(range.First, 0, 0), new(range.First + range.Owned, 1, 1)),
+                        values
+                    )
+            );
 
     private Field Counts => block.Workspace[CountFormulas.Counts].Field;
 
-    /// <summary>Means over the surviving walkers: of the squared distance, then of two powers along each axis.</summary>
+    /// <summary>
+    /// Means over the surviving walkers: of the squared distance, then of two powers along each axis.
+    /// </summary>
     public static IEnumerable<Column> Columns(Species species, Grid grid) =>
-        grid.Axes.SelectMany(axis => new[] { $"_{new Coordinate(axis)}2", $"_{new Coordinate(axis)}4" })
+        grid
+            .Axes.SelectMany(axis => new[] { $"_{new Coordinate(axis)}2", $"_{new Coordinate(axis)}4" })
             .Prepend("2")
             .Select(power => new Column($"{species.Name}_displacement{power}", IsRatio: true));
 
@@ -106,7 +114,12 @@ internal sealed class Walkers(Species species, GridBlock block)
         }
 
         block.Ranks.AllReduce(histogram, Combine.Sum);
-        double[] owned = [.. Enumerable.Range(0, (int)block.Owned.Count).Select(i => (double)histogram[grid.Whole.Ordinal(block.Owned.Point(i))])];
+        double[] owned =
+        [
+            .. Enumerable
+                .Range(0, (int)block.Owned.Count)
+                .Select(i => (double)histogram[grid.Whole.Ordinal(block.Owned.Point(i))]),
+        ];
         Counts.Write(species.Index, block.Owned, owned);
     }
 
@@ -115,14 +128,23 @@ internal sealed class Walkers(Species species, GridBlock block)
         var sums = new Totals(Combine.Sum, 2 * dimensions);
         foreach (int axis in grid.Axes)
         {
-            double[] squares = [.. Survivors().Select(walker => displacements[axis][walker] * grid.Spacing(axis)).Select(length => length * length)];
+            double[] squares =
+            [
+                .. Survivors()
+                    .Select(walker => displacements[axis][walker] * grid.Spacing(axis))
+                    .Select(length => length * length),
+            ];
             sums.Add(2 * axis, squares);
             sums.Add(2 * axis + 1, [.. squares.Select(square => square * square)]);
         }
 
         sums.Share(block.Ranks);
         long alive = block.Ranks.Sum(Survivors().Count());
-        return Enumerable.Range(0, sums.Count).Select(i => sums[i]).Prepend(grid.Axes.Sum(axis => sums[2 * axis])).Select(sum => new Ratio(sum, alive));
+        return Enumerable
+            .Range(0, sums.Count)
+            .Select(i => sums[i])
+            .Prepend(grid.Axes.Sum(axis => sums[2 * axis]))
+            .Select(sum => new Ratio(sum, alive));
     }
 
     /// <summary>A formula for kernels as one of a site's indices, which may lie in any block.</summary>
@@ -132,12 +154,15 @@ internal sealed class Walkers(Species species, GridBlock block)
             {
                 GridIndex(var axis) => new Slot(axis),
                 OnPlane(var axis, var index) => Equal(new Slot(axis), index),
-                Element(var table, _, var offset) => OfSlots(table.Definition!.Shift(0, offset.X).Shift(1, offset.Y).Shift(2, offset.Z)),
+                Element(var table, _, var offset) => OfSlots(
+                    table.Definition!.Shift(0, offset.X).Shift(1, offset.Y).Shift(2, offset.Z)
+                ),
                 _ => (Expr?)null,
             }
         );
 
-    private IEnumerable<int> Survivors() => Enumerable.Range(0, range.Owned).Where(walker => sites[0][walker] != Absorbed);
+    private IEnumerable<int> Survivors() =>
+        Enumerable.Range(0, range.Owned).Where(walker => sites[0][walker] != Absorbed);
 
     private long Site(int axis, int walker) => axis < dimensions ? (long)sites[axis][walker] : 0;
 
@@ -180,7 +205,10 @@ internal sealed class Walkers(Species species, GridBlock block)
             for (int axis = 0; axis < dimensions; axis++)
             {
                 double next = slots[axis] + offsets[(int)move][axis];
-                sites[axis][walker] = next < 0 ? size[axis] - 1 : next < size[axis] ? next : 0;
+                sites[axis][walker] =
+                    next < 0 ? size[axis] - 1
+                    : next < size[axis] ? next
+                    : 0;
                 displacements[axis][walker] += next - slots[axis];
             }
         }

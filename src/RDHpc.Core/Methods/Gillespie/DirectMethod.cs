@@ -25,7 +25,8 @@ internal sealed class DirectMethod : Stepper
     private readonly ScalarRoutine? bound;
     private readonly Triggers? triggers;
 
-    // A firing adds to every count. With fixed addresses, the next propensities need not wait to learn which were stored.
+    // A firing adds to every count. With fixed addresses, the next propensities need not wait to learn which were
+    // stored.
     private readonly double[] changes;
     private readonly int species;
     private RandomStream random;
@@ -43,14 +44,18 @@ internal sealed class DirectMethod : Stepper
         Expr[] running = [.. rates.Select(rate => total += rate)];
         sums = new ScalarRoutine([.. running, If(Any(rates.Select(rate => rate < 0)), double.NaN, total)], scalars);
         propensities = new ScalarRoutine(rates, scalars);
-        bound = rates.Any(plan.IsTimed) ? new ScalarRoutine([Sum(rates.Select(rate => Max(plan.Enclose(rate).High, 0)))], scalars) : null;
+        bound = rates.Any(plan.IsTimed)
+            ? new ScalarRoutine([Sum(rates.Select(rate => Max(plan.Enclose(rate).High, 0)))], scalars)
+            : null;
         changes = [.. plan.Channels.SelectMany(channel => channel.Changes, (_, change) => (double)change)];
         species = plan.Model.Species.Count;
     }
 
     /// <summary>Rounds up or down at random, so that the mean is kept.</summary>
     public double Round(double count) =>
-        Math.Abs(count - Math.Round(count)) <= 1e-9 ? Math.Round(count) : Math.Floor(count) + (random.NextUniform() < count - Math.Floor(count) ? 1 : 0);
+        Math.Abs(count - Math.Round(count)) <= 1e-9
+            ? Math.Round(count)
+            : Math.Floor(count) + (random.NextUniform() < count - Math.Floor(count) ? 1 : 0);
 
     public void Reset(ulong key)
     {
@@ -169,7 +174,11 @@ internal sealed class DirectMethod : Stepper
                 Propensities(next);
                 window *= 2;
             }
-            else if (Propensities(next) is var running && random.NextUniform() * ceiling is var level && level < running[^1])
+            else if (
+                Propensities(next) is var running
+                && random.NextUniform() * ceiling is var level
+                && level < running[^1]
+            )
             {
                 Fire(running, level);
             }

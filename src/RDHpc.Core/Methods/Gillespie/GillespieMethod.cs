@@ -27,7 +27,9 @@ internal sealed class GillespieMethod : IMethod
 
         if (model.Time.Steady)
         {
-            throw model.Time.Source["steady"]!.Error("A random process has no steady state to stop at. Give time.end, or use finite-difference.");
+            throw model.Time.Source["steady"]!.Error(
+                "A random process has no steady state to stop at. Give time.end, or use finite-difference."
+            );
         }
 
         foreach (Setting idle in model.Time.Source.Entries.Where(key => !key.Is("end") && !key.Is("steady")))
@@ -51,7 +53,11 @@ internal sealed class GillespiePlan : IPlan
             .. model.Events.SelectMany(one => one.Changes, (_, change) => change.Target).OfType<Parameter>().Distinct(),
         ];
         (Now, Later) = (new Slot(Variables.Count), new Slot(Variables.Count + 1));
-        Channels = Channel.Of(model, new Vessel(species => new Slot(species.Species), model.Solver.SystemSize, Translate), remarks);
+        Channels = Channel.Of(
+            model,
+            new Vessel(species => new Slot(species.Species), model.Solver.SystemSize, Translate),
+            remarks
+        );
     }
 
     public Model Model { get; }
@@ -94,7 +100,8 @@ internal sealed class GillespiePlan : IPlan
 
     public Share Divide(int ranks) => new("one well-mixed volume", 0);
 
-    public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks) => new GillespieSolver(this, remarks);
+    public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks) =>
+        new GillespieSolver(this, remarks);
 
     public IPlan Sample(long points) => this;
 }

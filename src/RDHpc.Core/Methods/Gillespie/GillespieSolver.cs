@@ -30,8 +30,14 @@ internal sealed class GillespieSolver : ISolver
         slots = new double[plan.Later.Index + 1];
         triggers = model.Events.Count > 0 ? new Triggers(plan, scalars, slots, Apply) : null;
         stepper = new DirectMethod(plan, scalars, slots, triggers);
-        start = new ScalarRoutine(model.Species.Select(species => species.Count ?? plan.Translate(species.Initial) * Size), scalars);
-        observables = new ScalarRoutine(model.Observables.Select(observable => plan.Translate(observable.Value)), scalars);
+        start = new ScalarRoutine(
+            model.Species.Select(species => species.Count ?? plan.Translate(species.Initial) * Size),
+            scalars
+        );
+        observables = new ScalarRoutine(
+            model.Observables.Select(observable => plan.Translate(observable.Value)),
+            scalars
+        );
         Fields =
         [
             .. model.Species.Select(species => new GlobalArray(
@@ -55,7 +61,12 @@ internal sealed class GillespieSolver : ISolver
     public IReadOnlyList<GlobalArray> Fields { get; }
 
     public IReadOnlyList<GlobalArray> State =>
-        [.. plan.Variables.Select((variable, slot) => GlobalArray.Over($"state/{variable}", 1, OnePoint, Box.OfSize(OnePoint), slots.AsMemory(slot)))];
+        [
+            .. plan.Variables.Select(
+                (variable, slot) =>
+                    GlobalArray.Over($"state/{variable}", 1, OnePoint, Box.OfSize(OnePoint), slots.AsMemory(slot))
+            ),
+        ];
 
     private double Size => model.Solver.SystemSize;
 
@@ -97,9 +108,12 @@ internal sealed class GillespieSolver : ISolver
         Progress progress = stepper.Advance(target, mostSteps, holdBack);
         for (int slot = 0; slot < model.Species.Count; slot++)
         {
-            _ = slots[slot] <= Channel.MostParticles
-                ? 0
-                : throw new RunException(Channel.Objection(model.Species[slot], slots[slot], $"by t = {Wording.Number(Time)}"));
+            _ =
+                slots[slot] <= Channel.MostParticles
+                    ? 0
+                    : throw new RunException(
+                        Channel.Objection(model.Species[slot], slots[slot], $"by t = {Wording.Number(Time)}")
+                    );
         }
 
         return progress;
@@ -137,7 +151,10 @@ internal sealed class GillespieSolver : ISolver
         {
             _ = counts[species.Index] is >= 0 and <= Channel.MostParticles
                 ? 0
-                : throw new InputException(species.LocationOf("initial"), Channel.Objection(species, counts[species.Index], "at the start"));
+                : throw new InputException(
+                    species.LocationOf("initial"),
+                    Channel.Objection(species, counts[species.Index], "at the start")
+                );
         }
 
         return counts;
@@ -149,8 +166,14 @@ internal sealed class GillespieSolver : ISolver
         slots[plan.Variables.IndexOf(change.Target)] = change.Target switch
         {
             Concentration when value * Size is >= 0 and <= Channel.MostParticles => stepper.Round(value * Size),
-            Concentration one => throw new RunException($"{change.Setting.Location}: {Channel.Objection(model.Species[one.Species], value * Size, when)}"),
-            _ => double.IsFinite(value) ? value : throw new RunException($"{change.Setting.Location}: This event sets {change.Target} to {value} {when}. Make it finite."),
+            Concentration one => throw new RunException(
+                $"{change.Setting.Location}: {Channel.Objection(model.Species[one.Species], value * Size, when)}"
+            ),
+            _ => double.IsFinite(value)
+                ? value
+                : throw new RunException(
+                    $"{change.Setting.Location}: This event sets {change.Target} to {value} {when}. Make it finite."
+                ),
         };
     }
 }

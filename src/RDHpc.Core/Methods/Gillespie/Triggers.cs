@@ -28,9 +28,18 @@ internal sealed class Triggers
         Expr[] truths = [.. events.Select(one => !Formulas.Equal(plan.Translate(one.Condition), 0))];
         conditions = new ScalarRoutine(truths, scalars);
         ranges = truths.Any(plan.IsTimed)
-            ? new ScalarRoutine(truths.Select(plan.Enclose).SelectMany(range => new[] { range.Low, range.High }), scalars)
+            ? new ScalarRoutine(
+                truths.Select(plan.Enclose).SelectMany(range => new[] { range.Low, range.High }),
+                scalars
+            )
             : null;
-        values = [.. events.Select(one => new ScalarRoutine(one.Changes.Select(change => plan.Translate(change.Value)), scalars))];
+        values =
+        [
+            .. events.Select(one => new ScalarRoutine(
+                one.Changes.Select(change => plan.Translate(change.Value)),
+                scalars
+            )),
+        ];
         holds = new bool[events.Count];
     }
 
@@ -62,7 +71,9 @@ internal sealed class Triggers
             Event one = events[next.Event];
             if (done > MostInCascade)
             {
-                throw new RunException($"{one.Settings.Location}: Events set each other off without end at t = {Wording.Number(time)}. Break the circle.");
+                throw new RunException(
+                    $"{one.Settings.Location}: Events set each other off without end at t = {Wording.Number(time)}. Break the circle."
+                );
             }
 
             if (one.IsPersistent || holds[next.Event])

@@ -4,36 +4,35 @@ using RDHpc.Kernels;
 namespace RDHpc.Methods.LatticeGas;
 
 /// <summary>
-/// The random sequential update. An attempt draws an act in proportion to its propensity times its actors, then an actor,
-/// then a neighbour. If the act's condition fails, the attempt is used up.
+/// The random sequential update. An attempt draws an act in proportion to its propensity times its actors, then an
+/// actor, then a neighbour. If the act's condition fails, the attempt is used up.
 /// </summary>
-internal sealed class Dynamics
+internal sealed unsafe class Dynamics
 {
     private readonly Sites sites;
+    private readonly Performer performer;
     private readonly Act[] acts;
-    private readonly int[] ruleOf,
-        actors;
-    private readonly double[] propensities,
-        running;
-    private readonly List<(int Site, Fate Fate)> taken = [];
-    private readonly List<(int Site, int Species)> given = [];
+    private readonly Entry[] entries;
+    private RandomStream random;
 
-    public Dynamics(Sites sites, IReadOnlyList<Rule> rules)
+    public Dynamics(SiteStore store, IReadOnlyList<Rule> rules)
     {
-        (this.sites, acts) = (sites, [.. rules.SelectMany(rule => rule.Acts)]);
-        ruleOf = [.. rules.Index().SelectMany(rule => rule.Item.Acts, (rule, _) => rule.Index)];
-        actors = [.. acts.Select(act => act.Actor.Species)];
-        (propensities, running) = (new double[acts.Length], new double[acts.Length]);
+        (sites, acts) = (store.Sites, [.. rules.SelectMany(rule => rule.Acts)]);
+        performer = new Performer(sites, siteSpecies: store.Counts.Length - 1);
+        entries =
+        [
+            .. rules.Index().SelectMany(rule => rule.Item.Acts, (rule, act) => new Entry(rule.Index, act, sites)),
+        ];
     }
 
-    public RandomStream Random { get; set; }
+    public ref RandomStream Random => ref random;
 
     /// <param name="ofRules">One for each rule.</param>
     public void SetPropensities(ReadOnlySpan<double> ofRules)
     {
-        for (int act = 0; act < acts.Length; act++)
+        foreach (ref Entry entry in entries.AsSpan())
         {
-            propensities[act] = ofRules[ruleOf[act]];
+            entry.Propensity = ofRules[entry.Rule];
         }
     }
 
@@ -42,9 +41,9 @@ internal sealed class Dynamics
     public double Weigh()
     {
         double total = 0;
-        for (int act = 0; act < acts.Length; act++)
+        foreach (ref Entry entry in entries.AsSpan())
         {
-            running[act] = total += propensities[act] * sites.Counts[actors[act]];
+            entry.Running = total += entry.Propensity * sites.Count(entry.Actor);
         }
 
         return total;
@@ -54,192 +53,101 @@ internal sealed class Dynamics
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Attempt(long attempts, Span<double> events)
     {
-        (RandomStream random, Sites sites) = (Random, this.sites);
-        (double uniform, ulong next) = (random.NextUniform(), random.NextBits());
-        for (double total = Weigh(); attempts > 0 && total > 0; attempts--)
+        fixed (Entry* first = entries)
         {
-            (double level, ulong bits, int chosen) = (uniform * total, next, 0);
-            foreach (double sum in running)
+            for (double total = Weigh(); attempts > 0 && total > 0; total = Weigh())
             {
-                chosen += level >= sum ? 1 : 0;
-            }
-
-            // All that can be is worked out before the first branch, which is often mispredicted.
-            (Act act, int actor) = (acts[chosen], actors[chosen]);
-            int slot = sites.SlotOf(actor, Below(sites.Counts[actor], ref bits));
-            int site = Target(act.Reach, slot, act.Wants, bits);
-            (uniform, next) = (random.NextUniform(), random.NextBits());
-            int happened = Perform(act, slot, site, bits);
-            events[ruleOf[chosen]] += happened;
-            total = act.Deed is Deed.Hop or Deed.Exchange || happened == 0 ? total : Weigh();
-        }
-
-        Random = random;
-    }
-
-    /// <summary>A whole number below the limit. What is left of the bits is still random.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Below(int limit, ref ulong bits)
-    {
-        int drawn = (int)(Math.BigMul(bits, (ulong)limit) >> 64);
-        bits *= (ulong)limit;
-        return drawn;
-    }
-
-    /// <summary>Gives the number of events.</summary>
-    /// <param name="bits">Those that the site was drawn with.</param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Perform(Act act, int slot, int site, ulong bits)
-    {
-        if (act.Deed == Deed.Hop)
-        {
-            return sites.TryMove(slot, site);
-        }
-
-        if (act.Deed is Deed.Encounter or Deed.Sweep)
-        {
-            return sites.Find(site, act.Wants, slot) is not Sites.Nowhere and var partner ? Meet(act, slot, partner) : 0;
-        }
-
-        if (act.Deed == Deed.Birth)
-        {
-            if (!sites.HasRoom(site))
-            {
-                return 0;
-            }
-
-            sites.Add(site, act.Offspring[0]);
-        }
-        else if (act.Deed != Deed.Change)
-        {
-            return act.Deed == Deed.Exchange ? Exchange(act, slot, site, bits * (ulong)sites.Directions) : TryOut(act, slot, bits);
-        }
-
-        sites.Change(slot, act.Actor);
-        return 1;
-    }
-
-    /// <param name="wanted">It guides only a search.</param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Target(Reach reach, int slot, int wanted, ulong bits) =>
-        reach == Reach.Neighbour ? sites.Neighbour(sites.SiteOf(slot), Below(sites.Directions, ref bits))
-        : reach == Reach.OwnSite ? sites.SiteOf(slot)
-        : Search(sites.SiteOf(slot), wanted, bits);
-
-    /// <summary>If no neighbour will do, any one of them.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Search(int site, int wanted, ulong bits)
-    {
-        Span<int> suitable = stackalloc int[6];
-        int found = 0;
-        for (int direction = 0; direction < sites.Directions; direction++)
-        {
-            int neighbour = suitable[found] = sites.Neighbour(site, direction);
-            found += (wanted == Act.Room ? sites.HasRoom(neighbour) : sites.Find(neighbour, wanted) != Sites.Nowhere) ? 1 : 0;
-        }
-
-        return suitable[Below(found, ref bits)];
-    }
-
-    /// <summary>Taking the higher slot first leaves the lower ones as they are.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Meet(Act act, int actor, int partner)
-    {
-        Fate fate = act.Partners[0];
-        if (act.Deed == Deed.Encounter)
-        {
-            sites.Change(Math.Max(actor, partner), actor > partner ? act.Actor : fate);
-            sites.Change(Math.Min(actor, partner), actor > partner ? fate : act.Actor);
-            return 1;
-        }
-
-        int taken = 0;
-        for (int slot = partner; slot >= sites.SiteOf(partner); slot--)
-        {
-            if (sites.SpeciesIn(slot) == fate.Species)
-            {
-                sites.Change(slot, fate);
-                taken++;
+                attempts = sites.Capacity == 1 ? Shuffle(first, total, attempts) : AttemptEach(first, total, attempts);
             }
         }
 
-        return taken;
+        foreach (ref Entry entry in entries.AsSpan())
+        {
+            (events[entry.Rule], entry.Events) = (events[entry.Rule] + entry.Events, 0);
+        }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Exchange(Act act, int slot, int site, ulong bits)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Entry* Choose(Entry* first, Entry* last, double level)
     {
-        int partner =
-            act.Partners.Length > 0 ? sites.Find(site, act.Wants, slot)
-            : sites.Occupancy(site) is > 0 and var present ? site + Below(present, ref bits)
-            : Sites.Nowhere;
-        if (partner == Sites.Nowhere)
+        nint chosen = 0;
+        for (Entry* entry = first; entry < last; entry++)
         {
-            return 0;
+            chosen += level >= entry->Running ? 1 : 0;
         }
 
-        sites.Swap(slot, partner);
-        return 1;
+        return first + chosen;
+    }
+
+    /// <summary>Goes on until counts change, and gives the attempts that are left.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private long AttemptEach(Entry* first, double total, long attempts)
+    {
+        bool changed;
+        do
+        {
+            Entry* act = Choose(first, first + entries.Length - 1, random.NextUniform() * total);
+            ulong bits = random.NextBits();
+            int slot = sites.SlotOf(act->Actor, RandomStream.Below(sites.Count(act->Actor), ref bits));
+            int events = performer.Perform(acts[act - first], slot, bits);
+            act->Events += events;
+            changed = events > 0 & !act->OnlyMoves;
+        } while (--attempts > 0 && !changed);
+
+        return attempts;
     }
 
     /// <summary>
-    /// Takes the reactants off the lattice, so that none is found twice, and puts the products on. If a partner or room is
-    /// lacking, all is put back.
+    /// The same with one particle to a site. Most attempts are then moves or failures, which take no branch here: a hop
+    /// is a swap with an empty slot, and a failure one with itself.
     /// </summary>
-    private int TryOut(Act act, int slot, ulong bits)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private long Shuffle(Entry* first, double total, long attempts)
     {
-        var random = new RandomStream(bits, purpose: 0);
-        int home = sites.SiteOf(slot);
-        taken.Clear();
-        given.Clear();
-        bool holds = act.Actor.Species == sites.Counts.Length - 1 || Take(home, act.Actor);
-        foreach (Fate partner in act.Partners)
+        Entry* last = first + entries.Length - 1;
+        (RandomStream stream, Sites view) = (random, sites);
+        do
         {
-            holds = holds && Take(Target(act.Reach, home, partner.Species, random.NextBits()), partner);
-        }
+            Entry* act = Choose(first, last, stream.NextUniform() * total);
+            ulong bits = stream.NextBits();
+            int slot = view.SlotOf(act->Actor, RandomStream.Below(view.Count(act->Actor), ref bits));
+            ulong direction = bits;
+            int site = view.Neighbour(slot, RandomStream.Below(view.Directions, ref direction));
+            int holds = view.Holds(site, act->Needs) ? 1 : 0;
+            if (holds > act->Swaps)
+            {
+                random = stream;
+                act->Events += performer.Perform(acts[act - first], slot, bits);
+                return attempts - 1;
+            }
 
-        foreach ((int site, Fate fate) in taken)
-        {
-            holds = holds && (fate.Becomes == Fate.Gone || Give(site, fate.Becomes));
-        }
+            view.Swap(slot, slot + (-holds & (site - slot)));
+            act->Events += holds;
+        } while (--attempts > 0);
 
-        foreach (int species in act.Offspring)
-        {
-            holds = holds && Give(Target(act.Reach, home, Act.Room, random.NextBits()), species);
-        }
-
-        if (!holds)
-        {
-            given.ForEach(product => Remove(product.Site, product.Species));
-            taken.ForEach(reactant => sites.Add(reactant.Site, reactant.Fate.Species));
-        }
-
-        return holds ? 1 : 0;
+        random = stream;
+        return 0;
     }
 
-    private bool Take(int site, Fate fate)
+    /// <summary>An act as the loops need it, with its weight and its count.</summary>
+    private struct Entry(int rule, Act act, Sites sites)
     {
-        bool isThere = sites.Find(site, fate.Species) != Sites.Nowhere;
-        if (isThere)
-        {
-            Remove(site, fate.Species);
-            taken.Add((site, fate));
-        }
+        public readonly int Rule = rule,
+            Actor = act.Actor.Species;
+        public readonly bool OnlyMoves = act.Deed is Deed.Hop or Deed.Exchange;
 
-        return isThere;
+        /// <summary>1 if all that it does is to swap with a blindly drawn neighbour.</summary>
+        public readonly int Swaps = act is { Deed: Deed.Hop or Deed.Exchange, Reach: Reach.Neighbour } ? 1 : 0;
+
+        /// <summary>What that neighbour must hold for the act to have a chance.</summary>
+        public readonly Occupant Needs =
+            act.Reach != Reach.Neighbour || act.Deed is Deed.Change or Deed.Compound ? Occupant.Anything
+            : act.Partners is [var partner] ? sites.Of(partner.Species)
+            : act.Deed == Deed.Exchange ? Occupant.Anyone
+            : Occupant.Nobody;
+
+        public double Propensity,
+            Running;
+        public long Events;
     }
-
-    private bool Give(int site, int species)
-    {
-        bool fits = sites.HasRoom(site);
-        if (fits)
-        {
-            sites.Add(site, species);
-            given.Add((site, species));
-        }
-
-        return fits;
-    }
-
-    private void Remove(int site, int species) => sites.Change(sites.Find(site, species), new Fate(species, Fate.Gone));
 }

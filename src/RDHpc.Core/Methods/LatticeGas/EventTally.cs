@@ -1,6 +1,8 @@
 namespace RDHpc.Methods.LatticeGas;
 
-/// <summary>The events of each rule since the last row, and what they are divided by to give macroscopic rates.</summary>
+/// <summary>
+/// The events of each rule since the last row, and what they are divided by to give macroscopic rates.
+/// </summary>
 internal sealed class EventTally(IReadOnlyList<Rule> rules)
 {
     private const int Sums = 6;
@@ -31,7 +33,10 @@ internal sealed class EventTally(IReadOnlyList<Rule> rules)
                     GasColumns.Rate(rule.Name, raw: false),
                     GasColumns.Constant(rule.Name, rule.Order, raw: true),
                     GasColumns.Constant(rule.Name, rule.Order, raw: false),
-                }.Distinct().Select(name => new Column(name, IsRatio: true))),
+                }
+                    .Distinct()
+                    .Select(name => new Column(name, IsRatio: true))
+            ),
         ];
 
     public void Clear() => Array.Clear(sums);
@@ -69,11 +74,13 @@ internal sealed class EventTally(IReadOnlyList<Rule> rules)
 
     /// <summary>In the order of <see cref="Columns"/>.</summary>
     public IEnumerable<Ratio> Ratios(double size) =>
-        rules.SelectMany((rule, number) =>
-            new[] { Sum.Actors, Sum.ActorTime, Sum.Encounters, Sum.EncounterTime }
-                .Take(rule.Order == 1 ? 2 : 4)
-                .Select(weight => new Ratio(At(Sum.Events, number), At(weight, number)))
-                .Prepend(new Ratio(At(Sum.Actors, number) / size, At(Sum.Steps, number))));
+        rules.SelectMany(
+            (rule, number) =>
+                new[] { Sum.Actors, Sum.ActorTime, Sum.Encounters, Sum.EncounterTime }
+                    .Take(rule.Order == 1 ? 2 : 4)
+                    .Select(weight => new Ratio(At(Sum.Events, number), At(weight, number)))
+                    .Prepend(new Ratio(At(Sum.Actors, number) / size, At(Sum.Steps, number)))
+        );
 
     public void Save(IDictionary<string, object> memory)
     {

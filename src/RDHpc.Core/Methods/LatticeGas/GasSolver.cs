@@ -8,12 +8,14 @@ using RDHpc.Storage;
 
 namespace RDHpc.Methods.LatticeGas;
 
-/// <summary>One whole lattice, advanced by Monte Carlo steps: as many attempts as there are particles at its start.</summary>
+/// <summary>
+/// One whole lattice, advanced by Monte Carlo steps: as many attempts as there are particles at its start.
+/// </summary>
 internal sealed class GasSolver : ISolver
 {
     private readonly GasPlan plan;
     private readonly GridBlock block;
-    private readonly Sites sites;
+    private readonly SiteStore sites;
     private readonly Placement placement;
     private readonly Dynamics dynamics;
     private readonly EventTally tally;
@@ -27,21 +29,24 @@ internal sealed class GasSolver : ISolver
         (this.plan, this.block, numbers) = (plan, block, new double[block.Owned.Count]);
         block.Workspace.Allocate(CountFormulas.Counts, Model.Species.Count);
         block.Workspace.Allocate(Scratch, 1);
-        sites = new Sites(block.Grid, Model.Species.Count, plan.Capacity);
+        sites = new SiteStore(block.Grid, Model.Species.Count, plan.Capacity);
         (placement, dynamics, tally) = (new(plan, block, sites), new(sites, plan.Rules), new(plan.Rules));
         propensities = new Evaluator([.. plan.Rules.Select(rule => rule.Propensity)], block.Scalars);
         observables = new Measurements(block, plan.Lattice.Observables);
         Fields =
         [
-            .. plan.Lattice.Fields(block, Scratch).Select(field =>
-                field with
-                {
-                    Read = (piece, values) =>
+            .. plan
+                .Lattice.Fields(block, Scratch)
+                .Select(field =>
+                    field with
                     {
-                        Count();
-                        field.Read(piece, values);
-                    },
-                }),
+                        Read = (piece, values) =>
+                        {
+                            Count();
+                            field.Read(piece, values);
+                        },
+                    }
+                ),
         ];
     }
 
@@ -66,7 +71,11 @@ internal sealed class GasSolver : ISolver
     public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
     {
         cases.ToList().ForEach(Start);
-        return [new("site", $"holds at most {Wording.Count(plan.Capacity, "particle")}"), .. plan.Rules.Select(Describe)];
+        return
+        [
+            new("site", $"holds at most {Wording.Count(plan.Capacity, "particle")}"),
+            .. plan.Rules.Select(Describe),
+        ];
     }
 
     public void Start(Realisation realisation)
@@ -78,7 +87,10 @@ internal sealed class GasSolver : ISolver
         {
             _ = values[number] is >= 0 and < 1e200
                 ? 0
-                : throw new InputException(rule.Location, $"The propensity of {rule.Name} is {Wording.Number(values[number])}. Make it finite and not negative.");
+                : throw new InputException(
+                    rule.Location,
+                    $"The propensity of {rule.Name} is {Wording.Number(values[number])}. Make it finite and not negative."
+                );
         }
 
         ulong key = Philox.Key(Model.Seed, realisation.Run);
@@ -132,7 +144,8 @@ internal sealed class GasSolver : ISolver
 
     public void Restore(IReadOnlyDictionary<string, object> memory)
     {
-        (Steps, dynamics.Random, isCounted) = ((long)memory["step"], RandomStream.Restore(memory), false);
+        (Steps, isCounted) = ((long)memory["step"], false);
+        dynamics.Random = RandomStream.Restore(memory);
         tally.Restore(memory);
         sites.Relist();
     }
@@ -170,13 +183,19 @@ internal sealed class GasSolver : ISolver
                 .. act.Deed switch
                 {
                     Deed.Hop => [$"hops to {where}"],
-                    Deed.Exchange => [$"swaps with {(act.Partners is [var one] ? Name(one.Species) : "any particle")} on {where}"],
+                    Deed.Exchange =>
+                    [
+                        $"swaps with {(act.Partners is [var one] ? Name(one.Species) : "any particle")} on {where}",
+                    ],
                     _ => act.Partners.Select(partner =>
                         $"{(partner.Survives ? "needs" : partner.Becomes == Fate.Gone ? "removes" : $"makes {Name(partner.Becomes)} of")} "
-                        + $"{(act.Deed == Deed.Sweep ? "all" : "one")} {Name(partner.Species)} on {where}"),
+                        + $"{(act.Deed == Deed.Sweep ? "all" : "one")} {Name(partner.Species)} on {where}"
+                    ),
                 },
                 .. act.Offspring.Select(species => $"adds {Name(species)} on {where}"),
-                act.Actor.Survives ? "" : act.Actor.Becomes == Fate.Gone ? "goes" : $"becomes {Name(act.Actor.Becomes)}",
+                act.Actor.Survives ? ""
+                : act.Actor.Becomes == Fate.Gone ? "goes"
+                : $"becomes {Name(act.Actor.Becomes)}",
             ];
             return $"{Name(act.Actor.Species)} {Wording.List(deeds.Where(deed => deed.Length > 0))}";
         });

@@ -32,7 +32,8 @@ internal sealed class LatticeGasMethod : IMethod
 
     public static int Capacity(Model model) =>
         model.Solver.Source["capacity"] is not { } setting ? 1
-        : model.Solver.Number(setting) is >= 1 and <= 1 << 20 and var capacity && double.IsInteger(capacity) ? (int)capacity
+        : model.Solver.Number(setting) is >= 1 and <= 1 << 20 and var capacity && double.IsInteger(capacity)
+            ? (int)capacity
         : throw setting.WrongKind($"a whole number from 1 to {1 << 20:N0}");
 
     public IPlan Plan(Model model, Remarks remarks)
@@ -40,7 +41,10 @@ internal sealed class LatticeGasMethod : IMethod
         CountFormulas lattice = CountFormulas.For(model, Name);
         if (model.Domain.Axes.Any(axis => axis.HasWallNodes))
         {
-            throw new InputException(model.Domain.Location, "A node on a wall has half a cell, but all sites of a lattice gas are alike. Set domain.centering = \"cell\".");
+            throw new InputException(
+                model.Domain.Location,
+                "A node on a wall has half a cell, but all sites of a lattice gas are alike. Set domain.centering = \"cell\"."
+            );
         }
 
         model.Species.ToList().ForEach(species => RefuseTerms(model, species));
@@ -50,29 +54,49 @@ internal sealed class LatticeGasMethod : IMethod
 
     private static void RefuseTerms(Model model, Species species)
     {
-        Boundary? open = species.Boundaries.Concat(model.Domain.Region is null ? [] : [species.Cut]).FirstOrDefault(wall => !wall.IsClosed);
+        Boundary? open = species
+            .Boundaries.Concat(model.Domain.Region is null ? [] : [species.Cut])
+            .FirstOrDefault(wall => !wall.IsClosed);
         (Location place, string what) =
             !species.Source.IsZero ? (species.LocationOf("source"), "a source; write it as reactions with a propensity")
-            : !species.Linear.IsZero ? (species.LocationOf("linear"), "a linear term; write it as a reaction with a propensity")
+            : !species.Linear.IsZero
+                ? (species.LocationOf("linear"), "a linear term; write it as a reaction with a propensity")
             : species.Velocity.Any(value => !value.IsZero) ? (species.LocationOf("velocity"), "drift; remove it")
-            : species.Diffusion.Any(value => value.DependsOn(~Dependence.Parameters)) ? (species.LocationOf("diffusion"), "a varying diffusion; give a constant")
+            : species.Diffusion.Any(value => value.DependsOn(~Dependence.Parameters))
+                ? (species.LocationOf("diffusion"), "a varying diffusion; give a constant")
             : open is not null ? (open.Location, "an open wall; use \"periodic\" or \"no-flux\"")
             : (species.Settings.Location, "");
-        _ = what == ""
-            ? 0
-            : throw new InputException(place, $"The method lattice-gas cannot honour {what}, or set solver.method to multiparticle or finite-difference.");
+        _ =
+            what == ""
+                ? 0
+                : throw new InputException(
+                    place,
+                    $"The method lattice-gas cannot honour {what}, or set solver.method to multiparticle or finite-difference."
+                );
     }
 
     private static void ReviewTimes(Model model, Remarks remarks)
     {
-        foreach (Setting? time in new[] { model.Time.Source["end"], model.Output.Source["every"], model.Output.Source["observe_every"] })
+        foreach (
+            Setting? time in new[]
+            {
+                model.Time.Source["end"],
+                model.Output.Source["every"],
+                model.Output.Source["observe_every"],
+            }
+        )
         {
-            _ = time is null || double.IsInteger(model.Solver.Number(time)) ? 0 : throw time.WrongKind("a whole number of Monte Carlo steps");
+            _ =
+                time is null || double.IsInteger(model.Solver.Number(time))
+                    ? 0
+                    : throw time.WrongKind("a whole number of Monte Carlo steps");
         }
 
         foreach (Setting idle in model.Time.Source.Entries.Where(key => !key.Is("end") && !key.Is("steady")))
         {
-            remarks.Note($"{idle.KeyLocation}: {idle.Path} has no effect on the method lattice-gas, whose time counts Monte Carlo steps.");
+            remarks.Note(
+                $"{idle.KeyLocation}: {idle.Path} has no effect on the method lattice-gas, whose time counts Monte Carlo steps."
+            );
         }
     }
 }
@@ -98,8 +122,11 @@ internal sealed record GasPlan(CountFormulas Lattice, IReadOnlyList<Rule> Rules)
     private Shape Shape => new(Grid.Whole.Size, Stencils.Reach(Lattice.Observables));
 
     public Share Divide(int ranks) =>
-        Sites.Entries(Grid, Model.Species.Count, Capacity) is var entries && entries <= Array.MaxLength
-            ? new Share($"one lattice of {Grid.Shape(Grid.Whole.Size)} sites", 1.5 * sizeof(int) * entries + Shape.Bytes(2 * Model.Species.Count + 6))
+        SiteStore.Entries(Grid, Model.Species.Count, Capacity) is var entries && entries <= Array.MaxLength
+            ? new Share(
+                $"one lattice of {Grid.Shape(Grid.Whole.Size)} sites",
+                1.5 * sizeof(int) * entries + Shape.Bytes(2 * Model.Species.Count + 6)
+            )
             : throw new InputException(
                 Model.Solver.Source["capacity"]?.Location ?? Model.Domain.Location,
                 $"{Wording.Count(Grid.Whole.Count, "site")} of capacity {Capacity:N0} are too many places to number. Use fewer cells, or a lower solver.capacity."
@@ -110,5 +137,10 @@ internal sealed record GasPlan(CountFormulas Lattice, IReadOnlyList<Rule> Rules)
 
     /// <summary>Whether given counts fit can be told only on the whole lattice.</summary>
     public IPlan Sample(long points) =>
-        Model.Species.Any(species => species.Count is not null) ? this : this with { Lattice = Lattice with { Grid = Grid.Sample(points) } };
+        Model.Species.Any(species => species.Count is not null)
+            ? this
+            : this with
+            {
+                Lattice = Lattice with { Grid = Grid.Sample(points) },
+            };
 }

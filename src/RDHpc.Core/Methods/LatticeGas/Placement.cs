@@ -7,8 +7,8 @@ using RDHpc.Models;
 namespace RDHpc.Methods.LatticeGas;
 
 /// <summary>
-/// Puts the first particles on the lattice. Even densities and given counts are placed one by one, on sites that are not
-/// full. That would flatten a profile, so uneven densities are rounded site by site.
+/// Puts the first particles on the lattice. Even densities and given counts are placed one by one, on sites that are
+/// not full. That would flatten a profile, so uneven densities are rounded site by site.
 /// </summary>
 internal sealed class Placement
 {
@@ -16,7 +16,7 @@ internal sealed class Placement
 
     private readonly GasPlan plan;
     private readonly GridBlock block;
-    private readonly Sites sites;
+    private readonly SiteStore store;
     private readonly Sweep[] surveys;
     private readonly int[] siteAt;
 
@@ -25,12 +25,18 @@ internal sealed class Placement
     private readonly SumTree tree;
     private RandomStream random;
 
-    public Placement(GasPlan plan, GridBlock block, Sites sites)
+    public Placement(GasPlan plan, GridBlock block, SiteStore store)
     {
-        (this.plan, this.block, this.sites) = (plan, block, sites);
+        (this.plan, this.block, this.store) = (plan, block, store);
         IEnumerable<Expr> values = plan.Model.Species.Select(plan.Lattice.Expected).Append(plan.Lattice.IsInside);
-        surveys = [.. values.Select(value => new Sweep(block, new Formula { Assignments = [new(GasSolver.Scratch[0], value)], Rare = true }))];
-        siteAt = [.. Enumerable.Range(0, (int)block.Owned.Count).Select(point => sites.At(block.Owned.Point(point)))];
+        surveys =
+        [
+            .. values.Select(value => new Sweep(
+                block,
+                new Formula { Assignments = [new(GasSolver.Scratch[0], value)], Rare = true }
+            )),
+        ];
+        siteAt = [.. Enumerable.Range(0, (int)block.Owned.Count).Select(point => store.At(block.Owned.Point(point)))];
         (expected, tree) = ([.. surveys.Select(_ => new double[siteAt.Length])], new SumTree(siteAt.Length));
     }
 
@@ -47,7 +53,7 @@ internal sealed class Placement
         }
 
         int[] open = [.. siteAt.Where((_, point) => expected[^1][point] != 0)];
-        sites.Reset(open, sitesAct: plan.Rules.Any(rule => rule.Order == 0));
+        store.Reset(open, sitesAct: plan.Rules.Any(rule => rule.Order == 0));
         OpenSites = open.Length;
         Species[] dense = [.. plan.Model.Species.Where(species => species.Count is null)];
         Check(dense);
@@ -57,7 +63,11 @@ internal sealed class Placement
             RoundEachSite(dense);
         }
 
-        foreach (Species species in plan.Model.Species.Except(dense).OrderBy(one => expected[one.Index].Count(weight => weight > 0)))
+        foreach (
+            Species species in plan
+                .Model.Species.Except(dense)
+                .OrderBy(one => expected[one.Index].Count(weight => weight > 0))
+        )
         {
             CountFormulas.RequireRoomFor(species, expected[species.Index].Sum());
             Scatter(species, species.Count!.Value);
@@ -77,7 +87,8 @@ internal sealed class Placement
     {
         return -Whole(before) + Whole(before += mean);
 
-        long Whole(double sum) => (long)(Math.Abs(sum - Math.Round(sum)) <= Rounding * sum ? Math.Round(sum) : sum + chance);
+        long Whole(double sum) =>
+            (long)(Math.Abs(sum - Math.Round(sum)) <= Rounding * sum ? Math.Round(sum) : sum + chance);
     }
 
     private bool IsEven(Species species) =>
@@ -117,7 +128,7 @@ internal sealed class Placement
             {
                 for (long left = Share(ref before, expected[species.Index][point], chance); left > 0; left--)
                 {
-                    sites.Add(siteAt[point], species.Index);
+                    store.Sites.Add(siteAt[point], species.Index);
                 }
             }
         }
@@ -125,18 +136,19 @@ internal sealed class Placement
 
     private void Scatter(Species species, long count)
     {
-        tree.Fill(point => sites.HasRoom(siteAt[point]) ? expected[species.Index][point] : 0);
+        tree.Fill(point => store.Sites.HasRoom(siteAt[point]) ? expected[species.Index][point] : 0);
         for (long placed = 0; placed < count; placed++)
         {
-            int point = tree.Total > 0
-                ? tree.Find(random.NextUniform())
-                : throw new InputException(
-                    species.LocationOf(species.Count is null ? "initial" : "count"),
-                    $"The lattice is overfull: there is room for {placed:N0} of the {Wording.Count(count, "particle")} of {species.Name}. "
-                        + "Place fewer, spread them wider, or raise solver.capacity."
-                );
-            sites.Add(siteAt[point], species.Index);
-            if (!sites.HasRoom(siteAt[point]))
+            int point =
+                tree.Total > 0
+                    ? tree.Find(random.NextUniform())
+                    : throw new InputException(
+                        species.LocationOf(species.Count is null ? "initial" : "count"),
+                        $"The lattice is overfull: there is room for {placed:N0} of the {Wording.Count(count, "particle")} of {species.Name}. "
+                            + "Place fewer, spread them wider, or raise solver.capacity."
+                    );
+            store.Sites.Add(siteAt[point], species.Index);
+            if (!store.Sites.HasRoom(siteAt[point]))
             {
                 tree.Remove(point);
             }

@@ -56,10 +56,4 @@ internal enum Deed
 /// <summary>What a particle attempts under a rule. Each partner and each offspring has a site drawn for it.</summary>
 /// <param name="Actor">For a rule without reactants, the sites act, as one more species.</param>
 /// <param name="Partners">None for an exchange with any species.</param>
-internal sealed record Act(Deed Deed, Reach Reach, Fate Actor, Fate[] Partners, int[] Offspring)
-{
-    public const int Room = -1;
-
-    /// <summary>The species of the first partner, or else <see cref="Room"/>.</summary>
-    public int Wants { get; } = Partners is [var first, ..] ? first.Species : Room;
-}
+internal sealed record Act(Deed Deed, Reach Reach, Fate Actor, Fate[] Partners, int[] Offspring);

@@ -12,7 +12,10 @@ internal sealed class RuleReader(Model model, Remarks remarks)
     {
         Rule[] rules = [.. model.Species.SelectMany(Motion), .. model.Reactions.Select(Read)];
         return rules.GroupBy(rule => rule.Name).FirstOrDefault(same => same.Count() > 1) is { } twins
-            ? throw new InputException(twins.Last().Location, $"The name {twins.Key} is that of a species' motion. Give the reaction another.")
+            ? throw new InputException(
+                twins.Last().Location,
+                $"The name {twins.Key} is that of a species' motion. Give the reaction another."
+            )
             : rules;
     }
 
@@ -20,8 +23,8 @@ internal sealed class RuleReader(Model model, Remarks remarks)
         [.. side.SelectMany(one => Enumerable.Repeat(one.Species.Species, one.Count))];
 
     /// <summary>
-    /// Reactants that are among the products stay as they are. The other products take the places of the other partners,
-    /// then of the actor, and what is left over is offspring.
+    /// Reactants that are among the products stay as they are. The other products take the places of the other
+    /// partners, then of the actor, and what is left over is offspring.
     /// </summary>
     private static Act ActOf(int actor, Reaction reaction, Reach reach)
     {
@@ -38,21 +41,34 @@ internal sealed class RuleReader(Model model, Remarks remarks)
             (1, 0) => moves ? Deed.Exchange : Deed.Encounter,
             (0, 1) => Deed.Birth,
             _ when !moves => Deed.Compound,
-            _ => throw reaction.Settings["equation"]!.Error("This equation changes nothing. For a hop write \"A -> A\", and for a swap \"A + B -> B + A\"."),
+            _ => throw reaction.Settings["equation"]!.Error(
+                "This equation changes nothing. For a hop write \"A -> A\", and for a swap \"A + B -> B + A\"."
+            ),
         };
         return new Act(deed, reach, own, fates, [.. left]);
 
-        Fate FateOf(int species, bool stays) => new(species, stays ? species : left.TryDequeue(out int product) ? product : Fate.Gone);
+        Fate FateOf(int species, bool stays) =>
+            new(
+                species,
+                stays ? species
+                    : left.TryDequeue(out int product) ? product
+                    : Fate.Gone
+            );
     }
 
     /// <summary>Predation takes all the prey on a site, unless the file says otherwise.</summary>
     private static Act WithPartners(Act act, Setting? partners)
     {
-        bool mayTakeAll = act.Deed == Deed.Encounter && act.Actor.Survives && act.Partners[0].Species != act.Actor.Species;
-        bool takesAll = partners is null ? mayTakeAll && act.Partners[0].Becomes == act.Actor.Species : partners.Choice("one", "all") == "all";
+        bool mayTakeAll =
+            act.Deed == Deed.Encounter && act.Actor.Survives && act.Partners[0].Species != act.Actor.Species;
+        bool takesAll = partners is null
+            ? mayTakeAll && act.Partners[0].Becomes == act.Actor.Species
+            : partners.Choice("one", "all") == "all";
         return !takesAll ? act
             : mayTakeAll ? act with { Deed = Deed.Sweep }
-            : throw partners!.Error("\"all\" needs an actor that stays as it is, and one partner of another species. Use \"one\".");
+            : throw partners!.Error(
+                "\"all\" needs an actor that stays as it is, and one partner of another species. Use \"one\"."
+            );
     }
 
     /// <summary>A free walker that hops with propensity k has the diffusion k·h²/(2·dimensions).</summary>
@@ -76,8 +92,23 @@ internal sealed class RuleReader(Model model, Remarks remarks)
         }
 
         Expr propensity = species.Diffusion[0] * (2 * spacings.Length / (spacings[0] * spacings[0]));
-        var act = new Act(exchanges ? Deed.Exchange : Deed.Hop, Reach.Neighbour, new(species.Index, species.Index), [], []);
-        return [new Rule(GasColumns.MotionOf(species), propensity, [new(species.Symbol, 1)], [act], species.LocationOf("diffusion"))];
+        var act = new Act(
+            exchanges ? Deed.Exchange : Deed.Hop,
+            Reach.Neighbour,
+            new(species.Index, species.Index),
+            [],
+            []
+        );
+        return
+        [
+            new Rule(
+                GasColumns.MotionOf(species),
+                propensity,
+                [new(species.Symbol, 1)],
+                [act],
+                species.LocationOf("diffusion")
+            ),
+        ];
     }
 
     private Rule Read(Reaction reaction)
@@ -98,14 +129,21 @@ internal sealed class RuleReader(Model model, Remarks remarks)
 
         if ((table["rate"] ?? table["law"]) is { } idle)
         {
-            remarks.Note($"{idle.KeyLocation}: {idle.Path} has no effect on the method lattice-gas, which takes the propensity.");
+            remarks.Note(
+                $"{idle.KeyLocation}: {idle.Path} has no effect on the method lattice-gas, which takes the propensity."
+            );
         }
 
         Reach reach = ReachOf(reaction);
-        Act[] acts = [.. Actors(reaction).Select(actor => WithPartners(ActOf(actor, reaction, reach), table["partners"]))];
+        Act[] acts =
+        [
+            .. Actors(reaction).Select(actor => WithPartners(ActOf(actor, reaction, reach), table["partners"])),
+        ];
         if (acts[0].Deed == Deed.Change && (table["site"] ?? table["search"]) is { } needless)
         {
-            remarks.Note($"{needless.KeyLocation}: {needless.Path} has no effect on a rule that needs neither a partner nor room.");
+            remarks.Note(
+                $"{needless.KeyLocation}: {needless.Path} has no effect on a rule that needs neither a partner nor room."
+            );
         }
 
         return new Rule(reaction.Name, propensity, reaction.Reactants, acts, table["propensity"]!.Location);
@@ -119,18 +157,27 @@ internal sealed class RuleReader(Model model, Remarks remarks)
         {
             return reactants.FirstOrDefault(species => species.Name == named.Text()) is { } actor
                 ? [actor.Species]
-                : throw named.Error($"The actor must be a reactant. {Wording.Suggest(named.Text(), reactants.Select(species => species.Name))}");
+                : throw named.Error(
+                    $"The actor must be a reactant. {Wording.Suggest(named.Text(), reactants.Select(species => species.Name))}"
+                );
         }
 
         Concentration[] survivors = [.. reactants.Intersect(reaction.Products.Select(one => one.Species))];
-        return [.. (survivors.Length > 0 ? survivors[..1] : reactants).Select(species => species.Species).DefaultIfEmpty(model.Species.Count)];
+        return
+        [
+            .. (survivors.Length > 0 ? survivors[..1] : reactants)
+                .Select(species => species.Species)
+                .DefaultIfEmpty(model.Species.Count),
+        ];
     }
 
     private Reach ReachOf(Reaction reaction)
     {
         Setting? site = reaction.Settings["site"],
             search = reaction.Settings["search"];
-        bool isOnSite = site is null ? reaction.Reactants.Count == 0 : site.Choice("neighbour", "neighbor", "same") == "same";
+        bool isOnSite = site is null
+            ? reaction.Reactants.Count == 0
+            : site.Choice("neighbour", "neighbor", "same") == "same";
         int mostTogether = Math.Max(Particles(reaction.Reactants).Count, Particles(reaction.Products).Count);
         if (isOnSite && mostTogether > LatticeGasMethod.Capacity(model))
         {
@@ -141,6 +188,8 @@ internal sealed class RuleReader(Model model, Remarks remarks)
 
         return search?.Flag() != true ? (isOnSite ? Reach.OwnSite : Reach.Neighbour)
             : !isOnSite ? Reach.Search
-            : throw search.Error("The search is among neighbours, but this rule stays on its site. Remove it, or set site = \"neighbour\".");
+            : throw search.Error(
+                "The search is among neighbours, but this rule stays on its site. Remove it, or set site = \"neighbour\"."
+            );
     }
 }

@@ -1,131 +1,54 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
-using RDHpc.Domains.Grids;
-using RDHpc.Models;
-using RDHpc.Parallel;
-using RDHpc.Storage;
 
 namespace RDHpc.Methods.LatticeGas;
 
-/// <summary>
-/// Who is where. A site is a run of slots, filled from the first, and is named by that one. A particle is named by its
-/// species and its place in that species' dense list. Each knows the other, so every change takes constant time.
-/// </summary>
-/// <remarks>
-/// Ghost sites around the box are walls, or point to their periodic images, so finding a neighbour needs no division.
-/// </remarks>
-internal sealed class Sites
+/// <summary>A range of what a slot may hold.</summary>
+internal readonly record struct Occupant(int First, uint Further)
 {
-    public const int Nowhere = -1;
+    public static Occupant Nobody => new(Sites.Empty, 0);
 
-    private const int Empty = -1,
+    public static Occupant Anyone => new(0, int.MaxValue);
+
+    public static Occupant Anything => new(0, uint.MaxValue);
+}
+
+/// <summary>
+/// Who is where, as a view of a <see cref="SiteStore"/>. A site is a run of slots, filled from the first, and is named
+/// by that one. A particle is named by its species and its place in that species' dense list. Each knows the other, so
+/// every change takes constant time.
+/// </summary>
+/// <param name="particles">For each slot. Ghost sites are walls, or point to their periodic images.</param>
+/// <param name="slots">For each particle, and a spare one for <see cref="Empty"/>.</param>
+/// <param name="filled">For each site, unless the capacity is 1.</param>
+/// <param name="steps">From a site to each of its neighbours.</param>
+internal readonly unsafe struct Sites(
+    int* particles,
+    int* slots,
+    int* filled,
+    int* counts,
+    int* steps,
+    int directions,
+    int listBits,
+    int capacity,
+    int slotBits
+)
+{
+    public const int Nowhere = -1,
+        Empty = -1,
         Wall = -2,
         FirstImage = -3;
 
-    private readonly Grid grid;
-    private readonly Box padded;
-    private readonly int capacity,
-        slotBits,
-        listBits;
-    private readonly int[] particles,
-        slots,
-        filled,
-        counts,
-        steps;
+    public int Directions => directions;
 
-    public Sites(Grid grid, int species, int capacity)
-    {
-        (this.grid, this.capacity, padded) = (grid, capacity, Padded(grid));
-        (slotBits, listBits) = (BitsFor(capacity), BitsFor(grid.Whole.Count * capacity));
-        particles = new int[padded.Count << slotBits];
-        slots = GC.AllocateUninitializedArray<int>((species + 1) << listBits);
-        (filled, counts) = (new int[capacity == 1 ? 0 : padded.Count], new int[species + 1]);
-        steps = [.. Side.All(grid.Dimensions).Select(side => At(default(Index3).With(side.Axis, side.Outward)) - At(default))];
-    }
+    public int Capacity => capacity;
 
-    /// <summary>For each species, and last for the sites that act.</summary>
-    public int[] Counts => counts;
+    public Occupant Of(int species) => new(species << listBits, (1u << listBits) - 1);
 
-    public int Directions => steps.Length;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Holds(int slot, in Occupant wanted) => (uint)(particles[slot] - wanted.First) <= wanted.Further;
 
-    /// <summary>For each site and slot, species + kinds·(place in the list), or −1.</summary>
-    public GlobalArray State
-    {
-        get
-        {
-            var size = new Index3(capacity, grid.Whole.Count, 1);
-            return new GlobalArray("gas/slots", 2, size, Box.OfSize(size), (box, values) => Copy(box, values, saves: true), (box, values) => Copy(box, values, saves: false));
-        }
-    }
-
-    /// <summary>The entries of the longest table, which must be numbered by 32-bit integers.</summary>
-    public static double Entries(Grid grid, int species, int capacity) =>
-        (Math.Max(Padded(grid).Count / (double)grid.Whole.Count, species + 1) * Math.ScaleB(1, BitsFor(capacity))) * Math.ScaleB(1, BitsFor(grid.Whole.Count));
-
-    public int At(Index3 point) => (int)padded.Ordinal(point) << slotBits;
-
-    /// <summary>Empties the lattice.</summary>
-    /// <param name="open">The sites that are no obstacles.</param>
-    /// <param name="sitesAct">True if a rule has no reactants.</param>
-    public void Reset(ReadOnlySpan<int> open, bool sitesAct)
-    {
-        Array.Fill(particles, Wall);
-        Array.Clear(filled);
-        Array.Clear(counts);
-        foreach (int site in open)
-        {
-            particles.AsSpan(site, capacity).Fill(Empty);
-        }
-
-        foreach (Side side in Side.All(grid.Dimensions).Where(side => grid.Periodic[side.Axis]))
-        {
-            long end = grid.IndexAt(side);
-            Box face = grid.Whole.With(side.Axis, end, end + 1);
-            for (long i = 0; i < face.Count; i++)
-            {
-                Index3 point = face.Point(i);
-                particles[At(point) + steps[side.Index]] = FirstImage - At(point.With(side.Axis, grid.Whole.End[side.Axis] - 1 - end));
-            }
-        }
-
-        counts[^1] = sitesAct ? open.Length : 0;
-        open[..counts[^1]].CopyTo(slots.AsSpan((counts.Length - 1) << listBits));
-    }
-
-    /// <summary>Makes the lists anew, once <see cref="State"/> has been written.</summary>
-    public void Relist()
-    {
-        Array.Clear(filled);
-        Array.Clear(counts, 0, counts.Length - 1);
-        for (int slot = 0; slot < particles.Length; slot++)
-        {
-            if (particles[slot] >= 0)
-            {
-                slots[particles[slot]] = slot;
-                counts[SpeciesIn(slot)]++;
-                _ = capacity == 1 ? 0 : filled[slot >> slotBits]++;
-            }
-        }
-    }
-
-    /// <summary>The number of one species on each site of the grid.</summary>
-    public void Count(int species, Span<double> numbers)
-    {
-        int length = (int)grid.Whole.Size.X;
-        for (int first = 0; first < numbers.Length; first += length)
-        {
-            for (int x = 0, site = At(grid.Whole.Point(first)); x < length; x++, site += 1 << slotBits)
-            {
-                int number = 0;
-                for (int slot = site, end = site + (capacity == 1 ? 1 : Occupancy(site)); slot < end; slot++)
-                {
-                    number += SpeciesIn(slot) == species ? 1 : 0;
-                }
-
-                numbers[first + x] = number;
-            }
-        }
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Count(int species) => counts[species];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int SlotOf(int species, int place) => slots[(species << listBits) + place];
@@ -149,7 +72,10 @@ internal sealed class Sites
     public bool HasRoom(int site) => particles[site + capacity - 1] == Empty;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Occupancy(int site) => capacity > 1 ? filled[site >> slotBits] : particles[site] >= 0 ? 1 : 0;
+    public int Occupancy(int site) =>
+        capacity > 1 ? filled[site >> slotBits]
+        : particles[site] >= 0 ? 1
+        : 0;
 
     /// <summary>A slot of the site that holds the species, other than one; or <see cref="Nowhere"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -169,24 +95,12 @@ internal sealed class Sites
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int site, int species) => Put(FreeSlot(site), Enlist(species));
 
-    /// <summary>Gives 1 if there was room, and else 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int TryMove(int slot, int site)
+    public void Move(int slot, int site)
     {
-        (int particle, int moves) = (particles[slot], HasRoom(site) ? 1 : 0);
-        if (capacity == 1)
-        {
-            // Without a branch: a particle that cannot move is put back.
-            particles[slot] = Empty;
-            Put(slot + moves * (site - slot), particle);
-        }
-        else if (moves == 1)
-        {
-            Vacate(slot);
-            Put(FreeSlot(site), particle);
-        }
-
-        return moves;
+        int particle = particles[slot];
+        Vacate(slot);
+        Put(FreeSlot(site), particle);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -217,14 +131,6 @@ internal sealed class Sites
         }
     }
 
-    private static int BitsFor(long values) => BitOperations.Log2(BitOperations.RoundUpToPowerOf2((ulong)values));
-
-    private static Box Padded(Grid grid)
-    {
-        var ghosts = Index3.From(axis => axis < grid.Dimensions ? 1 : 0);
-        return new Box(-ghosts, grid.Whole.End + ghosts);
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Enlist(int species) => (species << listBits) + counts[species]++;
 
@@ -232,7 +138,11 @@ internal sealed class Sites
     private int FreeSlot(int site) => capacity == 1 ? site : site + filled[site >> slotBits]++;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Put(int slot, int particle) => (particles[slot], slots[particle]) = (particle, slot);
+    private void Put(int slot, int particle)
+    {
+        particles[slot] = particle;
+        slots[particle] = slot;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Vacate(int slot)
@@ -244,24 +154,5 @@ internal sealed class Sites
         }
 
         particles[last] = Empty;
-    }
-
-    private void Copy(Box box, Span<double> values, bool saves)
-    {
-        long kinds = counts.Length - 1;
-        for (int i = 0; i < box.Count; i++)
-        {
-            Index3 entry = box.Point(i);
-            ref int particle = ref particles[At(grid.Whole.Point(entry.Y)) + entry.X];
-            if (saves)
-            {
-                values[i] = particle < 0 ? Empty : (particle >> listBits) + kinds * (particle & ((1 << listBits) - 1));
-            }
-            else if (particle != Wall)
-            {
-                (long place, long species) = Math.DivRem((long)values[i], kinds);
-                particle = values[i] < 0 ? Empty : (int)((species << listBits) + place);
-            }
-        }
     }
 }

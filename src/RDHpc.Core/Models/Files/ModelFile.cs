@@ -15,7 +15,8 @@ internal sealed record ModelFile(string Path, string Text, IReadOnlyList<string>
     public string Name => System.IO.Path.GetFileNameWithoutExtension(Path);
 
     /// <summary>The model as run, in TOML. Without overrides it keeps its comments.</summary>
-    public string EffectiveText => Overrides.Count == 0 && !SbmlReader.Recognises(Text) ? Text : TomlWriter.Write(ReadSettings());
+    public string EffectiveText =>
+        Overrides.Count == 0 && !SbmlReader.Recognises(Text) ? Text : TomlWriter.Write(ReadSettings());
 
     public static ModelFile Load(string path) => new(path, TextFile.Read(path, LargestSize), []);
 
@@ -27,7 +28,9 @@ internal sealed record ModelFile(string Path, string Text, IReadOnlyList<string>
 
     public Setting ReadSettings()
     {
-        Setting root = SbmlReader.Recognises(Text) ? SbmlReader.Read(Text, Path) : TomlReader.Read(Text, new Location(Path, 1, 1));
+        Setting root = SbmlReader.Recognises(Text)
+            ? SbmlReader.Read(Text, Path)
+            : TomlReader.Read(Text, new Location(Path, 1, 1));
         foreach (string assignment in Overrides)
         {
             Apply(root, assignment);

@@ -15,7 +15,12 @@ internal static class EventReader
         [
             .. Tables(root)
                 .Select(table => new Event(
-                    scope.Expression(table.Only("when", "set", "at_start", "persistent", "fresh_values").Require("when", "when = \"t >= 10\""), Uses.State),
+                    scope.Expression(
+                        table
+                            .Only("when", "set", "at_start", "persistent", "fresh_values")
+                            .Require("when", "when = \"t >= 10\""),
+                        Uses.State
+                    ),
                     [.. table.Require("set", "set = { A = 100 }").Entries.Select(entry => ReadChange(scope, entry))],
                     table["at_start"]?.Flag() ?? true,
                     table["persistent"]?.Flag() ?? true,

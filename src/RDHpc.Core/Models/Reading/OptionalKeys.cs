@@ -63,7 +63,9 @@ internal static class OptionalKeys
         [
             .. root.Section("species").Entries.SelectMany(table => InUse(scope, "species", table)),
             .. (root["reactions"]?.OneOrMany ?? []).SelectMany(table => InUse(scope, "reactions", table)),
-            .. root["events"] is { OneOrMany.Count: > 0 } events ? [new("events", events, IsTerm: true)] : Array.Empty<OptionalKey>(),
+            .. root["events"] is { OneOrMany.Count: > 0 } events
+                ? [new("events", events, IsTerm: true)]
+                : Array.Empty<OptionalKey>(),
             .. InUse(scope, "solver", root.Section("solver")),
         ];
 

@@ -15,9 +15,11 @@ internal sealed record Spelling(string Text, Tightness Tightness = Tightness.Ato
 {
     public static Spelling Of(double value) => new(Wording.Tidy(value), value < 0 ? Tightness.Sum : Tightness.Atom);
 
-    public Spelling Times(Spelling other) => new($"{Within(Tightness.Product)}*{other.Within(Tightness.Atom)}", Tightness.Product);
+    public Spelling Times(Spelling other) =>
+        new($"{Within(Tightness.Product)}*{other.Within(Tightness.Atom)}", Tightness.Product);
 
-    public Spelling Over(Spelling other) => new($"{Within(Tightness.Product)}/{other.Within(Tightness.Atom)}", Tightness.Product);
+    public Spelling Over(Spelling other) =>
+        new($"{Within(Tightness.Product)}/{other.Within(Tightness.Atom)}", Tightness.Product);
 
     public string Within(Tightness needed) => Tightness < needed ? $"({Text})" : Text;
 }
@@ -82,10 +84,16 @@ internal sealed class MathMl(IReadOnlyDictionary<string, Node> functions)
 
     private static Spelling Number(Node cn)
     {
-        double[] parts = [.. cn.Element.Nodes().OfType<System.Xml.Linq.XText>().Select(part => cn.ToNumber(part.Value))];
+        double[] parts =
+        [
+            .. cn.Element.Nodes().OfType<System.Xml.Linq.XText>().Select(part => cn.ToNumber(part.Value)),
+        ];
         return (cn["type"], parts) switch
         {
-            _ when cn["base"] is not (null or "10") => throw cn.Unsupported("base of a number", "Write it in decimals."),
+            _ when cn["base"] is not (null or "10") => throw cn.Unsupported(
+                "base of a number",
+                "Write it in decimals."
+            ),
             ("e-notation", [var mantissa, var exponent]) when $"{mantissa:R}" is var digits && !digits.Contains('E') =>
                 Spelling.Of(cn.ToNumber($"{digits}e{exponent}")),
             ("e-notation", [var mantissa, var exponent]) => Spelling.Of(mantissa * Math.Pow(10, exponent)),
@@ -96,13 +104,17 @@ internal sealed class MathMl(IReadOnlyDictionary<string, Node> functions)
     }
 
     private static Spelling Join(Spelling[] operands, string word, string none) =>
-        new(operands.Length == 0 ? none : $"({string.Join($" {word} ", operands.Select(one => $"({one.Text} != 0)"))})");
+        new(
+            operands.Length == 0 ? none : $"({string.Join($" {word} ", operands.Select(one => $"({one.Text} != 0)"))})"
+        );
 
     private Spelling Spell(Node node, Func<string?, Node, Spelling> name)
     {
         if (++depth > Deepest || ++nodes > MostNodes)
         {
-            throw node.Error("This expression is circular, or far too large once its functions are written out. Simplify it.");
+            throw node.Error(
+                "This expression is circular, or far too large once its functions are written out. Simplify it."
+            );
         }
 
         Spelling result = node.Name switch
@@ -125,7 +137,9 @@ internal sealed class MathMl(IReadOnlyDictionary<string, Node> functions)
             _ => throw node.Unsupported($"<{node.Name}> in MathML", "Write the expression without it."),
         };
         depth--;
-        return result.Text.Length <= Longest ? result : throw node.Error("This expression is far too long once it is written out. Simplify it.");
+        return result.Text.Length <= Longest
+            ? result
+            : throw node.Error("This expression is far too long once it is written out. Simplify it.");
     }
 
     /// <summary>Where no piece holds and there is no other value, SBML leaves it undefined: so it is NaN.</summary>
@@ -148,9 +162,15 @@ internal sealed class MathMl(IReadOnlyDictionary<string, Node> functions)
         return (head.Name, a.Length) switch
         {
             ("ci", _) => Call(head, a, name),
-            ("csymbol", _) => throw head.Unsupported($"csymbol {head.Require("definitionURL").Split('/')[^1]}", "Write the expression without it."),
+            ("csymbol", _) => throw head.Unsupported(
+                $"csymbol {head.Require("definitionURL").Split('/')[^1]}",
+                "Write the expression without it."
+            ),
             ("plus", 0) => Spelling.Of(0),
-            ("plus", _) => new(string.Join(" + ", a.Select((term, i) => i == 0 ? term.Text : term.Within(Tightness.Product))), Tightness.Sum),
+            ("plus", _) => new(
+                string.Join(" + ", a.Select((term, i) => i == 0 ? term.Text : term.Within(Tightness.Product))),
+                Tightness.Sum
+            ),
             ("minus", 1) => new($"-{atoms[0]}", Tightness.Sum),
             ("minus", 2) => new($"{a[0].Text} - {a[1].Within(Tightness.Product)}", Tightness.Sum),
             ("times", _) => a.DefaultIfEmpty(Spelling.Of(1)).Aggregate((product, factor) => product.Times(factor)),
@@ -167,9 +187,15 @@ internal sealed class MathMl(IReadOnlyDictionary<string, Node> functions)
             (_, > 1) when Relations.TryGetValue(head.Name, out string? sign) => new(
                 $"({string.Join(" and ", atoms.Zip(atoms[1..], (left, right) => $"{left} {sign} {right}"))})"
             ),
-            (_, 1) when head.Name.Replace("arc", "").TrimEnd('h') is "sin" or "cos" or "tan" => new($"{head.Name.Replace("arc", "a")}({a[0].Text})"),
-            _ when Patterns.TryGetValue(head.Name, out string? pattern) && a.Length == (pattern.Contains("{1}") ? 2 : 1) => new(string.Format(pattern, atoms)),
-            _ => throw head.Unsupported($"<{head.Name}> with {Wording.Count(a.Length, "argument")}", "Write the expression without it."),
+            (_, 1) when head.Name.Replace("arc", "").TrimEnd('h') is "sin" or "cos" or "tan" => new(
+                $"{head.Name.Replace("arc", "a")}({a[0].Text})"
+            ),
+            _ when Patterns.TryGetValue(head.Name, out string? pattern)
+                    && a.Length == (pattern.Contains("{1}") ? 2 : 1) => new(string.Format(pattern, atoms)),
+            _ => throw head.Unsupported(
+                $"<{head.Name}> with {Wording.Count(a.Length, "argument")}",
+                "Write the expression without it."
+            ),
         };
     }
 
@@ -185,7 +211,11 @@ internal sealed class MathMl(IReadOnlyDictionary<string, Node> functions)
 
         string[] names = [.. variables.Select(variable => variable.Element.Value.Trim())];
         return names.Length == arguments.Length
-            ? Spell(body, (used, place) => Array.IndexOf(names, used) is >= 0 and var i ? arguments[i] : outer(used, place))
-            : throw head.Error($"{id} takes {Wording.Count(names.Length, "argument")}, but has {arguments.Length}. Mend the call.");
+            ? Spell(body, (used, place) =>
+                Array.IndexOf(names, used) is >= 0 and var i ? arguments[i] : outer(used, place)
+            )
+            : throw head.Error(
+                $"{id} takes {Wording.Count(names.Length, "argument")}, but has {arguments.Length}. Mend the call."
+            );
     }
 }

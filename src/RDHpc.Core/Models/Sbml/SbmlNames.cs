@@ -21,7 +21,10 @@ internal sealed class SbmlNames
         string[] lists = ["listOfCompartments", "listOfSpecies", "listOfParameters", "listOfReactions"];
         things = Index(lists.SelectMany(model.List), "id");
         math = new MathMl(Index(model.List("listOfFunctionDefinitions"), "id"));
-        (rules, starts) = (Index(model.List("listOfRules"), "variable"), Index(model.List("listOfInitialAssignments"), "symbol"));
+        (rules, starts) = (
+            Index(model.List("listOfRules"), "variable"),
+            Index(model.List("listOfInitialAssignments"), "symbol")
+        );
         names = things.Keys.Where(taken.Add).ToDictionary(id => id);
         things.Keys.Except(names.Keys).ToList().ForEach(id => names[id] = Unused(id));
         foreach (Node reaction in model.List("listOfReactions"))
@@ -59,7 +62,9 @@ internal sealed class SbmlNames
     {
         if ((RuleFor(variable) ?? starts.GetValueOrDefault(variable.Id)) is { } assignment)
         {
-            return Volume(variable) is { } volume ? math.Read(assignment, AtStart).Times(AtStart(volume, variable)) : math.Read(assignment, AtStart);
+            return Volume(variable) is { } volume
+                ? math.Read(assignment, AtStart).Times(AtStart(volume, variable))
+                : math.Read(assignment, AtStart);
         }
 
         return variable.Number("initialConcentration") is { } concentration
@@ -68,26 +73,40 @@ internal sealed class SbmlNames
                 variable.Number("initialAmount")
                     ?? variable.Number("value")
                     ?? variable.Number("size")
-                    ?? (variable.Name == "compartment" ? 1 : throw variable.Error($"The {variable.Name} {variable.Id} has no initial value. Give it one."))
+                    ?? (
+                        variable.Name == "compartment"
+                            ? 1
+                            : throw variable.Error(
+                                $"The {variable.Name} {variable.Id} has no initial value. Give it one."
+                            )
+                    )
             );
     }
 
     /// <summary>A reaction's firings per time. Its own parameters hide the model's.</summary>
     public Spelling Law(Node reaction, Func<string?, Node, Spelling>? outer = null) =>
         math.Read(
-            reaction.Child("kineticLaw") ?? throw reaction.Error($"The reaction {reaction.Id} has no <kineticLaw>. Add one."),
-            (id, user) => Array.Find(LocalsOf(reaction), local => local.Id == id) is { } own ? new(locals[own]) : (outer ?? Now)(id, user)
+            reaction.Child("kineticLaw")
+                ?? throw reaction.Error($"The reaction {reaction.Id} has no <kineticLaw>. Add one."),
+            (id, user) =>
+                Array.Find(LocalsOf(reaction), local => local.Id == id) is { } own
+                    ? new(locals[own])
+                    : (outer ?? Now)(id, user)
         );
 
     private static Node[] LocalsOf(Node reaction) =>
-        reaction.Child("kineticLaw") is { } law ? [.. law.List("listOfLocalParameters"), .. law.List("listOfParameters")] : [];
+        reaction.Child("kineticLaw") is { } law
+            ? [.. law.List("listOfLocalParameters"), .. law.List("listOfParameters")]
+            : [];
 
     private static Dictionary<string, Node> Index(IEnumerable<Node> nodes, string key)
     {
         Dictionary<string, Node> index = [];
         foreach (Node node in nodes)
         {
-            _ = index.TryAdd(node.Require(key), node) ? 0 : throw node.Error($"The {key} '{node[key]}' is used twice. Keep one.");
+            _ = index.TryAdd(node.Require(key), node)
+                ? 0
+                : throw node.Error($"The {key} '{node[key]}' is used twice. Keep one.");
         }
 
         return index;
@@ -101,15 +120,20 @@ internal sealed class SbmlNames
         && !variable.Flag("hasOnlySubstanceUnits", false)
         && Variable(variable.Require("compartment"), variable) is var compartment
         && compartment.Number("spatialDimensions") != 0
-            ? compartment.Name == "compartment" ? compartment.Id : throw variable.Error($"{compartment.Id} is not a compartment. Name one.")
+            ? compartment.Name == "compartment"
+                ? compartment.Id
+                : throw variable.Error($"{compartment.Id} is not a compartment. Name one.")
             : null;
 
-    private Spelling Now(string? id, Node user) => id is null ? new("t") : Meaning(id, user, Now, variable => new(NameOf(variable)));
+    private Spelling Now(string? id, Node user) =>
+        id is null ? new("t") : Meaning(id, user, Now, variable => new(NameOf(variable)));
 
     private Spelling AtStart(string? id, Node user) =>
         id is null
             ? Spelling.Of(0)
-            : Meaning(id, user, AtStart, variable => variable.Name == "species" || RuleFor(variable) is not null ? Initial(variable) : new(NameOf(variable)));
+            : Meaning(id, user, AtStart, variable =>
+                variable.Name == "species" || RuleFor(variable) is not null ? Initial(variable) : new(NameOf(variable))
+            );
 
     private Spelling Meaning(string id, Node user, Func<string?, Node, Spelling> name, Func<Node, Spelling> stored)
     {

@@ -15,7 +15,8 @@ internal sealed class SbmlReader
 
     public static bool Recognises(string text) => text.AsSpan().TrimStart() is ['<', ..];
 
-    public static Setting Read(string text, string path) => new SbmlReader(SbmlSupport.Check(Node.Parse(text, path))).Root();
+    public static Setting Read(string text, string path) =>
+        new SbmlReader(SbmlSupport.Check(Node.Parse(text, path))).Root();
 
     private static Setting Add(Setting table, string key, object value, Node place)
     {
@@ -32,17 +33,36 @@ internal sealed class SbmlReader
     }
 
     private static object Value(Spelling expression) =>
-        double.TryParse(expression.Text, System.Globalization.NumberStyles.Float, null, out double number) && double.IsFinite(number) ? number : expression.Text;
+        double.TryParse(expression.Text, System.Globalization.NumberStyles.Float, null, out double number)
+        && double.IsFinite(number)
+            ? number
+            : expression.Text;
 
     private Setting Root()
     {
         var root = new Setting("", "", new Table(), model.Location, model.Location);
-        (Setting parameters, Setting definitions, Setting species) = (Section("parameters"), Section("definitions"), Section("species"));
-        foreach (Node variable in model.List("listOfCompartments").Concat(model.List("listOfParameters")).Concat(model.List("listOfSpecies")))
+        (Setting parameters, Setting definitions, Setting species) = (
+            Section("parameters"),
+            Section("definitions"),
+            Section("species")
+        );
+        foreach (
+            Node variable in model
+                .List("listOfCompartments")
+                .Concat(model.List("listOfParameters"))
+                .Concat(model.List("listOfSpecies"))
+        )
         {
             _ =
-                names.RuleFor(variable) is { } rule ? Add(definitions, names.NameOf(variable), names.Assigned(variable, rule).Text, rule)
-                : Reacts(variable) ? Add(Add(species, names.NameOf(variable), new Table(), variable), "initial", Value(names.Initial(variable)), variable)
+                names.RuleFor(variable) is { } rule
+                    ? Add(definitions, names.NameOf(variable), names.Assigned(variable, rule).Text, rule)
+                : Reacts(variable)
+                    ? Add(
+                        Add(species, names.NameOf(variable), new Table(), variable),
+                        "initial",
+                        Value(names.Initial(variable)),
+                        variable
+                    )
                 : Add(parameters, names.NameOf(variable), Value(names.Initial(variable)), variable);
         }
 
@@ -58,7 +78,9 @@ internal sealed class SbmlReader
         Array.ForEach(model.List("listOfEvents"), one => AddEvent(events, one));
         Array.ForEach(model.List("listOfSpecies"), one => Add(observables, names.NameOf(one), names.NameOf(one), one));
         Add(Section("solver"), "method", "gillespie", model);
-        ((Table)root.Value).Entries.RemoveAll(section => section.Value is Table { Entries: [] } or Sequence { Items: [] });
+        ((Table)root.Value).Entries.RemoveAll(section =>
+            section.Value is Table { Entries: [] } or Sequence { Items: [] }
+        );
         return root;
 
         Setting Section(string key) => Add(root, key, new Table(), model);
@@ -72,7 +94,11 @@ internal sealed class SbmlReader
 
     private void AddReaction(Setting list, Node reaction)
     {
-        (string left, string right, string law) = (Side("listOfReactants"), Side("listOfProducts"), names.Law(reaction).Text);
+        (string left, string right, string law) = (
+            Side("listOfReactants"),
+            Side("listOfProducts"),
+            names.Law(reaction).Text
+        );
         if (left.Length + right.Length == 0)
         {
             return;
@@ -85,7 +111,8 @@ internal sealed class SbmlReader
         Add(table, "equation", $"{left} {(reversible ? "<->" : "->")} {right}".Trim(), reaction);
         Add(table, "law", law, reaction.Child("kineticLaw")!);
 
-        string Side(string name) => string.Join(" + ", reaction.List(name).Select(Participant).Where(text => text.Length > 0));
+        string Side(string name) =>
+            string.Join(" + ", reaction.List(name).Select(Participant).Where(text => text.Length > 0));
     }
 
     private string Participant(Node reference)
@@ -94,14 +121,19 @@ internal sealed class SbmlReader
         double count = reference.Number("stoichiometry") ?? 1;
         return species.Name != "species" ? throw reference.Error($"{species.Id} is not a species. Name one.")
             : !Reacts(species) || count == 0 ? ""
-            : !double.IsInteger(count) || count < 0 ? throw reference.Unsupported($"stoichiometry of {count}", "Particles react in whole numbers: scale the reaction.")
+            : !double.IsInteger(count) || count < 0
+                ? throw reference.Unsupported(
+                    $"stoichiometry of {count}",
+                    "Particles react in whole numbers: scale the reaction."
+                )
             : count == 1 ? names.NameOf(species)
             : $"{count} {names.NameOf(species)}";
     }
 
     private void AddEvent(Setting list, Node one)
     {
-        Node trigger = one.Child("trigger") ?? throw one.Error("This event has no <trigger>. Add one, or remove the event.");
+        Node trigger = one.Child("trigger")
+            ?? throw one.Error("This event has no <trigger>. Add one, or remove the event.");
         Setting table = Append(list, one);
         Add(table, "when", names.Read(trigger).Text, trigger);
         Setting set = Add(table, "set", new Table(), one);

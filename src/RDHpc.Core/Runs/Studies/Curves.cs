@@ -11,7 +11,9 @@ namespace RDHpc.Runs.Studies;
 /// <param name="Point">The values of the swept parameters that it belongs to.</param>
 internal sealed record Curve(double[] Point, double[] X, double[] Y);
 
-/// <summary>A run's observables within a window of time, and expressions of their columns and of its parameters.</summary>
+/// <summary>
+/// A run's observables within a window of time, and expressions of their columns and of its parameters.
+/// </summary>
 internal sealed class Curves : IScope
 {
     private readonly OrderedDictionary<string, double[]> columns;
@@ -21,8 +23,14 @@ internal sealed class Curves : IScope
     {
         OrderedDictionary<string, double[]> all = run.Observables();
         double[] times = all.GetValueOrDefault("t") ?? [];
-        columns = new(all.Select(column =>
-            KeyValuePair.Create(column.Key, column.Value.Where((_, row) => times[row] >= from && times[row] <= to).ToArray())));
+        columns = new(
+            all.Select(column =>
+                KeyValuePair.Create(
+                    column.Key,
+                    column.Value.Where((_, row) => times[row] >= from && times[row] <= to).ToArray()
+                )
+            )
+        );
         model = new(() => ModelReader.Read(ModelFile.Load(run.Folder.Model)));
         if (!times.Any(time => time >= from && time <= to))
         {
@@ -41,8 +49,8 @@ internal sealed class Curves : IScope
     public double[]? this[string column] => columns.GetValueOrDefault(column);
 
     /// <summary>
-    /// A curve for each point of a sweep. Against a swept parameter, each of its values gives one point of a curve: the mean
-    /// over the window.
+    /// A curve for each point of a sweep. Against a swept parameter, each of its values gives one point of a curve: the
+    /// mean over the window.
     /// </summary>
     /// <param name="option">The one that gave the quantity, for messages.</param>
     public (string[] Parameters, Curve[] Curves) Of(string option, string quantity, string against)
@@ -52,24 +60,36 @@ internal sealed class Curves : IScope
         string[] apart = [.. Swept.Except(x.Symbols<Parameter>().Select(parameter => parameter.Name))];
         var scalars = new Scalars();
         var evaluator = new Evaluator([x, y], scalars);
-        IEnumerable<Sample> samples = columns["t"].Select((_, row) =>
-        {
-            foreach ((string name, double[] values) in columns)
-            {
-                scalars[new Parameter(name)].Value = values[row];
-            }
+        IEnumerable<Sample> samples = columns["t"]
+            .Select(
+                (_, row) =>
+                {
+                    foreach ((string name, double[] values) in columns)
+                    {
+                        scalars[new Parameter(name)].Value = values[row];
+                    }
 
-            return new Sample(row, evaluator.Evaluate()[0], evaluator.Evaluate()[1]);
-        });
+                    return new Sample(row, evaluator.Evaluate()[0], evaluator.Evaluate()[1]);
+                }
+            );
         Curve[] curves =
         [
-            .. samples.GroupBy(sample => string.Join(' ', Values(apart, sample))).Select(group =>
-            {
-                // A rate is undefined in the first row, and wherever it has no actors.
-                Sample[] points = [.. group.Where(sample => !double.IsNaN(sample.X + sample.Y))];
-                points = apart.Length == Swept.Length ? points : [.. points.GroupBy(sample => string.Join(' ', Values(Swept, sample))).Select(Mean)];
-                return new Curve(Values(apart, group.First()), [.. points.Select(point => point.X)], [.. points.Select(point => point.Y)]);
-            }),
+            .. samples
+                .GroupBy(sample => string.Join(' ', Values(apart, sample)))
+                .Select(group =>
+                {
+                    // A rate is undefined in the first row, and wherever it has no actors.
+                    Sample[] points = [.. group.Where(sample => !double.IsNaN(sample.X + sample.Y))];
+                    points =
+                        apart.Length == Swept.Length
+                            ? points
+                            : [.. points.GroupBy(sample => string.Join(' ', Values(Swept, sample))).Select(Mean)];
+                    return new Curve(
+                        Values(apart, group.First()),
+                        [.. points.Select(point => point.X)],
+                        [.. points.Select(point => point.Y)]
+                    );
+                }),
         ];
         return (apart, curves);
 
@@ -93,7 +113,10 @@ internal sealed class Curves : IScope
             : throw new InputException(
                 function.Location,
                 $"There is no function {function} of {Wording.Count(arguments.Count, "argument")}. "
-                    + Wording.Suggest(function.Text, Functions.ByName.Where(one => one.Value.Arity == arguments.Count).Select(one => one.Key))
+                    + Wording.Suggest(
+                        function.Text,
+                        Functions.ByName.Where(one => one.Value.Arity == arguments.Count).Select(one => one.Key)
+                    )
             );
 
     public Expr Power(Expr basis, Expr exponent) => Formulas.Power(basis, exponent);

@@ -15,10 +15,19 @@ internal sealed record Fit(string Name, string Description, string[] Results, Fu
     public static IReadOnlyList<Fit> All { get; } =
     [
         new("--line", "Fits Y = intercept + slope*X.", ["intercept", "intercept_se", "slope", "slope_se"], Line),
-        new("--power", "Fits Y = factor*X^exponent.", ["factor", "factor_se", "exponent", "exponent_se"], (x, y) => Growth(Logarithms(x), y, sign: 1)),
-        new("--exponential", "Fits Y = factor*exp(-decay*X).", ["factor", "factor_se", "decay", "decay_se"], (x, y) => Growth(x, y, sign: -1)),
+        new("--power", "Fits Y = factor*X^exponent.", ["factor", "factor_se", "exponent", "exponent_se"], (x, y) =>
+            Growth(Logarithms(x), y, sign: 1)
+        ),
+        new("--exponential", "Fits Y = factor*exp(-decay*X).", ["factor", "factor_se", "decay", "decay_se"], (x, y) =>
+            Growth(x, y, sign: -1)
+        ),
         new("--peak", "Finds the X at which Y is largest, such as a crossover time.", ["place", "height"], Peak),
-        new("--frequency", "Finds the strongest oscillation of Y.", ["frequency", "angular_frequency", "period", "resolution"], Frequency),
+        new(
+            "--frequency",
+            "Finds the strongest oscillation of Y.",
+            ["frequency", "angular_frequency", "period", "resolution"],
+            Frequency
+        ),
     ];
 
     /// <summary>A curve that allows no fit is an error, or a warning if it is one of several.</summary>
@@ -32,13 +41,22 @@ internal sealed record Fit(string Name, string Description, string[] Results, Fu
             try
             {
                 results =
-                    x.Distinct().Count() < LeastPoints ? throw new InputException($"{against} has fewer than two values where {quantity} is defined. Widen the window, or set output.observe_every.")
-                    : !x.Concat(y).All(double.IsFinite) ? throw new InputException($"{quantity} or {against} is infinite in some rows. Leave them out with --from or --to.")
+                    x.Distinct().Count() < LeastPoints
+                        ? throw new InputException(
+                            $"{against} has fewer than two values where {quantity} is defined. Widen the window, or set output.observe_every."
+                        )
+                    : !x.Concat(y).All(double.IsFinite)
+                        ? throw new InputException(
+                            $"{quantity} or {against} is infinite in some rows. Leave them out with --from or --to."
+                        )
                     : Apply(x, y);
             }
             catch (InputException error) when (curves.Length > 1)
             {
-                string where = string.Join(", ", swept.Zip(point, (name, value) => $"{name} = {Wording.Number(value)}"));
+                string where = string.Join(
+                    ", ",
+                    swept.Zip(point, (name, value) => $"{name} = {Wording.Number(value)}")
+                );
                 remarks.Warn(where, $"At {where}: {error.Message}");
             }
 
@@ -54,8 +72,16 @@ internal sealed record Fit(string Name, string Description, string[] Results, Fu
         (double intercept, double slope) = MathNet.Numerics.Fit.Line(x, y);
         double centre = x.Average(),
             spread = x.Sum(value => (value - centre) * (value - centre)),
-            variance = x.Length == 2 ? double.NaN : x.Zip(y, (a, b) => Math.Pow(b - intercept - slope * a, 2)).Sum() / (x.Length - 2);
-        return [intercept, Math.Sqrt(variance * (1.0 / x.Length + centre * centre / spread)), slope, Math.Sqrt(variance / spread)];
+            variance = x.Length == 2
+                ? double.NaN
+                : x.Zip(y, (a, b) => Math.Pow(b - intercept - slope * a, 2)).Sum() / (x.Length - 2);
+        return
+        [
+            intercept,
+            Math.Sqrt(variance * (1.0 / x.Length + centre * centre / spread)),
+            slope,
+            Math.Sqrt(variance / spread),
+        ];
     }
 
     private static double[] Growth(double[] x, double[] y, int sign)
@@ -79,17 +105,23 @@ internal sealed record Fit(string Name, string Description, string[] Results, Fu
         int top = Array.IndexOf(y, y.Max());
         if (top == 0 || top == y.Length - 1)
         {
-            throw new InputException($"The largest value is at an end of the curve, at {Wording.Number(x[top])}, so there is no peak. Move the window, or run for longer.");
+            throw new InputException(
+                $"The largest value is at an end of the curve, at {Wording.Number(x[top])}, so there is no peak. Move the window, or run for longer."
+            );
         }
 
         (double before, double after) = (x[top] - x[top - 1], x[top + 1] - x[top]);
         (double rise, double fall) = ((y[top] - y[top - 1]) / before, (y[top + 1] - y[top]) / after);
         double bend = (fall - rise) / (before + after),
             slope = rise + bend * before;
-        return before * after == 0 ? [x[top], y[top]] : [x[top] - slope / (2 * bend), y[top] - slope * slope / (4 * bend)];
+        return before * after == 0
+            ? [x[top], y[top]]
+            : [x[top] - slope / (2 * bend), y[top] - slope * slope / (4 * bend)];
     }
 
-    /// <summary>The peak of the Fourier spectrum about the mean. Padding lets it fall between the window's own modes.</summary>
+    /// <summary>
+    /// The peak of the Fourier spectrum about the mean. Padding lets it fall between the window's own modes.
+    /// </summary>
     private static double[] Frequency(double[] x, double[] y)
     {
         double span = x[^1] - x[0],
@@ -97,7 +129,9 @@ internal sealed record Fit(string Name, string Description, string[] Results, Fu
             mean = y.Average();
         if (step <= 0 || x.Index().Any(point => Math.Abs(point.Item - x[0] - point.Index * step) > 1e-6 * step))
         {
-            throw new InputException("A frequency needs evenly spaced rows. If the last one is closer, leave it out with --to.");
+            throw new InputException(
+                "A frequency needs evenly spaced rows. If the last one is closer, leave it out with --to."
+            );
         }
 
         var modes = new Complex[BitOperations.RoundUpToPowerOf2((uint)(Padding * y.Length))];
@@ -108,7 +142,9 @@ internal sealed record Fit(string Name, string Description, string[] Results, Fu
         double perMode = 1 / (modes.Length * step);
         if (top * perMode * span < 1.5)
         {
-            throw new InputException("The slowest mode is the strongest, so no oscillation stands out. Leave out the start with --from, or run for longer.");
+            throw new InputException(
+                "The slowest mode is the strongest, so no oscillation stands out. Leave out the start with --from, or run for longer."
+            );
         }
 
         double frequency = perMode * Peak([top - 1, top, top + 1], strengths[(top - 1)..(top + 2)])[0];

@@ -6,7 +6,9 @@ using RDHpc.Models.Files;
 
 namespace RDHpc.Runs.Studies;
 
-/// <summary>The macroscopic constants that a lattice gas showed over a window of time, and the rate equations with them.</summary>
+/// <summary>
+/// The macroscopic constants that a lattice gas showed over a window of time, and the rate equations with them.
+/// </summary>
 internal sealed class MeasuredRates
 {
     // Rows are correlated, so the error is that among so many stretches of them.
@@ -27,15 +29,34 @@ internal sealed class MeasuredRates
 
         if (!MethodCatalog.Choose(Model, new Remarks()).Keys.Contains("reactions.propensity"))
         {
-            throw new InputException("This run has counted no events. Rates are measured by solver.method = \"lattice-gas\".");
+            throw new InputException(
+                "This run has counted no events. Rates are measured by solver.method = \"lattice-gas\"."
+            );
         }
 
         constants =
         [
-            .. Model.Species.Where(species => species.Diffusion.Any(value => !value.IsZero)).Select(species =>
-                Measure(GasColumns.MotionOf(species), order: 1, $"{species.Name}_diffusion", $"species.{species.Name}.diffusion", HopArea)),
-            .. Model.Reactions.Select((reaction, number) =>
-                Measure(reaction.Name, reaction.Reactants.Sum(one => one.Count), reaction.Name, $"reactions.{number}.rate", scale: 1)),
+            .. Model
+                .Species.Where(species => species.Diffusion.Any(value => !value.IsZero))
+                .Select(species =>
+                    Measure(
+                        GasColumns.MotionOf(species),
+                        order: 1,
+                        $"{species.Name}_diffusion",
+                        $"species.{species.Name}.diffusion",
+                        HopArea
+                    )
+                ),
+            .. Model.Reactions.Select(
+                (reaction, number) =>
+                    Measure(
+                        reaction.Name,
+                        reaction.Reactants.Sum(one => one.Count),
+                        reaction.Name,
+                        $"reactions.{number}.rate",
+                        scale: 1
+                    )
+            ),
         ];
     }
 
@@ -44,7 +65,9 @@ internal sealed class MeasuredRates
         get
         {
             var report = new Report("parameter", "value", "se", "events");
-            Array.ForEach(constants, constant => report.Add(constant.Name, constant.Value, constant.Error, constant.Events));
+            Array.ForEach(constants, constant =>
+                report.Add(constant.Name, constant.Value, constant.Error, constant.Events)
+            );
             return report;
         }
     }
@@ -52,22 +75,36 @@ internal sealed class MeasuredRates
     private Model Model => table.Model;
 
     /// <summary>A walker that hops at rate k has the diffusion k·h²/(2·dimensions).</summary>
-    private double HopArea => Model.Domain.Axes.Sum(axis => Math.Pow(axis.Length / axis.Cells, 2)) / (2 * Math.Pow(Model.Domain.Dimensions, 2));
+    private double HopArea =>
+        Model.Domain.Axes.Sum(axis => Math.Pow(axis.Length / axis.Cells, 2))
+        / (2 * Math.Pow(Model.Domain.Dimensions, 2));
 
     /// <summary>The model for finite differences, without the keys that only the lattice gas reads.</summary>
     public string ToModel()
     {
-        IEnumerable<string> parameters = Model.File.ReadSettings().Section("parameters").Entries
-            .Select(entry => $"\"{entry.Key}\" = {TomlWriter.Inline(entry)}")
+        IEnumerable<string> parameters = Model
+            .File.ReadSettings()
+            .Section("parameters")
+            .Entries.Select(entry => $"\"{entry.Key}\" = {TomlWriter.Inline(entry)}")
             .Concat(constants.Select(constant => $"\"{constant.Name}\" = {constant.Value:E16}"));
         double size = Model.Domain.Axes.Aggregate(Model.Solver.SystemSize, (product, axis) => product * axis.Length);
-        Species[] even = [.. Model.Species.Where(one => one.Count is not null && one.Position is null && one.Settings["initial"] is null && Model.Domain.Region is null)];
-        Setting root = Model.File.With([
-            $"parameters={{{string.Join(", ", parameters)}}}",
-            .. constants.Select(constant => $"{constant.Key}=\"{constant.Name}\""),
-            .. even.Select(species => $"species.{species.Name}.initial={species.Count / size:E16}"),
-            "solver={method = \"finite-difference\"}",
-        ]).ReadSettings();
+        Species[] even =
+        [
+            .. Model.Species.Where(one =>
+                one.Count is not null
+                && one.Position is null
+                && one.Settings["initial"] is null
+                && Model.Domain.Region is null
+            ),
+        ];
+        Setting root = Model
+            .File.With([
+                $"parameters={{{string.Join(", ", parameters)}}}",
+                .. constants.Select(constant => $"{constant.Key}=\"{constant.Name}\""),
+                .. even.Select(species => $"species.{species.Name}.initial={species.Count / size:E16}"),
+                "solver={method = \"finite-difference\"}",
+            ])
+            .ReadSettings();
         Remove(root, Model.RandomParameters.Any() ? [] : ["ensemble"]);
         foreach (Setting species in root.Section("species").Entries)
         {
@@ -81,13 +118,17 @@ internal sealed class MeasuredRates
 
         return $"# Rates measured on a lattice gas. Time is {(raw ? "in Monte Carlo steps" : "that of the propensities")}.\n{TomlWriter.Write(root)}";
 
-        static void Remove(Setting table, string[] keys) => ((Table)table.Value).Entries.RemoveAll(entry => keys.Any(entry.Is));
+        static void Remove(Setting table, string[] keys) =>
+            ((Table)table.Value).Entries.RemoveAll(entry => keys.Any(entry.Is));
     }
 
     /// <summary>The ratio of the sums of events and of exposures.</summary>
     private Constant Measure(string rule, int order, string name, string key, double scale)
     {
-        if (table[GasColumns.Events(rule)] is not { } events || table[GasColumns.Constant(rule, order, raw)] is not { } rates)
+        if (
+            table[GasColumns.Events(rule)] is not { } events
+            || table[GasColumns.Constant(rule, order, raw)] is not { } rates
+        )
         {
             throw new InputException($"observables.csv lacks the columns of {rule}. Run the model again.");
         }
@@ -95,14 +136,24 @@ internal sealed class MeasuredRates
         // A row without events does not tell its exposure, so it is given that of the last one with some.
         int[] rows = [.. Enumerable.Range(0, rates.Length).Where(row => !double.IsNaN(rates[row]))];
         double known = rows.Where(row => events[row] > 0).Select(row => events[row] / rates[row]).FirstOrDefault(1);
-        (double Events, double Exposure)[] sums = [.. rows.Select(row => (events[row], known = events[row] > 0 ? events[row] / rates[row] : known))];
+        (double Events, double Exposure)[] sums =
+        [
+            .. rows.Select(row => (events[row], known = events[row] > 0 ? events[row] / rates[row] : known)),
+        ];
         if (sums.Length == 0)
         {
-            throw new InputException($"The rule {rule} has no reactants in this window, so it has no rate. Choose another with --from and --to.");
+            throw new InputException(
+                $"The rule {rule} has no reactants in this window, so it has no rate. Choose another with --from and --to."
+            );
         }
 
         double value = sums.Sum(row => row.Events) / sums.Sum(row => row.Exposure);
-        double[] surpluses = [.. sums.Index().GroupBy(row => row.Index * Stretches / sums.Length).Select(part => part.Sum(row => row.Item.Events - value * row.Item.Exposure))];
+        double[] surpluses =
+        [
+            .. sums.Index()
+                .GroupBy(row => row.Index * Stretches / sums.Length)
+                .Select(part => part.Sum(row => row.Item.Events - value * row.Item.Exposure)),
+        ];
         double error = surpluses.StandardDeviation() * Math.Sqrt(surpluses.Length) / sums.Sum(row => row.Exposure);
         name = $"measured_{name}";
         while (Model.Parameters.Any(parameter => parameter.Symbol.Name == name))
