@@ -1,7 +1,6 @@
 using MathNet.Numerics.Distributions;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
-using RDHpc.Kernels.Sampling;
 using Binomial = RDHpc.Kernels.Sampling.Binomial;
 
 namespace RDHpc.Tests.Kernels;
