@@ -99,7 +99,7 @@ internal sealed class HopGauge
         double time = block.Workspace.Watch.Time;
         foreach (Requirement broken in hop.Requirements)
         {
-            if (block.Largest(plan.Lattice.IsInside & broken.IsBroken) is (> 0, var point))
+            if (block.Largest(plan.Lattice.IsInside & broken.IsBroken) is { Value: > 0, Point: var point })
             {
                 double value = block.ValueAt(broken.Value, point);
                 string message =

@@ -72,7 +72,8 @@ internal sealed class Seeding
         Draw(fill, species.Count is { } wanted ? (wanted == 0 ? 0 : wanted / total) : 1);
 
         // Given their sum, Poisson counts are multinomial. So batches are kept for as long as they do not overshoot.
-        for (double missing = species.Count ?? 0; missing > 0 && batch is var (draw, count, keep); )
+        double missing = species.Count ?? 0;
+        while (missing > 0 && batch is var (draw, count, keep))
         {
             Draw(draw, Math.Max(missing - 2 * Math.Sqrt(missing), missing / 2) / total);
             if (count.Take()[0] is var drawn && drawn <= missing)
