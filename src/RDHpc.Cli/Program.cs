@@ -22,6 +22,7 @@ internal static class Program
             CheckCommand.Create(),
             CompareCommand.Create(),
             FitCommand.Create(),
+            CalibrateCommand.Create(),
             ConvergeCommand.Create(),
             ScaleCommand.Create(),
             DoctorCommand.Create(),

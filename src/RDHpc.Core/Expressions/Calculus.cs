@@ -26,6 +26,27 @@ internal static class Calculus
             }
         );
 
+    /// <summary>True if it is made only of sums of concentrations, each times something that holds none.</summary>
+    public static bool IsAffineInSpecies(this Expr function)
+    {
+        Dictionary<Expr, int> degrees = [];
+        foreach (Expr node in new[] { function }.Nodes())
+        {
+            int[] of = [.. node.Operands.ToArray().Select(operand => degrees[operand])];
+            degrees[node] = node.Op switch
+            {
+                Op.Variable => node.Symbol is Concentration ? 1 : node.Symbol is Derivative ? 2 : 0,
+                Op.Add or Op.Subtract or Op.Negate => of.Max(),
+                Op.Multiply => Math.Min(of.Sum(), 2),
+                Op.Divide when of[1] == 0 => of[0],
+                Op.Select when of[0] == 0 => of.Max(),
+                _ => of.Sum() == 0 ? 0 : 2,
+            };
+        }
+
+        return degrees[function] < 2;
+    }
+
     /// <summary>The chain rule, given the derivative of each symbol.</summary>
     public static Expr Chain(this Expr function, Func<Symbol, Expr> ofSymbol) =>
         Traversal.Rewriter((node, d) => node.Symbol is { } symbol ? ofSymbol(symbol) : Rule(node, d))(function);

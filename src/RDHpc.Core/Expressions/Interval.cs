@@ -16,11 +16,11 @@ internal sealed record Interval(Expr Low, Expr High)
 
     private Interval Truth => new(Low > 0 | High < 0, !(Equal(Low, 0) & Equal(High, 0)));
 
-    /// <summary>Interval arithmetic (Moore 1966), with one symbol running over a range.</summary>
-    public static Interval Of(Expr formula, Symbol variable, Interval range)
+    /// <summary>Interval arithmetic (Moore 1966), with some symbols running over ranges.</summary>
+    public static Interval Of(Expr formula, Dictionary<Symbol, Interval> ranges)
     {
-        Dictionary<Expr, Interval> found = new() { [variable] = range };
-        foreach (Expr node in new[] { formula }.Nodes().Where(node => node != (Expr)variable))
+        Dictionary<Expr, Interval> found = ranges.ToDictionary(range => (Expr)range.Key, range => range.Value);
+        foreach (Expr node in new[] { formula }.Nodes().Where(node => !found.ContainsKey(node)))
         {
             Interval[] operands = [.. node.Operands.ToArray().Select(operand => found[operand])];
             found[node] = operands.All(operand => operand.Low == operand.High)

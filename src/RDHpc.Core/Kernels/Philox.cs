@@ -1,5 +1,6 @@
 using RDHpc.Expressions;
 using static RDHpc.Expressions.Formulas;
+using static RDHpc.Kernels.Lowering.Series;
 
 namespace RDHpc.Kernels;
 
@@ -37,6 +38,9 @@ internal static class Philox
         (uint low, uint high, _, _) = Block((ulong)seed, (uint)run, (uint)(run >> 32), 0, 0);
         return ((ulong)high << 32) | low;
     }
+
+    /// <summary>A key of its own for each partner, so that a pair can draw by the other's index.</summary>
+    public static ulong KeyFor(ulong key, long partner) => key ^ ((ulong)(partner + 1) * 0x9E37_79B9_7F4A_7C15);
 
     /// <summary>Makes formulas draw with this key.</summary>
     public static void SetKey(Scalars scalars, ulong key)
@@ -89,6 +93,26 @@ internal static class Philox
         Expr[] words = Words(index, step, purpose);
         return (Uniform(words[0], words[1]), Uniform(words[2], words[3]));
     }
+
+    /// <summary>Four normal numbers from one block. Each pair takes 32 bits for its length, and so ends at 6.8.</summary>
+    public static Expr[] Normals(Expr index, Expr step, Expr purpose)
+    {
+        Expr[] uniforms = CoarseUniforms(index, step, purpose);
+        return [.. Pair(uniforms[0], uniforms[1]), .. Pair(uniforms[2], uniforms[3])];
+
+        // Half the angle lies within a quarter turn of 0, where short series serve.
+        static Expr[] Pair(Expr first, Expr second)
+        {
+            (Expr length, Expr half) = (Sqrt(-2 * Log(first)), Math.PI * (second - 0.5));
+            Expr sine = half * Taylor(Square(half), 8, k => Alternating(k) / Factorial(2 * k + 1)),
+                cosine = Taylor(Square(half), 8, k => Alternating(k) / Factorial(2 * k));
+            return [length * (1 - 2 * Square(sine)), length * (2 * sine * cosine)];
+        }
+    }
+
+    /// <summary>Four numbers of 32 bits, strictly between 0 and 1.</summary>
+    public static Expr[] CoarseUniforms(Expr index, Expr step, Expr purpose) =>
+        [.. Words(index, step, purpose).Select(word => Xor(Expr.Apply(Op.ShiftLeft, word, 20), 1) - (1 - 0.5 / WordRange))];
 
     /// <summary>A binomial draw. Numbers 2k and 2k + 1 of one index and step share a block.</summary>
     public static Expr Binomial(Expr trials, Expr probability, Expr index, Expr step, int number, bool tabled = false)

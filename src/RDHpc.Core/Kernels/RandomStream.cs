@@ -18,14 +18,14 @@ internal struct RandomStream
         d;
 
     /// <param name="key">That of the run, from <see cref="Philox.Key"/>.</param>
-    public RandomStream(ulong key, uint purpose)
+    public RandomStream(ulong key, uint purpose, long index = 0, long step = 0)
     {
-        (a, b) = Pair(0);
-        (c, d) = Pair(1);
+        (a, b) = Pair(2 * index);
+        (c, d) = Pair(2 * index + 1);
 
-        (ulong, ulong) Pair(long index)
+        (ulong, ulong) Pair(long half)
         {
-            (uint first, uint second, uint third, uint fourth) = Philox.Words(key, index, step: 0, purpose);
+            (uint first, uint second, uint third, uint fourth) = Philox.Words(key, half, step, purpose);
             return (((ulong)first << 32) | second, ((ulong)third << 32) | fourth);
         }
     }

@@ -146,7 +146,7 @@ internal sealed record CountFormulas(Model Model, Grid Grid)
         ];
 
     /// <summary>A point on the face between two sites belongs to the upper one.</summary>
-    private long SiteOf(int axis, double coordinate)
+    public long SiteOf(int axis, double coordinate)
     {
         long nearest = (long)Math.Floor(Grid.IndexOf(axis, coordinate) + 0.5 + 1e-9);
         return Grid.Periodic[axis] ? nearest % Grid[axis].Points : Math.Min(nearest, Grid[axis].Points - 1);

@@ -29,11 +29,21 @@ internal interface IPlan
     /// <summary>The number of unknowns, by which the work of a step is judged.</summary>
     double Unknowns { get; }
 
+    /// <summary>The number of values in the fields of a frame.</summary>
+    double FrameValues => Unknowns;
+
     /// <summary>What the method measures besides the model's observables.</summary>
     IReadOnlyList<Column> Columns => [];
 
     /// <summary>True if more ranks cannot speed up one run.</summary>
     bool IsSequential => false;
+
+    /// <summary>True if frames hold particles.</summary>
+    bool HasParticles => false;
+
+    /// <summary>The microscopic constants that a run would use, if the method works any out.</summary>
+    /// <param name="cases">Those that one step must suit.</param>
+    IReadOnlyList<Constants> Calibrate(IReadOnlyList<Realisation> cases, Realisation run, Remarks remarks) => [];
 
     /// <summary>Refuses a number of ranks that cannot share the problem.</summary>
     Share Divide(int ranks);
@@ -83,11 +93,20 @@ internal interface ISolver : IDisposable
     /// <summary>Where the values lie.</summary>
     IReadOnlyList<GlobalArray> Geometry { get; }
 
-    /// <summary>What a frame shows.</summary>
+    /// <summary>What a frame shows, once <see cref="Show"/> has been called.</summary>
     IReadOnlyList<GlobalArray> Fields { get; }
 
     /// <summary>With <see cref="Save"/>, all that an exact restart needs.</summary>
     IReadOnlyList<GlobalArray> State { get; }
+
+    /// <summary>Brings <see cref="Fields"/> up to date.</summary>
+    void Show() { }
+
+    /// <summary>What the frame of a single run holds besides. Its size may change, and it is valid until the next call.</summary>
+    IReadOnlyList<GlobalArray> Particles() => [];
+
+    /// <summary><see cref="State"/>, in the size that a checkpoint holds it.</summary>
+    IReadOnlyList<GlobalArray> Expect(IReadOnlyDictionary<string, object> memory) => State;
 
     /// <summary>Checks, or chooses, one step for the worst of some cases. It comes before any start.</summary>
     /// <returns>What was found and chosen, for the user.</returns>
@@ -135,6 +154,9 @@ internal interface IBatch : IDisposable
     /// <summary>Lends a run back to the solver, to be observed. False if its values are no longer finite.</summary>
     bool Lend(int lane, Realisation realisation);
 }
+
+/// <summary>Named numbers that belong together.</summary>
+internal sealed record Constants(string Name, IReadOnlyList<(string Key, double Value)> Values);
 
 /// <summary>One line of a summary.</summary>
 internal sealed record Fact(string Label, string Text);

@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Methods.Brownian;
 using RDHpc.Methods.CellCounts;
 using RDHpc.Methods.FiniteDifference;
 using RDHpc.Methods.Gillespie;
@@ -18,7 +19,7 @@ internal static class MethodCatalog
         new GillespieMethod(),
         new MultiparticleMethod(),
         new LatticeWalkMethod(),
-        new LatticeGasMethod(),
+        new LatticeGasMethod(), new BrownianMethod(),
     ];
 
     /// <summary>The model's method. It must honour every term; keys that only tune another get a note.</summary>

@@ -25,6 +25,10 @@ internal sealed record Model
 
     public required IReadOnlyList<Event> Events { get; init; }
 
+    public required IReadOnlyList<Potential> Potentials { get; init; }
+
+    public required IReadOnlyList<Histogram> Histograms { get; init; }
+
     public required TimeSettings Time { get; init; }
 
     public required SolverSettings Solver { get; init; }
@@ -144,6 +148,9 @@ internal sealed record SolverSettings(bool AllowUnstable, Setting Source, Func<S
 {
     /// <summary>The number of particles in one unit of amount.</summary>
     public required double SystemSize { get; init; }
+
+    /// <summary>kT, in the unit of the potentials.</summary>
+    public required double Temperature { get; init; }
 }
 
 /// <param name="Every">Model time between frames; null for the first and the last only.</param>

@@ -4,7 +4,12 @@ using RDHpc.Models.Files;
 namespace RDHpc.Models;
 
 /// <summary>So many molecules of one species on one side of a reaction.</summary>
-internal sealed record Participant(Concentration Species, int Count);
+internal sealed record Participant(Concentration Species, int Count)
+{
+    /// <summary>The number of each particle's species.</summary>
+    public static List<int> Particles(IEnumerable<Participant> side) =>
+        [.. side.SelectMany(one => Enumerable.Repeat(one.Species.Species, one.Count))];
+}
 
 /// <param name="Rate">The mass-action constant; zero if there is a law.</param>
 /// <param name="ReverseRate">Zero for a reaction that runs one way.</param>
@@ -25,6 +30,11 @@ internal sealed record Reaction(
 
     /// <summary>The microscopic constant of a lattice gas.</summary>
     public Expr? Propensity { get; init; }
+
+    /// <summary>The rate at which particles react that are in touch.</summary>
+    public Expr? IntrinsicRate { get; init; }
+
+    public Expr? IntrinsicReverseRate { get; init; }
 
     /// <summary>Net firings per volume and time.</summary>
     public Expr Flux => Law ?? MassAction(Rate, Reactants) - MassAction(ReverseRate, Products);

@@ -14,8 +14,11 @@ internal sealed record Species
 
     public required DiffusionForm Form { get; init; }
 
-    /// <summary>One component per axis.</summary>
+    /// <summary>One component per axis, with the drift that the potential causes.</summary>
     public required IReadOnlyList<Expr> Velocity { get; init; }
+
+    /// <summary>The energy of one particle, by place and time.</summary>
+    public required Expr Potential { get; init; }
 
     /// <summary>One order for the isotropic operator, or one for each axis.</summary>
     public required IReadOnlyList<Expr> Order { get; init; }

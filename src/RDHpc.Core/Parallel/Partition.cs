@@ -36,10 +36,19 @@ internal sealed record Partition(Index3 Points, Index3 Blocks)
 
     public int RankAt(Index3 position) => (int)Box.OfSize(Blocks).Ordinal(position);
 
+    public int OwnerOf(Index3 point) => RankAt(new(BlockAt(0, point.X), BlockAt(1, point.Y), BlockAt(2, point.Z)));
+
     private static IEnumerable<int> Divisors(int number) => Enumerable.Range(1, number).Where(d => number % d == 0);
 
     private long Cut(int axis, long block) =>
         block * (Points[axis] / Blocks[axis]) + Math.Min(block, Points[axis] % Blocks[axis]);
+
+    /// <summary>The first blocks have one point more than the others.</summary>
+    private long BlockAt(int axis, long index)
+    {
+        (long length, long longer) = Math.DivRem(Points[axis], Blocks[axis]);
+        return Math.Max(index / (length + 1), (index - longer) / length);
+    }
 
     private bool IsThickEnough(int axis, long halo) =>
         Blocks[axis] == 1 || Points[axis] / Blocks[axis] >= Math.Max(halo, 1);

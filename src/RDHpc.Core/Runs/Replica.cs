@@ -35,6 +35,8 @@ internal sealed class Replica : ISolver
 
     public IReadOnlyList<GlobalArray> State => OnRoot(solver.State);
 
+    public void Show() => solver.Show();
+
     public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases) => solver.Prepare(cases);
 
     public void Start(Realisation realisation) => solver.Start(realisation);

@@ -55,7 +55,7 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
             return;
         }
 
-        checkpoint.Load(solver.State);
+        checkpoint.Load(solver.Expect(checkpoint.Memory));
         solver.Restore(checkpoint.Memory);
         (frames, rows) = ((long)checkpoint.Memory[FramesKey], (long)checkpoint.Memory[RowsKey]);
         if (solver.Time > Model.Time.End)
@@ -115,7 +115,12 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
 
             if (occasion.Frame is { } frame)
             {
-                recorder.WriteFrame(frame, solver.Steps);
+                if (Model.Output.Frames)
+                {
+                    solver.Show();
+                    recorder.WriteFrame(frame, solver.Steps, solver.Particles());
+                }
+
                 frames++;
             }
         }

@@ -21,6 +21,9 @@ internal sealed record GlobalArray(
     /// <summary>The most values that are buffered at a time.</summary>
     public const int LargestPiece = 1 << 19;
 
+    /// <summary>True if files hold its values as 64-bit integers.</summary>
+    public bool IsWhole { get; init; }
+
     public string Name => Path[(Path.IndexOf('/') + 1)..];
 
     public Box Whole => Box.OfSize(Points);

@@ -3,7 +3,7 @@ using RDHpc.Diagnostics;
 
 namespace RDHpc.Storage;
 
-/// <summary>Describes a series of frames on a rectilinear grid, for ParaView and VisIt.</summary>
+/// <summary>Describes a series of frames on a rectilinear grid, with any particles, for ParaView and VisIt.</summary>
 internal static class Xdmf
 {
     private const string Head = """
@@ -22,7 +22,8 @@ internal static class Xdmf
 
         """;
 
-    private const string Doubles = "NumberType=\"Float\" Precision=\"8\"";
+    private const string Doubles = "NumberType=\"Float\" Precision=\"8\"",
+        Integers = "NumberType=\"Int\" Precision=\"8\"";
 
     public static void Start(string path, IEnumerable<string> frames) =>
         Disk.WriteText(path, Head + string.Concat(frames) + Tail);
@@ -31,12 +32,12 @@ internal static class Xdmf
 
     /// <summary>Every grid is given three axes: readers disagree on which plane holds a grid of two.</summary>
     /// <param name="file">The frame's path from the XDMF file.</param>
-    public static string Frame(string file, double time, IReadOnlyList<GlobalArray> arrays)
+    public static string Frame(string file, double time, IReadOnlyList<GlobalArray> arrays, IReadOnlyList<GlobalArray> particles)
     {
         ILookup<bool, GlobalArray> isAxis = arrays.ToLookup(array =>
             array.Path.StartsWith("grid/", StringComparison.Ordinal)
         );
-        GlobalArray first = isAxis[false].First();
+        GlobalArray first = arrays.First(array => array.Path.StartsWith("fields/", StringComparison.Ordinal));
         string shape = $"{first.Points.Z} {first.Points.Y} {first.Points.X}";
         IEnumerable<string> axes = isAxis[true]
             .Select(axis => Data($"{axis.Points.X}", axis))
@@ -51,16 +52,44 @@ internal static class Xdmf
             .. axes.Select(axis => $"    {axis}"),
             "  </Geometry>",
             .. isAxis[false]
+                .Where(field => field.Points == first.Points && field.Path.Split('/')[0] is not ("bins" or "histograms"))
                 .Select(field =>
                     $"  <Attribute Name=\"{SecurityElement.Escape(Label(field))}\" AttributeType=\"Scalar\" Center=\"Node\">"
                     + $"{Data(shape, field)}</Attribute>"
                 ),
             "</Grid>",
         ];
+        if (particles.Count > 0)
+        {
+            IEnumerable<string> clouds = particles.GroupBy(array => array.Path.Split('/')[1]).OrderBy(species => species.Key, StringComparer.Ordinal).SelectMany(Cloud);
+            lines = [lines[0].Replace("\"Uniform\"", "\"Collection\" CollectionType=\"Spatial\""), lines[1], "<Grid Name=\"fields\" GridType=\"Uniform\">", .. lines[2..], .. clouds, "</Grid>"];
+        }
+
         return string.Concat(lines.Select(line => $"      {line}\n"));
 
+        // Readers fail on empty arrays, and have no geometry of one axis.
+        string[] Cloud(IGrouping<string, GlobalArray> species)
+        {
+            Dictionary<string, GlobalArray> parts = species.ToDictionary(array => array.Path.Split('/')[2]);
+            (long dimensions, long count, _) = parts["position"].Points;
+            string places = Data($"{count} {dimensions}", parts["position"]),
+                zeros = $"<DataItem ItemType=\"Function\" Function=\"$0 * 0\" Dimensions=\"{count} 1\">{places}</DataItem>";
+            return count == 0
+                ? []
+                :
+                [
+                    $"<Grid Name=\"{SecurityElement.Escape(species.Key)}\" GridType=\"Uniform\">",
+                    $"  <Topology TopologyType=\"Polyvertex\" NumberOfElements=\"{count}\" NodesPerElement=\"1\"/>",
+                    dimensions == 1
+                        ? $"  <Geometry GeometryType=\"X_Y_Z\">{places}{zeros}{zeros}</Geometry>"
+                        : $"  <Geometry GeometryType=\"{"XYZ"[..(int)dimensions]}\">{places}</Geometry>",
+                    $"  <Attribute Name=\"id\" AttributeType=\"Scalar\" Center=\"Node\">{Data($"{count}", parts["id"])}</Attribute>",
+                    "</Grid>",
+                ];
+        }
+
         string Data(string dimensions, GlobalArray array) =>
-            $"<DataItem Dimensions=\"{dimensions}\" {Doubles} Format=\"HDF\">"
+            $"<DataItem Dimensions=\"{dimensions}\" {(array.IsWhole ? Integers : Doubles)} Format=\"HDF\">"
             + $"{SecurityElement.Escape($"{file}:/{array.Path}")}</DataItem>";
     }
 

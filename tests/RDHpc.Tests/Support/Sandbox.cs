@@ -116,7 +116,7 @@ internal sealed record Output(string Folder)
             using StoredFile file = StoredRun.OpenFrame(path);
             all.Add($"{Path.GetFileName(path)} {time:R} {file.Get<long>("step")}");
             all.AddRange(
-                new[] { "grid", "fields", "sd", "se" }
+                new[] { "grid", "fields", "sd", "se", "particles", "histograms" }
                     .SelectMany(file.ArraysIn)
                     .Select(array =>
                         $"{array.Path} {Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(

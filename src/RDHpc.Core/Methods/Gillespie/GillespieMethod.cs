@@ -94,7 +94,7 @@ internal sealed class GillespiePlan : IPlan
         );
 
     /// <summary>The range of a formula between <see cref="Now"/> and <see cref="Later"/>.</summary>
-    public Interval Enclose(Expr formula) => Interval.Of(formula, Now, new Interval(Now, Later));
+    public Interval Enclose(Expr formula) => Interval.Of(formula, new() { [Now] = new Interval(Now, Later) });
 
     public bool IsTimed(Expr formula) => formula.Symbols<Slot>().Contains(Now);
 

@@ -33,21 +33,7 @@ internal sealed class GasSolver : ISolver
         (placement, dynamics, tally) = (new(plan, block, sites), new(sites, plan.Rules), new(plan.Rules));
         propensities = new Evaluator([.. plan.Rules.Select(rule => rule.Propensity)], block.Scalars);
         observables = new Measurements(block, plan.Lattice.Observables);
-        Fields =
-        [
-            .. plan
-                .Lattice.Fields(block, Scratch)
-                .Select(field =>
-                    field with
-                    {
-                        Read = (piece, values) =>
-                        {
-                            Count();
-                            field.Read(piece, values);
-                        },
-                    }
-                ),
-        ];
+        Fields = plan.Lattice.Fields(block, Scratch);
     }
 
     public static Port Scratch { get; } = new("scratch");
@@ -126,7 +112,7 @@ internal sealed class GasSolver : ISolver
     {
         if (Model.Observables.Count > 0)
         {
-            Count();
+            Show();
         }
 
         block.Scalars[Running.Time].Value = Time;
@@ -156,8 +142,7 @@ internal sealed class GasSolver : ISolver
 
     public void Dispose() => block.Dispose();
 
-    /// <summary>Brings the fields of counts up to date. Only output reads them.</summary>
-    private void Count()
+    public void Show()
     {
         for (int species = 0; species < Model.Species.Count && !isCounted; species++)
         {

@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
+using static RDHpc.Models.Participant;
 
 namespace RDHpc.Methods.LatticeGas;
 
@@ -18,9 +19,6 @@ internal sealed class RuleReader(Model model, Remarks remarks)
             )
             : rules;
     }
-
-    private static List<int> Particles(IEnumerable<Participant> side) =>
-        [.. side.SelectMany(one => Enumerable.Repeat(one.Species.Species, one.Count))];
 
     /// <summary>
     /// Reactants that are among the products stay as they are. The other products take the places of the other

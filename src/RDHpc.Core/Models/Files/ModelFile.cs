@@ -10,7 +10,7 @@ internal sealed record ModelFile(string Path, string Text, IReadOnlyList<string>
     private const long LargestSize = 4_000_000;
 
     /// <summary>The tables whose keys are the user's own names, which are case-sensitive.</summary>
-    private static readonly string[] NameTables = ["parameters", "definitions", "species", "observables"];
+    private static readonly string[] NameTables = ["parameters", "definitions", "species", "observables", "histograms"];
 
     public string Name => System.IO.Path.GetFileNameWithoutExtension(Path);
 

@@ -17,6 +17,8 @@ internal static class ModelReader
                 "species",
                 "reactions",
                 "events",
+                "potentials",
+                "histograms",
                 "time",
                 "solver",
                 "observables",
@@ -26,10 +28,12 @@ internal static class ModelReader
         var scope = new ModelScope(root, DomainReader.Dimensions(root["domain"]));
         Setting solver = root.Section("solver").Only(["method", "allow_unstable", .. OptionalKeys.In("solver")]);
         bool allowUnstable = solver["allow_unstable"]?.Flag() ?? false;
-        Species[] species = new SpeciesReader(scope, root, allowUnstable).Read();
+        double temperature = solver["kT"] is { } kT ? scope.Positive(kT) : 1;
+        Species[] species = new SpeciesReader(scope, root, allowUnstable, temperature).Read();
         Domain domain = DomainReader.Read(scope, root, species);
         Reaction[] reactions = ReactionReader.Read(scope, root["reactions"]);
         Event[] events = EventReader.Read(scope, root);
+        Potential[] potentials = ParticleReader.Potentials(scope, root["potentials"]);
         TimeSettings time = TimeReader.ReadTime(scope, root.Section("time"));
         OutputSettings output = TimeReader.ReadOutput(scope, root.Section("output"), time.End);
         OptionalKey[] optionalKeys = OptionalKeys.InUse(scope, root);
@@ -44,10 +48,13 @@ internal static class ModelReader
             Species = species,
             Reactions = reactions,
             Events = events,
+            Potentials = potentials,
+            Histograms = ParticleReader.Histograms(scope, root.Section("histograms")),
             Time = time,
             Solver = new SolverSettings(allowUnstable, solver, scope.Number)
             {
                 SystemSize = solver["system_size"] is { } size ? scope.Positive(size) : 1,
+                Temperature = temperature,
             },
             Output = output,
             OptionalKeys = optionalKeys,

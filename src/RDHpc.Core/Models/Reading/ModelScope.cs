@@ -94,15 +94,7 @@ internal sealed class ModelScope : IScope
     public double[] Tabulate(Setting setting, string variable, IEnumerable<double> arguments)
     {
         var symbol = new Parameter($"{setting.Path} {variable}");
-        Expr? hidden = resolved.GetValueOrDefault(variable);
-        resolved[variable] = symbol;
-        Expr formula = this.Expression(setting, Uses.Nothing);
-        resolved.Remove(variable);
-        if (hidden is not null)
-        {
-            resolved[variable] = hidden;
-        }
-
+        Expr formula = WithName(variable, symbol, hides: true, () => this.Expression(setting, Uses.Nothing));
         if (formula.Symbols<Symbol>().Except(fixedParameters).Any(other => other != symbol))
         {
             throw setting.Error($"{setting.Path} must be the same in every run. Use no random parameter in it.");
@@ -117,6 +109,22 @@ internal sealed class ModelScope : IScope
                 return evaluator.Evaluate()[0];
             }),
         ];
+    }
+
+    /// <summary>Reads something while a name has a meaning of its own.</summary>
+    /// <param name="hides">False leaves it the meaning that the user gave it, if there is one.</param>
+    public Expr WithName(string name, Expr value, bool hides, Func<Expr> read)
+    {
+        Expr? hidden = resolved.GetValueOrDefault(name);
+        resolved[name] = hides ? value : hidden ?? value;
+        Expr result = read();
+        resolved.Remove(name);
+        if (hidden is not null)
+        {
+            resolved[name] = hidden;
+        }
+
+        return result;
     }
 
     /// <summary>Lets later expressions use a name, unless it already means something.</summary>

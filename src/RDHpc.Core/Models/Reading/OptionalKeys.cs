@@ -28,6 +28,9 @@ internal static class OptionalKeys
         "reactions.partners",
         "reactions.site",
         "reactions.search",
+        "reactions.intrinsic_rate",
+        "reactions.intrinsic_reverse_rate",
+        "reactions.probability",
         "reactions.radius",
         "reactions.unbinding_radius",
         "reactions.rebinding",
@@ -41,6 +44,8 @@ internal static class OptionalKeys
         "solver.wall_distance",
         "solver.degree",
         "solver.kT",
+        "solver.reactions_from",
+        "solver.particle_limit",
         "solver.theta",
         "solver.shift",
         "solver.coupling",
@@ -59,15 +64,23 @@ internal static class OptionalKeys
             .Where(name => name.StartsWith($"{table}.", StringComparison.Ordinal))
             .Select(name => name[(table.Length + 1)..]);
 
+    /// <summary>The microscopic keys of a reaction that may stand in for a rate.</summary>
+    public static string[] InPlaceOf(string rate) =>
+        rate == "rate" ? ["propensity", "intrinsic_rate", "probability"] : ["propensity", "intrinsic_reverse_rate"];
+
     public static OptionalKey[] InUse(ModelScope scope, Setting root) =>
         [
             .. root.Section("species").Entries.SelectMany(table => InUse(scope, "species", table)),
             .. (root["reactions"]?.OneOrMany ?? []).SelectMany(table => InUse(scope, "reactions", table)),
-            .. root["events"] is { OneOrMany.Count: > 0 } events
-                ? [new("events", events, IsTerm: true)]
-                : Array.Empty<OptionalKey>(),
-            .. InUse(scope, "solver", root.Section("solver")),
+            .. Tables(root, "events", isTerm: true),
+            .. Tables(root, "potentials", isTerm: true),
+            .. Tables(root, "histograms", isTerm: false),
+            .. InUse(scope, "solver", root.Section("solver"))
+                .Where(key => key.Name != "solver.kT" || root.Section("species").Entries.All(table => table["potential"] is null)),
         ];
+
+    private static OptionalKey[] Tables(Setting root, string key, bool isTerm) =>
+        root[key] is { OneOrMany.Count: > 0 } tables ? [new(key, tables, isTerm)] : [];
 
     private static IEnumerable<OptionalKey> InUse(ModelScope scope, string kind, Setting table) =>
         from key in In(kind)
@@ -77,7 +90,7 @@ internal static class OptionalKeys
 
     /// <summary>A microscopic constant beside a rate is for another method. Without one, it is the reaction.</summary>
     private static bool IsOnlyRate(Setting table, string key) =>
-        key == "propensity" && (table["rate"] ?? table["law"]) is null;
+        (InPlaceOf("rate").Contains(key) ? "rate" : InPlaceOf("reverse_rate").Contains(key) ? "reverse_rate" : null) is { } rate && (table[rate] ?? table["law"]) is null;
 
     /// <summary>True for a term that is written out, but changes nothing.</summary>
     private static bool IsNeutral(ModelScope scope, string key, Setting setting)

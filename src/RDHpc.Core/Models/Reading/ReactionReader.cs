@@ -43,9 +43,9 @@ internal static class ReactionReader
                 : Lexer.IsName(name.Text()) ? name.Text()
                 : throw name.WrongKind("a name of letters, digits and _"),
             IsReversible = reversible,
-            Propensity = table["propensity"] is { } propensity
-                ? scope.NonNegative(propensity, "A propensity is at least 0.", Uses.Nothing)
-                : null,
+            Propensity = Microscopic("propensity"),
+            IntrinsicRate = Microscopic("intrinsic_rate"),
+            IntrinsicReverseRate = Microscopic("intrinsic_reverse_rate"),
         };
         if (table["law"] is { } law)
         {
@@ -57,24 +57,19 @@ internal static class ReactionReader
                 };
         }
 
-        if (!reversible && table["reverse_rate"] is { } stray)
+        if (!reversible && (table["reverse_rate"] ?? table["intrinsic_reverse_rate"]) is { } stray)
         {
-            throw stray.Error("reverse_rate needs a reversible equation. Write <-> in place of ->.");
+            throw stray.Error($"{stray.Key} needs a reversible equation. Write <-> in place of ->.");
         }
 
-        return reaction.Propensity is not null && (table["rate"] ?? table["reverse_rate"]) is null
-            ? reaction
-            : reaction with
-            {
-                Rate = Rate("rate"),
-                ReverseRate = reversible ? Rate("reverse_rate") : 0,
-            };
+        return reaction with { Rate = Rate("rate"), ReverseRate = reversible ? Rate("reverse_rate") : 0 };
 
         Expr Rate(string key) =>
-            scope.NonNegative(
-                table.Require(key, $"{key} = 1"),
-                "A rate constant is at least 0; turn the arrow round instead."
-            );
+            table[key] is null && OptionalKeys.InPlaceOf(key).Any(other => table[other] is not null)
+                ? 0
+                : scope.NonNegative(table.Require(key, $"{key} = 1"), "A rate constant is at least 0; turn the arrow round instead.");
+
+        Expr? Microscopic(string key) => table[key] is { } given ? scope.NonNegative(given, "Such a constant is at least 0.", Uses.Nothing) : null;
     }
 
     /// <param name="tokens">One side of an equation, and the arrow or the end after it.</param>

@@ -5,13 +5,14 @@ using RDHpc.Models.Files;
 namespace RDHpc.Models.Reading;
 
 /// <summary>Reads the [species.NAME] tables. A complex species becomes two real ones.</summary>
-internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUnstable)
+internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUnstable, double temperature)
 {
     private static readonly string[] CommonKeys =
     [
         "diffusion",
         "form",
         "velocity",
+        "potential",
         "linear",
         "source",
         "initial",
@@ -46,6 +47,8 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
             )
             : Zeros();
         (Expr linear, Expr source) = (Term(table["linear"], allowed), Term(table["source"], allowed));
+        Expr potential = Term(table["potential"], Uses.PlaceAndTime);
+        Expr[] drift = [.. (table["velocity"] is { } velocity ? Velocity(velocity) : Zeros()).Select((given, axis) => given - diffusion[axis].Re() * potential.Along(axis) / temperature)];
         foreach (Boundary wall in walls)
         {
             string? fault =
@@ -70,7 +73,8 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
                 Symbol = symbol,
                 Diffusion = [.. diffusion.Select(ComplexAlgebra.Re)],
                 Form = table["form"]?.Choice<DiffusionForm>() ?? DiffusionForm.Flux,
-                Velocity = table["velocity"] is { } velocity ? Velocity(velocity) : Zeros(),
+                Velocity = drift,
+                Potential = potential,
                 Order =
                     table["order"] is not { } order ? [2]
                     : order.Value is Sequence ? scope.PerAxis(order, Constant)

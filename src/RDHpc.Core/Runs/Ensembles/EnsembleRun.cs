@@ -80,7 +80,7 @@ internal sealed class EnsembleRun : IDisposable
         double length = ResultLayout.Estimate(
             job,
             new Schedule(job.Model),
-            job.Plan.Unknowns / (job.Plan.IsSequential ? 1 : groupSize)
+            job.Plan.FrameValues / (job.Plan.IsSequential ? 1 : groupSize)
         );
         return length <= int.MaxValue / 2 / WidestBatch
             ? (3 * length + BufferLength) * sizeof(double)

@@ -64,6 +64,11 @@ internal sealed class ResultLayout
         if (occasion.Frame is { } frame)
         {
             result[(int)frame] = steps;
+            if (Fields.Count > 0)
+            {
+                solver.Show();
+            }
+
             foreach ((int index, GlobalArray field) in Fields.Index())
             {
                 field.Read(field.Owned, result[Field(frame, index)..]);

@@ -41,7 +41,7 @@ internal sealed class Recorder(
 
             foreach ((long number, string path) in Folder.Frames.Where(frame => frame.Number >= frames))
             {
-                if (TimeOf(path) is { } time && !IsDue(schedule.Frames, number, time))
+                if (Read<double?>(path, file => file.Get<double>("time")) is { } time && !IsDue(schedule.Frames, number, time))
                 {
                     File.Move(path, Aside(time, ".h5"), overwrite: true);
                 }
@@ -51,7 +51,7 @@ internal sealed class Recorder(
             {
                 Directory.CreateDirectory(Folder.FramesFolder);
                 long[] kept = [.. Folder.Frames.Select(frame => frame.Number).Where(number => number < frames)];
-                Xdmf.Start(Folder.Xdmf, kept.Select(Describe));
+                Xdmf.Start(Folder.Xdmf, kept.Select(frame => Describe(frame, ledger.Job.Plan.HasParticles ? Read(Folder.Frame(frame), file => file.ArraysIn("particles")) ?? [] : [])));
                 if (kept.Length < frames)
                 {
                     ledger.Job.Remarks.Warn(
@@ -81,7 +81,7 @@ internal sealed class Recorder(
         ledger.OnRoot(Folder.Observables, () => Csv.Append(Folder.Observables, Csv.Line(values)));
     }
 
-    public void WriteFrame(long frame, long step)
+    public void WriteFrame(long frame, long step, params IReadOnlyList<GlobalArray> particles)
     {
         if (WritesFrames)
         {
@@ -91,8 +91,8 @@ internal sealed class Recorder(
                 ["step"] = step,
                 [FormatVersion.Key] = FormatVersion.Current,
             };
-            ledger.Writer.Write(Folder.Frame(frame), new Contents(attributes, arrays));
-            ledger.OnRoot(Folder.Xdmf, () => Xdmf.Append(Folder.Xdmf, Describe(frame)));
+            ledger.Writer.Write(Folder.Frame(frame), new Contents(attributes, [.. arrays, .. particles]));
+            ledger.OnRoot(Folder.Xdmf, () => Xdmf.Append(Folder.Xdmf, Describe(frame, particles)));
         }
     }
 
@@ -100,20 +100,20 @@ internal sealed class Recorder(
         number < series.Count && series[number] == time;
 
     /// <summary>Null for a frame that cannot be read, which is simply written again.</summary>
-    private static double? TimeOf(string frame)
+    private static T? Read<T>(string frame, Func<StoredFile, T> read)
     {
         try
         {
             using var file = new StoredFile(frame, mend: "");
-            return file.Get<double>("time");
+            return read(file);
         }
         catch (InputException)
         {
-            return null;
+            return default;
         }
     }
 
-    private string Describe(long frame) => Xdmf.Frame(RunFolder.FrameName(frame), schedule.Frames[frame], arrays);
+    private string Describe(long frame, IReadOnlyList<GlobalArray> particles) => Xdmf.Frame(RunFolder.FrameName(frame), schedule.Frames[frame], arrays, particles);
 
     private string Aside(double time, string extension) =>
         Path.Combine(Directory.CreateDirectory(Folder.Superseded).FullName, $"until-{Wording.Tidy(time)}{extension}");

@@ -57,7 +57,7 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
     {
         using Stream stream = target;
         var file = new H5File { Attributes = new(contents.Attributes) };
-        Dictionary<string, H5Dataset<double[]>> datasets = [];
+        Dictionary<string, object> datasets = [];
         foreach (GlobalArray array in contents.Arrays)
         {
             string[] names = array.Path.Split('/');
@@ -65,19 +65,23 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
                 .Aggregate((H5Group)file, (parent, name) =>
                     (H5Group)(parent.TryGetValue(name, out object? child) ? child : parent[name] = new H5Group())
                 );
-            group[names[^1]] = datasets[array.Path] = new H5Dataset<double[]>(array.InFileOrder(array.Points));
+            group[names[^1]] = datasets[array.Path] = array.IsWhole ? new H5Dataset<long[]>(array.InFileOrder(array.Points)) : new H5Dataset<double[]>(array.InFileOrder(array.Points));
         }
 
         using H5NativeWriter writer = file.BeginWrite(stream, new H5WriteOptions(PreferCompactDatasetLayout: false));
         while (deliveries.MoveNext())
         {
             (GlobalArray array, Box piece, double[] values) = deliveries.Current;
-            writer.Write(
-                datasets[array.Path],
-                values,
-                new HyperslabSelection(0, (ulong)piece.Count),
-                new HyperslabSelection(array.Dimensions, array.InFileOrder(piece.Start), array.InFileOrder(piece.Size))
-            );
+            var source = new HyperslabSelection(0, (ulong)piece.Count);
+            var place = new HyperslabSelection(array.Dimensions, array.InFileOrder(piece.Start), array.InFileOrder(piece.Size));
+            if (datasets[array.Path] is H5Dataset<long[]> whole)
+            {
+                writer.Write(whole, Array.ConvertAll(values, value => (long)value), source, place);
+            }
+            else
+            {
+                writer.Write((H5Dataset<double[]>)datasets[array.Path], values, source, place);
+            }
         }
     }
 

@@ -70,13 +70,13 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
     private void WriteArray(long file, GlobalArray array)
     {
         int depth = open.Count;
-        long real = hdf5["H5T_NATIVE_DOUBLE"];
+        long type = hdf5[array.IsWhole ? "H5T_NATIVE_INT64" : "H5T_NATIVE_DOUBLE"];
         long link = Properties("LINK_CREATE"),
             transfer = Properties("DATASET_XFER");
         Do("H5Pset_create_intermediate_group", link, 1);
         Do("H5Pset_dxpl_mpio", transfer, Collective);
         long space = Open("H5Screate_simple", "H5Sclose", array.Dimensions, array.InFileOrder(array.Points), 0);
-        long dataset = Open("H5Dcreate2", "H5Dclose", file, array.Path, real, space, link, Default, Default);
+        long dataset = Open("H5Dcreate2", "H5Dclose", file, array.Path, type, space, link, Default, Default);
         double[] buffer = array.CreateBuffer();
         Box[] pieces = [.. array.Pieces];
         for (long turn = 0, turns = Ranks.Max(pieces.Length); turn < turns; turn++)
@@ -102,7 +102,7 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
                 );
             }
 
-            Do("H5Dwrite", dataset, real, memory, space, transfer, buffer);
+            Do("H5Dwrite", dataset, type, memory, space, transfer, array.IsWhole ? Array.ConvertAll(buffer, value => (long)value) : buffer);
             CloseDownTo(open.Count - 1);
         }
 

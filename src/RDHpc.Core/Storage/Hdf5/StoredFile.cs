@@ -39,7 +39,7 @@ internal sealed class StoredFile : IDisposable
     public T Get<T>(string attribute) =>
         Attributes.GetValueOrDefault(attribute) is T value ? value : throw Damage($"it lacks '{attribute}'");
 
-    /// <summary>The arrays in a group, whole and owned by the reader.</summary>
+    /// <summary>The arrays in a group and in those below it, whole and owned by the reader.</summary>
     public GlobalArray[] ArraysIn(string group) =>
         Guard<GlobalArray[]>(() =>
             !file.LinkExists(group)
@@ -48,9 +48,8 @@ internal sealed class StoredFile : IDisposable
                 [
                     .. file.Group(group)
                         .Children()
-                        .Select(child => child.Name)
-                        .Order(StringComparer.Ordinal)
-                        .Select(name => Open($"{group}/{name}")),
+                        .OrderBy(child => child.Name, StringComparer.Ordinal)
+                        .SelectMany(child => child is IH5Group ? ArraysIn($"{group}/{child.Name}") : [Open($"{group}/{child.Name}")]),
                 ]
         );
 
@@ -61,7 +60,7 @@ internal sealed class StoredFile : IDisposable
             ulong[] shape = dataset.Space.Dimensions;
             Index3 points = Index3.From(axis => axis < shape.Length ? (long)shape[^(axis + 1)] : 1);
             var stored = new GlobalArray(array, shape.Length, points, Box.OfSize(points), (_, _) => { });
-            return stored with { Read = (box, values) => Read(dataset, stored, box, values) };
+            return stored with { Read = (box, values) => Read(dataset, stored, box, values), IsWhole = dataset.Type.Class == H5DataTypeClass.FixedPoint };
         });
 
     public InputException Damage(string cause) => new($"{path} is damaged: {cause}. {mend}");
@@ -90,6 +89,10 @@ internal sealed class StoredFile : IDisposable
                 new HyperslabSelection(array.Dimensions, array.InFileOrder(box.Start), array.InFileOrder(box.Size)),
                 memoryDims: [(ulong)box.Count]
             );
+            for (int i = 0; i < (dataset.Type.Class == H5DataTypeClass.FixedPoint ? box.Count : 0); i++)
+            {
+                values[i] = BitConverter.DoubleToInt64Bits(values[i]);
+            }
         }
         catch (Exception error)
         {

@@ -1,0 +1,160 @@
+using System.Runtime.CompilerServices;
+
+namespace RDHpc.Domains.Particles;
+
+/// <summary>The cells along one axis.</summary>
+/// <param name="Period">Not 0 if they cover a part of a periodic axis, which may lie across its ends.</param>
+/// <param name="Wraps">True if the last cell is next to the first.</param>
+internal readonly record struct CellAxis(double Origin, double PerLength, double Period, int Count, bool Wraps)
+{
+    /// <summary>In cells from the start of the first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Position(double coordinate)
+    {
+        double offset = coordinate - Origin;
+        return (Period == 0 ? offset : offset < 0 ? offset + Period : offset >= Period ? offset - Period : offset) * PerLength;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int CellAt(double position) => Math.Min(Math.Max(double.ConvertToIntegerNative<int>(position), 0), Count - 1);
+
+    /// <summary>A cell that may be one past an end, or −1 if there is none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Wrap(int cell) => (uint)cell < (uint)Count ? cell : !Wraps ? -1 : cell < 0 ? cell + Count : cell - Count;
+}
+
+/// <summary>
+/// Keeps the particles sorted by cell, with x running fastest. Cells are thin along x, so that a row can be cut to what is in
+/// range. Where particles are sparse, rows are much wider than the range, so that most need look at no other row.
+/// </summary>
+internal sealed unsafe class Cells(ParticleStore store)
+{
+    /// <summary>Rounding must not hide a cell that is just within range.</summary>
+    public const double Slack = 1 + 1e-6;
+
+    // Up to this many particles, looking at all pairs is cheaper than sorting.
+    private const int Few = 48;
+
+    private static readonly CellAxis Single = new(0, 0, 0, 1, false);
+
+    private int[] cellOf = [],
+        order = [];
+
+    public CellAxis X { get; private set; }
+
+    public CellAxis Y { get; private set; }
+
+    public CellAxis Z { get; private set; }
+
+    /// <summary>The first particle of each cell, and the end of the last.</summary>
+    public int[] Starts { get; private set; } = new int[2];
+
+    /// <summary>The particles that were there at the last sort.</summary>
+    public int Sorted { get; private set; }
+
+    /// <summary>It also drops the particles that are gone.</summary>
+    /// <param name="low">With <paramref name="high"/>, the corners of a box that holds all particles.</param>
+    /// <param name="range">The longest that pairs will be searched for at.</param>
+    public void Sort(Point low, Point high, double range)
+    {
+        if (store.Count <= Few)
+        {
+            store.Keep(store.Gone);
+            (X, Y, Z, Starts[0], Starts[1], Sorted) = (Single, Single, Single, 0, store.Count, store.Count);
+            return;
+        }
+
+        Lay(low, high, range * Slack * Slack);
+        int cells = X.Count * Y.Count * Z.Count;
+        Starts = Starts.Length < cells + 3 ? new int[cells + cells / 8 + 3] : Starts;
+        if (order.Length < store.Count)
+        {
+            (cellOf, order) = (new int[store.Count + store.Count / 8], new int[store.Count + store.Count / 8]);
+        }
+
+        Sorted = CountAndOrder(cells);
+        store.Arrange(order.AsSpan(0, Sorted));
+    }
+
+    /// <summary>Lists all particles within a distance of a point, and some more.</summary>
+    public void Near(in Point point, double distance, List<int> found)
+    {
+        found.Clear();
+        ((int firstX, int lastX), (int firstY, int lastY), (int firstZ, int lastZ)) = (Span(X, point.X), Span(Y, point.Y), Span(Z, point.Z));
+        for (int z = firstZ; z <= lastZ; z++)
+        {
+            for (int y = firstY; y <= lastY; y++)
+            {
+                for (int x = firstX, row = (Z.Wrap(z) * Y.Count + Y.Wrap(y)) * X.Count; x <= lastX; x++)
+                {
+                    for (int cell = row + X.Wrap(x), particle = Starts[cell]; particle < Starts[cell + 1]; particle++)
+                    {
+                        found.Add(particle);
+                    }
+                }
+            }
+        }
+
+        (int, int) Span(CellAxis axis, double coordinate)
+        {
+            (double middle, double half) = (axis.Position(coordinate), distance * Slack * axis.PerLength);
+            (int first, int last) = ((int)Math.Floor(middle - half), (int)Math.Floor(middle + half));
+            return !axis.Wraps ? (axis.CellAt(first), axis.CellAt(last)) : last - first >= axis.Count ? (0, axis.Count - 1) : (first, last);
+        }
+    }
+
+    /// <summary>About one particle to a cell.</summary>
+    private void Lay(Point low, Point high, double range)
+    {
+        Space space = store.Space;
+        Point size = Point.From(axis => Math.Min(high[axis] - low[axis], space.IsPeriodic(axis) ? space.Size[axis] : double.MaxValue));
+        double share = space.Axes.Aggregate(1.0 / store.Count, (volume, axis) => volume * size[axis]),
+            width = space.Dimensions == 1 ? range : Math.Max(range, Math.Pow(share / range, 1.0 / (space.Dimensions - 1)));
+        (Y, Z) = (Along(1, width, store.Count), Along(2, width, store.Count));
+        X = Along(0, range / 4, store.Count / Y.Count / Z.Count);
+
+        CellAxis Along(int axis, double leastWidth, int most)
+        {
+            int count = (int)Math.Min(size[axis] / leastWidth, most);
+            bool wraps = space.IsPeriodic(axis) && size[axis] == space.Size[axis];
+
+            // Round a ring, the cells within range of a point must not meet.
+            return axis >= space.Dimensions || count < 2 || (wraps && (axis == 0 ? size.X <= 2 * (range + size.X / count) : count < 3))
+                ? Single
+                : new CellAxis(wraps ? space.Min[axis] : low[axis], count / size[axis], wraps ? 0 : space.Period[axis], count, wraps);
+        }
+    }
+
+    /// <summary>A counting sort. Those that are gone come last, and the number of the others is given.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int CountAndOrder(int cells)
+    {
+        (CellAxis alongX, CellAxis alongY, CellAxis alongZ, int count, double gone) = (X, Y, Z, store.Count, store.Gone);
+        Array.Clear(Starts, 0, cells + 3);
+        double* x = store.X.Data,
+            y = store.Y.Data,
+            z = store.Z.Data,
+            kind = store.Kind.Data;
+        fixed (int* starts = Starts, cell = cellOf, sorted = order)
+        {
+            for (int i = 0; i < count; i++)
+            {
+                int row = alongZ.CellAt(alongZ.Position(z[i])) * alongY.Count + alongY.CellAt(alongY.Position(y[i]));
+                cell[i] = kind[i] == gone ? cells : row * alongX.Count + alongX.CellAt(alongX.Position(x[i]));
+                starts[cell[i] + 2]++;
+            }
+
+            for (int i = 2, sum = 0; i < cells + 2; i++)
+            {
+                starts[i] = sum += starts[i];
+            }
+
+            for (int i = 0; i < count; i++)
+            {
+                sorted[starts[cell[i] + 1]++] = i;
+            }
+
+            return starts[cells];
+        }
+    }
+}

@@ -1,0 +1,114 @@
+using RDHpc.Models;
+using RDHpc.Parallel;
+using RDHpc.Storage;
+using static RDHpc.Kernels.Lists;
+
+namespace RDHpc.Domains.Particles;
+
+/// <summary>
+/// The particles of each species in the order of their ids, for files that do not depend on the split. They are dealt to the
+/// ranks in that order, and go back to their blocks when they are next needed there.
+/// </summary>
+internal sealed class Roster(Neighbourhood neighbours, IReadOnlyList<Species> species)
+{
+    private const int BinsPerRank = 16,
+        IdBits = 52;
+    private const string NextIdKey = "next_id";
+
+    private readonly ParticleStore store = neighbours.Store;
+    private readonly Communicator ranks = neighbours.Ranks;
+
+    /// <summary>Collective. The arrays are valid until the particles are next touched.</summary>
+    public GlobalArray[] List()
+    {
+        int bins = BinsPerRank * ranks.Size;
+        long[] counts = new long[species.Count * bins];
+        store.Keep(store.Species);
+        for (int particle = 0; particle < store.Count; particle++)
+        {
+            counts[BinOf(particle)]++;
+        }
+
+        ranks.AllReduce(counts, Combine.Sum);
+        (long total, long before) = (Math.Max(counts.Sum(), 1), 0);
+        int[] rankOfBin = [.. counts.Select(count => (int)Math.Min(((before += count) - count) * ranks.Size / total, ranks.Size - 1))];
+        neighbours.Deal(particle => rankOfBin[BinOf(particle)]);
+
+        int[] order = [.. Enumerable.Range(0, store.Count)];
+        Array.Sort([.. order.Select(particle => ((long)store.Kind[particle] << IdBits) + (long)store.Id[particle])], order);
+        store.Arrange(order);
+        return Arrays(species.Select(one =>
+        {
+            return (Among(rank => rank < ranks.Rank), Among(rank => rank == ranks.Rank), Among(_ => true));
+
+            long Among(Func<int, bool> counted) => Enumerable.Range(one.Index * bins, bins).Where(bin => counted(rankOfBin[bin])).Sum(bin => counts[bin]);
+        }));
+
+        int BinOf(int particle) => (int)store.Kind[particle] * bins + (int)(store.Id[particle] / store.NextId * bins);
+    }
+
+    /// <summary>Collective.</summary>
+    public void Save(IDictionary<string, object> memory)
+    {
+        long[] counts = store.Census();
+        ranks.AllReduce(counts, Combine.Sum);
+        memory[NextIdKey] = store.NextId;
+        species.ToList().ForEach(one => memory[CountKey(one)] = counts[one.Index]);
+    }
+
+    /// <summary>Makes room for an even share of a checkpoint's particles, and gives the arrays to read them into.</summary>
+    public GlobalArray[] Expect(IReadOnlyDictionary<string, object> memory)
+    {
+        (long First, long Owned, long All)[] shares =
+        [
+            .. species.Select(one => (long)memory[CountKey(one)]).Select(all =>
+                (all * ranks.Rank / ranks.Size, all * (ranks.Rank + 1) / ranks.Size - all * ranks.Rank / ranks.Size, all)),
+        ];
+        store.Resize(checked((int)shares.Sum(share => share.Owned)));
+        Array.ForEach(store.Columns, column => column.First(store.Count).Clear());
+        for (int kind = 0, start = 0; kind < shares.Length; start += (int)shares[kind++].Owned)
+        {
+            store.Kind.First(store.Count)[start..].Fill(kind);
+        }
+
+        store.NextId = (long)memory[NextIdKey];
+        neighbours.Outdate();
+        return Arrays(shares);
+    }
+
+    private static string CountKey(Species one) => $"particles{one.Index}";
+
+    private GlobalArray[] Arrays(IEnumerable<(long First, long Owned, long All)> shares)
+    {
+        List<GlobalArray> arrays = [];
+        long start = 0;
+        foreach ((Species one, (long first, long owned, long all)) in species.Zip(shares))
+        {
+            long offset = start - first;
+            arrays.Add(Array("id", [store.Id], new(all, 1, 1), rows: 0) with { IsWhole = true });
+            arrays.Add(Array("position", [.. store.Space.Axes.Select(store.Along)], new(store.Space.Dimensions, all, 1), rows: 1));
+            start += owned;
+
+            GlobalArray Array(string name, Column[] columns, Index3 size, int rows) =>
+                new(
+                    $"particles/{one.Name}/{name}",
+                    1 + rows,
+                    size,
+                    Box.OfSize(size).With(rows, first, first + owned),
+                    (box, values) => Copy(columns, offset + box.Start[rows], values[..(int)box.Count], saves: true),
+                    (box, values) => Copy(columns, offset + box.Start[rows], values[..(int)box.Count], saves: false)
+                );
+        }
+
+        return [.. arrays];
+    }
+
+    private static void Copy(Column[] columns, long first, Span<double> values, bool saves)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            ref double held = ref columns[i % columns.Length][(int)(first + i / columns.Length)];
+            held = values[i] = saves ? held : values[i];
+        }
+    }
+}

@@ -1,0 +1,69 @@
+using RDHpc.Domains.Particles;
+using RDHpc.Expressions;
+using RDHpc.Kernels.Cpu;
+using RDHpc.Models;
+using static RDHpc.Expressions.Formulas;
+
+namespace RDHpc.Methods.Brownian;
+
+/// <summary>The model's potentials for single particles and pairs, in units of kT.</summary>
+internal sealed class Energies
+{
+    // So that sums of them are exact, whatever their order, and a term can be taken out again.
+    private const double Quantum = 1.0 / (1 << 30),
+        Highest = 1 << 12;
+
+    private readonly Model model;
+    private readonly ScalarRoutine pair,
+        external;
+    private readonly double[] slots = new double[5];
+
+    public Energies(Model model, Scalars scalars)
+    {
+        (this.model, double kT) = (model, model.Solver.Temperature);
+        pair = new ScalarRoutine([OfPairs(model, energy => energy, new Slot(0), new Slot(1)) / kT], scalars);
+        Expr potential = Sum(model.Species.Select(species => If(Equal(new Slot(4), species.Index), species.Potential, 0)));
+        external = new ScalarRoutine([potential.Substitute(Place) / kT], scalars);
+    }
+
+    /// <summary>Puts x, y, z and t in the first four slots.</summary>
+    public static Expr? Place(Symbol symbol) => symbol is Coordinate(var axis) ? new Slot(axis) : symbol == Running.Time ? new Slot(3) : (Expr?)null;
+
+    /// <summary>A function of the potentials, for a pair of some type at some distance.</summary>
+    /// <param name="function">Takes an energy, as an expression of <see cref="Potential.Distance"/>. It must be linear.</param>
+    public static Expr OfPairs(Model model, Func<Expr, Expr> function, Expr distance, Expr type) =>
+        Sum(model.Potentials.GroupBy(one => (one.Energy, one.Cutoff, Repeat: Between(model, one.First.Species, one.Second.Species).TakeWhile(other => !ReferenceEquals(other, one)).Count())).Select(alike =>
+            If(
+                Any(alike.Select(one => Equal(type, PairKernels.TypeOf(one.First.Species, one.Second.Species)))) & distance < alike.Key.Cutoff,
+                function(alike.Key.Energy).Substitute(symbol => symbol == Potential.Distance ? distance : null),
+                0
+            )));
+
+    public static IEnumerable<Potential> Between(Model model, int a, int b) =>
+        model.Potentials.Where(one => PairKernels.TypeOf(one.First.Species, one.Second.Species) == PairKernels.TypeOf(a, b));
+
+    public void Refresh()
+    {
+        pair.Refresh();
+        external.Refresh();
+    }
+
+    public double Pair(int a, int b, double distance)
+    {
+        (slots[0], slots[1]) = (distance, PairKernels.TypeOf(a, b));
+        return pair.Run(slots)[0];
+    }
+
+    /// <summary>For sums over partners. A core that has no value at its centre counts as high.</summary>
+    public double Term(int a, int b, double distance) =>
+        Pair(a, b, distance) is var energy && energy < Highest ? Math.Round(Math.Max(energy, -Highest) / Quantum) * Quantum : Highest;
+
+    public double External(int species, in Point place, double time)
+    {
+        (slots[0], slots[1], slots[2], slots[3], slots[4]) = (place.X, place.Y, place.Z, time, species);
+        return external.Run(slots)[0];
+    }
+
+    public Boltzmann Distances(int[] pairOf, double radius, Space space) =>
+        new(r => Pair(pairOf[0], pairOf[1], r), Between(model, pairOf[0], pairOf[1]).Select(one => one.Cutoff), radius, space);
+}

@@ -1,0 +1,22 @@
+using RDHpc.Expressions;
+using RDHpc.Models.Files;
+
+namespace RDHpc.Models;
+
+/// <summary>
+/// Of the distances between two species, of an expression at each particle of one, of the distances at a reaction's events, or of
+/// one number over time.
+/// </summary>
+/// <param name="From">The time of the first sample.</param>
+internal sealed record Histogram(string Name, double Low, double High, int Bins, double From, Setting Settings)
+{
+    public IReadOnlyList<int> Species { get; init; } = [];
+
+    public Expr? Of { get; init; }
+
+    public string? Reaction { get; init; }
+
+    public bool IsOfNumber => Species.Count == 0 && Reaction is null;
+
+    public double Edge(int number) => Low + (High - Low) * number / Bins;
+}
