@@ -89,12 +89,24 @@ public class SameBitsTests : Sandbox
         );
     }
 
+    [Test]
+    public void ForParticlesThatCompeteAcrossBorders([Values("lambda-rho", "detailed-balance", "doi")] string scheme)
+    {
+        string[] keys = Specimens.Scheme(scheme);
+
+        Child.Start([.. Repository.Mpiexec(scheme == "doi" ? "mpich" : "openmpi", scheme == "doi" ? 2 : 3), "run", Save(Specimens.Particles), "--out", "mpi", .. keys.SelectMany(key => new[] { "--set", key })], Root).Wait().Succeeded();
+
+        Output[] others = [new(At("mpi")), .. new[] { 2, 5, 12, 64 }.Select(ranks => Solve(Specimens.Particles, ranks, keys))];
+        Assert.That(others.Select(run => run.Everything()), Has.All.EqualTo(Solve(Specimens.Particles, keys).Everything()));
+    }
+
+    [TestCase("crowded-binding", "ensemble={runs = 4, ranks_per_run = 1}", "time.end=0.6")]
     [TestCase("gene-expression", "ensemble.runs=50")]
     [TestCase("lattice-predator-prey", "ensemble.runs=11")]
-    public void ForEnsemblesOfSequentialRuns(string example, string runs) =>
+    public void ForEnsemblesOfParticles(string example, string runs, string end = "time.end=10") =>
         Assert.That(
-            Solve(Repository.Example(example), 3, runs, "time.end=10").Everything(),
-            Is.EqualTo(Solve(Repository.Example(example), runs, "time.end=10").Everything())
+            Solve(Repository.Example(example), 3, runs, end).Everything(),
+            Is.EqualTo(Solve(Repository.Example(example), runs, end).Everything())
         );
 
     /// <summary>One or two ranks have blocks large enough to be tiled; seven take single sweeps.</summary>

@@ -66,6 +66,11 @@ public class RestartTests : Sandbox
             from scheme in new[] { "product", "compact" }
             select (Specimens.Counts, (string[])[.. Specimens.Walk, $"solver.mode={mode}", $"solver.scheme={scheme}"]),
         ],
+        ["brownian"] =
+        [
+            (Specimens.Particles, Specimens.Scheme("detailed-balance")),
+            (Specimens.Particles, ["time.step=0.0001", "species.A.initial=0.3", "species.B.count=100"]),
+        ],
         ["lattice-gas"] =
         [
             .. from capacity in new[] { 1, 3 }

@@ -52,6 +52,29 @@ public class OutsideReaderTests : Sandbox
         }
     }
 
+    [TestCase("threads", 1)]
+    [TestCase("threads", 3)]
+    [TestCase("openmpi", 2)]
+    public void ParticlesOpenBesideTheirConcentrations(string transport, int dimensions)
+    {
+        string model = Save(
+            $$"""
+            domain = { {{string.Concat("xyz"[..dimensions].Select(axis => $"{axis} = [0, 4], "))}}cells = 4 }
+            species = { A = { diffusion = 1, count = 200 }, B = { count = 2 }, C = {} }
+            reactions = [{ equation = "A -> 2 B", rate = 1 }]
+            time = { end = 0.5 }
+            solver = { method = "brownian" }
+            output = { every = 0.5 }
+            """
+        );
+        string[] start = transport == "threads" ? [Repository.Program, "run", "--threads", "2"] : [.. Repository.Mpiexec(transport, 2), "run"];
+
+        Child.Start([.. start, model, "--out", "run"], Root).Wait().Succeeded();
+        Child.Start([.. start, model, "--out", "run", "--resume", "--set", "time.end=1"], Root).Wait().Succeeded();
+
+        Child.Start([Repository.Python, Repository.At("tests", "RDHpc.Tests", "Storage", "read_particles.py"), "run"], Root, $"PYTHONPATH={Repository.At("artifacts/vtk/usr/lib/python3/dist-packages")}").Wait().Succeeded();
+    }
+
     [Test]
     public void WithoutParallelHdf5TheManagedWriterServesMpi()
     {

@@ -102,6 +102,71 @@ internal static class Specimens
         "reactions=[]",
     ];
 
+    /// <summary>Particles that react so often, and so far apart, that their events compete across all borders.</summary>
+    public const string Particles = """
+        seed = 3
+        [domain]
+        x = [-1, 7]
+        y = [0, 6]
+        z = [0, 7]
+        cells = [5, 3, 4]
+        boundary = { x = "periodic", z = "periodic" }
+        [species]
+        A = { diffusion = 2, initial = "1 + 0.1*x", velocity = [1, 0, "sin(t)"] }
+        B = { diffusion = 3, count = 400, boundary = { y_max = "absorbing" } }
+        C = { diffusion = 1 }
+        D = { diffusion = 200, count = 50, position = [0, 1, 2] }
+        [[reactions]]
+        name = "binding"
+        equation = "A + B <-> C"
+        rate = 15
+        reverse_rate = 20
+        radius = 0.8
+        [[reactions]]
+        equation = "2 A <-> D"
+        rate = 2
+        reverse_rate = 10
+        radius = 0.6
+        [[reactions]]
+        equation = "A + C <-> B + C"
+        rate = 5
+        reverse_rate = 4
+        radius = 0.7
+        [[reactions]]
+        equation = "-> B"
+        rate = "y*(1 + t)"
+        [[reactions]]
+        equation = "C -> 3 A"
+        rate = "2 + x"
+        [time]
+        end = 0.5
+        step = 0.0037
+        [solver]
+        method = "brownian"
+        [observables]
+        conserved = "integral(A + B + 2*C + 2*D)"
+        all = "integral(A + B + C + D)"
+        spread = "integral(A*(y - integral(A*y)/integral(A))^2)"
+        binned = "mean(A*B) + at(C, 1, 2, 3)"
+        [histograms]
+        g = { pairs = ["A", "C"], range = [0, 1.1], bins = 5 }
+        height = { species = "B", of = "y", range = [0, 6], bins = 4 }
+        parting = { reaction = "binding_reverse", range = [0, 1], bins = 3 }
+        [output]
+        every = 0.222
+        observe_every = 0.074
+        """;
+
+    /// <summary>What runs it with a scheme: with forces, unless that cannot take them.</summary>
+    public static string[] Scheme(string name) =>
+        name == "lambda-rho"
+            ? ["time.end=0.518", "reactions.0.rate=10"]
+            :
+            [
+                $"solver.scheme={name}",
+                "potentials=[{between = ['A', 'B'], energy = '2*(r - 1)^2', cutoff = 1}, {between = ['C', 'A'], energy = '-cos(r*pi/1.8)^2', cutoff = 0.9}]",
+            ];
+
     public static double HeatRate => 400 * Math.Pow(Math.Sin(Math.PI / 20), 2);
 
     /// <summary>The explicit ones.</summary>
