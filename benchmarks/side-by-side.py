@@ -3,7 +3,8 @@
 
     benchmarks/side-by-side.py [--repeats N] [WORD ...]
 
-It needs a C compiler, Open MPI, FFTW, PETSc and NumPy (Debian: libfftw3-dev, petsc-dev, python3-numpy) and a built rdhpc.
+It needs a C compiler, Open MPI, FFTW, PETSc, NumPy and LAMMPS (Debian: libfftw3-dev, petsc-dev, python3-numpy, lammps)
+and a built rdhpc.
 Words choose the rows whose names hold them.
 """
 import argparse
@@ -54,6 +55,16 @@ def numpy_sweeps(particles, steps):
     return float(words[1]), float(words[-1])
 
 
+def per_particle(side, particle_steps):
+    """Gives the time of a side per million particle-steps, and no answer to compare."""
+    return lambda: (side()[0] / particle_steps * 1e6, 0)
+
+
+def lammps():
+    output = subprocess.check_output(["lmp", "-in", BASELINES / "soft-fluid.lammps", "-log", "none"], text=True, env=ENVIRONMENT)
+    return float(output.rsplit("Loop time of", 1)[1].split()[0]), 0
+
+
 def petsc():
     flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "PETSc"], text=True).split()
     subprocess.run(["mpicc.openmpi", "-O3", *NATIVE, BASELINES / "petsc_implicit.c", *flags, "-lm", "-o", "petsc"], check=True)
@@ -80,6 +91,13 @@ def comparisons():
         keys = [f"species.u.initial={particles}", f"time.end={steps}*tau"]
         return rdhpc(BASELINES / "drift-diffusion.toml", "dispersion", *keys), lambda: numpy_sweeps(particles, steps)
 
+    fluid = per_particle(lammps, 24_000 * 500)
+
+    def binding(particles, end, **launch):
+        side = 50 * (particles / 25_000) ** (1 / 3)
+        keys = [f"domain.{axis}=[0,{side}]" for axis in "xyz"] + [f"species.{name}.count={particles // 2}" for name in "AB"]
+        return rdhpc(BASELINES / "binding-3d.toml", "bound", f"time.end={end}", *keys, **launch)
+
     def draws():
         rdhpc(random, "middle", "time.end=0", "ensemble.keep_runs=true")()
         return Path("run/runs.csv").read_text()
@@ -98,6 +116,17 @@ def comparisons():
         "ensemble, against C for this processor": (ensemble, c_program("random_diffusion", NATIVE, feed=draws)),
         "multiparticle, 10 to a cell, against NumPy": sweeps(10),
         "multiparticle, 1,000 to a cell, against NumPy": sweeps(1000),
+        # Binding leaves 22,200 of the particles on average.
+        "brownian binding, µs per particle-step, against LAMMPS": (per_particle(binding(25_000, 10), 22_200 * 1000), fluid),
+        "brownian soft spheres, µs per particle-step, against LAMMPS": (
+            per_particle(rdhpc(BASELINES / "soft-spheres.toml", "energy"), 24_000 * 500),
+            fluid,
+        ),
+        "brownian, 10⁷ particles against 10⁴, µs per particle-step": (
+            per_particle(binding(10**7, 0.2), 10**7 * 20),
+            per_particle(binding(10**4, 20), 8_500 * 2000),
+        ),
+        "brownian, 10⁶ particles on two MPI ranks, against one": (binding(10**6, 1.5, ranks=2, mpi=True), binding(10**6, 1.5)),
         "gillespie, against C": (rdhpc(BASELINES / "dimers.toml", "dimers"), c_program("dimers", NATIVE)),
         "lattice-gas, against C": (
             rdhpc(ROOT / "examples/lattice-predator-prey.toml", "predation_rate", "time.end=4000", "output={observe_every=2000}"),

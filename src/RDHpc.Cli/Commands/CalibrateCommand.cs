@@ -11,7 +11,14 @@ internal static class CalibrateCommand
 {
     public static Command Create()
     {
-        Command command = new("calibrate", "Prints the microscopic constants that give a particle model its rates, as TOML.") { Model, Set };
+        Command command = new(
+            "calibrate",
+            "Prints the microscopic constants that give a particle model its rates, as TOML."
+        )
+        {
+            Model,
+            Set,
+        };
         command.SetAction(parsed => Host.Alone(() => Calibrate(parsed)));
         return command;
     }
@@ -23,15 +30,26 @@ internal static class CalibrateCommand
         IReadOnlyList<Constants> tables = job.Plan.Calibrate(sampler.Extremes(), sampler.Draw(0), job.Remarks);
         if (tables.Count == 0)
         {
-            throw new InputException($"The method {job.Method.Name} has nothing to calibrate. Add --set solver.method=brownian.");
+            throw new InputException(
+                $"The method {job.Method.Name} has nothing to calibrate. Add --set solver.method=brownian."
+            );
         }
 
         if (job.Model.RandomParameters.Any() || job.Model.Ensemble.Sweep.Count > 0)
         {
-            job.Remarks.Note("Each run is calibrated for its own parameters. These are for the first draw, and for [parameters] without the sweep.");
+            job.Remarks.Note(
+                "Each run is calibrated for its own parameters. These are for the first draw, and for [parameters] without the sweep."
+            );
         }
 
-        Terminal.Out.Write(string.Join('\n', tables.Select(table => $"[{table.Name}]\n{string.Concat(table.Values.Select(one => $"{one.Key} = {Wording.Number(one.Value, 10).Replace("NaN", "nan").Replace("Infinity", "inf")}\n"))}")));
+        Terminal.Out.Write(
+            string.Join(
+                '\n',
+                tables.Select(table =>
+                    $"[{table.Name}]\n{string.Concat(table.Values.Select(one => $"{one.Key} = {Wording.Number(one.Value, 10).Replace("NaN", "nan").Replace("Infinity", "inf")}\n"))}"
+                )
+            )
+        );
         return ExitStatus.Finished;
     }
 }

@@ -101,5 +101,6 @@ internal sealed class ListKernel(Kernel kernel)
 {
     /// <summary>Runs on the first so many items.</summary>
     /// <param name="totals">Takes the formula's terms, if it has any.</param>
-    public void Run(int count, Totals? totals = null) => kernel.Run(new Box(default, new Index3(count, 1, 1)), kernel.Uniforms, totals);
+    public void Run(int count, Totals? totals = null) =>
+        kernel.Run(new Box(default, new Index3(count, 1, 1)), kernel.Uniforms, totals);
 }

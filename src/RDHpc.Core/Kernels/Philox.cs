@@ -94,7 +94,9 @@ internal static class Philox
         return (Uniform(words[0], words[1]), Uniform(words[2], words[3]));
     }
 
-    /// <summary>Four normal numbers from one block. Each pair takes 32 bits for its length, and so ends at 6.8.</summary>
+    /// <summary>
+    /// Four normal numbers from one block. Each pair takes 32 bits for its length, and so ends at 6.8.
+    /// </summary>
     public static Expr[] Normals(Expr index, Expr step, Expr purpose)
     {
         Expr[] uniforms = CoarseUniforms(index, step, purpose);
@@ -112,7 +114,10 @@ internal static class Philox
 
     /// <summary>Four numbers of 32 bits, strictly between 0 and 1.</summary>
     public static Expr[] CoarseUniforms(Expr index, Expr step, Expr purpose) =>
-        [.. Words(index, step, purpose).Select(word => Xor(Expr.Apply(Op.ShiftLeft, word, 20), 1) - (1 - 0.5 / WordRange))];
+        [
+            .. Words(index, step, purpose)
+                .Select(word => Xor(Expr.Apply(Op.ShiftLeft, word, 20), 1) - (1 - 0.5 / WordRange)),
+        ];
 
     /// <summary>A binomial draw. Numbers 2k and 2k + 1 of one index and step share a block.</summary>
     public static Expr Binomial(Expr trials, Expr probability, Expr index, Expr step, int number, bool tabled = false)

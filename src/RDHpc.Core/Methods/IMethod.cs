@@ -102,7 +102,9 @@ internal interface ISolver : IDisposable
     /// <summary>Brings <see cref="Fields"/> up to date.</summary>
     void Show() { }
 
-    /// <summary>What the frame of a single run holds besides. Its size may change, and it is valid until the next call.</summary>
+    /// <summary>
+    /// What the frame of a single run holds besides. Its size may change, and it is valid until the next call.
+    /// </summary>
     IReadOnlyList<GlobalArray> Particles() => [];
 
     /// <summary><see cref="State"/>, in the size that a checkpoint holds it.</summary>

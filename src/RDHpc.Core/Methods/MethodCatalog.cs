@@ -19,7 +19,8 @@ internal static class MethodCatalog
         new GillespieMethod(),
         new MultiparticleMethod(),
         new LatticeWalkMethod(),
-        new LatticeGasMethod(), new BrownianMethod(),
+        new LatticeGasMethod(),
+        new BrownianMethod(),
     ];
 
     /// <summary>The model's method. It must honour every term; keys that only tune another get a note.</summary>

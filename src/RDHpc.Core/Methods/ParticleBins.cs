@@ -8,7 +8,9 @@ using RDHpc.Storage;
 
 namespace RDHpc.Methods;
 
-/// <summary>Counts particles in the cells of the domain's grid. A grid that is too coarse to split is the root's.</summary>
+/// <summary>
+/// Counts particles in the cells of the domain's grid. A grid that is too coarse to split is the root's.
+/// </summary>
 internal sealed class ParticleBins : IDisposable
 {
     private static readonly Port Scratch = new("scratch");
@@ -29,7 +31,14 @@ internal sealed class ParticleBins : IDisposable
         bool splits = Partition.Choose(lattice.Grid.Whole.Size, ranks.Size, reach) is not null;
         (group, isHolder) = (ranks.Split(splits ? 0 : ranks.Rank), splits || ranks.IsRoot);
         partition = lattice.Grid.Split(group.Size, reach);
-        block = new GridBlock(lattice.Grid, partition, new Shape(partition.LargestBlock, reach), group, new CpuDevice(), store.Lists.Scalars);
+        block = new GridBlock(
+            lattice.Grid,
+            partition,
+            new Shape(partition.LargestBlock, reach),
+            group,
+            new CpuDevice(),
+            store.Lists.Scalars
+        );
         block.Workspace.Allocate(CountFormulas.Counts, store.Species);
         block.Workspace.Allocate(Scratch, 1);
         router = neighbours.CreateRouter<long>();
@@ -43,7 +52,9 @@ internal sealed class ParticleBins : IDisposable
     /// <summary>Takes in the present values of the parameters.</summary>
     public void Refresh() => block.Workspace.Refresh();
 
-    /// <summary>Gives a collective function for an expression of the model, which comes after <see cref="Count"/>.</summary>
+    /// <summary>
+    /// Gives a collective function for an expression of the model, which comes after <see cref="Count"/>.
+    /// </summary>
     public Func<double> Measure(Expr expression)
     {
         var measurement = new Measurements(block, [lattice.Translate(expression, 1)]);
@@ -59,11 +70,16 @@ internal sealed class ParticleBins : IDisposable
         {
             if (store.Owns(particle))
             {
-                var cell = new Index3(Cell(0, store.X[particle]), Cell(1, store.Y[particle]), Cell(2, store.Z[particle]));
+                var cell = new Index3(
+                    Cell(0, store.X[particle]),
+                    Cell(1, store.Y[particle]),
+                    Cell(2, store.Z[particle])
+                );
                 int owner = partition.OwnerOf(cell);
-                _ = owner == ranks.Rank
-                    ? counts[store.SpeciesOf(particle) * owned.Count + owned.Ordinal(cell)]++
-                    : router.Post(owner, 1)[0] = store.SpeciesOf(particle) * whole.Count + whole.Ordinal(cell);
+                _ =
+                    owner == ranks.Rank
+                        ? counts[store.SpeciesOf(particle) * owned.Count + owned.Ordinal(cell)]++
+                        : router.Post(owner, 1)[0] = store.SpeciesOf(particle) * whole.Count + whole.Ordinal(cell);
             }
         }
 
@@ -75,7 +91,9 @@ internal sealed class ParticleBins : IDisposable
         router.Trim();
         for (int species = 0; species < store.Species; species++)
         {
-            block.Workspace[CountFormulas.Counts].Field.Write(species, owned, counts.AsSpan((int)(species * owned.Count)));
+            block
+                .Workspace[CountFormulas.Counts]
+                .Field.Write(species, owned, counts.AsSpan((int)(species * owned.Count)));
         }
 
         long Cell(int axis, double coordinate) => axis < lattice.Grid.Dimensions ? lattice.SiteOf(axis, coordinate) : 0;
@@ -87,5 +105,6 @@ internal sealed class ParticleBins : IDisposable
         group.Dispose();
     }
 
-    private IEnumerable<GlobalArray> Held(IEnumerable<GlobalArray> arrays) => arrays.Select(array => isHolder ? array : array with { Owned = default });
+    private IEnumerable<GlobalArray> Held(IEnumerable<GlobalArray> arrays) =>
+        arrays.Select(array => isHolder ? array : array with { Owned = default });
 }

@@ -9,8 +9,9 @@ using static RDHpc.Expressions.Formulas;
 namespace RDHpc.Methods;
 
 /// <summary>
-/// What every particle method shows: observables, histograms, concentrations, and the particles themselves. Integrals that are
-/// linear in the species are sums over particles, and all else is taken of the binned concentrations. All methods are collective.
+/// What every particle method shows: observables, histograms, concentrations, and the particles themselves. Integrals
+/// that are linear in the species are sums over particles, and all else is taken of the binned concentrations. All
+/// methods are collective.
 /// </summary>
 internal sealed class ParticleOutput : IDisposable
 {
@@ -31,9 +32,15 @@ internal sealed class ParticleOutput : IDisposable
     {
         (model, this.neighbours, store) = (lattice.Model, neighbours, neighbours.Store);
         (bins, roster) = (new ParticleBins(lattice, neighbours), new Roster(neighbours, model.Species));
-        histograms = [.. model.Histograms.Select(one => new HistogramTally(one with { Of = Translate(one.Of ?? 0) }, neighbours))];
+        histograms =
+        [
+            .. model.Histograms.Select(one => new HistogramTally(one with { Of = Translate(one.Of ?? 0) }, neighbours)),
+        ];
         IEnumerable<Expr> sampled = histograms.Select(tally => tally.Histogram.IsOfNumber ? tally.Histogram.Of! : 0);
-        values = new Evaluator([.. model.Observables.Select(observable => Translate(observable.Value)), .. sampled], store.Lists.Scalars);
+        values = new Evaluator(
+            [.. model.Observables.Select(observable => Translate(observable.Value)), .. sampled],
+            store.Lists.Scalars
+        );
         Geometry = [.. bins.Geometry, .. histograms.Select(tally => tally.Edges)];
         Fields = [.. bins.Fields, .. histograms.Select(tally => tally.Values)];
     }
@@ -52,7 +59,8 @@ internal sealed class ParticleOutput : IDisposable
     }
 
     /// <summary>Those that take the distances at the events of a reaction.</summary>
-    public HistogramTally[] HistogramsOf(string reaction) => [.. histograms.Where(tally => tally.Histogram.Reaction == reaction)];
+    public HistogramTally[] HistogramsOf(string reaction) =>
+        [.. histograms.Where(tally => tally.Histogram.Reaction == reaction)];
 
     public void Start()
     {
@@ -110,7 +118,10 @@ internal sealed class ParticleOutput : IDisposable
 
     private Expr Translate(Expr expression) =>
         expression.Substitute(symbol =>
-            symbol is not Reduction reduction ? null : translated.GetValueOrDefault(reduction) ?? (translated[reduction] = Reduce(reduction.Map(Translate))));
+            symbol is not Reduction reduction
+                ? null
+                : translated.GetValueOrDefault(reduction) ?? (translated[reduction] = Reduce(reduction.Map(Translate)))
+        );
 
     private Expr Reduce(Reduction reduction)
     {
@@ -122,7 +133,11 @@ internal sealed class ParticleOutput : IDisposable
         }
 
         Expr rest = operand.Substitute(symbol => symbol is Concentration ? Expr.Zero : null),
-            weight = If(store.IsOwn, store.BySpecies(species => store.AtParticle(operand.Partial(model.Species[species].Symbol))), 0);
+            weight = If(
+                store.IsOwn,
+                store.BySpecies(species => store.AtParticle(operand.Partial(model.Species[species].Symbol))),
+                0
+            );
         ListKernel kernel = store.Lists.Compile(new Formula { Terms = [weight], Rare = true });
         var sum = new Totals(Combine.Sum, 1);
         Expr overParticles = Add(() =>
@@ -132,7 +147,8 @@ internal sealed class ParticleOutput : IDisposable
             sum.Share(neighbours.Ranks);
             return sum[0];
         });
-        return overParticles / (model.Solver.SystemSize * (reduction.Kind == ReductionKind.Mean ? store.Space.Volume : 1))
+        return overParticles
+                / (model.Solver.SystemSize * (reduction.Kind == ReductionKind.Mean ? store.Space.Volume : 1))
             + (rest.IsZero ? 0 : Add(bins.Measure(reduction with { Operand = rest })));
     }
 

@@ -4,8 +4,8 @@ using RDHpc.Models.Files;
 namespace RDHpc.Models;
 
 /// <summary>
-/// Of the distances between two species, of an expression at each particle of one, of the distances at a reaction's events, or of
-/// one number over time.
+/// Of the distances between two species, of an expression at each particle of one, of the distances at a reaction's
+/// events, or of one number over time.
 /// </summary>
 /// <param name="From">The time of the first sample.</param>
 internal sealed record Histogram(string Name, double Low, double High, int Bins, double From, Setting Settings)

@@ -7,6 +7,8 @@ namespace RDHpc.Parallel;
 internal sealed class Router<T>(Communicator ranks, int[] neighbours)
     where T : unmanaged
 {
+    private const long ManyItems = 1 << 23;
+
     private readonly T[]?[] outboxes = new T[]?[ranks.Size];
     private readonly int[] posted = GC.AllocateArray<int>(ranks.Size, pinned: true),
         expected = GC.AllocateArray<int>(ranks.Size, pinned: true);
@@ -67,9 +69,16 @@ internal sealed class Router<T>(Communicator ranks, int[] neighbours)
     /// <summary>Lets go of the buffers, after a delivery that was much larger than the usual ones.</summary>
     public void Trim()
     {
+        bool areLarge = outboxes.Sum(outbox => (long?)outbox?.Length) > ManyItems;
         Array.Clear(outboxes);
         inbox = [];
+        if (areLarge)
+        {
+            // Nothing else allocates, so they would linger.
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive);
+        }
     }
 
-    private static T[] Allocate(int least) => GC.AllocateUninitializedArray<T>((int)Math.Min(least * 3L / 2 + 64, Array.MaxLength), pinned: true);
+    private static T[] Allocate(int least) =>
+        GC.AllocateUninitializedArray<T>((int)Math.Min(least * 3L / 2 + 64, Array.MaxLength), pinned: true);
 }

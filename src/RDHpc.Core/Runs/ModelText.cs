@@ -37,7 +37,10 @@ internal static class ModelText
                 ? [new("domain", $"only where {Show(region.Level)} > 0")]
                 : Array.Empty<Fact>(),
             .. model.Species.SelectMany(Describe),
-            .. model.Potentials.Select(one => new Fact("potential", $"{Show(one.Energy)} between {one.First} and {one.Second}, for r < {Wording.Number(one.Cutoff)}")),
+            .. model.Potentials.Select(one => new Fact(
+                "potential",
+                $"{Show(one.Energy)} between {one.First} and {one.Second}, for r < {Wording.Number(one.Cutoff)}"
+            )),
             .. model.Events.Select(one => new Fact(
                 "event",
                 $"when {Show(one.Condition)}, {Wording.List(one.Changes.Select(change => $"{change.Target} = {Show(change.Value)}"))}"

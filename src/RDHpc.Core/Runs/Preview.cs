@@ -20,7 +20,9 @@ internal static class Preview
             using ISolver solver = sample.CreateSolver(alone, cpu, job.Remarks);
             var sampler = new Sampler(job.Model);
             Fact[] caveat =
-                sample.Unknowns < job.Plan.Unknowns && !sample.HasParticles ? [new("", "(with coefficients from a sample of the points)")] : [];
+                sample.Unknowns < job.Plan.Unknowns && !sample.HasParticles
+                    ? [new("", "(with coefficients from a sample of the points)")]
+                    : [];
             return [.. solver.Prepare(sampler.Extremes()), .. caveat, .. sampler.Facts];
         });
 

@@ -32,7 +32,12 @@ internal static class Xdmf
 
     /// <summary>Every grid is given three axes: readers disagree on which plane holds a grid of two.</summary>
     /// <param name="file">The frame's path from the XDMF file.</param>
-    public static string Frame(string file, double time, IReadOnlyList<GlobalArray> arrays, IReadOnlyList<GlobalArray> particles)
+    public static string Frame(
+        string file,
+        double time,
+        IReadOnlyList<GlobalArray> arrays,
+        IReadOnlyList<GlobalArray> particles
+    )
     {
         ILookup<bool, GlobalArray> isAxis = arrays.ToLookup(array =>
             array.Path.StartsWith("grid/", StringComparison.Ordinal)
@@ -52,7 +57,9 @@ internal static class Xdmf
             .. axes.Select(axis => $"    {axis}"),
             "  </Geometry>",
             .. isAxis[false]
-                .Where(field => field.Points == first.Points && field.Path.Split('/')[0] is not ("bins" or "histograms"))
+                .Where(field =>
+                    field.Points == first.Points && field.Path.Split('/')[0] is not ("bins" or "histograms")
+                )
                 .Select(field =>
                     $"  <Attribute Name=\"{SecurityElement.Escape(Label(field))}\" AttributeType=\"Scalar\" Center=\"Node\">"
                     + $"{Data(shape, field)}</Attribute>"
@@ -61,8 +68,19 @@ internal static class Xdmf
         ];
         if (particles.Count > 0)
         {
-            IEnumerable<string> clouds = particles.GroupBy(array => array.Path.Split('/')[1]).OrderBy(species => species.Key, StringComparer.Ordinal).SelectMany(Cloud);
-            lines = [lines[0].Replace("\"Uniform\"", "\"Collection\" CollectionType=\"Spatial\""), lines[1], "<Grid Name=\"fields\" GridType=\"Uniform\">", .. lines[2..], .. clouds, "</Grid>"];
+            IEnumerable<string> clouds = particles
+                .GroupBy(array => array.Path.Split('/')[1])
+                .OrderBy(species => species.Key, StringComparer.Ordinal)
+                .SelectMany(Cloud);
+            lines =
+            [
+                lines[0].Replace("\"Uniform\"", "\"Collection\" CollectionType=\"Spatial\""),
+                lines[1],
+                "<Grid Name=\"fields\" GridType=\"Uniform\">",
+                .. lines[2..],
+                .. clouds,
+                "</Grid>",
+            ];
         }
 
         return string.Concat(lines.Select(line => $"      {line}\n"));
@@ -73,7 +91,8 @@ internal static class Xdmf
             Dictionary<string, GlobalArray> parts = species.ToDictionary(array => array.Path.Split('/')[2]);
             (long dimensions, long count, _) = parts["position"].Points;
             string places = Data($"{count} {dimensions}", parts["position"]),
-                zeros = $"<DataItem ItemType=\"Function\" Function=\"$0 * 0\" Dimensions=\"{count} 1\">{places}</DataItem>";
+                zeros =
+                    $"<DataItem ItemType=\"Function\" Function=\"$0 * 0\" Dimensions=\"{count} 1\">{places}</DataItem>";
             return count == 0
                 ? []
                 :

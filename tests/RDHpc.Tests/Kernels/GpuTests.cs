@@ -70,11 +70,20 @@ public class GpuTests : Sandbox
     [Test]
     public void FreeParticlesMoveAsOnTheCpu([ValueSource(nameof(Gpus))] string device, [Values] bool react)
     {
-        string[] keys = ["time.end=0.0185", "species.A.initial=0.2", "species.B.count=60", .. react ? [] : new[] { "reactions=[]", "histograms={}" }];
+        string[] keys =
+        [
+            "time.end=0.0185",
+            "species.A.initial=0.2",
+            "species.B.count=60",
+            .. react ? [] : new[] { "reactions=[]", "histograms={}" },
+        ];
 
         Output gpu = Solve(Specimens.Particles, 2, NewFolder() with { Device = device }, keys);
 
-        Assert.That(gpu.Last("particles/B/position"), Is.Not.Empty.And.EqualTo(Solve(Specimens.Particles, keys).Last("particles/B/position")).Within(1e-11));
+        Assert.That(
+            gpu.Last("particles/B/position"),
+            Is.Not.Empty.And.EqualTo(Solve(Specimens.Particles, keys).Last("particles/B/position")).Within(1e-11)
+        );
     }
 
     [TestCaseSource(nameof(Gpus))]
@@ -145,8 +154,10 @@ public class GpuTests : Sandbox
                 .Succeeded();
         }
 
-        Launch("check", Save(Specimens.Particles), "--device", "cuda", "--emit", "moves", "--set", "time.end=0").Succeeded();
-        Launch("check", Save(Specimens.Particles), "--device", "opencl", "--emit", "moves", "--set", "time.end=0").Succeeded();
+        Launch("check", Save(Specimens.Particles), "--device", "cuda", "--emit", "moves", "--set", "time.end=0")
+            .Succeeded();
+        Launch("check", Save(Specimens.Particles), "--device", "opencl", "--emit", "moves", "--set", "time.end=0")
+            .Succeeded();
 
         string[] ptx = Directory.GetFiles(Root, "*.ptx", SearchOption.AllDirectories),
             c = Directory.GetFiles(Root, "*.cl", SearchOption.AllDirectories);

@@ -3,8 +3,8 @@ using RDHpc.Methods.Brownian;
 namespace RDHpc.Tests.Methods;
 
 /// <summary>
-/// The results of Lipková, Zygalakis, Chapman and Erban (2011). Values with more digits than the paper's come from an independent
-/// program. Bands are 4σ.
+/// The results of Lipková, Zygalakis, Chapman and Erban (2011). Values with more digits than the paper's come from an
+/// independent program. Bands are 4σ.
 /// </summary>
 public class LambdaRhoTests : Sandbox
 {
@@ -38,7 +38,8 @@ public class LambdaRhoTests : Sandbox
         free = "integral(A)"
         """;
 
-    private static string Binding(string keys) => $"reactions=[{{name = 'binding', equation = 'A + B <-> C', reverse_rate = 0, {keys}}}]";
+    private static string Binding(string keys) =>
+        $"reactions=[{{name = 'binding', equation = 'A + B <-> C', reverse_rate = 0, {keys}}}]";
 
     private Dictionary<string, double> Calibrate(params string[] keys) =>
         Launch(["calibrate", Save(Proteins), .. keys.SelectMany(key => new[] { "--set", key })])
@@ -56,7 +57,10 @@ public class LambdaRhoTests : Sandbox
     {
         double chance = Rebinding.ContinuousChance(beta: 2, alpha);
 
-        Assert.That(new[] { Rebinding.ContinuousRate(beta: 2) / (1 - chance), chance }, Is.EqualTo(new[] { rate, rebinding }).Within(1e-4).Percent);
+        Assert.That(
+            new[] { Rebinding.ContinuousRate(beta: 2) / (1 - chance), chance },
+            Is.EqualTo(new[] { rate, rebinding }).Within(1e-4).Percent
+        );
     }
 
     [TestCase(0.05, 20.847, 0.002)]
@@ -66,7 +70,10 @@ public class LambdaRhoTests : Sandbox
     {
         var pair = new Rebinding(gamma, probability: 2 * gamma * gamma);
 
-        Assert.That(2 * pair.Irreversible / (1 - pair.ChanceAt(0.5)) / (gamma * gamma), Is.EqualTo(rate).Within(tolerance));
+        Assert.That(
+            2 * pair.Irreversible / (1 - pair.ChanceAt(0.5)) / (gamma * gamma),
+            Is.EqualTo(rate).Within(tolerance)
+        );
     }
 
     /// <summary>The paper's rebinding is low, since it cuts off the tail of 1/r.</summary>
@@ -76,11 +83,23 @@ public class LambdaRhoTests : Sandbox
     [TestCase(1, 0.5, 0, 2.162976, 0.237006)]
     [TestCase(1, 0.75, 0, 3.298278, 0.321334)]
     [TestCase(1, 1, 0, 4.471703, 0.390864)]
-    public void TheRateFollowsFromTheProbability(double gamma, double probability, double alpha, double kappa, double rebinding)
+    public void TheRateFollowsFromTheProbability(
+        double gamma,
+        double probability,
+        double alpha,
+        double kappa,
+        double rebinding
+    )
     {
-        var found = Calibrate($"time={{end = 0, step = {gamma * gamma}}}", Binding($"radius = 2, probability = {probability}, unbinding_radius = {2 * alpha}"));
+        var found = Calibrate(
+            $"time={{end = 0, step = {gamma * gamma}}}",
+            Binding($"radius = 2, probability = {probability}, unbinding_radius = {2 * alpha}")
+        );
 
-        Assert.That(new[] { found["gamma"], found["kappa"], found["rebinding"] }, Is.EqualTo(new[] { gamma, kappa, rebinding }).Within(1e-5));
+        Assert.That(
+            new[] { found["gamma"], found["kappa"], found["rebinding"] },
+            Is.EqualTo(new[] { gamma, kappa, rebinding }).Within(1e-5)
+        );
     }
 
     [Test]
@@ -88,14 +107,28 @@ public class LambdaRhoTests : Sandbox
     {
         var paper = Calibrate("parameters.faster=1");
 
-        Assert.That(new[] { paper["kappa"], paper["probability"], paper["rebinding"] }, Is.EqualTo(new[] { 2.075674e-4, 4.955316e-5, 2.480989e-5 }).Within(0.01).Percent);
+        Assert.That(
+            new[] { paper["kappa"], paper["probability"], paper["rebinding"] },
+            Is.EqualTo(new[] { 2.075674e-4, 4.955316e-5, 2.480989e-5 }).Within(0.01).Percent
+        );
         Assert.That(Calibrate()["probability"], Is.EqualTo(0.504968).Within(1e-6));
         Assert.That(Calibrate("reactions.0.unbinding_radius=0")["probability"], Is.EqualTo(0.480433).Within(1e-6));
-        Assert.That(Calibrate(Binding("rate = '8*2.162976', probability = 0.5, unbinding_radius = 0"))["radius"], Is.EqualTo(2).Within(1e-5));
-        Assert.That(Calibrate("time.step=0.25", Binding("rate = '32*1.000541', radius = 2, probability = 0.25"))["unbinding_radius"], Is.EqualTo(2 * 0.8887).Within(1e-4));
+        Assert.That(
+            Calibrate(Binding("rate = '8*2.162976', probability = 0.5, unbinding_radius = 0"))["radius"],
+            Is.EqualTo(2).Within(1e-5)
+        );
+        Assert.That(
+            Calibrate("time.step=0.25", Binding("rate = '32*1.000541', radius = 2, probability = 0.25"))[
+                "unbinding_radius"
+            ],
+            Is.EqualTo(2 * 0.8887).Within(1e-4)
+        );
 
         var chosen = Calibrate("time.step=0.25", Binding("rate = '32*1.000052', radius = 2, rebinding = 0.125760"));
-        Assert.That(new[] { chosen["probability"], chosen["unbinding_radius"] }, Is.EqualTo(new[] { 0.5, 2 * 4.4258 }).Within(1e-4));
+        Assert.That(
+            new[] { chosen["probability"], chosen["unbinding_radius"] },
+            Is.EqualTo(new[] { 0.5, 2 * 4.4258 }).Within(1e-4)
+        );
     }
 
     /// <summary>P(a) is in proportion to Qᵃ/(a!²·(10 − a)!), with Q = 5.02096.</summary>
@@ -103,13 +136,30 @@ public class LambdaRhoTests : Sandbox
     [Category("Slow")]
     public void FifteenParticlesFollowTheWellMixedLaw([Values(0, 2)] double unbinding)
     {
-        Output run = Solve(Proteins, $"reactions.0.unbinding_radius={unbinding}", "output.observe_every=500", "histograms.n={of = 'free', range = [-0.5, 10.5], bins = 11, from = 2.5e5}");
+        Output run = Solve(
+            Proteins,
+            $"reactions.0.unbinding_radius={unbinding}",
+            "output.observe_every=500",
+            "histograms.n={of = 'free', range = [-0.5, 10.5], bins = 11, from = 2.5e5}"
+        );
 
-        double[] law = [.. Enumerable.Range(0, 11).Select(a => Math.Pow(5.02096, a) / Math.Pow(MathNet.Numerics.SpecialFunctions.Factorial(a), 2) / MathNet.Numerics.SpecialFunctions.Factorial(10 - a))];
+        double[] law =
+        [
+            .. Enumerable
+                .Range(0, 11)
+                .Select(a =>
+                    Math.Pow(5.02096, a)
+                    / Math.Pow(MathNet.Numerics.SpecialFunctions.Factorial(a), 2)
+                    / MathNet.Numerics.SpecialFunctions.Factorial(10 - a)
+                ),
+        ];
         Assert.That(run["free"][500..].Average(), Is.EqualTo(4.892).Within(0.06));
 
         // That band stands for some 7,000 independent samples.
-        Assert.That(run.Last("histograms/n"), Is.EqualTo(law.Select(weight => weight / law.Sum())).Within(4 * Math.Sqrt(0.25 / 7000)));
+        Assert.That(
+            run.Last("histograms/n"),
+            Is.EqualTo(law.Select(weight => weight / law.Sum())).Within(4 * Math.Sqrt(0.25 / 7000))
+        );
     }
 
     /// <summary>A pair parts at one point in the first step, and is given up once it is ten radii apart.</summary>

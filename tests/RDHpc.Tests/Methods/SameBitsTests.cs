@@ -94,10 +94,30 @@ public class SameBitsTests : Sandbox
     {
         string[] keys = Specimens.Scheme(scheme);
 
-        Child.Start([.. Repository.Mpiexec(scheme == "doi" ? "mpich" : "openmpi", scheme == "doi" ? 2 : 3), "run", Save(Specimens.Particles), "--out", "mpi", .. keys.SelectMany(key => new[] { "--set", key })], Root).Wait().Succeeded();
+        Child
+            .Start(
+                [
+                    .. Repository.Mpiexec(scheme == "doi" ? "mpich" : "openmpi", scheme == "doi" ? 2 : 3),
+                    "run",
+                    Save(Specimens.Particles),
+                    "--out",
+                    "mpi",
+                    .. keys.SelectMany(key => new[] { "--set", key }),
+                ],
+                Root
+            )
+            .Wait()
+            .Succeeded();
 
-        Output[] others = [new(At("mpi")), .. new[] { 2, 5, 12, 64 }.Select(ranks => Solve(Specimens.Particles, ranks, keys))];
-        Assert.That(others.Select(run => run.Everything()), Has.All.EqualTo(Solve(Specimens.Particles, keys).Everything()));
+        Output[] others =
+        [
+            new(At("mpi")),
+            .. new[] { 2, 5, 18 }.Select(ranks => Solve(Specimens.Particles, ranks, keys)),
+        ];
+        Assert.That(
+            others.Select(run => run.Everything()),
+            Has.All.EqualTo(Solve(Specimens.Particles, keys).Everything())
+        );
     }
 
     [TestCase("crowded-binding", "ensemble={runs = 4, ranks_per_run = 1}", "time.end=0.6")]

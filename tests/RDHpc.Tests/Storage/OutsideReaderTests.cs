@@ -67,12 +67,22 @@ public class OutsideReaderTests : Sandbox
             output = { every = 0.5 }
             """
         );
-        string[] start = transport == "threads" ? [Repository.Program, "run", "--threads", "2"] : [.. Repository.Mpiexec(transport, 2), "run"];
+        string[] start =
+            transport == "threads"
+                ? [Repository.Program, "run", "--threads", "2"]
+                : [.. Repository.Mpiexec(transport, 2), "run"];
 
         Child.Start([.. start, model, "--out", "run"], Root).Wait().Succeeded();
         Child.Start([.. start, model, "--out", "run", "--resume", "--set", "time.end=1"], Root).Wait().Succeeded();
 
-        Child.Start([Repository.Python, Repository.At("tests", "RDHpc.Tests", "Storage", "read_particles.py"), "run"], Root, $"PYTHONPATH={Repository.At("artifacts/vtk/usr/lib/python3/dist-packages")}").Wait().Succeeded();
+        Child
+            .Start(
+                [Repository.Python, Repository.At("tests", "RDHpc.Tests", "Storage", "read_particles.py"), "run"],
+                Root,
+                $"PYTHONPATH={Repository.At("artifacts/vtk/usr/lib/python3/dist-packages")}"
+            )
+            .Wait()
+            .Succeeded();
     }
 
     [Test]

@@ -102,7 +102,9 @@ internal static class Specimens
         "reactions=[]",
     ];
 
-    /// <summary>Particles that react so often, and so far apart, that their events compete across all borders.</summary>
+    /// <summary>
+    /// Particles that react so often, and so far apart, that their events compete across all borders.
+    /// </summary>
     public const string Particles = """
         seed = 3
         [domain]

@@ -18,35 +18,42 @@ internal sealed class Blocks
     {
         double unit = Math.Max(halo, space.Axes.Min(axis => space.Size[axis]) / (1024.0 * ranks));
         var layers = Index3.From(axis => Math.Max((long)(space.Size[axis] / unit * (1 + Margin)), 1));
-        Counts =
-            Partition.Choose(layers, ranks, default)?.Blocks
+        Counts = Partition.Choose(layers, ranks, default)?.Blocks
             ?? throw new InputException(
                 cause,
                 $"Particles see {Wording.Number(halo)} far, but on {ranks} ranks a block of the box would be thinner than that. "
                     + "Use fewer ranks, or give each a run of its own by ensemble.runs."
             );
-        (this.space, perLength) = (space, Point.From(axis => axis < space.Dimensions ? Counts[axis] / space.Size[axis] : 0));
+        (this.space, perLength) = (
+            space,
+            Point.From(axis => axis < space.Dimensions ? Counts[axis] / space.Size[axis] : 0)
+        );
     }
 
     /// <summary>Along each axis.</summary>
     public Index3 Counts { get; }
 
     public string Description =>
-        Box.OfSize(Counts).Count == 1 ? "one block" : $"{string.Join(" x ", space.Axes.Select(axis => Counts[axis]))} blocks";
+        Box.OfSize(Counts).Count == 1
+            ? "one block"
+            : $"{string.Join(" x ", space.Axes.Select(axis => Counts[axis]))} blocks";
 
     public (Point Low, Point High) Corners(int rank)
     {
         Index3 position = Box.OfSize(Counts).Point(rank);
         return (Corner(0), Corner(1));
 
-        Point Corner(int end) => Point.From(axis => space.Min[axis] + space.Size[axis] * (position[axis] + end) / Counts[axis]);
+        Point Corner(int end) =>
+            Point.From(axis => space.Min[axis] + space.Size[axis] * (position[axis] + end) / Counts[axis]);
     }
 
     /// <summary>The part of a rank's block that no other is within reach of.</summary>
     public (Point Low, Point High) Interior(int rank, double reach)
     {
         (Point low, Point high) = Corners(rank);
-        var inset = Point.From(axis => Counts[axis] == 1 ? double.NegativeInfinity : reach + 2 * Margin * space.Size[axis]);
+        var inset = Point.From(axis =>
+            Counts[axis] == 1 ? double.NegativeInfinity : reach + 2 * Margin * space.Size[axis]
+        );
         return (low + inset, high - inset);
     }
 
@@ -58,17 +65,24 @@ internal sealed class Blocks
         return [.. near.Where(other => other != rank)];
     }
 
-    public int OwnerOf(in Point point) => (int)((Layer(2, point.Z) * Counts.Y + Layer(1, point.Y)) * Counts.X + Layer(0, point.X));
+    public int OwnerOf(in Point point) =>
+        (int)((Layer(2, point.Z) * Counts.Y + Layer(1, point.Y)) * Counts.X + Layer(0, point.X));
 
     /// <summary>Lists the ranks whose blocks are within reach of a point, each once.</summary>
-    public void Around(in Point point, double reach, List<int> ranks) => Collect(point, new Point(reach, reach, reach) + Margin * space.Size, ranks);
+    public void Around(in Point point, double reach, List<int> ranks) =>
+        Collect(point, new Point(reach, reach, reach) + Margin * space.Size, ranks);
 
-    private long Layer(int axis, double coordinate) => Math.Clamp((long)((coordinate - space.Min[axis]) * perLength[axis]), 0, Counts[axis] - 1);
+    private long Layer(int axis, double coordinate) =>
+        Math.Clamp((long)((coordinate - space.Min[axis]) * perLength[axis]), 0, Counts[axis] - 1);
 
     private void Collect(in Point point, in Point reach, List<int> ranks)
     {
         ranks.Clear();
-        ((long firstX, long lastX), (long firstY, long lastY), (long firstZ, long lastZ)) = (Span(0, point.X, reach.X), Span(1, point.Y, reach.Y), Span(2, point.Z, reach.Z));
+        ((long firstX, long lastX), (long firstY, long lastY), (long firstZ, long lastZ)) = (
+            Span(0, point.X, reach.X),
+            Span(1, point.Y, reach.Y),
+            Span(2, point.Z, reach.Z)
+        );
         for (long z = firstZ; z <= lastZ; z++)
         {
             for (long y = firstY; y <= lastY; y++)

@@ -12,20 +12,30 @@ internal readonly record struct CellAxis(double Origin, double PerLength, double
     public double Position(double coordinate)
     {
         double offset = coordinate - Origin;
-        return (Period == 0 ? offset : offset < 0 ? offset + Period : offset >= Period ? offset - Period : offset) * PerLength;
+        return (
+                Period == 0 ? offset
+                : offset < 0 ? offset + Period
+                : offset >= Period ? offset - Period
+                : offset
+            ) * PerLength;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int CellAt(double position) => Math.Min(Math.Max(double.ConvertToIntegerNative<int>(position), 0), Count - 1);
+    public int CellAt(double position) =>
+        Math.Min(Math.Max(double.ConvertToIntegerNative<int>(position), 0), Count - 1);
 
     /// <summary>A cell that may be one past an end, or −1 if there is none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Wrap(int cell) => (uint)cell < (uint)Count ? cell : !Wraps ? -1 : cell < 0 ? cell + Count : cell - Count;
+    public int Wrap(int cell) =>
+        (uint)cell < (uint)Count ? cell
+        : !Wraps ? -1
+        : cell < 0 ? cell + Count
+        : cell - Count;
 }
 
 /// <summary>
-/// Keeps the particles sorted by cell, with x running fastest. Cells are thin along x, so that a row can be cut to what is in
-/// range. Where particles are sparse, rows are much wider than the range, so that most need look at no other row.
+/// Keeps the particles sorted by cell, with x running fastest. Cells are thin along x, so that a row can be cut to what
+/// is in range. Where particles are sparse, rows are much wider than the range, so that most need look at no other row.
 /// </summary>
 internal sealed unsafe class Cells(ParticleStore store)
 {
@@ -80,7 +90,11 @@ internal sealed unsafe class Cells(ParticleStore store)
     public void Near(in Point point, double distance, List<int> found)
     {
         found.Clear();
-        ((int firstX, int lastX), (int firstY, int lastY), (int firstZ, int lastZ)) = (Span(X, point.X), Span(Y, point.Y), Span(Z, point.Z));
+        ((int firstX, int lastX), (int firstY, int lastY), (int firstZ, int lastZ)) = (
+            Span(X, point.X),
+            Span(Y, point.Y),
+            Span(Z, point.Z)
+        );
         for (int z = firstZ; z <= lastZ; z++)
         {
             for (int y = firstY; y <= lastY; y++)
@@ -99,7 +113,9 @@ internal sealed unsafe class Cells(ParticleStore store)
         {
             (double middle, double half) = (axis.Position(coordinate), distance * Slack * axis.PerLength);
             (int first, int last) = ((int)Math.Floor(middle - half), (int)Math.Floor(middle + half));
-            return !axis.Wraps ? (axis.CellAt(first), axis.CellAt(last)) : last - first >= axis.Count ? (0, axis.Count - 1) : (first, last);
+            return !axis.Wraps ? (axis.CellAt(first), axis.CellAt(last))
+                : last - first >= axis.Count ? (0, axis.Count - 1)
+                : (first, last);
         }
     }
 
@@ -107,9 +123,13 @@ internal sealed unsafe class Cells(ParticleStore store)
     private void Lay(Point low, Point high, double range)
     {
         Space space = store.Space;
-        Point size = Point.From(axis => Math.Min(high[axis] - low[axis], space.IsPeriodic(axis) ? space.Size[axis] : double.MaxValue));
+        Point size = Point.From(axis =>
+            Math.Min(high[axis] - low[axis], space.IsPeriodic(axis) ? space.Size[axis] : double.MaxValue)
+        );
         double share = space.Axes.Aggregate(1.0 / store.Count, (volume, axis) => volume * size[axis]),
-            width = space.Dimensions == 1 ? range : Math.Max(range, Math.Pow(share / range, 1.0 / (space.Dimensions - 1)));
+            width = space.Dimensions == 1
+                ? range
+                : Math.Max(range, Math.Pow(share / range, 1.0 / (space.Dimensions - 1)));
         (Y, Z) = (Along(1, width, store.Count), Along(2, width, store.Count));
         X = Along(0, range / 4, store.Count / Y.Count / Z.Count);
 
@@ -119,9 +139,18 @@ internal sealed unsafe class Cells(ParticleStore store)
             bool wraps = space.IsPeriodic(axis) && size[axis] == space.Size[axis];
 
             // Round a ring, the cells within range of a point must not meet.
-            return axis >= space.Dimensions || count < 2 || (wraps && (axis == 0 ? size.X <= 2 * (range + size.X / count) : count < 3))
+            return
+                axis >= space.Dimensions
+                || count < 2
+                || (wraps && (axis == 0 ? size.X <= 2 * (range + size.X / count) : count < 3))
                 ? Single
-                : new CellAxis(wraps ? space.Min[axis] : low[axis], count / size[axis], wraps ? 0 : space.Period[axis], count, wraps);
+                : new CellAxis(
+                    wraps ? space.Min[axis] : low[axis],
+                    count / size[axis],
+                    wraps ? 0 : space.Period[axis],
+                    count,
+                    wraps
+                );
         }
     }
 
@@ -129,13 +158,23 @@ internal sealed unsafe class Cells(ParticleStore store)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int CountAndOrder(int cells)
     {
-        (CellAxis alongX, CellAxis alongY, CellAxis alongZ, int count, double gone) = (X, Y, Z, store.Count, store.Gone);
+        (CellAxis alongX, CellAxis alongY, CellAxis alongZ, int count, double gone) = (
+            X,
+            Y,
+            Z,
+            store.Count,
+            store.Gone
+        );
         Array.Clear(Starts, 0, cells + 3);
         double* x = store.X.Data,
             y = store.Y.Data,
             z = store.Z.Data,
             kind = store.Kind.Data;
-        fixed (int* starts = Starts, cell = cellOf, sorted = order)
+        fixed (
+            int* starts = Starts,
+                cell = cellOf,
+                sorted = order
+        )
         {
             for (int i = 0; i < count; i++)
             {

@@ -7,8 +7,8 @@ using RDHpc.Kernels.Cpu;
 namespace RDHpc.Domains.Particles;
 
 /// <summary>
-/// Draws points in proportion to an expression of place and time, exactly, by rejection. The box is halved wherever interval
-/// arithmetic leaves most doubt about the value, so that narrow peaks are found, and little is rejected.
+/// Draws points in proportion to an expression of place and time, exactly, by rejection. The box is halved wherever
+/// interval arithmetic leaves most doubt about the value, so that narrow peaks are found, and little is rejected.
 /// </summary>
 internal sealed class Density
 {
@@ -28,14 +28,30 @@ internal sealed class Density
 
     public Density(Expr expression, Space space, Scalars scalars, Location location)
     {
-        (this.space, this.location, axes) = (space, location, [.. space.Axes.Where(axis => expression.DependsOn(Symbol.Along(axis)))]);
+        (this.space, this.location, axes) = (
+            space,
+            location,
+            [.. space.Axes.Where(axis => expression.DependsOn(Symbol.Along(axis)))]
+        );
         Symbol[] variables = [new Coordinate(0), new Coordinate(1), new Coordinate(2), Running.Time];
-        Expr formula = expression.Substitute(symbol => Array.IndexOf(variables, symbol) is >= 0 and var slot ? new Slot(slot) : (Expr?)null);
-        Interval range = Interval.Of(formula, Enumerable.Range(0, High).ToDictionary(slot => (Symbol)new Slot(slot), slot => new Interval(new Slot(slot), new Slot(High + slot))));
+        Expr formula = expression.Substitute(symbol =>
+            Array.IndexOf(variables, symbol) is >= 0 and var slot ? new Slot(slot) : (Expr?)null
+        );
+        Interval range = Interval.Of(
+            formula,
+            Enumerable
+                .Range(0, High)
+                .ToDictionary(
+                    slot => (Symbol)new Slot(slot),
+                    slot => new Interval(new Slot(slot), new Slot(High + slot))
+                )
+        );
         (value, bounds) = (new ScalarRoutine([formula], scalars), new ScalarRoutine([range.Low, range.High], scalars));
     }
 
-    /// <summary>The integral of the bound. So many tries give as many points as the integral of the expression.</summary>
+    /// <summary>
+    /// The integral of the bound. So many tries give as many points as the integral of the expression.
+    /// </summary>
     public double Tries => running[^1];
 
     /// <summary>Finds the bound for the present parameters, over a span of time.</summary>
@@ -45,7 +61,9 @@ internal sealed class Density
         bounds.Refresh();
         var doubts = new PriorityQueue<Leaf, double>();
         Add(space.Min, space.Size);
-        while (axes.Length > 0 && doubts.Count < mostLeaves && doubts.TryPeek(out Leaf leaf, out double doubt) && doubt < 0)
+        while (
+            axes.Length > 0 && doubts.Count < mostLeaves && doubts.TryPeek(out Leaf leaf, out double doubt) && doubt < 0
+        )
         {
             doubts.Dequeue();
             int axis = axes.MaxBy(one => leaf.Size[one]);
@@ -56,7 +74,14 @@ internal sealed class Density
 
         double total = 0;
         leaves = [.. doubts.UnorderedItems.Select(item => item.Element)];
-        running = [.. leaves.Select(leaf => total += double.IsFinite(leaf.Most) ? Math.Max(leaf.Most, 0) * leaf.Volume : throw Failure(leaf.Corner, from, "has no bound near"))];
+        running =
+        [
+            .. leaves.Select(leaf =>
+                total += double.IsFinite(leaf.Most)
+                    ? Math.Max(leaf.Most, 0) * leaf.Volume
+                    : throw Failure(leaf.Corner, from, "has no bound near")
+            ),
+        ];
         Array.ForEach(leaves, leaf => At(leaf.Corner + 0.5 * leaf.Size, from));
 
         void Add(Point corner, Point size)
@@ -64,39 +89,70 @@ internal sealed class Density
             Set(0, corner, from);
             Set(High, corner + size, to);
             ReadOnlySpan<double> range = bounds.Run(slots);
-            var leaf = new Leaf(corner, size, space.Axes.Aggregate(space.Volume, (volume, axis) => volume * (size[axis] / space.Size[axis])), range[1]);
+            var leaf = new Leaf(
+                corner,
+                size,
+                space.Axes.Aggregate(space.Volume, (volume, axis) => volume * (size[axis] / space.Size[axis])),
+                range[1]
+            );
             bool isTiny = axes.All(axis => size[axis] < 1e-13 * space.Size[axis]);
-            doubts.Enqueue(leaf, isTiny ? 0 : double.IsFinite(range[1]) ? (Math.Max(range[0], 0) - Math.Max(range[1], 0)) * leaf.Volume : double.MinValue);
+            doubts.Enqueue(
+                leaf,
+                isTiny ? 0
+                    : double.IsFinite(range[1]) ? (Math.Max(range[0], 0) - Math.Max(range[1], 0)) * leaf.Volume
+                    : double.MinValue
+            );
         }
     }
 
     /// <summary>By three Gauss points along each axis of each leaf.</summary>
     public double Integral(double time) =>
         leaves.Sum(leaf =>
-            axes.Aggregate<int, IEnumerable<(Point Place, double Weight)>>([(leaf.Corner, leaf.Volume)], (nodes, axis) =>
-                    nodes.SelectMany(_ => Gauss.Abscissas.Zip(Gauss.Weights), (node, rule) =>
-                        (node.Place.With(axis, leaf.Corner[axis] + rule.First * leaf.Size[axis]), node.Weight * rule.Second)))
-                .Sum(node => node.Weight * At(node.Place, time)));
+            axes.Aggregate<int, IEnumerable<(Point Place, double Weight)>>(
+                    [(leaf.Corner, leaf.Volume)],
+                    (nodes, axis) =>
+                        nodes.SelectMany(
+                            _ => Gauss.Abscissas.Zip(Gauss.Weights),
+                            (node, rule) =>
+                                (
+                                    node.Place.With(axis, leaf.Corner[axis] + rule.First * leaf.Size[axis]),
+                                    node.Weight * rule.Second
+                                )
+                        )
+                )
+                .Sum(node => node.Weight * At(node.Place, time))
+        );
 
     public bool TryDraw(ref RandomStream random, double time, out Point point)
     {
         int found = Array.BinarySearch(running, random.NextUniform() * Tries);
         Leaf leaf = leaves[found < 0 ? ~found : found];
-        point = space.Fold(leaf.Corner + new Point(random.NextUniform() * leaf.Size.X, random.NextUniform() * leaf.Size.Y, random.NextUniform() * leaf.Size.Z));
+        point = space.Fold(
+            leaf.Corner
+                + new Point(
+                    random.NextUniform() * leaf.Size.X,
+                    random.NextUniform() * leaf.Size.Y,
+                    random.NextUniform() * leaf.Size.Z
+                )
+        );
         return random.NextUniform() * leaf.Most < At(point, time);
     }
 
     private double At(Point point, double time)
     {
         Set(0, point, time);
-        return value.Run(slots)[0] is var density && density >= 0 ? density : throw Failure(point, time, $"is {Wording.Number(density)} at");
+        return value.Run(slots)[0] is var density && density >= 0
+            ? density
+            : throw Failure(point, time, $"is {Wording.Number(density)} at");
     }
 
-    private void Set(int first, Point point, double time) => (slots[first], slots[first + 1], slots[first + 2], slots[first + Time]) = (point.X, point.Y, point.Z, time);
+    private void Set(int first, Point point, double time) =>
+        (slots[first], slots[first + 1], slots[first + 2], slots[first + Time]) = (point.X, point.Y, point.Z, time);
 
     private ExplainedException Failure(Point point, double time, string what)
     {
-        string message = $"This {what} t = {Wording.Number(time)}, {space.Describe(point)}. For particles it must be finite and not negative.";
+        string message =
+            $"This {what} t = {Wording.Number(time)}, {space.Describe(point)}. For particles it must be finite and not negative.";
         return time == 0 ? new InputException(location, message) : new RunException($"{location}: {message}");
     }
 

@@ -6,7 +6,9 @@ using RDHpc.Storage;
 
 namespace RDHpc.Domains.Particles;
 
-/// <summary>One histogram's counts over all samples so far. Each rank holds a part of them until they are pooled.</summary>
+/// <summary>
+/// One histogram's counts over all samples so far. Each rank holds a part of them until they are pooled.
+/// </summary>
 internal sealed class HistogramTally
 {
     private readonly Neighbourhood neighbours;
@@ -22,11 +24,18 @@ internal sealed class HistogramTally
 
     public HistogramTally(Histogram histogram, Neighbourhood neighbours)
     {
-        (Histogram, this.neighbours, store, counts) = (histogram, neighbours, neighbours.Store, new long[histogram.Bins + 1]);
+        (Histogram, this.neighbours, store, counts) = (
+            histogram,
+            neighbours,
+            neighbours.Store,
+            new long[histogram.Bins + 1]
+        );
         if (histogram.Species is [_])
         {
             values = store.Lists.Add($"histogram {histogram.Name}");
-            evaluate = store.Lists.Compile(new Formula { Assignments = [values.Assign(store.AtParticle(histogram.Of!))], Rare = true });
+            evaluate = store.Lists.Compile(
+                new Formula { Assignments = [values.Assign(store.AtParticle(histogram.Of!))], Rare = true }
+            );
         }
     }
 
@@ -35,11 +44,12 @@ internal sealed class HistogramTally
     public GlobalArray Edges => Array($"bins/{Histogram.Name}", Histogram.Bins + 1, Histogram.Edge);
 
     /// <summary>Shares of all values, or for pairs g(r). It comes after <see cref="Pool"/>.</summary>
-    public GlobalArray Values =>
-        Array($"histograms/{Histogram.Name}", Histogram.Bins, bin =>
-            counts[bin] == 0 ? 0
+    public GlobalArray Values => Array($"histograms/{Histogram.Name}", Histogram.Bins, bin => counts[bin] == 0 ? 0
             : Histogram.Species.Count < 2 ? (double)counts[bin] / counts[^1]
-            : counts[bin] * store.Space.Volume / pairs / (store.Space.BallVolume(Histogram.Edge(bin + 1)) - store.Space.BallVolume(Histogram.Edge(bin))));
+            : counts[bin]
+                * store.Space.Volume
+                / pairs
+                / (store.Space.BallVolume(Histogram.Edge(bin + 1)) - store.Space.BallVolume(Histogram.Edge(bin))));
 
     /// <summary>It comes after <see cref="Pool"/>.</summary>
     public GlobalArray State =>
@@ -68,7 +78,12 @@ internal sealed class HistogramTally
         counts[^1]++;
         if (value >= Histogram.Low && value <= Histogram.High)
         {
-            counts[Math.Min((int)((value - Histogram.Low) * Histogram.Bins / (Histogram.High - Histogram.Low)), Histogram.Bins - 1)]++;
+            counts[
+                Math.Min(
+                    (int)((value - Histogram.Low) * Histogram.Bins / (Histogram.High - Histogram.Low)),
+                    Histogram.Bins - 1
+                )
+            ]++;
         }
     }
 
@@ -105,13 +120,19 @@ internal sealed class HistogramTally
     public void Restore(IReadOnlyDictionary<string, object> memory) => pairs = (double)memory[Key];
 
     private GlobalArray Array(string path, int length, Func<int, double> value) =>
-        new(path, 1, new(length, 1, 1), neighbours.Ranks.IsRoot ? Box.OfSize(new(length, 1, 1)) : default, (box, read) =>
-        {
-            for (int i = 0; i < box.Count; i++)
+        new(
+            path,
+            1,
+            new(length, 1, 1),
+            neighbours.Ranks.IsRoot ? Box.OfSize(new(length, 1, 1)) : default,
+            (box, read) =>
             {
-                read[i] = value((int)box.Start.X + i);
+                for (int i = 0; i < box.Count; i++)
+                {
+                    read[i] = value((int)box.Start.X + i);
+                }
             }
-        });
+        );
 
     /// <summary>A pair is counted by the rank that owns its lower id.</summary>
     private void SamplePairs(int a, int b)
@@ -127,7 +148,10 @@ internal sealed class HistogramTally
             for (int pair = 0; pair < search.Count; pair++)
             {
                 (int i, int j) = (search.First[pair], search.Second[pair]);
-                if (store.Owns(store.Id[i] < store.Id[j] ? i : j) && PairKernels.TypeOf(store.SpeciesOf(i), store.SpeciesOf(j)) == PairKernels.TypeOf(a, b))
+                if (
+                    store.Owns(store.Id[i] < store.Id[j] ? i : j)
+                    && PairKernels.TypeOf(store.SpeciesOf(i), store.SpeciesOf(j)) == PairKernels.TypeOf(a, b)
+                )
                 {
                     Add(store.Space.Between(store.PositionOf(i), store.PositionOf(j)).Length);
                 }

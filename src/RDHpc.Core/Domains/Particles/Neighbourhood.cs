@@ -3,8 +3,8 @@ using RDHpc.Parallel;
 namespace RDHpc.Domains.Particles;
 
 /// <summary>
-/// Brings each particle to the rank whose block it is in, however far that is, and a ghost of it to every rank that is within
-/// the halo. A ghost keeps its true place, so a rank holds no particle twice.
+/// Brings each particle to the rank whose block it is in, however far that is, and a ghost of it to every rank that is
+/// within the halo. A ghost keeps its true place, so a rank holds no particle twice.
 /// </summary>
 internal sealed unsafe class Neighbourhood
 {

@@ -20,7 +20,11 @@ internal sealed unsafe class PairKernels
     public PairKernels(Neighbourhood neighbours)
     {
         (store, search) = (neighbours.Store, neighbours.Pairs);
-        (ways, types, owners) = ([.. store.Space.Axes.Select(axis => store.Lists.Add($"way{axis}"))], store.Lists.Add("type"), store.Lists.Add("owners"));
+        (ways, types, owners) = (
+            [.. store.Space.Axes.Select(axis => store.Lists.Add($"way{axis}"))],
+            store.Lists.Add("type"),
+            store.Lists.Add("owners")
+        );
         Way = [.. ways.Select((column, axis) => store.Space.Shortest(axis, column.Value))];
         IEnumerable<int> speciesOfKinds = Enumerable.Range(0, store.Gone).Select(kind => kind % store.Species);
         typeOfKinds = [.. speciesOfKinds.SelectMany(_ => speciesOfKinds, TypeOf)];
@@ -38,15 +42,20 @@ internal sealed unsafe class PairKernels
     public static double TypeOf(int a, int b) => Math.Max(a, b) * (Math.Max(a, b) + 1) / 2 + Math.Min(a, b);
 
     /// <summary>
-    /// Gives an action that sums a force over each particle's partners. Each term is rounded to a quantum, so that the sums are
-    /// exact, whatever their order, up to 2⁵³ quanta.
+    /// Gives an action that sums a force over each particle's partners. Each term is rounded to a quantum, so that the
+    /// sums are exact, whatever their order, up to 2⁵³ quanta.
     /// </summary>
     /// <param name="force">On the second particle. It must change its sign if the two change places.</param>
     /// <param name="quantum">A power of 2.</param>
     public Action Forces(IReadOnlyList<Expr> force, Expr quantum, double range, Column[] sums)
     {
         Expr rounder = Space.Rounder * quantum;
-        ListKernel kernel = store.Lists.Compile(new Formula { Assignments = [.. ways.Zip(force, (column, part) => column.Assign(part + rounder - rounder))] });
+        ListKernel kernel = store.Lists.Compile(
+            new Formula
+            {
+                Assignments = [.. ways.Zip(force, (column, part) => column.Assign(part + rounder - rounder))],
+            }
+        );
         return () =>
         {
             foreach (Column sum in sums)
@@ -63,10 +72,18 @@ internal sealed unsafe class PairKernels
         };
     }
 
-    /// <summary>Gives an action that adds up terms over this rank's pairs. A pair with a ghost is counted half.</summary>
+    /// <summary>
+    /// Gives an action that adds up terms over this rank's pairs. A pair with a ghost is counted half.
+    /// </summary>
     public Action<Totals> Sums(IReadOnlyList<Expr> terms, double range)
     {
-        ListKernel kernel = store.Lists.Compile(new Formula { Terms = [.. terms.Select(term => If(owners.Value > 0, 0.5 * term * owners.Value, 0))], Rare = true });
+        ListKernel kernel = store.Lists.Compile(
+            new Formula
+            {
+                Terms = [.. terms.Select(term => If(owners.Value > 0, 0.5 * term * owners.Value, 0))],
+                Rare = true,
+            }
+        );
         return totals =>
         {
             for (search.Begin(range); search.NextBatch(); kernel.Run(search.Count, totals))

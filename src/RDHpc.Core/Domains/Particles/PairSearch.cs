@@ -4,7 +4,9 @@ using System.Runtime.Intrinsics;
 
 namespace RDHpc.Domains.Particles;
 
-/// <summary>Lists each pair within a range once, and perhaps some just beyond it, in batches that stay in the cache.</summary>
+/// <summary>
+/// Lists each pair within a range once, and perhaps some just beyond it, in batches that stay in the cache.
+/// </summary>
 internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
 {
     private const int Batch = 1024,
@@ -13,7 +15,9 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
     // For each mask, the lanes that are set in it, packed to the front.
     private static readonly Vector128<int>[] Packed =
     [
-        .. Enumerable.Range(0, 1 << Lanes).Select(mask => Vector128.Create<int>([.. Enumerable.Range(0, Lanes).OrderBy(lane => ~mask >> lane & 1)])),
+        .. Enumerable
+            .Range(0, 1 << Lanes)
+            .Select(mask => Vector128.Create<int>([.. Enumerable.Range(0, Lanes).OrderBy(lane => ~mask >> lane & 1)])),
     ];
 
     private int[] first = [],
@@ -35,21 +39,34 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
         // One particle may pair with all. Pages that are never reached take no memory.
         if (first.Length < Batch + Lanes + cells.Sorted)
         {
-            (first, second) = (GC.AllocateUninitializedArray<int>(2 * Batch + cells.Sorted / 8 * 9), GC.AllocateUninitializedArray<int>(2 * Batch + cells.Sorted / 8 * 9));
+            (first, second) = (
+                GC.AllocateUninitializedArray<int>(2 * Batch + cells.Sorted / 8 * 9),
+                GC.AllocateUninitializedArray<int>(2 * Batch + cells.Sorted / 8 * 9)
+            );
         }
     }
 
-    /// <summary>Each particle looks ahead in its row, and into those of four other rows that are within range.</summary>
+    /// <summary>
+    /// Each particle looks ahead in its row, and into those of four other rows that are within range.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool NextBatch()
     {
         (CellAxis alongX, CellAxis alongY, CellAxis alongZ) = (cells.X, cells.Y, cells.Z);
-        (double reachX, double reachY, double reachZ) = (range * alongX.PerLength, range * alongY.PerLength, range * alongZ.PerLength);
+        (double reachX, double reachY, double reachZ) = (
+            range * alongX.PerLength,
+            range * alongY.PerLength,
+            range * alongZ.PerLength
+        );
         int[] starts = cells.Starts;
         int* runs = stackalloc int[20];
         for (Count = 0; next < cells.Sorted && Count < Batch; next++)
         {
-            (double atX, double atY, double atZ) = (alongX.Position(store.X[next]), alongY.Position(store.Y[next]), alongZ.Position(store.Z[next]));
+            (double atX, double atY, double atZ) = (
+                alongX.Position(store.X[next]),
+                alongY.Position(store.Y[next]),
+                alongZ.Position(store.Z[next])
+            );
             (int y, int z) = (alongY.CellAt(atY), alongZ.CellAt(atZ));
             (int from, int to) = (alongX.CellAt(atX - reachX), alongX.CellAt(atX + reachX) + 1);
 
@@ -60,7 +77,12 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
                 : atX < reachX ? (alongX.CellAt(atX - reachX + alongX.Count), alongX.Count)
                 : (0, 0);
             int row = (z * alongY.Count + y) * alongX.Count;
-            (runs[0], runs[1], runs[2], runs[3]) = (next + 1, starts[row + to], starts[row], starts[row + (againFrom == 0 ? againTo : 0)]);
+            (runs[0], runs[1], runs[2], runs[3]) = (
+                next + 1,
+                starts[row + to],
+                starts[row],
+                starts[row + (againFrom == 0 ? againTo : 0)]
+            );
             int* end = runs + (againTo > 0 ? 4 : 2);
             int ahead = atY + reachY >= y + 1 ? alongY.Wrap(y + 1) : -1,
                 above = atZ + reachZ >= z + 1 ? alongZ.Wrap(z + 1) : -1;
@@ -69,10 +91,23 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
                 int behind = atY - reachY < y ? alongY.Wrap(y - 1) : -1;
                 for (int other = 0; other < (above < 0 ? 1 : 4); other++)
                 {
-                    if ((other < 2 ? ahead : other == 2 ? y : behind) is >= 0 and var otherY)
+                    if (
+                        (
+                            other < 2 ? ahead
+                            : other == 2 ? y
+                            : behind
+                        )
+                        is >= 0
+                            and var otherY
+                    )
                     {
                         row = ((other == 0 ? z : above) * alongY.Count + otherY) * alongX.Count;
-                        (end[0], end[1], end[2], end[3]) = (starts[row + from], starts[row + to], starts[row + againFrom], starts[row + againTo]);
+                        (end[0], end[1], end[2], end[3]) = (
+                            starts[row + from],
+                            starts[row + to],
+                            starts[row + againFrom],
+                            starts[row + againTo]
+                        );
                         end += againTo > 0 ? 4 : 2;
                     }
                 }
@@ -84,7 +119,9 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
         return Count > 0;
     }
 
-    /// <summary>Notes the partners of the next particle among some runs of others, each given by its start and its end.</summary>
+    /// <summary>
+    /// Notes the partners of the next particle among some runs of others, each given by its start and its end.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Scan(int* run, int* end)
     {
@@ -92,8 +129,16 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
             y = store.Y.Data,
             z = store.Z.Data;
         (Point period, int count, Vector128<int>[] packed) = (store.Space.Period, Count, Packed);
-        (var ownX, var ownY, var ownZ) = (Vector256.Create(x[next]), Vector256.Create(y[next]), Vector256.Create(z[next]));
-        (var periodX, var periodY, var periodZ) = (Vector256.Create(period.X), Vector256.Create(period.Y), Vector256.Create(period.Z));
+        (var ownX, var ownY, var ownZ) = (
+            Vector256.Create(x[next]),
+            Vector256.Create(y[next]),
+            Vector256.Create(z[next])
+        );
+        (var periodX, var periodY, var periodZ) = (
+            Vector256.Create(period.X),
+            Vector256.Create(period.Y),
+            Vector256.Create(period.Z)
+        );
         (var limit, var own) = (Vector256.Create(range * range), Vector128.Create(next));
         for (; run < end; run += 2)
         {
@@ -101,8 +146,12 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
             do
             {
                 Vector256<double> square =
-                    Squared(Vector256.Load(x + other) - ownX, periodX) + Squared(Vector256.Load(y + other) - ownY, periodY) + Squared(Vector256.Load(z + other) - ownZ, periodZ);
-                uint near = Vector256.LessThan(square, limit).ExtractMostSignificantBits() & (uint)((1L << Math.Min(run[1] - other, Lanes)) - 1);
+                    Squared(Vector256.Load(x + other) - ownX, periodX)
+                    + Squared(Vector256.Load(y + other) - ownY, periodY)
+                    + Squared(Vector256.Load(z + other) - ownZ, periodZ);
+                uint near =
+                    Vector256.LessThan(square, limit).ExtractMostSignificantBits()
+                    & (uint)((1L << Math.Min(run[1] - other, Lanes)) - 1);
                 own.StoreUnsafe(ref first[count]);
                 (packed[near] + Vector128.Create(other)).StoreUnsafe(ref second[count]);
                 count += BitOperations.PopCount(near);

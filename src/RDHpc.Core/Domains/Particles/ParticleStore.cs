@@ -5,7 +5,9 @@ using static RDHpc.Kernels.Lists;
 
 namespace RDHpc.Domains.Particles;
 
-/// <summary>One rank's particles, and its ghosts of others', as a column for each property. No result depends on their order.</summary>
+/// <summary>
+/// One rank's particles, and its ghosts of others', as a column for each property. No result depends on their order.
+/// </summary>
 internal sealed unsafe class ParticleStore
 {
     private readonly Column spare;
@@ -59,11 +61,16 @@ internal sealed unsafe class ParticleStore
     public int SpeciesOf(int particle) => (int)Kind[particle] is var kind && kind >= Species ? kind - Species : kind;
 
     /// <summary>An expression of the model, at the particle.</summary>
-    public Expr AtParticle(Expr expression) => expression.Substitute(symbol => symbol is Coordinate(var axis) ? Along(axis).Value : null);
+    public Expr AtParticle(Expr expression) =>
+        expression.Substitute(symbol => symbol is Coordinate(var axis) ? Along(axis).Value : null);
 
     /// <summary>For each particle, the value that its species has.</summary>
     public Expr BySpecies(Func<int, Expr> value) =>
-        Enumerable.Range(0, Species - 1).Aggregate(value(Species - 1), (others, species) => Formulas.If(Formulas.Equal(Kind.Value, species), value(species), others));
+        Enumerable
+            .Range(0, Species - 1)
+            .Aggregate(value(Species - 1), (others, species) =>
+                Formulas.If(Formulas.Equal(Kind.Value, species), value(species), others)
+            );
 
     /// <summary>New entries hold anything.</summary>
     public void Resize(int count)
@@ -80,7 +87,13 @@ internal sealed unsafe class ParticleStore
     {
         int particle = Count;
         Resize(Count + 1);
-        (Kind[particle], Id[particle], X[particle], Y[particle], Z[particle]) = (species, id, position.X, position.Y, position.Z);
+        (Kind[particle], Id[particle], X[particle], Y[particle], Z[particle]) = (
+            species,
+            id,
+            position.X,
+            position.Y,
+            position.Z
+        );
     }
 
     /// <param name="rows">For each particle, a value of each column.</param>

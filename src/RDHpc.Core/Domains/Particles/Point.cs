@@ -18,5 +18,6 @@ internal readonly record struct Point(double X, double Y, double Z)
 
     public static Point From(Func<int, double> alongAxis) => new(alongAxis(0), alongAxis(1), alongAxis(2));
 
-    public Point With(int axis, double value) => new(axis == 0 ? value : X, axis == 1 ? value : Y, axis == 2 ? value : Z);
+    public Point With(int axis, double value) =>
+        new(axis == 0 ? value : X, axis == 1 ? value : Y, axis == 2 ? value : Z);
 }

@@ -19,7 +19,12 @@ internal sealed class Population
     public Population(Model model, Space space, Scalars scalars)
     {
         (this.model, this.space) = (model, space);
-        if (model.Species.FirstOrDefault(one => one.Initial.Symbols<Symbol>().Any(symbol => symbol is RandomDraw or Reduction)) is { } odd)
+        if (
+            model.Species.FirstOrDefault(one =>
+                one.Initial.Symbols<Symbol>().Any(symbol => symbol is RandomDraw or Reduction)
+            ) is
+            { } odd
+        )
         {
             throw new InputException(
                 odd.LocationOf("initial"),
@@ -28,7 +33,15 @@ internal sealed class Population
             );
         }
 
-        densities = [.. model.Species.Select(one => new Density(one.Count > 0 && one.Settings["initial"] is null ? 1 : one.Initial, space, scalars, one.LocationOf("initial")))];
+        densities =
+        [
+            .. model.Species.Select(one => new Density(
+                one.Count > 0 && one.Settings["initial"] is null ? 1 : one.Initial,
+                space,
+                scalars,
+                one.LocationOf("initial")
+            )),
+        ];
     }
 
     /// <summary>The mean number of all species.</summary>
@@ -38,13 +51,16 @@ internal sealed class Population
     public void Refresh()
     {
         means = [.. model.Species.Zip(densities, (species, density) =>
-        {
-            density.Enclose(0, 0, Leaves);
-            double amount = density.Integral(0);
-            return species.Count > 0 && !(amount > 1e-6 * density.Tries)
-                ? throw new InputException(species.LocationOf("initial"), $"This is 0 almost everywhere, so the particles of {species.Name} have nowhere to go. Make it positive somewhere, or give a position.")
-                : species.Count ?? amount * model.Solver.SystemSize;
-        })];
+            {
+                density.Enclose(0, 0, Leaves);
+                double amount = density.Integral(0);
+                return species.Count > 0 && !(amount > 1e-6 * density.Tries)
+                    ? throw new InputException(
+                        species.LocationOf("initial"),
+                        $"This is 0 almost everywhere, so the particles of {species.Name} have nowhere to go. Make it positive somewhere, or give a position."
+                    )
+                    : species.Count ?? amount * model.Solver.SystemSize;
+            })];
     }
 
     /// <summary>Collective. Each rank makes an even share, wherever those lie.</summary>
@@ -52,9 +68,20 @@ internal sealed class Population
     {
         (ParticleStore store, int rank, int ranks) = (neighbours.Store, neighbours.Ranks.Rank, neighbours.Ranks.Size);
         var rounding = new RandomStream(key, StableHash.Of("population"));
-        long[] counts = [.. means.Select(mean => (long)(Math.Abs(mean - Math.Round(mean)) <= 1e-9 * mean ? Math.Round(mean) : mean + rounding.NextUniform()))];
+        long[] counts =
+        [
+            .. means.Select(mean =>
+                (long)(
+                    Math.Abs(mean - Math.Round(mean)) <= 1e-9 * mean ? Math.Round(mean) : mean + rounding.NextUniform()
+                )
+            ),
+        ];
         store.NextId = counts.Sum();
-        (long first, long end, uint purpose) = (store.NextId * rank / ranks, store.NextId * (rank + 1) / ranks, StableHash.Of("place"));
+        (long first, long end, uint purpose) = (
+            store.NextId * rank / ranks,
+            store.NextId * (rank + 1) / ranks,
+            StableHash.Of("place")
+        );
         store.Resize(0);
         store.Resize((int)(end - first));
         store.Resize(0);
@@ -64,7 +91,9 @@ internal sealed class Population
             long start = 0;
             foreach (Species species in model.Species)
             {
-                Point? given = species.Position is { } position ? space.Fold(Point.From(position.ElementAtOrDefault)) : null;
+                Point? given = species.Position is { } position
+                    ? space.Fold(Point.From(position.ElementAtOrDefault))
+                    : null;
                 for (long id = Math.Max(start, first); id < Math.Min(start + counts[species.Index], end); id++)
                 {
                     var random = new RandomStream(key, purpose, id);

@@ -6,8 +6,8 @@ using static RDHpc.Kernels.Lists;
 namespace RDHpc.Domains.Particles;
 
 /// <summary>
-/// The particles of each species in the order of their ids, for files that do not depend on the split. They are dealt to the
-/// ranks in that order, and go back to their blocks when they are next needed there.
+/// The particles of each species in the order of their ids, for files that do not depend on the split. They are dealt
+/// to the ranks in that order, and go back to their blocks when they are next needed there.
 /// </summary>
 internal sealed class Roster(Neighbourhood neighbours, IReadOnlyList<Species> species)
 {
@@ -31,18 +31,30 @@ internal sealed class Roster(Neighbourhood neighbours, IReadOnlyList<Species> sp
 
         ranks.AllReduce(counts, Combine.Sum);
         (long total, long before) = (Math.Max(counts.Sum(), 1), 0);
-        int[] rankOfBin = [.. counts.Select(count => (int)Math.Min(((before += count) - count) * ranks.Size / total, ranks.Size - 1))];
+        int[] rankOfBin =
+        [
+            .. counts.Select(count => (int)Math.Min(((before += count) - count) * ranks.Size / total, ranks.Size - 1)),
+        ];
         neighbours.Deal(particle => rankOfBin[BinOf(particle)]);
 
         int[] order = [.. Enumerable.Range(0, store.Count)];
-        Array.Sort([.. order.Select(particle => ((long)store.Kind[particle] << IdBits) + (long)store.Id[particle])], order);
+        Array.Sort(
+            [.. order.Select(particle => ((long)store.Kind[particle] << IdBits) + (long)store.Id[particle])],
+            order
+        );
         store.Arrange(order);
-        return Arrays(species.Select(one =>
-        {
-            return (Among(rank => rank < ranks.Rank), Among(rank => rank == ranks.Rank), Among(_ => true));
+        return Arrays(
+            species.Select(one =>
+            {
+                return (Among(rank => rank < ranks.Rank), Among(rank => rank == ranks.Rank), Among(_ => true));
 
-            long Among(Func<int, bool> counted) => Enumerable.Range(one.Index * bins, bins).Where(bin => counted(rankOfBin[bin])).Sum(bin => counts[bin]);
-        }));
+                long Among(Func<int, bool> counted) =>
+                    Enumerable
+                        .Range(one.Index * bins, bins)
+                        .Where(bin => counted(rankOfBin[bin]))
+                        .Sum(bin => counts[bin]);
+            })
+        );
 
         int BinOf(int particle) => (int)store.Kind[particle] * bins + (int)(store.Id[particle] / store.NextId * bins);
     }
@@ -56,13 +68,22 @@ internal sealed class Roster(Neighbourhood neighbours, IReadOnlyList<Species> sp
         species.ToList().ForEach(one => memory[CountKey(one)] = counts[one.Index]);
     }
 
-    /// <summary>Makes room for an even share of a checkpoint's particles, and gives the arrays to read them into.</summary>
+    /// <summary>
+    /// Makes room for an even share of a checkpoint's particles, and gives the arrays to read them into.
+    /// </summary>
     public GlobalArray[] Expect(IReadOnlyDictionary<string, object> memory)
     {
         (long First, long Owned, long All)[] shares =
         [
-            .. species.Select(one => (long)memory[CountKey(one)]).Select(all =>
-                (all * ranks.Rank / ranks.Size, all * (ranks.Rank + 1) / ranks.Size - all * ranks.Rank / ranks.Size, all)),
+            .. species
+                .Select(one => (long)memory[CountKey(one)])
+                .Select(all =>
+                    (
+                        all * ranks.Rank / ranks.Size,
+                        all * (ranks.Rank + 1) / ranks.Size - all * ranks.Rank / ranks.Size,
+                        all
+                    )
+                ),
         ];
         store.Resize(checked((int)shares.Sum(share => share.Owned)));
         Array.ForEach(store.Columns, column => column.First(store.Count).Clear());
@@ -86,7 +107,14 @@ internal sealed class Roster(Neighbourhood neighbours, IReadOnlyList<Species> sp
         {
             long offset = start - first;
             arrays.Add(Array("id", [store.Id], new(all, 1, 1), rows: 0) with { IsWhole = true });
-            arrays.Add(Array("position", [.. store.Space.Axes.Select(store.Along)], new(store.Space.Dimensions, all, 1), rows: 1));
+            arrays.Add(
+                Array(
+                    "position",
+                    [.. store.Space.Axes.Select(store.Along)],
+                    new(store.Space.Dimensions, all, 1),
+                    rows: 1
+                )
+            );
             start += owned;
 
             GlobalArray Array(string name, Column[] columns, Index3 size, int rows) =>

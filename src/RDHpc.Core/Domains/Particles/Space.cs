@@ -7,8 +7,8 @@ using static RDHpc.Expressions.Formulas;
 namespace RDHpc.Domains.Particles;
 
 /// <summary>
-/// The box that particles live in. Coordinates are multiples of one quantum, some 2⁻⁴⁸ of its size. So the way between two
-/// particles is exact, across periodic ends too, whichever of them it is measured from.
+/// The box that particles live in. Coordinates are multiples of one quantum, some 2⁻⁴⁸ of its size. So the way between
+/// two particles is exact, across periodic ends too, whichever of them it is measured from.
 /// </summary>
 internal sealed class Space
 {
@@ -20,7 +20,10 @@ internal sealed class Space
     public Space(Domain domain)
     {
         Domain = domain;
-        quantum = Math.ScaleB(1, Math.ILogB(domain.Axes.Max(axis => Math.Max(axis.Length, Math.Max(-axis.Min, axis.Max)))) - 47);
+        quantum = Math.ScaleB(
+            1,
+            Math.ILogB(domain.Axes.Max(axis => Math.Max(axis.Length, Math.Max(-axis.Min, axis.Max)))) - 47
+        );
         Min = Point.From(axis => axis < Dimensions ? Snap(domain.Axes[axis].Min) : 0);
         Size = Point.From(axis => axis < Dimensions ? Snap(domain.Axes[axis].Max) - Min[axis] : 0);
         Period = Point.From(axis => IsPeriodic(axis) ? Size[axis] : 0);
@@ -46,15 +49,25 @@ internal sealed class Space
     public double Volume { get; }
 
     /// <summary>The longest distance at which a particle has only one image in sight.</summary>
-    public double LongestRange => Axes.Min(axis => IsPeriodic(axis) ? Domain.Axes[axis].Length / 2 : double.PositiveInfinity);
+    public double LongestRange =>
+        Axes.Min(axis => IsPeriodic(axis) ? Domain.Axes[axis].Length / 2 : double.PositiveInfinity);
 
     public bool IsPeriodic(int axis) => axis < Dimensions && Domain.Axes[axis].Periodic;
 
-    public double BallVolume(double radius) => Math.Pow(radius, Dimensions) * (Dimensions == 3 ? 4 * Math.PI / 3 : Dimensions == 2 ? Math.PI : 2);
+    public double BallVolume(double radius) =>
+        Math.Pow(radius, Dimensions)
+        * (
+            Dimensions == 3 ? 4 * Math.PI / 3
+            : Dimensions == 2 ? Math.PI
+            : 2
+        );
 
     public Point Direction(ref RandomStream random)
     {
-        (double z, double angle) = (Dimensions == 2 ? 0 : 2 * random.NextUniform() - 1, 2 * Math.PI * random.NextUniform());
+        (double z, double angle) = (
+            Dimensions == 2 ? 0 : 2 * random.NextUniform() - 1,
+            2 * Math.PI * random.NextUniform()
+        );
         double across = Math.Sqrt(1 - z * z);
         return Dimensions == 1 ? new(z < 0 ? -1 : 1, 0, 0) : new(across * Math.Cos(angle), across * Math.Sin(angle), z);
     }
@@ -72,16 +85,22 @@ internal sealed class Space
 
     /// <summary>The same for a difference of coordinates.</summary>
     public Expr Shortest(int axis, Expr difference) =>
-        IsPeriodic(axis) ? difference - Period[axis] * (difference * InversePeriod[axis] + Rounder - Rounder) : difference;
+        IsPeriodic(axis)
+            ? difference - Period[axis] * (difference * InversePeriod[axis] + Rounder - Rounder)
+            : difference;
 
-    public bool IsPastWall(Point point) => Axes.Any(axis => !IsPeriodic(axis) && Math.Abs(point[axis] - Min[axis] - Size[axis] / 2) > Size[axis] / 2);
+    public bool IsPastWall(Point point) =>
+        Axes.Any(axis => !IsPeriodic(axis) && Math.Abs(point[axis] - Min[axis] - Size[axis] / 2) > Size[axis] / 2);
 
     /// <summary>Brings a point into the box: round periodic ends, and mirrored in walls.</summary>
     public Point Fold(Point point)
     {
         for (int axis = 0; axis < Dimensions; axis++)
         {
-            (double offset, double period) = (Snap(point[axis]) - Min[axis], IsPeriodic(axis) ? Size[axis] : 2 * Size[axis]);
+            (double offset, double period) = (
+                Snap(point[axis]) - Min[axis],
+                IsPeriodic(axis) ? Size[axis] : 2 * Size[axis]
+            );
             offset -= period * Math.Floor(offset / period);
             point = point.With(axis, Min[axis] + (offset > Size[axis] ? period - offset : offset));
         }
@@ -92,7 +111,10 @@ internal sealed class Space
     /// <inheritdoc cref="Fold(Point)"/>
     public Expr Fold(int axis, Expr coordinate)
     {
-        (Expr offset, double period) = (coordinate + Rounder * quantum - Rounder * quantum - Min[axis], IsPeriodic(axis) ? Size[axis] : 2 * Size[axis]);
+        (Expr offset, double period) = (
+            coordinate + Rounder * quantum - Rounder * quantum - Min[axis],
+            IsPeriodic(axis) ? Size[axis] : 2 * Size[axis]
+        );
         offset -= period * Floor((offset + quantum / 2) * (1 / period));
         return Min[axis] + (IsPeriodic(axis) ? offset : If(offset > Size[axis], period - offset, offset));
     }
@@ -107,7 +129,8 @@ internal sealed class Space
             );
 
     /// <summary>"x = 0.5, y = 2".</summary>
-    public string Describe(Point point) => string.Join(", ", Axes.Select(axis => $"{new Coordinate(axis)} = {Wording.Number(point[axis])}"));
+    public string Describe(Point point) =>
+        string.Join(", ", Axes.Select(axis => $"{new Coordinate(axis)} = {Wording.Number(point[axis])}"));
 
     private double Snap(double coordinate) => Math.Round(coordinate / quantum) * quantum;
 }

@@ -5,9 +5,9 @@ using RDHpc.Parallel;
 namespace RDHpc.Methods.Brownian;
 
 /// <summary>
-/// Gives each proposal the verdict that it would get if all were taken one by one, in the order of their priorities. One waits
-/// only for earlier ones that want its particles or could change its energy, so ranks need hear only of those near their
-/// borders, round after round until none is open.
+/// Gives each proposal the verdict that it would get if all were taken one by one, in the order of their priorities.
+/// One waits only for earlier ones that want its particles or could change its energy, so ranks need hear only of those
+/// near their borders, round after round until none is open.
 /// </summary>
 internal sealed class Arbiter(BrownianPlan plan, Neighbourhood neighbours, Energies energies)
 {
@@ -19,7 +19,8 @@ internal sealed class Arbiter(BrownianPlan plan, Neighbourhood neighbours, Energ
     private readonly List<(int Proposal, int Rank)> notices = [];
     private readonly List<(long Priority, int Number)> order = [];
 
-    // Of the proposals so far that are accepted or open: who wants each particle, and for each cell a chain of those in it.
+    // Of the proposals so far that are accepted or open: who wants each particle, and for each cell a chain of those in
+    // it.
     private readonly Dictionary<long, Verdict> claims = [];
     private readonly Dictionary<Index3, int> lastInCell = [];
     private readonly List<(int Number, int Previous)> chains = [];
@@ -59,10 +60,16 @@ internal sealed class Arbiter(BrownianPlan plan, Neighbourhood neighbours, Energ
 
         Tell();
 
-        long Cells(int axis) => Math.Min(plan.Space.Size[axis] / (reach * Domains.Particles.Cells.Slack), 1 << 20) is >= 3 and var count ? (long)count : 1;
+        long Cells(int axis) =>
+            Math.Min(plan.Space.Size[axis] / (reach * Domains.Particles.Cells.Slack), 1 << 20) is >= 3 and var count
+                ? (long)count
+                : 1;
     }
 
-    private ref Proposal At(int number) => ref number < own.Count ? ref CollectionsMarshal.AsSpan(own)[number] : ref CollectionsMarshal.AsSpan(foreign)[number - own.Count];
+    private ref Proposal At(int number) =>
+        ref number < own.Count
+            ? ref CollectionsMarshal.AsSpan(own)[number]
+            : ref CollectionsMarshal.AsSpan(foreign)[number - own.Count];
 
     private void Tell()
     {
@@ -112,21 +119,30 @@ internal sealed class Arbiter(BrownianPlan plan, Neighbourhood neighbours, Energ
         bool waits = false;
         for (int i = 0; i < plan.Pathways[proposal.Pathway].Order; i++)
         {
-            if (claims.TryGetValue(proposal.Ids[i], out Verdict claim) && !(waits |= claim == Verdict.Open) | claim == Verdict.Accepted)
+            if (
+                claims.TryGetValue(proposal.Ids[i], out Verdict claim)
+                && !(waits |= claim == Verdict.Open) | claim == Verdict.Accepted
+            )
             {
                 return Verdict.Forestalled;
             }
         }
 
-        double? gain = waits ? null : weighsPairs && double.IsFinite(proposal.Allowance) ? GainByEarlier(proposal) : 0;
-        return gain is null ? Verdict.Open : gain <= proposal.Allowance ? Verdict.Accepted : Verdict.Refused;
+        double? gain =
+            waits ? null
+            : weighsPairs && double.IsFinite(proposal.Allowance) ? GainByEarlier(proposal)
+            : 0;
+        return gain is null ? Verdict.Open
+            : gain <= proposal.Allowance ? Verdict.Accepted
+            : Verdict.Refused;
     }
 
     private void Note(in Proposal proposal, int number)
     {
         for (int i = 0; i < plan.Pathways[proposal.Pathway].Order; i++)
         {
-            claims[proposal.Ids[i]] = claims.GetValueOrDefault(proposal.Ids[i]) == Verdict.Accepted ? Verdict.Accepted : proposal.Verdict;
+            claims[proposal.Ids[i]] =
+                claims.GetValueOrDefault(proposal.Ids[i]) == Verdict.Accepted ? Verdict.Accepted : proposal.Verdict;
         }
 
         if (weighsPairs)
@@ -142,7 +158,10 @@ internal sealed class Arbiter(BrownianPlan plan, Neighbourhood neighbours, Energ
         Point offset = proposal.Reactants[0] - plan.Space.Min;
         return new(Along(0), Along(1), Along(2));
 
-        long Along(int axis) => cells[axis] == 1 ? 0 : Math.Min((long)(offset[axis] / plan.Space.Size[axis] * cells[axis]), cells[axis] - 1);
+        long Along(int axis) =>
+            cells[axis] == 1
+                ? 0
+                : Math.Min((long)(offset[axis] / plan.Space.Size[axis] * cells[axis]), cells[axis] - 1);
     }
 
     /// <summary>What the earlier events add to its change of energy, or null if that is not yet known.</summary>
@@ -153,7 +172,11 @@ internal sealed class Arbiter(BrownianPlan plan, Neighbourhood neighbours, Energ
         for (long i = 0; i < around.Count && chains.Count > 0; i++)
         {
             Index3 near = home + cells + around.Point(i) - new Index3(1, 1, 1);
-            for (int link = lastInCell.GetValueOrDefault(new(near.X % cells.X, near.Y % cells.Y, near.Z % cells.Z), -1); link >= 0; link = chains[link].Previous)
+            for (
+                int link = lastInCell.GetValueOrDefault(new(near.X % cells.X, near.Y % cells.Y, near.Z % cells.Z), -1);
+                link >= 0;
+                link = chains[link].Previous
+            )
             {
                 ref Proposal earlier = ref At(chains[link].Number);
                 double coupling = Coupling(proposal, earlier);
@@ -179,13 +202,17 @@ internal sealed class Arbiter(BrownianPlan plan, Neighbourhood neighbours, Energ
             for (int j = -other.Order; j < other.Products.Length; j++)
             {
                 (int partner, Point there) = Party(other, second, j);
-                sum += ((i < 0) == (j < 0) ? 1 : -1) * energies.Term(species, partner, plan.Space.Between(place, there).Length);
+                sum +=
+                    ((i < 0) == (j < 0) ? 1 : -1)
+                    * energies.Term(species, partner, plan.Space.Between(place, there).Length);
             }
         }
 
         return sum;
 
         static (int, Point) Party(Pathway pathway, in Proposal proposal, int number) =>
-            number < 0 ? (pathway.Reactants[~number], proposal.Reactants[~number]) : (pathway.Products[number], proposal.Product(number));
+            number < 0
+                ? (pathway.Reactants[~number], proposal.Reactants[~number])
+                : (pathway.Products[number], proposal.Product(number));
     }
 }

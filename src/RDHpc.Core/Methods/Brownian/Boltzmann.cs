@@ -19,13 +19,25 @@ internal sealed class Boltzmann
     public Boltzmann(Func<double, double> energy, IEnumerable<double> cutoffs, double radius, Space space)
     {
         dimensions = space.Dimensions;
-        edges = [.. Enumerable.Range(0, Shells + 1).Select(i => radius * i / Shells).Union(cutoffs.Where(cutoff => cutoff < radius)).Order()];
+        edges =
+        [
+            .. Enumerable
+                .Range(0, Shells + 1)
+                .Select(i => radius * i / Shells)
+                .Union(cutoffs.Where(cutoff => cutoff < radius))
+                .Order(),
+        ];
         (double total, double surface) = (0, dimensions * space.BallVolume(1));
-        running = [.. edges.Zip(edges[1..], (inner, outer) => total += surface * (outer - inner) * Enumerable.Range(0, Gauss.Order).Sum(i =>
-        {
-            double r = inner + (outer - inner) * Gauss.GetAbscissa(i);
-            return Gauss.GetWeight(i) * Math.Pow(r, dimensions - 1) * Math.Exp(-energy(r));
-        }))];
+        running = [.. edges.Zip(edges[1..], (inner, outer) => total +=
+                    surface
+                    * (outer - inner)
+                    * Enumerable
+                        .Range(0, Gauss.Order)
+                        .Sum(i =>
+                        {
+                            double r = inner + (outer - inner) * Gauss.GetAbscissa(i);
+                            return Gauss.GetWeight(i) * Math.Pow(r, dimensions - 1) * Math.Exp(-energy(r));
+                        }))];
     }
 
     /// <summary>The effective volume, which is the integral.</summary>
@@ -38,6 +50,9 @@ internal sealed class Boltzmann
         int shell = Array.BinarySearch(running, level) is var found && found < 0 ? ~found : found;
         double before = shell == 0 ? 0 : running[shell - 1],
             inner = Math.Pow(edges[shell], dimensions);
-        return Math.Pow(inner + (Math.Pow(edges[shell + 1], dimensions) - inner) * (level - before) / (running[shell] - before), 1.0 / dimensions);
+        return Math.Pow(
+            inner + (Math.Pow(edges[shell + 1], dimensions) - inner) * (level - before) / (running[shell] - before),
+            1.0 / dimensions
+        );
     }
 }

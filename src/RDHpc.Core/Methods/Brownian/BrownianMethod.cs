@@ -46,18 +46,24 @@ internal sealed class BrownianMethod : IMethod
         CountFormulas lattice = CountFormulas.For(model, Name);
         if (model.Domain.Region is { } region)
         {
-            throw new InputException(region.Location, "The method brownian cannot honour domain.inside. Keep particles out with a potential, or use multiparticle.");
+            throw new InputException(
+                region.Location,
+                "The method brownian cannot honour domain.inside. Keep particles out with a potential, or use multiparticle."
+            );
         }
 
         if (model.Time.Source["tolerance"] is { } tolerance)
         {
-            remarks.Note($"{tolerance.KeyLocation}: time.tolerance has no effect on the method brownian, whose step is fixed.");
+            remarks.Note(
+                $"{tolerance.KeyLocation}: time.tolerance has no effect on the method brownian, whose step is fixed."
+            );
         }
 
         model.Species.ToList().ForEach(RefuseTerms);
         Pathway[] pathways = Pathway.Of(model);
         Pathway? unsuited = pathways.FirstOrDefault(pathway => pathway.Order == 2 && !SuitsLambdaRho(model, pathway));
-        Scheme scheme = model.Solver.Source["scheme"]?.Choice<Scheme>() ?? (unsuited is null && !BrownianPlan.HasEnergies(model) ? Scheme.LambdaRho : Scheme.DetailedBalance);
+        Scheme scheme = model.Solver.Source["scheme"]?.Choice<Scheme>()
+            ?? (unsuited is null && !BrownianPlan.HasEnergies(model) ? Scheme.LambdaRho : Scheme.DetailedBalance);
         if (scheme == Scheme.LambdaRho && unsuited is not null)
         {
             throw model.Solver.Source["scheme"]!.Error(
@@ -68,7 +74,11 @@ internal sealed class BrownianMethod : IMethod
 
         var plan = new BrownianPlan(lattice, pathways, scheme);
         Array.ForEach(pathways, pathway => ReviewKeys(plan, pathway, remarks));
-        model.Potentials.ToList().ForEach(potential => plan.Space.RequireInSight(potential.Cutoff, "The cutoff", potential.Settings["cutoff"]!.Location));
+        model
+            .Potentials.ToList()
+            .ForEach(potential =>
+                plan.Space.RequireInSight(potential.Cutoff, "The cutoff", potential.Settings["cutoff"]!.Location)
+            );
         model.Histograms.ToList().ForEach(histogram => Review(plan, histogram));
         return plan;
     }
@@ -76,27 +86,50 @@ internal sealed class BrownianMethod : IMethod
     private static bool SuitsLambdaRho(Model model, Pathway pair) =>
         model.Domain.Dimensions == 3
         && !Energies.Between(model, pair.Reactants[0], pair.Reactants[1]).Any()
-        && pair.Reactants.All(species => model.Species[species].Diffusion.Distinct().ToArray() is [var only] && !only.DependsOn(~Dependence.Parameters));
+        && pair.Reactants.All(species =>
+            model.Species[species].Diffusion.Distinct().ToArray() is [var only]
+            && !only.DependsOn(~Dependence.Parameters)
+        );
 
     private static void RefuseTerms(Species species)
     {
-        Boundary? open = species.Boundaries.Where((wall, side) => !wall.Data.IsZero || (wall.Kind == BoundaryKind.Derivative && !species.Velocity[side / 2].IsZero)).FirstOrDefault();
+        Boundary? open = species
+            .Boundaries.Where(
+                (wall, side) =>
+                    !wall.Data.IsZero || (wall.Kind == BoundaryKind.Derivative && !species.Velocity[side / 2].IsZero)
+            )
+            .FirstOrDefault();
         (Location place, string what) =
-            species.Diffusion.Any(value => value.DependsOn(Dependence.State)) ? (species.LocationOf("diffusion"), "a diffusion that depends on species; give [[potentials]]")
-            : species.Velocity.Any(value => value.DependsOn(Dependence.State)) ? (species.LocationOf("velocity"), "a velocity that depends on species; give [[potentials]]")
-            : species.Form == DiffusionForm.Laplacian && species.Diffusion.Any(value => value.DependsOn(Dependence.Space)) ? (species.LocationOf("form"), "DΔu with a varying D; use \"flux\" or \"ito\"")
+            species.Diffusion.Any(value => value.DependsOn(Dependence.State))
+                ? (species.LocationOf("diffusion"), "a diffusion that depends on species; give [[potentials]]")
+            : species.Velocity.Any(value => value.DependsOn(Dependence.State))
+                ? (species.LocationOf("velocity"), "a velocity that depends on species; give [[potentials]]")
+            : species.Form == DiffusionForm.Laplacian
+            && species.Diffusion.Any(value => value.DependsOn(Dependence.Space))
+                ? (species.LocationOf("form"), "DΔu with a varying D; use \"flux\" or \"ito\"")
             : open is not null ? (open.Location, "this wall; use \"periodic\", \"no-flux\" or \"absorbing\"")
             : (species.Settings.Location, "");
-        _ = what == "" ? 0 : throw new InputException(place, $"The method brownian cannot honour {what}, or set solver.method to finite-difference.");
+        _ =
+            what == ""
+                ? 0
+                : throw new InputException(
+                    place,
+                    $"The method brownian cannot honour {what}, or set solver.method to finite-difference."
+                );
     }
 
     private static void ReviewKeys(BrownianPlan plan, Pathway pathway, Remarks remarks)
     {
-        (bool binds, bool isCalibrated) = (pathway.Order == 2 || (pathway.Reverse is not null && pathway.Products.Length == 2), plan.Scheme == Scheme.LambdaRho);
+        (bool binds, bool isCalibrated) = (
+            pathway.Order == 2 || (pathway.Reverse is not null && pathway.Products.Length == 2),
+            plan.Scheme == Scheme.LambdaRho
+        );
         bool parts = pathway.Reverse is null ? pathway.Products.Length >= 2 : binds && isCalibrated;
         (string Key, bool IsUsed, string Range, Func<double, bool> Holds)[] keys =
         [
-            ("radius", binds || (parts && plan.Key(pathway, "unbinding_radius") is null), "above 0", value => value > 0),
+            ("radius", binds || (parts && plan.Key(pathway, "unbinding_radius") is null), "above 0", value =>
+                value > 0
+            ),
             ("unbinding_radius", parts, "0 or more", value => value >= 0),
             ("rebinding", parts && pathway.Reverse is not null, "between 0 and 1", value => value is > 0 and < 1),
             ("probability", binds && isCalibrated, "above 0 and at most 1", value => value is > 0 and <= 1),
@@ -105,40 +138,91 @@ internal sealed class BrownianMethod : IMethod
         {
             if (pathway.Settings[key] is { } setting)
             {
-                double value = plan.Model.Solver.Number(setting) is var given && holds(given) ? given : throw setting.WrongKind(range);
-                _ = key.EndsWith("radius", StringComparison.Ordinal) ? plan.Space.RequireInSight(value, $"The {key.Replace('_', ' ')}", setting.Location) : 0;
-                _ = value == plan.Number(plan.Pathways.ElementAtOrDefault(pathway.Reverse ?? -1) ?? pathway, key) ? 0 : throw setting.Error($"The reverse reaction has another {key}. Give them one.");
+                double value =
+                    plan.Model.Solver.Number(setting) is var given && holds(given)
+                        ? given
+                        : throw setting.WrongKind(range);
+                _ = key.EndsWith("radius", StringComparison.Ordinal)
+                    ? plan.Space.RequireInSight(value, $"The {key.Replace('_', ' ')}", setting.Location)
+                    : 0;
+                _ =
+                    value == plan.Number(plan.Pathways.ElementAtOrDefault(pathway.Reverse ?? -1) ?? pathway, key)
+                        ? 0
+                        : throw setting.Error($"The reverse reaction has another {key}. Give them one.");
                 if (!isUsed)
                 {
-                    remarks.Note($"{setting.KeyLocation}: {setting.Path} has no effect on this reaction with the scheme {Wording.Kebab(plan.Scheme)}.");
+                    remarks.Note(
+                        $"{setting.KeyLocation}: {setting.Path} has no effect on this reaction with the scheme {Wording.Kebab(plan.Scheme)}."
+                    );
                 }
             }
         }
 
-        Setting? clash =
-            plan.Key(pathway, "unbinding_radius") is not null ? plan.Key(pathway, "rebinding") : null;
-        if (clash is not null || (pathway.IntrinsicRate is not null && pathway.Order == 2 && (clash = plan.Key(pathway, "probability")) is not null))
+        Setting? clash = plan.Key(pathway, "unbinding_radius") is not null ? plan.Key(pathway, "rebinding") : null;
+        if (
+            clash is not null
+            || (
+                pathway.IntrinsicRate is not null
+                && pathway.Order == 2
+                && (clash = plan.Key(pathway, "probability")) is not null
+            )
+        )
         {
-            throw clash.Error($"{clash.Key} follows from {(clash.Is("rebinding") ? "unbinding_radius" : "intrinsic_rate")}. Keep one of them.");
+            throw clash.Error(
+                $"{clash.Key} follows from {(clash.Is("rebinding") ? "unbinding_radius" : "intrinsic_rate")}. Keep one of them."
+            );
         }
 
-        if (pathway.Order == 2 && !isCalibrated && (plan.Key(pathway, "radius") is null ? "radius" : (pathway.Rate ?? pathway.IntrinsicRate) is null ? "rate or an intrinsic_rate" : null) is { } missing)
+        if (
+            pathway.Order == 2
+            && !isCalibrated
+            && (
+                plan.Key(pathway, "radius") is null ? "radius"
+                : (pathway.Rate ?? pathway.IntrinsicRate) is null ? "rate or an intrinsic_rate"
+                : null
+            )
+                is { } missing
+        )
         {
-            throw new InputException(pathway.Location, $"With the scheme {Wording.Kebab(plan.Scheme)}, two particles that meet need a {missing}. Add one.");
+            throw new InputException(
+                pathway.Location,
+                $"With the scheme {Wording.Kebab(plan.Scheme)}, two particles that meet need a {missing}. Add one."
+            );
         }
 
         if (pathway is { Order: < 2, Rate: not null, IntrinsicRate: not null })
         {
-            remarks.Note($"{pathway.Location}: Without a partner the rate is the microscopic one too, so the intrinsic rate beside it has no effect.");
+            remarks.Note(
+                $"{pathway.Location}: Without a partner the rate is the microscopic one too, so the intrinsic rate beside it has no effect."
+            );
         }
     }
 
     private static void Review(BrownianPlan plan, Histogram histogram)
     {
-        string[] names = [.. plan.Pathways.Where(pathway => Math.Max(pathway.Order, pathway.Products.Length) >= 2).Select(pathway => pathway.Name)];
-        _ = histogram.Species.Count == 2 ? plan.Space.RequireInSight(histogram.High, "The longest distance", histogram.Settings["range"]!.Location) : 0;
-        _ = !plan.Model.Output.Frames ? throw histogram.Settings.Error("Histograms are written in frames. Remove it, or output.frames = false.")
-            : histogram.Reaction is { } name && !names.Contains(name) ? throw histogram.Settings["reaction"]!.Error($"No reaction with a pair is called '{name}'. {Wording.Suggest(name, names)}")
+        string[] names =
+        [
+            .. plan
+                .Pathways.Where(pathway => Math.Max(pathway.Order, pathway.Products.Length) >= 2)
+                .Select(pathway => pathway.Name),
+        ];
+        _ =
+            histogram.Species.Count == 2
+                ? plan.Space.RequireInSight(
+                    histogram.High,
+                    "The longest distance",
+                    histogram.Settings["range"]!.Location
+                )
+                : 0;
+        _ =
+            !plan.Model.Output.Frames
+                ? throw histogram.Settings.Error(
+                    "Histograms are written in frames. Remove it, or output.frames = false."
+                )
+            : histogram.Reaction is { } name && !names.Contains(name)
+                ? throw histogram.Settings["reaction"]!.Error(
+                    $"No reaction with a pair is called '{name}'. {Wording.Suggest(name, names)}"
+                )
             : 0;
     }
 }

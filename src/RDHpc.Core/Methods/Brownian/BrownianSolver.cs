@@ -37,12 +37,26 @@ internal sealed class BrownianSolver : ISolver
     {
         (this.plan, this.remarks, lists) = (plan, remarks, new Lists(new CpuDevice(), scalars));
         var energies = new Energies(Model, scalars);
-        neighbours = new Neighbourhood(new ParticleStore(lists, plan.Space, Model.Species.Count), plan.Split(ranks.Size), ranks);
-        (population, output, kinetics) = (new(Model, plan.Space, scalars), new(plan.Lattice, neighbours), new(plan, scalars, energies));
+        neighbours = new Neighbourhood(
+            new ParticleStore(lists, plan.Space, Model.Species.Count),
+            plan.Split(ranks.Size),
+            ranks
+        );
+        (population, output, kinetics) = (
+            new(Model, plan.Space, scalars),
+            new(plan.Lattice, neighbours),
+            new(plan, scalars, energies)
+        );
         forces = BrownianPlan.HasEnergies(Model) ? new Forces(plan, neighbours) : null;
         (motion, outcomes) = (new(plan, neighbours.Store, forces?.Sums ?? [], device), new(plan, neighbours, energies));
-        (proposer, reactor) = (new(plan, neighbours, outcomes), new(plan, neighbours, outcomes, new Arbiter(plan, neighbours, energies), output));
-        stepper = new BrownianStepper(plan, neighbours, motion, forces, proposer, reactor) { Length = Model.Time.Step ?? Model.NaturalStep };
+        (proposer, reactor) = (
+            new(plan, neighbours, outcomes),
+            new(plan, neighbours, outcomes, new Arbiter(plan, neighbours, energies), output)
+        );
+        stepper = new BrownianStepper(plan, neighbours, motion, forces, proposer, reactor)
+        {
+            Length = Model.Time.Step ?? Model.NaturalStep,
+        };
     }
 
     public string Stepper => plan.Stepper;
@@ -67,8 +81,17 @@ internal sealed class BrownianSolver : ISolver
         [
             new("step", $"{Wording.Number(stepper.Length)}{(Model.Time.Step is null ? ", chosen" : "")}"),
             new("particles", $"{population.Total:N0} at the start"),
-            .. plan.Pathways.Zip(outcomes.Mechanisms).Where(one => one.First.Order == 2).Select(one =>
-                new Fact(one.First.Name, string.Join(", ", one.Second.Constants.TakeWhile(constant => constant.Item1 != "rate").Select(constant => $"{constant.Item1} {Wording.Number(constant.Item2, 4)}")))),
+            .. plan
+                .Pathways.Zip(outcomes.Mechanisms)
+                .Where(one => one.First.Order == 2)
+                .Select(one => new Fact(
+                    one.First.Name,
+                    string.Join(
+                        ", ",
+                        one.Second.Constants.TakeWhile(constant => constant.Item1 != "rate")
+                            .Select(constant => $"{constant.Item1} {Wording.Number(constant.Item2, 4)}")
+                    )
+                )),
         ];
     }
 
@@ -83,7 +106,8 @@ internal sealed class BrownianSolver : ISolver
         stepper.Start(key, outcomes.Mechanisms);
     }
 
-    public Progress Advance(double target, long mostSteps, bool holdBack) => stepper.Advance(target, mostSteps, holdBack);
+    public Progress Advance(double target, long mostSteps, bool holdBack) =>
+        stepper.Advance(target, mostSteps, holdBack);
 
     public ReadOnlySpan<double> Observe()
     {
@@ -148,7 +172,13 @@ internal sealed class BrownianSolver : ISolver
         Model.SetParameters(scalars, realisation);
         population.Refresh();
         outcomes.Mechanisms = kinetics.Mechanisms(stepper.Length);
-        outcomes.Limit = (long)Math.Min(Model.Solver.Source["particle_limit"] is { } limit ? Model.Solver.Number(limit) : Math.Max(ManyParticles, LargeGrowth * population.Total), 1e9 * neighbours.Ranks.Size);
+        outcomes.Limit = (long)
+            Math.Min(
+                Model.Solver.Source["particle_limit"] is { } limit
+                    ? Model.Solver.Number(limit)
+                    : Math.Max(ManyParticles, LargeGrowth * population.Total),
+                1e9 * neighbours.Ranks.Size
+            );
         if (population.Total > outcomes.Limit)
         {
             throw new InputException(
@@ -157,7 +187,17 @@ internal sealed class BrownianSolver : ISolver
             );
         }
 
-        double[] diffusions = [.. Model.Species.Select(species => kinetics.Diffusion(species.Index) is >= 0 and var value ? value : throw new InputException(species.LocationOf("diffusion"), "For particles, diffusion must not be negative. Correct the sign."))];
+        double[] diffusions =
+        [
+            .. Model.Species.Select(species =>
+                kinetics.Diffusion(species.Index) is >= 0 and var value
+                    ? value
+                    : throw new InputException(
+                        species.LocationOf("diffusion"),
+                        "For particles, diffusion must not be negative. Correct the sign."
+                    )
+            ),
+        ];
         proposer.Refresh(stepper.Length);
         forces?.Scale(diffusions.Max() * stepper.Length);
         tuned = (realisation.Draws, stepper.Length);

@@ -6,15 +6,24 @@ using RDHpc.Numerics.TimeStepping;
 namespace RDHpc.Methods.Brownian;
 
 /// <summary>
-/// The order of a step. For lambda-rho, pairs react, then single particles do, the new ones too, and then all move: its calibration
-/// holds only so. For the other schemes all move, and then all events compete.
+/// The order of a step. For lambda-rho, pairs react, then single particles do, the new ones too, and then all move: its
+/// calibration holds only so. For the other schemes all move, and then all events compete.
 /// </summary>
-internal sealed class BrownianStepper(BrownianPlan plan, Neighbourhood neighbours, Motion motion, Forces? forces, Proposer proposer, Reactor reactor) : FixedStepper
+internal sealed class BrownianStepper(
+    BrownianPlan plan,
+    Neighbourhood neighbours,
+    Motion motion,
+    Forces? forces,
+    Proposer proposer,
+    Reactor reactor
+) : FixedStepper
 {
     private readonly Scalar time = neighbours.Store.Lists.Scalars[Running.Time],
         span = neighbours.Store.Lists.Scalars[Motion.Span],
         tick = neighbours.Store.Lists.Scalars[Motion.Tick];
-    private readonly double reactionsFrom = plan.Model.Solver.Source["reactions_from"] is { } start ? plan.Model.Solver.Number(start) : 0;
+    private readonly double reactionsFrom = plan.Model.Solver.Source["reactions_from"] is { } start
+        ? plan.Model.Solver.Number(start)
+        : 0;
     private readonly bool reacts = plan.Pathways.Count > 0;
 
     // The longest radius; how far an event's particles lie from its anchor; and how far beyond those it looks.
@@ -35,6 +44,7 @@ internal sealed class BrownianStepper(BrownianPlan plan, Neighbourhood neighbour
 
         motion.Watch.Clear();
         Reset();
+        FindNeighbours();
     }
 
     public override Progress Advance(double target, long mostSteps, bool holdBack)

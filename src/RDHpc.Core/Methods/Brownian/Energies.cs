@@ -22,25 +22,48 @@ internal sealed class Energies
     {
         (this.model, double kT) = (model, model.Solver.Temperature);
         pair = new ScalarRoutine([OfPairs(model, energy => energy, new Slot(0), new Slot(1)) / kT], scalars);
-        Expr potential = Sum(model.Species.Select(species => If(Equal(new Slot(4), species.Index), species.Potential, 0)));
+        Expr potential = Sum(
+            model.Species.Select(species => If(Equal(new Slot(4), species.Index), species.Potential, 0))
+        );
         external = new ScalarRoutine([potential.Substitute(Place) / kT], scalars);
     }
 
     /// <summary>Puts x, y, z and t in the first four slots.</summary>
-    public static Expr? Place(Symbol symbol) => symbol is Coordinate(var axis) ? new Slot(axis) : symbol == Running.Time ? new Slot(3) : (Expr?)null;
+    public static Expr? Place(Symbol symbol) =>
+        symbol is Coordinate(var axis) ? new Slot(axis)
+        : symbol == Running.Time ? new Slot(3)
+        : (Expr?)null;
 
     /// <summary>A function of the potentials, for a pair of some type at some distance.</summary>
-    /// <param name="function">Takes an energy, as an expression of <see cref="Potential.Distance"/>. It must be linear.</param>
+    /// <param name="function">
+    /// Takes an energy, as an expression of <see cref="Potential.Distance"/>. It must be linear.
+    /// </param>
     public static Expr OfPairs(Model model, Func<Expr, Expr> function, Expr distance, Expr type) =>
-        Sum(model.Potentials.GroupBy(one => (one.Energy, one.Cutoff, Repeat: Between(model, one.First.Species, one.Second.Species).TakeWhile(other => !ReferenceEquals(other, one)).Count())).Select(alike =>
-            If(
-                Any(alike.Select(one => Equal(type, PairKernels.TypeOf(one.First.Species, one.Second.Species)))) & distance < alike.Key.Cutoff,
-                function(alike.Key.Energy).Substitute(symbol => symbol == Potential.Distance ? distance : null),
-                0
-            )));
+        Sum(
+            model
+                .Potentials.GroupBy(one =>
+                    (
+                        one.Energy,
+                        one.Cutoff,
+                        Repeat: Between(model, one.First.Species, one.Second.Species)
+                            .TakeWhile(other => !ReferenceEquals(other, one))
+                            .Count()
+                    )
+                )
+                .Select(alike =>
+                    If(
+                        Any(alike.Select(one => Equal(type, PairKernels.TypeOf(one.First.Species, one.Second.Species))))
+                            & distance < alike.Key.Cutoff,
+                        function(alike.Key.Energy).Substitute(symbol => symbol == Potential.Distance ? distance : null),
+                        0
+                    )
+                )
+        );
 
     public static IEnumerable<Potential> Between(Model model, int a, int b) =>
-        model.Potentials.Where(one => PairKernels.TypeOf(one.First.Species, one.Second.Species) == PairKernels.TypeOf(a, b));
+        model.Potentials.Where(one =>
+            PairKernels.TypeOf(one.First.Species, one.Second.Species) == PairKernels.TypeOf(a, b)
+        );
 
     public void Refresh()
     {
@@ -56,7 +79,9 @@ internal sealed class Energies
 
     /// <summary>For sums over partners. A core that has no value at its centre counts as high.</summary>
     public double Term(int a, int b, double distance) =>
-        Pair(a, b, distance) is var energy && energy < Highest ? Math.Round(Math.Max(energy, -Highest) / Quantum) * Quantum : Highest;
+        Pair(a, b, distance) is var energy && energy < Highest
+            ? Math.Round(Math.Max(energy, -Highest) / Quantum) * Quantum
+            : Highest;
 
     public double External(int species, in Point place, double time)
     {
@@ -65,5 +90,10 @@ internal sealed class Energies
     }
 
     public Boltzmann Distances(int[] pairOf, double radius, Space space) =>
-        new(r => Pair(pairOf[0], pairOf[1], r), Between(model, pairOf[0], pairOf[1]).Select(one => one.Cutoff), radius, space);
+        new(
+            r => Pair(pairOf[0], pairOf[1], r),
+            Between(model, pairOf[0], pairOf[1]).Select(one => one.Cutoff),
+            radius,
+            space
+        );
 }

@@ -7,7 +7,9 @@ using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.Brownian;
 
-/// <summary>The potentials of all particles: their forces, their energy and the pressure. The neighbourhood must be up to date.</summary>
+/// <summary>
+/// The potentials of all particles: their forces, their energy and the pressure. The neighbourhood must be up to date.
+/// </summary>
 internal sealed class Forces
 {
     private static readonly Running Quantum = new("force quantum");
@@ -21,9 +23,20 @@ internal sealed class Forces
 
     public Forces(BrownianPlan plan, Neighbourhood neighbours)
     {
-        (this.plan, this.neighbours, ParticleStore store, Model model) = (plan, neighbours, neighbours.Store, plan.Model);
+        (this.plan, this.neighbours, ParticleStore store, Model model) = (
+            plan,
+            neighbours,
+            neighbours.Store,
+            plan.Model
+        );
         Expr external = store.AtParticle(store.BySpecies(species => model.Species[species].Potential));
-        sumParticles = store.Lists.Compile(new Formula { Terms = [If(store.IsOwn, external, 0), If(store.IsOwn, model.Solver.Temperature, 0)], Rare = true });
+        sumParticles = store.Lists.Compile(
+            new Formula
+            {
+                Terms = [If(store.IsOwn, external, 0), If(store.IsOwn, model.Solver.Temperature, 0)],
+                Rare = true,
+            }
+        );
         if (model.Potentials.Count == 0)
         {
             return;
@@ -31,20 +44,34 @@ internal sealed class Forces
 
         var pairs = new PairKernels(neighbours);
         Expr r = pairs.Distance,
-            repulsion = If(r > 0, Energies.OfPairs(model, energy => -energy.Partial(Potential.Distance), r, pairs.Type), 0),
+            repulsion = If(
+                r > 0,
+                Energies.OfPairs(model, energy => -energy.Partial(Potential.Distance), r, pairs.Type),
+                0
+            ),
             perLength = If(r > 0, repulsion / r, 0);
         Sums = [.. plan.Space.Axes.Select(axis => store.Lists.Add($"force{axis}"))];
         sumForces = pairs.Forces([.. pairs.Way.Select(part => perLength * part)], Quantum, plan.ForceRange, Sums);
-        sumPairs = pairs.Sums([Energies.OfPairs(model, energy => energy, r, pairs.Type), r * repulsion / plan.Space.Dimensions], plan.ForceRange);
+        sumPairs = pairs.Sums(
+            [Energies.OfPairs(model, energy => energy, r, pairs.Type), r * repulsion / plan.Space.Dimensions],
+            plan.ForceRange
+        );
     }
 
     /// <summary>The force on each particle, along each axis. None without pair potentials.</summary>
     public Lists.Column[] Sums { get; } = [];
 
-    /// <summary>Sums stay exact well past the force that would carry a particle across the cutoff in one step.</summary>
+    /// <summary>
+    /// Sums stay exact well past the force that would carry a particle across the cutoff in one step.
+    /// </summary>
     /// <param name="spread">D·Δt of the fastest species.</param>
     public void Scale(double spread) =>
-        neighbours.Store.Lists.Scalars[Quantum].Value = sumForces is null ? 0 : Math.ScaleB(1, Math.ILogB(plan.ForceRange * plan.Model.Solver.Temperature / (spread > 0 ? spread : 1)) - 44);
+        neighbours.Store.Lists.Scalars[Quantum].Value = sumForces is null
+            ? 0
+            : Math.ScaleB(
+                1,
+                Math.ILogB(plan.ForceRange * plan.Model.Solver.Temperature / (spread > 0 ? spread : 1)) - 44
+            );
 
     public void Sum() => sumForces?.Invoke();
 

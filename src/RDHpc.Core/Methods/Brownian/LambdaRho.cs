@@ -9,15 +9,22 @@ namespace RDHpc.Methods.Brownian;
 /// <param name="IsUndone">True if the reverse reaction makes such pairs.</param>
 /// <param name="Separation">The distance at which it does, if that is given.</param>
 /// <param name="Rebinding">The chance that they then react again, if that is.</param>
-internal sealed record Wish(double? Rate, double? Probability, bool IsUndone, double? Separation, double? Rebinding, Location Location);
+internal sealed record Wish(
+    double? Rate,
+    double? Probability,
+    bool IsUndone,
+    double? Separation,
+    double? Rebinding,
+    Location Location
+);
 
 /// <summary>What meets a <see cref="Wish"/>.</summary>
 /// <param name="Hazard">λΔt. The pair reacts in a step with the chance 1 − exp(−Σ hazards).</param>
 internal sealed record Binding(double Radius, double Hazard, double Separation, double Rebinding, double Rate);
 
 /// <summary>
-/// Calibrates all the ways in which one pair of species reacts, which share a radius. In the steady state each gives back what
-/// it takes, so that Σ κ·(1 − φ) is the irreversible rate of the pair, where φ is the chance of rebinding.
+/// Calibrates all the ways in which one pair of species reacts, which share a radius. In the steady state each gives
+/// back what it takes, so that Σ κ·(1 − φ) is the irreversible rate of the pair, where φ is the chance of rebinding.
 /// </summary>
 /// <param name="diffusion">Of the two together.</param>
 internal sealed class LambdaRho(IReadOnlyList<Wish> wishes, double diffusion, double step)
@@ -34,17 +41,25 @@ internal sealed class LambdaRho(IReadOnlyList<Wish> wishes, double diffusion, do
     {
         if (!(diffusion > 0))
         {
-            throw new InputException(Place, "Neither partner diffuses, so they cannot meet at any rate. Give one a diffusion, or set solver.scheme = \"doi\".");
+            throw new InputException(
+                Place,
+                "Neither partner diffuses, so they cannot meet at any rate. Give one a diffusion, or set solver.scheme = \"doi\"."
+            );
         }
 
         if (wishes.All(wish => wish.Rate is null))
         {
-            return radius is { } given ? Describe(given, Total(wishes.Sum(wish => HazardOf(wish.Probability!.Value))), null) : throw new InputException(Place, "Without a rate, the radius cannot be found. Add one of them.");
+            return radius is { } given
+                ? Describe(given, Total(wishes.Sum(wish => HazardOf(wish.Probability!.Value))), null)
+                : throw new InputException(Place, "Without a rate, the radius cannot be found. Add one of them.");
         }
 
         if (wishes.Count > 1 && wishes.Any(wish => wish.Probability is not null))
         {
-            throw new InputException(Place, "These partners react in several ways, which are calibrated together. Give each a rate and no probability, or each only a probability.");
+            throw new InputException(
+                Place,
+                "These partners react in several ways, which are calibrated together. Give each a rate and no probability, or each only a probability."
+            );
         }
 
         if (wishes.All(wish => wish.Rate == 0))
@@ -79,14 +94,24 @@ internal sealed class LambdaRho(IReadOnlyList<Wish> wishes, double diffusion, do
         return low == high ? low : Math.Exp(RootOfLogarithm());
 
         double RootOfLogarithm() =>
-            Brent.TryFindRoot(x => rising(Math.Exp(x)), Math.Log(low) - 1e-12, Math.Log(high) + 1e-12, 1e-12, 200, out double root) || Math.Abs(rising(Math.Exp(root))) < 1e-8
+            Brent.TryFindRoot(
+                x => rising(Math.Exp(x)),
+                Math.Log(low) - 1e-12,
+                Math.Log(high) + 1e-12,
+                1e-12,
+                200,
+                out double root
+            )
+            || Math.Abs(rising(Math.Exp(root))) < 1e-8
                 ? root
                 : throw new InvalidOperationException("A bracketed root was not found.");
     }
 
-    private Rebinding At(double radius, double probability) => new(Math.Sqrt(2 * diffusion * step) / radius, Math.Min(probability, 1));
+    private Rebinding At(double radius, double probability) =>
+        new(Math.Sqrt(2 * diffusion * step) / radius, Math.Min(probability, 1));
 
-    private static double RebindingOf(Wish wish, Rebinding pair, double radius) => !wish.IsUndone ? 0 : wish.Rebinding ?? pair.ChanceAt(wish.Separation / radius ?? 1);
+    private static double RebindingOf(Wish wish, Rebinding pair, double radius) =>
+        !wish.IsUndone ? 0 : wish.Rebinding ?? pair.ChanceAt(wish.Separation / radius ?? 1);
 
     /// <summary>What the pair would give, over what is asked of it.</summary>
     private double Supply(double radius, double probability)
@@ -96,14 +121,19 @@ internal sealed class LambdaRho(IReadOnlyList<Wish> wishes, double diffusion, do
         return Math.Min(pair.Irreversible * radius * radius * radius / step / Math.Max(asked, 0), 1e6);
     }
 
-    private double RadiusFor(double probability) => Root(radius => Supply(radius, probability) - 1, Math.Cbrt(wishes.Sum(wish => wish.Rate!.Value) * step / (4 * probability)));
+    private double RadiusFor(double probability) =>
+        Root(
+            radius => Supply(radius, probability) - 1,
+            Math.Cbrt(wishes.Sum(wish => wish.Rate!.Value) * step / (4 * probability))
+        );
 
     private double ProbabilityFor(double radius)
     {
         if (Supply(radius, 1) is < 1 and var most)
         {
             double rate = wishes.Sum(wish => wish.Rate!.Value);
-            bool shorterStepsHelp = new LambdaRho(wishes, diffusion, 1e-7 * radius * radius / diffusion).Supply(radius, 1) > 1;
+            bool shorterStepsHelp =
+                new LambdaRho(wishes, diffusion, 1e-7 * radius * radius / diffusion).Supply(radius, 1) > 1;
             throw new InputException(
                 Place,
                 $"No probability gives this rate: even if every pair within the radius reacts, it is {Wording.Number(most * rate, 4)} for one pair, and not "
@@ -112,17 +142,28 @@ internal sealed class LambdaRho(IReadOnlyList<Wish> wishes, double diffusion, do
             );
         }
 
-        return Math.Min(Root(probability => Supply(radius, probability) - 1, Math.Min(wishes.Sum(wish => wish.Rate!.Value) * step / (4 * Math.Pow(radius, 3)), 1)), 1);
+        return Math.Min(
+            Root(
+                probability => Supply(radius, probability) - 1,
+                Math.Min(wishes.Sum(wish => wish.Rate!.Value) * step / (4 * Math.Pow(radius, 3)), 1)
+            ),
+            1
+        );
     }
 
-    /// <summary>With the radius and the probability given, only the unbinding radius is left to meet the rate.</summary>
+    /// <summary>
+    /// With the radius and the probability given, only the unbinding radius is left to meet the rate.
+    /// </summary>
     private double SeparationFor(double radius, double probability)
     {
         Rebinding pair = At(radius, probability);
         (double least, Wish wish) = (pair.Irreversible * radius * radius * radius / step, wishes[0]);
         double most = least / (1 - pair.ChanceAt(0));
         return wish is not { IsUndone: true, Separation: null, Rebinding: null }
-                ? throw new InputException(Place, "The rate follows from the radius and the probability or intrinsic rate. Remove one of the three.")
+                ? throw new InputException(
+                    Place,
+                    "The rate follows from the radius and the probability or intrinsic rate. Remove one of the three."
+                )
             : wish.Rate > least && wish.Rate <= most ? Distance(pair, 1 - least / wish.Rate.Value) * radius
             : throw new InputException(
                 Place,
@@ -148,9 +189,36 @@ internal sealed class LambdaRho(IReadOnlyList<Wish> wishes, double diffusion, do
 
         Rebinding pair = At(radius, probability);
         double[] shares = [.. wishes.Select(wish => wish.Rate ?? HazardOf(wish.Probability!.Value))],
-            separations = [.. wishes.Select(wish => separation ?? wish.Separation ?? radius * (wish.Rebinding is { } chance ? Distance(pair, chance) : 1))],
-            rebindings = [.. wishes.Zip(separations, (wish, distance) => wish.IsUndone ? pair.ChanceAt(distance / radius) : 0)];
-        double perShare = pair.Irreversible * radius * radius * radius / step / shares.Zip(rebindings, (share, chance) => share * (1 - chance)).Sum();
-        return [.. shares.Select((share, i) => new Binding(radius, HazardOf(probability) * share / shares.Sum(), separations[i], rebindings[i], share * perShare))];
+            separations =
+
+            [
+                .. wishes.Select(wish =>
+                    separation
+                    ?? wish.Separation
+                    ?? radius * (wish.Rebinding is { } chance ? Distance(pair, chance) : 1)
+                ),
+            ],
+            rebindings =
+            [.. wishes.Zip(separations, (wish, distance) => wish.IsUndone ? pair.ChanceAt(distance / radius) : 0)];
+        double perShare =
+            pair.Irreversible
+            * radius
+            * radius
+            * radius
+            / step
+            / shares.Zip(rebindings, (share, chance) => share * (1 - chance)).Sum();
+        return
+        [
+            .. shares.Select(
+                (share, i) =>
+                    new Binding(
+                        radius,
+                        HazardOf(probability) * share / shares.Sum(),
+                        separations[i],
+                        rebindings[i],
+                        share * perShare
+                    )
+            ),
+        ];
     }
 }

@@ -7,7 +7,8 @@ using static RDHpc.Expressions.Formulas;
 namespace RDHpc.Methods.Brownian;
 
 /// <summary>
-/// The Euler-Maruyama step of all particles, with their walls. On a GPU they stay there from step to step, until they are fetched.
+/// The Euler-Maruyama step of all particles, with their walls. On a GPU they stay there from step to step, until they
+/// are fetched.
 /// </summary>
 internal sealed class Motion : IDisposable
 {
@@ -30,28 +31,66 @@ internal sealed class Motion : IDisposable
         {
             Expr from = store.Along(axis).Value,
                 spread = OfSpecies(species => species.Diffusion[axis] * Span),
-                push = forces is [] ? 0 : OfSpecies(species => species.Diffusion[axis] * Span / model.Solver.Temperature) * forces[axis].Value,
-                to = from + push + OfSpecies(species => Drift(species, axis) * Span) + OfSpecies(species => Sqrt(2 * species.Diffusion[axis] * Span)) * noise[axis];
-            Expr[] absorbs = [.. Side.Of(axis).Select(side => OfSpecies(species => species.Boundaries[side.Index].Kind == BoundaryKind.Value ? 1 : 0))];
-            isAbsorbed |= Touches(absorbs[0], from - space.Min[axis], to - space.Min[axis], chances[axis])
-                | Touches(absorbs[1], space.Min[axis] + space.Size[axis] - from, space.Min[axis] + space.Size[axis] - to, 1 - chances[axis]);
-            isWild |= model.Solver.AllowUnstable ? 0 : (forces is [] ? 0 : Abs(push) > plan.ForceRange) | OfSpecies(species => Drift(species, axis).Partial(new Coordinate(axis)) * Span) < -2;
-            CanFail |= forces.Length > 0 || model.Species.Any(species => (species.Diffusion[axis] + species.Velocity[axis]).DependsOn(~Dependence.Parameters));
+                push = forces is []
+                    ? 0
+                    : OfSpecies(species => species.Diffusion[axis] * Span / model.Solver.Temperature)
+                        * forces[axis].Value,
+                to =
+                    from
+                    + push
+                    + OfSpecies(species => Drift(species, axis) * Span)
+                    + OfSpecies(species => Sqrt(2 * species.Diffusion[axis] * Span)) * noise[axis];
+            Expr[] absorbs =
+            [
+                .. Side.Of(axis)
+                    .Select(side =>
+                        OfSpecies(species => species.Boundaries[side.Index].Kind == BoundaryKind.Value ? 1 : 0)
+                    ),
+            ];
+            isAbsorbed |=
+                Touches(absorbs[0], from - space.Min[axis], to - space.Min[axis], chances[axis])
+                | Touches(
+                    absorbs[1],
+                    space.Min[axis] + space.Size[axis] - from,
+                    space.Min[axis] + space.Size[axis] - to,
+                    1 - chances[axis]
+                );
+            isWild |= model.Solver.AllowUnstable
+                ? 0
+                : (forces is [] ? 0 : Abs(push) > plan.ForceRange)
+                    | OfSpecies(species => Drift(species, axis).Partial(new Coordinate(axis)) * Span) < -2;
+            CanFail |=
+                forces.Length > 0
+                || model.Species.Any(species =>
+                    (species.Diffusion[axis] + species.Velocity[axis]).DependsOn(~Dependence.Parameters)
+                );
             places.Add(space.Fold(axis, to));
 
             // Between two places on the same side, a Brownian bridge still touches the wall with this chance.
-            Expr Touches(Expr absorbing, Expr before, Expr after, Expr chance) => absorbing & (after < 0 | chance < Exp(-before * after / spread));
+            Expr Touches(Expr absorbing, Expr before, Expr after, Expr chance) =>
+                absorbing & (after < 0 | chance < Exp(-before * after / spread));
         }
 
-        places[0] = CanFail ? If(store.IsOwn, If(isWild | !IsFinite(Sum(places)), double.NaN, places[0]), 0) : places[0];
+        places[0] = CanFail
+            ? If(store.IsOwn, If(isWild | !IsFinite(Sum(places)), double.NaN, places[0]), 0)
+            : places[0];
         Absorbs = !isAbsorbed.IsZero;
-        kernel = lists.Compile(new Formula
-        {
-            Assignments = [.. places.Select((place, axis) => store.Along(axis).Assign(place)), .. Absorbs ? [store.Kind.Assign(If(isAbsorbed, store.Gone, store.Kind.Value))] : Array.Empty<Assignment>()],
-            Watched = CanFail ? store.X.Port : null,
-        });
+        kernel = lists.Compile(
+            new Formula
+            {
+                Assignments =
+                [
+                    .. places.Select((place, axis) => store.Along(axis).Assign(place)),
+                    .. Absorbs
+                        ? [store.Kind.Assign(If(isAbsorbed, store.Gone, store.Kind.Value))]
+                        : Array.Empty<Assignment>(),
+                ],
+                Watched = CanFail ? store.X.Port : null,
+            }
+        );
 
-        Expr OfSpecies(Func<Species, Expr> value) => store.AtParticle(store.BySpecies(species => value(model.Species[species])));
+        Expr OfSpecies(Func<Species, Expr> value) =>
+            store.AtParticle(store.BySpecies(species => value(model.Species[species])));
     }
 
     public static Running Span { get; } = new("dt");
@@ -98,5 +137,6 @@ internal sealed class Motion : IDisposable
 
     /// <summary>Fick's law is Itô's with ∇D added to the drift.</summary>
     private static Expr Drift(Species species, int axis) =>
-        species.Velocity[axis] + (species.Form == DiffusionForm.Ito ? 0 : species.Diffusion[axis].Partial(new Coordinate(axis)));
+        species.Velocity[axis]
+        + (species.Form == DiffusionForm.Ito ? 0 : species.Diffusion[axis].Partial(new Coordinate(axis)));
 }

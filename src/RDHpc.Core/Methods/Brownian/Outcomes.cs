@@ -3,7 +3,9 @@ using RDHpc.Kernels;
 
 namespace RDHpc.Methods.Brownian;
 
-/// <summary>Places the products of events that are due, and weighs their energy against the particles as they stand.</summary>
+/// <summary>
+/// Places the products of events that are due, and weighs their energy against the particles as they stand.
+/// </summary>
 internal sealed class Outcomes(BrownianPlan plan, Neighbourhood neighbours, Energies energies)
 {
     private readonly ParticleStore store = neighbours.Store;
@@ -26,34 +28,64 @@ internal sealed class Outcomes(BrownianPlan plan, Neighbourhood neighbours, Ener
     public void Propose(int number, ReadOnlySpan<int> particles, Point anchor, double time, ref RandomStream random)
     {
         (Pathway pathway, Mechanism mechanism) = (plan.Pathways[number], Mechanisms[number]);
-        var proposal = new Proposal { Pathway = number, Priority = (long)(random.NextBits() >> 1), Allowance = double.PositiveInfinity };
+        var proposal = new Proposal
+        {
+            Pathway = number,
+            Priority = (long)(random.NextBits() >> 1),
+            Allowance = double.PositiveInfinity,
+        };
         proposal.Reactants[0] = anchor;
         for (int i = 0; i < particles.Length; i++)
         {
-            (proposal.Particles[i], proposal.Ids[i], proposal.Reactants[i]) = (particles[i], (long)store.Id[particles[i]], store.PositionOf(particles[i]));
+            (proposal.Particles[i], proposal.Ids[i], proposal.Reactants[i]) = (
+                particles[i],
+                (long)store.Id[particles[i]],
+                store.PositionOf(particles[i])
+            );
         }
 
         Point before = particles.Length == 2 ? space.Between(anchor, proposal.Reactants[1]) : default,
             centre = anchor + mechanism.Centre.Reactants * before,
-            after = mechanism.Separation is { } separation ? separation(random.NextUniform()) * space.Direction(ref random) : pathway.Products.Length < 2 ? default : before,
-            first = mechanism.Separation is null && pathway.Products.Length >= 2 ? anchor : centre - mechanism.Centre.Products * after;
-        (proposal.Centre, proposal.Products[0], proposal.Products[1]) = (space.Fold(centre), space.Fold(first), space.Fold(first + after));
+            after = mechanism.Separation is { } separation
+                ? separation(random.NextUniform()) * space.Direction(ref random)
+            : pathway.Products.Length < 2 ? default
+            : before,
+            first = mechanism.Separation is null && pathway.Products.Length >= 2
+                ? anchor
+                : centre - mechanism.Centre.Products * after;
+        (proposal.Centre, proposal.Products[0], proposal.Products[1]) = (
+            space.Fold(centre),
+            space.Fold(first),
+            space.Fold(first + after)
+        );
         if (mechanism.Bias is { } bias)
         {
-            proposal.Allowance = space.IsPastWall(first) || space.IsPastWall(first + after)
-                ? double.NegativeInfinity
-                : bias - Math.Log(random.NextUniform()) - (hasEnergies ? Gain(pathway, proposal, particles, before.Length, time) : 0);
+            proposal.Allowance =
+                space.IsPastWall(first) || space.IsPastWall(first + after)
+                    ? double.NegativeInfinity
+                    : bias
+                        - Math.Log(random.NextUniform())
+                        - (hasEnergies ? Gain(pathway, proposal, particles, before.Length, time) : 0);
         }
 
         Proposals.Add(proposal);
     }
 
     /// <summary>
-    /// In kT. A pair's own energy is in how it is proposed, and so is left out, unless it turns into another pair in place.
+    /// In kT. A pair's own energy is in how it is proposed, and so is left out, unless it turns into another pair in
+    /// place.
     /// </summary>
-    private double Gain(Pathway pathway, in Proposal proposal, ReadOnlySpan<int> particles, double distance, double time)
+    private double Gain(
+        Pathway pathway,
+        in Proposal proposal,
+        ReadOnlySpan<int> particles,
+        double distance,
+        double time
+    )
     {
-        double gain = pathway is { Reactants: [var a, var b], Products: [var c, var d] } ? energies.Pair(c, d, distance) - energies.Pair(a, b, distance) : 0;
+        double gain = pathway is { Reactants: [var a, var b], Products: [var c, var d] }
+            ? energies.Pair(c, d, distance) - energies.Pair(a, b, distance)
+            : 0;
         for (int i = 0; i < pathway.Products.Length; i++)
         {
             gain += EnergyOf(pathway.Products[i], proposal.Product(i), particles, time);
@@ -76,7 +108,10 @@ internal sealed class Outcomes(BrownianPlan plan, Neighbourhood neighbours, Ener
             foreach (int other in near)
             {
                 double distance = space.Between(place, store.PositionOf(other)).Length;
-                sum += distance >= plan.ForceRange || except.Contains(other) ? 0 : energies.Term(species, store.SpeciesOf(other), distance);
+                sum +=
+                    distance >= plan.ForceRange || except.Contains(other)
+                        ? 0
+                        : energies.Term(species, store.SpeciesOf(other), distance);
             }
         }
 

@@ -24,7 +24,8 @@ internal sealed record Pathway(string Name, int[] Reactants, int[] Products, Set
     public int Order => Reactants.Length;
 
     /// <summary>A particle that survives, or only changes its species, keeps its id.</summary>
-    public bool KeepsId(int product) => product < Order && (Products.Length == Order || Products[product] == Reactants[product]);
+    public bool KeepsId(int product) =>
+        product < Order && (Products.Length == Order || Products[product] == Reactants[product]);
 
     public static Pathway[] Of(Model model)
     {
@@ -34,38 +35,95 @@ internal sealed record Pathway(string Name, int[] Reactants, int[] Products, Set
             Setting table = reaction.Settings;
             if (table["law"] is { } law)
             {
-                throw law.Error("Particles react by mass action, so brownian cannot honour a law. Write its elementary steps, or use multiparticle.");
+                throw law.Error(
+                    "Particles react by mass action, so brownian cannot honour a law. Write its elementary steps, or use multiparticle."
+                );
             }
 
-            all.Add(Direction(reaction.Name, reaction.Reactants, reaction.Products, table, "rate", reaction.Rate, reaction.IntrinsicRate));
+            all.Add(
+                Direction(
+                    reaction.Name,
+                    reaction.Reactants,
+                    reaction.Products,
+                    table,
+                    "rate",
+                    reaction.Rate,
+                    reaction.IntrinsicRate
+                )
+            );
             if (reaction.IsReversible)
             {
-                all.Add(Direction($"{reaction.Name}_reverse", reaction.Products, reaction.Reactants, table, "reverse_rate", reaction.ReverseRate, reaction.IntrinsicReverseRate));
-                (all[^2], all[^1]) = (all[^2] with { Reverse = all.Count - 1 }, all[^1] with { Reverse = all.Count - 2 });
+                all.Add(
+                    Direction(
+                        $"{reaction.Name}_reverse",
+                        reaction.Products,
+                        reaction.Reactants,
+                        table,
+                        "reverse_rate",
+                        reaction.ReverseRate,
+                        reaction.IntrinsicReverseRate
+                    )
+                );
+                (all[^2], all[^1]) = (
+                    all[^2] with
+                    {
+                        Reverse = all.Count - 1,
+                    },
+                    all[^1] with
+                    {
+                        Reverse = all.Count - 2,
+                    }
+                );
             }
         }
 
         all.AddRange(model.Species.SelectMany(Terms));
         for (int i = 0; i < all.Count; i++)
         {
-            if (all[i].Reverse is null && all.FindIndex(i + 1, other => other.Reverse is null && other.Undoes(all[i])) is >= 0 and var j)
+            if (
+                all[i].Reverse is null
+                && all.FindIndex(i + 1, other => other.Reverse is null && other.Undoes(all[i])) is >= 0 and var j
+            )
             {
-                (all[i], all[j]) = (all[i] with { Reverse = j }, all[j] with { Reverse = i, Reactants = all[i].Products, Products = all[i].Reactants });
+                (all[i], all[j]) = (
+                    all[i] with
+                    {
+                        Reverse = j,
+                    },
+                    all[j] with
+                    {
+                        Reverse = i,
+                        Reactants = all[i].Products,
+                        Products = all[i].Reactants,
+                    }
+                );
             }
         }
 
         return all.GroupBy(one => one.Name).FirstOrDefault(same => same.Count() > 1) is { } twins
-            ? throw twins.First().Settings.Error($"Two processes would be called {twins.Key}. Give the reaction another name.")
+            ? throw twins
+                .First()
+                .Settings.Error($"Two processes would be called {twins.Key}. Give the reaction another name.")
             : [.. all];
     }
 
-    private static Pathway Direction(string name, IEnumerable<Participant> from, IEnumerable<Participant> to, Setting table, string key, Expr rate, Expr? intrinsic)
+    private static Pathway Direction(
+        string name,
+        IEnumerable<Participant> from,
+        IEnumerable<Participant> to,
+        Setting table,
+        string key,
+        Expr rate,
+        Expr? intrinsic
+    )
     {
         (List<int> reactants, List<int> products) = (Participant.Particles(from), Participant.Particles(to));
         Setting source = table[key] ?? table[$"intrinsic_{key}"] ?? table["probability"] ?? table;
         if (reactants.Count > 2)
         {
-            throw table["equation"]!.Error("Only two particles meet at a time. Write it as steps with an intermediate, or use multiparticle.");
+            throw table["equation"]!.Error(
+                "Only two particles meet at a time. Write it as steps with an intermediate, or use multiparticle."
+            );
         }
 
         if (reactants.Count < 2 && table[key] is null && intrinsic is null)
@@ -96,10 +154,16 @@ internal sealed record Pathway(string Name, int[] Reactants, int[] Products, Set
     {
         (Expr term, int own) = (species.Source + species.Linear * species.Symbol, species.Index);
         Location place = species.LocationOf(species.Source.IsZero ? "linear" : "source");
-        (Expr birth, Expr growth) = (term.Substitute(symbol => symbol == species.Symbol ? Expr.Zero : null), term.IsAffineInSpecies() ? term.Partial(species.Symbol) : term);
+        (Expr birth, Expr growth) = (
+            term.Substitute(symbol => symbol == species.Symbol ? Expr.Zero : null),
+            term.IsAffineInSpecies() ? term.Partial(species.Symbol) : term
+        );
         if (birth.DependsOn(Dependence.State) || growth.DependsOn(Dependence.State))
         {
-            throw new InputException(place, $"For particles a source may only be a + b*{species.Name}. Write the rest as reactions, or use multiparticle.");
+            throw new InputException(
+                place,
+                $"For particles a source may only be a + b*{species.Name}. Write the rest as reactions, or use multiparticle."
+            );
         }
 
         (string Name, int[] From, int[] To, Expr Rate)[] parts =
@@ -108,8 +172,15 @@ internal sealed record Pathway(string Name, int[] Reactants, int[] Products, Set
             ("death", [own], [], Formulas.Max(-growth, 0)),
             ("division", [own], [own, own], Formulas.Max(growth, 0)),
         ];
-        return parts.Where(part => !part.Rate.IsZero).Select(part => new Pathway($"{species.Name}_{part.Name}", part.From, part.To, species.Settings, place) { Rate = part.Rate });
+        return parts
+            .Where(part => !part.Rate.IsZero)
+            .Select(part => new Pathway($"{species.Name}_{part.Name}", part.From, part.To, species.Settings, place)
+            {
+                Rate = part.Rate,
+            });
     }
 
-    private bool Undoes(Pathway other) => Reactants.Order().SequenceEqual(other.Products.Order()) && Products.Order().SequenceEqual(other.Reactants.Order());
+    private bool Undoes(Pathway other) =>
+        Reactants.Order().SequenceEqual(other.Products.Order())
+        && Products.Order().SequenceEqual(other.Reactants.Order());
 }

@@ -13,8 +13,9 @@ namespace RDHpc.Methods.Brownian;
 internal readonly record struct Moment(ulong Key, long Step, double Time, double Span);
 
 /// <summary>
-/// Finds the events that are due in a step. Each random number follows from the step and the ids, so it is the same on any rank. A
-/// particle or pair reacts with the chance 1 − exp(−Σ rate·Δt), in one of its ways in proportion to their rates.
+/// Finds the events that are due in a step. Each random number follows from the step and the ids, so it is the same on
+/// any rank. A particle or pair reacts with the chance 1 − exp(−Σ rate·Δt), in one of its ways in proportion to their
+/// rates.
 /// </summary>
 internal sealed class Proposer
 {
@@ -44,20 +45,68 @@ internal sealed class Proposer
 
     public Proposer(BrownianPlan plan, Neighbourhood neighbours, Outcomes outcomes)
     {
-        (this.plan, this.neighbours, store, this.outcomes, hazards) = (plan, neighbours, neighbours.Store, outcomes, new double[plan.Pathways.Count]);
+        (this.plan, this.neighbours, store, this.outcomes, hazards) = (
+            plan,
+            neighbours,
+            neighbours.Store,
+            outcomes,
+            new double[plan.Pathways.Count]
+        );
         IEnumerable<int> species = Enumerable.Range(0, store.Species);
-        ofPairs = [.. species.SelectMany(_ => species, (a, b) => Where(reactants => reactants.SequenceEqual([a, b]) || reactants.SequenceEqual([b, a])))];
+        ofPairs =
+        [
+            .. species.SelectMany(
+                _ => species,
+                (a, b) => Where(reactants => reactants.SequenceEqual([a, b]) || reactants.SequenceEqual([b, a]))
+            ),
+        ];
         ofSingles = [.. species.Select(one => Where(reactants => reactants.SequenceEqual([one])))];
-        rates = [.. ofSingles.Select(ways => new ScalarRoutine(Rates(ways).Select(rate => rate.Substitute(Energies.Place)), store.Lists.Scalars))];
-        births = [.. Where(reactants => reactants is []).Select(i => (i, new Density(plan.Pathways[i].OwnRate, plan.Space, store.Lists.Scalars, plan.Pathways[i].Location), StableHash.Of($"birth {i}")))];
+        rates =
+        [
+            .. ofSingles.Select(ways => new ScalarRoutine(
+                Rates(ways).Select(rate => rate.Substitute(Energies.Place)),
+                store.Lists.Scalars
+            )),
+        ];
+        births =
+        [
+            .. Where(reactants => reactants is [])
+                .Select(i =>
+                    (
+                        i,
+                        new Density(
+                            plan.Pathways[i].OwnRate,
+                            plan.Space,
+                            store.Lists.Scalars,
+                            plan.Pathways[i].Location
+                        ),
+                        StableHash.Of($"birth {i}")
+                    )
+                ),
+        ];
 
         // 1 − exp(−h) is below h. Wrong rates pass too, to be reported.
-        Expr hazard = store.AtParticle(store.BySpecies(one => If(Any(Rates(ofSingles[one]).Select(rate => !(rate >= 0))), 1, Sum(Rates(ofSingles[one])) * Motion.Span)));
+        Expr hazard = store.AtParticle(
+            store.BySpecies(one =>
+                If(Any(Rates(ofSingles[one]).Select(rate => !(rate >= 0))), 1, Sum(Rates(ofSingles[one])) * Motion.Span)
+            )
+        );
         due = store.Lists.Add("due");
-        screen = store.Lists.Compile(new Formula { Assignments = [due.Assign(Philox.Uniforms(store.Id.Value, Motion.Tick, SinglePurpose).First < hazard * Cells.Slack)] });
+        screen = store.Lists.Compile(
+            new Formula
+            {
+                Assignments =
+                [
+                    due.Assign(
+                        Philox.Uniforms(store.Id.Value, Motion.Tick, SinglePurpose).First < hazard * Cells.Slack
+                    ),
+                ],
+            }
+        );
         HasSingles = ofSingles.Any(ways => ways.Length > 0);
 
-        int[] Where(Func<int[], bool> fits) => [.. Enumerable.Range(0, plan.Pathways.Count).Where(i => fits(plan.Pathways[i].Reactants))];
+        int[] Where(Func<int[], bool> fits) =>
+            [.. Enumerable.Range(0, plan.Pathways.Count).Where(i => fits(plan.Pathways[i].Reactants))];
 
         IEnumerable<Expr> Rates(int[] ways) => ways.Select(i => plan.Pathways[i].OwnRate);
     }
@@ -83,7 +132,10 @@ internal sealed class Proposer
                 second = search.Second;
             for (int pair = 0; pair < first.Length; pair++)
             {
-                if (ofPairs[store.SpeciesOf(first[pair]) * store.Species + store.SpeciesOf(second[pair])] is [_, ..] ways)
+                if (
+                    ofPairs[store.SpeciesOf(first[pair]) * store.Species + store.SpeciesOf(second[pair])]
+                    is [_, ..] ways
+                )
                 {
                     Pair(now, ways, first[pair], second[pair]);
                 }
@@ -107,7 +159,14 @@ internal sealed class Proposer
 
         for (int particle = 0; particle < count; particle++)
         {
-            particle += count > Few ? Math.Max(new Span<long>(due.Data + particle, count - particle).IndexOfAnyExcept(0), -1) is >= 0 and var skipped ? skipped : count : 0;
+            particle +=
+                count > Few
+                    ? Math.Max(new Span<long>(due.Data + particle, count - particle).IndexOfAnyExcept(0), -1)
+                        is >= 0
+                            and var skipped
+                        ? skipped
+                        : count
+                    : 0;
             if (particle < count && store.Owns(particle) && ofSingles[store.SpeciesOf(particle)] is [_, ..] ways)
             {
                 Single(now, ways, particle);
@@ -122,16 +181,26 @@ internal sealed class Proposer
         foreach ((int pathway, Density density, uint purpose) in births)
         {
             double mean = density.Tries * plan.Model.Solver.SystemSize * now.Span,
-                tries = Binomial.Draw(1L << 62, Math.Min(mean / (1L << 62), 0.5), new RandomStream(now.Key, purpose, 0, now.Step).NextBits(), Binomial.LargestInvertedMean);
+                tries = Binomial.Draw(
+                    1L << 62,
+                    Math.Min(mean / (1L << 62), 0.5),
+                    new RandomStream(now.Key, purpose, 0, now.Step).NextBits(),
+                    Binomial.LargestInvertedMean
+                );
             if (tries > outcomes.Limit)
             {
-                throw new RunException($"{plan.Pathways[pathway].Location}: {Wording.Number(mean, 3)} particles would be born in one step, past the limit of {outcomes.Limit:N0}. Lower this rate or solver.system_size, or raise solver.particle_limit.");
+                throw new RunException(
+                    $"{plan.Pathways[pathway].Location}: {Wording.Number(mean, 3)} particles would be born in one step, past the limit of {outcomes.Limit:N0}. Lower this rate or solver.system_size, or raise solver.particle_limit."
+                );
             }
 
             for (long attempt = 1; attempt <= tries; attempt++)
             {
                 var random = new RandomStream(now.Key, purpose, attempt, now.Step);
-                if (density.TryDraw(ref random, now.Time, out Point place) && neighbours.Blocks.OwnerOf(place) == neighbours.Ranks.Rank)
+                if (
+                    density.TryDraw(ref random, now.Time, out Point place)
+                    && neighbours.Blocks.OwnerOf(place) == neighbours.Ranks.Rank
+                )
                 {
                     outcomes.Propose(pathway, [], place, now.Time, ref random);
                 }
@@ -181,11 +250,22 @@ internal sealed class Proposer
         }
 
         ulong key = Philox.KeyFor(now.Key, (long)store.Id[high]);
-        if (Choose(hazards.AsSpan(0, ways.Length), total, Philox.Uniform(key, (long)store.Id[low], now.Step, PairPurpose)) is >= 0 and var chosen)
+        if (
+            Choose(
+                hazards.AsSpan(0, ways.Length),
+                total,
+                Philox.Uniform(key, (long)store.Id[low], now.Step, PairPurpose)
+            )
+            is >= 0
+                and var chosen
+        )
         {
             var random = new RandomStream(key, PairPurpose + 1, (long)store.Id[low], now.Step);
             int[] reactants = plan.Pathways[ways[chosen]].Reactants;
-            (int first, int second) = (reactants[0] == reactants[1] ? random.NextUniform() < 0.5 : store.SpeciesOf(low) == reactants[0]) ? (low, high) : (high, low);
+            (int first, int second) =
+                (reactants[0] == reactants[1] ? random.NextUniform() < 0.5 : store.SpeciesOf(low) == reactants[0])
+                    ? (low, high)
+                    : (high, low);
             if (store.Owns(first))
             {
                 outcomes.Propose(ways[chosen], [first, second], store.PositionOf(first), now.Time, ref random);
@@ -203,12 +283,17 @@ internal sealed class Proposer
             total += hazards[way] = found[way] * now.Span;
             if (found[way] is not (>= 0 and < double.PositiveInfinity))
             {
-                outcomes.Failure ??= $"{plan.Pathways[ways[way]].Location}: This rate is {Wording.Number(found[way])} at t = {Wording.Number(now.Time)}, {plan.Space.Describe(place)}. Make it finite and not negative.";
+                outcomes.Failure ??=
+                    $"{plan.Pathways[ways[way]].Location}: This rate is {Wording.Number(found[way])} at t = {Wording.Number(now.Time)}, {plan.Space.Describe(place)}. Make it finite and not negative.";
                 return;
             }
         }
 
-        if (Choose(hazards.AsSpan(0, ways.Length), total, Philox.Uniform(now.Key, id, now.Step, SinglePurpose)) is >= 0 and var chosen)
+        if (
+            Choose(hazards.AsSpan(0, ways.Length), total, Philox.Uniform(now.Key, id, now.Step, SinglePurpose))
+            is >= 0
+                and var chosen
+        )
         {
             var random = new RandomStream(now.Key, SinglePurpose + 1, id, now.Step);
             outcomes.Propose(ways[chosen], [particle], place, now.Time, ref random);

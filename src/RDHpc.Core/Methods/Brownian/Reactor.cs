@@ -5,13 +5,29 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Methods.Brownian;
 
-/// <summary>Carries out the events that are accepted, numbers the new particles, and keeps count. All methods are collective.</summary>
-internal sealed class Reactor(BrownianPlan plan, Neighbourhood neighbours, Outcomes outcomes, Arbiter arbiter, ParticleOutput output)
+/// <summary>
+/// Carries out the events that are accepted, numbers the new particles, and keeps count. All methods are collective.
+/// </summary>
+internal sealed class Reactor(
+    BrownianPlan plan,
+    Neighbourhood neighbours,
+    Outcomes outcomes,
+    Arbiter arbiter,
+    ParticleOutput output
+)
 {
     private readonly ParticleStore store = neighbours.Store;
     private readonly Communicator ranks = neighbours.Ranks;
-    private readonly HistogramTally[][] histograms = [.. plan.Pathways.Select(pathway => output.HistogramsOf(pathway.Name))];
-    private readonly int[] births = [.. plan.Pathways.Select(pathway => Enumerable.Range(0, pathway.Products.Length).Count(product => !pathway.KeepsId(product)))];
+    private readonly HistogramTally[][] histograms =
+    [
+        .. plan.Pathways.Select(pathway => output.HistogramsOf(pathway.Name)),
+    ];
+    private readonly int[] births =
+    [
+        .. plan.Pathways.Select(pathway =>
+            Enumerable.Range(0, pathway.Products.Length).Count(product => !pathway.KeepsId(product))
+        ),
+    ];
 
     // This rank's accepted events of each pathway since the last row, then its refused ones.
     private readonly long[] tally = new long[2 * plan.Pathways.Count];
@@ -60,15 +76,21 @@ internal sealed class Reactor(BrownianPlan plan, Neighbourhood neighbours, Outco
         outcomes.Proposals.Clear();
     }
 
-    /// <summary>The events of each pathway since the last call, and the share of the judged ones that was accepted.</summary>
+    /// <summary>
+    /// The events of each pathway since the last call, and the share of the judged ones that was accepted.
+    /// </summary>
     public (IEnumerable<double> Events, Ratio[] Acceptances) Observe()
     {
         long[] all = Pooled();
         Array.Clear(tally);
-        return (all[..plan.Pathways.Count].Select(count => (double)count), [.. plan.Judged.Select(i => new Ratio(all[i], all[i] + all[plan.Pathways.Count + i]))]);
+        return (
+            all[..plan.Pathways.Count].Select(count => (double)count),
+            [.. plan.Judged.Select(i => new Ratio(all[i], all[i] + all[plan.Pathways.Count + i]))]
+        );
     }
 
-    public void Save(IDictionary<string, object> memory) => Pooled().Index().ToList().ForEach(count => memory[$"tally{count.Index}"] = count.Item);
+    public void Save(IDictionary<string, object> memory) =>
+        Pooled().Index().ToList().ForEach(count => memory[$"tally{count.Index}"] = count.Item);
 
     public void Restore(IReadOnlyDictionary<string, object> memory)
     {
@@ -85,7 +107,9 @@ internal sealed class Reactor(BrownianPlan plan, Neighbourhood neighbours, Outco
         return all;
     }
 
-    /// <summary>Sorts the priorities of all births, by which they are numbered. False if nothing happens on any rank.</summary>
+    /// <summary>
+    /// Sorts the priorities of all births, by which they are numbered. False if nothing happens on any rank.
+    /// </summary>
     private bool ShareNews(Span<Proposal> proposals)
     {
         Array.Clear(news);
@@ -93,7 +117,8 @@ internal sealed class Reactor(BrownianPlan plan, Neighbourhood neighbours, Outco
         foreach (ref Proposal proposal in proposals)
         {
             bool happens = proposal.Verdict == Verdict.Accepted;
-            tally[proposal.Pathway + (happens ? 0 : plan.Pathways.Count)] += proposal.Verdict == Verdict.Forestalled ? 0 : 1;
+            tally[proposal.Pathway + (happens ? 0 : plan.Pathways.Count)] +=
+                proposal.Verdict == Verdict.Forestalled ? 0 : 1;
             news[^2] += happens ? 1 : 0;
             for (int birth = 0; happens && birth < births[proposal.Pathway]; birth++)
             {
@@ -146,7 +171,11 @@ internal sealed class Reactor(BrownianPlan plan, Neighbourhood neighbours, Outco
 
         for (int i = 0; i < pathway.Products.Length; i++)
         {
-            store.Add(pathway.Products[i], pathway.KeepsId(i) ? proposal.Ids[i] : store.NextId + place++, proposal.Product(i));
+            store.Add(
+                pathway.Products[i],
+                pathway.KeepsId(i) ? proposal.Ids[i] : store.NextId + place++,
+                proposal.Product(i)
+            );
         }
 
         Two<Point> pair = pathway.Order == 2 ? proposal.Reactants : proposal.Products;
@@ -168,12 +197,13 @@ internal sealed class Reactor(BrownianPlan plan, Neighbourhood neighbours, Outco
 
         long[] census = store.Census();
         ranks.AllReduce(census, Combine.Sum);
-        nextCensus = census.Sum() <= outcomes.Limit
-            ? store.NextId + outcomes.Limit - census.Sum()
-            : throw new RunException(
-                $"By t = {Wording.Number(time)} there are {census.Sum():N0} particles, most of them {plan.Model.Species[Array.IndexOf(census, census.Max())].Name}, past the "
-                    + $"limit of {outcomes.Limit:N0}. Look for growth without bound, or raise solver.particle_limit."
-            );
+        nextCensus =
+            census.Sum() <= outcomes.Limit
+                ? store.NextId + outcomes.Limit - census.Sum()
+                : throw new RunException(
+                    $"By t = {Wording.Number(time)} there are {census.Sum():N0} particles, most of them {plan.Model.Species[Array.IndexOf(census, census.Max())].Name}, past the "
+                        + $"limit of {outcomes.Limit:N0}. Look for growth without bound, or raise solver.particle_limit."
+                );
     }
 
     /// <summary>Never finds an item, so that a search ends just before the first of those that equal it.</summary>

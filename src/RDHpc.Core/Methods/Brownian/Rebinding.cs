@@ -4,11 +4,13 @@ using MathNet.Numerics.Integration;
 namespace RDHpc.Methods.Brownian;
 
 /// <summary>
-/// The chance p(r) that a pair at distance r ever reacts, if it moves by Gaussian steps and reacts with some probability in each
-/// step that ends within the radius (Lipková, Zygalakis, Chapman and Erban 2011). Lengths are in radii.
+/// The chance p(r) that a pair at distance r ever reacts, if it moves by Gaussian steps and reacts with some
+/// probability in each step that ends within the radius (Lipková, Zygalakis, Chapman and Erban 2011). Lengths are in
+/// radii.
 /// </summary>
 /// <remarks>
-/// p(r) = ∫K(r, s)·[c + (1 − c)·p] ds, where c is the probability inside and 0 outside. Ten steps past the radius, p is C/r.
+/// p(r) = ∫K(r, s)·[c + (1 − c)·p] ds, where c is the probability inside and 0 outside. Ten steps past the radius, p is
+/// C/r.
 /// </remarks>
 internal sealed class Rebinding
 {
@@ -36,11 +38,19 @@ internal sealed class Rebinding
         }
 
         int inner = (int)Math.Ceiling(1 / step);
-        (double Start, double Width)[] panels = [.. Enumerable.Range(0, inner).Select(i => ((double)i / inner, 1.0 / inner)), .. Enumerable.Range(0, Reach).Select(i => (1 + i * step, step))];
+        (double Start, double Width)[] panels =
+        [
+            .. Enumerable.Range(0, inner).Select(i => ((double)i / inner, 1.0 / inner)),
+            .. Enumerable.Range(0, Reach).Select(i => (1 + i * step, step)),
+        ];
         nodes = [.. panels.SelectMany(_ => Gauss.Abscissas, (panel, share) => panel.Start + share * panel.Width)];
         weights = [.. panels.SelectMany(_ => Gauss.Weights, (panel, weight) => weight * panel.Width)];
         chances = Solve(band: Order * (int)Math.Min(Math.Ceiling(Reach * step * inner) + 1, panels.Length));
-        Irreversible = 4 * Math.PI * probability * Enumerable.Range(0, inner * Order).Sum(i => weights[i] * nodes[i] * nodes[i] * (1 - chances[i]));
+        Irreversible =
+            4
+            * Math.PI
+            * probability
+            * Enumerable.Range(0, inner * Order).Sum(i => weights[i] * nodes[i] * nodes[i] * (1 - chances[i]));
     }
 
     /// <summary>κ = k·Δt/radius³ for pairs that come from afar and never part.</summary>
@@ -51,20 +61,32 @@ internal sealed class Rebinding
 
     /// <summary>k/(radius·D) = 4π(1 − tanh β/β), the same for steps that tend to 0.</summary>
     public static double ContinuousRate(double beta) =>
-        4 * Math.PI * (beta < 0.02 ? beta * beta * (1.0 / 3 - beta * beta * (2.0 / 15 - beta * beta * 17 / 315)) : 1 - Math.Tanh(beta) / beta);
+        4
+        * Math.PI
+        * (
+            beta < 0.02
+                ? beta * beta * (1.0 / 3 - beta * beta * (2.0 / 15 - beta * beta * 17 / 315))
+                : 1 - Math.Tanh(beta) / beta
+        );
 
     /// <summary>p(r) for steps that tend to 0. Inside it is 1 − sinh(βr)/(βr·cosh β).</summary>
     public static double ContinuousChance(double beta, double distance) =>
         distance >= 1 ? ContinuousRate(beta) / (4 * Math.PI * distance)
         : double.IsInfinity(beta) ? 1
-        : 1 + Math.Exp(beta * (distance - 1)) / (1 + Math.Exp(-2 * beta)) * (distance == 0 ? -2 : SpecialFunctions.Expm1(-2 * beta * distance) / (beta * distance));
+        : 1
+            + Math.Exp(beta * (distance - 1))
+                / (1 + Math.Exp(-2 * beta))
+                * (distance == 0 ? -2 : SpecialFunctions.Expm1(-2 * beta * distance) / (beta * distance));
 
     public double ChanceAt(double distance)
     {
         double r = Math.Max(distance, 1e-9 * step);
         return step < ShortestStep
             ? ContinuousChance(Beta, distance)
-            : Tail(r) * chances[^1] + Enumerable.Range(0, nodes.Length).Sum(j => Kernel(r, j) * (Reacting(j) + (1 - Reacting(j)) * chances[j]));
+            : Tail(r) * chances[^1]
+                + Enumerable
+                    .Range(0, nodes.Length)
+                    .Sum(j => Kernel(r, j) * (Reacting(j) + (1 - Reacting(j)) * chances[j]));
     }
 
     private double Reacting(int node) => nodes[node] < 1 ? probability : 0;
@@ -73,12 +95,21 @@ internal sealed class Rebinding
     private double Kernel(double r, int node)
     {
         double s = nodes[node];
-        return -weights[node] * s / (r * step * Math.Sqrt(2 * Math.PI)) * Math.Exp(-(r - s) * (r - s) / (2 * step * step)) * SpecialFunctions.Expm1(-2 * r * s / (step * step));
+        return -weights[node]
+            * s
+            / (r * step * Math.Sqrt(2 * Math.PI))
+            * Math.Exp(-(r - s) * (r - s) / (2 * step * step))
+            * SpecialFunctions.Expm1(-2 * r * s / (step * step));
     }
 
     /// <summary>What lies past the last panel adds, for p = 1 at the last node.</summary>
     private double Tail(double r) =>
-        nodes[^1] / (2 * r) * (SpecialFunctions.Erfc((1 + Reach * step - r) / (step * Math.Sqrt(2))) - SpecialFunctions.Erfc((1 + Reach * step + r) / (step * Math.Sqrt(2))));
+        nodes[^1]
+        / (2 * r)
+        * (
+            SpecialFunctions.Erfc((1 + Reach * step - r) / (step * Math.Sqrt(2)))
+            - SpecialFunctions.Erfc((1 + Reach * step + r) / (step * Math.Sqrt(2)))
+        );
 
     /// <summary>The matrix is banded and diagonally dominant, so elimination needs no pivots.</summary>
     private double[] Solve(int band)
@@ -90,7 +121,8 @@ internal sealed class Rebinding
             for (int j = Math.Max(i - band, 0); j <= Math.Min(i + band, size - 1); j++)
             {
                 double kernel = Kernel(nodes[i], j);
-                matrix[i, j - i + band] = (i == j ? 1 : 0) - kernel * (1 - Reacting(j)) - (j == size - 1 ? Tail(nodes[i]) : 0);
+                matrix[i, j - i + band] =
+                    (i == j ? 1 : 0) - kernel * (1 - Reacting(j)) - (j == size - 1 ? Tail(nodes[i]) : 0);
                 side[i] += kernel * Reacting(j);
             }
 

@@ -28,7 +28,9 @@ internal sealed class StepReview(BrownianPlan plan, Scalars scalars, Kinetics ki
         double step = Model.Time.Step ?? interval / Math.Ceiling(interval / cases.Min(Longest) * (1 - 1e-12));
         if (plan.Scheme == Scheme.LambdaRho && Pairs.Any())
         {
-            (Model with { Time = Model.Time with { Step = step } }).RequireWholeSteps("lambda-rho is calibrated for steps of one length");
+            (Model with { Time = Model.Time with { Step = step } }).RequireWholeSteps(
+                "lambda-rho is calibrated for steps of one length"
+            );
         }
 
         foreach (Realisation realisation in cases)
@@ -44,40 +46,76 @@ internal sealed class StepReview(BrownianPlan plan, Scalars scalars, Kinetics ki
     private double Longest(Realisation realisation)
     {
         Model.SetParameters(scalars, realisation);
-        IEnumerable<double> encounters = Pairs.Select(pathway =>
-            plan.Number(pathway, "radius") is not { } radius
-                ? double.PositiveInfinity
-                : Math.Min(radius * radius / (2 * Diffusion(pathway)), plan.Scheme == Scheme.LambdaRho ? Math.Pow(radius, 3) / (kinetics.PairRate(pathway) ?? 0) : double.PositiveInfinity));
-        IEnumerable<double> rates = plan.Scheme == Scheme.LambdaRho ? [] : kinetics.Mechanisms(step: 0).Select(mechanism => mechanism.Rate);
-        double fastest = rates.Concat(plan.Pathways.Select(FirstOrderRate)).Concat(Model.Potentials.Select(potential => Stiffness(potential) / 2)).DefaultIfEmpty().Max();
-        return encounters.Append(Fine / fastest).Append(Model.NaturalStep).Min();
+        IEnumerable<double> rates =
+            plan.Scheme == Scheme.LambdaRho ? [] : kinetics.Mechanisms(step: 0).Select(mechanism => mechanism.Rate);
+        double fastest = rates
+            .Concat(plan.Pathways.Select(FirstOrderRate))
+            .Concat(Model.Potentials.Select(potential => Stiffness(potential) / 2))
+            .DefaultIfEmpty()
+            .Max();
+        return Pairs.Select(Encounter).Append(Fine / fastest).Append(Model.NaturalStep).Min();
     }
 
-    private double Diffusion(Pathway pair) => kinetics.Diffusion(pair.Reactants[0]) + kinetics.Diffusion(pair.Reactants[1]);
+    /// <summary>
+    /// A step no longer than the radius resolves an encounter. lambda-rho needs that only for rebinding, and otherwise
+    /// just one in which the radius can give the rate.
+    /// </summary>
+    private double Encounter(Pathway pair)
+    {
+        double radius = plan.Number(pair, "radius") ?? double.PositiveInfinity,
+            resolving = radius * radius / (2 * Diffusion(pair));
+        return plan.Scheme == Scheme.LambdaRho && kinetics.PairRate(pair) is { } rate
+            ? Math.Min(
+                Math.Pow(radius, 3) / rate,
+                plan.Key(pair, "rebinding") is null ? double.PositiveInfinity : resolving
+            )
+            : resolving;
+    }
+
+    private double Diffusion(Pathway pair) =>
+        kinetics.Diffusion(pair.Reactants[0]) + kinetics.Diffusion(pair.Reactants[1]);
 
     private double FirstOrderRate(Pathway pathway) =>
-        pathway.Order == 1 && !pathway.OwnRate.DependsOn(~Dependence.Parameters) ? scalars.Evaluate(pathway.OwnRate) : 0;
+        pathway.Order == 1 && !pathway.OwnRate.DependsOn(~Dependence.Parameters)
+            ? scalars.Evaluate(pathway.OwnRate)
+            : 0;
 
     private void CheckReactions(double step)
     {
         foreach ((Pathway pathway, Mechanism mechanism) in plan.Pathways.Zip(kinetics.Mechanisms(step)))
         {
             bool isCalibrated = pathway is { Order: 2, IntrinsicRate: null } && plan.Scheme != Scheme.LambdaRho,
-                isReplenished = pathway.Order == 1 && plan.Pathways.Any(other => other.Products.Contains(pathway.Reactants[0]));
-            double rate = isCalibrated ? mechanism.Rate : isReplenished ? FirstOrderRate(pathway) : 0;
-            string mend = $"Give a time.step of at most {Wording.Number(0.1 / rate, 2)}{(isCalibrated ? ", or a larger radius" : "")}.";
+                isReplenished =
+                    pathway.Order == 1 && plan.Pathways.Any(other => other.Products.Contains(pathway.Reactants[0]));
+            double rate =
+                isCalibrated ? mechanism.Rate
+                : isReplenished ? FirstOrderRate(pathway)
+                : 0;
+            string mend =
+                $"Give a time.step of at most {Wording.Number(0.1 / rate, 2)}{(isCalibrated ? ", or a larger radius" : "")}.";
             if (isCalibrated && rate * step > 1)
             {
-                throw new InputException(pathway.Location, $"This rate cannot be reached: a pair within the radius would have to react {Wording.Number(rate * step, 3)} times in a step. {mend}");
+                throw new InputException(
+                    pathway.Location,
+                    $"This rate cannot be reached: a pair within the radius would have to react {Wording.Number(rate * step, 3)} times in a step. {mend}"
+                );
             }
 
             if (rate * step > Coarse)
             {
-                remarks.Warn($"fast {pathway.Name}", $"{pathway.Location}: This reaction is due every {Wording.Number(1 / (rate * step), 2)} steps, so its counts will be off by some {50 * Math.Min(rate * step, 2):F0} %. {mend}");
+                remarks.Warn(
+                    $"fast {pathway.Name}",
+                    $"{pathway.Location}: This reaction is due every {Wording.Number(1 / (rate * step), 2)} steps, so its counts will be off by some {50 * Math.Min(rate * step, 2):F0} %. {mend}"
+                );
             }
 
             double beta = mechanism.Radius * Math.Sqrt(rate / (isCalibrated ? Diffusion(pathway) : 1));
-            if (isCalibrated && pathway.Reverse is null && plan.Space.Dimensions == 3 && 1 - Rebinding.ContinuousRate(beta) / (4 * Math.PI * beta * beta / 3) is > 0.05 and var loss)
+            if (
+                isCalibrated
+                && pathway.Reverse is null
+                && plan.Space.Dimensions == 3
+                && 1 - Rebinding.ContinuousRate(beta) / (4 * Math.PI * beta * beta / 3) is > 0.05 and var loss
+            )
             {
                 remarks.Warn(
                     $"depletion {pathway.Name}",
@@ -107,16 +145,27 @@ internal sealed class StepReview(BrownianPlan plan, Scalars scalars, Kinetics ki
         }
     }
 
-    /// <summary>(D₁ + D₂)·U″/kT, at its largest where the pair is found. Euler's step is stable below 2 over it.</summary>
+    /// <summary>
+    /// (D₁ + D₂)·U″/kT, at its largest where the pair is found. Euler's step is stable below 2 over it.
+    /// </summary>
     private double Stiffness(Potential potential)
     {
-        Expr energy = potential.Energy.Substitute(symbol => symbol == Potential.Distance ? new Slot(0) : (Expr?)null) / Model.Solver.Temperature;
+        Expr energy =
+            potential.Energy.Substitute(symbol => symbol == Potential.Distance ? new Slot(0) : (Expr?)null)
+            / Model.Solver.Temperature;
         var routine = new ScalarRoutine([energy, energy.Partial(new Slot(0)).Partial(new Slot(0))], scalars);
         routine.Refresh();
-        double[][] samples = [.. Enumerable.Range(1, Samples).Select(i => routine.Run([potential.Cutoff * (i - 1e-9) / Samples]).ToArray())];
+        double[][] samples =
+        [
+            .. Enumerable
+                .Range(1, Samples)
+                .Select(i => routine.Run([potential.Cutoff * (i - 1e-9) / Samples]).ToArray()),
+        ];
         if (Array.FindLastIndex(samples, sample => double.IsNaN(sample[0])) is >= 0 and var wrong)
         {
-            throw potential.Settings["energy"]!.Error($"This is NaN at r = {Wording.Number(potential.Cutoff * (wrong + 1) / Samples, 3)}. Give it a value at all distances below the cutoff.");
+            throw potential.Settings["energy"]!.Error(
+                $"This is NaN at r = {Wording.Number(potential.Cutoff * (wrong + 1) / Samples, 3)}. Give it a value at all distances below the cutoff."
+            );
         }
 
         if (Math.Abs(samples[^1][0]) > 0.02)

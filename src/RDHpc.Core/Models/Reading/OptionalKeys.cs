@@ -76,7 +76,9 @@ internal static class OptionalKeys
             .. Tables(root, "potentials", isTerm: true),
             .. Tables(root, "histograms", isTerm: false),
             .. InUse(scope, "solver", root.Section("solver"))
-                .Where(key => key.Name != "solver.kT" || root.Section("species").Entries.All(table => table["potential"] is null)),
+                .Where(key =>
+                    key.Name != "solver.kT" || root.Section("species").Entries.All(table => table["potential"] is null)
+                ),
         ];
 
     private static OptionalKey[] Tables(Setting root, string key, bool isTerm) =>
@@ -90,7 +92,13 @@ internal static class OptionalKeys
 
     /// <summary>A microscopic constant beside a rate is for another method. Without one, it is the reaction.</summary>
     private static bool IsOnlyRate(Setting table, string key) =>
-        (InPlaceOf("rate").Contains(key) ? "rate" : InPlaceOf("reverse_rate").Contains(key) ? "reverse_rate" : null) is { } rate && (table[rate] ?? table["law"]) is null;
+        (
+            InPlaceOf("rate").Contains(key) ? "rate"
+            : InPlaceOf("reverse_rate").Contains(key) ? "reverse_rate"
+            : null
+        )
+            is { } rate
+        && (table[rate] ?? table["law"]) is null;
 
     /// <summary>True for a term that is written out, but changes nothing.</summary>
     private static bool IsNeutral(ModelScope scope, string key, Setting setting)

@@ -9,17 +9,24 @@ internal static class ParticleReader
 {
     private const int MostBins = 100_000;
 
-    public static Potential[] Potentials(ModelScope scope, Setting? tables) => [.. (tables?.OneOrMany ?? []).Select(table => Potential(scope, table))];
+    public static Potential[] Potentials(ModelScope scope, Setting? tables) =>
+        [.. (tables?.OneOrMany ?? []).Select(table => Potential(scope, table))];
 
-    public static Histogram[] Histograms(ModelScope scope, Setting tables) => [.. tables.Entries.Select(table => Histogram(scope, table))];
+    public static Histogram[] Histograms(ModelScope scope, Setting tables) =>
+        [.. tables.Entries.Select(table => Histogram(scope, table))];
 
     private static Potential Potential(ModelScope scope, Setting table)
     {
-        Concentration[] pair = Pair(scope, table.Only("between", "energy", "cutoff").Require("between", "between = [\"A\", \"B\"]"));
+        Concentration[] pair = Pair(
+            scope,
+            table.Only("between", "energy", "cutoff").Require("between", "between = [\"A\", \"B\"]")
+        );
         Setting setting = table.Require("energy", "energy = \"5*(r - 1)^2\"");
         var distance = new Parameter($"{setting.Path} r");
         Expr energy = scope.WithName("r", distance, hides: false, () => scope.Expression(setting, Uses.Nothing));
-        return scope.Parameters.Any(parameter => parameter.Symbol.Name == "r") && energy.Symbols<Parameter>().Any(parameter => parameter.Name == "r")
+        return
+            scope.Parameters.Any(parameter => parameter.Symbol.Name == "r")
+            && energy.Symbols<Parameter>().Any(parameter => parameter.Name == "r")
             ? throw setting.Error("The parameter r hides the distance r here. Give the parameter another name.")
             : new Potential(
                 pair[0],
@@ -32,15 +39,30 @@ internal static class ParticleReader
 
     private static Histogram Histogram(ModelScope scope, Setting table)
     {
-        Setting range = table.Only("pairs", "species", "reaction", "of", "range", "bins", "from").Require("range", "range = [0, 3]");
+        Setting range = table
+            .Only("pairs", "species", "reaction", "of", "range", "bins", "from")
+            .Require("range", "range = [0, 3]");
         if (!Lexer.IsName(table.Key) || scope.Species.Any(species => species.Name == table.Key))
         {
-            throw new InputException(table.KeyLocation, "A histogram needs a name of letters, digits and _ that no species has. Choose another.");
+            throw new InputException(
+                table.KeyLocation,
+                "A histogram needs a name of letters, digits and _ that no species has. Choose another."
+            );
         }
 
-        var histogram = range.OneOrMany.Select(scope.Number).ToArray() is [var low, var high] && low < high && (low >= 0 || table["pairs"] is null)
-            ? new Histogram(table.Key, low, high, table["bins"] is { } bins ? (int)scope.Whole(bins, 1, MostBins) : 50, table["from"] is { } from ? scope.Number(from) : 0, table)
-            : throw range.WrongKind($"two rising numbers{(table["pairs"] is null ? "" : " from 0 on")}");
+        var histogram =
+            range.OneOrMany.Select(scope.Number).ToArray() is [var low, var high]
+            && low < high
+            && (low >= 0 || table["pairs"] is null)
+                ? new Histogram(
+                    table.Key,
+                    low,
+                    high,
+                    table["bins"] is { } bins ? (int)scope.Whole(bins, 1, MostBins) : 50,
+                    table["from"] is { } from ? scope.Number(from) : 0,
+                    table
+                )
+                : throw range.WrongKind($"two rising numbers{(table["pairs"] is null ? "" : " from 0 on")}");
         return (table["pairs"], table["species"], table["reaction"], table["of"]) switch
         {
             ({ } pairs, null, null, null) => Of([.. Pair(scope, pairs).Select(one => one.Species)], null, null),
@@ -48,24 +70,41 @@ internal static class ParticleReader
             (null, null, { } reaction, null) => Of([], null, reaction.Text()),
             (null, null, null, { } of) when scope.Expression(of, Uses.State) is var value => Of(
                 [],
-                value.DependsOn(Dependence.Space) ? throw of.Error("This varies with place. Name the species whose particles it is taken at, or wrap it in integral(...).") : value,
+                value.DependsOn(Dependence.Space)
+                    ? throw of.Error(
+                        "This varies with place. Name the species whose particles it is taken at, or wrap it in integral(...)."
+                    )
+                    : value,
                 null
             ),
-            _ => throw table.Error("A histogram has one of: pairs = [\"A\", \"B\"]; species with of; reaction; or of alone."),
+            _ => throw table.Error(
+                "A histogram has one of: pairs = [\"A\", \"B\"]; species with of; reaction; or of alone."
+            ),
         };
 
-        Histogram Of(int[] species, Expr? value, string? reaction) => histogram with { Species = species, Of = value, Reaction = reaction };
+        Histogram Of(int[] species, Expr? value, string? reaction) =>
+            histogram with
+            {
+                Species = species,
+                Of = value,
+                Reaction = reaction,
+            };
 
         Expr AtParticle(Setting of) =>
-            scope.Expression(of, Uses.State) is var value && !value.Symbols<Symbol>().Any(symbol => symbol is Concentration or Derivative)
+            scope.Expression(of, Uses.State) is var value
+            && !value.Symbols<Symbol>().Any(symbol => symbol is Concentration or Derivative)
                 ? value
                 : throw of.Error("A particle has a place, but no concentration. Write it without the species.");
     }
 
     private static Concentration[] Pair(ModelScope scope, Setting list) =>
-        list.OneOrMany.Count == 2 ? [.. list.OneOrMany.Select(name => Species(scope, name))] : throw list.WrongKind("two species, as in [\"A\", \"B\"]");
+        list.OneOrMany.Count == 2
+            ? [.. list.OneOrMany.Select(name => Species(scope, name))]
+            : throw list.WrongKind("two species, as in [\"A\", \"B\"]");
 
     private static Concentration Species(ModelScope scope, Setting name) =>
         scope.Species.FirstOrDefault(species => species.Name == name.Text())
-        ?? throw name.Error($"Unknown species '{name.Text()}'. {Wording.Suggest(name.Text(), scope.Species.Select(species => species.Name))}");
+        ?? throw name.Error(
+            $"Unknown species '{name.Text()}'. {Wording.Suggest(name.Text(), scope.Species.Select(species => species.Name))}"
+        );
 }

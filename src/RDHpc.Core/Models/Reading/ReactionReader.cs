@@ -62,14 +62,22 @@ internal static class ReactionReader
             throw stray.Error($"{stray.Key} needs a reversible equation. Write <-> in place of ->.");
         }
 
-        return reaction with { Rate = Rate("rate"), ReverseRate = reversible ? Rate("reverse_rate") : 0 };
+        return reaction with
+        {
+            Rate = Rate("rate"),
+            ReverseRate = reversible ? Rate("reverse_rate") : 0,
+        };
 
         Expr Rate(string key) =>
             table[key] is null && OptionalKeys.InPlaceOf(key).Any(other => table[other] is not null)
                 ? 0
-                : scope.NonNegative(table.Require(key, $"{key} = 1"), "A rate constant is at least 0; turn the arrow round instead.");
+                : scope.NonNegative(
+                    table.Require(key, $"{key} = 1"),
+                    "A rate constant is at least 0; turn the arrow round instead."
+                );
 
-        Expr? Microscopic(string key) => table[key] is { } given ? scope.NonNegative(given, "Such a constant is at least 0.", Uses.Nothing) : null;
+        Expr? Microscopic(string key) =>
+            table[key] is { } given ? scope.NonNegative(given, "Such a constant is at least 0.", Uses.Nothing) : null;
     }
 
     /// <param name="tokens">One side of an equation, and the arrow or the end after it.</param>

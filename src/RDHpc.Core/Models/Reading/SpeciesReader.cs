@@ -48,7 +48,12 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
             : Zeros();
         (Expr linear, Expr source) = (Term(table["linear"], allowed), Term(table["source"], allowed));
         Expr potential = Term(table["potential"], Uses.PlaceAndTime);
-        Expr[] drift = [.. (table["velocity"] is { } velocity ? Velocity(velocity) : Zeros()).Select((given, axis) => given - diffusion[axis].Re() * potential.Along(axis) / temperature)];
+        Expr[] drift =
+        [
+            .. (table["velocity"] is { } velocity ? Velocity(velocity) : Zeros()).Select(
+                (given, axis) => given - diffusion[axis].Re() * potential.Along(axis) / temperature
+            ),
+        ];
         foreach (Boundary wall in walls)
         {
             string? fault =

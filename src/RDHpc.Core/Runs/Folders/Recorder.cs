@@ -41,7 +41,10 @@ internal sealed class Recorder(
 
             foreach ((long number, string path) in Folder.Frames.Where(frame => frame.Number >= frames))
             {
-                if (Read<double?>(path, file => file.Get<double>("time")) is { } time && !IsDue(schedule.Frames, number, time))
+                if (
+                    Read<double?>(path, file => file.Get<double>("time")) is { } time
+                    && !IsDue(schedule.Frames, number, time)
+                )
                 {
                     File.Move(path, Aside(time, ".h5"), overwrite: true);
                 }
@@ -51,7 +54,17 @@ internal sealed class Recorder(
             {
                 Directory.CreateDirectory(Folder.FramesFolder);
                 long[] kept = [.. Folder.Frames.Select(frame => frame.Number).Where(number => number < frames)];
-                Xdmf.Start(Folder.Xdmf, kept.Select(frame => Describe(frame, ledger.Job.Plan.HasParticles ? Read(Folder.Frame(frame), file => file.ArraysIn("particles")) ?? [] : [])));
+                Xdmf.Start(
+                    Folder.Xdmf,
+                    kept.Select(frame =>
+                        Describe(
+                            frame,
+                            ledger.Job.Plan.HasParticles
+                                ? Read(Folder.Frame(frame), file => file.ArraysIn("particles")) ?? []
+                                : []
+                        )
+                    )
+                );
                 if (kept.Length < frames)
                 {
                     ledger.Job.Remarks.Warn(
@@ -113,7 +126,8 @@ internal sealed class Recorder(
         }
     }
 
-    private string Describe(long frame, IReadOnlyList<GlobalArray> particles) => Xdmf.Frame(RunFolder.FrameName(frame), schedule.Frames[frame], arrays, particles);
+    private string Describe(long frame, IReadOnlyList<GlobalArray> particles) =>
+        Xdmf.Frame(RunFolder.FrameName(frame), schedule.Frames[frame], arrays, particles);
 
     private string Aside(double time, string extension) =>
         Path.Combine(Directory.CreateDirectory(Folder.Superseded).FullName, $"until-{Wording.Tidy(time)}{extension}");

@@ -35,7 +35,7 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
             using IEnumerator<Delivery> deliveries = Gather(contents.Arrays).GetEnumerator();
             try
             {
-                Disk.Guard(path, () => WriteFile(File.Create(Disk.PartialName(path)), contents, deliveries));
+                Disk.Guard(path, () => WriteFile(new RowStream(Disk.PartialName(path)), contents, deliveries));
             }
             catch (RunException error)
             {
@@ -65,7 +65,9 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
                 .Aggregate((H5Group)file, (parent, name) =>
                     (H5Group)(parent.TryGetValue(name, out object? child) ? child : parent[name] = new H5Group())
                 );
-            group[names[^1]] = datasets[array.Path] = array.IsWhole ? new H5Dataset<long[]>(array.InFileOrder(array.Points)) : new H5Dataset<double[]>(array.InFileOrder(array.Points));
+            group[names[^1]] = datasets[array.Path] = array.IsWhole
+                ? new H5Dataset<long[]>(array.InFileOrder(array.Points))
+                : new H5Dataset<double[]>(array.InFileOrder(array.Points));
         }
 
         using H5NativeWriter writer = file.BeginWrite(stream, new H5WriteOptions(PreferCompactDatasetLayout: false));
@@ -73,7 +75,11 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
         {
             (GlobalArray array, Box piece, double[] values) = deliveries.Current;
             var source = new HyperslabSelection(0, (ulong)piece.Count);
-            var place = new HyperslabSelection(array.Dimensions, array.InFileOrder(piece.Start), array.InFileOrder(piece.Size));
+            var place = new HyperslabSelection(
+                array.Dimensions,
+                array.InFileOrder(piece.Start),
+                array.InFileOrder(piece.Size)
+            );
             if (datasets[array.Path] is H5Dataset<long[]> whole)
             {
                 writer.Write(whole, Array.ConvertAll(values, value => (long)value), source, place);
@@ -128,6 +134,16 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
                 Ranks.Send<double>(buffer.AsSpan(0, (int)piece.Count), 0);
             }
         }
+    }
+
+    /// <summary>
+    /// PureHDF seeks before each row, which would flush the buffer even where one row follows another.
+    /// </summary>
+    private sealed class RowStream(string path)
+        : FileStream(path, FileMode.Create, FileAccess.ReadWrite, FileShare.None, bufferSize: 1 << 16)
+    {
+        public override long Seek(long offset, SeekOrigin origin) =>
+            origin == SeekOrigin.Begin && offset == Position ? offset : base.Seek(offset, origin);
     }
 
     private sealed record Delivery(GlobalArray Array, Box Piece, double[] Values);

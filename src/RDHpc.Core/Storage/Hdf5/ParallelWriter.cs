@@ -102,7 +102,15 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
                 );
             }
 
-            Do("H5Dwrite", dataset, type, memory, space, transfer, array.IsWhole ? Array.ConvertAll(buffer, value => (long)value) : buffer);
+            Do(
+                "H5Dwrite",
+                dataset,
+                type,
+                memory,
+                space,
+                transfer,
+                array.IsWhole ? Array.ConvertAll(buffer, value => (long)value) : buffer
+            );
             CloseDownTo(open.Count - 1);
         }
 

@@ -49,7 +49,9 @@ internal sealed class StoredFile : IDisposable
                     .. file.Group(group)
                         .Children()
                         .OrderBy(child => child.Name, StringComparer.Ordinal)
-                        .SelectMany(child => child is IH5Group ? ArraysIn($"{group}/{child.Name}") : [Open($"{group}/{child.Name}")]),
+                        .SelectMany(child =>
+                            child is IH5Group ? ArraysIn($"{group}/{child.Name}") : [Open($"{group}/{child.Name}")]
+                        ),
                 ]
         );
 
@@ -60,7 +62,11 @@ internal sealed class StoredFile : IDisposable
             ulong[] shape = dataset.Space.Dimensions;
             Index3 points = Index3.From(axis => axis < shape.Length ? (long)shape[^(axis + 1)] : 1);
             var stored = new GlobalArray(array, shape.Length, points, Box.OfSize(points), (_, _) => { });
-            return stored with { Read = (box, values) => Read(dataset, stored, box, values), IsWhole = dataset.Type.Class == H5DataTypeClass.FixedPoint };
+            return stored with
+            {
+                Read = (box, values) => Read(dataset, stored, box, values),
+                IsWhole = dataset.Type.Class == H5DataTypeClass.FixedPoint,
+            };
         });
 
     public InputException Damage(string cause) => new($"{path} is damaged: {cause}. {mend}");
