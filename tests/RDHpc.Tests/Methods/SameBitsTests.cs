@@ -34,22 +34,8 @@ public class SameBitsTests : Sandbox
     {
         string[] keys = ["time.step=0.02", "solver.stepper=euler", "time.end=0.25"];
 
-        Child
-            .Start(
-                [
-                    .. Repository.Mpiexec(family, ranks),
-                    "run",
-                    Save(Specimens.Tangle),
-                    "--out",
-                    "mpi",
-                    .. keys.SelectMany(key => new[] { "--set", key }),
-                ],
-                Root
-            )
-            .Wait()
-            .Succeeded();
+        Output run = UnderMpi(family, ranks, Specimens.Tangle, keys);
 
-        var run = new Output(At("mpi"));
         Assert.That(run.Everything(), Is.EqualTo(Solve(Specimens.Tangle, keys).Everything()));
         Assert.That(
             new[] { "transport", "hdf5", "ranks" }.Select(key => $"{run.Record.GetProperty(key)}"),
@@ -94,24 +80,9 @@ public class SameBitsTests : Sandbox
     {
         string[] keys = Specimens.Scheme(scheme);
 
-        Child
-            .Start(
-                [
-                    .. Repository.Mpiexec(scheme == "doi" ? "mpich" : "openmpi", scheme == "doi" ? 2 : 3),
-                    "run",
-                    Save(Specimens.Particles),
-                    "--out",
-                    "mpi",
-                    .. keys.SelectMany(key => new[] { "--set", key }),
-                ],
-                Root
-            )
-            .Wait()
-            .Succeeded();
-
         Output[] others =
         [
-            new(At("mpi")),
+            UnderMpi(scheme == "doi" ? "mpich" : "openmpi", scheme == "doi" ? 2 : 3, Specimens.Particles, keys),
             .. new[] { 2, 5, 18 }.Select(ranks => Solve(Specimens.Particles, ranks, keys)),
         ];
         Assert.That(

@@ -75,6 +75,22 @@ public abstract class Sandbox
             );
     }
 
+    /// <summary>Runs a model with the built program, under a real launcher.</summary>
+    private protected Output UnderMpi(string family, int ranks, string model, params string[] overrides)
+    {
+        string folder = NewFolder().Folder;
+        string[] command =
+        [
+            "run",
+            Save(model),
+            "--out",
+            folder,
+            .. overrides.SelectMany(key => new[] { "--set", key }),
+        ];
+        Child.Start([.. Repository.Mpiexec(family, ranks), .. command], Root).Wait().Succeeded();
+        return new Output(folder);
+    }
+
     /// <summary>Launches the built program in the test's folder.</summary>
     private protected Finished Launch(params string[] arguments) =>
         Child.Start([Repository.Program, .. arguments], Root).Wait();

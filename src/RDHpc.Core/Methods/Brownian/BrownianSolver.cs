@@ -29,6 +29,7 @@ internal sealed class BrownianSolver : ISolver
     private readonly Motion motion;
     private readonly Outcomes outcomes;
     private readonly Proposer proposer;
+    private readonly Births births;
     private readonly Reactor reactor;
     private readonly BrownianStepper stepper;
     private (IReadOnlyList<double> Draws, double Step)? tuned;
@@ -53,7 +54,8 @@ internal sealed class BrownianSolver : ISolver
             new(plan, neighbours, outcomes),
             new(plan, neighbours, outcomes, new Arbiter(plan, neighbours, energies), output)
         );
-        stepper = new BrownianStepper(plan, neighbours, motion, forces, proposer, reactor)
+        births = new Births(plan, neighbours, outcomes);
+        stepper = new BrownianStepper(plan, neighbours, motion, forces, proposer, births, reactor)
         {
             Length = Model.Time.Step ?? Model.NaturalStep,
         };
@@ -198,7 +200,8 @@ internal sealed class BrownianSolver : ISolver
                     )
             ),
         ];
-        proposer.Refresh(stepper.Length);
+        proposer.Refresh();
+        births.Refresh(stepper.Length);
         forces?.Scale(diffusions.Max() * stepper.Length);
         tuned = (realisation.Draws, stepper.Length);
     }

@@ -15,6 +15,7 @@ internal sealed class BrownianStepper(
     Motion motion,
     Forces? forces,
     Proposer proposer,
+    Births births,
     Reactor reactor
 ) : FixedStepper
 {
@@ -112,7 +113,7 @@ internal sealed class BrownianStepper(
     private void ProposeOthers(in Moment now)
     {
         proposer.Singles(now);
-        proposer.Births(now, Length);
+        births.Propose(now, Length);
     }
 
     private void Move(double to)

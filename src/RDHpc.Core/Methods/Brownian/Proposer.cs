@@ -4,7 +4,6 @@ using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
-using RDHpc.Kernels.Sampling;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.Brownian;
@@ -13,18 +12,14 @@ namespace RDHpc.Methods.Brownian;
 internal readonly record struct Moment(ulong Key, long Step, double Time, double Span);
 
 /// <summary>
-/// Finds the events that are due in a step. Each random number follows from the step and the ids, so it is the same on
-/// any rank. A particle or pair reacts with the chance 1 − exp(−Σ rate·Δt), in one of its ways in proportion to their
-/// rates.
+/// Finds the reactions of particles that are due in a step. Each random number follows from the step and the ids, so it
+/// is the same on any rank. A particle or pair reacts with the chance 1 − exp(−Σ rate·Δt), in one of its ways in
+/// proportion to their rates.
 /// </summary>
 internal sealed class Proposer
 {
     // With no more particles than this, a launch costs more than it saves.
     private const int Few = 8;
-
-    // A rate of birth that changes is bounded anew after so many steps.
-    private const int StepsPerBound = 256,
-        Leaves = 256;
 
     private static readonly uint PairPurpose = StableHash.Of("pair"),
         SinglePurpose = StableHash.Of("single");
@@ -36,12 +31,10 @@ internal sealed class Proposer
     private readonly int[][] ofPairs,
         ofSingles;
     private readonly ScalarRoutine[] rates;
-    private readonly (int Pathway, Density Density, uint Purpose)[] births;
     private readonly Lists.Column due;
     private readonly ListKernel screen;
     private readonly double[] slots = new double[4],
         hazards;
-    private long bounded;
 
     public Proposer(BrownianPlan plan, Neighbourhood neighbours, Outcomes outcomes)
     {
@@ -67,22 +60,6 @@ internal sealed class Proposer
                 Rates(ways).Select(rate => rate.Substitute(Energies.Place)),
                 store.Lists.Scalars
             )),
-        ];
-        births =
-        [
-            .. Where(reactants => reactants is [])
-                .Select(i =>
-                    (
-                        i,
-                        new Density(
-                            plan.Pathways[i].OwnRate,
-                            plan.Space,
-                            store.Lists.Scalars,
-                            plan.Pathways[i].Location
-                        ),
-                        StableHash.Of($"birth {i}")
-                    )
-                ),
         ];
 
         // 1 − exp(−h) is below h. Wrong rates pass too, to be reported.
@@ -114,12 +91,7 @@ internal sealed class Proposer
     private bool HasSingles { get; }
 
     /// <summary>Takes in the present values of the parameters.</summary>
-    public void Refresh(double step)
-    {
-        Array.ForEach(rates, routine => routine.Refresh());
-        bounded = -1;
-        Bound(epoch: 0, step, all: true);
-    }
+    public void Refresh() => Array.ForEach(rates, routine => routine.Refresh());
 
     /// <summary>The neighbourhood must be up to date.</summary>
     public void Pairs(in Moment now, double range)
@@ -174,40 +146,6 @@ internal sealed class Proposer
         }
     }
 
-    /// <summary>Every rank draws all of them, and keeps those in its block.</summary>
-    public void Births(in Moment now, double step)
-    {
-        Bound(births is [] ? bounded : (long)(now.Time / (StepsPerBound * step)), step, all: false);
-        foreach ((int pathway, Density density, uint purpose) in births)
-        {
-            double mean = density.Tries * plan.Model.Solver.SystemSize * now.Span,
-                tries = Binomial.Draw(
-                    1L << 62,
-                    Math.Min(mean / (1L << 62), 0.5),
-                    new RandomStream(now.Key, purpose, 0, now.Step).NextBits(),
-                    Binomial.LargestInvertedMean
-                );
-            if (tries > outcomes.Limit)
-            {
-                throw new RunException(
-                    $"{plan.Pathways[pathway].Location}: {Wording.Number(mean, 3)} particles would be born in one step, past the limit of {outcomes.Limit:N0}. Lower this rate or solver.system_size, or raise solver.particle_limit."
-                );
-            }
-
-            for (long attempt = 1; attempt <= tries; attempt++)
-            {
-                var random = new RandomStream(now.Key, purpose, attempt, now.Step);
-                if (
-                    density.TryDraw(ref random, now.Time, out Point place)
-                    && neighbours.Blocks.OwnerOf(place) == neighbours.Ranks.Rank
-                )
-                {
-                    outcomes.Propose(pathway, [], place, now.Time, ref random);
-                }
-            }
-        }
-    }
-
     /// <summary>Where a uniform number falls among the ways, or −1 if nothing happens.</summary>
     private static int Choose(ReadOnlySpan<double> hazards, double total, double uniform)
     {
@@ -221,22 +159,6 @@ internal sealed class Proposer
         }
 
         return -1;
-    }
-
-    private void Bound(long epoch, double step, bool all)
-    {
-        if (epoch != bounded)
-        {
-            foreach ((int pathway, Density density, _) in births)
-            {
-                if (all || plan.Pathways[pathway].OwnRate.DependsOn(Dependence.Time))
-                {
-                    density.Enclose(epoch * StepsPerBound * step, (epoch + 1) * StepsPerBound * step, Leaves);
-                }
-            }
-        }
-
-        bounded = epoch;
     }
 
     private void Pair(in Moment now, int[] ways, int low, int high)
