@@ -139,7 +139,7 @@ internal sealed record RunFolder(string Root)
             );
     }
 
-    private FileStream OpenLock(FileMode mode, FileOptions options)
+    private FileStream OpenLock(FileMode mode, FileOptions options, int tries = 20)
     {
         const int wouldBlock = 11,
             wouldBlockOnMac = 35,
@@ -150,7 +150,13 @@ internal sealed record RunFolder(string Root)
         }
         catch (IOException error) when ((error.HResult & 0xFFFF) is wouldBlock or wouldBlockOnMac or sharingViolation)
         {
-            throw new InputException($"{Root} is in use by another run. Wait for it to end, or choose another --out.");
+            // A launcher may return while a rank that it has killed is still dying.
+            Thread.Sleep(100);
+            return tries > 1
+                ? OpenLock(mode, options, tries - 1)
+                : throw new InputException(
+                    $"{Root} is in use by another run. Wait for it to end, or choose another --out."
+                );
         }
     }
 
