@@ -22,6 +22,9 @@ internal static class Calculus
                     $"d{Coordinate.Names[axis]}({symbol}) is not available: a species has first and second derivatives "
                         + "along one axis at a time, and random numbers have none."
                 ),
+                Convolution => throw new InputException(
+                    $"d{Coordinate.Names[axis]}(convolve(...)) is not available. Convolve with the derivative of the kernel."
+                ),
                 _ => Expr.Zero,
             }
         );

@@ -24,7 +24,7 @@ internal sealed class Expr
             : key.A is not null ? [key.A]
             : [];
         Dependence = Symbol?.Dependence ?? Dependence.None;
-        Depth = Symbol is Reduction reduction ? 1 + reduction.Arguments.Max(argument => argument.Depth) : 1;
+        Depth = Symbol is Functional outer ? 1 + outer.Arguments.Max(argument => argument.Depth) : 1;
         foreach (Expr operand in operands)
         {
             Dependence |= operand.Dependence;

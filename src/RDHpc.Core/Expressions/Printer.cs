@@ -77,6 +77,9 @@ internal sealed class Printer
             case { Symbol: Reduction reduction }:
                 WriteCall(reduction.Kind.ToString(), [.. reduction.Arguments]);
                 break;
+            case { Symbol: Convolution convolution }:
+                WriteCall("convolve", [convolution.Kernel, convolution.Operand]);
+                break;
             case { Symbol: { } symbol }:
                 text.Append(symbol);
                 break;

@@ -1,3 +1,5 @@
+using RDHpc.Diagnostics;
+
 namespace RDHpc.Expressions;
 
 /// <summary>What the value of an expression changes with.</summary>
@@ -84,6 +86,39 @@ internal sealed record RandomDraw(bool Normal, uint Purpose) : Symbol
     public override string ToString() => Normal ? "normal()" : "random()";
 }
 
+/// <summary>The r of a pair potential or of the kernel of a convolution.</summary>
+internal sealed record Distance : Symbol
+{
+    public static Distance R { get; } = new();
+
+    public override Dependence Dependence => Dependence.X;
+
+    public override string ToString() => "r";
+}
+
+/// <summary>A symbol whose value is made from the values of expressions at many points.</summary>
+internal abstract record Functional : Symbol
+{
+    public abstract IEnumerable<Expr> Arguments { get; }
+
+    /// <summary>The same of other arguments.</summary>
+    public abstract Functional Map(Func<Expr, Expr> map);
+}
+
+/// <summary>∫ kernel(x − y)·operand(y) dy over the domain.</summary>
+/// <param name="Kernel">An expression of parameters, and of coordinates that stand for the offset x − y.</param>
+/// <param name="Location">Where the model first uses this kernel.</param>
+internal sealed record Convolution(Expr Kernel, Expr Operand, Location Location) : Functional
+{
+    public override IEnumerable<Expr> Arguments => [Operand];
+
+    public override Dependence Dependence => Dependence.Space | Dependence.Parameters | Operand.Dependence;
+
+    public override Convolution Map(Func<Expr, Expr> map) => this with { Operand = map(Operand) };
+
+    public override string ToString() => $"convolve({Kernel}, {Operand})";
+}
+
 internal enum ReductionKind
 {
     Integral,
@@ -99,11 +134,11 @@ internal enum ReductionKind
 /// <summary>One number made from an expression over the whole domain.</summary>
 /// <param name="X">With <paramref name="Y"/> and <paramref name="Z"/>, the point of <c>at</c>.</param>
 internal sealed record Reduction(ReductionKind Kind, Expr Operand, Expr? X = null, Expr? Y = null, Expr? Z = null)
-    : Symbol
+    : Functional
 {
     public IEnumerable<Expr> Point => new[] { X, Y, Z }.OfType<Expr>();
 
-    public Reduction Map(Func<Expr, Expr> map) =>
+    public override Reduction Map(Func<Expr, Expr> map) =>
         new(Kind, map(Operand), X is null ? X : map(X), Y is null ? Y : map(Y), Z is null ? Z : map(Z));
 
     /// <summary>The same over those points only where a condition holds.</summary>
@@ -120,7 +155,7 @@ internal sealed record Reduction(ReductionKind Kind, Expr Operand, Expr? X = nul
         Expr Of(Expr values) => this with { Operand = values };
     }
 
-    public IEnumerable<Expr> Arguments => Point.Prepend(Operand);
+    public override IEnumerable<Expr> Arguments => Point.Prepend(Operand);
 
     public override Dependence Dependence =>
         Arguments.Aggregate(Dependence.Time, (all, argument) => all | argument.Dependence) & ~Dependence.Space;

@@ -1,6 +1,6 @@
 namespace RDHpc.Expressions;
 
-/// <summary>Walks and rebuilds expressions, visiting each shared node once. A reduction counts as a leaf.</summary>
+/// <summary>Walks and rebuilds expressions, visiting each shared node once. A functional counts as a leaf.</summary>
 internal static class Traversal
 {
     /// <summary>Every distinct node, operands before their users.</summary>
@@ -37,7 +37,7 @@ internal static class Traversal
         where T : Symbol => new[] { root }.Symbols<T>();
 
     /// <summary>
-    /// Like <see cref="Symbols{T}(IEnumerable{Expr})"/>, but also inside reductions, inner ones first.
+    /// Like <see cref="Symbols{T}(IEnumerable{Expr})"/>, but also inside functionals, inner ones first.
     /// </summary>
     public static IEnumerable<T> AllSymbols<T>(this IEnumerable<Expr> roots)
         where T : Symbol
@@ -51,7 +51,7 @@ internal static class Traversal
         {
             foreach (Symbol symbol in expressions.Symbols<Symbol>().Where(seen.Add))
             {
-                Collect((symbol as Reduction)?.Arguments ?? []);
+                Collect((symbol as Functional)?.Arguments ?? []);
                 found.Add(symbol);
             }
         }
@@ -61,13 +61,13 @@ internal static class Traversal
     public static Expr Substitute(this Expr root, Func<Symbol, Expr?> replacement) =>
         Rewriter((node, _) => node.Symbol is { } symbol ? replacement(symbol) : null)(root);
 
-    /// <summary>Replaces symbols, inside reductions too.</summary>
+    /// <summary>Replaces symbols, inside functionals too.</summary>
     public static Expr SubstituteEverywhere(this Expr root, Func<Symbol, Expr?> replacement) =>
         Rewriter(
             (node, rewrite) =>
                 node.Symbol switch
                 {
-                    Reduction reduction => reduction.Map(rewrite),
+                    Functional functional => functional.Map(rewrite),
                     { } symbol => replacement(symbol),
                     null => null,
                 }

@@ -25,6 +25,9 @@ internal sealed class Workspace : IDisposable
 
     public Watch Watch { get; }
 
+    /// <summary>Changes with each <see cref="Refresh"/>.</summary>
+    public long Epoch { get; private set; }
+
     public Binding this[Port port] => bindings.GetValueOrDefault(port) ?? Bind(port);
 
     public Field Allocate(int count, Dependence axes = Dependence.Space)
@@ -52,7 +55,11 @@ internal sealed class Workspace : IDisposable
     }
 
     /// <summary>Fills the tables anew, after the parameters have changed.</summary>
-    public void Refresh() => tables.ForEach(Fill);
+    public void Refresh()
+    {
+        tables.ForEach(Fill);
+        Epoch++;
+    }
 
     public void Dispose() => owned.ForEach(resource => resource.Dispose());
 

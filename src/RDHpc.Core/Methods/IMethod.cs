@@ -15,6 +15,9 @@ internal interface IMethod
     /// <summary>The optional keys that it honours, as <see cref="OptionalKey.Name"/> spells them.</summary>
     IReadOnlyCollection<string> Keys { get; }
 
+    /// <summary>True if it can solve a model only with values on the corners of the cells.</summary>
+    bool NeedsNodes(Model model) => false;
+
     /// <summary>Checks the model against the method, and works out its formulas.</summary>
     IPlan Plan(Model model, Remarks remarks);
 }

@@ -4,7 +4,9 @@ using RDHpc.Methods.CellCounts;
 using RDHpc.Methods.FiniteDifference;
 using RDHpc.Methods.Gillespie;
 using RDHpc.Methods.LatticeGas;
+using RDHpc.Methods.MixedGalerkin;
 using RDHpc.Methods.Spectral;
+using RDHpc.Methods.SpectrumDoubling;
 using RDHpc.Models;
 
 namespace RDHpc.Methods;
@@ -14,8 +16,12 @@ internal static class MethodCatalog
 {
     public static IReadOnlyList<IMethod> All { get; } =
     [
-        new FiniteDifferenceMethod(),
+        FiniteDifferenceMethod.Plain,
         new SpectralMethod(),
+        FiniteDifferenceMethod.Green,
+        FiniteDifferenceMethod.Grunwald,
+        new MixedGalerkinMethod(),
+        new SpectrumDoublingMethod(),
         new GillespieMethod(),
         new MultiparticleMethod(),
         new LatticeWalkMethod(),
@@ -27,16 +33,23 @@ internal static class MethodCatalog
     public static IMethod Choose(Model model, Remarks remarks)
     {
         string name = model.Solver.Source["method"]?.Choice([.. All.Select(method => method.Name)])
-            ?? (model.OptionalKeys.Any(key => key.Name == "species.order") ? "spectral" : "finite-difference");
+            ?? model
+                .Species.Where(OperatorChoice.IsFractional)
+                .Select(species => OperatorChoice.MethodsFor(species.Operator.Kind)[0])
+                .FirstOrDefault("finite-difference");
         IMethod chosen = All.First(method => method.Name == name);
         foreach (OptionalKey key in model.OptionalKeys.Where(key => !chosen.Keys.Contains(key.Name)))
         {
-            string[] able = [.. All.Where(method => method.Keys.Contains(key.Name)).Select(method => method.Name)];
+            string[] able =
+                key.Name is "species.order" or "species.operator"
+                && model.Species.FirstOrDefault(OperatorChoice.IsFractional) is { } fractional
+                    ? OperatorChoice.MethodsFor(fractional.Operator.Kind)
+                    : [.. All.Where(method => method.Keys.Contains(key.Name)).Select(method => method.Name)];
             if (key.IsTerm)
             {
                 throw new InputException(
                     key.Setting.KeyLocation,
-                    $"The method {name} cannot honour {key.Setting.Path}"
+                    $"The method {name} cannot honour {key.Label}"
                         + (
                             able.Length == 0
                                 ? ", nor can any other in this release. Remove it."

@@ -67,6 +67,33 @@ internal sealed record Model
         }
     }
 
+    public double LargestValue(Expr expression) => -LeastValue(-expression);
+
+    /// <summary>
+    /// True for a value that is 0 to rounding, such as sin(πx) on the wall x = 1, at some scattered times and places.
+    /// </summary>
+    public bool IsZeroOn(Side side, Boundary wall)
+    {
+        return wall.Kind == BoundaryKind.Value
+            && new[] { 0, 0.2371, 0.6180, 1 }.All(share => LargestValue(Formulas.Abs(At(share))) <= 1e-13);
+
+        Expr At(double share) =>
+            wall.Data.Substitute(symbol =>
+                symbol switch
+                {
+                    Coordinate(var axis) => Domain.Axes[axis].Min
+                        + Domain.Axes[axis].Length
+                            * (
+                                axis != side.Axis ? share
+                                : side.IsMax ? 1
+                                : 0
+                            ),
+                    Running => share * Time.End,
+                    _ => (Expr?)null,
+                }
+            );
+    }
+
     /// <summary>Refuses a time mesh, and an end or an output interval that is not a whole number of steps.</summary>
     public void RequireWholeSteps(string reason)
     {
@@ -91,10 +118,7 @@ internal sealed record Model
     }
 
     /// <summary>The terms of a species' equation that are not transport: linear·u + source + reactions.</summary>
-    public Expr LocalRate(Species species) =>
-        species.Linear * species.Symbol
-        + (species.Cross is { } cross ? cross.Linear * cross.Partner : 0)
-        + Production(species);
+    public Expr LocalRate(Species species) => species.LinearTerm + Production(species);
 
     /// <summary>source + reactions.</summary>
     public Expr Production(Species species) =>
@@ -126,7 +150,11 @@ internal sealed record Named(string Name, Expr Value, Location Location);
 /// <summary>A key that only some methods read.</summary>
 /// <param name="Name">The key without the user's own names, such as <c>species.noise</c>.</param>
 /// <param name="IsTerm">True if it changes the equation, so that a method without it must refuse the model.</param>
-internal sealed record OptionalKey(string Name, Setting Setting, bool IsTerm);
+internal sealed record OptionalKey(string Name, Setting Setting, bool IsTerm)
+{
+    /// <summary>For messages.</summary>
+    public string Label => Name == "convolve" ? $"convolve(...) in {Setting.Path}" : Setting.Path;
+}
 
 /// <param name="Step">Null leaves the choice to the stepper.</param>
 /// <param name="Tolerance">The relative error per step that adaptive steppers allow.</param>
@@ -151,6 +179,12 @@ internal sealed record SolverSettings(bool AllowUnstable, Setting Source, Func<S
 
     /// <summary>kT, in the unit of the potentials.</summary>
     public required double Temperature { get; init; }
+
+    /// <summary>The relative accuracy of algebraic solves and matrix functions.</summary>
+    public double Tolerance(double fallback = 1e-10) =>
+        Source["tolerance"] is not { } given ? fallback
+        : Number(given) is > 0 and < 1 and var value ? value
+        : throw given.WrongKind("above 0 and below 1");
 }
 
 /// <param name="Every">Model time between frames; null for the first and the last only.</param>

@@ -11,14 +11,4 @@ internal sealed record Potential(
     Expr Energy,
     double Cutoff,
     Setting Settings
-)
-{
-    public static Symbol Distance { get; } = new PairDistance();
-
-    private sealed record PairDistance : Symbol
-    {
-        public override Dependence Dependence => Dependence.X;
-
-        public override string ToString() => "r";
-    }
-}
+);

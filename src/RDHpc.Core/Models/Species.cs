@@ -23,6 +23,8 @@ internal sealed record Species
     /// <summary>One order for the isotropic operator, or one for each axis.</summary>
     public required IReadOnlyList<Expr> Order { get; init; }
 
+    public required SpaceOperator Operator { get; init; }
+
     public required Expr Hyperdiffusion { get; init; }
 
     /// <summary>The amplitude of white noise. Each part of a complex species has a noise of its own.</summary>
@@ -63,6 +65,8 @@ internal sealed record Species
     /// <summary>The species' own diffusion, and that of its partner under the cross coefficients.</summary>
     public IEnumerable<Species> DiffusionTerms =>
         Cross is null ? [this] : [this, this with { Symbol = Cross.Partner, Diffusion = Cross.Diffusion }];
+
+    public Expr LinearTerm => Linear * Symbol + (Cross is { } cross ? cross.Linear * cross.Partner : 0);
 
     public Expr OrderAlong(int axis) => Order[Order.Count == 1 ? 0 : axis];
 

@@ -33,13 +33,35 @@ internal readonly record struct Box(Index3 Start, Index3 End)
 
     public bool IsEmpty => End.X <= Start.X || End.Y <= Start.Y || End.Z <= Start.Z;
 
+    /// <summary>With x running fastest.</summary>
+    public IEnumerable<Index3> Points
+    {
+        get
+        {
+            for (long z = Start.Z; z < End.Z; z++)
+            {
+                for (long y = Start.Y; y < End.Y; y++)
+                {
+                    for (long x = Start.X; x < End.X; x++)
+                    {
+                        yield return new(x, y, z);
+                    }
+                }
+            }
+        }
+    }
+
     public static Box OfSize(Index3 size) => new(default, size);
 
     public static Box Around(Index3 point) => new(point, point + new Index3(1, 1, 1));
 
+    public bool Holds(Index3 point) => !Intersect(Around(point)).IsEmpty;
+
     public Box Intersect(Box other) => new(Index3.Max(Start, other.Start), Index3.Min(End, other.End));
 
     public Box Shift(Index3 by) => new(Start + by, End + by);
+
+    public override string ToString() => $"{Start} to {End}";
 
     /// <summary>This box with another extent along one axis.</summary>
     public Box With(int axis, long start, long end) => new(Start.With(axis, start), End.With(axis, end));

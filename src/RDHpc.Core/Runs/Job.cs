@@ -20,6 +20,11 @@ internal sealed class Job
         Remarks = remarks;
         Model = ModelReader.Read(file);
         Method = MethodCatalog.Choose(Model, remarks);
+        if (Method.NeedsNodes(Model) && Model.Domain.Axes.Any(axis => axis.Centering != Centering.Node))
+        {
+            Model = OnNodes(file);
+        }
+
         ModelReview.Review(Model, remarks);
         Plan = Method.Plan(Model, remarks);
         Columns = [.. Model.Observables.Select(observable => new Column(observable.Name)), .. Plan.Columns];
@@ -130,6 +135,18 @@ internal sealed class Job
                     + "finite-difference with euler, rk4 or dormand-prince, or multiparticle."
             );
         }
+    }
+
+    private Model OnNodes(ModelFile file)
+    {
+        string reason = $"For this model the method {Method.Name} has its values on the nodes";
+        if (file.ReadSettings().Section("domain")["centering"] is { } given)
+        {
+            throw given.Error($"{reason}. Set centering = \"node\".");
+        }
+
+        Remarks.Note($"{reason}, as with domain.centering = \"node\".");
+        return ModelReader.Read(file.With(["domain.centering=node"]));
     }
 
     private bool Divides(int ranks)

@@ -63,6 +63,11 @@ internal static class ModelText
         string Diffusion(Species term)
         {
             (string u, string d) = (term.Name, term.Diffusion.All(part => part.IsZero) ? "" : Vector(term.Diffusion));
+            if (d.Length > 0 && (term.Operator.Kind != OperatorKind.Spectral || term.Settings["sides"] is not null))
+            {
+                return $"{d}*{Operator(term)}";
+            }
+
             if (d.Length > 0 && term.Order.Any(order => order != Expr.Constant(2)))
             {
                 return term.Order is [var order]
@@ -87,6 +92,19 @@ internal static class ModelText
                 };
         }
 
+        string Operator(Species term)
+        {
+            SpaceOperator given = term.Operator;
+            string name = Wording
+                .Kebab(given.Kind == OperatorKind.Spectral ? OperatorKind.RiemannLiouville : given.Kind)
+                .Replace('-', '_');
+            string call =
+                $"{name}({term.Name}, {(given.KernelWidth is { } width ? $"width {Vector(width)}" : $"order {Vector(term.Order)}")})";
+            return term.Settings["sides"] is null
+                ? call
+                : $"({Factor(given.Left)}*left_{call} + {Factor(given.Right)}*right_{call})";
+        }
+
         IEnumerable<Fact> Describe(Species species)
         {
             string u = species.Name;
@@ -95,7 +113,13 @@ internal static class ModelText
                 : $"-div([{string.Join(", ", species.Velocity.Select(Show))}]*{u})";
             string[] terms =
             [
-                .. species.DiffusionTerms.Select(Diffusion),
+                .. species
+                    .DiffusionTerms.Select(Diffusion)
+                    .Select(term =>
+                        species.Operator.KernelExponent is { } alpha
+                            ? $"convolve(r^-{Factor(alpha)}/gamma(1 - {Factor(alpha)}), {(term.Length > 0 ? term : $"-{u}")})"
+                            : term
+                    ),
                 species.Hyperdiffusion.IsZero ? "" : $"-{Factor(species.Hyperdiffusion)}*laplace(laplace({u}))",
                 species.Noise.IsZero ? "" : $"{Factor(species.Noise)}*noise",
                 drift,

@@ -165,7 +165,12 @@ public class CommandTests : Sandbox
     {
         foreach (string example in Directory.GetFiles(Repository.At("examples"), "*.toml"))
         {
-            Finished run = Launch("run", example, "--set", "time.end=1");
+            Finished run = Launch(
+                "run",
+                example,
+                "--set",
+                File.ReadAllText(example).Contains("steady = true") ? "seed=0" : "time.end=1"
+            );
             Assert.That((run.Status, run.Errors), Is.EqualTo((0, "")), example);
         }
     }

@@ -43,6 +43,19 @@ public class SameBitsTests : Sandbox
         );
     }
 
+    [TestCase("nonlocal-bar", "openmpi", 3, "domain.cells=20000")]
+    [TestCase("one-sided-diffusion", "mpich", 2, "time.end=0.01")]
+    [TestCase("riesz-front", "openmpi", 4, "time.end=0.1")]
+    [TestCase("half-diffusion", "openmpi", 2, "solver.linear_solver=gmres")]
+    public void ForNonlocalOperators(string example, string family, int ranks, string key)
+    {
+        string model = Repository.Example(example);
+
+        Output[] others = [UnderMpi(family, ranks, model, key), Solve(model, 5, key), Solve(model, 7, key)];
+
+        Assert.That(others.Select(run => run.Everything()), Has.All.EqualTo(Solve(model, key).Everything()));
+    }
+
     [Test]
     public void ForWholeParticles([Values("multiparticle", "product", "compact", "walkers")] string kind)
     {

@@ -162,13 +162,11 @@ public class SpectralTests : Sandbox
         double factorial = n == 3 ? 6 : n;
 
         Assert.That(
-            ExponentialScheme.Phi(n, z).Real,
+            Weight.PhiOf(n, z).Real,
             Is.EqualTo((1 + z / (n + 1) * (1 + z / (n + 2))) / factorial).Within(2e-16)
         );
         Assert.That(
-            Complex.Abs(
-                ExponentialScheme.Phi(n, new(-0.6, 0.8 - 1e-15)) - ExponentialScheme.Phi(n, new(-0.6, 0.8 + 1e-15))
-            ),
+            Complex.Abs(Weight.PhiOf(n, new(-0.6, 0.8 - 1e-15)) - Weight.PhiOf(n, new(-0.6, 0.8 + 1e-15))),
             Is.LessThan(3e-15)
         );
     }

@@ -15,8 +15,22 @@ public class RestartTests : Sandbox
             .. from stepper in Specimens.Steppers
             from step in new[] { "", ", step = 0.003" }
             select (Specimens.Tangle, new[] { $"solver.stepper={stepper}", $"time={{end = 0.5{step}}}" }),
-            .. from stepper in SchemeReader.Names.Except(Specimens.Steppers)
+            .. from stepper in SchemeReader
+                .Names.Except(Specimens.Steppers)
+                .Where(name =>
+                    !name.StartsWith("etd", StringComparison.Ordinal)
+                    && !name.StartsWith("if", StringComparison.Ordinal)
+                )
             select (Specimens.Tangle, new[] { $"solver.stepper={stepper}", "time.step=0.03", "domain.cells=[5,8,4]" }),
+            (Repository.Example("nonlocal-fisher-kpp"), ["time.end=0.5", "output.every=0.2"]),
+            (
+                Repository.Example("caputo-fabrizio-enzyme"),
+                ["domain.cells=[40, 50]", "time={end=0.5, step=0.03}", "output.every=0.2"]
+            ),
+            (
+                Specimens.Heat,
+                ["solver.stepper=etd2ab", "species.u.source=u^2", "time={end=0.5, step=0.0001}", "output.every=0.2"]
+            ),
             (Specimens.Heat, ["domain.cells=300", "time.end=0.5", "output.every=0.2"]),
             (Specimens.Heat, ["species.u.noise=u", "time={end=0.5, step=0.003}", "output.every=0.2"]),
         ],
@@ -33,6 +47,46 @@ public class RestartTests : Sandbox
                     "species.v.noise=0.01*v",
                     "time={end=0.5, step=0.0001}",
                     "output={every=0.2}",
+                }
+            ),
+        ],
+        ["green"] =
+        [
+            (Repository.Example("one-sided-diffusion"), ["time.end=0.5", "output.every=0.2"]),
+            (
+                Repository.Example("one-sided-diffusion"),
+                ["time={end=0.5, step=0.03}", "solver.weights=product", "solver.stepper=crank-nicolson"]
+            ),
+        ],
+        ["grunwald"] =
+        [
+            (
+                Repository.Example("riesz-front"),
+                [
+                    "domain.cells=[210, 12]",
+                    "time={end=0.5, step=0.03}",
+                    "output.every=0.2",
+                    "solver.stepper=implicit-euler",
+                ]
+            ),
+        ],
+        ["mixed-galerkin"] =
+        [
+            (Repository.Example("nonlocal-bar"), ["species.v={order=1.8, sides=[1, 2], source='x'}"]),
+        ],
+        ["spectrum-doubling"] =
+        [
+            .. from solver in new[] { "direct", "gmres" }
+            select (
+                Repository.Example("half-diffusion"),
+                new[]
+                {
+                    $"solver.linear_solver={solver}",
+                    "domain.cells=15",
+                    "time={end=0.5, step=0.0001}",
+                    "solver.window=0.07",
+                    "output.every=0.2",
+                    "species.u.source=sin(x + t)",
                 }
             ),
         ],
@@ -116,7 +170,10 @@ public class RestartTests : Sandbox
         Output resumed = Solve(model, 4, Resuming(options), keys);
 
         Assert.That(resumed.Everything(), Is.EqualTo(Solve(model, keys).Everything()));
-        Assert.That(Path.Combine(options.Folder, "superseded", $"until-{early}.h5"), Does.Exist);
+        Assert.That(
+            File.Exists(Path.Combine(options.Folder, "superseded", $"until-{early}.h5")),
+            Is.Not.EqualTo(model.Contains("steady = true"))
+        );
     }
 
     [Test]

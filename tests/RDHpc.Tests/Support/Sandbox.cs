@@ -114,6 +114,9 @@ internal sealed record Output(string Folder)
     /// <summary>An observable at the end.</summary>
     public double Final(string column) => this[column][^1];
 
+    /// <summary>One of the solver's counts in run.json.</summary>
+    public double Count(string name) => Record.GetProperty("solver").GetProperty(name).GetDouble();
+
     /// <summary>An array of the last frame.</summary>
     public double[] Last(string path) => Read(new StoredRun(Folder).Frames()[^1].Path, path);
 

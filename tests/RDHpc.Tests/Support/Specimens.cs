@@ -3,6 +3,15 @@ namespace RDHpc.Tests.Support;
 /// <summary>Models that several fixtures share.</summary>
 internal static class Specimens
 {
+    /// <summary>The fractional Laplacian of (1 − x²)² along one axis of (−1, 1), with zeros outside.</summary>
+    public static string RieszOfBump(string axis, double order)
+    {
+        return $"({Side($"(1 + {axis})")} + {Side($"(1 - {axis})")})/(2*cos(pi*{order}/2))";
+
+        string Side(string z) =>
+            $"8*{z}^(2 - {order})/gamma(3 - {order}) - 24*{z}^(3 - {order})/gamma(4 - {order}) + 24*{z}^(4 - {order})/gamma(5 - {order})";
+    }
+
     /// <summary>One cosine mode, which decays at the rate (4/h²) sin²(πh/2) on this grid.</summary>
     public const string Heat = """
         [domain]

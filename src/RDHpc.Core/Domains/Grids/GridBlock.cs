@@ -28,6 +28,8 @@ internal sealed class GridBlock(
     public Workspace Workspace { get; } =
         new(device, new Layout(grid.Whole, partition.BlockOf(ranks.Rank), shape), scalars);
 
+    public Mappings Mappings => field ??= new(this);
+
     public Box Owned => Workspace.Layout.Block;
 
     public Scalars Scalars => Workspace.Scalars;

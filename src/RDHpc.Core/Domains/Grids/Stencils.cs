@@ -20,15 +20,24 @@ internal static class Stencils
             symbol switch
             {
                 Element element => element.Shift(default(Index3).With(axis, steps)),
+                Mapped mapped => mapped with { Offset = mapped.Offset + default(Index3).With(axis, steps) },
+                Nonlocal term => term.Map(part => part.Shift(axis, steps)),
                 GridIndex index when index.Axis == axis => (Expr)index + steps,
                 OnPlane plane when plane.Axis == axis => plane with { Index = plane.Index - steps },
                 _ => (Expr?)null,
             }
         );
 
-    /// <summary>How far formulas read along each axis, inside their reductions too.</summary>
+    /// <summary>How far formulas read along each axis, inside their functionals too.</summary>
     public static Index3 Reach(IEnumerable<Expr> formulas) =>
-        HaloPlan.Width(formulas.AllSymbols<Element>().Select(element => element.Offset));
+        HaloPlan.Width(
+            formulas
+                .AllSymbols<Symbol>()
+                .Select(symbol => (symbol as Element)?.Offset ?? (symbol as Mapped)?.Offset ?? default)
+        );
+
+    /// <summary>The formula with each nonlocal term replaced by its stand-in.</summary>
+    public static Expr Localised(this Expr formula) => formula.Substitute(symbol => (symbol as Nonlocal)?.StandIn);
 
     /// <summary>
     /// Splits a formula into one piece for the interior and one for each wall where it differs, so that the interior

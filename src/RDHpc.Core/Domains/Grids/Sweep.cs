@@ -7,7 +7,7 @@ namespace RDHpc.Domains.Grids;
 /// <summary>Boxes to compute while the halos travel, and those that must wait for them.</summary>
 internal sealed record Route(Box[] Interior, Box[] Border);
 
-/// <summary>Applies a formula to the whole grid, after taking the reductions that it uses.</summary>
+/// <summary>Applies a formula to the whole grid, after taking the maps and reductions that it uses.</summary>
 internal sealed class Sweep
 {
     // Slabs let periodic rows be wrapped while they are in the cache, and MPI move long messages on between two.
@@ -16,6 +16,7 @@ internal sealed class Sweep
     private static readonly Route Nowhere = new([], []);
 
     private readonly GridBlock block;
+    private readonly Mappings.Stage[] maps;
     private readonly Measurements? reductions;
     private readonly Exchange[] halos;
     private readonly Route whole;
@@ -23,6 +24,7 @@ internal sealed class Sweep
     public Sweep(GridBlock block, Formula formula)
     {
         this.block = block;
+        (formula, maps) = block.Mappings.Extract(formula);
         reductions = Measurements.Behind(block, formula.Values);
         List<Piece> pieces = block.Grid.Pieces(formula);
         halos =
@@ -41,7 +43,7 @@ internal sealed class Sweep
     public Kernel Kernel { get; }
 
     /// <summary>True if each point needs only its neighbours, and no sum over the grid.</summary>
-    public bool IsLocal => reductions is null;
+    public bool IsLocal => reductions is null && maps is [];
 
     public Route RouteThrough(IEnumerable<Box> boxes)
     {
@@ -59,14 +61,14 @@ internal sealed class Sweep
     /// <param name="totals">Takes this rank's terms, if the formula has any.</param>
     public void Run(Totals? totals = null)
     {
-        reductions?.Update();
+        Gather();
         Run(whole, Kernel.Uniforms, totals);
     }
 
     /// <summary>Collective. Makes ready to run <see cref="Kernel"/> anywhere in the block.</summary>
     public void Prepare()
     {
-        reductions?.Update();
+        Gather();
         Run(Nowhere, []);
         WrapRows(block.Owned);
     }
@@ -109,6 +111,16 @@ internal sealed class Sweep
         {
             halo.WrapRows(port.Field, box);
         }
+    }
+
+    private void Gather()
+    {
+        foreach (Mappings.Stage map in maps)
+        {
+            map.Run();
+        }
+
+        reductions?.Update();
     }
 
     private sealed record Exchange(Halo Halo, Binding Port);

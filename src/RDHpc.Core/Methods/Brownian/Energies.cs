@@ -36,7 +36,7 @@ internal sealed class Energies
 
     /// <summary>A function of the potentials, for a pair of some type at some distance.</summary>
     /// <param name="function">
-    /// Takes an energy, as an expression of <see cref="Potential.Distance"/>. It must be linear.
+    /// Takes an energy, as an expression of <see cref="Distance.R"/>. It must be linear.
     /// </param>
     public static Expr OfPairs(Model model, Func<Expr, Expr> function, Expr distance, Expr type) =>
         Sum(
@@ -54,7 +54,7 @@ internal sealed class Energies
                     If(
                         Any(alike.Select(one => Equal(type, PairKernels.TypeOf(one.First.Species, one.Second.Species))))
                             & distance < alike.Key.Cutoff,
-                        function(alike.Key.Energy).Substitute(symbol => symbol == Potential.Distance ? distance : null),
+                        function(alike.Key.Energy).Substitute(symbol => symbol == Distance.R ? distance : null),
                         0
                     )
                 )

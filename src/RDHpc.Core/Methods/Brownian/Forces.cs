@@ -44,11 +44,7 @@ internal sealed class Forces
 
         var pairs = new PairKernels(neighbours);
         Expr r = pairs.Distance,
-            repulsion = If(
-                r > 0,
-                Energies.OfPairs(model, energy => -energy.Partial(Potential.Distance), r, pairs.Type),
-                0
-            ),
+            repulsion = If(r > 0, Energies.OfPairs(model, energy => -energy.Partial(Distance.R), r, pairs.Type), 0),
             perLength = If(r > 0, repulsion / r, 0);
         Sums = [.. plan.Space.Axes.Select(axis => store.Lists.Add($"force{axis}"))];
         sumForces = pairs.Forces([.. pairs.Way.Select(part => perLength * part)], Quantum, plan.ForceRange, Sums);

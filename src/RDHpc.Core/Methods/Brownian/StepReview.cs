@@ -151,7 +151,7 @@ internal sealed class StepReview(BrownianPlan plan, Scalars scalars, Kinetics ki
     private double Stiffness(Potential potential)
     {
         Expr energy =
-            potential.Energy.Substitute(symbol => symbol == Potential.Distance ? new Slot(0) : (Expr?)null)
+            potential.Energy.Substitute(symbol => symbol == Distance.R ? new Slot(0) : (Expr?)null)
             / Model.Solver.Temperature;
         var routine = new ScalarRoutine([energy, energy.Partial(new Slot(0)).Partial(new Slot(0))], scalars);
         routine.Refresh();

@@ -2,6 +2,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Numerics.Convolutions;
 using static RDHpc.Expressions.Formulas;
 using static RDHpc.Numerics.TimeStepping.RateEquations;
 
@@ -16,7 +17,7 @@ internal enum Advection
 /// <param name="IsExplicit">
 /// True if the step is bound by the shortest distance to a cut, which is then kept from being tiny.
 /// </param>
-internal sealed record SpatialChoices(Advection Advection, bool IsExplicit);
+internal sealed record SpatialChoices(Advection Advection, bool IsExplicit, FractionalRule Rule);
 
 /// <summary>Turns expressions of a model into formulas for one point of a grid, with central differences.</summary>
 internal sealed class Differences(Model model, Grid grid, SpatialChoices choices)
@@ -29,6 +30,8 @@ internal sealed class Differences(Model model, Grid grid, SpatialChoices choices
     public Grid Grid => grid;
 
     public Model Model => model;
+
+    public SpatialChoices Choices => choices;
 
     /// <summary>Null if the domain is the whole box.</summary>
     public Cut? Cut =>
@@ -92,6 +95,7 @@ internal sealed class Differences(Model model, Grid grid, SpatialChoices choices
                 Concentration species => Value(species),
                 Derivative(var species, var axis, 1) => Slope(species, axis),
                 Derivative(var species, var axis, _) => Curvature(species, axis),
+                Convolution call => Convolve(call),
                 RandomDraw draw => Philox.Draw(draw, grid.Ordinal, step: 0),
                 Reduction reduction when !translated.Contains(reduction) => Within(reduction),
                 _ => (Expr?)null,
@@ -111,6 +115,9 @@ internal sealed class Differences(Model model, Grid grid, SpatialChoices choices
             : ((around[1] - Value(species)) * Square(above) - (around[0] - Value(species)) * Square(below))
                 / (above + below);
     }
+
+    private Expr Convolve(Convolution call) =>
+        SampledKernel.Integral(call, grid, If(Cut?.IsInside ?? 1, Coefficient(call.Operand), 0));
 
     /// <summary>A reduction over the points of the region only.</summary>
     private Expr Within(Reduction reduction)

@@ -23,14 +23,48 @@ internal sealed class Discretisation
         IsInside = differences.Cut?.IsInside ?? 1;
         Terms = [.. model.Species.Select(species => TermsOf(differences, species))];
         Equations = new RateEquations(
-            [.. Terms.Select(terms => If(terms.IsPinned, 0, terms.Transport + terms.Local))],
+            [.. Terms.Select(terms => Close(terms, terms.Transport + terms.Local))],
             [.. Terms.Select(terms => terms.IsPinned)],
             Constrain
+        )
+        {
+            Linear =
+            [
+                .. Terms.Select(terms =>
+                    Close(terms, terms.Transport + differences.Coefficient(terms.Species.LinearTerm))
+                ),
+            ],
+        };
+        WallDerivatives =
+        [
+            .. from species in model.Species
+            from side in grid.Walls
+            where
+                choices.Rule != FractionalRule.Grunwald
+                && species.IsFractional()
+                && species.Boundaries[side.Index].Kind == BoundaryKind.Value
+            where
+                choices.Rule == FractionalRule.Product
+                || !(side.IsMax ? species.Operator.Right : species.Operator.Left).IsZero
+            select (
+                species,
+                side,
+                GreenScheme.OnWall(
+                    differences,
+                    species,
+                    side,
+                    new Transport(differences, species, choices.Advection).Rest
+                )
+            ),
+        ];
+        Initial = Constrain(
+            [.. model.Species.Select(species => CopyOutwards(species, differences.Rare(species.Initial)))],
+            0
         );
-        Initial = Constrain([.. model.Species.Select(species => differences.Rare(species.Initial))], 0);
         Observables = [.. model.Observables.Select(observable => differences.Rare(observable.Value))];
         Reach = Stencils.Reach([
             .. Terms.SelectMany(terms => terms.All),
+            .. Equations.Rates,
             .. Initial,
             .. Observables,
             .. model.Species.Select(species => differences.Coefficient(species.Noise)),
@@ -54,6 +88,9 @@ internal sealed class Discretisation
 
     public IReadOnlyList<Expr> Observables { get; }
 
+    /// <summary>The fractional derivatives that the method green takes from the equation on a wall.</summary>
+    public IReadOnlyList<(Species Species, Side Side, Expr Formula)> WallDerivatives { get; }
+
     /// <summary>The depth of the halo along each axis.</summary>
     public Index3 Reach { get; }
 
@@ -66,6 +103,20 @@ internal sealed class Discretisation
             select new Pin(differences.Grid.IsAt(side), differences.Coefficient(differences[side].At(boundary.Data))),
         ];
 
+    private Expr Close(SpeciesTerms terms, Expr rate) => If(terms.IsPinned, 0, CopyOutwards(terms.Species, rate));
+
+    /// <summary>Under Caputo-Fabrizio, a node on a wall without flux does all that its neighbour does.</summary>
+    private Expr CopyOutwards(Species species, Expr formula) =>
+        Grid
+            .Walls.Where(side =>
+                species.Operator.Kind == OperatorKind.CaputoFabrizio
+                && species.Boundaries[side.Index].Kind != BoundaryKind.Value
+            )
+            .GroupBy(side => side.Axis)
+            .Aggregate(formula, (inner, sides) =>
+                sides.Aggregate(inner, (rest, side) => If(Grid.IsAt(side), inner.Shift(side.Axis, -side.Outward), rest))
+            );
+
     private SpeciesTerms TermsOf(Differences differences, Species species)
     {
         var transport = new Transport(differences, species, Choices.Advection);
@@ -74,8 +125,8 @@ internal sealed class Discretisation
             transport.Rate,
             differences.Coefficient(Model.LocalRate(species)) + WhiteNoise.Term(species),
             Any(pins[species.Index].Select(pin => pin.Where)),
-            [.. species.Diffusion.Select(differences.Coefficient)],
-            [.. Grid.Axes.Select(axis => differences.Coefficient(species.Cross?.Diffusion[axis] ?? 0))],
+            [.. species.Diffusion.Select(transport.Effective)],
+            [.. Grid.Axes.Select(axis => transport.Effective(species.Cross?.Diffusion[axis] ?? 0, axis))],
             [.. species.Velocity.Select(differences.Coefficient)],
             [.. Grid.Axes.Select(axis => differences.Coefficient(transport.EffectiveVelocity(axis)))]
         );

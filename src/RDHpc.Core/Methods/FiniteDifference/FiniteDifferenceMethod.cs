@@ -5,22 +5,63 @@ using RDHpc.Numerics.TimeStepping;
 
 namespace RDHpc.Methods.FiniteDifference;
 
-/// <summary>Second-order finite differences on a box.</summary>
-internal sealed class FiniteDifferenceMethod : IMethod
+/// <summary>
+/// The method of lines with second-order differences on a box. Its three kinds differ only in their fractional
+/// operators.
+/// </summary>
+internal sealed class FiniteDifferenceMethod(string name, OperatorKind[] operators, string[] ownKeys) : IMethod
 {
-    public string Name => "finite-difference";
+    public static FiniteDifferenceMethod Plain { get; } =
+        new("finite-difference", [OperatorKind.CaputoFabrizio], ["species.complex", "species.kernel_width"]);
+
+    public static FiniteDifferenceMethod Green { get; } =
+        new("green", [OperatorKind.Caputo, OperatorKind.RiemannLiouville], ["species.sides", "solver.weights"]);
+
+    public static FiniteDifferenceMethod Grunwald { get; } =
+        new(
+            "grunwald",
+            [OperatorKind.Caputo, OperatorKind.RiemannLiouville, OperatorKind.Riesz],
+            ["species.complex", "species.sides"]
+        );
+
+    public string Name => name;
 
     public IReadOnlyCollection<string> Keys { get; } =
-    ["species.complex", "species.noise", "solver.advection", .. SchemeReader.Keys.Select(key => $"solver.{key}")];
+    [
+        "convolve",
+        "species.order",
+        "species.operator",
+        "species.noise",
+        "solver.advection",
+        .. ownKeys,
+        .. SchemeReader.Keys.Select(key => $"solver.{key}"),
+    ];
+
+    public bool NeedsNodes(Model model) => model.Species.Any(species => operators.Contains(species.Operator.Kind));
 
     public IPlan Plan(Model model, Remarks remarks)
     {
+        FractionalRule rule =
+            this != Green ? FractionalRule.Grunwald
+            : model.Solver.Source["weights"]?.Choice("trapezoid", "product") == "product" ? FractionalRule.Product
+            : FractionalRule.Trapezoid;
+        new FractionalReview(model, name, operators, rule, remarks).Review();
         Stepping stepping = new SchemeReader(model, remarks).Read();
         WhiteNoise.WarnOfRoughness(model, remarks);
         var choices = new SpatialChoices(
             model.Solver.Source["advection"]?.Choice<Advection>() ?? Advection.Central,
-            stepping.Scheme.IsExplicit && !stepping.MaySwitch
+            stepping.Scheme.IsExplicit && !stepping.MaySwitch,
+            rule
         );
-        return new FiniteDifferencePlan(new Discretisation(model, new Grid(model.Domain), choices), stepping);
+        var problem = new Discretisation(model, new Grid(model.Domain), choices);
+        if (stepping.Scheme.Implicitness == Implicitness.Exponential && !problem.Equations.LinearPart().IsConstant)
+        {
+            throw model.Solver.Source["stepper"]!.Error(
+                $"{stepping.Scheme.Name} needs a linear part that never changes, but a diffusion, velocity, linear or wall here depends on t or on "
+                    + "the species. Move that part to source, or use sdirk4."
+            );
+        }
+
+        return new FiniteDifferencePlan(problem, stepping);
     }
 }

@@ -3,6 +3,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Numerics.Convolutions;
 using RDHpc.Numerics.Solvers;
 using RDHpc.Numerics.TimeStepping;
 using RDHpc.Parallel;
@@ -19,9 +20,12 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
 
     public string Stepper => Scheme.Name;
 
-    public bool RunsOnGpu => Scheme.IsExplicit;
+    public bool RunsOnGpu => Scheme.IsExplicit && Maps.Length == 0;
 
     public double Unknowns => (double)Problem.Grid.Whole.Count * Problem.Equations.Components;
+
+    public Mapped[] Maps =>
+        [.. Problem.Equations.Rates.Concat(Problem.Initial).Concat(Problem.Observables).AllSymbols<Mapped>()];
 
     private Model Model => Problem.Model;
 
@@ -58,10 +62,12 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
     public Share Divide(int ranks)
     {
         Partition partition = Problem.Grid.Split(ranks, Problem.Reach);
-        int fields = Scheme.Fields + (Model.HasNoise ? 1 : 0) + (Scheme.IsExplicit ? 0 : SolverFields);
+        int fields = Scheme.Fields + (Model.HasNoise ? 1 : 0) + (Scheme.Solves ? SolverFields : 0);
         return new Share(
             Problem.Grid.Describe(partition),
-            new Shape(partition.LargestBlock, Problem.Reach).Bytes(fields * Problem.Equations.Components)
+            new Shape(partition.LargestBlock, Problem.Reach).Bytes(
+                fields * Problem.Equations.Components + Toeplitz.Fields(Maps, Problem.Grid)
+            )
         );
     }
 

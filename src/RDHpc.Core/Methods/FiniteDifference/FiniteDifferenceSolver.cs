@@ -14,6 +14,7 @@ internal sealed class FiniteDifferenceSolver : ISolver
 {
     private readonly FiniteDifferencePlan plan;
     private readonly Model model;
+    private readonly Remarks remarks;
     private readonly GridBlock block;
     private readonly Stepper stepper;
     private readonly StepGuard guard;
@@ -26,7 +27,7 @@ internal sealed class FiniteDifferenceSolver : ISolver
 
     public FiniteDifferenceSolver(FiniteDifferencePlan plan, Communicator ranks, Device device, Remarks remarks)
     {
-        (this.plan, model) = (plan, plan.Problem.Model);
+        (this.plan, model, this.remarks) = (plan, plan.Problem.Model, remarks);
         block = plan.CreateBlock(ranks, device);
         stepper = plan.CreateStepper(block, remarks);
         guard = new StepGuard(plan.Problem, block, plan.Scheme, remarks);
@@ -76,6 +77,7 @@ internal sealed class FiniteDifferenceSolver : ISolver
         {
             Initialise(realisation);
             RequirePoints();
+            FractionalReview.ReviewStart(plan.Problem, block, remarks);
             guard.Survey();
         }
 

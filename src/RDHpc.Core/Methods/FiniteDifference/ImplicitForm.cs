@@ -145,10 +145,11 @@ internal static class ImplicitForm
             .Concat(species.Boundaries.Append(species.Cut).Select(wall => wall.Data))
             .AllSymbols<Symbol>();
         return species.Cross is null
+            && !species.IsFractional()
             && species.Velocity.All(v => v.IsZero)
             && (species.Form == DiffusionForm.Flux || !species.Diffusion.Any(d => d.DependsOn(Dependence.Space)))
             && !used.Any(symbol =>
-                symbol is Derivative or Reduction || group.Any(other => other != species && other.Symbol == symbol)
+                symbol is Derivative or Functional || group.Any(other => other != species && other.Symbol == symbol)
             );
     }
 

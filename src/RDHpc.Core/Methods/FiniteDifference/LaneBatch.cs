@@ -49,7 +49,7 @@ internal sealed class LaneBatch : IBatch
         && block.Workspace.Device is CpuDevice
         && block.Ranks.Size == 1
         && plan.Unknowns <= MostUnknowns
-        && !plan.Problem.Equations.Rates.Symbols<Reduction>().Any();
+        && !plan.Problem.Equations.Rates.Symbols<Functional>().Any();
 
     public void Adopt(int lane)
     {

@@ -41,6 +41,7 @@ internal sealed class SchemeReader(Model model, Remarks remarks)
         "imex-euler",
         "shifted-bdf2",
         "sdirk4",
+        .. ExponentialScheme.All.Where(scheme => scheme.IsExponential).Select(scheme => scheme.Name),
     ];
 
     public static IReadOnlyList<string> Keys { get; } =
@@ -55,12 +56,14 @@ internal sealed class SchemeReader(Model model, Remarks remarks)
                 named?.Choice(Names)
                     ?? (
                         model.HasNoise ? "euler"
-                        : model.Time.Step is null ? "dormand-prince"
+                        : model.Time.Step is null
+                        || (model.Time.Mesh is null && model.Species.Any(OperatorChoice.IsFractional))
+                            ? "dormand-prince"
                         : "rk4"
                     )
             );
         bool maySwitch = named is null && scheme == Scheme.DormandPrince,
-            solves = maySwitch || !scheme.IsExplicit;
+            solves = maySwitch || scheme.Solves;
         if (scheme.Region is null && !model.Time.Steady && model.Time.Source["mesh"] is { } mesh)
         {
             throw mesh.Error(
@@ -90,7 +93,7 @@ internal sealed class SchemeReader(Model model, Remarks remarks)
             Take("coupling", solves && scheme.Region is not null)?.Choice<Coupling>() ?? Coupling.Coupled,
             Take("preconditioner", solves)?.Choice<Preconditioner>() ?? Preconditioner.Multigrid,
             Take("linear_solver", solves)?.Choice("auto", "gmres") != "gmres",
-            solves ? Number("tolerance", tolerance, value => value is > 0 and < 1, "above 0 and below 1") : tolerance
+            Take("tolerance", solves || !scheme.IsExplicit) is null ? tolerance : model.Solver.Tolerance()
         );
         IEnumerable<Setting?> idle = Keys.Except(used)
             .Select(key => model.Solver.Source[key])
@@ -104,13 +107,7 @@ internal sealed class SchemeReader(Model model, Remarks remarks)
                     ? [model.Time.Source["end"], model.Time.Source["step"], model.Time.Source["mesh"]]
                     : []
             );
-        foreach (Setting setting in idle.OfType<Setting>())
-        {
-            remarks.Note(
-                $"{setting.KeyLocation}: {setting.Path} has no effect on {(model.Time.Steady ? "a steady state" : scheme.Name)}."
-            );
-        }
-
+        remarks.NoteIdle(idle, model.Time.Steady ? "a steady state" : scheme.Name);
         return stepping;
     }
 
@@ -126,11 +123,23 @@ internal sealed class SchemeReader(Model model, Remarks remarks)
             "theta" => Scheme.Theta(name, Theta(0.5), Implicitness.Full),
             "semi-implicit" => Scheme.Theta(name, Theta(1), Implicitness.Lagged),
             "imex-euler" => Scheme.Theta(name, 1, Implicitness.Lagged, sourcesAtStart: true),
-            _ => Scheme.ShiftedBdf2(
+            "shifted-bdf2" => Scheme.ShiftedBdf2(
                 Number("shift", 1, value => value >= 1, "at least 1"),
                 Take("starter")?.Choice("dormand-prince", "imex-euler") != "imex-euler"
             ),
+            _ => Exponential(ExponentialScheme.All.First(scheme => scheme.Name == name)),
         };
+
+    private Scheme Exponential(ExponentialScheme scheme)
+    {
+        if (scheme.Starter is not null)
+        {
+            model.RequireWholeSteps($"{scheme.Name} needs steps of one length");
+            model.Time.Source.Require("step", $"step = 0.01: {scheme.Name} needs steps of one length");
+        }
+
+        return Scheme.Exponential(scheme);
+    }
 
     private double Theta(double fallback) => Number("theta", fallback, value => value is >= 0 and <= 1, "from 0 to 1");
 

@@ -40,7 +40,10 @@ internal sealed class StepGuard
                     .Where(measure =>
                         model.Time.Step is null
                         || measure <= Measure.OwnRows
-                        || (measure == Measure.Reactions && scheme.Implicitness == Implicitness.Lagged)
+                        || (
+                            measure == Measure.Reactions
+                            && scheme.Implicitness is Implicitness.Lagged or Implicitness.Exponential
+                        )
                     ),
             ];
         var stiffness = new Stiffness(problem);

@@ -59,6 +59,12 @@ internal sealed class Stiffness(Discretisation problem)
             rate.Symbols<Element>()
                 .Where(element => element.Port == State && counts(element))
                 .Select(element => Abs(rate.Partial(element)))
+        )
+        + Sum(
+            rate.Symbols<Mapped>()
+                .Select(mapped =>
+                    Abs(rate.Partial(mapped)) * mapped.By.Magnitudes.Of(RowSum(mapped.Operand, _ => true))
+                )
         );
 
     /// <summary>The loss rate that does not rest on the present state, which may soon pass.</summary>
@@ -74,6 +80,7 @@ internal sealed class Stiffness(Discretisation problem)
     private Expr Of(Measure measure, SpeciesTerms terms)
     {
         Element own = State[terms.Species.Index];
+        terms = terms with { Transport = terms.Transport.Localised() };
         Expr rate = terms.Transport + terms.Local;
         bool central = problem.Choices.Advection == Advection.Central;
         Expr crossing = Sum(Axes(terms).Select(axis => Abs(terms.Velocity[axis]) * Grid.InverseSpan(axis)));

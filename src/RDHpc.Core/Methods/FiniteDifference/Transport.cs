@@ -16,7 +16,18 @@ internal sealed class Transport(Differences differences, Species species, Advect
 
     private Concentration Symbol => species.Symbol;
 
-    public Expr Rate => Sum(species.DiffusionTerms.Select(Diffusion)) + Sum(Grid.Axes.Select(Drift));
+    public Expr Rate =>
+        Sum(species.DiffusionTerms.Select(term => term.IsFractional() ? Fractional(term) : Diffusion(term)))
+        + Sum(Grid.Axes.Select(Drift));
+
+    /// <summary>All of the rate but diffusion and noise.</summary>
+    public Expr Rest => Sum(Grid.Axes.Select(Drift)) + differences.Coefficient(differences.Model.LocalRate(species));
+
+    /// <summary>What a coefficient of diffusion is worth on the shortest waves, as a formula.</summary>
+    public Expr Effective(Expr diffusion, int axis) =>
+        differences.Coefficient(
+            species.IsFractional() ? diffusion * new FractionalTerm(differences, species, axis).Strength : diffusion
+        );
 
     /// <summary>The drift that a point feels along an axis, the part that comes from the slope of D included.</summary>
     public Expr EffectiveVelocity(int axis) =>
@@ -32,6 +43,14 @@ internal sealed class Transport(Differences differences, Species species, Advect
     /// <summary>A given total flux enters as it is, with the drift, so that the amount is kept to rounding.</summary>
     private bool TakesFluxDirectly(Boundary boundary, int axis) =>
         boundary.Kind == BoundaryKind.Flux && IsConservative(axis);
+
+    private Expr Fractional(Species term) =>
+        Sum(
+            Grid.Axes.Select(axis =>
+                differences.Coefficient(term.Diffusion[axis])
+                * new FractionalTerm(differences, term, axis).Formula(Rest)
+            )
+        );
 
     /// <param name="term">The species itself, or for a complex one also its other part with Im D.</param>
     private Expr Diffusion(Species term)

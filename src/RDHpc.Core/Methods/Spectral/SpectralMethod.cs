@@ -14,12 +14,13 @@ namespace RDHpc.Methods.Spectral;
 internal sealed class SpectralMethod : IMethod
 {
     private const int MostSweeps = 100;
-    private const string UseDifferences = "set solver.method = \"finite-difference\", which has no fractional order";
+    private const string UseDifferences = "set solver.method = \"finite-difference\", which has no spectral operator";
 
     public string Name => "spectral";
 
     public IReadOnlyCollection<string> Keys { get; } =
     [
+        "convolve",
         "species.order",
         "species.hyperdiffusion",
         "species.noise",
@@ -83,17 +84,13 @@ internal sealed class SpectralMethod : IMethod
 
     private static void RefuseDomain(Model model)
     {
-        (Location? place, string what) =
-            model.Domain.Region is { } region ? (region.Location, "a region")
-            : model.Domain.Axes.Any(axis => axis.Lines is not null) ? (model.Domain.Location, "a stretched grid")
-            : model.Time.Steady ? (model.Time.Source["steady"]!.Location, "a steady state")
-            : ((Location?)null, "");
-        _ = place is null
-            ? 0
-            : throw new InputException(
-                place.Value,
-                $"The spectral method cannot take {what}. Remove it, or {UseDifferences}."
+        GridFormulas.RequireEvenBox(model.Domain, "spectral", UseDifferences);
+        if (model.Time.Steady)
+        {
+            throw model.Time.Source["steady"]!.Error(
+                $"The method spectral cannot take a steady state. Remove it, or {UseDifferences}."
             );
+        }
     }
 
     private static void RefuseTerms(Model model, Species species)

@@ -50,9 +50,7 @@ internal sealed class SpectralSolver : ISolver
             new Scalars()
         );
         (Workspace space, time) = (block.Workspace, block.Scalars[Running.Time]);
-        LineTransforms? opened = null;
-        ranks.Together(() => opened = LineTransforms.Open());
-        transforms = space.Own(opened!);
+        transforms = LineTransforms.Open(space, ranks);
         (Field state, Field rate) = (
             space.Allocate(RateEquations.State, model.Species.Count).Field,
             space.Allocate(Rate, model.Species.Count).Field
@@ -232,18 +230,8 @@ internal sealed class SpectralSolver : ISolver
         );
 
     private Expr Translate(Expr expression, int tableAxes) =>
-        plan.Grid.Tabulate(
-            expression.Substitute(symbol =>
-                symbol switch
-                {
-                    Coordinate(var axis) => plan.Grid.Coordinate(axis),
-                    Concentration species => RateEquations.State[species.Species],
-                    Derivative derivative => Slopes[derivatives.IndexOf(derivative)],
-                    RandomDraw draw => Philox.Draw(draw, plan.Grid.Ordinal, step: 0),
-                    Reduction reduction => reduction.Map(argument => Translate(argument, 1)),
-                    _ => (Expr?)null,
-                }
-            ),
+        new GridFormulas(plan.Grid, derivative => Slopes[derivatives.IndexOf(derivative)]).Translate(
+            expression,
             tableAxes
         );
 }

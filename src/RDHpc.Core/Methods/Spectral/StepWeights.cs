@@ -61,7 +61,7 @@ internal sealed unsafe class StepWeights(Workspace owner, ModeBlock modes, IRead
                     for (int i = 0; i < exponents.Length; i++)
                     {
                         Complex value =
-                            double.IsNaN(exponents[i].Real) || (isRate && aliased[i]) ? 0 : weight(exponents[i]);
+                            double.IsNaN(exponents[i].Real) || (isRate && aliased[i]) ? 0 : weight.At(exponents[i]);
                         values[i] = factor * (part == 0 ? value.Real : sign * value.Imaginary);
                     }
                 }

@@ -94,3 +94,15 @@ internal sealed class Sequence
 {
     public List<Setting> Items { get; } = [];
 }
+
+internal static class IdleSettings
+{
+    /// <summary>Notes those keys that are given, but do nothing.</summary>
+    public static void NoteIdle(this Remarks remarks, IEnumerable<Setting?> settings, string on)
+    {
+        foreach (Setting setting in settings.OfType<Setting>())
+        {
+            remarks.Note($"{setting.KeyLocation}: {setting.Path} has no effect on {on}.");
+        }
+    }
+}

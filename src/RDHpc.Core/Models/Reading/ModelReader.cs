@@ -36,7 +36,6 @@ internal static class ModelReader
         Potential[] potentials = ParticleReader.Potentials(scope, root["potentials"]);
         TimeSettings time = TimeReader.ReadTime(scope, root.Section("time"));
         OutputSettings output = TimeReader.ReadOutput(scope, root.Section("output"), time.End);
-        OptionalKey[] optionalKeys = OptionalKeys.InUse(scope, root);
         Named[] observables = ObservableReader.Read(scope, root.Section("observables"), root.Section("species"));
         var model = new Model
         {
@@ -57,7 +56,7 @@ internal static class ModelReader
                 Temperature = temperature,
             },
             Output = output,
-            OptionalKeys = optionalKeys,
+            OptionalKeys = OptionalKeys.InUse(scope, root),
             Observables = observables,
             Ensemble = EnsembleReader.Read(scope, root.Section("ensemble"), observables),
         };

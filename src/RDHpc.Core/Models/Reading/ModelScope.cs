@@ -9,7 +9,16 @@ internal sealed class ModelScope : IScope
 {
     private const int LongestNameChain = 100;
 
-    private static readonly string[] DomainFunctions = ["integral", "mean", "at", "laplace", "random", "normal"];
+    private static readonly string[] DomainFunctions =
+    [
+        "integral",
+        "mean",
+        "at",
+        "convolve",
+        "laplace",
+        "random",
+        "normal",
+    ];
 
     private readonly Dictionary<string, Declaration> declarations = [];
     private readonly Dictionary<string, Expr> resolved = [];
@@ -19,11 +28,13 @@ internal sealed class ModelScope : IScope
     private readonly HashSet<Symbol> fixedParameters = [];
     private readonly HashSet<string> setByEvents;
     private readonly Scalars values = new();
+    private readonly ConvolutionReader convolutions;
     private (string Path, uint Count) draws = ("", 0);
 
     public ModelScope(Setting root, int dimensions)
     {
         (Dimensions, setByEvents) = (dimensions, EventReader.Targets(root));
+        convolutions = new ConvolutionReader(dimensions);
         foreach (Setting entry in root.Section("parameters").Entries)
         {
             Declare(entry, () => DefineParameter(entry));
@@ -65,6 +76,9 @@ internal sealed class ModelScope : IScope
 
     public IReadOnlyList<ModelParameter> Parameters => parameters;
 
+    /// <summary>The first key that was found to use a convolution.</summary>
+    public Setting? FirstToConvolve { get; set; }
+
     private IEnumerable<string> Axes => Coordinate.Names.Take(Dimensions);
 
     /// <summary>Reads a number or an expression, with no limit on what it may use.</summary>
@@ -94,7 +108,7 @@ internal sealed class ModelScope : IScope
     public double[] Tabulate(Setting setting, string variable, IEnumerable<double> arguments)
     {
         var symbol = new Parameter($"{setting.Path} {variable}");
-        Expr formula = WithName(variable, symbol, hides: true, () => this.Expression(setting, Uses.Nothing));
+        Expr formula = WithName(variable, symbol, () => this.Expression(setting, Uses.Nothing));
         if (formula.Symbols<Symbol>().Except(fixedParameters).Any(other => other != symbol))
         {
             throw setting.Error($"{setting.Path} must be the same in every run. Use no random parameter in it.");
@@ -112,11 +126,10 @@ internal sealed class ModelScope : IScope
     }
 
     /// <summary>Reads something while a name has a meaning of its own.</summary>
-    /// <param name="hides">False leaves it the meaning that the user gave it, if there is one.</param>
-    public Expr WithName(string name, Expr value, bool hides, Func<Expr> read)
+    public Expr WithName(string name, Expr value, Func<Expr> read)
     {
         Expr? hidden = resolved.GetValueOrDefault(name);
-        resolved[name] = hides ? value : hidden ?? value;
+        resolved[name] = value;
         Expr result = read();
         resolved.Remove(name);
         if (hidden is not null)
@@ -148,6 +161,7 @@ internal sealed class ModelScope : IScope
         {
             "t" => Running.Time,
             "pi" or "π" => Math.PI,
+            "r" => Distance.R,
             "i" when species.Any(part => !declarations.ContainsKey(part.Name)) => ComplexAlgebra.I,
             _ when Axes.Contains(text) => new Coordinate(text[0] - 'x'),
             _ => throw new InputException(
@@ -183,6 +197,8 @@ internal sealed class ModelScope : IScope
                     : arguments[0].ByParts(part => new Reduction(kind, part));
             case "at":
                 return Take(1 + Dimensions)[0].ByParts(part => At(function, [part, .. arguments.Skip(1)]));
+            case "convolve":
+                return convolutions.Read(Take(2)[0], arguments[1], function.Location);
             case "random" or "normal":
                 Take(0);
                 return new RandomDraw(name == "normal", StableHash.Of($"{draws.Path}#{draws.Count++}"));
@@ -211,6 +227,7 @@ internal sealed class ModelScope : IScope
                         + name switch
                         {
                             "at" => $" Write at({string.Join(", ", Axes.Prepend("expression"))}).",
+                            "convolve" => " Write convolve(kernel, expression).",
                             "if" => " Write if(condition, then, otherwise).",
                             "random" or "normal" => $" Scale and shift its result, as in 1 + 0.1*{name}().",
                             _ => " Check the commas; decimals are written with a point.",
@@ -311,7 +328,8 @@ internal sealed class ModelScope : IScope
         if (definition.Symbols<Symbol>().FirstOrDefault(used => used is not Parameter) is { } other)
         {
             throw entry.Error(
-                $"A parameter is one number, but {entry.Key} depends on {other}. Move it to [definitions]."
+                $"A parameter is one number, but {entry.Key} depends on {other}. "
+                    + (other is Distance ? "Declare r under [parameters] too." : "Move it to [definitions].")
             );
         }
 

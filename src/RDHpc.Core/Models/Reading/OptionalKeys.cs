@@ -12,6 +12,9 @@ internal static class OptionalKeys
     [
         "species.order",
         "species.operator",
+        "species.sides",
+        "species.kernel_exponent",
+        "species.kernel_width",
         "species.time_order",
         "species.hyperdiffusion",
         "species.noise",
@@ -23,6 +26,7 @@ internal static class OptionalKeys
     private static readonly string[] Tuning =
     [
         "species.motion",
+        "species.half_laplacian",
         "reactions.propensity",
         "reactions.actor",
         "reactions.partners",
@@ -55,6 +59,10 @@ internal static class OptionalKeys
         "solver.starter",
         "solver.preconditioner",
         "solver.linear_solver",
+        "solver.weights",
+        "solver.start",
+        "solver.modes",
+        "solver.window",
     ];
 
     /// <summary>The optional keys of one kind of table.</summary>
@@ -72,6 +80,7 @@ internal static class OptionalKeys
         [
             .. root.Section("species").Entries.SelectMany(table => InUse(scope, "species", table)),
             .. (root["reactions"]?.OneOrMany ?? []).SelectMany(table => InUse(scope, "reactions", table)),
+            .. scope.FirstToConvolve is { } user ? [new("convolve", user, IsTerm: true)] : Array.Empty<OptionalKey>(),
             .. Tables(root, "events", isTerm: true),
             .. Tables(root, "potentials", isTerm: true),
             .. Tables(root, "histograms", isTerm: false),

@@ -22,19 +22,12 @@ internal static class ParticleReader
             table.Only("between", "energy", "cutoff").Require("between", "between = [\"A\", \"B\"]")
         );
         Setting setting = table.Require("energy", "energy = \"5*(r - 1)^2\"");
-        var distance = new Parameter($"{setting.Path} r");
-        Expr energy = scope.WithName("r", distance, hides: false, () => scope.Expression(setting, Uses.Nothing));
+        Expr energy = scope.Expression(setting, Uses.Distance);
         return
             scope.Parameters.Any(parameter => parameter.Symbol.Name == "r")
             && energy.Symbols<Parameter>().Any(parameter => parameter.Name == "r")
             ? throw setting.Error("The parameter r hides the distance r here. Give the parameter another name.")
-            : new Potential(
-                pair[0],
-                pair[1],
-                energy.Substitute(symbol => symbol == distance ? Models.Potential.Distance : (Expr?)null),
-                scope.Positive(table.Require("cutoff", "cutoff = 1")),
-                table
-            );
+            : new Potential(pair[0], pair[1], energy, scope.Positive(table.Require("cutoff", "cutoff = 1")), table);
     }
 
     private static Histogram Histogram(ModelScope scope, Setting table)

@@ -45,7 +45,7 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
             ? scope.PerAxis(given, setting =>
                 table["hyperdiffusion"] is null ? Diffusivity(setting, allowed) : Term(setting, allowed)
             )
-            : Zeros();
+            : [.. Enumerable.Repeat<Expr>(OperatorReader.ImpliesDiffusion(table) ? 1 : 0, scope.Dimensions)];
         (Expr linear, Expr source) = (Term(table["linear"], allowed), Term(table["source"], allowed));
         Expr potential = Term(table["potential"], Uses.PlaceAndTime);
         Expr[] drift =
@@ -80,11 +80,9 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
                 Form = table["form"]?.Choice<DiffusionForm>() ?? DiffusionForm.Flux,
                 Velocity = drift,
                 Potential = potential,
-                Order =
-                    table["order"] is not { } order ? [2]
-                    : order.Value is Sequence ? scope.PerAxis(order, Constant)
-                    : [Constant(order)],
-                Hyperdiffusion = table["hyperdiffusion"] is { } hyperdiffusion ? Constant(hyperdiffusion) : 0,
+                Order = table["order"] is { } order ? scope.OneOrPerAxis(order) : [2],
+                Operator = OperatorReader.Read(scope, table, allowed),
+                Hyperdiffusion = table["hyperdiffusion"] is { } hyperdiffusion ? scope.Constant(hyperdiffusion) : 0,
                 Noise = Term(table["noise"]),
                 Linear = linear.Re(),
                 Cross = cross,
@@ -97,10 +95,6 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
                 Settings = table,
             };
     }
-
-    /// <summary>A fixed value is filled in, so that methods can tell what kind of term it is.</summary>
-    private Expr Constant(Setting setting) =>
-        scope.Expression(setting, Uses.Nothing) is var value && scope.FixedValue(value) is { } number ? number : value;
 
     private double[] Position(Setting table, Setting position)
     {
@@ -152,7 +146,7 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
         }
 
         starts[table] = null;
-        Uses allowed = Uses.PlaceAndTime | Uses.Species | Uses.Reductions | Uses.RandomDraws;
+        Uses allowed = Uses.PlaceAndTime | Uses.Species | Uses.Reductions | Uses.Convolutions | Uses.RandomDraws;
         Expr start = scope.Expression(setting, allowed | (scope.SpeciesValue(table).IsComplex() ? Uses.Complex : 0));
         return starts[table] = start.SubstituteEverywhere(used =>
             used is Concentration other ? Start(other)

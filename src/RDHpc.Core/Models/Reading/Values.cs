@@ -15,9 +15,11 @@ internal enum Uses
     Reductions = 8,
     RandomDraws = 16,
     Complex = 32,
+    Convolutions = 64,
+    Distance = 128,
 
     /// <summary>What a term of an equation may use.</summary>
-    State = PlaceAndTime | Species | Derivatives | Reductions,
+    State = PlaceAndTime | Species | Derivatives | Reductions | Convolutions,
 }
 
 /// <summary>Reads settings as checked numbers and expressions.</summary>
@@ -37,6 +39,11 @@ internal static class Values
                     Uses.Reductions,
                     "Sums over the domain belong in terms, fluxes, derivatives and observables."
                 ),
+                Convolution => (Uses.Convolutions, "Convolutions belong in terms, initial values and observables."),
+                Distance => (
+                    Uses.Distance,
+                    "It is the distance only in a kernel or a pair potential. For a number, declare r under [parameters]."
+                ),
                 RandomDraw => (Uses.RandomDraws, "Random numbers belong in initial values."),
                 _ => (Uses.PlaceAndTime, "Give a number, or an expression of parameters."),
             };
@@ -44,6 +51,8 @@ internal static class Values
             {
                 throw setting.Error($"{setting.Path} cannot depend on {symbol}. {mend}");
             }
+
+            scope.FirstToConvolve ??= symbol is Convolution ? setting : null;
         }
 
         if (expression.IsComplex() && !allowed.HasFlag(Uses.Complex))
@@ -68,6 +77,14 @@ internal static class Values
             )
             : expression;
     }
+
+    /// <summary>An expression of parameters. A fixed value is filled in, so that methods can tell what it is.</summary>
+    public static Expr Constant(this ModelScope scope, Setting setting) =>
+        scope.Expression(setting, Uses.Nothing) is var value && scope.FixedValue(value) is { } number ? number : value;
+
+    /// <summary>One constant, or one for each axis if it is given as a list.</summary>
+    public static Expr[] OneOrPerAxis(this ModelScope scope, Setting setting) =>
+        setting.Value is Sequence ? scope.PerAxis(setting, scope.Constant) : [scope.Constant(setting)];
 
     public static double Number(this ModelScope scope, Setting setting) =>
         scope.FixedValue(scope.Expression(setting, Uses.Nothing))

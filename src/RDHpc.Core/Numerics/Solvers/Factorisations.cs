@@ -1,4 +1,5 @@
 using MathNet.Numerics.Providers.LinearAlgebra;
+using RDHpc.Domains.Grids;
 using RDHpc.Kernels;
 
 namespace RDHpc.Numerics.Solvers;
@@ -62,22 +63,41 @@ internal sealed class BlockIlu(AssembledJacobian matrix) : IPreconditioner
 }
 
 /// <summary>The exact inverse of a small Jacobian that one rank holds whole.</summary>
-internal sealed class DenseLu(AssembledJacobian matrix) : IPreconditioner
+internal sealed class DenseLu : IPreconditioner
 {
-    private readonly double[] factors = new double[matrix.Rows * matrix.Rows];
-    private readonly int[] pivots = new int[matrix.Rows];
-    private readonly double[] vector = new double[matrix.Rows];
+    private readonly AssembledJacobian matrix;
+    private readonly (LinearMap Multiply, Field Unit, Field Result)? probe;
+    private readonly double[] factors,
+        vector;
+    private readonly int[] pivots;
+
+    public DenseLu(GridBlock block, Linearisation jacobian)
+    {
+        matrix = new AssembledJacobian(block, jacobian);
+        (factors, vector, pivots) = (
+            new double[matrix.Rows * matrix.Rows],
+            new double[matrix.Rows],
+            new int[matrix.Rows]
+        );
+        if (jacobian.IsNonlocal)
+        {
+            probe = (
+                Linearisation.Map(block, jacobian.Product),
+                block.Workspace.Allocate(jacobian.Size),
+                block.Workspace.Allocate(jacobian.Size)
+            );
+        }
+    }
 
     public void Update()
     {
-        matrix.Update();
-        Array.Clear(factors);
-        for (int row = 0; row < matrix.Rows; row++)
+        if (probe is var (multiply, unit, column))
         {
-            for (int place = matrix.Starts[row]; place < matrix.Starts[row + 1]; place++)
-            {
-                factors[matrix.Columns[place] * matrix.Rows + row] = matrix.Values[place];
-            }
+            MultiplyUnitVectors(multiply, unit, column);
+        }
+        else
+        {
+            CopyEntries();
         }
 
         ManagedLinearAlgebraProvider.Instance.LUFactor(factors, matrix.Rows, pivots);
@@ -88,5 +108,30 @@ internal sealed class DenseLu(AssembledJacobian matrix) : IPreconditioner
         matrix.Read(residual, vector);
         ManagedLinearAlgebraProvider.Instance.LUSolveFactored(1, factors, matrix.Rows, pivots, vector);
         matrix.Write(vector, correction);
+    }
+
+    private void CopyEntries()
+    {
+        matrix.Update();
+        Array.Clear(factors);
+        for (int row = 0; row < matrix.Rows; row++)
+        {
+            for (int place = matrix.Starts[row]; place < matrix.Starts[row + 1]; place++)
+            {
+                factors[matrix.Columns[place] * matrix.Rows + row] = matrix.Values[place];
+            }
+        }
+    }
+
+    private void MultiplyUnitVectors(LinearMap multiply, Field unit, Field column)
+    {
+        for (int j = 0; j < matrix.Rows; j++)
+        {
+            Array.Clear(vector);
+            vector[j] = 1;
+            matrix.Write(vector, unit);
+            multiply(unit, column);
+            matrix.Read(column, factors.AsSpan(j * matrix.Rows, matrix.Rows));
+        }
     }
 }

@@ -1,4 +1,5 @@
 using RDHpc.Kernels;
+using RDHpc.Kernels.Cpu;
 
 namespace RDHpc.Numerics.Solvers;
 
@@ -6,7 +7,8 @@ namespace RDHpc.Numerics.Solvers;
 /// Restarted GMRES (Saad and Schultz 1986), preconditioned on the right. Classical Gram-Schmidt takes one reduction for
 /// all products of an iteration. Vectors are allocated when first needed.
 /// </summary>
-internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap precondition) : Krylov
+internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap? precondition, int restart = Gmres.Restart)
+    : Krylov
 {
     public const int Restart = 30;
 
@@ -15,12 +17,15 @@ internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap precondi
 
     private readonly List<Field> basis = [],
         directions = [];
-    private readonly double[][] columns = [.. Enumerable.Range(0, Restart).Select(j => new double[j + 2])];
-    private readonly double[] cosines = new double[Restart],
-        sines = new double[Restart],
-        reduced = new double[Restart + 1];
+    private readonly double[][] columns = [.. Enumerable.Range(0, restart).Select(j => new double[j + 2])];
+    private readonly double[] cosines = new double[restart],
+        sines = new double[restart],
+        reduced = new double[restart + 1],
+        again = new double[restart];
 
     public override string Name => "GMRES";
+
+    private List<Field> Directions => precondition is null ? basis : directions;
 
     public override bool Solve(Field rightSide, Field solution, double tolerance)
     {
@@ -32,7 +37,7 @@ internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap precondi
         {
             double before = reduced[0] = Residual;
             int count = 0;
-            for (; count < Restart && Residual > tolerance; count++, Iterations++)
+            for (; count < restart && Residual > tolerance; count++, Iterations++)
             {
                 Extend(count, tolerance);
             }
@@ -54,12 +59,15 @@ internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap precondi
     private void Extend(int j, double tolerance)
     {
         (double[] column, Field next) = (columns[j], At(basis, j + 1));
-        precondition(basis[j], At(directions, j));
-        apply(directions[j], next);
-        vectors.Project(next, basis, column.AsSpan(0, j + 1));
-        for (int i = 0; i <= j; i++)
+        precondition?.Invoke(basis[j], At(directions, j));
+        apply(Directions[j], next);
+        Orthogonalise(next, column.AsSpan(0, j + 1));
+
+        // A long basis loses its orthogonality without a second pass.
+        if (restart > Restart)
         {
-            vectors.Blend(next, 1, -column[i], basis[i]);
+            Orthogonalise(next, again.AsSpan(0, j + 1));
+            HostRows.AddScaled(again.AsSpan(0, j + 1), 1, column.AsSpan(0, j + 1));
         }
 
         double length = vectors.Norm(next);
@@ -81,6 +89,15 @@ internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap precondi
         }
     }
 
+    private void Orthogonalise(Field vector, Span<double> products)
+    {
+        vectors.Project(vector, basis, products);
+        for (int i = 0; i < products.Length; i++)
+        {
+            vectors.Blend(vector, 1, -products[i], basis[i]);
+        }
+    }
+
     private void AddCombination(Field solution, int count, double size)
     {
         for (int j = count - 1; j >= 0; j--)
@@ -91,7 +108,7 @@ internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap precondi
                 reduced[i] -= weight * columns[j][i];
             }
 
-            vectors.Blend(solution, 1, weight * size, directions[j]);
+            vectors.Blend(solution, 1, weight * size, Directions[j]);
         }
     }
 

@@ -8,7 +8,7 @@ internal delegate void LinearMap(Field input, Field output);
 /// <summary>An iterative solver of A x = b, with A given as a map.</summary>
 internal abstract class Krylov
 {
-    public const int MostIterations = 3000;
+    public int MostIterations { get; init; } = 3000;
 
     public abstract string Name { get; }
 

@@ -28,7 +28,7 @@ internal sealed class Linearisation
     {
         System = system;
         List<Entry> entries = [];
-        foreach ((int row, Expr residual) in system.Residuals.Index())
+        foreach ((int row, Expr residual) in system.Residuals.Select(Stencils.Localised).Index())
         {
             foreach (Element element in residual.Symbols<Element>().Where(IsUnknown))
             {
@@ -42,14 +42,23 @@ internal sealed class Linearisation
     /// <summary>The vector that formulas multiply.</summary>
     public static Port Input { get; } = new("operand");
 
+    public static Port Output { get; } = new("result");
+
     public GridSystem System { get; }
 
-    /// <summary>The local part: all but what acts through reductions.</summary>
+    /// <summary>
+    /// The local part: all but what acts through reductions and maps, with stand-ins for nonlocal terms.
+    /// </summary>
     public IReadOnlyList<Entry> Entries { get; }
 
     public int Size => System.Components.Length;
 
     public bool IsLinear => !Product.AllSymbols<Element>().Any(IsUnknown);
+
+    public bool IsConstant => IsLinear && !Product.AllSymbols<Running>().Any();
+
+    /// <summary>True if the local part alone would make a poor preconditioner.</summary>
+    public bool IsNonlocal => System.Residuals.Symbols<Nonlocal>().Any();
 
     /// <summary>
     /// The whole Jacobian times <see cref="Input"/>. A minimum or maximum over the domain is held fixed.
@@ -58,20 +67,34 @@ internal sealed class Linearisation
 
     /// <summary>For each row, the sum of the magnitudes of its terms at the present state.</summary>
     public IEnumerable<Expr> Magnitudes =>
-        System.Residuals.Select(residual =>
-            Sum(
-                residual.Symbols<Element>().Where(IsUnknown).Select(element => Abs(residual.Partial(element) * element))
-            )
-        );
+        System
+            .Residuals.Select(Stencils.Localised)
+            .Select(residual =>
+                Sum(
+                    residual
+                        .Symbols<Element>()
+                        .Where(IsUnknown)
+                        .Select(element => Abs(residual.Partial(element) * element))
+                )
+            );
 
-    /// <summary>The local part times <see cref="Input"/>. Neighbours of equal weight are added first.</summary>
-    public Expr LocalProduct(int row) =>
-        Sum(
-            Entries
-                .Where(entry => entry.Row == row)
-                .GroupBy(entry => entry.Value, entry => (Expr)entry.Unknown)
-                .Select(equal => equal.Key * Sum(equal))
-        );
+    /// <summary>The sum of the magnitudes of the local part's entries in one row, as far as they are finite.</summary>
+    public Expr RowSum(int row) =>
+        Sum(Entries.Where(entry => entry.Row == row).Select(entry => If(IsFinite(entry.Value), Abs(entry.Value), 0)));
+
+    /// <summary>
+    /// What a preconditioner should invert, times <see cref="Input"/>: the local part, unless that will not do.
+    /// Neighbours of equal weight are added first.
+    /// </summary>
+    public Expr StiffProduct(int row) =>
+        IsNonlocal
+            ? Differential(System.Residuals[row])
+            : Sum(
+                Entries
+                    .Where(entry => entry.Row == row)
+                    .GroupBy(entry => entry.Value, entry => (Expr)entry.Unknown)
+                    .Select(equal => equal.Key * Sum(equal))
+            );
 
     /// <summary>
     /// Solves with the block that couples the unknowns of one point, by Gaussian elimination on formulas.
@@ -96,6 +119,21 @@ internal sealed class Linearisation
             new Formula { Assignments = Formula.Assign(target, values), Rare = block.Grid.Whole.Count < 1 << 12 }
         );
 
+    /// <summary>Formulas of <see cref="Input"/>, one for each component of the result.</summary>
+    public static LinearMap Map(GridBlock block, IEnumerable<Expr> values)
+    {
+        (Sweep sweep, Binding input, Binding output) = (
+            Compile(block, Output, values),
+            block.Workspace[Input],
+            block.Workspace[Output]
+        );
+        return (from, to) =>
+        {
+            (input.Field, output.Field) = (from, to);
+            sweep.Run();
+        };
+    }
+
     private bool IsUnknown(Element element) =>
         element.Port == System.Port && System.Components.Contains(element.Component);
 
@@ -111,14 +149,18 @@ internal sealed class Linearisation
             symbol switch
             {
                 Element element when IsUnknown(element) => Rename(element, Input),
-                Reduction { Kind: not (ReductionKind.Min or ReductionKind.Max) } sum => DifferentialOfSum(sum),
+                Reduction { Kind: not (ReductionKind.Min or ReductionKind.Max) } sum => DifferentialOfLinear(
+                    sum,
+                    sum.Operand
+                ),
+                Mapped mapped => DifferentialOfLinear(mapped, mapped.Operand),
+                Nonlocal term => Differential(term.Value),
                 _ => Expr.Zero,
             }
         );
 
-    private Expr DifferentialOfSum(Reduction sum)
-    {
-        Expr inner = Differential(sum.Operand);
-        return inner.IsZero ? Expr.Zero : sum with { Operand = inner };
-    }
+    private Expr DifferentialOfLinear(Functional linear, Expr operand) =>
+        Differential(operand) is { IsZero: false } inner
+            ? linear.Map(argument => argument == operand ? inner : argument)
+            : Expr.Zero;
 }

@@ -91,9 +91,10 @@ internal sealed class Multigrid : IPreconditioner
         [
             .. below
                 .Entries.Select(entry => entry.Value)
+                .Concat(below.IsNonlocal ? below.Product : [])
                 .AllSymbols<Element>()
                 .Select(element => element.Port)
-                .Where(port => !port.IsTable)
+                .Where(port => !port.IsTable && port != Linearisation.Input)
                 .Distinct(),
         ];
         if (coarseBlock is not null)
@@ -109,9 +110,7 @@ internal sealed class Multigrid : IPreconditioner
 
     /// <param name="levels">From the Jacobian's own down.</param>
     public static IPreconditioner Create(IReadOnlyList<Level> levels, Linearisation jacobian, Coarsening problem) =>
-        levels is [{ Block: { } only }]
-            ? new DenseLu(new AssembledJacobian(only, jacobian))
-            : new Multigrid(levels, jacobian, problem);
+        levels is [{ Block: { } only }] ? new DenseLu(only, jacobian) : new Multigrid(levels, jacobian, problem);
 
     public void Update()
     {
@@ -172,7 +171,7 @@ internal sealed class Multigrid : IPreconditioner
         // The weight that damps the upper half of the Laplacian's spectrum best.
         double damping = 2.0 * block.Grid.Dimensions / (2 * block.Grid.Dimensions + 1);
         int[] rows = [.. Enumerable.Range(0, jacobian.Size)];
-        Expr[] defects = [.. rows.Select(row => RightSide[row] - jacobian.LocalProduct(row))];
+        Expr[] defects = [.. rows.Select(row => RightSide[row] - jacobian.StiffProduct(row))];
         return (
             Linearisation.Compile(block, Output, Relax(rows.Select(row => (Expr)RightSide[row]))),
             Linearisation.Compile(

@@ -31,7 +31,6 @@ internal sealed class Newton
     private const double Noise = 1e-12;
     private const double MachineEpsilon = 2.2e-16;
 
-    private static readonly Port Output = new("result");
     private static readonly Running Length = new("line search");
 
     private readonly GridBlock block;
@@ -39,7 +38,6 @@ internal sealed class Newton
     private readonly IPreconditioner? preconditioner;
     private readonly Krylov[] solvers;
     private readonly Sweep evaluate,
-        multiply,
         move;
     private readonly Binding input,
         output;
@@ -59,12 +57,12 @@ internal sealed class Newton
         (residual, Correction) = (vectors.Create(), vectors.Create());
         (input, output, length) = (
             block.Workspace[Linearisation.Input],
-            block.Workspace[Output],
+            block.Workspace[Linearisation.Output],
             block.Scalars[Length]
         );
-        evaluate = Linearisation.Compile(block, Output, jacobian.System.Residuals);
-        multiply = Linearisation.Compile(block, Output, jacobian.Product);
-        magnitudes = new(() => Linearisation.Compile(block, Output, jacobian.Magnitudes));
+        evaluate = Linearisation.Compile(block, Linearisation.Output, jacobian.System.Residuals);
+        LinearMap multiply = Linearisation.Map(block, jacobian.Product);
+        magnitudes = new(() => Linearisation.Compile(block, Linearisation.Output, jacobian.Magnitudes));
         Element[] unknowns = [.. jacobian.System.Components.Select(k => jacobian.System.Port[k])];
         move = new Sweep(
             block,
@@ -84,8 +82,8 @@ internal sealed class Newton
         LinearMap precondition = preconditioner is null
             ? (from, to) => vectors.Blend(to, 0, 1, from)
             : preconditioner.Apply;
-        Krylov gmres = new Gmres(vectors, Multiply, precondition);
-        solvers = symmetric ? [new ConjugateGradients(vectors, Multiply, precondition), gmres] : [gmres];
+        Krylov gmres = new Gmres(vectors, multiply, precondition);
+        solvers = symmetric ? [new ConjugateGradients(vectors, multiply, precondition), gmres] : [gmres];
     }
 
     /// <summary>The solution of the last linear solve.</summary>
@@ -220,12 +218,6 @@ internal sealed class Newton
         output.Field = residual;
         evaluate.Run();
         return vectors.Norm(residual);
-    }
-
-    private void Multiply(Field from, Field to)
-    {
-        (input.Field, output.Field) = (from, to);
-        multiply.Run();
     }
 
     private void Move(double share)

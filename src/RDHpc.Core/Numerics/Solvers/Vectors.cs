@@ -50,6 +50,18 @@ internal sealed class Vectors(GridBlock block, int components)
         }
     }
 
+    /// <summary>Collective. The largest magnitude, among which NaN is the largest.</summary>
+    public double Largest(Field vector)
+    {
+        long largest = 0;
+        for (int row = 0; row < rows.Count; row++)
+        {
+            largest = Math.Max(largest, HostRows.LargestBits(rows[vector, row]));
+        }
+
+        return BitConverter.Int64BitsToDouble(block.Ranks.Max(largest));
+    }
+
     /// <summary>Collective. NaN if a value is not finite.</summary>
     public double Norm(Field vector)
     {
@@ -96,13 +108,7 @@ internal sealed class Vectors(GridBlock block, int components)
     /// <summary>Collective. The power of two that brings the largest magnitude near 1.</summary>
     private double ScaleOf(Field vector)
     {
-        long largest = 0;
-        for (int row = 0; row < rows.Count; row++)
-        {
-            largest = Math.Max(largest, HostRows.LargestBits(rows[vector, row]));
-        }
-
-        double magnitude = BitConverter.Int64BitsToDouble(block.Ranks.Max(largest));
+        double magnitude = Largest(vector);
         return double.IsFinite(magnitude) ? Math.ScaleB(1, -Math.ILogB(Math.Max(magnitude, 1e-300))) : double.NaN;
     }
 

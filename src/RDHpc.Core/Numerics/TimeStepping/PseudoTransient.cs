@@ -48,13 +48,7 @@ internal sealed class PseudoTransient : Stepper
                 Most(k => stage.Equations.Rates[k]),
                 Most(k => State[k]),
                 Most(k => (Expr)State[k] - ImplicitStage.Known[k]),
-                Most(k =>
-                    Sum(
-                        jacobian
-                            .Entries.Where(entry => entry.Row == k)
-                            .Select(entry => If(IsFinite(entry.Value), Abs(entry.Value), 0))
-                    )
-                ),
+                Most(jacobian.RowSum),
             ]
         );
 

@@ -32,6 +32,9 @@ internal enum Implicitness
     /// </summary>
     Lagged,
     Full,
+
+    /// <summary>Transport and the linear term are exact, and nothing is solved for.</summary>
+    Exponential,
 }
 
 /// <summary>A stepper, and what must be known of it before it is built.</summary>
@@ -39,7 +42,6 @@ internal enum Implicitness
 /// <param name="Region">Null for a stepper that chooses its own steps.</param>
 internal sealed record Scheme(
     string Name,
-    int Order,
     int Fields,
     Implicitness Implicitness,
     StabilityRegion? Region,
@@ -49,27 +51,38 @@ internal sealed record Scheme(
     private const double Unbounded = double.PositiveInfinity;
 
     public static Scheme Euler { get; } =
-        new("euler", 1, 2, Implicitness.Explicit, new(2, 0, 0.01), parts => new Euler(parts.Block, parts.Equations));
+        new("euler", 2, Implicitness.Explicit, new(2, 0, 0.01), parts => new Euler(parts.Block, parts.Equations));
 
     public static Scheme RungeKutta4 { get; } =
-        new("rk4", 4, 4, Implicitness.Explicit, new(2.785293563405282, 2 * Math.Sqrt(2), 0.1), parts => new RungeKutta4(
+        new("rk4", 4, Implicitness.Explicit, new(2.785293563405282, 2 * Math.Sqrt(2), 0.1), parts => new RungeKutta4(
             parts.Block,
             parts.Equations
         ));
 
     public static Scheme DormandPrince { get; } =
-        new("dormand-prince", 5, 8, Implicitness.Explicit, null, parts => new DormandPrince(
+        new("dormand-prince", 8, Implicitness.Explicit, null, parts => new DormandPrince(
             parts.Block,
             parts.Equations,
             parts.Control
         ));
 
-    public static Scheme Sdirk4 { get; } = new("sdirk4", 4, 8, Implicitness.Full, null, parts => new Sdirk4(parts));
+    public static Scheme Sdirk4 { get; } = new("sdirk4", 8, Implicitness.Full, null, parts => new Sdirk4(parts));
 
     public static Scheme Steady { get; } =
-        new("pseudo-transient", 1, 2, Implicitness.Full, null, parts => new PseudoTransient(parts));
+        new("pseudo-transient", 2, Implicitness.Full, null, parts => new PseudoTransient(parts));
 
     public bool IsExplicit => Implicitness == Implicitness.Explicit;
+
+    public bool Solves => Implicitness is Implicitness.Lagged or Implicitness.Full;
+
+    public static Scheme Exponential(ExponentialScheme scheme) =>
+        new(
+            scheme.Name,
+            12 + scheme.Stages.Length,
+            Implicitness.Exponential,
+            new(Unbounded, Unbounded, 0.05, 2),
+            parts => new ExponentialStepper(parts, scheme)
+        );
 
     public static Scheme Theta(string name, double theta, Implicitness implicitness, bool sourcesAtStart = false)
     {
@@ -80,17 +93,12 @@ internal sealed record Scheme(
             lags ? 0.01 : Unbounded,
             lags ? 2 : Unbounded
         );
-        return new(name, theta == 0.5 && !lags ? 2 : 1, 2, implicitness, region, parts => new ThetaMethod(
-            parts,
-            theta,
-            sourcesAtStart
-        ));
+        return new(name, 2, implicitness, region, parts => new ThetaMethod(parts, theta, sourcesAtStart));
     }
 
     public static Scheme ShiftedBdf2(double shift, bool startsExplicitly) =>
         new(
             "shifted-bdf2",
-            2,
             startsExplicitly ? 12 : 5,
             Implicitness.Lagged,
             new(Unbounded, Unbounded, 0.03, 4 * shift / (1 + 2 * shift)),

@@ -1,5 +1,6 @@
 using RDHpc.Expressions;
 using RDHpc.Kernels;
+using RDHpc.Numerics.Solvers;
 
 namespace RDHpc.Numerics.TimeStepping;
 
@@ -33,6 +34,12 @@ internal sealed record RateEquations(
     public static Running SourceTime { get; } = new("t_source");
 
     public int Components => Rates.Count;
+
+    /// <summary>The terms of the rates that exponential steppers treat exactly.</summary>
+    public IReadOnlyList<Expr> Linear { get; init; } = [];
+
+    public Linearisation LinearPart() =>
+        new(new GridSystem(State, [.. Enumerable.Range(0, Components)], [.. Linear], []));
 }
 
 /// <summary>Advances a solution. Where it pauses has no effect on the steps that it takes.</summary>

@@ -19,6 +19,34 @@ internal sealed unsafe record AxisTransform(
         void Copy(double* from, double* to) => new Span<double>(from, (int)copied).CopyTo(new(to, (int)copied));
     }
 
+    /// <summary>The Fourier transform of one component, after zeros have filled each line up to a period.</summary>
+    public static AxisTransform Padded(int axis, LineTransforms library, int points, int period, bool isReal)
+    {
+        (LineTransform forward, LineTransform inverse) = Fourier(library, period, isReal);
+        (int used, int whole) = isReal ? (points, period) : (2 * points, 2 * period);
+        double* line = library.Buffer(whole);
+        return new(
+            axis,
+            isReal ? period / 2 + 1 : period,
+            2,
+            [used == whole ? forward : Pad],
+            [used == whole ? inverse : Cut]
+        );
+
+        void Pad(double* from, double* to)
+        {
+            new Span<double>(from, used).CopyTo(new(line, used));
+            new Span<double>(line + used, whole - used).Clear();
+            forward(line, to);
+        }
+
+        void Cut(double* from, double* to)
+        {
+            inverse(from, line);
+            new Span<double>(line, used).CopyTo(new(to, used));
+        }
+    }
+
     /// <summary>The first periodic axis makes the values complex, and keeps half of its modes.</summary>
     /// <param name="bases">For each component, that of each axis.</param>
     public static List<AxisTransform> ToSpectrum(LineTransforms library, IReadOnlyList<Basis[]> bases)
@@ -32,7 +60,13 @@ internal sealed unsafe record AxisTransform(
         return all;
     }
 
-    private static AxisTransform Along(int axis, LineTransforms library, Basis[] bases, int parts)
+    private static (LineTransform, LineTransform) Fourier(LineTransforms library, int period, bool isReal) =>
+        isReal
+            ? (library.PlanReal(period, forward: true), library.PlanReal(period, forward: false))
+            : (library.Plan(Wave.Forward, period), library.Plan(Wave.Backward, period));
+
+    /// <param name="bases">One for each component.</param>
+    public static AxisTransform Along(int axis, LineTransforms library, Basis[] bases, int parts)
     {
         (int points, bool periodic) = ((int)bases[0].Axis.Points, bases[0].Axis.Periodic);
         var plans = bases.Distinct().ToDictionary(basis => basis, Plan);
@@ -48,9 +82,7 @@ internal sealed unsafe record AxisTransform(
         {
             if (periodic)
             {
-                return parts == 1
-                    ? (library.PlanReal(points, forward: true), library.PlanReal(points, forward: false))
-                    : (library.Plan(Wave.Forward, points), library.Plan(Wave.Backward, points));
+                return Fourier(library, points, isReal: parts == 1);
             }
 
             if (!basis.Axis.HasWallNodes && basis.ZeroBelow == basis.ZeroAbove)

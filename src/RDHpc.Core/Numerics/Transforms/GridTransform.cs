@@ -1,4 +1,5 @@
 using RDHpc.Domains.Grids;
+using RDHpc.Kernels;
 using RDHpc.Parallel;
 
 namespace RDHpc.Numerics.Transforms;
@@ -11,35 +12,52 @@ internal sealed class GridTransform
 {
     private readonly List<Leg> legs = [];
     private readonly LinePass last;
-    private readonly Tile[] arrived,
+    private readonly Tile[] source,
+        target,
+        arrived,
         leaving;
 
     /// <param name="input">It may be destroyed.</param>
     public GridTransform(GridBlock block, IReadOnlyList<AxisTransform> axes, Tile input, Tile output)
+        : this(block.Workspace, block.Ranks, block.Partition, axes, input, output) { }
+
+    /// <param name="split">It may leave some ranks out.</param>
+    public GridTransform(
+        Workspace owner,
+        Communicator ranks,
+        Partition split,
+        IReadOnlyList<AxisTransform> axes,
+        Tile input,
+        Tile output
+    )
     {
-        (Partition split, int fastest, int parts) = (block.Partition, 0, 1);
-        (arrived, leaving) = ([input], [output]);
+        (int fastest, int parts) = (0, 1);
+        (arrived, leaving) = (source, target) = ([input], [output]);
         if (axes.Count == 0 || split.Blocks[axes[0].Axis] > 1)
         {
-            axes = [AxisTransform.None(0, split.Points.X, block.Owned.Size.X, input.Components), .. axes];
+            axes =
+            [
+                AxisTransform.None(0, split.Points.X, Transpose.BlockOf(split, ranks.Rank).Size.X, input.Components),
+                .. axes,
+            ];
         }
 
         for (int i = 0; ; i++)
         {
             AxisTransform along = axes[i];
             Partition modes = split with { Points = split.Points.With(along.Axis, along.Modes) };
-            Box box = Transpose.BlockOf(split, block.Ranks.Rank);
-            Modes = new(modes.Points, Transpose.BlockOf(modes, block.Ranks.Rank), along.Axis, along.Parts);
-            last = new LinePass(block.Workspace, along, box, fastest, parts, Modes.Owned.Size[along.Axis]);
+            Box box = Transpose.BlockOf(split, ranks.Rank);
+            Modes = new(modes.Points, Transpose.BlockOf(modes, ranks.Rank), along.Axis, along.Parts);
+            last = new LinePass(owner, along, box, fastest, parts, Modes.Owned.Size[along.Axis]);
             if (i == axes.Count - 1)
             {
                 break;
             }
 
             int next = axes[i + 1].Axis;
-            split = modes.Blocks[next] == 1 ? modes : Transpose.Along(next, modes.Points, block.Ranks.Size);
+            split = modes.Blocks[next] == 1 ? modes : Transpose.Along(next, modes.Points, ranks.Size);
             (fastest, parts) = (along.Axis, along.Parts);
-            var transpose = new Transpose(block, modes, split, fastest, parts, input.Components);
+            var transpose = new Transpose(owner, ranks, modes, split, fastest, parts, input.Components);
             legs.Add(new Leg(last, arrived, leaving, transpose.Before, transpose));
             arrived = leaving = transpose.After;
         }
@@ -47,6 +65,9 @@ internal sealed class GridTransform
 
     /// <summary>The modes that this rank's filters see.</summary>
     public ModeBlock Modes { get; }
+
+    /// <summary>Changes over to other arrays of the same shape.</summary>
+    public void Connect(in Tile input, in Tile output) => (source[0], target[0]) = (input, output);
 
     /// <summary>Collective. Shows the input's spectrum, which is not normalised, to a filter.</summary>
     public void Analyse(LineFilter filter) => Forward(filter, null);

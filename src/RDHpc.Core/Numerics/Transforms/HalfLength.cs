@@ -76,8 +76,9 @@ internal sealed unsafe class HalfLength
     private static Vector256<double> Reversed(Vector256<double> pair) =>
         Vector256.Shuffle(pair, Vector256.Create(2, 3, 0, 1));
 
+    /// <summary>Two products of complex numbers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<double> Product(Vector256<double> w, Vector256<double> z) =>
+    public static Vector256<double> Product(Vector256<double> w, Vector256<double> z) =>
         Vector256.Shuffle(w, Vector256.Create(0, 0, 2, 2)) * z
         + (
             Vector256.Shuffle(w, Vector256.Create(1, 1, 3, 3)) * Vector256.Shuffle(z, Vector256.Create(1, 0, 3, 2))

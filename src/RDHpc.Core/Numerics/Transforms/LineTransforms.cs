@@ -1,4 +1,7 @@
+using System.Numerics;
+using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
+using RDHpc.Parallel;
 
 namespace RDHpc.Numerics.Transforms;
 
@@ -26,6 +29,20 @@ internal abstract unsafe class LineTransforms : IDisposable
 
     public static LineTransforms Open() =>
         Fftw.Library.Load() is { } library ? new Fftw(library.Handle) : new ManagedTransforms();
+
+    /// <summary>Collective.</summary>
+    public static LineTransforms Open(Workspace owner, Communicator ranks)
+    {
+        LineTransforms? opened = null;
+        ranks.Together(() => opened = Open());
+        return owner.Own(opened!);
+    }
+
+    /// <summary>The next length that is a power of two times 1, 3 or 5.</summary>
+    public static long FastLength(long least) =>
+        new long[] { 2, 6, 10 }.Min(factor =>
+            factor * (long)BitOperations.RoundUpToPowerOf2((ulong)((least + factor - 1) / factor))
+        );
 
     public abstract LineTransform Plan(Wave wave, int period);
 

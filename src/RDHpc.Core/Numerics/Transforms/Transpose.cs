@@ -1,4 +1,4 @@
-using RDHpc.Domains.Grids;
+using RDHpc.Kernels;
 using RDHpc.Parallel;
 
 namespace RDHpc.Numerics.Transforms;
@@ -14,9 +14,17 @@ internal sealed class Transpose
         after;
 
     /// <param name="axis">The axis that runs fastest in all tiles.</param>
-    public Transpose(GridBlock block, Partition from, Partition to, int axis, int parts, int components)
+    public Transpose(
+        Workspace owner,
+        Communicator ranks,
+        Partition from,
+        Partition to,
+        int axis,
+        int parts,
+        int components
+    )
     {
-        ranks = block.Ranks;
+        this.ranks = ranks;
         Tile own = Allocate(BlockOf(from, ranks.Rank).Intersect(BlockOf(to, ranks.Rank)));
         (before, after) = (Tiles(from, to), Tiles(to, from));
 
@@ -29,7 +37,7 @@ internal sealed class Transpose
                     .Select(shared => (shared.Rank, shared.Rank == ranks.Rank ? own : Allocate(shared.Box))),
             ];
 
-        Tile Allocate(Box box) => Tile.Allocate(block.Workspace, box, axis, parts, components);
+        Tile Allocate(Box box) => Tile.Allocate(owner, box, axis, parts, components);
     }
 
     public Tile[] Before => [.. before.Select(shared => shared.Tile)];
@@ -49,12 +57,13 @@ internal sealed class Transpose
         rank < partition.Ranks ? partition.BlockOf(rank) : default;
 
     /// <summary>Collective.</summary>
-    public void Forward() => Exchange(before, after);
+    public void Forward() => Exchange(ranks, before, after);
 
     /// <summary>Collective.</summary>
-    public void Backward() => Exchange(after, before);
+    public void Backward() => Exchange(ranks, after, before);
 
-    private void Exchange((int, Tile)[] sent, (int, Tile)[] received)
+    /// <summary>Collective. Moves the tiles of other ranks.</summary>
+    public static void Exchange(Communicator ranks, (int, Tile)[] sent, (int, Tile)[] received)
     {
         foreach ((int peer, Tile tile) in received)
         {

@@ -1,0 +1,83 @@
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+
+namespace RDHpc.Domains.Grids;
+
+/// <summary>The maps that the formulas of one block use, and the fields that hold their values.</summary>
+internal sealed class Mappings(GridBlock block)
+{
+    private static readonly Port Input = new("map input");
+
+    private readonly Dictionary<GridMap, Action<Field, Field>> bound = [];
+    private readonly Dictionary<(GridMap, Expr), Stage> stages = [];
+
+    /// <summary>
+    /// Gives a formula that reads fields in place of maps, and the stages that fill those, inner ones first.
+    /// </summary>
+    public (Formula Plain, Stage[] Stages) Extract(Formula formula)
+    {
+        List<Stage> used = [];
+        Formula plain = formula.Rewrite(
+            Traversal.Rewriter(
+                (node, rewrite) =>
+                    node.Symbol switch
+                    {
+                        Nonlocal term => rewrite(term.Value),
+                        Mapped mapped => Read(mapped, rewrite(mapped.Operand)),
+                        Functional other => other.Map(rewrite),
+                        _ => (Expr?)null,
+                    }
+            )
+        );
+        return (plain, [.. used.Distinct()]);
+
+        Element Read(Mapped mapped, Expr operand)
+        {
+            used.Add(
+                stages.GetValueOrDefault((mapped.By, operand))
+                    ?? (stages[(mapped.By, operand)] = Create(mapped, operand))
+            );
+            return used[^1].Result[0].Shift(mapped.Offset);
+        }
+    }
+
+    private Stage Create(Mapped mapped, Expr operand)
+    {
+        var result = new Port($"mapped {stages.Count}");
+        block.Workspace.Provide(Input, 1);
+        return new Stage(
+            block.Workspace,
+            new Sweep(
+                block,
+                new Formula { Assignments = [new(Input[0], operand)], Rare = block.Grid.Whole.Count < 1 << 12 }
+            ),
+            bound.GetValueOrDefault(mapped.By) ?? (bound[mapped.By] = mapped.By.Bind(block)),
+            result,
+            isFixed: !mapped
+                .Arguments.AllSymbols<Symbol>()
+                .Any(symbol => symbol is Running or Element { Port.IsTable: false })
+        );
+    }
+
+    /// <summary>One map of one operand.</summary>
+    /// <param name="isFixed">True if the operand changes only with the parameters.</param>
+    public sealed class Stage(Workspace space, Sweep evaluate, Action<Field, Field> apply, Port result, bool isFixed)
+    {
+        private readonly Field input = space[Input].Field,
+            output = space.Allocate(result, 1).Field;
+        private long epoch = -1;
+
+        public Port Result => result;
+
+        /// <summary>Collective.</summary>
+        public void Run()
+        {
+            if (!isFixed || epoch != space.Epoch)
+            {
+                evaluate.Run();
+                apply(input, output);
+                epoch = space.Epoch;
+            }
+        }
+    }
+}

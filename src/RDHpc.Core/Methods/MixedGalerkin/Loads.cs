@@ -1,0 +1,75 @@
+using MathNet.Numerics.Integration;
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Kernels.Cpu;
+using RDHpc.Parallel;
+
+namespace RDHpc.Methods.MixedGalerkin;
+
+/// <summary>
+/// Integrates a load against the first stage's test functions. It may be singular at the ends, so it is never taken
+/// there, and the cells beside them crowd their points as s⁴.
+/// </summary>
+internal sealed class Loads(GridBlock block, Problem problem)
+{
+    private static readonly GaussLegendreRule Gauss = new(0, 1, 12);
+
+    private readonly ScalarRoutine load = new(
+        [problem.Load.Substitute(symbol => symbol is Coordinate ? new Slot(0) : (Expr?)null)],
+        block.Scalars
+    );
+    private readonly double[] place = new double[1],
+        nodes = Gauss.Abscissas,
+        weights = Gauss.Weights;
+
+    private Grid Grid => block.Grid;
+
+    /// <summary>Collective.</summary>
+    public void Fill(Field field)
+    {
+        load.Refresh();
+        block.Ranks.Together(() =>
+            field.Write(0, block.Owned, [.. block.Owned.Points.Select(point => Around(point.X))])
+        );
+    }
+
+    private double Around(long node) =>
+        problem.Exponent is not null ? Integral(Math.Max(node - 0.5, 0), Math.Min(node + 0.5, Grid.Cells), 1, 1)
+        : node == 0 || node == Grid.Cells ? 0
+        : Integral(node - 1, node, 0, 1) + Integral(node, node + 1, 1, 0);
+
+    /// <summary>Between two places in cells, against a line with these values there.</summary>
+    private double Integral(double from, double to, double first, double last)
+    {
+        (from, to, first, last) = to == Grid.Cells ? (to, from, last, first) : (from, to, first, last);
+        bool crowds = from == 0 || from == Grid.Cells;
+        (double start, double length, double sum) = (
+            from == Grid.Cells ? Grid[0].Max : Grid[0].Min + from * Grid.Spacing(0),
+            (to - from) * Grid.Spacing(0),
+            0
+        );
+        for (int i = 0; i < nodes.Length; i++)
+        {
+            (double share, double stretch) = crowds
+                ? (Math.Pow(nodes[i], 4), 4 * Math.Pow(nodes[i], 3))
+                : (nodes[i], 1);
+            place[0] = Math.Clamp(
+                start + share * length,
+                Math.BitIncrement(Grid[0].Min),
+                Math.BitDecrement(Grid[0].Max)
+            );
+            sum += weights[i] * stretch * (first + share * (last - first)) * load.Run(place)[0];
+            if (!double.IsFinite(sum))
+            {
+                throw new InputException(
+                    problem.Species.LocationOf("source"),
+                    $"The load is NaN or infinite at x = {Wording.Number(place[0])}. Make it finite between the ends."
+                );
+            }
+        }
+
+        return sum * Math.Abs(length);
+    }
+}

@@ -1,0 +1,166 @@
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Numerics.Solvers;
+using RDHpc.Numerics.TimeStepping;
+using RDHpc.Parallel;
+using RDHpc.Storage;
+
+namespace RDHpc.Methods.MixedGalerkin;
+
+/// <summary>Solves for one species in each step: first the integral equation, then the fractional one.</summary>
+internal sealed class MixedGalerkinSolver : ISolver
+{
+    private static readonly Port Intermediate = new("intermediate");
+
+    private readonly MixedGalerkinPlan plan;
+    private readonly GridBlock block;
+    private readonly (Loads Loads, LinearStage? Integral, LinearStage? Derivative)[] stages;
+    private readonly LinearMap againstHats;
+    private readonly Field load,
+        solution;
+    private readonly Measurements observables;
+    private readonly Dictionary<string, double> work = [];
+
+    public MixedGalerkinSolver(MixedGalerkinPlan plan, Communicator ranks, Device device)
+    {
+        this.plan = plan;
+        Partition partition = plan.Grid.Split(ranks.Size, plan.Reach);
+        block = new GridBlock(
+            plan.Grid,
+            partition,
+            new Shape(partition.LargestBlock, plan.Reach),
+            ranks,
+            device,
+            new Scalars()
+        );
+        block.Workspace.Allocate(RateEquations.State, plan.Problems.Length);
+        block.Workspace.Allocate(Intermediate, plan.Problems.Length);
+        (load, solution) = (block.Workspace.Allocate(1), block.Workspace.Allocate(1));
+        (var matrices, Expr vector) = (new GalerkinMatrices(plan.Grid), Linearisation.Input[0]);
+        stages =
+        [
+            .. plan.Problems.Select(problem => (new Loads(block, problem), Integral(problem), Derivative(problem))),
+        ];
+        againstHats = Linearisation.Map(block, [matrices.AgainstHats(vector)]);
+        observables = new Measurements(block, plan.Observables);
+        Fields =
+        [
+            .. plan.Model.Species.Select(one => block.Array($"fields/{one.Name}", RateEquations.State[one.Index])),
+            .. plan
+                .Problems.Where(one => one.HasIntermediate)
+                .Select(one => block.Array($"fields/{one.IntermediateName}", Intermediate[one.Species.Index])),
+        ];
+
+        LinearStage? Integral(Problem problem) =>
+            problem.Exponent is { } exponent && matrices.Integral(exponent, vector) is var product
+                ? new(
+                    block,
+                    plan.Solver == LinearSolver.Direct ? plan.Solver : LinearSolver.Cg,
+                    new(product, product),
+                    null
+                )
+                : null;
+
+        LinearStage? Derivative(Problem problem)
+        {
+            LinearSolver solver =
+                plan.Solver != LinearSolver.Auto ? plan.Solver
+                : problem.IsSymmetric ? LinearSolver.Cg
+                : LinearSolver.Cgnr;
+            return problem.Order is null
+                ? null
+                : new(
+                    block,
+                    solver,
+                    Both(matrices.Derivative),
+                    plan.UsesCirculant ? Both(matrices.Preconditioner) : null
+                );
+
+            Matrix Both(Func<Expr, Expr, Expr, Expr, Expr> product) =>
+                new(
+                    product(problem.Order, problem.Left, problem.Right, vector),
+                    product(problem.Order, problem.Right, problem.Left, vector)
+                );
+        }
+    }
+
+    public string Stepper => plan.Stepper;
+
+    public double Time => 0;
+
+    public long Steps { get; private set; }
+
+    public IReadOnlyList<GlobalArray> Geometry => block.Geometry;
+
+    public IReadOnlyList<GlobalArray> Fields { get; }
+
+    public IReadOnlyList<GlobalArray> State => Fields;
+
+    public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases) => [];
+
+    public void Start(Realisation realisation)
+    {
+        block.SetRun(plan.Model, realisation);
+        (block.Scalars[Running.Time].Value, Steps) = (0, 0);
+    }
+
+    public Progress Advance(double target, long mostSteps, bool holdBack)
+    {
+        for (; Steps < stages.Length && mostSteps > 0; Steps++, mostSteps--)
+        {
+            Solve((int)Steps);
+        }
+
+        return Steps < stages.Length ? Progress.Paused : Progress.Reached;
+    }
+
+    public ReadOnlySpan<double> Observe() => observables.Take();
+
+    public void Save(IDictionary<string, object> memory) => (memory["time"], memory["step"]) = (Time, Steps);
+
+    public void Restore(IReadOnlyDictionary<string, object> memory) => Steps = (long)memory["step"];
+
+    public void Report(IDictionary<string, double> counts)
+    {
+        foreach ((string name, double value) in work)
+        {
+            counts[name] = value;
+        }
+    }
+
+    public IBatch? CreateBatch() => null;
+
+    public void Dispose() => block.Dispose();
+
+    private void Solve(int species)
+    {
+        (Loads loads, LinearStage? integral, LinearStage? derivative) = stages[species];
+        string name = plan.Model.Species[species].Name;
+        loads.Fill(load);
+        if (integral is not null)
+        {
+            Run(integral, "integral", derivative is null ? RateEquations.State : Intermediate);
+            againstHats(solution, load);
+        }
+
+        if (derivative is not null)
+        {
+            Run(derivative, "derivative", RateEquations.State);
+        }
+
+        void Run(LinearStage stage, string kind, Port result)
+        {
+            stage.Solve(load, solution, plan.Tolerance, $"the {kind} stage of {name}");
+            Index3 corner = block.Owned.Start;
+            block.Workspace.Device.Copy(
+                solution.WindowAt(0, corner),
+                block.Workspace[result].Field.WindowAt(species, corner),
+                block.Owned.Size
+            );
+            string suffix = stages.Length > 1 ? $"_{name}" : "";
+            (work[$"{kind}_iterations{suffix}"], work[$"{kind}_residual{suffix}"]) = (stage.Iterations, stage.Residual);
+        }
+    }
+}

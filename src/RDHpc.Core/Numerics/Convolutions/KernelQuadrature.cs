@@ -1,0 +1,150 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels.Cpu;
+using RDHpc.Parallel;
+
+namespace RDHpc.Numerics.Convolutions;
+
+/// <summary>
+/// What a kernel is worth on the cell around each offset. A smooth one is taken at the centre, which makes the sum
+/// spectrally accurate. Where it jumps, and everywhere if it is singular or narrow for the grid, it is averaged.
+/// </summary>
+internal sealed class KernelQuadrature
+{
+    // In cells: how far from the origin the kernel is surveyed, and in sizes of a piece, how far it is refined.
+    private const int Survey = 12,
+        NearOrigin = 4;
+    private const double Resolved = 1e-3;
+
+    // How often a cell may be halved around a jump and around the origin, by the number of axes.
+    private static readonly int[] JumpDepths = [0, 40, 6, 3],
+        OriginDepths = [0, 300, 60, 16];
+    private static readonly double GaussPoint = 0.5 / Math.Sqrt(3);
+
+    private readonly Grid grid;
+    private readonly Location location;
+    private readonly ScalarRoutine kernel;
+    private readonly ScalarRoutine? switches;
+    private readonly double[] place,
+        atCentre;
+    private readonly bool isRough;
+
+    public KernelQuadrature(Expr formula, Grid grid, Scalars values, Location location)
+    {
+        (this.grid, this.location, place) = (grid, location, new double[grid.Dimensions]);
+        formula = formula.Substitute(symbol => symbol is Coordinate(var axis) ? new Slot(axis) : (Expr?)null);
+        Expr[] steps = [.. new[] { formula }.Nodes().Where(node => node.Op is Op.Less or Op.LessOrEqual or Op.Floor)];
+        (kernel, switches, atCentre) = (
+            new([formula], values),
+            steps is [] ? null : new(steps, values),
+            new double[steps.Length]
+        );
+        kernel.Refresh();
+        switches?.Refresh();
+
+        // The midpoint and the trapezoid rule agree on a kernel that the grid resolves.
+        (double difference, double size) = (0, 0);
+        Index3 extent = Index3.From(axis =>
+            Math.Min(Survey, (grid.Whole.End[axis] - 1) / (grid.Periodic[axis] ? 2 : 1))
+        );
+        foreach (Piece cell in new Box(-extent, extent + new Index3(1, 1, 1)).Points.Select(Piece.Around))
+        {
+            double centre = Value(cell);
+            (difference, size) = (difference + centre - Average(cell, 0.5), size + Math.Abs(centre));
+            Peak = double.IsFinite(centre) ? Math.Max(Peak, Math.Abs(centre)) : Peak;
+        }
+
+        isRough = !(Math.Abs(difference) <= Resolved * size && double.IsFinite(size));
+    }
+
+    /// <summary>The largest finite magnitude near the origin.</summary>
+    public double Peak { get; }
+
+    private int Corners => 1 << grid.Dimensions;
+
+    public double Mean(Index3 offset)
+    {
+        Piece cell = Piece.Around(offset);
+        int depth = OriginDepths[grid.Dimensions];
+        double mean = isRough || Jumps(cell) ? Refine(cell, 0, depth) : Value(cell);
+        string? fault =
+            !double.IsFinite(mean)
+                ? $"is NaN or infinite around the offset ({string.Join(", ", grid.Axes.Select(axis => Wording.Number(offset[axis] * grid.Spacing(axis))))}). Make it finite there."
+            : isRough
+            && offset == default
+            && Math.Abs(mean - Refine(cell, 0, depth * 3 / 4)) > Resolved * Math.Max(Math.Abs(mean), Peak)
+                ? "grows so fast at the offset 0 that its integral does not settle. Soften it there. For a fractional derivative, give the species an order."
+            : null;
+        return fault is null ? mean : throw new InputException(location, $"The kernel of this convolution {fault}");
+    }
+
+    private double Refine(Piece piece, int depth, int deepest)
+    {
+        bool isNear =
+            Math.Max(Math.Abs(piece.X), Math.Max(Math.Abs(piece.Y), Math.Abs(piece.Z))) < NearOrigin * piece.Size;
+        if (!(isRough && isNear && depth < deepest) && !(depth < JumpDepths[grid.Dimensions] && Jumps(piece)))
+        {
+            return Average(piece, GaussPoint);
+        }
+
+        double sum = 0;
+        for (int corner = 0; corner < Corners; corner++)
+        {
+            sum += Refine(Towards(piece, corner, 0.25) with { Size = piece.Size / 2 }, depth + 1, deepest);
+        }
+
+        return sum / Corners;
+    }
+
+    private double Average(Piece piece, double reach)
+    {
+        double sum = 0;
+        for (int corner = 0; corner < Corners; corner++)
+        {
+            sum += Value(Towards(piece, corner, reach));
+        }
+
+        return sum / Corners;
+    }
+
+    private bool Jumps(Piece piece)
+    {
+        switches?.Run(Place(piece)).CopyTo(atCentre);
+        for (int corner = 0; switches is not null && corner < Corners; corner++)
+        {
+            if (!switches.Run(Place(Towards(piece, corner, 0.5))).SequenceEqual(atCentre))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private double Value(Piece piece) => kernel.Run(Place(piece))[0];
+
+    private double[] Place(Piece piece)
+    {
+        ReadOnlySpan<double> cells = [piece.X, piece.Y, piece.Z];
+        for (int axis = 0; axis < place.Length; axis++)
+        {
+            place[axis] = cells[axis] * grid.Spacing(axis);
+        }
+
+        return place;
+    }
+
+    private Piece Towards(Piece piece, int corner, double reach)
+    {
+        return new(piece.X + Step(0), piece.Y + Step(1), piece.Z + Step(2), piece.Size);
+
+        double Step(int axis) => axis < grid.Dimensions ? ((corner >> axis & 1) * 2 - 1) * reach * piece.Size : 0;
+    }
+
+    /// <summary>A cube by its centre and side, in cells.</summary>
+    private readonly record struct Piece(double X, double Y, double Z, double Size)
+    {
+        public static Piece Around(Index3 offset) => new(offset.X, offset.Y, offset.Z, 1);
+    }
+}

@@ -1,0 +1,92 @@
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Numerics.Transforms;
+using RDHpc.Parallel;
+
+namespace RDHpc.Numerics.Convolutions;
+
+/// <summary>
+/// The weights w of out[i] = Σ w(m)·in[i − m]. Past a wall the input is 0; a periodic axis repeats it.
+/// </summary>
+/// <param name="Support">The offsets m outside which w is 0. It holds the origin.</param>
+/// <param name="At">May refuse the model.</param>
+internal sealed record Weights(Box Support, Func<Index3, double> At);
+
+/// <summary>Applies one set of weights. Equal weights give equal bits on any split.</summary>
+internal interface IProduct
+{
+    /// <summary>Collective. The input may be destroyed.</summary>
+    void Apply(in Tile input, in Tile output);
+}
+
+/// <summary>A convolution on an even grid, in O(N log N) time and O(N) memory.</summary>
+internal abstract record Toeplitz : GridMap
+{
+    // Up to so many weights, the sum itself is faster than transforms.
+    private const int MostDirectWeights = 200;
+
+    public override GridMap Magnitudes => new Absolute(this);
+
+    /// <summary>All that the weights depend on, the grid apart.</summary>
+    protected abstract IReadOnlyList<Expr> Parameters { get; }
+
+    /// <summary>About the most fields that some convolutions take. Each padded axis doubles the spectra.</summary>
+    public static int Fields(IReadOnlyCollection<Mapped> uses, Grid grid) =>
+        2 * uses.Count
+        + uses.Select(use => use.By)
+            .Distinct()
+            .Sum(map =>
+                map is SampledKernel && grid.Dimensions > 1 ? 3 << grid.Axes.Count(axis => !grid.Periodic[axis])
+                : grid.Dimensions > 1 ? 3
+                : 10
+            );
+
+    public override Action<Field, Field> Bind(GridBlock block) => block.Workspace.Own(new Bound(this, block)).Apply;
+
+    protected abstract Weights Sample(Grid grid, Scalars values);
+
+    private sealed record Absolute(Toeplitz Signed) : Toeplitz
+    {
+        protected override IReadOnlyList<Expr> Parameters => Signed.Parameters;
+
+        protected override Weights Sample(Grid grid, Scalars values)
+        {
+            Weights weights = Signed.Sample(grid, values);
+            return weights with { At = offset => Math.Abs(weights.At(offset)) };
+        }
+    }
+
+    /// <summary>Builds the product anew when the parameters change, since the reach may change with them.</summary>
+    private sealed class Bound(Toeplitz map, GridBlock block) : IDisposable
+    {
+        private readonly Evaluator parameters = new(map.Parameters, block.Scalars);
+        private double[] values = [];
+        private Workspace? memory;
+        private IProduct? product;
+
+        public void Apply(Field input, Field output)
+        {
+            if (product is null || !parameters.Evaluate().SequenceEqual(values))
+            {
+                Dispose();
+                values = [.. parameters.Evaluate()];
+                memory = new Workspace(block.Workspace.Device, block.Workspace.Layout, block.Scalars);
+                product = Build(memory, map.Sample(block.Grid, block.Scalars));
+            }
+
+            product.Apply(Tile.Of(block, input), Tile.Of(block, output));
+        }
+
+        public void Dispose()
+        {
+            memory?.Dispose();
+            (memory, product) = (null, null);
+        }
+
+        private IProduct Build(Workspace owner, Weights weights) =>
+            weights.Support.Count <= MostDirectWeights ? new HaloProduct(owner, block, weights)
+            : FoldedProduct.Suits(block.Grid) ? new FoldedProduct(owner, block, weights)
+            : new FourierProduct(owner, block.Ranks, block.Partition, block.Grid.Periodic, weights);
+    }
+}
