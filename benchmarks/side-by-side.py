@@ -3,7 +3,7 @@
 
     benchmarks/side-by-side.py [--repeats N] [WORD ...]
 
-It needs a C compiler, Open MPI, FFTW, PETSc, NumPy and LAMMPS (Debian: libfftw3-dev, petsc-dev, python3-numpy, lammps)
+It needs a C compiler, Open MPI, FFTW, PETSc, SciPy and LAMMPS (Debian: libfftw3-dev, petsc-dev, python3-scipy, lammps)
 and a built rdhpc.
 Words choose the rows whose names hold them.
 """
@@ -15,6 +15,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -63,6 +64,17 @@ def per_particle(side, particle_steps):
 def lammps():
     output = subprocess.check_output(["lmp", "-in", BASELINES / "soft-fluid.lammps", "-log", "none"], text=True, env=ENVIRONMENT)
     return float(output.rsplit("Loop time of", 1)[1].split()[0]), 0
+
+
+def toeplitz(cells, steps, **launch):
+    """Euler steps of a Grünwald derivative, each of which is one product and two sweeps."""
+    keys = [f"parameters.cells={cells}", f"time.end={steps}*tau"]
+    return rdhpc(BASELINES / "toeplitz.toml", "middle", *keys, **launch)
+
+
+def scipy_toeplitz(cells, steps):
+    words = subprocess.check_output([sys.executable, BASELINES / "toeplitz.py", str(cells), str(steps)], text=True).split()
+    return float(words[1]), float(words[-1])
 
 
 def petsc():
@@ -127,6 +139,18 @@ def comparisons():
             per_particle(binding(10**4, 20), 8_500 * 2000),
         ),
         "brownian, 10⁶ particles on two MPI ranks, against one": (binding(10**6, 1.5, ranks=2, mpi=True), binding(10**6, 1.5)),
+        **{
+            f"toeplitz, {steps} products of {cells:,}, against SciPy": (toeplitz(cells, steps), partial(scipy_toeplitz, cells, steps))
+            for cells, steps in [(2**10, 10_000), (2**16, 200), (10**6, 10)]
+        },
+        **{
+            f"toeplitz, 10^{power} unknowns against a tenth, ns per point": (
+                per_particle(toeplitz(10**power, 2 * 10 ** (8 - power)), 2e5),
+                per_particle(toeplitz(10 ** (power - 1), 2 * 10 ** (9 - power)), 2e5),
+            )
+            for power in (4, 5, 6)
+        },
+        "toeplitz, 10^6 on two MPI ranks, against one": (toeplitz(10**6, 100, ranks=2, mpi=True), toeplitz(10**6, 100)),
         "gillespie, against C": (rdhpc(BASELINES / "dimers.toml", "dimers"), c_program("dimers", NATIVE)),
         "lattice-gas, against C": (
             rdhpc(ROOT / "examples/lattice-predator-prey.toml", "predation_rate", "time.end=4000", "output={observe_every=2000}"),

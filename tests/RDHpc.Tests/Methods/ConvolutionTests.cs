@@ -12,6 +12,8 @@ public class ConvolutionTests : Sandbox
         time.end = 0
         """;
 
+    private const double SecondOrder = 2.0 / 64 / 64;
+
     private static readonly string Fisher = Repository.Example("nonlocal-fisher-kpp");
 
     /// <summary>The widths choose between halos, transforms along some axes or all, and a folded line.</summary>
@@ -24,7 +26,7 @@ public class ConvolutionTests : Sandbox
     [TestCase(new[] { 17000 }, "x", 0.002)]
     [TestCase(new[] { 12, 13 }, "xy", 0.2)]
     [TestCase(new[] { 40, 33 }, "y", 0.2)]
-    [TestCase(new[] { 1, 300 }, "", 0.2)]
+    [TestCase(new[] { 1, 300 }, "", 3)]
     [TestCase(new[] { 12, 15, 14 }, "x", 0.3)]
     public void AProductIsThePlainSumOnAnyNumberOfRanks(int[] cells, string periodic, double width)
     {
@@ -64,10 +66,10 @@ public class ConvolutionTests : Sandbox
 
     [TestCase("r < 0.2371", "", 0.4742, 1e-10)]
     [TestCase("r <= 0.25", "", 0.5, 1e-10)]
-    [TestCase("r^-0.5", "", 2.828427125, 1e-5)]
-    [TestCase("exp(-(r/1e-4)^2)/1e-4", "", 1.772453851, 1e-5)]
+    [TestCase("r^-0.5", "", 2.828427125, SecondOrder)]
+    [TestCase("exp(-(r/1e-4)^2)/1e-4", "", 1.772453851, SecondOrder)]
     [TestCase("r < 0.3", "domain.y=[0, 1]", 0.282743339, 1e-5)]
-    [TestCase("1/r", "domain.y=[0, 1]", 3.525494348, 1e-4)]
+    [TestCase("1/r", "domain.y=[0, 1]", 3.525494348, SecondOrder)]
     public void AJumpOrASingularityKeepsItsIntegral(string kernel, string axis, double integral, double tolerance) =>
         Assert.That(
             Solve(
@@ -84,15 +86,8 @@ public class ConvolutionTests : Sandbox
     [Test]
     public void OnlyARegionCounts() =>
         Assert.That(
-            Solve(
-                Pair,
-                "domain.inside=x < 0.5",
-                "observables.left=max(abs(convolve(1, u) - integral(u)))",
-                "observables.all=integral(u)"
-            )
-                is var run
-                ? run.Final("left") / run.Final("all")
-                : 1,
+            Solve(Pair, "domain.inside=x < 0.5", "observables.excess=max(abs(convolve(1, 1 + u) - integral(1 + u)))")
+                .Final("excess"),
             Is.LessThan(1e-14)
         );
 

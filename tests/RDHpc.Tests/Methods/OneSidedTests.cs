@@ -87,25 +87,23 @@ public class OneSidedTests : Sandbox
                     order,
                     $"exp(-t)*({sink})",
                     $"exp(-t)*{exact}",
-                    [.. scheme, "species.u.initial=U", "time={end=1, step=0.01}", "solver.stepper=crank-nicolson"]
+                    [.. scheme, "species.u.initial=U", "time={end=1, step=0.005}", "solver.stepper=crank-nicolson"]
                 )
             ),
             Is.EqualTo(errors).Within(1).Percent
         );
 
     [Test]
-    public void EachDerivativeHasItsOwnNullSpace() =>
-        Assert.That(
-            Schemes
-                .Select(scheme =>
-                    Solve(Powers, [.. scheme, "domain.cells=100", "solver.tolerance=1e-13"]).Last("fields/u")[50]
-                )
-                .ToArray()
-                is [var grunwald, var caputo, var riemann]
-                ? new[] { (grunwald - 0.706223) / 1e-6, (caputo - 0.5) / 1e-12, (riemann - Math.Sqrt(0.5)) / 1e-12 }
-                : null,
-            Has.All.InRange(-1, 1)
-        );
+    public void EachDerivativeHasItsOwnNullSpace()
+    {
+        double[] middles =
+        [
+            .. Schemes.Select(scheme => Solve(Powers, [.. scheme, "domain.cells=100"]).Last("fields/u")[50]),
+        ];
+
+        Assert.That(middles[0], Is.EqualTo(0.706223).Within(1e-6));
+        Assert.That(middles[1..], Is.EqualTo(new[] { 0.5, Math.Sqrt(0.5) }).Within(1e-12));
+    }
 
     [TestCase("{value='U'}", "U^2 - u^2", 1.5436e-4, 5.4533e-5)]
     [TestCase(

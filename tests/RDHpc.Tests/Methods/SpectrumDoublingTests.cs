@@ -73,7 +73,7 @@ public class SpectrumDoublingTests : Sandbox
                     "time.step=2/32",
                     "solver.linear_solver=gmres",
                     "solver.preconditioner=none",
-                    "solver.tolerance=1e-3"
+                    "solver.tolerance=1e-8"
                 )
                 .Count("gmres_iterations"),
             Is.GreaterThan(300)

@@ -163,16 +163,18 @@ public class RestartTests : Sandbox
     {
         RunOptions options = NewFolder();
         string early = keys.Contains("solver.method=lattice-gas") ? "31" : "0.3111";
+        bool isSteady = model.Contains("steady = true");
+        string[] shorter = isSteady ? keys : [.. keys, $"time.end={early}"];
 
-        Assert.That(Solve(model, 2, Stopping(options), [.. keys, $"time.end={early}"]).Status, Is.EqualTo("stopped"));
-        Assert.That(Solve(model, 3, Resuming(options), [.. keys, $"time.end={early}"]).Status, Is.EqualTo("finished"));
-        Assert.That(Solve(model, 1, Stopping(options), keys).Status, Is.EqualTo("stopped"));
+        Assert.That(Solve(model, 2, Stopping(options), shorter).Status, Is.EqualTo("stopped"));
+        Assert.That(Solve(model, 3, Resuming(options), shorter).Status, Is.EqualTo("finished"));
+        Assert.That(Solve(model, 1, Stopping(options), keys).Status, Is.EqualTo(isSteady ? "finished" : "stopped"));
         Output resumed = Solve(model, 4, Resuming(options), keys);
 
         Assert.That(resumed.Everything(), Is.EqualTo(Solve(model, keys).Everything()));
         Assert.That(
             File.Exists(Path.Combine(options.Folder, "superseded", $"until-{early}.h5")),
-            Is.Not.EqualTo(model.Contains("steady = true"))
+            Is.Not.EqualTo(isSteady)
         );
     }
 

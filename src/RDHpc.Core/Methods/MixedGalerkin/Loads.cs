@@ -24,14 +24,16 @@ internal sealed class Loads(GridBlock block, Problem problem)
         nodes = Gauss.Abscissas,
         weights = Gauss.Weights;
 
+    public Field Values { get; } = block.Workspace.Allocate(1);
+
     private Grid Grid => block.Grid;
 
     /// <summary>Collective.</summary>
-    public void Fill(Field field)
+    public void Fill()
     {
         load.Refresh();
         block.Ranks.Together(() =>
-            field.Write(0, block.Owned, [.. block.Owned.Points.Select(point => Around(point.X))])
+            Values.Write(0, block.Owned, [.. block.Owned.Points.Select(point => Around(point.X))])
         );
     }
 

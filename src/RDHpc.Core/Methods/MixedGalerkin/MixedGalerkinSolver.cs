@@ -18,8 +18,7 @@ internal sealed class MixedGalerkinSolver : ISolver
     private readonly GridBlock block;
     private readonly (Loads Loads, LinearStage? Integral, LinearStage? Derivative)[] stages;
     private readonly LinearMap againstHats;
-    private readonly Field load,
-        solution;
+    private readonly Field solution;
     private readonly Measurements observables;
     private readonly Dictionary<string, double> work = [];
 
@@ -37,7 +36,7 @@ internal sealed class MixedGalerkinSolver : ISolver
         );
         block.Workspace.Allocate(RateEquations.State, plan.Problems.Length);
         block.Workspace.Allocate(Intermediate, plan.Problems.Length);
-        (load, solution) = (block.Workspace.Allocate(1), block.Workspace.Allocate(1));
+        solution = block.Workspace.Allocate(1);
         (var matrices, Expr vector) = (new GalerkinMatrices(plan.Grid), Linearisation.Input[0]);
         stages =
         [
@@ -104,6 +103,7 @@ internal sealed class MixedGalerkinSolver : ISolver
     {
         block.SetRun(plan.Model, realisation);
         (block.Scalars[Running.Time].Value, Steps) = (0, 0);
+        Array.ForEach(stages, stage => stage.Loads.Fill());
     }
 
     public Progress Advance(double target, long mostSteps, bool holdBack)
@@ -138,7 +138,7 @@ internal sealed class MixedGalerkinSolver : ISolver
     {
         (Loads loads, LinearStage? integral, LinearStage? derivative) = stages[species];
         string name = plan.Model.Species[species].Name;
-        loads.Fill(load);
+        Field load = loads.Values;
         if (integral is not null)
         {
             Run(integral, "integral", derivative is null ? RateEquations.State : Intermediate);

@@ -1,3 +1,4 @@
+using System.Numerics;
 using RDHpc.Domains.Grids;
 using RDHpc.Kernels;
 using RDHpc.Numerics.Transforms;
@@ -6,16 +7,17 @@ using RDHpc.Parallel;
 namespace RDHpc.Numerics.Convolutions;
 
 /// <summary>
-/// A long line, cut into rows, is convolved as a plane (Agarwal and Burrus 1974): the weight from one row to another
-/// depends only on how far they are apart. So the line is never whole on any rank, and each transform fits the cache.
+/// A long line is cut into rows. Its transform is then one down the columns, a turn of each value's phase, and one
+/// along the rows (Bailey 1990). So the line is never whole on any rank, and each transform fits the cache.
 /// </summary>
-internal sealed class FoldedProduct : IProduct
+internal sealed unsafe class FoldedProduct : IProduct
 {
-    private const int Row = 4096,
-        LongestWholeLine = 4 * Row;
+    private const int LongestWholeLine = 1 << 14;
 
-    private readonly Tile values,
-        results;
+    private readonly long width,
+        end;
+    private readonly Tile rows,
+        line;
     private readonly Redistribution fold,
         unfold;
     private readonly FourierProduct plane;
@@ -23,36 +25,38 @@ internal sealed class FoldedProduct : IProduct
     /// <summary>Collective.</summary>
     public FoldedProduct(Workspace owner, GridBlock block, Weights weights)
     {
-        long points = block.Grid.Whole.Count,
-            rows = (points + Row - 1) / Row;
-        Partition split = Transpose.Along(0, new(Row, rows, 1), block.Ranks.Size);
-        Box own = Transpose.BlockOf(split, block.Ranks.Rank),
-            stretch = new(new(own.Start.Y * Row, 0, 0), new(own.End.Y * Row, 1, 1));
-        (values, results) = (Allocate(), Allocate());
+        long points = block.Grid.Whole.Count;
+        width = (long)BitOperations.RoundUpToPowerOf2((ulong)(Math.Sqrt(points)));
+        Partition split = Transpose.Along(0, new(width, (points + width - 1) / width, 1), block.Ranks.Size);
+        Box own = Transpose.BlockOf(split, block.Ranks.Rank);
+        line = Tile.Allocate(owner, new(new(own.Start.Y * width, 0, 0), new(own.End.Y * width, 1, 1)), 0, 1, 1);
+        rows = line with { Box = own, Strides = new(1, width, 0, 0, 0, 0) };
         fold = new Redistribution(owner, block.Ranks, block.Partition.BlockOf, Stretch, [default]);
         unfold = new Redistribution(owner, block.Ranks, Stretch, block.Partition.BlockOf, [default]);
+        end = Math.Min(points, line.Box.End.X);
+
+        // A sum of columns may carry into one more row.
         bool periodic = block.Grid.Periodic[0];
-        (long below, long above) = periodic ? (points, points) : (-weights.Support.Start.X, weights.Support.End.X);
-        var support = new Box(
-            new(1 - Row, -Math.Min(below / Row + 1, rows - 1), 0),
-            new(Row, Math.Min(above / Row + 2, rows), 1)
-        );
+        (long below, long above) = periodic
+            ? (points - 1, points - 1)
+            : (-weights.Support.Start.X, weights.Support.End.X - 1);
+        var support = new Box(new(0, -((below + width - 1) / width), 0), new(width, above / width + 2, 1));
         plane = new FourierProduct(
             owner,
             block.Ranks,
             split,
-            [false, false, false],
-            new Weights(support, offset =>
-                offset.Y * Row + offset.X is var m && periodic ? At(m - points) + At(m) + At(m + points) : At(m)
-            )
+            [true, false, false],
+            new Weights(support, Folded),
+            isOneLine: true
         );
-
-        Tile Allocate() => Tile.Allocate(owner, stretch, 0, 1, 1) with { Box = own, Strides = new(1, Row, 0, 0, 0, 0) };
 
         Box Stretch(int rank) =>
             Transpose.BlockOf(split, rank) is var box && box.IsEmpty
                 ? default
-                : block.Grid.Whole.With(0, box.Start.Y * Row, Math.Min(box.End.Y * Row, points));
+                : block.Grid.Whole.With(0, box.Start.Y * width, Math.Min(box.End.Y * width, points));
+
+        double Folded(Index3 offset) =>
+            offset.Y * width + offset.X is var m && periodic ? At(m - points) + At(m) + At(m + points) : At(m);
 
         double At(long offset) => weights.Support.Holds(new(offset, 0, 0)) ? weights.At(new(offset, 0, 0)) : 0;
     }
@@ -61,14 +65,9 @@ internal sealed class FoldedProduct : IProduct
 
     public void Apply(in Tile input, in Tile output)
     {
-        fold.Run(input, AsLine(values));
-        plane.Apply(values, results);
-        unfold.Run(AsLine(results), output);
+        new Span<double>(line.At(0, new(end, 0, 0)), (int)(line.Box.End.X - end)).Clear();
+        fold.Run(input, line);
+        plane.Apply(rows, rows);
+        unfold.Run(line, output);
     }
-
-    private static Tile AsLine(in Tile rows) =>
-        rows with
-        {
-            Box = new(new(rows.Box.Start.Y * Row, 0, 0), new(rows.Box.End.Y * Row, 1, 1)),
-        };
 }

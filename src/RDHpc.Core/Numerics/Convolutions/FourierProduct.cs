@@ -21,17 +21,19 @@ internal sealed unsafe class FourierProduct : IProduct
     private readonly LineFilter multiply;
 
     /// <summary>Collective.</summary>
+    /// <param name="isOneLine">Each row of the plane goes on in the next.</param>
     public FourierProduct(
         Workspace owner,
         Communicator ranks,
         Partition split,
         IReadOnlyList<bool> periodic,
-        Weights weights
+        Weights weights,
+        bool isOneLine = false
     )
     {
         (points, multiply) = (split.Points, Multiply);
         Index3 reach = Index3.Max(-weights.Support.Start, weights.Support.End - new Index3(1, 1, 1));
-        axes = [.. Enumerable.Range(0, 3).Where(axis => reach[axis] > 0)];
+        axes = [.. Enumerable.Range(0, 3).Where(axis => reach[axis] > 0).OrderBy(axis => isOneLine ? -axis : axis)];
         periods = Index3.From(axis =>
             reach[axis] == 0 ? 1
             : periodic[axis] ? points[axis]
@@ -46,7 +48,16 @@ internal sealed unsafe class FourierProduct : IProduct
             split,
             [
                 .. axes.Select(axis =>
-                    AxisTransform.Padded(axis, library, (int)points[axis], (int)periods[axis], isReal: axis == axes[0])
+                    AxisTransform.Padded(
+                        axis,
+                        library,
+                        (int)points[axis],
+                        (int)periods[axis],
+                        isReal: axis == axes[0]
+                    ) with
+                    {
+                        Twiddles = isOneLine && axis == 0 ? new(periods.Y, periods.X) : null,
+                    }
                 ),
             ],
             values,

@@ -43,22 +43,21 @@ internal sealed class KernelQuadrature
         kernel.Refresh();
         switches?.Refresh();
 
-        // The midpoint and the trapezoid rule agree on a kernel that the grid resolves.
+        // The midpoint and the trapezoid rule agree on a kernel that the grid resolves. A taper hides the survey's
+        // edge.
         (double difference, double size) = (0, 0);
-        Index3 extent = Index3.From(axis =>
-            Math.Min(Survey, (grid.Whole.End[axis] - 1) / (grid.Periodic[axis] ? 2 : 1))
-        );
+        Index3 extent = Index3.From(axis => axis < grid.Dimensions ? Survey : 0);
         foreach (Piece cell in new Box(-extent, extent + new Index3(1, 1, 1)).Points.Select(Piece.Around))
         {
-            double centre = Value(cell);
-            (difference, size) = (difference + centre - Average(cell, 0.5), size + Math.Abs(centre));
+            double centre = Tapered(cell);
+            (difference, size) = (difference + centre - Tapered(Towards(cell, 0, 0.5)), size + Math.Abs(centre));
             Peak = double.IsFinite(centre) ? Math.Max(Peak, Math.Abs(centre)) : Peak;
         }
 
         isRough = !(Math.Abs(difference) <= Resolved * size && double.IsFinite(size));
     }
 
-    /// <summary>The largest finite magnitude near the origin.</summary>
+    /// <summary>A typical magnitude near the origin.</summary>
     public double Peak { get; }
 
     private int Corners => 1 << grid.Dimensions;
@@ -85,7 +84,7 @@ internal sealed class KernelQuadrature
             Math.Max(Math.Abs(piece.X), Math.Max(Math.Abs(piece.Y), Math.Abs(piece.Z))) < NearOrigin * piece.Size;
         if (!(isRough && isNear && depth < deepest) && !(depth < JumpDepths[grid.Dimensions] && Jumps(piece)))
         {
-            return Average(piece, GaussPoint);
+            return ByGauss(piece);
         }
 
         double sum = 0;
@@ -97,12 +96,12 @@ internal sealed class KernelQuadrature
         return sum / Corners;
     }
 
-    private double Average(Piece piece, double reach)
+    private double ByGauss(Piece piece)
     {
         double sum = 0;
         for (int corner = 0; corner < Corners; corner++)
         {
-            sum += Value(Towards(piece, corner, reach));
+            sum += Value(Towards(piece, corner, GaussPoint));
         }
 
         return sum / Corners;
@@ -121,6 +120,8 @@ internal sealed class KernelQuadrature
 
         return false;
     }
+
+    private double Tapered(Piece at) => Value(at) * Math.Exp(-(at.X * at.X + at.Y * at.Y + at.Z * at.Z) / (Survey / 2));
 
     private double Value(Piece piece) => kernel.Run(Place(piece))[0];
 

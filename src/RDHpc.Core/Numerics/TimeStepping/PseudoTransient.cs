@@ -127,12 +127,16 @@ internal sealed class PseudoTransient : Stepper
             return;
         }
 
+        bool gains = now[0] < rate / Growth;
         (rate, largestRate, largestValue) = (now[0], Math.Max(largestRate, now[0]), Math.Max(largestValue, now[1]));
 
         // Rounding excuses a small rate, but not after steps so long that a steady drift has outgrown its own rate.
         double rounding = RoundingFloor * now[3],
             excused = rounding * length < 0.5 ? rounding * now[1] : 0;
         settled = now[2] <= Math.Sqrt(tolerance) * largestValue && rate <= Math.Max(tolerance * largestRate, excused);
+
+        // A rough start has huge rates, against which any later one looks small. So steps go on while they still pay.
+        settled &= !gains || now[2] <= tolerance * largestValue;
         length *= Math.Clamp(LargestChange / 2 / limited, Shrinkage, Growth);
     }
 }

@@ -10,6 +10,9 @@ internal sealed unsafe record AxisTransform(
     LineTransform[] Inverse
 )
 {
+    /// <summary>For the rows of a plane that is one long line, as the last axis to be transformed.</summary>
+    public Twiddles? Twiddles { get; init; }
+
     /// <summary>Only copies real lines.</summary>
     public static AxisTransform None(int axis, long points, long copied, int components)
     {

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace RDHpc.Numerics.Transforms;
 
@@ -74,14 +75,17 @@ internal sealed unsafe class HalfLength
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<double> Reversed(Vector256<double> pair) =>
-        Vector256.Shuffle(pair, Vector256.Create(2, 3, 0, 1));
+        Avx.IsSupported ? Avx.Permute2x128(pair, pair, 1) : Vector256.Shuffle(pair, Vector256.Create(2, 3, 0, 1));
 
     /// <summary>Two products of complex numbers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<double> Product(Vector256<double> w, Vector256<double> z) =>
-        Vector256.Shuffle(w, Vector256.Create(0, 0, 2, 2)) * z
-        + (
-            Vector256.Shuffle(w, Vector256.Create(1, 1, 3, 3)) * Vector256.Shuffle(z, Vector256.Create(1, 0, 3, 2))
-            ^ Vector256.Create(-0.0, 0.0, -0.0, 0.0)
-        );
+        Avx.IsSupported
+            ? Avx.AddSubtract(Avx.DuplicateEvenIndexed(w) * z, Avx.Permute(w, 0b1111) * Avx.Permute(z, 0b0101))
+            : Vector256.Shuffle(w, Vector256.Create(0, 0, 2, 2)) * z
+                + (
+                    Vector256.Shuffle(w, Vector256.Create(1, 1, 3, 3))
+                        * Vector256.Shuffle(z, Vector256.Create(1, 0, 3, 2))
+                    ^ Vector256.Create(-0.0, 0.0, -0.0, 0.0)
+                );
 }

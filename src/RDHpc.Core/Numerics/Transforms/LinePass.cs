@@ -62,11 +62,13 @@ internal sealed unsafe class LinePass
                 Index3 start = bundle.Start.With(across, line);
                 Tile modes = Moved(modeBuffer, Box.Around(start)),
                     result = filtered with { Box = modes.Box };
+                transform.Twiddles?.Apply(from.At(0, start), start.Y, back: false);
                 Apply(transform.Forward, from, modes, start);
                 filter(modes, result);
                 if (results is not null)
                 {
                     Apply(transform.Inverse, result, to, start);
+                    transform.Twiddles?.Apply(to.At(0, start), start.Y, back: true);
                 }
             }
 
