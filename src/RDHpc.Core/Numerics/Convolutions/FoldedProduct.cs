@@ -10,30 +10,39 @@ namespace RDHpc.Numerics.Convolutions;
 /// A long line is cut into rows. Its transform is then one down the columns, a turn of each value's phase, and one
 /// along the rows (Bailey 1990). So the line is never whole on any rank, and each transform fits the cache.
 /// </summary>
-internal sealed unsafe class FoldedProduct : IProduct
+internal sealed class FoldedProduct : IProduct
 {
     private const int LongestWholeLine = 1 << 14;
 
-    private readonly long width,
-        end;
-    private readonly Tile rows,
-        line;
-    private readonly Redistribution fold,
-        unfold;
+    private readonly long width;
+    private readonly Tile values,
+        results;
+    private readonly (Box Piece, Redistribution Fold, Redistribution Unfold)[] moves;
     private readonly FourierProduct plane;
 
     /// <summary>Collective.</summary>
     public FoldedProduct(Workspace owner, GridBlock block, Weights weights)
     {
-        long points = block.Grid.Whole.Count;
-        width = (long)BitOperations.RoundUpToPowerOf2((ulong)(Math.Sqrt(points)));
-        Partition split = Transpose.Along(0, new(width, (points + width - 1) / width, 1), block.Ranks.Size);
-        Box own = Transpose.BlockOf(split, block.Ranks.Rank);
-        line = Tile.Allocate(owner, new(new(own.Start.Y * width, 0, 0), new(own.End.Y * width, 1, 1)), 0, 1, 1);
-        rows = line with { Box = own, Strides = new(1, width, 0, 0, 0, 0) };
-        fold = new Redistribution(owner, block.Ranks, block.Partition.BlockOf, Stretch, [default]);
-        unfold = new Redistribution(owner, block.Ranks, Stretch, block.Partition.BlockOf, [default]);
-        end = Math.Min(points, line.Box.End.X);
+        (long points, Communicator ranks) = (block.Grid.Whole.Count, block.Ranks);
+        width = (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Sqrt(points));
+        Partition split = Transpose.Along(1, new(width, (points + width - 1) / width, 1), ranks.Size);
+        (values, results) = (
+            Tile.Allocate(owner, Columns(ranks.Rank), 0, 1, 1),
+            Tile.Allocate(owner, Columns(ranks.Rank), 0, 1, 1)
+        );
+        moves =
+        [
+            .. Enumerable
+                .Range(0, 3)
+                .Select(part => (Func<int, Box>)(rank => Pieces(block.Partition.BlockOf(rank))[part]))
+                .Select(piece =>
+                    (
+                        piece(ranks.Rank),
+                        new Redistribution(owner, ranks, piece, Columns, [default]),
+                        new Redistribution(owner, ranks, Columns, piece, [default])
+                    )
+                ),
+        ];
 
         // A sum of columns may carry into one more row.
         bool periodic = block.Grid.Periodic[0];
@@ -43,17 +52,14 @@ internal sealed unsafe class FoldedProduct : IProduct
         var support = new Box(new(0, -((below + width - 1) / width), 0), new(width, above / width + 2, 1));
         plane = new FourierProduct(
             owner,
-            block.Ranks,
+            ranks,
             split,
             [true, false, false],
             new Weights(support, Folded),
             isOneLine: true
         );
 
-        Box Stretch(int rank) =>
-            Transpose.BlockOf(split, rank) is var box && box.IsEmpty
-                ? default
-                : block.Grid.Whole.With(0, box.Start.Y * width, Math.Min(box.End.Y * width, points));
+        Box Columns(int rank) => Transpose.BlockOf(split, rank);
 
         double Folded(Index3 offset) =>
             offset.Y * width + offset.X is var m && periodic ? At(m - points) + At(m) + At(m + points) : At(m);
@@ -65,9 +71,40 @@ internal sealed unsafe class FoldedProduct : IProduct
 
     public void Apply(in Tile input, in Tile output)
     {
-        new Span<double>(line.At(0, new(end, 0, 0)), (int)(line.Box.End.X - end)).Clear();
-        fold.Run(input, line);
-        plane.Apply(rows, rows);
-        unfold.Run(line, output);
+        foreach ((Box piece, Redistribution fold, _) in moves)
+        {
+            fold.Run(AsRows(input, piece), values);
+        }
+
+        plane.Apply(values, results);
+        foreach ((Box piece, _, Redistribution unfold) in moves)
+        {
+            unfold.Run(results, AsRows(output, piece));
+        }
     }
+
+    /// <summary>A stretch of the line as the end of one row, some whole rows, and the start of another.</summary>
+    private Box[] Pieces(Box stretch)
+    {
+        ((long first, long from), (long last, long to)) = (
+            Math.DivRem(stretch.Start.X, width),
+            Math.DivRem(stretch.End.X, width)
+        );
+        return
+        [
+            new(new(from, first, 0), new(first == last ? to : width, first + 1, 1)),
+            new(new(0, first + 1, 0), new(width, last, 1)),
+            new(new(0, last, 0), new(first == last ? 0 : to, last + 1, 1)),
+        ];
+    }
+
+    private unsafe Tile AsRows(in Tile line, Box piece) =>
+        new(
+            piece,
+            0,
+            1,
+            1,
+            (nint)line.At(0, new(piece.Start.Y * width + piece.Start.X, 0, 0)),
+            new(1, width, 0, 0, 0, 0)
+        );
 }

@@ -38,9 +38,9 @@ internal abstract unsafe class LineTransforms : IDisposable
         return owner.Own(opened!);
     }
 
-    /// <summary>The next length that is a power of two times 1, 3 or 5.</summary>
+    /// <summary>The next length that is a power of two times 1, 3, 5 or 25.</summary>
     public static long FastLength(long least) =>
-        new long[] { 2, 6, 10 }.Min(factor =>
+        new long[] { 2, 6, 10, 50 }.Min(factor =>
             factor * (long)BitOperations.RoundUpToPowerOf2((ulong)((least + factor - 1) / factor))
         );
 
