@@ -25,6 +25,9 @@ internal sealed record Species
 
     public required SpaceOperator Operator { get; init; }
 
+    /// <summary>That of the Caputo derivative in time.</summary>
+    public required Expr TimeOrder { get; init; }
+
     public required Expr Hyperdiffusion { get; init; }
 
     /// <summary>The amplitude of white noise. Each part of a complex species has a noise of its own.</summary>

@@ -127,7 +127,7 @@ internal static class ModelText
             ];
             yield return new(
                 $"species {u}",
-                $"d{u}/dt = {string.Join(" + ", terms.Where(term => term.Length > 0).DefaultIfEmpty("0")).Replace("+ -", "- ")}"
+                $"{(species.TimeOrder == Expr.One ? $"d{u}/dt" : $"(d/dt)^{Factor(species.TimeOrder)} {u}")} = {string.Join(" + ", terms.Where(term => term.Length > 0).DefaultIfEmpty("0")).Replace("+ -", "- ")}"
             );
             yield return new("", Start(species));
             foreach (

@@ -14,7 +14,6 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
 {
     // Newton's and multigrid's own fields with the coarser levels, and two for each of a dozen Krylov iterations.
     private const int MultigridFields = 32;
-    private const int LeastSteps = 1000;
 
     public Scheme Scheme => Stepping.Scheme;
 
@@ -26,6 +25,8 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
 
     public Mapped[] Maps =>
         [.. Problem.Equations.Rates.Concat(Problem.Initial).Concat(Problem.Observables).AllSymbols<Mapped>()];
+
+    public Differences Differences => new(Model, Problem.Grid, Problem.Choices);
 
     private Model Model => Problem.Model;
 
@@ -40,25 +41,6 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
             _ => 2 * Gmres.Restart + 6,
         };
 
-    /// <summary>
-    /// True if the time appears where it can make a jump, a kink or a narrow pulse. Sines and plain exponentials cannot
-    /// hide from an estimate of the error.
-    /// </summary>
-    private bool Switches =>
-        Problem
-            .Equations.Constrain(Problem.Equations.Rates, Running.Time)
-            .Nodes()
-            .Any(node =>
-                node.DependsOn(Dependence.Time)
-                && !node.DependsOn(Dependence.State)
-                && node.Op switch
-                {
-                    Op.Floor or Op.Min or Op.Max or Op.Abs or Op.Tanh or Op.Cosh or Op.Erf or Op.Erfc => true,
-                    Op.Exp => node[0].Partial(Running.Time).DependsOn(Dependence.Time),
-                    _ => node.Op.IsCondition(),
-                }
-            );
-
     public Share Divide(int ranks)
     {
         Partition partition = Problem.Grid.Split(ranks, Problem.Reach);
@@ -72,7 +54,7 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
     }
 
     public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks) =>
-        new FiniteDifferenceSolver(this, ranks, device, remarks);
+        new FiniteDifferenceSolver(this, CreateBlock(ranks, device), remarks);
 
     public IPlan Sample(long points) =>
         this with
@@ -92,53 +74,8 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
 
     public Stepper CreateStepper(GridBlock block, Remarks remarks)
     {
-        bool switches = Scheme.Region is null && Model.Time.End > 0 && Switches;
-        var control = new StepControl(
-            Model.Time.Tolerance,
-            Model.Time.Step ?? (switches ? Model.Time.End / LeastSteps : double.PositiveInfinity),
-            switches
-        );
-        if (switches && Model.Time.Step is null)
-        {
-            remarks.Note(
-                $"The equations may have pulses in time, so no step is longer than {Wording.Number(control.LongestStep)}. "
-                    + "If some pulses are shorter, give a time.step that resolves them."
-            );
-        }
-
-        var parts = new StepperParts(
-            block,
-            Problem.Equations,
-            ImplicitForm.Of(Problem, Stepping),
-            control,
-            Model.Time.Step is null
-        );
-        Stepper stepper =
-            Stepping.MaySwitch && block.Workspace.Device.Kind == "cpu"
-                ? new StiffnessSwitch(parts, remarks, () => HasRoomForSolvers(block, remarks))
-                : Scheme.Create(parts);
-        (stepper as FixedStepper)?.Mesh = Model.Time.Mesh;
-        (stepper as FixedStepper)?.Noise = Model.HasNoise
-            ? new WhiteNoise(Model, block, new Differences(Model, Problem.Grid, Problem.Choices).Coefficient)
-            : null;
+        Stepper stepper = Stepping.CreateStepper(block, Problem.Equations, ImplicitForm.Of(Problem, Stepping), SolverFields, remarks);
+        (stepper as FixedStepper)?.Noise = Model.HasNoise ? new WhiteNoise(Model, block, Differences.Coefficient) : null;
         return stepper;
-    }
-
-    private bool HasRoomForSolvers(GridBlock block, Remarks remarks)
-    {
-        using Communicator node = block.Ranks.SplitByNode();
-        double bytes = block.Workspace.Layout.Shape.Bytes(
-            (Scheme.Fields + Scheme.Sdirk4.Fields + SolverFields) * Problem.Equations.Components
-        );
-        bool fits = block.Ranks.Min(bytes * node.Size <= Devices.HostMemory ? 1 : 0) == 1;
-        if (!fits)
-        {
-            remarks.Warn(
-                "stiff",
-                "The model is stiff, but sdirk4 does not fit in memory, so dormand-prince goes on. More nodes would be faster."
-            );
-        }
-
-        return fits;
     }
 }

@@ -1,4 +1,3 @@
-using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
@@ -15,16 +14,9 @@ internal static class ImplicitForm
     {
         Model model = problem.Model;
         bool lags = stepping.Scheme.Implicitness == Implicitness.Lagged;
-        IEnumerable<Species[]> groups =
-            stepping.Coupling == Coupling.Coupled
-                ?
-                [
-                    [.. model.Species],
-                ]
-                : model.Species.GroupBy(species => species.Settings.Key, (_, parts) => parts.ToArray());
         return new ImplicitProblem(
             Equations,
-            [.. groups.Select(Describe)],
+            stepping.Unknowns((species, group) => IsSymmetric(model, species, group, lags)),
             [.. problem.Grid.Axes.Select(axis => Sum(model.Species.Select(species => Typical(model, species, axis))))],
             (k, side) =>
                 (side is null ? model.Species[k].Cut : model.Species[k].Boundaries[side.Index]).Kind
@@ -42,13 +34,6 @@ internal static class ImplicitForm
                 : grid == problem.Grid ? problem.Equations
                 : new Discretisation(model, grid, choices).Equations;
         }
-
-        Unknowns Describe(Species[] group) =>
-            new(
-                Wording.List(group.Select(species => species.Settings.Key).Distinct()),
-                [.. group.Select(species => species.Index)],
-                stepping.AllowsCg && group.All(species => IsSymmetric(model, species, group, lags))
-            );
     }
 
     /// <summary>

@@ -18,6 +18,7 @@ internal sealed class StepGuard
 
     private readonly Model model;
     private readonly GridBlock block;
+    private readonly Stepping stepping;
     private readonly Scheme scheme;
     private readonly Remarks remarks;
     private readonly DiffusionSign diffusionSign;
@@ -28,9 +29,9 @@ internal sealed class StepGuard
     private readonly Dependence dependence;
     private readonly bool isDriven;
 
-    public StepGuard(Discretisation problem, GridBlock block, Scheme scheme, Remarks remarks)
+    public StepGuard(Discretisation problem, GridBlock block, Stepping stepping, Remarks remarks)
     {
-        (model, this.block, this.scheme, this.remarks) = (problem.Model, block, scheme, remarks);
+        (model, this.block, this.stepping, scheme, this.remarks) = (problem.Model, block, stepping, stepping.Scheme, remarks);
         diffusionSign = new DiffusionSign(problem, block, remarks);
         measures = scheme.Region is null
             ? [Measure.Peclet]
@@ -103,17 +104,7 @@ internal sealed class StepGuard
 
         if (step > limits.Stable * Slack)
         {
-            string finding =
-                $"{(model.Time.Source["step"] ?? model.Time.Source["mesh"])!.Location}: {(model.Time.Mesh is null ? "time.step" : "The longest step")} = {Wording.Number(step)} is above the "
-                + $"stability limit of {scheme.Name} for this model and grid, {Wording.Number(limits.Stable)}.";
-            remarks.Warn(
-                "unstable",
-                model.Solver.AllowUnstable
-                    ? finding
-                    : throw new InputException(
-                        $"{finding} Use a shorter step, leave time.step out, or set solver.allow_unstable = true."
-                    )
-            );
+            stepping.RefuseUnstable(step, limits.Stable, remarks);
         }
         else if (step > limits.Doubtful * Slack)
         {
@@ -154,21 +145,7 @@ internal sealed class StepGuard
 
     public IEnumerable<Fact> Facts(double step)
     {
-        yield return new Fact(
-            "step",
-            model.Time.Steady ? "growing, in pseudo-time"
-                : model.Time.Mesh is { } mesh
-                    ? $"{Wording.Count(mesh.Count - 1, "step")} of at most {Wording.Number(step)}"
-                : limits is null
-                    ? $"adaptive, to a tolerance of {Wording.Number(model.Time.Tolerance)}"
-                        + (double.IsFinite(step) ? $", at most {Wording.Number(step)}" : "")
-                : Wording.Number(step)
-                    + (
-                        model.Time.Step is not null ? ""
-                        : Moves ? " (chosen; revised as the run goes)"
-                        : " (chosen)"
-                    )
-        );
+        yield return stepping.Describe(step, isRevised: Moves);
         if (limits is not null && double.IsFinite(limits.Stable))
         {
             yield return new Fact(

@@ -25,7 +25,7 @@ internal sealed class LinearSymbol
     /// <param name="species">
     /// A real species, or the imaginary part of a complex one, whose cross terms have the sign of Im.
     /// </param>
-    public LinearSymbol(SpectralPlan plan, Species species, Scalars values)
+    private LinearSymbol(SpectralPlan plan, Species species, Scalars values)
     {
         (this.plan, bases, isotropic) = (plan, plan.BasesOf(species), species.Order.Count == 1);
         diffusion =
@@ -65,6 +65,9 @@ internal sealed class LinearSymbol
 
     /// <summary>What a transform there and back multiplies by.</summary>
     public double Gain => bases.Aggregate(1.0, (gain, basis) => gain * basis.Gain);
+
+    public static LinearSymbol Of(SpectralPlan plan, Species species, Scalars values) =>
+        new(plan, plan.Model.Species[Math.Max(species.Index, species.Cross?.Partner.Species ?? 0)], values);
 
     /// <summary>NaN at a place that holds no mode.</summary>
     public Complex At(Index3 place)

@@ -1,12 +1,9 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
-using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Models.Files;
 using RDHpc.Numerics.TimeStepping;
-using RDHpc.Numerics.Transforms;
-using RDHpc.Parallel;
 
 namespace RDHpc.Methods.Spectral;
 
@@ -29,32 +26,37 @@ internal sealed class SpectralMethod : IMethod
         "solver.sweeps",
         "solver.symbol",
         "solver.dealias",
+        "solver.tolerance",
+        .. MemoryReader.Keys,
     ];
 
     public IPlan Plan(Model model, Remarks remarks)
     {
         RefuseDomain(model);
         model.Species.ToList().ForEach(species => RefuseTerms(model, species));
-        ExponentialScheme scheme = ReadScheme(model, remarks);
-        WhiteNoise.WarnOfRoughness(model, remarks);
-        if (model.Time.Source["tolerance"] is { } tolerance)
+        Setting solver = model.Solver.Source;
+        bool usesDifferences = solver["symbol"]?.Choice("spectral", "finite-difference") == "finite-difference";
+        if (model.HasMemory())
         {
-            remarks.Note(
-                $"{tolerance.KeyLocation}: time.tolerance has no effect on {scheme.Name}, whose step is fixed."
-            );
+            remarks.NoteIdle([solver["sweeps"], solver["dealias"]], "the L1 formula");
+            Stepping stepping = new SchemeReader(model, remarks, "l1", Preconditioner.Diagonalisation) { Honoured = ["stepper", "tolerance"] }.Read();
+            return new MemoryPlan(new(model, new Grid(model.Domain), ExponentialScheme.All[0], usesDifferences, Dealiases: false), stepping);
         }
 
+        MemoryReader.Read(model, remarks);
+        ExponentialScheme scheme = ReadScheme(model, remarks);
+        WhiteNoise.WarnOfRoughness(model, remarks);
+        remarks.NoteIdle([model.Time.Source["tolerance"], solver["tolerance"]], $"{scheme.Name}, whose step is fixed and solves nothing");
         if (scheme.Starter is not null)
         {
             model.RequireWholeSteps($"{scheme.Name} needs steps of one length");
         }
 
-        Setting solver = model.Solver.Source;
         return new SpectralPlan(
             model,
             new Grid(model.Domain),
             scheme,
-            solver["symbol"]?.Choice("spectral", "finite-difference") == "finite-difference",
+            usesDifferences,
             solver["dealias"]?.Flag() ?? false
         );
     }
@@ -142,61 +144,4 @@ internal sealed class SpectralMethod : IMethod
                     $"The spectral method needs a constant {key}, but this one varies. {mend}"
                 );
     }
-}
-
-/// <param name="UsesDifferences">Takes the symbol of the three-point Laplacian in place of −k².</param>
-/// <param name="Dealiases">Drops the upper third of the modes of the reactions.</param>
-internal sealed record SpectralPlan(
-    Model Model,
-    Grid Grid,
-    ExponentialScheme Scheme,
-    bool UsesDifferences,
-    bool Dealiases
-) : IPlan
-{
-    // The state, its rate and spectrum, and the buffers of the transposes.
-    private const int FixedFields = 10;
-
-    public string Stepper => Scheme.Name;
-
-    public bool RunsOnGpu => false;
-
-    public double Unknowns => (double)Grid.Whole.Count * Model.Species.Count;
-
-    public Basis[] BasesOf(Species species) =>
-        [
-            .. Grid.Axes.Select(axis => new Basis(
-                Grid[axis],
-                IsZero(species, new(axis, false)),
-                IsZero(species, new(axis, true))
-            )),
-        ];
-
-    /// <summary>Whole rows if there are enough of them, which saves a transpose.</summary>
-    public Partition Split(int ranks) =>
-        Transpose.Along(0, Grid.Whole.Size, ranks) is var rows && rows.Ranks == ranks
-            ? rows
-            : Grid.Split(ranks, default);
-
-    public Share Divide(int ranks)
-    {
-        Partition partition = Split(ranks);
-        int fields =
-            FixedFields
-            + Scheme.Stages.Length
-            + Scheme.Stages.Sum(stage => 1 + stage.Rates.Count(weight => weight is not null));
-        return new Share(
-            Grid.Describe(partition),
-            new Shape(Grid.Dimensions == 1 ? Grid.Whole.Size : partition.LargestBlock, default).Bytes(
-                fields * Model.Species.Count
-            )
-        );
-    }
-
-    public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks) =>
-        new SpectralSolver(this, ranks, device, remarks);
-
-    public IPlan Sample(long points) => this with { Grid = Grid.Sample(Math.Min(points, 1 << 15)) };
-
-    private static bool IsZero(Species species, Side side) => species.Boundaries[side.Index].Kind == BoundaryKind.Value;
 }

@@ -40,19 +40,11 @@ internal sealed class SpectralSolver : ISolver
     public SpectralSolver(SpectralPlan plan, Communicator ranks, Device device, Remarks remarks)
     {
         (this.plan, model, this.remarks) = (plan, plan.Model, remarks);
-        Partition partition = plan.Split(ranks.Size);
-        block = new GridBlock(
-            plan.Grid,
-            partition,
-            new Shape(partition.LargestBlock, default),
-            ranks,
-            device,
-            new Scalars()
-        );
+        block = plan.CreateBlock(ranks, device);
         (Workspace space, time) = (block.Workspace, block.Scalars[Running.Time]);
         transforms = LineTransforms.Open(space, ranks);
         (Field state, Field rate) = (
-            space.Allocate(RateEquations.State, model.Species.Count).Field,
+            space[RateEquations.State].Field,
             space.Allocate(Rate, model.Species.Count).Field
         );
         stepper = new SpectralStepper(
@@ -216,18 +208,7 @@ internal sealed class SpectralSolver : ISolver
         react.Run();
     }
 
-    /// <summary>Nodes on a wall with the value 0 hold no mode.</summary>
-    private Expr Free(Species species, Expr value) =>
-        If(
-            Any(
-                plan.Grid.Walls.Where(side =>
-                        plan.Grid[side.Axis].HasWallNodes && species.Boundaries[side.Index].Kind == BoundaryKind.Value
-                    )
-                    .Select(plan.Grid.IsAt)
-            ),
-            0,
-            value
-        );
+    private Expr Free(Species species, Expr value) => If(plan.IsPinned(species), 0, value);
 
     private Expr Translate(Expr expression, int tableAxes) =>
         new GridFormulas(plan.Grid, derivative => Slopes[derivatives.IndexOf(derivative)]).Translate(

@@ -48,11 +48,7 @@ internal sealed unsafe class SpectralStepper : FixedStepper
     {
         LinearSymbol[] fresh =
         [
-            .. Species.Select(one => new LinearSymbol(
-                plan,
-                Species[Math.Max(one.Index, one.Cross?.Partner.Species ?? 0)],
-                block.Scalars
-            )),
+            .. Species.Select(one => LinearSymbol.Of(plan, one, block.Scalars)),
         ];
         if (!fresh.SelectMany(symbol => symbol.Values).SequenceEqual(symbols.SelectMany(symbol => symbol.Values)))
         {

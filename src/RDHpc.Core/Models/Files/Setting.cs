@@ -64,10 +64,11 @@ internal sealed record Setting(string Key, string Path, object Value, Location K
     }
 
     /// <summary>A member of an enumeration, spelt in kebab-case.</summary>
-    public T Choice<T>()
+    /// <param name="values">By default all.</param>
+    public T Choice<T>(T[]? values = null)
         where T : struct, Enum
     {
-        T[] values = Enum.GetValues<T>();
+        values ??= Enum.GetValues<T>();
         string[] words = [.. values.Select(value => Wording.Kebab(value))];
         return values[Array.IndexOf(words, Choice(words))];
     }

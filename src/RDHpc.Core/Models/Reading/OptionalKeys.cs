@@ -63,6 +63,10 @@ internal static class OptionalKeys
         "solver.start",
         "solver.modes",
         "solver.window",
+        "solver.history",
+        "solver.history_tolerance",
+        "solver.points",
+        "solver.reactions",
     ];
 
     /// <summary>The optional keys of one kind of table.</summary>

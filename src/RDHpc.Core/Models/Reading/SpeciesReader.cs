@@ -83,6 +83,7 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
                 Order = table["order"] is { } order ? scope.OneOrPerAxis(order) : [2],
                 Operator = OperatorReader.Read(scope, table, allowed),
                 Hyperdiffusion = table["hyperdiffusion"] is { } hyperdiffusion ? scope.Constant(hyperdiffusion) : 0,
+                TimeOrder = table["time_order"] is { } timeOrder ? scope.Constant(timeOrder) : 1,
                 Noise = Term(table["noise"]),
                 Linear = linear.Re(),
                 Cross = cross,

@@ -13,6 +13,9 @@ internal enum Preconditioner
 {
     Multigrid,
     Ilu,
+
+    /// <summary>The inverse of the linear terms, in their eigenvectors.</summary>
+    Diagonalisation,
     None,
 }
 
@@ -33,7 +36,11 @@ internal sealed record ImplicitProblem(
     Func<int, Side?, bool> HasGivenValue,
     Preconditioner Preconditioner,
     double Tolerance
-);
+)
+{
+    /// <summary>The method's own preconditioner, from a Jacobian and the factor of each component's rate in it.</summary>
+    public Func<Linearisation, Func<int, Expr>, IPreconditioner>? Own { get; init; }
+}
 
 /// <summary>
 /// Solves U = Known + gain·f(θU + (1 − θ)Old) for the state U, from the guess that the state holds. Every implicit
@@ -79,6 +86,9 @@ internal sealed class ImplicitStage
     public static Port Old { get; } = new("old");
 
     public RateEquations Equations { get; }
+
+    /// <summary>What a component makes of the gain, if not that itself.</summary>
+    public Func<int, Expr, Expr> GainOf { get; init; } = (_, gain) => gain;
 
     /// <summary>The solver of the first group.</summary>
     public Newton Solver => solvers[0];
@@ -160,6 +170,7 @@ internal sealed class ImplicitStage
         {
             Preconditioner.Multigrid => Multigrid.Create(hierarchy.Levels, jacobian, coarsening),
             Preconditioner.Ilu => new BlockIlu(new AssembledJacobian(block, jacobian)),
+            Preconditioner.Diagonalisation => problem.Own!(jacobian, k => theta * GainOf(k, Gain)),
             _ => null,
         };
         return new Newton(
@@ -189,7 +200,7 @@ internal sealed class ImplicitStage
             * If(
                 equations.IsPrescribed[k],
                 grid == block.Grid ? State[k] - prescribed[k] : 1e40 * (Expr)State[k],
-                (Expr)State[k] - Known[k] - Gain * equations.Rates[k].SubstituteEverywhere(Blend)
+                (Expr)State[k] - Known[k] - GainOf(k, Gain) * equations.Rates[k].SubstituteEverywhere(Blend)
             );
 
         Expr? Blend(Symbol symbol) =>

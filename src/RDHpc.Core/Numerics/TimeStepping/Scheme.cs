@@ -84,6 +84,14 @@ internal sealed record Scheme(
             parts => new ExponentialStepper(parts, scheme)
         );
 
+    /// <param name="history">The arrays that each component's memory takes.</param>
+    public static Scheme L1(string name, TimeMemory memory, int history, bool lags) =>
+        Theta(name, 1, lags ? Implicitness.Lagged : Implicitness.Full) with
+        {
+            Fields = 3 + (int)((long)history * memory.Components.Count() / memory.Orders.Count),
+            Create = parts => new L1Method(parts, memory, sourcesAtStart: lags),
+        };
+
     public static Scheme Theta(string name, double theta, Implicitness implicitness, bool sourcesAtStart = false)
     {
         bool lags = implicitness == Implicitness.Lagged;

@@ -1,6 +1,7 @@
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Numerics.Solvers;
+using RDHpc.Storage;
 
 namespace RDHpc.Numerics.TimeStepping;
 
@@ -38,6 +39,12 @@ internal sealed record RateEquations(
     /// <summary>The terms of the rates that exponential steppers treat exactly.</summary>
     public IReadOnlyList<Expr> Linear { get; init; } = [];
 
+    /// <summary>A formula of the state as one of the lagged values, at the time that sources see.</summary>
+    public static Expr Lag(Expr formula) =>
+        formula.SubstituteEverywhere(symbol =>
+            symbol is Element element && element.Port == State ? element with { Port = Lagged } : symbol == Running.Time ? SourceTime : (Expr?)null
+        );
+
     public Linearisation LinearPart() =>
         new(new GridSystem(State, [.. Enumerable.Range(0, Components)], [.. Linear], []));
 }
@@ -57,6 +64,12 @@ internal abstract class Stepper
 
     /// <summary>Fields besides the state that an exact restart needs.</summary>
     public virtual IReadOnlyList<Port> History => [];
+
+    /// <summary>Such arrays of other shapes, which may change.</summary>
+    public virtual IEnumerable<GlobalArray> Arrays => [];
+
+    /// <summary>Gives <see cref="Arrays"/> the shapes that they have in a checkpoint.</summary>
+    public virtual void Expect(IReadOnlyDictionary<string, object> memory) { }
 
     /// <summary>Goes back to t = 0.</summary>
     public virtual void Reset() => (Time, Steps) = (0, 0);

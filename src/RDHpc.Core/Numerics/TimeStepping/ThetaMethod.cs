@@ -29,7 +29,8 @@ internal sealed class ThetaMethod : ImplicitStepper
         return Stage.Solve(length, to);
     }
 
-    private static Expr Newest(Element lagged, bool isUnknown) =>
+    /// <summary>A lagged value is the old one, unless its species is solved already.</summary>
+    public static Expr Newest(Element lagged, bool isUnknown) =>
         lagged with
         {
             Port = isUnknown ? ImplicitStage.Old : RateEquations.State,

@@ -62,6 +62,13 @@ internal sealed unsafe class SpectralDerivative
     /// <summary>Collective.</summary>
     public void Run() => lines.Filter(differentiate);
 
+    /// <summary>Collective. For other arrays of the same shape.</summary>
+    public void Run(in Tile source, in Tile target)
+    {
+        lines.Connect(source, target);
+        Run();
+    }
+
     private void Differentiate(in Tile line, in Tile result)
     {
         double* values = line.Component(0);

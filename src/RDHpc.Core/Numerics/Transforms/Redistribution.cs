@@ -1,8 +1,7 @@
 using RDHpc.Kernels;
-using RDHpc.Numerics.Transforms;
 using RDHpc.Parallel;
 
-namespace RDHpc.Numerics.Convolutions;
+namespace RDHpc.Numerics.Transforms;
 
 /// <summary>Gives each rank the values of any box that it wants, from however many ranks hold them.</summary>
 internal sealed class Redistribution

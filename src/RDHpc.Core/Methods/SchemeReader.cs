@@ -3,27 +3,12 @@ using RDHpc.Models;
 using RDHpc.Models.Files;
 using RDHpc.Numerics.TimeStepping;
 
-namespace RDHpc.Methods.FiniteDifference;
+namespace RDHpc.Methods;
 
-internal enum Coupling
-{
-    Coupled,
-    Sequential,
-}
-
-/// <summary>How a model is to be stepped.</summary>
-/// <param name="MaySwitch">True if the stepper was not named, and so may become implicit.</param>
-internal sealed record Stepping(
-    Scheme Scheme,
-    bool MaySwitch,
-    Coupling Coupling,
-    Preconditioner Preconditioner,
-    bool AllowsCg,
-    double Tolerance
-);
-
-/// <summary>Reads the stepper and its keys. Keys that it does not use get a note.</summary>
-internal sealed class SchemeReader(Model model, Remarks remarks)
+/// <summary>Reads the stepper of a method of lines, and its keys. Keys that it does not use get a note.</summary>
+/// <param name="withStep">The default where the model gives its steps.</param>
+/// <param name="preconditioners">The first is the default.</param>
+internal sealed class SchemeReader(Model model, Remarks remarks, string withStep, params Preconditioner[] preconditioners)
 {
     private const double DefaultTolerance = 1e-10;
 
@@ -47,21 +32,21 @@ internal sealed class SchemeReader(Model model, Remarks remarks)
     public static IReadOnlyList<string> Keys { get; } =
     ["stepper", "theta", "shift", "starter", "coupling", "preconditioner", "linear_solver", "tolerance"];
 
+    /// <summary>Those of the keys that the method lists as its own.</summary>
+    public IReadOnlyList<string> Honoured { get; init; } = Keys;
+
+    /// <summary>Steppers that only this method has.</summary>
+    public IReadOnlyList<Scheme> Own { get; init; } = [];
+
     public Stepping Read()
     {
+        TimeMemory? memory = MemoryReader.Read(model, remarks);
         Setting? named = model.Time.Steady ? null : Take("stepper");
         Scheme scheme = model.Time.Steady
             ? Scheme.Steady
             : SchemeNamed(
-                named?.Choice(Names)
-                    ?? (
-                        model.HasNoise ? "euler"
-                        : model.Time.Step is null
-                        || (model.Time.Mesh is null && model.Species.Any(OperatorChoice.IsFractional))
-                            ? "dormand-prince"
-                        : "rk4"
-                    )
-            );
+                named?.Choice([.. Names, "l1", .. Own.Select(own => own.Name)])
+                    ?? (memory is not null ? "l1" : model.HasNoise ? "euler" : model.Time.Step is null ? "dormand-prince" : withStep), memory);
         bool maySwitch = named is null && scheme == Scheme.DormandPrince,
             solves = maySwitch || scheme.Solves;
         if (scheme.Region is null && !model.Time.Steady && model.Time.Source["mesh"] is { } mesh)
@@ -88,14 +73,15 @@ internal sealed class SchemeReader(Model model, Remarks remarks)
                 ? Math.Max(model.Time.Tolerance / 100, 1e-13)
                 : DefaultTolerance;
         var stepping = new Stepping(
+            model,
             scheme,
             maySwitch,
             Take("coupling", solves && scheme.Region is not null)?.Choice<Coupling>() ?? Coupling.Coupled,
-            Take("preconditioner", solves)?.Choice<Preconditioner>() ?? Preconditioner.Multigrid,
+            Take("preconditioner", solves)?.Choice(preconditioners) ?? preconditioners[0],
             Take("linear_solver", solves)?.Choice("auto", "gmres") != "gmres",
             Take("tolerance", solves || !scheme.IsExplicit) is null ? tolerance : model.Solver.Tolerance()
         );
-        IEnumerable<Setting?> idle = Keys.Except(used)
+        IEnumerable<Setting?> idle = Honoured.Except(used)
             .Select(key => model.Solver.Source[key])
             .Append(
                 scheme.Region is null == model.Time.Steady && !used.Contains("starter")
@@ -111,14 +97,19 @@ internal sealed class SchemeReader(Model model, Remarks remarks)
         return stepping;
     }
 
-    private Scheme SchemeNamed(string name) =>
+    private Scheme SchemeNamed(string name, TimeMemory? memory) =>
         name switch
         {
+            "l1" or "implicit-euler" or "imex-euler" when memory is not null => Scheme.L1(name, memory, MemoryReader.Fields(model, memory), lags: name == "imex-euler"),
+            _ when memory is not null => throw model.Solver.Source["stepper"]!.Error(
+                $"{name} cannot take a time_order. Use l1, which is implicit, or imex-euler, which is l1 with explicit reactions."
+            ),
+            _ when Own.FirstOrDefault(own => own.Name == name) is { } own => own,
             "euler" => Scheme.Euler,
             "rk4" => Scheme.RungeKutta4,
             "dormand-prince" => Scheme.DormandPrince,
             "sdirk4" => Scheme.Sdirk4,
-            "implicit-euler" => Scheme.Theta(name, 1, Implicitness.Full),
+            "implicit-euler" or "l1" => Scheme.Theta(name, 1, Implicitness.Full),
             "crank-nicolson" => Scheme.Theta(name, 0.5, Implicitness.Full),
             "theta" => Scheme.Theta(name, Theta(0.5), Implicitness.Full),
             "semi-implicit" => Scheme.Theta(name, Theta(1), Implicitness.Lagged),
@@ -151,6 +142,6 @@ internal sealed class SchemeReader(Model model, Remarks remarks)
     private Setting? Take(string key, bool applies = true)
     {
         used.UnionWith(applies ? [key] : []);
-        return applies ? model.Solver.Source[key] : null;
+        return applies && Honoured.Contains(key) ? model.Solver.Source[key] : null;
     }
 }

@@ -1,0 +1,78 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Transforms;
+using RDHpc.Parallel;
+
+namespace RDHpc.Methods.Spectral;
+
+/// <param name="UsesDifferences">Takes the symbol of the three-point Laplacian in place of −k².</param>
+/// <param name="Dealiases">Drops the upper third of the modes of the reactions.</param>
+internal sealed record SpectralPlan(
+    Model Model,
+    Grid Grid,
+    ExponentialScheme Scheme,
+    bool UsesDifferences,
+    bool Dealiases
+) : IPlan
+{
+    // The state, its rate and spectrum, and the buffers of the transposes.
+    private const int FixedFields = 10;
+
+    public string Stepper => Scheme.Name;
+
+    public bool RunsOnGpu => false;
+
+    public double Unknowns => (double)Grid.Whole.Count * Model.Species.Count;
+
+    public Basis[] BasesOf(Species species) =>
+        [
+            .. Grid.Axes.Select(axis => new Basis(
+                Grid[axis],
+                IsZero(species, new(axis, false)),
+                IsZero(species, new(axis, true))
+            )),
+        ];
+
+    /// <summary>Whole rows if there are enough of them, which saves a transpose.</summary>
+    public Partition Split(int ranks) =>
+        Transpose.Along(0, Grid.Whole.Size, ranks) is var rows && rows.Ranks == ranks
+            ? rows
+            : Grid.Split(ranks, default);
+
+    /// <summary>Nodes on a wall with the value 0 hold no mode.</summary>
+    public Expr IsPinned(Species species) => Formulas.Any(Grid.Walls.Where(side => Grid[side.Axis].HasWallNodes && IsZero(species, side)).Select(Grid.IsAt));
+
+    /// <summary>A rank's block, with memory for the state.</summary>
+    public GridBlock CreateBlock(Communicator ranks, Device device)
+    {
+        Partition partition = Split(ranks.Size);
+        var block = new GridBlock(Grid, partition, new Shape(partition.LargestBlock, default), ranks, device, new Scalars());
+        block.Workspace.Allocate(RateEquations.State, Model.Species.Count);
+        return block;
+    }
+
+    public Share Divide(int ranks) =>
+        Divide(ranks, FixedFields + Scheme.Stages.Length + Scheme.Stages.Sum(stage => 1 + stage.Rates.Count(weight => weight is not null)));
+
+    public Share Divide(int ranks, int fields)
+    {
+        Partition partition = Split(ranks);
+        return new Share(
+            Grid.Describe(partition),
+            new Shape(Grid.Dimensions == 1 ? Grid.Whole.Size : partition.LargestBlock, default).Bytes(
+                fields * Model.Species.Count
+            )
+        );
+    }
+
+    public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks) =>
+        new SpectralSolver(this, ranks, device, remarks);
+
+    public IPlan Sample(long points) => this with { Grid = Grid.Sample(Math.Min(points, 1 << 15)) };
+
+    private static bool IsZero(Species species, Side side) => species.Boundaries[side.Index].Kind == BoundaryKind.Value;
+}

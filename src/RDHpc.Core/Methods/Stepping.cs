@@ -1,0 +1,114 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Numerics.TimeStepping;
+using RDHpc.Parallel;
+
+namespace RDHpc.Methods;
+
+internal enum Coupling
+{
+    Coupled,
+    Sequential,
+}
+
+/// <summary>How a model is to be stepped by the method of lines.</summary>
+/// <param name="MaySwitch">True if the stepper was not named, and so may become implicit.</param>
+internal sealed record Stepping(Model Model, Scheme Scheme, bool MaySwitch, Coupling Coupling, Preconditioner Preconditioner, bool AllowsCg, double Tolerance)
+{
+    private const int LeastSteps = 1000;
+
+    /// <summary>The species that are solved for together, in turn.</summary>
+    public IEnumerable<Species[]> Groups =>
+        Coupling == Coupling.Coupled ? [[.. Model.Species]] : Model.Species.GroupBy(species => species.Settings.Key, (_, parts) => parts.ToArray());
+
+    /// <param name="isSymmetric">Tells whether a species of a group has a symmetric row of the Jacobian.</param>
+    public Unknowns[] Unknowns(Func<Species, Species[], bool> isSymmetric) =>
+        [
+            .. Groups.Select(group => new Unknowns(
+                Wording.List(group.Select(species => species.Settings.Key).Distinct()),
+                [.. group.Select(species => species.Index)],
+                AllowsCg && group.All(species => isSymmetric(species, group))
+            )),
+        ];
+
+    /// <param name="solverFields">The copies of the state that an implicit solver would take.</param>
+    public Stepper CreateStepper(GridBlock block, RateEquations equations, ImplicitProblem problem, int solverFields, Remarks remarks)
+    {
+        bool switches = Scheme.Region is null && Model.Time.End > 0 && Switches(equations);
+        var control = new StepControl(Model.Time.Tolerance, Model.Time.Step ?? (switches ? Model.Time.End / LeastSteps : double.PositiveInfinity), switches);
+        if (switches && Model.Time.Step is null)
+        {
+            remarks.Note(
+                $"The equations may have pulses in time, so no step is longer than {Wording.Number(control.LongestStep)}. "
+                    + "If some pulses are shorter, give a time.step that resolves them."
+            );
+        }
+
+        var parts = new StepperParts(block, equations, problem, control, Model.Time.Step is null);
+        Stepper stepper =
+            MaySwitch && block.Workspace.Device.Kind == "cpu"
+                ? new StiffnessSwitch(parts, remarks, () => HasRoom(block, (Scheme.Fields + Scheme.Sdirk4.Fields + solverFields) * equations.Components, remarks))
+                : Scheme.Create(parts);
+        (stepper as FixedStepper)?.Mesh = Model.Time.Mesh;
+        return stepper;
+    }
+
+    /// <param name="step">For an adaptive stepper, its longest.</param>
+    public Fact Describe(double step, bool isRevised = false) =>
+        new(
+            "step",
+            Model.Time.Steady ? "growing, in pseudo-time"
+                : Model.Time.Mesh is { } mesh ? $"{Wording.Count(mesh.Count - 1, "step")} of at most {Wording.Number(step)}"
+                : Scheme.Region is null ? $"adaptive, to a tolerance of {Wording.Number(Model.Time.Tolerance)}" + (double.IsFinite(step) ? $", at most {Wording.Number(step)}" : "")
+                : Wording.Number(step) + (Model.Time.Step is not null ? "" : isRevised ? " (chosen; revised as the run goes)" : " (chosen)")
+        );
+
+    /// <summary>Refuses the user's step, unless that is allowed.</summary>
+    public void RefuseUnstable(double step, double limit, Remarks remarks)
+    {
+        string finding =
+            $"{(Model.Time.Source["step"] ?? Model.Time.Source["mesh"])!.Location}: {(Model.Time.Mesh is null ? "time.step" : "The longest step")} = {Wording.Number(step)} is above the "
+            + $"stability limit of {Scheme.Name} for this model and grid, {Wording.Number(limit)}.";
+        remarks.Warn(
+            "unstable",
+            Model.Solver.AllowUnstable ? finding : throw new InputException($"{finding} Use a shorter step, leave time.step out, or set solver.allow_unstable = true.")
+        );
+    }
+
+    /// <summary>
+    /// True if the time appears where it can make a jump, a kink or a narrow pulse. Sines and plain exponentials cannot
+    /// hide from an estimate of the error.
+    /// </summary>
+    private static bool Switches(RateEquations equations)
+    {
+        Expr[] formulas = equations.Constrain(equations.Rates, Running.Time);
+        return formulas
+            .Concat(formulas.AllSymbols<Mapped>().Select(mapped => mapped.Operand))
+            .Nodes()
+            .Any(node =>
+                node.DependsOn(Dependence.Time)
+                && !node.DependsOn(Dependence.State)
+                && node.Op switch
+                {
+                    Op.Floor or Op.Min or Op.Max or Op.Abs or Op.Tanh or Op.Cosh or Op.Erf or Op.Erfc => true,
+                    Op.Exp => node[0].Partial(Running.Time).DependsOn(Dependence.Time),
+                    _ => node.Op.IsCondition(),
+                }
+            );
+    }
+
+    private static bool HasRoom(GridBlock block, int fields, Remarks remarks)
+    {
+        using Communicator node = block.Ranks.SplitByNode();
+        bool fits = block.Ranks.Min(block.Workspace.Layout.Shape.Bytes(fields) * node.Size <= Devices.HostMemory ? 1 : 0) == 1;
+        if (!fits)
+        {
+            remarks.Warn("stiff", "The model is stiff, but sdirk4 does not fit in memory, so dormand-prince goes on. More nodes would be faster.");
+        }
+
+        return fits;
+    }
+}

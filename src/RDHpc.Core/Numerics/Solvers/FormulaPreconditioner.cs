@@ -1,0 +1,44 @@
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+
+namespace RDHpc.Numerics.Solvers;
+
+/// <summary>
+/// An approximate inverse that is given as formulas of <see cref="Linearisation.Input"/>.
+/// </summary>
+internal sealed class FormulaPreconditioner : IPreconditioner
+{
+    private readonly Measurements constants;
+    private readonly Scalar[] held;
+    private readonly LinearMap apply;
+
+    /// <param name="name">Tells it from the others of its block.</param>
+    /// <param name="formulas">Is given a function that makes a symbol of a number, which is then taken once for each Jacobian.</param>
+    public FormulaPreconditioner(GridBlock block, string name, Func<Func<Expr, Running>, IEnumerable<Expr>> formulas)
+    {
+        List<Expr> values = [];
+        Expr[] written = [.. formulas(Hold)];
+        (constants, apply) = (new Measurements(block, values), Linearisation.Map(block, written));
+        held = [.. values.Select((_, i) => block.Scalars[Symbol(i)])];
+
+        Running Symbol(int index) => new($"preconditioner {name} {index}");
+
+        Running Hold(Expr value)
+        {
+            values.Add(value);
+            return Symbol(values.Count - 1);
+        }
+    }
+
+    public void Update()
+    {
+        ReadOnlySpan<double> now = constants.Take();
+        for (int i = 0; i < held.Length; i++)
+        {
+            held[i].Value = now[i];
+        }
+    }
+
+    public void Apply(Field residual, Field correction) => apply(residual, correction);
+}
