@@ -3,7 +3,8 @@
 
     benchmarks/side-by-side.py [--repeats N] [WORD ...]
 
-It needs a C compiler, Open MPI, FFTW, PETSc, SciPy and LAMMPS (Debian: libfftw3-dev, petsc-dev, python3-scipy, lammps)
+It needs a C compiler, Open MPI, FFTW, OpenBLAS, PETSc, SciPy and LAMMPS (Debian: libfftw3-dev, libopenblas-serial-dev,
+petsc-dev, python3-scipy, lammps)
 and a built rdhpc.
 Words choose the rows whose names hold them.
 """
@@ -70,6 +71,10 @@ def toeplitz(cells, steps, **launch):
     """Euler steps of a Grünwald derivative, each of which is one product and two sweeps."""
     keys = [f"parameters.cells={cells}", f"time.end={steps}*tau"]
     return rdhpc(BASELINES / "toeplitz.toml", "middle", *keys, **launch)
+
+
+def subdiffusion(steps, *keys):
+    return rdhpc(ROOT / "examples/subdiffusion.toml", "wall", f"time={{end=1, step={1 / steps}}}", "output={}", *keys)
 
 
 def scipy_toeplitz(cells, steps):
@@ -151,6 +156,12 @@ def comparisons():
             for power in (4, 5, 6)
         },
         "toeplitz, 10^6 on two MPI ranks, against one": (toeplitz(10**6, 100, ranks=2, mpi=True), toeplitz(10**6, 100)),
+        "legendre, 2,000 steps at 256² nodes, against their two products in OpenBLAS": (
+            per_particle(rdhpc(BASELINES / "tensor-product.toml", "middle"), 1e6),
+            per_particle(c_program("matrix_product", [*NATIVE, "-lopenblas"], 256, 4000), 1e6),
+        ),
+        "memory, 10⁵ steps against 10⁴, µs per step": (per_particle(subdiffusion(10**5), 10**5), per_particle(subdiffusion(10**4), 10**4)),
+        "memory, 10⁴ steps, against the full history": (subdiffusion(10**4), subdiffusion(10**4, "solver.history=full")),
         "gillespie, against C": (rdhpc(BASELINES / "dimers.toml", "dimers"), c_program("dimers", NATIVE)),
         "lattice-gas, against C": (
             rdhpc(ROOT / "examples/lattice-predator-prey.toml", "predation_rate", "time.end=4000", "output={observe_every=2000}"),

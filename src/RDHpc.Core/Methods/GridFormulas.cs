@@ -10,10 +10,15 @@ using static RDHpc.Expressions.Formulas;
 namespace RDHpc.Methods;
 
 /// <summary>
-/// Turns expressions of a model into formulas for a method that holds concentrations on a whole, even grid.
+/// Turns expressions of a model into formulas for a method that holds concentrations on a whole grid.
 /// </summary>
 /// <param name="differentiate">By default differences, which are one-sided at a wall.</param>
-internal sealed class GridFormulas(Grid grid, Func<Derivative, Expr>? differentiate = null)
+/// <param name="interpolate">By default <c>at</c> is linear.</param>
+internal sealed class GridFormulas(
+    Grid grid,
+    Func<Derivative, Expr>? differentiate = null,
+    Func<Reduction, Expr>? interpolate = null
+)
 {
     /// <param name="tableAxes">The most axes that a table of a costly, constant part may span.</param>
     public Expr Translate(Expr expression, int tableAxes = 1) =>
@@ -26,6 +31,9 @@ internal sealed class GridFormulas(Grid grid, Func<Derivative, Expr>? differenti
                     Derivative derivative => (differentiate ?? Difference)(derivative),
                     Convolution call => SampledKernel.Integral(call, grid, Translate(call.Operand, tableAxes)),
                     RandomDraw draw => Philox.Draw(draw, grid.Ordinal, step: 0),
+                    Reduction { Kind: ReductionKind.At } probe when interpolate is not null => interpolate(
+                        probe.Map(argument => Translate(argument))
+                    ),
                     Reduction reduction => reduction.Map(argument => Translate(argument)),
                     _ => (Expr?)null,
                 }
@@ -33,7 +41,7 @@ internal sealed class GridFormulas(Grid grid, Func<Derivative, Expr>? differenti
             tableAxes
         );
 
-    /// <summary>Refuses a domain that is no such grid.</summary>
+    /// <summary>Refuses a domain that is not a box of even cells.</summary>
     public static void RequireEvenBox(Domain domain, string method, string mend)
     {
         if (domain.Region is not null || domain.Axes.Any(axis => axis.Lines is not null))

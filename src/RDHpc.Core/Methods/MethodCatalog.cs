@@ -5,6 +5,7 @@ using RDHpc.Methods.FiniteDifference;
 using RDHpc.Methods.Gillespie;
 using RDHpc.Methods.LatticeGas;
 using RDHpc.Methods.MixedGalerkin;
+using RDHpc.Methods.Polynomials;
 using RDHpc.Methods.Spectral;
 using RDHpc.Methods.SpectrumDoubling;
 using RDHpc.Models;
@@ -22,6 +23,8 @@ internal static class MethodCatalog
         FiniteDifferenceMethod.Grunwald,
         new MixedGalerkinMethod(),
         new SpectrumDoublingMethod(),
+        new PolynomialMethod(isGalerkin: true),
+        new PolynomialMethod(isGalerkin: false),
         new GillespieMethod(),
         new MultiparticleMethod(),
         new LatticeWalkMethod(),

@@ -15,7 +15,8 @@ internal static class OperatorChoice
             OperatorKind.Caputo => ["green", "grunwald"],
             OperatorKind.RiemannLiouville => ["green", "grunwald", "mixed-galerkin"],
             OperatorKind.CaputoFabrizio => ["finite-difference"],
-            _ => ["grunwald"],
+            OperatorKind.Riesz => ["legendre", "grunwald"],
+            _ => ["legendre"],
         };
 
     public static bool IsFractional(this Species species) =>
@@ -29,7 +30,7 @@ internal static class OperatorChoice
         {
             throw new InputException(
                 species.LocationOf(species.Settings["operator"] is null ? "order" : "operator"),
-                $"The method {method} cannot honour {species.Settings.Path}.order with the operator {Wording.Kebab(kind)}. Set solver.method to "
+                $"The method {method} cannot honour {species.Settings.Path}.order with the operator {Wording.Kebab(kind)}. Either set solver.method to "
                     + $"{Wording.List(MethodsFor(kind), "or")}, or operator to {Wording.List(offered.Select(other => Wording.Kebab(other)), "or")}."
             );
         }

@@ -8,7 +8,12 @@ namespace RDHpc.Methods;
 /// <summary>Reads the stepper of a method of lines, and its keys. Keys that it does not use get a note.</summary>
 /// <param name="withStep">The default where the model gives its steps.</param>
 /// <param name="preconditioners">The first is the default.</param>
-internal sealed class SchemeReader(Model model, Remarks remarks, string withStep, params Preconditioner[] preconditioners)
+internal sealed class SchemeReader(
+    Model model,
+    Remarks remarks,
+    string withStep,
+    params Preconditioner[] preconditioners
+)
 {
     private const double DefaultTolerance = 1e-10;
 
@@ -46,7 +51,14 @@ internal sealed class SchemeReader(Model model, Remarks remarks, string withStep
             ? Scheme.Steady
             : SchemeNamed(
                 named?.Choice([.. Names, "l1", .. Own.Select(own => own.Name)])
-                    ?? (memory is not null ? "l1" : model.HasNoise ? "euler" : model.Time.Step is null ? "dormand-prince" : withStep), memory);
+                    ?? (
+                        memory is not null ? "l1"
+                        : model.HasNoise ? "euler"
+                        : model.Time.Step is null ? "dormand-prince"
+                        : withStep
+                    ),
+                memory
+            );
         bool maySwitch = named is null && scheme == Scheme.DormandPrince,
             solves = maySwitch || scheme.Solves;
         if (scheme.Region is null && !model.Time.Steady && model.Time.Source["mesh"] is { } mesh)
@@ -76,12 +88,15 @@ internal sealed class SchemeReader(Model model, Remarks remarks, string withStep
             model,
             scheme,
             maySwitch,
-            Take("coupling", solves && scheme.Region is not null)?.Choice<Coupling>() ?? Coupling.Coupled,
+            Take("coupling", solves && scheme.Region is not null && scheme.Implicitness != Implicitness.Linearised)
+                ?.Choice<Coupling>()
+                ?? Coupling.Coupled,
             Take("preconditioner", solves)?.Choice(preconditioners) ?? preconditioners[0],
             Take("linear_solver", solves)?.Choice("auto", "gmres") != "gmres",
             Take("tolerance", solves || !scheme.IsExplicit) is null ? tolerance : model.Solver.Tolerance()
         );
-        IEnumerable<Setting?> idle = Honoured.Except(used)
+        IEnumerable<Setting?> idle = Honoured
+            .Except(used)
             .Select(key => model.Solver.Source[key])
             .Append(
                 scheme.Region is null == model.Time.Steady && !used.Contains("starter")
@@ -100,7 +115,12 @@ internal sealed class SchemeReader(Model model, Remarks remarks, string withStep
     private Scheme SchemeNamed(string name, TimeMemory? memory) =>
         name switch
         {
-            "l1" or "implicit-euler" or "imex-euler" when memory is not null => Scheme.L1(name, memory, MemoryReader.Fields(model, memory), lags: name == "imex-euler"),
+            "l1" or "implicit-euler" or "imex-euler" when memory is not null => Scheme.L1(
+                name,
+                memory,
+                MemoryReader.Fields(model, memory),
+                lags: name == "imex-euler"
+            ),
             _ when memory is not null => throw model.Solver.Source["stepper"]!.Error(
                 $"{name} cannot take a time_order. Use l1, which is implicit, or imex-euler, which is l1 with explicit reactions."
             ),

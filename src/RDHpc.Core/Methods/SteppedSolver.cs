@@ -9,7 +9,9 @@ using RDHpc.Storage;
 
 namespace RDHpc.Methods;
 
-/// <summary>What all solvers share that hold the species on a grid, and hand their rates to one of the steppers.</summary>
+/// <summary>
+/// What all solvers share that hold the species on a grid, and hand their rates to one of the steppers.
+/// </summary>
 internal abstract class SteppedSolver : ISolver
 {
     private readonly Stepping stepping;
@@ -17,14 +19,36 @@ internal abstract class SteppedSolver : ISolver
     private readonly Divisors divisors;
 
     /// <param name="translate">Turns an expression of the model into a formula.</param>
-    protected SteppedSolver(Stepping stepping, GridBlock block, Stepper engine, IReadOnlyList<Expr> initial, Func<Expr, Expr> translate, Remarks remarks)
+    protected SteppedSolver(
+        Stepping stepping,
+        GridBlock block,
+        Stepper engine,
+        IReadOnlyList<Expr> initial,
+        Func<Expr, Expr> translate,
+        Remarks remarks
+    )
     {
-        (this.stepping, Block, Engine, Clock, Remarks) = (stepping, block, engine, block.Scalars[Running.Time], remarks);
-        initialise = new Sweep(block, new Formula { Assignments = Formula.Assign(RateEquations.State, initial), Watched = RateEquations.State, Rare = true });
+        (this.stepping, Block, Engine, Clock, Remarks) = (
+            stepping,
+            block,
+            engine,
+            block.Scalars[Running.Time],
+            remarks
+        );
+        initialise = new Sweep(
+            block,
+            new Formula
+            {
+                Assignments = Formula.Assign(RateEquations.State, initial),
+                Watched = RateEquations.State,
+                Rare = true,
+            }
+        );
         divisors = new Divisors(Model, block, translate, remarks);
     }
 
-    public string Stepper => Engine is StiffnessSwitch { StiffFrom: not null } ? Scheme.Sdirk4.Name : stepping.Scheme.Name;
+    public string Stepper =>
+        Engine is StiffnessSwitch { StiffFrom: not null } ? Scheme.Sdirk4.Name : stepping.Scheme.Name;
 
     public double Time => Engine.Time;
 
@@ -35,7 +59,11 @@ internal abstract class SteppedSolver : ISolver
     public virtual IReadOnlyList<GlobalArray> Fields => ArraysOf(Block, "fields", RateEquations.State);
 
     public IReadOnlyList<GlobalArray> State =>
-        [.. ArraysOf(Block, "fields", RateEquations.State), .. Engine.History.SelectMany(port => ArraysOf(Block, port.Name, port)), .. Engine.Arrays];
+        [
+            .. ArraysOf(Block, "fields", RateEquations.State),
+            .. Engine.History.SelectMany(port => ArraysOf(Block, port.Name, port)),
+            .. Engine.Arrays,
+        ];
 
     protected Model Model => stepping.Model;
 
@@ -58,7 +86,7 @@ internal abstract class SteppedSolver : ISolver
     {
         Initialise(realisation);
         Faults.RequireFiniteStart(Model, Block);
-        divisors.Check();
+        divisors.Check(isResult: false);
         Review(realisation);
         Engine.Reset();
         (Engine as FixedStepper)?.Length = FirstStep;
@@ -72,14 +100,16 @@ internal abstract class SteppedSolver : ISolver
             RequireFinite();
             if (progress == Progress.Reached)
             {
-                divisors.Check();
+                divisors.Check(isResult: true);
             }
 
             return progress;
         }
         catch (StalledException stall)
         {
-            var (species, (_, point)) = Model.Species.Zip(stall.Trouble.Select(Block.Largest)).MaxBy(found => OrderedBits.From(found.Second.Value));
+            var (species, (_, point)) = Model
+                .Species.Zip(stall.Trouble.Select(Block.Largest))
+                .MaxBy(found => OrderedBits.From(found.Second.Value));
             throw new RunException(
                 $"{species.Name} is about to become NaN or infinite, or its rate jumps to and fro, at t = {Wording.Number(Time)}{Faults.Place(Block, point)}: "
                     + "no step is short enough to go on. Look for a term that grows without bound or leaves its domain "
@@ -124,7 +154,8 @@ internal abstract class SteppedSolver : ISolver
     /// <summary>Looks at a run whose start is set.</summary>
     protected virtual void Review(Realisation realisation) { }
 
-    protected virtual Progress Step(double target, long mostSteps, bool holdBack) => Engine.Advance(target, mostSteps, holdBack);
+    protected virtual Progress Step(double target, long mostSteps, bool holdBack) =>
+        Engine.Advance(target, mostSteps, holdBack);
 
     protected void RequireFinite()
     {

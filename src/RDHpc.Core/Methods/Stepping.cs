@@ -16,13 +16,26 @@ internal enum Coupling
 
 /// <summary>How a model is to be stepped by the method of lines.</summary>
 /// <param name="MaySwitch">True if the stepper was not named, and so may become implicit.</param>
-internal sealed record Stepping(Model Model, Scheme Scheme, bool MaySwitch, Coupling Coupling, Preconditioner Preconditioner, bool AllowsCg, double Tolerance)
+internal sealed record Stepping(
+    Model Model,
+    Scheme Scheme,
+    bool MaySwitch,
+    Coupling Coupling,
+    Preconditioner Preconditioner,
+    bool AllowsCg,
+    double Tolerance
+)
 {
     private const int LeastSteps = 1000;
 
     /// <summary>The species that are solved for together, in turn.</summary>
     public IEnumerable<Species[]> Groups =>
-        Coupling == Coupling.Coupled ? [[.. Model.Species]] : Model.Species.GroupBy(species => species.Settings.Key, (_, parts) => parts.ToArray());
+        Coupling == Coupling.Coupled
+            ?
+            [
+                [.. Model.Species],
+            ]
+            : Model.Species.GroupBy(species => species.Settings.Key, (_, parts) => parts.ToArray());
 
     /// <param name="isSymmetric">Tells whether a species of a group has a symmetric row of the Jacobian.</param>
     public Unknowns[] Unknowns(Func<Species, Species[], bool> isSymmetric) =>
@@ -35,10 +48,20 @@ internal sealed record Stepping(Model Model, Scheme Scheme, bool MaySwitch, Coup
         ];
 
     /// <param name="solverFields">The copies of the state that an implicit solver would take.</param>
-    public Stepper CreateStepper(GridBlock block, RateEquations equations, ImplicitProblem problem, int solverFields, Remarks remarks)
+    public Stepper CreateStepper(
+        GridBlock block,
+        RateEquations equations,
+        ImplicitProblem problem,
+        int solverFields,
+        Remarks remarks
+    )
     {
         bool switches = Scheme.Region is null && Model.Time.End > 0 && Switches(equations);
-        var control = new StepControl(Model.Time.Tolerance, Model.Time.Step ?? (switches ? Model.Time.End / LeastSteps : double.PositiveInfinity), switches);
+        var control = new StepControl(
+            Model.Time.Tolerance,
+            Model.Time.Step ?? (switches ? Model.Time.End / LeastSteps : double.PositiveInfinity),
+            switches
+        );
         if (switches && Model.Time.Step is null)
         {
             remarks.Note(
@@ -50,7 +73,13 @@ internal sealed record Stepping(Model Model, Scheme Scheme, bool MaySwitch, Coup
         var parts = new StepperParts(block, equations, problem, control, Model.Time.Step is null);
         Stepper stepper =
             MaySwitch && block.Workspace.Device.Kind == "cpu"
-                ? new StiffnessSwitch(parts, remarks, () => HasRoom(block, (Scheme.Fields + Scheme.Sdirk4.Fields + solverFields) * equations.Components, remarks))
+                ? new StiffnessSwitch(parts, remarks, () =>
+                    HasRoom(
+                        block,
+                        (Scheme.Fields + Scheme.Sdirk4.Fields + solverFields) * equations.Components,
+                        remarks
+                    )
+                )
                 : Scheme.Create(parts);
         (stepper as FixedStepper)?.Mesh = Model.Time.Mesh;
         return stepper;
@@ -61,9 +90,17 @@ internal sealed record Stepping(Model Model, Scheme Scheme, bool MaySwitch, Coup
         new(
             "step",
             Model.Time.Steady ? "growing, in pseudo-time"
-                : Model.Time.Mesh is { } mesh ? $"{Wording.Count(mesh.Count - 1, "step")} of at most {Wording.Number(step)}"
-                : Scheme.Region is null ? $"adaptive, to a tolerance of {Wording.Number(Model.Time.Tolerance)}" + (double.IsFinite(step) ? $", at most {Wording.Number(step)}" : "")
-                : Wording.Number(step) + (Model.Time.Step is not null ? "" : isRevised ? " (chosen; revised as the run goes)" : " (chosen)")
+                : Model.Time.Mesh is { } mesh
+                    ? $"{Wording.Count(mesh.Count - 1, "step")} of at most {Wording.Number(step)}"
+                : Scheme.Region is null
+                    ? $"adaptive, to a tolerance of {Wording.Number(Model.Time.Tolerance)}"
+                        + (double.IsFinite(step) ? $", at most {Wording.Number(step)}" : "")
+                : Wording.Number(step)
+                    + (
+                        Model.Time.Step is not null ? ""
+                        : isRevised ? " (chosen; revised as the run goes)"
+                        : " (chosen)"
+                    )
         );
 
     /// <summary>Refuses the user's step, unless that is allowed.</summary>
@@ -74,7 +111,11 @@ internal sealed record Stepping(Model Model, Scheme Scheme, bool MaySwitch, Coup
             + $"stability limit of {Scheme.Name} for this model and grid, {Wording.Number(limit)}.";
         remarks.Warn(
             "unstable",
-            Model.Solver.AllowUnstable ? finding : throw new InputException($"{finding} Use a shorter step, leave time.step out, or set solver.allow_unstable = true.")
+            Model.Solver.AllowUnstable
+                ? finding
+                : throw new InputException(
+                    $"{finding} Use a shorter step, leave time.step out, or set solver.allow_unstable = true."
+                )
         );
     }
 
@@ -103,10 +144,14 @@ internal sealed record Stepping(Model Model, Scheme Scheme, bool MaySwitch, Coup
     private static bool HasRoom(GridBlock block, int fields, Remarks remarks)
     {
         using Communicator node = block.Ranks.SplitByNode();
-        bool fits = block.Ranks.Min(block.Workspace.Layout.Shape.Bytes(fields) * node.Size <= Devices.HostMemory ? 1 : 0) == 1;
+        bool fits =
+            block.Ranks.Min(block.Workspace.Layout.Shape.Bytes(fields) * node.Size <= Devices.HostMemory ? 1 : 0) == 1;
         if (!fits)
         {
-            remarks.Warn("stiff", "The model is stiff, but sdirk4 does not fit in memory, so dormand-prince goes on. More nodes would be faster.");
+            remarks.Warn(
+                "stiff",
+                "The model is stiff, but sdirk4 does not fit in memory, so dormand-prince goes on. More nodes would be faster."
+            );
         }
 
         return fits;

@@ -223,7 +223,7 @@ public class OneSidedTests : Sandbox
     [TestCase("centering = \"node\"", "domain.centering=cell")]
     [TestCase("works on a line", "domain.y=[0, 1]")]
     [TestCase("not D times the slope", "species.u.boundary={flux=1}")]
-    [TestCase("Set solver.method to spectral", "species.u.operator=spectral")]
+    [TestCase("set solver.method to spectral", "species.u.operator=spectral")]
     [TestCase("0 outside the box", Grunwald, "species.u.operator=riesz")]
     [TestCase("green or grunwald", "solver.method=finite-difference")]
     [TestCase("stability limit", Grunwald, "solver.stepper=euler", "time.step=0.002")]

@@ -46,6 +46,7 @@ public class SameBitsTests : Sandbox
     [TestCase("nonlocal-bar", "openmpi", 3, "domain.cells=20000")]
     [TestCase("one-sided-diffusion", "mpich", 2, "time.end=0.01")]
     [TestCase("riesz-front", "openmpi", 4, "time.end=0.1")]
+    [TestCase("fractional-spiral", "mpich", 3, "time.end=3")]
     [TestCase("half-diffusion", "openmpi", 2, "solver.linear_solver=gmres")]
     public void ForNonlocalOperators(string example, string family, int ranks, string key)
     {

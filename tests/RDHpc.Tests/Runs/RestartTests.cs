@@ -1,6 +1,5 @@
 using RDHpc.Diagnostics;
 using RDHpc.Methods;
-using RDHpc.Methods.FiniteDifference;
 using RDHpc.Runs;
 
 namespace RDHpc.Tests.Runs;
@@ -31,11 +30,13 @@ public class RestartTests : Sandbox
                 Specimens.Heat,
                 ["solver.stepper=etd2ab", "species.u.source=u^2", "time={end=0.5, step=0.0001}", "output.every=0.2"]
             ),
+            (Specimens.Tangle, ["species.c.time_order=0.6", "time.step=0.03", "domain.cells=[5,8,4]"]),
             (Specimens.Heat, ["domain.cells=300", "time.end=0.5", "output.every=0.2"]),
             (Specimens.Heat, ["species.u.noise=u", "time={end=0.5, step=0.003}", "output.every=0.2"]),
         ],
         ["spectral"] =
         [
+            (Repository.Example("subdiffusion"), ["time={end=0.5, step=0.003}", "output={every=0.2}"]),
             .. from stepper in new[] { "etdrk4", "etd2ab", "imex-euler" }
             select (
                 Repository.Example("gray-scott"),
@@ -90,6 +91,19 @@ public class RestartTests : Sandbox
                 }
             ),
         ],
+        ["legendre"] =
+        [
+            .. from history in new[] { "exponentials", "full" }
+            select (
+                Repository.Example("thermistor"),
+                new[] { "time={end=0.5, step=0.003}", $"solver.history={history}" }
+            ),
+            (
+                Repository.Example("fractional-spiral"),
+                ["solver.degree=[12, 9]", "time={end=0.5, step=0.03}", "output.every=0.2"]
+            ),
+        ],
+        ["bernstein"] = [(Repository.Example("bernstein-logistic"), ["time={end=0.5}", "output.every=0.2"])],
         ["gillespie"] =
         [
             (

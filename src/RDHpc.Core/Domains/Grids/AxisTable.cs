@@ -30,6 +30,8 @@ internal sealed record AxisTable(DomainAxis Line, int Axis, AxisQuantity Quantit
         {
             AxisQuantity.Coordinate => Position(Line.Periodic ? Wrap(index) : index),
             AxisQuantity.InverseGap => 1 / (Position(index + 1) - Position(index)),
+            _ when Line.Lines!.Weights is { } weights => (index % Line.Cells == 0 ? 0.5 : 1)
+                / weights.ElementAtOrDefault((int)index),
             _ => Line.Centering == Centering.Cell
                 ? 1 / (Edge(index + 1) - Edge(index))
                 : 2 / (Edge(index + 1) - Edge(index - 1)),

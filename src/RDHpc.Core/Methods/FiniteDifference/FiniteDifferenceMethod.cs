@@ -12,7 +12,11 @@ namespace RDHpc.Methods.FiniteDifference;
 internal sealed class FiniteDifferenceMethod(string name, OperatorKind[] operators, string[] ownKeys) : IMethod
 {
     public static FiniteDifferenceMethod Plain { get; } =
-        new("finite-difference", [OperatorKind.CaputoFabrizio], ["species.complex", "species.kernel_width", .. MemoryReader.Keys]);
+        new(
+            "finite-difference",
+            [OperatorKind.CaputoFabrizio],
+            ["species.complex", "species.kernel_width", .. MemoryReader.Keys]
+        );
 
     public static FiniteDifferenceMethod Green { get; } =
         new("green", [OperatorKind.Caputo, OperatorKind.RiemannLiouville], ["species.sides", "solver.weights"]);
@@ -46,7 +50,14 @@ internal sealed class FiniteDifferenceMethod(string name, OperatorKind[] operato
             : model.Solver.Source["weights"]?.Choice("trapezoid", "product") == "product" ? FractionalRule.Product
             : FractionalRule.Trapezoid;
         new FractionalReview(model, name, operators, rule, remarks).Review();
-        Stepping stepping = new SchemeReader(model, remarks, model.Time.Mesh is null && model.Species.Any(OperatorChoice.IsFractional) ? "dormand-prince" : "rk4", Preconditioner.Multigrid, Preconditioner.Ilu, Preconditioner.None).Read();
+        Stepping stepping = new SchemeReader(
+            model,
+            remarks,
+            model.Time.Mesh is null && model.Species.Any(OperatorChoice.IsFractional) ? "dormand-prince" : "rk4",
+            Preconditioner.Multigrid,
+            Preconditioner.Ilu,
+            Preconditioner.None
+        ).Read();
         WhiteNoise.WarnOfRoughness(model, remarks);
         var choices = new SpatialChoices(
             model.Solver.Source["advection"]?.Choice<Advection>() ?? Advection.Central,

@@ -74,8 +74,16 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
 
     public Stepper CreateStepper(GridBlock block, Remarks remarks)
     {
-        Stepper stepper = Stepping.CreateStepper(block, Problem.Equations, ImplicitForm.Of(Problem, Stepping), SolverFields, remarks);
-        (stepper as FixedStepper)?.Noise = Model.HasNoise ? new WhiteNoise(Model, block, Differences.Coefficient) : null;
+        Stepper stepper = Stepping.CreateStepper(
+            block,
+            Problem.Equations,
+            ImplicitForm.Of(Problem, Stepping),
+            SolverFields,
+            remarks
+        );
+        (stepper as FixedStepper)?.Noise = Model.HasNoise
+            ? new WhiteNoise(Model, block, Differences.Coefficient)
+            : null;
         return stepper;
     }
 }

@@ -16,7 +16,14 @@ internal sealed class FiniteDifferenceSolver : SteppedSolver
     private IReadOnlyList<Realisation> prepared = [];
 
     public FiniteDifferenceSolver(FiniteDifferencePlan plan, GridBlock block, Remarks remarks)
-        : base(plan.Stepping, block, plan.CreateStepper(block, remarks), plan.Problem.Initial, plan.Differences.Rare, remarks)
+        : base(
+            plan.Stepping,
+            block,
+            plan.CreateStepper(block, remarks),
+            plan.Problem.Initial,
+            plan.Differences.Rare,
+            remarks
+        )
     {
         this.plan = plan;
         guard = new StepGuard(plan.Problem, block, plan.Stepping, remarks);
@@ -54,7 +61,9 @@ internal sealed class FiniteDifferenceSolver : SteppedSolver
     }
 
     public override IBatch? CreateBatch() =>
-        Engine is FixedStepper && !guard.Moves && LaneBatch.Suits(plan, Block) ? new LaneBatch(plan, Block, FirstStep) : null;
+        Engine is FixedStepper && !guard.Moves && LaneBatch.Suits(plan, Block)
+            ? new LaneBatch(plan, Block, FirstStep)
+            : null;
 
     /// <summary>The extremes of the parameters need not be the worst case.</summary>
     protected override void Review(Realisation realisation)
@@ -93,7 +102,10 @@ internal sealed class FiniteDifferenceSolver : SteppedSolver
     {
         if (Model.Domain.Region is { } region && Block.Largest(plan.Problem.IsInside).Value == 0)
         {
-            throw new InputException(region.Location, "No point of the grid is inside this region. Enlarge it, or use more cells.");
+            throw new InputException(
+                region.Location,
+                "No point of the grid is inside this region. Enlarge it, or use more cells."
+            );
         }
     }
 
@@ -101,6 +113,9 @@ internal sealed class FiniteDifferenceSolver : SteppedSolver
     {
         RequireFinite();
         double step = guard.Revise(Time, (Engine as FixedStepper)?.Length ?? 0);
-        (Engine as FixedStepper)?.Length = Time + step > Time ? step : throw new StalledException([.. plan.Problem.Equations.Rates.Select(Formulas.Abs)]);
+        (Engine as FixedStepper)?.Length =
+            Time + step > Time
+                ? step
+                : throw new StalledException([.. plan.Problem.Equations.Rates.Select(Formulas.Abs)]);
     }
 }

@@ -31,7 +31,13 @@ internal sealed class StepGuard
 
     public StepGuard(Discretisation problem, GridBlock block, Stepping stepping, Remarks remarks)
     {
-        (model, this.block, this.stepping, scheme, this.remarks) = (problem.Model, block, stepping, stepping.Scheme, remarks);
+        (model, this.block, this.stepping, scheme, this.remarks) = (
+            problem.Model,
+            block,
+            stepping,
+            stepping.Scheme,
+            remarks
+        );
         diffusionSign = new DiffusionSign(problem, block, remarks);
         measures = scheme.Region is null
             ? [Measure.Peclet]

@@ -12,8 +12,8 @@ using static RDHpc.Numerics.TimeStepping.RateEquations;
 namespace RDHpc.Methods.Spectral;
 
 /// <summary>
-/// The spectral method with a Caputo derivative in time. No exponential scheme fits that, so the state stays on the grid,
-/// and each L1 step is solved by Newton's method, preconditioned by the exact inverse of its linear terms.
+/// The spectral method with a Caputo derivative in time. No exponential scheme fits that, so the state stays on the
+/// grid, and each L1 step is solved by Newton's method, preconditioned by the exact inverse of its linear terms.
 /// </summary>
 internal sealed record MemoryPlan(SpectralPlan Space, Stepping Stepping) : IPlan
 {
@@ -34,25 +34,50 @@ internal sealed record MemoryPlan(SpectralPlan Space, Stepping Stepping) : IPlan
     {
         GridBlock block = Space.CreateBlock(ranks, device);
         Expr[] pinned = [.. Model.Species.Select(Space.IsPinned)];
-        var equations = new RateEquations([.. Model.Species.Select(Rate)], pinned, (values, _) => [.. values.Select((value, k) => If(pinned[k], 0, value))]);
-        var problem = new ImplicitProblem(_ => equations, Stepping.Unknowns((_, _) => false), [], (_, _) => false, Stepping.Preconditioner, Stepping.Tolerance)
+        var equations = new RateEquations([.. Model.Species.Select(Rate)], pinned, (values, _) =>
+            [.. values.Select((value, k) => If(pinned[k], 0, value))]
+        );
+        var problem = new ImplicitProblem(
+            _ => equations,
+            Stepping.Unknowns((_, _) => false),
+            [],
+            (_, _) => false,
+            Stepping.Preconditioner,
+            Stepping.Tolerance
+        )
         {
             Own = (jacobian, gainOf) => Precondition(block, jacobian.System.Components, gainOf),
         };
-        return new Solver(this, block, Stepping.CreateStepper(block, equations, problem, SolverFields, remarks), equations, remarks);
+        return new Solver(
+            this,
+            block,
+            Stepping.CreateStepper(block, equations, problem, SolverFields, remarks),
+            equations,
+            remarks
+        );
     }
 
     public IPlan Sample(long points) => this with { Space = (SpectralPlan)Space.Sample(points) };
 
     private Expr Translate(Expr expression) =>
-        new GridFormulas(Space.Grid, d => new DerivativeMap(Space.BasesOf(Model.Species[d.Of.Species])[d.Axis], d.Axis, d.Order).Of(State[d.Of.Species])).Translate(expression, 3);
+        new GridFormulas(Space.Grid, d =>
+            new DerivativeMap(Space.BasesOf(Model.Species[d.Of.Species])[d.Axis], d.Axis, d.Order).Of(
+                State[d.Of.Species]
+            )
+        ).Translate(expression, 3);
 
     /// <summary>The stand-in is the decay of the shortest wave.</summary>
     private Expr Rate(Species species)
     {
         Expr[] shortest = [.. Space.Grid.Axes.Select(axis => (Expr)(Math.PI / Space.Grid.Spacing(axis)))];
         Expr decay =
-            Sum(shortest.Select((k, axis) => Sum(species.DiffusionTerms.Select(term => Abs(term.Diffusion[axis]))) * Power(k, species.OrderAlong(axis))))
+            Sum(
+                shortest.Select(
+                    (k, axis) =>
+                        Sum(species.DiffusionTerms.Select(term => Abs(term.Diffusion[axis])))
+                        * Power(k, species.OrderAlong(axis))
+                )
+            )
             + Abs(species.Hyperdiffusion) * Square(Sum(shortest.Select(Square)));
         Expr production = Translate(Model.Production(species));
         return new Nonlocal(Apply(species, null, k => State[k]), -decay * State[species.Index])
@@ -61,17 +86,39 @@ internal sealed record MemoryPlan(SpectralPlan Space, Stepping Stepping) : IPlan
 
     private Expr Apply(Species species, Running? gain, Func<int, Expr> value) =>
         new LinearTerms(Space, species.Index, false, gain).Of(value(species.Index))
-        + (species.Cross?.Partner.Species is { } partner ? Math.Sign(species.Index - partner) * new LinearTerms(Space, species.Index, true, gain).Of(value(partner)) : 0);
+        + (
+            species.Cross?.Partner.Species is { } partner
+                ? Math.Sign(species.Index - partner)
+                    * new LinearTerms(Space, species.Index, true, gain).Of(value(partner))
+                : 0
+        );
 
     private FormulaPreconditioner Precondition(GridBlock block, int[] components, Func<int, Expr> gainOf)
     {
-        return new(block, $"{components[0]}", hold => components.Select(k => If(Space.IsPinned(Model.Species[k]), Input(k), Apply(Model.Species[k], hold(gainOf(k)), Input))));
+        return new(block, $"{components[0]}", hold =>
+            components.Select(k =>
+                If(Space.IsPinned(Model.Species[k]), Input(k), Apply(Model.Species[k], hold(gainOf(k)), Input))
+            )
+        );
 
         Expr Input(int k) => Linearisation.Input[Array.IndexOf(components, k)] / Space.Grid.Weight;
     }
 
-    private sealed class Solver(MemoryPlan plan, GridBlock block, Stepper stepper, RateEquations equations, Remarks remarks)
-        : SteppedSolver(plan.Stepping, block, stepper, equations.Constrain([.. plan.Model.Species.Select(species => plan.Translate(species.Initial))], 0), plan.Translate, remarks)
+    private sealed class Solver(
+        MemoryPlan plan,
+        GridBlock block,
+        Stepper stepper,
+        RateEquations equations,
+        Remarks remarks
+    )
+        : SteppedSolver(
+            plan.Stepping,
+            block,
+            stepper,
+            equations.Constrain([.. plan.Model.Species.Select(species => plan.Translate(species.Initial))], 0),
+            plan.Translate,
+            remarks
+        )
     {
         private Measurements? observables;
 
@@ -87,7 +134,12 @@ internal sealed record MemoryPlan(SpectralPlan Space, Stepping Stepping) : IPlan
         }
 
         public override ReadOnlySpan<double> Observe() =>
-            (observables ??= new(Block, [.. Model.Observables.Select(observable => plan.Translate(observable.Value))])).Take();
+            (
+                observables ??= new(
+                    Block,
+                    [.. Model.Observables.Select(observable => plan.Translate(observable.Value))]
+                )
+            ).Take();
 
         /// <summary>A symbol refuses what is ill-posed.</summary>
         protected override void Review(Realisation realisation) =>

@@ -9,8 +9,8 @@ using RDHpc.Parallel;
 namespace RDHpc.Methods.Spectral;
 
 /// <summary>
-/// A species' linear terms L, or with a gain (1 − gain·L)⁻¹. For a complex species, whose L has an imaginary unit that is not
-/// the transform's, it is one part of that.
+/// A species' linear terms L, or with a gain (1 − gain·L)⁻¹. For a complex species, whose L has an imaginary unit that
+/// is not the transform's, it is one part of that.
 /// </summary>
 internal sealed unsafe record LinearTerms(SpectralPlan Plan, int Component, bool IsImaginary, Running? Gain) : GridMap
 {
@@ -18,7 +18,12 @@ internal sealed unsafe record LinearTerms(SpectralPlan Plan, int Component, bool
     {
         Species own = Plan.Model.Species[Component];
         Tile shape = Tile.Of(block, block.Workspace.Allocate(1));
-        var transform = new GridTransform(block, AxisTransform.ToSpectrum(LineTransforms.Open(block.Workspace, block.Ranks), [Plan.BasesOf(own)]), shape, shape);
+        var transform = new GridTransform(
+            block,
+            AxisTransform.ToSpectrum(LineTransforms.Open(block.Workspace, block.Ranks), [Plan.BasesOf(own)]),
+            shape,
+            shape
+        );
         Tile symbols = (transform.Modes with { Parts = 2 }).Allocate(block.Workspace, 1);
         (Scalar? gain, long epoch, double scale) = (Gain is null ? null : block.Scalars[Gain], -1, 0);
         LineFilter filter = Multiply;
@@ -45,8 +50,13 @@ internal sealed unsafe record LinearTerms(SpectralPlan Plan, int Component, bool
                 to = result.Component(0);
             for (long i = 0, count = line.Box.Size[line.Axis]; i < count; i++)
             {
-                Complex factor = double.IsNaN(symbol[i].Real) ? 0 : scale * (gain is null ? symbol[i] : Complex.Reciprocal(1 - gain.Value * symbol[i]));
-                factor = own.Cross is null ? factor : IsImaginary ? factor.Imaginary : factor.Real;
+                Complex factor = double.IsNaN(symbol[i].Real)
+                    ? 0
+                    : scale * (gain is null ? symbol[i] : Complex.Reciprocal(1 - gain.Value * symbol[i]));
+                factor =
+                    own.Cross is null ? factor
+                    : IsImaginary ? factor.Imaginary
+                    : factor.Real;
                 if (line.Parts == 1)
                 {
                     to[i] = factor.Real * from[i];
@@ -65,7 +75,15 @@ internal sealed record DerivativeMap(Basis Basis, int Axis, int Order) : GridMap
     public override Action<Field, Field> Bind(GridBlock block)
     {
         Tile shape = Tile.Of(block, block.Workspace.Allocate(1));
-        var derivative = new SpectralDerivative(block, LineTransforms.Open(block.Workspace, block.Ranks), shape, shape, Basis, Axis, Order);
+        var derivative = new SpectralDerivative(
+            block,
+            LineTransforms.Open(block.Workspace, block.Ranks),
+            shape,
+            shape,
+            Basis,
+            Axis,
+            Order
+        );
         return (input, output) => derivative.Run(Tile.Of(block, input), Tile.Of(block, output));
     }
 }

@@ -39,14 +39,23 @@ internal sealed class SpectralMethod : IMethod
         if (model.HasMemory())
         {
             remarks.NoteIdle([solver["sweeps"], solver["dealias"]], "the L1 formula");
-            Stepping stepping = new SchemeReader(model, remarks, "l1", Preconditioner.Diagonalisation) { Honoured = ["stepper", "tolerance"] }.Read();
-            return new MemoryPlan(new(model, new Grid(model.Domain), ExponentialScheme.All[0], usesDifferences, Dealiases: false), stepping);
+            Stepping stepping = new SchemeReader(model, remarks, "l1", Preconditioner.Diagonalisation)
+            {
+                Honoured = ["stepper", "tolerance"],
+            }.Read();
+            return new MemoryPlan(
+                new(model, new Grid(model.Domain), ExponentialScheme.All[0], usesDifferences, Dealiases: false),
+                stepping
+            );
         }
 
         MemoryReader.Read(model, remarks);
         ExponentialScheme scheme = ReadScheme(model, remarks);
         WhiteNoise.WarnOfRoughness(model, remarks);
-        remarks.NoteIdle([model.Time.Source["tolerance"], solver["tolerance"]], $"{scheme.Name}, whose step is fixed and solves nothing");
+        remarks.NoteIdle(
+            [model.Time.Source["tolerance"], solver["tolerance"]],
+            $"{scheme.Name}, whose step is fixed and solves nothing"
+        );
         if (scheme.Starter is not null)
         {
             model.RequireWholeSteps($"{scheme.Name} needs steps of one length");

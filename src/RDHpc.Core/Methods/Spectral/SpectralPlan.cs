@@ -44,19 +44,32 @@ internal sealed record SpectralPlan(
             : Grid.Split(ranks, default);
 
     /// <summary>Nodes on a wall with the value 0 hold no mode.</summary>
-    public Expr IsPinned(Species species) => Formulas.Any(Grid.Walls.Where(side => Grid[side.Axis].HasWallNodes && IsZero(species, side)).Select(Grid.IsAt));
+    public Expr IsPinned(Species species) =>
+        Formulas.Any(Grid.Walls.Where(side => Grid[side.Axis].HasWallNodes && IsZero(species, side)).Select(Grid.IsAt));
 
     /// <summary>A rank's block, with memory for the state.</summary>
     public GridBlock CreateBlock(Communicator ranks, Device device)
     {
         Partition partition = Split(ranks.Size);
-        var block = new GridBlock(Grid, partition, new Shape(partition.LargestBlock, default), ranks, device, new Scalars());
+        var block = new GridBlock(
+            Grid,
+            partition,
+            new Shape(partition.LargestBlock, default),
+            ranks,
+            device,
+            new Scalars()
+        );
         block.Workspace.Allocate(RateEquations.State, Model.Species.Count);
         return block;
     }
 
     public Share Divide(int ranks) =>
-        Divide(ranks, FixedFields + Scheme.Stages.Length + Scheme.Stages.Sum(stage => 1 + stage.Rates.Count(weight => weight is not null)));
+        Divide(
+            ranks,
+            FixedFields
+                + Scheme.Stages.Length
+                + Scheme.Stages.Sum(stage => 1 + stage.Rates.Count(weight => weight is not null))
+        );
 
     public Share Divide(int ranks, int fields)
     {

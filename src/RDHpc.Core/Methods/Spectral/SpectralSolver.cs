@@ -43,10 +43,7 @@ internal sealed class SpectralSolver : ISolver
         block = plan.CreateBlock(ranks, device);
         (Workspace space, time) = (block.Workspace, block.Scalars[Running.Time]);
         transforms = LineTransforms.Open(space, ranks);
-        (Field state, Field rate) = (
-            space[RateEquations.State].Field,
-            space.Allocate(Rate, model.Species.Count).Field
-        );
+        (Field state, Field rate) = (space[RateEquations.State].Field, space.Allocate(Rate, model.Species.Count).Field);
         stepper = new SpectralStepper(
             plan,
             block,

@@ -46,10 +46,7 @@ internal sealed unsafe class SpectralStepper : FixedStepper
     /// <summary>Takes in the present parameters, and refuses what they make ill-posed.</summary>
     public void ReadParameters()
     {
-        LinearSymbol[] fresh =
-        [
-            .. Species.Select(one => LinearSymbol.Of(plan, one, block.Scalars)),
-        ];
+        LinearSymbol[] fresh = [.. Species.Select(one => LinearSymbol.Of(plan, one, block.Scalars))];
         if (!fresh.SelectMany(symbol => symbol.Values).SequenceEqual(symbols.SelectMany(symbol => symbol.Values)))
         {
             usual.Weights.Length = double.NaN;

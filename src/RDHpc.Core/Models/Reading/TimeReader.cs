@@ -65,7 +65,9 @@ internal static class TimeReader
         );
     }
 
-    /// <summary>Listed times; or, with short steps first, a power of even ones or the tanh mesh of Ge and Zhao.</summary>
+    /// <summary>
+    /// Listed times; or, with short steps first, a power of even ones or the tanh mesh of Ge and Zhao.
+    /// </summary>
     private static double[] Mesh(ModelScope scope, Setting mesh, double end)
     {
         if (mesh.Value is not Table)
@@ -73,9 +75,13 @@ internal static class TimeReader
             return [0, .. mesh.OneOrMany.Select(scope.Number).Where((time, i) => i > 0 || time != 0)];
         }
 
-        int steps = (int)scope.Whole(mesh.Only("steps", "grading", "power").Require("steps", "steps = 100"), 1, MostMeshSteps);
+        int steps = (int)
+            scope.Whole(mesh.Only("steps", "grading", "power").Require("steps", "steps = 100"), 1, MostMeshSteps);
         double? grading = mesh["grading"] is { } given ? scope.Positive(given) : null;
-        double power = mesh["power"] is not { } exponent ? 1 : grading is null ? scope.Positive(exponent) : throw exponent.Error("A mesh has a grading or a power. Keep one.");
+        double power =
+            mesh["power"] is not { } exponent ? 1
+            : grading is null ? scope.Positive(exponent)
+            : throw exponent.Error("A mesh has a grading or a power. Keep one.");
         return
         [
             .. Enumerable

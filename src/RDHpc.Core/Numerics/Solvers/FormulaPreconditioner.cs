@@ -14,7 +14,9 @@ internal sealed class FormulaPreconditioner : IPreconditioner
     private readonly LinearMap apply;
 
     /// <param name="name">Tells it from the others of its block.</param>
-    /// <param name="formulas">Is given a function that makes a symbol of a number, which is then taken once for each Jacobian.</param>
+    /// <param name="formulas">
+    /// Is given a function that makes a symbol of a number, which is then taken once for each Jacobian.
+    /// </param>
     public FormulaPreconditioner(GridBlock block, string name, Func<Func<Expr, Running>, IEnumerable<Expr>> formulas)
     {
         List<Expr> values = [];

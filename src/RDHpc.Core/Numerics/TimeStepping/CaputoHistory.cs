@@ -12,18 +12,25 @@ namespace RDHpc.Numerics.TimeStepping;
 /// <param name="Orders">For each component; 1 is the ordinary derivative.</param>
 /// <param name="Sum">Stands for the kernel, or is null if the whole history is kept.</param>
 /// <param name="Recent">Changes are kept as they are for this long, which the sum's shortest time must be.</param>
-internal sealed record TimeMemory(IReadOnlyList<Expr> Orders, IReadOnlyList<string> Names, ExponentialSum? Sum, double Recent)
+internal sealed record TimeMemory(
+    IReadOnlyList<Expr> Orders,
+    IReadOnlyList<string> Names,
+    ExponentialSum? Sum,
+    double Recent
+)
 {
     public IEnumerable<int> Components => Enumerable.Range(0, Orders.Count).Where(k => Orders[k] != Expr.One);
 
     /// <summary>The L1 formula is implicit Euler with this in place of the step.</summary>
     public Expr Gain(int component, Expr step) =>
-        Orders[component] == Expr.One ? step : Expr.Apply(Op.Gamma, 2 - Orders[component]) * Formulas.Power(step, Orders[component]);
+        Orders[component] == Expr.One
+            ? step
+            : Expr.Apply(Op.Gamma, 2 - Orders[component]) * Formulas.Power(step, Orders[component]);
 }
 
 /// <summary>
-/// What the L1 formula, on any mesh, remembers of one component at this rank's points. The solution is taken as linear in
-/// each step. Old changes are folded into one array for each term of a sum of exponentials.
+/// What the L1 formula, on any mesh, remembers of one component at this rank's points. The solution is taken as linear
+/// in each step. Old changes are folded into one array for each term of a sum of exponentials.
 /// </summary>
 internal sealed class CaputoHistory(GridBlock block, TimeMemory memory, int component)
 {
@@ -50,7 +57,9 @@ internal sealed class CaputoHistory(GridBlock block, TimeMemory memory, int comp
         Resize(memory.Sum?.Slow ?? 0, 0);
     }
 
-    /// <summary>Takes from the old state what the past adds to the derivative at the end of a step, times the gain.</summary>
+    /// <summary>
+    /// Takes from the old state what the past adds to the derivative at the end of a step, times the gain.
+    /// </summary>
     public void Recall(double to, Field known)
     {
         double gain = SpecialFunctions.Gamma(2 - order) * Math.Pow(to - times[^1], order);
@@ -60,7 +69,11 @@ internal sealed class CaputoHistory(GridBlock block, TimeMemory memory, int comp
             Condense(sum, to);
             for (int term = 0; term < modes.Count; term++)
             {
-                HostRows.AddScaled(modes[term], -gain * weights[term] * Math.Exp(-sum.Rate(term, modes.Count) * (to - times[0])), buffer);
+                HostRows.AddScaled(
+                    modes[term],
+                    -gain * weights[term] * Math.Exp(-sum.Rate(term, modes.Count) * (to - times[0])),
+                    buffer
+                );
             }
         }
 
@@ -68,7 +81,7 @@ internal sealed class CaputoHistory(GridBlock block, TimeMemory memory, int comp
         {
             // (since + span)^(1 − α) − since^(1 − α), which would cancel.
             (double since, double span) = (to - times[i + 1], times[i + 1] - times[i]);
-            double rise = Math.Pow(since, 1 - order) * SpecialFunctions.Expm1((1 - order) * SpecialFunctions.Log1p(span / since));
+            double rise = Math.Pow(since, 1 - order) * NearZero.Expm1((1 - order) * NearZero.Log1p(span / since));
             HostRows.AddScaled(changes[i], -Math.Pow(to - times[^1], order) * rise / span, buffer);
         }
 
@@ -86,7 +99,10 @@ internal sealed class CaputoHistory(GridBlock block, TimeMemory memory, int comp
     }
 
     public void Save(IDictionary<string, object> stored) =>
-        (stored[$"history_modes_{component}"], stored[$"history_changes_{component}"]) = ((long)modes.Count, (long)changes.Count);
+        (stored[$"history_modes_{component}"], stored[$"history_changes_{component}"]) = (
+            (long)modes.Count,
+            (long)changes.Count
+        );
 
     /// <summary>Makes room for what a checkpoint holds.</summary>
     public void Expect(IReadOnlyDictionary<string, object> stored) =>
@@ -105,13 +121,22 @@ internal sealed class CaputoHistory(GridBlock block, TimeMemory memory, int comp
     {
         double[][] all = [.. modes, .. changes];
         (Box own, Box allTimes, storedTimes) = (block.Owned, Box.OfSize(new(times.Count, 1, 1)), [.. times]);
-        yield return GlobalArray.Over($"history_times/{Name}", 1, allTimes.Size, block.Ranks.IsRoot ? allTimes : default, storedTimes);
+        yield return GlobalArray.Over(
+            $"history_times/{Name}",
+            1,
+            allTimes.Size,
+            block.Ranks.IsRoot ? allTimes : default,
+            storedTimes
+        );
         if (all.Length > 0)
         {
             yield return new GlobalArray(
                 $"history/{Name}",
                 3,
-                block.Grid.Whole.Size with { Z = block.Grid.Whole.End.Z * all.Length },
+                block.Grid.Whole.Size with
+                {
+                    Z = block.Grid.Whole.End.Z * all.Length,
+                },
                 own.With(2, own.Start.Z * all.Length, own.End.Z * all.Length),
                 (piece, values) => Move(piece, values, outwards: true),
                 (piece, values) => Move(piece, values, outwards: false)
@@ -123,7 +148,8 @@ internal sealed class CaputoHistory(GridBlock block, TimeMemory memory, int comp
             for (int done = 0, row = (int)piece.Size.X; done < piece.Count; done += row)
             {
                 Index3 first = piece.Point(done);
-                Span<double> held = all[first.Z % all.Length].AsSpan((int)own.Ordinal(first with { Z = first.Z / all.Length }), row),
+                Span<double> held = all[first.Z % all.Length]
+                        .AsSpan((int)own.Ordinal(first with { Z = first.Z / all.Length }), row),
                     outside = values.Slice(done, row);
                 (outwards ? held : outside).CopyTo(outwards ? outside : held);
             }
@@ -154,7 +180,7 @@ internal sealed class CaputoHistory(GridBlock block, TimeMemory memory, int comp
             {
                 double decay = sum.Rate(term, modes.Count) * (times[1] - times[0]);
                 HostRows.Scale(modes[term], Math.Exp(-decay), modes[term]);
-                HostRows.AddScaled(changes[0], decay == 0 ? 1 : -SpecialFunctions.Expm1(-decay) / decay, modes[term]);
+                HostRows.AddScaled(changes[0], decay == 0 ? 1 : -NearZero.Expm1(-decay) / decay, modes[term]);
             }
 
             spare.Push(changes[0]);

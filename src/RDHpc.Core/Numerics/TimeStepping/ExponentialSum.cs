@@ -4,9 +4,9 @@ namespace RDHpc.Numerics.TimeStepping;
 
 /// <summary>
 /// t^(−α)/Γ(1 − α) = (sin πα/π) ∫ exp(−st) s^α d(ln s), by the trapezoid rule, to a relative tolerance for all t from a
-/// shortest one on. The rates s that are slow for the time so far are not kept: exp(−st) is nearly a polynomial in them, so a
-/// few Chebyshev points stand for all. As time goes on one rate after another leaves these, so the terms grow with
-/// its logarithm, and do not depend on the end.
+/// shortest one on. The rates s that are slow for the time so far are not kept: exp(−st) is nearly a polynomial in
+/// them, so a few Chebyshev points stand for all. As time goes on one rate after another leaves these, so the terms
+/// grow with its logarithm, and do not depend on the end.
 /// </summary>
 internal sealed class ExponentialSum
 {
@@ -24,7 +24,9 @@ internal sealed class ExponentialSum
         Handover = [.. points.Select(point => Interpolation(point * Math.Exp(-spacing)))];
     }
 
-    /// <summary>The number of Chebyshev points. They are the first terms, and the fastest of them is the next to leave.</summary>
+    /// <summary>
+    /// The number of Chebyshev points. They are the first terms, and the fastest of them is the next to leave.
+    /// </summary>
     public int Slow { get; }
 
     /// <summary>Gives the values at the Chebyshev points, once a rate has left, from those before.</summary>
@@ -43,7 +45,7 @@ internal sealed class ExponentialSum
         double[] shares = new double[Slow];
         for (int m = 0; m <= counted; m++)
         {
-            double weight = Math.Exp(-order * spacing * m) / (m == counted ? -SpecialFunctions.Expm1(-order * spacing) : 1);
+            double weight = Math.Exp(-order * spacing * m) / (m == counted ? -NearZero.Expm1(-order * spacing) : 1);
             shares = [.. shares.Zip(Interpolation(Math.Exp(-spacing * m)), (sum, share) => sum + weight * share)];
         }
 
@@ -51,10 +53,25 @@ internal sealed class ExponentialSum
         [
             .. Enumerable
                 .Range(0, terms)
-                .Select(term => double.SinPi(order) / Math.PI * spacing * (term < Slow ? shares[term] * Math.Pow(Rate(terms, terms), order) : Math.Pow(Rate(term, terms), order))),
+                .Select(term =>
+                    double.SinPi(order)
+                    / Math.PI
+                    * spacing
+                    * (
+                        term < Slow
+                            ? shares[term] * Math.Pow(Rate(terms, terms), order)
+                            : Math.Pow(Rate(term, terms), order)
+                    )
+                ),
         ];
     }
 
     private double[] Interpolation(double at) =>
-        [.. points.Select(point => points.Where(other => other != point).Aggregate(1.0, (product, other) => product * (at - other) / (point - other)))];
+        [
+            .. points.Select(point =>
+                points
+                    .Where(other => other != point)
+                    .Aggregate(1.0, (product, other) => product * (at - other) / (point - other))
+            ),
+        ];
 }

@@ -38,7 +38,9 @@ internal sealed record ImplicitProblem(
     double Tolerance
 )
 {
-    /// <summary>The method's own preconditioner, from a Jacobian and the factor of each component's rate in it.</summary>
+    /// <summary>
+    /// The method's own preconditioner, from a Jacobian and the factor of each component's rate in it.
+    /// </summary>
     public Func<Linearisation, Func<int, Expr>, IPreconditioner>? Own { get; init; }
 }
 

@@ -5,8 +5,8 @@ using RDHpc.Storage;
 namespace RDHpc.Numerics.TimeStepping;
 
 /// <summary>
-/// The L1 formula for Caputo derivatives in time (Sidi Ammi and Torres 2016): U⁺ = U − memory + Γ(2 − α)Δt^α f(U⁺), in which
-/// the equations may lag parts of f.
+/// The L1 formula for Caputo derivatives in time (Sidi Ammi and Torres 2016): U⁺ = U − memory + Γ(2 − α)Δt^α f(U⁺), in
+/// which the equations may lag parts of f.
 /// </summary>
 internal sealed class L1Method : ImplicitStepper
 {
@@ -15,9 +15,16 @@ internal sealed class L1Method : ImplicitStepper
     private readonly bool sourcesAtStart;
 
     public L1Method(StepperParts parts, TimeMemory memory, bool sourcesAtStart)
-        : base(parts.Block, new ImplicitStage(parts.Block, parts.Problem, 1, ThetaMethod.Newest) { GainOf = memory.Gain }, parts.StepIsFree)
+        : base(
+            parts.Block,
+            new ImplicitStage(parts.Block, parts.Problem, 1, ThetaMethod.Newest) { GainOf = memory.Gain },
+            parts.StepIsFree
+        )
     {
-        (this.sourcesAtStart, known) = (sourcesAtStart, Block.Workspace.Allocate(ImplicitStage.Known, memory.Orders.Count).Field);
+        (this.sourcesAtStart, known) = (
+            sourcesAtStart,
+            Block.Workspace.Allocate(ImplicitStage.Known, memory.Orders.Count).Field
+        );
         histories = [.. memory.Components.Select(k => new CaputoHistory(Block, memory, k))];
     }
 
@@ -29,7 +36,8 @@ internal sealed class L1Method : ImplicitStepper
         Array.ForEach(histories, history => history.Reset());
     }
 
-    public override void Expect(IReadOnlyDictionary<string, object> memory) => Array.ForEach(histories, history => history.Expect(memory));
+    public override void Expect(IReadOnlyDictionary<string, object> memory) =>
+        Array.ForEach(histories, history => history.Expect(memory));
 
     public override void Save(IDictionary<string, object> memory)
     {
@@ -57,7 +65,10 @@ internal sealed class L1Method : ImplicitStepper
             history.Recall(to, known);
         }
 
-        (Block.Scalars[Running.Time].Value, Block.Scalars[RateEquations.SourceTime].Value) = (to, sourcesAtStart ? from : to);
+        (Block.Scalars[Running.Time].Value, Block.Scalars[RateEquations.SourceTime].Value) = (
+            to,
+            sourcesAtStart ? from : to
+        );
         if (!Stage.Solve(length, to))
         {
             return false;

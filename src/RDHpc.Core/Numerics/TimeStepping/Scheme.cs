@@ -33,6 +33,9 @@ internal enum Implicitness
     Lagged,
     Full,
 
+    /// <summary>The stepper itself chooses what is implicit.</summary>
+    Linearised,
+
     /// <summary>Transport and the linear term are exact, and nothing is solved for.</summary>
     Exponential,
 }
@@ -73,7 +76,7 @@ internal sealed record Scheme(
 
     public bool IsExplicit => Implicitness == Implicitness.Explicit;
 
-    public bool Solves => Implicitness is Implicitness.Lagged or Implicitness.Full;
+    public bool Solves => Implicitness is Implicitness.Lagged or Implicitness.Full or Implicitness.Linearised;
 
     public static Scheme Exponential(ExponentialScheme scheme) =>
         new(

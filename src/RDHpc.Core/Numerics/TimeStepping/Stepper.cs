@@ -39,10 +39,18 @@ internal sealed record RateEquations(
     /// <summary>The terms of the rates that exponential steppers treat exactly.</summary>
     public IReadOnlyList<Expr> Linear { get; init; } = [];
 
+    /// <summary>The two parts of each rate where it is not prescribed, if the method tells them apart.</summary>
+    public IReadOnlyList<Expr> Transport { get; init; } = [];
+
+    /// <inheritdoc cref="Transport"/>
+    public IReadOnlyList<Expr> Local { get; init; } = [];
+
     /// <summary>A formula of the state as one of the lagged values, at the time that sources see.</summary>
     public static Expr Lag(Expr formula) =>
         formula.SubstituteEverywhere(symbol =>
-            symbol is Element element && element.Port == State ? element with { Port = Lagged } : symbol == Running.Time ? SourceTime : (Expr?)null
+            symbol is Element element && element.Port == State ? element with { Port = Lagged }
+            : symbol == Running.Time ? SourceTime
+            : (Expr?)null
         );
 
     public Linearisation LinearPart() =>

@@ -1,0 +1,145 @@
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Numerics.Polynomials;
+using RDHpc.Numerics.TimeStepping;
+using static RDHpc.Expressions.Formulas;
+using static RDHpc.Numerics.TimeStepping.RateEquations;
+
+namespace RDHpc.Methods.Polynomials;
+
+/// <summary>The rates of the values at the nodes.</summary>
+/// <param name="onCoefficients">Reactions act on the Bernstein coefficients, as the paper prints them.</param>
+/// <param name="lags">Coefficients and reactions see the lagged values.</param>
+internal sealed class PolynomialEquations(PolynomialSpace space, bool onCoefficients, bool lags)
+{
+    private Grid Grid => space.Grid;
+
+    private IReadOnlyList<Species> Species => space.Model.Species;
+
+    public RateEquations Build()
+    {
+        Expr[] prescribed =
+        [
+            .. Species.Select(species => Any(Grid.Walls.Where(side => IsPrescribed(species, side)).Select(Grid.IsAt))),
+        ];
+        Expr[] transport = [.. Species.Select(species => Sum(Grid.Axes.Select(axis => Transport(species, axis))))];
+        Expr[] linear = [.. Species.Select(species => Coefficient(species.Linear) * State[species.Index])];
+        Expr[] local =
+        [
+            .. Species.Select(species =>
+                linear[species.Index] + (lags ? Lag(Production(species)) : Production(species))
+            ),
+        ];
+        return new RateEquations(Free(local), prescribed, (values, time) =>
+            [.. Species.Select(species => Constrain(species, values[species.Index], time))]
+        )
+        {
+            Linear = Free(linear),
+            Transport = transport,
+            Local = local,
+        };
+
+        Expr[] Free(Expr[] terms) => [.. terms.Select((term, k) => If(prescribed[k], 0, transport[k] + term))];
+    }
+
+    private bool IsPrescribed(Species species, Side side) =>
+        space.IsGalerkin ? PolynomialSpace.IsGiven(species, side) : PolynomialSpace.Moves(species);
+
+    private Expr Coefficient(Expr expression) =>
+        space
+            .Translate(expression)
+            .SubstituteEverywhere(symbol =>
+                lags && symbol is Element element && element.Port == State
+                    ? element with
+                    {
+                        Port = Lagged,
+                    }
+                    : (Expr?)null
+            );
+
+    /// <summary>
+    /// What does not depend on the species is taken at the nodes in either form. Coefficient j belongs to the place
+    /// j/n.
+    /// </summary>
+    private Expr Production(Species species)
+    {
+        Expr whole = space.Model.Production(species);
+        Expr source = whole.Substitute(symbol => symbol is Concentration ? Expr.Zero : null);
+        if (!onCoefficients)
+        {
+            return space.Translate(whole);
+        }
+
+        Expr reactions = (whole - source).Substitute(symbol =>
+            symbol switch
+            {
+                Concentration one => Change(LineMatrix.ToBernstein, State[one.Species]),
+                Coordinate(var axis) => Grid[axis].Min + Grid.Spacing(axis) * (Expr)new GridIndex(axis),
+                _ => (Expr?)null,
+            }
+        );
+        return space.Translate(source) + Change(LineMatrix.FromBernstein, space.Translate(reactions));
+
+        Expr Change(LineMatrix basis, Expr values) =>
+            Grid.Axes.Aggregate(values, (inner, axis) => space[species, axis].Apply(basis, inner));
+    }
+
+    /// <summary>The stand-in is the sum of the magnitudes in a row.</summary>
+    private Expr Transport(Species species, int axis)
+    {
+        (PolynomialLine line, Expr u) = (space[species, axis], State[species.Index]);
+        (Expr d, Expr velocity) = (Coefficient(species.Diffusion[axis]), Coefficient(species.Velocity[axis]));
+        DiffusionForm form =
+            line.Kind != OperatorKind.Spectral || !d.DependsOn(Dependence.Space)
+                ? DiffusionForm.Laplacian
+                : species.Form;
+        Expr value =
+            form switch
+            {
+                DiffusionForm.Laplacian => d * line.Apply(LineMatrix.Diffusion, u),
+                DiffusionForm.Ito => line.Apply(LineMatrix.Diffusion, d * u),
+                _ => line.Apply(LineMatrix.Divergence, d * space.Slope(axis, u)),
+            } - space.Slope(axis, velocity * u);
+        Expr inflow = Sum(
+            Side.Of(axis)
+                .Where(side => space.IsGalerkin && !PolynomialSpace.IsGiven(species, side))
+                .Select(side => If(Grid.IsAt(side), Inflow(side), 0))
+        );
+        return value.IsZero
+            ? 0
+            : new Nonlocal(value + 2 * Grid.InverseSpan(axis) * inflow, -d * line.Apply(LineMatrix.Magnitudes, 1) * u);
+
+        // By diffusion. Summation by parts leaves it over the wall node's weight.
+        Expr Inflow(Side side)
+        {
+            (BoundaryKind kind, Expr data, _) = species.Boundaries[side.Index];
+            return kind == BoundaryKind.Flux
+                ? space.Translate(data) + side.Outward * velocity * u
+                : d * space.Translate(data) + (form == DiffusionForm.Ito ? side.Outward * u * space.Slope(axis, d) : 0);
+        }
+    }
+
+    /// <summary>In a corner the last axis wins.</summary>
+    private Expr Constrain(Species species, Expr values, Expr time)
+    {
+        foreach (int axis in Grid.Axes)
+        {
+            Side[] sides = [.. Side.Of(axis).Where(side => IsPrescribed(species, side))];
+            Expr filled = sides.Aggregate(values, (inner, side) => If(Grid.IsAt(side), Data(side), inner));
+            values = sides.All(side => PolynomialSpace.IsGiven(species, side))
+                ? filled
+                : If(Grid.IsWallNode(axis), space[species, axis].Apply(LineMatrix.Closure, filled), values);
+        }
+
+        return values;
+
+        Expr Data(Side side)
+        {
+            (BoundaryKind kind, Expr data, _) = species.Boundaries[side.Index];
+            data = kind == BoundaryKind.Flux ? data / species.Diffusion[side.Axis] : data;
+            return space.Translate(data.SubstituteEverywhere(symbol => symbol == Running.Time ? time : null));
+        }
+    }
+}

@@ -1,0 +1,90 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Numerics.TimeStepping;
+using RDHpc.Parallel;
+
+namespace RDHpc.Methods.Polynomials;
+
+/// <param name="Implicit">The equations as the implicit stepper takes them, which may lag some terms.</param>
+internal sealed record PolynomialPlan(
+    PolynomialSpace Space,
+    RateEquations Equations,
+    RateEquations Implicit,
+    Stepping Stepping
+) : IPlan
+{
+    // A short Krylov basis; and for each axis, the results and buffers of the maps.
+    private const int SolverFields = 20,
+        FieldsPerAxis = 10;
+
+    public string Stepper => Stepping.Scheme.Name;
+
+    public bool RunsOnGpu => false;
+
+    public double Unknowns => (double)Space.Grid.Whole.Count * Equations.Components;
+
+    public double FrameValues => (double)Output.Whole.Count * Equations.Components;
+
+    public Grid Output => new(Space.Model.Domain);
+
+    public Share Divide(int ranks)
+    {
+        (Partition nodes, int dimensions) = (PolynomialSpace.Split(Space.Grid, ranks), Space.Grid.Dimensions);
+        int fields = Stepping.Scheme.Fields + SolverFields + FieldsPerAxis * dimensions + (2 << dimensions);
+        return new Share(
+            $"{Space.Grid.Describe(nodes)}, for degree {string.Join(" x ", Space.Nodes.Select(line => line.Degree))}",
+            new Shape(nodes.LargestBlock, default).Bytes(fields * Equations.Components)
+                + new Shape(PolynomialSpace.Split(Output, ranks).LargestBlock, default).Bytes(Equations.Components + 2)
+                + Space
+                    .Nodes.Select(
+                        (line, axis) => sizeof(double) * line.Degree * (16.0 * line.Degree + 2 * Output[axis].Points)
+                    )
+                    .Sum()
+        );
+    }
+
+    public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks)
+    {
+        GridBlock block = Space.CreateBlock(Space.Grid, ranks, device, new Scalars());
+        var problem = new ImplicitProblem(
+            _ => Implicit,
+            Stepping.Unknowns(IsSymmetric),
+            [],
+            (_, _) => false,
+            Stepping.Preconditioner,
+            Stepping.Tolerance
+        )
+        {
+            Own = (jacobian, gainOf) => FastDiagonalisation.Create(Space, block, jacobian.System, gainOf),
+        };
+        return new PolynomialSolver(
+            this,
+            block,
+            Stepping.CreateStepper(block, Equations, problem, SolverFields, remarks),
+            remarks
+        );
+    }
+
+    public IPlan Sample(long points) => this;
+
+    /// <summary>The linearised stepper looks at the couplings itself.</summary>
+    private bool IsSymmetric(Species species, Species[] group)
+    {
+        IEnumerable<Symbol> used = species
+            .Diffusion.Concat(species.Boundaries.Select(wall => wall.Data))
+            .Append(Stepping.Scheme.Implicitness == Implicitness.Full ? Space.Model.LocalRate(species) : 0)
+            .AllSymbols<Symbol>();
+        return Space.IsGalerkin
+            && species.Velocity.All(v => v.IsZero)
+            && (
+                !species.Diffusion.Any(d => d.DependsOn(Dependence.Space))
+                || (species.Form == DiffusionForm.Flux && !species.IsFractional())
+            )
+            && !used.Any(symbol =>
+                symbol is Derivative or Functional || group.Any(other => other != species && other.Symbol == symbol)
+            );
+    }
+}

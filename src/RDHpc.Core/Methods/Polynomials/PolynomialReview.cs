@@ -1,0 +1,125 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Models;
+using RDHpc.Numerics.TimeStepping;
+using static RDHpc.Expressions.Formulas;
+
+namespace RDHpc.Methods.Polynomials;
+
+/// <summary>Judges the degree and the step by the start of a run. All methods are collective.</summary>
+/// <param name="fine">Holds the start in the finer space.</param>
+internal sealed class PolynomialReview(
+    PolynomialPlan plan,
+    GridBlock block,
+    PolynomialSpace finer,
+    GridBlock fine,
+    Remarks remarks
+)
+{
+    // FitzHugh-Nagumo waves live at 7 front widths to a node, and die at 14.
+    private const double WidthsPerNode = 8;
+
+    // A jump misses by less than this from degree 16 on.
+    private const double LargestMiss = 0.3;
+
+    private PolynomialSpace Space => plan.Space;
+
+    private Model Model => Space.Model;
+
+    public void WarnOfResolution()
+    {
+        foreach (Species species in Model.Species)
+        {
+            Expr start = finer.Translate(species.Initial);
+            double miss = species.Initial.Symbols<RandomDraw>().Any()
+                ? 0
+                : Measure(
+                    fine,
+                    Sqrt(
+                        (Expr)new Reduction(ReductionKind.Mean, Square(start - RateEquations.State[species.Index]))
+                            / new Reduction(ReductionKind.Mean, Square(start))
+                    )
+                );
+            if (miss is > LargestMiss and < double.PositiveInfinity)
+            {
+                remarks.Warn(
+                    $"start {species.Name}",
+                    $"{species.LocationOf("initial")}: This degree does not resolve the start of {species.Name}: its polynomial, with the walls, misses it by "
+                        + $"{Wording.Number(100 * miss, 2)} %. Raise solver.degree, or use finite differences."
+                );
+            }
+
+            Space.Grid.Axes.ToList().ForEach(axis => WarnOfFronts(species, axis));
+        }
+    }
+
+    /// <summary>Checks the user's step, or chooses one. For an adaptive stepper it is the longest.</summary>
+    public double Step()
+    {
+        (Scheme scheme, double fastest) = (plan.Stepping.Scheme, 0);
+        foreach (Species species in Model.Species)
+        {
+            if (!Model.Solver.AllowUnstable && species.Diffusion.Any(d => Most(-d) > 0))
+            {
+                throw new InputException(
+                    species.LocationOf("diffusion"),
+                    $"The diffusion of {species.Name} is negative at the start. That is ill-posed: keep it at 0 or above, or set solver.allow_unstable = true."
+                );
+            }
+
+            if (scheme.Region?.Real < double.PositiveInfinity)
+            {
+                fastest = Math.Max(
+                    fastest,
+                    Space.Grid.Axes.Sum(axis =>
+                        Most(species.Diffusion[axis]) * Space[species, axis].Operators(block.Scalars).FastestDecay
+                    )
+                );
+            }
+        }
+
+        double limit = (scheme.Region?.Real ?? double.PositiveInfinity) / fastest;
+        if (Model.Time.Step > limit)
+        {
+            plan.Stepping.RefuseUnstable(Model.Time.Step.Value, limit, remarks);
+        }
+
+        // A whole fraction of the natural step, so that output times are whole steps too.
+        double longest = Math.Min(0.9 * limit, (scheme.Region?.Accurate ?? 0) / Model.Species.Max(ReactionRate));
+        return Model.Time.Step
+            ?? (
+                scheme.Region is null
+                    ? double.PositiveInfinity
+                    : Model.NaturalStep / Math.Max(1, Math.Ceiling(Model.NaturalStep / longest))
+            );
+    }
+
+    private static double Measure(GridBlock where, Expr value) => new Measurements(where, [value]).Take()[0];
+
+    private double Most(Expr expression) =>
+        Space.Translate(expression) is var value && value.DependsOn(Dependence.Space)
+            ? Measure(block, new Reduction(ReductionKind.Max, If(IsFinite(value), value, 0)))
+            : block.Scalars.Evaluate(value);
+
+    private double ReactionRate(Species species) => Most(Abs(Model.LocalRate(species).Partial(species.Symbol)));
+
+    /// <summary>Only nonlinear reactions make fronts, which are about (D/rate)^(1/order) wide.</summary>
+    private void WarnOfFronts(Species species, int axis)
+    {
+        double width = Math.Pow(
+            Most(species.Diffusion[axis]) / ReactionRate(species),
+            1 / block.Scalars.Evaluate(species.OrderAlong(axis))
+        );
+        double spacing = Space.Nodes[axis].Places.Zip(Space.Nodes[axis].Places[1..], (from, to) => to - from).Max();
+        if (width > 0 && spacing > WidthsPerNode * width && !Model.LocalRate(species).IsAffineInSpecies())
+        {
+            remarks.Warn(
+                $"front {species.Name}",
+                $"{species.LocationOf("diffusion")}: A front of {species.Name} is about {Wording.Number(width, 2)} wide, but the nodes along {new Coordinate(axis)} are up to "
+                    + $"{Wording.Number(spacing, 2)} apart. An unresolved wave stalls or dies without a sign. Raise solver.degree to at least "
+                    + $"{Math.Ceiling(Space.Nodes[axis].Degree * spacing / (WidthsPerNode * width)):F0}."
+            );
+        }
+    }
+}

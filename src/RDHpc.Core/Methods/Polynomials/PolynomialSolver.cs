@@ -1,0 +1,78 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Models;
+using RDHpc.Numerics.Polynomials;
+using RDHpc.Numerics.TimeStepping;
+using RDHpc.Storage;
+
+namespace RDHpc.Methods.Polynomials;
+
+/// <summary>
+/// Steps the values at the nodes. Frames show the polynomials on the domain's cells. Observables see them at twice the
+/// degree, since the nodes are just where the error is least.
+/// </summary>
+internal sealed class PolynomialSolver : SteppedSolver
+{
+    private readonly PolynomialPlan plan;
+    private readonly GridBlock output,
+        fine;
+    private readonly Interpolator toOutput,
+        toFine;
+    private readonly Measurements observables;
+    private readonly PolynomialReview review;
+
+    public PolynomialSolver(PolynomialPlan plan, GridBlock block, Stepper stepper, Remarks remarks)
+        : base(
+            plan.Stepping,
+            block,
+            stepper,
+            plan.Equations.Constrain(
+                [.. plan.Space.Model.Species.Select(species => plan.Space.Translate(species.Initial))],
+                0
+            ),
+            plan.Space.Translate,
+            remarks
+        )
+    {
+        (this.plan, PolynomialSpace finer) = (plan, plan.Space.Finer());
+        (output, fine) = (Beside(plan.Output), Beside(finer.Grid));
+        (toOutput, toFine) = (new(block, plan.Space.Nodes, output), new(block, plan.Space.Nodes, fine));
+        observables = new Measurements(
+            fine,
+            [.. Model.Observables.Select(observable => finer.Translate(observable.Value))]
+        );
+        review = new PolynomialReview(plan, block, finer, fine, remarks);
+
+        GridBlock Beside(Grid grid) =>
+            block.Workspace.Own(plan.Space.CreateBlock(grid, block.Ranks, block.Workspace.Device, block.Scalars));
+    }
+
+    public override IReadOnlyList<GlobalArray> Geometry => output.Geometry;
+
+    public override IReadOnlyList<GlobalArray> Fields => ArraysOf(output, "fields", RateEquations.State);
+
+    public override void Show() => toOutput.Run(RateEquations.State);
+
+    public override IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
+    {
+        FirstStep = double.PositiveInfinity;
+        foreach (Realisation realisation in cases)
+        {
+            Initialise(realisation);
+            fine.Workspace.Refresh();
+            toFine.Run(RateEquations.State);
+            review.WarnOfResolution();
+            FirstStep = Math.Min(FirstStep, review.Step());
+        }
+
+        return [plan.Stepping.Describe(FirstStep)];
+    }
+
+    public override ReadOnlySpan<double> Observe()
+    {
+        toFine.Run(RateEquations.State);
+        return observables.Take();
+    }
+
+    protected override void Review(Realisation realisation) => fine.Workspace.Refresh();
+}
