@@ -10,7 +10,7 @@ public class BadInputTests : Sandbox
     [TestCase("cells = 10", "cells = 2.5", "model.toml:3:9", "whole number")]
     [TestCase("diffusion = 1", "diffusion = -1", "model.toml:5:13", "negative")]
     [TestCase("diffusion = 1", "diffusion = \"0.5 - x\"", "model.toml:5:14", "negative (-0.45) at x = 0.95")]
-    [TestCase("diffusion = 1", "time_order = 0.5", "model.toml:5:1", "cannot honour species.u.time_order")]
+    [TestCase("diffusion = 1", "hyperdiffusion = 0.5", "model.toml:5:1", "cannot honour species.u.hyperdiffusion")]
     [TestCase(
         "cells = 10",
         "cells = 10\nboundary = { x_min = \"periodic\" }",
