@@ -7,6 +7,9 @@ internal enum TokenKind
     Number,
     Name,
     Sign,
+
+    /// <summary>With its quotes.</summary>
+    Quoted,
     End,
 }
 
@@ -85,6 +88,11 @@ internal static class Lexer
             }
 
             return new Token(TokenKind.Name, rest[..length].ToString(), here);
+        }
+
+        if (rest[0] is '\'' or '"' && rest[1..].IndexOf(rest[0]) is >= 0 and var inside)
+        {
+            return new Token(TokenKind.Quoted, rest[..(length = inside + 2)].ToString(), here);
         }
 
         foreach (string[] spellings in Signs)

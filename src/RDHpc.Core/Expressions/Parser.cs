@@ -143,6 +143,11 @@ internal sealed class Parser
                 );
         }
 
+        if (token.Kind == TokenKind.Quoted)
+        {
+            return scope.Name(tokens[next++]);
+        }
+
         if (!Lexer.IsName(token.Text))
         {
             throw new InputException(

@@ -96,6 +96,22 @@ internal sealed record Distance : Symbol
     public override string ToString() => "r";
 }
 
+/// <summary>The label of a graph's node.</summary>
+internal sealed record NodeLabel : Symbol
+{
+    public override Dependence Dependence => Dependence.X;
+
+    public override string ToString() => "node";
+}
+
+/// <summary>1 on the cells of a mesh that have a physical name, and 0 on the others.</summary>
+internal sealed record InRegion(string Name) : Symbol
+{
+    public override Dependence Dependence => Dependence.Space;
+
+    public override string ToString() => $"in {Name}";
+}
+
 /// <summary>A symbol whose value is made from the values of expressions at many points.</summary>
 internal abstract record Functional : Symbol
 {

@@ -1,15 +1,21 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
+using RDHpc.Models.Graphs;
+using RDHpc.Models.Meshes;
 
 namespace RDHpc.Models;
 
 /// <summary>The part of a box where a function of place is positive.</summary>
 internal sealed record Region(Expr Level, Location Location);
 
-/// <summary>A box, or a region of it. With no axes it is one well-mixed volume.</summary>
+/// <summary>A box, a region of it, a mesh or a graph. With no axes it is one well-mixed volume.</summary>
 internal sealed record Domain(IReadOnlyList<DomainAxis> Axes, Location Location, Region? Region = null)
 {
     public int Dimensions => Axes.Count;
+
+    public Mesh? Mesh { get; init; }
+
+    public Network? Graph { get; init; }
 }
 
 internal enum Centering

@@ -52,10 +52,10 @@ internal sealed record Species
 
     public IReadOnlyList<double>? Position { get; init; }
 
-    /// <summary>By <see cref="Side.Index"/>.</summary>
+    /// <summary>By <see cref="Side.Index"/>, and after those by the physical names of a mesh.</summary>
     public required IReadOnlyList<Boundary> Boundaries { get; init; }
 
-    /// <summary>The condition on the edge of <see cref="Domain.Region"/>.</summary>
+    /// <summary>The condition on the edge of <see cref="Domain.Region"/>, or on all other faces of a mesh.</summary>
     public required Boundary Cut { get; init; }
 
     /// <summary>The species' table, for pointing at its keys in messages.</summary>
@@ -110,6 +110,9 @@ internal enum BoundaryKind
 /// <param name="Data">The right-hand side of the condition; species in it take their values on the wall.</param>
 internal sealed record Boundary(BoundaryKind Kind, Expr Data, Location Location)
 {
+    /// <summary>True if it was given for a physical name of a mesh. It then holds on inner faces too.</summary>
+    public bool IsNamed { get; init; }
+
     /// <summary>True if nothing is gained or lost here, drift apart.</summary>
     public bool IsClosed => Kind == BoundaryKind.Periodic || (Kind != BoundaryKind.Value && Data.IsZero);
 }

@@ -32,7 +32,11 @@ internal static class ModelText
                 "definition",
                 $"{definition.Name} = {definition.Value}"
             )),
-            .. axes.DefaultIfEmpty(new Fact("domain", "well mixed, volume 1")),
+            .. model.Domain.Graph is { } graph
+                ? [new("domain", $"a graph of {Wording.Count(graph.Count, "node")} and {(graph.IsSymmetric ? Wording.Count(graph.Targets.Length / 2, "undirected edge") : Wording.Count(graph.Targets.Length, "arc"))}")]
+            : model.Domain.Mesh is { } mesh
+                ? [new("domain", $"a mesh of {mesh.VertexCount:N0} vertices in {mesh.Dimensions}D, with {Wording.List(mesh.Blocks.Select(block => $"{Wording.Count(block.Count, $"{block.Shape.Name} cell")}"))}")]
+            : axes.DefaultIfEmpty(new Fact("domain", "well mixed, volume 1")),
             .. model.Domain.Region is { } region
                 ? [new("domain", $"only where {Show(region.Level)} > 0")]
                 : Array.Empty<Fact>(),
@@ -131,12 +135,22 @@ internal static class ModelText
             );
             yield return new("", Start(species));
             foreach (
-                var walls in Side.All(model.Domain.Dimensions)
+                var walls in Side.All(model.Domain.Graph is null ? model.Domain.Dimensions : 0)
                     .GroupBy(side => Condition(species.Boundaries[side.Index]))
                     .Where(g => g.Key.Length > 0)
             )
             {
                 yield return new("", $"{walls.Key} on {Wording.List(walls.Select(side => $"{side}"))}");
+            }
+
+            foreach ((string name, Boundary wall) in (model.Domain.Mesh?.WallNames ?? []).Zip(species.Boundaries.Skip(2 * model.Domain.Dimensions)).Where(named => named.Second.IsNamed))
+            {
+                yield return new("", $"{Condition(wall)} on {name}");
+            }
+
+            if (model.Domain.Mesh is not null)
+            {
+                yield return new("", $"{Condition(species.Cut)} on all other outer faces");
             }
 
             if (model.Domain.Region is not null)

@@ -24,6 +24,12 @@ internal sealed record GlobalArray(
     /// <summary>True if files hold its values as 64-bit integers.</summary>
     public bool IsWhole { get; init; }
 
+    /// <summary>For a list of names, which every rank holds whole and none owns.</summary>
+    public IReadOnlyList<string>? Texts { get; init; }
+
+    /// <summary>For a flat list of items that differ in length, their number.</summary>
+    public long? Items { get; init; }
+
     public string Name => Path[(Path.IndexOf('/') + 1)..];
 
     public Box Whole => Box.OfSize(Points);

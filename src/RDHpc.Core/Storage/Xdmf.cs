@@ -3,7 +3,7 @@ using RDHpc.Diagnostics;
 
 namespace RDHpc.Storage;
 
-/// <summary>Describes a series of frames on a rectilinear grid, with any particles, for ParaView and VisIt.</summary>
+/// <summary>Describes a series of frames on a rectilinear grid or a mesh, with any particles, for ParaView and VisIt.</summary>
 internal static class Xdmf
 {
     private const string Head = """
@@ -39,27 +39,16 @@ internal static class Xdmf
         IReadOnlyList<GlobalArray> particles
     )
     {
-        ILookup<bool, GlobalArray> isAxis = arrays.ToLookup(array =>
-            array.Path.StartsWith("grid/", StringComparison.Ordinal)
-        );
-        GlobalArray first = arrays.First(array => array.Path.StartsWith("fields/", StringComparison.Ordinal));
-        string shape = $"{first.Points.Z} {first.Points.Y} {first.Points.X}";
-        IEnumerable<string> axes = isAxis[true]
-            .Select(axis => Data($"{axis.Points.X}", axis))
-            .Concat(Enumerable.Repeat($"<DataItem Dimensions=\"1\" {Doubles} Format=\"XML\">0</DataItem>", 3))
-            .Take(3);
+        ILookup<string, GlobalArray> groups = arrays.ToLookup(array => array.Path.Split('/')[0]);
+        GlobalArray first = groups["fields"].First();
+        string shape = groups.Contains("mesh") ? $"{first.Points.X}" : $"{first.Points.Z} {first.Points.Y} {first.Points.X}";
         string[] lines =
         [
             $"<Grid Name=\"{Path.GetFileNameWithoutExtension(file)}\" GridType=\"Uniform\">",
             $"  <Time Value=\"{Wording.Tidy(time)}\"/>",
-            $"  <Topology TopologyType=\"3DRectMesh\" Dimensions=\"{shape}\"/>",
-            "  <Geometry GeometryType=\"VXVYVZ\">",
-            .. axes.Select(axis => $"    {axis}"),
-            "  </Geometry>",
-            .. isAxis[false]
-                .Where(field =>
-                    field.Points == first.Points && field.Path.Split('/')[0] is not ("bins" or "histograms")
-                )
+            .. groups.Contains("mesh") ? Cells() : Axes(),
+            .. groups["fields"].Concat(groups["sd"]).Concat(groups["se"])
+                .Where(field => field.Points == first.Points)
                 .Select(field =>
                     $"  <Attribute Name=\"{SecurityElement.Escape(Label(field))}\" AttributeType=\"Scalar\" Center=\"Node\">"
                     + $"{Data(shape, field)}</Attribute>"
@@ -84,6 +73,30 @@ internal static class Xdmf
         }
 
         return string.Concat(lines.Select(line => $"      {line}\n"));
+
+        string[] Axes() =>
+            [
+                $"  <Topology TopologyType=\"3DRectMesh\" Dimensions=\"{shape}\"/>",
+                "  <Geometry GeometryType=\"VXVYVZ\">",
+                .. groups["grid"]
+                    .Select(axis => Data($"{axis.Points.X}", axis))
+                    .Concat(Enumerable.Repeat($"<DataItem Dimensions=\"1\" {Doubles} Format=\"XML\">0</DataItem>", 3))
+                    .Take(3)
+                    .Select(axis => $"    {axis}"),
+                "  </Geometry>",
+            ];
+
+        // Linear cells of one shape are drawn as they are. Others come with a list of linear pieces.
+        string[] Cells()
+        {
+            GlobalArray drawn = groups["mesh"].FirstOrDefault(array => array.Name == "drawing") ?? groups["mesh"].Single(array => array.Name.StartsWith("cells/", StringComparison.Ordinal));
+            string kind = drawn.Name == "drawing" ? "\"Mixed\"" : drawn.Name == "cells/line" ? "\"Polyline\" NodesPerElement=\"2\"" : $"\"{drawn.Name["cells/".Length..]}\"";
+            return
+            [
+                $"  <Topology TopologyType={kind} NumberOfElements=\"{drawn.Items ?? drawn.Points.Y}\">{Data(drawn.Dimensions == 1 ? $"{drawn.Points.X}" : $"{drawn.Points.Y} {drawn.Points.X}", drawn)}</Topology>",
+                $"  <Geometry GeometryType=\"XYZ\">{Data($"{shape} 3", groups["mesh"].First(array => array.Name == "points"))}</Geometry>",
+            ];
+        }
 
         // Readers fail on empty arrays, and have no geometry of one axis.
         string[] Cloud(IGrouping<string, GlobalArray> species)
@@ -113,6 +126,6 @@ internal static class Xdmf
     }
 
     /// <summary>fields/u is shown as u, and sd/u as u_sd.</summary>
-    private static string Label(GlobalArray field) =>
+    public static string Label(GlobalArray field) =>
         field.Path.Split('/')[0] is not "fields" and var group ? $"{field.Name}_{group}" : field.Name;
 }

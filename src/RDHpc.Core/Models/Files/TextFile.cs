@@ -35,7 +35,7 @@ internal static class TextFile
         }
     }
 
-    private static string Explain(string path, Exception error)
+    public static string Explain(string path, Exception error)
     {
         if (Directory.Exists(path))
         {
@@ -57,7 +57,7 @@ internal static class TextFile
         return $"The file cannot be read: {error.Message}";
     }
 
-    private static string Decode(ReadOnlySpan<byte> bytes) =>
+    public static string Decode(ReadOnlySpan<byte> bytes) =>
         bytes switch
         {
             [0xEF, 0xBB, 0xBF, .. var rest] => Encoding.UTF8.GetString(rest),

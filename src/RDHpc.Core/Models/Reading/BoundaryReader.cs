@@ -10,11 +10,13 @@ internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
 {
     private static readonly string[] Kinds = ["value", "derivative", "flux"];
 
+    private IReadOnlyList<string> Names => scope.Unstructured?.Mesh?.WallNames ?? [];
+
     public Boundary[] Default(Location location) =>
-        [.. Enumerable.Repeat(new Boundary(BoundaryKind.Flux, 0, location), 2 * scope.Dimensions + 1)];
+        [.. Enumerable.Repeat(new Boundary(BoundaryKind.Flux, 0, location), 2 * scope.Dimensions + Names.Count + 1)];
 
     /// <summary>
-    /// The conditions by <see cref="Side.Index"/>, then that of the cut. Those that the setting leaves out keep the
+    /// The conditions by <see cref="Side.Index"/>, then those of a mesh's physical names, then that of the cut or of all other faces. Those that the setting leaves out keep the
     /// inherited.
     /// </summary>
     public Boundary[] Read(Setting? setting, Boundary[] inherited)
@@ -28,16 +30,16 @@ internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
         if (setting.Value is not Table || (setting.Entries.Count > 0 && setting.Entries.All(IsKind)))
         {
             Boundary forAll = Condition(setting);
-            return [.. sides.Select(_ => forAll), ForCut(forAll)];
+            return [.. inherited[1..].Select(_ => forAll), ForCut(forAll)];
         }
 
-        setting.Only([
-            .. sides.Select(side => $"{side}"),
-            .. Coordinate.Names.Take(scope.Dimensions),
-            "all",
-            .. hasCut ? ["cut"] : Array.Empty<string>(),
-            .. Kinds,
-        ]);
+        string[] general = [.. sides.Select(side => $"{side}"), .. Coordinate.Names.Take(scope.Dimensions), "all", .. Kinds];
+        if (scope.Unstructured is not null && setting.Entries.FirstOrDefault(entry => !Names.Contains(entry.Key) && !general.Any(entry.Is)) is { } unknown)
+        {
+            throw UnstructuredReader.UnknownName(unknown, "boundary", Names);
+        }
+
+        setting.Only([.. general, .. Names, .. hasCut ? ["cut"] : Array.Empty<string>()]);
         if (setting.Entries.FirstOrDefault(IsKind) is { } mixed)
         {
             throw new InputException(
@@ -54,7 +56,12 @@ internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
                     ? given[entry]
                     : inherited[side.Index]
             ),
-            setting["cut"] is not { } cut ? ForCut(setting["all"] is { } all ? given[all] : null)
+            .. Names.Select((name, i) =>
+                setting.Entries.FirstOrDefault(entry => entry.Key == name) is { } entry ? given[entry] with { IsNamed = true }
+                : setting["all"] is { } others ? given[others]
+                : inherited[sides.Length + i]
+            ),
+            (hasCut ? setting["cut"] : null) is not { } cut ? ForCut(setting["all"] is { } all ? given[all] : null)
             : given[cut].Kind != BoundaryKind.Periodic ? given[cut]
             : throw cut.Error("The edge of a region cannot be periodic. Give it another condition."),
         ];

@@ -25,12 +25,12 @@ internal static class ModelReader
                 "output",
                 "ensemble"
             );
-        var scope = new ModelScope(root, DomainReader.Dimensions(root["domain"]));
+        var scope = new ModelScope(root, UnstructuredReader.Read(root["domain"], file.Path));
         Setting solver = root.Section("solver").Only(["method", "allow_unstable", .. OptionalKeys.In("solver")]);
         bool allowUnstable = solver["allow_unstable"]?.Flag() ?? false;
         double temperature = solver["kT"] is { } kT ? scope.Positive(kT) : 1;
         Species[] species = new SpeciesReader(scope, root, allowUnstable, temperature).Read();
-        Domain domain = DomainReader.Read(scope, root, species);
+        Domain domain = scope.Unstructured ?? DomainReader.Read(scope, root, species);
         Reaction[] reactions = ReactionReader.Read(scope, root["reactions"]);
         Event[] events = EventReader.Read(scope, root);
         Potential[] potentials = ParticleReader.Potentials(scope, root["potentials"]);

@@ -31,10 +31,10 @@ internal sealed class ModelScope : IScope
     private readonly ConvolutionReader convolutions;
     private (string Path, uint Count) draws = ("", 0);
 
-    public ModelScope(Setting root, int dimensions)
+    public ModelScope(Setting root, Domain? unstructured)
     {
-        (Dimensions, setByEvents) = (dimensions, EventReader.Targets(root));
-        convolutions = new ConvolutionReader(dimensions);
+        (Unstructured, Dimensions, setByEvents) = (unstructured, unstructured?.Dimensions ?? DomainReader.Dimensions(root["domain"]), EventReader.Targets(root));
+        convolutions = new ConvolutionReader(Dimensions);
         foreach (Setting entry in root.Section("parameters").Entries)
         {
             Declare(entry, () => DefineParameter(entry));
@@ -69,6 +69,9 @@ internal sealed class ModelScope : IScope
 
     public int Dimensions { get; }
 
+    /// <summary>The domain, if it is a mesh or a graph.</summary>
+    public Domain? Unstructured { get; }
+
     /// <summary>The real species, and both parts of each complex one.</summary>
     public IReadOnlyList<Concentration> Species => species;
 
@@ -79,7 +82,7 @@ internal sealed class ModelScope : IScope
     /// <summary>The first key that was found to use a convolution.</summary>
     public Setting? FirstToConvolve { get; set; }
 
-    private IEnumerable<string> Axes => Coordinate.Names.Take(Dimensions);
+    private IEnumerable<string> Axes => Coordinate.Names.Take(Unstructured?.Graph is null ? Dimensions : 0);
 
     /// <summary>Reads a number or an expression, with no limit on what it may use.</summary>
     public Expr Parse(Setting setting)
@@ -91,6 +94,7 @@ internal sealed class ModelScope : IScope
             long integer => (double)integer,
             double number => number,
             string text => ParseText(text, setting.Location),
+            Table when Unstructured?.Mesh is { } mesh => UnstructuredReader.ByRegion(mesh, setting, Parse),
             _ => throw setting.WrongKind("a number or an expression in quotes"),
         };
         draws = outer;
@@ -162,6 +166,8 @@ internal sealed class ModelScope : IScope
             "t" => Running.Time,
             "pi" or "π" => Math.PI,
             "r" => Distance.R,
+            "node" when Unstructured?.Graph is not null => new NodeLabel(),
+            _ when name.Kind == TokenKind.Quoted => UnstructuredReader.Label(Unstructured?.Graph, name),
             "i" when species.Any(part => !declarations.ContainsKey(part.Name)) => ComplexAlgebra.I,
             _ when Axes.Contains(text) => new Coordinate(text[0] - 'x'),
             _ => throw new InputException(
@@ -169,6 +175,8 @@ internal sealed class ModelScope : IScope
                 $"Unknown name '{text}'. "
                     + text switch
                     {
+                        "x" or "y" or "z" when Unstructured?.Graph is not null => "A graph has no coordinates. Its labels are called node.",
+                        "x" or "y" or "z" when Unstructured is not null => $"The mesh does not extend along {text}.",
                         "x" or "y" or "z" => $"The domain has no {text} axis; add {text} = [0, 1] to [domain].",
                         "i" => "It is the imaginary unit once a species has complex = true.",
                         "e" => "Write exp(1) for Euler's number.",
@@ -226,7 +234,7 @@ internal sealed class ModelScope : IScope
                     $"{name} takes {Wording.Count(count, "argument")} here, but has {arguments.Count}."
                         + name switch
                         {
-                            "at" => $" Write at({string.Join(", ", Axes.Prepend("expression"))}).",
+                            "at" => $" Write at({string.Join(", ", (Unstructured?.Graph is null ? Axes : ["label"]).Prepend("expression"))}).",
                             "convolve" => " Write convolve(kernel, expression).",
                             "if" => " Write if(condition, then, otherwise).",
                             "random" or "normal" => $" Scale and shift its result, as in 1 + 0.1*{name}().",

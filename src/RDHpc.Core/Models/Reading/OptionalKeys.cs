@@ -8,6 +8,8 @@ namespace RDHpc.Models.Reading;
 /// </summary>
 internal static class OptionalKeys
 {
+    private static readonly string[] Domains = ["mesh", "graph"];
+
     private static readonly string[] Terms =
     [
         "species.order",
@@ -67,6 +69,13 @@ internal static class OptionalKeys
         "solver.history_tolerance",
         "solver.points",
         "solver.reactions",
+        "solver.elements",
+        "solver.poles",
+        "solver.zero",
+        "solver.dimension",
+        "solver.power",
+        "solver.eigenpairs",
+        "solver.terms",
     ];
 
     /// <summary>The optional keys of one kind of table.</summary>
@@ -85,6 +94,7 @@ internal static class OptionalKeys
             .. root.Section("species").Entries.SelectMany(table => InUse(scope, "species", table)),
             .. (root["reactions"]?.OneOrMany ?? []).SelectMany(table => InUse(scope, "reactions", table)),
             .. scope.FirstToConvolve is { } user ? [new("convolve", user, IsTerm: true)] : Array.Empty<OptionalKey>(),
+            .. from key in Domains let given = root["domain"]?[key] where given is not null select new OptionalKey($"domain.{key}", given, IsTerm: true),
             .. Tables(root, "events", isTerm: true),
             .. Tables(root, "potentials", isTerm: true),
             .. Tables(root, "histograms", isTerm: false),

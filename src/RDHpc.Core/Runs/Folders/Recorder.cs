@@ -1,5 +1,6 @@
 using RDHpc.Diagnostics;
 using RDHpc.Methods;
+using RDHpc.Models.Graphs;
 using RDHpc.Storage;
 using RDHpc.Storage.Hdf5;
 
@@ -47,6 +48,7 @@ internal sealed class Recorder(
                 )
                 {
                     File.Move(path, Aside(time, ".h5"), overwrite: true);
+                    File.Delete(Folder.Table(number));
                 }
             }
 
@@ -106,6 +108,10 @@ internal sealed class Recorder(
             };
             ledger.Writer.Write(Folder.Frame(frame), new Contents(attributes, [.. arrays, .. particles]));
             ledger.OnRoot(Folder.Xdmf, () => Xdmf.Append(Folder.Xdmf, Describe(frame, particles)));
+            if (ledger.Job.Model.Domain.Graph is { } graph)
+            {
+                ledger.OnRoot(Folder.Table(frame), () => WriteTable(frame, graph));
+            }
         }
     }
 
@@ -126,8 +132,22 @@ internal sealed class Recorder(
         }
     }
 
+    /// <summary>A graph's frame again, with a row for each node.</summary>
+    private void WriteTable(long frame, Network graph)
+    {
+        using var file = new StoredFile(Folder.Frame(frame), mend: "");
+        GlobalArray[] stored = [.. arrays.Where(array => !array.Path.StartsWith("graph/", StringComparison.Ordinal))];
+        double[][] values = [.. stored.Select(array => StoredRun.ReadWhole(file.Open(array.Path)))];
+        Disk.WriteText(
+            Folder.Table(frame),
+            Csv.Line(["node", .. stored.Select(Xdmf.Label)])
+                + string.Concat(Enumerable.Range(0, graph.Count).Select(node => Csv.Line([graph.NameOf(node), .. values.Select(column => Csv.Number(column[node]))])))
+        );
+    }
+
+    /// <summary>A graph has no places to be drawn at.</summary>
     private string Describe(long frame, IReadOnlyList<GlobalArray> particles) =>
-        Xdmf.Frame(RunFolder.FrameName(frame), schedule.Frames[frame], arrays, particles);
+        ledger.Job.Model.Domain.Graph is not null ? "" : Xdmf.Frame(RunFolder.FrameName(frame), schedule.Frames[frame], arrays, particles);
 
     private string Aside(double time, string extension) =>
         Path.Combine(Directory.CreateDirectory(Folder.Superseded).FullName, $"until-{Wording.Tidy(time)}{extension}");

@@ -37,6 +37,7 @@ internal sealed record RunFolder(string Root)
     /// <summary>All files that a run writes here. The record comes last, since it vouches for the others.</summary>
     private IEnumerable<string> OwnFiles =>
         Frames
+            .Concat(Numbered(FramesFolder, ".csv").Where(table => File.Exists(Frame(table.Number))))
             .Select(frame => frame.Path)
             .Concat(Directory.Exists(Superseded) ? Directory.GetFiles(Superseded, "until-*") : [])
             .Concat([Checkpoint, Xdmf, Observables, Runs, Failures, Model, Record]);
@@ -44,6 +45,9 @@ internal sealed record RunFolder(string Root)
     public static string FrameName(long number) => $"frames/{number:D6}.h5";
 
     public string Frame(long number) => Path.Combine(Root, FrameName(number));
+
+    /// <summary>The copy of a frame in CSV, which graphs have.</summary>
+    public string Table(long number) => Path.ChangeExtension(Frame(number), ".csv");
 
     public RunFolder Point(long number) => new(Path.Combine(SweepFolder, $"{number:D4}"));
 

@@ -103,6 +103,7 @@ internal sealed class Comparison
             gridB = [.. b.ArraysIn("grid").Select(StoredRun.ReadWhole)];
         if (
             gridA.Length != gridB.Length
+            || a.ArraysIn("fields")[0].Points != b.ArraysIn("fields")[0].Points
             || !gridA
                 .Zip(gridB)
                 .All(axes =>

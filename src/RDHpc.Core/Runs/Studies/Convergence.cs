@@ -32,7 +32,7 @@ internal sealed class Convergence
     {
         Refinement possible =
             (model.Time.Step is null ? 0 : Refinement.Step)
-            | (model.Domain.Dimensions == 0 || model.HasNoise ? 0 : Refinement.Grid);
+            | (model.Domain is { Dimensions: 0 } or { Mesh: not null } or { Graph: not null } || model.HasNoise ? 0 : Refinement.Grid);
         (this.model, this.levels, this.refinement) = (
             model,
             levels,
@@ -45,7 +45,7 @@ internal sealed class Convergence
         string? objection = (this.refinement & ~possible) switch
         {
             Refinement.Grid =>
-                "A model that is well mixed, or has noise, can only be refined in its step. Use --refine step.",
+                "A model that is well mixed, has noise, or is on a mesh file or a graph can only be refined in its step. Use --refine step.",
             not 0 => "The model has no time.step to refine. Give the longest, as in --set time.step=0.1.",
             _ when model.Ensemble.Sweep.Count > 0 =>
                 "A sweep cannot be refined as a whole. Add --set 'ensemble.sweep={}'.",

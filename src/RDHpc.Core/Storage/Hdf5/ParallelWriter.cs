@@ -1,3 +1,4 @@
+using System.Text;
 using RDHpc.Parallel;
 using RDHpc.Parallel.Transports;
 
@@ -11,7 +12,8 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
         Truncate = 2,
         ScalarSpace = 0,
         SelectSet = 0,
-        Collective = 1;
+        Collective = 1,
+        Utf8 = 1;
 
     private readonly Stack<(string Close, long Id)> open = [];
     private string? failedCall;
@@ -70,13 +72,18 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
     private void WriteArray(long file, GlobalArray array)
     {
         int depth = open.Count;
-        long type = hdf5[array.IsWhole ? "H5T_NATIVE_INT64" : "H5T_NATIVE_DOUBLE"];
+        (long type, byte[]? texts) = array.Texts is null ? (hdf5[array.IsWhole ? "H5T_NATIVE_INT64" : "H5T_NATIVE_DOUBLE"], null) : Pack(array.Texts);
         long link = Properties("LINK_CREATE"),
             transfer = Properties("DATASET_XFER");
         Do("H5Pset_create_intermediate_group", link, 1);
         Do("H5Pset_dxpl_mpio", transfer, Collective);
         long space = Open("H5Screate_simple", "H5Sclose", array.Dimensions, array.InFileOrder(array.Points), 0);
         long dataset = Open("H5Dcreate2", "H5Dclose", file, array.Path, type, space, link, Default, Default);
+        if (texts is not null && Ranks.IsRoot)
+        {
+            Do("H5Dwrite", dataset, type, space, space, Default, texts);
+        }
+
         double[] buffer = array.CreateBuffer();
         Box[] pieces = [.. array.Pieces];
         for (long turn = 0, turns = Ranks.Max(pieces.Length); turn < turns; turn++)
@@ -115,6 +122,21 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
         }
 
         CloseDownTo(depth);
+    }
+
+    /// <summary>Parallel HDF5 cannot write strings of varying length, so they are padded with zeros.</summary>
+    private (long Type, byte[] Data) Pack(IReadOnlyList<string> texts)
+    {
+        (long type, int width) = (Open("H5Tcopy", "H5Tclose", hdf5["H5T_C_S1"]), texts.Max(Encoding.UTF8.GetByteCount) + 1);
+        Do("H5Tset_size", type, width);
+        Do("H5Tset_cset", type, Utf8);
+        byte[] data = new byte[width * texts.Count];
+        for (int i = 0; i < texts.Count; i++)
+        {
+            Encoding.UTF8.GetBytes(texts[i], data.AsSpan(i * width));
+        }
+
+        return (type, data);
     }
 
     private long Properties(string kind) => Open("H5Pcreate", "H5Pclose", hdf5[$"H5P_CLS_{kind}_ID"]);

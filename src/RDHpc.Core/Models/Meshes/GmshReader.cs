@@ -1,0 +1,213 @@
+using System.Text;
+using RDHpc.Models.Files;
+
+namespace RDHpc.Models.Meshes;
+
+/// <summary>Reads Gmsh's formats 2.2 and 4.1, in text or binary. Sections that are not the mesh are passed over.</summary>
+internal sealed class GmshReader
+{
+    private readonly MshCursor cursor;
+    private readonly MeshBuilder mesh;
+    private readonly Dictionary<(int Dimension, int Tag), int[]> entities = [];
+    private readonly long[] nodes = new long[ElementType.MostNodes];
+    private bool isLegacy;
+
+    private GmshReader(MshCursor cursor) => (this.cursor, mesh) = (cursor, new MeshBuilder(cursor));
+
+    public static Mesh Read(string path, byte[] bytes)
+    {
+        // An editor may have saved a text file with a byte-order mark, or in UTF-16.
+        bool isPlain = bytes is [] or [< 0x80 and not 0, not 0, ..];
+        var reader = new GmshReader(new MshCursor(path, isPlain ? bytes : Encoding.UTF8.GetBytes(TextFile.Decode(bytes))));
+        return reader.ReadSections() with { Fingerprint = DataFile.Fingerprint(bytes) };
+    }
+
+    private Mesh ReadSections()
+    {
+        bool hasFormat = false;
+        while (cursor.Line() is { } line)
+        {
+            Action? read = (cursor.Section = line) switch
+            {
+                "$MeshFormat" => ReadFormat,
+                "$PhysicalNames" => ReadNames,
+                "$Entities" => ReadEntities,
+                "$Nodes" => isLegacy ? ReadLegacyNodes : ReadNodes,
+                "$Elements" => isLegacy ? ReadLegacyElements : ReadElements,
+                "$PartitionedEntities" => throw cursor.Error("This mesh is partitioned. Save it whole: the ranks split it themselves."),
+                _ => null,
+            };
+            hasFormat |= line == "$MeshFormat";
+            if (read is not null && hasFormat)
+            {
+                read();
+                cursor.EndSection();
+            }
+            else if (line.StartsWith('$') && !line.StartsWith("$End", StringComparison.Ordinal) && (hasFormat || line == "$Comments"))
+            {
+                cursor.SkipSection();
+            }
+            else if (!hasFormat && !line.StartsWith('#') && !line.StartsWith("//", StringComparison.Ordinal))
+            {
+                break;
+            }
+        }
+
+        return hasFormat ? mesh.Build() : throw cursor.Error("This is not a Gmsh mesh, which begins with $MeshFormat. Save it as .msh, version 2.2 or 4.1.");
+    }
+
+    private void ReadFormat()
+    {
+        if (cursor.Line()?.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) is not [("2" or "2.0" or "2.1" or "2.2" or "4.1") and var version, ("0" or "1") and var kind, ("4" or "8") and var size])
+        {
+            throw cursor.Error("Only Gmsh's formats 2.2 and 4.1 can be read. Convert the file, as with gmsh FILE -save -format msh41.");
+        }
+
+        (isLegacy, cursor.IsBinary, cursor.SizeBytes) = (version[0] == '2', kind == "1", int.Parse(size));
+        cursor.IsBigEndian = cursor.IsBinary && cursor.Int() != 1;
+    }
+
+    private void ReadNames()
+    {
+        for (int left = cursor.CountLine(4); left > 0; left--)
+        {
+            string[] words = cursor.Line()?.Split((char[]?)null, 3, StringSplitOptions.RemoveEmptyEntries) ?? [];
+            mesh.Names[
+                words.Length == 3 && int.TryParse(words[0], out int dimension) && int.TryParse(words[1], out int tag)
+                    ? (dimension, tag)
+                    : throw cursor.Error("A physical name is a dimension, a number and a name in quotes, and the header counts them. Correct this one, or the count.")
+            ] = words[2].Trim().Trim('"');
+        }
+    }
+
+    private void ReadEntities()
+    {
+        foreach ((int dimension, int count) in new[] { cursor.Count(8), cursor.Count(8), cursor.Count(8), cursor.Count(8) }.Index())
+        {
+            for (int left = count; left > 0; left--)
+            {
+                int tag = cursor.Int();
+                Skip(dimension == 0 ? 3 : 6);
+                entities[(dimension, tag)] = [.. Tags().Select(physical => Math.Abs(physical))];
+                _ = dimension > 0 ? Tags() : null;
+            }
+        }
+
+        int[] Tags() => [.. Enumerable.Range(0, cursor.Count(2)).Select(_ => cursor.Int())];
+    }
+
+    private void ReadLegacyNodes()
+    {
+        for (int left = cursor.CountLine(8); left > 0; left--)
+        {
+            mesh.AddNode(cursor.Int(), cursor.Real(), cursor.Real(), cursor.Real());
+        }
+    }
+
+    private void ReadNodes() => ReadBlocks(() =>
+        {
+            (int dimension, _, bool isParametric) = (cursor.Int(), cursor.Int(), cursor.Int() != 0);
+            long[] tags = [.. Enumerable.Range(0, cursor.Count(8)).Select(_ => cursor.Size())];
+            foreach (long tag in tags)
+            {
+                mesh.AddNode(tag, cursor.Real(), cursor.Real(), cursor.Real());
+                Skip(isParametric ? dimension : 0);
+            }
+
+            return tags.Length;
+        });
+
+    /// <summary>In binary, a header stands before each run of one type. The first of an element's tags is its physical group.</summary>
+    private void ReadLegacyElements()
+    {
+        (int type, int run, int tags) = (0, 0, 0);
+        for (int left = cursor.CountLine(8); left > 0; left--, run--)
+        {
+            (type, run, tags) = cursor.IsBinary && run <= 0 ? (cursor.Int(), cursor.Int(), cursor.Int()) : (type, run, tags);
+            (int number, int position) = (cursor.Int(), cursor.Position);
+            (type, tags) = cursor.IsBinary ? (type, tags) : (cursor.Int(), cursor.Int());
+            (ElementType kind, int physical) = (TypeOf(type), tags > 0 ? cursor.Int() : 0);
+            for (int i = 1; i < tags; i++)
+            {
+                cursor.Int();
+            }
+
+            for (int i = 0; i < kind.Nodes; i++)
+            {
+                nodes[i] = cursor.Int();
+            }
+
+            mesh.AddElement(kind, number, position, nodes, physical == 0 ? [] : [Math.Abs(physical)]);
+        }
+    }
+
+    private void ReadElements() => ReadBlocks(() =>
+        {
+            (int dimension, int entity, ElementType kind, int count) = (cursor.Int(), cursor.Int(), TypeOf(cursor.Int()), cursor.Count(4));
+            int[] groups = entities.GetValueOrDefault((dimension, entity), []);
+            for (int left = count; left > 0; left--)
+            {
+                (long number, int position) = (cursor.Size(), cursor.Position);
+                for (int i = 0; i < kind.Nodes; i++)
+                {
+                    nodes[i] = cursor.Size();
+                }
+
+                mesh.AddElement(kind, number, position, nodes, groups);
+            }
+
+            return count;
+        });
+
+    /// <param name="read">Reads one block, and gives the number of its items.</param>
+    private void ReadBlocks(Func<int> read)
+    {
+        (int blocks, long claimed, int position, _, _) = (cursor.Count(8), cursor.Count(4), cursor.Position, cursor.Size(), cursor.Size());
+        long found = Enumerable.Range(0, blocks).Sum(_ => (long)read());
+        if (found != claimed)
+        {
+            throw cursor.Error($"The header of {cursor.Section} claims {claimed:N0} items, but its blocks hold {found:N0}. Save the mesh again.", position);
+        }
+    }
+
+    private ElementType TypeOf(int code) =>
+        ElementType.ByCode.GetValueOrDefault(code)
+        ?? throw cursor.Error(
+            $"Elements of Gmsh's type {code} cannot be used. Mesh with lines, triangles, quadrilaterals, tetrahedra or hexahedra, of order 1 or 2."
+        );
+
+    private void Skip(int reals)
+    {
+        for (; reals > 0; reals--)
+        {
+            cursor.Real();
+        }
+    }
+}
+
+/// <param name="Middles">For the nodes after the vertices, the two between which each lies, as the digits of a number.</param>
+internal sealed record ElementType(CellShape Shape, int Nodes, params int[] Middles)
+{
+    public const int MostNodes = 27;
+
+    private static readonly int[] OfSquare = [01, 12, 23, 30],
+        OfCube = [01, 03, 04, 12, 15, 23, 26, 37, 45, 47, 56, 67];
+
+    public static Dictionary<int, ElementType> ByCode { get; } =
+        new()
+        {
+            [15] = new(new(0, true), 1),
+            [1] = new(CellShape.Line, 2),
+            [8] = new(CellShape.Line, 3, 01),
+            [2] = new(new(2, true), 3),
+            [9] = new(new(2, true), 6, 01, 12, 20),
+            [3] = new(new(2, false), 4),
+            [16] = new(new(2, false), 8, OfSquare),
+            [10] = new(new(2, false), 9, OfSquare),
+            [4] = new(new(3, true), 4),
+            [11] = new(new(3, true), 10, 01, 12, 20, 30, 32, 31),
+            [5] = new(new(3, false), 8),
+            [17] = new(new(3, false), 20, OfCube),
+            [12] = new(new(3, false), 27, OfCube),
+        };
+}

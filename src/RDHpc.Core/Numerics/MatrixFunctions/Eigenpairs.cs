@@ -1,0 +1,119 @@
+using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Factorization;
+using RDHpc.Diagnostics;
+using RDHpc.Kernels;
+using RDHpc.Numerics.Solvers;
+
+namespace RDHpc.Numerics.MatrixFunctions;
+
+/// <summary>
+/// The eigenpairs at one end of a symmetric pencil, by subspace iteration (Rutishauser 1970). A block finds a repeated
+/// eigenvalue as often as it occurs, which a single Krylov sequence cannot. All methods are collective.
+/// </summary>
+internal sealed class Eigenpairs
+{
+    private const int MostSweeps = 500,
+        FilterDegree = 12;
+    private const double Tolerance = 1e-13;
+
+    private readonly Vectors vectors;
+    private readonly Pencil pencil;
+    private readonly Field work,
+        spare;
+    private Field[] block,
+        turned;
+
+    public Eigenpairs(Spectrum spectrum, int count, bool lowest)
+    {
+        (vectors, pencil, work, spare) = (spectrum.Vectors, spectrum.Pencil, spectrum.Vectors.Create(), spectrum.Vectors.Create());
+        block = [.. Enumerable.Range(1, count == 0 ? 0 : (int)Math.Min(2 * count + 8, spectrum.Unknowns)).Select(spectrum.CreateRandom)];
+        turned = [.. block.Select(_ => vectors.Create())];
+        double[] values = count == 0 ? [] : Rotate(lowest);
+        for (int sweep = 0; Enumerable.Range(0, count).Any(i => Residual(block[i], values[i]) > Tolerance * spectrum.Highest); sweep++)
+        {
+            _ = sweep < MostSweeps ? 0 : throw new RunException($"The eigenvectors did not converge in {MostSweeps} sweeps. Ask for fewer, or use solver.power = \"krylov\".");
+            foreach (Field vector in block)
+            {
+                if (lowest)
+                {
+                    pencil.Mass!(vector, work);
+                    pencil.Solve(spectrum.IsClosed ? spectrum.Lowest : 0, work, vector);
+                }
+                else
+                {
+                    Filter(vector, values[^1]);
+                }
+            }
+
+            values = Rotate(lowest);
+        }
+
+        (Values, Vectors) = (values[..count], block[..count]);
+    }
+
+    /// <summary>From the end inwards.</summary>
+    public double[] Values { get; }
+
+    /// <summary>Orthonormal under M.</summary>
+    public Field[] Vectors { get; }
+
+    private double Residual(Field vector, double value)
+    {
+        pencil.Stiffness(vector, work);
+        pencil.Mass!(vector, spare);
+        vectors.Blend(work, 1, -value, spare);
+        return vectors.Norm(work) / vectors.Norm(spare);
+    }
+
+    /// <summary>Chebyshev's polynomial, which stays within 1 from 0 to the edge and grows fastest past it.</summary>
+    private void Filter(Field vector, double edge)
+    {
+        Field before = turned[0];
+        vectors.Clear(before);
+        for (int degree = 1; degree <= FilterDegree; degree++)
+        {
+            double twice = degree == 1 ? 1 : 2;
+            pencil.Stiffness(vector, work);
+            pencil.SolveMass(work, spare);
+            vectors.Blend(spare, twice * 2 / edge, -twice, vector);
+            vectors.Blend(spare, 1, -1, before);
+            vectors.Blend(before, 0, 1, vector);
+            vectors.Blend(vector, 0, 1, spare);
+        }
+    }
+
+    /// <summary>Makes the block orthonormal, and turns it into the Ritz vectors.</summary>
+    private double[] Rotate(bool lowest)
+    {
+        Matrix<double> projected = Matrix<double>.Build.Dense(block.Length, block.Length);
+        foreach ((int j, Field vector) in block.Index())
+        {
+            for (int pass = 0; pass < 2; pass++)
+            {
+                pencil.Mass!(vector, work);
+                Array.ForEach(block[..j], earlier => vectors.Blend(vector, 1, -vectors.Dot(earlier, work), earlier));
+            }
+
+            pencil.Mass!(vector, work);
+            vectors.Blend(vector, 0, 1 / Math.Sqrt(vectors.Dot(vector, work)), vector);
+            pencil.Stiffness(vector, work);
+            for (int i = 0; i <= j; i++)
+            {
+                projected[i, j] = projected[j, i] = vectors.Dot(block[i], work);
+            }
+        }
+
+        Evd<double> eigen = projected.Evd(Symmetricity.Symmetric);
+        int[] order = [.. Enumerable.Range(0, block.Length).OrderBy(i => (lowest ? 1 : -1) * eigen.EigenValues[i].Real)];
+        for (int j = 0; j < block.Length; j++)
+        {
+            for (int i = 0; i < block.Length; i++)
+            {
+                vectors.Blend(turned[j], i == 0 ? 0 : 1, eigen.EigenVectors[i, order[j]], block[i]);
+            }
+        }
+
+        (block, turned) = (turned, block);
+        return [.. order.Select(i => eigen.EigenValues[i].Real)];
+    }
+}

@@ -1,0 +1,143 @@
+using MathNet.Numerics.LinearAlgebra;
+using RDHpc.Kernels;
+using RDHpc.Numerics.Solvers;
+
+namespace RDHpc.Numerics.MatrixFunctions;
+
+/// <summary>
+/// The rational Arnoldi process (Ruhe 1984): vectors V that are orthonormal under M, and B = VᵀSV. Each new one comes from
+/// the last by A, for a pole at infinity, or by (A − pole)⁻¹. All methods are collective.
+/// </summary>
+/// <remarks>
+/// The fields have length 1, which the fixed-point inner products need, and the scales make them so under M.
+/// </remarks>
+internal sealed class KrylovBasis(Vectors vectors)
+{
+    // What is left of a vector that the basis already spans.
+    private const double Spanned = 1e-13;
+
+    private readonly List<Field> fields = [],
+        images = [];
+    private readonly List<double> scales = [];
+    private readonly List<(double[] Column, double[] Row)> borders = [];
+    private readonly List<double[]> recurrences = [];
+    private readonly Field work = vectors.Create();
+    private Pencil pencil = null!;
+    private Func<int, double>? poles;
+
+    public int Count => scales.Count;
+
+    /// <summary>The norm of the first vector under M.</summary>
+    public double Size { get; private set; }
+
+    /// <summary>True once no more vectors can be found, so that the projection is exact.</summary>
+    public bool IsInvariant { get; private set; }
+
+    /// <summary>A symmetric A needs only the last two vectors to make the next (Lanczos 1950).</summary>
+    public bool IsShort => poles is null && pencil is { IsSymmetric: true, Mass: null };
+
+    /// <param name="pole">By number from 1, or null if all are infinite.</param>
+    public void Begin(Pencil of, Field first, Func<int, double>? pole)
+    {
+        (pencil, poles) = (of, pole);
+        scales.Clear();
+        borders.Clear();
+        recurrences.Clear();
+        vectors.Blend(At(fields, 0), 0, 1, first);
+        IsInvariant = vectors.Largest(first) == 0;
+        Size = IsInvariant ? 0 : Admit();
+    }
+
+    /// <summary>Grows to so many vectors, or until it is invariant.</summary>
+    public void Grow(int count)
+    {
+        while (Count < count && !IsInvariant)
+        {
+            (Field last, Field next) = (fields[Count - 1], At(fields, Count));
+            if (poles is null)
+            {
+                pencil.SolveMass(ImageOf(Count - 1), next);
+            }
+            else
+            {
+                pencil.Solve(-poles(Count), Weighed(last), next);
+            }
+
+            pencil.Clean?.Invoke(next);
+            double[] parts = new double[Count + 1];
+            for (int pass = 0; pass < (IsShort ? 1 : 2); pass++)
+            {
+                double[] found = IsShort ? borders[^1].Column : Products(Weighed(next));
+                for (int i = IsShort ? Math.Max(Count - 2, 0) : 0; i < Count; i++)
+                {
+                    vectors.Blend(next, 1, -found[i] * scales[i], fields[i]);
+                    parts[i] += found[i];
+                }
+            }
+
+            pencil.Clean?.Invoke(next);
+            double length = vectors.Norm(next),
+                scale = scales[^1];
+            IsInvariant = !(length > Spanned * parts.Zip(scales, (part, each) => Math.Abs(part * each)).Max());
+            parts[^1] = IsInvariant ? 0 : Admit(length);
+            recurrences.Add([.. parts.Select(part => part * scale)]);
+        }
+    }
+
+    /// <summary>B for the first so many vectors.</summary>
+    public Matrix<double> Projection(int count) => Matrix<double>.Build.Dense(count, count, (i, j) => i <= j ? borders[j].Column[i] : borders[i].Row[j]);
+
+    /// <summary>The projection of what makes one vector from the last, if that is always the same.</summary>
+    public Matrix<double> Recurrence() => Matrix<double>.Build.Dense(recurrences.Count, recurrences.Count, (i, j) => recurrences[j].ElementAtOrDefault(i));
+
+    public void AddTo(Field sum, double factor, Vector<double> coordinates)
+    {
+        for (int i = 0; i < coordinates.Count; i++)
+        {
+            vectors.Blend(sum, 1, factor * coordinates[i] * scales[i], fields[i]);
+        }
+    }
+
+    /// <summary>Takes in the field after the last, and gives the norm that it had.</summary>
+    private double Admit(double? known = null)
+    {
+        (Field vector, double length) = (fields[Count], known ?? vectors.Norm(fields[Count]));
+        vectors.Blend(vector, 0, 1 / length, vector);
+        scales.Add(pencil.Mass is null ? 1 : 1 / Math.Sqrt(vectors.Dot(vector, Weighed(vector))));
+        Field image = ImageOf(Count - 1);
+        pencil.Stiffness(vector, image);
+        double[] column = IsShort ? new double[Count] : [.. Products(image).Select(product => product * scales[^1])];
+        if (IsShort)
+        {
+            (column[Math.Max(Count - 2, 0)], column[^1]) = (length, vectors.Dot(vector, image));
+        }
+
+        borders.Add((column, pencil.IsSymmetric ? column : [.. Enumerable.Range(0, Count).Select(j => vectors.Dot(vector, images[j]) * scales[j] * scales[^1])]));
+        return length / scales[^1];
+    }
+
+    private double[] Products(Field vector)
+    {
+        double[] products = new double[Count];
+        vectors.Project(vector, fields, products);
+        return [.. products.Zip(scales, (product, scale) => product * scale)];
+    }
+
+    private Field ImageOf(int vector) => At(images, pencil.IsSymmetric ? 0 : vector);
+
+    private Field Weighed(Field vector)
+    {
+        pencil.Mass?.Invoke(vector, work);
+        return pencil.Mass is null ? vector : work;
+    }
+
+    private Field At(List<Field> list, int index)
+    {
+        if (index == list.Count)
+        {
+            list.Add(vectors.Create());
+        }
+
+        return list[index];
+    }
+}

@@ -1,0 +1,66 @@
+using System.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Factorization;
+using Column = MathNet.Numerics.LinearAlgebra.Vector<double>;
+
+namespace RDHpc.Numerics.MatrixFunctions;
+
+/// <summary>Gives f(B)e₁ of a small matrix for any f, through its eigenvectors.</summary>
+internal sealed class ProjectedMatrix
+{
+    private const double Rounding = 2.2e-16;
+
+    // An eigenvalue below this share of the largest is 0. A power would magnify what rounding has made of it.
+    private const double Zero = 20 * Rounding;
+
+    // Eigenvectors that must be this long to sum to e₁ are all but dependent.
+    private const double Defective = 1e5,
+        Nudge = 1e-3;
+
+    private readonly (Complex[] Values, Matrix<Complex> Parts)[] forms;
+    private readonly double largest;
+
+    public ProjectedMatrix(Matrix<double> matrix, bool isSymmetric)
+    {
+        if (isSymmetric)
+        {
+            Evd<double> eigen = matrix.Evd(Symmetricity.Symmetric);
+            forms = [([.. eigen.EigenValues], eigen.EigenVectors.MapIndexed((_, j, value) => value * eigen.EigenVectors[0, j]).ToComplex())];
+        }
+        else
+        {
+            forms = [Decompose(matrix.ToComplex())];
+        }
+
+        (largest, Smallest) = (forms[0].Values.Max(Complex.Abs), forms[0].Values.Min(Complex.Abs));
+        if (!(forms[0].Parts.FrobeniusNorm() < Defective))
+        {
+            // The mean over four turns of a perturbation errs only by its fourth power, and they part the eigenvalues (Davies 2007).
+            double size = Nudge * forms[0].Values.Select(Complex.Abs).Where(value => value > Zero * largest).Min() / matrix.RowCount;
+            Complex[] turns = [1, Complex.ImaginaryOne, -1, -Complex.ImaginaryOne];
+            forms = [.. turns.Select(turn => Decompose(matrix.ToComplex().MapIndexed((i, j, value) => value + size * turn * Math.Sin(1 + i * i + 7.0 * i * j + 3 * j))))];
+        }
+    }
+
+    public double Smallest { get; }
+
+    /// <param name="isRounded">Moves the eigenvalues by their rounding, to see what that is worth.</param>
+    public Column Apply(Func<Complex, Complex> function, bool isRounded = false) =>
+        forms
+            .Select(form =>
+                (
+                    form.Parts
+                    * MathNet.Numerics.LinearAlgebra.Vector<Complex>.Build.DenseOfEnumerable(
+                        form.Values.Select(value => function(value.Magnitude < Zero * largest ? 0 : value + (isRounded ? Rounding * largest : 0)))
+                    )
+                ).Real() / forms.Length
+            )
+            .Aggregate((sum, part) => sum + part);
+
+    private static (Complex[], Matrix<Complex>) Decompose(Matrix<Complex> matrix)
+    {
+        Evd<Complex> eigen = matrix.Evd(Symmetricity.Asymmetric);
+        MathNet.Numerics.LinearAlgebra.Vector<Complex> shares = eigen.EigenVectors.Solve(Matrix<Complex>.Build.DenseIdentity(matrix.RowCount).Column(0));
+        return ([.. eigen.EigenValues], eigen.EigenVectors.MapIndexed((_, j, value) => value * shares[j]));
+    }
+}

@@ -1,0 +1,162 @@
+using System.Numerics;
+using RDHpc.Diagnostics;
+using RDHpc.Kernels;
+using RDHpc.Numerics.Solvers;
+using Column = MathNet.Numerics.LinearAlgebra.Vector<double>;
+
+namespace RDHpc.Numerics.MatrixFunctions;
+
+/// <param name="Dimension">Of the basis, if it is not to follow from the tolerance.</param>
+internal sealed record KrylovSettings(PoleChoice Poles, NullChoice Zero, int? Dimension, double Tolerance);
+
+/// <summary>
+/// f(A)b ≈ ‖b‖·V·f(B)·e₁ (Benzi and Simunec 2022). One basis serves all times that have the same poles. Each takes the
+/// fewest vectors at which two successive results agree.
+/// </summary>
+internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings, Remarks remarks) : IMatrixFunction
+{
+    private const int MostVectors = 300,
+        MostShortVectors = 700;
+
+    // Up to these t·λ, polynomials find the exponential with some hundred products, for symmetric and other operators.
+    private const double ShortReach = 8000,
+        LongReach = 100;
+
+    private readonly Vectors vectors = spectrum.Vectors;
+    private readonly KrylovBasis basis = new(spectrum.Vectors);
+    private readonly Field given = spectrum.Vectors.Create(),
+        work = spectrum.Vectors.Create();
+    private readonly Dictionary<int, ProjectedMatrix> projections = [];
+    private (NullChoice Choice, Pencil Pencil, Action<Field>? Reflect)? treatment;
+    private (PoleChoice Choice, double Pole)? built;
+    private double amount;
+    private long largest,
+        bases;
+
+    private double Theta => Math.Clamp(1, Math.Min(spectrum.Lowest, spectrum.Highest), spectrum.Highest);
+
+    public void Begin(Field vector)
+    {
+        vectors.Blend(given, 0, 1, vector);
+        built = null;
+    }
+
+    public void Add(Exponent exponent, IReadOnlyList<Summand> summands)
+    {
+        (NullChoice zero, Pencil pencil, Action<Field>? reflect) = treatment ??= Treat(exponent);
+        bool removes = zero is NullChoice.Explicit or NullChoice.Implicit;
+        if (Choose(exponent) is var poles && poles != built)
+        {
+            amount = zero == NullChoice.None ? 0 : spectrum.Amount(given);
+            vectors.Blend(work, 0, 1, given);
+            vectors.Blend(work, 1, removes ? -amount : 0, removes ? spectrum.Stationary : given);
+            reflect?.Invoke(work);
+            pencil.Clean?.Invoke(work);
+            basis.Begin(pencil, work, Sequence(poles.Choice, poles.Pole));
+            projections.Clear();
+            (built, bases) = (poles, bases + 1);
+        }
+
+        Func<Complex, Complex>[] functions = [.. summands.Select(summand => (Func<Complex, Complex>)(value => summand.Weight.At(exponent.At(value))))];
+        Column[] results = basis.Count == 0 ? [] : Converge(functions, removes ? Math.Abs(amount) / Math.Sqrt(spectrum.Unknowns) / basis.Size : 0, pencil.IsSymmetric);
+        foreach ((int i, Summand summand) in summands.Index())
+        {
+            vectors.Clear(work);
+            basis.AddTo(work, basis.Size, results.ElementAtOrDefault(i) ?? Column.Build.Dense(0));
+            reflect?.Invoke(work);
+            double kept = amount * functions[i](0).Real;
+            if (zero == NullChoice.Corrected && settings.Zero == NullChoice.Auto)
+            {
+                vectors.Blend(work, 1, (kept - spectrum.Amount(work)) / spectrum.Amount(spectrum.Ones), spectrum.Ones);
+            }
+            else if (zero != NullChoice.None)
+            {
+                double present = zero == NullChoice.Shift ? amount * functions[i](Theta).Real : removes ? 0 : spectrum.Amount(work);
+                vectors.Blend(work, 1, kept - present, spectrum.Stationary);
+            }
+
+            vectors.Blend(summand.Sum, 1, summand.Factor, work);
+        }
+    }
+
+    public void Report(IDictionary<string, double> counts, string suffix) =>
+        (counts[$"krylov_dimension{suffix}"], counts[$"krylov_bases{suffix}"]) = (largest, bases);
+
+    /// <summary>Without a power 0 does no harm, and the amount can be put right along any vector.</summary>
+    private (NullChoice, Pencil, Action<Field>?) Treat(Exponent exponent)
+    {
+        NullChoice choice =
+            !spectrum.IsClosed ? NullChoice.None
+            : settings.Zero != NullChoice.Auto ? settings.Zero
+            : exponent.Power == 1 && settings.Poles is PoleChoice.Auto or PoleChoice.Polynomial ? NullChoice.Corrected
+            : NullChoice.Implicit;
+        (Pencil pencil, Action<Field>? reflect) = choice switch
+        {
+            NullChoice.Shift => (NullTreatment.Shifted(spectrum, Theta), null),
+            NullChoice.Explicit => NullTreatment.Reflected(spectrum),
+            _ => (choice == NullChoice.Implicit ? spectrum.Projected : spectrum.Pencil, null),
+        };
+        return (choice, pencil, reflect);
+    }
+
+    /// <summary>A stiff exponential takes one pole near −10/t (van den Eshof and Hochbruck 2006), which nearby times share.</summary>
+    private (PoleChoice Choice, double Pole) Choose(Exponent exponent)
+    {
+        double time = exponent.Time * exponent.Diffusion;
+        return settings.Poles switch
+        {
+            PoleChoice.Auto when exponent.Power != 1 => (PoleChoice.Equidistributed, 0),
+            PoleChoice.Auto when time * spectrum.Highest <= (spectrum.Pencil is { IsSymmetric: true, Mass: null } ? ShortReach : LongReach) => (PoleChoice.Polynomial, 0),
+            PoleChoice.Auto => (PoleChoice.ShiftInvert, -10 / Math.Pow(8, Math.Round(Math.Log(time, 8)))),
+            PoleChoice.ShiftInvert => (settings.Poles, -Math.Sqrt(spectrum.Lowest * spectrum.Highest)),
+            PoleChoice.TimeShift => (settings.Poles, -Math.Min(Math.Pow(time, -2 / exponent.Power), 1e100)),
+            _ => (settings.Poles, 0),
+        };
+    }
+
+    private Func<int, double>? Sequence(PoleChoice choice, double pole)
+    {
+        (double low, double high) = choice == PoleChoice.Equidistributed ? (0.99 * spectrum.Lowest, 1.01 * spectrum.Highest) : default;
+        return choice == PoleChoice.Polynomial ? null : j => choice == PoleChoice.Equidistributed ? Poles.Equidistributed(j, low, high) : pole;
+    }
+
+    /// <param name="removed">The size of the part that the basis does not hold, in its units.</param>
+    private Column[] Converge(Func<Complex, Complex>[] functions, double removed, bool isSymmetric)
+    {
+        int most = settings.Dimension ?? (basis.IsShort ? MostShortVectors : MostVectors);
+        (Column[] before, double smallest) = ([], 0);
+        for (int count = Math.Min(2, most); ; count = Math.Min(count + Math.Max(2, count / 12), most))
+        {
+            basis.Grow(count);
+            int used = Math.Min(count, basis.Count);
+            ProjectedMatrix small = projections.GetValueOrDefault(used) ?? (projections[used] = new(basis.Projection(used), isSymmetric));
+            Column[] now = [.. functions.Select(function => small.Apply(function))];
+            double excess = used < count ? 0 : before.Length == 0 ? double.PositiveInfinity : Enumerable.Range(0, now.Length).Max(Excess);
+            largest = Math.Max(largest, used);
+            if (used < count || count == most || (excess <= 1 && settings.Dimension is null))
+            {
+                return excess <= 1 ? now : Unconverged(now, used, excess);
+            }
+
+            (before, smallest) = (now, small.Smallest);
+
+            // While the slowest modes are still missing, a result may be tiny and wrong twice in a row.
+            double Excess(int i)
+            {
+                double change = (now[i] - Column.Build.Dense(used, j => j < before[i].Count ? before[i][j] : 0)).L2Norm(),
+                    size = now[i].L2Norm();
+                bool isSettled = Math.Abs(small.Smallest - smallest) <= 0.01 * smallest;
+                double allowed =
+                    settings.Tolerance * Math.Max(size, isSettled ? Math.Max(removed * functions[i](0).Magnitude, 1e-290) : 0) + 4 * (small.Apply(functions[i], isRounded: true) - now[i]).L2Norm();
+                return allowed > 0 ? change / allowed : double.PositiveInfinity;
+            }
+        }
+    }
+
+    private Column[] Unconverged(Column[] results, int count, double excess)
+    {
+        string finding = $"With {count} Krylov vectors the result still changes by {Wording.Number(excess * settings.Tolerance, 2)} of its size, above solver.tolerance.";
+        remarks.Warn("krylov", settings.Dimension is not null ? finding : throw new RunException($"{finding} Use solver.poles = \"equidistributed\", a time.step, or a larger tolerance."));
+        return results;
+    }
+}

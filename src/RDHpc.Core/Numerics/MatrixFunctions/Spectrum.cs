@@ -1,0 +1,108 @@
+using System.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+using RDHpc.Kernels;
+using RDHpc.Numerics.Solvers;
+
+namespace RDHpc.Numerics.MatrixFunctions;
+
+/// <summary>
+/// The ends of an operator's spectrum and its null vector, each found when it is first asked for. All are collective.
+/// </summary>
+/// <param name="isClosed">True if nothing leaves, so that the amount 1ᵀMu is kept and 0 is an eigenvalue.</param>
+/// <param name="fill">Sets a field from a function of each unknown's own number, and to 0 where it is prescribed.</param>
+internal sealed class Spectrum(Vectors vectors, Pencil pencil, bool isClosed, long unknowns, Action<Field, Func<int, double>> fill)
+{
+    // Poles need the ends to a per cent. Where it is cheap, they are found well enough to be reported.
+    private const int SmallProblem = 20_000;
+
+    // Of the highest eigenvalue: a shift that is below the lowest, but no longer lost to rounding.
+    private const double TinyShift = 1e-10;
+
+    private readonly KrylovBasis basis = new(vectors);
+    private double? highest,
+        lowest;
+
+    public Vectors Vectors => vectors;
+
+    public Pencil Pencil => pencil;
+
+    public bool IsClosed => isClosed;
+
+    public long Unknowns => unknowns;
+
+    public Field Ones => field ??= Create(_ => 1);
+
+    /// <summary>The operator on the vectors of amount 0, where it has no eigenvalue 0.</summary>
+    public Pencil Projected => isClosed ? pencil with { Clean = vector => vectors.Blend(vector, 1, -Amount(vector) / Volume, Ones) } : pencil;
+
+    /// <summary>By modulus.</summary>
+    public double Highest => highest ??= Dominant(null).Magnitude;
+
+    /// <summary>By modulus, 0 apart.</summary>
+    public double Lowest => lowest ??= Math.Max((1 / Dominant(_ => -TinyShift * Highest) - TinyShift * Highest).Magnitude, 1e-14 * Highest);
+
+    /// <summary>The state of amount 1 that all others tend to.</summary>
+    public Field Stationary => field ??= FindStationary();
+
+    private Field Weights => field ??= Apply(pencil.Mass, Ones);
+
+    private double Volume => field > 0 ? field : field = vectors.Dot(Weights, Ones);
+
+    public double Amount(Field vector) => vectors.Dot(Weights, vector);
+
+    public Field Create(Func<int, double> value)
+    {
+        Field vector = vectors.Create();
+        fill(vector, value);
+        return vector;
+    }
+
+    /// <summary>Values in (−1, 1) that follow from a seed and the unknown's number.</summary>
+    public Field CreateRandom(int seed) => Create(unknown => 2 * Philox.Uniform((ulong)seed, unknown, 0, 0) - 1);
+
+    public void Report(IDictionary<string, double> counts, string suffix) =>
+        (counts[$"lowest_eigenvalue{suffix}"], counts[$"highest_eigenvalue{suffix}"]) = (lowest ?? double.NaN, highest ?? double.NaN);
+
+    private Field Apply(LinearMap? map, Field vector)
+    {
+        Field result = map is null ? vector : vectors.Create();
+        map?.Invoke(vector, result);
+        return result;
+    }
+
+    private Complex Dominant(Func<int, double>? pole)
+    {
+        (double tolerance, int most) = unknowns <= SmallProblem ? (1e-11, 200) : (1e-3, 32);
+        Field start = CreateRandom(0);
+        Projected.Clean?.Invoke(start);
+        basis.Begin(Projected, start, pole);
+        (Complex value, Complex before) = (0, double.NaN);
+        for (int count = 4; !(Math.Abs(value.Magnitude - before.Magnitude) <= tolerance * value.Magnitude) && count <= most; count += 2 + count / 4)
+        {
+            basis.Grow(count + 1);
+            (value, before) = (basis.Recurrence().Evd(Symmetricity.Asymmetric).EigenValues.MaxBy(Complex.Abs), value);
+        }
+
+        return value;
+    }
+
+    /// <summary>Inverse iteration, written as corrections of amount 0, which iterative solvers can find.</summary>
+    private Field FindStationary()
+    {
+        (Field state, Field residual, Field correction) = (Create(_ => 1 / Volume), vectors.Create(), vectors.Create());
+        for (int turn = 0; turn < 20 && !pencil.IsSymmetric; turn++)
+        {
+            pencil.Stiffness(state, residual);
+            Projected.Clean!(residual);
+            pencil.Solve(TinyShift * Highest, residual, correction);
+            vectors.Blend(state, 1, -1, correction);
+            vectors.Blend(state, 0, 1 / Amount(state), state);
+            if (vectors.Largest(correction) <= 1e-13 * vectors.Largest(state))
+            {
+                break;
+            }
+        }
+
+        return state;
+    }
+}

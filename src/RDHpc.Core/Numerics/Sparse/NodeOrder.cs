@@ -1,0 +1,91 @@
+using System.Runtime.InteropServices;
+using RDHpc.Diagnostics;
+using RDHpc.Parallel;
+
+namespace RDHpc.Numerics.Sparse;
+
+/// <summary>Orders the nodes of a pattern so that equal pieces of the order cut few edges, and neighbours lie close in memory.</summary>
+internal static unsafe class NodeOrder
+{
+    public static OptionalLibrary Metis { get; } = new("METIS", "RDHPC_METIS_LIBRARY", "libmetis5", "METIS_PartGraphRecursive", ["libmetis.so.5", "libmetis.so", "libmetis.dylib"]);
+
+    /// <summary>Collective. The root decides, so the ranks agree whatever is installed where.</summary>
+    /// <param name="pattern">It must be symmetric.</param>
+    public static (int[] Order, bool ByMetis) Find(Communicator ranks, SparseMatrix pattern)
+    {
+        (int[] order, bool byMetis) = ([.. Enumerable.Range(0, pattern.Rows)], false);
+        ranks.OnRoot(() =>
+        {
+            int[]? parts = ranks.Size > 1 && Metis.Load() is { } library ? Partition(library.Handle, pattern, ranks.Size) : null;
+            byMetis = parts is not null;
+            Bisect(pattern, order, byMetis ? 1 : ranks.Size, new int[order.Length]);
+            order = parts is null ? order : [.. order.OrderBy(node => parts[node])];
+        });
+        ranks.Broadcast<int>(order);
+        return (order, ranks.Share(byMetis));
+    }
+
+    /// <summary>Null if it fails, or was built with wide indices.</summary>
+    private static int[]? Partition(nint library, SparseMatrix pattern, int count)
+    {
+        // Its 40 default options are −1, so they show how wide its indices are.
+        int[] options = new int[80],
+            parts = new int[pattern.Rows],
+            starts = new int[pattern.Rows + 1];
+        List<int> neighbours = [];
+        for (int row = 0; row < pattern.Rows; row++)
+        {
+            neighbours.AddRange(pattern.Columns[pattern.Row(row)].Where(column => column != row));
+            starts[row + 1] = neighbours.Count;
+        }
+
+        (int nodes, int constraints, int cut) = (pattern.Rows, 1, 0);
+        var split = (delegate* unmanaged<int*, int*, int*, int*, int*, int*, int*, int*, void*, void*, int*, int*, int*, int>)NativeLibrary.GetExport(library, Metis.Export);
+        fixed (int* first = starts, all = CollectionsMarshal.AsSpan(neighbours), settings = options, result = parts)
+        {
+            ((delegate* unmanaged<int*, int>)NativeLibrary.GetExport(library, "METIS_SetDefaultOptions"))(settings);
+            return options[40] == 0 && neighbours.Count > 0 && split(&nodes, &constraints, first, all, null, null, null, &count, null, null, settings, &cut, result) == 1 ? parts : null;
+        }
+    }
+
+    /// <summary>Sorts the nodes by their distance from a far one, cuts there, and goes on in each half (Simon 1991).</summary>
+    /// <param name="marks">All 0, before and after.</param>
+    private static void Bisect(SparseMatrix pattern, Span<int> nodes, int parts, int[] marks)
+    {
+        Search(pattern, nodes, marks);
+        nodes.Reverse();
+        Search(pattern, nodes, marks);
+        int cut = (int)((long)nodes.Length * (parts / 2) / parts);
+        if (parts > 2)
+        {
+            Bisect(pattern, nodes[..cut], parts / 2, marks);
+            Bisect(pattern, nodes[cut..], parts - parts / 2, marks);
+        }
+    }
+
+    private static void Search(SparseMatrix pattern, Span<int> nodes, int[] isWaiting)
+    {
+        int[] seeds = [.. nodes];
+        Array.ForEach(seeds, node => isWaiting[node] = 1);
+        for (int head = 0, tail = 0, seed = 0; head < nodes.Length; head++)
+        {
+            for (; head == tail; seed++)
+            {
+                Enqueue(seeds[seed], nodes, ref tail);
+            }
+
+            foreach (int neighbour in pattern.Columns.AsSpan(pattern.Row(nodes[head])))
+            {
+                Enqueue(neighbour, nodes, ref tail);
+            }
+        }
+
+        void Enqueue(int node, Span<int> queue, ref int tail)
+        {
+            if (isWaiting[node] == 1)
+            {
+                (isWaiting[node], queue[tail++]) = (0, node);
+            }
+        }
+    }
+}

@@ -1,0 +1,105 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using RDHpc.Kernels.Cpu;
+
+namespace RDHpc.Numerics.Sparse;
+
+/// <summary>
+/// One rank's rows of a matrix, or of a sum of two with one pattern. Rows of like length share a vector, one in each lane
+/// (Kreutzer et al. 2014), so each is summed in its own order on any split.
+/// </summary>
+internal sealed unsafe class SparseProduct
+{
+    private const int Lanes = 4,
+        SortedTogether = 512;
+
+    private readonly Ghosts ghosts;
+    private readonly int[] rows,
+        starts,
+        columns;
+    private readonly double[] first,
+        values,
+        extended;
+    private readonly double[]? second;
+    private readonly int owned,
+        height;
+
+    /// <summary>Collective.</summary>
+    public SparseProduct(Ownership from, Ownership to, SparseMatrix matrix, SparseMatrix? shifting = null)
+    {
+        (owned, height) = (from.Own.Length, to.Own.Length);
+        rows = [.. Enumerable.Range(0, height).Chunk(SortedTogether).SelectMany(some => some.OrderByDescending(Length))];
+        starts = new int[(height + Lanes - 1) / Lanes + 1];
+        for (int slice = 1; slice < starts.Length; slice++)
+        {
+            starts[slice] = starts[slice - 1] + Lanes * Length(rows[Lanes * (slice - 1)]);
+        }
+
+        // Padding reads a 0 that stands before all entries.
+        (columns, first, second) = (new int[starts[^1]], new double[starts[^1]], shifting is null ? null : new double[starts[^1]]);
+        Dictionary<int, int> foreign = [];
+        for (int i = 0; i < height; i++)
+        {
+            int row = to.Own[rows[i]];
+            for (int place = matrix.Starts[row], slot = starts[i / Lanes] + i % Lanes; place < matrix.Starts[row + 1]; place++, slot += Lanes)
+            {
+                int column = matrix.Columns[place];
+                bool isOwn = from.Owners[column] == from.Ranks.Rank;
+                _ = !isOwn && foreign.TryAdd(column, owned + foreign.Count);
+                (columns[slot], first[slot]) = (1 + (isOwn ? from.Places[column] : foreign[column]), matrix.Values[place]);
+                second?[slot] = shifting!.Values[place];
+            }
+        }
+
+        (ghosts, extended, values) = (new Ghosts(from, [.. foreign.Keys]), new double[1 + owned + foreign.Count], second is null ? first : [.. first]);
+
+        int Length(int place) => matrix.Starts[to.Own[place] + 1] - matrix.Starts[to.Own[place]];
+    }
+
+    /// <summary>Takes the first matrix plus a multiple of the second from now on.</summary>
+    public void Shift(double multiple)
+    {
+        first.CopyTo(values, 0);
+        HostRows.AddScaled(second, multiple, values);
+    }
+
+    /// <summary>Collective. The two may be the same.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Apply(ReadOnlySpan<double> input, Span<double> output)
+    {
+        input.CopyTo(extended.AsSpan(1));
+        ghosts.Fetch(input, extended.AsSpan(1 + owned));
+        fixed (double* x = extended, a = values)
+        fixed (int* j = columns)
+        {
+            for (int slice = 0, i = 0; i < height; slice++)
+            {
+                Vector256<double> sum = default;
+                for (nint slot = starts[slice], end = starts[slice + 1]; slot < end; slot += Lanes)
+                {
+                    sum += Vector256.Load(a + slot) * Vector256.Create(x[j[slot]], x[j[slot + 1]], x[j[slot + 2]], x[j[slot + 3]]);
+                }
+
+                for (int lane = 0; lane < Lanes && i < height; lane++, i++)
+                {
+                    output[rows[i]] = sum[lane];
+                }
+            }
+        }
+    }
+
+    /// <summary>For each row, its diagonal entry and the sum of its magnitudes.</summary>
+    public void Measure(Span<double> diagonal, Span<double> magnitudes)
+    {
+        for (int i = 0; i < height; i++)
+        {
+            (double own, double sum) = (0, 0);
+            for (int slot = starts[i / Lanes] + i % Lanes; slot < starts[i / Lanes + 1]; slot += Lanes)
+            {
+                (own, sum) = (columns[slot] == rows[i] + 1 ? values[slot] : own, sum + Math.Abs(values[slot]));
+            }
+
+            (diagonal[rows[i]], magnitudes[rows[i]]) = (own, sum);
+        }
+    }
+}
