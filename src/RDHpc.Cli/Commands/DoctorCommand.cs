@@ -5,6 +5,7 @@ using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Kernels.Gpu;
 using RDHpc.Methods;
+using RDHpc.Numerics.Sparse;
 using RDHpc.Numerics.Transforms;
 using RDHpc.Parallel;
 using RDHpc.Parallel.Transports;
@@ -54,6 +55,7 @@ internal static class DoctorCommand
             );
         }
 
+        yield return new("METIS", Look(NodeOrder.Metis, "Meshes and graphs are split by plain bisection without it."));
         yield return new("FFTW", Look(Fftw.Library, "The spectral method is much slower without it."));
         IReadOnlyList<GpuInfo> gpus = GpuCatalog.Survey();
         foreach (

@@ -8,6 +8,7 @@ using RDHpc.Methods.MixedGalerkin;
 using RDHpc.Methods.Polynomials;
 using RDHpc.Methods.Spectral;
 using RDHpc.Methods.SpectrumDoubling;
+using RDHpc.Methods.Unstructured;
 using RDHpc.Models;
 
 namespace RDHpc.Methods;
@@ -25,6 +26,8 @@ internal static class MethodCatalog
         new SpectrumDoublingMethod(),
         new PolynomialMethod(isGalerkin: true),
         new PolynomialMethod(isGalerkin: false),
+        new UnstructuredMethod(isGraph: false),
+        new UnstructuredMethod(isGraph: true),
         new GillespieMethod(),
         new MultiparticleMethod(),
         new LatticeWalkMethod(),
@@ -36,6 +39,7 @@ internal static class MethodCatalog
     public static IMethod Choose(Model model, Remarks remarks)
     {
         string name = model.Solver.Source["method"]?.Choice([.. All.Select(method => method.Name)])
+            ?? model.Domain switch { { Mesh: not null } => "finite-element", { Graph: not null } => "graph", _ => null }
             ?? model
                 .Species.Where(OperatorChoice.IsFractional)
                 .Select(species => OperatorChoice.MethodsFor(species.Operator.Kind)[0])

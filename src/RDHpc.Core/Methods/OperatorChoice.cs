@@ -11,7 +11,7 @@ internal static class OperatorChoice
     public static string[] MethodsFor(OperatorKind kind) =>
         kind switch
         {
-            OperatorKind.Spectral => ["spectral"],
+            OperatorKind.Spectral => ["spectral", "finite-element"],
             OperatorKind.Caputo => ["green", "grunwald"],
             OperatorKind.RiemannLiouville => ["green", "grunwald", "mixed-galerkin"],
             OperatorKind.CaputoFabrizio => ["finite-difference"],

@@ -43,6 +43,9 @@ internal sealed class SchemeReader(
     /// <summary>Steppers that only this method has.</summary>
     public IReadOnlyList<Scheme> Own { get; init; } = [];
 
+    /// <summary>The default where the model gives no steps.</summary>
+    public string WithoutStep { get; init; } = "dormand-prince";
+
     public Stepping Read()
     {
         TimeMemory? memory = MemoryReader.Read(model, remarks);
@@ -54,7 +57,7 @@ internal sealed class SchemeReader(
                     ?? (
                         memory is not null ? "l1"
                         : model.HasNoise ? "euler"
-                        : model.Time.Step is null ? "dormand-prince"
+                        : model.Time.Step is null ? WithoutStep
                         : withStep
                     ),
                 memory

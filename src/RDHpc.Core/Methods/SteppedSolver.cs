@@ -58,7 +58,7 @@ internal abstract class SteppedSolver : ISolver
 
     public virtual IReadOnlyList<GlobalArray> Fields => ArraysOf(Block, "fields", RateEquations.State);
 
-    public IReadOnlyList<GlobalArray> State =>
+    public virtual IReadOnlyList<GlobalArray> State =>
         [
             .. ArraysOf(Block, "fields", RateEquations.State),
             .. Engine.History.SelectMany(port => ArraysOf(Block, port.Name, port)),
@@ -126,15 +126,17 @@ internal abstract class SteppedSolver : ISolver
         return State;
     }
 
-    public void Save(IDictionary<string, object> memory) => Engine.Save(memory);
+    public virtual void Save(IDictionary<string, object> memory) => Engine.Save(memory);
 
-    public void Restore(IReadOnlyDictionary<string, object> memory)
+    public virtual void Restore(IReadOnlyDictionary<string, object> memory)
     {
         Engine.Restore(memory);
         Clock.Value = Time;
     }
 
     public virtual void Report(IDictionary<string, double> counts) => Engine.Report(counts);
+
+    public virtual void Describe(IDictionary<string, string> record) { }
 
     public virtual IBatch? CreateBatch() => null;
 

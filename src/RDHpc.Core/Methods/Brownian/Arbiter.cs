@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using RDHpc.Domains;
 using RDHpc.Domains.Particles;
 using RDHpc.Parallel;
 

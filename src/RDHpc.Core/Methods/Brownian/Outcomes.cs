@@ -1,3 +1,4 @@
+using RDHpc.Domains;
 using RDHpc.Domains.Particles;
 using RDHpc.Kernels;
 

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using RDHpc.Domains.Particles;
+using RDHpc.Domains;
 
 namespace RDHpc.Methods.Brownian;
 

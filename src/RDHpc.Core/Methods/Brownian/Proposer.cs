@@ -1,5 +1,6 @@
 using MathNet.Numerics;
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
 using RDHpc.Kernels;

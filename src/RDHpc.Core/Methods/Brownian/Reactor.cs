@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Particles;
 using RDHpc.Parallel;
 

@@ -55,45 +55,7 @@ internal sealed class PolynomialReview(
     }
 
     /// <summary>Checks the user's step, or chooses one. For an adaptive stepper it is the longest.</summary>
-    public double Step()
-    {
-        (Scheme scheme, double fastest) = (plan.Stepping.Scheme, 0);
-        foreach (Species species in Model.Species)
-        {
-            if (!Model.Solver.AllowUnstable && species.Diffusion.Any(d => Most(-d) > 0))
-            {
-                throw new InputException(
-                    species.LocationOf("diffusion"),
-                    $"The diffusion of {species.Name} is negative at the start. That is ill-posed: keep it at 0 or above, or set solver.allow_unstable = true."
-                );
-            }
-
-            if (scheme.Region?.Real < double.PositiveInfinity)
-            {
-                fastest = Math.Max(
-                    fastest,
-                    Space.Grid.Axes.Sum(axis =>
-                        Most(species.Diffusion[axis]) * Space[species, axis].Operators(block.Scalars).FastestDecay
-                    )
-                );
-            }
-        }
-
-        double limit = (scheme.Region?.Real ?? double.PositiveInfinity) / fastest;
-        if (Model.Time.Step > limit)
-        {
-            plan.Stepping.RefuseUnstable(Model.Time.Step.Value, limit, remarks);
-        }
-
-        // A whole fraction of the natural step, so that output times are whole steps too.
-        double longest = Math.Min(0.9 * limit, (scheme.Region?.Accurate ?? 0) / Model.Species.Max(ReactionRate));
-        return Model.Time.Step
-            ?? (
-                scheme.Region is null
-                    ? double.PositiveInfinity
-                    : Model.NaturalStep / Math.Max(1, Math.Ceiling(Model.NaturalStep / longest))
-            );
-    }
+    public double Step() => plan.Stepping.Step(Most, species => Space.Grid.Axes.Sum(axis => Most(species.Diffusion[axis]) * Space[species, axis].Operators(block.Scalars).FastestDecay), remarks);
 
     private static double Measure(GridBlock where, Expr value) => new Measurements(where, [value]).Take()[0];
 

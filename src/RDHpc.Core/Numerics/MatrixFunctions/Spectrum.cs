@@ -60,8 +60,13 @@ internal sealed class Spectrum(Vectors vectors, Pencil pencil, bool isClosed, lo
     /// <summary>Values in (−1, 1) that follow from a seed and the unknown's number.</summary>
     public Field CreateRandom(int seed) => Create(unknown => 2 * Philox.Uniform((ulong)seed, unknown, 0, 0) - 1);
 
-    public void Report(IDictionary<string, double> counts, string suffix) =>
-        (counts[$"lowest_eigenvalue{suffix}"], counts[$"highest_eigenvalue{suffix}"]) = (lowest ?? double.NaN, highest ?? double.NaN);
+    public void Report(IDictionary<string, double> counts, string suffix)
+    {
+        foreach ((string end, double? value) in new[] { ("lowest", lowest), ("highest", highest) }.Where(found => found.Item2 is not null))
+        {
+            counts[$"{end}_eigenvalue{suffix}"] = value!.Value;
+        }
+    }
 
     private Field Apply(LinearMap? map, Field vector)
     {

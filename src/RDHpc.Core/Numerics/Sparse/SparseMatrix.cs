@@ -24,6 +24,17 @@ internal sealed record SparseMatrix(int Width, int[] Starts, int[] Columns, doub
         return this with { Values = values };
     }
 
+    public SparseMatrix WithoutZeros()
+    {
+        int[] starts = new int[Starts.Length];
+        for (int row = 0; row < Rows; row++)
+        {
+            starts[row + 1] = starts[row] + Starts[row + 1] - Starts[row] - Values.AsSpan(Row(row)).Count(0.0);
+        }
+
+        return new(Width, starts, [.. Columns.Where((_, place) => Values[place] != 0)], [.. Values.Where(value => value != 0)]);
+    }
+
     public SparseMatrix Transposed()
     {
         int[] starts = new int[Width + 2];

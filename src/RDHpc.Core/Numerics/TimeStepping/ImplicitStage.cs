@@ -95,6 +95,8 @@ internal sealed class ImplicitStage
     /// <summary>The solver of the first group.</summary>
     public Newton Solver => solvers[0];
 
+    private bool Coarsens => problem is { Preconditioner: Preconditioner.Multigrid, Own: null };
+
     /// <summary>Collective. Makes the solvers ready for the present parameters.</summary>
     public void Reset()
     {
@@ -105,7 +107,7 @@ internal sealed class ImplicitStage
                 .Select(d => d > 0 && double.IsFinite(d) ? d : 1e-100),
         ];
         List<Grid> grids =
-            problem.Preconditioner == Preconditioner.Multigrid
+            Coarsens
                 ? Hierarchy.Coarsen(block.Grid, conductivities, problem.Groups.Max(group => group.Components.Length))
                 : [];
 
@@ -114,7 +116,7 @@ internal sealed class ImplicitStage
         if (!built.TryGetValue(shapes, out var found))
         {
             bool onlyGathers =
-                grids.Count == 0 && block.Ranks.Size > 1 && problem.Preconditioner == Preconditioner.Multigrid;
+                grids.Count == 0 && block.Ranks.Size > 1 && Coarsens;
             Hierarchy hierarchy = block.Workspace.Own(new Hierarchy(block, onlyGathers ? [block.Grid] : grids));
             built[shapes] = found = (hierarchy, [.. problem.Groups.Select(group => CreateSolver(group, hierarchy))]);
         }
@@ -170,9 +172,9 @@ internal sealed class ImplicitStage
         var coarsening = new Coarsening(grid => SystemOn(grid, group), problem.HasGivenValue, Equations.Components);
         IPreconditioner? preconditioner = problem.Preconditioner switch
         {
-            Preconditioner.Multigrid => Multigrid.Create(hierarchy.Levels, jacobian, coarsening),
+            Preconditioner.Multigrid when Coarsens => Multigrid.Create(hierarchy.Levels, jacobian, coarsening),
             Preconditioner.Ilu => new BlockIlu(new AssembledJacobian(block, jacobian)),
-            Preconditioner.Diagonalisation => problem.Own!(jacobian, k => theta * GainOf(k, Gain)),
+            Preconditioner.Diagonalisation or Preconditioner.Multigrid => problem.Own!(jacobian, k => theta * GainOf(k, Gain)),
             _ => null,
         };
         return new Newton(
@@ -202,7 +204,7 @@ internal sealed class ImplicitStage
             * If(
                 equations.IsPrescribed[k],
                 grid == block.Grid ? State[k] - prescribed[k] : 1e40 * (Expr)State[k],
-                (Expr)State[k] - Known[k] - GainOf(k, Gain) * equations.Rates[k].SubstituteEverywhere(Blend)
+                equations.Weak.Mass(k, (Expr)State[k] - Known[k]) - GainOf(k, Gain) * equations.Weak.Loads[k].SubstituteEverywhere(Blend)
             );
 
         Expr? Blend(Symbol symbol) =>

@@ -16,6 +16,10 @@ internal enum Progress
     HeldBack,
 }
 
+/// <summary>The same equations as mass·du/dt = loads, which implicit steppers solve with no inverse of the mass.</summary>
+/// <param name="Mass">Given a component and its values.</param>
+internal sealed record WeakForm(IReadOnlyList<Expr> Loads, Func<int, Expr, Expr> Mass);
+
 /// <summary>du/dt = rates, where some values may be prescribed in place of being integrated.</summary>
 /// <param name="Rates">One formula per component, of the port <see cref="State"/> and of the time.</param>
 /// <param name="Constrain">Given new values and their time, gives them with the prescribed ones replaced.</param>
@@ -44,6 +48,8 @@ internal sealed record RateEquations(
 
     /// <inheritdoc cref="Transport"/>
     public IReadOnlyList<Expr> Local { get; init; } = [];
+
+    public WeakForm Weak { get => field ?? new(Rates, (_, values) => values); init; }
 
     /// <summary>A formula of the state as one of the lagged values, at the time that sources see.</summary>
     public static Expr Lag(Expr formula) =>

@@ -191,12 +191,40 @@ internal sealed class Convergence
             coarse > 0 && fine > 0 ? Math.Round(Math.Log(coarse / fine, RefinesGrid ? 2 : stepFactor), 3) : null;
     }
 
+    /// <summary>The differences at the nodes of a graph or of the coarser mesh. Null for a grid.</summary>
+    private double[]? Gaps(StoredRun coarseRun, StoredRun fineRun, double[] coarse, double[] fine)
+    {
+        (Index3[] few, Index3[] many) = (Places(coarseRun), Places(fineRun));
+        if (model.Domain.Graph is not null || few is [_, ..] && !RefinesGrid)
+        {
+            return [.. coarse.Zip(fine, (a, b) => a - b)];
+        }
+
+        ILookup<Index3, double> finer = many.Zip(fine).ToLookup(node => node.First, node => node.Second);
+        return few is [] ? null
+            : few.All(finer.Contains) ? [.. few.Zip(coarse, (place, value) => value - finer[place].First())]
+            : throw new InputException(model.Domain.Location, "The finer mesh lacks some nodes of the coarser. Give an exact solution, or use degree 1 or even cells.");
+
+        // Rounded in a unit that no node's place is a simple fraction of.
+        Index3[] Places(StoredRun run)
+        {
+            using StoredFile frame = StoredRun.OpenFrame(run.Frames()[^1].Path);
+            double unit = Math.PI * 1e-9 * model.Domain.Axes.Select(axis => axis.Length).DefaultIfEmpty().Max();
+            return [.. frame.ArraysIn("mesh").Where(array => array.Name == "points").SelectMany(StoredRun.ReadWhole).Chunk(3).Select(place => Index3.From(axis => (long)Math.Round(place[axis] / unit)))];
+        }
+    }
+
     /// <summary>
     /// The norms of a difference on the coarser grid. A cell's centre lies midway between two finer ones.
     /// </summary>
     private (double Max, double L2) Distance(StoredRun coarseRun, StoredRun fineRun, Species species)
     {
         var (coarse, fine) = (LastField(coarseRun, species), LastField(fineRun, species));
+        if (Gaps(coarseRun, fineRun, coarse.Values, fine.Values) is { } gaps)
+        {
+            return (gaps.Max(Math.Abs), Math.Sqrt(gaps.Average(gap => gap * gap)));
+        }
+
         IReadOnlyList<DomainAxis> axes = model.Domain.Axes;
         Index3 cells = CellsOf(coarse.Array),
             ratio = Index3.From(axis => CellsOf(fine.Array)[axis] / cells[axis]);

@@ -25,7 +25,7 @@ internal sealed class Scaling(Model model, IReadOnlyList<int> ranks, bool weak, 
             return [$"ensemble.runs={Grow(runs, count)}"];
         }
 
-        DomainAxis last = model.Domain.Axes is [.., var axis]
+        DomainAxis last = model.Domain is { Axes: [.., var axis], Mesh: null, Graph: null }
             ? axis
             : throw new InputException(
                 new Location(model.File.Path),

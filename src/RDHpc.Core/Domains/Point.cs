@@ -1,4 +1,4 @@
-namespace RDHpc.Domains.Particles;
+namespace RDHpc.Domains;
 
 /// <summary>A place, or the way from one to another. Absent axes are 0.</summary>
 internal readonly record struct Point(double X, double Y, double Z)
@@ -16,7 +16,17 @@ internal readonly record struct Point(double X, double Y, double Z)
 
     public static Point operator *(double factor, Point a) => new(factor * a.X, factor * a.Y, factor * a.Z);
 
+    public static Point operator /(Point a, double divisor) => new(a.X / divisor, a.Y / divisor, a.Z / divisor);
+
+    public static Point Unit(int axis) => default(Point).With(axis, 1);
+
+    public static Point From(double[] values) => From(values.ElementAtOrDefault);
+
     public static Point From(Func<int, double> alongAxis) => new(alongAxis(0), alongAxis(1), alongAxis(2));
+
+    public double Dot(Point other) => X * other.X + Y * other.Y + Z * other.Z;
+
+    public Point Cross(Point other) => new(Y * other.Z - Z * other.Y, Z * other.X - X * other.Z, X * other.Y - Y * other.X);
 
     public Point With(int axis, double value) =>
         new(axis == 0 ? value : X, axis == 1 ? value : Y, axis == 2 ? value : Z);
