@@ -18,6 +18,7 @@ import sys
 import tempfile
 from functools import partial
 from pathlib import Path
+from random import Random
 
 ROOT = Path(__file__).resolve().parent.parent
 BASELINES = ROOT / "benchmarks/baselines"
@@ -80,6 +81,24 @@ def subdiffusion(steps, *keys):
 def scipy_toeplitz(cells, steps):
     words = subprocess.check_output([sys.executable, BASELINES / "toeplitz.py", str(cells), str(steps)], text=True).split()
     return float(words[1]), float(words[-1])
+
+
+def network(edges):
+    """Both sides on a ring with random chords, five edges to a node."""
+    nodes, file = edges // 5, Path(f"{edges}.txt").resolve()
+    ours = rdhpc(BASELINES / "network.toml", "source", f"domain.graph='{file}'")
+
+    def written():
+        if not file.exists():
+            pick = partial(Random(1).randrange, nodes)
+            file.write_text("".join(f"{i % nodes} {(i + 1) % nodes if i < nodes else pick()}\n" for i in range(edges)))
+        return ours()
+
+    def scipy():
+        words = subprocess.check_output([sys.executable, BASELINES / "network.py", file, "1"], text=True, env=ENVIRONMENT).split()
+        return float(words[1]), float(words[-1])
+
+    return written, scipy
 
 
 def petsc():
@@ -162,6 +181,7 @@ def comparisons():
         ),
         "memory, 10⁵ steps against 10⁴, µs per step": (per_particle(subdiffusion(10**5), 10**5), per_particle(subdiffusion(10**4), 10**4)),
         "memory, 10⁴ steps, against the full history": (subdiffusion(10**4), subdiffusion(10**4, "solver.history=full")),
+        "graph of 10⁶ edges, against SciPy": network(10**6),
         "gillespie, against C": (rdhpc(BASELINES / "dimers.toml", "dimers"), c_program("dimers", NATIVE)),
         "lattice-gas, against C": (
             rdhpc(ROOT / "examples/lattice-predator-prey.toml", "predation_rate", "time.end=4000", "output={observe_every=2000}"),

@@ -8,7 +8,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 export DOTNET_NOLOGO=1 DOTNET_CLI_TELEMETRY_OPTOUT=1
 
 packages=(openmpi-bin mpich libhdf5-openmpi-103-1 libhdf5-mpich-103-1 hdf5-tools python3-h5py python3-scipy clang time
-  libfftw3-double3)
+  libfftw3-double3 libmetis5 gmsh)
 cluster=(slurm-wlm munge libpmix-dev iproute2)
 case ${1:-} in
   "") filter=(--filter "Category!=Slow") ;;

@@ -26,7 +26,8 @@ internal readonly record struct Point(double X, double Y, double Z)
 
     public double Dot(Point other) => X * other.X + Y * other.Y + Z * other.Z;
 
-    public Point Cross(Point other) => new(Y * other.Z - Z * other.Y, Z * other.X - X * other.Z, X * other.Y - Y * other.X);
+    public Point Cross(Point other) =>
+        new(Y * other.Z - Z * other.Y, Z * other.X - X * other.Z, X * other.Y - Y * other.X);
 
     public Point With(int axis, double value) =>
         new(axis == 0 ? value : X, axis == 1 ? value : Y, axis == 2 ? value : Z);

@@ -39,7 +39,12 @@ internal static class MethodCatalog
     public static IMethod Choose(Model model, Remarks remarks)
     {
         string name = model.Solver.Source["method"]?.Choice([.. All.Select(method => method.Name)])
-            ?? model.Domain switch { { Mesh: not null } => "finite-element", { Graph: not null } => "graph", _ => null }
+            ?? model.Domain switch
+            {
+                { Mesh: not null } => "finite-element",
+                { Graph: not null } => "graph",
+                _ => null,
+            }
             ?? model
                 .Species.Where(OperatorChoice.IsFractional)
                 .Select(species => OperatorChoice.MethodsFor(species.Operator.Kind)[0])

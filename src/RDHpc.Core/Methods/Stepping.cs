@@ -103,12 +103,17 @@ internal sealed record Stepping(
                     )
         );
 
-    /// <summary>Collective. Checks the user's step, or chooses one. For an adaptive stepper it is the longest.</summary>
+    /// <summary>
+    /// Collective. Checks the user's step, or chooses one. For an adaptive stepper it is the longest.
+    /// </summary>
     /// <param name="most">The largest value of an expression of the model, at the start.</param>
     /// <param name="fastestDecay">Under the transport of a species.</param>
     public double Step(Func<Expr, double> most, Func<Species, double> fastestDecay, Remarks remarks)
     {
-        if (!Model.Solver.AllowUnstable && Model.Species.FirstOrDefault(species => species.Diffusion.Any(d => most(-d) > 0)) is { } negative)
+        if (
+            !Model.Solver.AllowUnstable
+            && Model.Species.FirstOrDefault(species => species.Diffusion.Any(d => most(-d) > 0)) is { } negative
+        )
         {
             throw new InputException(
                 negative.LocationOf("diffusion"),
@@ -116,7 +121,10 @@ internal sealed record Stepping(
             );
         }
 
-        double limit = Scheme.Region?.Real < double.PositiveInfinity ? Scheme.Region.Real / Model.Species.Max(fastestDecay) : double.PositiveInfinity;
+        double limit =
+            Scheme.Region?.Real < double.PositiveInfinity
+                ? Scheme.Region.Real / Model.Species.Max(fastestDecay)
+                : double.PositiveInfinity;
         if (Model.Time.Step > limit)
         {
             RefuseUnstable(Model.Time.Step.Value, limit, remarks);
@@ -128,8 +136,11 @@ internal sealed record Stepping(
         }
 
         // A whole fraction of the natural step, so that output times are whole steps too.
-        double reactions = Model.Species.Max(species => most(Formulas.Abs(Model.LocalRate(species).Partial(species.Symbol))));
-        return Model.NaturalStep / Math.Max(1, Math.Ceiling(Model.NaturalStep / Math.Min(0.9 * limit, Scheme.Region.Accurate / reactions)));
+        double reactions = Model.Species.Max(species =>
+            most(Formulas.Abs(Model.LocalRate(species).Partial(species.Symbol)))
+        );
+        return Model.NaturalStep
+            / Math.Max(1, Math.Ceiling(Model.NaturalStep / Math.Min(0.9 * limit, Scheme.Region.Accurate / reactions)));
     }
 
     /// <summary>Refuses the user's step, unless that is allowed.</summary>

@@ -33,9 +33,21 @@ internal static class ModelText
                 $"{definition.Name} = {definition.Value}"
             )),
             .. model.Domain.Graph is { } graph
-                ? [new("domain", $"a graph of {Wording.Count(graph.Count, "node")} and {(graph.IsSymmetric ? Wording.Count(graph.Targets.Length / 2, "undirected edge") : Wording.Count(graph.Targets.Length, "arc"))}")]
+                ?
+                [
+                    new(
+                        "domain",
+                        $"a graph of {Wording.Count(graph.Count, "node")} and {(graph.IsSymmetric ? Wording.Count(graph.Targets.Length / 2, "undirected edge") : Wording.Count(graph.Targets.Length, "arc"))}"
+                    ),
+                ]
             : model.Domain.Mesh is { } mesh
-                ? [new("domain", $"a mesh of {mesh.VertexCount:N0} vertices in {mesh.Dimensions}D, with {Wording.List(mesh.Blocks.Select(block => $"{Wording.Count(block.Count, $"{block.Shape.Name} cell")}"))}")]
+                ?
+                [
+                    new(
+                        "domain",
+                        $"a mesh of {mesh.VertexCount:N0} vertices in {mesh.Dimensions}D, with {Wording.List(mesh.Blocks.Select(block => $"{Wording.Count(block.Count, $"{block.Shape.Name} cell")}"))}"
+                    ),
+                ]
             : axes.DefaultIfEmpty(new Fact("domain", "well mixed, volume 1")),
             .. model.Domain.Region is { } region
                 ? [new("domain", $"only where {Show(region.Level)} > 0")]
@@ -143,7 +155,11 @@ internal static class ModelText
                 yield return new("", $"{walls.Key} on {Wording.List(walls.Select(side => $"{side}"))}");
             }
 
-            foreach ((string name, Boundary wall) in (model.Domain.Mesh?.WallNames ?? []).Zip(species.Boundaries.Skip(2 * model.Domain.Dimensions)).Where(named => named.Second.IsNamed))
+            foreach (
+                (string name, Boundary wall) in (model.Domain.Mesh?.WallNames ?? [])
+                    .Zip(species.Boundaries.Skip(2 * model.Domain.Dimensions))
+                    .Where(named => named.Second.IsNamed)
+            )
             {
                 yield return new("", $"{Condition(wall)} on {name}");
             }

@@ -3,7 +3,9 @@ using RDHpc.Diagnostics;
 
 namespace RDHpc.Storage;
 
-/// <summary>Describes a series of frames on a rectilinear grid or a mesh, with any particles, for ParaView and VisIt.</summary>
+/// <summary>
+/// Describes a series of frames on a rectilinear grid or a mesh, with any particles, for ParaView and VisIt.
+/// </summary>
 internal static class Xdmf
 {
     private const string Head = """
@@ -41,13 +43,17 @@ internal static class Xdmf
     {
         ILookup<string, GlobalArray> groups = arrays.ToLookup(array => array.Path.Split('/')[0]);
         GlobalArray first = groups["fields"].First();
-        string shape = groups.Contains("mesh") ? $"{first.Points.X}" : $"{first.Points.Z} {first.Points.Y} {first.Points.X}";
+        string shape = groups.Contains("mesh")
+            ? $"{first.Points.X}"
+            : $"{first.Points.Z} {first.Points.Y} {first.Points.X}";
         string[] lines =
         [
             $"<Grid Name=\"{Path.GetFileNameWithoutExtension(file)}\" GridType=\"Uniform\">",
             $"  <Time Value=\"{Wording.Tidy(time)}\"/>",
             .. groups.Contains("mesh") ? Cells() : Axes(),
-            .. groups["fields"].Concat(groups["sd"]).Concat(groups["se"])
+            .. groups["fields"]
+                .Concat(groups["sd"])
+                .Concat(groups["se"])
                 .Where(field => field.Points == first.Points)
                 .Select(field =>
                     $"  <Attribute Name=\"{SecurityElement.Escape(Label(field))}\" AttributeType=\"Scalar\" Center=\"Node\">"
@@ -89,8 +95,12 @@ internal static class Xdmf
         // Linear cells of one shape are drawn as they are. Others come with a list of linear pieces.
         string[] Cells()
         {
-            GlobalArray drawn = groups["mesh"].FirstOrDefault(array => array.Name == "drawing") ?? groups["mesh"].Single(array => array.Name.StartsWith("cells/", StringComparison.Ordinal));
-            string kind = drawn.Name == "drawing" ? "\"Mixed\"" : drawn.Name == "cells/line" ? "\"Polyline\" NodesPerElement=\"2\"" : $"\"{drawn.Name["cells/".Length..]}\"";
+            GlobalArray drawn = groups["mesh"].FirstOrDefault(array => array.Name == "drawing")
+                ?? groups["mesh"].Single(array => array.Name.StartsWith("cells/", StringComparison.Ordinal));
+            string kind =
+                drawn.Name == "drawing" ? "\"Mixed\""
+                : drawn.Name == "cells/line" ? "\"Polyline\" NodesPerElement=\"2\""
+                : $"\"{drawn.Name["cells/".Length..]}\"";
             return
             [
                 $"  <Topology TopologyType={kind} NumberOfElements=\"{drawn.Items ?? drawn.Points.Y}\">{Data(drawn.Dimensions == 1 ? $"{drawn.Points.X}" : $"{drawn.Points.Y} {drawn.Points.X}", drawn)}</Topology>",

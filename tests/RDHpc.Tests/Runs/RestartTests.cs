@@ -9,6 +9,26 @@ public class RestartTests : Sandbox
     /// <summary>What each method is restarted on. A method that is not listed fails the test below.</summary>
     private static readonly Dictionary<string, (string Model, string[] Keys)[]> Trials = new()
     {
+        ["finite-element"] =
+        [
+            (Specimens.Tissue, []),
+            (Specimens.Tissue, ["solver.stepper=shifted-bdf2", "time.step=0.03", "solver.elements=simplex"]),
+            (
+                Specimens.Tissue,
+                [
+                    "species.u.order=1.5",
+                    "species.u.boundary={x='periodic', y='absorbing'}",
+                    "time.step=0.1",
+                    "solver.stepper=etd2rk",
+                ]
+            ),
+        ],
+        ["graph"] =
+        [
+            (Specimens.Epidemic, []),
+            (Specimens.Epidemic, ["species.I.order=1", "time.step=0.1"]),
+            (Specimens.Epidemic, ["species.I.order=1", "reactions=[]"]),
+        ],
         ["finite-difference"] =
         [
             .. from stepper in Specimens.Steppers

@@ -75,14 +75,20 @@ public class OutsideReaderTests : Sandbox
         Child.Start([.. start, model, "--out", "run"], Root).Wait().Succeeded();
         Child.Start([.. start, model, "--out", "run", "--resume", "--set", "time.end=1"], Root).Wait().Succeeded();
 
-        Child
-            .Start(
-                [Repository.Python, Repository.At("tests", "RDHpc.Tests", "Storage", "read_particles.py"), "run"],
-                Root,
-                $"PYTHONPATH={Repository.At("artifacts/vtk/usr/lib/python3/dist-packages")}"
-            )
-            .Wait()
-            .Succeeded();
+        ReadBack("read_particles.py", "run");
+    }
+
+    [TestCase("tensor", 1)]
+    [TestCase("tensor", 1, "domain.y=[0,1]")]
+    [TestCase("simplex", 3, "domain.y=[0,1]")]
+    [TestCase("simplex", 1, "domain.y=[0,1]", "domain.z=[0,1]")]
+    [TestCase("simplex", 2, "domain.y=[0,1]", "domain.z=[0,1]")]
+    [TestCase("tensor", 2, "domain.y=[0,1]", "domain.z=[0,1]")]
+    public void H5pyAndVtkReadAMesh(string elements, int degree, params string[] axes)
+    {
+        string model =
+            $"domain = {{ x = [0, 1], cells = 2 }}\nspecies.u = {{ initial = 'x', source = 1 }}\ntime.end = 1\nsolver = {{ method = 'finite-element', elements = '{elements}', degree = {degree} }}";
+        ReadBack("read_mesh.py", (degree == 2 ? UnderMpi("openmpi", 2, model, axes) : Solve(model, 2, axes)).Folder);
     }
 
     [Test]
@@ -100,4 +106,14 @@ public class OutsideReaderTests : Sandbox
         Assert.That(new Output(At("run")).Record.GetProperty("hdf5").GetString(), Is.EqualTo("managed"));
         Assert.That(new Output(At("run")).Everything(), Is.EqualTo(Solve(Specimens.Tangle).Everything()));
     }
+
+    private void ReadBack(string script, string folder) =>
+        Child
+            .Start(
+                [Repository.Python, Repository.At("tests", "RDHpc.Tests", "Storage", script), folder],
+                Root,
+                $"PYTHONPATH={Repository.At("artifacts/vtk/usr/lib/python3/dist-packages")}"
+            )
+            .Wait()
+            .Succeeded();
 }

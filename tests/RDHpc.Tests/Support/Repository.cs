@@ -14,7 +14,8 @@ internal static class Repository
 
     public static string At(params string[] path) => Path.Combine([Root, .. path]);
 
-    public static string Example(string name) => File.ReadAllText(At("examples", $"{name}.toml"));
+    public static string Example(string name) =>
+        File.ReadAllText(At("examples", $"{name}.toml")).Replace("\"data/", $"\"{At("examples", "data")}/");
 
     /// <summary>
     /// A path in the public data sets, which are not part of the project. Without them the test is skipped.

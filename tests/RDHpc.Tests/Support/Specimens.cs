@@ -182,4 +182,35 @@ internal static class Specimens
 
     /// <summary>The explicit ones.</summary>
     public static string[] Steppers { get; } = ["euler", "rk4", "dormand-prince"];
+
+    /// <summary>Finite elements, with a periodic axis, a wall that changes, and a species that only reacts.</summary>
+    public static string Tissue =>
+        """
+            [domain]
+            x = [0, 1]
+            y = [0, 2]
+            cells = [4, 5]
+            [species.u]
+            diffusion = 0.1
+            initial = "random()"
+            source = "u*(1 - v) - mean(u)/4"
+            boundary = { x = "periodic", y_min = { value = "sin(t)" }, y_max = { flux = "-u" } }
+            [species.v]
+            source = "u - v"
+            boundary = { x = "periodic" }
+            [time]
+            end = 0.5
+            [output]
+            every = 0.2
+            [solver]
+            method = "finite-element"
+            degree = 2
+            [observables]
+            total = "integral(u*v)"
+            probe = "at(u, 0.3, 0.7)"
+            """;
+
+    /// <summary>Reactions on a directed graph with names for labels.</summary>
+    public static string Epidemic =>
+        Repository.Example("network-epidemic").Replace("end = 60", "end = 0.5").Replace("every = 10", "every = 0.2");
 }

@@ -164,13 +164,13 @@ internal sealed class Grid
 
     /// <summary>" at x = 0.5, y = 2", or nothing for a well-mixed volume.</summary>
     public string Describe(Index3 point) =>
-        Naming is not null ? $" at {Naming(point.X)}" : Dimensions == 0
-            ? ""
-            : " at "
-                + string.Join(
-                    ", ",
-                    Axes.Select(axis => $"{new Coordinate(axis)} = {Wording.Number(Coordinate(axis, point[axis]))}")
-                );
+        Naming is not null ? $" at {Naming(point.X)}"
+        : Dimensions == 0 ? ""
+        : " at "
+            + string.Join(
+                ", ",
+                Axes.Select(axis => $"{new Coordinate(axis)} = {Wording.Number(Coordinate(axis, point[axis]))}")
+            );
 
     /// <summary>"2 x 1 blocks of at most 32 x 64 points".</summary>
     public string Describe(Partition partition) =>

@@ -35,13 +35,16 @@ internal sealed class Probe
         place = new double[block.Grid.Dimensions];
     }
 
-    /// <summary>Why a coordinate cannot be probed, or null if it can.</summary>
+    /// <summary>Why a coordinate cannot be probed, or null if it can. Meshes and graphs judge their own.</summary>
     public static string? Objection(Domain domain, int axis, double coordinate) =>
         domain.Axes[axis] is var line
         && (
-            line.Periodic
-                ? double.IsFinite(coordinate)
-                : coordinate >= line.Min - Slack * line.Length && coordinate <= line.Max + Slack * line.Length
+            domain is not { Mesh: null, Graph: null }
+            || (
+                line.Periodic
+                    ? double.IsFinite(coordinate)
+                    : coordinate >= line.Min - Slack * line.Length && coordinate <= line.Max + Slack * line.Length
+            )
         )
             ? null
             : $"at(...) asks for {new Coordinate(axis)} = {Wording.Number(coordinate)}, outside the domain's "

@@ -55,7 +55,15 @@ internal sealed class PolynomialReview(
     }
 
     /// <summary>Checks the user's step, or chooses one. For an adaptive stepper it is the longest.</summary>
-    public double Step() => plan.Stepping.Step(Most, species => Space.Grid.Axes.Sum(axis => Most(species.Diffusion[axis]) * Space[species, axis].Operators(block.Scalars).FastestDecay), remarks);
+    public double Step() =>
+        plan.Stepping.Step(
+            Most,
+            species =>
+                Space.Grid.Axes.Sum(axis =>
+                    Most(species.Diffusion[axis]) * Space[species, axis].Operators(block.Scalars).FastestDecay
+                ),
+            remarks
+        );
 
     private static double Measure(GridBlock where, Expr value) => new Measurements(where, [value]).Take()[0];
 

@@ -8,7 +8,9 @@ using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.Unstructured;
 
-/// <summary>A graph, where matter leaves a node along each arc at the rate of its weight (Benzi and Simunec 2022).</summary>
+/// <summary>
+/// A graph, where matter leaves a node along each arc at the rate of its weight (Benzi and Simunec 2022).
+/// </summary>
 internal sealed class GraphSpace : NodeSpace
 {
     private static readonly string[] SpatialKeys = ["velocity", "potential", "boundary", "form"];
@@ -19,7 +21,10 @@ internal sealed class GraphSpace : NodeSpace
     public GraphSpace(Model model, Remarks remarks)
         : base(model)
     {
-        graph = model.Domain.Graph ?? throw model.Solver.Source["method"]!.Error("The method graph needs a graph. Set domain.graph to its file, in place of the axes.");
+        graph = model.Domain.Graph
+            ?? throw model.Solver.Source["method"]!.Error(
+                "The method graph needs a graph. Set domain.graph to its file, in place of the axes."
+            );
         graph.Notes.ToList().ForEach(remarks.Note);
         Review();
         var leaving = new SparseMatrix(Count, graph.Starts, graph.Targets, graph.Weights);
@@ -58,8 +63,10 @@ internal sealed class GraphSpace : NodeSpace
         symbol switch
         {
             NodeLabel => nodes.Table(symbol, node => graph.Labels[node]),
-            Reduction { Kind: ReductionKind.At } probe when If(Equal(nodes.Translate(new NodeLabel()), probe.X!), 1, 0) is var isThere =>
-                (Expr)new Reduction(ReductionKind.Sum, If(isThere, probe.Operand, 0)) / new Reduction(ReductionKind.Sum, isThere),
+            Reduction { Kind: ReductionKind.At } probe
+                when If(Equal(nodes.Translate(new NodeLabel()), probe.X!), 1, 0) is var isThere => (Expr)
+                new Reduction(ReductionKind.Sum, If(isThere, probe.Operand, 0))
+                / new Reduction(ReductionKind.Sum, isThere),
             _ => symbol,
         };
 
@@ -68,26 +75,61 @@ internal sealed class GraphSpace : NodeSpace
     public override bool IsSymmetric(Species species) => graph.IsSymmetric;
 
     public override IEnumerable<GlobalArray> Geometry(NodeFiles files) =>
-        [files.List("graph/labels", Count, 1, node => graph.Labels[node]) is var labels && graph.Names is null ? labels with { IsWhole = true } : labels with { Texts = graph.Names, Owned = default }];
+        [
+            files.List("graph/labels", Count, 1, node => graph.Labels[node]) is var labels && graph.Names is null
+                ? labels with
+                {
+                    IsWhole = true,
+                }
+                : labels with
+                {
+                    Texts = graph.Names,
+                    Owned = default,
+                },
+        ];
 
     private void Review()
     {
         foreach (Species species in Model.Species)
         {
-            if (SpatialKeys.Select(key => species.Settings[key]).FirstOrDefault(given => given is not null) is { } spatial)
+            if (
+                SpatialKeys.Select(key => species.Settings[key]).FirstOrDefault(given => given is not null) is
+                { } spatial
+            )
             {
-                throw spatial.Error($"A graph has no directions and no walls. Remove {spatial.Path}: the weights of arcs give a drift, and a source a loss.");
+                throw spatial.Error(
+                    $"A graph has no directions and no walls. Remove {spatial.Path}: the weights of arcs give a drift, and a source a loss."
+                );
             }
 
-            _ = IsPlain(species) ? 0 : throw new InputException(species.LocationOf("diffusion"), "On a graph, diffusion is one number for all nodes. Put the differences into the weights of the arcs.");
+            _ = IsPlain(species)
+                ? 0
+                : throw new InputException(
+                    species.LocationOf("diffusion"),
+                    "On a graph, diffusion is one number for all nodes. Put the differences into the weights of the arcs."
+                );
         }
 
-        foreach ((Expr value, Location location) in Model.Observables.Select(one => (one.Value, one.Location)).Concat(Model.Species.Select(one => (Model.LocalRate(one), one.LocationOf("source")))))
+        foreach (
+            (Expr value, Location location) in Model
+                .Observables.Select(one => (one.Value, one.Location))
+                .Concat(Model.Species.Select(one => (Model.LocalRate(one), one.LocationOf("source"))))
+        )
         {
-            foreach (Reduction probe in new[] { value }.AllSymbols<Reduction>().Where(one => one.X?.DependsOn(~Dependence.Parameters) == false))
+            foreach (
+                Reduction probe in new[] { value }
+                    .AllSymbols<Reduction>()
+                    .Where(one => one.X?.DependsOn(~Dependence.Parameters) == false)
+            )
             {
                 double label = Model.LeastValue(probe.X!);
-                _ = graph.Find(label) >= 0 ? 0 : throw new InputException(location, $"The graph, or the part of it that is kept, has no node {label}. Use one of its labels.");
+                _ =
+                    graph.Find(label) >= 0
+                        ? 0
+                        : throw new InputException(
+                            location,
+                            $"The graph, or the part of it that is kept, has no node {label}. Use one of its labels."
+                        );
             }
         }
     }

@@ -13,7 +13,12 @@ internal static class MeshArrays
         foreach (CellBlock cells in space.Mesh.Blocks)
         {
             int corners = cells.Shape.Vertices;
-            yield return files.List($"mesh/cells/{cells.Shape.Name}", cells.Count, corners, i => cells[(int)(i / corners)][Around(cells.Shape, (int)(i % corners))]) with { IsWhole = true };
+            yield return files.List($"mesh/cells/{cells.Shape.Name}", cells.Count, corners, i =>
+                cells[(int)(i / corners)][Around(cells.Shape, (int)(i % corners))]
+            ) with
+            {
+                IsWhole = true,
+            };
         }
 
         if (space.Degree > 1 || space.Blocks.Length > 1)
@@ -33,7 +38,12 @@ internal static class MeshArrays
     private static IEnumerable<int> Draw(ElementBlock block)
     {
         CellShape shape = block.Cells.Shape;
-        int[] code = shape.Dimension switch { 1 => [2, 2], 2 => [shape.IsSimplex ? 4 : 5], _ => [shape.IsSimplex ? 6 : 9] };
+        int[] code = shape.Dimension switch
+        {
+            1 => [2, 2],
+            2 => [shape.IsSimplex ? 4 : 5],
+            _ => [shape.IsSimplex ? 6 : 9],
+        };
         int[][] pieces = [.. block.Reference.Pieces];
         return from cell in Enumerable.Range(0, block.Cells.Count)
             from piece in pieces

@@ -10,7 +10,9 @@ using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.Unstructured;
 
-/// <summary>Galerkin's method with the full mass matrix. Reactions, sources and wall data are interpolated from the nodes.</summary>
+/// <summary>
+/// Galerkin's method with the full mass matrix. Reactions, sources and wall data are interpolated from the nodes.
+/// </summary>
 internal sealed class MeshSpace : NodeSpace
 {
     private readonly ElementSpace space;
@@ -24,7 +26,15 @@ internal sealed class MeshSpace : NodeSpace
     {
         (this.space, patches, assembler) = (space, Patch.Of(space, model.Domain), new(() => new(space)));
         laplacian = new(() => assembler.Value.OverCells(new(0, [1, 1, 1], []), new Scalars()));
-        given = [.. model.Species.Select(species => Walls(species).Where(wall => wall.Key.Kind == BoundaryKind.Value).Select(wall => new GivenValues(wall.Key.Data, NodesOf(wall))).ToArray())];
+        given =
+        [
+            .. model.Species.Select(species =>
+                Walls(species)
+                    .Where(wall => wall.Key.Kind == BoundaryKind.Value)
+                    .Select(wall => new GivenValues(wall.Key.Data, NodesOf(wall)))
+                    .ToArray()
+            ),
+        ];
     }
 
     public override int Count => space.Count;
@@ -38,14 +48,21 @@ internal sealed class MeshSpace : NodeSpace
     public override int[] Shown => [.. space.Unknowns];
 
     public override string Describe(int node) =>
-        string.Join(", ", Model.Domain.Axes.Select((_, axis) => $"{new Coordinate(axis)} = {Wording.Number(space.PlaceOf(node)[axis])}"));
+        string.Join(
+            ", ",
+            Model.Domain.Axes.Select(
+                (_, axis) => $"{new Coordinate(axis)} = {Wording.Number(space.PlaceOf(node)[axis])}"
+            )
+        );
 
     public override Expr? Translate(NodeBlock nodes, Symbol symbol)
     {
         return symbol switch
         {
             Coordinate(var axis) => nodes.Table(symbol, node => space.PlaceOf(node)[axis]),
-            InRegion(var name) when NodesOf(name) is var inside => nodes.Table(symbol, node => inside.Contains(node) ? 1 : 0),
+            InRegion(var name) when NodesOf(name) is var inside => nodes.Table(symbol, node =>
+                inside.Contains(node) ? 1 : 0
+            ),
             Reduction { Kind: ReductionKind.Integral } sum => Integral(sum.Operand),
             Reduction { Kind: ReductionKind.Mean } sum => Integral(sum.Operand) / assembler.Value.Volumes.Sum(),
             _ => symbol,
@@ -59,7 +76,9 @@ internal sealed class MeshSpace : NodeSpace
     }
 
     public override SparseMatrix Stiffness(Species species, Scalars parameters) =>
-        IsPlain(species) ? laplacian.Value : assembler.Value.OverCells(new(0, species.Diffusion, species.Velocity), parameters);
+        IsPlain(species)
+            ? laplacian.Value
+            : assembler.Value.OverCells(new(0, species.Diffusion, species.Velocity), parameters);
 
     public override bool IsSymmetric(Species species) => species.Velocity.All(v => v.IsZero);
 
@@ -67,23 +86,37 @@ internal sealed class MeshSpace : NodeSpace
 
     public override IReadOnlyList<GivenValues> Given(Species species) => given[species.Index];
 
-    public override IEnumerable<Boundary> Natural(Species species) => Walls(species).Select(wall => wall.Key).Where(wall => wall.Kind != BoundaryKind.Value);
+    public override IEnumerable<Boundary> Natural(Species species) =>
+        Walls(species).Select(wall => wall.Key).Where(wall => wall.Kind != BoundaryKind.Value);
 
-    /// <summary>A flux is the total. A derivative gives the part by diffusion, and the drift carries off what is there.</summary>
+    /// <summary>
+    /// A flux is the total. A derivative gives the part by diffusion, and the drift carries off what is there.
+    /// </summary>
     public override Expr Inflow(NodeBlock nodes, Species species, Func<Expr, Expr> translate)
     {
-        Expr conductivity = IsPlain(species) ? 1 : Sum(species.Diffusion.Select((d, axis) => d * Square(new Normal(axis)))),
+        Expr conductivity = IsPlain(species)
+                ? 1
+                : Sum(species.Diffusion.Select((d, axis) => d * Square(new Normal(axis)))),
             outflow = Sum(species.Velocity.Select((v, axis) => v * new Normal(axis)));
         return Sum(
-            Walls(species).Select(wall => wall.Key.Kind switch
-            {
-                BoundaryKind.Flux => Over(wall, 1, translate(wall.Key.Data)),
-                BoundaryKind.Derivative => Over(wall, conductivity, translate(Factor(species) * wall.Key.Data)) - Over(wall, outflow, translate(species.Symbol)),
-                _ => 0,
-            }));
+            Walls(species)
+                .Select(wall =>
+                    wall.Key.Kind switch
+                    {
+                        BoundaryKind.Flux => Over(wall, 1, translate(wall.Key.Data)),
+                        BoundaryKind.Derivative => Over(wall, conductivity, translate(Factor(species) * wall.Key.Data))
+                            - Over(wall, outflow, translate(species.Symbol)),
+                        _ => 0,
+                    }
+                )
+        );
 
         Expr Over(IEnumerable<Patch> faces, Expr weight, Expr values) =>
-            weight.IsZero ? 0 : nodes.Map([weight], () => assembler.Value.OverFaces(faces, new(weight), nodes.Block.Scalars)).Of(values);
+            weight.IsZero
+                ? 0
+                : nodes
+                    .Map([weight], () => assembler.Value.OverFaces(faces, new(weight), nodes.Block.Scalars))
+                    .Of(values);
     }
 
     /// <summary>Each region interpolates its own rate, so a jump between two is met exactly.</summary>
@@ -93,8 +126,15 @@ internal sealed class MeshSpace : NodeSpace
         return Sum(
             from names in space.Mesh.Classes
             let inside = Product(asked.Select(region => names.Contains(region.Name) ? (Expr)region : 1 - (Expr)region))
-            group inside by translate(rate.Substitute(symbol => symbol is InRegion region ? (Expr)(names.Contains(region.Name) ? 1 : 0) : null)) into alike
-            select nodes.Map([], () => assembler.Value.OverCells(new(Sum(alike.Distinct())), nodes.Block.Scalars)).Of(alike.Key));
+            group inside by translate(
+                rate.Substitute(symbol =>
+                    symbol is InRegion region ? (Expr)(names.Contains(region.Name) ? 1 : 0) : null
+                )
+            ) into alike
+            select nodes
+                .Map([], () => assembler.Value.OverCells(new(Sum(alike.Distinct())), nodes.Block.Scalars))
+                .Of(alike.Key)
+        );
     }
 
     public override Func<double[]> Observer(NodeBlock nodes)
@@ -105,7 +145,11 @@ internal sealed class MeshSpace : NodeSpace
         double[][] species = [.. Model.Species.Select(_ => new double[Count])];
         return () =>
         {
-            Model.Species.ToList().ForEach(one => gather.Fetch(nodes[block.Workspace[RateEquations.State].Field, one.Index], species[one.Index]));
+            Model
+                .Species.ToList()
+                .ForEach(one =>
+                    gather.Fetch(nodes[block.Workspace[RateEquations.State].Field, one.Index], species[one.Index])
+                );
             return measurements.Take(species);
         };
     }
@@ -119,7 +163,13 @@ internal sealed class MeshSpace : NodeSpace
         group patch by condition;
 
     private HashSet<int> NodesOf(IEnumerable<Patch> faces) =>
-        [.. from patch in faces let nodes = patch.Block.Reference.NodesOf(patch.Face) from cell in patch.Cells from node in nodes select space.Unknowns[patch.Block[cell][node]]];
+        [
+            .. from patch in faces
+            let nodes = patch.Block.Reference.NodesOf(patch.Face)
+            from cell in patch.Cells
+            from node in nodes
+            select space.Unknowns[patch.Block[cell][node]],
+        ];
 
     private HashSet<int> NodesOf(string region) =>
         [

@@ -10,8 +10,8 @@ using RDHpc.Parallel;
 namespace RDHpc.Methods.Unstructured;
 
 /// <summary>
-/// One rank's nodes, as a block of a line on which the grids' kernels and steppers work. The order along it depends on the
-/// ranks, but no result does: matrices, random numbers and files go by the nodes' own numbers.
+/// One rank's nodes, as a block of a line on which the grids' kernels and steppers work. The order along it depends on
+/// the ranks, but no result does: matrices, random numbers and files go by the nodes' own numbers.
 /// </summary>
 internal sealed class NodeBlock
 {
@@ -23,11 +23,27 @@ internal sealed class NodeBlock
     public NodeBlock(NodeSpace space, Communicator ranks, Device device)
     {
         (int[] order, IsSplitByMetis) = NodeOrder.Find(ranks, space.Pattern);
-        var line = new Grid(new Domain([new(0, space.Count, space.Count, Centering.Cell, Periodic: true)], space.Model.Domain.Location)) { Naming = index => space.Describe(order[index]) };
+        var line = new Grid(
+            new Domain([new(0, space.Count, space.Count, Centering.Cell, Periodic: true)], space.Model.Domain.Location)
+        )
+        {
+            Naming = index => space.Describe(order[index]),
+        };
         var partition = new Partition(line.Whole.Size, new(ranks.Size, 1, 1));
-        Block = new GridBlock(line, partition, new Shape(partition.LargestBlock, default), ranks, device, new Scalars());
+        Block = new GridBlock(
+            line,
+            partition,
+            new Shape(partition.LargestBlock, default),
+            ranks,
+            device,
+            new Scalars()
+        );
         Block.Workspace.Allocate(RateEquations.State, space.Model.Species.Count);
-        (this.space, Owners, rows) = (space, Ownership.Cut(ranks, order, partition), new HostRows(Block.Workspace.Layout, 2 * space.Model.Species.Count));
+        (this.space, Owners, rows) = (
+            space,
+            Ownership.Cut(ranks, order, partition),
+            new HostRows(Block.Workspace.Layout, 2 * space.Model.Species.Count)
+        );
     }
 
     public GridBlock Block { get; }
@@ -40,12 +56,15 @@ internal sealed class NodeBlock
 
     /// <summary>A number for each node, as a formula. Equal keys share it.</summary>
     public Expr Table(object key, Func<int, double> value) =>
-        tables.GetValueOrDefault(key) ?? (tables[key] = new Port($"nodes {tables.Count}", Dependence.X, Listing: new ByNode(Owners.Order, value))[0]);
+        tables.GetValueOrDefault(key)
+        ?? (tables[key] = new Port($"nodes {tables.Count}", Dependence.X, Listing: new ByNode(Owners.Order, value))[0]);
 
     /// <summary>A matrix as a map. It is made anew when the parameters in some coefficients have changed.</summary>
     public GridMap Map(IEnumerable<Expr> coefficients, Func<SparseMatrix> matrix)
     {
-        Func<SparseProduct> product = Follow(coefficients, () => new SparseProduct(Owners, Owners, matrix().WithoutZeros()));
+        Func<SparseProduct> product = Follow(coefficients, () =>
+            new SparseProduct(Owners, Owners, matrix().WithoutZeros())
+        );
         return new NodeMap((from, to) => product().Apply(this[from, 0], this[to, 0]));
     }
 
@@ -70,7 +89,8 @@ internal sealed class NodeBlock
                 Concentration species => RateEquations.State[species.Species],
                 RandomDraw draw => Philox.Draw(draw, Table("number", node => node), step: 0),
                 _ => space.Translate(this, symbol is Reduction reduction ? reduction.Map(Translate) : symbol),
-            });
+            }
+        );
 
     private sealed record ByNode(int[] Order, Func<int, double> Value) : Listing(0)
     {

@@ -5,7 +5,9 @@ using RDHpc.Storage;
 
 namespace RDHpc.Methods.Unstructured;
 
-/// <summary>Moves values between the ranks that compute them and those that write them, in the order of the user's file.</summary>
+/// <summary>
+/// Moves values between the ranks that compute them and those that write them, in the order of the user's file.
+/// </summary>
 internal sealed class NodeFiles
 {
     private readonly NodeBlock nodes;
@@ -29,7 +31,10 @@ internal sealed class NodeFiles
         }
 
         toFile = new(nodes.Owners, shown[(int)owned.Start.X..(int)owned.End.X]);
-        fromFile = new(Ownership.Cut(Ranks, [.. Enumerable.Range(0, shown.Length)], partition), [.. nodes.Owners.Own.Select(node => places[node])]);
+        fromFile = new(
+            Ownership.Cut(Ranks, [.. Enumerable.Range(0, shown.Length)], partition),
+            [.. nodes.Owners.Own.Select(node => places[node])]
+        );
     }
 
     private Communicator Ranks => nodes.Block.Ranks;
@@ -41,7 +46,8 @@ internal sealed class NodeFiles
     public void Stage(string path, Field field, int component) => toFile.Fetch(nodes[field, component], Buffer(path));
 
     /// <summary>Collective.</summary>
-    public void Unstage(string path, Field field, int component) => fromFile.Fetch(Buffer(path), nodes[field, component]);
+    public void Unstage(string path, Field field, int component) =>
+        fromFile.Fetch(Buffer(path), nodes[field, component]);
 
     /// <summary>A table that every rank knows. Each writes some of its rows.</summary>
     public GlobalArray List(string path, long rows, int columns, Func<long, double> value)
@@ -56,7 +62,8 @@ internal sealed class NodeFiles
             }
         });
 
-        Box Rows(long from, long to) => columns == 1 ? new(new(from, 0, 0), new(to, 1, 1)) : new(new(0, from, 0), new(columns, to, 1));
+        Box Rows(long from, long to) =>
+            columns == 1 ? new(new(from, 0, 0), new(to, 1, 1)) : new(new(0, from, 0), new(columns, to, 1));
     }
 
     private double[] Buffer(string path) => staged.GetValueOrDefault(path) ?? (staged[path] = new double[owned.Count]);

@@ -10,13 +10,21 @@ using RDHpc.Parallel;
 namespace RDHpc.Methods.Unstructured;
 
 /// <param name="Series">Null for Krylov's method.</param>
-internal sealed record NodePlan(NodeSpace Space, Stepping Stepping, SparseSolver Solver, KrylovSettings Krylov, SeriesSettings? Series) : IPlan
+internal sealed record NodePlan(
+    NodeSpace Space,
+    Stepping Stepping,
+    SparseSolver Solver,
+    KrylovSettings Krylov,
+    SeriesSettings? Series
+) : IPlan
 {
     // A Krylov basis; and for an entry of the pattern, the whole matrices and their coarse levels.
     private const int SolverFields = 60,
         BytesPerEntry = 100;
 
-    /// <summary>If the linear terms are a function of a matrix, the scheme that has it. It has no stages if they are all.</summary>
+    /// <summary>
+    /// If the linear terms are a function of a matrix, the scheme that has it. It has no stages if they are all.
+    /// </summary>
     public ExponentialScheme? Exponential { get; init; }
 
     public bool IsExact => Exponential?.Stages is [];
@@ -29,12 +37,21 @@ internal sealed record NodePlan(NodeSpace Space, Stepping Stepping, SparseSolver
 
     public Share Divide(int ranks)
     {
-        long most = ranks <= Space.Count
-            ? (Space.Count + ranks - 1) / ranks
-            : throw new InputException(Space.Model.Domain.Location, $"{ranks} ranks cannot share {Wording.Count(Space.Count, "node")}. Use fewer ranks.");
+        long most =
+            ranks <= Space.Count
+                ? (Space.Count + ranks - 1) / ranks
+                : throw new InputException(
+                    Space.Model.Domain.Location,
+                    $"{ranks} ranks cannot share {Wording.Count(Space.Count, "node")}. Use fewer ranks."
+                );
         return new(
             $"{(ranks == 1 ? "one part of" : $"{ranks} parts of at most")} {Wording.Count(most, "node")}",
-            (double)Space.Model.Species.Count * (sizeof(double) * most * (Stepping.Scheme.Fields + SolverFields) + (double)BytesPerEntry * Space.Pattern.Values.Length));
+            (double)Space.Model.Species.Count
+                * (
+                    sizeof(double) * most * (Stepping.Scheme.Fields + SolverFields)
+                    + (double)BytesPerEntry * Space.Pattern.Values.Length
+                )
+        );
     }
 
     public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks)
@@ -44,14 +61,28 @@ internal sealed record NodePlan(NodeSpace Space, Stepping Stepping, SparseSolver
         RateEquations equations = Exponential is null ? terms.Whole(lags: false) : terms.Remainder();
         var problem = new ImplicitProblem(
             _ => Stepping.Scheme.Implicitness == Implicitness.Lagged ? terms.Whole(lags: true) : equations,
-            Stepping.Unknowns(IsSymmetric), [], (_, _) => false, Stepping.Preconditioner, Stepping.Tolerance)
+            Stepping.Unknowns(IsSymmetric),
+            [],
+            (_, _) => false,
+            Stepping.Preconditioner,
+            Stepping.Tolerance
+        )
         {
             Own = terms.Precondition,
         };
         Stepper stepper =
             Exponential is null ? Stepping.CreateStepper(nodes.Block, equations, problem, SolverFields, remarks)
             : IsExact ? new Propagator(nodes.Block, equations.Components, terms.LinearPart)
-            : new FunctionStepper(nodes.Block, equations, Exponential, terms.LinearPart, Exponential.Name == "implicit-euler" ? Krylov.Tolerance : null) { Mesh = Space.Model.Time.Mesh };
+            : new FunctionStepper(
+                nodes.Block,
+                equations,
+                Exponential,
+                terms.LinearPart,
+                Exponential.Name == "implicit-euler" ? Krylov.Tolerance : null
+            )
+            {
+                Mesh = Space.Model.Time.Mesh,
+            };
         return new NodeSolver(this, nodes, terms, equations, stepper, remarks);
     }
 
@@ -60,9 +91,16 @@ internal sealed record NodePlan(NodeSpace Space, Stepping Stepping, SparseSolver
     /// <summary>A slope that varies makes its product with the mass matrix lopsided.</summary>
     private bool IsSymmetric(Species species, Species[] group)
     {
-        Expr[] rates = [.. Space.Natural(species).Select(wall => wall.Data), Stepping.Scheme.Implicitness == Implicitness.Full ? Space.Model.LocalRate(species) : species.LinearTerm];
+        Expr[] rates =
+        [
+            .. Space.Natural(species).Select(wall => wall.Data),
+            Stepping.Scheme.Implicitness == Implicitness.Full ? Space.Model.LocalRate(species) : species.LinearTerm,
+        ];
         return Space.IsSymmetric(species)
-            && !rates.Concat(species.Diffusion).AllSymbols<Symbol>().Any(symbol => symbol is Functional || group.Any(other => other != species && other.Symbol == symbol))
+            && !rates
+                .Concat(species.Diffusion)
+                .AllSymbols<Symbol>()
+                .Any(symbol => symbol is Functional || group.Any(other => other != species && other.Symbol == symbol))
             && !rates.Any(rate => rate.Partial(species.Symbol).DependsOn(Dependence.Space));
     }
 }

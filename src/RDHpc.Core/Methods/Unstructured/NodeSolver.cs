@@ -20,12 +20,36 @@ internal sealed class NodeSolver : SteppedSolver
     private readonly NodeFiles files;
     private readonly Func<double[]> observe;
 
-    public NodeSolver(NodePlan plan, NodeBlock nodes, NodeEquations terms, RateEquations equations, Stepper stepper, Remarks remarks)
-        : base(plan.Stepping, nodes.Block, stepper, equations.Constrain([.. plan.Space.Model.Species.Select(species => nodes.Translate(species.Initial))], 0), nodes.Translate, remarks)
+    public NodeSolver(
+        NodePlan plan,
+        NodeBlock nodes,
+        NodeEquations terms,
+        RateEquations equations,
+        Stepper stepper,
+        Remarks remarks
+    )
+        : base(
+            plan.Stepping,
+            nodes.Block,
+            stepper,
+            equations.Constrain([.. plan.Space.Model.Species.Select(species => nodes.Translate(species.Initial))], 0),
+            nodes.Translate,
+            remarks
+        )
     {
-        (this.plan, this.nodes, this.terms, files, observe) = (plan, nodes, terms, new NodeFiles(nodes, plan.Space.Shown), plan.Space.Observer(nodes));
+        (this.plan, this.nodes, this.terms, files, observe) = (
+            plan,
+            nodes,
+            terms,
+            new NodeFiles(nodes, plan.Space.Shown),
+            plan.Space.Observer(nodes)
+        );
         Geometry = [.. plan.Space.Geometry(files)];
-        if (Model.Domain.Graph is not null && Model.Species.FirstOrDefault(species => species.IsFractional() && NodeSpace.Moves(species)) is { } fractional)
+        if (
+            Model.Domain.Graph is not null
+            && Model.Species.FirstOrDefault(species => species.IsFractional() && NodeSpace.Moves(species))
+                is { } fractional
+        )
         {
             files.Stage(Stationary, terms[fractional].Spectrum.Stationary, 0);
             Geometry = [.. Geometry, files.Array(Stationary)];
@@ -36,9 +60,11 @@ internal sealed class NodeSolver : SteppedSolver
 
     public override IReadOnlyList<GlobalArray> Fields => [.. Stored([]).Select(one => files.Array(one.Path))];
 
-    public override IReadOnlyList<GlobalArray> State => [.. Stored(Engine.History).Select(one => files.Array(one.Path))];
+    public override IReadOnlyList<GlobalArray> State =>
+        [.. Stored(Engine.History).Select(one => files.Array(one.Path))];
 
-    public override void Show() => Stored([]).ForEach(one => files.Stage(one.Path, Block.Workspace[one.Port].Field, one.Component));
+    public override void Show() =>
+        Stored([]).ForEach(one => files.Stage(one.Path, Block.Workspace[one.Port].Field, one.Component));
 
     public override IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
     {
@@ -50,8 +76,15 @@ internal sealed class NodeSolver : SteppedSolver
         }
 
         // A point outside the mesh is refused before anything is written.
-        _ = Model.Observables.Select(one => one.Value).AllSymbols<Reduction>().Any(one => one.Kind == ReductionKind.At) ? observe() : null;
-        return [plan.IsExact ? new("step", "none: each output time is reached from the start") : plan.Stepping.Describe(FirstStep)];
+        _ = Model.Observables.Select(one => one.Value).AllSymbols<Reduction>().Any(one => one.Kind == ReductionKind.At)
+            ? observe()
+            : null;
+        return
+        [
+            plan.IsExact
+                ? new("step", "none: each output time is reached from the start")
+                : plan.Stepping.Describe(FirstStep),
+        ];
     }
 
     public override ReadOnlySpan<double> Observe() => observe();
@@ -65,9 +98,13 @@ internal sealed class NodeSolver : SteppedSolver
 
     public override void Restore(IReadOnlyDictionary<string, object> memory)
     {
-        _ = (long)memory["domain_fingerprint"] == plan.Space.Fingerprint
-            ? 0
-            : throw new InputException(Model.Domain.Location, "This file has changed since the checkpoint was written. Put the old one back, or start anew with --overwrite.");
+        _ =
+            (long)memory["domain_fingerprint"] == plan.Space.Fingerprint
+                ? 0
+                : throw new InputException(
+                    Model.Domain.Location,
+                    "This file has changed since the checkpoint was written. Put the old one back, or start anew with --overwrite."
+                );
         Stored(Engine.History).ForEach(one => files.Unstage(one.Path, Block.Workspace[one.Port].Field, one.Component));
         base.Restore(memory);
     }
@@ -76,16 +113,24 @@ internal sealed class NodeSolver : SteppedSolver
     {
         base.Report(counts);
         counts["nodes"] = plan.Space.Count;
-        foreach (Species species in plan.Exponential is null ? [] : Model.Species.Where(species => terms[species].Function is not null))
+        foreach (
+            Species species in plan.Exponential is null
+                ? []
+                : Model.Species.Where(species => terms[species].Function is not null)
+        )
         {
             string suffix = Model.Species.Count == 1 ? "" : $"_{species.Name}";
             terms[species].Function!.Report(counts, suffix);
             terms[species].Spectrum.Report(counts, suffix);
-            (counts[$"shifted_solves{suffix}"], counts[$"shifted_iterations{suffix}"]) = (terms[species].Pencil.Solves, terms[species].Pencil.Iterations);
+            (counts[$"shifted_solves{suffix}"], counts[$"shifted_iterations{suffix}"]) = (
+                terms[species].Pencil.Solves,
+                terms[species].Pencil.Iterations
+            );
         }
     }
 
-    public override void Describe(IDictionary<string, string> record) => record["partitioner"] = nodes.IsSplitByMetis ? "METIS" : "bisection";
+    public override void Describe(IDictionary<string, string> record) =>
+        record["partitioner"] = nodes.IsSplitByMetis ? "METIS" : "bisection";
 
     private List<(string Path, Port Port, int Component)> Stored(IEnumerable<Port> history) =>
         [
@@ -95,8 +140,11 @@ internal sealed class NodeSolver : SteppedSolver
         ];
 
     private double Most(Expr expression) =>
-        nodes.Translate(expression) is var value && value.DependsOn(Dependence.Space) ? new Measurements(Block, [new Reduction(ReductionKind.Max, If(IsFinite(value), value, 0))]).Take()[0] : new Measurements(Block, [value]).Take()[0];
+        nodes.Translate(expression) is var value && value.DependsOn(Dependence.Space)
+            ? new Measurements(Block, [new Reduction(ReductionKind.Max, If(IsFinite(value), value, 0))]).Take()[0]
+            : new Measurements(Block, [value]).Take()[0];
 
     /// <summary>Krylov's estimate comes from below.</summary>
-    private double FastestDecay(Species species) => NodeSpace.Moves(species) ? 1.01 * Most(NodeSpace.Factor(species)) * terms[species].Spectrum.Highest : 0;
+    private double FastestDecay(Species species) =>
+        NodeSpace.Moves(species) ? 1.01 * Most(NodeSpace.Factor(species)) * terms[species].Spectrum.Highest : 0;
 }

@@ -10,8 +10,8 @@ namespace RDHpc.Methods.Unstructured;
 internal sealed record GivenValues(Expr Data, HashSet<int> Nodes);
 
 /// <summary>
-/// What a mesh and a graph have in common: numbered nodes, on which each species obeys M·du/dt = −factor·S·u + loads. The
-/// defaults are a graph's, whose M is the identity.
+/// What a mesh and a graph have in common: numbered nodes, on which each species obeys M·du/dt = −factor·S·u + loads.
+/// The defaults are a graph's, whose M is the identity.
 /// </summary>
 internal abstract class NodeSpace(Model model)
 {
@@ -33,14 +33,17 @@ internal abstract class NodeSpace(Model model)
 
     /// <summary>True if one number, which may change in time, scales the plain Laplacian.</summary>
     public static bool IsPlain(Species species) =>
-        species.Velocity.All(v => v.IsZero) && species.Diffusion.All(d => d == species.Diffusion[0] && !d.DependsOn(Dependence.Space));
+        species.Velocity.All(v => v.IsZero)
+        && species.Diffusion.All(d => d == species.Diffusion[0] && !d.DependsOn(Dependence.Space));
 
     public static Expr Factor(Species species) => IsPlain(species) ? species.Diffusion[0] : 1;
 
     /// <summary>Such as "x = 0.5, y = 2".</summary>
     public abstract string Describe(int node);
 
-    /// <summary>What is neither a species nor random, as a formula. The arguments of a reduction are formulas already.</summary>
+    /// <summary>
+    /// What is neither a species nor random, as a formula. The arguments of a reduction are formulas already.
+    /// </summary>
     public abstract Expr? Translate(NodeBlock nodes, Symbol symbol);
 
     public abstract SparseMatrix Stiffness(Species species, Scalars parameters);
@@ -64,7 +67,10 @@ internal abstract class NodeSpace(Model model)
     /// <summary>Collective, as is the result, which gives the model's observables.</summary>
     public virtual Func<double[]> Observer(NodeBlock nodes)
     {
-        var measurements = new Measurements(nodes.Block, [.. model.Observables.Select(observable => nodes.Translate(observable.Value))]);
+        var measurements = new Measurements(
+            nodes.Block,
+            [.. model.Observables.Select(observable => nodes.Translate(observable.Value))]
+        );
         return () => [.. measurements.Take()];
     }
 }

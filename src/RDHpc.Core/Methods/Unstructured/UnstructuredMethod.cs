@@ -19,7 +19,9 @@ internal sealed class UnstructuredMethod(bool isGraph) : IMethod
         "species.order",
         "solver.poles",
         "solver.dimension",
-        .. isGraph ? new[] { "domain.graph", "solver.zero" } : ["domain.mesh", "solver.degree", "solver.elements", "solver.power", "solver.eigenpairs", "solver.terms"],
+        .. isGraph
+            ? new[] { "domain.graph", "solver.zero" }
+            : ["domain.mesh", "solver.degree", "solver.elements", "solver.power", "solver.eigenpairs", "solver.terms"],
         .. SchemeReader.Keys.Select(key => $"solver.{key}"),
     ];
 
@@ -28,10 +30,15 @@ internal sealed class UnstructuredMethod(bool isGraph) : IMethod
         model.Species.ToList().ForEach(species => Review(model, species));
         foreach (Named observable in model.Observables)
         {
-            Refuse([observable.Value], observable.Location, symbol => isGraph ? symbol is Derivative : symbol is Derivative { Order: 2 });
+            Refuse([observable.Value], observable.Location, symbol =>
+                isGraph ? symbol is Derivative : symbol is Derivative { Order: 2 }
+            );
         }
 
-        return new NodeSchemeReader(isGraph ? new GraphSpace(model, remarks) : new MeshSpace(model, ReadElements(model, remarks)), remarks).Read();
+        return new NodeSchemeReader(
+            isGraph ? new GraphSpace(model, remarks) : new MeshSpace(model, ReadElements(model, remarks)),
+            remarks
+        ).Read();
     }
 
     private static ElementSpace ReadElements(Model model, Remarks remarks)
@@ -43,17 +50,28 @@ internal sealed class UnstructuredMethod(bool isGraph) : IMethod
             : throw given.WrongKind("1, 2 or 3");
         string? fault =
             domain.Dimensions == 0 ? "needs a [domain]. Add one, or set solver.method = \"finite-difference\""
-            : domain.Region is not null ? $"cannot take domain.inside. Give the region as a domain.mesh, or {UseDifferences}"
-            : domain.Mesh is not null && model.Species.Any(species => species.Boundaries.Any(wall => wall.Kind == BoundaryKind.Periodic)) ? "cannot make a mesh file periodic. Use walls, or a box"
+            : domain.Region is not null
+                ? $"cannot take domain.inside. Give the region as a domain.mesh, or {UseDifferences}"
+            : domain.Mesh is not null
+            && model.Species.Any(species => species.Boundaries.Any(wall => wall.Kind == BoundaryKind.Periodic))
+                ? "cannot make a mesh file periodic. Use walls, or a box"
             : domain.Axes.Any(axis => axis.Periodic && axis.Cells < 3) ? "needs 3 cells along a periodic axis. Use more"
-            : domain.Axes.Aggregate(1.0, (entries, axis) => entries * axis.Cells * degree * (degree + 2)) > 1e9 ? $"cannot number the entries of so large a matrix. Use fewer cells, or {UseDifferences}"
+            : domain.Axes.Aggregate(1.0, (entries, axis) => entries * axis.Cells * degree * (degree + 2)) > 1e9
+                ? $"cannot number the entries of so large a matrix. Use fewer cells, or {UseDifferences}"
             : null;
-        _ = fault is null ? 0 : throw new InputException(domain.Region?.Location ?? domain.Location, $"The method finite-element {fault}.");
+        _ = fault is null
+            ? 0
+            : throw new InputException(
+                domain.Region?.Location ?? domain.Location,
+                $"The method finite-element {fault}."
+            );
         remarks.NoteIdle(domain.Mesh is null ? [] : [solver["elements"]], "a mesh file");
         Mesh mesh = domain.Mesh ?? BoxMesh.Of(domain, solver["elements"]?.Choice("tensor", "simplex") == "simplex");
         if (degree == 1 && mesh.Bulges.Count > 0)
         {
-            remarks.Note("The mesh has curved cells, which degree 1 takes as straight. Set solver.degree = 2 to follow them.");
+            remarks.Note(
+                "The mesh has curved cells, which degree 1 takes as straight. Set solver.degree = 2 to follow them."
+            );
         }
 
         return new(mesh, degree);
@@ -61,26 +79,56 @@ internal sealed class UnstructuredMethod(bool isGraph) : IMethod
 
     private void Review(Model model, Species species)
     {
-        Refuse([model.LocalRate(species), species.Initial, .. species.Diffusion, .. species.Boundaries.Append(species.Cut).Select(wall => wall.Data)], species.LocationOf("source"),
-            symbol => symbol is Derivative || (!isGraph && symbol is Reduction { Kind: ReductionKind.At }));
+        Refuse(
+            [
+                model.LocalRate(species),
+                species.Initial,
+                .. species.Diffusion,
+                .. species.Boundaries.Append(species.Cut).Select(wall => wall.Data),
+            ],
+            species.LocationOf("source"),
+            symbol => symbol is Derivative || (!isGraph && symbol is Reduction { Kind: ReductionKind.At })
+        );
         (string Key, string Text)? fault =
-            species.Order.Count > 1 && species.IsFractional() ? ("order", "has one order for all directions. Give one number")
-            : !(model.LeastValue(species.Order[0]) > 0 && model.LargestValue(species.Order[0]) <= 2) ? ("order", "needs an order above 0 and at most 2")
+            species.Order.Count > 1 && species.IsFractional()
+                ? ("order", "has one order for all directions. Give one number")
+            : !(model.LeastValue(species.Order[0]) > 0 && model.LargestValue(species.Order[0]) <= 2)
+                ? ("order", "needs an order above 0 and at most 2")
             : isGraph || NodeSpace.IsPlain(species) ? null
             : species.IsFractional() ? ("order", "needs one constant diffusion and no velocity with a fractional order")
-            : species.Diffusion.Any(d => d.DependsOn(Dependence.Time | Dependence.State)) ? ("diffusion", $"takes a diffusion that varies in space or in time, but not both, and none that depends on a species. Simplify it, or {UseDifferences}")
-            : species.Velocity.Any(v => v.DependsOn(Dependence.Time | Dependence.State)) ? ("velocity", $"takes a velocity that depends on place alone. Simplify it, or {UseDifferences}")
-            : species.Form is DiffusionForm.Laplacian or DiffusionForm.Ito && species.Diffusion.Any(d => d.DependsOn(Dependence.Space)) ? ("form", $"has only the flux form. Remove form, or {UseDifferences}")
+            : species.Diffusion.Any(d => d.DependsOn(Dependence.Time | Dependence.State))
+                ? (
+                    "diffusion",
+                    $"takes a diffusion that varies in space or in time, but not both, and none that depends on a species. Simplify it, or {UseDifferences}"
+                )
+            : species.Velocity.Any(v => v.DependsOn(Dependence.Time | Dependence.State))
+                ? ("velocity", $"takes a velocity that depends on place alone. Simplify it, or {UseDifferences}")
+            : species.Form is DiffusionForm.Laplacian or DiffusionForm.Ito
+            && species.Diffusion.Any(d => d.DependsOn(Dependence.Space))
+                ? ("form", $"has only the flux form. Remove form, or {UseDifferences}")
             : null;
-        _ = fault is var (key, text) ? throw new InputException(species.LocationOf(key), $"The method {Name} {text}.") : 0;
-        if (species.Boundaries.Append(species.Cut).FirstOrDefault(wall => wall.Kind == BoundaryKind.Value && wall.Data.DependsOn(Dependence.State)) is { } coupled)
+        _ = fault is var (key, text)
+            ? throw new InputException(species.LocationOf(key), $"The method {Name} {text}.")
+            : 0;
+        if (
+            species
+                .Boundaries.Append(species.Cut)
+                .FirstOrDefault(wall => wall.Kind == BoundaryKind.Value && wall.Data.DependsOn(Dependence.State)) is
+            { } coupled
+        )
         {
-            throw new InputException(coupled.Location, $"Under {Name}, a wall's value cannot depend on a species. Give a flux, or {UseDifferences}.");
+            throw new InputException(
+                coupled.Location,
+                $"Under {Name}, a wall's value cannot depend on a species. Give a flux, or {UseDifferences}."
+            );
         }
     }
 
     private void Refuse(IEnumerable<Expr> expressions, Location location, Func<Symbol, bool> isLacking) =>
         _ = expressions.AllSymbols<Symbol>().FirstOrDefault(isLacking) is { } lacking
-            ? throw new InputException(location, $"The method {Name} cannot take {lacking} here. Remove it, or {UseDifferences}.")
+            ? throw new InputException(
+                location,
+                $"The method {Name} cannot take {lacking} here. Remove it, or {UseDifferences}."
+            )
             : 0;
 }

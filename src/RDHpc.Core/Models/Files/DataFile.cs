@@ -18,7 +18,9 @@ internal static class DataFile
         string path = Path.Combine(Path.GetDirectoryName(modelPath) ?? "", setting.Text());
         if (!File.Exists(path))
         {
-            throw setting.Error($"Cannot read {path}. {TextFile.Explain(path, new FileNotFoundException())} Paths start at the model file.");
+            throw setting.Error(
+                $"Cannot read {path}. {TextFile.Explain(path, new FileNotFoundException())} Paths start at the model file."
+            );
         }
 
         if (Kept.Count > MostKept)
@@ -27,11 +29,15 @@ internal static class DataFile
         }
 
         var file = new FileInfo(path);
-        return (T)Kept.GetOrAdd((file.FullName, file.LastWriteTimeUtc, file.Length, options), _ => new(() => parse(path, Bytes(path)))).Value;
+        return (T)
+            Kept.GetOrAdd((file.FullName, file.LastWriteTimeUtc, file.Length, options), _ =>
+                new(() => parse(path, Bytes(path)))
+            ).Value;
     }
 
     /// <summary>Tells whether a file is the one that a checkpoint was made with.</summary>
-    public static long Fingerprint(ReadOnlySpan<byte> bytes) => BitConverter.ToInt64(System.Security.Cryptography.SHA256.HashData(bytes));
+    public static long Fingerprint(ReadOnlySpan<byte> bytes) =>
+        BitConverter.ToInt64(System.Security.Cryptography.SHA256.HashData(bytes));
 
     private static byte[] Bytes(string path)
     {

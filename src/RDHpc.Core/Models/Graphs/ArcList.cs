@@ -27,7 +27,11 @@ internal sealed class ArcList(string path, GraphOptions options)
 
     public int Node(ReadOnlySpan<char> label)
     {
-        ref int number = ref CollectionsMarshal.GetValueRefOrAddDefault(numbers.GetAlternateLookup<ReadOnlySpan<char>>(), label, out bool isKnown);
+        ref int number = ref CollectionsMarshal.GetValueRefOrAddDefault(
+            numbers.GetAlternateLookup<ReadOnlySpan<char>>(),
+            label,
+            out bool isKnown
+        );
         if (!isKnown)
         {
             number = labels.Count;
@@ -59,28 +63,51 @@ internal sealed class ArcList(string path, GraphOptions options)
     {
         if (arcs.Count == 0)
         {
-            throw new InputException(new Location(path), "The file has no edge between two nodes. Give one on each line, as in '1 2'.");
+            throw new InputException(
+                new Location(path),
+                "The file has no edge between two nodes. Give one on each line, as in '1 2'."
+            );
         }
 
-        bool areNumbers = labels.All(label => long.TryParse(label, out long value) && Math.Abs((double)value) < 1L << 53 && $"{value}" == label);
+        bool areNumbers = labels.All(label =>
+            long.TryParse(label, out long value) && Math.Abs((double)value) < 1L << 53 && $"{value}" == label
+        );
         long[] values = [.. labels.Select((label, node) => areNumbers ? long.Parse(label) : node + 1)];
         int[] order = [.. Enumerable.Range(0, labels.Count).OrderBy(node => values[node])];
-        (long[] keys, double[] sums) = Merge(Renumbered([.. arcs], order), [.. weights], options.Weighted && HasWeights ? (a, b) => a + b : Math.Max);
+        (long[] keys, double[] sums) = Merge(
+            Renumbered([.. arcs], order),
+            [.. weights],
+            options.Weighted && HasWeights ? (a, b) => a + b : Math.Max
+        );
         if (keys.Length < arcs.Count)
         {
-            Notes.Add($"{Wording.Count(arcs.Count - keys.Length, "repeated edge")} in {path} {(options.Weighted && HasWeights ? "added to the weights" : "counted once")}.");
+            Notes.Add(
+                $"{Wording.Count(arcs.Count - keys.Length, "repeated edge")} in {path} {(options.Weighted && HasWeights ? "added to the weights" : "counted once")}."
+            );
         }
 
         // An undirected file may list an edge one way or both ways.
-        (long[] both, double[] larger) = Merge([.. keys, .. keys.Select(key => (long)ulong.RotateLeft((ulong)key, 32))], [.. sums, .. sums], Math.Max);
-        bool isSymmetric = IsMirrored || !(options.Directed ?? IsDirected ?? true) || (both.Length == keys.Length && larger.SequenceEqual(sums));
+        (long[] both, double[] larger) = Merge(
+            [.. keys, .. keys.Select(key => (long)ulong.RotateLeft((ulong)key, 32))],
+            [.. sums, .. sums],
+            Math.Max
+        );
+        bool isSymmetric =
+            IsMirrored
+            || !(options.Directed ?? IsDirected ?? true)
+            || (both.Length == keys.Length && larger.SequenceEqual(sums));
         (keys, sums) = isSymmetric ? (both, larger) : (keys, sums);
         int[] component = StrongComponents.Largest(Starts(keys, order.Length), [.. keys.Select(key => (int)key)]);
         long all = Math.Max(ClaimedNodes, order.Length);
         if (component.Length < all)
         {
             int outside = Enumerable.Range(0, order.Length).Except(component).FirstOrDefault(-1);
-            Disconnected(component.Length, all, isSymmetric, outside < 0 ? "some nodes have no edge" : $"the node {labels[order[outside]]} is outside it");
+            Disconnected(
+                component.Length,
+                all,
+                isSymmetric,
+                outside < 0 ? "some nodes have no edge" : $"the node {labels[order[outside]]} is outside it"
+            );
             long[] renumbered = Renumbered(keys, component, order.Length);
             (keys, sums) = ([.. renumbered.Where(key => key >= 0)], [.. sums.Where((_, arc) => renumbered[arc] >= 0)]);
         }
@@ -124,11 +151,17 @@ internal sealed class ArcList(string path, GraphOptions options)
         return (keys[..(last + 1)], values[..(last + 1)]);
     }
 
-    private static int[] Starts(long[] keys, int nodes) => [.. Enumerable.Range(0, nodes + 1).Select(node => Array.BinarySearch(keys, (long)node << 32) is var at && at < 0 ? ~at : at)];
+    private static int[] Starts(long[] keys, int nodes) =>
+        [
+            .. Enumerable
+                .Range(0, nodes + 1)
+                .Select(node => Array.BinarySearch(keys, (long)node << 32) is var at && at < 0 ? ~at : at),
+        ];
 
     private void Disconnected(int largest, long all, bool isSymmetric, string example)
     {
-        string finding = $"is not {(isSymmetric ? "" : "strongly ")}connected: its largest component has {largest:N0} of {all:N0} nodes";
+        string finding =
+            $"is not {(isSymmetric ? "" : "strongly ")}connected: its largest component has {largest:N0} of {all:N0} nodes";
         string undirected = isSymmetric ? "" : "domain.directed = false if the edges go both ways";
         Notes.Add(
             options.KeepsLargest && largest > 1

@@ -4,10 +4,13 @@ using RDHpc.Models.Files;
 
 namespace RDHpc.Models.Graphs;
 
-/// <summary>Reads Matrix Market files, edge lists (SNAP, KONECT, CSV, NetworkX) and the Stanford GraphBase's lists.</summary>
+/// <summary>
+/// Reads Matrix Market files, edge lists (SNAP, KONECT, CSV, NetworkX) and the Stanford GraphBase's lists.
+/// </summary>
 internal sealed partial class GraphReader(string path, GraphOptions options)
 {
-    private static readonly string[] Sources = ["source", "src", "from", "fromnodeid", "start", "tail", "node1", "id1", "origin"],
+    private static readonly string[] Sources =
+        ["source", "src", "from", "fromnodeid", "start", "tail", "node1", "id1", "origin"],
         Targets = ["target", "dst", "to", "tonodeid", "end", "head", "node2", "id2", "destination", "dest"],
         Weights = ["weight", "weights", "w", "value"];
 
@@ -18,12 +21,20 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
     {
         var reader = new GraphReader(path, options);
         string text = TextFile.Decode(bytes);
-        long found = text.TrimStart().StartsWith("%%MatrixMarket", StringComparison.OrdinalIgnoreCase) ? reader.ReadMatrix(text)
-            : reader.Rows(text).FirstOrDefault().Text is { } first && Adjacency().IsMatch(first) ? reader.ReadAdjacency(text)
+        long found =
+            text.TrimStart().StartsWith("%%MatrixMarket", StringComparison.OrdinalIgnoreCase) ? reader.ReadMatrix(text)
+            : reader.Rows(text).FirstOrDefault().Text is { } first && Adjacency().IsMatch(first)
+                ? reader.ReadAdjacency(text)
             : reader.ReadEdges(text);
         return reader.claim is var (edges, line) && found < edges
-            ? throw reader.Error(line, $"The header claims {edges:N0} edges, but the file holds {found:N0}. It may be truncated: get it again, or correct the header.")
-            : reader.arcs.Build() with { Fingerprint = DataFile.Fingerprint(bytes) };
+            ? throw reader.Error(
+                line,
+                $"The header claims {edges:N0} edges, but the file holds {found:N0}. It may be truncated: get it again, or correct the header."
+            )
+            : reader.arcs.Build() with
+            {
+                Fingerprint = DataFile.Fingerprint(bytes),
+            };
     }
 
     [GeneratedRegex(@"^(\d+)[^\d:,;\t][^:,;\t]*:([\d\s]*)\\?$")]
@@ -40,7 +51,9 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
 
     private InputException Error(int line, string message) => new(new Location(path, line, 1), message);
 
-    /// <summary>The lines that are neither blank nor comments. What the comments before them declare is taken in.</summary>
+    /// <summary>
+    /// The lines that are neither blank nor comments. What the comments before them declare is taken in.
+    /// </summary>
     private IEnumerable<(string Text, int Line)> Rows(string text)
     {
         using var lines = new StringReader(text);
@@ -61,12 +74,17 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
 
     private void Declare(string comment, int line)
     {
-        claim = Counts().Match(comment) is { Success: true } counts ? (long.Parse(counts.Groups[1].Value + counts.Groups[2].Value), line) : claim;
+        claim = Counts().Match(comment) is { Success: true } counts
+            ? (long.Parse(counts.Groups[1].Value + counts.Groups[2].Value), line)
+            : claim;
         if (Kind().Match(comment) is { Success: true } kind)
         {
             arcs.IsDirected =
                 kind.Groups[2].Value == "bip"
-                    ? throw Error(line, "The two sides of a bipartite graph share their numbers. Give the second side other labels, and declare it 'sym'.")
+                    ? throw Error(
+                        line,
+                        "The two sides of a bipartite graph share their numbers. Give the second side other labels, and declare it 'sym'."
+                    )
                     : kind.Groups[2].Value == "asym" || kind.Groups[1].Length == "directed".Length;
         }
     }
@@ -74,9 +92,26 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
     private long ReadMatrix(string text)
     {
         string[] header = Split(new StringReader(text.TrimStart()).ReadLine()!.ToLowerInvariant(), ' ');
-        if (header is not [_, "matrix", "coordinate", "pattern" or "real" or "integer" or "double", "general" or "symmetric", ..])
+        if (
+            header
+            is not [
+                _,
+                "matrix",
+                "coordinate",
+                "pattern"
+                or "real"
+                or "integer"
+                or "double",
+                "general"
+                or "symmetric",
+                ..,
+            ]
+        )
         {
-            throw Error(1, "A graph needs 'matrix coordinate', then pattern, real or integer, then general or symmetric. Write it so.");
+            throw Error(
+                1,
+                "A graph needs 'matrix coordinate', then pattern, real or integer, then general or symmetric. Write it so."
+            );
         }
 
         (long size, long found) = (0, 0);
@@ -86,16 +121,33 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
             if (size == 0)
             {
                 (size, claim) =
-                    cells is [var rows, var columns, var entries] && rows == columns && long.TryParse(rows, out long nodes) && nodes > 0 && long.TryParse(entries, out long edges)
+                    cells is [var rows, var columns, var entries]
+                    && rows == columns
+                    && long.TryParse(rows, out long nodes)
+                    && nodes > 0
+                    && long.TryParse(entries, out long edges)
                         ? (nodes, (edges, line))
-                        : throw Error(line, "This must be the rows, the columns and the entries of a square matrix. Correct it.");
-                (arcs.ClaimedNodes, arcs.IsMirrored, arcs.HasWeights, arcs.IsDirected) = (size, header[4] == "symmetric", header[3] != "pattern", null);
+                        : throw Error(
+                            line,
+                            "This must be the rows, the columns and the entries of a square matrix. Correct it."
+                        );
+                (arcs.ClaimedNodes, arcs.IsMirrored, arcs.HasWeights, arcs.IsDirected) = (
+                    size,
+                    header[4] == "symmetric",
+                    header[3] != "pattern",
+                    null
+                );
                 continue;
             }
 
             if (cells.Length < (arcs.HasWeights ? 3 : 2) || ++found > claim?.Edges)
             {
-                throw Error(line, found > claim?.Edges ? "There are more entries than the header says. Correct its count." : "This entry is cut short, so the file may be truncated. Complete it.");
+                throw Error(
+                    line,
+                    found > claim?.Edges
+                        ? "There are more entries than the header says. Correct its count."
+                        : "This entry is cut short, so the file may be truncated. Complete it."
+                );
             }
 
             arcs.Add(Index(cells[0], line), Index(cells[1], line), arcs.HasWeights ? Weight(cells[2], line) : 1, line);
@@ -106,7 +158,10 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
         string Index(string cell, int line) =>
             long.TryParse(cell, out long index) && index >= 1 && index <= size
                 ? $"{index}"
-                : throw Error(line, $"'{cell}' is not an index from 1 to {size:N0}, as Matrix Market needs. Correct it or the header. An edge list may have any labels.");
+                : throw Error(
+                    line,
+                    $"'{cell}' is not an index from 1 to {size:N0}, as Matrix Market needs. Correct it or the header. An edge list may have any labels."
+                );
     }
 
     /// <summary>Lines such as "1existence:2 69", which a backslash continues.</summary>
@@ -117,7 +172,12 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
         {
             Match match = Adjacency().Match(row);
             string targets = node is null ? match.Groups[2].Value : row.TrimEnd('\\');
-            node ??= match.Success ? match.Groups[1].Value : throw Error(line, "This is not a number, a name, a colon and targets, as the first line is. Correct it.");
+            node ??= match.Success
+                ? match.Groups[1].Value
+                : throw Error(
+                    line,
+                    "This is not a number, a name, a colon and targets, as the first line is. Correct it."
+                );
             arcs.Node(node);
             Array.ForEach(Split(targets, ' '), target => arcs.Add(node, target, 1, line));
             node = row.EndsWith('\\') ? node : null;
@@ -129,17 +189,36 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
     private long ReadEdges(string text)
     {
         (string Text, int Line)[] head = [.. Rows(text).Take(50)];
-        char separator = ";,\t".FirstOrDefault(sign => head.Length > 0 && head.All(row => row.Text.Split('{')[0].Contains(sign)), ' ');
+        char separator = ";,\t".FirstOrDefault(
+            sign => head.Length > 0 && head.All(row => row.Text.Split('{')[0].Contains(sign)),
+            ' '
+        );
         string[][] first = [.. head.Select(row => Split(row.Text, separator))];
 
         // Tabs in the first lines do not rule out spaces in later ones, unless labels hold spaces.
         separator = separator == '\t' && !first.Any(cells => cells.Any(cell => cell.Contains(' '))) ? ' ' : separator;
-        string[] names = [.. (first.FirstOrDefault() ?? []).Select(name => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant())];
+        string[] names =
+        [
+            .. (first.FirstOrDefault() ?? []).Select(name =>
+                string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant()
+            ),
+        ];
         (int from, int to) = (Array.FindIndex(names, Sources.Contains), Array.FindIndex(names, Targets.Contains));
         bool isNamed = from >= 0 && to >= 0,
-            hasHeader = isNamed || (first.Length > 1 && !first[0].Any(IsNumber) && Enumerable.Range(0, first[0].Length).Any(column => first[1..].All(cells => IsNumber(cells.ElementAtOrDefault(column)))));
+            hasHeader =
+                isNamed
+                || (
+                    first.Length > 1
+                    && !first[0].Any(IsNumber)
+                    && Enumerable
+                        .Range(0, first[0].Length)
+                        .Any(column => first[1..].All(cells => IsNumber(cells.ElementAtOrDefault(column))))
+                );
         (from, to) = isNamed ? (from, to) : (0, 1);
-        int weight = hasHeader && Array.FindIndex(names, Weights.Contains) is >= 0 and var named ? named : !hasHeader && names.Length > 2 ? 2 : -1;
+        int weight =
+            hasHeader && Array.FindIndex(names, Weights.Contains) is >= 0 and var named ? named
+            : !hasHeader && names.Length > 2 ? 2
+            : -1;
         if (options.Weighted && hasHeader && weight < 0 && names.Length > 2)
         {
             arcs.Notes.Add($"No column of {path} is called weight, so all edges weigh 1.");
@@ -149,14 +228,32 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
         foreach ((string row, int line) in Rows(text).Skip(hasHeader ? 1 : 0))
         {
             string[] cells = Split(row, separator);
-            if (cells.Length <= Math.Max(Math.Max(from, to), weight) || cells[from].Length == 0 || cells[to].Length == 0 || (options.Weighted && names.Length == 2 && cells.Length > 2))
+            if (
+                cells.Length <= Math.Max(Math.Max(from, to), weight)
+                || cells[from].Length == 0
+                || cells[to].Length == 0
+                || (options.Weighted && names.Length == 2 && cells.Length > 2)
+            )
             {
-                throw Error(line, $"This line has {Wording.Count(cells.Count(cell => cell.Length > 0), "value")}, but an edge here needs {Math.Max(2, names.Length)}. Correct it; if it is the last, the file may be truncated.");
+                throw Error(
+                    line,
+                    $"This line has {Wording.Count(cells.Count(cell => cell.Length > 0), "value")}, but an edge here needs {Math.Max(2, names.Length)}. Correct it; if it is the last, the file may be truncated."
+                );
             }
 
-            string? given = weight < 0 ? null : cells[weight].StartsWith('{') ? Attribute().Match(row) is { Success: true } pair ? pair.Groups[1].Value : null : cells[weight];
+            string? given =
+                weight < 0 ? null
+                : cells[weight].StartsWith('{')
+                    ? Attribute().Match(row) is { Success: true } pair ? pair.Groups[1].Value
+                        : null
+                : cells[weight];
             arcs.HasWeights |= given is not null;
-            arcs.Add(cells[from], cells[to], given is null ? 1 : Weight(separator == ',' ? given : given.Replace(',', '.'), line), line);
+            arcs.Add(
+                cells[from],
+                cells[to],
+                given is null ? 1 : Weight(separator == ',' ? given : given.Replace(',', '.'), line),
+                line
+            );
             found++;
         }
 
@@ -170,14 +267,21 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
 
     private static bool IsNumber(string? cell) => double.TryParse(cell, out _);
 
-    /// <summary>A space stands for any run of white space. Quotes protect separators, and a comment may end the line.</summary>
+    /// <summary>
+    /// A space stands for any run of white space. Quotes protect separators, and a comment may end the line.
+    /// </summary>
     private static string[] Split(string row, char separator)
     {
         List<string> cells = [];
         for (int start = 0, end; start <= row.Length; start = end + 1)
         {
             bool isQuoted = false;
-            for (end = start; end < row.Length && (isQuoted || !(separator == ' ' ? char.IsWhiteSpace(row[end]) : row[end] == separator)); end++)
+            for (
+                end = start;
+                end < row.Length
+                    && (isQuoted || !(separator == ' ' ? char.IsWhiteSpace(row[end]) : row[end] == separator));
+                end++
+            )
             {
                 isQuoted ^= row[end] == '"';
             }

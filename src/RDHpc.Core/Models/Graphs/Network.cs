@@ -1,10 +1,19 @@
 namespace RDHpc.Models.Graphs;
 
-/// <summary>A strongly connected graph. Its arcs are distinct and no loops; an undirected edge is two of them.</summary>
+/// <summary>
+/// A strongly connected graph. Its arcs are distinct and no loops; an undirected edge is two of them.
+/// </summary>
 /// <param name="Labels">Rising. With <paramref name="Names"/> they only count the nodes, from 1.</param>
 /// <param name="Names">The labels, if some are not whole numbers, in the order of the file.</param>
 /// <param name="Starts">Where each node's arcs begin among the <paramref name="Targets"/>, which rise.</param>
-internal sealed record Network(long[] Labels, string[]? Names, int[] Starts, int[] Targets, double[] Weights, bool IsSymmetric)
+internal sealed record Network(
+    long[] Labels,
+    string[]? Names,
+    int[] Starts,
+    int[] Targets,
+    double[] Weights,
+    bool IsSymmetric
+)
 {
     /// <summary>What was done to the file's graph that might surprise.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];

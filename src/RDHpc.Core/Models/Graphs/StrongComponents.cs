@@ -1,6 +1,8 @@
 namespace RDHpc.Models.Graphs;
 
-/// <summary>The algorithm of Tarjan (1972), with a stack of its own so that a long path cannot overflow the thread's.</summary>
+/// <summary>
+/// The algorithm of Tarjan (1972), with a stack of its own so that a long path cannot overflow the thread's.
+/// </summary>
 internal static class StrongComponents
 {
     /// <summary>The nodes of the largest, in rising order. Of equal ones it is that with the lowest node.</summary>
@@ -49,7 +51,10 @@ internal static class StrongComponents
                 int[] found = [.. open[first..].Order()];
                 open.RemoveRange(first, found.Length);
                 Array.ForEach(found, member => low[member] = int.MaxValue);
-                largest = found.Length > largest.Length || (found.Length == largest.Length && found[0] < largest[0]) ? found : largest;
+                largest =
+                    found.Length > largest.Length || (found.Length == largest.Length && found[0] < largest[0])
+                        ? found
+                        : largest;
             }
         }
     }

@@ -3,7 +3,9 @@ using RDHpc.Models.Files;
 
 namespace RDHpc.Models.Meshes;
 
-/// <summary>Reads Gmsh's formats 2.2 and 4.1, in text or binary. Sections that are not the mesh are passed over.</summary>
+/// <summary>
+/// Reads Gmsh's formats 2.2 and 4.1, in text or binary. Sections that are not the mesh are passed over.
+/// </summary>
 internal sealed class GmshReader
 {
     private readonly MshCursor cursor;
@@ -18,7 +20,9 @@ internal sealed class GmshReader
     {
         // An editor may have saved a text file with a byte-order mark, or in UTF-16.
         bool isPlain = bytes is [] or [< 0x80 and not 0, not 0, ..];
-        var reader = new GmshReader(new MshCursor(path, isPlain ? bytes : Encoding.UTF8.GetBytes(TextFile.Decode(bytes))));
+        var reader = new GmshReader(
+            new MshCursor(path, isPlain ? bytes : Encoding.UTF8.GetBytes(TextFile.Decode(bytes)))
+        );
         return reader.ReadSections() with { Fingerprint = DataFile.Fingerprint(bytes) };
     }
 
@@ -34,7 +38,9 @@ internal sealed class GmshReader
                 "$Entities" => ReadEntities,
                 "$Nodes" => isLegacy ? ReadLegacyNodes : ReadNodes,
                 "$Elements" => isLegacy ? ReadLegacyElements : ReadElements,
-                "$PartitionedEntities" => throw cursor.Error("This mesh is partitioned. Save it whole: the ranks split it themselves."),
+                "$PartitionedEntities" => throw cursor.Error(
+                    "This mesh is partitioned. Save it whole: the ranks split it themselves."
+                ),
                 _ => null,
             };
             hasFormat |= line == "$MeshFormat";
@@ -43,7 +49,11 @@ internal sealed class GmshReader
                 read();
                 cursor.EndSection();
             }
-            else if (line.StartsWith('$') && !line.StartsWith("$End", StringComparison.Ordinal) && (hasFormat || line == "$Comments"))
+            else if (
+                line.StartsWith('$')
+                && !line.StartsWith("$End", StringComparison.Ordinal)
+                && (hasFormat || line == "$Comments")
+            )
             {
                 cursor.SkipSection();
             }
@@ -53,14 +63,30 @@ internal sealed class GmshReader
             }
         }
 
-        return hasFormat ? mesh.Build() : throw cursor.Error("This is not a Gmsh mesh, which begins with $MeshFormat. Save it as .msh, version 2.2 or 4.1.");
+        return hasFormat
+            ? mesh.Build()
+            : throw cursor.Error(
+                "This is not a Gmsh mesh, which begins with $MeshFormat. Save it as .msh, version 2.2 or 4.1."
+            );
     }
 
     private void ReadFormat()
     {
-        if (cursor.Line()?.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) is not [("2" or "2.0" or "2.1" or "2.2" or "4.1") and var version, ("0" or "1") and var kind, ("4" or "8") and var size])
+        if (
+            cursor.Line()?.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
+            is not [
+                ("2" or "2.0" or "2.1" or "2.2" or "4.1")
+                and var version,
+                ("0" or "1")
+                and var kind,
+                ("4" or "8")
+                and var size,
+            ]
+        )
         {
-            throw cursor.Error("Only Gmsh's formats 2.2 and 4.1 can be read. Convert the file, as with gmsh FILE -save -format msh41.");
+            throw cursor.Error(
+                "Only Gmsh's formats 2.2 and 4.1 can be read. Convert the file, as with gmsh FILE -save -format msh41."
+            );
         }
 
         (isLegacy, cursor.IsBinary, cursor.SizeBytes) = (version[0] == '2', kind == "1", int.Parse(size));
@@ -75,14 +101,24 @@ internal sealed class GmshReader
             mesh.Names[
                 words.Length == 3 && int.TryParse(words[0], out int dimension) && int.TryParse(words[1], out int tag)
                     ? (dimension, tag)
-                    : throw cursor.Error("A physical name is a dimension, a number and a name in quotes, and the header counts them. Correct this one, or the count.")
+                    : throw cursor.Error(
+                        "A physical name is a dimension, a number and a name in quotes, and the header counts them. Correct this one, or the count."
+                    )
             ] = words[2].Trim().Trim('"');
         }
     }
 
     private void ReadEntities()
     {
-        foreach ((int dimension, int count) in new[] { cursor.Count(8), cursor.Count(8), cursor.Count(8), cursor.Count(8) }.Index())
+        foreach (
+            (int dimension, int count) in new[]
+            {
+                cursor.Count(8),
+                cursor.Count(8),
+                cursor.Count(8),
+                cursor.Count(8),
+            }.Index()
+        )
         {
             for (int left = count; left > 0; left--)
             {
@@ -104,7 +140,8 @@ internal sealed class GmshReader
         }
     }
 
-    private void ReadNodes() => ReadBlocks(() =>
+    private void ReadNodes() =>
+        ReadBlocks(() =>
         {
             (int dimension, _, bool isParametric) = (cursor.Int(), cursor.Int(), cursor.Int() != 0);
             long[] tags = [.. Enumerable.Range(0, cursor.Count(8)).Select(_ => cursor.Size())];
@@ -117,13 +154,16 @@ internal sealed class GmshReader
             return tags.Length;
         });
 
-    /// <summary>In binary, a header stands before each run of one type. The first of an element's tags is its physical group.</summary>
+    /// <summary>
+    /// In binary, a header stands before each run of one type. The first of an element's tags is its physical group.
+    /// </summary>
     private void ReadLegacyElements()
     {
         (int type, int run, int tags) = (0, 0, 0);
         for (int left = cursor.CountLine(8); left > 0; left--, run--)
         {
-            (type, run, tags) = cursor.IsBinary && run <= 0 ? (cursor.Int(), cursor.Int(), cursor.Int()) : (type, run, tags);
+            (type, run, tags) =
+                cursor.IsBinary && run <= 0 ? (cursor.Int(), cursor.Int(), cursor.Int()) : (type, run, tags);
             (int number, int position) = (cursor.Int(), cursor.Position);
             (type, tags) = cursor.IsBinary ? (type, tags) : (cursor.Int(), cursor.Int());
             (ElementType kind, int physical) = (TypeOf(type), tags > 0 ? cursor.Int() : 0);
@@ -141,9 +181,15 @@ internal sealed class GmshReader
         }
     }
 
-    private void ReadElements() => ReadBlocks(() =>
+    private void ReadElements() =>
+        ReadBlocks(() =>
         {
-            (int dimension, int entity, ElementType kind, int count) = (cursor.Int(), cursor.Int(), TypeOf(cursor.Int()), cursor.Count(4));
+            (int dimension, int entity, ElementType kind, int count) = (
+                cursor.Int(),
+                cursor.Int(),
+                TypeOf(cursor.Int()),
+                cursor.Count(4)
+            );
             int[] groups = entities.GetValueOrDefault((dimension, entity), []);
             for (int left = count; left > 0; left--)
             {
@@ -162,11 +208,20 @@ internal sealed class GmshReader
     /// <param name="read">Reads one block, and gives the number of its items.</param>
     private void ReadBlocks(Func<int> read)
     {
-        (int blocks, long claimed, int position, _, _) = (cursor.Count(8), cursor.Count(4), cursor.Position, cursor.Size(), cursor.Size());
+        (int blocks, long claimed, int position, _, _) = (
+            cursor.Count(8),
+            cursor.Count(4),
+            cursor.Position,
+            cursor.Size(),
+            cursor.Size()
+        );
         long found = Enumerable.Range(0, blocks).Sum(_ => (long)read());
         if (found != claimed)
         {
-            throw cursor.Error($"The header of {cursor.Section} claims {claimed:N0} items, but its blocks hold {found:N0}. Save the mesh again.", position);
+            throw cursor.Error(
+                $"The header of {cursor.Section} claims {claimed:N0} items, but its blocks hold {found:N0}. Save the mesh again.",
+                position
+            );
         }
     }
 
@@ -185,7 +240,9 @@ internal sealed class GmshReader
     }
 }
 
-/// <param name="Middles">For the nodes after the vertices, the two between which each lies, as the digits of a number.</param>
+/// <param name="Middles">
+/// For the nodes after the vertices, the two between which each lies, as the digits of a number.
+/// </param>
 internal sealed record ElementType(CellShape Shape, int Nodes, params int[] Middles)
 {
     public const int MostNodes = 27;

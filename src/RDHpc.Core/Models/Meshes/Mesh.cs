@@ -2,22 +2,43 @@ using System.Numerics;
 
 namespace RDHpc.Models.Meshes;
 
-/// <summary>A simplex, or a product of intervals. The vertices of the second kind are numbered with x running fastest.</summary>
+/// <summary>
+/// A simplex, or a product of intervals. The vertices of the second kind are numbered with x running fastest.
+/// </summary>
 internal sealed record CellShape(int Dimension, bool IsSimplex)
 {
     public static CellShape Line { get; } = new(1, true);
 
     public int Vertices => IsSimplex ? Dimension + 1 : 1 << Dimension;
 
-    public string Name => Dimension switch { 0 => "vertex", 1 => "line", 2 => IsSimplex ? "triangle" : "quadrilateral", _ => IsSimplex ? "tetrahedron" : "hexahedron" };
+    public string Name =>
+        Dimension switch
+        {
+            0 => "vertex",
+            1 => "line",
+            2 => IsSimplex ? "triangle" : "quadrilateral",
+            _ => IsSimplex ? "tetrahedron" : "hexahedron",
+        };
 
     public CellShape Face => new(Dimension - 1, IsSimplex || Dimension == 2);
 
     /// <summary>The vertices of each face, in the order of the face's own shape.</summary>
     public int[][] Faces =>
         IsSimplex
-            ? [.. Enumerable.Range(0, Vertices).Select(opposite => Enumerable.Range(0, Vertices).Where(vertex => vertex != opposite).ToArray())]
-            : [.. Enumerable.Range(0, 2 * Dimension).Select(side => Enumerable.Range(0, Vertices).Where(vertex => (vertex >> (side / 2) & 1) == side % 2).ToArray())];
+            ?
+            [
+                .. Enumerable
+                    .Range(0, Vertices)
+                    .Select(opposite => Enumerable.Range(0, Vertices).Where(vertex => vertex != opposite).ToArray()),
+            ]
+            :
+            [
+                .. Enumerable
+                    .Range(0, 2 * Dimension)
+                    .Select(side =>
+                        Enumerable.Range(0, Vertices).Where(vertex => (vertex >> (side / 2) & 1) == side % 2).ToArray()
+                    ),
+            ];
 
     public IEnumerable<(int, int)> Edges =>
         from a in Enumerable.Range(0, Vertices)
@@ -26,7 +47,12 @@ internal sealed record CellShape(int Dimension, bool IsSimplex)
         select (b, a);
 
     /// <summary>The place of a vertex in the unit cell.</summary>
-    public double[] Corner(int vertex) => [.. Enumerable.Range(0, Dimension).Select(axis => IsSimplex ? (vertex == axis + 1 ? 1.0 : 0) : vertex >> axis & 1)];
+    public double[] Corner(int vertex) =>
+        [
+            .. Enumerable
+                .Range(0, Dimension)
+                .Select(axis => IsSimplex ? (vertex == axis + 1 ? 1.0 : 0) : vertex >> axis & 1),
+        ];
 }
 
 /// <summary>The cells of one shape.</summary>
@@ -50,7 +76,8 @@ internal sealed record Mesh(int Dimensions, double[] Points, CellBlock[] Blocks,
     public IReadOnlyDictionary<ulong, int[]> Walls { get; init; } = new Dictionary<ulong, int[]>();
 
     /// <summary>For the key of a curved edge, how far its middle is from that of its chord.</summary>
-    public IReadOnlyDictionary<ulong, (double X, double Y, double Z)> Bulges { get; init; } = new Dictionary<ulong, (double, double, double)>();
+    public IReadOnlyDictionary<ulong, (double X, double Y, double Z)> Bulges { get; init; } =
+        new Dictionary<ulong, (double, double, double)>();
 
     /// <summary>With periodic axes, the vertex that each one repeats.</summary>
     public int[]? Originals { get; init; }
@@ -61,7 +88,9 @@ internal sealed record Mesh(int Dimensions, double[] Points, CellBlock[] Blocks,
 
     public IEnumerable<string> RegionNames => Classes.SelectMany(names => names).Distinct();
 
-    /// <summary>Stands for a set of vertices in any order. Two of 10⁷ sets share one in three meshes out of a million.</summary>
+    /// <summary>
+    /// Stands for a set of vertices in any order. Two of 10⁷ sets share one in three meshes out of a million.
+    /// </summary>
     public static ulong Key(params ReadOnlySpan<int> vertices)
     {
         ulong sum = 0;

@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace RDHpc.Models.Meshes;
 
 /// <summary>
-/// Makes a mesh of a file's nodes and elements. Those of the highest dimension are its cells, and those one lower name its
-/// faces. Nodes that are no cell's vertex are dropped, and the others keep the order of their numbers.
+/// Makes a mesh of a file's nodes and elements. Those of the highest dimension are its cells, and those one lower name
+/// its faces. Nodes that are no cell's vertex are dropped, and the others keep the order of their numbers.
 /// </summary>
 internal sealed class MeshBuilder(MshCursor cursor)
 {
@@ -16,29 +16,53 @@ internal sealed class MeshBuilder(MshCursor cursor)
     private readonly List<double> points = [];
     private readonly List<int> members = [];
     private readonly List<Element> elements = [];
-    private readonly List<int[]> groupSets = [[]];
+    private readonly List<int[]> groupSets =
+    [
+        [],
+    ];
 
     public Dictionary<(int Dimension, int Tag), string> Names { get; } = [];
 
     public void AddNode(long tag, double x, double y, double z)
     {
-        tags.Add(places.TryAdd(tag, tags.Count) ? tag : throw cursor.Error($"The node {tag} is given twice. Give each its own number."));
+        tags.Add(
+            places.TryAdd(tag, tags.Count)
+                ? tag
+                : throw cursor.Error($"The node {tag} is given twice. Give each its own number.")
+        );
         points.AddRange(x, y, z);
     }
 
-    public void AddElement(ElementType type, long number, int position, ReadOnlySpan<long> nodes, ReadOnlySpan<int> groups)
+    public void AddElement(
+        ElementType type,
+        long number,
+        int position,
+        ReadOnlySpan<long> nodes,
+        ReadOnlySpan<int> groups
+    )
     {
         elements.Add(new Element(type, number, position, members.Count, SetOf(groups)));
         foreach (long node in nodes[..(type.Shape.Vertices + type.Middles.Length)])
         {
-            members.Add(places.TryGetValue(node, out int place) ? place : throw cursor.Error($"The element {number} has the node {node}, which $Nodes lacks. Save the mesh again."));
+            members.Add(
+                places.TryGetValue(node, out int place)
+                    ? place
+                    : throw cursor.Error(
+                        $"The element {number} has the node {node}, which $Nodes lacks. Save the mesh again."
+                    )
+            );
         }
     }
 
     public Mesh Build()
     {
         int dimension = elements.Select(element => element.Type.Shape.Dimension).DefaultIfEmpty().Max();
-        List<Element> cells = dimension > 0 ? Distinct(dimension) : throw cursor.Error("The file has no elements. Mesh the geometry, and if it has physical groups, give its volume one too.");
+        List<Element> cells =
+            dimension > 0
+                ? Distinct(dimension)
+                : throw cursor.Error(
+                    "The file has no elements. Mesh the geometry, and if it has physical groups, give its volume one too."
+                );
         bool[] isUsed = new bool[tags.Count];
         foreach (Element cell in cells)
         {
@@ -60,7 +84,15 @@ internal sealed class MeshBuilder(MshCursor cursor)
 
         int[] classes = [.. cells.Select(cell => cell.Groups).Distinct()];
         List<Element> faces = [.. Distinct(dimension - 1).Where(face => face.Groups != 0)];
-        List<string> walls = [.. faces.SelectMany(face => groupSets[face.Groups]).Distinct().Order().Select(tag => Name(dimension - 1, tag)).Distinct()];
+        List<string> walls =
+        [
+            .. faces
+                .SelectMany(face => groupSets[face.Groups])
+                .Distinct()
+                .Order()
+                .Select(tag => Name(dimension - 1, tag))
+                .Distinct(),
+        ];
         var mesh = new Mesh(
             dimension,
             coordinates,
@@ -71,11 +103,17 @@ internal sealed class MeshBuilder(MshCursor cursor)
             WallNames = walls,
             Walls = faces
                 .Where(face => !Renumbered(face).Contains(-1))
-                .ToDictionary(face => Mesh.Key(Renumbered(face)), face => groupSets[face.Groups].Select(tag => walls.IndexOf(Name(dimension - 1, tag))).ToArray()),
+                .ToDictionary(
+                    face => Mesh.Key(Renumbered(face)),
+                    face => groupSets[face.Groups].Select(tag => walls.IndexOf(Name(dimension - 1, tag))).ToArray()
+                ),
             Bulges = Bulges(cells, numbers),
         };
         double size = Enumerable.Range(0, 3).Max(Span);
-        return mesh with { Dimensions = Math.Max(dimension, 1 + Enumerable.Range(0, 3).Last(axis => Span(axis) > Degenerate * size)) };
+        return mesh with
+        {
+            Dimensions = Math.Max(dimension, 1 + Enumerable.Range(0, 3).Last(axis => Span(axis) > Degenerate * size)),
+        };
 
         double Span(int axis) => mesh.Extent(axis) is var (min, max) ? max - min : 0;
 
@@ -98,10 +136,12 @@ internal sealed class MeshBuilder(MshCursor cursor)
 
     private string Name(int dimension, int tag) => Names.GetValueOrDefault((dimension, tag), $"{tag}");
 
-    private ReadOnlySpan<int> VerticesOf(Element element) => CollectionsMarshal.AsSpan(members).Slice(element.First, element.Type.Shape.Vertices);
+    private ReadOnlySpan<int> VerticesOf(Element element) =>
+        CollectionsMarshal.AsSpan(members).Slice(element.First, element.Type.Shape.Vertices);
 
     /// <summary>Gmsh goes round a square, where <see cref="CellShape"/> goes row by row.</summary>
-    private int Vertex(Element element, int corner) => members[element.First + (element.Type.Shape.IsSimplex ? corner : corner ^ (corner >> 1 & 1))];
+    private int Vertex(Element element, int corner) =>
+        members[element.First + (element.Type.Shape.IsSimplex ? corner : corner ^ (corner >> 1 & 1))];
 
     private int SetOf(ReadOnlySpan<int> groups)
     {
@@ -130,7 +170,10 @@ internal sealed class MeshBuilder(MshCursor cursor)
             }
             else
             {
-                found[seen[key]] = element with { Groups = SetOf([.. groupSets[found[seen[key]].Groups].Union(groupSets[element.Groups])]) };
+                found[seen[key]] = element with
+                {
+                    Groups = SetOf([.. groupSets[found[seen[key]].Groups].Union(groupSets[element.Groups])]),
+                };
             }
         }
 
@@ -144,7 +187,11 @@ internal sealed class MeshBuilder(MshCursor cursor)
         {
             foreach ((int i, int ends) in cell.Type.Middles.Index())
             {
-                (int a, int b, int middle) = (members[cell.First + ends / 10], members[cell.First + ends % 10], members[cell.First + cell.Type.Shape.Vertices + i]);
+                (int a, int b, int middle) = (
+                    members[cell.First + ends / 10],
+                    members[cell.First + ends % 10],
+                    members[cell.First + cell.Type.Shape.Vertices + i]
+                );
                 bulges[Mesh.Key(numbers[a], numbers[b])] = (Along(0), Along(1), Along(2));
 
                 double Along(int axis) => points[3 * middle + axis] - (points[3 * a + axis] + points[3 * b + axis]) / 2;
@@ -154,7 +201,9 @@ internal sealed class MeshBuilder(MshCursor cursor)
         return bulges;
     }
 
-    /// <summary>The edges at each corner must span a volume, and turn the same way at all corners. Either way will do.</summary>
+    /// <summary>
+    /// The edges at each corner must span a volume, and turn the same way at all corners. Either way will do.
+    /// </summary>
     private void RequireVolume(Element cell)
     {
         CellShape shape = cell.Type.Shape;
@@ -174,8 +223,16 @@ internal sealed class MeshBuilder(MshCursor cursor)
                 scale *= Dot(e[(3 * edge)..], e[(3 * edge)..]);
             }
 
-            ReadOnlySpan<double> normal = [e[1] * e[5] - e[2] * e[4], e[2] * e[3] - e[0] * e[5], e[0] * e[4] - e[1] * e[3]];
-            ReadOnlySpan<double> volume = shape.Dimension == 1 ? e[..3] : shape.Dimension == 2 ? normal : [Dot(normal, e[6..]), 0, 0];
+            ReadOnlySpan<double> normal =
+            [
+                e[1] * e[5] - e[2] * e[4],
+                e[2] * e[3] - e[0] * e[5],
+                e[0] * e[4] - e[1] * e[3],
+            ];
+            ReadOnlySpan<double> volume =
+                shape.Dimension == 1 ? e[..3]
+                : shape.Dimension == 2 ? normal
+                : [Dot(normal, e[6..]), 0, 0];
             (corner == 0 ? volume : []).CopyTo(first);
             if (!(Dot(volume, volume) > Degenerate * Degenerate * scale && Dot(volume, first) > 0))
             {

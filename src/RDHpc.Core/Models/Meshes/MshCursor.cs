@@ -31,24 +31,41 @@ internal sealed class MshCursor(string path, byte[] bytes)
     public string? Line()
     {
         SkipSpace();
-        int length = bytes.AsSpan(next).IndexOfAny((byte)'\n', (byte)'\r') is >= 0 and var found ? found : bytes.Length - next;
+        int length = bytes.AsSpan(next).IndexOfAny((byte)'\n', (byte)'\r') is >= 0 and var found
+            ? found
+            : bytes.Length - next;
         next = Math.Min(next + length + (bytes.AsSpan(next + length).StartsWith("\r\n"u8) ? 2 : 1), bytes.Length);
         return length == 0 ? null : Encoding.UTF8.GetString(bytes, last, Math.Min(length, 1000)).Trim();
     }
 
     /// <summary>A line with a count, which is text in any file.</summary>
     public int CountLine(int bytesEach) =>
-        Bounded(long.TryParse(Line(), out long count) ? count : throw Error($"{Section} must begin with a count. Save the mesh again."), bytesEach);
+        Bounded(
+            long.TryParse(Line(), out long count)
+                ? count
+                : throw Error($"{Section} must begin with a count. Save the mesh again."),
+            bytesEach
+        );
 
     public int Count(int bytesEach) => Bounded(Size(), bytesEach);
 
-    public int Int() => !IsBinary ? (int)Math.Clamp(Whole(), int.MinValue, int.MaxValue) : IsBigEndian ? BinaryPrimitives.ReadInt32BigEndian(Take(4)) : BinaryPrimitives.ReadInt32LittleEndian(Take(4));
+    public int Int() =>
+        !IsBinary ? (int)Math.Clamp(Whole(), int.MinValue, int.MaxValue)
+        : IsBigEndian ? BinaryPrimitives.ReadInt32BigEndian(Take(4))
+        : BinaryPrimitives.ReadInt32LittleEndian(Take(4));
 
-    public long Size() => !IsBinary ? Whole() : SizeBytes == 4 ? Int() : Bits();
+    public long Size() =>
+        !IsBinary ? Whole()
+        : SizeBytes == 4 ? Int()
+        : Bits();
 
     public double Real()
     {
-        double value = IsBinary ? BitConverter.Int64BitsToDouble(Bits()) : Word() is var word && Utf8Parser.TryParse(word, out double found, out int used) && used == word.Length ? found : throw NotANumber();
+        double value =
+            IsBinary ? BitConverter.Int64BitsToDouble(Bits())
+            : Word() is var word && Utf8Parser.TryParse(word, out double found, out int used) && used == word.Length
+                ? found
+            : throw NotANumber();
         return double.IsFinite(value) ? value : throw Error($"A coordinate is {value}. Give finite ones.");
     }
 
@@ -56,7 +73,9 @@ internal sealed class MshCursor(string path, byte[] bytes)
     {
         if (Line() is var line && line != $"$End{Section[1..]}")
         {
-            throw line is null ? Truncated() : Error($"{Section} holds more than its header says. Correct the count, or save the mesh again.");
+            throw line is null
+                ? Truncated()
+                : Error($"{Section} holds more than its header says. Correct the count, or save the mesh again.");
         }
     }
 
@@ -71,11 +90,17 @@ internal sealed class MshCursor(string path, byte[] bytes)
     private int Bounded(long count, int bytesEach) =>
         count >= 0 && count <= (bytes.Length - next) / bytesEach
             ? (int)count
-            : throw Error($"The header of {Section} claims {count:N0} items, more than the file holds. It is truncated or damaged: save the mesh again.");
+            : throw Error(
+                $"The header of {Section} claims {count:N0} items, more than the file holds. It is truncated or damaged: save the mesh again."
+            );
 
-    private long Bits() => IsBigEndian ? BinaryPrimitives.ReadInt64BigEndian(Take(8)) : BinaryPrimitives.ReadInt64LittleEndian(Take(8));
+    private long Bits() =>
+        IsBigEndian ? BinaryPrimitives.ReadInt64BigEndian(Take(8)) : BinaryPrimitives.ReadInt64LittleEndian(Take(8));
 
-    private long Whole() => Word() is var word && Utf8Parser.TryParse(word, out long found, out int used) && used == word.Length ? found : throw NotANumber();
+    private long Whole() =>
+        Word() is var word && Utf8Parser.TryParse(word, out long found, out int used) && used == word.Length
+            ? found
+            : throw NotANumber();
 
     private ReadOnlySpan<byte> Take(int length)
     {
@@ -105,10 +130,15 @@ internal sealed class MshCursor(string path, byte[] bytes)
         last = next;
     }
 
-    private InputException Truncated() => Error($"The file ends inside {Section}, so it is truncated. Save or copy the mesh again.");
+    private InputException Truncated() =>
+        Error($"The file ends inside {Section}, so it is truncated. Save or copy the mesh again.");
 
     private InputException NotANumber() =>
         bytes[last] == '$'
-            ? Error($"The header of {Section} claims more items than the section holds. Correct the count, or save the mesh again.")
-            : Error($"'{Encoding.UTF8.GetString(bytes, last, Math.Min(next - last, 40))}' is not the number that {Section} needs here. Correct it, or save the mesh again.");
+            ? Error(
+                $"The header of {Section} claims more items than the section holds. Correct the count, or save the mesh again."
+            )
+            : Error(
+                $"'{Encoding.UTF8.GetString(bytes, last, Math.Min(next - last, 40))}' is not the number that {Section} needs here. Correct it, or save the mesh again."
+            );
 }

@@ -16,8 +16,8 @@ internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
         [.. Enumerable.Repeat(new Boundary(BoundaryKind.Flux, 0, location), 2 * scope.Dimensions + Names.Count + 1)];
 
     /// <summary>
-    /// The conditions by <see cref="Side.Index"/>, then those of a mesh's physical names, then that of the cut or of all other faces. Those that the setting leaves out keep the
-    /// inherited.
+    /// The conditions by <see cref="Side.Index"/>, then those of a mesh's physical names, then that of the cut or of
+    /// all other faces. Those that the setting leaves out keep the inherited.
     /// </summary>
     public Boundary[] Read(Setting? setting, Boundary[] inherited)
     {
@@ -33,8 +33,18 @@ internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
             return [.. inherited[1..].Select(_ => forAll), ForCut(forAll)];
         }
 
-        string[] general = [.. sides.Select(side => $"{side}"), .. Coordinate.Names.Take(scope.Dimensions), "all", .. Kinds];
-        if (scope.Unstructured is not null && setting.Entries.FirstOrDefault(entry => !Names.Contains(entry.Key) && !general.Any(entry.Is)) is { } unknown)
+        string[] general =
+        [
+            .. sides.Select(side => $"{side}"),
+            .. Coordinate.Names.Take(scope.Dimensions),
+            "all",
+            .. Kinds,
+        ];
+        if (
+            scope.Unstructured is not null
+            && setting.Entries.FirstOrDefault(entry => !Names.Contains(entry.Key) && !general.Any(entry.Is))
+                is { } unknown
+        )
         {
             throw UnstructuredReader.UnknownName(unknown, "boundary", Names);
         }
@@ -56,10 +66,15 @@ internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
                     ? given[entry]
                     : inherited[side.Index]
             ),
-            .. Names.Select((name, i) =>
-                setting.Entries.FirstOrDefault(entry => entry.Key == name) is { } entry ? given[entry] with { IsNamed = true }
-                : setting["all"] is { } others ? given[others]
-                : inherited[sides.Length + i]
+            .. Names.Select(
+                (name, i) =>
+                    setting.Entries.FirstOrDefault(entry => entry.Key == name) is { } entry
+                        ? given[entry] with
+                        {
+                            IsNamed = true,
+                        }
+                    : setting["all"] is { } others ? given[others]
+                    : inherited[sides.Length + i]
             ),
             (hasCut ? setting["cut"] : null) is not { } cut ? ForCut(setting["all"] is { } all ? given[all] : null)
             : given[cut].Kind != BoundaryKind.Periodic ? given[cut]

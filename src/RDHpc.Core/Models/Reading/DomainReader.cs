@@ -22,7 +22,9 @@ internal static class DomainReader
             return 0;
         }
 
-        domain.Only("x", "y", "z", "cells", "centering", "boundary", "stretch", "inside", "mesh", "graph").Require("x", "x = [0, 1]");
+        domain
+            .Only("x", "y", "z", "cells", "centering", "boundary", "stretch", "inside", "mesh", "graph")
+            .Require("x", "x = [0, 1]");
         if (domain["z"] is not null)
         {
             domain.Require("y", "y = [0, 1]");

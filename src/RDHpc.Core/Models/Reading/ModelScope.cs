@@ -33,7 +33,11 @@ internal sealed class ModelScope : IScope
 
     public ModelScope(Setting root, Domain? unstructured)
     {
-        (Unstructured, Dimensions, setByEvents) = (unstructured, unstructured?.Dimensions ?? DomainReader.Dimensions(root["domain"]), EventReader.Targets(root));
+        (Unstructured, Dimensions, setByEvents) = (
+            unstructured,
+            unstructured?.Dimensions ?? DomainReader.Dimensions(root["domain"]),
+            EventReader.Targets(root)
+        );
         convolutions = new ConvolutionReader(Dimensions);
         foreach (Setting entry in root.Section("parameters").Entries)
         {
@@ -175,7 +179,8 @@ internal sealed class ModelScope : IScope
                 $"Unknown name '{text}'. "
                     + text switch
                     {
-                        "x" or "y" or "z" when Unstructured?.Graph is not null => "A graph has no coordinates. Its labels are called node.",
+                        "x" or "y" or "z" when Unstructured?.Graph is not null =>
+                            "A graph has no coordinates. Its labels are called node.",
                         "x" or "y" or "z" when Unstructured is not null => $"The mesh does not extend along {text}.",
                         "x" or "y" or "z" => $"The domain has no {text} axis; add {text} = [0, 1] to [domain].",
                         "i" => "It is the imaginary unit once a species has complex = true.",
@@ -234,7 +239,8 @@ internal sealed class ModelScope : IScope
                     $"{name} takes {Wording.Count(count, "argument")} here, but has {arguments.Count}."
                         + name switch
                         {
-                            "at" => $" Write at({string.Join(", ", (Unstructured?.Graph is null ? Axes : ["label"]).Prepend("expression"))}).",
+                            "at" =>
+                                $" Write at({string.Join(", ", (Unstructured?.Graph is null ? Axes : ["label"]).Prepend("expression"))}).",
                             "convolve" => " Write convolve(kernel, expression).",
                             "if" => " Write if(condition, then, otherwise).",
                             "random" or "normal" => $" Scale and shift its result, as in 1 + 0.1*{name}().",

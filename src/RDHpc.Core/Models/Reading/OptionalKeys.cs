@@ -94,7 +94,10 @@ internal static class OptionalKeys
             .. root.Section("species").Entries.SelectMany(table => InUse(scope, "species", table)),
             .. (root["reactions"]?.OneOrMany ?? []).SelectMany(table => InUse(scope, "reactions", table)),
             .. scope.FirstToConvolve is { } user ? [new("convolve", user, IsTerm: true)] : Array.Empty<OptionalKey>(),
-            .. from key in Domains let given = root["domain"]?[key] where given is not null select new OptionalKey($"domain.{key}", given, IsTerm: true),
+            .. from key in Domains
+            let given = root["domain"]?[key]
+            where given is not null
+            select new OptionalKey($"domain.{key}", given, IsTerm: true),
             .. Tables(root, "events", isTerm: true),
             .. Tables(root, "potentials", isTerm: true),
             .. Tables(root, "histograms", isTerm: false),

@@ -13,7 +13,8 @@ internal sealed record Form(Expr Weight, IReadOnlyList<Expr> Diffusion, IReadOnl
     /// <summary>The weight, then three of each of the others.</summary>
     public Expr[] Coefficients => [Weight, .. Padded(Diffusion), .. Padded(Velocity)];
 
-    private static IEnumerable<Expr> Padded(IReadOnlyList<Expr> some) => some.Concat(Enumerable.Repeat(Expr.Zero, 3 - some.Count));
+    private static IEnumerable<Expr> Padded(IReadOnlyList<Expr> some) =>
+        some.Concat(Enumerable.Repeat(Expr.Zero, 3 - some.Count));
 }
 
 /// <summary>
@@ -36,20 +37,36 @@ internal sealed class Assembler
     public SparseMatrix Mass { get; }
 
     /// <summary>The integral of each unknown's polynomial.</summary>
-    public double[] Volumes => [.. Enumerable.Range(0, space.Count).Select(row => unit * Mass.Values[Mass.Row(row)].Sum())];
+    public double[] Volumes =>
+        [.. Enumerable.Range(0, space.Count).Select(row => unit * Mass.Values[Mass.Row(row)].Sum())];
 
     public SparseMatrix OverCells(Form form, Scalars parameters) =>
-        Sum(form, parameters, space.Blocks.Select(block => (block, ReferenceCell.Gauss(block.Cells.Shape, Points(form)), Enumerable.Range(0, block.Cells.Count))));
+        Sum(
+            form,
+            parameters,
+            space.Blocks.Select(block =>
+                (block, ReferenceCell.Gauss(block.Cells.Shape, Points(form)), Enumerable.Range(0, block.Cells.Count))
+            )
+        );
 
     public SparseMatrix OverFaces(IEnumerable<Patch> patches, Form form, Scalars parameters) =>
-        Sum(form, parameters, patches.Select(patch => (patch.Block, patch.Block.Reference.OnFace(patch.Face, Points(form)), patch.Cells.AsEnumerable())));
+        Sum(
+            form,
+            parameters,
+            patches.Select(patch =>
+                (patch.Block, patch.Block.Reference.OnFace(patch.Face, Points(form)), patch.Cells.AsEnumerable())
+            )
+        );
 
     private static void Integrate(CellValues cell, ReadOnlySpan<double> at, Span<Point> slopes, Span<double> entries)
     {
         entries.Clear();
         for (int q = 0, n = cell.Count; q < n; q++)
         {
-            (Point d, Point velocity) = (new(at[n + q], at[2 * n + q], at[3 * n + q]), new(at[4 * n + q], at[5 * n + q], at[6 * n + q]));
+            (Point d, Point velocity) = (
+                new(at[n + q], at[2 * n + q], at[3 * n + q]),
+                new(at[4 * n + q], at[5 * n + q], at[6 * n + q])
+            );
             double[] values = cell.Values[q];
             for (int node = 0; node < slopes.Length; node++)
             {
@@ -69,27 +86,39 @@ internal sealed class Assembler
     }
 
     /// <summary>Exact for constant coefficients in straight cells.</summary>
-    private int Points(Form form) => space.Degree + (space.Mesh.Bulges.Count > 0 || form.Coefficients.Symbols<Coordinate>().Any() ? 2 : 1);
+    private int Points(Form form) =>
+        space.Degree + (space.Mesh.Bulges.Count > 0 || form.Coefficients.Symbols<Coordinate>().Any() ? 2 : 1);
 
-    private SparseMatrix Sum(Form form, Scalars parameters, IEnumerable<(ElementBlock Block, Rule Rule, IEnumerable<int> Cells)> parts)
+    private SparseMatrix Sum(
+        Form form,
+        Scalars parameters,
+        IEnumerable<(ElementBlock Block, Rule Rule, IEnumerable<int> Cells)> parts
+    )
     {
         double[] values = new double[Mass.Values.Length];
         foreach ((ElementBlock block, Rule rule, IEnumerable<int> cells) in parts)
         {
             var cell = new CellValues(space, block, rule);
             var formulas = new CellFormulas(cell, form.Coefficients, parameters, []);
-            (Point[] slopes, double[] entries) = (new Point[cell.Unknowns.Length], new double[cell.Unknowns.Length * cell.Unknowns.Length]);
+            (Point[] slopes, double[] entries) = (
+                new Point[cell.Unknowns.Length],
+                new double[cell.Unknowns.Length * cell.Unknowns.Length]
+            );
             foreach (int number in cells)
             {
                 cell.Enter(number);
                 Integrate(cell, formulas.Evaluate(), slopes, entries);
                 for (int i = 0; i < entries.Length; i++)
                 {
-                    values[Mass.Find(cell.Unknowns[i / slopes.Length], cell.Unknowns[i % slopes.Length])] += entries[i] / unit;
+                    values[Mass.Find(cell.Unknowns[i / slopes.Length], cell.Unknowns[i % slopes.Length])] +=
+                        entries[i] / unit;
                 }
             }
         }
 
-        return Mass with { Values = values };
+        return Mass with
+        {
+            Values = values,
+        };
     }
 }

@@ -10,19 +10,49 @@ internal static class BoxMesh
 {
     public static Mesh Of(Domain box, bool simplices)
     {
-        var grid = new Grid(box with { Axes = [.. box.Axes.Select(axis => axis with { Centering = Centering.Node, Periodic = false })] });
+        var grid = new Grid(
+            box with
+            {
+                Axes = [.. box.Axes.Select(axis => axis with { Centering = Centering.Node, Periodic = false })],
+            }
+        );
         var shape = new CellShape(box.Dimensions, simplices || box.Dimensions == 1);
         var cells = Box.OfSize(Index3.From(axis => axis < box.Dimensions ? box.Axes[axis].Cells : 1));
         Index3[] offsets = [.. ReferenceCell.Split(shape).SelectMany(piece => piece)];
-        int[] vertices = [.. Points(cells).SelectMany(cell => offsets.Select(offset => (int)grid.Whole.Ordinal(cell + offset)))];
-        double[] places = [.. Points(grid.Whole).SelectMany(point => Enumerable.Range(0, 3).Select(axis => axis < box.Dimensions ? grid.Coordinate(axis, point[axis]) : 0))];
-        return new(box.Dimensions, places, [new(shape, vertices, new int[vertices.Length / shape.Vertices])], [[]])
+        int[] vertices =
+        [
+            .. Points(cells).SelectMany(cell => offsets.Select(offset => (int)grid.Whole.Ordinal(cell + offset))),
+        ];
+        double[] places =
+        [
+            .. Points(grid.Whole)
+                .SelectMany(point =>
+                    Enumerable
+                        .Range(0, 3)
+                        .Select(axis => axis < box.Dimensions ? grid.Coordinate(axis, point[axis]) : 0)
+                ),
+        ];
+        return new(
+            box.Dimensions,
+            places,
+            [new(shape, vertices, new int[vertices.Length / shape.Vertices])],
+            [
+                [],
+            ]
+        )
         {
             Originals = box.Axes.Any(axis => axis.Periodic) ? [.. Points(grid.Whole).Select(Original)] : null,
         };
 
-        int Original(Index3 point) => (int)grid.Whole.Ordinal(Index3.From(axis => axis < box.Dimensions && box.Axes[axis].Periodic ? point[axis] % cells.End[axis] : point[axis]));
+        int Original(Index3 point) =>
+            (int)
+                grid.Whole.Ordinal(
+                    Index3.From(axis =>
+                        axis < box.Dimensions && box.Axes[axis].Periodic ? point[axis] % cells.End[axis] : point[axis]
+                    )
+                );
 
-        static IEnumerable<Index3> Points(Box all) => Enumerable.Range(0, (int)all.Count).Select(number => all.Point(number));
+        static IEnumerable<Index3> Points(Box all) =>
+            Enumerable.Range(0, (int)all.Count).Select(number => all.Point(number));
     }
 }

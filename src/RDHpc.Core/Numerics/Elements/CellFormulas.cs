@@ -1,3 +1,4 @@
+using System.Numerics;
 using RDHpc.Expressions;
 
 namespace RDHpc.Numerics.Elements;
@@ -13,16 +14,28 @@ internal sealed class CellFormulas
 {
     private readonly CellValues cell;
     private readonly Evaluator evaluator;
+    private readonly int lanes;
+    private readonly double[] results;
     private readonly (Scalar Scalar, Func<int, double> At)[] local;
 
     /// <param name="numbers">Has the present value of all that does not vary in space.</param>
     /// <param name="species">By unknown.</param>
     public CellFormulas(CellValues cell, IReadOnlyList<Expr> expressions, Scalars numbers, double[][] species)
     {
-        var scalars = new Scalars(cell.Count);
-        ILookup<bool, Symbol> varies = expressions.Symbols<Symbol>().ToLookup(symbol => (symbol.Dependence & Dependence.Space) != 0);
+        // The evaluator works on whole vectors.
+        var scalars = new Scalars(
+            lanes = (cell.Count + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count
+        );
+        results = new double[expressions.Count * cell.Count];
+        ILookup<bool, Symbol> varies = expressions
+            .Symbols<Symbol>()
+            .ToLookup(symbol => (symbol.Dependence & Dependence.Space) != 0);
         varies[false].ToList().ForEach(symbol => scalars[symbol].Value = numbers[symbol].Value);
-        (this.cell, evaluator, local) = (cell, new Evaluator(expressions, scalars), [.. varies[true].Select(symbol => (scalars[symbol], Reader(symbol)))]);
+        (this.cell, evaluator, local) = (
+            cell,
+            new Evaluator(expressions, scalars),
+            [.. varies[true].Select(symbol => (scalars[symbol], Reader(symbol)))]
+        );
 
         Func<int, double> Reader(Symbol symbol) =>
             symbol switch
@@ -47,7 +60,13 @@ internal sealed class CellFormulas
             }
         }
 
-        return evaluator.Evaluate();
+        ReadOnlySpan<double> padded = evaluator.Evaluate();
+        for (int i = 0; i * lanes < padded.Length; i++)
+        {
+            padded.Slice(i * lanes, cell.Count).CopyTo(results.AsSpan(i * cell.Count));
+        }
+
+        return results;
     }
 
     private double Interpolate(double[] values, int place, int? slopeAxis)
@@ -55,7 +74,9 @@ internal sealed class CellFormulas
         double sum = 0;
         for (int node = 0; node < cell.Unknowns.Length; node++)
         {
-            sum += values[cell.Unknowns[node]] * (slopeAxis is { } axis ? cell.Slope(place, node)[axis] : cell.Values[place][node]);
+            sum +=
+                values[cell.Unknowns[node]]
+                * (slopeAxis is { } axis ? cell.Slope(place, node)[axis] : cell.Values[place][node]);
         }
 
         return sum;

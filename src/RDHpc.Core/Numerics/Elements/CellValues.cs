@@ -30,20 +30,37 @@ internal sealed class CellValues(ElementSpace space, ElementBlock block, Rule ru
         (int dimension, Regions) = (block.Cells.Shape.Dimension, space.Mesh.Classes[block.Cells.Classes[cell]]);
         for (int q = 0; q < Count; q++)
         {
-            (Point origin, Point place, Point a, Point b, Point c) = (space.Places[points[0]], default, default, default, default);
+            (Point origin, Point place, Point a, Point b, Point c) = (
+                space.Places[points[0]],
+                default,
+                default,
+                default,
+                default
+            );
             for (int node = 0; node < points.Length; node++)
             {
                 (Point offset, Point slope) = (space.Places[points[node]] - origin, unitSlopes[q][node]);
-                (place, a, b, c) = (place + Values[q][node] * offset, a + slope.X * offset, b + slope.Y * offset, c + slope.Z * offset);
+                (place, a, b, c) = (
+                    place + Values[q][node] * offset,
+                    a + slope.X * offset,
+                    b + slope.Y * offset,
+                    c + slope.Z * offset
+                );
                 Unknowns[node] = space.Unknowns[points[node]];
             }
 
             c = dimension == 2 ? a.Cross(b) / a.Cross(b).Length : c;
             double volume = dimension == 1 ? a.Length : a.Cross(b).Dot(c);
-            duals[q] = dimension == 1 ? (a / a.Dot(a), default, default) : (1 / volume * b.Cross(c), 1 / volume * c.Cross(a), 1 / volume * a.Cross(b));
+            duals[q] =
+                dimension == 1
+                    ? (a / a.Dot(a), default, default)
+                    : (1 / volume * b.Cross(c), 1 / volume * c.Cross(a), 1 / volume * a.Cross(b));
 
             // The area of a face follows from Nanson's formula.
-            (Places[q], Weights[q]) = (origin + place, rule.Weights[q] * Math.Abs(volume) * (rule.Outward == default ? 1 : InSpace(q, rule.Outward).Length));
+            (Places[q], Weights[q]) = (
+                origin + place,
+                rule.Weights[q] * Math.Abs(volume) * (rule.Outward == default ? 1 : InSpace(q, rule.Outward).Length)
+            );
         }
     }
 
@@ -54,7 +71,12 @@ internal sealed class CellValues(ElementSpace space, ElementBlock block, Rule ru
 
     /// <summary>The move in the unit cell that comes nearest to one in space.</summary>
     public Point InUnitCell(int place, Point move) =>
-        new(duals[place].X.Dot(move), duals[place].Y.Dot(move), block.Cells.Shape.Dimension == 3 ? duals[place].Z.Dot(move) : 0);
+        new(
+            duals[place].X.Dot(move),
+            duals[place].Y.Dot(move),
+            block.Cells.Shape.Dimension == 3 ? duals[place].Z.Dot(move) : 0
+        );
 
-    private Point InSpace(int place, Point slope) => slope.X * duals[place].X + slope.Y * duals[place].Y + slope.Z * duals[place].Z;
+    private Point InSpace(int place, Point slope) =>
+        slope.X * duals[place].X + slope.Y * duals[place].Y + slope.Z * duals[place].Z;
 }

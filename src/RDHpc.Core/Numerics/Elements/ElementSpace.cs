@@ -12,8 +12,8 @@ internal sealed record ElementBlock(ReferenceCell Reference, CellBlock Cells, in
 }
 
 /// <summary>
-/// Continuous polynomials of one degree on a mesh. The first points are its vertices. Each point is an unknown, but those
-/// that repeat one across a periodic box.
+/// Continuous polynomials of one degree on a mesh. The first points are its vertices. Each point is an unknown, but
+/// those that repeat one across a periodic box.
 /// </summary>
 internal sealed class ElementSpace
 {
@@ -58,7 +58,11 @@ internal sealed class ElementSpace
             members = [];
         foreach (ElementBlock block in Blocks)
         {
-            starts.AddRange(Enumerable.Range(1, block.Cells.Count).Select(cell => members.Count + cell * block.Reference.Nodes.Length));
+            starts.AddRange(
+                Enumerable
+                    .Range(1, block.Cells.Count)
+                    .Select(cell => members.Count + cell * block.Reference.Nodes.Length)
+            );
             members.AddRange(block.Points.Select(point => unknownAt[point]));
         }
 
@@ -66,7 +70,9 @@ internal sealed class ElementSpace
         return cells.Transposed().Times(cells)!;
     }
 
-    /// <summary>A node is known by its shares of the vertices, which are the same from every cell that it belongs to.</summary>
+    /// <summary>
+    /// A node is known by its shares of the vertices, which are the same from every cell that it belongs to.
+    /// </summary>
     private ElementBlock Fill(CellBlock cells)
     {
         var reference = new ReferenceCell(cells.Shape, Degree);
@@ -77,7 +83,10 @@ internal sealed class ElementSpace
         for (int i = 0; i < points.Length; i++)
         {
             (int cell, int node) = Math.DivRem(i, shares.Length);
-            points[i] = corners[node] >= 0 ? cells[cell][corners[node]] : Find(cells[cell], shares[node], edges, cells.Shape.IsSimplex);
+            points[i] =
+                corners[node] >= 0
+                    ? cells[cell][corners[node]]
+                    : Find(cells[cell], shares[node], edges, cells.Shape.IsSimplex);
         }
 
         return new(reference, cells, points);
@@ -89,7 +98,10 @@ internal sealed class ElementSpace
         for (int i = 0; i < vertices.Length; i++)
         {
             ulong parts = (ulong)Math.Round(shares[i] * Degree * Degree * Degree);
-            (key, original) = (key + parts * Mesh.Mix(vertices[i]), original + parts * Mesh.Mix(Mesh.Originals?[vertices[i]] ?? vertices[i]));
+            (key, original) = (
+                key + parts * Mesh.Mix(vertices[i]),
+                original + parts * Mesh.Mix(Mesh.Originals?[vertices[i]] ?? vertices[i])
+            );
             place += shares[i] * places[vertices[i]];
         }
 
@@ -97,9 +109,17 @@ internal sealed class ElementSpace
         {
             foreach ((int a, int b) in edges)
             {
-                if (shares[a] * shares[b] > 0 && Mesh.Bulges.TryGetValue(Mesh.Key(vertices[a], vertices[b]), out var bulge))
+                if (
+                    shares[a] * shares[b] > 0
+                    && Mesh.Bulges.TryGetValue(Mesh.Key(vertices[a], vertices[b]), out var bulge)
+                )
                 {
-                    place += 4 * shares[a] * shares[b] / (isSimplex ? 1 : shares[a] + shares[b]) * new Point(bulge.X, bulge.Y, bulge.Z);
+                    place +=
+                        4
+                        * shares[a]
+                        * shares[b]
+                        / (isSimplex ? 1 : shares[a] + shares[b])
+                        * new Point(bulge.X, bulge.Y, bulge.Z);
                 }
             }
 

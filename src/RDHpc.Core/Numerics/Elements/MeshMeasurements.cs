@@ -7,10 +7,15 @@ using RDHpc.Parallel;
 namespace RDHpc.Numerics.Elements;
 
 /// <summary>
-/// Observables of the polynomials themselves: integrals by Gauss's rule, extremes over the nodes, and values inside cells.
-/// Each rank takes a share of the cells.
+/// Observables of the polynomials themselves: integrals by Gauss's rule, extremes over the nodes, and values inside
+/// cells. Each rank takes a share of the cells.
 /// </summary>
-internal sealed class MeshMeasurements(ElementSpace space, Communicator ranks, Scalars numbers, IReadOnlyList<Named> observables)
+internal sealed class MeshMeasurements(
+    ElementSpace space,
+    Communicator ranks,
+    Scalars numbers,
+    IReadOnlyList<Named> observables
+)
 {
     // In units of a cell: straight faces cut off a little of a curved domain.
     private const double LargestMiss = 0.1;
@@ -35,7 +40,10 @@ internal sealed class MeshMeasurements(ElementSpace space, Communicator ranks, S
             foreach (Reduction reduction in expressions.Symbols<Reduction>().Where(known.Add))
             {
                 Update(reduction.Arguments, location);
-                numbers[reduction].Value = reduction.Kind == ReductionKind.At ? Probe(reduction, species, location) : Reduce(reduction, species);
+                numbers[reduction].Value =
+                    reduction.Kind == ReductionKind.At
+                        ? Probe(reduction, species, location)
+                        : Reduce(reduction, species);
             }
         }
     }
@@ -47,10 +55,28 @@ internal sealed class MeshMeasurements(ElementSpace space, Communicator ranks, S
         totals.Clear();
         foreach (ElementBlock block in space.Blocks)
         {
-            int points = reduction.Operand.Symbol is Concentration && space.Mesh.Bulges.Count == 0 ? (space.Degree + 4) / 2 : space.Degree + 2;
-            var cell = new CellValues(space, block, isSum ? ReferenceCell.Gauss(block.Cells.Shape, points) : new(block.Reference.Nodes, new double[block.Reference.Nodes.Length]));
-            var formulas = new CellFormulas(cell, [reduction.Kind == ReductionKind.Min ? -reduction.Operand : reduction.Operand], numbers, species);
-            for (long number = (long)block.Cells.Count * ranks.Rank / ranks.Size; number < (long)block.Cells.Count * (ranks.Rank + 1) / ranks.Size; number++)
+            int points =
+                reduction.Operand.Symbol is Concentration && space.Mesh.Bulges.Count == 0
+                    ? (space.Degree + 4) / 2
+                    : space.Degree + 2;
+            var cell = new CellValues(
+                space,
+                block,
+                isSum
+                    ? ReferenceCell.Gauss(block.Cells.Shape, points)
+                    : new(block.Reference.Nodes, new double[block.Reference.Nodes.Length])
+            );
+            var formulas = new CellFormulas(
+                cell,
+                [reduction.Kind == ReductionKind.Min ? -reduction.Operand : reduction.Operand],
+                numbers,
+                species
+            );
+            for (
+                long number = (long)block.Cells.Count * ranks.Rank / ranks.Size;
+                number < (long)block.Cells.Count * (ranks.Rank + 1) / ranks.Size;
+                number++
+            )
             {
                 cell.Enter((int)number);
                 ReadOnlySpan<double> values = formulas.Evaluate();
@@ -66,7 +92,9 @@ internal sealed class MeshMeasurements(ElementSpace space, Communicator ranks, S
         }
 
         totals.Share(ranks);
-        return reduction.Kind == ReductionKind.Min ? 0 - totals[0] : totals[0] / (reduction.Kind == ReductionKind.Mean ? totals[1] : 1);
+        return reduction.Kind == ReductionKind.Min
+            ? 0 - totals[0]
+            : totals[0] / (reduction.Kind == ReductionKind.Mean ? totals[1] : 1);
     }
 
     private double Probe(Reduction probe, double[][] species, Location location)
@@ -75,10 +103,18 @@ internal sealed class MeshMeasurements(ElementSpace space, Communicator ranks, S
         if (!located.TryGetValue(Point.From(point), out var found))
         {
             found = located[Point.From(point)] = Locate(Point.From(point))
-                ?? throw new InputException(location, $"The point ({string.Join(", ", point.Select(value => Wording.Number(value)))}) of at(...) lies outside the mesh. Choose one inside.");
+                ?? throw new InputException(
+                    location,
+                    $"The point ({string.Join(", ", point.Select(value => Wording.Number(value)))}) of at(...) lies outside the mesh. Choose one inside."
+                );
         }
 
-        return new CellFormulas(Enter(found.Block, found.Cell, found.Place), [probe.Operand], numbers, species).Evaluate()[0];
+        return new CellFormulas(
+            Enter(found.Block, found.Cell, found.Place),
+            [probe.Operand],
+            numbers,
+            species
+        ).Evaluate()[0];
     }
 
     private (ElementBlock, int, Point)? Locate(Point point)
@@ -94,7 +130,12 @@ internal sealed class MeshMeasurements(ElementSpace space, Communicator ranks, S
                     size = Math.Max(size, (space.Places[node] - first).Length);
                 }
 
-                if ((point - first).Length <= 1.5 * size && Invert(block, number, point) is var (place, gap) && block.Reference.Excess(place) + gap / size is var miss && miss < least)
+                if (
+                    (point - first).Length <= 1.5 * size
+                    && Invert(block, number, point) is var (place, gap)
+                    && block.Reference.Excess(place) + gap / size is var miss
+                    && miss < least
+                )
                 {
                     (best, least) = ((block, number, place), miss);
                 }

@@ -4,7 +4,9 @@ using RDHpc.Models.Meshes;
 
 namespace RDHpc.Numerics.Elements;
 
-/// <summary>Faces that share their condition, whatever the species. Each is the same face of some cells of one shape.</summary>
+/// <summary>
+/// Faces that share their condition, whatever the species. Each is the same face of some cells of one shape.
+/// </summary>
 /// <param name="Names">Places in <see cref="Mesh.WallNames"/>.</param>
 /// <param name="Side">The side of the bounding box that they lie in, if any.</param>
 internal sealed record Patch(ElementBlock Block, int Face, int[] Cells, int[] Names, bool IsOuter, Side? Side)
@@ -15,20 +17,42 @@ internal sealed record Patch(ElementBlock Block, int Face, int[] Cells, int[] Na
             .. from face in Find(space)
             let block = space.Blocks[face.Block]
             let side = face.IsOuter ? SideOf(space, domain, block.Cells, face) : null
-            group face by (face.Block, face.Face, Names: string.Join(' ', face.Names), face.IsOuter, Side: side) into alike
-            select new Patch(space.Blocks[alike.Key.Block], alike.Key.Face, [.. alike.Select(face => face.Cell).Order()], alike.First().Names, alike.Key.IsOuter, alike.Key.Side),
+            group face by (
+                face.Block,
+                face.Face,
+                Names: string.Join(' ', face.Names),
+                face.IsOuter,
+                Side: side
+            ) into alike
+            select new Patch(
+                space.Blocks[alike.Key.Block],
+                alike.Key.Face,
+                [.. alike.Select(face => face.Cell).Order()],
+                alike.First().Names,
+                alike.Key.IsOuter,
+                alike.Key.Side
+            ),
         ];
 
     /// <summary>A physical name comes before a side. Null for an inner face that is not meant.</summary>
     public Boundary? ConditionOf(Species species, int dimensions) =>
         Names.Select(name => species.Boundaries[2 * dimensions + name]).LastOrDefault(wall => wall.IsNamed)
-        ?? (!IsOuter ? null : Side is null ? species.Cut : species.Boundaries[Side.Index]);
+        ?? (
+            !IsOuter ? null
+            : Side is null ? species.Cut
+            : species.Boundaries[Side.Index]
+        );
 
     private static Side? SideOf(ElementSpace space, Domain domain, CellBlock cells, Found face)
     {
         Point[] corners = [.. cells.Shape.Faces[face.Face].Select(vertex => space.Places[cells[face.Cell][vertex]])];
-        return Side.All(domain.Dimensions).FirstOrDefault(side =>
-            domain.Axes[side.Axis] is { Length: > 0 } axis && corners.All(corner => Math.Abs(corner[side.Axis] - (side.IsMax ? axis.Max : axis.Min)) <= 1e-9 * axis.Length));
+        return Side.All(domain.Dimensions)
+            .FirstOrDefault(side =>
+                domain.Axes[side.Axis] is { Length: > 0 } axis
+                && corners.All(corner =>
+                    Math.Abs(corner[side.Axis] - (side.IsMax ? axis.Max : axis.Min)) <= 1e-9 * axis.Length
+                )
+            );
     }
 
     private static IEnumerable<Found> Find(ElementSpace space)

@@ -19,9 +19,14 @@ internal sealed class ReferenceCell
     public ReferenceCell(CellShape shape, int degree)
     {
         (Shape, Degree) = (shape, degree);
-        lattice = [.. Cube(degree + 1, shape.Dimension).Where(node => !shape.IsSimplex || node.X + node.Y + node.Z <= degree)];
+        lattice =
+        [
+            .. Cube(degree + 1, shape.Dimension).Where(node => !shape.IsSimplex || node.X + node.Y + node.Z <= degree),
+        ];
         Nodes = [.. lattice.Select(node => new Point(node.X, node.Y, node.Z) / degree)];
-        coefficients = Matrix<double>.Build.Dense(Nodes.Length, Nodes.Length, (node, term) => Monomial(Nodes[node], lattice[term])).Inverse();
+        coefficients = Matrix<double>
+            .Build.Dense(Nodes.Length, Nodes.Length, (node, term) => Monomial(Nodes[node], lattice[term]))
+            .Inverse();
     }
 
     public CellShape Shape { get; }
@@ -41,25 +46,48 @@ internal sealed class ReferenceCell
     /// <summary>The cells of a shape that fill the unit cube. Simplices lie along its diagonal (Kuhn 1960).</summary>
     public static IEnumerable<Index3[]> Split(CellShape shape)
     {
-        return shape.IsSimplex ? Paths(default) : [[.. Cube(2, shape.Dimension)]];
+        return shape.IsSimplex
+            ? Paths(default)
+            :
+            [
+                [.. Cube(2, shape.Dimension)],
+            ];
 
         IEnumerable<Index3[]> Paths(Index3 from) =>
-            Enumerable.Range(0, shape.Dimension).Where(axis => from[axis] == 0).SelectMany(axis => Paths(from.With(axis, 1))).DefaultIfEmpty([]).Select(rest => (Index3[])[from, .. rest]);
+            Enumerable
+                .Range(0, shape.Dimension)
+                .Where(axis => from[axis] == 0)
+                .SelectMany(axis => Paths(from.With(axis, 1)))
+                .DefaultIfEmpty([])
+                .Select(rest => (Index3[])[from, .. rest]);
     }
 
     /// <summary>The weight of each vertex at a place.</summary>
     public static double[] Shares(CellShape shape, Point place) =>
         [
-            .. Enumerable.Range(0, shape.Vertices).Select(vertex =>
-                !shape.IsSimplex ? Enumerable.Range(0, shape.Dimension).Aggregate(1.0, (share, axis) => share * ((vertex >> axis & 1) == 1 ? place[axis] : 1 - place[axis]))
-                : vertex == 0 ? 1 - place.X - place.Y - place.Z
-                : place[vertex - 1]),
+            .. Enumerable
+                .Range(0, shape.Vertices)
+                .Select(vertex =>
+                    !shape.IsSimplex
+                        ? Enumerable
+                            .Range(0, shape.Dimension)
+                            .Aggregate(1.0, (share, axis) =>
+                                share * ((vertex >> axis & 1) == 1 ? place[axis] : 1 - place[axis])
+                            )
+                    : vertex == 0 ? 1 - place.X - place.Y - place.Z
+                    : place[vertex - 1]
+                ),
         ];
 
-    /// <summary>Gauss's rule with so many points along each axis. A simplex is a collapsed cube (Stroud 1971).</summary>
+    /// <summary>
+    /// Gauss's rule with so many points along each axis. A simplex is a collapsed cube (Stroud 1971).
+    /// </summary>
     public static Rule Gauss(CellShape shape, int points)
     {
-        (double[] Nodes, double[] Weights)[] lines = [.. Enumerable.Range(0, shape.Dimension).Select(axis => new Jacobi(Collapsed(axis), 0).Rule(points))];
+        (double[] Nodes, double[] Weights)[] lines =
+        [
+            .. Enumerable.Range(0, shape.Dimension).Select(axis => new Jacobi(Collapsed(axis), 0).Rule(points)),
+        ];
         (Point Place, double Weight)[] all = [.. Cube(points, shape.Dimension).Select(At)];
         return new([.. all.Select(one => one.Place)], [.. all.Select(one => one.Weight)]);
 
@@ -71,7 +99,10 @@ internal sealed class ReferenceCell
             for (int axis = 0; axis < shape.Dimension; axis++)
             {
                 double share = (1 + lines[axis].Nodes[point[axis]]) / 2;
-                (place, weight) = (place + room * share * Point.Unit(axis), weight * lines[axis].Weights[point[axis]] / (2 << Collapsed(axis)));
+                (place, weight) = (
+                    place + room * share * Point.Unit(axis),
+                    weight * lines[axis].Weights[point[axis]] / (2 << Collapsed(axis))
+                );
                 room *= shape.IsSimplex ? 1 - share : 1;
             }
 
@@ -85,23 +116,42 @@ internal sealed class ReferenceCell
         Rule own = Gauss(Shape.Face, points);
         Point[] corners = [.. Shape.Faces[face].Select(vertex => Point.From(Shape.Corner(vertex)))];
         return new(
-            [.. own.Places.Select(place => Shares(Shape.Face, place).Zip(corners, (share, corner) => share * corner).Aggregate((a, b) => a + b))],
+            [
+                .. own.Places.Select(place =>
+                    Shares(Shape.Face, place).Zip(corners, (share, corner) => share * corner).Aggregate((a, b) => a + b)
+                ),
+            ],
             own.Weights,
-            Point.From([.. Enumerable.Range(0, Shape.Dimension).Select(axis => FaceShare(face, Point.Unit(axis)) - FaceShare(face, default))])
+            Point.From([
+                .. Enumerable
+                    .Range(0, Shape.Dimension)
+                    .Select(axis => FaceShare(face, Point.Unit(axis)) - FaceShare(face, default)),
+            ])
         );
     }
 
-    public int[] NodesOf(int face) => [.. Enumerable.Range(0, Nodes.Length).Where(node => FaceShare(face, Nodes[node]) > 1 - 1e-9)];
+    public int[] NodesOf(int face) =>
+        [.. Enumerable.Range(0, Nodes.Length).Where(node => FaceShare(face, Nodes[node]) > 1 - 1e-9)];
 
     /// <summary>How far a place lies outside.</summary>
-    public double Excess(Point place) => Math.Max(0, Enumerable.Range(0, Shape.Faces.Length).Max(face => FaceShare(face, place)) - 1);
+    public double Excess(Point place) =>
+        Math.Max(0, Enumerable.Range(0, Shape.Faces.Length).Max(face => FaceShare(face, place)) - 1);
 
     /// <summary>Each polynomial at a place.</summary>
     public double[] Values(Point place) => Combine(power => Monomial(place, power));
 
     public Point[] Slopes(Point place)
     {
-        double[][] along = [.. Enumerable.Range(0, 3).Select(axis => Combine(power => power[axis] == 0 ? 0 : power[axis] * Monomial(place, power.With(axis, power[axis] - 1))))];
+        double[][] along =
+        [
+            .. Enumerable
+                .Range(0, 3)
+                .Select(axis =>
+                    Combine(power =>
+                        power[axis] == 0 ? 0 : power[axis] * Monomial(place, power.With(axis, power[axis] - 1))
+                    )
+                ),
+        ];
         return [.. Nodes.Select((_, node) => new Point(along[0][node], along[1][node], along[2][node]))];
     }
 
@@ -111,12 +161,15 @@ internal sealed class ReferenceCell
         return Enumerable.Range(0, (int)cube.Count).Select(number => cube.Point(number));
     }
 
-    private static double Monomial(Point place, Index3 power) => Math.Pow(place.X, power.X) * Math.Pow(place.Y, power.Y) * Math.Pow(place.Z, power.Z);
+    private static double Monomial(Point place, Index3 power) =>
+        Math.Pow(place.X, power.X) * Math.Pow(place.Y, power.Y) * Math.Pow(place.Z, power.Z);
 
-    private double[] Combine(Func<Index3, double> term) => [.. coefficients.LeftMultiply(Vector<double>.Build.DenseOfEnumerable(lattice.Select(term)))];
+    private double[] Combine(Func<Index3, double> term) =>
+        [.. coefficients.LeftMultiply(Vector<double>.Build.DenseOfEnumerable(lattice.Select(term)))];
 
     private double FaceShare(int face, Point place) => Shape.Faces[face].Sum(vertex => Shares(Shape, place)[vertex]);
 
     /// <summary>Takes the simplex x ≥ y ≥ z, which Kuhn's pieces fill, to the unit one.</summary>
-    private Index3 Unshear(Index3 point) => Shape.IsSimplex ? new(point.X - point.Y, point.Y - point.Z, point.Z) : point;
+    private Index3 Unshear(Index3 point) =>
+        Shape.IsSimplex ? new(point.X - point.Y, point.Y - point.Z, point.Z) : point;
 }

@@ -8,8 +8,9 @@ namespace RDHpc.Numerics.MatrixFunctions;
 internal sealed record SeriesSettings(int Lowest, int Highest, int? Terms, double Tolerance);
 
 /// <summary>
-/// (1 − Z)⁻¹b, the only weight that it knows, by the method of Maros and Izsák (2020). Some eigenvectors at both ends are
-/// taken exactly. On the rest, conjugate gradients use A^α = (σ/2)^α Σ binom(α, j)·(2A/σ − 1)ʲ, with σ above the spectrum.
+/// (1 − Z)⁻¹b, the only weight that it knows, by the method of Maros and Izsák (2020). Some eigenvectors at both ends
+/// are taken exactly. On the rest, conjugate gradients use A^α = (σ/2)^α Σ binom(α, j)·(2A/σ − 1)ʲ, with σ above the
+/// spectrum.
 /// </summary>
 internal sealed class DeflatedSeries : IMatrixFunction
 {
@@ -41,7 +42,10 @@ internal sealed class DeflatedSeries : IMatrixFunction
         // The constant must always go, if it is an eigenvector.
         int low = (int)Math.Min(Math.Max(settings.Lowest, spectrum.IsClosed ? 1 : 0), spectrum.Unknowns - 1);
         int high = (int)Math.Min(settings.Highest, spectrum.Unknowns - 1 - low);
-        (var below, var above) = (new Eigenpairs(spectrum, low + 1, lowest: true), new Eigenpairs(spectrum, Math.Max(high, 1), lowest: false));
+        (var below, var above) = (
+            new Eigenpairs(spectrum, low + 1, lowest: true),
+            new Eigenpairs(spectrum, Math.Max(high, 1), lowest: false)
+        );
         pairs = [.. below.Values.Zip(below.Vectors).Take(low), .. above.Values.Zip(above.Vectors).Take(high)];
         pairs = [.. pairs.Select((pair, i) => i == 0 && spectrum.IsClosed ? (0, pair.Vector) : pair)];
 
@@ -49,7 +53,15 @@ internal sealed class DeflatedSeries : IMatrixFunction
         double inner = high == 0 ? above.Values[0] : above.Values[^1];
         top = Math.Max(above.Values[0], settings.Terms is null ? inner + below.Values[^1] : 0) * (1 + 1e-9);
         ratio = Math.Max(1 - 2 * below.Values[^1] / top, 0.1);
-        (given, rest, solution, term, sum, work, spare) = (vectors.Create(), vectors.Create(), vectors.Create(), vectors.Create(), vectors.Create(), vectors.Create(), vectors.Create());
+        (given, rest, solution, term, sum, work, spare) = (
+            vectors.Create(),
+            vectors.Create(),
+            vectors.Create(),
+            vectors.Create(),
+            vectors.Create(),
+            vectors.Create(),
+            vectors.Create()
+        );
         solver = new ConjugateGradients(vectors, Multiply, pencil.SolveMass);
     }
 
@@ -94,15 +106,32 @@ internal sealed class DeflatedSeries : IMatrixFunction
     {
         double needed = exponent.Power == 1 ? 1 : Math.Ceiling(Math.Log(settings.Tolerance) / Math.Log(ratio));
         terms = settings.Terms
-            ?? (needed <= MostTerms ? (long)needed : throw new RunException($"The series would need {needed:N0} terms on this mesh. Use solver.power = \"krylov\"."));
-        double left = exponent.Time * exponent.Diffusion * Math.Pow(top / 2, exponent.Power) * Math.Pow(ratio, terms + 1) / (1 - ratio) / Math.Pow(terms + 1, 1 + exponent.Power);
+            ?? (
+                needed <= MostTerms
+                    ? (long)needed
+                    : throw new RunException(
+                        $"The series would need {needed:N0} terms on this mesh. Use solver.power = \"krylov\"."
+                    )
+            );
+        double left =
+            exponent.Time
+            * exponent.Diffusion
+            * Math.Pow(top / 2, exponent.Power)
+            * Math.Pow(ratio, terms + 1)
+            / (1 - ratio)
+            / Math.Pow(terms + 1, 1 + exponent.Power);
         if (terms < needed && left > 1e-6)
         {
-            remarks.Warn("series", $"Cut off after {terms:N0} terms, the series may err by {Wording.Number(left, 2)} in each step. Leave solver.terms out, or raise it to {needed:N0}.");
+            remarks.Warn(
+                "series",
+                $"Cut off after {terms:N0} terms, the series may err by {Wording.Number(left, 2)} in each step. Leave solver.terms out, or raise it to {needed:N0}."
+            );
         }
     }
 
-    /// <summary>Takes the known eigenvectors out, and gives their shares. Rounding brings them back, so it is done to all.</summary>
+    /// <summary>
+    /// Takes the known eigenvectors out, and gives their shares. Rounding brings them back, so it is done to all.
+    /// </summary>
     private double[] Deflate(Field vector)
     {
         pencil.Mass!(vector, work);
@@ -130,7 +159,12 @@ internal sealed class DeflatedSeries : IMatrixFunction
         }
 
         Deflate(sum);
-        vectors.Blend(sum, exponent.Time * exponent.Diffusion * Math.Pow(top / 2, exponent.Power), 1 - exponent.Time * exponent.Linear, from);
+        vectors.Blend(
+            sum,
+            exponent.Time * exponent.Diffusion * Math.Pow(top / 2, exponent.Power),
+            1 - exponent.Time * exponent.Linear,
+            from
+        );
         pencil.Mass!(sum, to);
     }
 }

@@ -25,13 +25,32 @@ internal sealed class Eigenpairs
 
     public Eigenpairs(Spectrum spectrum, int count, bool lowest)
     {
-        (vectors, pencil, work, spare) = (spectrum.Vectors, spectrum.Pencil, spectrum.Vectors.Create(), spectrum.Vectors.Create());
-        block = [.. Enumerable.Range(1, count == 0 ? 0 : (int)Math.Min(2 * count + 8, spectrum.Unknowns)).Select(spectrum.CreateRandom)];
+        (vectors, pencil, work, spare) = (
+            spectrum.Vectors,
+            spectrum.Pencil,
+            spectrum.Vectors.Create(),
+            spectrum.Vectors.Create()
+        );
+        block =
+        [
+            .. Enumerable
+                .Range(1, count == 0 ? 0 : (int)Math.Min(2 * count + 8, spectrum.Unknowns))
+                .Select(spectrum.CreateRandom),
+        ];
         turned = [.. block.Select(_ => vectors.Create())];
         double[] values = count == 0 ? [] : Rotate(lowest);
-        for (int sweep = 0; Enumerable.Range(0, count).Any(i => Residual(block[i], values[i]) > Tolerance * spectrum.Highest); sweep++)
+        for (
+            int sweep = 0;
+            Enumerable.Range(0, count).Any(i => Residual(block[i], values[i]) > Tolerance * spectrum.Highest);
+            sweep++
+        )
         {
-            _ = sweep < MostSweeps ? 0 : throw new RunException($"The eigenvectors did not converge in {MostSweeps} sweeps. Ask for fewer, or use solver.power = \"krylov\".");
+            _ =
+                sweep < MostSweeps
+                    ? 0
+                    : throw new RunException(
+                        $"The eigenvectors did not converge in {MostSweeps} sweeps. Ask for fewer, or use solver.power = \"krylov\"."
+                    );
             foreach (Field vector in block)
             {
                 if (lowest)
@@ -104,7 +123,10 @@ internal sealed class Eigenpairs
         }
 
         Evd<double> eigen = projected.Evd(Symmetricity.Symmetric);
-        int[] order = [.. Enumerable.Range(0, block.Length).OrderBy(i => (lowest ? 1 : -1) * eigen.EigenValues[i].Real)];
+        int[] order =
+        [
+            .. Enumerable.Range(0, block.Length).OrderBy(i => (lowest ? 1 : -1) * eigen.EigenValues[i].Real),
+        ];
         for (int j = 0; j < block.Length; j++)
         {
             for (int i = 0; i < block.Length; i++)

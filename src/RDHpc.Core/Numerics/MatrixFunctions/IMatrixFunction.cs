@@ -8,7 +8,8 @@ namespace RDHpc.Numerics.MatrixFunctions;
 internal readonly record struct Exponent(double Time, double Diffusion, double Power, double Linear)
 {
     /// <summary>On the principal branch.</summary>
-    public Complex At(Complex eigenvalue) => Time * (Linear - Diffusion * (Power == 1 || eigenvalue == 0 ? eigenvalue : Complex.Pow(eigenvalue, Power)));
+    public Complex At(Complex eigenvalue) =>
+        Time * (Linear - Diffusion * (Power == 1 || eigenvalue == 0 ? eigenvalue : Complex.Pow(eigenvalue, Power)));
 }
 
 /// <summary>Adds factor·weight(Z)·b to a sum.</summary>

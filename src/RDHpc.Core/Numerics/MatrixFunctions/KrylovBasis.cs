@@ -5,8 +5,8 @@ using RDHpc.Numerics.Solvers;
 namespace RDHpc.Numerics.MatrixFunctions;
 
 /// <summary>
-/// The rational Arnoldi process (Ruhe 1984): vectors V that are orthonormal under M, and B = VᵀSV. Each new one comes from
-/// the last by A, for a pole at infinity, or by (A − pole)⁻¹. All methods are collective.
+/// The rational Arnoldi process (Ruhe 1984): vectors V that are orthonormal under M, and B = VᵀSV. Each new one comes
+/// from the last by A, for a pole at infinity, or by (A − pole)⁻¹. All methods are collective.
 /// </summary>
 /// <remarks>
 /// The fields have length 1, which the fixed-point inner products need, and the scales make them so under M.
@@ -85,10 +85,14 @@ internal sealed class KrylovBasis(Vectors vectors)
     }
 
     /// <summary>B for the first so many vectors.</summary>
-    public Matrix<double> Projection(int count) => Matrix<double>.Build.Dense(count, count, (i, j) => i <= j ? borders[j].Column[i] : borders[i].Row[j]);
+    public Matrix<double> Projection(int count) =>
+        Matrix<double>.Build.Dense(count, count, (i, j) => i <= j ? borders[j].Column[i] : borders[i].Row[j]);
 
     /// <summary>The projection of what makes one vector from the last, if that is always the same.</summary>
-    public Matrix<double> Recurrence() => Matrix<double>.Build.Dense(recurrences.Count, recurrences.Count, (i, j) => recurrences[j].ElementAtOrDefault(i));
+    public Matrix<double> Recurrence() =>
+        Matrix<double>.Build.Dense(recurrences.Count, recurrences.Count, (i, j) =>
+            recurrences[j].ElementAtOrDefault(i)
+        );
 
     public void AddTo(Field sum, double factor, Vector<double> coordinates)
     {
@@ -112,7 +116,19 @@ internal sealed class KrylovBasis(Vectors vectors)
             (column[Math.Max(Count - 2, 0)], column[^1]) = (length, vectors.Dot(vector, image));
         }
 
-        borders.Add((column, pencil.IsSymmetric ? column : [.. Enumerable.Range(0, Count).Select(j => vectors.Dot(vector, images[j]) * scales[j] * scales[^1])]));
+        borders.Add(
+            (
+                column,
+                pencil.IsSymmetric
+                    ? column
+                    :
+                    [
+                        .. Enumerable
+                            .Range(0, Count)
+                            .Select(j => vectors.Dot(vector, images[j]) * scales[j] * scales[^1]),
+                    ]
+            )
+        );
         return length / scales[^1];
     }
 

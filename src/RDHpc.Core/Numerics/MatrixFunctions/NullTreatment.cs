@@ -30,7 +30,8 @@ internal static class NullTreatment
                 vectors.Blend(to, 1, theta * spectrum.Amount(from), z);
             },
 
-            // Sherman and Morrison's formula cancels for a tiny shift, and such a solve magnifies what rounding leaves of z.
+            // Sherman and Morrison's formula cancels for a tiny shift, and such a solve magnifies what rounding leaves
+            // of z.
             Solve = (shift, from, to) =>
             {
                 double amount = spectrum.Amount(from);
@@ -43,12 +44,16 @@ internal static class NullTreatment
     }
 
     /// <summary>
-    /// QᵀAQ, with Q all columns but the first of the reflection that takes e₁ to 1/√n. Its vectors have 0 in first place.
+    /// QᵀAQ, with Q all columns but the first of the reflection that takes e₁ to 1/√n. Its vectors have 0 in first
+    /// place.
     /// </summary>
     public static (Pencil Pencil, Action<Field> Reflect) Reflected(Spectrum spectrum)
     {
         (Pencil plain, Vectors vectors) = (spectrum.Pencil, spectrum.Vectors);
-        (Field first, Field normal) = (spectrum.Create(node => node == 0 ? 1 : 0), spectrum.Create(node => (node == 0 ? 1 : 0) - 1 / Math.Sqrt(spectrum.Unknowns)));
+        (Field first, Field normal) = (
+            spectrum.Create(node => node == 0 ? 1 : 0),
+            spectrum.Create(node => (node == 0 ? 1 : 0) - 1 / Math.Sqrt(spectrum.Unknowns))
+        );
         (Field copy, double square) = (vectors.Create(), vectors.Dot(normal, normal));
         Pencil reflected = plain with
         {

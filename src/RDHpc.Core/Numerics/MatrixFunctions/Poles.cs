@@ -16,8 +16,11 @@ internal enum PoleChoice
 
 internal static class Poles
 {
-    /// <summary>Number j of a nested sequence that is as good as Zolotarev's on an interval: −b·dn((1 − frac(j/√2))K).</summary>
-    public static double Equidistributed(int j, double low, double high) => -high * Dn(1 - j / Math.Sqrt(2) % 1, low / high);
+    /// <summary>
+    /// Number j of a nested sequence that is as good as Zolotarev's on an interval: −b·dn((1 − frac(j/√2))K).
+    /// </summary>
+    public static double Equidistributed(int j, double low, double high) =>
+        -high * Dn(1 - j / Math.Sqrt(2) % 1, low / high);
 
     /// <summary>
     /// Jacobi's dn at a share of the quarter period, by the arithmetic-geometric mean. It starts from the complementary
@@ -31,7 +34,11 @@ internal static class Poles
         }
 
         Stack<double> ratios = [];
-        for ((double a, double b) = (1, complement); ratios.Count == 0 || ratios.Peek() > 1e-16; (a, b) = ((a + b) / 2, Math.Sqrt(a * b)))
+        for (
+            (double a, double b) = (1, complement);
+            ratios.Count == 0 || ratios.Peek() > 1e-16;
+            (a, b) = ((a + b) / 2, Math.Sqrt(a * b))
+        )
         {
             ratios.Push((a - b) / (a + b) is > 1e-15 and var ratio ? ratio : 0);
         }

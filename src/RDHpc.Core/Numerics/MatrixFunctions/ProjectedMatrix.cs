@@ -25,7 +25,13 @@ internal sealed class ProjectedMatrix
         if (isSymmetric)
         {
             Evd<double> eigen = matrix.Evd(Symmetricity.Symmetric);
-            forms = [([.. eigen.EigenValues], eigen.EigenVectors.MapIndexed((_, j, value) => value * eigen.EigenVectors[0, j]).ToComplex())];
+            forms =
+            [
+                (
+                    [.. eigen.EigenValues],
+                    eigen.EigenVectors.MapIndexed((_, j, value) => value * eigen.EigenVectors[0, j]).ToComplex()
+                ),
+            ];
         }
         else
         {
@@ -35,10 +41,25 @@ internal sealed class ProjectedMatrix
         (largest, Smallest) = (forms[0].Values.Max(Complex.Abs), forms[0].Values.Min(Complex.Abs));
         if (!(forms[0].Parts.FrobeniusNorm() < Defective))
         {
-            // The mean over four turns of a perturbation errs only by its fourth power, and they part the eigenvalues (Davies 2007).
-            double size = Nudge * forms[0].Values.Select(Complex.Abs).Where(value => value > Zero * largest).Min() / matrix.RowCount;
+            // The mean over four turns of a perturbation errs only by its fourth power, and they part the eigenvalues
+            // (Davies 2007).
+            double size =
+                Nudge
+                * forms[0].Values.Select(Complex.Abs).Where(value => value > Zero * largest).Min()
+                / matrix.RowCount;
             Complex[] turns = [1, Complex.ImaginaryOne, -1, -Complex.ImaginaryOne];
-            forms = [.. turns.Select(turn => Decompose(matrix.ToComplex().MapIndexed((i, j, value) => value + size * turn * Math.Sin(1 + i * i + 7.0 * i * j + 3 * j))))];
+            forms =
+            [
+                .. turns.Select(turn =>
+                    Decompose(
+                        matrix
+                            .ToComplex()
+                            .MapIndexed(
+                                (i, j, value) => value + size * turn * Math.Sin(1 + i * i + 7.0 * i * j + 3 * j)
+                            )
+                    )
+                ),
+            ];
         }
     }
 
@@ -51,7 +72,11 @@ internal sealed class ProjectedMatrix
                 (
                     form.Parts
                     * MathNet.Numerics.LinearAlgebra.Vector<Complex>.Build.DenseOfEnumerable(
-                        form.Values.Select(value => function(value.Magnitude < Zero * largest ? 0 : value + (isRounded ? Rounding * largest : 0)))
+                        form.Values.Select(value =>
+                            function(
+                                value.Magnitude < Zero * largest ? 0 : value + (isRounded ? Rounding * largest : 0)
+                            )
+                        )
                     )
                 ).Real() / forms.Length
             )
@@ -60,7 +85,9 @@ internal sealed class ProjectedMatrix
     private static (Complex[], Matrix<Complex>) Decompose(Matrix<Complex> matrix)
     {
         Evd<Complex> eigen = matrix.Evd(Symmetricity.Asymmetric);
-        MathNet.Numerics.LinearAlgebra.Vector<Complex> shares = eigen.EigenVectors.Solve(Matrix<Complex>.Build.DenseIdentity(matrix.RowCount).Column(0));
+        MathNet.Numerics.LinearAlgebra.Vector<Complex> shares = eigen.EigenVectors.Solve(
+            Matrix<Complex>.Build.DenseIdentity(matrix.RowCount).Column(0)
+        );
         return ([.. eigen.EigenValues], eigen.EigenVectors.MapIndexed((_, j, value) => value * shares[j]));
     }
 }

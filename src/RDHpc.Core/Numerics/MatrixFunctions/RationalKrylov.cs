@@ -57,8 +57,18 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
             (built, bases) = (poles, bases + 1);
         }
 
-        Func<Complex, Complex>[] functions = [.. summands.Select(summand => (Func<Complex, Complex>)(value => summand.Weight.At(exponent.At(value))))];
-        Column[] results = basis.Count == 0 ? [] : Converge(functions, removes ? Math.Abs(amount) / Math.Sqrt(spectrum.Unknowns) / basis.Size : 0, pencil.IsSymmetric);
+        Func<Complex, Complex>[] functions =
+        [
+            .. summands.Select(summand => (Func<Complex, Complex>)(value => summand.Weight.At(exponent.At(value)))),
+        ];
+        Column[] results =
+            basis.Count == 0
+                ? []
+                : Converge(
+                    functions,
+                    removes ? Math.Abs(amount) / Math.Sqrt(spectrum.Unknowns) / basis.Size : 0,
+                    pencil.IsSymmetric
+                );
         foreach ((int i, Summand summand) in summands.Index())
         {
             vectors.Clear(work);
@@ -71,7 +81,10 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
             }
             else if (zero != NullChoice.None)
             {
-                double present = zero == NullChoice.Shift ? amount * functions[i](Theta).Real : removes ? 0 : spectrum.Amount(work);
+                double present =
+                    zero == NullChoice.Shift ? amount * functions[i](Theta).Real
+                    : removes ? 0
+                    : spectrum.Amount(work);
                 vectors.Blend(work, 1, kept - present, spectrum.Stationary);
             }
 
@@ -99,14 +112,21 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
         return (choice, pencil, reflect);
     }
 
-    /// <summary>A stiff exponential takes one pole near −10/t (van den Eshof and Hochbruck 2006), which nearby times share.</summary>
+    /// <summary>
+    /// A stiff exponential takes one pole near −10/t (van den Eshof and Hochbruck 2006), which nearby times share.
+    /// </summary>
     private (PoleChoice Choice, double Pole) Choose(Exponent exponent)
     {
         double time = exponent.Time * exponent.Diffusion;
         return settings.Poles switch
         {
             PoleChoice.Auto when exponent.Power != 1 => (PoleChoice.Equidistributed, 0),
-            PoleChoice.Auto when time * spectrum.Highest <= (spectrum.Pencil is { IsSymmetric: true, Mass: null } ? ShortReach : LongReach) => (PoleChoice.Polynomial, 0),
+            PoleChoice.Auto
+                when time * spectrum.Highest
+                    <= (spectrum.Pencil is { IsSymmetric: true, Mass: null } ? ShortReach : LongReach) => (
+                PoleChoice.Polynomial,
+                0
+            ),
             PoleChoice.Auto => (PoleChoice.ShiftInvert, -10 / Math.Pow(8, Math.Round(Math.Log(time, 8)))),
             PoleChoice.ShiftInvert => (settings.Poles, -Math.Sqrt(spectrum.Lowest * spectrum.Highest)),
             PoleChoice.TimeShift => (settings.Poles, -Math.Min(Math.Pow(time, -2 / exponent.Power), 1e100)),
@@ -116,8 +136,11 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
 
     private Func<int, double>? Sequence(PoleChoice choice, double pole)
     {
-        (double low, double high) = choice == PoleChoice.Equidistributed ? (0.99 * spectrum.Lowest, 1.01 * spectrum.Highest) : default;
-        return choice == PoleChoice.Polynomial ? null : j => choice == PoleChoice.Equidistributed ? Poles.Equidistributed(j, low, high) : pole;
+        (double low, double high) =
+            choice == PoleChoice.Equidistributed ? (0.99 * spectrum.Lowest, 1.01 * spectrum.Highest) : default;
+        return choice == PoleChoice.Polynomial
+            ? null
+            : j => choice == PoleChoice.Equidistributed ? Poles.Equidistributed(j, low, high) : pole;
     }
 
     /// <param name="removed">The size of the part that the basis does not hold, in its units.</param>
@@ -129,9 +152,13 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
         {
             basis.Grow(count);
             int used = Math.Min(count, basis.Count);
-            ProjectedMatrix small = projections.GetValueOrDefault(used) ?? (projections[used] = new(basis.Projection(used), isSymmetric));
+            ProjectedMatrix small = projections.GetValueOrDefault(used)
+                ?? (projections[used] = new(basis.Projection(used), isSymmetric));
             Column[] now = [.. functions.Select(function => small.Apply(function))];
-            double excess = used < count ? 0 : before.Length == 0 ? double.PositiveInfinity : Enumerable.Range(0, now.Length).Max(Excess);
+            double excess =
+                used < count ? 0
+                : before.Length == 0 ? double.PositiveInfinity
+                : Enumerable.Range(0, now.Length).Max(Excess);
             largest = Math.Max(largest, used);
             if (used < count || count == most || (excess <= 1 && settings.Dimension is null))
             {
@@ -143,11 +170,15 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
             // While the slowest modes are still missing, a result may be tiny and wrong twice in a row.
             double Excess(int i)
             {
-                double change = (now[i] - Column.Build.Dense(used, j => j < before[i].Count ? before[i][j] : 0)).L2Norm(),
+                double change = (
+                        now[i] - Column.Build.Dense(used, j => j < before[i].Count ? before[i][j] : 0)
+                    ).L2Norm(),
                     size = now[i].L2Norm();
                 bool isSettled = Math.Abs(small.Smallest - smallest) <= 0.01 * smallest;
                 double allowed =
-                    settings.Tolerance * Math.Max(size, isSettled ? Math.Max(removed * functions[i](0).Magnitude, 1e-290) : 0) + 4 * (small.Apply(functions[i], isRounded: true) - now[i]).L2Norm();
+                    settings.Tolerance
+                        * Math.Max(size, isSettled ? Math.Max(removed * functions[i](0).Magnitude, 1e-290) : 0)
+                    + 4 * (small.Apply(functions[i], isRounded: true) - now[i]).L2Norm();
                 return allowed > 0 ? change / allowed : double.PositiveInfinity;
             }
         }
@@ -155,8 +186,16 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
 
     private Column[] Unconverged(Column[] results, int count, double excess)
     {
-        string finding = $"With {count} Krylov vectors the result still changes by {Wording.Number(excess * settings.Tolerance, 2)} of its size, above solver.tolerance.";
-        remarks.Warn("krylov", settings.Dimension is not null ? finding : throw new RunException($"{finding} Use solver.poles = \"equidistributed\", a time.step, or a larger tolerance."));
+        string finding =
+            $"With {count} Krylov vectors the result still changes by {Wording.Number(excess * settings.Tolerance, 2)} of its size, above solver.tolerance.";
+        remarks.Warn(
+            "krylov",
+            settings.Dimension is not null
+                ? finding
+                : throw new RunException(
+                    $"{finding} Use solver.poles = \"equidistributed\", a time.step, or a larger tolerance."
+                )
+        );
         return results;
     }
 }

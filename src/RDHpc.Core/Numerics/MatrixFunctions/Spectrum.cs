@@ -9,8 +9,16 @@ namespace RDHpc.Numerics.MatrixFunctions;
 /// The ends of an operator's spectrum and its null vector, each found when it is first asked for. All are collective.
 /// </summary>
 /// <param name="isClosed">True if nothing leaves, so that the amount 1ᵀMu is kept and 0 is an eigenvalue.</param>
-/// <param name="fill">Sets a field from a function of each unknown's own number, and to 0 where it is prescribed.</param>
-internal sealed class Spectrum(Vectors vectors, Pencil pencil, bool isClosed, long unknowns, Action<Field, Func<int, double>> fill)
+/// <param name="fill">
+/// Sets a field from a function of each unknown's own number, and to 0 where it is prescribed.
+/// </param>
+internal sealed class Spectrum(
+    Vectors vectors,
+    Pencil pencil,
+    bool isClosed,
+    long unknowns,
+    Action<Field, Func<int, double>> fill
+)
 {
     // Poles need the ends to a per cent. Where it is cheap, they are found well enough to be reported.
     private const int SmallProblem = 20_000;
@@ -33,13 +41,14 @@ internal sealed class Spectrum(Vectors vectors, Pencil pencil, bool isClosed, lo
     public Field Ones => field ??= Create(_ => 1);
 
     /// <summary>The operator on the vectors of amount 0, where it has no eigenvalue 0.</summary>
-    public Pencil Projected => isClosed ? pencil with { Clean = vector => vectors.Blend(vector, 1, -Amount(vector) / Volume, Ones) } : pencil;
+    public Pencil Projected =>
+        isClosed ? pencil with { Clean = vector => vectors.Blend(vector, 1, -Amount(vector) / Volume, Ones) } : pencil;
 
     /// <summary>By modulus.</summary>
     public double Highest => highest ??= Dominant(null).Magnitude;
 
     /// <summary>By modulus, 0 apart.</summary>
-    public double Lowest => lowest ??= Math.Max((1 / Dominant(_ => -TinyShift * Highest) - TinyShift * Highest).Magnitude, 1e-14 * Highest);
+    public double Lowest => lowest ??= Math.Max(Nearest(-TinyShift * Highest).Magnitude, 1e-14 * Highest);
 
     /// <summary>The state of amount 1 that all others tend to.</summary>
     public Field Stationary => field ??= FindStationary();
@@ -62,7 +71,11 @@ internal sealed class Spectrum(Vectors vectors, Pencil pencil, bool isClosed, lo
 
     public void Report(IDictionary<string, double> counts, string suffix)
     {
-        foreach ((string end, double? value) in new[] { ("lowest", lowest), ("highest", highest) }.Where(found => found.Item2 is not null))
+        foreach (
+            (string end, double? value) in new[] { ("lowest", lowest), ("highest", highest) }.Where(found =>
+                found.Item2 is not null
+            )
+        )
         {
             counts[$"{end}_eigenvalue{suffix}"] = value!.Value;
         }
@@ -75,6 +88,8 @@ internal sealed class Spectrum(Vectors vectors, Pencil pencil, bool isClosed, lo
         return result;
     }
 
+    private Complex Nearest(double pole) => pole + 1 / Dominant(_ => pole);
+
     private Complex Dominant(Func<int, double>? pole)
     {
         (double tolerance, int most) = unknowns <= SmallProblem ? (1e-11, 200) : (1e-3, 32);
@@ -82,7 +97,11 @@ internal sealed class Spectrum(Vectors vectors, Pencil pencil, bool isClosed, lo
         Projected.Clean?.Invoke(start);
         basis.Begin(Projected, start, pole);
         (Complex value, Complex before) = (0, double.NaN);
-        for (int count = 4; !(Math.Abs(value.Magnitude - before.Magnitude) <= tolerance * value.Magnitude) && count <= most; count += 2 + count / 4)
+        for (
+            int count = 4;
+            !(Math.Abs(value.Magnitude - before.Magnitude) <= tolerance * value.Magnitude) && count <= most;
+            count += 2 + count / 4
+        )
         {
             basis.Grow(count + 1);
             (value, before) = (basis.Recurrence().Evd(Symmetricity.Asymmetric).EigenValues.MaxBy(Complex.Abs), value);

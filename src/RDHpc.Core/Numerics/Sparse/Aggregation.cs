@@ -1,8 +1,16 @@
 namespace RDHpc.Numerics.Sparse;
 
-/// <summary>A coarser level by smoothed aggregation (Vaněk, Mandel and Brezina 1996). It does not depend on the split.</summary>
+/// <summary>
+/// A coarser level by smoothed aggregation (Vaněk, Mandel and Brezina 1996). It does not depend on the split.
+/// </summary>
 /// <param name="Roots">For each coarse unknown, the fine one that it was grown from.</param>
-internal sealed record Aggregation(int[] Roots, SparseMatrix Prolongation, SparseMatrix Restriction, SparseMatrix Stiffness, SparseMatrix Mass)
+internal sealed record Aggregation(
+    int[] Roots,
+    SparseMatrix Prolongation,
+    SparseMatrix Restriction,
+    SparseMatrix Stiffness,
+    SparseMatrix Mass
+)
 {
     // Of a row's strongest coupling.
     private const double Strong = 0.25;
@@ -26,12 +34,18 @@ internal sealed record Aggregation(int[] Roots, SparseMatrix Prolongation, Spars
         }
 
         SparseMatrix plain = builder.Build();
-        return roots.Count == 0 ? null : (isSymmetric ? With(Jacobi(stiffness).Times(plain)!, Budget * stiffness.Values.Length) : null) ?? With(plain, long.MaxValue);
+        return roots.Count == 0
+            ? null
+            : (isSymmetric ? With(Jacobi(stiffness).Times(plain)!, Budget * stiffness.Values.Length) : null)
+                ?? With(plain, long.MaxValue);
 
         Aggregation? With(SparseMatrix prolongation, long mostWork)
         {
             SparseMatrix restriction = prolongation.Transposed();
-            return stiffness.Times(prolongation, mostWork) is { } half && restriction.Times(half, mostWork) is { } coarse && (mostWork == long.MaxValue || coarse.Values.Length < stiffness.Values.Length)
+            return
+                stiffness.Times(prolongation, mostWork) is { } half
+                && restriction.Times(half, mostWork) is { } coarse
+                && (mostWork == long.MaxValue || coarse.Values.Length < stiffness.Values.Length)
                 ? new([.. roots], prolongation, restriction, coarse, restriction.Times(mass.Times(prolongation)!)!)
                 : null;
         }
@@ -40,11 +54,18 @@ internal sealed record Aggregation(int[] Roots, SparseMatrix Prolongation, Spars
     /// <summary>I − (4/3)·D⁻¹S, where D holds the rows' magnitudes.</summary>
     private static SparseMatrix Jacobi(SparseMatrix matrix)
     {
-        double[] sums = [.. Enumerable.Range(0, matrix.Rows).Select(row => matrix.Values[matrix.Row(row)].Sum(Math.Abs))];
-        return matrix.Map((row, column, value) => (row == column ? 1 : 0) - (value == 0 ? 0 : 4.0 / 3 * value / sums[row]));
+        double[] sums =
+        [
+            .. Enumerable.Range(0, matrix.Rows).Select(row => matrix.Values[matrix.Row(row)].Sum(Math.Abs)),
+        ];
+        return matrix.Map(
+            (row, column, value) => (row == column ? 1 : 0) - (value == 0 ? 0 : 4.0 / 3 * value / sums[row])
+        );
     }
 
-    /// <summary>A node whose strong neighbours are all free takes them. Each of the rest joins its strongest such group.</summary>
+    /// <summary>
+    /// A node whose strong neighbours are all free takes them. Each of the rest joins its strongest such group.
+    /// </summary>
     private static (int[] Groups, List<int> Roots) Group(SparseMatrix matrix)
     {
         int[] groups = [.. Enumerable.Repeat(-1, matrix.Rows)];
@@ -65,7 +86,11 @@ internal sealed record Aggregation(int[] Roots, SparseMatrix Prolongation, Spars
         {
             if (groups[row] < 0 && FindStrong(row))
             {
-                joined[row] = groups[matrix.Columns[strong.Where(place => groups[matrix.Columns[place]] >= 0).MinBy(place => matrix.Values[place])]];
+                joined[row] = groups[
+                    matrix.Columns[
+                        strong.Where(place => groups[matrix.Columns[place]] >= 0).MinBy(place => matrix.Values[place])
+                    ]
+                ];
             }
         }
 

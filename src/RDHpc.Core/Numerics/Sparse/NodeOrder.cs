@@ -4,10 +4,19 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Numerics.Sparse;
 
-/// <summary>Orders the nodes of a pattern so that equal pieces of the order cut few edges, and neighbours lie close in memory.</summary>
+/// <summary>
+/// Orders the nodes of a pattern so that equal pieces of the order cut few edges, and neighbours lie close in memory.
+/// </summary>
 internal static unsafe class NodeOrder
 {
-    public static OptionalLibrary Metis { get; } = new("METIS", "RDHPC_METIS_LIBRARY", "libmetis5", "METIS_PartGraphRecursive", ["libmetis.so.5", "libmetis.so", "libmetis.dylib"]);
+    public static OptionalLibrary Metis { get; } =
+        new(
+            "METIS",
+            "RDHPC_METIS_LIBRARY",
+            "libmetis5",
+            "METIS_PartGraphRecursive",
+            ["libmetis.so.5", "libmetis.so", "libmetis.dylib"]
+        );
 
     /// <summary>Collective. The root decides, so the ranks agree whatever is installed where.</summary>
     /// <param name="pattern">It must be symmetric.</param>
@@ -16,7 +25,8 @@ internal static unsafe class NodeOrder
         (int[] order, bool byMetis) = ([.. Enumerable.Range(0, pattern.Rows)], false);
         ranks.OnRoot(() =>
         {
-            int[]? parts = ranks.Size > 1 && Metis.Load() is { } library ? Partition(library.Handle, pattern, ranks.Size) : null;
+            int[]? parts =
+                ranks.Size > 1 && Metis.Load() is { } library ? Partition(library.Handle, pattern, ranks.Size) : null;
             byMetis = parts is not null;
             Bisect(pattern, order, byMetis ? 1 : ranks.Size, new int[order.Length]);
             order = parts is null ? order : [.. order.OrderBy(node => parts[node])];
@@ -40,15 +50,43 @@ internal static unsafe class NodeOrder
         }
 
         (int nodes, int constraints, int cut) = (pattern.Rows, 1, 0);
-        var split = (delegate* unmanaged<int*, int*, int*, int*, int*, int*, int*, int*, void*, void*, int*, int*, int*, int>)NativeLibrary.GetExport(library, Metis.Export);
-        fixed (int* first = starts, all = CollectionsMarshal.AsSpan(neighbours), settings = options, result = parts)
+        var split = (delegate* unmanaged<
+            int*,
+            int*,
+            int*,
+            int*,
+            int*,
+            int*,
+            int*,
+            int*,
+            void*,
+            void*,
+            int*,
+            int*,
+            int*,
+            int>)
+            NativeLibrary.GetExport(library, Metis.Export);
+        fixed (
+            int* first = starts,
+                all = CollectionsMarshal.AsSpan(neighbours),
+                settings = options,
+                result = parts
+        )
         {
             ((delegate* unmanaged<int*, int>)NativeLibrary.GetExport(library, "METIS_SetDefaultOptions"))(settings);
-            return options[40] == 0 && neighbours.Count > 0 && split(&nodes, &constraints, first, all, null, null, null, &count, null, null, settings, &cut, result) == 1 ? parts : null;
+            return
+                options[40] == 0
+                && neighbours.Count > 0
+                && split(&nodes, &constraints, first, all, null, null, null, &count, null, null, settings, &cut, result)
+                    == 1
+                ? parts
+                : null;
         }
     }
 
-    /// <summary>Sorts the nodes by their distance from a far one, cuts there, and goes on in each half (Simon 1991).</summary>
+    /// <summary>
+    /// Sorts the nodes by their distance from a far one, cuts there, and goes on in each half (Simon 1991).
+    /// </summary>
     /// <param name="marks">All 0, before and after.</param>
     private static void Bisect(SparseMatrix pattern, Span<int> nodes, int parts, int[] marks)
     {

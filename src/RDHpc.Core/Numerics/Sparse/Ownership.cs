@@ -53,18 +53,33 @@ internal sealed class Ghosts
     public Ghosts(Ownership vector, IReadOnlyList<int> wanted)
     {
         ranks = vector.Ranks;
-        ILookup<bool, int> isOwn = Enumerable.Range(0, wanted.Count).ToLookup(slot => vector.Owners[wanted[slot]] == ranks.Rank);
+        ILookup<bool, int> isOwn = Enumerable
+            .Range(0, wanted.Count)
+            .ToLookup(slot => vector.Owners[wanted[slot]] == ranks.Rank);
         copied = [.. isOwn[true].Select(slot => (vector.Places[wanted[slot]], slot))];
         filled = [.. isOwn[false].OrderBy(slot => vector.Owners[wanted[slot]])];
         var router = new Router<Request>(ranks, []);
-        Array.ForEach(filled, slot => router.Post(vector.Owners[wanted[slot]], 1)[0] = new(ranks.Rank, vector.Places[wanted[slot]]));
+        Array.ForEach(filled, slot =>
+            router.Post(vector.Owners[wanted[slot]], 1)[0] = new(ranks.Rank, vector.Places[wanted[slot]])
+        );
         Request[] requests = [.. router.Deliver()];
         given = [.. requests.Select(request => request.Place)];
-        (sends, receives) = (Runs(requests.Select(request => request.Rank)), Runs(filled.Select(slot => vector.Owners[wanted[slot]])));
-        (outbox, inbox) = (GC.AllocateArray<double>(given.Length, pinned: true), GC.AllocateArray<double>(filled.Length, pinned: true));
+        (sends, receives) = (
+            Runs(requests.Select(request => request.Rank)),
+            Runs(filled.Select(slot => vector.Owners[wanted[slot]]))
+        );
+        (outbox, inbox) = (
+            GC.AllocateArray<double>(given.Length, pinned: true),
+            GC.AllocateArray<double>(filled.Length, pinned: true)
+        );
 
         static (int, Range)[] Runs(IEnumerable<int> peers) =>
-            [.. peers.Index().GroupBy(one => one.Item, one => one.Index).Select(run => (run.Key, run.First()..(run.Last() + 1)))];
+            [
+                .. peers
+                    .Index()
+                    .GroupBy(one => one.Item, one => one.Index)
+                    .Select(run => (run.Key, run.First()..(run.Last() + 1))),
+            ];
     }
 
     /// <summary>Collective.</summary>

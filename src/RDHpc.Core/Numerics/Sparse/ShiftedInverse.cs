@@ -22,14 +22,28 @@ internal interface IShiftedInverse
     void Apply(ReadOnlySpan<double> rightSide, Span<double> solution);
 
     /// <summary>What is small, and so cannot fill in much, is factorised.</summary>
-    static IShiftedInverse Create(Ownership vector, SparseMatrix stiffness, SparseMatrix mass, bool isSymmetric, SparseSolver choice) =>
-        choice == SparseSolver.Direct || stiffness.Rows <= 100 || (choice == SparseSolver.Auto && (stiffness.Rows <= 400 || (stiffness.Rows <= 4000 && stiffness.Values.Length <= 30_000)))
+    static IShiftedInverse Create(
+        Ownership vector,
+        SparseMatrix stiffness,
+        SparseMatrix mass,
+        bool isSymmetric,
+        SparseSolver choice
+    ) =>
+        choice == SparseSolver.Direct
+        || stiffness.Rows <= 100
+        || (
+            choice == SparseSolver.Auto
+            && (stiffness.Rows <= 400 || (stiffness.Rows <= 4000 && stiffness.Values.Length <= 30_000))
+        )
             ? new DirectInverse(vector, stiffness, mass, isSymmetric)
             : new AggregationCycle(vector, stiffness, mass, isSymmetric);
 }
 
-/// <summary>Every rank gathers the right side, and solves with CSparse's factors. Those of recent shifts are kept.</summary>
-internal sealed class DirectInverse(Ownership vector, SparseMatrix stiffness, SparseMatrix mass, bool isSymmetric) : IShiftedInverse
+/// <summary>
+/// Every rank gathers the right side, and solves with CSparse's factors. Those of recent shifts are kept.
+/// </summary>
+internal sealed class DirectInverse(Ownership vector, SparseMatrix stiffness, SparseMatrix mass, bool isSymmetric)
+    : IShiftedInverse
 {
     private const long MostKeptEntries = 1 << 23;
 
@@ -50,9 +64,16 @@ internal sealed class DirectInverse(Ownership vector, SparseMatrix stiffness, Sp
                 kept.Clear();
             }
 
-            SparseMatrix sum = (stiffness with { Values = [.. stiffness.Values.Zip(mass.Values, (s, m) => s + shift * m)] }).Transposed();
+            SparseMatrix sum = (
+                stiffness with
+                {
+                    Values = [.. stiffness.Values.Zip(mass.Values, (s, m) => s + shift * m)],
+                }
+            ).Transposed();
             var columns = new CSparse.Double.SparseMatrix(sum.Rows, sum.Rows, sum.Values, sum.Columns, sum.Starts);
-            factors = kept[shift] = isSymmetric ? SparseLDL.Create(columns, ColumnOrdering.MinimumDegreeAtPlusA) : SparseLU.Create(columns, ColumnOrdering.MinimumDegreeAtPlusA, 0.01);
+            factors = kept[shift] = isSymmetric
+                ? SparseLDL.Create(columns, ColumnOrdering.MinimumDegreeAtPlusA)
+                : SparseLU.Create(columns, ColumnOrdering.MinimumDegreeAtPlusA, 0.01);
         }
     }
 
@@ -76,7 +97,13 @@ internal sealed class AggregationCycle : IShiftedInverse
 
     private readonly bool isSymmetric;
     private readonly SparseProduct matrix;
-    private readonly (SparseProduct Restrict, SparseProduct Prolong, IShiftedInverse Inverse, double[] RightSide, double[] Solution)? coarse;
+    private readonly (
+        SparseProduct Restrict,
+        SparseProduct Prolong,
+        IShiftedInverse Inverse,
+        double[] RightSide,
+        double[] Solution
+    )? coarse;
     private readonly double[] scale,
         work;
 

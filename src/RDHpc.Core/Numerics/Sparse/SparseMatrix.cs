@@ -1,13 +1,16 @@
 namespace RDHpc.Numerics.Sparse;
 
-/// <summary>A whole matrix in compressed rows, for setting up. Columns rise within a row, and zeros keep their places.</summary>
+/// <summary>
+/// A whole matrix in compressed rows, for setting up. Columns rise within a row, and zeros keep their places.
+/// </summary>
 internal sealed record SparseMatrix(int Width, int[] Starts, int[] Columns, double[] Values)
 {
     public int Rows => Starts.Length - 1;
 
     public Range Row(int row) => Starts[row]..Starts[row + 1];
 
-    public int Find(int row, int column) => Array.BinarySearch(Columns, Starts[row], Starts[row + 1] - Starts[row], column);
+    public int Find(int row, int column) =>
+        Array.BinarySearch(Columns, Starts[row], Starts[row + 1] - Starts[row], column);
 
     /// <summary>The same pattern, with values from the row, the column and the old value.</summary>
     public SparseMatrix Map(Func<int, int, double, double> value)
@@ -21,7 +24,10 @@ internal sealed record SparseMatrix(int Width, int[] Starts, int[] Columns, doub
             }
         }
 
-        return this with { Values = values };
+        return this with
+        {
+            Values = values,
+        };
     }
 
     public SparseMatrix WithoutZeros()
@@ -32,7 +38,12 @@ internal sealed record SparseMatrix(int Width, int[] Starts, int[] Columns, doub
             starts[row + 1] = starts[row] + Starts[row + 1] - Starts[row] - Values.AsSpan(Row(row)).Count(0.0);
         }
 
-        return new(Width, starts, [.. Columns.Where((_, place) => Values[place] != 0)], [.. Values.Where(value => value != 0)]);
+        return new(
+            Width,
+            starts,
+            [.. Columns.Where((_, place) => Values[place] != 0)],
+            [.. Values.Where(value => value != 0)]
+        );
     }
 
     public SparseMatrix Transposed()

@@ -29,13 +29,26 @@ internal sealed class SparsePencil
     private double shift = double.NaN;
 
     /// <param name="m">With the pattern of the other. Null for the identity.</param>
-    public SparsePencil(GridBlock block, Ownership nodes, SparseMatrix s, SparseMatrix? m, bool isSymmetric, SparseSolver choice)
+    public SparsePencil(
+        GridBlock block,
+        Ownership nodes,
+        SparseMatrix s,
+        SparseMatrix? m,
+        bool isSymmetric,
+        SparseSolver choice
+    )
     {
         (rows, vectors, IsSymmetric) = (new HostRows(block.Workspace.Layout, 1), new Vectors(block, 1), isSymmetric);
         (stiffness, mass, work) = (new(nodes, nodes, s), m is null ? null : new(nodes, nodes, m), new(vectors.Create));
         floor = SmallestShift * s.Values.Max();
-        inverse = new(() => IShiftedInverse.Create(nodes, s, m ?? s.Map((row, column, _) => row == column ? 1 : 0), isSymmetric, choice));
-        shifted = new(() => isSymmetric ? new ConjugateGradients(vectors, MultiplyShifted, Approximate) : new Gmres(vectors, MultiplyShifted, Approximate));
+        inverse = new(() =>
+            IShiftedInverse.Create(nodes, s, m ?? s.Map((row, column, _) => row == column ? 1 : 0), isSymmetric, choice)
+        );
+        shifted = new(() =>
+            isSymmetric
+                ? new ConjugateGradients(vectors, MultiplyShifted, Approximate)
+                : new Gmres(vectors, MultiplyShifted, Approximate)
+        );
         double[] diagonal = m is null ? [] : [.. nodes.Own.Select(row => m.Values[m.Find(row, row)])];
         massSolver = new(() => new ConjugateGradients(vectors, Mass, DivideByDiagonal));
 
@@ -112,12 +125,13 @@ internal sealed class SparsePencil
 
     /// <summary>Rounding may stop a nearly singular solve early. Its users measure their own error.</summary>
     private static void Require(Krylov solver, bool converged) =>
-        _ = converged || solver.Residual < 1e-6
-            ? 0
-            : throw new RunException(
-                $"{solver.Name} did not converge: after {Wording.Count(solver.Iterations, "iteration")} its relative residual was {Wording.Number(solver.Residual, 3)}. "
-                    + "Try solver.linear_solver = \"direct\"."
-            );
+        _ =
+            converged || solver.Residual < 1e-6
+                ? 0
+                : throw new RunException(
+                    $"{solver.Name} did not converge: after {Wording.Count(solver.Iterations, "iteration")} its relative residual was {Wording.Number(solver.Residual, 3)}. "
+                        + "Try solver.linear_solver = \"direct\"."
+                );
 
     private void MultiplyShifted(Field from, Field to)
     {

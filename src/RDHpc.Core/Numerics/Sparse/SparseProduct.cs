@@ -5,8 +5,8 @@ using RDHpc.Kernels.Cpu;
 namespace RDHpc.Numerics.Sparse;
 
 /// <summary>
-/// One rank's rows of a matrix, or of a sum of two with one pattern. Rows of like length share a vector, one in each lane
-/// (Kreutzer et al. 2014), so each is summed in its own order on any split.
+/// One rank's rows of a matrix, or of a sum of two with one pattern. Rows of like length share a vector, one in each
+/// lane (Kreutzer et al. 2014), so each is summed in its own order on any split.
 /// </summary>
 internal sealed unsafe class SparseProduct
 {
@@ -28,7 +28,10 @@ internal sealed unsafe class SparseProduct
     public SparseProduct(Ownership from, Ownership to, SparseMatrix matrix, SparseMatrix? shifting = null)
     {
         (owned, height) = (from.Own.Length, to.Own.Length);
-        rows = [.. Enumerable.Range(0, height).Chunk(SortedTogether).SelectMany(some => some.OrderByDescending(Length))];
+        rows =
+        [
+            .. Enumerable.Range(0, height).Chunk(SortedTogether).SelectMany(some => some.OrderByDescending(Length)),
+        ];
         starts = new int[(height + Lanes - 1) / Lanes + 1];
         for (int slice = 1; slice < starts.Length; slice++)
         {
@@ -36,22 +39,37 @@ internal sealed unsafe class SparseProduct
         }
 
         // Padding reads a 0 that stands before all entries.
-        (columns, first, second) = (new int[starts[^1]], new double[starts[^1]], shifting is null ? null : new double[starts[^1]]);
+        (columns, first, second) = (
+            new int[starts[^1]],
+            new double[starts[^1]],
+            shifting is null ? null : new double[starts[^1]]
+        );
         Dictionary<int, int> foreign = [];
         for (int i = 0; i < height; i++)
         {
             int row = to.Own[rows[i]];
-            for (int place = matrix.Starts[row], slot = starts[i / Lanes] + i % Lanes; place < matrix.Starts[row + 1]; place++, slot += Lanes)
+            for (
+                int place = matrix.Starts[row], slot = starts[i / Lanes] + i % Lanes;
+                place < matrix.Starts[row + 1];
+                place++, slot += Lanes
+            )
             {
                 int column = matrix.Columns[place];
                 bool isOwn = from.Owners[column] == from.Ranks.Rank;
                 _ = !isOwn && foreign.TryAdd(column, owned + foreign.Count);
-                (columns[slot], first[slot]) = (1 + (isOwn ? from.Places[column] : foreign[column]), matrix.Values[place]);
+                (columns[slot], first[slot]) = (
+                    1 + (isOwn ? from.Places[column] : foreign[column]),
+                    matrix.Values[place]
+                );
                 second?[slot] = shifting!.Values[place];
             }
         }
 
-        (ghosts, extended, values) = (new Ghosts(from, [.. foreign.Keys]), new double[1 + owned + foreign.Count], second is null ? first : [.. first]);
+        (ghosts, extended, values) = (
+            new Ghosts(from, [.. foreign.Keys]),
+            new double[1 + owned + foreign.Count],
+            second is null ? first : [.. first]
+        );
 
         int Length(int place) => matrix.Starts[to.Own[place] + 1] - matrix.Starts[to.Own[place]];
     }
@@ -69,7 +87,10 @@ internal sealed unsafe class SparseProduct
     {
         input.CopyTo(extended.AsSpan(1));
         ghosts.Fetch(input, extended.AsSpan(1 + owned));
-        fixed (double* x = extended, a = values)
+        fixed (
+            double* x = extended,
+                a = values
+        )
         fixed (int* j = columns)
         {
             for (int slice = 0, i = 0; i < height; slice++)
@@ -77,7 +98,9 @@ internal sealed unsafe class SparseProduct
                 Vector256<double> sum = default;
                 for (nint slot = starts[slice], end = starts[slice + 1]; slot < end; slot += Lanes)
                 {
-                    sum += Vector256.Load(a + slot) * Vector256.Create(x[j[slot]], x[j[slot + 1]], x[j[slot + 2]], x[j[slot + 3]]);
+                    sum +=
+                        Vector256.Load(a + slot)
+                        * Vector256.Create(x[j[slot]], x[j[slot + 1]], x[j[slot + 2]], x[j[slot + 3]]);
                 }
 
                 for (int lane = 0; lane < Lanes && i < height; lane++, i++)

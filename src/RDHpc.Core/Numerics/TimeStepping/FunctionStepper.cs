@@ -38,21 +38,41 @@ internal sealed class FunctionStepper : FixedStepper
 
     /// <param name="equations">Their rates are the remaining terms.</param>
     /// <param name="tolerance">If not null, fixed-point sweeps end once they change less, and must do so.</param>
-    public FunctionStepper(GridBlock block, RateEquations equations, ExponentialScheme scheme, Func<int, LinearPart> partOf, double? tolerance)
+    public FunctionStepper(
+        GridBlock block,
+        RateEquations equations,
+        ExponentialScheme scheme,
+        Func<int, LinearPart> partOf,
+        double? tolerance
+    )
     {
         (this.block, this.scheme, this.partOf, this.tolerance) = (block, scheme, partOf, tolerance);
         (single, all) = (new Vectors(block, 1), new Vectors(block, equations.Components));
         var port = new Port("rate");
-        (rate, old, operand) = (block.Workspace.Allocate(port, equations.Components).Field, all.Create(), single.Create());
+        (rate, old, operand) = (
+            block.Workspace.Allocate(port, equations.Components).Field,
+            all.Create(),
+            single.Create()
+        );
         earlier = scheme.Starter is null ? null : block.Workspace.Allocate(Earlier, equations.Components).Field;
         react = new Sweep(block, new Formula { Assignments = Formula.Assign(port, equations.Rates), Watched = port });
-        sums = [.. Enumerable.Range(0, IsImplicit ? 1 : (scheme.Starter ?? scheme).Stages.Length).Select(_ => equations.Rates.Select(_ => single.Create()).ToArray())];
+        sums =
+        [
+            .. Enumerable
+                .Range(0, IsImplicit ? 1 : (scheme.Starter ?? scheme).Stages.Length)
+                .Select(_ => equations.Rates.Select(_ => single.Create()).ToArray()),
+        ];
     }
 
     public override IReadOnlyList<Port> History => earlier is null ? [] : [Earlier];
 
     /// <summary>True if each stage is one weight times uⁿ + hN.</summary>
-    private bool IsImplicit => scheme.Stages.All(stage => stage.Weights.All(weight => weight == stage.State) && stage.Weights.Count() == 2 && stage.State.Terms.IsEmpty);
+    private bool IsImplicit =>
+        scheme.Stages.All(stage =>
+            stage.Weights.All(weight => weight == stage.State)
+            && stage.Weights.Count() == 2
+            && stage.State.Terms.IsEmpty
+        );
 
     private Field Solution => block.Workspace[State].Field;
 
@@ -109,7 +129,9 @@ internal sealed class FunctionStepper : FixedStepper
 
         _ = tolerance is null
             ? 0
-            : throw new RunException($"The reactions did not settle in the step to t = {Wording.Number(to, 10)}. Try a shorter time.step, or move a linear loss to linear.");
+            : throw new RunException(
+                $"The reactions did not settle in the step to t = {Wording.Number(to, 10)}. Try a shorter time.step, or move a linear loss to linear."
+            );
     }
 
     /// <summary>False if a rate is not finite, which the watch will report.</summary>
@@ -127,12 +149,20 @@ internal sealed class FunctionStepper : FixedStepper
     {
         for (int k = 0; k < parts.Length && weights.Any(weight => weight is not null); k++)
         {
-            Summand[] summands = [.. weights.Index().Where(stage => stage.Item is not null).Select(stage => new Summand(stage.Item!, factor, sums[stage.Index][k]))];
+            Summand[] summands =
+            [
+                .. weights
+                    .Index()
+                    .Where(stage => stage.Item is not null)
+                    .Select(stage => new Summand(stage.Item!, factor, sums[stage.Index][k])),
+            ];
             Tile.Of(block, vector).Only(k).CopyTo(Tile.Of(block, operand));
             Exponent exponent = parts[k].Exponent with { Time = length };
             parts[k].Function?.Begin(operand);
             parts[k].Function?.Add(exponent, summands);
-            Array.ForEach(parts[k].Function is null ? summands : [], summand => single.Blend(summand.Sum, 1, factor * summand.Weight.At(exponent.At(0)).Real, operand));
+            Array.ForEach(parts[k].Function is null ? summands : [], summand =>
+                single.Blend(summand.Sum, 1, factor * summand.Weight.At(exponent.At(0)).Real, operand)
+            );
         }
     }
 

@@ -106,17 +106,15 @@ internal sealed class ImplicitStage
                 .Conductivities.Select(block.Scalars.Evaluate)
                 .Select(d => d > 0 && double.IsFinite(d) ? d : 1e-100),
         ];
-        List<Grid> grids =
-            Coarsens
-                ? Hierarchy.Coarsen(block.Grid, conductivities, problem.Groups.Max(group => group.Components.Length))
-                : [];
+        List<Grid> grids = Coarsens
+            ? Hierarchy.Coarsen(block.Grid, conductivities, problem.Groups.Max(group => group.Components.Length))
+            : [];
 
         // Runs of an ensemble whose anisotropy differs need other levels.
         string shapes = string.Join(';', grids.Select(grid => grid.Shape(grid.Whole.Size)));
         if (!built.TryGetValue(shapes, out var found))
         {
-            bool onlyGathers =
-                grids.Count == 0 && block.Ranks.Size > 1 && Coarsens;
+            bool onlyGathers = grids.Count == 0 && block.Ranks.Size > 1 && Coarsens;
             Hierarchy hierarchy = block.Workspace.Own(new Hierarchy(block, onlyGathers ? [block.Grid] : grids));
             built[shapes] = found = (hierarchy, [.. problem.Groups.Select(group => CreateSolver(group, hierarchy))]);
         }
@@ -174,7 +172,9 @@ internal sealed class ImplicitStage
         {
             Preconditioner.Multigrid when Coarsens => Multigrid.Create(hierarchy.Levels, jacobian, coarsening),
             Preconditioner.Ilu => new BlockIlu(new AssembledJacobian(block, jacobian)),
-            Preconditioner.Diagonalisation or Preconditioner.Multigrid => problem.Own!(jacobian, k => theta * GainOf(k, Gain)),
+            Preconditioner.Diagonalisation or Preconditioner.Multigrid => problem.Own!(jacobian, k =>
+                theta * GainOf(k, Gain)
+            ),
             _ => null,
         };
         return new Newton(
@@ -204,7 +204,8 @@ internal sealed class ImplicitStage
             * If(
                 equations.IsPrescribed[k],
                 grid == block.Grid ? State[k] - prescribed[k] : 1e40 * (Expr)State[k],
-                equations.Weak.Mass(k, (Expr)State[k] - Known[k]) - GainOf(k, Gain) * equations.Weak.Loads[k].SubstituteEverywhere(Blend)
+                equations.Weak.Mass(k, (Expr)State[k] - Known[k])
+                    - GainOf(k, Gain) * equations.Weak.Loads[k].SubstituteEverywhere(Blend)
             );
 
         Expr? Blend(Symbol symbol) =>

@@ -6,8 +6,8 @@ using RDHpc.Numerics.Transforms;
 namespace RDHpc.Numerics.TimeStepping;
 
 /// <summary>
-/// Without sources or reactions, u(t) = exp(tL)u₀. Each output time is reached from the start, so all share one expansion
-/// of u₀, and none depends on the others.
+/// Without sources or reactions, u(t) = exp(tL)u₀. Each output time is reached from the start, so all share one
+/// expansion of u₀, and none depends on the others.
 /// </summary>
 internal sealed class Propagator(GridBlock block, int components, Func<int, LinearPart> partOf) : Stepper
 {
@@ -40,7 +40,12 @@ internal sealed class Propagator(GridBlock block, int components, Func<int, Line
 
         for (int k = 0; k < components; k++)
         {
-            vectors.Blend(result, 0, parts[k].Function is null ? Math.Exp(target * parts[k].Exponent.Linear) : 0, starts[k]);
+            vectors.Blend(
+                result,
+                0,
+                parts[k].Function is null ? Math.Exp(target * parts[k].Exponent.Linear) : 0,
+                starts[k]
+            );
             parts[k].Function?.Add(parts[k].Exponent with { Time = target }, [new(Exponential, 1, result)]);
             Tile.Of(block, result).CopyTo(Solution.Only(k));
         }

@@ -53,7 +53,13 @@ internal sealed class Sdirk4 : AdaptiveStepper
         weigh = Linearisation.Compile(
             block,
             ImplicitStage.Known,
-            components.Select(k => If(stage.Equations.IsPrescribed[k], 0, block.Grid.Weight * stage.Equations.Weak.Mass(k, ImplicitStage.Known[k])))
+            components.Select(k =>
+                If(
+                    stage.Equations.IsPrescribed[k],
+                    0,
+                    block.Grid.Weight * stage.Equations.Weak.Mass(k, ImplicitStage.Known[k])
+                )
+            )
         );
         measure = Measure(block, [.. components.Select(k => Abs(Estimate[k]))], ImplicitStage.Old);
     }

@@ -16,7 +16,9 @@ internal enum Progress
     HeldBack,
 }
 
-/// <summary>The same equations as mass·du/dt = loads, which implicit steppers solve with no inverse of the mass.</summary>
+/// <summary>
+/// The same equations as mass·du/dt = loads, which implicit steppers solve with no inverse of the mass.
+/// </summary>
 /// <param name="Mass">Given a component and its values.</param>
 internal sealed record WeakForm(IReadOnlyList<Expr> Loads, Func<int, Expr, Expr> Mass);
 
@@ -49,7 +51,11 @@ internal sealed record RateEquations(
     /// <inheritdoc cref="Transport"/>
     public IReadOnlyList<Expr> Local { get; init; } = [];
 
-    public WeakForm Weak { get => field ?? new(Rates, (_, values) => values); init; }
+    public WeakForm Weak
+    {
+        get => field ?? new(Rates, (_, values) => values);
+        init;
+    }
 
     /// <summary>A formula of the state as one of the lagged values, at the time that sources see.</summary>
     public static Expr Lag(Expr formula) =>

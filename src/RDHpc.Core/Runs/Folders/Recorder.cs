@@ -141,13 +141,21 @@ internal sealed class Recorder(
         Disk.WriteText(
             Folder.Table(frame),
             Csv.Line(["node", .. stored.Select(Xdmf.Label)])
-                + string.Concat(Enumerable.Range(0, graph.Count).Select(node => Csv.Line([graph.NameOf(node), .. values.Select(column => Csv.Number(column[node]))])))
+                + string.Concat(
+                    Enumerable
+                        .Range(0, graph.Count)
+                        .Select(node =>
+                            Csv.Line([graph.NameOf(node), .. values.Select(column => Csv.Number(column[node]))])
+                        )
+                )
         );
     }
 
     /// <summary>A graph has no places to be drawn at.</summary>
     private string Describe(long frame, IReadOnlyList<GlobalArray> particles) =>
-        ledger.Job.Model.Domain.Graph is not null ? "" : Xdmf.Frame(RunFolder.FrameName(frame), schedule.Frames[frame], arrays, particles);
+        ledger.Job.Model.Domain.Graph is not null
+            ? ""
+            : Xdmf.Frame(RunFolder.FrameName(frame), schedule.Frames[frame], arrays, particles);
 
     private string Aside(double time, string extension) =>
         Path.Combine(Directory.CreateDirectory(Folder.Superseded).FullName, $"until-{Wording.Tidy(time)}{extension}");

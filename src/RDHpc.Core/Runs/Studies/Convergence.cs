@@ -32,7 +32,11 @@ internal sealed class Convergence
     {
         Refinement possible =
             (model.Time.Step is null ? 0 : Refinement.Step)
-            | (model.Domain is { Dimensions: 0 } or { Mesh: not null } or { Graph: not null } || model.HasNoise ? 0 : Refinement.Grid);
+            | (
+                model.Domain is { Dimensions: 0 } or { Mesh: not null } or { Graph: not null } || model.HasNoise
+                    ? 0
+                    : Refinement.Grid
+            );
         (this.model, this.levels, this.refinement) = (
             model,
             levels,
@@ -203,14 +207,25 @@ internal sealed class Convergence
         ILookup<Index3, double> finer = many.Zip(fine).ToLookup(node => node.First, node => node.Second);
         return few is [] ? null
             : few.All(finer.Contains) ? [.. few.Zip(coarse, (place, value) => value - finer[place].First())]
-            : throw new InputException(model.Domain.Location, "The finer mesh lacks some nodes of the coarser. Give an exact solution, or use degree 1 or even cells.");
+            : throw new InputException(
+                model.Domain.Location,
+                "The finer mesh lacks some nodes of the coarser. Give an exact solution, or use degree 1 or even cells."
+            );
 
         // Rounded in a unit that no node's place is a simple fraction of.
         Index3[] Places(StoredRun run)
         {
             using StoredFile frame = StoredRun.OpenFrame(run.Frames()[^1].Path);
             double unit = Math.PI * 1e-9 * model.Domain.Axes.Select(axis => axis.Length).DefaultIfEmpty().Max();
-            return [.. frame.ArraysIn("mesh").Where(array => array.Name == "points").SelectMany(StoredRun.ReadWhole).Chunk(3).Select(place => Index3.From(axis => (long)Math.Round(place[axis] / unit)))];
+            return
+            [
+                .. frame
+                    .ArraysIn("mesh")
+                    .Where(array => array.Name == "points")
+                    .SelectMany(StoredRun.ReadWhole)
+                    .Chunk(3)
+                    .Select(place => Index3.From(axis => (long)Math.Round(place[axis] / unit))),
+            ];
         }
     }
 

@@ -65,8 +65,9 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
                 .Aggregate((H5Group)file, (parent, name) =>
                     (H5Group)(parent.TryGetValue(name, out object? child) ? child : parent[name] = new H5Group())
                 );
-            group[names[^1]] = datasets[array.Path] = array.Texts is { } texts ? texts.ToArray() : array.IsWhole
-                ? new H5Dataset<long[]>(array.InFileOrder(array.Points))
+            group[names[^1]] = datasets[array.Path] =
+                array.Texts is { } texts ? texts.ToArray()
+                : array.IsWhole ? new H5Dataset<long[]>(array.InFileOrder(array.Points))
                 : new H5Dataset<double[]>(array.InFileOrder(array.Points));
         }
 

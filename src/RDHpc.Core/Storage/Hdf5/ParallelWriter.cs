@@ -72,7 +72,9 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
     private void WriteArray(long file, GlobalArray array)
     {
         int depth = open.Count;
-        (long type, byte[]? texts) = array.Texts is null ? (hdf5[array.IsWhole ? "H5T_NATIVE_INT64" : "H5T_NATIVE_DOUBLE"], null) : Pack(array.Texts);
+        (long type, byte[]? texts) = array.Texts is null
+            ? (hdf5[array.IsWhole ? "H5T_NATIVE_INT64" : "H5T_NATIVE_DOUBLE"], null)
+            : Pack(array.Texts);
         long link = Properties("LINK_CREATE"),
             transfer = Properties("DATASET_XFER");
         Do("H5Pset_create_intermediate_group", link, 1);
@@ -127,7 +129,10 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
     /// <summary>Parallel HDF5 cannot write strings of varying length, so they are padded with zeros.</summary>
     private (long Type, byte[] Data) Pack(IReadOnlyList<string> texts)
     {
-        (long type, int width) = (Open("H5Tcopy", "H5Tclose", hdf5["H5T_C_S1"]), texts.Max(Encoding.UTF8.GetByteCount) + 1);
+        (long type, int width) = (
+            Open("H5Tcopy", "H5Tclose", hdf5["H5T_C_S1"]),
+            texts.Max(Encoding.UTF8.GetByteCount) + 1
+        );
         Do("H5Tset_size", type, width);
         Do("H5Tset_cset", type, Utf8);
         byte[] data = new byte[width * texts.Count];
