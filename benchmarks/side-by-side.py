@@ -11,6 +11,7 @@ Words choose the rows whose names hold them.
 import argparse
 import csv
 import json
+import math
 import os
 import statistics
 import subprocess
@@ -19,6 +20,8 @@ import tempfile
 from functools import partial
 from pathlib import Path
 from random import Random
+
+import numpy
 
 ROOT = Path(__file__).resolve().parent.parent
 BASELINES = ROOT / "benchmarks/baselines"
@@ -134,6 +137,29 @@ def comparisons():
         keys = [f"domain.{axis}=[0,{side}]" for axis in "xyz"] + [f"species.{name}.count={particles // 2}" for name in "AB"]
         return rdhpc(BASELINES / "binding-3d.toml", "bound", f"time.end={end}", *keys, **launch)
 
+    def on_sphere(molecules, *keys, steps=500):
+        keys = [f"species.A.count={molecules}", "time.step=1e-6", f"time.end={steps}e-6", *keys]
+        return per_particle(rdhpc(BASELINES / "free-sphere.toml", "molecules", *keys), molecules * steps)
+
+    in_box = on_sphere(10**5, "surfaces={}", "species.A={diffusion=1, count=100000}", "solver.method=brownian")
+
+    def on_balls(count):
+        """A shell of evenly spaced balls, each of which overlaps some twenty others."""
+        golden, radius = math.pi * (3 - 5**0.5), 4.5 / count**0.5
+        heights = [1 - (2 * i + 1) / count for i in range(count)]
+        balls = [[(1 - z * z) ** 0.5 * math.cos(golden * i), (1 - z * z) ** 0.5 * math.sin(golden * i), z, radius] for i, z in enumerate(heights)]
+
+        def run():
+            numpy.save("balls.npy", balls)
+            return on_sphere(10**5, f"surfaces.cell={{metaballs='{Path('balls.npy').resolve()}', threshold=0.5}}", steps=200)()
+
+        return run
+
+    def on_membranes(molecules, steps):
+        """Binding at one density on a sphere that grows with the molecules."""
+        keys = [f"parameters.molecules={molecules}", f"time.end={steps}e-4"]
+        return per_particle(rdhpc(BASELINES / "membrane-binding.toml", "bound", *keys), molecules * steps)
+
     def draws():
         rdhpc(random, "middle", "time.end=0", "ensemble.keep_runs=true")()
         return Path("run/runs.csv").read_text()
@@ -181,6 +207,9 @@ def comparisons():
         ),
         "memory, 10⁵ steps against 10⁴, µs per step": (per_particle(subdiffusion(10**5), 10**5), per_particle(subdiffusion(10**4), 10**4)),
         "memory, 10⁴ steps, against the full history": (subdiffusion(10**4), subdiffusion(10**4, "solver.history=full")),
+        "surface, a free step on a sphere against one in a box, µs": (on_sphere(10**5), in_box),
+        "surface, 10⁴ metaballs against 10², µs per particle-step": (on_balls(10**4), on_balls(10**2)),
+        "surface, binding of 10⁶ molecules against 10⁴, µs per particle-step": (on_membranes(10**6, 20), on_membranes(10**4, 2000)),
         "graph of 10⁶ edges, against SciPy": network(10**6),
         "gillespie, against C": (rdhpc(BASELINES / "dimers.toml", "dimers"), c_program("dimers", NATIVE)),
         "lattice-gas, against C": (
@@ -205,7 +234,7 @@ def main():
         if any(abs(ours[1] - theirs[1]) > allowed for ours, theirs in turns):
             sys.exit(f"{name}: the answers differ: {turns}")
         ours, theirs = (statistics.median(turn[side][0] for turn in turns) for side in (0, 1))
-        print(f"| {name} | {ours:.2f} | {theirs:.2f} | {theirs / ours:.2f} |", flush=True)
+        print(f"| {name} | {ours:.3g} | {theirs:.3g} | {theirs / ours:.2f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -11,10 +11,7 @@ internal static class CalibrateCommand
 {
     public static Command Create()
     {
-        Command command = new(
-            "calibrate",
-            "Prints the microscopic constants that give a particle model its rates, as TOML."
-        )
+        Command command = new("calibrate", "Prints the constants that a particle model works out or measures, as TOML.")
         {
             Model,
             Set,

@@ -72,6 +72,16 @@ internal struct RandomStream
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double NextUniform() => ((long)(NextBits() >> 12) + 0.5) * (1.0 / (1L << 52));
 
+    /// <summary>Two normal numbers, by the method of Box and Muller (1958).</summary>
+    public (double First, double Second) NextNormals()
+    {
+        (double length, (double sine, double cosine)) = (
+            Math.Sqrt(-2 * Math.Log(NextUniform())),
+            double.SinCosPi(2 * NextUniform())
+        );
+        return (length * cosine, length * sine);
+    }
+
     public readonly void Save(IDictionary<string, object> memory)
     {
         foreach ((int number, ulong word) in new[] { a, b, c, d }.Index())

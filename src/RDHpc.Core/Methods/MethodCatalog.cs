@@ -8,6 +8,7 @@ using RDHpc.Methods.MixedGalerkin;
 using RDHpc.Methods.Polynomials;
 using RDHpc.Methods.Spectral;
 using RDHpc.Methods.SpectrumDoubling;
+using RDHpc.Methods.Surfaces;
 using RDHpc.Methods.Unstructured;
 using RDHpc.Models;
 
@@ -33,6 +34,7 @@ internal static class MethodCatalog
         new LatticeWalkMethod(),
         new LatticeGasMethod(),
         new BrownianMethod(),
+        new SurfaceMethod(),
     ];
 
     /// <summary>The model's method. It must honour every term; keys that only tune another get a note.</summary>
@@ -43,7 +45,7 @@ internal static class MethodCatalog
             {
                 { Mesh: not null } => "finite-element",
                 { Graph: not null } => "graph",
-                _ => null,
+                _ => model.Surfaces.Count > 0 ? "surface" : null,
             }
             ?? model
                 .Species.Where(OperatorChoice.IsFractional)

@@ -1,7 +1,9 @@
+using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Files;
 using RDHpc.Parallel;
 using RDHpc.Storage;
 using static RDHpc.Expressions.Formulas;
@@ -58,9 +60,44 @@ internal sealed class ParticleOutput : IDisposable
         }
     }
 
-    /// <summary>Those that take the distances at the events of a reaction.</summary>
-    public HistogramTally[] HistogramsOf(string reaction) =>
-        [.. histograms.Where(tally => tally.Histogram.Reaction == reaction)];
+    public static double FrameValues(CountFormulas lattice) =>
+        (double)lattice.Grid.Whole.Count * lattice.Model.Species.Count
+        + lattice.Model.Histograms.Sum(histogram => histogram.Bins);
+
+    /// <summary>Refuses a histogram that cannot be taken.</summary>
+    /// <param name="pairReactions">The names of those whose distances are known.</param>
+    public static void Review(Model model, Space space, IEnumerable<string> pairReactions)
+    {
+        foreach (Histogram histogram in model.Histograms)
+        {
+            if (histogram.Species.Count == 2)
+            {
+                space.RequireInSight(histogram.High, "The longest distance", histogram.Settings["range"]!.Location);
+            }
+
+            _ = model.Output.Frames
+                ? 0
+                : throw histogram.Settings.Error(
+                    "Histograms are written in frames. Remove it, or output.frames = false."
+                );
+            RequireKnown(histogram.Settings["reaction"], "reaction with a pair", pairReactions);
+            RequireKnown(
+                histogram.Settings["residence"],
+                "residence",
+                model.Residences.Select(residence => residence.Name)
+            );
+        }
+
+        static void RequireKnown(Setting? name, string kind, IEnumerable<string> names) =>
+            _ =
+                name is null || names.Contains(name.Text())
+                    ? 0
+                    : throw name.Error($"No {kind} is called '{name.Text()}'. {Wording.Suggest(name.Text(), names)}");
+    }
+
+    /// <summary>Those that the method itself adds values to.</summary>
+    public HistogramTally[] HistogramsOf(Func<Histogram, bool> wanted) =>
+        [.. histograms.Where(tally => wanted(tally.Histogram))];
 
     public void Start()
     {

@@ -5,7 +5,7 @@ namespace RDHpc.Models;
 
 /// <summary>
 /// Of the distances between two species, of an expression at each particle of one, of the distances at a reaction's
-/// events, or of one number over time.
+/// events, of the stays in a region, or of one number over time.
 /// </summary>
 /// <param name="From">The time of the first sample.</param>
 internal sealed record Histogram(string Name, double Low, double High, int Bins, double From, Setting Settings)
@@ -16,7 +16,9 @@ internal sealed record Histogram(string Name, double Low, double High, int Bins,
 
     public string? Reaction { get; init; }
 
-    public bool IsOfNumber => Species.Count == 0 && Reaction is null;
+    public string? Residence { get; init; }
+
+    public bool IsOfNumber => Species.Count == 0 && Reaction is null && Residence is null;
 
     public double Edge(int number) => Low + (High - Low) * number / Bins;
 }

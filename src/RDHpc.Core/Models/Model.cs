@@ -29,6 +29,12 @@ internal sealed record Model
 
     public required IReadOnlyList<Histogram> Histograms { get; init; }
 
+    public required IReadOnlyList<Surface> Surfaces { get; init; }
+
+    public required IReadOnlyList<Contact> Contacts { get; init; }
+
+    public required IReadOnlyList<Residence> Residences { get; init; }
+
     public required TimeSettings Time { get; init; }
 
     public required SolverSettings Solver { get; init; }
@@ -95,9 +101,9 @@ internal sealed record Model
     }
 
     /// <summary>Refuses a time mesh, and an end or an output interval that is not a whole number of steps.</summary>
-    public void RequireWholeSteps(string reason)
+    public void RequireWholeSteps(string reason, double? chosen = null)
     {
-        double step = Time.Step ?? NaturalStep;
+        double step = chosen ?? Time.Step ?? NaturalStep;
         (Setting? Setting, double? Value)[] times =
         [
             (Time.Source["end"], Time.End),
@@ -127,6 +133,17 @@ internal sealed record Model
                 ? sum - -change * reaction.Flux
                 : sum + change * reaction.Flux
         );
+
+    /// <summary>With each random parameter at its median.</summary>
+    public Scalars MedianParameters()
+    {
+        var values = new Scalars();
+        SetParameters(
+            values,
+            new Realisation(0, [.. RandomParameters.Select(parameter => parameter.Distribution!.Quantile(0.5))])
+        );
+        return values;
+    }
 
     /// <summary>Gives every parameter its value in one run.</summary>
     public void SetParameters(Scalars scalars, Realisation realisation)

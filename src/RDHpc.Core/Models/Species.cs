@@ -52,6 +52,9 @@ internal sealed record Species
 
     public IReadOnlyList<double>? Position { get; init; }
 
+    /// <summary>For a species on a surface.</summary>
+    public Molecule? Molecule { get; init; }
+
     /// <summary>By <see cref="Side.Index"/>, and after those by the physical names of a mesh.</summary>
     public required IReadOnlyList<Boundary> Boundaries { get; init; }
 

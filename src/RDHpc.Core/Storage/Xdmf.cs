@@ -4,7 +4,8 @@ using RDHpc.Diagnostics;
 namespace RDHpc.Storage;
 
 /// <summary>
-/// Describes a series of frames on a rectilinear grid or a mesh, with any particles, for ParaView and VisIt.
+/// Describes a series of frames on a rectilinear grid or a mesh, with any particles and membranes, for ParaView and
+/// VisIt.
 /// </summary>
 internal static class Xdmf
 {
@@ -61,12 +62,13 @@ internal static class Xdmf
                 ),
             "</Grid>",
         ];
-        if (particles.Count > 0)
+        if (particles.Count > 0 || groups.Contains("surfaces"))
         {
             IEnumerable<string> clouds = particles
                 .GroupBy(array => array.Path.Split('/')[1])
                 .OrderBy(species => species.Key, StringComparer.Ordinal)
-                .SelectMany(Cloud);
+                .SelectMany(Cloud)
+                .Concat(groups["surfaces"].Chunk(2).SelectMany(pair => Membrane(pair[0], pair[1])));
             lines =
             [
                 lines[0].Replace("\"Uniform\"", "\"Collection\" CollectionType=\"Spatial\""),
@@ -125,10 +127,22 @@ internal static class Xdmf
                     dimensions == 1
                         ? $"  <Geometry GeometryType=\"X_Y_Z\">{places}{zeros}{zeros}</Geometry>"
                         : $"  <Geometry GeometryType=\"{"XYZ"[..(int)dimensions]}\">{places}</Geometry>",
-                    $"  <Attribute Name=\"id\" AttributeType=\"Scalar\" Center=\"Node\">{Data($"{count}", parts["id"])}</Attribute>",
+                    .. from part in parts.OrderBy(part => part.Key, StringComparer.Ordinal)
+                    where part.Key != "position"
+                    let isVector = part.Value.Dimensions > 1
+                    select $"  <Attribute Name=\"{SecurityElement.Escape(part.Key)}\" AttributeType=\"{(isVector ? "Vector" : "Scalar")}\" Center=\"Node\">"
+                        + $"{Data(isVector ? $"{count} {part.Value.Points.X}" : $"{count}", part.Value)}</Attribute>",
                     "</Grid>",
                 ];
         }
+
+        string[] Membrane(GlobalArray points, GlobalArray triangles) =>
+            [
+                $"<Grid Name=\"{SecurityElement.Escape(points.Path.Split('/')[1])}\" GridType=\"Uniform\">",
+                $"  <Topology TopologyType=\"Triangle\" NumberOfElements=\"{triangles.Points.Y}\">{Data($"{triangles.Points.Y} 3", triangles)}</Topology>",
+                $"  <Geometry GeometryType=\"XYZ\">{Data($"{points.Points.Y} 3", points)}</Geometry>",
+                "</Grid>",
+            ];
 
         string Data(string dimensions, GlobalArray array) =>
             $"<DataItem Dimensions=\"{dimensions}\" {(array.IsWhole ? Integers : Doubles)} Format=\"HDF\">"

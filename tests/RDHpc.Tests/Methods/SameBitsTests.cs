@@ -90,6 +90,23 @@ public class SameBitsTests : Sandbox
     }
 
     [Test]
+    public void ForMoleculesOnMembranes()
+    {
+        Output alone = Solve(Specimens.Membranes);
+
+        Assert.That(
+            new[] { UnderMpi("openmpi", 2, Specimens.Membranes) }.Select(run => run.Everything()),
+            Has.All.EqualTo(alone.Everything())
+        );
+        Assert.That(
+            new[] { "bridge", "bridge_reverse", "reaction2", "reaction2_reverse", "reaction3", "reaction4" }.Select(
+                name => alone[$"{name}_events"].Sum()
+            ),
+            Is.All.Positive
+        );
+    }
+
+    [Test]
     public void ForParticlesThatCompeteAcrossBorders([Values("lambda-rho", "detailed-balance", "doi")] string scheme)
     {
         string[] keys = Specimens.Scheme(scheme);

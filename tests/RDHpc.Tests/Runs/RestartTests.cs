@@ -159,6 +159,11 @@ public class RestartTests : Sandbox
             (Specimens.Particles, Specimens.Scheme("detailed-balance")),
             (Specimens.Particles, ["time.step=0.0001", "species.A.initial=0.3", "species.B.count=100"]),
         ],
+        ["surface"] =
+        [
+            (Specimens.Membranes, []),
+            (Specimens.Membranes, ["reactions=[{equation='R -> 2 R', rate=1}]", "histograms={}"]),
+        ],
         ["lattice-gas"] =
         [
             .. from capacity in new[] { 1, 3 }

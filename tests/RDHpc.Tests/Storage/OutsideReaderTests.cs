@@ -78,6 +78,23 @@ public class OutsideReaderTests : Sandbox
         ReadBack("read_particles.py", "run");
     }
 
+    [Test]
+    public void H5pyAndVtkReadMembranes() =>
+        ReadBack(
+            "read_membranes.py",
+            UnderMpi(
+                "openmpi",
+                2,
+                """
+                domain = { x = [-2, 2], y = [-2, 2], z = [-2, 2] }
+                surfaces.cell.implicit = "x^2 + y^2 + z^2 - 1"
+                species.A = { surface = "cell", diffusion = 1, count = 100 }
+                residences.top = { species = "A", region = "z > 0" }
+                time.end = 0.01
+                """
+            ).Folder
+        );
+
     [TestCase("tensor", 1)]
     [TestCase("tensor", 1, "domain.y=[0,1]")]
     [TestCase("simplex", 3, "domain.y=[0,1]")]

@@ -213,4 +213,51 @@ internal static class Specimens
     /// <summary>Reactions on a directed graph with names for labels.</summary>
     public static string Epidemic =>
         Repository.Example("network-epidemic").Replace("end = 60", "end = 0.5").Replace("every = 10", "every = 0.2");
+
+    /// <summary>Crowded molecules of every kind on two membranes, one of which is of many balls.</summary>
+    public const string Membranes = """
+        seed = 5
+        domain = { x = [-1, 1], y = [-1, 1], z = [0, 1.4], cells = 3, boundary = { x = "periodic" } }
+        [surfaces]
+        floor = { implicit = "z - 0.05 - 0.02*sin(pi*x)" }
+        cell = { metaballs = [[0, 0, 0.7, 0.7], [0.1, 0, 0.7, 0.7], [0, 0.1, 0.7, 0.7], [-0.1, 0, 0.7, 0.7], [0.2, 0.1, 0.8, 0.7]], threshold = 0.8 }
+        [[contacts]]
+        between = ["cell", "floor"]
+        gap = 0.02
+        [species]
+        R = { surface = "cell", diffusion = 0.1, initial = 40, radius = 0.01, encounter_height = 0.1 }
+        L = { surface = "floor", diffusion = 0.3, count = 150, radius = 0.01, encounter_height = 0.1 }
+        C = { surface = "cell", diffusion = 0.05 }
+        D = { surface = "floor", diffusion = 0.1, steric_height = 0.1 }
+        [[reactions]]
+        name = "bridge"
+        equation = "R + L <-> C"
+        intrinsic_rate = 5
+        intrinsic_reverse_rate = 30
+        [[reactions]]
+        equation = "2 L <-> D"
+        intrinsic_rate = 0.3
+        intrinsic_reverse_rate = 20
+        [[reactions]]
+        equation = "D -> D + L"
+        rate = "2*(x > 0)"
+        [[reactions]]
+        equation = "R ->"
+        rate = "t"
+        [residences.contact]
+        species = ["R", "C"]
+        probe = 0.2
+        threshold = 0.05
+        [histograms]
+        stays = { residence = "contact", range = [0, 0.3], bins = 6 }
+        bridges = { reaction = "bridge", range = [0, 0.1], bins = 6 }
+        [time]
+        end = 0.51
+        step = 0.0017
+        [observables]
+        bound = "integral(C)"
+        [output]
+        every = 0.17
+        observe_every = 0.085
+        """;
 }

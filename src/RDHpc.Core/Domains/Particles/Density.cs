@@ -2,7 +2,6 @@ using MathNet.Numerics.Integration;
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
-using RDHpc.Kernels.Cpu;
 
 namespace RDHpc.Domains.Particles;
 
@@ -10,44 +9,16 @@ namespace RDHpc.Domains.Particles;
 /// Draws points in proportion to an expression of place and time, exactly, by rejection. The box is halved wherever
 /// interval arithmetic leaves most doubt about the value, so that narrow peaks are found, and little is rejected.
 /// </summary>
-internal sealed class Density
+internal sealed class Density(Expr expression, Space space, Scalars scalars, Location location) : ISpread
 {
-    private const int Time = 3,
-        High = 4;
+    private const int LeavesAtTheStart = 4096;
 
     private static readonly GaussLegendreRule Gauss = new(0, 1, 3);
 
-    private readonly Space space;
-    private readonly Location location;
-    private readonly int[] axes;
-    private readonly ScalarRoutine value,
-        bounds;
-    private readonly double[] slots = new double[2 * High];
+    private readonly int[] axes = [.. space.Axes.Where(axis => expression.DependsOn(Symbol.Along(axis)))];
+    private readonly PlaceFormula formula = new(scalars, expression);
     private Leaf[] leaves = [];
     private double[] running = [];
-
-    public Density(Expr expression, Space space, Scalars scalars, Location location)
-    {
-        (this.space, this.location, axes) = (
-            space,
-            location,
-            [.. space.Axes.Where(axis => expression.DependsOn(Symbol.Along(axis)))]
-        );
-        Symbol[] variables = [new Coordinate(0), new Coordinate(1), new Coordinate(2), Running.Time];
-        Expr formula = expression.Substitute(symbol =>
-            Array.IndexOf(variables, symbol) is >= 0 and var slot ? new Slot(slot) : (Expr?)null
-        );
-        Interval range = Interval.Of(
-            formula,
-            Enumerable
-                .Range(0, High)
-                .ToDictionary(
-                    slot => (Symbol)new Slot(slot),
-                    slot => new Interval(new Slot(slot), new Slot(High + slot))
-                )
-        );
-        (value, bounds) = (new ScalarRoutine([formula], scalars), new ScalarRoutine([range.Low, range.High], scalars));
-    }
 
     /// <summary>
     /// The integral of the bound. So many tries give as many points as the integral of the expression.
@@ -57,8 +28,7 @@ internal sealed class Density
     /// <summary>Finds the bound for the present parameters, over a span of time.</summary>
     public void Enclose(double from, double to, int mostLeaves)
     {
-        value.Refresh();
-        bounds.Refresh();
+        formula.Refresh();
         var doubts = new PriorityQueue<Leaf, double>();
         Add(space.Min, space.Size);
         while (
@@ -86,27 +56,35 @@ internal sealed class Density
 
         void Add(Point corner, Point size)
         {
-            Set(0, corner, from);
-            Set(High, corner + size, to);
-            ReadOnlySpan<double> range = bounds.Run(slots);
+            (double least, double most) = formula.Range(corner, corner + size, from, to);
             var leaf = new Leaf(
                 corner,
                 size,
                 space.Axes.Aggregate(space.Volume, (volume, axis) => volume * (size[axis] / space.Size[axis])),
-                range[1]
+                most
             );
             bool isTiny = axes.All(axis => size[axis] < 1e-13 * space.Size[axis]);
             doubts.Enqueue(
                 leaf,
                 isTiny ? 0
-                    : double.IsFinite(range[1]) ? (Math.Max(range[0], 0) - Math.Max(range[1], 0)) * leaf.Volume
+                    : double.IsFinite(most) ? (Math.Max(least, 0) - Math.Max(most, 0)) * leaf.Volume
                     : double.MinValue
             );
         }
     }
 
+    public double Measure()
+    {
+        Enclose(0, 0, LeavesAtTheStart);
+        return Integral(0) is var amount && amount > 1e-6 * Tries ? amount : 0;
+    }
+
+    public bool TryDraw(ref RandomStream random, out Point point) => TryDraw(ref random, 0, out point);
+
+    public Point Settle(Point given) => space.Fold(given);
+
     /// <summary>By three Gauss points along each axis of each leaf.</summary>
-    public double Integral(double time) =>
+    private double Integral(double time) =>
         leaves.Sum(leaf =>
             axes.Aggregate<int, IEnumerable<(Point Place, double Weight)>>(
                     [(leaf.Corner, leaf.Volume)],
@@ -138,16 +116,10 @@ internal sealed class Density
         return random.NextUniform() * leaf.Most < At(point, time);
     }
 
-    private double At(Point point, double time)
-    {
-        Set(0, point, time);
-        return value.Run(slots)[0] is var density && density >= 0
+    private double At(Point point, double time) =>
+        formula.At(point, time)[0] is var density && density >= 0
             ? density
             : throw Failure(point, time, $"is {Wording.Number(density)} at");
-    }
-
-    private void Set(int first, Point point, double time) =>
-        (slots[first], slots[first + 1], slots[first + 2], slots[first + Time]) = (point.X, point.Y, point.Z, time);
 
     private ExplainedException Failure(Point point, double time, string what)
     {

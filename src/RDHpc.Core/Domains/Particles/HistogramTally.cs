@@ -72,6 +72,15 @@ internal sealed class HistogramTally
         pairs = 0;
     }
 
+    /// <summary>Leaves out a value that comes too early.</summary>
+    public void Add(double value, double time)
+    {
+        if (time >= Histogram.From)
+        {
+            Add(value);
+        }
+    }
+
     /// <summary>A value that only this rank adds.</summary>
     public void Add(double value)
     {

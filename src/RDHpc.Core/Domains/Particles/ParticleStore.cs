@@ -12,11 +12,24 @@ internal sealed unsafe class ParticleStore
 {
     private readonly Column spare;
 
-    /// <param name="extras">Further properties that travel with a particle.</param>
-    public ParticleStore(Lists lists, Space space, int species, params string[] extras)
+    /// <param name="extras">Further properties that travel with a particle, with their numbers of components.</param>
+    public ParticleStore(Lists lists, Space space, int species, params IEnumerable<(string Name, int Width)> extras)
     {
         (Lists, Space, Species, spare) = (lists, space, species, lists.Add("spare"));
-        Columns = [.. ((string[])["kind", "id", "x", "y", "z", .. extras]).Select(lists.Add)];
+        Extras =
+        [
+            .. extras.Select(extra =>
+                (
+                    extra.Name,
+                    Enumerable.Range(0, extra.Width).Select(part => lists.Add($"{extra.Name} {part}")).ToArray()
+                )
+            ),
+        ];
+        Columns =
+        [
+            .. ((string[])["kind", "id", "x", "y", "z"]).Select(lists.Add),
+            .. Extras.SelectMany(extra => extra.Columns),
+        ];
         (Kind, Id, X, Y, Z) = (Columns[0], Columns[1], Columns[2], Columns[3], Columns[4]);
     }
 
@@ -41,6 +54,8 @@ internal sealed unsafe class ParticleStore
 
     public Column Z { get; }
 
+    public (string Name, Column[] Columns)[] Extras { get; }
+
     /// <summary>The five above in that order, then the extras.</summary>
     public Column[] Columns { get; }
 
@@ -55,6 +70,8 @@ internal sealed unsafe class ParticleStore
     public Column Along(int axis) => Columns[2 + axis];
 
     public Point PositionOf(int particle) => new(X[particle], Y[particle], Z[particle]);
+
+    public void MoveTo(int particle, in Point place) => (X[particle], Y[particle], Z[particle]) = place;
 
     public bool Owns(int particle) => Kind[particle] < Species;
 

@@ -6,19 +6,35 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Domains.Particles;
 
+/// <summary>Where the particles of one species may start.</summary>
+internal interface ISpread
+{
+    /// <summary>
+    /// Takes in the present values of the parameters, and gives the amount: 0 if there is next to none.
+    /// </summary>
+    double Measure();
+
+    bool TryDraw(ref RandomStream random, out Point point);
+
+    /// <summary>The place for a position that the file gives.</summary>
+    Point Settle(Point given);
+}
+
 /// <summary>The particles at the start. Each one's place follows from its id alone, so any rank can make it.</summary>
 internal sealed class Population
 {
-    private const int Leaves = 4096;
-
     private readonly Model model;
-    private readonly Space space;
-    private readonly Density[] densities;
+    private readonly ISpread[] spreads;
     private double[] means = [];
+    private Point?[] positions = [];
 
+    /// <summary>Particles that fill the box.</summary>
     public Population(Model model, Space space, Scalars scalars)
+        : this(model, (species, density) => new Density(density, space, scalars, species.LocationOf("initial"))) { }
+
+    /// <param name="spread">For a species, and the expression that its density is in proportion to.</param>
+    public Population(Model model, Func<Species, Expr, ISpread> spread)
     {
-        (this.model, this.space) = (model, space);
         if (
             model.Species.FirstOrDefault(one =>
                 one.Initial.Symbols<Symbol>().Any(symbol => symbol is RandomDraw or Reduction)
@@ -33,28 +49,33 @@ internal sealed class Population
             );
         }
 
-        densities =
+        this.model = model;
+        spreads =
         [
-            .. model.Species.Select(one => new Density(
-                one.Count > 0 && one.Settings["initial"] is null ? 1 : one.Initial,
-                space,
-                scalars,
-                one.LocationOf("initial")
-            )),
+            .. model.Species.Select(one =>
+                spread(one, one.Count > 0 && one.Settings["initial"] is null ? 1 : one.Initial)
+            ),
         ];
     }
 
-    /// <summary>The mean number of all species.</summary>
+    /// <summary>The mean number of each species.</summary>
+    public IReadOnlyList<double> Means => means;
+
     public double Total => means.Sum();
 
     /// <summary>Takes in the present values of the parameters.</summary>
     public void Refresh()
     {
-        means = [.. model.Species.Zip(densities, (species, density) =>
+        positions =
+        [
+            .. model.Species.Zip(spreads, (species, spread) =>
+                species.Position is { } position ? spread.Settle(Point.From(position.ElementAtOrDefault)) : (Point?)null
+            ),
+        ];
+        means = [.. model.Species.Zip(spreads, (species, spread) =>
             {
-                density.Enclose(0, 0, Leaves);
-                double amount = density.Integral(0);
-                return species.Count > 0 && !(amount > 1e-6 * density.Tries)
+                double amount = species.Position is null ? spread.Measure() : 1;
+                return species.Count > 0 && !(amount > 0)
                     ? throw new InputException(
                         species.LocationOf("initial"),
                         $"This is 0 almost everywhere, so the particles of {species.Name} have nowhere to go. Make it positive somewhere, or give a position."
@@ -89,21 +110,18 @@ internal sealed class Population
         neighbours.Ranks.Together(() =>
         {
             long start = 0;
-            foreach (Species species in model.Species)
+            foreach ((int species, Point? given) in positions.Index())
             {
-                Point? given = species.Position is { } position
-                    ? space.Fold(Point.From(position.ElementAtOrDefault))
-                    : null;
-                for (long id = Math.Max(start, first); id < Math.Min(start + counts[species.Index], end); id++)
+                for (long id = Math.Max(start, first); id < Math.Min(start + counts[species], end); id++)
                 {
                     var random = new RandomStream(key, purpose, id);
                     Point drawn = default;
-                    while (given is null && !densities[species.Index].TryDraw(ref random, 0, out drawn)) { }
+                    while (given is null && !spreads[species].TryDraw(ref random, out drawn)) { }
 
-                    store.Add(species.Index, id, given ?? drawn);
+                    store.Add(species, id, given ?? drawn);
                 }
 
-                start += counts[species.Index];
+                start += counts[species];
             }
         });
     }

@@ -115,6 +115,13 @@ internal sealed class Roster(Neighbourhood neighbours, IReadOnlyList<Species> sp
                     rows: 1
                 )
             );
+            arrays.AddRange(
+                store.Extras.Select(extra =>
+                    extra.Columns.Length == 1
+                        ? Array(extra.Name, extra.Columns, new(all, 1, 1), rows: 0)
+                        : Array(extra.Name, extra.Columns, new(extra.Columns.Length, all, 1), rows: 1)
+                )
+            );
             start += owned;
 
             GlobalArray Array(string name, Column[] columns, Index3 size, int rows) =>

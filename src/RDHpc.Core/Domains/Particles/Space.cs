@@ -89,24 +89,31 @@ internal sealed class Space
             ? difference - Period[axis] * (difference * InversePeriod[axis] + Rounder - Rounder)
             : difference;
 
-    public bool IsPastWall(Point point) =>
-        Axes.Any(axis => !IsPeriodic(axis) && Math.Abs(point[axis] - Min[axis] - Size[axis] / 2) > Size[axis] / 2);
+    /// <summary>By more than rounding.</summary>
+    public bool IsPastWall(in Point point) =>
+        IsPastWall(point.X - Min.X, Size.X, Period.X)
+        || IsPastWall(point.Y - Min.Y, Size.Y, Period.Y)
+        || IsPastWall(point.Z - Min.Z, Size.Z, Period.Z);
+
+    /// <summary>The same along one axis.</summary>
+    public Expr IsPastWall(int axis, Expr coordinate) =>
+        IsPeriodic(axis) ? 0 : Abs(coordinate - (Min[axis] + Size[axis] / 2)) > Size[axis] / 2 + quantum;
+
+    /// <summary>Brings a point round the periodic ends, and changes nothing else.</summary>
+    public Point Wrap(in Point point) =>
+        new(
+            point.X - Period.X * Math.Floor((point.X - Min.X) * InversePeriod.X),
+            point.Y - Period.Y * Math.Floor((point.Y - Min.Y) * InversePeriod.Y),
+            point.Z - Period.Z * Math.Floor((point.Z - Min.Z) * InversePeriod.Z)
+        );
 
     /// <summary>Brings a point into the box: round periodic ends, and mirrored in walls.</summary>
-    public Point Fold(Point point)
-    {
-        for (int axis = 0; axis < Dimensions; axis++)
-        {
-            (double offset, double period) = (
-                Snap(point[axis]) - Min[axis],
-                IsPeriodic(axis) ? Size[axis] : 2 * Size[axis]
-            );
-            offset -= period * Math.Floor(offset / period);
-            point = point.With(axis, Min[axis] + (offset > Size[axis] ? period - offset : offset));
-        }
-
-        return point;
-    }
+    public Point Fold(Point point) =>
+        new(
+            Fold(point.X, Min.X, Size.X, Period.X),
+            Fold(point.Y, Min.Y, Size.Y, Period.Y),
+            Fold(point.Z, Min.Z, Size.Z, Period.Z)
+        );
 
     /// <inheritdoc cref="Fold(Point)"/>
     public Expr Fold(int axis, Expr coordinate)
@@ -131,6 +138,16 @@ internal sealed class Space
     /// <summary>"x = 0.5, y = 2".</summary>
     public string Describe(Point point) =>
         string.Join(", ", Axes.Select(axis => $"{new Coordinate(axis)} = {Wording.Number(point[axis])}"));
+
+    private bool IsPastWall(double offset, double size, double period) =>
+        period == 0 && (offset < -quantum || offset > size + quantum);
+
+    private double Fold(double coordinate, double min, double size, double period)
+    {
+        (double offset, period) = (Snap(coordinate) - min, period > 0 ? period : 2 * size);
+        offset -= offset >= 0 && offset < size ? 0 : period * Math.Floor(offset / period);
+        return size == 0 ? coordinate : min + (offset > size ? period - offset : offset);
+    }
 
     private double Snap(double coordinate) => Math.Round(coordinate / quantum) * quantum;
 }

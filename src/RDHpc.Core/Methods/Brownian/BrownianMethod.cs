@@ -79,7 +79,11 @@ internal sealed class BrownianMethod : IMethod
             .ForEach(potential =>
                 plan.Space.RequireInSight(potential.Cutoff, "The cutoff", potential.Settings["cutoff"]!.Location)
             );
-        model.Histograms.ToList().ForEach(histogram => Review(plan, histogram));
+        ParticleOutput.Review(
+            model,
+            plan.Space,
+            pathways.Where(pathway => pathway.HasPair).Select(pathway => pathway.Name)
+        );
         return plan;
     }
 
@@ -196,33 +200,5 @@ internal sealed class BrownianMethod : IMethod
                 $"{pathway.Location}: Without a partner the rate is the microscopic one too, so the intrinsic rate beside it has no effect."
             );
         }
-    }
-
-    private static void Review(BrownianPlan plan, Histogram histogram)
-    {
-        string[] names =
-        [
-            .. plan
-                .Pathways.Where(pathway => Math.Max(pathway.Order, pathway.Products.Length) >= 2)
-                .Select(pathway => pathway.Name),
-        ];
-        _ =
-            histogram.Species.Count == 2
-                ? plan.Space.RequireInSight(
-                    histogram.High,
-                    "The longest distance",
-                    histogram.Settings["range"]!.Location
-                )
-                : 0;
-        _ =
-            !plan.Model.Output.Frames
-                ? throw histogram.Settings.Error(
-                    "Histograms are written in frames. Remove it, or output.frames = false."
-                )
-            : histogram.Reaction is { } name && !names.Contains(name)
-                ? throw histogram.Settings["reaction"]!.Error(
-                    $"No reaction with a pair is called '{name}'. {Wording.Suggest(name, names)}"
-                )
-            : 0;
     }
 }

@@ -30,8 +30,7 @@ internal sealed record BrownianPlan(CountFormulas Lattice, IReadOnlyList<Pathway
     public double Unknowns =>
         field > 0 ? field : field = 16 * Particles + (double)Lattice.Grid.Whole.Count * Model.Species.Count;
 
-    public double FrameValues =>
-        (double)Lattice.Grid.Whole.Count * Model.Species.Count + Model.Histograms.Sum(histogram => histogram.Bins);
+    public double FrameValues => ParticleOutput.FrameValues(Lattice);
 
     /// <summary>The pathways whose proposals may be refused.</summary>
     public IEnumerable<int> Judged =>
@@ -51,15 +50,7 @@ internal sealed record BrownianPlan(CountFormulas Lattice, IReadOnlyList<Pathway
     {
         get
         {
-            var scalars = new Scalars();
-            Model.SetParameters(
-                scalars,
-                new Realisation(
-                    0,
-                    [.. Model.RandomParameters.Select(parameter => parameter.Distribution!.Quantile(0.5))]
-                )
-            );
-            var population = new Population(Model, Space, scalars);
+            var population = new Population(Model, Space, Model.MedianParameters());
             population.Refresh();
             return population.Total;
         }

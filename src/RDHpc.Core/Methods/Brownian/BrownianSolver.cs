@@ -1,29 +1,19 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
-using RDHpc.Expressions;
 using RDHpc.Kernels;
-using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
 using RDHpc.Numerics.TimeStepping;
 using RDHpc.Parallel;
-using RDHpc.Storage;
 
 namespace RDHpc.Methods.Brownian;
 
 /// <summary>One rank's particles, with all that acts on them.</summary>
-internal sealed class BrownianSolver : ISolver
+internal sealed class BrownianSolver : ParticleSolver
 {
-    // Unless the file gives a limit, a run has run away once it passes both of these.
-    private const double ManyParticles = 2e6,
-        LargeGrowth = 20;
-
     private readonly BrownianPlan plan;
     private readonly Remarks remarks;
-    private readonly Scalars scalars = new();
-    private readonly Lists lists;
-    private readonly Neighbourhood neighbours;
     private readonly Population population;
-    private readonly ParticleOutput output;
+    private readonly ParticleLimit limit;
     private readonly Kinetics kinetics;
     private readonly Forces? forces;
     private readonly Motion motion;
@@ -32,52 +22,34 @@ internal sealed class BrownianSolver : ISolver
     private readonly Births births;
     private readonly Reactor reactor;
     private readonly BrownianStepper stepper;
-    private (IReadOnlyList<double> Draws, double Step)? tuned;
 
     public BrownianSolver(BrownianPlan plan, Communicator ranks, Device device, Remarks remarks)
+        : base(plan, plan.Lattice, plan.Space, plan.Split(ranks.Size), ranks)
     {
-        (this.plan, this.remarks, lists) = (plan, remarks, new Lists(new CpuDevice(), scalars));
-        var energies = new Energies(Model, scalars);
-        neighbours = new Neighbourhood(
-            new ParticleStore(lists, plan.Space, Model.Species.Count),
-            plan.Split(ranks.Size),
-            ranks
+        (this.plan, this.remarks, var energies) = (plan, remarks, new Energies(Model, Scalars));
+        (population, limit, kinetics) = (
+            new(Model, plan.Space, Scalars),
+            new(Model, Neighbours),
+            new(plan, Scalars, energies)
         );
-        (population, output, kinetics) = (
-            new(Model, plan.Space, scalars),
-            new(plan.Lattice, neighbours),
-            new(plan, scalars, energies)
-        );
-        forces = BrownianPlan.HasEnergies(Model) ? new Forces(plan, neighbours) : null;
-        (motion, outcomes) = (new(plan, neighbours.Store, forces?.Sums ?? [], device), new(plan, neighbours, energies));
-        (proposer, reactor) = (
-            new(plan, neighbours, outcomes),
-            new(plan, neighbours, outcomes, new Arbiter(plan, neighbours, energies), output)
-        );
-        births = new Births(plan, neighbours, outcomes);
-        stepper = new BrownianStepper(plan, neighbours, motion, forces, proposer, births, reactor)
+        forces = BrownianPlan.HasEnergies(Model) ? new Forces(plan, Neighbours) : null;
+        (motion, outcomes) = (new(plan, Store, forces?.Sums ?? [], device), new(plan, Neighbours, energies));
+        proposer = new(plan, Neighbours, outcomes);
+        reactor = new(plan, Neighbours, outcomes, new Arbiter(plan, Neighbours, energies), Output, limit);
+        births = new Births(plan, Neighbours, outcomes);
+        stepper = new BrownianStepper(plan, Neighbours, motion, forces, proposer, births, reactor)
         {
             Length = Model.Time.Step ?? Model.NaturalStep,
         };
     }
 
-    public string Stepper => plan.Stepper;
+    protected override FixedStepper Engine => stepper;
 
-    public double Time => stepper.Time;
+    protected override IEnumerable<long[]> Tallies => [reactor.Tally];
 
-    public long Steps => stepper.Steps;
-
-    public IReadOnlyList<GlobalArray> Geometry => output.Geometry;
-
-    public IReadOnlyList<GlobalArray> Fields => output.Fields;
-
-    public IReadOnlyList<GlobalArray> State => output.State;
-
-    private Model Model => plan.Model;
-
-    public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
+    public override IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
     {
-        stepper.Length = new StepReview(plan, scalars, kinetics, remarks).Choose(cases);
+        stepper.Length = new StepReview(plan, Scalars, kinetics, remarks).Choose(cases);
         cases.ToList().ForEach(Tune);
         return
         [
@@ -97,98 +69,46 @@ internal sealed class BrownianSolver : ISolver
         ];
     }
 
-    public void Start(Realisation realisation)
+    /// <summary>Events and acceptances are those since the last row.</summary>
+    public override ReadOnlySpan<double> Observe()
     {
-        Tune(realisation);
-        ulong key = Philox.Key(Model.Seed, realisation.Run);
-        Philox.SetKey(scalars, key);
-        output.Start();
-        population.Place(neighbours, key);
-        reactor.Start();
-        stepper.Start(key, outcomes.Mechanisms);
-    }
-
-    public Progress Advance(double target, long mostSteps, bool holdBack) =>
-        stepper.Advance(target, mostSteps, holdBack);
-
-    public ReadOnlySpan<double> Observe()
-    {
-        double[] own = [.. output.Observe(Time)];
+        double[] own = [.. Output.Observe(Time)];
         if (forces is not null)
         {
             stepper.FindNeighbours();
         }
 
-        double[] energies = forces?.EnergyAndPressure() ?? [];
-        (IEnumerable<double> events, Ratio[] acceptances) = reactor.Observe();
-        return Ratio.Row([.. own, .. energies, .. events], acceptances);
+        (double[] energies, long[] all, int count) = (
+            forces?.EnergyAndPressure() ?? [],
+            Pooled(reactor.Tally),
+            plan.Pathways.Count
+        );
+        Array.Clear(reactor.Tally);
+        return Ratio.Row(
+            [.. own, .. energies, .. all[..count].Select(events => (double)events)],
+            [.. plan.Judged.Select(i => new Ratio(all[i], all[i] + all[count + i]))]
+        );
     }
 
-    public void Show() => output.Show();
-
-    public IReadOnlyList<GlobalArray> Particles() => output.Particles();
-
-    public void Save(IDictionary<string, object> memory)
-    {
-        stepper.Save(memory);
-        reactor.Save(memory);
-        output.Save(memory);
-    }
-
-    public IReadOnlyList<GlobalArray> Expect(IReadOnlyDictionary<string, object> memory) => output.Expect(memory);
-
-    /// <summary>A chosen step depends on the end, which may have been put off since.</summary>
-    public void Restore(IReadOnlyDictionary<string, object> memory)
-    {
-        if ((double)memory["step_length"] is var step && step != stepper.Length)
-        {
-            throw Model.Time.Source["end"]!.Error(
-                $"The run so far took steps of {Wording.Number(step)}, but for this end they would be {Wording.Number(stepper.Length)}. Start afresh with a time.step or an output.every."
-            );
-        }
-
-        stepper.Restore(memory);
-        reactor.Restore(memory);
-    }
-
-    public void Report(IDictionary<string, double> counts) => stepper.Report(counts);
-
-    public IBatch? CreateBatch() => null;
-
-    public void Dispose()
+    public override void Dispose()
     {
         motion.Dispose();
-        output.Dispose();
-        lists.Dispose();
+        base.Dispose();
     }
 
-    /// <summary>Works out all that follows from the parameters, unless they are those of the last run.</summary>
-    private void Tune(Realisation realisation)
+    protected override void Begin(ulong key)
     {
-        if (tuned is var (draws, step) && step == stepper.Length && draws.SequenceEqual(realisation.Draws))
-        {
-            return;
-        }
+        population.Place(Neighbours, key);
+        reactor.Start();
+        stepper.Start(key, outcomes.Mechanisms);
+    }
 
-        tuned = null;
-        Model.SetParameters(scalars, realisation);
+    protected override void Refresh()
+    {
         population.Refresh();
         outcomes.Mechanisms = kinetics.Mechanisms(stepper.Length);
-        outcomes.Limit = (long)
-            Math.Min(
-                Model.Solver.Source["particle_limit"] is { } limit
-                    ? Model.Solver.Number(limit)
-                    : Math.Max(ManyParticles, LargeGrowth * population.Total),
-                1e9 * neighbours.Ranks.Size
-            );
-        if (population.Total > outcomes.Limit)
-        {
-            throw new InputException(
-                (Model.Solver.Source["particle_limit"] ?? Model.Species[0].Settings).Location,
-                $"{population.Total:N0} particles at the start are past the limit of {outcomes.Limit:N0}. Use fewer, or more ranks, or raise solver.particle_limit."
-            );
-        }
-
+        limit.Refresh(population.Total);
+        outcomes.Limit = limit.Most;
         double[] diffusions =
         [
             .. Model.Species.Select(species =>
@@ -203,6 +123,5 @@ internal sealed class BrownianSolver : ISolver
         proposer.Refresh();
         births.Refresh(stepper.Length);
         forces?.Scale(diffusions.Max() * stepper.Length);
-        tuned = (realisation.Draws, stepper.Length);
     }
 }

@@ -49,11 +49,13 @@ internal static class DomainReader
                     : null
             ),
         ];
-        Setting? cells = listed.Contains(null)
-            ? domain.Require("cells", $"cells = [{string.Join(", ", Enumerable.Repeat(100, scope.Dimensions))}]")
-            : domain["cells"];
+        // Molecules on surfaces need no grid.
+        Setting? cells =
+            listed.Contains(null) && root["surfaces"] is null
+                ? domain.Require("cells", $"cells = [{string.Join(", ", Enumerable.Repeat(100, scope.Dimensions))}]")
+                : domain["cells"];
         long[] counts = cells is null
-            ? [.. listed.Select(lines => lines!.Length - 1L)]
+            ? [.. listed.Select(lines => lines?.Length - 1L ?? 1)]
             : scope.PerAxis(cells, count => scope.Whole(count, least: 1));
         if (counts.Aggregate(1.0, (points, count) => points * (count + 1)) > MostPoints)
         {

@@ -19,6 +19,9 @@ internal static class ModelReader
                 "events",
                 "potentials",
                 "histograms",
+                "surfaces",
+                "contacts",
+                "residences",
                 "time",
                 "solver",
                 "observables",
@@ -29,9 +32,10 @@ internal static class ModelReader
         Setting solver = root.Section("solver").Only(["method", "allow_unstable", .. OptionalKeys.In("solver")]);
         bool allowUnstable = solver["allow_unstable"]?.Flag() ?? false;
         double temperature = solver["kT"] is { } kT ? scope.Positive(kT) : 1;
+        Surface[] surfaces = SurfaceReader.Surfaces(scope, root.Section("surfaces"), file.Path);
         Species[] species = new SpeciesReader(scope, root, allowUnstable, temperature).Read();
         Domain domain = scope.Unstructured ?? DomainReader.Read(scope, root, species);
-        Reaction[] reactions = ReactionReader.Read(scope, root["reactions"]);
+        Reaction[] reactions = ReactionReader.Read(scope, root["reactions"], onSurfaces: surfaces.Length > 0);
         Event[] events = EventReader.Read(scope, root);
         Potential[] potentials = ParticleReader.Potentials(scope, root["potentials"]);
         TimeSettings time = TimeReader.ReadTime(scope, root.Section("time"));
@@ -49,6 +53,9 @@ internal static class ModelReader
             Events = events,
             Potentials = potentials,
             Histograms = ParticleReader.Histograms(scope, root.Section("histograms")),
+            Surfaces = surfaces,
+            Contacts = SurfaceReader.Contacts(scope, root),
+            Residences = SurfaceReader.Residences(scope, root.Section("residences")),
             Time = time,
             Solver = new SolverSettings(allowUnstable, solver, scope.Number)
             {

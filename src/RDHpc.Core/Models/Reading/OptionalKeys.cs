@@ -23,12 +23,16 @@ internal static class OptionalKeys
         "species.complex",
         "species.count",
         "species.position",
+        "species.surface",
     ];
 
     private static readonly string[] Tuning =
     [
         "species.motion",
         "species.half_laplacian",
+        "species.radius",
+        "species.encounter_height",
+        "species.steric_height",
         "reactions.propensity",
         "reactions.actor",
         "reactions.partners",
@@ -100,6 +104,8 @@ internal static class OptionalKeys
             select new OptionalKey($"domain.{key}", given, IsTerm: true),
             .. Tables(root, "events", isTerm: true),
             .. Tables(root, "potentials", isTerm: true),
+            .. Tables(root, "surfaces", isTerm: true),
+            .. Tables(root, "residences", isTerm: true),
             .. Tables(root, "histograms", isTerm: false),
             .. InUse(scope, "solver", root.Section("solver"))
                 .Where(key =>
@@ -108,7 +114,9 @@ internal static class OptionalKeys
         ];
 
     private static OptionalKey[] Tables(Setting root, string key, bool isTerm) =>
-        root[key] is { OneOrMany.Count: > 0 } tables ? [new(key, tables, isTerm)] : [];
+        root[key] is { OneOrMany.Count: > 0, Value: not Table { Entries: [] } } tables
+            ? [new(key, tables, isTerm)]
+            : [];
 
     private static IEnumerable<OptionalKey> InUse(ModelScope scope, string kind, Setting table) =>
         from key in In(kind)

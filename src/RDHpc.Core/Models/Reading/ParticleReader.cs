@@ -8,12 +8,25 @@ namespace RDHpc.Models.Reading;
 internal static class ParticleReader
 {
     private const int MostBins = 100_000;
+    private const string Kinds =
+        "A histogram has one of: pairs = [\"A\", \"B\"]; species with of; reaction; residence; or of alone.";
 
     public static Potential[] Potentials(ModelScope scope, Setting? tables) =>
         [.. (tables?.OneOrMany ?? []).Select(table => Potential(scope, table))];
 
     public static Histogram[] Histograms(ModelScope scope, Setting tables) =>
         [.. tables.Entries.Select(table => Histogram(scope, table))];
+
+    public static void RequireFreeName(ModelScope scope, Setting table, string kind)
+    {
+        if (!Lexer.IsName(table.Key) || scope.Species.Any(species => species.Name == table.Key))
+        {
+            throw new InputException(
+                table.KeyLocation,
+                $"A {kind} needs a name of letters, digits and _ that no species has. Choose another."
+            );
+        }
+    }
 
     private static Potential Potential(ModelScope scope, Setting table)
     {
@@ -33,16 +46,9 @@ internal static class ParticleReader
     private static Histogram Histogram(ModelScope scope, Setting table)
     {
         Setting range = table
-            .Only("pairs", "species", "reaction", "of", "range", "bins", "from")
+            .Only("pairs", "species", "reaction", "residence", "of", "range", "bins", "from")
             .Require("range", "range = [0, 3]");
-        if (!Lexer.IsName(table.Key) || scope.Species.Any(species => species.Name == table.Key))
-        {
-            throw new InputException(
-                table.KeyLocation,
-                "A histogram needs a name of letters, digits and _ that no species has. Choose another."
-            );
-        }
-
+        RequireFreeName(scope, table, "histogram");
         var histogram =
             range.OneOrMany.Select(scope.Number).ToArray() is [var low, var high]
             && low < high
@@ -56,24 +62,32 @@ internal static class ParticleReader
                     table
                 )
                 : throw range.WrongKind($"two rising numbers{(table["pairs"] is null ? "" : " from 0 on")}");
-        return (table["pairs"], table["species"], table["reaction"], table["of"]) switch
+        if (
+            table["residence"] is { } residence
+            && (table["pairs"] ?? table["species"] ?? table["reaction"] ?? table["of"]) is null
+        )
         {
-            ({ } pairs, null, null, null) => Of([.. Pair(scope, pairs).Select(one => one.Species)], null, null),
-            (null, { } species, null, { } of) => Of([Species(scope, species).Species], AtParticle(of), null),
-            (null, null, { } reaction, null) => Of([], null, reaction.Text()),
-            (null, null, null, { } of) when scope.Expression(of, Uses.State) is var value => Of(
-                [],
-                value.DependsOn(Dependence.Space)
-                    ? throw of.Error(
-                        "This varies with place. Name the species whose particles it is taken at, or wrap it in integral(...)."
-                    )
-                    : value,
-                null
-            ),
-            _ => throw table.Error(
-                "A histogram has one of: pairs = [\"A\", \"B\"]; species with of; reaction; or of alone."
-            ),
-        };
+            return histogram with { Residence = residence.Text() };
+        }
+
+        return table["residence"] is not null
+            ? throw table.Error(Kinds)
+            : (table["pairs"], table["species"], table["reaction"], table["of"]) switch
+            {
+                ({ } pairs, null, null, null) => Of([.. Pair(scope, pairs).Select(one => one.Species)], null, null),
+                (null, { } species, null, { } of) => Of([Species(scope, species).Species], AtParticle(of), null),
+                (null, null, { } reaction, null) => Of([], null, reaction.Text()),
+                (null, null, null, { } of) when scope.Expression(of, Uses.State) is var value => Of(
+                    [],
+                    value.DependsOn(Dependence.Space)
+                        ? throw of.Error(
+                            "This varies with place. Name the species whose particles it is taken at, or wrap it in integral(...)."
+                        )
+                        : value,
+                    null
+                ),
+                _ => throw table.Error(Kinds),
+            };
 
         Histogram Of(int[] species, Expr? value, string? reaction) =>
             histogram with
@@ -95,7 +109,7 @@ internal static class ParticleReader
             ? [.. list.OneOrMany.Select(name => Species(scope, name))]
             : throw list.WrongKind("two species, as in [\"A\", \"B\"]");
 
-    private static Concentration Species(ModelScope scope, Setting name) =>
+    public static Concentration Species(ModelScope scope, Setting name) =>
         scope.Species.FirstOrDefault(species => species.Name == name.Text())
         ?? throw name.Error(
             $"Unknown species '{name.Text()}'. {Wording.Suggest(name.Text(), scope.Species.Select(species => species.Name))}"

@@ -9,15 +9,19 @@ internal static class ReactionReader
 {
     private const int LargestCoefficient = 1000;
 
-    public static Reaction[] Read(ModelScope scope, Setting? tables)
+    /// <param name="onSurfaces">There a pair may react whenever it touches.</param>
+    public static Reaction[] Read(ModelScope scope, Setting? tables, bool onSurfaces)
     {
-        Reaction[] reactions = [.. tables?.OneOrMany.Select((table, i) => ReadOne(scope, table, i + 1)) ?? []];
+        Reaction[] reactions =
+        [
+            .. tables?.OneOrMany.Select((table, i) => ReadOne(scope, table, i + 1, onSurfaces)) ?? [],
+        ];
         return reactions.GroupBy(reaction => reaction.Name).FirstOrDefault(same => same.Count() > 1) is { } twins
             ? throw twins.Last().Settings.Error($"Two reactions are called {twins.Key}. Give one another name.")
             : reactions;
     }
 
-    private static Reaction ReadOne(ModelScope scope, Setting table, int number)
+    private static Reaction ReadOne(ModelScope scope, Setting table, int number, bool onSurfaces)
     {
         table.Only(["equation", "name", "rate", "reverse_rate", "law", .. OptionalKeys.In("reactions")]);
         Setting equation = table.Require("equation", "equation = \"A + B -> C\"");
@@ -44,7 +48,10 @@ internal static class ReactionReader
                 : throw name.WrongKind("a name of letters, digits and _"),
             IsReversible = reversible,
             Propensity = Microscopic("propensity"),
-            IntrinsicRate = Microscopic("intrinsic_rate"),
+            IntrinsicRate =
+                table["intrinsic_rate"]?.Value is double.PositiveInfinity && onSurfaces
+                    ? double.PositiveInfinity
+                    : Microscopic("intrinsic_rate"),
             IntrinsicReverseRate = Microscopic("intrinsic_reverse_rate"),
         };
         if (table["law"] is { } law)

@@ -91,6 +91,7 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
                 Initial = part(Start(table)),
                 Count = table["count"] is { } count ? scope.Whole(count, least: 0) : null,
                 Position = table["position"] is { } position ? Position(table, position) : null,
+                Molecule = SurfaceReader.Molecule(scope, root, table),
                 Boundaries = [.. walls[..^1].Select(wall => wall with { Data = part(wall.Data) })],
                 Cut = walls[^1] with { Data = part(walls[^1].Data) },
                 Settings = table,

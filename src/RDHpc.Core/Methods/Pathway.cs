@@ -3,7 +3,7 @@ using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
 
-namespace RDHpc.Methods.Brownian;
+namespace RDHpc.Methods;
 
 /// <summary>One direction of a reaction, or a part of a source.</summary>
 /// <param name="Products">A reactant that survives has the same place here as among the reactants.</param>
@@ -23,6 +23,13 @@ internal sealed record Pathway(string Name, int[] Reactants, int[] Products, Set
 
     public int Order => Reactants.Length;
 
+    /// <summary>True if two particles meet or part.</summary>
+    public bool HasPair => Math.Max(Order, Products.Length) >= 2;
+
+    /// <summary>The number of products that need a new id.</summary>
+    public int Births =>
+        Products.Length - (Products.Length > 0 && KeepsId(0) ? 1 : 0) - (Products.Length > 1 && KeepsId(1) ? 1 : 0);
+
     /// <summary>A particle that survives, or only changes its species, keeps its id.</summary>
     public bool KeepsId(int product) =>
         product < Order && (Products.Length == Order || Products[product] == Reactants[product]);
@@ -36,7 +43,7 @@ internal sealed record Pathway(string Name, int[] Reactants, int[] Products, Set
             if (table["law"] is { } law)
             {
                 throw law.Error(
-                    "Particles react by mass action, so brownian cannot honour a law. Write its elementary steps, or use multiparticle."
+                    "Particles react by mass action, so they cannot honour a law. Write its elementary steps, or use multiparticle."
                 );
             }
 

@@ -1,0 +1,231 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using RDHpc.Domains.Particles;
+using RDHpc.Models;
+
+namespace RDHpc.Domains.Surfaces;
+
+/// <summary>
+/// A threshold less the sum of many metaballs. An octree lists those that reach into each cube, so a value costs as
+/// much as there are balls nearby. It grows only where it is asked.
+/// </summary>
+internal sealed class BallTree : Level
+{
+    private const int Lanes = 4,
+        FewEnough = 8;
+
+    // A cube this small, in radii of its smallest ball, lists few that a smaller one would not.
+    private const double Finest = 0.75;
+
+    private readonly Ball[] balls;
+    private readonly double threshold;
+    private readonly Space space;
+    private readonly Cube root;
+    private readonly BallTree? rim;
+    private Cube last;
+
+    /// <param name="rim">If given, the level vanishes only within reach of these.</param>
+    public BallTree(Ball[] balls, double threshold, Space space, BallTree? rim = null)
+    {
+        this.rim = rim;
+        (this.balls, this.threshold, this.space) = (balls, threshold, space);
+        Point low = Point.From(axis => balls.Min(ball => Centre(ball)[axis] - ball.Radius)),
+            high = Point.From(axis => balls.Max(ball => Centre(ball)[axis] + ball.Radius));
+        // Corners are exact, so a point lies in just one leaf, whichever was asked for before.
+        double finest = Finest * balls.Min(ball => ball.Radius),
+            unit = Math.ScaleB(1, Math.ILogB(finest) - 8),
+            side = Math.Floor(finest / unit) * unit;
+        low = Point.From(axis => Math.Floor(low[axis] / unit) * unit);
+        while (space.Axes.Any(axis => side <= high[axis] - low[axis]))
+        {
+            side *= 2;
+        }
+
+        root = CreateCube(low, side, [.. Enumerable.Range(0, balls.Length)]);
+        last = new Cube(default, 0, [], IsLeaf: true);
+    }
+
+    /// <summary>Adds a copy of each ball that reaches round a periodic end.</summary>
+    public static Ball[] WithImages(IReadOnlyList<Ball> balls, Space space) =>
+        [
+            .. space
+                .Axes.Where(space.IsPeriodic)
+                .Aggregate(balls.AsEnumerable(), (all, axis) =>
+                    from ball in all
+                    from turn in Enumerable.Range(-1, 3)
+                    let centre = Centre(ball) + turn * space.Size[axis] * Point.Unit(axis)
+                    where
+                        Math.Abs(centre[axis] - space.Min[axis] - space.Size[axis] / 2)
+                        < space.Size[axis] / 2 + ball.Radius
+                    select new Ball(centre.X, centre.Y, centre.Z, ball.Radius)
+                ),
+        ];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Point Centre(in Ball ball) => new(ball.X, ball.Y, ball.Z);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double At(in Point point, out Point gradient)
+    {
+        Point at = space.Wrap(point);
+        Cube? leaf = LeafAt(at);
+        ReadOnlySpan<Vector256<double>> packed = leaf is null ? [] : leaf.Packed ??= Pack(leaf.Balls);
+        (var x, var y, var z) = (Vector256.Create(at.X), Vector256.Create(at.Y), Vector256.Create(at.Z));
+        Vector256<double> sum = default,
+            alongX = default,
+            alongY = default,
+            alongZ = default;
+        for (int i = 0; i + 3 < packed.Length; i += 4)
+        {
+            (var dx, var dy, var dz) = (x - packed[i], y - packed[i + 1], z - packed[i + 2]);
+            Vector256<double> root = Vector256.MaxNative(
+                    Vector256<double>.One - (dx * dx + dy * dy + dz * dz) * packed[i + 3],
+                    default
+                ),
+                slope = root * packed[i + 3];
+            sum += root * root;
+            (alongX, alongY, alongZ) = (alongX + slope * dx, alongY + slope * dy, alongZ + slope * dz);
+        }
+
+        gradient = 4 * new Point(Vector256.Sum(alongX), Vector256.Sum(alongY), Vector256.Sum(alongZ));
+        return threshold - Vector256.Sum(sum);
+    }
+
+    /// <summary>It packs nothing, since the search for the membrane asks all over the cell.</summary>
+    public override double At(in Point point)
+    {
+        (Point at, double sum) = (space.Wrap(point), 0);
+        foreach (int ball in LeafAt(at)?.Balls ?? [])
+        {
+            sum += Term(balls[ball], at - Centre(balls[ball]));
+        }
+
+        return threshold - sum;
+    }
+
+    public override bool MayVanish(in Point low, in Point high)
+    {
+        if (rim?.Sums(rim.root, low, high).Most == 0)
+        {
+            return false;
+        }
+
+        // Within a rim, bounds over a large box are too loose to be worth their cost.
+        (double least, double most) =
+            rim is not null && (high - low).Largest > balls[0].Radius ? (0, threshold) : Sums(root, low, high);
+        return most >= threshold && (least <= threshold || !root.Holds(low) || !root.Holds(high));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Term(in Ball ball, in Point way) =>
+        double.MaxNative(1 - way.Dot(way) / (ball.Radius * ball.Radius), 0) is var root ? root * root : 0;
+
+    /// <summary>The way from a ball's centre to the nearest point of a box.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Point Nearest(in Ball ball, in Point low, in Point high) =>
+        Point.Max(Point.Max(low - Centre(ball), Centre(ball) - high), default);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (double Least, double Most) Sums(Cube cube, Point low, Point high)
+    {
+        (double least, double most) = (0, 0);
+        if (cube.IsLeaf || cube.Side <= Math.Max(high.X - low.X, Math.Max(high.Y - low.Y, high.Z - low.Z)) / 2)
+        {
+            (low, high) = (Point.Max(low, cube.Low), Point.Min(high, cube.High));
+            foreach (int number in cube.Balls)
+            {
+                ref readonly Ball ball = ref balls.AsSpan()[number];
+                least += Term(ball, Point.Max(Centre(ball) - low, high - Centre(ball)));
+                most += Term(ball, Nearest(ball, low, high));
+            }
+
+            return (least, most);
+        }
+
+        (int lowest, int highest) = (cube.OctantOf(low), cube.OctantOf(high));
+        least = double.PositiveInfinity;
+        for (int octant = 0; octant < 8; octant++)
+        {
+            if ((octant & lowest) == lowest && (octant | highest) == highest)
+            {
+                (double from, double to) = Sums(Child(cube, octant), low, high);
+                (least, most) = (Math.Min(least, from), Math.Max(most, to));
+            }
+        }
+
+        return (least, most);
+    }
+
+    /// <summary>Null beyond all balls.</summary>
+    private Cube? LeafAt(in Point point)
+    {
+        if (!last.Holds(point))
+        {
+            if (!root.Holds(point))
+            {
+                return null;
+            }
+
+            for (last = root; !last.IsLeaf; last = Child(last, last.OctantOf(point))) { }
+        }
+
+        return last;
+    }
+
+    private Cube Child(Cube cube, int octant) =>
+        (cube.Children ??= new Cube?[8])[octant] ??= CreateCube(
+            cube.Low + cube.Side / 2 * new Point(octant & 1, octant >> 1 & 1, octant >> 2),
+            cube.Side / 2,
+            cube.Balls
+        );
+
+    private Cube CreateCube(Point low, double side, int[] among)
+    {
+        Point high = low + new Point(side, side, side);
+        int[] near = Array.FindAll(among, ball => Term(balls[ball], Nearest(balls[ball], low, high)) > 0);
+        return new(low, side, near, near.Length <= FewEnough || side <= Finest * near.Min(ball => balls[ball].Radius));
+    }
+
+    /// <summary>For each four balls: x, y, z and 1/R². Spare lanes lie far away.</summary>
+    private Vector256<double>[] Pack(int[] near) =>
+        [
+            .. near.Select(ball => balls[ball])
+                .Chunk(Lanes)
+                .SelectMany(four =>
+                    new[]
+                    {
+                        Vector(four, ball => ball.X),
+                        Vector(four, ball => ball.Y),
+                        Vector(four, ball => ball.Z),
+                        Vector(four, ball => 1 / (ball.Radius * ball.Radius)),
+                    }
+                ),
+        ];
+
+    private static Vector256<double> Vector(Ball[] four, Func<Ball, double> part) =>
+        Vector256.Create<double>([.. four.Select(part), 1e30, 1e30, 1e30]);
+
+    private sealed record Cube(Point Low, double Side, int[] Balls, bool IsLeaf)
+    {
+        public Point High { get; } = Low + new Point(Side, Side, Side);
+
+        public Cube?[]? Children { get; set; }
+
+        public Vector256<double>[]? Packed { get; set; }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool Holds(in Point point) =>
+            point.X >= Low.X
+            && point.X < High.X
+            && point.Y >= Low.Y
+            && point.Y < High.Y
+            && point.Z >= Low.Z
+            && point.Z < High.Z;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public int OctantOf(in Point point) =>
+            (point.X < Low.X + Side / 2 ? 0 : 1)
+            + (point.Y < Low.Y + Side / 2 ? 0 : 2)
+            + (point.Z < Low.Z + Side / 2 ? 0 : 4);
+    }
+}

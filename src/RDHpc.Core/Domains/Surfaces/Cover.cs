@@ -1,0 +1,118 @@
+using RDHpc.Domains.Particles;
+using RDHpc.Parallel;
+
+namespace RDHpc.Domains.Surfaces;
+
+/// <summary>A site that stands for some area.</summary>
+internal readonly record struct Patch(Site Site, double Area);
+
+/// <summary>
+/// The cells of a lattice that may hold some part of a membrane. Lines along the axis a cut a unit of area |n_a| times,
+/// and Σ n_a² = 1. So cuts that are weighted by |n_a| are even by area, with no need for a mesh.
+/// </summary>
+internal sealed class Cover
+{
+    private const int EnoughCut = 6000,
+        MostCells = 300_000,
+        MostHalvings = 24;
+
+    private readonly Membrane membrane;
+    private Patch[]? patches;
+
+    /// <param name="resolution">Cells are made at least this small, as long as they are not too many.</param>
+    /// <param name="mayMatter">False for a box, given by its corners, that holds none of the wanted part.</param>
+    public Cover(Membrane membrane, Space space, double resolution, Func<Point, Point, bool> mayMatter)
+    {
+        // A membrane that lies on a wall must be found too.
+        double longest = space.Size.Largest,
+            margin = 1e-12 * longest;
+        var counts = Index3.From(axis => (long)Math.Ceiling(4 * space.Size[axis] / longest));
+        (this.membrane, Origin, Cells) = (
+            membrane,
+            space.Min - new Point(margin, margin, margin),
+            [.. Box.OfSize(counts).Points]
+        );
+        Size = Point.From(axis => (space.Size[axis] + (space.IsPeriodic(axis) ? 0 : 2 * margin)) / counts[axis]);
+        for (int halving = 0; halving < MostHalvings && Cells.Length is > 0 and < MostCells; halving++)
+        {
+            if (Size.Largest <= resolution && Cells.Length >= EnoughCut && Cells.Where(IsCut).Skip(EnoughCut).Any())
+            {
+                break;
+            }
+
+            // A side that is short already waits for the others.
+            var parts = Index3.From(axis => 2 * Size[axis] > Size.Largest ? 2 : 1);
+            Index3[] offsets = [.. Box.OfSize(parts).Points];
+            Size = Point.From(axis => Size[axis] / parts[axis]);
+            Cells =
+            [
+                .. from parent in Cells
+                from offset in offsets
+                select new Index3(parent.X * parts.X, parent.Y * parts.Y, parent.Z * parts.Z) + offset into cell
+                let high = Corner(cell + new Index3(1, 1, 1))
+                where membrane.Level.MayVanish(Corner(cell), high) && mayMatter(Corner(cell), high)
+                select cell,
+            ];
+        }
+    }
+
+    public Index3[] Cells { get; }
+
+    /// <summary>Of one cell.</summary>
+    public Point Size { get; }
+
+    /// <summary>Those of a cell's faces across each axis.</summary>
+    public Point FaceAreas => new(Size.Y * Size.Z, Size.Z * Size.X, Size.X * Size.Y);
+
+    /// <summary>A rule for integrals over the membrane, from the lines through the cells' centres.</summary>
+    public Patch[] Patches => patches ??= [.. FindPatches()];
+
+    private Point Origin { get; }
+
+    public Point Corner(Index3 cell) => Origin + new Point(cell.X * Size.X, cell.Y * Size.Y, cell.Z * Size.Z);
+
+    /// <summary>Where a line along an axis meets the membrane within a cell, if it does.</summary>
+    /// <param name="through">A point of the line, in shares of the cell's sides.</param>
+    public Site? Cut(Index3 cell, int axis, Point through)
+    {
+        Point start =
+                Corner(cell) + new Point(through.X * Size.X, through.Y * Size.Y, through.Z * Size.Z).With(axis, 0),
+            end = start.With(axis, Corner(cell.With(axis, cell[axis] + 1))[axis]);
+        return membrane.Level.At(start) < 0 == membrane.Level.At(end) < 0
+            ? null
+            : membrane.SiteAt(
+                start.With(axis, start[axis] + membrane.Crossing(start, Point.Unit(axis), 0, Size[axis]))
+            );
+    }
+
+    public bool IsInside(Index3 corner) => membrane.Level.At(Corner(corner)) < 0;
+
+    public bool IsCut(Index3 cell)
+    {
+        bool first = IsInside(cell);
+        return Enumerable
+            .Range(1, 7)
+            .Any(corner => IsInside(cell + new Index3(corner & 1, corner >> 1 & 1, corner >> 2)) != first);
+    }
+
+    private IEnumerable<Patch> FindPatches()
+    {
+        foreach (Index3 cell in Cells)
+        {
+            for (int axis = 0; axis < 3; axis++)
+            {
+                // At a jump or a pole the sign changes too, but there is no membrane.
+                if (Cut(cell, axis, new(0.5, 0.5, 0.5)) is { } cut && membrane.TryProject(cut.Place, 0, out Site site))
+                {
+                    // Shares of n_a⁶ in place of n_a² fade where the lines graze, which makes the rule far more
+                    // accurate.
+                    var cubes = Point.From(one => Math.Abs(site.Normal[one]) * site.Normal[one] * site.Normal[one]);
+                    yield return new(
+                        site,
+                        FaceAreas[axis] * cubes[axis] * site.Normal[axis] * site.Normal[axis] / cubes.Dot(cubes)
+                    );
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,66 @@
+using RDHpc.Domains.Particles;
+using RDHpc.Expressions;
+using RDHpc.Models;
+
+namespace RDHpc.Domains.Surfaces;
+
+/// <summary>The function that is 0 on a membrane, and negative inside its cell. Each thread needs its own.</summary>
+internal abstract class Level
+{
+    // Up to this many, a formula of all balls is faster than looking for the near ones.
+    private const int FewBalls = 4;
+
+    /// <summary>As an expression of place, if it is short enough for a kernel.</summary>
+    public virtual Expr? Formula => null;
+
+    public static Level Of(Surface surface, Space space)
+    {
+        if (surface.Implicit is { } expression)
+        {
+            return new FormulaLevel(expression);
+        }
+
+        Ball[] balls = BallTree.WithImages(surface.Balls, space),
+            rim = BallTree.WithImages(surface.Rim, space);
+        return balls.Length > FewBalls || balls.Length > surface.Balls.Count
+            ? new BallTree(balls, surface.Threshold, space, rim.Length > 0 ? new(rim, 0, space) : null)
+            : new FormulaLevel(surface.Threshold - Formulas.Sum(balls.Select(Term)));
+
+        static Expr Term(Ball ball)
+        {
+            Expr squared = Formulas.Sum(
+                new[] { ball.X, ball.Y, ball.Z }.Select(
+                    (centre, axis) => Formulas.Square((Expr)new Coordinate(axis) - centre)
+                )
+            );
+            return Formulas.Square(Formulas.Max(1 - squared * (1 / (ball.Radius * ball.Radius)), 0));
+        }
+    }
+
+    public abstract double At(in Point point, out Point gradient);
+
+    public abstract double At(in Point point);
+
+    /// <summary>False only if it is nowhere 0 in a box.</summary>
+    public abstract bool MayVanish(in Point low, in Point high);
+
+    private sealed class FormulaLevel(Expr formula) : Level
+    {
+        private readonly PlaceFormula value = new(new Scalars(), formula),
+            slope = new(new Scalars(), formula, formula.Along(0), formula.Along(1), formula.Along(2));
+
+        public override Expr Formula => formula;
+
+        public override double At(in Point point, out Point gradient)
+        {
+            ReadOnlySpan<double> all = slope.At(point);
+            gradient = new(all[1], all[2], all[3]);
+            return all[0];
+        }
+
+        public override double At(in Point point) => value.At(point)[0];
+
+        public override bool MayVanish(in Point low, in Point high) =>
+            value.Range(low, high) is var (least, most) && !(least > 0 || most < 0);
+    }
+}

@@ -1,0 +1,68 @@
+using RDHpc.Domains.Particles;
+using RDHpc.Parallel;
+using RDHpc.Storage;
+
+namespace RDHpc.Domains.Surfaces;
+
+/// <summary>
+/// Triangles to draw a membrane with: a vertex in each cell that it cuts, joined round each edge that it cuts (Gibson
+/// 1998).
+/// </summary>
+internal static class SurfaceNet
+{
+    public static GlobalArray[] Arrays(Membrane membrane, Cover cover, Space space, bool isRoot)
+    {
+        HashSet<Index3> cut = [.. cover.Cells.Where(cover.IsCut)];
+        Dictionary<Index3, int> numbers = [];
+        (List<double> points, List<double> triangles) = ([], []);
+
+        // The cells past the box's upper ends own edges too.
+        IEnumerable<Index3> corners = cover
+            .Cells.Where(cut.Contains)
+            .SelectMany(cell => Box.OfSize(new(2, 2, 2)).Shift(cell).Points);
+        foreach (Index3 corner in corners.Distinct())
+        {
+            bool isInside = cover.IsInside(corner);
+            for (int axis = 0; axis < 3; axis++)
+            {
+                (Index3 along, Index3 left, Index3 below) = (Step(axis), Step(axis + 1), Step(axis + 2));
+                Index3[] ring = [corner, corner - left, corner - left - below, corner - below];
+                if (ring.Any(cut.Contains) && isInside != cover.IsInside(corner + along))
+                {
+                    int[] four = [.. (isInside ? ring : ring.Reverse()).Select(Vertex)];
+                    triangles.AddRange([four[0], four[1], four[2], four[0], four[2], four[3]]);
+                }
+            }
+        }
+
+        return [Array("points", points), Array("triangles", triangles) with { IsWhole = true }];
+
+        static Index3 Step(int axis) => default(Index3).With(axis % 3, 1);
+
+        int Vertex(Index3 cell)
+        {
+            if (numbers.TryAdd(cell, numbers.Count))
+            {
+                Point middle = Clamp(cover.Corner(cell) + 0.5 * cover.Size),
+                    place = membrane.TryProject(middle, cover.Size.Length, out Site site) ? Clamp(site.Place) : middle;
+                points.AddRange([place.X, place.Y, place.Z]);
+            }
+
+            return numbers[cell];
+        }
+
+        Point Clamp(Point point) => Point.Min(Point.Max(point, space.Min), space.Min + space.Size);
+
+        GlobalArray Array(string name, List<double> values)
+        {
+            var size = new Index3(3, values.Count / 3, 1);
+            return GlobalArray.Over(
+                $"surfaces/{membrane.Name}/{name}",
+                2,
+                size,
+                isRoot ? Box.OfSize(size) : default,
+                values.ToArray()
+            );
+        }
+    }
+}

@@ -1,0 +1,192 @@
+using MathNet.Numerics;
+
+namespace RDHpc.Methods.Surfaces;
+
+/// <summary>
+/// Draws the step of an isolated pair in a plane. Outcomes are tabulated against a normal number, in which they are
+/// close to linear.
+/// </summary>
+internal sealed class PairTable
+{
+    /// <summary>A pair that is farther than this many √(2DΔt) from contact steps as two singles.</summary>
+    public const double Reach = 4;
+
+    private const double Farthest = Reach + 7,
+        Tail = 5;
+    private const int Starts = 129,
+        Ends = 801,
+        Quantiles = 201;
+    private const int AngleStarts = 25,
+        AngleEnds = 49,
+        AngleQuantiles = 41,
+        Angles = 97;
+
+    // Past this radius the disc is a straight wall, along which motion is free.
+    private const double FlatRadius = 40;
+
+    // At this reactivity the disc absorbs, as far as the inversion can tell.
+    private const double Absorbing = 1e7;
+
+    private readonly double radius,
+        spread;
+    private readonly double[] binding,
+        parting;
+    private readonly double[][] distances;
+    private readonly double[][]? angles;
+
+    /// <param name="diffusion">That of both partners together.</param>
+    /// <param name="bind">κa, which may be infinite.</param>
+    /// <param name="unbind">κd.</param>
+    public PairTable(double contact, double diffusion, double bind, double unbind, double step)
+    {
+        spread = Math.Sqrt(2 * diffusion * step);
+        radius = contact / spread;
+        double wanted = bind * spread / (2 * Math.PI * contact * diffusion),
+            reactivity = Math.Min(wanted, Absorbing),
+            release = unbind * step * (wanted > Absorbing ? Absorbing / wanted : 1);
+        var green = new DiscGreen(radius, reactivity, release, modes: 1);
+        DiscGreen.Distance[] starts = Grid(green, Starts, Reach),
+            ends = Grid(green, Ends, Farthest);
+        double[] rs = [.. ends.Select(end => end.R)],
+            chances = Chances(Quantiles, z => SpecialFunctions.Erfc((Tail - 2 * z) / Math.Sqrt(2)) / 2);
+        binding = [.. starts.Select(start => reactivity * green.Bound(start))];
+        distances = [.. starts.Select(start => Invert(rs, Integrate(ends, end => Radial(start, end)), chances))];
+
+        // Detailed balance: a bound pair ends free at r with the density 2πr·(κd/κa)·Q(r).
+        double[] freed = Integrate(ends, end => release / radius * 2 * green.Bound(end));
+        (Release, parting) = (freed[^1], Invert(rs, freed, chances));
+        angles =
+            radius > FlatRadius
+                ? null
+                : TabulateAngles(
+                    new DiscGreen(radius, reactivity, release, Modes((radius + Reach) * (radius + Farthest)))
+                );
+
+        double Radial(DiscGreen.Distance start, DiscGreen.Distance end)
+        {
+            double density = 0;
+            green.Density(start, end, new Span<double>(ref density));
+            return density;
+        }
+    }
+
+    /// <summary>The chance that a bound pair ends the step apart.</summary>
+    public double Release { get; }
+
+    /// <summary>The chance of ending the step bound.</summary>
+    public double Binding(double distance) => Blend(binding, Place(distance, Reach));
+
+    /// <summary>The distance of a pair that has come apart.</summary>
+    public double Parting(double normal) => spread * Blend(parting, 0.5 + normal / (2 * Tail));
+
+    /// <summary>The new distance of a pair that stays apart, and the angle that it turns by.</summary>
+    public (double Distance, double Angle) Step(double distance, (double Radial, double Angular) normals)
+    {
+        (int row, double share) = Split(Place(distance, Reach), Starts);
+        double quantile = 0.5 + normals.Radial / (2 * Tail),
+            end = spread * double.Lerp(Blend(distances[row], quantile), Blend(distances[row + 1], quantile), share);
+        if (angles is null)
+        {
+            return (end, normals.Angular * spread / Math.Sqrt(Math.Max(distance, radius * spread) * end));
+        }
+
+        ((row, share), (int column, double part)) = (
+            Split(Place(distance, Reach), AngleStarts),
+            Split(Place(end, Farthest), AngleEnds)
+        );
+        (int first, quantile) = (row * AngleEnds + column, Math.Abs(normals.Angular) / Tail);
+        double near = double.Lerp(Blend(angles[first], quantile), Blend(angles[first + 1], quantile), part),
+            far = double.Lerp(
+                Blend(angles[first + AngleEnds], quantile),
+                Blend(angles[first + AngleEnds + 1], quantile),
+                part
+            );
+        return (end, Math.CopySign(double.Lerp(near, far, share), normals.Angular));
+    }
+
+    /// <summary>Free terms fall like exp(−m²/(2·r·r₀)).</summary>
+    private static int Modes(double product) => 12 + (int)(6.5 * Math.Sqrt(product));
+
+    private static double[] Chances(int count, Func<double, double> atNormal) =>
+        [.. Generate.LinearSpaced(count, 0, Tail).Select(atNormal)];
+
+    private static (int Index, double Share) Split(double place, int count)
+    {
+        double exact = Math.Clamp(place, 0, 1) * (count - 1);
+        int index = Math.Min((int)exact, count - 2);
+        return (index, exact - index);
+    }
+
+    private static double Blend(double[] values, double place) =>
+        Split(place, values.Length) is var (index, share) ? double.Lerp(values[index], values[index + 1], share) : 0;
+
+    /// <summary>The running integral of r times a density. What is negative is noise of the inversion.</summary>
+    private static double[] Integrate(DiscGreen.Distance[] ends, Func<DiscGreen.Distance, double> density)
+    {
+        double[] values = [.. ends.Select(end => end.R * Math.Max(density(end), 0))],
+            sums = new double[ends.Length];
+        for (int i = 1; i < sums.Length; i++)
+        {
+            sums[i] = sums[i - 1] + (values[i] + values[i - 1]) / 2 * (ends[i].R - ends[i - 1].R);
+        }
+
+        return sums;
+    }
+
+    /// <summary>Where a running integral passes some rising shares of its end.</summary>
+    private static double[] Invert(double[] places, double[] sums, double[] shares)
+    {
+        int i = 1;
+        return
+        [
+            .. shares.Select(share =>
+            {
+                while (i < sums.Length - 1 && sums[i] < share * sums[^1])
+                {
+                    i++;
+                }
+
+                double part = (share * sums[^1] - sums[i - 1]) / (sums[i] - sums[i - 1]);
+                return double.Lerp(places[i - 1], places[i], part is >= 0 and <= 1 ? part : 0);
+            }),
+        ];
+    }
+
+    /// <summary>Grids are even in the root of the way from contact, near which all changes fastest.</summary>
+    private DiscGreen.Distance[] Grid(DiscGreen green, int count, double length) =>
+        [.. Generate.LinearSpaced(count, 0, 1).Select(place => green.At(radius + length * place * place))];
+
+    /// <summary>Partners that overlap, as a random start may leave them, count as touching.</summary>
+    private double Place(double distance, double length) => Math.Sqrt(Math.Max(distance / spread - radius, 0) / length);
+
+    private double[][] TabulateAngles(DiscGreen green)
+    {
+        double[] chances = Chances(AngleQuantiles, z => SpecialFunctions.Erf(z / Math.Sqrt(2)));
+        DiscGreen.Distance[] ends = Grid(green, AngleEnds, Farthest);
+        return [.. Grid(green, AngleStarts, Reach).SelectMany(_ => ends, Row)];
+
+        double[] Row(DiscGreen.Distance start, DiscGreen.Distance end)
+        {
+            double[] terms = new double[Modes(start.R * end.R)],
+                turns = Generate.LinearSpaced(Angles, 0, Math.Min(Math.PI, 8 / Math.Sqrt(start.R * end.R)));
+            green.Density(start, end, terms);
+            return Invert(turns, [.. turns.Select(angle => UpTo(angle, terms))], chances);
+        }
+
+        static double UpTo(double angle, double[] terms)
+        {
+            (double sum, double twice, double sine, double before) = (
+                angle * terms[0],
+                2 * Math.Cos(angle),
+                Math.Sin(angle),
+                0
+            );
+            for (int m = 1; m < terms.Length; m++)
+            {
+                (sum, sine, before) = (sum + 2 * terms[m] * sine / m, twice * sine - before, sine);
+            }
+
+            return sum;
+        }
+    }
+}

@@ -1,0 +1,95 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains;
+using RDHpc.Domains.Particles;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Parallel;
+using RDHpc.Parallel.Transports;
+
+namespace RDHpc.Methods.Surfaces;
+
+internal sealed record SurfacePlan(CountFormulas Lattice, Chemistry Chemistry) : IPlan
+{
+    private const double BytesPerMolecule = 220,
+        BytesPerSurface = 1e7;
+
+    public Model Model => Lattice.Model;
+
+    public Space Space { get; } = new(Lattice.Model.Domain);
+
+    public string Stepper => "green-function";
+
+    public bool RunsOnGpu => false;
+
+    public bool HasParticles => true;
+
+    /// <summary>A molecule's step costs as much as that of many grid points.</summary>
+    public double Unknowns => 32 * Molecules + FrameValues;
+
+    public double FrameValues => ParticleOutput.FrameValues(Lattice);
+
+    public IReadOnlyList<Column> Columns =>
+        [
+            .. Chemistry.Pathways.Select(pathway => new Column($"{pathway.Name}_events")),
+            .. Model.Residences.SelectMany(Stays.Counts),
+            .. Model.Residences.Select(residence => new Column($"{residence.Name}_stay", IsRatio: true)),
+            .. Chemistry.Meetings.Take(1).Select(_ => new Column("crowding", IsRatio: true)),
+        ];
+
+    /// <summary>
+    /// A rough guess, which takes a membrane to be as large as a section of the box and needs no geometry.
+    /// </summary>
+    private double Molecules =>
+        field > 0
+            ? field
+            : field = Model.Species.Sum(species =>
+                species.Count
+                ?? Typical(species.Initial)
+                    * Model.Solver.SystemSize
+                    * Space.Volume
+                    / Space.Axes.Min(axis => Space.Size[axis])
+            );
+
+    /// <summary>The largest value of an expression at some scattered places and times, to size things by.</summary>
+    public double Typical(Expr expression)
+    {
+        var formula = new PlaceFormula(
+            Model.MedianParameters(),
+            expression.Substitute(symbol => symbol is RandomDraw or Reduction ? Expr.One : null)
+        );
+        return Box.OfSize(new(8, 8, 8))
+            .Points.Select(
+                (index, i) =>
+                    formula.At(
+                        Point.From(axis => Space.Min[axis] + Space.Size[axis] * (index[axis] + 0.5) / 8),
+                        Model.Time.End * i / 511
+                    )[0]
+            )
+            .Where(double.IsFinite)
+            .Append(0)
+            .Max();
+    }
+
+    public Blocks Split(int ranks) => new(Space, ranks, 0, Model.Domain.Location);
+
+    public Share Divide(int ranks) =>
+        new(
+            Split(ranks).Description,
+            BytesPerSurface * Model.Surfaces.Count
+                + (BytesPerMolecule * Molecules + sizeof(double) * 3 * FrameValues) / ranks
+        );
+
+    public IReadOnlyList<Constants> Calibrate(IReadOnlyList<Realisation> cases, Realisation run, Remarks remarks) =>
+        ThreadRanks.Run(1, alone =>
+        {
+            using var solver = new SurfaceSolver(this, alone, remarks);
+            solver.Prepare(cases);
+            return solver.Measures;
+        });
+
+    public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks) =>
+        new SurfaceSolver(this, ranks, remarks);
+
+    public IPlan Sample(long points) => new SurfacePlan(Lattice with { Grid = Lattice.Grid.Sample(points) }, Chemistry);
+}
