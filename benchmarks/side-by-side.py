@@ -130,7 +130,7 @@ def comparisons():
         keys = [f"species.u.initial={particles}", f"time.end={steps}*tau"]
         return rdhpc(BASELINES / "drift-diffusion.toml", "dispersion", *keys), lambda: numpy_sweeps(particles, steps)
 
-    fluid = per_particle(lammps, 24_000 * 500)
+    fluid, dpd = per_particle(lammps, 24_000 * 500), [BASELINES / "dpd-fluid.toml", "water_temperature"]
 
     def binding(particles, end, **launch):
         side = 50 * (particles / 25_000) ** (1 / 3)
@@ -207,6 +207,8 @@ def comparisons():
         ),
         "memory, 10⁵ steps against 10⁴, µs per step": (per_particle(subdiffusion(10**5), 10**5), per_particle(subdiffusion(10**4), 10**4)),
         "memory, 10⁴ steps, against the full history": (subdiffusion(10**4), subdiffusion(10**4, "solver.history=full")),
+        "dpd fluid, µs per particle-step, against LAMMPS": (per_particle(rdhpc(*dpd), 24_000 * 500), fluid),
+        "dpd fluid on two MPI ranks, against one": (rdhpc(*dpd, ranks=2, mpi=True), rdhpc(*dpd)),
         "surface, a free step on a sphere against one in a box, µs": (on_sphere(10**5), in_box),
         "surface, 10⁴ metaballs against 10², µs per particle-step": (on_balls(10**4), on_balls(10**2)),
         "surface, binding of 10⁶ molecules against 10⁴, µs per particle-step": (on_membranes(10**6, 20), on_membranes(10**4, 2000)),

@@ -11,10 +11,14 @@ internal readonly record struct Point(double X, double Y, double Z)
 
     public double Largest => Math.Max(X, Math.Max(Y, Z));
 
-    public double this[int axis] =>
-        axis == 0 ? X
-        : axis == 1 ? Y
-        : Z;
+    public double this[int axis]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get =>
+            axis == 0 ? X
+            : axis == 1 ? Y
+            : Z;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Point operator +(Point a, Point b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);

@@ -96,6 +96,14 @@ internal sealed record Distance : Symbol
     public override string ToString() => "r";
 }
 
+/// <summary>One component of a particle's velocity.</summary>
+internal sealed record ParticleVelocity(int Axis) : Symbol
+{
+    public override Dependence Dependence => Dependence.Space;
+
+    public override string ToString() => $"v{Coordinate.Names[Axis]}";
+}
+
 /// <summary>The label of a graph's node.</summary>
 internal sealed record NodeLabel : Symbol
 {

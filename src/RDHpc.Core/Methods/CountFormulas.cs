@@ -152,7 +152,8 @@ internal sealed record CountFormulas(Model Model, Grid Grid)
         return Grid.Periodic[axis] ? nearest % Grid[axis].Points : Math.Min(nearest, Grid[axis].Points - 1);
     }
 
-    private Expr Concentration(Port port, Concentration species) => port[species.Species] / Size;
+    private Expr Concentration(Port port, Concentration species) =>
+        port[species.Species] / Size * (Model.Solver.SystemSize / Model.SizeOf(Model.Species[species.Species]));
 
     /// <summary>Centred. Past a wall the field is mirrored, about the wall's value if it has one.</summary>
     private Expr Difference(Derivative derivative, Port port)
@@ -182,7 +183,15 @@ internal sealed record CountFormulas(Model Model, Grid Grid)
         // Whole counts are added as they are, so that a conserved number shows no rounding.
         if (
             reduction.Kind == ReductionKind.Integral
-            && new[] { reduction.Operand }.Nodes().All(node => node.Op == Op.Add || node.Symbol is Concentration)
+            && new[] { reduction.Operand }
+                .Nodes()
+                .All(node =>
+                    node.Op == Op.Add
+                    || (
+                        node.Symbol is Concentration(var species, _)
+                        && Model.SizeOf(Model.Species[species]) == Model.Solver.SystemSize
+                    )
+                )
         )
         {
             Expr counts = reduction.Operand.Substitute(symbol => Counts[((Concentration)symbol).Species]);

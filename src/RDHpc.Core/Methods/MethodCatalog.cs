@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Methods.Brownian;
 using RDHpc.Methods.CellCounts;
+using RDHpc.Methods.Electrolytes;
 using RDHpc.Methods.FiniteDifference;
 using RDHpc.Methods.Gillespie;
 using RDHpc.Methods.LatticeGas;
@@ -35,6 +36,7 @@ internal static class MethodCatalog
         new LatticeGasMethod(),
         new BrownianMethod(),
         new SurfaceMethod(),
+        new CondiffMethod(),
     ];
 
     /// <summary>The model's method. It must honour every term; keys that only tune another get a note.</summary>
@@ -45,7 +47,8 @@ internal static class MethodCatalog
             {
                 { Mesh: not null } => "finite-element",
                 { Graph: not null } => "graph",
-                _ => model.Surfaces.Count > 0 ? "surface" : null,
+                _ when model.Surfaces.Count > 0 => "surface",
+                _ => model.Species.Any(species => species.Fluid is not null) ? "condiff-dpd" : null,
             }
             ?? model
                 .Species.Where(OperatorChoice.IsFractional)

@@ -172,7 +172,10 @@ internal sealed class ParticleOutput : IDisposable
         Expr rest = operand.Substitute(symbol => symbol is Concentration ? Expr.Zero : null),
             weight = If(
                 store.IsOwn,
-                store.BySpecies(species => store.AtParticle(operand.Partial(model.Species[species].Symbol))),
+                store.BySpecies(species =>
+                    store.AtParticle(operand.Partial(model.Species[species].Symbol))
+                    * (model.Solver.SystemSize / model.SizeOf(model.Species[species]))
+                ),
                 0
             );
         ListKernel kernel = store.Lists.Compile(new Formula { Terms = [weight], Rare = true });

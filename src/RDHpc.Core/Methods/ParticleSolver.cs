@@ -117,6 +117,8 @@ internal abstract class ParticleSolver : ISolver
 
     public virtual void Report(IDictionary<string, double> counts) => Engine.Report(counts);
 
+    public virtual void Describe(IDictionary<string, string> record) { }
+
     public IBatch? CreateBatch() => null;
 
     public virtual void Dispose()

@@ -35,6 +35,13 @@ internal sealed record Model
 
     public required IReadOnlyList<Residence> Residences { get; init; }
 
+    /// <summary>One for each side that is not periodic.</summary>
+    public required IReadOnlyList<SoftWall> Walls { get; init; }
+
+    public required Electrostatics Electrostatics { get; init; }
+
+    public required IReadOnlyList<Profile> Profiles { get; init; }
+
     public required TimeSettings Time { get; init; }
 
     public required SolverSettings Solver { get; init; }
@@ -56,6 +63,9 @@ internal sealed record Model
     /// Where nothing else gives a step: a hundredth of the output's interval, or a thousandth of the run.
     /// </summary>
     public double NaturalStep => (Output.ObserveEvery ?? Output.Every) / 100 ?? (Time.End > 0 ? Time.End / 1000 : 1);
+
+    /// <summary>The number of a species' particles in one unit of amount.</summary>
+    public double SizeOf(Species species) => species.Fluid is null ? 1 / species.Weight ?? Solver.SystemSize : 1;
 
     /// <summary>The least value of an expression of parameters at the two ends of the random ones' ranges.</summary>
     public double LeastValue(Expr expression)

@@ -52,6 +52,16 @@ internal sealed record Species
 
     public IReadOnlyList<double>? Position { get; init; }
 
+    public Fluid? Fluid { get; init; }
+
+    /// <summary>On one particle, along each axis.</summary>
+    public required IReadOnlyList<Expr> Force { get; init; }
+
+    public double Charge { get; init; }
+
+    /// <summary>The amount that one particle stands for, if it is not that of all species.</summary>
+    public double? Weight { get; init; }
+
     /// <summary>For a species on a surface.</summary>
     public Molecule? Molecule { get; init; }
 

@@ -90,14 +90,20 @@ public class SameBitsTests : Sandbox
     }
 
     [Test]
+    public void ForAnElectrolyte() =>
+        Assert.That(
+            new[] { UnderMpi("openmpi", 2, Specimens.Electrolyte), Solve(Specimens.Electrolyte, 12) }.Select(run =>
+                run.Everything()
+            ),
+            Has.All.EqualTo(Solve(Specimens.Electrolyte).Everything())
+        );
+
+    [Test]
     public void ForMoleculesOnMembranes()
     {
         Output alone = Solve(Specimens.Membranes);
 
-        Assert.That(
-            new[] { UnderMpi("openmpi", 2, Specimens.Membranes) }.Select(run => run.Everything()),
-            Has.All.EqualTo(alone.Everything())
-        );
+        Assert.That(UnderMpi("openmpi", 2, Specimens.Membranes).Everything(), Is.EqualTo(alone.Everything()));
         Assert.That(
             new[] { "bridge", "bridge_reverse", "reaction2", "reaction2_reverse", "reaction3", "reaction4" }.Select(
                 name => alone[$"{name}_events"].Sum()

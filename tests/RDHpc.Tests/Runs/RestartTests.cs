@@ -164,6 +164,11 @@ public class RestartTests : Sandbox
             (Specimens.Membranes, []),
             (Specimens.Membranes, ["reactions=[{equation='R -> 2 R', rate=1}]", "histograms={}"]),
         ],
+        ["condiff-dpd"] =
+        [
+            (Specimens.Electrolyte, []),
+            (Specimens.Electrolyte, ["species={water={friction=4, initial=3}}", "observables={}"]),
+        ],
         ["lattice-gas"] =
         [
             .. from capacity in new[] { 1, 3 }

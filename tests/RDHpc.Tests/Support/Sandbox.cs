@@ -135,7 +135,7 @@ internal sealed record Output(string Folder)
             using StoredFile file = StoredRun.OpenFrame(path);
             all.Add($"{Path.GetFileName(path)} {time:R} {file.Get<long>("step")}");
             all.AddRange(
-                new[] { "grid", "fields", "sd", "se", "particles", "histograms" }
+                new[] { "grid", "fields", "sd", "se", "particles", "histograms", "profiles" }
                     .SelectMany(file.ArraysIn)
                     .Select(array =>
                         $"{array.Path} {Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(

@@ -260,4 +260,22 @@ internal static class Specimens
         every = 0.17
         observe_every = 0.085
         """;
+
+    /// <summary>A soft fluid and two kinds of ions between striped walls, one of which moves.</summary>
+    public const string Electrolyte = """
+        seed = 2
+        domain = { x = [0, 6], y = [0, 3], z = [-4, 4], cells = [7, 4, 9], boundary = { x = "periodic", y = "periodic" } }
+        potentials = [{ between = ["water", "water"], energy = "3*(1 - r)^2", cutoff = 1 }]
+        walls = { charge = "0.2*sin(pi*x/3)", friction = "2*(x > 3)", z_max = { velocity = [0, 1, 0] } }
+        electrostatics.field = [1, "sin(t)", 0]
+        profiles.section = { along = ["x", "z"], bins = [3, 8], from = 0.1 }
+        histograms.speeds = { species = "water", of = "vx", range = [-3, 3], bins = 6 }
+        time = { end = 0.51, step = 0.0051 }
+        output = { every = 0.255, observe_every = 0.102 }
+        observables.current = "integral((2*plus - minus)*vx)"
+        [species]
+        water = { friction = 4, initial = 3, force = ["0.1*z", 0, 0] }
+        plus = { charge = 2, diffusion = 0.2, count = 40, weight = 0.25, potential = "0.1*z^2" }
+        minus = { charge = -1, diffusion = 0.4, count = 20 }
+        """;
 }

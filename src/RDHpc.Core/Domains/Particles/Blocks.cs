@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RDHpc.Diagnostics;
 using RDHpc.Parallel;
 
@@ -72,9 +73,15 @@ internal sealed class Blocks
     public void Around(in Point point, double reach, List<int> ranks) =>
         Collect(point, new Point(reach, reach, reach) + Margin * space.Size, ranks);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long Layer(int axis, double coordinate) =>
-        Math.Clamp((long)((coordinate - space.Min[axis]) * perLength[axis]), 0, Counts[axis] - 1);
+        Math.Clamp(
+            double.ConvertToIntegerNative<long>((coordinate - space.Min[axis]) * perLength[axis]),
+            0,
+            Counts[axis] - 1
+        );
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Collect(in Point point, in Point reach, List<int> ranks)
     {
         ranks.Clear();
@@ -89,13 +96,20 @@ internal sealed class Blocks
             {
                 for (long x = firstX; x <= lastX; x++)
                 {
-                    ranks.Add((int)((z % Counts.Z * Counts.Y + y % Counts.Y) * Counts.X + x % Counts.X));
+                    ranks.Add((int)((Turn(z, Counts.Z) * Counts.Y + Turn(y, Counts.Y)) * Counts.X + Turn(x, Counts.X)));
                 }
             }
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long Turn(long layer, long count) =>
+        layer >= 2 * count ? layer - 2 * count
+        : layer >= count ? layer - count
+        : layer;
+
     /// <summary>Layers of blocks. They are to be taken modulo their number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (long First, long Last) Span(int axis, double coordinate, double reach)
     {
         if (Counts[axis] == 1 || !space.IsPeriodic(axis))

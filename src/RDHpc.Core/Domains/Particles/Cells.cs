@@ -59,22 +59,36 @@ internal sealed unsafe class Cells(ParticleStore store)
     /// <summary>The first particle of each cell, and the end of the last.</summary>
     public int[] Starts { get; private set; } = new int[2];
 
+    /// <summary>For each row, true if it holds more than ghosts.</summary>
+    public bool[] IsOwnRow { get; private set; } = [true];
+
     /// <summary>The particles that were there at the last sort.</summary>
     public int Sorted { get; private set; }
 
     /// <summary>It also drops the particles that are gone.</summary>
-    /// <param name="low">With <paramref name="high"/>, the corners of a box that holds all particles.</param>
+    /// <param name="low">With <paramref name="high"/>, the corners of the block.</param>
+    /// <param name="halo">How far beyond it ghosts lie.</param>
     /// <param name="range">The longest that pairs will be searched for at.</param>
-    public void Sort(Point low, Point high, double range)
+    public void Sort(Point low, Point high, double halo, double range)
     {
         if (store.Count <= Few)
         {
             store.Keep(store.Gone);
-            (X, Y, Z, Starts[0], Starts[1], Sorted) = (Single, Single, Single, 0, store.Count, store.Count);
+            (X, Y, Z, Starts[0], Starts[1], Sorted, IsOwnRow[0]) = (
+                Single,
+                Single,
+                Single,
+                0,
+                store.Count,
+                store.Count,
+                true
+            );
             return;
         }
 
-        Lay(low, high, range * Slack * Slack);
+        Lay(low, high, halo * Slack, range * Slack * Slack);
+        IsOwnRow = IsOwnRow.Length < Y.Count * Z.Count ? new bool[Y.Count * Z.Count] : IsOwnRow;
+        Array.Clear(IsOwnRow);
         int cells = X.Count * Y.Count * Z.Count;
         Starts = Starts.Length < cells + 3 ? new int[cells + cells / 8 + 3] : Starts;
         if (order.Length < store.Count)
@@ -120,9 +134,13 @@ internal sealed unsafe class Cells(ParticleStore store)
     }
 
     /// <summary>About one particle to a cell.</summary>
-    private void Lay(Point low, Point high, double range)
+    private void Lay(Point blockLow, Point blockHigh, double halo, double range)
     {
-        Space space = store.Space;
+        (Space space, Point low, Point high) = (
+            store.Space,
+            blockLow - new Point(halo, halo, halo),
+            blockHigh + new Point(halo, halo, halo)
+        );
         Point size = Point.From(axis =>
             Math.Min(high[axis] - low[axis], space.IsPeriodic(axis) ? space.Size[axis] : double.MaxValue)
         );
@@ -131,12 +149,32 @@ internal sealed unsafe class Cells(ParticleStore store)
                 ? range
                 : Math.Max(range, Math.Pow(share / range, 1.0 / (space.Dimensions - 1)));
         (Y, Z) = (Along(1, width, store.Count), Along(2, width, store.Count));
-        X = Along(0, range / 4, store.Count / Y.Count / Z.Count);
+        X = Along(0, range / 4, Math.Max(store.Count / Y.Count / Z.Count, 1));
 
         CellAxis Along(int axis, double leastWidth, int most)
         {
             int count = (int)Math.Min(size[axis] / leastWidth, most);
             bool wraps = space.IsPeriodic(axis) && size[axis] == space.Size[axis];
+
+            // Where rows end with the block, those of ghosts alone can be passed over.
+            double block = blockHigh[axis] - blockLow[axis],
+                inner = Math.Floor(block / Math.Max(leastWidth, size[axis] / most)),
+                outer = Math.Ceiling(halo * inner / block);
+            if (
+                axis > 0
+                && !wraps
+                && inner >= 4
+                && (!space.IsPeriodic(axis) || (inner + 2 * outer) * block / inner < space.Size[axis])
+            )
+            {
+                return new(
+                    blockLow[axis] - outer * block / inner,
+                    inner / block,
+                    space.Period[axis],
+                    (int)(inner + 2 * outer),
+                    false
+                );
+            }
 
             // Round a ring, the cells within range of a point must not meet.
             return
@@ -166,6 +204,7 @@ internal sealed unsafe class Cells(ParticleStore store)
             store.Gone
         );
         Array.Clear(Starts, 0, cells + 3);
+        (bool[] isOwnRow, double species) = (IsOwnRow, store.Species);
         double* x = store.X.Data,
             y = store.Y.Data,
             z = store.Z.Data,
@@ -181,6 +220,7 @@ internal sealed unsafe class Cells(ParticleStore store)
                 int row = alongZ.CellAt(alongZ.Position(z[i])) * alongY.Count + alongY.CellAt(alongY.Position(y[i]));
                 cell[i] = kind[i] == gone ? cells : row * alongX.Count + alongX.CellAt(alongX.Position(x[i]));
                 starts[cell[i] + 2]++;
+                isOwnRow[row] |= kind[i] < species;
             }
 
             for (int i = 2, sum = 0; i < cells + 2; i++)

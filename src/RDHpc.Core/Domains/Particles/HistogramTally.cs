@@ -18,18 +18,15 @@ internal sealed class HistogramTally
 
     // The bins, and last all that they are a share of.
     private readonly long[] counts;
+    private readonly SharedTally shared;
 
     // For pairs: the sum over the samples of how many there are, at any distance.
     private double pairs;
 
     public HistogramTally(Histogram histogram, Neighbourhood neighbours)
     {
-        (Histogram, this.neighbours, store, counts) = (
-            histogram,
-            neighbours,
-            neighbours.Store,
-            new long[histogram.Bins + 1]
-        );
+        shared = new($"tallies/{histogram.Name}", histogram.Bins + 1, neighbours.Ranks);
+        (Histogram, this.neighbours, store, counts) = (histogram, neighbours, neighbours.Store, shared.Counts);
         if (histogram.Species is [_])
         {
             values = store.Lists.Add($"histogram {histogram.Name}");
@@ -52,17 +49,7 @@ internal sealed class HistogramTally
                 / (store.Space.BallVolume(Histogram.Edge(bin + 1)) - store.Space.BallVolume(Histogram.Edge(bin))));
 
     /// <summary>It comes after <see cref="Pool"/>.</summary>
-    public GlobalArray State =>
-        Array($"tallies/{Histogram.Name}", counts.Length, bin => counts[bin]) with
-        {
-            Write = (box, stored) =>
-            {
-                for (int i = 0; i < box.Count; i++)
-                {
-                    counts[box.Start.X + i] = (long)stored[i];
-                }
-            },
-        };
+    public GlobalArray State => shared.State;
 
     private string Key => $"histogram_{StableHash.Of(Histogram.Name)}_pairs";
 
@@ -118,30 +105,14 @@ internal sealed class HistogramTally
     }
 
     /// <summary>Collective. Moves all counts to the root.</summary>
-    public void Pool()
-    {
-        neighbours.Ranks.AllReduce(counts, Combine.Sum);
-        System.Array.Clear(counts, 0, neighbours.Ranks.IsRoot ? 0 : counts.Length);
-    }
+    public void Pool() => shared.Pool();
 
     public void Save(IDictionary<string, object> memory) => memory[Key] = pairs;
 
     public void Restore(IReadOnlyDictionary<string, object> memory) => pairs = (double)memory[Key];
 
     private GlobalArray Array(string path, int length, Func<int, double> value) =>
-        new(
-            path,
-            1,
-            new(length, 1, 1),
-            neighbours.Ranks.IsRoot ? Box.OfSize(new(length, 1, 1)) : default,
-            (box, read) =>
-            {
-                for (int i = 0; i < box.Count; i++)
-                {
-                    read[i] = value((int)box.Start.X + i);
-                }
-            }
-        );
+        shared.Show(path, 1, new(length, 1, 1), bin => value((int)bin));
 
     /// <summary>A pair is counted by the rank that owns its lower id.</summary>
     private void SamplePairs(int a, int b)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RDHpc.Parallel;
 
 namespace RDHpc.Domains.Particles;
@@ -51,8 +52,7 @@ internal sealed unsafe class Neighbourhood
             Exchange(halo);
         }
 
-        var depth = new Point(halo, halo, halo);
-        Cells.Sort(block.Low - Cells.Slack * depth, block.High + Cells.Slack * depth, range);
+        Cells.Sort(block.Low, block.High, halo, range);
         current = (range, halo);
     }
 
@@ -74,6 +74,7 @@ internal sealed unsafe class Neighbourhood
         Outdate();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Exchange(double halo)
     {
         (Point low, Point high) = Blocks.Interior(Ranks.Rank, halo);
@@ -107,6 +108,7 @@ internal sealed unsafe class Neighbourhood
     }
 
     /// <summary>Gives the kind that the particle has on this rank from now on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Send(int particle, double halo)
     {
         Point position = Store.PositionOf(particle);

@@ -13,19 +13,19 @@ internal sealed unsafe class PairKernels
     private readonly ParticleStore store;
     private readonly PairSearch search;
     private readonly Column[] ways;
-    private readonly Column types,
-        owners;
+    private readonly Column owners;
     private readonly double[] typeOfKinds;
+
+    // Only what a formula has asked for is gathered.
+    private readonly List<(Column From, Column To)> differences = [];
+    private readonly List<(Column From, Column First, Column Second)> copies = [];
+    private Column? types;
 
     public PairKernels(Neighbourhood neighbours)
     {
-        (store, search) = (neighbours.Store, neighbours.Pairs);
-        (ways, types, owners) = (
-            [.. store.Space.Axes.Select(axis => store.Lists.Add($"way{axis}"))],
-            store.Lists.Add("type"),
-            store.Lists.Add("owners")
-        );
-        Way = [.. ways.Select((column, axis) => store.Space.Shortest(axis, column.Value))];
+        (store, search, owners) = (neighbours.Store, neighbours.Pairs, neighbours.Store.Lists.Add("owners"));
+        Way = [.. store.Space.Axes.Select(axis => store.Space.Shortest(axis, Difference(store.Along(axis))))];
+        ways = [.. differences.Select(difference => difference.To)];
         IEnumerable<int> speciesOfKinds = Enumerable.Range(0, store.Gone).Select(kind => kind % store.Species);
         typeOfKinds = [.. speciesOfKinds.SelectMany(_ => speciesOfKinds, TypeOf)];
     }
@@ -36,7 +36,22 @@ internal sealed unsafe class PairKernels
     public Expr Distance => Sqrt(Sum(Way.Select(Square)));
 
     /// <summary>As from <see cref="TypeOf"/>.</summary>
-    public Expr Type => types.Value;
+    public Expr Type => (types ??= store.Lists.Add("type")).Value;
+
+    /// <summary>The second particle's value less the first's.</summary>
+    public Expr Difference(Column column)
+    {
+        differences.Add((column, store.Lists.Add($"difference of {column.Port.Name}")));
+        return differences[^1].To.Value;
+    }
+
+    public (Expr First, Expr Second) Both(Column column)
+    {
+        copies.Add(
+            (column, store.Lists.Add($"first {column.Port.Name}"), store.Lists.Add($"second {column.Port.Name}"))
+        );
+        return (copies[^1].First.Value, copies[^1].Second.Value);
+    }
 
     /// <summary>A number for two species, in either order.</summary>
     public static double TypeOf(int a, int b) => Math.Max(a, b) * (Math.Max(a, b) + 1) / 2 + Math.Min(a, b);
@@ -64,7 +79,7 @@ internal sealed unsafe class PairKernels
                 sum.First(store.Count).Clear();
             }
 
-            for (search.Begin(range); search.NextBatch(); Scatter(sums))
+            for (search.Begin(range, skipsGhosts: true); search.NextBatch(); Scatter(sums))
             {
                 Gather();
                 kernel.Run(search.Count);
@@ -103,15 +118,34 @@ internal sealed unsafe class PairKernels
     {
         ReadOnlySpan<int> first = search.First,
             second = search.Second[..first.Length];
-        for (int axis = 0; axis < ways.Length; axis++)
+        foreach ((Column source, Column target) in differences)
         {
-            ways[axis].Reserve(first.Length);
-            double* from = store.Along(axis).Data,
-                to = ways[axis].Data;
+            target.Reserve(first.Length);
+            double* from = source.Data,
+                to = target.Data;
             for (int pair = 0; pair < first.Length; pair++)
             {
                 to[pair] = from[second[pair]] - from[first[pair]];
             }
+        }
+
+        foreach ((Column source, Column ofFirst, Column ofSecond) in copies)
+        {
+            ofFirst.Reserve(first.Length);
+            ofSecond.Reserve(first.Length);
+            double* from = source.Data,
+                toFirst = ofFirst.Data,
+                toSecond = ofSecond.Data;
+            for (int pair = 0; pair < first.Length; pair++)
+            {
+                toFirst[pair] = from[first[pair]];
+                toSecond[pair] = from[second[pair]];
+            }
+        }
+
+        if (types is null)
+        {
+            return;
         }
 
         types.Reserve(first.Length);
@@ -129,6 +163,12 @@ internal sealed unsafe class PairKernels
     {
         ReadOnlySpan<int> first = search.First,
             second = search.Second[..first.Length];
+        if (ways is [var x, var y, var z])
+        {
+            Scatter(x.Data, y.Data, z.Data, sums[0].Data, sums[1].Data, sums[2].Data);
+            return;
+        }
+
         for (int axis = 0; axis < ways.Length; axis++)
         {
             double* force = ways[axis].Data,
@@ -138,6 +178,32 @@ internal sealed unsafe class PairKernels
                 sum[second[pair]] += force[pair];
                 sum[first[pair]] -= force[pair];
             }
+        }
+    }
+
+    /// <summary>
+    /// Successive pairs share their first particle. Three axes side by side hide the wait for its sum.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Scatter(double* x, double* y, double* z, double* sumX, double* sumY, double* sumZ)
+    {
+        ReadOnlySpan<int> first = search.First,
+            second = search.Second[..first.Length];
+        for (int pair = 0; pair < first.Length; pair++)
+        {
+            (int i, int j, double alongX, double alongY, double alongZ) = (
+                first[pair],
+                second[pair],
+                x[pair],
+                y[pair],
+                z[pair]
+            );
+            sumX[i] -= alongX;
+            sumY[i] -= alongY;
+            sumZ[i] -= alongZ;
+            sumX[j] += alongX;
+            sumY[j] += alongY;
+            sumZ[j] += alongZ;
         }
     }
 }

@@ -24,6 +24,7 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
         second = [];
     private int next;
     private double range;
+    private bool wantsAll;
 
     public int Count { get; private set; }
 
@@ -32,9 +33,10 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
     public ReadOnlySpan<int> Second => second.AsSpan(0, Count);
 
     /// <param name="within">At most the range that the cells were sorted for.</param>
-    public void Begin(double within)
+    /// <param name="skipsGhosts">Lets it leave out pairs of two ghosts.</param>
+    public void Begin(double within, bool skipsGhosts = false)
     {
-        (next, range) = (0, within * Cells.Slack);
+        (next, range, wantsAll) = (0, within * Cells.Slack, !skipsGhosts);
 
         // One particle may pair with all. Pages that are never reached take no memory.
         if (first.Length < Batch + Lanes + cells.Sorted)
@@ -58,7 +60,7 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
             range * alongY.PerLength,
             range * alongZ.PerLength
         );
-        int[] starts = cells.Starts;
+        (int[] starts, bool[] isOwnRow) = (cells.Starts, cells.IsOwnRow);
         int* runs = stackalloc int[20];
         for (Count = 0; next < cells.Sorted && Count < Batch; next++)
         {
@@ -83,7 +85,14 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
                 starts[row],
                 starts[row + (againFrom == 0 ? againTo : 0)]
             );
-            int* end = runs + (againTo > 0 ? 4 : 2);
+            bool isWanted = wantsAll || isOwnRow[z * alongY.Count + y];
+            int* end =
+                runs
+                + (
+                    !isWanted ? 0
+                    : againTo > 0 ? 4
+                    : 2
+                );
             int ahead = atY + reachY >= y + 1 ? alongY.Wrap(y + 1) : -1,
                 above = atZ + reachZ >= z + 1 ? alongZ.Wrap(z + 1) : -1;
             if ((ahead & above) >= 0)
@@ -108,7 +117,10 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
                             starts[row + againFrom],
                             starts[row + againTo]
                         );
-                        end += againTo > 0 ? 4 : 2;
+                        end +=
+                            !(isWanted || isOwnRow[(other == 0 ? z : above) * alongY.Count + otherY]) ? 0
+                            : againTo > 0 ? 4
+                            : 2;
                     }
                 }
             }

@@ -69,6 +69,8 @@ internal sealed unsafe class ParticleStore
 
     public Column Along(int axis) => Columns[2 + axis];
 
+    public Column[] Extra(string name) => Array.Find(Extras, extra => extra.Name == name).Columns;
+
     public Point PositionOf(int particle) => new(X[particle], Y[particle], Z[particle]);
 
     public void MoveTo(int particle, in Point place) => (X[particle], Y[particle], Z[particle]) = place;
@@ -79,7 +81,14 @@ internal sealed unsafe class ParticleStore
 
     /// <summary>An expression of the model, at the particle.</summary>
     public Expr AtParticle(Expr expression) =>
-        expression.Substitute(symbol => symbol is Coordinate(var axis) ? Along(axis).Value : null);
+        expression.Substitute(symbol =>
+            symbol switch
+            {
+                Coordinate(var axis) => Along(axis).Value,
+                ParticleVelocity(var axis) => Extra("velocity")[axis].Value,
+                _ => null,
+            }
+        );
 
     /// <summary>For each particle, the value that its species has.</summary>
     public Expr BySpecies(Func<int, Expr> value) =>
@@ -114,6 +123,7 @@ internal sealed unsafe class ParticleStore
     }
 
     /// <param name="rows">For each particle, a value of each column.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<double> rows)
     {
         int first = Count;
@@ -128,6 +138,7 @@ internal sealed unsafe class ParticleStore
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void CopyRow(int particle, Span<double> row)
     {
         for (int column = 0; column < Columns.Length; column++)

@@ -58,6 +58,9 @@ internal sealed class Population
         ];
     }
 
+    /// <summary>Otherwise a number that is not whole is rounded at random, which keeps its mean.</summary>
+    public bool RoundsToNearest { get; init; }
+
     /// <summary>The mean number of each species.</summary>
     public IReadOnlyList<double> Means => means;
 
@@ -80,7 +83,12 @@ internal sealed class Population
                         species.LocationOf("initial"),
                         $"This is 0 almost everywhere, so the particles of {species.Name} have nowhere to go. Make it positive somewhere, or give a position."
                     )
-                    : species.Count ?? amount * model.Solver.SystemSize;
+                    : species.Count
+                        ?? (
+                            RoundsToNearest
+                                ? Math.Round(amount * model.SizeOf(species))
+                                : amount * model.SizeOf(species)
+                        );
             })];
     }
 

@@ -26,7 +26,7 @@ internal sealed class Space
         );
         Min = Point.From(axis => axis < Dimensions ? Snap(domain.Axes[axis].Min) : 0);
         Size = Point.From(axis => axis < Dimensions ? Snap(domain.Axes[axis].Max) - Min[axis] : 0);
-        Period = Point.From(axis => IsPeriodic(axis) ? Size[axis] : 0);
+        Period = Point.From(axis => axis < Dimensions && domain.Axes[axis].Periodic ? Size[axis] : 0);
         InversePeriod = Point.From(axis => IsPeriodic(axis) ? 1 / Size[axis] : 0);
         Volume = domain.Axes.Aggregate(1.0, (volume, axis) => volume * axis.Length);
     }
@@ -52,7 +52,7 @@ internal sealed class Space
     public double LongestRange =>
         Axes.Min(axis => IsPeriodic(axis) ? Domain.Axes[axis].Length / 2 : double.PositiveInfinity);
 
-    public bool IsPeriodic(int axis) => axis < Dimensions && Domain.Axes[axis].Periodic;
+    public bool IsPeriodic(int axis) => Period[axis] > 0;
 
     public double BallVolume(double radius) =>
         Math.Pow(radius, Dimensions)

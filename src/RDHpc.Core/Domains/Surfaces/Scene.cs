@@ -1,4 +1,3 @@
-using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
 using RDHpc.Models;

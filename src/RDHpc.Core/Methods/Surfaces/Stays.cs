@@ -32,10 +32,7 @@ internal sealed class Stays
     {
         (this.residence, this.surface, this.store, this.scene) = (residence, surface, store, scene);
         histograms = output.HistogramsOf(histogram => histogram.Residence == residence.Name);
-        (since, mayBeInside) = (
-            store.Extras.First(extra => extra.Name == ColumnOf(residence)).Columns[0],
-            store.Lists.Add($"{residence.Name} inside")
-        );
+        (since, mayBeInside) = (store.Extra(ColumnOf(residence))[0], store.Lists.Add($"{residence.Name} inside"));
         Expr isInRegion =
                 residence.Region > 0 & (residence.Probe is { } height ? scene.IsNearAnother(surface, height) : 1),
             isFollowed = Formulas.Any(residence.Species.Select(species => Formulas.Equal(store.Kind.Value, species)));

@@ -2,8 +2,6 @@ using System.Runtime.InteropServices;
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
 using RDHpc.Domains.Surfaces;
-using RDHpc.Expressions;
-using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Models.Files;
 using RDHpc.Numerics.TimeStepping;

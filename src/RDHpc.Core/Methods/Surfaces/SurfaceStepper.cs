@@ -95,6 +95,7 @@ internal sealed class SurfaceStepper : FixedStepper
             neighbours.Cells.Sort(
                 Store.Space.Min,
                 Store.Space.Min + Store.Space.Size,
+                halo: 0,
                 Store.Space.Size.Largest / Math.Cbrt(Store.Count)
             );
         }

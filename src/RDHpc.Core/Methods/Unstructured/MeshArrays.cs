@@ -45,9 +45,12 @@ internal static class MeshArrays
             _ => [shape.IsSimplex ? 6 : 9],
         };
         int[][] pieces = [.. block.Reference.Pieces];
-        return from cell in Enumerable.Range(0, block.Cells.Count)
-            from piece in pieces
-            from number in code.Concat(piece.Select((_, vertex) => block[cell][piece[Around(shape, vertex)]]))
-            select number;
+        return Enumerable
+            .Range(0, block.Cells.Count)
+            .SelectMany(cell =>
+                pieces.SelectMany(piece =>
+                    code.Concat(piece.Select((_, vertex) => block[cell][piece[Around(shape, vertex)]]))
+                )
+            );
     }
 }

@@ -11,6 +11,9 @@ internal static class DomainReader
     // Indices pass through doubles in kernels, and share 64 bits with other facts in reports of a failure.
     private const long MostPoints = 1L << 52;
 
+    // About two particles of a usual fluid lie in a cell of this side.
+    private const double FluidSpacing = 0.85;
+
     // Every rank holds all the lines of a stretched axis.
     private const int MostStretchedCells = 1 << 22;
 
@@ -49,17 +52,30 @@ internal static class DomainReader
                     : null
             ),
         ];
-        // Molecules on surfaces need no grid.
+        // Molecules on surfaces need no grid, and a fluid has a length of its own.
+        bool hasFluid = ElectrolyteReader.HasFluid(root);
         Setting? cells =
-            listed.Contains(null) && root["surfaces"] is null
+            listed.Contains(null) && root["surfaces"] is null && !hasFluid
                 ? domain.Require("cells", $"cells = [{string.Join(", ", Enumerable.Repeat(100, scope.Dimensions))}]")
                 : domain["cells"];
         long[] counts = cells is null
-            ? [.. listed.Select(lines => lines?.Length - 1L ?? 1)]
+            ?
+            [
+                .. names.Zip(listed, (name, lines) =>
+                    lines?.Length - 1L
+                    ?? (
+                        hasFluid && Interval(scope, domain[name]!) is var (min, max)
+                            ? (long)Math.Ceiling((max - min) / FluidSpacing)
+                            : 1
+                    )
+                ),
+            ]
             : scope.PerAxis(cells, count => scope.Whole(count, least: 1));
         if (counts.Aggregate(1.0, (points, count) => points * (count + 1)) > MostPoints)
         {
-            throw cells!.Error($"No memory holds this grid: the limit is {MostPoints:0.0e0} points. Use fewer cells.");
+            throw (cells ?? domain).Error(
+                $"No memory holds this grid: the limit is {MostPoints:0.0e0} points. Use fewer cells."
+            );
         }
 
         Centering[] centering = domain["centering"] is { } given

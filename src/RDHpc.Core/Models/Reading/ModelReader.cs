@@ -22,6 +22,9 @@ internal static class ModelReader
                 "surfaces",
                 "contacts",
                 "residences",
+                "walls",
+                "electrostatics",
+                "profiles",
                 "time",
                 "solver",
                 "observables",
@@ -56,6 +59,11 @@ internal static class ModelReader
             Surfaces = surfaces,
             Contacts = SurfaceReader.Contacts(scope, root),
             Residences = SurfaceReader.Residences(scope, root.Section("residences")),
+            Walls = ElectrolyteReader.HasFluid(root)
+                ? ElectrolyteReader.Walls(scope, root.Section("walls"), domain)
+                : [],
+            Electrostatics = ElectrolyteReader.Electrostatics(scope, root.Section("electrostatics")),
+            Profiles = ElectrolyteReader.Profiles(scope, root.Section("profiles"), domain),
             Time = time,
             Solver = new SolverSettings(allowUnstable, solver, scope.Number)
             {

@@ -29,6 +29,7 @@ internal sealed class ModelScope : IScope
     private readonly HashSet<string> setByEvents;
     private readonly Scalars values = new();
     private readonly ConvolutionReader convolutions;
+    private readonly bool hasFluid;
     private (string Path, uint Count) draws = ("", 0);
 
     public ModelScope(Setting root, Domain? unstructured)
@@ -38,7 +39,7 @@ internal sealed class ModelScope : IScope
             unstructured?.Dimensions ?? DomainReader.Dimensions(root["domain"]),
             EventReader.Targets(root)
         );
-        convolutions = new ConvolutionReader(Dimensions);
+        (convolutions, hasFluid) = (new ConvolutionReader(Dimensions), ElectrolyteReader.HasFluid(root));
         foreach (Setting entry in root.Section("parameters").Entries)
         {
             Declare(entry, () => DefineParameter(entry));
@@ -170,6 +171,7 @@ internal sealed class ModelScope : IScope
             "t" => Running.Time,
             "pi" or "π" => Math.PI,
             "r" => Distance.R,
+            "vx" or "vy" or "vz" when hasFluid => new ParticleVelocity(text[1] - 'x'),
             "node" when Unstructured?.Graph is not null => new NodeLabel(),
             _ when name.Kind == TokenKind.Quoted => UnstructuredReader.Label(Unstructured?.Graph, name),
             "i" when species.Any(part => !declarations.ContainsKey(part.Name)) => ComplexAlgebra.I,

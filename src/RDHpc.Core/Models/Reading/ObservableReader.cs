@@ -14,7 +14,18 @@ internal static class ObservableReader
         List<Named> observables = [];
         foreach (Setting entry in table.Entries)
         {
-            Expr value = scope.Expression(entry, Uses.State | Uses.Complex);
+            Expr value = scope.Expression(entry, Uses.State | Uses.Complex | Uses.Velocities);
+            if (
+                new[] { value }
+                    .AllSymbols<Reduction>()
+                    .Any(sum => sum.Operand.Symbols<ParticleVelocity>().Any() && !IsOverParticles(sum))
+            )
+            {
+                throw entry.Error(
+                    "Only particles have a velocity. Sum over those of one species, as in integral(water*vx)."
+                );
+            }
+
             if (value.DependsOn(Dependence.Space))
             {
                 value =
@@ -53,6 +64,14 @@ internal static class ObservableReader
 
         return [.. observables, .. errors];
     }
+
+    private static bool IsOverParticles(Reduction sum) =>
+        sum.Kind is ReductionKind.Integral or ReductionKind.Mean
+        && sum.Operand.IsAffineInSpecies()
+        && !sum
+            .Operand.Substitute(symbol => symbol is Concentration ? Expr.Zero : null)
+            .Symbols<ParticleVelocity>()
+            .Any();
 
     private static Named[] Errors(ModelScope scope, Setting species)
     {

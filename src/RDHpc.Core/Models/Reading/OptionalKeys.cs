@@ -24,6 +24,11 @@ internal static class OptionalKeys
         "species.count",
         "species.position",
         "species.surface",
+        "species.friction",
+        "species.force",
+        "species.initial_velocity",
+        "species.charge",
+        "species.weight",
     ];
 
     private static readonly string[] Tuning =
@@ -106,6 +111,9 @@ internal static class OptionalKeys
             .. Tables(root, "potentials", isTerm: true),
             .. Tables(root, "surfaces", isTerm: true),
             .. Tables(root, "residences", isTerm: true),
+            .. Tables(root, "walls", isTerm: true),
+            .. Tables(root, "electrostatics", isTerm: true),
+            .. Tables(root, "profiles", isTerm: false),
             .. Tables(root, "histograms", isTerm: false),
             .. InUse(scope, "solver", root.Section("solver"))
                 .Where(key =>

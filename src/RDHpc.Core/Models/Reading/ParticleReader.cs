@@ -98,7 +98,7 @@ internal static class ParticleReader
             };
 
         Expr AtParticle(Setting of) =>
-            scope.Expression(of, Uses.State) is var value
+            scope.Expression(of, Uses.State | Uses.Velocities) is var value
             && !value.Symbols<Symbol>().Any(symbol => symbol is Concentration or Derivative)
                 ? value
                 : throw of.Error("A particle has a place, but no concentration. Write it without the species.");

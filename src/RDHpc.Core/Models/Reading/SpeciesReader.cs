@@ -50,9 +50,9 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
         Expr potential = Term(table["potential"], Uses.PlaceAndTime);
         Expr[] drift =
         [
-            .. (table["velocity"] is { } velocity ? Velocity(velocity) : Zeros()).Select(
-                (given, axis) => given - diffusion[axis].Re() * potential.Along(axis) / temperature
-            ),
+            .. scope
+                .Vector(table["velocity"], Uses.State)
+                .Select((given, axis) => given - diffusion[axis].Re() * potential.Along(axis) / temperature),
         ];
         foreach (Boundary wall in walls)
         {
@@ -91,6 +91,10 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
                 Initial = part(Start(table)),
                 Count = table["count"] is { } count ? scope.Whole(count, least: 0) : null,
                 Position = table["position"] is { } position ? Position(table, position) : null,
+                Fluid = ElectrolyteReader.Fluid(scope, table),
+                Force = scope.Vector(table["force"], Uses.PlaceAndTime | Uses.Velocities),
+                Charge = table["charge"] is { } charge ? scope.Number(charge) : 0,
+                Weight = table["weight"] is { } weight ? scope.Positive(weight) : null,
                 Molecule = SurfaceReader.Molecule(scope, root, table),
                 Boundaries = [.. walls[..^1].Select(wall => wall with { Data = part(wall.Data) })],
                 Cut = walls[^1] with { Data = part(walls[^1].Data) },
@@ -112,8 +116,6 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
             : scope.PerAxis(position, scope.Number);
     }
 
-    private Expr[] Zeros() => [.. Enumerable.Repeat(Expr.Zero, scope.Dimensions)];
-
     private Expr Term(Setting? setting, Uses allowed = Uses.State) =>
         setting is null ? 0 : scope.Expression(setting, allowed);
 
@@ -125,11 +127,6 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
                 "Negative diffusion is ill-posed. Correct the sign, or set solver.allow_unstable = true.",
                 allowed
             );
-
-    private Expr[] Velocity(Setting setting) =>
-        scope.Dimensions > 1 && setting.Value is not Sequence && !Term(setting).IsZero
-            ? throw setting.WrongKind($"a list of {scope.Dimensions} components, one per axis")
-            : scope.PerAxis(setting, component => Term(component));
 
     /// <summary>The initial value, in which other species stand for their own initial values.</summary>
     private Expr Start(Setting table)

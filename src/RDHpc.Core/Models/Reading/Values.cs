@@ -17,6 +17,7 @@ internal enum Uses
     Complex = 32,
     Convolutions = 64,
     Distance = 128,
+    Velocities = 256,
 
     /// <summary>What a term of an equation may use.</summary>
     State = PlaceAndTime | Species | Derivatives | Reductions | Convolutions,
@@ -43,6 +44,10 @@ internal static class Values
                 Distance => (
                     Uses.Distance,
                     "It is the distance only in a kernel or a pair potential. For a number, declare r under [parameters]."
+                ),
+                ParticleVelocity => (
+                    Uses.Velocities,
+                    "A particle's velocity belongs in forces, observables and histograms."
                 ),
                 RandomDraw => (Uses.RandomDraws, "Random numbers belong in initial values."),
                 _ => (Uses.PlaceAndTime, "Give a number, or an expression of parameters."),
@@ -81,6 +86,13 @@ internal static class Values
     /// <summary>An expression of parameters. A fixed value is filled in, so that methods can tell what it is.</summary>
     public static Expr Constant(this ModelScope scope, Setting setting) =>
         scope.Expression(setting, Uses.Nothing) is var value && scope.FixedValue(value) is { } number ? number : value;
+
+    /// <summary>A list with a component for each axis. It is 0 if left out.</summary>
+    public static Expr[] Vector(this ModelScope scope, Setting? setting, Uses allowed) =>
+        setting is null ? [.. Enumerable.Repeat(Expr.Zero, scope.Dimensions)]
+        : scope.Dimensions > 1 && setting.Value is not Sequence && !scope.Expression(setting, allowed).IsZero
+            ? throw setting.WrongKind($"a list of {scope.Dimensions} components, one per axis")
+        : scope.PerAxis(setting, component => scope.Expression(component, allowed));
 
     /// <summary>One constant, or one for each axis if it is given as a list.</summary>
     public static Expr[] OneOrPerAxis(this ModelScope scope, Setting setting) =>

@@ -18,10 +18,14 @@ internal sealed class Redistribution
         Communicator ranks,
         Func<int, Box> held,
         Func<int, Box> wanted,
-        Index3[] shifts
+        Index3[] shifts,
+        int parts = 1
     )
     {
-        (this.ranks, this.shifts) = (ranks, shifts);
+        (this.ranks, this.shifts) = (
+            ranks,
+            [.. shifts.Where(shift => !held(ranks.Rank).Shift(shift).Intersect(wanted(ranks.Rank)).IsEmpty)]
+        );
         sent = Messages((peer, shift) => held(ranks.Rank).Intersect(wanted(peer).Shift(-shift)));
         received = Messages((peer, shift) => held(peer).Shift(shift).Intersect(wanted(ranks.Rank)));
 
@@ -31,7 +35,7 @@ internal sealed class Redistribution
                 from shift in shifts
                 let box = shared(peer, shift)
                 where peer != ranks.Rank && !box.IsEmpty
-                select (peer, Tile.Allocate(owner, box, 0, 1, 1)),
+                select (peer, Tile.Allocate(owner, box, 0, parts, 1)),
             ];
     }
 
@@ -52,6 +56,28 @@ internal sealed class Redistribution
         foreach (Index3 shift in shifts)
         {
             (held with { Box = held.Box.Shift(shift) }).CopyTo(wanted);
+        }
+    }
+
+    /// <summary>
+    /// Collective. The other way round: adds all ranks' wanted values to the held ones that they stand for.
+    /// </summary>
+    public void AddBack(in Tile wanted, in Tile held)
+    {
+        foreach ((_, Tile message) in received)
+        {
+            wanted.CopyTo(message);
+        }
+
+        Transpose.Exchange(ranks, received, sent);
+        foreach ((_, Tile message) in sent)
+        {
+            message.AddTo(held);
+        }
+
+        foreach (Index3 shift in shifts)
+        {
+            wanted.AddTo(held with { Box = held.Box.Shift(shift) });
         }
     }
 }

@@ -11,7 +11,7 @@ namespace RDHpc.Numerics.Transforms;
 
 /// <summary>A box of several real or complex arrays in the host's memory.</summary>
 /// <param name="Axis">The axis that runs fastest. Each line along it starts on a cache line.</param>
-/// <param name="Parts">1 for real values and 2 for complex ones.</param>
+/// <param name="Parts">The doubles at a point: 1 for real values, and 2 for complex ones.</param>
 internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Components, nint Data, Strides Strides)
 {
     private const int CacheLine = 8,
@@ -110,6 +110,25 @@ internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Co
                     size[second],
                     size[Axis]
                 );
+            }
+        }
+    }
+
+    /// <summary>Adds at the points that both tiles hold. Both have one component, and run fastest along x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddTo(in Tile other)
+    {
+        Box shared = Box.Intersect(other.Box);
+        for (long z = 0, length = shared.Size.X * Parts; !shared.IsEmpty && z < shared.Size.Z; z++)
+        {
+            double* from = At(0, shared.Start) + z * Strides.Z,
+                to = other.At(0, shared.Start) + z * other.Strides.Z;
+            for (long rows = shared.Size.Y; rows > 0; rows--, from += Strides.Y, to += other.Strides.Y)
+            {
+                for (long i = 0; i < length; i++)
+                {
+                    to[i] += from[i];
+                }
             }
         }
     }

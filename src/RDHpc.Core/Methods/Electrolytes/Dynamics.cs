@@ -1,0 +1,253 @@
+using RDHpc.Domains.Particles;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Parallel;
+using static RDHpc.Expressions.Formulas;
+
+namespace RDHpc.Methods.Electrolytes;
+
+/// <summary>
+/// The kernels of a step: velocity Verlet for the fluid, and Euler's rule for the ions. An ion's velocity is its drift,
+/// and its force the one on each real ion that it stands for, walls apart.
+/// </summary>
+internal sealed class Dynamics
+{
+    /// <summary>
+    /// An Euler step into the wall's steep potential would throw an ion far, so that part is cut to this.
+    /// </summary>
+    private const double LongestWallPush = 0.25;
+
+    private static readonly Running Span = new("dt"),
+        Tick = new("step"),
+        Kick = new("kick"),
+        Quantum = new("force quantum");
+    private static readonly Running[] Mean = [new("mean x"), new("mean y"), new("mean z")];
+
+    private readonly CondiffPlan plan;
+    private readonly Neighbourhood neighbours;
+    private readonly ParticleStore store;
+    private readonly Lists.Column[] velocity,
+        force,
+        pairSums;
+    private readonly Action sumPairs;
+    private readonly ListKernel heat,
+        centre,
+        move,
+        pushIons,
+        finish;
+    private readonly Scalar time,
+        tick,
+        kick;
+    private readonly Totals momentum = new(Combine.Sum, 3);
+
+    public Dynamics(CondiffPlan plan, Neighbourhood neighbours)
+    {
+        (this.plan, this.neighbours, store) = (plan, neighbours, neighbours.Store);
+        (velocity, force, pairSums) = (
+            store.Extra("velocity"),
+            store.Extra("force"),
+            [.. Axes.Select(axis => store.Lists.Add($"pairs{axis}"))]
+        );
+        (time, tick, kick) = (Scalars[Running.Time], Scalars[Tick], Scalars[Kick]);
+        Expr[] thermal = [.. Normals("heat").Select(normal => If(IsFluid, Math.Sqrt(Temperature) * normal, 0))];
+        heat = store.Lists.Compile(
+            new Formula
+            {
+                Assignments = [.. Set(velocity, axis => thermal[axis]), .. Set(force, _ => 0)],
+                Terms = thermal[..3],
+                Rare = true,
+            }
+        );
+        centre = Compile(
+            Set(velocity, axis =>
+                If(
+                    IsFluid,
+                    velocity[axis].Value - Mean[axis] + store.AtParticle(plan.Fluid.Fluid!.InitialVelocity[axis]),
+                    0
+                )
+            )
+        );
+        (move, sumPairs, finish) = (Compile(Moves()), Pairs(), Compile(Kicks()));
+        pushIons = Compile(
+            Set(force, axis =>
+                If(
+                    IsFluid,
+                    0,
+                    store.BySpecies(species =>
+                        Model.Species[species] is { Fluid: null } ion
+                            ? ion.Charge * (force[axis].Value + store.AtParticle(Model.Electrostatics.Field[axis]))
+                                + External(ion, axis)
+                            : 0
+                    )
+                )
+            )
+        );
+    }
+
+    private static IEnumerable<int> Axes => Enumerable.Range(0, 3);
+
+    private Model Model => plan.Model;
+
+    private Scalars Scalars => store.Lists.Scalars;
+
+    private double Temperature => Model.Solver.Temperature;
+
+    private Expr IsFluid => plan.HasIons ? Equal(store.Kind.Value, plan.Fluid.Index) : 1;
+
+    /// <summary>
+    /// Pair sums stay exact well past the force that would carry a particle across the cutoff in one step.
+    /// </summary>
+    public void Refresh(double step) =>
+        (Scalars[Span].Value, Scalars[Quantum].Value) = (step, Math.ScaleB(1, Math.ILogB(1 / (step * step)) - 50));
+
+    /// <summary>Collective. Thermal velocities with no net momentum, on top of any that are given.</summary>
+    public void Heat(double fluidCount)
+    {
+        (time.Value, tick.Value) = (0, 0);
+        momentum.Clear();
+        heat.Run(store.Count, momentum);
+        momentum.Share(neighbours.Ranks);
+        Axes.ToList().ForEach(axis => Scalars[Mean[axis]].Value = momentum[axis] / fluidCount);
+        centre.Run(store.Count);
+    }
+
+    /// <summary>
+    /// Half a kick and a drift, or an ion's step. What leaves the box, or is no longer finite, is gone.
+    /// </summary>
+    public void Move(long step)
+    {
+        tick.Value = step;
+        move.Run(store.Count);
+        neighbours.Outdate();
+    }
+
+    /// <summary>Collective. Brings the particles to their ranks, and sums the fluid's pair forces.</summary>
+    public void Meet(long step, double now)
+    {
+        (tick.Value, time.Value) = (step, now);
+        neighbours.Update(plan.Range, plan.Range);
+        sumPairs();
+    }
+
+    /// <summary>Turns the field at each ion, which its force holds, into that force.</summary>
+    public void PushIons() => pushIons.Run(store.Count);
+
+    /// <summary>
+    /// Adds up all forces, and kicks for a time. With ions, the fluid's force holds what they pass on, and their
+    /// velocity that of the fluid.
+    /// </summary>
+    public void Finish(double duration)
+    {
+        kick.Value = duration;
+        finish.Run(store.Count);
+    }
+
+    private static IEnumerable<Assignment> Set(Lists.Column[] columns, Func<int, Expr> value) =>
+        Axes.Select(axis => columns[axis].Assign(value(axis)));
+
+    private ListKernel Compile(IEnumerable<Assignment> assignments) =>
+        store.Lists.Compile(new Formula { Assignments = [.. assignments] });
+
+    private Expr[] Normals(string purpose) => Philox.Normals(store.Id.Value, Tick, StableHash.Of(purpose));
+
+    private Expr External(Species species, int axis) =>
+        store.AtParticle(species.Force[axis] - species.Potential.Along(axis));
+
+    private Expr OfIon(Func<Expr, Expr> ofDiffusion) =>
+        store.BySpecies(species => ofDiffusion(Model.Species[species].Diffusion[0]));
+
+    private IEnumerable<Assignment> Moves()
+    {
+        Expr[] noise = Normals("move"),
+            halfway =
+            [.. Axes.Select(axis => velocity[axis].Value + If(IsFluid, 0.5 * (Expr)Span * force[axis].Value, 0))],
+            places =
+            [.. Axes.Select(axis => store.Along(axis).Value + Span * halfway[axis] + If(IsFluid, 0, Jolt(axis)))];
+        Expr isLost =
+            !store.IsOwn
+            | !IsFinite(Sum(places))
+            | Any(
+                Axes.Select(axis =>
+                    plan.Space.IsPastWall(axis, places[axis]) | Abs(Span * halfway[axis]) > plan.Space.Size[axis]
+                )
+            );
+        return
+        [
+            .. Set(velocity, axis => halfway[axis]),
+            .. Set([store.X, store.Y, store.Z], axis =>
+                If(isLost, plan.Space.Min[axis], plan.Space.Fold(axis, places[axis]))
+            ),
+            store.Kind.Assign(If(isLost, store.Gone, store.Kind.Value)),
+        ];
+
+        Expr Jolt(int axis)
+        {
+            Expr push =
+                OfIon(diffusion => diffusion * Span / Temperature) * store.AtParticle(SoftWalls.Repulsion(Model, axis));
+            return Max(Min(push, LongestWallPush), -LongestWallPush)
+                + OfIon(diffusion => Sqrt(2 * diffusion * Span)) * noise[axis];
+        }
+    }
+
+    /// <summary>[−γω²·(r̂·v) + √(2γkT/Δt)·ω·ζ]·r̂, with ω = 1 − r and an even ζ of unit variance.</summary>
+    private Action Pairs()
+    {
+        var pairs = new PairKernels(neighbours);
+        (Expr first, Expr second) = pairs.Both(store.Id);
+        Expr r = pairs.Distance,
+            friction = plan.Fluid.Fluid!.Friction,
+            weight = 1 - r,
+            inverse = 1 / r,
+            approach = Sum(Axes.Select(axis => pairs.Way[axis] * pairs.Difference(velocity[axis]))) * inverse,
+            noise =
+                Philox.CoarseUniforms(If(first < second, first, second), Tick, If(first < second, second, first))[0]
+                - 0.5,
+            thermostat = If(
+                r < 1,
+                weight * (Sqrt(24 * friction * Temperature / Span) * noise - friction * weight * approach),
+                0
+            ),
+            repulsion = Sum(
+                Model.Potentials.Select(one =>
+                    If(
+                        r < one.Cutoff,
+                        -one.Energy.Partial(Distance.R).Substitute(symbol => symbol == Distance.R ? r : null),
+                        0
+                    )
+                )
+            ),
+            areFluid = plan.HasIons ? Equal(pairs.Type, PairKernels.TypeOf(plan.Fluid.Index, plan.Fluid.Index)) : 1,
+            perLength = If(areFluid & r > 0, (thermostat + repulsion) * inverse, 0);
+        return pairs.Forces([.. pairs.Way.Select(part => perLength * part)], Quantum, plan.Range, pairSums);
+    }
+
+    private IEnumerable<Assignment> Kicks()
+    {
+        Expr[] frictions = [.. Model.Walls.Select(wall => store.AtParticle(SoftWalls.Friction(Model, wall)))],
+            noise = Normals("wall");
+        Expr[] total =
+        [
+            .. Axes.Select(axis =>
+                pairSums[axis].Value
+                + (plan.HasIons ? force[axis].Value : 0)
+                + External(plan.Fluid, axis)
+                + store.AtParticle(SoftWalls.Repulsion(Model, axis))
+                + Sum(
+                    Model.Walls.Zip(frictions, (wall, friction) =>
+                        friction * (store.AtParticle(wall.Velocity[axis]) - velocity[axis].Value)
+                    )
+                )
+                + Sqrt(2 * Temperature / (Expr)Span * Sum(frictions)) * noise[axis]
+            ),
+        ];
+        return
+        [
+            .. Set(force, axis => If(IsFluid, total[axis], force[axis].Value)),
+            .. Set(velocity, axis =>
+                velocity[axis].Value
+                + If(IsFluid, Kick * total[axis], OfIon(diffusion => diffusion / Temperature) * force[axis].Value)
+            ),
+        ];
+    }
+}

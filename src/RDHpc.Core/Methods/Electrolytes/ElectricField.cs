@@ -1,0 +1,138 @@
+using System.Runtime.Intrinsics;
+using RDHpc.Domains;
+using RDHpc.Domains.Particles;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Numerics.ParticleMesh;
+using RDHpc.Parallel;
+
+namespace RDHpc.Methods.Electrolytes;
+
+/// <summary>
+/// The field of the ions and the walls. In a slit the mesh's images across the gap are taken out by the term of Yeh and
+/// Berkowitz, and the mean charge of each wall stays off the mesh.
+/// </summary>
+internal sealed class ElectricField
+{
+    private readonly CondiffPlan plan;
+    private readonly Neighbourhood neighbours;
+    private readonly SplineMesh mesh;
+    private readonly MeshField charges,
+        wallCharges,
+        field;
+    private readonly MeshPoisson poisson;
+    private readonly double[] chargeOfKind;
+    private readonly Totals dipole = new(Combine.Sum, 1);
+    private readonly int normal;
+    private readonly double coupling;
+    private Vector256<double> rounder;
+
+    // Across a slit, the field is this much and so much per length from its middle, besides that of the mesh.
+    private double uniform,
+        slope,
+        ofWalls;
+
+    /// <summary>Collective.</summary>
+    public ElectricField(CondiffPlan plan, Neighbourhood neighbours, Workspace owner, SplineMesh mesh)
+    {
+        (this.plan, this.neighbours, this.mesh, Model model) = (plan, neighbours, mesh, plan.Model);
+        (charges, wallCharges, field) = (mesh.CreateField(), mesh.CreateField(), mesh.CreateField());
+        (normal, coupling) = (
+            model.Walls is [var wall, ..] ? wall.Side.Axis : -1,
+            model.Electrostatics.BjerrumLength * model.Solver.Temperature
+        );
+        poisson = new(owner, mesh, coupling, model.Electrostatics.Smearing);
+        chargeOfKind =
+        [
+            .. model.Species.Select(species => species.Charge / model.SizeOf(species)),
+            .. new double[model.Species.Count + 1],
+        ];
+    }
+
+    public string Library => poisson.Library;
+
+    private double Middle => plan.Space.Min[normal] + plan.Space.Size[normal] / 2;
+
+    private double PerVolume =>
+        4
+        * Math.PI
+        * coupling
+        / plan.Space.Axes.Aggregate(1.0, (volume, axis) => volume * mesh.Points[axis] * mesh.Spacing[axis]);
+
+    /// <summary>Takes in the walls' charges, and the number of each species.</summary>
+    public void Refresh(SampledWall[] walls, IReadOnlyList<double> counts)
+    {
+        double amount = counts.Zip(chargeOfKind, (count, charge) => count * Math.Abs(charge)).Sum();
+        rounder = SplineMesh.RounderFor(
+            Math.Max(amount / 100, chargeOfKind.Max(Math.Abs))
+                + walls.Sum(wall => wall.Samples.Max(sample => Math.Abs(sample.Charge)))
+        );
+        slope = normal < 0 ? 0 : PerVolume * counts.Zip(chargeOfKind, (count, charge) => count * charge).Sum();
+        ofWalls = walls.Sum(wall => -2 * Math.PI * coupling * wall.Side.Outward * wall.Mean);
+        wallCharges.Window.Memory.Clear();
+        foreach (SampledWall wall in walls)
+        {
+            foreach (
+                (Point place, double charge) in wall.Samples.Where(sample =>
+                    neighbours.Blocks.OwnerOf(sample.Place) == mesh.Ranks.Rank
+                )
+            )
+            {
+                mesh.Deposit(
+                    wallCharges.Window,
+                    place,
+                    Vector256.CreateScalar(charge - wall.Total / wall.Samples.Length),
+                    rounder
+                );
+            }
+        }
+    }
+
+    /// <summary>Collective.</summary>
+    public void Solve()
+    {
+        ParticleStore store = neighbours.Store;
+        wallCharges.Window.Memory.CopyTo(charges.Window.Memory);
+        dipole.Clear();
+        for (int particle = 0; particle < store.Count; particle++)
+        {
+            if (chargeOfKind[(int)store.Kind[particle]] is not 0 and var charge)
+            {
+                mesh.Deposit(charges.Window, store.PositionOf(particle), Vector256.CreateScalar(charge), rounder);
+                dipole.Add(0, normal < 0 ? [] : [charge * (store.Along(normal)[particle] - Middle)]);
+            }
+        }
+
+        mesh.Collect(charges);
+        poisson.Run(charges.Owned, field.Owned);
+        mesh.Spread(field);
+        if (normal >= 0)
+        {
+            dipole.Share(mesh.Ranks);
+            uniform = ofWalls - PerVolume * dipole[0];
+        }
+    }
+
+    public Point At(in Point place)
+    {
+        Vector256<double> found = mesh.Gather(field.Window, place);
+        var onMesh = new Point(found[0], found[1], found[2]);
+        return normal < 0 ? onMesh : onMesh.With(normal, onMesh[normal] + uniform + slope * (place[normal] - Middle));
+    }
+
+    /// <summary>At a node that this rank owns. The second half of a gap lies before the first wall.</summary>
+    public unsafe double PotentialAt(Index3 node)
+    {
+        double onMesh = field.Owned.At(0, node)[3];
+        if (normal < 0)
+        {
+            return onMesh;
+        }
+
+        double offset = Math.IEEERemainder(
+            mesh.Origin[normal] + node[normal] * mesh.Spacing[normal] - Middle,
+            mesh.Points[normal] * mesh.Spacing[normal]
+        );
+        return onMesh - (uniform + slope * offset / 2) * offset;
+    }
+}

@@ -1,0 +1,118 @@
+using System.Runtime.CompilerServices;
+using RDHpc.Domains.Particles;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Parallel;
+
+namespace RDHpc.Methods.Electrolytes;
+
+/// <summary>The fluid's momentum, and its temperature and flow averaged over the steps since the last row.</summary>
+internal sealed class FlowMeter
+{
+    private readonly CondiffPlan plan;
+    private readonly Neighbourhood neighbours;
+    private readonly Lists.Column[] velocity;
+    private readonly ListKernel sumMomentum;
+    private readonly Totals momentum = new(Combine.Sum, 3);
+    private readonly double unit;
+
+    public FlowMeter(CondiffPlan plan, Neighbourhood neighbours)
+    {
+        (this.plan, this.neighbours, ParticleStore store, unit) = (plan, neighbours, neighbours.Store, SpeedUnit(plan));
+        velocity = store.Extra("velocity");
+        sumMomentum = store.Lists.Compile(
+            new Formula
+            {
+                Terms =
+                [
+                    .. velocity.Select(part =>
+                        Formulas.If(Formulas.Equal(store.Kind.Value, plan.Fluid.Index), part.Value, 0)
+                    ),
+                ],
+                Rare = true,
+            }
+        );
+    }
+
+    /// <summary>This rank's sums of the velocity's three parts, of its square, and of 1.</summary>
+    public long[] Tally { get; } = new long[5];
+
+    /// <summary>Velocities are summed as whole numbers of this, which is exact in any order.</summary>
+    public static double SpeedUnit(CondiffPlan plan) => Math.Sqrt(plan.Model.Solver.Temperature) / (1 << 16);
+
+    public static IEnumerable<Column> Columns(CondiffPlan plan) =>
+        from name in (string[])
+            [
+                "temperature",
+                .. plan.Space.Axes.Select(axis => $"momentum_{"xyz"[axis]}"),
+                .. plan.Space.Axes.Where(plan.Space.IsPeriodic).Select(axis => $"flow_rate_{"xyz"[axis]}"),
+                .. Driven(plan).Select(axis => $"mobility_{"xyz"[axis]}"),
+            ]
+        select new Column($"{plan.Fluid.Name}_{name}");
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Sample()
+    {
+        int count = neighbours.Store.Count;
+        ReadOnlySpan<double> kinds = neighbours.Store.Kind.First(count),
+            xs = velocity[0].First(count),
+            ys = velocity[1].First(count),
+            zs = velocity[2].First(count);
+        (double fluid, double perUnit, double perSquare) = (
+            plan.Fluid.Index,
+            1 / unit,
+            (1 << 16) / plan.Model.Solver.Temperature
+        );
+        (long x, long y, long z, long square, long samples) = (0, 0, 0, 0, 0);
+        for (int i = 0; i < kinds.Length; i++)
+        {
+            if (kinds[i] == fluid)
+            {
+                (x, y, z) = (x + Whole(xs[i] * perUnit), y + Whole(ys[i] * perUnit), z + Whole(zs[i] * perUnit));
+                (square, samples) = (
+                    square + Whole((xs[i] * xs[i] + ys[i] * ys[i] + zs[i] * zs[i]) * perSquare),
+                    samples + 1
+                );
+            }
+        }
+
+        (Tally[0], Tally[1], Tally[2], Tally[3], Tally[4]) = (
+            Tally[0] + x,
+            Tally[1] + y,
+            Tally[2] + z,
+            Tally[3] + square,
+            Tally[4] + samples
+        );
+    }
+
+    /// <summary>Collective. The values of the columns.</summary>
+    public IEnumerable<double> Read(long[] pooled)
+    {
+        momentum.Clear();
+        sumMomentum.Run(neighbours.Store.Count, momentum);
+        momentum.Share(neighbours.Ranks);
+        double[] mean = [.. pooled[..3].Select(sum => sum * unit / pooled[4])];
+        return
+        [
+            (pooled[3] * plan.Model.Solver.Temperature / (1 << 16) / pooled[4] - mean.Sum(part => part * part)) / 3,
+            .. plan.Space.Axes.Select(axis => momentum[axis]),
+            .. plan.Space.Axes.Where(plan.Space.IsPeriodic).Select(axis => mean[axis] * plan.Volume / plan.Width(axis)),
+            .. Driven(plan)
+                .Select(axis =>
+                    mean[axis] / neighbours.Store.Lists.Scalars.Evaluate(plan.Model.Electrostatics.Field[axis])
+                ),
+        ];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static long Whole(double value) => double.ConvertToIntegerNative<long>(Math.Round(value));
+
+    /// <summary>The periodic axes along which a constant field is applied.</summary>
+    private static IEnumerable<int> Driven(CondiffPlan plan) =>
+        plan.Space.Axes.Where(axis =>
+            plan.HasCharges
+            && plan.Space.IsPeriodic(axis)
+            && plan.Model.Electrostatics.Field[axis] is { IsZero: false } field
+            && !field.DependsOn(~Dependence.Parameters)
+        );
+}

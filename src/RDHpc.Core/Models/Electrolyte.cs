@@ -1,0 +1,37 @@
+using RDHpc.Expressions;
+using RDHpc.Models.Files;
+
+namespace RDHpc.Models;
+
+/// <summary>What makes a species a fluid of dissipative particles.</summary>
+/// <param name="Friction">γ.</param>
+/// <param name="InitialVelocity">What the thermal velocities are added to.</param>
+internal sealed record Fluid(Expr Friction, IReadOnlyList<Expr> InitialVelocity);
+
+/// <summary>A soft wall on one side of the box.</summary>
+/// <param name="Charge">Per area.</param>
+/// <param name="Velocity">That which its friction drags the fluid towards.</param>
+internal sealed record SoftWall(Side Side, Expr Charge, Expr Friction, IReadOnlyList<Expr> Velocity, Setting Settings);
+
+/// <param name="Smearing">The standard deviation of each Gaussian charge.</param>
+/// <param name="Order">That of the B-splines.</param>
+/// <param name="Field">The applied one, along each axis.</param>
+/// <param name="SlabGap">The empty space between a slit and its periodic image.</param>
+internal sealed record Electrostatics(
+    double BjerrumLength,
+    double Smearing,
+    int Order,
+    IReadOnlyList<Expr> Field,
+    double SlabGap,
+    Setting Settings
+);
+
+/// <summary>Time averages in bins. They span some axes, and average over the others.</summary>
+/// <param name="From">The time of the first sample.</param>
+internal sealed record Profile(
+    string Name,
+    IReadOnlyList<int> Axes,
+    IReadOnlyList<long> Bins,
+    double From,
+    Setting Settings
+);

@@ -1,0 +1,189 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using RDHpc.Domains;
+using RDHpc.Domains.Particles;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Numerics.Transforms;
+using RDHpc.Parallel;
+
+namespace RDHpc.Numerics.ParticleMesh;
+
+/// <summary>
+/// Four numbers at each node, twice: for the nodes that a rank owns, and for those that its particles touch.
+/// </summary>
+internal sealed record MeshField(Tile Owned, Tile Window);
+
+/// <summary>
+/// A periodic mesh that particles exchange values with through B-splines. Along an axis with walls, it goes on through
+/// an empty gap. What is deposited is rounded to a quantum, so that sums are exact in any order and on any split.
+/// </summary>
+internal sealed unsafe class SplineMesh
+{
+    private const int Parts = 4,
+        Margin = 2;
+
+    private readonly Workspace owner;
+    private readonly Redistribution halo;
+    private readonly Box window;
+    private readonly Point perLength;
+
+    /// <summary>Collective.</summary>
+    public SplineMesh(Workspace owner, Neighbourhood neighbours, int order, double gap)
+    {
+        (this.owner, Ranks, Order, Space space) = (owner, neighbours.Ranks, order, neighbours.Store.Space);
+        IReadOnlyList<DomainAxis> axes = space.Domain.Axes;
+        (Spacing, Points) = (Point.From(axis => space.Size[axis] / axes[axis].Cells), PointsOf(space.Domain, gap));
+        Origin = Point.From(axis => space.Min[axis] + (axes[axis].Centering == Centering.Cell ? Spacing[axis] / 2 : 0));
+        (perLength, Split) = (Point.From(axis => 1 / Spacing[axis]), Transpose.Along(0, Points, Ranks.Size));
+        (Owned, window) = (Transpose.BlockOf(Split, Ranks.Rank), WindowOf(Ranks.Rank));
+        var turns = Index3.From(axis => (Margin + Points[axis]) / Points[axis]);
+        Index3[] images =
+        [
+            .. new Box(-turns, turns + new Index3(1, 1, 1)).Points.Select(turn =>
+                Index3.From(axis => turn[axis] * Points[axis])
+            ),
+        ];
+        halo = new(owner, Ranks, rank => Transpose.BlockOf(Split, rank), WindowOf, images, Parts);
+
+        Box WindowOf(int rank)
+        {
+            (Point low, Point high) = neighbours.Blocks.Corners(rank);
+            return new(
+                Index3.From(axis => Nearest(low, axis) - Margin),
+                Index3.From(axis => Nearest(high, axis) + Margin + 1)
+            );
+        }
+
+        long Nearest(Point place, int axis) => (long)Math.Floor((place[axis] - Origin[axis]) * perLength[axis] + 0.5);
+    }
+
+    public Communicator Ranks { get; }
+
+    public int Order { get; }
+
+    /// <summary>The place of the first node.</summary>
+    public Point Origin { get; }
+
+    public Point Spacing { get; }
+
+    public Index3 Points { get; }
+
+    public Partition Split { get; }
+
+    public Box Owned { get; }
+
+    public static Index3 PointsOf(Domain domain, double gap) =>
+        Index3.From(axis =>
+            domain.Axes[axis] is var along && along.Periodic
+                ? along.Cells
+                : along.Cells + (long)Math.Ceiling(gap * along.Cells / along.Length - 1e-9)
+        );
+
+    /// <summary>For <see cref="Deposit"/>: sums stay exact up to a thousand times these sizes.</summary>
+    public static Vector256<double> RounderFor(params ReadOnlySpan<double> sizes)
+    {
+        Span<double> rounders = stackalloc double[Parts];
+        for (int part = 0; part < Parts; part++)
+        {
+            rounders[part] = Math.ScaleB(
+                Space.Rounder,
+                Math.ILogB(sizes[Math.Min(part, sizes.Length - 1)] is > 0 and var size ? size : 1) - 42
+            );
+        }
+
+        return Vector256.Create<double>(rounders);
+    }
+
+    /// <summary>The owned nodes of one row.</summary>
+    public static Span<Vector256<double>> Row(in Tile tile, long y, long z) =>
+        new(tile.At(0, new(tile.Box.Start.X, y, z)), (int)tile.Box.Size.X);
+
+    public MeshField CreateField() =>
+        new(Tile.Allocate(owner, Owned, 0, Parts, 1), Tile.Allocate(owner, window, 0, Parts, 1));
+
+    /// <summary>The weights of the nearest node and of its two neighbours along an axis.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (long Nearest, double Below, double At, double Above) Weights(double spacings)
+    {
+        double nearest = Math.Floor(spacings + 0.5),
+            u = spacings - nearest;
+        long node = double.ConvertToIntegerNative<long>(nearest);
+        return Order == 3 ? (node, 0.5 * (0.5 - u) * (0.5 - u), 0.75 - u * u, 0.5 * (0.5 + u) * (0.5 + u))
+            : Order == 2 ? (node, double.MaxNative(-u, 0), 1 - Math.Abs(u), double.MaxNative(u, 0))
+            : (node, 0, 1, 0);
+    }
+
+    /// <summary>Adds to a window, for a place in this rank's block.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Deposit(in Tile field, in Point place, Vector256<double> value, Vector256<double> rounder)
+    {
+        double* across = stackalloc double[6];
+        double* corner = Locate(field, place, across, out double below, out double at, out double above);
+        (var first, var second, var third) = (below * value, at * value, above * value);
+        for (int z = 0; z < 3; z++)
+        {
+            for (int y = 0; y < 3; y++)
+            {
+                var row = (Vector256<double>*)(corner + y * field.Strides.Y + z * field.Strides.Z);
+                var weight = Vector256.Create(across[y] * across[3 + z]);
+                row[0] += weight * first + rounder - rounder;
+                row[1] += weight * second + rounder - rounder;
+                row[2] += weight * third + rounder - rounder;
+            }
+        }
+    }
+
+    /// <summary>Interpolates in a window, with the same weights.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Vector256<double> Gather(in Tile field, in Point place)
+    {
+        double* across = stackalloc double[6];
+        double* corner = Locate(field, place, across, out double below, out double at, out double above);
+        Vector256<double> first = default,
+            second = default,
+            third = default;
+        for (int z = 0; z < 3; z++)
+        {
+            for (int y = 0; y < 3; y++)
+            {
+                var row = (Vector256<double>*)(corner + y * field.Strides.Y + z * field.Strides.Z);
+                var weight = Vector256.Create(across[y] * across[3 + z]);
+                (first, second, third) = (first + weight * row[0], second + weight * row[1], third + weight * row[2]);
+            }
+        }
+
+        return below * first + at * second + above * third;
+    }
+
+    /// <summary>Collective. Sums all windows into the owned nodes, and empties them for the next deposits.</summary>
+    public void Collect(MeshField field)
+    {
+        field.Owned.Memory.Clear();
+        halo.AddBack(field.Window, field.Owned);
+        field.Window.Memory.Clear();
+    }
+
+    /// <summary>Collective. Fills all windows from the owned nodes.</summary>
+    public void Spread(MeshField field) => halo.Run(field.Owned, field.Window);
+
+    /// <param name="across">Takes the weights along y, then those along z.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double* Locate(
+        in Tile field,
+        in Point place,
+        double* across,
+        out double below,
+        out double at,
+        out double above
+    )
+    {
+        (long x, below, at, above) = Weights((place.X - Origin.X) * perLength.X);
+        (long y, across[0], across[1], across[2]) = Weights((place.Y - Origin.Y) * perLength.Y);
+        (long z, across[3], across[4], across[5]) = Weights((place.Z - Origin.Z) * perLength.Z);
+        return (double*)field.Data
+            + (x - 1 - window.Start.X) * Parts
+            + (y - 1 - window.Start.Y) * field.Strides.Y
+            + (z - 1 - window.Start.Z) * field.Strides.Z;
+    }
+}
