@@ -1,12 +1,10 @@
-#!/usr/bin/env python3
-"""Times rdhpc against hand-written C on the same problems, in turns, and prints the ratios of the medians.
+#!/usr/bin/python3
+"""Times rdhpc against hand-written C and other programs on the same problems, in turns, and prints the ratios of the medians.
 
     benchmarks/side-by-side.py [--repeats N] [WORD ...]
 
-It needs a C compiler, Open MPI, FFTW, OpenBLAS, PETSc, SciPy and LAMMPS (Debian: libfftw3-dev, libopenblas-serial-dev,
-petsc-dev, python3-scipy, lammps)
-and a built rdhpc.
-Words choose the rows whose names hold them.
+It builds rdhpc and the baselines, and needs these Debian packages: gcc openmpi-bin libfftw3-dev libopenblas-serial-dev
+petsc-dev python3-scipy lammps time. Words choose the rows whose names hold them, and "growth" the table of sizes.
 """
 import argparse
 import csv
@@ -38,7 +36,7 @@ def rdhpc(model, column, *keys, ranks=1, mpi=False, **variables):
         start = ["mpiexec.openmpi", "-n", str(ranks)] if mpi else []
         options = [word for key in keys for word in ("--set", key)] + ([] if mpi else ["--threads", str(ranks)])
         command = [ROOT / "artifacts/bin/rdhpc", "run", model, "--out", "run", "--overwrite", "--quiet"]
-        subprocess.run(start + command + options, check=True, env=ENVIRONMENT | variables)
+        subprocess.run(["time", "--output=peak", "--format=%M", *start, *command, *options], check=True, env=ENVIRONMENT | variables)
         with open("run/observables.csv") as table, open("run/run.json") as record:
             return json.load(record)["seconds"]["stepping"], float(list(csv.DictReader(table))[-1][column])
 
@@ -104,6 +102,21 @@ def network(edges):
     return written, scipy
 
 
+def ring(species, source="0.01*{next}*(1 - {own})", scale=1):
+    """Nanoseconds per value and step, for some species on 256² cells of which each feeds on the next."""
+    steps, names = 8000 // species, [f"u{i}" for i in range(species)]
+    tables = ", ".join(
+        f"{own} = {{diffusion = 0.1, initial = '{scale}*(0.5 + 0.1*wave)', source = '{source.format(own=own, next=other)}'}}"
+        for own, other in zip(names, names[1:] + names[:1])
+    )
+    keys = [*square(256), f"species={{{tables}}}", "reactions=[]", "observables={none=0}", f"time.end={steps}"]
+    return per_particle(rdhpc(BASELINES / "gray-scott-2d.toml", "none", *keys), species * steps * 256**2 / 1e3)
+
+
+def square(cells, axes="xy"):
+    return [f"domain.{axis}=[0,{cells}]" for axis in axes] + [f"domain.cells={cells}"]
+
+
 def petsc():
     flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "PETSc"], text=True).split()
     subprocess.run(["mpicc.openmpi", "-O3", *NATIVE, BASELINES / "petsc_implicit.c", *flags, "-lm", "-o", "petsc"], check=True)
@@ -116,12 +129,12 @@ def petsc():
 
 def comparisons():
     flat, cube = BASELINES / "gray-scott-2d.toml", BASELINES / "gray-scott-3d.toml"
-    small = ["domain.x=[0,512]", "domain.y=[0,512]", "domain.cells=512", "time.end=2000"]
+    small = [*square(512), "time.end=2000"]
     random = ROOT / "examples/random-diffusion.toml"
     ensemble = rdhpc(random, "middle", "domain.cells=80", "time.step=1e-4")
 
     fractional, with_fftw = BASELINES / "spectral-2d.toml", c_program("spectral", [*NATIVE, "-lfftw3"], 512, 50)
-    large = [fractional, "mean_v", "domain.x=[0,2048]", "domain.y=[0,2048]", "domain.cells=2048", "time.end=4"]
+    large = [fractional, "mean_v", *square(2048), "time.end=4"]
 
     def gray_scott(*size):
         return c_program("gray_scott", [*NATIVE, "-fopenmp"], *size)
@@ -170,6 +183,10 @@ def comparisons():
         "explicit 256³, against C": (rdhpc(cube, "mean_v"), gray_scott(3, 256, 32)),
         "4096² on two threads, against one": (rdhpc(flat, "mean_v", ranks=2), rdhpc(flat, "mean_v")),
         "4096² on two MPI ranks, against one": (rdhpc(flat, "mean_v", ranks=2, mpi=True), rdhpc(flat, "mean_v")),
+        "5 species against 1, ns per value": (ring(5), ring(1)),
+        "20 species against 1, ns per value": (ring(20), ring(1)),
+        "exp in the rate against none, ns per value": (ring(1, "0.01*exp(-{next})*(1 - {own})"), ring(1)),
+        "a field below 1e-308 against one near 1, ns per value": (ring(1, "-1e-4*{own}", 1e-310), ring(1, "-1e-4*{own}")),
         "implicit 512², against PETSc": (rdhpc(BASELINES / "implicit-2d.toml", "mean_v"), petsc),
         "spectral 512², against C with FFTW": (rdhpc(fractional, "mean_v"), with_fftw),
         "spectral 512² without FFTW, against the same": (rdhpc(fractional, "mean_v", RDHPC_FFTW_LIBRARY="none"), with_fftw),
@@ -221,13 +238,40 @@ def comparisons():
     }
 
 
+def print_limits(seconds):
+    """Gray-Scott takes 25 operations a point in 2D and 29 in 3D, and single steps would move 32 bytes."""
+    subprocess.run(["cc", "-O3", *NATIVE, BASELINES / "limits.c", "-o", "limits"], check=True)
+    turns = [subprocess.check_output("./limits", text=True).split() for _ in range(3)]
+    flops, bandwidth = (max(float(words[place]) for words in turns) for place in (1, 3))
+    print(f"\n| problem | share of {flops / 1e9:.0f} Gflop/s | share of {bandwidth / 1e9:.0f} GB/s, if every step went through memory |\n|---|---|---|")
+    for size, updates, operations in [("512²", 512**2 * 2000, 25), ("4096²", 4096**2 * 64, 25), ("256³", 256**3 * 32, 29)]:
+        if taken := seconds.get(f"explicit {size}, against C"):
+            print(f"| explicit {size} | {100 * updates * operations / taken / flops:.0f} % | {100 * updates * 32 / taken / bandwidth:.0f} % |")
+
+
+def print_growth():
+    problems = {
+        "explicit, 1296² and 4096²": ("gray-scott-2d", "mean_v", square(1296), square(4096)),
+        "explicit, 119³ and 256³": ("gray-scott-3d", "mean_v", square(119, "xyz"), square(256, "xyz")),
+        "spectral, 512² and 1600²": ("spectral-2d", "mean_v", square(512), square(1600)),
+        "implicit, 512² and 1600²": ("implicit-2d", "mean_v", square(512), square(1600)),
+        "dpd, 24,000 and 240,000": ("dpd-fluid", "water_temperature", [], ["domain.z=[0,200]"]),
+    }
+    print("\n| problem | seconds | at ten times the size | MB | at ten times the size |\n|---|---|---|---|---|")
+    for name, (model, column, *sizes) in problems.items():
+        small, large = [(rdhpc(BASELINES / f"{model}.toml", column, *keys)()[0], int(Path("peak").read_text()) * 1.024e-3) for keys in sizes]
+        print(f"| {name} | {small[0]:.3g} | {large[0]:.3g} | {small[1]:.0f} | {large[1]:.0f} |", flush=True)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("words", nargs="*")
     options = parser.parse_args()
+    subprocess.run(ROOT / "cmake-free-build/build.sh", check=True, stdout=sys.stderr)
 
-    print("| problem | rdhpc (s) | baseline (s) | our speed over the baseline's |\n|---|---|---|---|")
+    print("| problem | rdhpc | baseline | our speed over the baseline's |\n|---|---|---|---|")
+    seconds = {}
     for name, sides in comparisons().items():
         if options.words and not any(word in name for word in options.words):
             continue
@@ -237,6 +281,12 @@ def main():
             sys.exit(f"{name}: the answers differ: {turns}")
         ours, theirs = (statistics.median(turn[side][0] for turn in turns) for side in (0, 1))
         print(f"| {name} | {ours:.3g} | {theirs:.3g} | {theirs / ours:.2f} |", flush=True)
+        seconds[name] = ours
+
+    if any(name.startswith("explicit") for name in seconds):
+        print_limits(seconds)
+    if not options.words or "growth" in options.words:
+        print_growth()
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 using RDHpc.Diagnostics;
 using RDHpc.Kernels;
+using RDHpc.Kernels.Cpu;
 using RDHpc.Methods;
 using RDHpc.Models;
 using RDHpc.Numerics.TimeStepping;
@@ -33,6 +34,7 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
         var sampler = new Sampler(job.Model);
         Realisation realisation = sampler.Draw(0);
         IReadOnlyList<Fact> facts = solver.Prepare(sampler.Extremes());
+        using var flushed = new FlushedSubnormals();
         solver.Start(realisation);
         ledger.Claim();
         var run = new SingleRun(job, solver, ranks, ledger, options);

@@ -137,6 +137,19 @@ public class SameBitsTests : Sandbox
             Is.EqualTo(Solve(Repository.Example(example), runs, end).Everything())
         );
 
+    /// <summary>1e-300 is halved in each step, until its half is below the normal numbers and so counts as 0.</summary>
+    [Test]
+    public void ADecayStopsShortOfTheSubnormalNumbers([Values("seed=0", "ensemble.runs=9")] string key)
+    {
+        const string decay =
+            "domain = { x = [0, 1], cells = 9 }\nspecies.u = { initial = 1e-300, linear = -0.5 }\ntime = { end = 30, step = 1 }\nsolver.stepper = 'euler'";
+
+        Assert.That(
+            Solve(decay, 1, key, "output.every=20", "observables.top='max(u)'")["top"],
+            Is.EqualTo(new[] { 1e-300, Math.ScaleB(1e-300, -20), Math.ScaleB(1e-300, -25) }).Within(1e-9).Percent
+        );
+    }
+
     /// <summary>One or two ranks have blocks large enough to be tiled; seven take single sweeps.</summary>
     [Test]
     [Category("Slow")]

@@ -17,7 +17,7 @@ internal sealed class SweepChain
     /// <summary>Pausing after a multiple of this many sweeps wastes none of the gain.</summary>
     public const int LongestChain = 16;
 
-    private const long SmallestTiledBlock = 1 << 19;
+    private const long FewestTiledValues = 1 << 20;
 
     private readonly Sweep sweep;
     private readonly GridBlock block;
@@ -31,7 +31,8 @@ internal sealed class SweepChain
         IsTiled =
             sweep.IsLocal
             && !block.Workspace.Device.IsAsynchronous
-            && Box.OfSize(block.Workspace.Layout.Shape.Points).Count >= SmallestTiledBlock;
+            && Box.OfSize(block.Workspace.Layout.Shape.Points).Count * Math.Max(formula.Assignments.Count, 2)
+                >= FewestTiledValues;
     }
 
     /// <summary>The same on all ranks.</summary>

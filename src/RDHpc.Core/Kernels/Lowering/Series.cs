@@ -7,8 +7,19 @@ namespace RDHpc.Kernels.Lowering;
 internal static class Series
 {
     /// <summary>The first terms of a power series in x, given the coefficient of each power.</summary>
-    public static Expr Taylor(Expr x, int terms, Func<int, double> coefficient) =>
-        Polynomial(x, Enumerable.Range(0, terms).Select(coefficient));
+    /// <remarks>
+    /// Estrin's scheme: its chain of dependent steps is far shorter than Horner's, which would keep the core waiting.
+    /// </remarks>
+    public static Expr Taylor(Expr x, int terms, Func<int, double> coefficient)
+    {
+        Expr[] parts = [.. Enumerable.Range(0, terms).Select(power => (Expr)coefficient(power))];
+        for (; parts.Length > 1; x = Square(x))
+        {
+            parts = [.. parts.Chunk(2).Select(pair => pair is [var low, var high] ? low + high * x : pair[0])];
+        }
+
+        return parts[0];
+    }
 
     public static double Factorial(int n) => Enumerable.Range(1, n).Aggregate(1.0, (product, k) => product * k);
 

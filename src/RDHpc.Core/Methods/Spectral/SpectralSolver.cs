@@ -44,20 +44,14 @@ internal sealed class SpectralSolver : ISolver
         (Workspace space, time) = (block.Workspace, block.Scalars[Running.Time]);
         transforms = LineTransforms.Open(space, ranks);
         (Field state, Field rate) = (space[RateEquations.State].Field, space.Allocate(Rate, model.Species.Count).Field);
-        stepper = new SpectralStepper(
-            plan,
+        var transform = new GridTransform(
             block,
-            new GridTransform(
-                block,
-                AxisTransform.ToSpectrum(transforms, [.. model.Species.Select(plan.BasesOf)]),
-                Tile.Of(block, rate),
-                Tile.Of(block, state)
-            ),
-            Evaluate
-        )
-        {
-            Mesh = model.Time.Mesh,
-        };
+            AxisTransform.ToSpectrum(transforms, [.. model.Species.Select(plan.BasesOf)]),
+            Tile.Of(block, rate),
+            Tile.Of(block, state)
+        );
+        (Binding rateBinding, Tile apart, Tile inPlace) = (space[Rate], Tile.Of(block, rate), Tile.Of(block, state));
+        stepper = new SpectralStepper(plan, block, transform, TakeStage) { Mesh = model.Time.Mesh };
 
         Expr[] terms = [.. model.Species.SelectMany(species => new[] { model.Production(species), species.Noise })];
         Expr[] observed = [.. model.Observables.Select(observable => observable.Value)];
@@ -89,6 +83,18 @@ internal sealed class SpectralSolver : ISolver
         );
         reactionRate = new Measurements(block, [new Reduction(ReductionKind.Max, If(IsFinite(rowSum), rowSum, 0))]);
         Fields = [.. model.Species.Select(one => block.Array($"fields/{one.Name}", RateEquations.State[one.Index]))];
+
+        // The stage replaces the state anyway, so its rate takes that memory, which leaves more of the cache to the
+        // rest.
+        void TakeStage(double at, LineFilter sum)
+        {
+            rateBinding.Field = state;
+            transform.Connect(inPlace, inPlace);
+            Evaluate(at);
+            transform.Filter(sum);
+            rateBinding.Field = rate;
+            transform.Connect(apart, inPlace);
+        }
 
         SpectralDerivative[] Differentiate(Expr[] users) =>
             [

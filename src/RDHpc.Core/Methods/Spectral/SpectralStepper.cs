@@ -16,7 +16,7 @@ internal sealed unsafe class SpectralStepper : FixedStepper
     private readonly SpectralPlan plan;
     private readonly GridBlock block;
     private readonly GridTransform transform;
-    private readonly Action<double> evaluate;
+    private readonly Action<double, LineFilter> takeStage;
     private readonly Dictionary<int, Tile> rates = [];
 
     // Normalised, so that the inverse transform gives the state.
@@ -25,12 +25,17 @@ internal sealed unsafe class SpectralStepper : FixedStepper
     private Stages? other;
     private LinearSymbol[] symbols = [];
 
-    /// <param name="evaluate">
-    /// Collective. Puts the rate at a time, for the state on the grid, into the transform's input.
+    /// <param name="takeStage">
+    /// Collective. Works out the rate at a time for the state on the grid, and filters it into the next state.
     /// </param>
-    public SpectralStepper(SpectralPlan plan, GridBlock block, GridTransform transform, Action<double> evaluate)
+    public SpectralStepper(
+        SpectralPlan plan,
+        GridBlock block,
+        GridTransform transform,
+        Action<double, LineFilter> takeStage
+    )
     {
-        (this.plan, this.block, this.transform, this.evaluate) = (plan, block, transform, evaluate);
+        (this.plan, this.block, this.transform, this.takeStage) = (plan, block, transform, takeStage);
         spectrum = Modes.Allocate(block.Workspace, Species.Count);
         usual = Build();
     }
@@ -83,8 +88,7 @@ internal sealed unsafe class SpectralStepper : FixedStepper
         Stages stages = StagesFor(length);
         foreach ((double node, LineFilter sum) in Steps == 0 ? stages.First : stages.Later)
         {
-            evaluate(node == 1 ? to : from + node * length);
-            transform.Filter(sum);
+            takeStage(node == 1 ? to : from + node * length, sum);
         }
     }
 

@@ -9,7 +9,8 @@ namespace RDHpc.Methods.Spectral;
 /// <param name="Source">Null for the line that has just been transformed.</param>
 /// <param name="Weights">Real, with one component.</param>
 /// <param name="Turns">Multiplies by the transform's imaginary unit too.</param>
-internal sealed record Term(Tile? Source, int Component, Tile Weights, bool Turns = false);
+/// <param name="IsEven">Modes k and −k of a line have one weight, so only half of the weights need be read.</param>
+internal sealed record Term(Tile? Source, int Component, Tile Weights, bool Turns = false, bool IsEven = false);
 
 /// <summary>Makes the spectrum of one stage from that of the newest rate, line by line.</summary>
 /// <param name="terms">Those of each component.</param>
@@ -34,7 +35,24 @@ internal sealed unsafe class StageSum(Term[][] terms, Tile? keptRate, Tile? resu
                 operands[count++] = new Operand(term.Weights.At(0, start), values, term.Turns);
             }
 
-            Sum(operands.AsSpan(0, count), sums.Component(component), (nint)line.Box.Size[line.Axis], line.Parts);
+            nint modes = (nint)line.Box.Size[line.Axis];
+            if (
+                line.Parts == 2
+                && Vector256.IsHardwareAccelerated
+                && Array.TrueForAll(terms[component], term => !term.Turns)
+            )
+            {
+                SumComplex(
+                    operands.AsSpan(0, count),
+                    sums.Component(component),
+                    modes,
+                    terms[component] is [{ IsEven: true }, ..]
+                );
+            }
+            else
+            {
+                Sum(operands.AsSpan(0, count), sums.Component(component), modes, line.Parts);
+            }
         }
 
         // Only now, since a term may read the kept rate of the step before.
@@ -91,6 +109,38 @@ internal sealed unsafe class StageSum(Term[][] terms, Tile? keptRate, Tile? resu
 
             var target = (Vector128<double>*)(sum + place);
             (target[0], target[1], target[2], target[3]) = (a, b, c, d);
+        }
+    }
+
+    /// <summary>The usual case of <see cref="Sum"/>, in wider vectors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void SumComplex(ReadOnlySpan<Operand> operands, double* sum, nint modes, bool isEven)
+    {
+        for (nint mode = 0; mode < modes; mode += 4)
+        {
+            bool isMirrored = isEven && 2 * mode > modes && mode + 3 <= modes;
+            Vector256<double> low = default,
+                high = default;
+            foreach (ref readonly Operand operand in operands)
+            {
+                Vector256<double> w = Vector256.Load(operand.Weights + (isMirrored ? modes - mode - 3 : mode));
+                double* v = operand.Values + 2 * mode;
+                Tile.Prefetch(v + 2 * Lookahead);
+                if (isMirrored)
+                {
+                    low += Vector256.Shuffle(w, Vector256.Create(3, 3, 2, 2)) * Vector256.Load(v);
+                    high += Vector256.Shuffle(w, Vector256.Create(1, 1, 0, 0)) * Vector256.Load(v + 4);
+                }
+                else
+                {
+                    Tile.Prefetch(operand.Weights + mode + Lookahead);
+                    low += Vector256.Shuffle(w, Vector256.Create(0, 0, 1, 1)) * Vector256.Load(v);
+                    high += Vector256.Shuffle(w, Vector256.Create(2, 2, 3, 3)) * Vector256.Load(v + 4);
+                }
+            }
+
+            low.Store(sum + 2 * mode);
+            high.Store(sum + 2 * mode + 4);
         }
     }
 

@@ -18,7 +18,11 @@ internal sealed unsafe class StepWeights(Workspace owner, ModeBlock modes, IRead
     /// <summary>What one weight of a spectrum adds to the sum of one species.</summary>
     public IEnumerable<Term> Terms(Weight weight, bool isRate, Tile? source, Species one)
     {
-        yield return new Term(source, one.Index, Table(0));
+        bool isEven =
+            one.Velocity.All(speed => speed.IsZero)
+            && one.Boundaries.ElementAtOrDefault(2 * modes.Axis)?.Kind == BoundaryKind.Periodic
+            && one.Boundaries.Take(2 * modes.Axis).Any(wall => wall.Kind == BoundaryKind.Periodic);
+        yield return new Term(source, one.Index, Table(0), IsEven: isEven);
         if (one.Cross is { } cross)
         {
             yield return new Term(source, cross.Partner.Species, Table(1));

@@ -100,6 +100,10 @@ internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Co
             {
                 Turn(from, Stride(second), to, other.Stride(Axis), size[second], size[Axis]);
             }
+            else if (Parts == 2 && Avx.IsSupported && ((size[second] | size[Axis]) & 1) == 0)
+            {
+                TurnPairs(from, Stride(second), to, other.Stride(Axis), size[second], size[Axis]);
+            }
             else
             {
                 Turn(
@@ -129,6 +133,33 @@ internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Co
                 {
                     to[i] += from[i];
                 }
+            }
+        }
+    }
+
+    /// <summary>The same as <see cref="Turn"/> for complex values, two by two. Pitches are in doubles.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void TurnPairs(double* from, long fromPitch, double* to, long toPitch, long rows, long columns)
+    {
+        bool isTall = rows > columns;
+        (long outer, long inner) = isTall ? (rows, columns) : (columns, rows);
+        (long fromOuter, long fromInner, long toOuter, long toInner) = isTall
+            ? (2 * fromPitch, 4L, 4L, 2 * toPitch)
+            : (4L, 2 * fromPitch, 2 * toPitch, 4L);
+        for (long pitch = isTall ? fromPitch : toPitch; outer > 0; outer -= 2, from += fromOuter, to += toOuter)
+        {
+            double* ahead = (isTall ? from : to) + Lookahead * pitch,
+                source = from,
+                target = to;
+            Prefetch(ahead);
+            Prefetch(ahead + CacheLine);
+            Prefetch(ahead + pitch);
+            Prefetch(ahead + pitch + CacheLine);
+            for (long left = inner; left > 0; left -= 2, source += fromInner, target += toInner)
+            {
+                (var first, var second) = (Vector256.Load(source), Vector256.Load(source + fromPitch));
+                Avx.Permute2x128(first, second, 0x20).Store(target);
+                Avx.Permute2x128(first, second, 0x31).Store(target + toPitch);
             }
         }
     }

@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Kernels.Cpu;
 using RDHpc.Methods;
 using RDHpc.Models;
 using RDHpc.Numerics.TimeStepping;
@@ -23,6 +24,7 @@ internal sealed class Worker(ISolver solver, Sampler sampler, Schedule schedule,
     /// <param name="failures">Gets, for each run, why it failed or else an empty text.</param>
     public int Do(long first, int count, double[] results, string[] failures)
     {
+        using var flushed = new FlushedSubnormals();
         for (int done = 0; done < count; done += Width)
         {
             Realisation[] runs =
