@@ -1,19 +1,19 @@
 #!/usr/bin/env bash
 # Installs what the tests need, builds, and runs them.
 #   test.sh          all but the slow tests
-#   test.sh --slow   only the slow ones: long statistics, kills, and a SLURM cluster (which takes root)
+#   test.sh --slow   only the slow ones: long statistics, kills, packages, and a SLURM cluster (which takes root)
 #   test.sh --all    both
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 export DOTNET_NOLOGO=1 DOTNET_CLI_TELEMETRY_OPTOUT=1
 
 packages=(openmpi-bin mpich libhdf5-openmpi-103-1 libhdf5-mpich-103-1 hdf5-tools python3-h5py python3-scipy clang time
-  libfftw3-double3 libmetis5 gmsh)
-cluster=(slurm-wlm munge libpmix-dev iproute2)
+  libfftw3-double3 libmetis5 gmsh python3-jsonschema)
+slow=(slurm-wlm munge libpmix-dev iproute2 environment-modules chromium)
 case ${1:-} in
   "") filter=(--filter "Category!=Slow") ;;
-  --slow) filter=(--filter "Category=Slow") packages+=("${cluster[@]}") ;;
-  --all) filter=() packages+=("${cluster[@]}") ;;
+  --slow) filter=(--filter "Category=Slow") packages+=("${slow[@]}") ;;
+  --all) filter=() packages+=("${slow[@]}") ;;
   *) echo "usage: $0 [--slow | --all]" >&2 && exit 2 ;;
 esac
 

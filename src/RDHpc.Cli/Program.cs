@@ -18,7 +18,9 @@ internal static class Program
 
         RootCommand root = new("Solves the reaction-diffusion equations of a model file, on threads or under MPI.")
         {
+            NewCommand.Create(),
             RunCommand.Create(),
+            PlotCommand.Create(),
             CheckCommand.Create(),
             CompareCommand.Create(),
             FitCommand.Create(),

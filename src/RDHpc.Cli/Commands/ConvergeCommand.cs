@@ -80,7 +80,7 @@ internal static class ConvergeCommand
                 (ranks.IsRoot ? Terminal.Out : null)?.WriteLine(
                     report is null
                         ? "Stopped. Go on with --resume."
-                        : $"{study.Heading}.\n{report}The results are in {options.Folder}."
+                        : $"{study.Heading}.\n{report}The results are in {options.Folder}. To draw them: rdhpc plot {Terminal.Quoted(options.Folder)}"
                 );
                 return status == RunStatus.Stopped ? ExitStatus.Stopped : ExitStatus.Finished;
             }

@@ -3,6 +3,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Models;
 using RDHpc.Parallel;
 using RDHpc.Runs;
+using RDHpc.Runs.Folders;
 using static RDHpc.Cli.Commands.ModelOptions;
 
 namespace RDHpc.Cli.Commands;
@@ -48,15 +49,17 @@ internal static class RunCommand
                 TimeSpan? limit = parsed.GetValue(WallLimit) is { } text
                     ? Duration.Parse(text, new Location(WallLimit.Name))
                     : null;
+                using var progress = new ProgressLog(quiet || !ranks.IsRoot);
                 var options = new RunOptions(parsed.Folder(file))
                 {
                     Existing = parsed.Existing(),
                     Device = parsed.DeviceKind(),
                     Deadline = ranks.Share(ranks.IsRoot ? StopRequests.Deadline(limit) : default),
                     Stop = requests.Token,
-                    Listener = new ProgressLog(quiet),
+                    Listener = progress,
                 };
                 Outcome outcome = Job.Run(file, ranks, options);
+                progress.Dispose();
                 if (outcome.Status == RunStatus.Stopped)
                 {
                     (ranks.IsRoot ? Terminal.Error : null)?.WriteLine(
@@ -66,10 +69,25 @@ internal static class RunCommand
                 }
 
                 (ranks.IsRoot && !quiet ? Terminal.Out : null)?.WriteLine(
-                    $"{outcome.Summary}. The results are in {options.Folder}."
+                    $"{outcome.Summary}. The results are in {options.Folder}.\n{LastValues(options.Folder)}Next: rdhpc plot {Terminal.Quoted(options.Folder)}"
                 );
                 return ExitStatus.Finished;
             }
         );
+    }
+
+    /// <summary>A line with the first few observables at the end, unless the run was a sweep or has none.</summary>
+    private static string LastValues(string folder)
+    {
+        const int most = 4;
+        Observables table = Observables.Of(new StoredRun(folder));
+        string[] values =
+        [
+            .. from name in table.Names.Take(table.Swept.Length == 0 ? most : 0)
+            select $"{name} = {Wording.Number(table[name][^1])}{(table.StandardError(name) is [.., var error] ? $" ± {Wording.Number(error, 2)}" : "")}",
+        ];
+        return values is []
+            ? ""
+            : $"At the end, {string.Join(", ", values)}{(table.Names.Length > most ? $", and {table.Names.Length - most} more" : "")}.\n";
     }
 }

@@ -27,6 +27,7 @@ internal static class Arithmetic
             Op.And => a != 0 && b != 0 ? 1 : 0,
             Op.Or => a != 0 || b != 0 ? 1 : 0,
             Op.Not => a == 0 ? 1 : 0,
+            Op.Lookup => LookupTables.At(a, b),
             Op.BitAnd => Real(Bits(a) & Bits(b)),
             Op.BitOr => Real(Bits(a) | Bits(b)),
             Op.BitXor => Real(Bits(a) ^ Bits(b)),

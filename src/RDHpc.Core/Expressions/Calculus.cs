@@ -59,7 +59,7 @@ internal static class Calculus
     private static Expr Rule(Expr f, Func<Expr, Expr> d) =>
         f.Op switch
         {
-            Op.Constant or Op.Floor => Expr.Zero,
+            Op.Constant or Op.Floor or Op.Lookup => Expr.Zero,
             _ when f.Op.IsCondition() || f.Op.IsBitwise() => Expr.Zero,
             Op.Complex => ComplexAlgebra.Pair(d(f[0]), d(f[1])),
             Op.Add => d(f[0]) + d(f[1]),

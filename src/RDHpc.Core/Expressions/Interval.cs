@@ -39,6 +39,11 @@ internal sealed record Interval(Expr Low, Expr High)
             Op.Add or Op.Min or Op.Max => new(Expr.Apply(op, a.Low, b.Low), Expr.Apply(op, a.High, b.High)),
             Op.Subtract => new(a.Low - b.High, a.High - b.Low),
             Op.Multiply => Corners(),
+            Op.Lookup => Choose(
+                Equal(a.Low, a.High),
+                new(Expr.Apply(op, a.Low, b.Low), Expr.Apply(op, a.Low, b.Low)),
+                LookupTables.Range(b.Low)
+            ),
             Op.Divide => Choose(b.HoldsZero, Everything, Corners()),
             Op.Power => Choose(a.HoldsZero, Hull(Corners(), new(Power(0, b.High), Power(0, b.Low))), Corners()),
             Op.Atan2 => Choose(a.HoldsZero & b.Low <= 0, new(-Math.PI, Math.PI), Corners()),

@@ -46,6 +46,11 @@ internal enum Op
     /// <summary>The same where p is one of a few values, so that tables pay.</summary>
     TabledBinomial,
 
+    /// <summary>
+    /// A value of one of the <see cref="LookupTables"/>, by its index and the constant number of the table.
+    /// </summary>
+    Lookup,
+
     // Kernels expand these into the operations above.
     Power,
     Exp,

@@ -112,6 +112,14 @@ internal sealed record NodeLabel : Symbol
     public override string ToString() => "node";
 }
 
+/// <summary>The place of a node in a file of values, which must have one for each.</summary>
+internal sealed record NodeNumber(int Count, bool IsOnMesh, Location Location) : Symbol
+{
+    public override Dependence Dependence => Dependence.X;
+
+    public override string ToString() => "a file of values at nodes";
+}
+
 /// <summary>1 on the cells of a mesh that have a physical name, and 0 on the others.</summary>
 internal sealed record InRegion(string Name) : Symbol
 {

@@ -17,6 +17,14 @@ internal sealed record Model
     /// <summary>For display only: every use of a definition is already filled in.</summary>
     public required IReadOnlyList<Named> Definitions { get; init; }
 
+    /// <summary>The fields that come from files, named for display.</summary>
+    public required IReadOnlyList<Named> Files { get; init; }
+
+    /// <summary>
+    /// Of all numbers that come from files, which must not change before a run is resumed. 0 without any.
+    /// </summary>
+    public required long FileFingerprint { get; init; }
+
     public required Domain Domain { get; init; }
 
     public required IReadOnlyList<Species> Species { get; init; }

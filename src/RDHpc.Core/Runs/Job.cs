@@ -128,6 +128,14 @@ internal sealed class Job
 
     public void RequirePathFor(string device)
     {
+        if (device != "cpu" && Model.Files is [var file, ..])
+        {
+            throw new InputException(
+                file.Location,
+                $"Values from a file have no path for --device {device}. Use --device cpu, or give an expression."
+            );
+        }
+
         if (device != "cpu" && !Plan.RunsOnGpu)
         {
             throw new InputException(

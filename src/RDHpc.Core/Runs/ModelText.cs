@@ -11,7 +11,8 @@ internal static class ModelText
     public static IEnumerable<Fact> Of(Model model)
     {
         Dictionary<Expr, string> names = model
-            .Definitions.DistinctBy(d => d.Value)
+            .Definitions.Concat(model.Files)
+            .DistinctBy(d => d.Value)
             .ToDictionary(d => d.Value, d => d.Name);
         IEnumerable<Fact> parameters = model.Parameters.Select(p => new Fact(
             "parameter",
@@ -30,7 +31,7 @@ internal static class ModelText
             .. parameters,
             .. model.Definitions.Select(definition => new Fact(
                 "definition",
-                $"{definition.Name} = {definition.Value}"
+                $"{definition.Name} = {Printer.Print(definition.Value, model.Files.DistinctBy(file => file.Value).ToDictionary(file => file.Value, file => file.Name))}"
             )),
             .. model.Domain.Graph is { } graph
                 ?
@@ -52,6 +53,10 @@ internal static class ModelText
             .. model.Domain.Region is { } region
                 ? [new("domain", $"only where {Show(region.Level)} > 0")]
                 : Array.Empty<Fact>(),
+            .. model.Surfaces.Select(one => new Fact(
+                "surface",
+                $"{one.Name}: {(one.Implicit is { } level ? $"{Show(level)} = 0" : Wording.Count(one.Balls.Count, "metaball"))}"
+            )),
             .. model.Species.SelectMany(Describe),
             .. model.Potentials.Select(one => new Fact(
                 "potential",
@@ -124,6 +129,16 @@ internal static class ModelText
         IEnumerable<Fact> Describe(Species species)
         {
             string u = species.Name;
+            if (species.Fluid is { } fluid)
+            {
+                yield return new(
+                    $"species {u}",
+                    $"a fluid of friction {Show(fluid.Friction)}, under the force [{string.Join(", ", species.Force.Select(Show))}]"
+                );
+                yield return new("", Start(species));
+                yield break;
+            }
+
             string drift = species.Velocity.All(part => part.IsZero)
                 ? ""
                 : $"-div([{string.Join(", ", species.Velocity.Select(Show))}]*{u})";
@@ -145,7 +160,19 @@ internal static class ModelText
                 $"species {u}",
                 $"{(species.TimeOrder == Expr.One ? $"d{u}/dt" : $"(d/dt)^{Factor(species.TimeOrder)} {u}")} = {string.Join(" + ", terms.Where(term => term.Length > 0).DefaultIfEmpty("0")).Replace("+ -", "- ")}"
             );
-            yield return new("", Start(species));
+            yield return new(
+                "",
+                Start(species)
+                    + (species.Molecule is { } molecule ? $", on {model.Surfaces[molecule.Surface].Name}" : "")
+            );
+            if (model.Species.Any(one => one.Fluid is not null))
+            {
+                yield return new(
+                    "",
+                    $"carried by the fluid, with the charge {Wording.Number(species.Charge)}; a particle stands for {Wording.Number(1 / model.SizeOf(species))}"
+                );
+            }
+
             foreach (
                 var walls in Side.All(model.Domain.Graph is null ? model.Domain.Dimensions : 0)
                     .GroupBy(side => Condition(species.Boundaries[side.Index]))

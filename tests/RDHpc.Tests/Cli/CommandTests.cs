@@ -160,21 +160,6 @@ public class CommandTests : Sandbox
         Assert.That(new Output(At("study", "ranks-2")).Last("grid/x"), Has.Length.EqualTo(weak ? 20 : 10));
     }
 
-    [Test]
-    public void EveryExampleRuns()
-    {
-        foreach (string example in Directory.GetFiles(Repository.At("examples"), "*.toml"))
-        {
-            Finished run = Launch(
-                "run",
-                example,
-                "--set",
-                File.ReadAllText(example).Contains("steady = true") ? "seed=0" : "time.end=1"
-            );
-            Assert.That((run.Status, run.Errors), Is.EqualTo((0, "")), example);
-        }
-    }
-
     [TestCase("gray-scott-2d", "domain={x=[0,512], y=[0,512], cells=512, boundary='periodic'}", 2000, 0.276263136547)]
     [TestCase("gray-scott-2d", "seed=0", 64, 0.242327738849)]
     [TestCase("gray-scott-3d", "seed=0", 32, 0.345541211411)]

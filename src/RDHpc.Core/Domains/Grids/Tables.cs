@@ -22,7 +22,7 @@ internal static class Tables
                 bool fits =
                     axes != 0
                     && !ReadsNeighbours(node)
-                    && points <= LargestTable
+                    && (points <= LargestTable || new[] { node }.Nodes().Any(part => part.Op == Op.Lookup))
                     && BitOperations.PopCount((uint)axes) <= mostAxes;
                 return fits && !node.DependsOn(Dependence.Time | Dependence.State) && IsCostly(node, axes)
                     ? Port.TableOf(node)[0]
@@ -40,6 +40,7 @@ internal static class Tables
         new[] { formula }
             .Nodes()
             .Any(node =>
-                node.Dependence.HasFlag(axes) && (node.Op.IsElementaryFunction() || node.Op is Op.Divide or Op.Sqrt)
+                node.Dependence.HasFlag(axes)
+                && (node.Op.IsElementaryFunction() || node.Op is Op.Divide or Op.Sqrt or Op.Lookup)
             );
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
+using RDHpc.Expressions;
 using RDHpc.Kernels.Sampling;
 
 namespace RDHpc.Kernels.Cpu;
@@ -37,6 +38,19 @@ internal static unsafe class LaneFunctions
         }
 
         return trials;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static T Lookup<T>(T indices, T table)
+        where T : unmanaged
+    {
+        double* values = (double*)&indices;
+        for (int lane = 0; lane < sizeof(T) / sizeof(double); lane++)
+        {
+            values[lane] = LookupTables.At(values[lane], *(double*)&table);
+        }
+
+        return indices;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -90,7 +90,7 @@ internal sealed class VectorInstructions(ILGenerator il) : IInstructions
 
     public void Apply(Op op)
     {
-        if (op is Op.IntegerMultiply or Op.Binomial or Op.TabledBinomial)
+        if (op is Op.IntegerMultiply or Op.Binomial or Op.TabledBinomial or Op.Lookup)
         {
             MethodInfo helper = typeof(LaneFunctions).GetMethod($"{op}", [Types.Integer, Types.Integer])
                 ?? typeof(LaneFunctions).GetMethod($"{op}")!.MakeGenericMethod(Real);

@@ -144,5 +144,8 @@ internal static class GpuKernels
     public static double TabledBinomial(double n, double p, double bits) =>
         Sampling.Binomial.Draw(n, p, (ulong)Bits(bits), Sampling.Binomial.LargestTabledMean);
 
+    /// <summary>Only for routines on the CPU: the tables are in its memory.</summary>
+    public static double Lookup(double index, double table) => Expressions.LookupTables.At(index, table);
+
     private static bool IsNaN(double a) => (Bits(a) & long.MaxValue) > 0x7FF0_0000_0000_0000;
 }

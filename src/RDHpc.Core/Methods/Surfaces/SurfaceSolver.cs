@@ -1,9 +1,7 @@
-using System.Runtime.InteropServices;
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
 using RDHpc.Domains.Surfaces;
 using RDHpc.Models;
-using RDHpc.Models.Files;
 using RDHpc.Numerics.TimeStepping;
 using RDHpc.Parallel;
 using RDHpc.Storage;
@@ -99,12 +97,6 @@ internal sealed class SurfaceSolver : ParticleSolver
     protected override IEnumerable<long[]> Tallies =>
         [stepper.Events, stepper.PairSteps, .. stays.Select(one => one.Tally)];
 
-    /// <summary>
-    /// Tells whether the membranes are those of a checkpoint: a file of balls or voxels may have changed.
-    /// </summary>
-    private long Fingerprint =>
-        DataFile.Fingerprint(MemoryMarshal.AsBytes<Ball>([.. Model.Surfaces.SelectMany(surface => surface.Balls)]));
-
     public override IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
     {
         stepper.Length = Model.Time.Step
@@ -173,25 +165,6 @@ internal sealed class SurfaceSolver : ParticleSolver
                 .. encounters.Take(1).Select(_ => new Ratio(pairSteps[0], pairSteps[1])),
             ]
         );
-    }
-
-    public override void Save(IDictionary<string, object> memory)
-    {
-        base.Save(memory);
-        memory["surface_fingerprint"] = Fingerprint;
-    }
-
-    public override void Restore(IReadOnlyDictionary<string, object> memory)
-    {
-        _ =
-            (long)memory["surface_fingerprint"] == Fingerprint
-                ? 0
-                : throw Model
-                    .Surfaces.First(surface => surface.Implicit is null)
-                    .Settings.Error(
-                        "The file of a surface has changed since the checkpoint was written. Put the old one back, or start anew with --overwrite."
-                    );
-        base.Restore(memory);
     }
 
     protected override void Refresh()

@@ -13,6 +13,9 @@ namespace RDHpc.Methods.Unstructured;
 /// </summary>
 internal sealed class GraphSpace : NodeSpace
 {
+    // Frames hold the arcs of a graph that is small enough to draw.
+    private const int MostDrawnArcs = 20_000;
+
     private static readonly string[] SpatialKeys = ["velocity", "potential", "boundary", "form"];
 
     private readonly Network graph;
@@ -55,8 +58,6 @@ internal sealed class GraphSpace : NodeSpace
 
     public override SparseMatrix Pattern { get; }
 
-    public override long Fingerprint => graph.Fingerprint;
-
     public override string Describe(int node) => $"node {graph.NameOf(node)}";
 
     public override Expr? Translate(NodeBlock nodes, Symbol symbol) =>
@@ -86,7 +87,16 @@ internal sealed class GraphSpace : NodeSpace
                     Texts = graph.Names,
                     Owned = default,
                 },
+            .. graph.Targets.Length <= MostDrawnArcs
+                ? [files.List("graph/arcs", graph.Targets.Length, 2, End) with { IsWhole = true }]
+                : Array.Empty<GlobalArray>(),
         ];
+
+    /// <summary>The nodes at which the arcs start and end, in turns.</summary>
+    private double End(long place) =>
+        place % 2 == 1 ? graph.Targets[place / 2]
+        : Array.BinarySearch(graph.Starts, (int)(place / 2)) is var found && found >= 0 ? found
+        : ~found - 1;
 
     private void Review()
     {

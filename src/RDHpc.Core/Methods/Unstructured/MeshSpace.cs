@@ -41,8 +41,6 @@ internal sealed class MeshSpace : NodeSpace
 
     public override SparseMatrix Pattern => Mass;
 
-    public override long Fingerprint => space.Mesh.Fingerprint;
-
     public override SparseMatrix Mass => assembler.Value.Mass;
 
     public override int[] Shown => [.. space.Unknowns];

@@ -1,3 +1,4 @@
+using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
@@ -87,6 +88,12 @@ internal sealed class NodeBlock
             symbol switch
             {
                 Concentration species => RateEquations.State[species.Species],
+                NodeNumber number => number.Count == space.Count
+                    ? Table("number", node => node)
+                    : throw new InputException(
+                        number.Location,
+                        $"This file has {Wording.Count(number.Count, "value")}, but there are {space.Count:N0} nodes. Give one for each, in the order of a frame."
+                    ),
                 RandomDraw draw => Philox.Draw(draw, Table("number", node => node), step: 0),
                 _ => space.Translate(this, symbol is Reduction reduction ? reduction.Map(Translate) : symbol),
             }

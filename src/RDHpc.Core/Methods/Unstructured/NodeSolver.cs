@@ -92,19 +92,12 @@ internal sealed class NodeSolver : SteppedSolver
     public override void Save(IDictionary<string, object> memory)
     {
         base.Save(memory);
-        memory["domain_fingerprint"] = plan.Space.Fingerprint;
+
         Stored(Engine.History).ForEach(one => files.Stage(one.Path, Block.Workspace[one.Port].Field, one.Component));
     }
 
     public override void Restore(IReadOnlyDictionary<string, object> memory)
     {
-        _ =
-            (long)memory["domain_fingerprint"] == plan.Space.Fingerprint
-                ? 0
-                : throw new InputException(
-                    Model.Domain.Location,
-                    "This file has changed since the checkpoint was written. Put the old one back, or start anew with --overwrite."
-                );
         Stored(Engine.History).ForEach(one => files.Unstage(one.Path, Block.Workspace[one.Port].Field, one.Component));
         base.Restore(memory);
     }

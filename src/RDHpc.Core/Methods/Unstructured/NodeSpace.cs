@@ -22,8 +22,6 @@ internal abstract class NodeSpace(Model model)
     /// <summary>Symmetric, with every pair of neighbours.</summary>
     public abstract SparseMatrix Pattern { get; }
 
-    public abstract long Fingerprint { get; }
-
     public virtual SparseMatrix? Mass => null;
 
     /// <summary>The node of each value in a frame.</summary>

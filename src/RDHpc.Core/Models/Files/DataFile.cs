@@ -7,6 +7,7 @@ namespace RDHpc.Models.Files;
 internal static class DataFile
 {
     private const int MostKept = 4;
+    private const long LargestSize = 2_000_000_000;
 
     private static readonly ConcurrentDictionary<(string, DateTime, long, object), Lazy<object>> Kept = [];
 
@@ -43,7 +44,13 @@ internal static class DataFile
     {
         try
         {
-            byte[] bytes = File.ReadAllBytes(path);
+            byte[] bytes =
+                new FileInfo(path).Length <= LargestSize
+                    ? File.ReadAllBytes(path)
+                    : throw new InputException(
+                        new Location(path),
+                        $"The file is larger than the limit of {Wording.Bytes(LargestSize)}. Is it the right one?"
+                    );
             return bytes is [0x1F, 0x8B, ..] or [(byte)'P', (byte)'K', 3, 4, ..]
                 ? throw new InputException(new Location(path), "This file is compressed. Unpack it first.")
                 : bytes;

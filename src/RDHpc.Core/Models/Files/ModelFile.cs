@@ -10,13 +10,25 @@ internal sealed record ModelFile(string Path, string Text, IReadOnlyList<string>
     private const long LargestSize = 4_000_000;
 
     /// <summary>The tables whose keys are the user's own names, which are case-sensitive.</summary>
-    private static readonly string[] NameTables = ["parameters", "definitions", "species", "observables", "histograms"];
+    private static readonly string[] NameTables =
+    [
+        "parameters",
+        "definitions",
+        "species",
+        "observables",
+        "histograms",
+        "surfaces",
+        "residences",
+        "profiles",
+    ];
 
     public string Name => System.IO.Path.GetFileNameWithoutExtension(Path);
 
     /// <summary>The model as run, in TOML. Without overrides it keeps its comments.</summary>
     public string EffectiveText =>
-        Overrides.Count == 0 && !SbmlReader.Recognises(Text) ? Text : TomlWriter.Write(ReadSettings());
+        Overrides.Count == 0 && !SbmlReader.Recognises(Text)
+            ? new TomlRepair(Text).Text
+            : TomlWriter.Write(ReadSettings());
 
     public static ModelFile Load(string path) => new(path, TextFile.Read(path, LargestSize), []);
 

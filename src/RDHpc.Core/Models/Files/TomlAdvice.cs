@@ -12,11 +12,10 @@ internal static partial class TomlAdvice
         {
             _ when parserMessage.Contains("already defined") => "Give each key and each table once.",
             _ when parserMessage.Contains("depth") => "Flatten the nested lists or tables.",
-            _ when code.AsSpan().ContainsAny("“”‘’") => "Replace the curly quotes by straight ones.",
+            _ when code.AsSpan().ContainsAny("“”‘’") => "Close the quotes.",
             _ when code.Count(c => c == '"') % 2 == 1 => "Close the quotes.",
             _ when DecimalComma().IsMatch(code) => "Write decimals with a point, as in 0.5.",
-            _ when BarePoint().IsMatch(code) => "TOML wants digits on both sides of a point, as in 0.5 or 1.0e-3.",
-            _ when !code.Split('=')[0].All(char.IsAscii) => "Put a key with Greek or accented letters in quotes.",
+
             _ when Unquoted().IsMatch(code) => "Put words and expressions in quotes, as in source = \"1 - u\".",
             _ when code.Length > 0 && !code.Contains('=') && code[0] != '[' => "Write each setting as key = value.",
             _ => null,
@@ -27,9 +26,6 @@ internal static partial class TomlAdvice
 
     [GeneratedRegex(@"=\s*-?\d+,\d+\S*$")]
     private static partial Regex DecimalComma();
-
-    [GeneratedRegex(@"[=\[,]\s*-?(\.\d|\d+\.(\D|$))")]
-    private static partial Regex BarePoint();
 
     [GeneratedRegex("""^[^="']+=\s*[^\s"'{]""")]
     private static partial Regex Unquoted();

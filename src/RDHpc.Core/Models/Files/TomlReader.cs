@@ -10,10 +10,15 @@ internal sealed class TomlReader
 {
     private const int DeepestNesting = 32;
 
+    private readonly TomlRepair repair;
     private readonly string text;
     private readonly Location origin;
 
-    private TomlReader(string text, Location origin) => (this.text, this.origin) = (text, origin);
+    private TomlReader(string original, Location origin)
+    {
+        (repair, this.origin) = (new TomlRepair(original), origin);
+        text = repair.Text;
+    }
 
     /// <param name="origin">Where the text starts. With line 0, every setting gets this location.</param>
     public static Setting Read(string text, Location origin) => new TomlReader(text, origin).Document();
@@ -146,5 +151,11 @@ internal sealed class TomlReader
     }
 
     private Location At(SourceSpan span) =>
-        origin.Line == 0 ? origin : origin with { Line = span.Start.Line + 1, Column = span.Start.Column + 1 };
+        origin.Line == 0
+            ? origin
+            : origin with
+            {
+                Line = span.Start.Line + 1,
+                Column = repair.OriginalColumn(span.Start.Line, span.Start.Column) + 1,
+            };
 }

@@ -36,13 +36,18 @@ internal static class DomainReader
         return Coordinate.Names.Count(axis => domain[axis] is not null);
     }
 
-    public static Domain Read(ModelScope scope, Setting root, IReadOnlyList<Species> species)
-    {
-        if (root["domain"] is not { } domain)
-        {
-            return new Domain([], root.Location);
-        }
+    public static Domain Read(ModelScope scope, Setting root, IReadOnlyList<Species> species) =>
+        root["domain"] is { } domain
+            ? new(
+                Axes(scope, root, axis => BoundaryReader.IsPeriodic(axis, species)),
+                (domain["cells"] ?? domain).Location,
+                domain["inside"] is { } inside ? Inside(scope, inside) : null
+            )
+            : new([], root.Location);
 
+    public static DomainAxis[] Axes(ModelScope scope, Setting root, Func<int, bool> isPeriodic)
+    {
+        Setting domain = root["domain"]!;
         string[] names = [.. Coordinate.Names.Take(scope.Dimensions)];
         double[]?[] listed =
         [
@@ -82,11 +87,7 @@ internal static class DomainReader
             ? scope.PerAxis(given, word => word.Choice<Centering>())
             : new Centering[scope.Dimensions];
         Setting stretch = domain.Section("stretch").Only(names);
-        return new Domain(
-            [.. names.Select(Axis)],
-            (cells ?? domain).Location,
-            domain["inside"] is { } inside ? Inside(scope, inside) : null
-        );
+        return [.. names.Select(Axis)];
 
         DomainAxis Axis(string name, int axis)
         {
@@ -107,7 +108,7 @@ internal static class DomainReader
                 max,
                 counts[axis],
                 centering[axis],
-                BoundaryReader.IsPeriodic(axis, species),
+                isPeriodic(axis),
                 lines is null ? null : new GridLines(lines)
             );
         }

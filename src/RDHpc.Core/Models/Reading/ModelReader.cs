@@ -31,7 +31,7 @@ internal static class ModelReader
                 "output",
                 "ensemble"
             );
-        var scope = new ModelScope(root, UnstructuredReader.Read(root["domain"], file.Path));
+        var scope = new ModelScope(root, UnstructuredReader.Read(root["domain"], file.Path), file.Path);
         Setting solver = root.Section("solver").Only(["method", "allow_unstable", .. OptionalKeys.In("solver")]);
         bool allowUnstable = solver["allow_unstable"]?.Flag() ?? false;
         double temperature = solver["kT"] is { } kT ? scope.Positive(kT) : 1;
@@ -74,6 +74,12 @@ internal static class ModelReader
             OptionalKeys = OptionalKeys.InUse(scope, root),
             Observables = observables,
             Ensemble = EnsembleReader.Read(scope, root.Section("ensemble"), observables),
+            Files = scope.Files.Fields,
+            FileFingerprint = unchecked(
+                scope.Files.Fingerprint
+                + (domain.Mesh?.Fingerprint ?? domain.Graph?.Fingerprint ?? 0)
+                + SurfaceReader.Fingerprint(surfaces)
+            ),
         };
         RefuseTimeInSteadyState(model);
         return model;

@@ -32,8 +32,9 @@ internal sealed class ModelScope : IScope
     private readonly bool hasFluid;
     private (string Path, uint Count) draws = ("", 0);
 
-    public ModelScope(Setting root, Domain? unstructured)
+    public ModelScope(Setting root, Domain? unstructured, string modelPath)
     {
+        Files = new(this, root, modelPath);
         (Unstructured, Dimensions, setByEvents) = (
             unstructured,
             unstructured?.Dimensions ?? DomainReader.Dimensions(root["domain"]),
@@ -82,6 +83,8 @@ internal sealed class ModelScope : IScope
 
     public IReadOnlyList<Named> Definitions { get; }
 
+    public FieldFileReader Files { get; }
+
     public IReadOnlyList<ModelParameter> Parameters => parameters;
 
     /// <summary>The first key that was found to use a convolution.</summary>
@@ -99,6 +102,7 @@ internal sealed class ModelScope : IScope
             long integer => (double)integer,
             double number => number,
             string text => ParseText(text, setting.Location),
+            Table when setting["file"]?.Value is string && Dimensions > 0 => Files.Read(setting),
             Table when Unstructured?.Mesh is { } mesh => UnstructuredReader.ByRegion(mesh, setting, Parse),
             _ => throw setting.WrongKind("a number or an expression in quotes"),
         };

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
@@ -13,6 +14,11 @@ internal static class SurfaceReader
 
     public static Surface[] Surfaces(ModelScope scope, Setting tables, string modelPath) =>
         [.. tables.Entries.Select(table => Surface(scope, table, modelPath))];
+
+    public static long Fingerprint(Surface[] surfaces) =>
+        surfaces is []
+            ? 0
+            : DataFile.Fingerprint(MemoryMarshal.AsBytes<Ball>([.. surfaces.SelectMany(surface => surface.Balls)]));
 
     public static Contact[] Contacts(ModelScope scope, Setting root) =>
         [.. (root["contacts"]?.OneOrMany ?? []).Select(table => Contact(scope, root, table))];

@@ -49,6 +49,10 @@ internal static class Values
                     Uses.Velocities,
                     "A particle's velocity belongs in forces, observables and histograms."
                 ),
+                NodeNumber { IsOnMesh: true } => (
+                    Uses.RandomDraws,
+                    "On a mesh, only initial values can come from a file."
+                ),
                 RandomDraw => (Uses.RandomDraws, "Random numbers belong in initial values."),
                 _ => (Uses.PlaceAndTime, "Give a number, or an expression of parameters."),
             };

@@ -11,6 +11,7 @@ namespace RDHpc.Runs.Folders;
 internal sealed class Checkpoint : IDisposable
 {
     private const string ModelKey = "model_fingerprint",
+        FilesKey = "file_fingerprint",
         SolverKey = "solver";
     private const string ArraysKey = "array_checksum",
         AttributesKey = "attribute_checksum";
@@ -42,6 +43,13 @@ internal sealed class Checkpoint : IDisposable
                         + "Resume with the model that it was written for, or start afresh with --overwrite."
                 );
             }
+
+            if (Memory.GetValueOrDefault(FilesKey, 0L) is not long files || files != job.Model.FileFingerprint)
+            {
+                throw new InputException(
+                    $"A file that the model reads has changed since {path} was written. Put the old one back, or start afresh with --overwrite."
+                );
+            }
         });
     }
 
@@ -61,6 +69,7 @@ internal sealed class Checkpoint : IDisposable
             ["seed"] = job.Model.Seed,
             [SolverKey] = Solver(job),
             [ModelKey] = ModelChange.Fingerprint(job.Model.File),
+            [FilesKey] = job.Model.FileFingerprint,
             [ArraysKey] = Checksum.Total(ranks, Visit(arrays, array => array.Read)),
         };
         attributes[AttributesKey] = Checksum.Of(attributes);

@@ -25,6 +25,13 @@ internal sealed record RunFolder(string Root)
     /// <summary>Takes output that a resumed run will not write again, such as that of an earlier end.</summary>
     public string Superseded => Path.Combine(Root, "superseded");
 
+    public string Report => Path.Combine(Root, "report.html");
+
+    public string Plots => Path.Combine(Root, "plots");
+
+    /// <summary>Names the pictures that rdhpc plot has written, and vouches for the report.</summary>
+    public string PlotList => Path.Combine(Plots, ".written");
+
     /// <summary>The frames that are there, in order.</summary>
     public IEnumerable<(long Number, string Path)> Frames => Numbered(FramesFolder, ".h5");
 
@@ -32,7 +39,8 @@ internal sealed record RunFolder(string Root)
 
     private string SweepFolder => Path.Combine(Root, "sweep");
 
-    private IEnumerable<RunFolder> Points => Numbered(SweepFolder, "").Select(point => new RunFolder(point.Path));
+    /// <summary>Those of a sweep.</summary>
+    public IEnumerable<RunFolder> Points => Numbered(SweepFolder, "").Select(point => new RunFolder(point.Path));
 
     /// <summary>All files that a run writes here. The record comes last, since it vouches for the others.</summary>
     private IEnumerable<string> OwnFiles =>
@@ -103,7 +111,30 @@ internal sealed record RunFolder(string Root)
             File.Delete(file);
         }
 
+        if (all)
+        {
+            RemovePlots();
+        }
+
         Array.ForEach([FramesFolder, Superseded, SweepFolder], RemoveIfEmpty);
+    }
+
+    public void RemovePlots()
+    {
+        if (File.Exists(PlotList))
+        {
+            Array.ForEach(
+                [
+                    .. File.ReadAllLines(PlotList)
+                        .Where(name => name.EndsWith(".png", StringComparison.Ordinal))
+                        .Select(name => Path.Combine(Plots, Path.GetFileName(name))),
+                    Report,
+                    PlotList,
+                ],
+                File.Delete
+            );
+            RemoveIfEmpty(Plots);
+        }
     }
 
     private static IEnumerable<(long Number, string Path)> Numbered(string folder, string suffix) =>

@@ -48,6 +48,13 @@ internal sealed class StoredRun
         }
     }
 
+    /// <summary>The plain values at the top of run.json.</summary>
+    public IEnumerable<(string Key, string Text)> Summary =>
+        record
+            .EnumerateObject()
+            .Where(entry => entry.Value.ValueKind is JsonValueKind.String or JsonValueKind.Number)
+            .Select(entry => (entry.Name, entry.Value.ToString()));
+
     /// <summary>A number in run.json, under a key or a chain of keys.</summary>
     public double Number(params string[] keys) =>
         Guard(Folder.Record, () => keys.Aggregate(record, (table, key) => table.GetProperty(key)).GetDouble());

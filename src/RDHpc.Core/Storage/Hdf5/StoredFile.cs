@@ -2,6 +2,7 @@ using PureHDF;
 using PureHDF.Selections;
 using PureHDF.VOL.Native;
 using RDHpc.Diagnostics;
+using RDHpc.Models.Files;
 using RDHpc.Parallel;
 
 namespace RDHpc.Storage.Hdf5;
@@ -20,7 +21,11 @@ internal sealed class StoredFile : IDisposable
     public StoredFile(string path, string mend)
     {
         (this.path, this.mend) = (path, mend);
-        stream = Guard(() => new GuardedStream(path));
+        stream = Guard(() =>
+            new GuardedStream(
+                new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete)
+            )
+        );
         try
         {
             file = Guard(() => H5File.Open(stream));
@@ -66,6 +71,9 @@ internal sealed class StoredFile : IDisposable
             {
                 Read = (box, values) => Read(dataset, stored, box, values),
                 IsWhole = dataset.Type.Class == H5DataTypeClass.FixedPoint,
+                Texts = dataset.Type.Class is H5DataTypeClass.String or H5DataTypeClass.VariableLength
+                    ? ReadTexts(dataset)
+                    : null,
             };
         });
 
@@ -84,6 +92,12 @@ internal sealed class StoredFile : IDisposable
             H5DataTypeClass.FixedPoint => attribute.Read<long>(),
             _ => attribute.Read<string>() ?? "",
         };
+
+    private string[] ReadTexts(NativeDataset dataset)
+    {
+        stream.Allow(stream.Length);
+        return dataset.Read<string[]>();
+    }
 
     private void Read(NativeDataset dataset, GlobalArray array, Box box, Span<double> values)
     {

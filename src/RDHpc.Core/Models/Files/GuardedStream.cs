@@ -1,19 +1,13 @@
-namespace RDHpc.Storage.Hdf5;
+namespace RDHpc.Models.Files;
 
 /// <summary>
 /// A file that fails when it is read past its end, or far more than once over. A damaged length or link can make
 /// PureHDF do either for ever.
 /// </summary>
-internal sealed class GuardedStream(string path) : Stream
+internal sealed class GuardedStream(Stream file) : Stream
 {
     private const long Slack = 1 << 24;
 
-    private readonly FileStream file = new(
-        path,
-        FileMode.Open,
-        FileAccess.Read,
-        FileShare.ReadWrite | FileShare.Delete
-    );
     private long allowance;
 
     public override bool CanRead => true;

@@ -1,0 +1,256 @@
+using RDHpc.Diagnostics;
+using ScottPlot;
+using ScottPlot.Plottables;
+using ScottPlot.TickGenerators;
+
+namespace RDHpc.Cli.Plots;
+
+/// <summary>The least and the largest finite value.</summary>
+internal readonly record struct Extent(double Low, double High)
+{
+    public double Length => High - Low;
+
+    /// <summary>Values that differ by rounding alone get some room, so that they look alike.</summary>
+    public Extent Open =>
+        Low > High ? new(0, 1)
+        : Math.Max(Math.Abs(Low), Math.Abs(High)) is var size && Length <= 1e-12 * size
+            ? new(Low - (size > 0 ? size / 10 : 1), High + (size > 0 ? size / 10 : 1))
+        : this;
+
+    public static Extent Of(IEnumerable<double> values) =>
+        values
+            .Where(value => Math.Abs(value) < 1e300)
+            .Aggregate(new Extent(double.PositiveInfinity, double.NegativeInfinity), (range, value) =>
+                new(Math.Min(range.Low, value), Math.Max(range.High, value))
+            );
+}
+
+/// <summary>One picture, in the look that all share.</summary>
+internal sealed class Chart : IDisposable
+{
+    private const int Width = 640,
+        Height = 480,
+        MostPoints = 20_000,
+        LongestLegend = 12;
+    private const string Font = "rdhpc";
+
+    private static readonly IColormap Colours = new ScottPlot.Colormaps.Viridis();
+    private static readonly IPalette Palette = new ScottPlot.Palettes.Category10();
+
+    private readonly Plot plot = new();
+    private int series;
+
+    static Chart()
+    {
+        string file = Path.Combine(AppContext.BaseDirectory, "font", "DejaVuSans.ttf");
+        Fonts.AddFontFile(Font, file);
+        Fonts.AddFontFile(Font, file, bold: true);
+        Fonts.Default = Font;
+    }
+
+    public Chart(string title, string across, string up)
+    {
+        plot.Title(title);
+        plot.XLabel(across);
+        plot.YLabel(up);
+        plot.Axes.Bottom.TickGenerator = Ticks();
+        plot.Axes.Left.TickGenerator = Ticks();
+    }
+
+    /// <param name="spread">Is drawn as a band on either side.</param>
+    public Chart Line(double[] xs, double[] ys, string label = "", double[]? spread = null, bool isGuide = false)
+    {
+        int[] shown = Thinned(
+            [.. Enumerable.Range(0, xs.Length).Where(i => Math.Abs(xs[i]) + Math.Abs(ys[i]) < 1e300)],
+            ys
+        );
+        Color colour = isGuide ? Colors.Gray : Palette.GetColor(series++);
+        if (spread is not null && shown.Where(i => double.IsFinite(spread[i])).ToArray() is [_, _, ..] banded)
+        {
+            FillY band = plot.Add.FillY(
+                [.. banded.Select(i => xs[i])],
+                [.. banded.Select(i => ys[i] - spread[i])],
+                [.. banded.Select(i => ys[i] + spread[i])]
+            );
+            (band.FillColor, band.LineWidth) = (colour.WithAlpha(0.25), 0);
+        }
+
+        if (shown.Length > 0)
+        {
+            Scatter line = plot.Add.Scatter(
+                shown.Select(i => xs[i]).ToArray(),
+                shown.Select(i => ys[i]).ToArray(),
+                colour
+            );
+            (line.LineWidth, line.MarkerSize) = (isGuide ? 1 : 2, shown.Length <= 30 && !isGuide ? 6 : 0);
+            (line.LinePattern, line.LegendText) = (
+                isGuide ? LinePattern.Dashed : LinePattern.Solid,
+                series <= LongestLegend ? label : ""
+            );
+        }
+
+        return this;
+    }
+
+    public Chart Dots(double[] xs, double[] ys, string label, bool isBackdrop = false)
+    {
+        int stride = xs.Length / MostPoints + 1;
+        Color colour = isBackdrop ? Colors.LightGray : Palette.GetColor(series++);
+        if (xs.Length > 0)
+        {
+            Scatter dots = plot.Add.ScatterPoints(
+                xs.Where((_, i) => i % stride == 0).ToArray(),
+                ys.Where((_, i) => i % stride == 0).ToArray(),
+                colour
+            );
+            dots.MarkerSize = isBackdrop ? 3 : (float)Math.Clamp(100 / Math.Sqrt(xs.Length), 1.5, 7);
+            (dots.LegendText, dots.MarkerLineWidth) = ("", 0);
+        }
+
+        if (label != "")
+        {
+            plot.Legend.ManualItems.Add(
+                new()
+                {
+                    LabelText = label,
+                    MarkerShape = MarkerShape.FilledCircle,
+                    MarkerColor = colour,
+                    MarkerSize = 8,
+                }
+            );
+            plot.ShowLegend(Edge.Right);
+        }
+
+        return this;
+    }
+
+    /// <param name="pixels">By row from the top, and column. NaN stays blank.</param>
+    public Chart Map(double[,] pixels, Extent across, Extent up, Extent values)
+    {
+        Heatmap map = plot.Add.Heatmap(pixels);
+        (map.Colormap, map.ManualRange, map.Rectangle) = (
+            Colours,
+            new(values.Low, values.High),
+            new(across.Low, across.High, up.Low, up.High)
+        );
+        return ColourBar(values).Frame(across, up);
+    }
+
+    /// <param name="arcs">The numbers of their two ends, in turns.</param>
+    /// <param name="names">Are written beside the nodes, if those are few.</param>
+    public Chart Network(
+        (double X, double Y)[] places,
+        int[] arcs,
+        double[] values,
+        Extent range,
+        IReadOnlyList<string> names
+    )
+    {
+        for (int i = 0; i < arcs.Length; i += 2)
+        {
+            plot.Add.Line(places[arcs[i]].X, places[arcs[i]].Y, places[arcs[i + 1]].X, places[arcs[i + 1]].Y).Color =
+                Colors.Gray.WithAlpha(0.4);
+        }
+
+        foreach ((int node, (double x, double y)) in places.Index())
+        {
+            plot.Add.Marker(
+                x,
+                y,
+                MarkerShape.FilledCircle,
+                (float)Math.Clamp(200 / Math.Sqrt(places.Length), 4, 20),
+                Colours.GetColor((values[node] - range.Low) / range.Length)
+            );
+            if (places.Length <= 40)
+            {
+                plot.Add.Text(names[node], x, y).OffsetX = 12;
+            }
+        }
+
+        plot.HideGrid();
+        plot.Axes.Left.IsVisible =
+            plot.Axes.Bottom.IsVisible =
+            plot.Axes.Top.IsVisible =
+            plot.Axes.Right.IsVisible =
+                false;
+        plot.Axes.Margins(0.25, 0.15);
+        return ColourBar(range);
+    }
+
+    /// <summary>Shows a box, in its true shape unless that is very long.</summary>
+    public Chart Frame(Extent across, Extent up)
+    {
+        plot.HideGrid();
+        plot.Axes.SetLimits(across.Low, across.High, up.Low, up.High);
+        (float width, float height, double shape) = (
+            Width - 190,
+            Height - 100,
+            Math.Clamp(across.Length / up.Length, 0.25, 4)
+        );
+        (float inner, float tall) = ((float)Math.Min(width, height * shape), (float)Math.Min(height, width / shape));
+        plot.Layout.Fixed(
+            new PixelPadding(
+                75 + (width - inner) / 2,
+                115 + (width - inner) / 2,
+                58 + (height - tall) / 2,
+                42 + (height - tall) / 2
+            )
+        );
+        return this;
+    }
+
+    /// <summary>Keeps one scale through all frames.</summary>
+    public Chart Heights(Extent values)
+    {
+        plot.Axes.AutoScale();
+        plot.Axes.SetLimitsY(values.Low - values.Length / 20, values.High + values.Length / 20);
+        return this;
+    }
+
+    /// <summary>For data that are decimal logarithms on both axes. Ticks stand at the given values.</summary>
+    public Chart Logarithmic(IEnumerable<double> across, IEnumerable<double> up)
+    {
+        (plot.Axes.Bottom.TickGenerator, plot.Axes.Left.TickGenerator) = (At([.. across]), At([.. up]));
+        return this;
+
+        static NumericManual At(double[] values) =>
+            new([.. values.Select(Math.Log10)], [.. values.Select(value => Wording.Number(value, 3))]);
+    }
+
+    /// <summary>The last use of a chart.</summary>
+    public byte[] ToPng()
+    {
+        using (this)
+        {
+            return plot.GetImageBytes(Width, Height, ImageFormat.Png);
+        }
+    }
+
+    public void Dispose() => plot.Dispose();
+
+    private static NumericAutomatic Ticks() =>
+        new() { LabelFormatter = value => Wording.Number(value, 13), MinimumTickSpacing = 40 };
+
+    /// <summary>Keeps the lowest and the highest of each stretch, so that no peak is lost.</summary>
+    private static int[] Thinned(int[] all, double[] ys) =>
+        all.Length <= MostPoints
+            ? all
+            :
+            [
+                .. all.Chunk(4 * all.Length / MostPoints)
+                    .SelectMany(some => new[] { some.MinBy(i => ys[i]), some.MaxBy(i => ys[i]) }.Order()),
+            ];
+
+    private Chart ColourBar(Extent values)
+    {
+        plot.Add.ColorBar(new Scale(values)).Axis.TickGenerator = Ticks();
+        return this;
+    }
+
+    private sealed class Scale(Extent values) : IHasColorAxis
+    {
+        public IColormap Colormap { get; set; } = Colours;
+
+        public ScottPlot.Range GetRange() => new(values.Low, values.High);
+    }
+}

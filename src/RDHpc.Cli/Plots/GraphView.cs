@@ -1,0 +1,98 @@
+using RDHpc.Diagnostics;
+using RDHpc.Runs.Folders;
+using RDHpc.Storage;
+
+namespace RDHpc.Cli.Plots;
+
+/// <summary>
+/// Values on a graph: as its coloured nodes, or if those are too many to lay out, against their labels.
+/// </summary>
+internal static class GraphView
+{
+    private const int MostNodes = 3000,
+        Pivots = 40,
+        Sweeps = 40;
+
+    public static View Of(GlobalArray[] graph)
+    {
+        GlobalArray labels = graph.First(array => array.Name == "labels");
+        double[] numbers = labels.Texts is null
+            ? StoredRun.ReadWhole(labels)
+            : [.. Enumerable.Range(1, labels.Texts.Count).Select(node => (double)node)];
+        if (numbers.Length > MostNodes || graph.FirstOrDefault(array => array.Name == "arcs") is not { } stored)
+        {
+            return new("", StoredRun.ReadWhole, (title, values, _, range) =>
+                new Chart(title, "node", "").Dots(numbers, values, "").Heights(range)
+            );
+        }
+
+        int[] arcs =
+        [
+            .. StoredRun
+                .ReadWhole(stored)
+                .Chunk(2)
+                .Select(ends => ((int)ends.Min(), (int)ends.Max()))
+                .Distinct()
+                .SelectMany(ends => new[] { ends.Item1, ends.Item2 }),
+        ];
+        (double, double)[] places = Lay(numbers.Length, arcs);
+        IReadOnlyList<string> names = labels.Texts ?? [.. numbers.Select(Wording.Tidy)];
+        return new("", StoredRun.ReadWhole, (title, values, _, range) =>
+            new Chart(title, "", "").Network(places, arcs, values, range, names)
+        );
+    }
+
+    /// <summary>
+    /// Makes distances on the page like those along the arcs, by moving one pair at a time with ever smaller steps.
+    /// Only neighbours, and pairs with one of a few pivots, are looked at.
+    /// </summary>
+    private static (double X, double Y)[] Lay(int count, int[] arcs)
+    {
+        ILookup<int, int> neighbours = arcs.Select((node, i) => (node, arcs[i ^ 1]))
+            .ToLookup(arc => arc.node, arc => arc.Item2);
+        var random = new Random(0);
+        (int A, int B, int Hops)[] pairs =
+        [
+            .. arcs.Chunk(2).Select(ends => (ends[0], ends[1], 1)),
+            .. Enumerable
+                .Range(0, count)
+                .OrderBy(_ => random.Next())
+                .Take(Pivots)
+                .SelectMany(pivot =>
+                    Hops(pivot).Where(far => far.Value > 1).Select(far => (pivot, far.Key, far.Value))
+                ),
+        ];
+        (double X, double Y)[] places =
+        [
+            .. Enumerable.Range(0, count).Select(_ => (random.NextDouble(), random.NextDouble())),
+        ];
+        double longest = pairs.Max(pair => pair.Hops);
+        for (int sweep = 0; sweep < Sweeps; sweep++)
+        {
+            double stride = longest * longest * Math.Pow(0.02 / (longest * longest), sweep / (Sweeps - 1.0));
+            random.Shuffle(pairs);
+            foreach ((int a, int b, int hops) in pairs)
+            {
+                (double x, double y) = (places[b].X - places[a].X, places[b].Y - places[a].Y);
+                double share = Math.Min(stride / hops / hops, 1) * (1 - hops / Math.Max(double.Hypot(x, y), 1e-9)) / 2;
+                (places[a], places[b]) = (
+                    (places[a].X + share * x, places[a].Y + share * y),
+                    (places[b].X - share * x, places[b].Y - share * y)
+                );
+            }
+        }
+
+        return places;
+
+        Dictionary<int, int> Hops(int start)
+        {
+            (Dictionary<int, int> hops, Queue<int> waiting) = (new() { [start] = 0 }, new([start]));
+            while (waiting.TryDequeue(out int node))
+            {
+                neighbours[node].Where(next => hops.TryAdd(next, hops[node] + 1)).ToList().ForEach(waiting.Enqueue);
+            }
+
+            return hops;
+        }
+    }
+}
