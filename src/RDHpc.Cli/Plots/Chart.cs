@@ -34,8 +34,8 @@ internal sealed class Chart : IDisposable
         LongestLegend = 12;
     private const string Font = "rdhpc";
 
-    private static readonly IColormap Colours = new ScottPlot.Colormaps.Viridis();
-    private static readonly IPalette Palette = new ScottPlot.Palettes.Category10();
+    private static readonly ScottPlot.Colormaps.Viridis Colours = new();
+    private static readonly ScottPlot.Palettes.Category10 Palette = new();
 
     private readonly Plot plot = new();
     private int series;
@@ -174,6 +174,7 @@ internal sealed class Chart : IDisposable
             plot.Axes.Right.IsVisible =
                 false;
         plot.Axes.Margins(0.25, 0.15);
+        plot.Layout.Fixed(new PixelPadding(20, 115, 30, 42));
         return ColourBar(range);
     }
 

@@ -28,7 +28,10 @@ public class ExampleTests : Sandbox
         Output run = Solve(model, Shortened(model));
 
         Assert.That((run.Status, run.Warnings), Is.EqualTo(("finished", "[]")));
-        Assert.That(model, Does.Match(@"(?i)takes[^.]*\b(s|seconds?|minutes?)\b"), "It should say how long it takes.");
+        Assert.That(
+            Regex.IsMatch(model, @"(?i)takes[^.]*\b(s|seconds?|minutes?)\b"),
+            "It should say how long it takes."
+        );
     }
 
     [Test]

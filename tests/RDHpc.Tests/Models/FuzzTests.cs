@@ -42,7 +42,7 @@ public class FuzzTests : Sandbox
     public void Sbml() =>
         Fuzz(
             [
-                .. new[] { "00001", "00019", "00028" }.Select(name =>
+                .. new[] { "00001", "00019", "00033" }.Select(name =>
                     File.ReadAllBytes(Directory.GetFiles(Repository.Data("dsmts", name), "*.xml").Max())
                 ),
             ],
@@ -124,8 +124,8 @@ public class FuzzTests : Sandbox
     public void AnyTableOfNumbersReadsBackExactly() =>
         Gen.Select(
                 Gen.Double[-1e200, 1e200].Array[6, 6],
-                Gen.OneOfConst(",", ";", "\t", " ", ", "),
-                Gen.OneOfConst("\n", "\r\n", "\r")
+                Gen.Int[0, 4].Select(i => new[] { ",", ";", "\t", " ", ", " }[i]),
+                Gen.Int[0, 2].Select(i => new[] { "\n", "\r\n", "\r" }[i])
             )
             .Sample(
                 (values, separator, end) =>

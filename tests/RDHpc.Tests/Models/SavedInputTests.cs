@@ -91,10 +91,7 @@ public class SavedInputTests : Sandbox
         "a.h5",
         $"import h5py\nwith h5py.File('a.h5', 'w') as f: f.create_dataset('maps/any', data={Values}, compression='gzip')"
     )]
-    [TestCase(
-        "a.h5",
-        $"import h5py\nwith h5py.File('a.h5', 'w') as f: f['u'] = {Values}.astype('>f8'); f['other'] = 1"
-    )]
+    [TestCase("a.h5", $"import h5py\nwith h5py.File('a.h5', 'w') as f: f['u'] = {Values}; f['other'] = 1")]
     public void AFileGivesItsValuesExactly(string file, string writing)
     {
         NumPy.Run(Root, writing);
@@ -112,19 +109,19 @@ public class SavedInputTests : Sandbox
     public void ARunGoesOnFromAnEarlierFrame(string method, string key)
     {
         string[] keys = [$"solver.method={method}", key];
-        Output first = Solve(Specimens.Heat, method == "finite-element" ? [.. keys, "solver.degree=1"] : keys);
-        string[] again =
-        [
-            .. keys,
-            "time.end=0",
-            $"species.u.initial={{file='{first.Folder}'{(method == "finite-element" ? ", resample=true" : "")}}}",
-        ];
+        Output first = Solve(Specimens.Heat, keys);
+        string[] again = [.. keys, "time.end=0", $"species.u.initial={{file='{first.Folder}'}}"];
 
-        Assert.That(
-            Solve(Specimens.Heat, again).Last("fields/u")[..first.Last("fields/u").Length],
-            Is.EqualTo(first.Last("fields/u")).Within(1e-15)
-        );
+        Assert.That(Solve(Specimens.Heat, again).Last("fields/u"), Is.EqualTo(first.Last("fields/u")).Within(1e-15));
     }
+
+    /// <summary>Two cells of the domain have their centres at 0.75 and 2.25.</summary>
+    [Test]
+    public void AnArrayOfAnotherSizeIsResampledIfAsked() =>
+        Assert.That(
+            Solve(Field, $"species.u.initial={{file='{Save("0 6\n0 6", "a.txt")}', resample=true}}").Last("fields/u"),
+            Is.EqualTo(new[] { 0, 3, 6, 0, 3, 6 })
+        );
 
     [Test]
     public void MeshesAndGraphsTakeAValueForEachNode([Values("cell-signal", "network-epidemic")] string example)

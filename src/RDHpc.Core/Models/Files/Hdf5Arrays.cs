@@ -89,7 +89,7 @@ internal sealed class Hdf5Arrays
         {
             throw new InputException(
                 new Location(path),
-                "This HDF5 file is damaged, or packed by a filter other than gzip. Write or copy it again."
+                "This HDF5 file is damaged, big-endian, or packed by a filter other than gzip. Write or copy it again."
             );
         }
     }

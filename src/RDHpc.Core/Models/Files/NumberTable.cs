@@ -22,7 +22,7 @@ internal sealed partial class NumberTable
             where
                 numbered.Item.AsSpan().Trim(" \t,;\"\u001A\u00A0")
                     is [not ('#' or '%'), ..]
-                        and not ['s', 'e', 'p', '=', _]
+                        and not ['s', 'e', 'p', '=', ..]
             select (numbered.Index + 1, numbered.Item),
         ];
         char separator = ";\t,".FirstOrDefault(one => lines.Length > 0 && lines[^1].Text.Trim().Contains(one), ' ');

@@ -39,7 +39,8 @@ internal sealed class FieldFileReader(ModelScope scope, Setting root, string mod
 
         // By default the name is that of the species or definition.
         (string? name, string usual) = (table["name"]?.Text(), table.Path.Split('.').ElementAtOrDefault(1) ?? "");
-        (NumberArray array, double[][]? places) = DataFile.Read<object>(file, modelPath, "field", Open) switch
+        object contents = DataFile.Read(file, modelPath, "field", Open);
+        (NumberArray array, double[][]? places) = contents switch
         {
             Hdf5Arrays arrays => FromHdf5(arrays, table, name, usual),
             NumberTable { Header: { } header } rows => FromColumns(
@@ -58,8 +59,18 @@ internal sealed class FieldFileReader(ModelScope scope, Setting root, string mod
             throw file.Error($"{file.Text()} is empty, or holds values that are NaN or infinite. Replace them.");
         }
 
-        Expr field = scope.Unstructured is { } domain
-            ? OnNodes(array, domain, file)
+        bool isOfMesh = contents is Hdf5Arrays frame && frame.Names.Contains("mesh/points");
+        Expr field =
+            scope.Unstructured is not null
+            || (
+                isOfMesh
+                && "finite-element".Equals(root["solver"]?["method"]?.Text(), StringComparison.OrdinalIgnoreCase)
+            )
+                ? OnNodes(array, isMesh: scope.Unstructured?.Graph is null, file)
+            : isOfMesh
+                ? throw file.Error(
+                    "This frame is on a mesh, so only finite elements can start from it. Set solver.method to finite-element."
+                )
             : Interpolate(array, places ?? Places(array, table), file);
         double[] all = [.. array.Values, .. (places ?? []).SelectMany(axis => axis)];
         Fingerprint = unchecked(
@@ -88,12 +99,10 @@ internal sealed class FieldFileReader(ModelScope scope, Setting root, string mod
             );
     }
 
-    private static Expr OnNodes(NumberArray array, Domain domain, Setting file) =>
+    private static Expr OnNodes(NumberArray array, bool isMesh, Setting file) =>
         array.Shape.Count(size => size > 1) > 1
             ? throw file.Error($"This array has the shape {array.ShapeText}. Give one value for each node.")
-            : LookupTables.Of(array.Values)(
-                new NodeNumber(array.Values.Length, domain.Mesh is not null, file.Location)
-            );
+            : LookupTables.Of(array.Values)(new NodeNumber(array.Values.Length, isMesh, file.Location));
 
     /// <summary>How far along some rising places a coordinate is, in their numbers.</summary>
     private static Expr Position(double[] places, Expr coordinate)
