@@ -27,6 +27,9 @@ internal readonly record struct Index3(long X, long Y, long Z)
 /// <summary>The grid points from <paramref name="Start"/> up to, but without, <paramref name="End"/>.</summary>
 internal readonly record struct Box(Index3 Start, Index3 End)
 {
+    /// <summary>The steps to the 26 neighbours of a point, and the step 0.</summary>
+    public static Box Directions => new(new(-1, -1, -1), new(2, 2, 2));
+
     public Index3 Size => Index3.Max(End - Start, default);
 
     public long Count => Size.X * Size.Y * Size.Z;

@@ -32,10 +32,8 @@ internal sealed record HaloPlan(
         List<Transfer> sends = [];
         List<Transfer> receives = [];
         List<Wrap> wraps = [];
-        var around = new Box(new Index3(-1, -1, -1), new Index3(2, 2, 2));
-        for (int i = 0; i < around.Count; i++)
+        foreach (Index3 direction in Box.Directions.Points)
         {
-            Index3 direction = around.Point(i);
             if (direction == default || !offsets.Any(offset => Reaches(offset, direction)))
             {
                 continue;

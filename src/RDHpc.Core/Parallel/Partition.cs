@@ -32,6 +32,9 @@ internal sealed record Partition(Index3 Points, Index3 Blocks)
         );
     }
 
+    /// <summary>Empty for the ranks that the partition leaves out.</summary>
+    public Box BlockOrEmpty(int rank) => rank < Ranks ? BlockOf(rank) : default;
+
     public Index3 PositionOf(int rank) => Box.OfSize(Blocks).Point(rank);
 
     public int RankAt(Index3 position) => (int)Box.OfSize(Blocks).Ordinal(position);

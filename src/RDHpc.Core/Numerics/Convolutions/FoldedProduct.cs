@@ -59,7 +59,7 @@ internal sealed class FoldedProduct : IProduct
             isOneLine: true
         );
 
-        Box Columns(int rank) => Transpose.BlockOf(split, rank);
+        Box Columns(int rank) => split.BlockOrEmpty(rank);
 
         double Folded(Index3 offset) =>
             offset.Y * width + offset.X is var m && periodic ? At(m - points) + At(m) + At(m + points) : At(m);

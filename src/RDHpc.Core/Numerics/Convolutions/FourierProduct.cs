@@ -41,7 +41,7 @@ internal sealed unsafe class FourierProduct : IProduct
         );
         LineTransforms library = LineTransforms.Open(owner, ranks);
         using var scratch = new Workspace(owner.Device, owner.Layout, owner.Scalars);
-        Tile values = Tile.Allocate(scratch, Transpose.BlockOf(split, ranks.Rank), 0, 1, 1);
+        Tile values = Tile.Allocate(scratch, split.BlockOrEmpty(ranks.Rank), 0, 1, 1);
         transform = new GridTransform(
             owner,
             ranks,

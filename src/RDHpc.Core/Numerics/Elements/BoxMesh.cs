@@ -21,16 +21,13 @@ internal static class BoxMesh
         Index3[] offsets = [.. ReferenceCell.Split(shape).SelectMany(piece => piece)];
         int[] vertices =
         [
-            .. Points(cells).SelectMany(cell => offsets.Select(offset => (int)grid.Whole.Ordinal(cell + offset))),
+            .. cells.Points.SelectMany(cell => offsets.Select(offset => (int)grid.Whole.Ordinal(cell + offset))),
         ];
         double[] places =
         [
-            .. Points(grid.Whole)
-                .SelectMany(point =>
-                    Enumerable
-                        .Range(0, 3)
-                        .Select(axis => axis < box.Dimensions ? grid.Coordinate(axis, point[axis]) : 0)
-                ),
+            .. grid.Whole.Points.SelectMany(point =>
+                Enumerable.Range(0, 3).Select(axis => axis < box.Dimensions ? grid.Coordinate(axis, point[axis]) : 0)
+            ),
         ];
         return new(
             box.Dimensions,
@@ -41,7 +38,7 @@ internal static class BoxMesh
             ]
         )
         {
-            Originals = box.Axes.Any(axis => axis.Periodic) ? [.. Points(grid.Whole).Select(Original)] : null,
+            Originals = box.Axes.Any(axis => axis.Periodic) ? [.. grid.Whole.Points.Select(Original)] : null,
         };
 
         int Original(Index3 point) =>
@@ -51,8 +48,5 @@ internal static class BoxMesh
                         axis < box.Dimensions && box.Axes[axis].Periodic ? point[axis] % cells.End[axis] : point[axis]
                     )
                 );
-
-        static IEnumerable<Index3> Points(Box all) =>
-            Enumerable.Range(0, (int)all.Count).Select(number => all.Point(number));
     }
 }

@@ -155,11 +155,8 @@ internal sealed class ReferenceCell
         return [.. Nodes.Select((_, node) => new Point(along[0][node], along[1][node], along[2][node]))];
     }
 
-    private static IEnumerable<Index3> Cube(int side, int dimensions)
-    {
-        var cube = Box.OfSize(Index3.From(axis => axis < dimensions ? side : 1));
-        return Enumerable.Range(0, (int)cube.Count).Select(number => cube.Point(number));
-    }
+    private static IEnumerable<Index3> Cube(int side, int dimensions) =>
+        Box.OfSize(Index3.From(axis => axis < dimensions ? side : 1)).Points;
 
     private static double Monomial(Point place, Index3 power) =>
         Math.Pow(place.X, power.X) * Math.Pow(place.Y, power.Y) * Math.Pow(place.Z, power.Z);

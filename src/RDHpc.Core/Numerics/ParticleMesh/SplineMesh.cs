@@ -36,7 +36,7 @@ internal sealed unsafe class SplineMesh
         (Spacing, Points) = (Point.From(axis => space.Size[axis] / axes[axis].Cells), PointsOf(space.Domain, gap));
         Origin = Point.From(axis => space.Min[axis] + (axes[axis].Centering == Centering.Cell ? Spacing[axis] / 2 : 0));
         (perLength, Split) = (Point.From(axis => 1 / Spacing[axis]), Transpose.Along(0, Points, Ranks.Size));
-        (Owned, window) = (Transpose.BlockOf(Split, Ranks.Rank), WindowOf(Ranks.Rank));
+        (Owned, window) = (Split.BlockOrEmpty(Ranks.Rank), WindowOf(Ranks.Rank));
         var turns = Index3.From(axis => (Margin + Points[axis]) / Points[axis]);
         Index3[] images =
         [
@@ -44,7 +44,7 @@ internal sealed unsafe class SplineMesh
                 Index3.From(axis => turn[axis] * Points[axis])
             ),
         ];
-        halo = new(owner, Ranks, rank => Transpose.BlockOf(Split, rank), WindowOf, images, Parts);
+        halo = new(owner, Ranks, rank => Split.BlockOrEmpty(rank), WindowOf, images, Parts);
 
         Box WindowOf(int rank)
         {

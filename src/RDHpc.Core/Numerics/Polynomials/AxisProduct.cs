@@ -31,15 +31,9 @@ internal sealed unsafe class AxisProduct
         scatter = after == to ? null : (Move(after, to), Lines(after));
 
         Redistribution Move(Partition held, Partition wanted) =>
-            new(
-                owner,
-                ranks,
-                rank => Transpose.BlockOf(held, rank),
-                rank => Transpose.BlockOf(wanted, rank),
-                [default]
-            );
+            new(owner, ranks, rank => held.BlockOrEmpty(rank), rank => wanted.BlockOrEmpty(rank), [default]);
 
-        Tile Lines(Partition split) => Tile.Allocate(owner, Transpose.BlockOf(split, ranks.Rank), 0, 1, 1);
+        Tile Lines(Partition split) => Tile.Allocate(owner, split.BlockOrEmpty(ranks.Rank), 0, 1, 1);
     }
 
     /// <summary>Along x the array's rows are multiplied from the right, by the transpose.</summary>

@@ -24,7 +24,7 @@ internal sealed class Interpolator
                 : Transpose.Along(axis, from.Points.With(axis, target.Grid[axis].Points), source.Ranks.Size);
             passes[axis] = (
                 new AxisProduct(target.Workspace, source.Ranks, axis, from, to),
-                isLast ? null : Tile.Allocate(target.Workspace, Transpose.BlockOf(to, source.Ranks.Rank), 0, 1, 1)
+                isLast ? null : Tile.Allocate(target.Workspace, to.BlockOrEmpty(source.Ranks.Rank), 0, 1, 1)
             );
             passes[axis]
                 .Product.Load(

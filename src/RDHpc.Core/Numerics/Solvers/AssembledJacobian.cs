@@ -123,6 +123,6 @@ internal sealed class AssembledJacobian
                 : place;
         }
 
-        return Box.Around(place).Intersect(block.Owned).IsEmpty ? -1 : (int)block.Owned.Ordinal(place);
+        return block.Owned.Holds(place) ? (int)block.Owned.Ordinal(place) : -1;
     }
 }

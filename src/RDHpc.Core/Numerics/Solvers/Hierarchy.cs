@@ -6,10 +6,7 @@ using RDHpc.Parallel;
 namespace RDHpc.Numerics.Solvers;
 
 /// <param name="Block">Null on a rank that has no share in this level.</param>
-internal sealed record Level(Grid Grid, Partition Partition, GridBlock? Block)
-{
-    public Box BlockOf(int rank) => rank < Partition.Ranks ? Partition.BlockOf(rank) : default;
-}
+internal sealed record Level(Grid Grid, Partition Partition, GridBlock? Block);
 
 /// <summary>
 /// Ever coarser grids on ever fewer ranks, down to one that a single rank solves directly. Each has half the cells of

@@ -28,7 +28,7 @@ internal sealed class Resampler
     public Resampler(Communicator ranks, Level source, Level target, Taps[][] taps)
     {
         this.ranks = ranks;
-        (owned, sourceBlock) = (target.BlockOf(ranks.Rank), source.BlockOf(ranks.Rank));
+        (owned, sourceBlock) = (target.Partition.BlockOrEmpty(ranks.Rank), source.Partition.BlockOrEmpty(ranks.Rank));
         needed = Needed(owned, taps[0]);
         tables =
         [
@@ -44,18 +44,19 @@ internal sealed class Resampler
         (collected, line) = (new double[needed.Count], new double[needed.Size.X + TapTable.MostTaps]);
         for (int other = 0; other < ranks.Size; other++)
         {
-            receives.AddRange(Overlaps(other, needed, source.BlockOf(other)));
+            receives.AddRange(Overlaps(other, needed, source.Partition.BlockOrEmpty(other)));
             sends.AddRange(
-                other == ranks.Rank ? [] : Overlaps(other, Needed(target.BlockOf(other), taps[0]), sourceBlock)
+                other == ranks.Rank
+                    ? []
+                    : Overlaps(other, Needed(target.Partition.BlockOrEmpty(other), taps[0]), sourceBlock)
             );
         }
 
         IEnumerable<Delivery> Overlaps(int peer, Box wanted, Box held)
         {
-            var images = new Box(new(-1, -1, -1), new(2, 2, 2));
-            for (int i = 0; i < images.Count; i++)
+            foreach (Index3 image in Box.Directions.Points)
             {
-                Index3 shift = Index3.From(axis => images.Point(i)[axis] * source.Grid.Whole.End[axis]);
+                Index3 shift = Index3.From(axis => image[axis] * source.Grid.Whole.End[axis]);
                 if (held.Shift(shift).Intersect(wanted) is { IsEmpty: false } part)
                 {
                     long length = peer == ranks.Rank ? 0 : part.Count * taps.Length;

@@ -37,7 +37,7 @@ internal sealed class GridTransform
         {
             axes =
             [
-                AxisTransform.None(0, split.Points.X, Transpose.BlockOf(split, ranks.Rank).Size.X, input.Components),
+                AxisTransform.None(0, split.Points.X, split.BlockOrEmpty(ranks.Rank).Size.X, input.Components),
                 .. axes,
             ];
         }
@@ -46,8 +46,8 @@ internal sealed class GridTransform
         {
             AxisTransform along = axes[i];
             Partition modes = split with { Points = split.Points.With(along.Axis, along.Modes) };
-            Box box = Transpose.BlockOf(split, ranks.Rank);
-            Modes = new(modes.Points, Transpose.BlockOf(modes, ranks.Rank), along.Axis, along.Parts);
+            Box box = split.BlockOrEmpty(ranks.Rank);
+            Modes = new(modes.Points, modes.BlockOrEmpty(ranks.Rank), along.Axis, along.Parts);
             last = new LinePass(owner, along, box, fastest, parts, Modes.Owned.Size[along.Axis]);
             if (i == axes.Count - 1)
             {

@@ -25,14 +25,14 @@ internal sealed class Transpose
     )
     {
         this.ranks = ranks;
-        Tile own = Allocate(BlockOf(from, ranks.Rank).Intersect(BlockOf(to, ranks.Rank)));
+        Tile own = Allocate(from.BlockOrEmpty(ranks.Rank).Intersect(to.BlockOrEmpty(ranks.Rank)));
         (before, after) = (Tiles(from, to), Tiles(to, from));
 
         (int, Tile)[] Tiles(Partition side, Partition others) =>
             [
                 .. Enumerable
                     .Range(0, others.Ranks)
-                    .Select(peer => new Transfer(peer, BlockOf(side, ranks.Rank).Intersect(others.BlockOf(peer))))
+                    .Select(peer => new Transfer(peer, side.BlockOrEmpty(ranks.Rank).Intersect(others.BlockOf(peer))))
                     .Where(shared => !shared.Box.IsEmpty)
                     .Select(shared => (shared.Rank, shared.Rank == ranks.Rank ? own : Allocate(shared.Box))),
             ];
@@ -51,10 +51,6 @@ internal sealed class Transpose
             .Reverse()
             .Select(count => Partition.Choose(points, count, default(Index3).With(axis, long.MaxValue)))
             .First(found => found is not null)!;
-
-    /// <summary>Empty for the ranks that the split leaves out.</summary>
-    public static Box BlockOf(Partition partition, int rank) =>
-        rank < partition.Ranks ? partition.BlockOf(rank) : default;
 
     /// <summary>Collective.</summary>
     public void Forward() => Exchange(ranks, before, after);
