@@ -1,5 +1,6 @@
 using RDHpc.Expressions;
 using RDHpc.Parallel;
+using static RDHpc.Kernels.Sampling.SplitMix;
 
 namespace RDHpc.Storage;
 
@@ -38,12 +39,4 @@ internal static class Checksum
     /// <summary>Collective. MPI does not promise that a sum wraps round, so the halves are added apart.</summary>
     public static long Total(Communicator ranks, long part) =>
         (ranks.Sum(part >>> 32) << 32) + ranks.Sum(part & uint.MaxValue);
-
-    /// <summary>The output function of SplitMix64 (Steele, Lea and Flood 2014).</summary>
-    private static ulong Mix(ulong bits)
-    {
-        bits = (bits ^ (bits >> 30)) * 0xBF58_476D_1CE4_E5B9;
-        bits = (bits ^ (bits >> 27)) * 0x94D0_49BB_1331_11EB;
-        return bits ^ (bits >> 31);
-    }
 }

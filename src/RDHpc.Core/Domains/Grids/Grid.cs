@@ -35,6 +35,9 @@ internal sealed class Grid
 
     public Box Whole { get; }
 
+    /// <summary>True if it has so few points that fast kernels would not repay their compilation.</summary>
+    public bool IsSmall => Whole.Count < 1 << 12;
+
     /// <summary>For all three axes.</summary>
     public IReadOnlyList<bool> Periodic { get; }
 

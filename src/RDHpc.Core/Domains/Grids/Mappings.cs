@@ -47,10 +47,7 @@ internal sealed class Mappings(GridBlock block)
         block.Workspace.Provide(Input, 1);
         return new Stage(
             block.Workspace,
-            new Sweep(
-                block,
-                new Formula { Assignments = [new(Input[0], operand)], Rare = block.Grid.Whole.Count < 1 << 12 }
-            ),
+            new Sweep(block, new Formula { Assignments = [new(Input[0], operand)], Rare = block.Grid.IsSmall }),
             bound.GetValueOrDefault(mapped.By) ?? (bound[mapped.By] = mapped.By.Bind(block)),
             result,
             isFixed: !mapped

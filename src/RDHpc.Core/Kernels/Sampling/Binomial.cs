@@ -1,3 +1,5 @@
+using static RDHpc.Kernels.Sampling.SplitMix;
+
 namespace RDHpc.Kernels.Sampling;
 
 /// <summary>
@@ -148,12 +150,5 @@ internal static class Binomial
             middle = 1.0 / 9 + z * (1.0 / 11) + z2 * (1.0 / 13 + z * (1.0 / 15)),
             high = 1.0 / 17 + z * (1.0 / 19) + z2 * (1.0 / 21);
         return halvings * 0.6931471805599453 + 2 * s * (low + z4 * (middle + z4 * high));
-    }
-
-    private static ulong Mix(ulong z)
-    {
-        z = (z ^ (z >> 30)) * 0xBF58_476D_1CE4_E5B9;
-        z = (z ^ (z >> 27)) * 0x94D0_49BB_1331_11EB;
-        return z ^ (z >> 31);
     }
 }

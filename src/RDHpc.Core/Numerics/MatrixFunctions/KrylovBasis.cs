@@ -43,7 +43,7 @@ internal sealed class KrylovBasis(Vectors vectors)
         scales.Clear();
         borders.Clear();
         recurrences.Clear();
-        vectors.Blend(At(fields, 0), 0, 1, first);
+        vectors.Blend(vectors.GetOrCreate(fields, 0), 0, 1, first);
         IsInvariant = vectors.Largest(first) == 0;
         Size = IsInvariant ? 0 : Admit();
     }
@@ -53,7 +53,7 @@ internal sealed class KrylovBasis(Vectors vectors)
     {
         while (Count < count && !IsInvariant)
         {
-            (Field last, Field next) = (fields[Count - 1], At(fields, Count));
+            (Field last, Field next) = (fields[Count - 1], vectors.GetOrCreate(fields, Count));
             if (poles is null)
             {
                 pencil.SolveMass(ImageOf(Count - 1), next);
@@ -139,21 +139,11 @@ internal sealed class KrylovBasis(Vectors vectors)
         return [.. products.Zip(scales, (product, scale) => product * scale)];
     }
 
-    private Field ImageOf(int vector) => At(images, pencil.IsSymmetric ? 0 : vector);
+    private Field ImageOf(int vector) => vectors.GetOrCreate(images, pencil.IsSymmetric ? 0 : vector);
 
     private Field Weighed(Field vector)
     {
         pencil.Mass?.Invoke(vector, work);
         return pencil.Mass is null ? vector : work;
-    }
-
-    private Field At(List<Field> list, int index)
-    {
-        if (index == list.Count)
-        {
-            list.Add(vectors.Create());
-        }
-
-        return list[index];
     }
 }

@@ -31,7 +31,7 @@ internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap? precond
     {
         double size = vectors.Norm(rightSide);
         vectors.Clear(solution);
-        vectors.Blend(At(basis, 0), 0, 1 / size, rightSide);
+        vectors.Blend(vectors.GetOrCreate(basis, 0), 0, 1 / size, rightSide);
         (Iterations, Residual) = (0, 1);
         while (true)
         {
@@ -58,8 +58,8 @@ internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap? precond
     /// <summary>One step of Arnoldi's process, with the Givens rotation that keeps its matrix triangular.</summary>
     private void Extend(int j, double tolerance)
     {
-        (double[] column, Field next) = (columns[j], At(basis, j + 1));
-        precondition?.Invoke(basis[j], At(directions, j));
+        (double[] column, Field next) = (columns[j], vectors.GetOrCreate(basis, j + 1));
+        precondition?.Invoke(basis[j], vectors.GetOrCreate(directions, j));
         apply(Directions[j], next);
         Orthogonalise(next, column.AsSpan(0, j + 1));
 
@@ -110,15 +110,5 @@ internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap? precond
 
             vectors.Blend(solution, 1, weight * size, Directions[j]);
         }
-    }
-
-    private Field At(List<Field> list, int index)
-    {
-        if (index == list.Count)
-        {
-            list.Add(vectors.Create());
-        }
-
-        return list[index];
     }
 }

@@ -1,3 +1,4 @@
+using RDHpc.Diagnostics;
 using RDHpc.Kernels;
 
 namespace RDHpc.Numerics.Solvers;
@@ -17,6 +18,11 @@ internal abstract class Krylov
 
     /// <summary>Of the last solve, over the norm of its right side.</summary>
     public double Residual { get; protected set; }
+
+    /// <summary>What to say of the last solve, if it failed.</summary>
+    public string Diagnosis =>
+        $"{Name} did not converge: after {Wording.Count(Iterations, "iteration")} its relative residual was "
+        + $"{Wording.Number(Residual, 3)}.";
 
     /// <summary>Collective. Starts from zero, and tells whether the residual fell by the tolerance.</summary>
     public abstract bool Solve(Field rightSide, Field solution, double tolerance);

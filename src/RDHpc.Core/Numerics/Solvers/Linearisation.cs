@@ -111,13 +111,10 @@ internal sealed class Linearisation
     }
 
     /// <summary>
-    /// A sweep with one formula per unknown. Small blocks get one short kernel in place of several fast ones.
+    /// A sweep with one formula per unknown. Small grids get one short kernel in place of several fast ones.
     /// </summary>
     public static Sweep Compile(GridBlock block, Port target, IEnumerable<Expr> values) =>
-        new(
-            block,
-            new Formula { Assignments = Formula.Assign(target, values), Rare = block.Grid.Whole.Count < 1 << 12 }
-        );
+        new(block, new Formula { Assignments = Formula.Assign(target, values), Rare = block.Grid.IsSmall });
 
     /// <summary>Formulas of <see cref="Input"/>, one for each component of the result.</summary>
     public static LinearMap Map(GridBlock block, IEnumerable<Expr> values)

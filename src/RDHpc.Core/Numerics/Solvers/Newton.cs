@@ -93,11 +93,7 @@ internal sealed class Newton
 
     /// <summary>What went wrong in the last solve, if it failed.</summary>
     public string Diagnosis =>
-        (
-            failedSolver is { } solver
-                ? $"{solver.Name} did not converge: after {Wording.Count(solver.Iterations, "iteration")} its relative residual was {Wording.Number(solver.Residual, 3)}."
-                : "Newton's method did not converge."
-        )
+        (failedSolver?.Diagnosis ?? "Newton's method did not converge.")
         + $" Newton's last residuals were {string.Join(", ", history.TakeLast(5).Select(norm => Wording.Number(norm, 3)))}.";
 
     public bool LinearSolveFailed => failedSolver is not null;

@@ -23,6 +23,17 @@ internal sealed class Vectors(GridBlock block, int components)
 
     public Field Create() => block.Workspace.Allocate(components);
 
+    /// <summary>A vector of a list that grows by one when the place after its last is asked for.</summary>
+    public Field GetOrCreate(List<Field> list, int index)
+    {
+        if (index == list.Count)
+        {
+            list.Add(Create());
+        }
+
+        return list[index];
+    }
+
     /// <summary>target ← keep·target + weight·source. With keep = 0 the old target is not read.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Blend(Field target, double keep, double weight, Field source)

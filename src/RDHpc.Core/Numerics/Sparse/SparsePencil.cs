@@ -128,10 +128,7 @@ internal sealed class SparsePencil
         _ =
             converged || solver.Residual < 1e-6
                 ? 0
-                : throw new RunException(
-                    $"{solver.Name} did not converge: after {Wording.Count(solver.Iterations, "iteration")} its relative residual was {Wording.Number(solver.Residual, 3)}. "
-                        + "Try solver.linear_solver = \"direct\"."
-                );
+                : throw new RunException($"{solver.Diagnosis} Try solver.linear_solver = \"direct\".");
 
     private void MultiplyShifted(Field from, Field to)
     {
