@@ -7,15 +7,6 @@ using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Numerics.Solvers;
 
-/// <summary>An approximate inverse of a Jacobian. Both methods are collective.</summary>
-internal interface IPreconditioner
-{
-    /// <summary>Takes in the present state and scalars.</summary>
-    void Update();
-
-    void Apply(Field residual, Field correction);
-}
-
 /// <summary>
 /// Newton's method with inexact Krylov solves and a halving line search. It works on the system's field in place.
 /// </summary>
@@ -221,37 +212,5 @@ internal sealed class Newton
         (input.Field, length.Value) = (Correction, share);
         sizes.Clear();
         move.Run(sizes);
-    }
-}
-
-/// <summary>The work of one Newton solver in this launch.</summary>
-internal sealed class SolverCounts
-{
-    private long solves,
-        gmres,
-        cg,
-        most;
-
-    public long NewtonIterations { get; set; }
-
-    public void Add(Krylov solver)
-    {
-        (solves, most) = (solves + 1, Math.Max(most, solver.Iterations));
-        (solver is Gmres ? ref gmres : ref cg) += solver.Iterations;
-    }
-
-    /// <summary>Adds to the counts whose names end in a suffix.</summary>
-    public void Report(IDictionary<string, double> counts, string suffix)
-    {
-        Merge("newton_iterations", NewtonIterations, (a, b) => a + b);
-        Merge("linear_solves", solves, (a, b) => a + b);
-        Merge("gmres_iterations", gmres, (a, b) => a + b);
-        Merge("cg_iterations", cg, (a, b) => a + b);
-        Merge("most_iterations_in_a_solve", most, Math.Max);
-
-        void Merge(string name, double value, Func<double, double, double> combine) =>
-            counts[name + suffix] = counts.TryGetValue(name + suffix, out double before)
-                ? combine(before, value)
-                : value;
     }
 }

@@ -1,0 +1,12 @@
+using RDHpc.Kernels;
+
+namespace RDHpc.Numerics.Solvers;
+
+/// <summary>An approximate inverse of a Jacobian. Both methods are collective.</summary>
+internal interface IPreconditioner
+{
+    /// <summary>Takes in the present state and scalars.</summary>
+    void Update();
+
+    void Apply(Field residual, Field correction);
+}

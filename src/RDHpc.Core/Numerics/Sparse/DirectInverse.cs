@@ -1,0 +1,54 @@
+using CSparse;
+using CSparse.Double.Factorization;
+using CSparse.Factorization;
+
+namespace RDHpc.Numerics.Sparse;
+
+/// <summary>
+/// Every rank gathers the right side, and solves with CSparse's factors. Those of recent shifts are kept.
+/// </summary>
+internal sealed class DirectInverse(Ownership vector, SparseMatrix stiffness, SparseMatrix mass, bool isSymmetric)
+    : IShiftedInverse
+{
+    private const long MostKeptEntries = 1 << 23;
+
+    private readonly Ghosts gather = new(vector, [.. Enumerable.Range(0, stiffness.Rows)]);
+    private readonly double[] whole = new double[stiffness.Rows],
+        result = new double[stiffness.Rows];
+    private readonly Dictionary<double, ISparseFactorization<double>> kept = [];
+    private ISparseFactorization<double>? factors;
+
+    public bool IsExact => true;
+
+    public void Shift(double shift)
+    {
+        if (!kept.TryGetValue(shift, out factors))
+        {
+            if (kept.Count > 300 || kept.Values.Sum(one => (long)one.NonZerosCount) > MostKeptEntries)
+            {
+                kept.Clear();
+            }
+
+            SparseMatrix sum = (
+                stiffness with
+                {
+                    Values = [.. stiffness.Values.Zip(mass.Values, (s, m) => s + shift * m)],
+                }
+            ).Transposed();
+            var columns = new CSparse.Double.SparseMatrix(sum.Rows, sum.Rows, sum.Values, sum.Columns, sum.Starts);
+            factors = kept[shift] = isSymmetric
+                ? SparseLDL.Create(columns, ColumnOrdering.MinimumDegreeAtPlusA)
+                : SparseLU.Create(columns, ColumnOrdering.MinimumDegreeAtPlusA, 0.01);
+        }
+    }
+
+    public void Apply(ReadOnlySpan<double> rightSide, Span<double> solution)
+    {
+        gather.Fetch(rightSide, whole);
+        factors!.Solve(whole, result);
+        for (int place = 0; place < solution.Length; place++)
+        {
+            solution[place] = result[vector.Own[place]];
+        }
+    }
+}
