@@ -182,7 +182,7 @@ internal sealed class VectorCompiler
         {
             Read(FrameSlot.Terms);
             AddScaled(counters[0], 1);
-            AddBytes(term * TermRow);
+            AddOffset(term * TermRow);
             il.Emit(OpCodes.Ldloc, values[assignments.Count + term]);
             vectors.Store();
         }
@@ -251,7 +251,7 @@ internal sealed class VectorCompiler
                 il.Emit(OpCodes.Ldarg_2);
                 il.Emit(OpCodes.Conv_I8);
                 AddScaled(layer, code.Shape.Lanes);
-                AddBytes(uniform.Slot * code.Shape.Runs);
+                AddOffset(uniform.Slot * code.Shape.Runs);
                 LoadOrBroadcast(LanesAreRuns);
                 break;
             case GridIndex(var axis):
@@ -301,7 +301,7 @@ internal sealed class VectorCompiler
     {
         il.Emit(OpCodes.Ldloc, rows[code.Ports.IndexOf(element.Port)]);
         AddScaled(counters[0], code.Shape.StridesOf(element.Port.Axes).X);
-        AddBytes(code.Displacement(element));
+        AddOffset(code.Displacement(element));
     }
 
     private void Loop(int axis, FrameSlot end, Action body)
@@ -330,7 +330,7 @@ internal sealed class VectorCompiler
     private void Read(FrameSlot slot)
     {
         il.Emit(OpCodes.Ldarg_1);
-        AddBytes((int)slot);
+        AddOffset((int)slot);
         il.Emit(OpCodes.Ldind_I8);
     }
 
@@ -343,7 +343,7 @@ internal sealed class VectorCompiler
     }
 
     /// <summary>Moves on by a number of 8-byte values, and leaves an address.</summary>
-    private void AddBytes(long values)
+    private void AddOffset(long values)
     {
         il.Emit(OpCodes.Conv_I8);
         il.Emit(OpCodes.Ldc_I8, values * sizeof(double));

@@ -70,6 +70,7 @@ internal static class GpuKernels
 
     public static void Write(ArrayView<double> port, long place, double value) => port[place] = value;
 
+    // Found by name, as are the methods below that are named after an Op.
     public static double IndexX(long x, Surroundings around) => around.Block.X + x;
 
     public static double IndexY(long y, Surroundings around) => around.Block.Y + y;

@@ -4,7 +4,7 @@ using RDHpc.Kernels.Emission;
 
 namespace RDHpc.Kernels.Gpu;
 
-/// <summary>One value per thread, in the subset of IL that ILGPU reads.</summary>
+/// <summary>One value at a time, in the subset of IL that ILGPU reads. Scalar routines use it too.</summary>
 internal sealed class ScalarInstructions(ILGenerator il) : IInstructions
 {
     public bool HasFusedMultiplyAdd => false;

@@ -91,8 +91,7 @@ internal sealed class Newton
 
     /// <summary>
     /// Collective. Succeeds once the residual has fallen by the tolerance or to rounding, or a whole correction is
-    /// within the
-    /// tolerance of each component's largest value.
+    /// within the tolerance of each component's largest value.
     /// </summary>
     public bool Solve(double tolerance)
     {

@@ -9,9 +9,9 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Numerics.Transforms;
 
-/// <summary>A box of several real or complex arrays in the host's memory.</summary>
+/// <summary>A box of several arrays in the host's memory.</summary>
 /// <param name="Axis">The axis that runs fastest. Each line along it starts on a cache line.</param>
-/// <param name="Parts">The doubles at a point: 1 for real values, and 2 for complex ones.</param>
+/// <param name="Parts">The doubles at a point: 1 for real values, 2 for complex ones, 4 on a particle mesh.</param>
 internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Components, nint Data, Strides Strides)
 {
     private const int CacheLine = 8,
