@@ -120,12 +120,14 @@ internal sealed class Arbiter(BrownianPlan plan, Neighbourhood neighbours, Energ
         bool waits = false;
         for (int i = 0; i < plan.Pathways[proposal.Pathway].Order; i++)
         {
-            if (
-                claims.TryGetValue(proposal.Ids[i], out Verdict claim)
-                && !(waits |= claim == Verdict.Open) | claim == Verdict.Accepted
-            )
+            if (claims.TryGetValue(proposal.Ids[i], out Verdict claim))
             {
-                return Verdict.Forestalled;
+                if (claim == Verdict.Accepted)
+                {
+                    return Verdict.Forestalled;
+                }
+
+                waits = true;
             }
         }
 

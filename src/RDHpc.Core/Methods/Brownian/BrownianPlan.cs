@@ -10,7 +10,7 @@ namespace RDHpc.Methods.Brownian;
 
 internal sealed record BrownianPlan(CountFormulas Lattice, IReadOnlyList<Pathway> Pathways, Scheme Scheme) : IPlan
 {
-    public const double BytesPerParticle = 160;
+    private const double BytesPerParticle = 160;
 
     public Model Model => Lattice.Model;
 

@@ -30,7 +30,7 @@ internal sealed record Binding(double Radius, double Hazard, double Separation, 
 internal sealed class LambdaRho(IReadOnlyList<Wish> wishes, double diffusion, double step)
 {
     /// <summary>1 − exp(−this) is 1, and it can still be shared out.</summary>
-    public const double Certain = 40;
+    private const double Certain = 40;
 
     private const double DefaultProbability = 0.5;
 

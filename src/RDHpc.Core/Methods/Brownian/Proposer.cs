@@ -134,9 +134,7 @@ internal sealed class Proposer
         {
             particle +=
                 count > Few
-                    ? Math.Max(new Span<long>(due.Data + particle, count - particle).IndexOfAnyExcept(0), -1)
-                        is >= 0
-                            and var skipped
+                    ? new Span<long>(due.Data + particle, count - particle).IndexOfAnyExcept(0) is >= 0 and var skipped
                         ? skipped
                         : count
                     : 0;

@@ -14,9 +14,7 @@ internal sealed record AxisHop(CountFormulas Lattice, bool MatchesVariance, doub
     public IEnumerable<Hop> All =>
         Lattice
             .Model.Species.SelectMany(_ => Lattice.Grid.Axes, Along)
-            .Where(hop =>
-                hop.Values.SkipLast(1).Any(value => !value.IsZero) || !LatticeWall.IsPinned(Lattice, hop.Species).IsZero
-            );
+            .Where(hop => hop.DoesAnything || !LatticeWall.IsPinned(Lattice, hop.Species).IsZero);
 
     /// <summary>(coth ε − 1/ε)/drift, where ε = drift/spread is half the cell's Péclet number.</summary>
     /// <param name="spread">2D/h².</param>

@@ -57,6 +57,8 @@ internal sealed record Hop
 
     public IEnumerable<Expr> Values => [.. Moves.Select(move => move.Probability), Inflow, Load, BestSpan];
 
+    public bool DoesAnything => Moves.Any(move => !move.Probability.IsZero) || !Inflow.IsZero || !Load.IsZero;
+
     /// <summary>Adds what crosses the walls to the moves within the domain.</summary>
     /// <param name="within">No probability for a move that is blocked.</param>
     /// <param name="exchanges">For each wall, the chances to go to its reservoir, and to come from it.</param>

@@ -10,8 +10,7 @@ namespace RDHpc.Methods.CellCounts;
 /// <param name="WallDistance">From the outermost cell centre to a wall with a value, in cells.</param>
 internal sealed record StencilHop(CountFormulas Lattice, bool HasDiagonals, double WallDistance)
 {
-    public IEnumerable<Hop> All =>
-        Lattice.Model.Species.Select(Of).Where(hop => hop.Values.SkipLast(1).Any(value => !value.IsZero));
+    public IEnumerable<Hop> All => Lattice.Model.Species.Select(Of).Where(hop => hop.DoesAnything);
 
     private Hop Of(Species species)
     {

@@ -10,8 +10,8 @@ namespace RDHpc.Methods.FiniteDifference;
 
 /// <summary>
 /// Steps several runs together, one in each lane of a few vectors. On a small grid that fills the vectors at the walls
-/// too, and shares the cost
-/// of launching kernels. Each lane meets the instructions that a single run would, and gets the same bits.
+/// too, and shares the cost of launching kernels. Each lane meets the instructions that a single run would, and gets
+/// the same bits.
 /// </summary>
 internal sealed class LaneBatch : IBatch
 {

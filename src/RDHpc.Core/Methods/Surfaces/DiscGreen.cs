@@ -6,7 +6,7 @@ namespace RDHpc.Methods.Surfaces;
 /// <summary>
 /// The Green's function for diffusion outside a disc that binds and lets go, over one step. The unit of time is the
 /// step, and that of length √(2DΔt). Transforms are inverted on a fixed Talbot contour.
-///. Bessel functions appear only in ratios, which cannot overflow.
+/// Bessel functions appear only in ratios, which cannot overflow.
 /// </summary>
 internal sealed class DiscGreen
 {
