@@ -12,6 +12,7 @@ using RDHpc.Methods.SpectrumDoubling;
 using RDHpc.Methods.Surfaces;
 using RDHpc.Methods.Unstructured;
 using RDHpc.Models;
+using RDHpc.Models.Files;
 
 namespace RDHpc.Methods;
 
@@ -75,7 +76,7 @@ internal static class MethodCatalog
                 );
             }
 
-            remarks.Note($"{key.Setting.KeyLocation}: {key.Setting.Path} has no effect on the method {name}.");
+            remarks.NoteIdle([key.Setting], $"the method {name}");
         }
 
         return chosen;

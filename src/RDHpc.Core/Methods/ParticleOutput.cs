@@ -65,9 +65,9 @@ internal sealed class ParticleOutput : IDisposable
         + lattice.Model.Histograms.Sum(histogram => histogram.Bins);
 
     /// <summary>Refuses a histogram that cannot be taken.</summary>
-    /// <param name="pairReactions">The names of those whose distances are known.</param>
-    public static void Review(Model model, Space space, IEnumerable<string> pairReactions)
+    public static void Review(Model model, Space space, IEnumerable<Pathway> pathways)
     {
+        IEnumerable<string> pairReactions = pathways.Where(pathway => pathway.HasPair).Select(pathway => pathway.Name);
         foreach (Histogram histogram in model.Histograms)
         {
             if (histogram.Species.Count == 2)

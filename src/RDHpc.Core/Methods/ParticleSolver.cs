@@ -60,6 +60,9 @@ internal abstract class ParticleSolver : ISolver
 
     protected abstract FixedStepper Engine { get; }
 
+    protected Fact StepFact =>
+        new("step", $"{Wording.Number(Engine.Length)}{(Model.Time.Step is null ? ", chosen" : "")}");
+
     /// <summary>Counts of which each rank holds a part. They start at 0, and go through checkpoints.</summary>
     protected abstract IEnumerable<long[]> Tallies { get; }
 

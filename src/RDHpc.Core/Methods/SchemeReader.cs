@@ -46,6 +46,16 @@ internal sealed class SchemeReader(
     /// <summary>The default where the model gives no steps.</summary>
     public string WithoutStep { get; init; } = "dormand-prince";
 
+    /// <summary>A two-step scheme needs a given step, and output times that are whole numbers of it.</summary>
+    public static void RequireEvenSteps(Model model, ExponentialScheme scheme)
+    {
+        if (scheme.Starter is not null)
+        {
+            model.RequireWholeSteps($"{scheme.Name} needs steps of one length");
+            model.Time.Source.Require("step", $"step = 0.01: {scheme.Name} needs steps of one length");
+        }
+    }
+
     public Stepping Read()
     {
         TimeMemory? memory = MemoryReader.Read(model, remarks);
@@ -146,11 +156,7 @@ internal sealed class SchemeReader(
 
     private Scheme Exponential(ExponentialScheme scheme)
     {
-        if (scheme.Starter is not null)
-        {
-            model.RequireWholeSteps($"{scheme.Name} needs steps of one length");
-            model.Time.Source.Require("step", $"step = 0.01: {scheme.Name} needs steps of one length");
-        }
+        RequireEvenSteps(model, scheme);
 
         return Scheme.Exponential(scheme);
     }

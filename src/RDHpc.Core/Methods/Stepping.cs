@@ -3,6 +3,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Numerics.Solvers;
 using RDHpc.Numerics.TimeStepping;
 using RDHpc.Parallel;
 
@@ -46,6 +47,19 @@ internal sealed record Stepping(
                 AllowsCg && group.All(species => isSymmetric(species, group))
             )),
         ];
+
+    /// <summary>For a method that brings its own preconditioner, and so has no coarser grids.</summary>
+    /// <param name="isSymmetric">As for <see cref="Unknowns"/>.</param>
+    /// <param name="precondition">As <see cref="ImplicitProblem.Own"/>.</param>
+    public ImplicitProblem Problem(
+        Func<RateEquations> equations,
+        Func<Species, Species[], bool> isSymmetric,
+        Func<Linearisation, Func<int, Expr>, IPreconditioner> precondition
+    ) =>
+        new(_ => equations(), Unknowns(isSymmetric), [], (_, _) => false, Preconditioner, Tolerance)
+        {
+            Own = precondition,
+        };
 
     /// <param name="solverFields">The copies of the state that an implicit solver would take.</param>
     public Stepper CreateStepper(

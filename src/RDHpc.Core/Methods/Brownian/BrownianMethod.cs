@@ -79,21 +79,14 @@ internal sealed class BrownianMethod : IMethod
             .ForEach(potential =>
                 plan.Space.RequireInSight(potential.Cutoff, "The cutoff", potential.Settings["cutoff"]!.Location)
             );
-        ParticleOutput.Review(
-            model,
-            plan.Space,
-            pathways.Where(pathway => pathway.HasPair).Select(pathway => pathway.Name)
-        );
+        ParticleOutput.Review(model, plan.Space, pathways);
         return plan;
     }
 
     private static bool SuitsLambdaRho(Model model, Pathway pair) =>
         model.Domain.Dimensions == 3
         && !Energies.Between(model, pair.Reactants[0], pair.Reactants[1]).Any()
-        && pair.Reactants.All(species =>
-            model.Species[species].Diffusion.Distinct().ToArray() is [var only]
-            && !only.DependsOn(~Dependence.Parameters)
-        );
+        && pair.Reactants.All(species => model.Species[species].HasOneConstantDiffusion());
 
     private static void RefuseTerms(Species species)
     {
@@ -155,9 +148,7 @@ internal sealed class BrownianMethod : IMethod
                         : throw setting.Error($"The reverse reaction has another {key}. Give them one.");
                 if (!isUsed)
                 {
-                    remarks.Note(
-                        $"{setting.KeyLocation}: {setting.Path} has no effect on this reaction with the scheme {Wording.Kebab(plan.Scheme)}."
-                    );
+                    remarks.NoteIdle([setting], $"this reaction with the scheme {Wording.Kebab(plan.Scheme)}");
                 }
             }
         }

@@ -53,7 +53,7 @@ internal sealed class BrownianSolver : ParticleSolver
         cases.ToList().ForEach(Tune);
         return
         [
-            new("step", $"{Wording.Number(stepper.Length)}{(Model.Time.Step is null ? ", chosen" : "")}"),
+            StepFact,
             new("particles", $"{population.Total:N0} at the start"),
             .. plan
                 .Pathways.Zip(outcomes.Mechanisms)

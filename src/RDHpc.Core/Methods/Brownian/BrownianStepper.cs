@@ -129,7 +129,7 @@ internal sealed class BrownianStepper(
         if (motion.CanFail && motion.Watch.First(neighbours.Ranks) is not null)
         {
             throw new RunException(
-                $"{(plan.Model.Time.Source["step"] ?? plan.Model.Time.Source).Location}: At t = {Wording.Number(to)} the step is too long for the forces: "
+                $"{plan.Model.StepLocation()}: At t = {Wording.Number(to)} the step is too long for the forces: "
                     + (plan.ForceRange > 0 ? "they would carry a particle farther than the cutoff, or " : "")
                     + "a drift would overshoot, or is not finite. Give a shorter time.step or a softer potential, and keep diffusion from turning negative."
             );

@@ -18,8 +18,6 @@ internal sealed class StepReview(BrownianPlan plan, Scalars scalars, Kinetics ki
 
     private Model Model => plan.Model;
 
-    private Location StepPlace => (Model.Time.Source["step"] ?? Model.Time.Source).Location;
-
     private IEnumerable<Pathway> Pairs => plan.Pathways.Where(pathway => pathway.Order == 2);
 
     public double Choose(IReadOnlyList<Realisation> cases)
@@ -135,12 +133,12 @@ internal sealed class StepReview(BrownianPlan plan, Scalars scalars, Kinetics ki
                 + $"Give a time.step of at most {Wording.Number(0.1 / stiffness, 2)}, or a softer potential.";
             if (stiffness * step > 2 && !Model.Solver.AllowUnstable)
             {
-                throw new InputException(StepPlace, message);
+                throw new InputException(Model.StepLocation(), message);
             }
 
             if (stiffness * step > Coarse)
             {
-                remarks.Warn("stiff", $"{StepPlace}: {message}");
+                remarks.Warn("stiff", $"{Model.StepLocation()}: {message}");
             }
         }
     }

@@ -1,5 +1,4 @@
 using RDHpc.Diagnostics;
-using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
 
@@ -101,7 +100,7 @@ internal sealed class CondiffMethod : IMethod
                     species.LocationOf(species.Source.IsZero ? "linear" : "source"),
                     "cannot honour sources. Remove this, or use brownian"
                 )
-            : species.Diffusion.Distinct().ToArray() is not [var only] || only.DependsOn(~Dependence.Parameters)
+            : !species.HasOneConstantDiffusion()
                 ? (species.LocationOf("diffusion"), "needs one constant diffusion for each ion: its mobility times kT")
             : species.Boundaries.FirstOrDefault(wall => !wall.IsClosed) is { } open
                 ? (open.Location, "cannot honour this wall. Use \"no-flux\" or \"periodic\", and [walls]")

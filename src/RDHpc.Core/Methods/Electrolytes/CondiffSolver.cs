@@ -90,7 +90,7 @@ internal sealed class CondiffSolver : ParticleSolver
             ?? UsualStep / Math.Ceiling(Math.Max(Math.Sqrt(Model.Solver.Temperature), UsualStep * damping / Chosen));
         Model.RequireWholeSteps("The fluid's noise is made for steps of one length", stepper.Length);
         string message =
-            $"{(Model.Time.Source["step"] ?? Model.Time.Source).Location}: Friction takes {Wording.Number(damping * stepper.Length, 2)} of a velocity in one step, which "
+            $"{Model.StepLocation()}: Friction takes {Wording.Number(damping * stepper.Length, 2)} of a velocity in one step, which "
             + $"{(damping * stepper.Length > Unstable ? "is unstable" : "spoils the temperature")}. Give a time.step of at most {Wording.Number(Chosen / damping, 2)}, or less friction.";
         _ = damping * stepper.Length > Unstable && !Model.Solver.AllowUnstable ? throw new InputException(message) : 0;
         if (damping * stepper.Length > Coarse)
@@ -102,7 +102,7 @@ internal sealed class CondiffSolver : ParticleSolver
         Index3 nodes = SplineMesh.PointsOf(Model.Domain, charges.SlabGap);
         return
         [
-            new("step", $"{Wording.Number(stepper.Length)}{(Model.Time.Step is null ? ", chosen" : "")}"),
+            StepFact,
             new(
                 "particles",
                 Wording.List(Model.Species.Select(species => $"{population.Means[species.Index]:N0} {species.Name}"))

@@ -40,7 +40,7 @@ internal sealed class CondiffStepper(
             plan.Model.Species.FirstOrDefault(species => census[species.Index] < counts[species.Index]) is not { } lost
             ? progress
             : throw new RunException(
-                $"{(plan.Model.Time.Source["step"] ?? plan.Model.Time.Source).Location}: By t = {Wording.Number(Time)}, "
+                $"{plan.Model.StepLocation()}: By t = {Wording.Number(Time)}, "
                     + $"{Wording.Count((long)counts[lost.Index] - census[lost.Index], "particle")} of {lost.Name} had {(plan.Model.Walls.Count > 0 ? "been lost through a wall, or " : "")}"
                     + "reached no finite speed. Give a shorter time.step or weaker forces, and keep them finite."
             );

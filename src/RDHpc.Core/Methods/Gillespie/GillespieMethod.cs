@@ -32,10 +32,10 @@ internal sealed class GillespieMethod : IMethod
             );
         }
 
-        foreach (Setting idle in model.Time.Source.Entries.Where(key => !key.Is("end") && !key.Is("steady")))
-        {
-            remarks.Note($"{idle.KeyLocation}: {idle.Path} has no effect on the method gillespie, which has no step.");
-        }
+        remarks.NoteIdle(
+            model.Time.Source.Entries.Where(key => !key.Is("end") && !key.Is("steady")),
+            "the method gillespie, which has no step"
+        );
 
         return new GillespiePlan(model, remarks);
     }

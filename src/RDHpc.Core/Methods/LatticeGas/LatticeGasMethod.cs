@@ -92,12 +92,10 @@ internal sealed class LatticeGasMethod : IMethod
                     : throw time.WrongKind("a whole number of Monte Carlo steps");
         }
 
-        foreach (Setting idle in model.Time.Source.Entries.Where(key => !key.Is("end") && !key.Is("steady")))
-        {
-            remarks.Note(
-                $"{idle.KeyLocation}: {idle.Path} has no effect on the method lattice-gas, whose time counts Monte Carlo steps."
-            );
-        }
+        remarks.NoteIdle(
+            model.Time.Source.Entries.Where(key => !key.Is("end") && !key.Is("steady")),
+            "the method lattice-gas, whose time counts Monte Carlo steps"
+        );
     }
 }
 

@@ -125,23 +125,16 @@ internal sealed class RuleReader(Model model, Remarks remarks)
             throw table["equation"]!.Error("A rule of a lattice gas runs one way. Write each direction as a reaction.");
         }
 
-        if ((table["rate"] ?? table["law"]) is { } idle)
-        {
-            remarks.Note(
-                $"{idle.KeyLocation}: {idle.Path} has no effect on the method lattice-gas, which takes the propensity."
-            );
-        }
+        remarks.NoteIdle([table["rate"] ?? table["law"]], "the method lattice-gas, which takes the propensity");
 
         Reach reach = ReachOf(reaction);
         Act[] acts =
         [
             .. Actors(reaction).Select(actor => WithPartners(ActOf(actor, reaction, reach), table["partners"])),
         ];
-        if (acts[0].Deed == Deed.Change && (table["site"] ?? table["search"]) is { } needless)
+        if (acts[0].Deed == Deed.Change)
         {
-            remarks.Note(
-                $"{needless.KeyLocation}: {needless.Path} has no effect on a rule that needs neither a partner nor room."
-            );
+            remarks.NoteIdle([table["site"] ?? table["search"]], "a rule that needs neither a partner nor room");
         }
 
         return new Rule(reaction.Name, propensity, reaction.Reactants, acts, table["propensity"]!.Location);

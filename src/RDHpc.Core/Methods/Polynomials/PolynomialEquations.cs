@@ -45,7 +45,7 @@ internal sealed class PolynomialEquations(PolynomialSpace space, bool onCoeffici
     }
 
     private bool IsPrescribed(Species species, Side side) =>
-        space.IsGalerkin ? PolynomialSpace.IsGiven(species, side) : PolynomialSpace.Moves(species);
+        space.IsGalerkin ? PolynomialSpace.IsGiven(species, side) : species.Moves();
 
     private Expr Coefficient(Expr expression) =>
         space

@@ -127,7 +127,7 @@ internal sealed class PolynomialMethod(bool isGalerkin) : IMethod
     private void Review(Model model, Species species, Remarks remarks)
     {
         OperatorChoice.Require(species, Name, [OperatorKind.Riesz, OperatorKind.LeftRight]);
-        if (!PolynomialSpace.Moves(species))
+        if (!species.Moves())
         {
             remarks.NoteIdle([species.Settings["boundary"]], "a species that does not move");
             return;

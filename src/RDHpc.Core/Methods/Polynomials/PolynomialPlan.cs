@@ -49,17 +49,11 @@ internal sealed record PolynomialPlan(
     public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks)
     {
         GridBlock block = Space.CreateBlock(Space.Grid, ranks, device, new Scalars());
-        var problem = new ImplicitProblem(
-            _ => Implicit,
-            Stepping.Unknowns(IsSymmetric),
-            [],
-            (_, _) => false,
-            Stepping.Preconditioner,
-            Stepping.Tolerance
-        )
-        {
-            Own = (jacobian, gainOf) => FastDiagonalisation.Create(Space, block, jacobian.System, gainOf),
-        };
+        ImplicitProblem problem = Stepping.Problem(
+            () => Implicit,
+            IsSymmetric,
+            (jacobian, gainOf) => FastDiagonalisation.Create(Space, block, jacobian.System, gainOf)
+        );
         return new PolynomialSolver(
             this,
             block,

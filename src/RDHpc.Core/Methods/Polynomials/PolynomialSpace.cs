@@ -45,15 +45,13 @@ internal sealed class PolynomialSpace
 
     public PolynomialLine this[Species species, int axis] => lines[species.Index][axis];
 
-    /// <summary>A species that does not move has no walls.</summary>
-    public static bool Moves(Species species) => species.Diffusion.Concat(species.Velocity).Any(term => !term.IsZero);
-
     /// <summary>At order 2 every operator is the Laplacian, and may have any walls.</summary>
     public static OperatorKind KindOf(Species species) =>
         species.Order.All(order => order == Expr.Constant(2)) ? OperatorKind.Spectral : species.Operator.Kind;
 
+    /// <summary>A species that does not move has no walls.</summary>
     public static bool IsGiven(Species species, Side side) =>
-        Moves(species) && species.Boundaries[side.Index].Kind == BoundaryKind.Value;
+        species.Moves() && species.Boundaries[side.Index].Kind == BoundaryKind.Value;
 
     /// <summary>Slabs if there are enough of them, so that only the last axis needs transposes.</summary>
     public static Partition Split(Grid grid, int ranks) =>

@@ -37,17 +37,11 @@ internal sealed record MemoryPlan(SpectralPlan Space, Stepping Stepping) : IPlan
         var equations = new RateEquations([.. Model.Species.Select(Rate)], pinned, (values, _) =>
             [.. values.Select((value, k) => If(pinned[k], 0, value))]
         );
-        var problem = new ImplicitProblem(
-            _ => equations,
-            Stepping.Unknowns((_, _) => false),
-            [],
+        ImplicitProblem problem = Stepping.Problem(
+            () => equations,
             (_, _) => false,
-            Stepping.Preconditioner,
-            Stepping.Tolerance
-        )
-        {
-            Own = (jacobian, gainOf) => Precondition(block, jacobian.System.Components, gainOf),
-        };
+            (jacobian, gainOf) => Precondition(block, jacobian.System.Components, gainOf)
+        );
         return new Solver(
             this,
             block,

@@ -30,7 +30,7 @@ internal sealed class Curvature(Model model, Walker walker, Remarks remarks)
 
     public void Review(double step, Encounter[] encounters)
     {
-        Location place = (model.Time.Source["step"] ?? model.Time.Source).Location;
+        Location place = model.StepLocation();
         foreach (Species species in model.Species)
         {
             Traits own = walker[species.Index];

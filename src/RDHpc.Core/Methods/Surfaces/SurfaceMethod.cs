@@ -1,5 +1,4 @@
 using RDHpc.Diagnostics;
-using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
 
@@ -63,11 +62,7 @@ internal sealed class SurfaceMethod : IMethod
             plan.Chemistry.Pathways.Where(pathway => !pathway.HasPair).Select(pathway => pathway.Settings["radius"]),
             "a reaction without a pair"
         );
-        ParticleOutput.Review(
-            model,
-            plan.Space,
-            plan.Chemistry.Pathways.Where(pathway => pathway.HasPair).Select(pathway => pathway.Name)
-        );
+        ParticleOutput.Review(model, plan.Space, plan.Chemistry.Pathways);
         return plan;
     }
 
@@ -81,7 +76,7 @@ internal sealed class SurfaceMethod : IMethod
         }
 
         (Location? place, string what) =
-            species.Diffusion.Distinct().ToArray() is not [var only] || only.DependsOn(~Dependence.Parameters)
+            !species.HasOneConstantDiffusion()
                 ? (
                     species.LocationOf("diffusion"),
                     "a diffusion that varies with direction, place or time. Give one constant"

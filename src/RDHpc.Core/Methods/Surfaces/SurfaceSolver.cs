@@ -124,7 +124,7 @@ internal sealed class SurfaceSolver : ParticleSolver
 
         return
         [
-            new("step", $"{Wording.Number(stepper.Length)}{(Model.Time.Step is null ? ", chosen" : "")}"),
+            StepFact,
             new("molecules", $"{population.Total:N0} at the start"),
             .. Measures
                 .Skip(1)

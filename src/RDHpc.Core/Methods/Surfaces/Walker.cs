@@ -166,7 +166,7 @@ internal sealed class Walker(SurfacePlan plan, Scene scene)
     private bool FailToProject(int species, in Point place)
     {
         Fail(
-            $"{(plan.Model.Time.Source["step"] ?? plan.Model.Time.Source).Location}: In step {Subject.Step + 1:N0} the projection of a molecule of "
+            $"{plan.Model.StepLocation()}: In step {Subject.Step + 1:N0} the projection of a molecule of "
                 + $"{plan.Model.Species[species].Name} onto {traits[species].Membrane.Name} failed near {plan.Space.Describe(place)}. "
                 + "The surface has an edge or a sharp bend there, or its gradient vanishes. Smooth it, or give a shorter time.step."
         );

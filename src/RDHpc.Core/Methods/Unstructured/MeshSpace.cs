@@ -154,7 +154,7 @@ internal sealed class MeshSpace : NodeSpace
 
     /// <summary>Named ones come last, so that they win in corners.</summary>
     private IEnumerable<IGrouping<Boundary, Patch>> Walls(Species species) =>
-        from patch in Moves(species) ? patches : []
+        from patch in species.Moves() ? patches : []
         let condition = patch.ConditionOf(species, Model.Domain.Dimensions)
         where condition is not null
         orderby condition.IsNamed, condition.IsNamed ? patch.Names.Max() : patch.Side?.Index ?? -1

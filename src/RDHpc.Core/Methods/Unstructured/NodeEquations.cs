@@ -96,7 +96,7 @@ internal sealed class NodeEquations
         {
             Expr slope = nodes.Translate(space.Model.LocalRate(species).Partial(species.Symbol));
             Expr diagonal = 1 + gainOf(species.Index) * If(IsFinite(slope), Max(-slope, 0), 0);
-            if (!NodeSpace.Moves(species))
+            if (!species.Moves())
             {
                 return residual / diagonal;
             }
@@ -147,7 +147,7 @@ internal sealed class NodeEquations
 
     /// <summary>A species that only reacts needs no mass matrix, as it would stand on both sides.</summary>
     private bool HasMass(Species species) =>
-        mass is not null && (NodeSpace.Moves(species) || IsRegional(space.Model.LocalRate(species)));
+        mass is not null && (species.Moves() || IsRegional(space.Model.LocalRate(species)));
 
     private Expr Weigh(Species species, Expr values) =>
         HasMass(species) && !values.IsZero ? new Nonlocal(mass!.Of(values), values) : values;
@@ -171,7 +171,7 @@ internal sealed class NodeEquations
             magnitudes = nodes.Map(Coefficients(species), () =>
                 this[species].Stiffness.Map((_, _, value) => Math.Abs(value))
             );
-        return NodeSpace.Moves(species)
+        return species.Moves()
             ? new Nonlocal(
                 space.Inflow(nodes, species, nodes.Translate) - factor * stiffness.Of(u),
                 -factor * magnitudes.Of(1) * u

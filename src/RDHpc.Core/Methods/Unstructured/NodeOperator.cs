@@ -47,7 +47,7 @@ internal sealed class NodeOperator(NodePlan plan, NodeBlock nodes, Species speci
     /// <summary>Null if there is nothing to act on.</summary>
     public IMatrixFunction? Function =>
         field ??=
-            !NodeSpace.Moves(species) || given.Count == plan.Space.Count ? null
+            !species.Moves() || given.Count == plan.Space.Count ? null
             : plan.Series is { } series ? new DeflatedSeries(Spectrum, series, remarks)
             : new RationalKrylov(Spectrum, plan.Krylov, remarks);
 

@@ -59,17 +59,11 @@ internal sealed record NodePlan(
         var nodes = new NodeBlock(Space, ranks, device);
         var terms = new NodeEquations(this, nodes, remarks);
         RateEquations equations = Exponential is null ? terms.Whole(lags: false) : terms.Remainder();
-        var problem = new ImplicitProblem(
-            _ => Stepping.Scheme.Implicitness == Implicitness.Lagged ? terms.Whole(lags: true) : equations,
-            Stepping.Unknowns(IsSymmetric),
-            [],
-            (_, _) => false,
-            Stepping.Preconditioner,
-            Stepping.Tolerance
-        )
-        {
-            Own = terms.Precondition,
-        };
+        ImplicitProblem problem = Stepping.Problem(
+            () => Stepping.Scheme.Implicitness == Implicitness.Lagged ? terms.Whole(lags: true) : equations,
+            IsSymmetric,
+            terms.Precondition
+        );
         Stepper stepper =
             Exponential is null ? Stepping.CreateStepper(nodes.Block, equations, problem, SolverFields, remarks)
             : IsExact ? new Propagator(nodes.Block, equations.Components, terms.LinearPart)

@@ -59,7 +59,8 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
             Count(Solver["dimension"], 1),
             Model.Solver.Tolerance()
         );
-        SparseSolver solver = Solver["linear_solver"]?.Choice("auto", "direct", "iterative", "gmres") switch
+        string? linearSolver = Solver["linear_solver"]?.Choice("auto", "direct", "iterative", "gmres");
+        SparseSolver solver = linearSolver switch
         {
             "direct" => SparseSolver.Direct,
             "iterative" or "gmres" => SparseSolver.Iterative,
@@ -82,16 +83,7 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
                 WithoutStep = IsGraph ? "dormand-prince" : "sdirk4",
             }.Read();
             NoteIdle([.. KrylovKeys, .. SeriesKeys, "power"], stepping.Scheme.Name);
-            return new(
-                space,
-                stepping with
-                {
-                    AllowsCg = Solver["linear_solver"]?.Choice("auto", "direct", "iterative", "gmres") != "gmres",
-                },
-                solver,
-                krylov,
-                null
-            );
+            return new(space, stepping with { AllowsCg = linearSolver != "gmres" }, solver, krylov, null);
         }
 
         _ = obstacle is var (location, what)
@@ -134,11 +126,7 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
             );
         }
 
-        if (scheme.Starter is not null)
-        {
-            Model.RequireWholeSteps($"{scheme.Name} needs steps of one length");
-            Model.Time.Source.Require("step", $"step = 0.01: {scheme.Name} needs steps of one length");
-        }
+        SchemeReader.RequireEvenSteps(Model, scheme);
 
         NoteIdle(["theta", "shift", "starter", "coupling", "preconditioner"], scheme.Name);
         NoteIdle(isSeries ? KrylovKeys : SeriesKeys, isSeries ? "the series" : "Krylov's method");

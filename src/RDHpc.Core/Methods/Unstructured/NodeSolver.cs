@@ -47,8 +47,7 @@ internal sealed class NodeSolver : SteppedSolver
         Geometry = [.. plan.Space.Geometry(files)];
         if (
             Model.Domain.Graph is not null
-            && Model.Species.FirstOrDefault(species => species.IsFractional() && NodeSpace.Moves(species))
-                is { } fractional
+            && Model.Species.FirstOrDefault(species => species.IsFractional() && species.Moves()) is { } fractional
         )
         {
             files.Stage(Stationary, terms[fractional].Spectrum.Stationary, 0);
@@ -139,5 +138,5 @@ internal sealed class NodeSolver : SteppedSolver
 
     /// <summary>Krylov's estimate comes from below.</summary>
     private double FastestDecay(Species species) =>
-        NodeSpace.Moves(species) ? 1.01 * Most(NodeSpace.Factor(species)) * terms[species].Spectrum.Highest : 0;
+        species.Moves() ? 1.01 * Most(NodeSpace.Factor(species)) * terms[species].Spectrum.Highest : 0;
 }

@@ -27,8 +27,6 @@ internal abstract class NodeSpace(Model model)
     /// <summary>The node of each value in a frame.</summary>
     public virtual int[] Shown => [.. Enumerable.Range(0, Count)];
 
-    public static bool Moves(Species species) => species.Diffusion.Concat(species.Velocity).Any(term => !term.IsZero);
-
     /// <summary>True if one number, which may change in time, scales the plain Laplacian.</summary>
     public static bool IsPlain(Species species) =>
         species.Velocity.All(v => v.IsZero)
