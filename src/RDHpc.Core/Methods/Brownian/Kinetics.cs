@@ -5,35 +5,6 @@ using RDHpc.Expressions;
 
 namespace RDHpc.Methods.Brownian;
 
-/// <summary>The microscopic form of one pathway.</summary>
-internal sealed class Mechanism
-{
-    /// <summary>Within it, two reactants react.</summary>
-    public double Radius { get; set; }
-
-    /// <summary>Their rate there.</summary>
-    public double Rate { get; set; }
-
-    /// <summary>
-    /// Gives the distance of the first two products from a uniform number. Null leaves them where the reactants were.
-    /// </summary>
-    public Func<double, double>? Separation { get; set; }
-
-    /// <summary>The longest that it gives.</summary>
-    public double LongestSeparation { get; set; }
-
-    /// <summary>The logarithm of the factor in the acceptance that is not an energy. Null accepts all.</summary>
-    public double? Bias { get; set; }
-
-    /// <summary>
-    /// Where on the way from the first to the second the centre of the reactants lies, and that of the products.
-    /// </summary>
-    public (double Reactants, double Products) Centre { get; set; }
-
-    /// <summary>What <c>rdhpc calibrate</c> shows.</summary>
-    public List<(string, double)> Constants { get; } = [];
-}
-
 /// <summary>Works out the mechanisms from the rates, for the present values of the parameters.</summary>
 internal sealed class Kinetics(BrownianPlan plan, Scalars scalars, Energies energies)
 {
