@@ -15,6 +15,9 @@ internal sealed record Pathway(string Name, int[] Reactants, int[] Products, Set
 
     public Expr? IntrinsicRate { get; init; }
 
+    /// <summary>The key of its direction: rate, or reverse_rate.</summary>
+    public string RateKey { get; init; } = "rate";
+
     /// <summary>The number of the pathway that undoes it, which may be written as a reaction of its own.</summary>
     public int? Reverse { get; init; }
 
@@ -153,6 +156,7 @@ internal sealed record Pathway(string Name, int[] Reactants, int[] Products, Set
         {
             Rate = table[key] is null ? null : rate,
             IntrinsicRate = intrinsic,
+            RateKey = key,
         };
     }
 

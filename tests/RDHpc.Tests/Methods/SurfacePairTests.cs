@@ -175,6 +175,14 @@ public class SurfacePairTests : Sandbox
             Does.Contain("crowding breaks")
         );
 
+    [Test]
+    public void ARateBesideAnIntrinsicOneIsSaidToHaveNoEffect([Values("rate", "reverse_rate")] string key)
+    {
+        Output run = Solve(Planes, $"reactions.0.{key}=1", "time.end=0.05");
+
+        Assert.That(run.Warnings, Does.Contain($".{key} has no effect"));
+    }
+
     [TestCase("reactions.0={equation='A + B -> C', rate=1, radius=0.1}", "Give the intrinsic_rate")]
     [TestCase("reactions.0={equation='A + B -> C', intrinsic_rate=1}", "no size to meet with")]
     [TestCase("reactions.0={equation='-> A', rate=1}", "births from nothing")]

@@ -52,6 +52,11 @@ internal sealed class Rheometer
 
     public IReadOnlyList<Constants> Measure()
     {
+        if (Model.Ensemble.Runs == 1)
+        {
+            remarks.Note("A standard error needs two runs, so two are made although ensemble.runs is 1.");
+        }
+
         var parameters = new Scalars();
         Model.SetParameters(parameters, realisation);
         double friction = parameters.Evaluate(plan.Fluid.Fluid!.Friction) is > 0 and var given

@@ -52,11 +52,18 @@ internal sealed class SurfaceMethod : IMethod
 
         var plan = new SurfacePlan(lattice, new Chemistry(model));
         remarks.NoteIdle([model.Time.Source["tolerance"]], "the method surface, whose step is fixed");
+        Pathway[] lone = [.. plan.Chemistry.Lone.Select(i => plan.Chemistry.Pathways[i])];
         remarks.NoteIdle(
-            from pathway in plan.Chemistry.Pathways
-            where pathway.IntrinsicRate is not null && pathway.Order == 2
-            select pathway.Settings["rate"],
+            from pathway in plan.Chemistry.Pathways.Except(lone)
+            where pathway.IntrinsicRate is not null
+            select pathway.Settings[pathway.RateKey],
             "the method surface, which takes the intrinsic rate"
+        );
+        remarks.NoteIdle(
+            from pathway in lone
+            where pathway.Rate is not null
+            select pathway.Settings[$"intrinsic_{pathway.RateKey}"],
+            "a lone molecule, which takes the rate beside it"
         );
         remarks.NoteIdle(
             plan.Chemistry.Pathways.Where(pathway => !pathway.HasPair).Select(pathway => pathway.Settings["radius"]),

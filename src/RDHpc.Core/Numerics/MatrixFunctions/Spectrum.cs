@@ -1,5 +1,6 @@
 using System.Numerics;
 using MathNet.Numerics.LinearAlgebra;
+using RDHpc.Diagnostics;
 using RDHpc.Kernels;
 using RDHpc.Numerics.Solvers;
 
@@ -114,19 +115,22 @@ internal sealed class Spectrum(
     private Field FindStationary()
     {
         (Field state, Field residual, Field correction) = (Create(_ => 1 / Volume), vectors.Create(), vectors.Create());
-        for (int turn = 0; turn < 20 && !pencil.IsSymmetric; turn++)
+        double change = pencil.IsSymmetric ? 0 : 1;
+        for (int turn = 0; turn < 20 && change > 1e-13; turn++)
         {
             pencil.Stiffness(state, residual);
             Projected.Clean!(residual);
             pencil.Solve(TinyShift * Highest, residual, correction);
             vectors.Blend(state, 1, -1, correction);
             vectors.Blend(state, 0, 1 / Amount(state), state);
-            if (vectors.Largest(correction) <= 1e-13 * vectors.Largest(state))
-            {
-                break;
-            }
+            change = vectors.Largest(correction) / vectors.Largest(state);
         }
 
-        return state;
+        return change <= 1e-6
+            ? state
+            : throw new RunException(
+                $"The state that diffusion alone would reach was not found: it still changes by {Wording.Number(change, 3)} of itself. "
+                    + "Parts of the domain are all but cut off from each other. Join them, or run each by itself."
+            );
     }
 }
