@@ -103,7 +103,8 @@ internal sealed class MeshView
         GlobalArray? mixed = mesh.FirstOrDefault(array => array.Name == "drawing"),
             drawn = mixed ?? mesh.First(array => array.Name.StartsWith("cells/", StringComparison.Ordinal));
         int[] numbers = Array.ConvertAll(StoredRun.ReadWhole(drawn), number => (int)number);
-        for (int at = 0; at < numbers.Length; )
+        int at = 0;
+        while (at < numbers.Length)
         {
             var shape = mixed is null
                 ? Shapes.Values.First(one => $"cells/{one.Name}" == drawn.Name)
