@@ -18,7 +18,7 @@ internal static partial class Terminal
 
     /// <summary>A word as a shell must be given it.</summary>
     public static string Quoted(string word) =>
-        word.All(c => char.IsLetterOrDigit(c) || "/._-+=".Contains(c)) ? word : $"'{word.Replace("'", "'\\''")}'";
+        word.All(c => char.IsLetterOrDigit(c) || "/._-+=,:".Contains(c)) ? word : $"'{word.Replace("'", "'\\''")}'";
 
     public static TextWriter Out { get; } = Open(1);
 

@@ -139,13 +139,5 @@ internal static class ScaleCommand
         }
     }
 
-    private static string Quote(string[] words) =>
-        string.Join(
-            ' ',
-            words.Select(word =>
-                word.All(c => char.IsAsciiLetterOrDigit(c) || "-_./=,:".Contains(c))
-                    ? word
-                    : $"'{word.Replace("'", "'\\''")}'"
-            )
-        );
+    private static string Quote(string[] words) => string.Join(' ', words.Select(Terminal.Quoted));
 }

@@ -152,6 +152,7 @@ public class GraphTests : Sandbox
 
     [TestCase("1 2 3\n2 1 -1\n", "edges.txt:2")]
     [TestCase("1 2\n2 1\n2", "truncated")]
+    [TestCase("1 2 1,250\n2 1 3\n", "decimals or thousands")]
     [TestCase("1 2\n2 1\n2 3\n", "not strongly connected")]
     [TestCase(
         "%%MatrixMarket matrix coordinate pattern general\n2000000000 2000000000 4000000000\n1 2\n2 1\n",
@@ -209,7 +210,7 @@ public class GraphTests : Sandbox
 
         Assert.That(
             () => Solve(Model, 1, options with { Existing = Existing.Resume }, Graph("1 2 25\n2 1 1\n"), "time.end=2"),
-            Throws.Exception.Message.Contains("has changed since the checkpoint")
+            Throws.Exception.Message.Contains("A file that the model reads has changed")
         );
     }
 

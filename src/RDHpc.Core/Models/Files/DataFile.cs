@@ -47,10 +47,7 @@ internal static class DataFile
             byte[] bytes =
                 new FileInfo(path).Length <= LargestSize
                     ? File.ReadAllBytes(path)
-                    : throw new InputException(
-                        new Location(path),
-                        $"The file is larger than the limit of {Wording.Bytes(LargestSize)}. Is it the right one?"
-                    );
+                    : throw TextFile.TooLarge(path, LargestSize);
             return bytes is [0x1F, 0x8B, ..] or [(byte)'P', (byte)'K', 3, 4, ..]
                 ? throw new InputException(new Location(path), "This file is compressed. Unpack it first.")
                 : bytes;

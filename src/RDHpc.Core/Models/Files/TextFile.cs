@@ -20,10 +20,7 @@ internal static class TextFile
                 content.Write(buffer, 0, count);
                 if (content.Length > largestSize)
                 {
-                    throw new InputException(
-                        new Location(path),
-                        $"The file is larger than the limit of {Wording.Bytes(largestSize)}. Is it the right one?"
-                    );
+                    throw TooLarge(path, largestSize);
                 }
             }
 
@@ -34,6 +31,9 @@ internal static class TextFile
             throw new InputException(new Location(path), Explain(path, error));
         }
     }
+
+    public static InputException TooLarge(string path, long limit) =>
+        new(new Location(path), $"The file is larger than the limit of {Wording.Bytes(limit)}. Is it the right one?");
 
     public static string Explain(string path, Exception error)
     {

@@ -49,6 +49,9 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
     [GeneratedRegex(@"['""]weight['""]\s*:\s*([^,}\s]+)")]
     private static partial Regex Attribute();
 
+    [GeneratedRegex(@"^[1-9]\d{0,2},\d{3}$")]
+    private static partial Regex Thousands();
+
     private InputException Error(int line, string message) => new(new Location(path, line, 1), message);
 
     /// <summary>
@@ -251,7 +254,7 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
             arcs.Add(
                 cells[from],
                 cells[to],
-                given is null ? 1 : Weight(separator == ',' ? given : given.Replace(',', '.'), line),
+                given is null ? 1 : Weight(separator == ',' ? given : WithPoint(given, separator, line), line),
                 line
             );
             found++;
@@ -259,6 +262,15 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
 
         return found;
     }
+
+    /// <summary>Semicolons between the cells tell of a decimal comma.</summary>
+    private string WithPoint(string cell, char separator, int line) =>
+        separator != ';' && Thousands().IsMatch(cell)
+            ? throw Error(
+                line,
+                $"The comma in the weight '{cell}' may mark decimals or thousands. Write decimals with a point, and no marks between thousands."
+            )
+            : cell.Replace(',', '.');
 
     private double Weight(string cell, int line) =>
         double.TryParse(cell.Replace('−', '-'), System.Globalization.NumberStyles.Float, null, out double weight)

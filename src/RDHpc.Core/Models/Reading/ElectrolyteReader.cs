@@ -90,7 +90,7 @@ internal static class ElectrolyteReader
 
     private static Profile Profile(ModelScope scope, Setting table, Domain domain)
     {
-        ParticleReader.RequireFreeName(scope, table.Only("along", "bins", "from"), "profile");
+        scope.RequireFreeName(table.Only("along", "bins", "from"), "profile");
         Setting along = table.Require("along", "along = \"z\"");
         string[] names = [.. Coordinate.Names.Take(domain.Dimensions)];
         int[] axes = [.. along.OneOrMany.Select(axis => Array.IndexOf(names, axis.Choice(names)))];

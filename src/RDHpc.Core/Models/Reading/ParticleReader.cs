@@ -1,4 +1,3 @@
-using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
 
@@ -16,17 +15,6 @@ internal static class ParticleReader
 
     public static Histogram[] Histograms(ModelScope scope, Setting tables) =>
         [.. tables.Entries.Select(table => Histogram(scope, table))];
-
-    public static void RequireFreeName(ModelScope scope, Setting table, string kind)
-    {
-        if (!Lexer.IsName(table.Key) || scope.Species.Any(species => species.Name == table.Key))
-        {
-            throw new InputException(
-                table.KeyLocation,
-                $"A {kind} needs a name of letters, digits and _ that no species has. Choose another."
-            );
-        }
-    }
 
     private static Potential Potential(ModelScope scope, Setting table)
     {
@@ -48,7 +36,7 @@ internal static class ParticleReader
         Setting range = table
             .Only("pairs", "species", "reaction", "residence", "of", "range", "bins", "from")
             .Require("range", "range = [0, 3]");
-        RequireFreeName(scope, table, "histogram");
+        scope.RequireFreeName(table, "histogram");
         var histogram =
             range.OneOrMany.Select(scope.Number).ToArray() is [var low, var high]
             && low < high
@@ -75,7 +63,7 @@ internal static class ParticleReader
             : (table["pairs"], table["species"], table["reaction"], table["of"]) switch
             {
                 ({ } pairs, null, null, null) => Of([.. Pair(scope, pairs).Select(one => one.Species)], null, null),
-                (null, { } species, null, { } of) => Of([Species(scope, species).Species], AtParticle(of), null),
+                (null, { } species, null, { } of) => Of([scope.SpeciesNamed(species).Species], AtParticle(of), null),
                 (null, null, { } reaction, null) => Of([], null, reaction.Text()),
                 (null, null, null, { } of) when scope.Expression(of, Uses.State) is var value => Of(
                     [],
@@ -106,12 +94,6 @@ internal static class ParticleReader
 
     private static Concentration[] Pair(ModelScope scope, Setting list) =>
         list.OneOrMany.Count == 2
-            ? [.. list.OneOrMany.Select(name => Species(scope, name))]
+            ? [.. list.OneOrMany.Select(name => scope.SpeciesNamed(name))]
             : throw list.WrongKind("two species, as in [\"A\", \"B\"]");
-
-    public static Concentration Species(ModelScope scope, Setting name) =>
-        scope.Species.FirstOrDefault(species => species.Name == name.Text())
-        ?? throw name.Error(
-            $"Unknown species '{name.Text()}'. {Wording.Suggest(name.Text(), scope.Species.Select(species => species.Name))}"
-        );
 }

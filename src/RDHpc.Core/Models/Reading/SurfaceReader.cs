@@ -40,7 +40,7 @@ internal static class SurfaceReader
 
     private static Surface Surface(ModelScope scope, Setting table, string modelPath)
     {
-        ParticleReader.RequireFreeName(scope, table, "surface");
+        scope.RequireFreeName(table, "surface");
         if (scope.Dimensions != 3 || scope.Unstructured is not null)
         {
             throw new InputException(
@@ -165,14 +165,14 @@ internal static class SurfaceReader
 
     private static Residence Residence(ModelScope scope, Setting table)
     {
-        ParticleReader.RequireFreeName(scope, table.Only("species", "region", "probe", "threshold"), "residence");
+        scope.RequireFreeName(table.Only("species", "region", "probe", "threshold"), "residence");
         Setting species = table.Require("species", "species = [\"R\", \"bound\"]");
         return species.OneOrMany.Count == 0 ? throw species.WrongKind("at least one species")
             : (table["region"] ?? table["probe"]) is null
                 ? throw table.Error("A residence needs a region, as in region = \"z < 0\", or the height of a probe.")
             : new(
                 table.Key,
-                [.. species.OneOrMany.Select(name => ParticleReader.Species(scope, name).Species)],
+                [.. species.OneOrMany.Select(name => scope.SpeciesNamed(name).Species)],
                 table["region"] is { } region ? OfPlace(scope, region) : 1,
                 table["probe"] is { } probe ? scope.Positive(probe) : null,
                 table["threshold"] is { } threshold ? scope.Positive(threshold) : null,

@@ -132,4 +132,21 @@ internal static class Values
                     + $"{Wording.Count(scope.Dimensions, "dimension")}. Give one value per axis."
             );
     }
+
+    public static void RequireFreeName(this ModelScope scope, Setting table, string kind)
+    {
+        if (!Lexer.IsName(table.Key) || scope.Species.Any(species => species.Name == table.Key))
+        {
+            throw new InputException(
+                table.KeyLocation,
+                $"A {kind} needs a name of letters, digits and _ that no species has. Choose another."
+            );
+        }
+    }
+
+    public static Concentration SpeciesNamed(this ModelScope scope, Setting name) =>
+        scope.Species.FirstOrDefault(species => species.Name == name.Text())
+        ?? throw name.Error(
+            $"Unknown species '{name.Text()}'. {Wording.Suggest(name.Text(), scope.Species.Select(species => species.Name))}"
+        );
 }
