@@ -112,10 +112,7 @@ internal sealed class Halo
     {
         foreach ((Box from, Index3 shift) in rowWraps)
         {
-            if (
-                new Box(box.Start - rowReach, box.End + rowReach).Intersect(from.Shift(shift)) is
-                { IsEmpty: false } ghosts
-            )
+            if (box.Grow(rowReach).Intersect(from.Shift(shift)) is { IsEmpty: false } ghosts)
             {
                 Repeat(field, ghosts.Shift(-shift), shift);
             }

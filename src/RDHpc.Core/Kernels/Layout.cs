@@ -60,7 +60,7 @@ internal sealed record Shape(Index3 Points, Index3 Ghosts, int Lanes = 1, int La
 /// <summary>One rank's block of a grid, and its shape in memory.</summary>
 internal sealed record Layout(Box Whole, Box Block, Shape Shape)
 {
-    public Box WithGhosts => new(Block.Start - Shape.Ghosts, Block.End + Shape.Ghosts);
+    public Box WithGhosts => Block.Grow(Shape.Ghosts);
 
     /// <summary>The place of a point of the whole grid in the first component of a field.</summary>
     public long PlaceOf(Index3 point, Strides strides) => strides.Origin + strides.Of(point - Block.Start);

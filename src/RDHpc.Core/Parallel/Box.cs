@@ -14,6 +14,8 @@ internal readonly record struct Index3(long X, long Y, long Z)
 
     public static Index3 operator -(Index3 a) => new(-a.X, -a.Y, -a.Z);
 
+    public static Index3 operator *(long factor, Index3 a) => new(factor * a.X, factor * a.Y, factor * a.Z);
+
     public static Index3 From(Func<int, long> alongAxis) => new(alongAxis(0), alongAxis(1), alongAxis(2));
 
     public static Index3 Max(Index3 a, Index3 b) => new(Math.Max(a.X, b.X), Math.Max(a.Y, b.Y), Math.Max(a.Z, b.Z));
@@ -63,6 +65,8 @@ internal readonly record struct Box(Index3 Start, Index3 End)
     public Box Intersect(Box other) => new(Index3.Max(Start, other.Start), Index3.Min(End, other.End));
 
     public Box Shift(Index3 by) => new(Start + by, End + by);
+
+    public Box Grow(Index3 margin) => new(Start - margin, End + margin);
 
     public override string ToString() => $"{Start} to {End}";
 

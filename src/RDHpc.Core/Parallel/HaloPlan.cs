@@ -77,6 +77,19 @@ internal sealed record HaloPlan(
         }
     }
 
+    /// <summary>Only the wraps, along the periodic axes that are not cut, of a box that spans those axes.</summary>
+    public static HaloPlan Wrapping(
+        Box box,
+        Partition partition,
+        IReadOnlyList<bool> periodic,
+        IReadOnlyCollection<Index3> offsets
+    )
+    {
+        bool[] uncut = [.. periodic.Select((wraps, axis) => wraps && partition.Blocks[axis] == 1)];
+        HaloPlan alone = For(new Partition(box.Size, new(1, 1, 1)), 0, uncut, offsets);
+        return new([], [], [.. alone.Wraps.Select(wrap => wrap with { From = wrap.From.Shift(box.Start) })]);
+    }
+
     /// <summary>How far a stencil reaches along each axis.</summary>
     public static Index3 Width(IEnumerable<Index3> offsets) =>
         offsets.Aggregate(default(Index3), (width, offset) => Index3.Max(width, Index3.Max(offset, -offset)));

@@ -25,10 +25,12 @@ internal sealed record AxisTable(DomainAxis Line, int Axis, AxisQuantity Quantit
 
     public Element Element => new Port("axis", Symbol.Along(Axis), Listing: this)[0];
 
-    public override double At(long index) =>
+    public override double At(long index) => Compute(Line.Periodic ? Wrap(index) : index);
+
+    private double Compute(long index) =>
         Quantity switch
         {
-            AxisQuantity.Coordinate => Position(Line.Periodic ? Wrap(index) : index),
+            AxisQuantity.Coordinate => Position(index),
             AxisQuantity.InverseGap => 1 / (Position(index + 1) - Position(index)),
             _ when Line.Lines!.Weights is { } weights => (index % Line.Cells == 0 ? 0.5 : 1)
                 / weights.ElementAtOrDefault((int)index),

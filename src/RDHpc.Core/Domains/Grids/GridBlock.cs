@@ -76,21 +76,18 @@ internal sealed class GridBlock(
     /// <summary>
     /// The exchange that brings these elements of one port within reach. Equal ones share their buffers.
     /// </summary>
-    public Halo HaloFor(IReadOnlyCollection<Element> elements)
+    /// <param name="fetched">A box that holds all that is needed of other ranks, so that only wraps are left.</param>
+    public Halo HaloFor(IReadOnlyCollection<Element> elements, Box? fetched = null)
     {
         Index3[] offsets = [.. elements.Select(element => element.Offset).Distinct()];
         int[] components = [.. elements.Select(element => element.Component).Distinct().Order()];
-        string key = string.Join(' ', [.. offsets.Select(offset => $"{offset}").Order(), .. components]);
-        return halos.GetValueOrDefault(key)
-            ?? (
-                halos[key] = new Halo(
-                    Workspace,
-                    ranks,
-                    HaloPlan.For(partition, ranks.Rank, grid.Periodic, offsets),
-                    offsets,
-                    components
-                )
-            );
+        string key = string.Join(' ', [.. offsets.Select(offset => $"{offset}").Order(), .. components, fetched]);
+        return halos.GetValueOrDefault(key) ?? (halos[key] = new Halo(Workspace, ranks, Plan(), offsets, components));
+
+        HaloPlan Plan() =>
+            fetched is { } box
+                ? HaloPlan.Wrapping(box, partition, grid.Periodic, offsets)
+                : HaloPlan.For(partition, ranks.Rank, grid.Periodic, offsets);
     }
 
     /// <summary>

@@ -36,17 +36,20 @@ internal static class Stencils
                 .Select(symbol => (symbol as Element)?.Offset ?? (symbol as Mapped)?.Offset ?? default)
         );
 
+    /// <summary>True if each point needs only its neighbours, and no sum over the grid.</summary>
+    public static bool AreLocal(IEnumerable<Expr> formulas) => !formulas.Symbols<Functional>().Any();
+
     /// <summary>The formula with each nonlocal term replaced by its stand-in.</summary>
     public static Expr Localised(this Expr formula) => formula.Substitute(symbol => (symbol as Nonlocal)?.StandIn);
 
     /// <summary>
     /// Splits a formula into one piece for the interior and one for each wall where it differs, so that the interior
-    /// tests nothing. A rare formula stays whole, and tests the index.
+    /// tests nothing. A rare formula stays whole, and tests the index. The pieces go on past periodic ends.
     /// </summary>
     public static List<Piece> Pieces(this Grid grid, Formula formula)
     {
         List<Box> regions = [];
-        Box interior = grid.Whole;
+        Box interior = grid.Whole.Grow(Index3.From(axis => grid.Periodic[axis] ? grid.Whole.End[axis] : 0));
         HashSet<OnPlane> planes = formula.Rare ? [] : [.. formula.Values.Symbols<OnPlane>()];
         foreach (var side in grid.Walls.Reverse().Where(side => planes.Contains(new(side.Axis, grid.IndexAt(side)))))
         {

@@ -21,7 +21,8 @@ internal sealed class Sweep
     private readonly Exchange[] halos;
     private readonly Route whole;
 
-    public Sweep(GridBlock block, Formula formula)
+    /// <param name="deep">If given, it fetches the points of other ranks, and the sweep does not.</param>
+    public Sweep(GridBlock block, Formula formula, DeepHalo? deep = null)
     {
         this.block = block;
         (formula, maps) = block.Mappings.Extract(formula);
@@ -34,16 +35,13 @@ internal sealed class Sweep
                 .Symbols<Element>()
                 .Where(element => element.Offset != default && !element.Port.IsTable)
                 .GroupBy(element => element.Port)
-                .Select(port => new Exchange(block.HaloFor([.. port]), block.Workspace[port.Key])),
+                .Select(port => new Exchange(block.HaloFor([.. port], deep?.Extent(-1)), block.Workspace[port.Key])),
         ];
-        Kernel = new Kernel(block.Workspace, pieces, block.Owned);
+        Kernel = new Kernel(block.Workspace, pieces, deep?.Extent(0) ?? block.Owned);
         whole = RouteThrough([block.Owned]);
     }
 
     public Kernel Kernel { get; }
-
-    /// <summary>True if each point needs only its neighbours, and no sum over the grid.</summary>
-    public bool IsLocal => reductions is null && maps is [];
 
     public Route RouteThrough(IEnumerable<Box> boxes)
     {

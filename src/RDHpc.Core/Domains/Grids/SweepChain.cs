@@ -4,13 +4,14 @@ using RDHpc.Parallel;
 namespace RDHpc.Domains.Grids;
 
 /// <summary>
-/// Runs one sweep many times over. On a block too large for the cache, it saves up several sweeps and carries each
-/// tile through all of them while it is in the cache.
+/// Runs one sweep many times over. On a block too large for the cache, or one with a <see cref="DeepHalo"/>, it saves
+/// up several sweeps and carries each tile through all of them while it is in the cache.
 /// </summary>
 /// <remarks>
 /// Each sweep trails the one before by the stencil's reach, so it finds its inputs ready and overwrites nothing that
-/// is still needed. Near a face that waits for a halo, each sweep leaves a shell one reach thicker; the shells are
-/// done afterwards, one exchange each. No point is computed twice, and the bits are those of single sweeps.
+/// is still needed. Near a face that waits for a halo, each sweep leaves a shell one reach thicker. The shells are
+/// done afterwards: all from one deep halo that travelled meanwhile, or with one exchange each. The bits are those of
+/// single sweeps.
 /// </remarks>
 internal sealed class SweepChain
 {
@@ -21,18 +22,19 @@ internal sealed class SweepChain
 
     private readonly Sweep sweep;
     private readonly GridBlock block;
+    private readonly DeepHalo? deep;
+    private readonly Index3 reach;
     private Tiling? tiling;
     private Kernel.Moment[] moments = [];
     private int saved;
 
     public SweepChain(GridBlock block, Formula formula)
     {
-        (this.block, sweep) = (block, new Sweep(block, formula));
-        IsTiled =
-            sweep.IsLocal
-            && !block.Workspace.Device.IsAsynchronous
-            && Box.OfSize(block.Workspace.Layout.Shape.Points).Count * Math.Max(formula.Assignments.Count, 2)
-                >= FewestTiledValues;
+        bool canWait = Stencils.AreLocal(formula.Values) && !block.Workspace.Device.IsAsynchronous;
+        long values = Box.OfSize(block.Workspace.Layout.Shape.Points).Count * Math.Max(formula.Assignments.Count, 2);
+        deep = canWait ? DeepHalo.For(block, formula) : null;
+        (this.block, sweep, reach) = (block, new Sweep(block, formula, deep), Stencils.Reach(formula.Values));
+        IsTiled = deep is not null || (canWait && values >= FewestTiledValues);
     }
 
     /// <summary>The same on all ranks.</summary>
@@ -51,7 +53,7 @@ internal sealed class SweepChain
 
         if (tiling is null)
         {
-            tiling = new Tiling(block, sweep);
+            tiling = new Tiling(block, sweep, reach, deep);
             moments = [.. Enumerable.Range(0, tiling.Depth + 1).Select(_ => new Kernel.Moment(sweep.Kernel))];
         }
 
@@ -71,7 +73,22 @@ internal sealed class SweepChain
         }
 
         moments[^1].Capture();
-        for (long tile = 0; tile < tiling!.Count; tile++)
+        moments[0].Recall();
+        deep?.Begin();
+        RunCores(tiling!);
+        deep?.Finish();
+        for (int level = 0; level < saved; level++)
+        {
+            sweep.Run(tiling!.Shells[level], moments[level].Recall());
+        }
+
+        moments[^1].Recall();
+        saved = 0;
+    }
+
+    private void RunCores(Tiling tiling)
+    {
+        for (long tile = 0; tile < tiling.Count; tile++)
         {
             Box box = tiling[tile];
             for (int level = 0; level < saved; level++, box = box.Shift(tiling.Skew))
@@ -87,14 +104,8 @@ internal sealed class SweepChain
                     sweep.Kernel.Run(part, uniforms);
                 }
             }
-        }
 
-        for (int level = 0; level < saved; level++)
-        {
-            sweep.Run(tiling.Shells[level], moments[level].Recall());
+            block.Ranks.Poll();
         }
-
-        moments[^1].Recall();
-        saved = 0;
     }
 }

@@ -18,11 +18,11 @@ internal sealed class Tiling
     private readonly Index3 size;
     private readonly Index3 counts;
 
-    public Tiling(GridBlock block, Sweep sweep)
+    public Tiling(GridBlock block, Sweep sweep, Index3 reach, DeepHalo? deep)
     {
         Box owned = block.Owned;
-        Index3 reach = block.Workspace.Layout.Shape.Ghosts;
-        (size, Depth) = Choose(owned.Size, sweep.Kernel.Streams * sizeof(double));
+        Depth = deep?.Depth ?? DepthFor(block.Grid.Whole.Size);
+        size = Choose(owned.Size, Depth, sweep.Kernel.Streams * sizeof(double));
         HasWholeRows = size.X >= owned.Size.X && owned.Size.X == block.Grid.Whole.Size.X;
 
         // Along x a tile moves by whole cache lines, so that its vectors stay aligned.
@@ -35,7 +35,10 @@ internal sealed class Tiling
         );
         Box core = owned;
         Cores = [.. Enumerable.Range(0, Depth).Select(_ => core = new Box(core.Start + lower, core.End - upper))];
-        Shells = [.. Cores.Select(inside => sweep.RouteThrough([.. owned.Without(inside)]))];
+        Shells =
+        [
+            .. Cores.Select((inside, level) => sweep.RouteThrough([.. (deep?.Extent(level) ?? owned).Without(inside)])),
+        ];
 
         bool Waits(int axis, bool outermost) =>
             (block.Grid.Periodic[axis] || !outermost) && !(axis == 0 && HasWholeRows);
@@ -53,7 +56,7 @@ internal sealed class Tiling
     /// <summary>For each sweep, the points that need no halo, not even through the sweeps before.</summary>
     public Box[] Cores { get; }
 
-    /// <summary>For each sweep, the rest of the block.</summary>
+    /// <summary>For each sweep, the rest of the block, and what it computes of a deep halo.</summary>
     public Route[] Shells { get; }
 
     public long Count => Box.OfSize(counts).Count;
@@ -76,13 +79,14 @@ internal sealed class Tiling
         }
     }
 
-    private static (Index3 Size, int Depth) Choose(Index3 points, long bytesPerPoint)
+    public static int DepthFor(Index3 points) => points.Z > 1 ? DepthOfPlanes : SweepChain.LongestChain;
+
+    private static Index3 Choose(Index3 points, int depth, long bytesPerPoint)
     {
-        int depth = points.Z > 1 ? DepthOfPlanes : SweepChain.LongestChain;
         long layer = Budget / bytesPerPoint / (depth + 2);
         long longest = Math.Max(points.Z > 1 ? layer / (2 * depth) : layer, ShortestRow) / CacheLine * CacheLine;
         long length = Math.Min(points.X, longest);
         long rows = points.Z > 1 ? Math.Max(layer / length - depth, depth) : Math.Max(TilePoints / length, 1);
-        return (new Index3(length, rows, Math.Max(TilePoints / (length * Math.Min(rows, points.Y)), 1)), depth);
+        return new Index3(length, rows, Math.Max(TilePoints / (length * Math.Min(rows, points.Y)), 1));
     }
 }

@@ -30,7 +30,7 @@ internal sealed unsafe class VectorLaunch : Launch
         if (!double.IsFinite(totals is null ? Call(box, uniforms) : AddUp(box, uniforms, totals)))
         {
             Field field = ports[code.Ports.IndexOf(code.Formula.Watched!)].Field;
-            ((CpuWatch)watch).Search(field, box);
+            ((CpuWatch)watch).Search(field, box.Intersect(layout.Block));
         }
     }
 

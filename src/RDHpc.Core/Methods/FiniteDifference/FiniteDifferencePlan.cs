@@ -47,7 +47,7 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
         int fields = Scheme.Fields + (Model.HasNoise ? 1 : 0) + (Scheme.Solves ? SolverFields : 0);
         return new Share(
             Problem.Grid.Describe(partition),
-            new Shape(partition.LargestBlock, Problem.Reach).Bytes(
+            new Shape(partition.LargestBlock, Ghosts(partition)).Bytes(
                 fields * Problem.Equations.Components + Toeplitz.Fields(Maps, Problem.Grid)
             )
         );
@@ -66,7 +66,12 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
     public GridBlock CreateBlock(Communicator ranks, Device device, int lanes = 1, int layers = 1)
     {
         Partition partition = Problem.Grid.Split(ranks.Size, Problem.Reach);
-        var shape = new Shape(partition.LargestBlock, Problem.Reach, lanes, layers);
+        var shape = new Shape(
+            partition.LargestBlock,
+            device.IsAsynchronous ? Problem.Reach : Ghosts(partition),
+            lanes,
+            layers
+        );
         var block = new GridBlock(Problem.Grid, partition, shape, ranks, device, new Scalars(shape.Runs));
         block.Workspace.Allocate(RateEquations.State, Problem.Equations.Components);
         return block;
@@ -86,4 +91,12 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
             : null;
         return stepper;
     }
+
+    /// <summary>Only steps that need nothing of other ranks but their halos can go several at a time.</summary>
+    private Index3 Ghosts(Partition partition) =>
+        Scheme is { IsExplicit: true, Region: not null }
+        && !Model.HasNoise
+        && Stencils.AreLocal(Problem.Equations.Rates)
+            ? DeepHalo.GhostsFor(partition, Problem.Reach)
+            : Problem.Reach;
 }
