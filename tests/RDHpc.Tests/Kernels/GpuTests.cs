@@ -112,6 +112,7 @@ public class GpuTests : Sandbox
     }
 
     [Test]
+    [Category("Slow")]
     public void EveryKernelAndFunctionCompilesForBothKindsOfGpu()
     {
         string all = string.Join(

@@ -74,6 +74,7 @@ public class BrownianTests : Sandbox
     }
 
     [Test]
+    [Category("Slow")]
     public void TheExampleGivesThePdesAnswer([Values("lambda-rho", "detailed-balance", "doi")] string scheme)
     {
         string model = Repository.Example("reversible-binding");

@@ -122,6 +122,7 @@ public class FiniteElementTests : Sandbox
     [TestCase("tensor", "sdirk4")]
     [TestCase("simplex", "crank-nicolson")]
     [TestCase("simplex", "rk4")]
+    [Category("Slow")]
     public void EveryKindOfWallIsExactForAPolynomial(string elements, string stepper) =>
         Assert.That(
             Solve(
@@ -146,6 +147,7 @@ public class FiniteElementTests : Sandbox
     [TestCase("tensor", 2)]
     [TestCase("simplex", 1)]
     [TestCase("simplex", 2)]
+    [Category("Slow")]
     public void ACubeHasTheOrderOfItsElements(string elements, int degree)
     {
         double Error(int cells) =>

@@ -45,6 +45,7 @@ public class LatticeGasPaperTests : Sandbox
     private static double Mean(Output run, string column, int from) => run[column][from..].Average();
 
     [Test]
+    [Category("Slow")]
     public void CoagulationInOneDimensionFollowsItsExactSolution()
     {
         Output run = Solve(

@@ -158,6 +158,7 @@ public class PolynomialTests : Sandbox
         "species.u.boundary.x_max={derivative='dx(U)'}",
         "species.u.boundary.y_min={value='U'}"
     )]
+    [Category("Slow")]
     public void EveryTermAndWallIsSpectrallyAccurate(params string[] keys) =>
         Assert.That(Solve(Made, 2, keys).Final("u_error_max"), Is.LessThan(1e-7));
 

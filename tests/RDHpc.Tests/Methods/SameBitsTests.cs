@@ -30,7 +30,7 @@ public class SameBitsTests : Sandbox
     }
 
     [Test]
-    public void UnderARealLauncher([ValueSource(nameof(Families))] string family, [Values(1, 2, 3, 4, 7)] int ranks)
+    public void UnderARealLauncher([ValueSource(nameof(Families))] string family, [Values(1, 2, 3)] int ranks)
     {
         string[] keys = ["time.step=0.02", "solver.stepper=euler", "time.end=0.25"];
 
@@ -43,11 +43,17 @@ public class SameBitsTests : Sandbox
         );
     }
 
+    [Test]
+    [Category("Slow")]
+    public void UnderACrowdedLauncher([ValueSource(nameof(Families))] string family, [Values(4, 7)] int ranks) =>
+        UnderARealLauncher(family, ranks);
+
     [TestCase("nonlocal-bar", "openmpi", 3, "domain.cells=20000")]
     [TestCase("one-sided-diffusion", "mpich", 2, "time.end=0.01")]
     [TestCase("riesz-front", "openmpi", 4, "time.end=0.1")]
     [TestCase("fractional-spiral", "mpich", 3, "time.end=3")]
     [TestCase("half-diffusion", "openmpi", 2, "solver.linear_solver=gmres")]
+    [Category("Slow")]
     public void ForNonlocalOperators(string example, string family, int ranks, string key)
     {
         string model = Repository.Example(example);
@@ -58,6 +64,7 @@ public class SameBitsTests : Sandbox
     }
 
     [Test]
+    [Category("Slow")]
     public void ForWholeParticles([Values("multiparticle", "product", "compact", "walkers")] string kind)
     {
         string[] keys =
@@ -113,6 +120,7 @@ public class SameBitsTests : Sandbox
     }
 
     [Test]
+    [Category("Slow")]
     public void ForParticlesThatCompeteAcrossBorders([Values("lambda-rho", "detailed-balance", "doi")] string scheme)
     {
         string[] keys = Specimens.Scheme(scheme);

@@ -92,6 +92,7 @@ public class SpectralTests : Sandbox
     }
 
     [Test]
+    [Category("Slow")]
     public void BothMpisAndBothTransformsAgree(
         [Values("openmpi", "mpich")] string family,
         [Values("fftw", "managed")] string kind

@@ -54,6 +54,7 @@ public class ClusterTests : Sandbox
 
     /// <summary>Two arrays of two species at 4096² are 537 MB.</summary>
     [Test]
+    [Category("Slow")]
     public void ARankTakesLittleMoreThanItsShareOfTheArrays([Values(1, 2)] int ranks)
     {
         string[] mpiexec = Repository.Mpiexec("openmpi", ranks);
