@@ -35,6 +35,16 @@ internal sealed class SpectralSolver : ISolver
     private readonly Measurements observables,
         reactionRate;
     private readonly Scalar time;
+    private readonly GridTransform transform;
+    private readonly Binding rateBinding;
+    private readonly Field state,
+        rate;
+    private readonly Tile apart,
+        inPlace;
+
+    // Null unless a point's rate needs nothing of other points, so that it can be taken as soon as its row is back.
+    private readonly Action<Box>? reactIn;
+    private bool hasRate;
     private double step;
 
     public SpectralSolver(SpectralPlan plan, Communicator ranks, Device device, Remarks remarks)
@@ -43,14 +53,14 @@ internal sealed class SpectralSolver : ISolver
         block = plan.CreateBlock(ranks, device);
         (Workspace space, time) = (block.Workspace, block.Scalars[Running.Time]);
         transforms = LineTransforms.Open(space, ranks);
-        (Field state, Field rate) = (space[RateEquations.State].Field, space.Allocate(Rate, model.Species.Count).Field);
-        var transform = new GridTransform(
+        (state, rate) = (space[RateEquations.State].Field, space.Allocate(Rate, model.Species.Count).Field);
+        transform = new GridTransform(
             block,
             AxisTransform.ToSpectrum(transforms, [.. model.Species.Select(plan.BasesOf)]),
             Tile.Of(block, rate),
             Tile.Of(block, state)
         );
-        (Binding rateBinding, Tile apart, Tile inPlace) = (space[Rate], Tile.Of(block, rate), Tile.Of(block, state));
+        (rateBinding, apart, inPlace) = (space[Rate], Tile.Of(block, rate), Tile.Of(block, state));
         stepper = new SpectralStepper(plan, block, transform, TakeStage) { Mesh = model.Time.Mesh };
 
         Expr[] terms = [.. model.Species.SelectMany(species => new[] { model.Production(species), species.Noise })];
@@ -77,24 +87,17 @@ internal sealed class SpectralSolver : ISolver
         ];
         stepper.Noise = model.HasNoise ? new WhiteNoise(model, block, amplitude => Translate(amplitude, 3)) : null;
         react = new Sweep(block, new Formula { Assignments = Formula.Assign(Rate, rates), Watched = Rate });
+        if (forRates is [] && Stencils.AreLocal(rates))
+        {
+            reactIn = box => react.Kernel.Run(box, react.Kernel.Uniforms);
+        }
+
         observables = new Measurements(block, [.. observed.Select(value => Translate(value, 1))]);
         Expr rowSum = Largest(
             rates.Select(f => Sum(model.Species.Select(species => Abs(f.Partial(RateEquations.State[species.Index])))))
         );
         reactionRate = new Measurements(block, [new Reduction(ReductionKind.Max, If(IsFinite(rowSum), rowSum, 0))]);
         Fields = [.. model.Species.Select(one => block.Array($"fields/{one.Name}", RateEquations.State[one.Index]))];
-
-        // The stage replaces the state anyway, so its rate takes that memory, which leaves more of the cache to the
-        // rest.
-        void TakeStage(double at, LineFilter sum)
-        {
-            rateBinding.Field = state;
-            transform.Connect(inPlace, inPlace);
-            Evaluate(at);
-            transform.Filter(sum);
-            rateBinding.Field = rate;
-            transform.Connect(apart, inPlace);
-        }
 
         SpectralDerivative[] Differentiate(Expr[] users) =>
             [
@@ -202,6 +205,25 @@ internal sealed class SpectralSolver : ISolver
         time.Value = block.Workspace.Watch.Time = 0;
         block.Workspace.Watch.Clear();
         initialise.Run();
+    }
+
+    /// <summary>
+    /// The stage replaces the state anyway, so its rate takes that memory, which leaves more of the cache to the rest.
+    /// </summary>
+    private void TakeStage(double at, LineFilter sum, double? next)
+    {
+        rateBinding.Field = state;
+        transform.Connect(inPlace, inPlace);
+        if (!hasRate)
+        {
+            Evaluate(at);
+        }
+
+        hasRate = next is not null && reactIn is not null;
+        time.Value = block.Workspace.Watch.Time = next ?? at;
+        transform.Filter(sum, hasRate ? reactIn : null);
+        rateBinding.Field = rate;
+        transform.Connect(apart, inPlace);
     }
 
     private void Evaluate(double at)

@@ -8,15 +8,15 @@ using RDHpc.Storage;
 namespace RDHpc.Methods.Spectral;
 
 /// <summary>
-/// Takes the stages of a scheme. The spectrum is kept between steps, so a stage costs one transform each way, and
-/// leaves its state on the grid.
+/// Takes the stages of a scheme. The spectrum is kept between steps, so a stage costs one transform each way. The
+/// last one leaves its state on the grid.
 /// </summary>
 internal sealed unsafe class SpectralStepper : FixedStepper
 {
     private readonly SpectralPlan plan;
     private readonly GridBlock block;
     private readonly GridTransform transform;
-    private readonly Action<double, LineFilter> takeStage;
+    private readonly Action<double, LineFilter, double?> takeStage;
     private readonly Dictionary<int, Tile> rates = [];
 
     // Normalised, so that the inverse transform gives the state.
@@ -26,13 +26,14 @@ internal sealed unsafe class SpectralStepper : FixedStepper
     private LinearSymbol[] symbols = [];
 
     /// <param name="takeStage">
-    /// Collective. Works out the rate at a time for the state on the grid, and filters it into the next state.
+    /// Collective. Works out the rate at a time for the state on the grid, and filters it into the next state. The last
+    /// argument is the time of the stage that follows in this step, if one does.
     /// </param>
     public SpectralStepper(
         SpectralPlan plan,
         GridBlock block,
         GridTransform transform,
-        Action<double, LineFilter> takeStage
+        Action<double, LineFilter, double?> takeStage
     )
     {
         (this.plan, this.block, this.transform, this.takeStage) = (plan, block, transform, takeStage);
@@ -86,10 +87,13 @@ internal sealed unsafe class SpectralStepper : FixedStepper
     protected override void Take(double from, double length, double to)
     {
         Stages stages = StagesFor(length);
-        foreach ((double node, LineFilter sum) in Steps == 0 ? stages.First : stages.Later)
+        (double Node, LineFilter Sum)[] all = Steps == 0 ? stages.First : stages.Later;
+        for (int i = 0; i < all.Length; i++)
         {
-            takeStage(node == 1 ? to : from + node * length, sum);
+            takeStage(TimeOf(i), all[i].Sum, i + 1 < all.Length ? TimeOf(i + 1) : null);
         }
+
+        double TimeOf(int stage) => all[stage].Node == 1 ? to : from + all[stage].Node * length;
     }
 
     /// <summary>The usual step's weights are kept, and those of the last other one.</summary>

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using RDHpc.Numerics.Transforms;
 using RDHpc.Parallel;
 
@@ -18,41 +19,18 @@ internal sealed record Term(Tile? Source, int Component, Tile Weights, bool Turn
 /// <param name="result">Where the last stage is kept for the next step.</param>
 internal sealed unsafe class StageSum(Term[][] terms, Tile? keptRate, Tile? result)
 {
-    private const int Lookahead = 48;
+    private const int Lookahead = 48,
+        Block = 8;
 
     private readonly Operand[] operands = new Operand[terms.Max(some => some.Length)];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(in Tile line, in Tile sums)
     {
-        Index3 start = line.Box.Start;
         for (int component = 0; component < terms.Length; component++)
         {
-            int count = 0;
-            foreach (Term term in terms[component])
-            {
-                double* values = (term.Source ?? line).At(term.Component, start);
-                operands[count++] = new Operand(term.Weights.At(0, start), values, term.Turns);
-            }
-
-            nint modes = (nint)line.Box.Size[line.Axis];
-            if (
-                line.Parts == 2
-                && Vector256.IsHardwareAccelerated
-                && Array.TrueForAll(terms[component], term => !term.Turns)
-            )
-            {
-                SumComplex(
-                    operands.AsSpan(0, count),
-                    sums.Component(component),
-                    modes,
-                    terms[component] is [{ IsEven: true }, ..]
-                );
-            }
-            else
-            {
-                Sum(operands.AsSpan(0, count), sums.Component(component), modes, line.Parts);
-            }
+            double* sum = sums.Component(component);
+            Add(terms[component], line, sum, keptRate is { } rate ? rate.At(component, line.Box.Start) : sum);
         }
 
         // Only now, since a term may read the kept rate of the step before.
@@ -67,11 +45,33 @@ internal sealed unsafe class StageSum(Term[][] terms, Tile? keptRate, Tile? resu
         }
     }
 
+    /// <param name="soon">A line that is about to be written.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Add(Term[] some, in Tile line, double* sum, double* soon)
+    {
+        (Index3 start, nint modes) = (line.Box.Start, (nint)line.Box.Size[line.Axis]);
+        bool isUsual = line.Parts == 2 && Fma.IsSupported;
+        Span<Operand> all = operands.AsSpan(0, some.Length);
+        for (int i = 0; i < some.Length; i++)
+        {
+            Term term = some[i];
+            all[i] = new Operand(
+                term.Weights.At(0, start),
+                (term.Source ?? line).At(term.Component, start),
+                term.Turns
+            );
+            isUsual &= !term.Turns;
+        }
+
+        nint pitch = (nint)some[0].Weights.Stride(Tile.Others(line.Axis).Middle);
+        Sum(all, sum, isUsual ? SumBlocks(all, sum, modes, pitch, some[0].IsEven, soon) : 0, modes, line.Parts);
+    }
+
     /// <summary>A cache line of all operands at a time, so that their memory streams in side by side.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Sum(ReadOnlySpan<Operand> operands, double* sum, nint modes, int parts)
+    private static void Sum(ReadOnlySpan<Operand> operands, double* sum, nint first, nint modes, int parts)
     {
-        for (nint mode = 0, step = 8 / parts, place = 0; mode < modes; mode += step, place += 8)
+        for (nint mode = first, step = 8 / parts, place = first * parts; mode < modes; mode += step, place += 8)
         {
             Vector128<double> a = default,
                 b = default,
@@ -112,37 +112,57 @@ internal sealed unsafe class StageSum(Term[][] terms, Tile? keptRate, Tile? resu
         }
     }
 
-    /// <summary>The usual case of <see cref="Sum"/>, in wider vectors.</summary>
+    /// <summary>
+    /// The usual case of <see cref="Sum"/>, in wider vectors. It takes whole blocks, and gives their number of modes.
+    /// </summary>
+    /// <param name="pitch">How far on the next line's weights lie. They are fetched during the mirrored half.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void SumComplex(ReadOnlySpan<Operand> operands, double* sum, nint modes, bool isEven)
+    private static nint SumBlocks(
+        ReadOnlySpan<Operand> operands,
+        double* sum,
+        nint modes,
+        nint pitch,
+        bool isEven,
+        double* soon
+    )
     {
-        for (nint mode = 0; mode < modes; mode += 4)
+        nint mode = 0;
+        for (; mode + Block <= modes; mode += Block)
         {
-            bool isMirrored = isEven && 2 * mode > modes && mode + 3 <= modes;
-            Vector256<double> low = default,
-                high = default;
+            bool isMirrored = isEven && 2 * mode > modes;
+            (nint first, nint step) = isMirrored ? (modes - mode - 1, -2) : (mode, 2);
+            nint ahead = isMirrored ? pitch + mode - modes / 2 - Block : mode + Lookahead;
+            Vector256<long> order = isMirrored ? Vector256.Create(2, 2, 0, 0) : Vector256.Create(0, 0, 2, 2);
+            Vector256<double> a = default,
+                b = default,
+                c = default,
+                d = default;
             foreach (ref readonly Operand operand in operands)
             {
-                Vector256<double> w = Vector256.Load(operand.Weights + (isMirrored ? modes - mode - 3 : mode));
-                double* v = operand.Values + 2 * mode;
+                double* w = operand.Weights + first,
+                    v = operand.Values + 2 * mode;
+                Tile.Prefetch(operand.Weights + ahead);
                 Tile.Prefetch(v + 2 * Lookahead);
-                if (isMirrored)
-                {
-                    low += Vector256.Shuffle(w, Vector256.Create(3, 3, 2, 2)) * Vector256.Load(v);
-                    high += Vector256.Shuffle(w, Vector256.Create(1, 1, 0, 0)) * Vector256.Load(v + 4);
-                }
-                else
-                {
-                    Tile.Prefetch(operand.Weights + mode + Lookahead);
-                    low += Vector256.Shuffle(w, Vector256.Create(0, 0, 1, 1)) * Vector256.Load(v);
-                    high += Vector256.Shuffle(w, Vector256.Create(2, 2, 3, 3)) * Vector256.Load(v + 4);
-                }
+                Tile.Prefetch(v + 2 * Lookahead + Tile.CacheLine);
+                a = Fma.MultiplyAdd(Spread(w, order), Vector256.Load(v), a);
+                b = Fma.MultiplyAdd(Spread(w + step, order), Vector256.Load(v + 4), b);
+                c = Fma.MultiplyAdd(Spread(w + 2 * step, order), Vector256.Load(v + 8), c);
+                d = Fma.MultiplyAdd(Spread(w + 3 * step, order), Vector256.Load(v + 12), d);
             }
 
-            low.Store(sum + 2 * mode);
-            high.Store(sum + 2 * mode + 4);
+            Tile.Prefetch(soon + 2 * mode);
+            Tile.Prefetch(soon + 2 * mode + Tile.CacheLine);
+            var target = (Vector256<double>*)(sum + 2 * mode);
+            (target[0], target[1], target[2], target[3]) = (a, b, c, d);
         }
+
+        return mode;
     }
+
+    /// <summary>Two weights, each twice. No value crosses between the halves of the vector, which is slow.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<double> Spread(double* weights, Vector256<long> order) =>
+        Avx.PermuteVar(Avx.BroadcastVector128ToVector256(weights), order);
 
     private static Vector128<double> TimesI(Vector128<double> z) => Vector128.Create(-z[1], z[0]);
 

@@ -17,6 +17,9 @@ internal sealed class GridTransform
         arrived,
         leaving;
 
+    // True if the input has already taken the first pass.
+    private bool hasLeft;
+
     /// <param name="input">It may be destroyed.</param>
     public GridTransform(GridBlock block, IReadOnlyList<AxisTransform> axes, Tile input, Tile output)
         : this(block.Workspace, block.Ranks, block.Partition, axes, input, output) { }
@@ -73,22 +76,36 @@ internal sealed class GridTransform
     public void Analyse(LineFilter filter) => Forward(filter, null);
 
     /// <summary>Collective. The same, and transforms what the filter leaves into the output.</summary>
-    public void Filter(LineFilter filter)
+    /// <param name="next">
+    /// Turns a box of the output, in place, into the input of the next call. If there are several passes, each box is
+    /// changed and takes the first of them while it is in the cache.
+    /// </param>
+    public void Filter(LineFilter filter, Action<Box>? next = null)
     {
         Forward(filter, leaving);
         for (int i = legs.Count - 1; i >= 0; i--)
         {
             legs[i].Transpose.Backward();
-            legs[i].Pass.Inverse(legs[i].Modes, legs[i].Output);
+            legs[i].Pass.Inverse(legs[i].Modes, legs[i].Output, i == 0 ? next : null);
+        }
+
+        hasLeft = next is not null;
+        if (legs is [])
+        {
+            next?.Invoke(target[0].Box);
         }
     }
 
     private void Forward(LineFilter filter, Tile[]? results)
     {
-        foreach (Leg leg in legs)
+        for (int i = 0; i < legs.Count; i++)
         {
-            leg.Pass.Forward(leg.Input, leg.Modes);
-            leg.Transpose.Forward();
+            if (i > 0 || !hasLeft)
+            {
+                legs[i].Pass.Forward(legs[i].Input, legs[i].Modes);
+            }
+
+            legs[i].Transpose.Forward();
         }
 
         last.Filter(arrived, filter, results);

@@ -20,10 +20,12 @@ internal sealed unsafe class HalfLength
     {
         (m, scale) = (period / 2, forward ? 0.5 : 1);
         complex = library.Plan(forward ? Wave.Forward : Wave.Backward, m);
+
+        // The last one is only there to be loaded with its neighbour.
         twiddles =
         [
             .. Enumerable
-                .Range(0, m / 2 + 1)
+                .Range(0, m / 2 + 2)
                 .Select(k =>
                     -scale * new Complex(double.SinPi((double)k / m), (forward ? 1 : -1) * double.CosPi((double)k / m))
                 ),
@@ -54,14 +56,23 @@ internal sealed unsafe class HalfLength
                 w = first + 1;
             Vector256<double> conjugate = Vector256.Create(0.0, -0.0, 0.0, -0.0),
                 scales = Vector256.Create(scale);
-            for (; Vector256.IsHardwareAccelerated && low + 2 <= high; low += 2, high -= 2, w += 2)
+            for (; Fma.IsSupported && low + 2 <= high; low += 2, high -= 2, w += 2)
             {
                 Vector256<double> a = Vector256.Load((double*)low),
-                    b = Reversed(Vector256.Load((double*)(high - 1))) ^ conjugate,
-                    even = scales * (a + b),
-                    odd = Product(Vector256.Load((double*)w), a - b);
-                (even + odd).Store((double*)low);
-                Reversed((even - odd) ^ conjugate).Store((double*)(high - 1));
+                    b =
+                        Vector256.Create(Vector128.Load((double*)high), Vector128.Load((double*)(high - 1)))
+                        ^ conjugate,
+                    sum = a + b,
+                    difference = a - b,
+                    odd = Fma.MultiplyAddSubtract(
+                        Avx.DuplicateEvenIndexed(Vector256.Load((double*)w)),
+                        difference,
+                        Avx.DuplicateEvenIndexed(Vector256.Load((double*)w + 1)) * Avx.Permute(difference, 0b0101)
+                    );
+                Fma.MultiplyAdd(scales, sum, odd).Store((double*)low);
+                Vector256<double> mirrored = Fma.MultiplySubtract(scales, sum, odd) ^ conjugate;
+                mirrored.GetLower().Store((double*)high);
+                mirrored.GetUpper().Store((double*)(high - 1));
             }
 
             for (; low <= high; low++, high--, w++)
@@ -72,10 +83,6 @@ internal sealed unsafe class HalfLength
             }
         }
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<double> Reversed(Vector256<double> pair) =>
-        Avx.IsSupported ? Avx.Permute2x128(pair, pair, 1) : Vector256.Shuffle(pair, Vector256.Create(2, 3, 0, 1));
 
     /// <summary>Two products of complex numbers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

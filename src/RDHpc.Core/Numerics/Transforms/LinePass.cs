@@ -15,6 +15,9 @@ internal sealed unsafe class LinePass
 {
     private const int BundleDoubles = 16;
 
+    // Short contiguous lines are bundled too, to share the work of finding them.
+    private const int ContiguousDoubles = 4096;
+
     private readonly AxisTransform transform;
     private readonly Box starts;
     private readonly int across,
@@ -29,7 +32,10 @@ internal sealed unsafe class LinePass
     {
         this.transform = transform;
         int axis = transform.Axis;
-        (across, width) = fastest == axis ? (Tile.Others(axis).Middle, 1) : (fastest, BundleDoubles / parts);
+        (across, width) =
+            fastest == axis
+                ? (Tile.Others(axis).Middle, (int)Math.Max(ContiguousDoubles / Math.Max(modes * transform.Parts, 1), 1))
+                : (fastest, BundleDoubles / parts);
         starts = box.IsEmpty ? default : box.With(axis, box.Start[axis], box.Start[axis] + 1);
         Box bundle = Box.Around(default).With(across, 0, Math.Min(width, box.Size[across]));
         valueBuffer = Tile.Allocate(owner, bundle.With(axis, 0, box.Size[axis]), axis, parts, Components);
@@ -43,9 +49,28 @@ internal sealed unsafe class LinePass
 
     private long Bundles => BundlesAcross * starts.Size[3 - across - transform.Axis];
 
-    public void Forward(Tile[] values, Tile[] modes) => Run(transform.Forward, values, valueBuffer, modes, modeBuffer);
+    public void Forward(Tile[] values, Tile[] modes)
+    {
+        for (long number = 0; number < Bundles; number++)
+        {
+            Run(transform.Forward, values, valueBuffer, modes, modeBuffer, Bundle(number), isCold: true);
+        }
+    }
 
-    public void Inverse(Tile[] modes, Tile[] values) => Run(transform.Inverse, modes, modeBuffer, values, valueBuffer);
+    /// <param name="change">If given, it works on each bundle's values, which then go forward again.</param>
+    public void Inverse(Tile[] modes, Tile[] values, Action<Box>? change = null)
+    {
+        for (long number = 0; number < Bundles; number++)
+        {
+            Box bundle = Bundle(number);
+            Run(transform.Inverse, modes, modeBuffer, values, valueBuffer, bundle, isCold: true);
+            if (change is not null)
+            {
+                change(Moved(valueBuffer, bundle).Box);
+                Run(transform.Forward, values, valueBuffer, modes, modeBuffer, bundle, isCold: false);
+            }
+        }
+    }
 
     /// <summary>Takes each line there and back while it is in the cache.</summary>
     /// <param name="results">Null to go no further than the filter.</param>
@@ -76,6 +101,18 @@ internal sealed unsafe class LinePass
         }
     }
 
+    /// <summary>
+    /// Asks for one line's memory in order, which a transform, with its scattered accesses, would not.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Prefetch(double* line, long length)
+    {
+        for (long i = 0; i < length; i += Tile.CacheLine)
+        {
+            Tile.Prefetch(line + i);
+        }
+    }
+
     private static void Apply(LineTransform[] transforms, in Tile from, in Tile to, Index3 start)
     {
         for (int component = 0; component < transforms.Length; component++)
@@ -84,28 +121,35 @@ internal sealed unsafe class LinePass
         }
     }
 
+    /// <param name="isCold">False if the lines are in the cache.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Run(LineTransform[] transforms, Tile[] sources, Tile sourceBuffer, Tile[] targets, Tile targetBuffer)
+    private void Run(
+        LineTransform[] transforms,
+        Tile[] sources,
+        in Tile sourceBuffer,
+        Tile[] targets,
+        in Tile targetBuffer,
+        in Box bundle,
+        bool isCold
+    )
     {
-        for (long number = 0; number < Bundles; number++)
+        Tile from = Load(sources, sourceBuffer, bundle),
+            to = Place(targets, targetBuffer, bundle);
+        (long fromPitch, long toPitch, long lines) = (from.Stride(across), to.Stride(across), bundle.Size[across]);
+        (long fromWanted, long toWanted) = isCold ? (from.LineLength, to.LineLength) : (0, 0);
+        for (int component = 0; component < transforms.Length; component++)
         {
-            Box bundle = Bundle(number);
-            Tile from = Load(sources, sourceBuffer, bundle),
-                to = Place(targets, targetBuffer, bundle);
-            for (long line = bundle.Start[across]; line < bundle.End[across]; line++)
+            double* source = from.At(component, bundle.Start),
+                target = to.At(component, bundle.Start);
+            for (long line = 0; line < lines; line++, source += fromPitch, target += toPitch)
             {
-                Index3 start = bundle.Start.With(across, line);
-                for (int component = 0; component < Components; component++)
-                {
-                    from.Prefetch(component, start);
-                    to.Prefetch(component, start);
-                }
-
-                Apply(transforms, from, to, start);
+                Prefetch(source, fromWanted);
+                Prefetch(target, toWanted);
+                transforms[component](source, target);
             }
-
-            Store(to, targets);
         }
+
+        Store(to, targets);
     }
 
     /// <summary>The first points of a bundle's lines.</summary>

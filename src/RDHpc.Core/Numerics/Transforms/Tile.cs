@@ -14,8 +14,12 @@ namespace RDHpc.Numerics.Transforms;
 /// <param name="Parts">The doubles at a point: 1 for real values, 2 for complex ones, 4 on a particle mesh.</param>
 internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Components, nint Data, Strides Strides)
 {
-    private const int CacheLine = 8,
-        Lookahead = 24;
+    public const int CacheLine = 8;
+
+    private const int Lookahead = 24;
+
+    /// <summary>In doubles.</summary>
+    public long LineLength => Box.Size[Axis] * Parts;
 
     /// <summary>All components with their padding, unless the tile is a field's.</summary>
     public Span<double> Memory => new((void*)Data, checked((int)(Strides.Component * Components)));
@@ -60,20 +64,9 @@ internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Co
 
     public double* At(int component, Index3 point) => Component(component) + Strides.Of(point - Box.Start);
 
-    public Tile Only(int component) => this with { Data = (nint)Component(component), Components = 1 };
+    public long Stride(int axis) => Strides.Of(default(Index3).With(axis, 1));
 
-    /// <summary>
-    /// Asks for one line's memory in order, which a transform, with its scattered accesses, would not.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Prefetch(int component, Index3 start)
-    {
-        double* line = At(component, start);
-        for (long i = 0, length = Box.Size[Axis] * Parts; i < length; i += CacheLine)
-        {
-            Prefetch(line + i);
-        }
-    }
+    public Tile Only(int component) => this with { Data = (nint)Component(component), Components = 1 };
 
     /// <summary>Copies the points that both tiles hold.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -207,6 +200,4 @@ internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Co
             *to = *from;
         }
     }
-
-    private long Stride(int axis) => Strides.Of(default(Index3).With(axis, 1));
 }
