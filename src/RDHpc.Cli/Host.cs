@@ -51,8 +51,8 @@ internal static class Host
     {
         var file = new ModelFile("", "", []);
         ranks.OnRoot(() => file = load());
-        string[] parts = ranks.Share(string.Join('\0', [file.Path, .. file.Overrides])).Split('\0');
-        return new ModelFile(parts[0], ranks.Share(file.Text), parts[1..]);
+        string[] parts = ranks.BroadcastValue(string.Join('\0', [file.Path, .. file.Overrides])).Split('\0');
+        return new ModelFile(parts[0], ranks.BroadcastValue(file.Text), parts[1..]);
     }
 
     private static int Guard(Func<Launcher?, ExitStatus> work)

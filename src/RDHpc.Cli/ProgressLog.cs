@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using RDHpc.Diagnostics;
-using RDHpc.Methods;
 using RDHpc.Runs;
+using RDHpc.Solving;
 
 namespace RDHpc.Cli;
 
@@ -11,13 +11,13 @@ namespace RDHpc.Cli;
 /// </summary>
 internal sealed class ProgressLog(bool quiet) : IRunListener, IDisposable
 {
-    private const double BarInterval = 0.2,
-        FirstInterval = 2,
-        LongestInterval = 600;
+    private const double BarInterval = 0.2;
+    private const double FirstInterval = 2;
+    private const double LongestInterval = 600;
 
     // With its words, the bar fits a terminal of 80 columns.
-    private const int BarLength = 20,
-        LineLength = 79;
+    private const int BarLength = 20;
+    private const int LineLength = 79;
 
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private readonly bool drawsBar = !quiet && Terminal.IsInteractive;
@@ -31,7 +31,7 @@ internal sealed class ProgressLog(bool quiet) : IRunListener, IDisposable
         Terminal.Error.WriteLine(remark);
     }
 
-    public void Started(IReadOnlyList<Fact> facts)
+    public void Started(IReadOnlyList<SummaryLine> facts)
     {
         clock.Restart();
         if (!quiet)
@@ -53,14 +53,14 @@ internal sealed class ProgressLog(bool quiet) : IRunListener, IDisposable
             return;
         }
 
-        (lastTold, double rate) = (seconds, (share - from) / (seconds - since));
+        lastTold = seconds;
+        double rate = (share - from) / (seconds - since);
         TimeSpan left = TimeSpan.FromSeconds(Math.Ceiling(Math.Min((1 - share) / rate, 1e9)));
         if (drawsBar)
         {
-            string bar = new string('█', (int)(Math.Min(share, 1) * BarLength)).PadRight(BarLength, '░'),
-                speed = rate > 1e-3
-                    ? $"{Wording.Number(100 * rate, 2)} %/s"
-                    : $"{Wording.Number(360_000 * rate, 2)} %/h";
+            string bar = new string('█', (int)(Math.Min(share, 1) * BarLength)).PadRight(BarLength, '░');
+            string speed =
+                rate > 1e-3 ? $"{Wording.Number(100 * rate, 2)} %/s" : $"{Wording.Number(360_000 * rate, 2)} %/h";
             Terminal.Out.Write(
                 $"\r{string.Concat($"{bar} {share * 100:F0} %  {position}  {speed}  {left:c} left".Take(LineLength))}\e[K"
             );

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
-using RDHpc.Methods;
 using RDHpc.Parallel.Transports;
+using RDHpc.Solving;
 
 namespace RDHpc.Cli;
 
@@ -24,9 +24,9 @@ internal static partial class Terminal
 
     public static TextWriter Error { get; } = Open(2);
 
-    public static void Print(IEnumerable<Fact> facts)
+    public static void Print(IEnumerable<SummaryLine> facts)
     {
-        Fact[] all = [.. facts];
+        SummaryLine[] all = [.. facts];
         int width = all.Max(fact => fact.Label.Length) + 2;
         Out.Write(string.Concat(all.Select(fact => $"{fact.Label.PadRight(width)}{fact.Text}\n")));
     }
@@ -34,10 +34,13 @@ internal static partial class Terminal
     [LibraryImport("libc", EntryPoint = "isatty")]
     private static partial int IsTerminal(int descriptor);
 
-    private static TextWriter Open(int descriptor) =>
-        OperatingSystem.IsWindows()
-            ? descriptor == 1
-                ? Console.Out
-                : Console.Error
-            : new DescriptorWriter(descriptor);
+    private static TextWriter Open(int descriptor)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return descriptor == 1 ? Console.Out : Console.Error;
+        }
+
+        return new DescriptorWriter(descriptor);
+    }
 }

@@ -17,14 +17,16 @@ public class LayerTests
         "Storage",
         "Domains",
         "Numerics",
+        "Solving",
         "Methods",
+        "Catalog",
         "Runs",
     ];
 
     private static readonly Architecture Core = new ArchLoader().LoadAssembly(typeof(Simulation).Assembly).Build();
 
     [Test]
-    public void ALayerUsesOnlyThoseBelowIt([Range(0, 8)] int layer) =>
+    public void ALayerUsesOnlyThoseBelowIt([Range(0, 10)] int layer) =>
         Types()
             .That()
             .ResideInNamespaceMatching($@"^RDHpc\.{Layers[layer]}")

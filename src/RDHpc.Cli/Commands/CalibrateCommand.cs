@@ -1,8 +1,8 @@
 using System.CommandLine;
 using RDHpc.Diagnostics;
-using RDHpc.Methods;
 using RDHpc.Runs;
 using RDHpc.Runs.Ensembles;
+using RDHpc.Solving;
 using static RDHpc.Cli.Commands.ModelOptions;
 
 namespace RDHpc.Cli.Commands;
@@ -24,7 +24,11 @@ internal static class CalibrateCommand
     {
         var job = new Job(parsed.Load(), new Remarks(Terminal.Error.WriteLine));
         var sampler = new Sampler(job.Model);
-        IReadOnlyList<Constants> tables = job.Plan.Calibrate(sampler.Extremes(), sampler.Draw(0), job.Remarks);
+        IReadOnlyList<CalibratedConstants> tables = job.Plan.Calibrate(
+            sampler.Extremes(),
+            sampler.Draw(0),
+            job.Remarks
+        );
         if (tables.Count == 0)
         {
             throw new InputException(

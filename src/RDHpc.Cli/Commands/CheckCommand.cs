@@ -1,10 +1,10 @@
 using System.CommandLine;
 using RDHpc.Diagnostics;
 using RDHpc.Kernels;
-using RDHpc.Methods;
 using RDHpc.Parallel.Transports;
 using RDHpc.Runs;
 using RDHpc.Runs.Ensembles;
+using RDHpc.Solving;
 using RDHpc.Storage;
 using static RDHpc.Cli.Commands.ModelOptions;
 
@@ -41,7 +41,8 @@ internal static class CheckCommand
     private static ExitStatus Check(ParseResult parsed)
     {
         var job = new Job(parsed.Load(), new Remarks(Terminal.Error.WriteLine));
-        (string device, string? folder) = (parsed.DeviceKind(), parsed.GetValue(Emit));
+        string device = parsed.DeviceKind();
+        string? folder = parsed.GetValue(Emit);
         job.RequirePathFor(device);
         if (folder is not null && device is not ("cuda" or "opencl"))
         {
@@ -51,7 +52,12 @@ internal static class CheckCommand
         }
 
         int ranks = parsed.GetValue(Ranks) ?? Launcher.Detect()?.Size ?? job.DefaultThreads(device);
-        Fact[] facts = [.. ModelText.Of(job.Model), .. Preview.Resources(job, ranks), .. ParameterSweep.Limits(job)];
+        SummaryLine[] facts =
+        [
+            .. ModelText.Of(job.Model),
+            .. Preview.Resources(job, ranks),
+            .. ParameterSweep.Limits(job),
+        ];
         if (folder is null)
         {
             Devices.Open(device, bytes: job.Plan.Divide(job.RanksPerRun(ranks)).Bytes).Dispose();
@@ -61,14 +67,14 @@ internal static class CheckCommand
         return ExitStatus.Finished;
     }
 
-    private static Fact WriteKernels(Job job, string device, string folder)
+    private static SummaryLine WriteKernels(Job job, string device, string folder)
     {
         IReadOnlyList<(string File, string Text)> kernels = Preview.Kernels(job, device);
         try
         {
             Directory.CreateDirectory(folder);
             kernels.ToList().ForEach(kernel => File.WriteAllText(Path.Combine(folder, kernel.File), kernel.Text));
-            return new Fact("kernels", $"{Wording.Count(kernels.Count, "file")} in {folder}");
+            return new SummaryLine("kernels", $"{Wording.Count(kernels.Count, "file")} in {folder}");
         }
         catch (Exception error) when (Disk.IsFileFailure(error) || error is ArgumentException)
         {

@@ -4,12 +4,12 @@ using RDHpc.Diagnostics;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Kernels.Gpu;
-using RDHpc.Methods;
 using RDHpc.Numerics.Sparse;
 using RDHpc.Numerics.Transforms;
 using RDHpc.Parallel;
 using RDHpc.Parallel.Transports;
 using RDHpc.Runs.Folders;
+using RDHpc.Solving;
 using RDHpc.Storage.Hdf5;
 
 namespace RDHpc.Cli.Commands;
@@ -29,7 +29,7 @@ internal static class DoctorCommand
         return command;
     }
 
-    private static IEnumerable<Fact> Findings()
+    private static IEnumerable<SummaryLine> Findings()
     {
         yield return new(
             "rdhpc",

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.RegularExpressions;
 using RDHpc.Diagnostics;
-using RDHpc.Methods;
+using RDHpc.Solving;
 using RDHpc.Storage;
 
 namespace RDHpc.Cli.Commands;
@@ -29,7 +29,7 @@ internal static partial class NewCommand
     private static ExitStatus List()
     {
         Terminal.Print(
-            Names.Select(name => new Fact(
+            Names.Select(name => new SummaryLine(
                 name,
                 Heading().Match(Resources.Text($"examples/{name}.toml")).Groups[1].Value
             ))

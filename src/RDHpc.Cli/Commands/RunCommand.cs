@@ -54,7 +54,7 @@ internal static class RunCommand
                 {
                     Existing = parsed.Existing(),
                     Device = parsed.DeviceKind(),
-                    Deadline = ranks.Share(ranks.IsRoot ? StopRequests.Deadline(limit) : default),
+                    Deadline = ranks.BroadcastValue(ranks.IsRoot ? StopRequests.Deadline(limit) : default),
                     Stop = requests.Token,
                     Listener = progress,
                 };

@@ -74,9 +74,12 @@ internal static class ScaleCommand
             Terminal.Out.WriteLine(Quote(words));
             if (Launch(words) is not 0 and var status)
             {
-                return status == (int)ExitStatus.BadInput
-                    ? ExitStatus.BadInput
-                    : throw new RunException($"That run ended with status {status}.");
+                if (status != (int)ExitStatus.BadInput)
+                {
+                    throw new RunException($"That run ended with status {status}.");
+                }
+
+                return ExitStatus.BadInput;
             }
         }
 
@@ -86,10 +89,15 @@ internal static class ScaleCommand
         return ExitStatus.Finished;
     }
 
-    private static int ParseCount(string word) =>
-        int.TryParse(word, out int count) && count > 0
-            ? count
-            : throw new InputException($"--ranks: '{word}' is not a number of ranks. Write them as in --ranks 1,2,4.");
+    private static int ParseCount(string word)
+    {
+        if (int.TryParse(word, out int count) && count > 0)
+        {
+            return count;
+        }
+
+        throw new InputException($"--ranks: '{word}' is not a number of ranks. Write them as in --ranks 1,2,4.");
+    }
 
     /// <summary>
     /// A run that did not finish is started afresh: the time of a resumed one would be of a part only.

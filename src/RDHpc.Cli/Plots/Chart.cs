@@ -8,10 +8,10 @@ namespace RDHpc.Cli.Plots;
 /// <summary>One picture, in the look that all share.</summary>
 internal sealed class Chart : IDisposable
 {
-    private const int Width = 640,
-        Height = 480,
-        MostPoints = 20_000,
-        LongestLegend = 12;
+    private const int Width = 640;
+    private const int Height = 480;
+    private const int MostPoints = 20_000;
+    private const int LongestLegend = 12;
     private const string Font = "rdhpc";
 
     private static readonly ScottPlot.Colormaps.Viridis Colours = new();
@@ -52,7 +52,8 @@ internal sealed class Chart : IDisposable
                 [.. banded.Select(i => ys[i] - spread[i])],
                 [.. banded.Select(i => ys[i] + spread[i])]
             );
-            (band.FillColor, band.LineWidth) = (colour.WithAlpha(0.25), 0);
+            band.FillColor = colour.WithAlpha(0.25);
+            band.LineWidth = 0;
         }
 
         if (shown.Length > 0)
@@ -62,11 +63,10 @@ internal sealed class Chart : IDisposable
                 shown.Select(i => ys[i]).ToArray(),
                 colour
             );
-            (line.LineWidth, line.MarkerSize) = (isGuide ? 1 : 2, shown.Length <= 30 && !isGuide ? 6 : 0);
-            (line.LinePattern, line.LegendText) = (
-                isGuide ? LinePattern.Dashed : LinePattern.Solid,
-                series <= LongestLegend ? label : ""
-            );
+            line.LineWidth = isGuide ? 1 : 2;
+            line.MarkerSize = shown.Length <= 30 && !isGuide ? 6 : 0;
+            line.LinePattern = isGuide ? LinePattern.Dashed : LinePattern.Solid;
+            line.LegendText = series <= LongestLegend ? label : "";
         }
 
         return this;
@@ -84,7 +84,8 @@ internal sealed class Chart : IDisposable
                 colour
             );
             dots.MarkerSize = isBackdrop ? 3 : (float)Math.Clamp(100 / Math.Sqrt(xs.Length), 1.5, 7);
-            (dots.LegendText, dots.MarkerLineWidth) = ("", 0);
+            dots.LegendText = "";
+            dots.MarkerLineWidth = 0;
         }
 
         if (label != "")
@@ -108,11 +109,9 @@ internal sealed class Chart : IDisposable
     public Chart Map(double[,] pixels, Extent across, Extent up, Extent values)
     {
         Heatmap map = plot.Add.Heatmap(pixels);
-        (map.Colormap, map.ManualRange, map.Rectangle) = (
-            Colours,
-            new(values.Low, values.High),
-            new(across.Low, across.High, up.Low, up.High)
-        );
+        map.Colormap = Colours;
+        map.ManualRange = new(values.Low, values.High);
+        map.Rectangle = new(across.Low, across.High, up.Low, up.High);
         return ColourBar(values).Frame(across, up);
     }
 
@@ -163,12 +162,11 @@ internal sealed class Chart : IDisposable
     {
         plot.HideGrid();
         plot.Axes.SetLimits(across.Low, across.High, up.Low, up.High);
-        (float width, float height, double shape) = (
-            Width - 190,
-            Height - 100,
-            Math.Clamp(across.Length / up.Length, 0.25, 4)
-        );
-        (float inner, float tall) = ((float)Math.Min(width, height * shape), (float)Math.Min(height, width / shape));
+        float width = Width - 190;
+        float height = Height - 100;
+        double shape = Math.Clamp(across.Length / up.Length, 0.25, 4);
+        float inner = (float)Math.Min(width, height * shape);
+        float tall = (float)Math.Min(height, width / shape);
         plot.Layout.Fixed(
             new PixelPadding(
                 75 + (width - inner) / 2,

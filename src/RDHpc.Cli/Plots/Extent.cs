@@ -6,11 +6,23 @@ internal readonly record struct Extent(double Low, double High)
     public double Length => High - Low;
 
     /// <summary>Values that differ by rounding alone get some room, so that they look alike.</summary>
-    public Extent Open =>
-        Low > High ? new(0, 1)
-        : Math.Max(Math.Abs(Low), Math.Abs(High)) is var size && Length <= 1e-12 * size
-            ? new(Low - (size > 0 ? size / 10 : 1), High + (size > 0 ? size / 10 : 1))
-        : this;
+    public Extent Open
+    {
+        get
+        {
+            if (Low > High)
+            {
+                return new(0, 1);
+            }
+
+            if (Math.Max(Math.Abs(Low), Math.Abs(High)) is var size && Length <= 1e-12 * size)
+            {
+                return new(Low - (size > 0 ? size / 10 : 1), High + (size > 0 ? size / 10 : 1));
+            }
+
+            return this;
+        }
+    }
 
     public static Extent Of(IEnumerable<double> values) =>
         values

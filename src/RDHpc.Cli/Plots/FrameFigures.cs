@@ -45,7 +45,8 @@ internal sealed class FrameFigures
         }
 
         using StoredFile last = StoredRun.OpenFrame(frames[^1].Path);
-        (List<Figure> figures, HashSet<string> spreads) = ([], [.. last.ArraysIn("sd").Select(array => array.Path)]);
+        List<Figure> figures = [];
+        HashSet<string> spreads = [.. last.ArraysIn("sd").Select(array => array.Path)];
         Lazy<View[]> ofFields = new(() =>
             last.ArraysIn("mesh") is [_, ..] mesh ? [MeshView.Of(mesh)]
             : last.ArraysIn("graph") is [_, ..] graph ? [GraphView.Of(graph)]

@@ -9,9 +9,9 @@ namespace RDHpc.Cli.Plots;
 /// </summary>
 internal static class GraphView
 {
-    private const int MostNodes = 3000,
-        Pivots = 40,
-        Sweeps = 40;
+    private const int MostNodes = 3000;
+    private const int Pivots = 40;
+    private const int Sweeps = 40;
 
     public static View Of(GlobalArray[] graph)
     {
@@ -73,7 +73,8 @@ internal static class GraphView
             random.Shuffle(pairs);
             foreach ((int a, int b, int hops) in pairs)
             {
-                (double x, double y) = (places[b].X - places[a].X, places[b].Y - places[a].Y);
+                double x = places[b].X - places[a].X;
+                double y = places[b].Y - places[a].Y;
                 double share = Math.Min(stride / hops / hops, 1) * (1 - hops / Math.Max(double.Hypot(x, y), 1e-9)) / 2;
                 (places[a], places[b]) = (
                     (places[a].X + share * x, places[a].Y + share * y),
@@ -86,7 +87,8 @@ internal static class GraphView
 
         Dictionary<int, int> Hops(int start)
         {
-            (Dictionary<int, int> hops, Queue<int> waiting) = (new() { [start] = 0 }, new([start]));
+            Dictionary<int, int> hops = new() { [start] = 0 };
+            Queue<int> waiting = new([start]);
             while (waiting.TryDequeue(out int node))
             {
                 neighbours[node].Where(next => hops.TryAdd(next, hops[node] + 1)).ToList().ForEach(waiting.Enqueue);

@@ -48,9 +48,10 @@ internal static class GridViews
     /// <summary>Only the rows that a pixel falls on are read, so a grid of any size can be drawn.</summary>
     private static View Slice((string Name, double[] Places)[] axes, int across, int up, bool isOneOfThree)
     {
-        int normal = 3 - across - up,
-            middle = isOneOfThree ? axes[normal].Places.Length / 2 : 0;
-        (int[] columns, int[] rows) = (Nearest(axes[across].Places), Nearest(axes[up].Places));
+        int normal = 3 - across - up;
+        int middle = isOneOfThree ? axes[normal].Places.Length / 2 : 0;
+        int[] columns = Nearest(axes[across].Places);
+        int[] rows = Nearest(axes[up].Places);
         string place = isOneOfThree ? $", {axes[normal].Name} = {Wording.Number(axes[normal].Places[middle], 3)}" : "";
         return new(isOneOfThree ? $"-{axes[across].Name}{axes[up].Name}" : "", Take, (title, pixels, _, range) =>
             new Chart(title + place, axes[across].Name, axes[up].Name).Map(
@@ -63,7 +64,8 @@ internal static class GridViews
 
         double[] Take(GlobalArray array)
         {
-            (double[] pixels, double[] line) = (new double[Pixels * Pixels], new double[axes[across].Places.Length]);
+            double[] pixels = new double[Pixels * Pixels];
+            double[] line = new double[axes[across].Places.Length];
             for (int row = 0; row < Pixels; row++)
             {
                 if (row == 0 || rows[row] != rows[row - 1])
@@ -85,10 +87,8 @@ internal static class GridViews
     /// <summary>The point under each pixel, on stretched axes too.</summary>
     private static int[] Nearest(double[] places)
     {
-        (Extent whole, double[] edges) = (
-            Around(places),
-            [.. places.Zip(places.Skip(1), (low, high) => (low + high) / 2)]
-        );
+        Extent whole = Around(places);
+        double[] edges = [.. places.Zip(places.Skip(1), (low, high) => (low + high) / 2)];
         return
         [
             .. Enumerable

@@ -58,8 +58,8 @@ internal sealed class MeshView
     };
 
     private readonly Point[] points;
-    private readonly Extent across,
-        up;
+    private readonly Extent across;
+    private readonly Extent up;
     private readonly double middle;
 
     // For each pixel: the simplex that it shows, the weights of its corners, and how high that lies.
@@ -67,13 +67,13 @@ internal sealed class MeshView
         Pixels * Pixels
     ];
 
-    private MeshView(Point[] points) =>
-        (this.points, across, up, middle) = (
-            points,
-            Extent.Of(points.Select(point => point.X)).Open,
-            Extent.Of(points.Select(point => point.Y)).Open,
-            (points.Min(point => point.Z) + points.Max(point => point.Z)) / 2
-        );
+    private MeshView(Point[] points)
+    {
+        this.points = points;
+        across = Extent.Of(points.Select(point => point.X)).Open;
+        up = Extent.Of(points.Select(point => point.Y)).Open;
+        middle = (points.Min(point => point.Z) + points.Max(point => point.Z)) / 2;
+    }
 
     public static View Of(GlobalArray[] mesh)
     {
@@ -100,8 +100,8 @@ internal sealed class MeshView
 
     private static IEnumerable<int[]> Simplices(GlobalArray[] mesh)
     {
-        GlobalArray? mixed = mesh.FirstOrDefault(array => array.Name == "drawing"),
-            drawn = mixed ?? mesh.First(array => array.Name.StartsWith("cells/", StringComparison.Ordinal));
+        GlobalArray? mixed = mesh.FirstOrDefault(array => array.Name == "drawing");
+        GlobalArray? drawn = mixed ?? mesh.First(array => array.Name.StartsWith("cells/", StringComparison.Ordinal));
         int[] numbers = Array.ConvertAll(StoredRun.ReadWhole(drawn), number => (int)number);
         int at = 0;
         while (at < numbers.Length)
@@ -138,12 +138,11 @@ internal sealed class MeshView
     /// </summary>
     private void Paint(int[] corners)
     {
-        (Point origin, bool isSolid) = (points[corners[0]], corners.Length == 4);
-        (Point a, Point b, Point c) = (
-            points[corners[1]] - origin,
-            points[corners[2]] - origin,
-            isSolid ? points[corners[3]] - origin : Point.Unit(2)
-        );
+        Point origin = points[corners[0]];
+        bool isSolid = corners.Length == 4;
+        Point a = points[corners[1]] - origin;
+        Point b = points[corners[2]] - origin;
+        Point c = isSolid ? points[corners[3]] - origin : Point.Unit(2);
         if (
             isSolid
             && (corners.All(corner => points[corner].Z < middle) || corners.All(corner => points[corner].Z > middle))
@@ -163,11 +162,9 @@ internal sealed class MeshView
                         up.Low + up.Length * (row + 0.5) / Pixels,
                         middle
                     ) - origin;
-                (double u, double v, double w) = (
-                    way.Dot(b.Cross(c)) / volume,
-                    way.Dot(c.Cross(a)) / volume,
-                    way.Dot(a.Cross(b)) / volume
-                );
+                double u = way.Dot(b.Cross(c)) / volume;
+                double v = way.Dot(c.Cross(a)) / volume;
+                double w = way.Dot(a.Cross(b)) / volume;
                 double[] weights = isSolid ? [1 - u - v - w, u, v, w] : [1 - u - v, u, v];
                 ref var pixel = ref pixels[row * Pixels + column];
                 pixel =
@@ -179,10 +176,8 @@ internal sealed class MeshView
 
         static IEnumerable<int> Under(Extent whole, IEnumerable<double> places)
         {
-            (int first, int last) = (
-                (int)Math.Ceiling((places.Min() - whole.Low) / whole.Length * Pixels - 0.5),
-                (int)Math.Floor((places.Max() - whole.Low) / whole.Length * Pixels - 0.5)
-            );
+            int first = (int)Math.Ceiling((places.Min() - whole.Low) / whole.Length * Pixels - 0.5);
+            int last = (int)Math.Floor((places.Max() - whole.Low) / whole.Length * Pixels - 0.5);
             return Enumerable.Range(first, Math.Max(last - first + 1, 0));
         }
     }

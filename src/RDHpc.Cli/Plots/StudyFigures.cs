@@ -9,10 +9,8 @@ internal static class StudyFigures
     /// <summary>None if the folder holds no study.</summary>
     public static IEnumerable<Figure> In(string folder)
     {
-        (string convergence, string scaling) = (
-            Path.Combine(folder, "convergence.csv"),
-            Path.Combine(folder, "scaling.csv")
-        );
+        string convergence = Path.Combine(folder, "convergence.csv");
+        string scaling = Path.Combine(folder, "scaling.csv");
         try
         {
             return
@@ -45,13 +43,14 @@ internal static class StudyFigures
     private static Figure Convergence(Dictionary<string, string>[] rows)
     {
         bool refinesGrid = rows.Select(row => row.GetValueOrDefault("cells")).Distinct().Count() > 1;
-        (var chart, List<double> errors) = (new Chart("Convergence", refinesGrid ? "cells" : "step", "error"), []);
+        var chart = new Chart("Convergence", refinesGrid ? "cells" : "step", "error");
+        List<double> errors = [];
         foreach (var species in rows.GroupBy(row => row["species"]))
         {
             foreach (string norm in rows[0].Keys.Where(column => column.Contains("error")))
             {
-                double[] xs = [.. species.Select(row => Math.Log10(Level(row)))],
-                    ys = [.. species.Select(row => Math.Log10(Csv.Parse(row[norm])))];
+                double[] xs = [.. species.Select(row => Math.Log10(Level(row)))];
+                double[] ys = [.. species.Select(row => Math.Log10(Csv.Parse(row[norm])))];
                 double slope = xs.Length < 2 ? double.NaN : Math.Abs((ys[^1] - ys[^2]) / (xs[^1] - xs[^2]));
                 chart.Line(xs, ys, $"{species.Key}, {norm}{(double.IsFinite(slope) ? $", order {slope:F2}" : "")}");
                 errors.AddRange(ys);
@@ -59,7 +58,8 @@ internal static class StudyFigures
         }
 
         Extent range = Extent.Of(errors).Open;
-        (int lowest, int highest) = ((int)Math.Floor(range.Low), (int)Math.Ceiling(range.High));
+        int lowest = (int)Math.Floor(range.Low);
+        int highest = (int)Math.Ceiling(range.High);
         chart.Logarithmic(
             rows.Select(Level).Distinct(),
             Enumerable.Range(lowest, highest - lowest + 1).Select(power => Math.Pow(10, power))
@@ -72,8 +72,8 @@ internal static class StudyFigures
 
     private static Figure[] Scaling(Dictionary<string, string>[] rows)
     {
-        double[] ranks = Column("ranks"),
-            ideal = [.. ranks.Select(count => count / ranks[0])];
+        double[] ranks = Column("ranks");
+        double[] ideal = [.. ranks.Select(count => count / ranks[0])];
         var shares = new Chart("Where the time goes", "ranks", "share");
         Array.ForEach(["compute", "communication", "output"], part =>
             shares.Line(ranks, Column($"{part}_share"), part)

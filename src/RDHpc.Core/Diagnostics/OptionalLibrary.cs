@@ -39,10 +39,13 @@ internal sealed record OptionalLibrary(string Title, string Variable, string Pac
             }
         }
 
-        return Chosen is null or "none"
-            ? null
-            : throw new InputException(
+        if (Chosen is not (null or "none"))
+        {
+            throw new InputException(
                 $"{Variable} names {Chosen}, which cannot be loaded as {Title}. Correct the path, or unset the variable."
             );
+        }
+
+        return null;
     }
 }

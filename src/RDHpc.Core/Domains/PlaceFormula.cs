@@ -16,7 +16,7 @@ internal sealed class PlaceFormula
 
     public PlaceFormula(Scalars scalars, params IEnumerable<Expr> expressions)
     {
-        Symbol[] variables = [new Coordinate(0), new Coordinate(1), new Coordinate(2), Running.Time];
+        Symbol[] variables = [new Coordinate(0), new Coordinate(1), new Coordinate(2), RuntimeScalar.Time];
         formulas =
         [
             .. expressions.Select(expression =>
@@ -25,7 +25,8 @@ internal sealed class PlaceFormula
                 )
             ),
         ];
-        (this.scalars, values) = (scalars, new ScalarRoutine(formulas, scalars));
+        this.scalars = scalars;
+        values = new ScalarRoutine(formulas, scalars);
         Refresh();
     }
 
@@ -68,6 +69,11 @@ internal sealed class PlaceFormula
         return routine;
     }
 
-    private void Set(int first, in Point point, double time) =>
-        (slots[first], slots[first + 1], slots[first + 2], slots[first + 3]) = (point.X, point.Y, point.Z, time);
+    private void Set(int first, in Point point, double time)
+    {
+        slots[first] = point.X;
+        slots[first + 1] = point.Y;
+        slots[first + 2] = point.Z;
+        slots[first + 3] = time;
+    }
 }

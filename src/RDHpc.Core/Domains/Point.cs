@@ -14,10 +14,20 @@ internal readonly record struct Point(double X, double Y, double Z)
     public double this[int axis]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get =>
-            axis == 0 ? X
-            : axis == 1 ? Y
-            : Z;
+        get
+        {
+            if (axis == 0)
+            {
+                return X;
+            }
+
+            if (axis == 1)
+            {
+                return Y;
+            }
+
+            return Z;
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -29,7 +29,8 @@ internal static class ComplexAlgebra
     /// </summary>
     public static Expr Apply(Op op, Expr a, Expr? b, Expr? c)
     {
-        (Expr x, Expr y) = (a.Re(), a.Im());
+        Expr x = a.Re();
+        Expr y = a.Im();
         return op switch
         {
             Op.Add or Op.Subtract => Pair(Expr.Apply(op, x, b!.Re()), Expr.Apply(op, y, b!.Im())),

@@ -18,8 +18,8 @@ internal sealed class Evaluator
         List<Expr> nodes = expressions.Nodes();
         Dictionary<Expr, int> register = [];
         List<Input> variables = [];
-        List<Instruction> once = [],
-            always = [];
+        List<Instruction> once = [];
+        List<Instruction> always = [];
         registers = new double[nodes.Count * lanes];
         foreach (Expr node in nodes)
         {
@@ -38,7 +38,9 @@ internal sealed class Evaluator
             }
         }
 
-        (inputs, fixedPart, runningPart) = ([.. variables], [.. once], [.. always]);
+        inputs = [.. variables];
+        fixedPart = [.. once];
+        runningPart = [.. always];
         outputs = [.. expressions.Select(expression => register[expression])];
         results = new double[outputs.Length * lanes];
     }
@@ -48,8 +50,8 @@ internal sealed class Evaluator
     /// </summary>
     public ReadOnlySpan<double> Evaluate()
     {
-        bool parametersChanged = !evaluated,
-            anyChanged = !evaluated;
+        bool parametersChanged = !evaluated;
+        bool anyChanged = !evaluated;
         foreach (Input input in inputs)
         {
             if (input.Seen != input.Scalar.Version)

@@ -33,7 +33,8 @@ internal sealed record Interval(Expr Low, Expr High)
 
     private static Interval Apply(Op op, params Interval[] operands)
     {
-        (Interval a, Interval b) = (operands[0], operands[^1]);
+        Interval a = operands[0];
+        Interval b = operands[^1];
         return op switch
         {
             Op.Add or Op.Min or Op.Max => new(Expr.Apply(op, a.Low, b.Low), Expr.Apply(op, a.High, b.High)),

@@ -28,7 +28,11 @@ internal sealed class Parser
     private int next;
     private int nesting;
 
-    private Parser(List<Token> tokens, IScope scope) => (this.tokens, this.scope) = (tokens, scope);
+    private Parser(List<Token> tokens, IScope scope)
+    {
+        this.tokens = tokens;
+        this.scope = scope;
+    }
 
     private Token Current => tokens[next];
 
@@ -36,7 +40,12 @@ internal sealed class Parser
     {
         var parser = new Parser(Lexer.Scan(text, start), scope);
         Expr expression = parser.Or();
-        return parser.Current.Kind == TokenKind.End ? expression : throw parser.Unexpected();
+        if (parser.Current.Kind != TokenKind.End)
+        {
+            throw parser.Unexpected();
+        }
+
+        return expression;
     }
 
     private Expr Or()
@@ -110,10 +119,20 @@ internal sealed class Parser
         return left;
     }
 
-    private Expr Signed() =>
-        Accept("-") ? -Nested(Signed)
-        : Accept("+") ? Nested(Signed)
-        : Power();
+    private Expr Signed()
+    {
+        if (Accept("-"))
+        {
+            return -Nested(Signed);
+        }
+
+        if (Accept("+"))
+        {
+            return Nested(Signed);
+        }
+
+        return Power();
+    }
 
     private Expr Power()
     {
@@ -135,12 +154,15 @@ internal sealed class Parser
         {
             next++;
             double value = double.Parse(token.Text);
-            return double.IsFinite(value)
-                ? value
-                : throw new InputException(
+            if (!double.IsFinite(value))
+            {
+                throw new InputException(
                     token.Location,
                     $"{token.Text} is beyond double precision, which ends at 1.8e308. Rescale the model."
                 );
+            }
+
+            return value;
         }
 
         if (token.Kind == TokenKind.Quoted)
@@ -200,13 +222,18 @@ internal sealed class Parser
         return Bounded(inner);
     }
 
-    private Expr Bounded(Expr expression) =>
-        expression.Depth <= LongestChain
-            ? expression
-            : throw new InputException(
-                Current.Location,
-                $"More than {LongestChain} operations are nested here, definitions included. Group long sums in brackets."
-            );
+    private Expr Bounded(Expr expression)
+    {
+        if (expression.Depth <= LongestChain)
+        {
+            return expression;
+        }
+
+        throw new InputException(
+            Current.Location,
+            $"More than {LongestChain} operations are nested here, definitions included. Group long sums in brackets."
+        );
+    }
 
     private bool Accept(string text)
     {

@@ -45,27 +45,93 @@ internal static class Simplifier
 
     private static bool IsTrue(Expr condition) => condition.IsConstant && !condition.IsZero;
 
-    private static Expr? Add(Expr a, Expr b) =>
-        a.IsZero ? b
-        : b.IsZero ? a
-        : b.Op == Op.Negate ? a - b[0]
-        : a.Op == Op.Negate ? b - a[0]
-        : null;
+    private static Expr? Add(Expr a, Expr b)
+    {
+        if (a.IsZero)
+        {
+            return b;
+        }
 
-    private static Expr? Subtract(Expr a, Expr b) =>
-        b.IsZero ? a
-        : a.IsZero ? -b
-        : a == b ? Expr.Zero
-        : b.Op == Op.Negate ? a + b[0]
-        : null;
+        if (b.IsZero)
+        {
+            return a;
+        }
 
-    private static Expr? Multiply(Expr a, Expr b) =>
-        a.IsZero || b.IsZero ? Expr.Zero
-        : a == Expr.One ? b
-        : b == Expr.One ? a
-        : a is { IsConstant: true, Value: -1 } ? -b
-        : b is { IsConstant: true, Value: -1 } ? -a
-        : a.Op == Op.Negate ? -(a[0] * b)
-        : b.Op == Op.Negate ? -(a * b[0])
-        : null;
+        if (b.Op == Op.Negate)
+        {
+            return a - b[0];
+        }
+
+        if (a.Op == Op.Negate)
+        {
+            return b - a[0];
+        }
+
+        return null;
+    }
+
+    private static Expr? Subtract(Expr a, Expr b)
+    {
+        if (b.IsZero)
+        {
+            return a;
+        }
+
+        if (a.IsZero)
+        {
+            return -b;
+        }
+
+        if (a == b)
+        {
+            return Expr.Zero;
+        }
+
+        if (b.Op == Op.Negate)
+        {
+            return a + b[0];
+        }
+
+        return null;
+    }
+
+    private static Expr? Multiply(Expr a, Expr b)
+    {
+        if (a.IsZero || b.IsZero)
+        {
+            return Expr.Zero;
+        }
+
+        if (a == Expr.One)
+        {
+            return b;
+        }
+
+        if (b == Expr.One)
+        {
+            return a;
+        }
+
+        if (a is { IsConstant: true, Value: -1 })
+        {
+            return -b;
+        }
+
+        if (b is { IsConstant: true, Value: -1 })
+        {
+            return -a;
+        }
+
+        if (a.Op == Op.Negate)
+        {
+            return -(a[0] * b);
+        }
+
+        if (b.Op == Op.Negate)
+        {
+            return -(a * b[0]);
+        }
+
+        return null;
+    }
 }

@@ -42,9 +42,9 @@ internal sealed record Parameter(string Name) : Symbol
 }
 
 /// <summary>A number that a solver sets as it goes, such as the time or the length of a step.</summary>
-internal sealed record Running(string Name) : Symbol
+internal sealed record RuntimeScalar(string Name) : Symbol
 {
-    public static Running Time { get; } = new("t");
+    public static RuntimeScalar Time { get; } = new("t");
 
     public override Dependence Dependence => Dependence.Time;
 

@@ -15,9 +15,9 @@ internal abstract class Device : IDisposable
     /// <param name="gap">A hint: start this many values past a page boundary.</param>
     public abstract DeviceArray Allocate(long length, long gap = 0);
 
-    public abstract Parcel CreateParcel(int length);
+    public abstract MessageBuffer CreateMessageBuffer(int length);
 
-    public abstract Watch CreateWatch(Box whole);
+    public abstract NanChecker CreateNanChecker(Box whole);
 
     /// <summary>Compiles the code, unless that is done already.</summary>
     public abstract Launch Prepare(KernelCode code, Layout layout, IReadOnlyList<Binding> ports);
@@ -48,11 +48,11 @@ internal readonly record struct Window(DeviceArray Array, long Start, long Strid
 internal abstract class Launch
 {
     /// <param name="totals">Takes the formula's terms, if it has any.</param>
-    public abstract void Run(in Box box, ReadOnlySpan<double> uniforms, Watch watch, Totals? totals);
+    public abstract void Run(in Box box, ReadOnlySpan<double> uniforms, NanChecker nanChecker, Totals? totals);
 }
 
 /// <summary>A message buffer that both the device and the communicator can reach.</summary>
-internal abstract class Parcel : IDisposable
+internal abstract class MessageBuffer : IDisposable
 {
     /// <summary>Pinned memory. After packing, it is valid once <see cref="Collect"/> has returned.</summary>
     public abstract Span<double> Values { get; }

@@ -17,7 +17,7 @@ internal sealed record Formula
     public IReadOnlyList<Expr> Terms { get; init; } = [];
 
     /// <summary>The port whose new values are checked for NaN and infinity.</summary>
-    public Port? Watched { get; init; }
+    public Port? CheckedForNan { get; init; }
 
     /// <summary>
     /// Applies the assignments again for as long as this held. Points share vectors, so where it did not hold, a
@@ -26,7 +26,7 @@ internal sealed record Formula
     public Expr? Again { get; init; }
 
     /// <summary>True for a kernel that seldom runs: it is compiled to be short, not fast.</summary>
-    public bool Rare { get; init; }
+    public bool OptimiseForSize { get; init; }
 
     public IEnumerable<Expr> Values =>
         Assignments.Select(assignment => assignment.Value).Concat(Terms).Concat(Again is null ? [] : [Again]);

@@ -16,8 +16,8 @@ internal sealed class Halo
     private readonly Index3 rowReach;
     private readonly Part[] outgoing;
     private readonly Part[] incoming;
-    private readonly Parcel outbox;
-    private readonly Parcel inbox;
+    private readonly MessageBuffer outbox;
+    private readonly MessageBuffer inbox;
 
     /// <param name="components">Those that a stencil reads at neighbouring points.</param>
     public Halo(
@@ -28,10 +28,13 @@ internal sealed class Halo
         IEnumerable<int> components
     )
     {
-        (this.ranks, this.plan, this.components) = (ranks, plan, [.. components]);
+        this.ranks = ranks;
+        this.plan = plan;
+        this.components = [.. components];
         packsInBackground = workspace.Device.IsAsynchronous;
         ILookup<bool, Wrap> alongRows = plan.Wraps.ToLookup(wrap => wrap.Shift.With(0, 0) == default);
-        (rowWraps, otherWraps) = ([.. alongRows[true]], [.. alongRows[false]]);
+        rowWraps = [.. alongRows[true]];
+        otherWraps = [.. alongRows[false]];
         rowReach = HaloPlan.Width(offsets.Where(offset => offset.X != 0));
         (outgoing, incoming) = (Parts(plan.Sends), Parts(plan.Receives));
         (outbox, inbox) = (Buffer(outgoing), Buffer(incoming));
@@ -43,8 +46,8 @@ internal sealed class Halo
                 ),
             ];
 
-        Parcel Buffer(Part[] parts) =>
-            workspace.Own(workspace.Device.CreateParcel(checked((int)parts.Sum(part => part.Box.Count))));
+        MessageBuffer Buffer(Part[] parts) =>
+            workspace.Own(workspace.Device.CreateMessageBuffer(checked((int)parts.Sum(part => part.Box.Count))));
     }
 
     /// <summary>The owned points that can be computed before <see cref="Finish"/>.</summary>

@@ -13,7 +13,7 @@ internal sealed class Kernel
     private readonly Compiled[] pieces;
     private readonly Binding[] ports;
     private readonly Evaluator uniforms;
-    private readonly Watch watch;
+    private readonly NanChecker nanChecker;
 
     /// <param name="extent">The points that it may be run on. Pieces elsewhere are not compiled.</param>
     public Kernel(Workspace workspace, IEnumerable<Piece> pieces, Box extent)
@@ -33,9 +33,10 @@ internal sealed class Kernel
             }
         }
 
-        (this.pieces, ports) = ([.. compiled], [.. used.Distinct()]);
+        this.pieces = [.. compiled];
+        ports = [.. used.Distinct()];
         uniforms = new Evaluator(lowering.Uniforms, workspace.Scalars);
-        watch = workspace.Watch;
+        nanChecker = workspace.NanChecker;
     }
 
     /// <summary>The number of values per point that it reads or writes.</summary>
@@ -52,7 +53,7 @@ internal sealed class Kernel
         {
             if (piece.Region.Intersect(box) is { IsEmpty: false } part)
             {
-                piece.Launch.Run(part, values, watch, totals);
+                piece.Launch.Run(part, values, nanChecker, totals);
             }
         }
     }
@@ -60,7 +61,7 @@ internal sealed class Kernel
     private sealed record Compiled(Box Region, Launch Launch);
 
     /// <summary>Holds what a kernel would run with at one moment, so that it can be run later.</summary>
-    public sealed class Moment(Kernel kernel)
+    public sealed class Snapshot(Kernel kernel)
     {
         private readonly Field[] fields = new Field[kernel.ports.Length];
         private readonly double[] values = new double[kernel.Uniforms.Length];
@@ -69,7 +70,7 @@ internal sealed class Kernel
         public void Capture()
         {
             kernel.Uniforms.CopyTo(values);
-            time = kernel.watch.Time;
+            time = kernel.nanChecker.Time;
             for (int i = 0; i < fields.Length; i++)
             {
                 fields[i] = kernel.ports[i].Field;
@@ -79,7 +80,7 @@ internal sealed class Kernel
         /// <summary>Binds the ports as they were, and gives the uniforms.</summary>
         public ReadOnlySpan<double> Recall()
         {
-            kernel.watch.Time = time;
+            kernel.nanChecker.Time = time;
             for (int i = 0; i < fields.Length; i++)
             {
                 kernel.ports[i].Field = fields[i];

@@ -9,10 +9,19 @@ internal sealed class KernelCode : IEquatable<KernelCode>
 
     public KernelCode(Formula formula, Shape shape)
     {
-        (Formula, Shape) = (formula, shape);
+        Formula = formula;
+        Shape = shape;
         Element[] targets = [.. formula.Assignments.Select(assignment => assignment.Target)];
         Ports = [.. targets.Concat(formula.Values.Symbols<Element>()).Select(element => element.Port).Distinct()];
-        identity = [shape, formula.Watched, formula.Rare, formula.Again, .. targets, .. formula.Values];
+        identity =
+        [
+            shape,
+            formula.CheckedForNan,
+            formula.OptimiseForSize,
+            formula.Again,
+            .. targets,
+            .. formula.Values,
+        ];
     }
 
     public Formula Formula { get; }

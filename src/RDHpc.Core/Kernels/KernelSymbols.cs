@@ -6,15 +6,15 @@ namespace RDHpc.Kernels;
 /// <summary>The name under which a formula reads or writes a field. A workspace binds it to memory.</summary>
 /// <param name="Axes">The axes along which the field varies.</param>
 /// <param name="Definition">Makes it a table of this expression, which the workspace fills by itself.</param>
-/// <param name="Listing">The same for values that no formula gives.</param>
+/// <param name="Table">The same for values that no formula gives.</param>
 internal sealed record Port(
     string Name,
     Dependence Axes = Dependence.Space,
     Expr? Definition = null,
-    Listing? Listing = null
+    IndexTable? Table = null
 )
 {
-    public bool IsTable => Definition is not null || Listing is not null;
+    public bool IsTable => Definition is not null || Table is not null;
 
     /// <summary>The value of one component at the point that is being computed.</summary>
     public Element this[int component] => new(this, component, default);
@@ -23,7 +23,7 @@ internal sealed record Port(
 }
 
 /// <summary>A number for each index along one axis, those of ghost points included.</summary>
-internal abstract record Listing(int Axis)
+internal abstract record IndexTable(int Axis)
 {
     public abstract double At(long index);
 }

@@ -14,7 +14,7 @@ internal sealed class Lists(Device device, Scalars scalars) : IDisposable
 
     public Scalars Scalars => scalars;
 
-    public Watch Watch => workspace.Watch;
+    public NanChecker NanChecker => workspace.NanChecker;
 
     /// <summary>The place of the first value in a column's memory.</summary>
     private static long Origin { get; } = LayoutFor(1).Shape.StridesOf(Dependence.X).Origin;
@@ -37,7 +37,9 @@ internal sealed class Lists(Device device, Scalars scalars) : IDisposable
 
         public Column(Lists lists, Port port)
         {
-            (this.lists, Port, binding) = (lists, port, lists.workspace[port]);
+            this.lists = lists;
+            Port = port;
+            binding = lists.workspace[port];
             gap = Shape.Gap((int)(StableHash.Of(port.Name) % 64));
             Allocate(64);
         }

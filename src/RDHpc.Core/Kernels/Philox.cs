@@ -11,10 +11,10 @@ namespace RDHpc.Kernels;
 internal static class Philox
 {
     private const int Rounds = 10;
-    private const uint FirstMultiplier = 0xD251_1F53,
-        SecondMultiplier = 0xCD9E_8D57;
-    private const uint FirstIncrement = 0x9E37_79B9,
-        SecondIncrement = 0xBB67_AE85;
+    private const uint FirstMultiplier = 0xD251_1F53;
+    private const uint SecondMultiplier = 0xCD9E_8D57;
+    private const uint FirstIncrement = 0x9E37_79B9;
+    private const uint SecondIncrement = 0xBB67_AE85;
     private const double WordRange = 1L << 32;
     private const double Two52 = 1L << 52;
     private const double ManyTrials = 1L << 62;
@@ -22,11 +22,16 @@ internal static class Philox
 
     public static (uint A, uint B, uint C, uint D) Block(ulong key, uint a, uint b, uint c, uint d)
     {
-        (uint low, uint high) = ((uint)key, (uint)(key >> 32));
+        uint low = (uint)key;
+        uint high = (uint)(key >> 32);
         for (int round = 0; round < Rounds; round++, low += FirstIncrement, high += SecondIncrement)
         {
-            (ulong first, ulong second) = ((ulong)a * FirstMultiplier, (ulong)c * SecondMultiplier);
-            (a, b, c, d) = ((uint)(second >> 32) ^ b ^ low, (uint)second, (uint)(first >> 32) ^ d ^ high, (uint)first);
+            ulong first = (ulong)a * FirstMultiplier;
+            ulong second = (ulong)c * SecondMultiplier;
+            a = (uint)(second >> 32) ^ b ^ low;
+            b = (uint)second;
+            c = (uint)(first >> 32) ^ d ^ high;
+            d = (uint)first;
         }
 
         return (a, b, c, d);
@@ -57,9 +62,9 @@ internal static class Philox
     public static Expr[] Words(Expr index, Expr step, Expr purpose)
     {
         // A product ignores the upper halves, so they are cleared only at the end.
-        Expr a = Integer(index),
-            c = Integer(step),
-            d = Integer(purpose);
+        Expr a = Integer(index);
+        Expr c = Integer(step);
+        Expr d = Integer(purpose);
         Expr b = Xor(High(Integer(index)), Expr.Apply(Op.ShiftLeft, High(Integer(step)), HighIndexBits));
         for (int round = 0; round < Rounds; round++)
         {
@@ -67,7 +72,10 @@ internal static class Philox
             Expr second = Expr.Apply(Op.IntegerMultiply, c, Expr.FromBits(SecondMultiplier));
             Expr low = Integer((Expr)new KeyWord(High: false) + (double)round * FirstIncrement);
             Expr high = Integer((Expr)new KeyWord(High: true) + (double)round * SecondIncrement);
-            (a, b, c, d) = (Xor(High(second), Xor(b, low)), second, Xor(High(first), Xor(d, high)), first);
+            a = Xor(High(second), Xor(b, low));
+            b = second;
+            c = Xor(High(first), Xor(d, high));
+            d = first;
         }
 
         return [Low(a), Low(b), Low(c), Low(d)];
@@ -105,9 +113,10 @@ internal static class Philox
         // Half the angle lies within a quarter turn of 0, where short series serve.
         static Expr[] Pair(Expr first, Expr second)
         {
-            (Expr length, Expr half) = (Sqrt(-2 * Log(first)), Math.PI * (second - 0.5));
-            Expr sine = half * Taylor(Square(half), 8, k => Alternating(k) / Factorial(2 * k + 1)),
-                cosine = Taylor(Square(half), 8, k => Alternating(k) / Factorial(2 * k));
+            Expr length = Sqrt(-2 * Log(first));
+            Expr half = Math.PI * (second - 0.5);
+            Expr sine = half * Taylor(Square(half), 8, k => Alternating(k) / Factorial(2 * k + 1));
+            Expr cosine = Taylor(Square(half), 8, k => Alternating(k) / Factorial(2 * k));
             return [length * (1 - 2 * Square(sine)), length * (2 * sine * cosine)];
         }
     }

@@ -12,10 +12,10 @@ internal struct RandomStream
 {
     private const string MemoryKey = "random_word_";
 
-    private ulong a,
-        b,
-        c,
-        d;
+    private ulong a;
+    private ulong b;
+    private ulong c;
+    private ulong d;
 
     /// <param name="key">That of the run, from <see cref="Philox.Key"/>.</param>
     public RandomStream(ulong key, uint purpose, long index = 0, long step = 0)
@@ -57,8 +57,8 @@ internal struct RandomStream
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong NextBits()
     {
-        ulong result = BitOperations.RotateLeft(a + d, 23) + a,
-            shifted = b << 17;
+        ulong result = BitOperations.RotateLeft(a + d, 23) + a;
+        ulong shifted = b << 17;
         c ^= a;
         d ^= b;
         b ^= c;

@@ -13,8 +13,10 @@ internal sealed class Workspace : IDisposable
 
     public Workspace(Device device, Layout layout, Scalars scalars)
     {
-        (Device, Layout, Scalars) = (device, layout, scalars);
-        Watch = Own(device.CreateWatch(layout.Whole));
+        Device = device;
+        Layout = layout;
+        Scalars = scalars;
+        NanChecker = Own(device.CreateNanChecker(layout.Whole));
     }
 
     public Device Device { get; }
@@ -23,7 +25,7 @@ internal sealed class Workspace : IDisposable
 
     public Scalars Scalars { get; }
 
-    public Watch Watch { get; }
+    public NanChecker NanChecker { get; }
 
     /// <summary>Changes with each <see cref="Refresh"/>.</summary>
     public long Epoch { get; private set; }
@@ -80,14 +82,14 @@ internal sealed class Workspace : IDisposable
             .Aggregate(Layout.WithGhosts, (box, axis) =>
                 box.With(axis, Layout.Block.Start[axis], Layout.Block.Start[axis] + 1)
             );
-        if (port.Listing is { } listing)
+        if (port.Table is { } table)
         {
             int lanes = Layout.Shape.Lanes;
             double[] values =
             [
                 .. Enumerable
                     .Range(0, (int)extent.Count * lanes)
-                    .Select(i => listing.At(extent.Start[listing.Axis] + i / lanes)),
+                    .Select(i => table.At(extent.Start[table.Axis] + i / lanes)),
             ];
             for (int layer = 0; layer < Layout.Shape.Layers; layer++)
             {
@@ -96,7 +98,7 @@ internal sealed class Workspace : IDisposable
         }
         else
         {
-            var fill = new Formula { Assignments = [new(port[0], port.Definition!)], Rare = true };
+            var fill = new Formula { Assignments = [new(port[0], port.Definition!)], OptimiseForSize = true };
             tables.Add(new Kernel(this, [new Piece(extent, fill)], extent));
             Fill(tables[^1]);
         }

@@ -13,8 +13,8 @@ internal sealed record Distribution(
     Func<double, double> InverseCdf
 )
 {
-    private readonly double below = Cdf(Low),
-        above = Cdf(High);
+    private readonly double below = Cdf(Low);
+    private readonly double above = Cdf(High);
 
     /// <summary>The probability of the range before conditioning.</summary>
     public double Mass => Math.Abs(above - below);

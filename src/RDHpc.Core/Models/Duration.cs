@@ -16,11 +16,11 @@ internal static class Duration
                 .Concat(days[^1].Split(':'))
                 .Select(part => int.TryParse(part, out int number) && number < 1_000_000 ? number : -1),
         ];
-        return days.Length <= 2 && parts is [>= 0, >= 0, >= 0 and < 60, >= 0 and < 60] && parts.Sum() > 0
-            ? new TimeSpan(parts[0], parts[1], parts[2], parts[3])
-            : throw new InputException(
-                location,
-                $"'{text}' is not a length of time. Write [D-]HH:MM:SS, as in 02:30:00."
-            );
+        if (days.Length <= 2 && parts is [>= 0, >= 0, >= 0 and < 60, >= 0 and < 60] && parts.Sum() > 0)
+        {
+            return new TimeSpan(parts[0], parts[1], parts[2], parts[3]);
+        }
+
+        throw new InputException(location, $"'{text}' is not a length of time. Write [D-]HH:MM:SS, as in 02:30:00.");
     }
 }

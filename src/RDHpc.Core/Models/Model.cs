@@ -96,9 +96,9 @@ internal sealed record Model
     /// <summary>
     /// True for a value that is 0 to rounding, such as sin(πx) on the wall x = 1, at some scattered times and places.
     /// </summary>
-    public bool IsZeroOn(Side side, Boundary wall)
+    public bool IsZeroOn(Side side, BoundaryCondition wall)
     {
-        return wall.Kind == BoundaryKind.Value
+        return wall.Kind == BoundaryKind.Dirichlet
             && new[] { 0, 0.2371, 0.6180, 1 }.All(share => LargestValue(Formulas.Abs(At(share))) <= 1e-13);
 
         Expr At(double share) =>
@@ -112,7 +112,7 @@ internal sealed record Model
                                 : side.IsMax ? 1
                                 : 0
                             ),
-                    Running => share * Time.End,
+                    RuntimeScalar => share * Time.End,
                     _ => (Expr?)null,
                 }
             );
@@ -134,11 +134,12 @@ internal sealed record Model
                     time.Value / step is { } steps && Math.Abs(steps - Math.Round(steps)) > 1e-9 * steps
                 )
                 .Setting;
-        _ = odd is null
-            ? 0
-            : throw odd.Error(
+        if (odd is not null)
+        {
+            throw odd.Error(
                 $"{reason}, but {odd.Path} is not a whole number of steps of {Wording.Number(step)}. Give a time.step that divides it."
             );
+        }
     }
 
     /// <summary>The terms of a species' equation that are not transport: linear·u + source + reactions.</summary>
@@ -216,10 +217,20 @@ internal sealed record SolverSettings(bool AllowUnstable, Setting Source, Func<S
     public required double Temperature { get; init; }
 
     /// <summary>The relative accuracy of algebraic solves and matrix functions.</summary>
-    public double Tolerance(double fallback = 1e-10) =>
-        Source["tolerance"] is not { } given ? fallback
-        : Number(given) is > 0 and < 1 and var value ? value
-        : throw given.WrongKind("above 0 and below 1");
+    public double Tolerance(double fallback = 1e-10)
+    {
+        if (Source["tolerance"] is not { } given)
+        {
+            return fallback;
+        }
+
+        if (Number(given) is not (> 0 and < 1 and var value))
+        {
+            throw given.WrongKind("above 0 and below 1");
+        }
+
+        return value;
+    }
 }
 
 /// <param name="Every">Model time between frames; null for the first and the last only.</param>

@@ -66,10 +66,10 @@ internal sealed record Species
     public Molecule? Molecule { get; init; }
 
     /// <summary>By <see cref="Side.Index"/>, and after those by the physical names of a mesh.</summary>
-    public required IReadOnlyList<Boundary> Boundaries { get; init; }
+    public required IReadOnlyList<BoundaryCondition> Boundaries { get; init; }
 
     /// <summary>The condition on the edge of <see cref="Domain.Region"/>, or on all other faces of a mesh.</summary>
-    public required Boundary Cut { get; init; }
+    public required BoundaryCondition Cut { get; init; }
 
     /// <summary>The species' table, for pointing at its keys in messages.</summary>
     public required Setting Settings { get; init; }
@@ -111,21 +111,21 @@ internal enum BoundaryKind
     Periodic,
 
     /// <summary>The concentration on the wall.</summary>
-    Value,
+    Dirichlet,
 
     /// <summary>The derivative along the outward normal.</summary>
-    Derivative,
+    Neumann,
 
     /// <summary>The total flux into the domain, drift included.</summary>
     Flux,
 }
 
 /// <param name="Data">The right-hand side of the condition; species in it take their values on the wall.</param>
-internal sealed record Boundary(BoundaryKind Kind, Expr Data, Location Location)
+internal sealed record BoundaryCondition(BoundaryKind Kind, Expr Data, Location Location)
 {
     /// <summary>True if it was given for a physical name of a mesh. It then holds on inner faces too.</summary>
     public bool IsNamed { get; init; }
 
     /// <summary>True if nothing is gained or lost here, drift apart.</summary>
-    public bool IsClosed => Kind == BoundaryKind.Periodic || (Kind != BoundaryKind.Value && Data.IsZero);
+    public bool IsClosed => Kind == BoundaryKind.Periodic || (Kind != BoundaryKind.Dirichlet && Data.IsZero);
 }

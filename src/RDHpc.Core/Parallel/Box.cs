@@ -3,10 +3,23 @@ namespace RDHpc.Parallel;
 /// <summary>A point of a grid, or a step between two. Absent axes are 0.</summary>
 internal readonly record struct Index3(long X, long Y, long Z)
 {
-    public long this[int axis] =>
-        axis == 0 ? X
-        : axis == 1 ? Y
-        : Z;
+    public long this[int axis]
+    {
+        get
+        {
+            if (axis == 0)
+            {
+                return X;
+            }
+
+            if (axis == 1)
+            {
+                return Y;
+            }
+
+            return Z;
+        }
+    }
 
     public static Index3 operator +(Index3 a, Index3 b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
 

@@ -48,7 +48,7 @@ internal static unsafe class Collectives
     public static long Min(this Communicator ranks, long value) => ~ranks.Max(~value);
 
     /// <summary>Collective. One rank's value, on all.</summary>
-    public static T Share<T>(this Communicator ranks, T value, int root = 0)
+    public static T BroadcastValue<T>(this Communicator ranks, T value, int root = 0)
         where T : unmanaged
     {
         ranks.Broadcast(new Span<T>(ref value), root);
@@ -56,9 +56,9 @@ internal static unsafe class Collectives
     }
 
     /// <summary>Collective. One rank's text, on all.</summary>
-    public static string Share(this Communicator ranks, string text, int root = 0)
+    public static string BroadcastValue(this Communicator ranks, string text, int root = 0)
     {
-        int length = ranks.Share(text.Length, root);
+        int length = ranks.BroadcastValue(text.Length, root);
         char[] characters = ranks.Rank == root ? text.ToCharArray() : new char[length];
         ranks.Broadcast<char>(characters, root);
         return new string(characters);
@@ -83,8 +83,8 @@ internal static unsafe class Collectives
         int first = (int)ranks.Min(failure is null ? ranks.Size : ranks.Rank);
         if (first < ranks.Size)
         {
-            string message = ranks.Share(failure?.Message ?? "", first);
-            throw ranks.Share(failure is InputException, first)
+            string message = ranks.BroadcastValue(failure?.Message ?? "", first);
+            throw ranks.BroadcastValue(failure is InputException, first)
                 ? new InputException(message)
                 : new RunException(message);
         }

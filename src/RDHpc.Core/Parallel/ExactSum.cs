@@ -45,19 +45,24 @@ internal static class ExactSum
     {
         // Neighbouring terms mostly meet the same limbs, which then stay in registers.
         int open = 0;
-        long first = 0,
-            second = 0,
-            third = 0;
+        long first = 0;
+        long second = 0;
+        long third = 0;
         foreach (double term in terms)
         {
             int limb = Split(BitConverter.DoubleToInt64Bits(term), out long low, out long middle, out long high);
             if (limb != open)
             {
                 Deposit(limbs[open..], first, second, third);
-                (open, first, second, third) = (limb, 0, 0, 0);
+                open = limb;
+                first = 0;
+                second = 0;
+                third = 0;
             }
 
-            (first, second, third) = (first + low, second + middle, third + high);
+            first = first + low;
+            second = second + middle;
+            third = third + high;
         }
 
         Deposit(limbs[open..], first, second, third);
@@ -78,9 +83,17 @@ internal static class ExactSum
     {
         if (limbs[Digits..Limbs] is [var above, var below, var undefined] && (above | below | undefined) != 0)
         {
-            return undefined != 0 || (above != 0 && below != 0) ? double.NaN
-                : above != 0 ? double.PositiveInfinity
-                : double.NegativeInfinity;
+            if (undefined != 0 || (above != 0 && below != 0))
+            {
+                return double.NaN;
+            }
+
+            if (above != 0)
+            {
+                return double.PositiveInfinity;
+            }
+
+            return double.NegativeInfinity;
         }
 
         Span<long> digits = stackalloc long[Digits];

@@ -13,13 +13,31 @@ internal static class OrderedBits
     public static long FromBits(long bits)
     {
         long magnitude = bits & long.MaxValue;
-        return magnitude > InfinityBits ? long.MaxValue
-            : bits < 0 ? -magnitude
-            : magnitude;
+        if (magnitude > InfinityBits)
+        {
+            return long.MaxValue;
+        }
+
+        if (bits < 0)
+        {
+            return -magnitude;
+        }
+
+        return magnitude;
     }
 
-    public static double ToDouble(long ordered) =>
-        ordered == long.MinValue ? double.NegativeInfinity
-        : ordered == long.MaxValue ? double.NaN
-        : Math.CopySign(BitConverter.Int64BitsToDouble(Math.Abs(ordered)), ordered);
+    public static double ToDouble(long ordered)
+    {
+        if (ordered == long.MinValue)
+        {
+            return double.NegativeInfinity;
+        }
+
+        if (ordered == long.MaxValue)
+        {
+            return double.NaN;
+        }
+
+        return Math.CopySign(BitConverter.Int64BitsToDouble(Math.Abs(ordered)), ordered);
+    }
 }

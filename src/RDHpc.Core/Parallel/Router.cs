@@ -10,8 +10,8 @@ internal sealed class Router<T>(Communicator ranks, int[] neighbours)
     private const long ManyItems = 1 << 23;
 
     private readonly T[]?[] outboxes = new T[]?[ranks.Size];
-    private readonly int[] posted = GC.AllocateArray<int>(ranks.Size, pinned: true),
-        expected = GC.AllocateArray<int>(ranks.Size, pinned: true);
+    private readonly int[] posted = GC.AllocateArray<int>(ranks.Size, pinned: true);
+    private readonly int[] expected = GC.AllocateArray<int>(ranks.Size, pinned: true);
     private readonly int[] others = [.. Enumerable.Range(0, ranks.Size).Where(rank => rank != ranks.Rank)];
     private T[] inbox = [];
     private long waiting;
@@ -26,7 +26,8 @@ internal sealed class Router<T>(Communicator ranks, int[] neighbours)
             outboxes[rank] = larger;
         }
 
-        (posted[rank], waiting) = (posted[rank] + count, waiting + count);
+        posted[rank] = posted[rank] + count;
+        waiting = waiting + count;
         return outboxes[rank].AsSpan(posted[rank] - count, count);
     }
 
@@ -39,7 +40,8 @@ internal sealed class Router<T>(Communicator ranks, int[] neighbours)
         }
 
         bool goesFar = ranks.Max(waiting) > 0;
-        (int[] peers, int total) = (goesFar ? others : neighbours, 0);
+        int[] peers = goesFar ? others : neighbours;
+        int total = 0;
         foreach (int rank in peers)
         {
             ranks.BeginReceive(expected.AsSpan(rank, 1), rank);
@@ -58,11 +60,13 @@ internal sealed class Router<T>(Communicator ranks, int[] neighbours)
         {
             ranks.BeginReceive(received.AsSpan(total, expected[rank]), rank);
             ranks.BeginSend<T>(outboxes[rank].AsSpan(0, posted[rank]), rank);
-            (total, posted[rank]) = (total + expected[rank], 0);
+            total = total + expected[rank];
+            posted[rank] = 0;
         }
 
         ranks.Wait();
-        (inbox, waiting) = (received, 0);
+        inbox = received;
+        waiting = 0;
         return received.AsSpan(0, total);
     }
 

@@ -62,7 +62,7 @@ internal sealed class Totals
     }
 
     /// <summary>Collective. Afterwards every rank holds the totals of all.</summary>
-    public void Share(Communicator ranks)
+    public void AllReduce(Communicator ranks)
     {
         Carry();
         ranks.AllReduce(cells, Combine);

@@ -1,11 +1,12 @@
+using RDHpc.Catalog;
 using RDHpc.Diagnostics;
 using RDHpc.Kernels;
-using RDHpc.Methods;
 using RDHpc.Models;
 using RDHpc.Models.Files;
 using RDHpc.Models.Reading;
 using RDHpc.Parallel;
 using RDHpc.Runs.Ensembles;
+using RDHpc.Solving;
 
 namespace RDHpc.Runs;
 
@@ -57,9 +58,17 @@ internal sealed class Job
     {
         options = ranks.IsRoot ? options : options with { Listener = null };
         var job = new Job(file, new Remarks(options.Listener is { } listener ? listener.Remark : null));
-        return job.Model.Ensemble.Sweep.Count > 0 ? new ParameterSweep(job, ranks, options).Run()
-            : job.Model.Ensemble.Runs is not null ? EnsembleRun.Run(job, ranks, options)
-            : SingleRun.Run(job, ranks, options);
+        if (job.Model.Ensemble.Sweep.Count > 0)
+        {
+            return new ParameterSweep(job, ranks, options).Run();
+        }
+
+        if (job.Model.Ensemble.Runs is not null)
+        {
+            return EnsembleRun.Run(job, ranks, options);
+        }
+
+        return SingleRun.Run(job, ranks, options);
     }
 
     /// <summary>As many of the usable cores as the size pays for.</summary>
@@ -83,12 +92,22 @@ internal sealed class Job
     }
 
     /// <summary>How many of so many ranks work on one run.</summary>
-    public int RanksPerRun(int ranks) =>
-        !HasManyRuns ? ranks
-        : ranks % Model.Ensemble.RanksPerRun == 0 ? Model.Ensemble.RanksPerRun
-        : throw Model.Ensemble.Source["ranks_per_run"]!.Error(
-            $"{Wording.Count(ranks, "rank")} cannot be put in groups of {Model.Ensemble.RanksPerRun}. Use a multiple of that."
-        );
+    public int RanksPerRun(int ranks)
+    {
+        if (!HasManyRuns)
+        {
+            return ranks;
+        }
+
+        if (ranks % Model.Ensemble.RanksPerRun != 0)
+        {
+            throw Model.Ensemble.Source["ranks_per_run"]!.Error(
+                $"{Wording.Count(ranks, "rank")} cannot be put in groups of {Model.Ensemble.RanksPerRun}. Use a multiple of that."
+            );
+        }
+
+        return Model.Ensemble.RanksPerRun;
+    }
 
     /// <summary>Collective.</summary>
     public ISolver CreateSolver(Communicator ranks, Device device)
@@ -106,7 +125,7 @@ internal sealed class Job
 
     /// <summary>Collective. Opens this rank's device, once it is sure that the work fits.</summary>
     /// <param name="hostBytes">What this rank needs besides its share of a run.</param>
-    public Device OpenDevice(Communicator ranks, string kind, Share share, double hostBytes = 0)
+    public Device OpenDevice(Communicator ranks, string kind, RankLoad share, double hostBytes = 0)
     {
         RequirePathFor(kind);
         using Communicator node = ranks.SplitByNode();

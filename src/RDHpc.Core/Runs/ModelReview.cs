@@ -78,13 +78,13 @@ internal static class ModelReview
         {
             foreach ((double place, DomainAxis axis) in (species.Position ?? []).Zip(model.Domain.Axes))
             {
-                _ =
-                    place >= axis.Min && place <= axis.Max
-                        ? 0
-                        : throw new InputException(
-                            species.LocationOf("position"),
-                            $"{Wording.Number(place)} is outside the domain's [{Wording.Number(axis.Min)}, {Wording.Number(axis.Max)}]. Choose a point inside."
-                        );
+                if (!(place >= axis.Min && place <= axis.Max))
+                {
+                    throw new InputException(
+                        species.LocationOf("position"),
+                        $"{Wording.Number(place)} is outside the domain's [{Wording.Number(axis.Min)}, {Wording.Number(axis.Max)}]. Choose a point inside."
+                    );
+                }
             }
         }
     }

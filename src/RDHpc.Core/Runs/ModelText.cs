@@ -1,26 +1,26 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
-using RDHpc.Methods;
 using RDHpc.Models;
+using RDHpc.Solving;
 
 namespace RDHpc.Runs;
 
 /// <summary>Writes out a model as it was understood.</summary>
 internal static class ModelText
 {
-    public static IEnumerable<Fact> Of(Model model)
+    public static IEnumerable<SummaryLine> Of(Model model)
     {
         Dictionary<Expr, string> names = model
             .Definitions.Concat(model.Files)
             .DistinctBy(d => d.Value)
             .ToDictionary(d => d.Value, d => d.Name);
-        IEnumerable<Fact> parameters = model.Parameters.Select(p => new Fact(
+        IEnumerable<SummaryLine> parameters = model.Parameters.Select(p => new SummaryLine(
             "parameter",
             p.Distribution is { } law ? $"{p.Symbol} ~ {law}" : $"{p.Symbol} = {p.Definition}"
         ));
-        IEnumerable<Fact> axes = model.Domain.Axes.Select(
+        IEnumerable<SummaryLine> axes = model.Domain.Axes.Select(
             (axis, i) =>
-                new Fact(
+                new SummaryLine(
                     "domain",
                     $"{new Coordinate(i)} in [{Wording.Number(axis.Min)}, {Wording.Number(axis.Max)}], {Wording.Count(axis.Cells, "cell")}, "
                         + $"values at {Wording.Kebab(axis.Centering)}s{(axis.Periodic ? ", periodic" : "")}{(axis.Lines is null ? "" : ", stretched")}"
@@ -29,7 +29,7 @@ internal static class ModelText
         return
         [
             .. parameters,
-            .. model.Definitions.Select(definition => new Fact(
+            .. model.Definitions.Select(definition => new SummaryLine(
                 "definition",
                 $"{definition.Name} = {Printer.Print(definition.Value, model.Files.DistinctBy(file => file.Value).ToDictionary(file => file.Value, file => file.Name))}"
             )),
@@ -49,24 +49,24 @@ internal static class ModelText
                         $"a mesh of {mesh.VertexCount:N0} vertices in {mesh.Dimensions}D, with {Wording.List(mesh.Blocks.Select(block => $"{Wording.Count(block.Count, $"{block.Shape.Name} cell")}"))}"
                     ),
                 ]
-            : axes.DefaultIfEmpty(new Fact("domain", "well mixed, volume 1")),
+            : axes.DefaultIfEmpty(new SummaryLine("domain", "well mixed, volume 1")),
             .. model.Domain.Region is { } region
                 ? [new("domain", $"only where {Show(region.Level)} > 0")]
-                : Array.Empty<Fact>(),
-            .. model.Surfaces.Select(one => new Fact(
+                : Array.Empty<SummaryLine>(),
+            .. model.Surfaces.Select(one => new SummaryLine(
                 "surface",
                 $"{one.Name}: {(one.Implicit is { } level ? $"{Show(level)} = 0" : Wording.Count(one.Balls.Count, "metaball"))}"
             )),
             .. model.Species.SelectMany(Describe),
-            .. model.Potentials.Select(one => new Fact(
+            .. model.Potentials.Select(one => new SummaryLine(
                 "potential",
                 $"{Show(one.Energy)} between {one.First} and {one.Second}, for r < {Wording.Number(one.Cutoff)}"
             )),
-            .. model.Events.Select(one => new Fact(
+            .. model.Events.Select(one => new SummaryLine(
                 "event",
                 $"when {Show(one.Condition)}, {Wording.List(one.Changes.Select(change => $"{change.Target} = {Show(change.Value)}"))}"
             )),
-            .. model.Observables.Select(observable => new Fact(
+            .. model.Observables.Select(observable => new SummaryLine(
                 "observable",
                 $"{observable.Name} = {Show(observable.Value)}"
             )),
@@ -83,7 +83,8 @@ internal static class ModelText
 
         string Diffusion(Species term)
         {
-            (string u, string d) = (term.Name, term.Diffusion.All(part => part.IsZero) ? "" : Vector(term.Diffusion));
+            string u = term.Name;
+            string d = term.Diffusion.All(part => part.IsZero) ? "" : Vector(term.Diffusion);
             if (d.Length > 0 && (term.Operator.Kind != OperatorKind.Spectral || term.Settings["sides"] is not null))
             {
                 return $"{d}*{Operator(term)}";
@@ -126,7 +127,7 @@ internal static class ModelText
                 : $"({Factor(given.Left)}*left_{call} + {Factor(given.Right)}*right_{call})";
         }
 
-        IEnumerable<Fact> Describe(Species species)
+        IEnumerable<SummaryLine> Describe(Species species)
         {
             string u = species.Name;
             if (species.Fluid is { } fluid)
@@ -183,7 +184,7 @@ internal static class ModelText
             }
 
             foreach (
-                (string name, Boundary wall) in (model.Domain.Mesh?.WallNames ?? [])
+                (string name, BoundaryCondition wall) in (model.Domain.Mesh?.WallNames ?? [])
                     .Zip(species.Boundaries.Skip(2 * model.Domain.Dimensions))
                     .Where(named => named.Second.IsNamed)
             )
@@ -212,12 +213,12 @@ internal static class ModelText
                         : $"spread as {Show(species.Initial)}"
                     );
 
-        string Condition(Boundary boundary) =>
+        string Condition(BoundaryCondition boundary) =>
             boundary.Kind switch
             {
                 BoundaryKind.Periodic => "",
-                BoundaryKind.Value => $"value = {Show(boundary.Data)}",
-                BoundaryKind.Derivative => $"outward derivative = {Show(boundary.Data)}",
+                BoundaryKind.Dirichlet => $"value = {Show(boundary.Data)}",
+                BoundaryKind.Neumann => $"outward derivative = {Show(boundary.Data)}",
                 _ => boundary.Data.IsZero ? "no flux" : $"inward flux = {Show(boundary.Data)}",
             };
     }

@@ -9,14 +9,14 @@ namespace RDHpc.Runs;
 /// </summary>
 internal sealed class Pacer(Communicator ranks, RunOptions options)
 {
-    private const double ShortStretch = 0.05,
-        LongStretch = 0.2;
+    private const double ShortStretch = 0.05;
+    private const double LongStretch = 0.2;
 
     // Until a checkpoint has been timed, it is taken to be written this slowly.
     private const double BytesPerSecond = 50e6;
-    private const double ShareOfTimeKeptBack = 0.02,
-        LeastMargin = 0.5,
-        LargestMargin = 60;
+    private const double ShareOfTimeKeptBack = 0.02;
+    private const double LeastMargin = 0.5;
+    private const double LargestMargin = 60;
 
     private readonly double margin = Math.Clamp(
         ShareOfTimeKeptBack * (options.Deadline - DateTime.UtcNow).TotalSeconds,
@@ -52,7 +52,8 @@ internal sealed class Pacer(Communicator ranks, RunOptions options)
             || left < margin + 2 * (CheckpointSeconds + stretch.TotalSeconds);
         Span<long> shared = [stop ? 1 : 0, stretch.Ticks, Stopwatch.GetElapsedTime(lastCheckpoint).Ticks];
         ranks.AllReduce(shared, Combine.Max);
-        (MustStop, SecondsSinceCheckpoint) = (shared[0] != 0, new TimeSpan(shared[2]).TotalSeconds);
+        MustStop = shared[0] != 0;
+        SecondsSinceCheckpoint = new TimeSpan(shared[2]).TotalSeconds;
         double seconds = new TimeSpan(shared[1]).TotalSeconds;
         Stretch =
             seconds > LongStretch ? Math.Max(Stretch / 2, 1)

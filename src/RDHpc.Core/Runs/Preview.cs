@@ -1,9 +1,9 @@
 using RDHpc.Diagnostics;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Gpu;
-using RDHpc.Methods;
 using RDHpc.Parallel.Transports;
 using RDHpc.Runs.Ensembles;
+using RDHpc.Solving;
 
 namespace RDHpc.Runs;
 
@@ -13,13 +13,13 @@ internal static class Preview
     private const long SamplePoints = 1 << 19;
 
     /// <summary>The step and its limits. It refuses what a run would refuse.</summary>
-    public static IReadOnlyList<Fact> Limits(Job job) => ThreadRanks.Run<IReadOnlyList<Fact>>(1, alone =>
+    public static IReadOnlyList<SummaryLine> Limits(Job job) => ThreadRanks.Run<IReadOnlyList<SummaryLine>>(1, alone =>
         {
             IPlan sample = job.Plan.Sample(SamplePoints);
             using Device cpu = Devices.Open("cpu");
             using ISolver solver = sample.CreateSolver(alone, cpu, job.Remarks);
             var sampler = new Sampler(job.Model);
-            Fact[] caveat =
+            SummaryLine[] caveat =
                 sample.Unknowns < job.Plan.Unknowns && !sample.HasParticles
                     ? [new("", "(with coefficients from a sample of the points)")]
                     : [];
@@ -47,10 +47,10 @@ internal static class Preview
         });
 
     /// <summary>The split and the memory on so many ranks.</summary>
-    public static IEnumerable<Fact> Resources(Job job, int ranks)
+    public static IEnumerable<SummaryLine> Resources(Job job, int ranks)
     {
         int groupSize = job.RanksPerRun(ranks);
-        Share share = job.Plan.Divide(groupSize);
+        RankLoad share = job.Plan.Divide(groupSize);
         double bytes = share.Bytes + (job.Model.Ensemble.Runs is null ? 0 : EnsembleRun.HostBytes(job, groupSize));
         yield return new("method", $"{job.Method.Name}, {job.Plan.Stepper}");
         yield return new(

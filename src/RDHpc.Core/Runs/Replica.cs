@@ -1,7 +1,7 @@
-using RDHpc.Methods;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Parallel;
+using RDHpc.Solving;
 using RDHpc.Storage;
 
 namespace RDHpc.Runs;
@@ -12,14 +12,15 @@ namespace RDHpc.Runs;
 /// </summary>
 internal sealed class Replica : ISolver
 {
-    private readonly Communicator ranks,
-        alone;
+    private readonly Communicator ranks;
+    private readonly Communicator alone;
     private readonly ISolver solver;
 
     /// <summary>Collective.</summary>
     public Replica(Communicator ranks, Func<Communicator, ISolver> create)
     {
-        (this.ranks, alone) = (ranks, ranks.Split(ranks.Rank));
+        this.ranks = ranks;
+        alone = ranks.Split(ranks.Rank);
         solver = create(alone);
     }
 
@@ -37,11 +38,11 @@ internal sealed class Replica : ISolver
 
     public void Show() => solver.Show();
 
-    public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases) => solver.Prepare(cases);
+    public IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases) => solver.Prepare(cases);
 
     public void Start(Realisation realisation) => solver.Start(realisation);
 
-    public Progress Advance(double target, long mostSteps, bool holdBack) =>
+    public AdvanceStatus Advance(double target, long mostSteps, bool holdBack) =>
         solver.Advance(target, mostSteps, holdBack);
 
     public ReadOnlySpan<double> Observe() => solver.Observe();

@@ -1,4 +1,4 @@
-using RDHpc.Methods;
+using RDHpc.Solving;
 
 namespace RDHpc.Runs;
 
@@ -33,7 +33,7 @@ internal interface IRunListener
 {
     void Remark(string remark);
 
-    void Started(IReadOnlyList<Fact> facts);
+    void Started(IReadOnlyList<SummaryLine> facts);
 
     /// <param name="share">From 0 to 1.</param>
     /// <param name="position">Such as "t = 5".</param>

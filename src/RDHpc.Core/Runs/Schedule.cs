@@ -28,8 +28,8 @@ internal sealed class Schedule(Model model)
         {
             double frame = frames < Frames.Regular ? Frames[frames] : double.MaxValue;
             double row = rows < Rows.Regular ? Rows[rows] : double.MaxValue;
-            double time = Math.Min(frame, row),
-                latest = time * (1 + SameTime);
+            double time = Math.Min(frame, row);
+            double latest = time * (1 + SameTime);
             yield return new Occasion(time, frame <= latest ? frames++ : null, row <= latest ? rows++ : null);
         }
     }
@@ -45,10 +45,11 @@ internal sealed class Series
     /// <param name="every">Null for the first and the last time only.</param>
     public Series(double? every, double end)
     {
-        (interval, this.end) = (every ?? 0, end);
+        interval = every ?? 0;
+        this.end = end;
         isShortDecimal = double.Parse(interval.ToString("G9")) == interval;
-        double exact = every is null ? 0 : end / interval,
-            nearest = Math.Round(exact);
+        double exact = every is null ? 0 : end / interval;
+        double nearest = Math.Round(exact);
         bool endIsRegular = end == 0 || (nearest > 0 && Math.Abs(exact - nearest) <= Math.Min(1e-9 * nearest, 1e-3));
         Regular = 1 + (long)(endIsRegular ? nearest : exact);
         Closing = endIsRegular ? null : Regular;
@@ -62,8 +63,21 @@ internal sealed class Series
     public long Count => Closing + 1 ?? Regular;
 
     /// <summary>Three times 0.1 is 0.3, as the user meant it.</summary>
-    public double this[long index] =>
-        index == Count - 1 ? end
-        : isShortDecimal ? double.Parse((index * interval).ToString("G15"))
-        : index * interval;
+    public double this[long index]
+    {
+        get
+        {
+            if (index == Count - 1)
+            {
+                return end;
+            }
+
+            if (isShortDecimal)
+            {
+                return double.Parse((index * interval).ToString("G15"));
+            }
+
+            return index * interval;
+        }
+    }
 }

@@ -1,12 +1,12 @@
 using RDHpc.Diagnostics;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
-using RDHpc.Methods;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Parallel;
 using RDHpc.Runs.Ensembles;
 using RDHpc.Runs.Folders;
+using RDHpc.Solving;
 using RDHpc.Storage;
 
 namespace RDHpc.Runs;
@@ -14,13 +14,13 @@ namespace RDHpc.Runs;
 /// <summary>The run loop: advances any solver, and writes its observables, frames and checkpoints.</summary>
 internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Ledger ledger, RunOptions options)
 {
-    private const string FramesKey = "frames_written",
-        RowsKey = "rows_written";
+    private const string FramesKey = "frames_written";
+    private const string RowsKey = "rows_written";
 
     private readonly Schedule schedule = new(job.Model);
     private readonly Pacer pacer = new(ranks, options);
-    private long frames,
-        rows;
+    private long frames;
+    private long rows;
 
     private Model Model => job.Model;
 
@@ -28,12 +28,12 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
     public static Outcome Run(Job job, Communicator ranks, RunOptions options)
     {
         using var ledger = new Ledger(job, ranks, options);
-        Share share = job.Plan.Divide(ranks.Size);
+        RankLoad share = job.Plan.Divide(ranks.Size);
         using Device device = job.OpenDevice(ranks, options.Device, share);
         using ISolver solver = job.CreateSolver(ranks, device);
         var sampler = new Sampler(job.Model);
         Realisation realisation = sampler.Draw(0);
-        IReadOnlyList<Fact> facts = solver.Prepare(sampler.Extremes());
+        IReadOnlyList<SummaryLine> facts = solver.Prepare(sampler.Extremes());
         using var flushed = new FlushedSubnormals();
         solver.Start(realisation);
         ledger.Claim();
@@ -41,7 +41,8 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
         run.Restore();
         return ledger.Carry([new("split", share.Description), .. facts], run.Loop, record =>
         {
-            (record.Stepper, record.Steps) = (solver.Stepper, solver.Steps);
+            record.Stepper = solver.Stepper;
+            record.Steps = solver.Steps;
             record.Time = solver.Time;
             record.Draws = realisation.Draws;
             solver.Report(record.Counts);
@@ -59,7 +60,8 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
 
         checkpoint.Load(solver.Expect(checkpoint.Memory));
         solver.Restore(checkpoint.Memory);
-        (frames, rows) = ((long)checkpoint.Memory[FramesKey], (long)checkpoint.Memory[RowsKey]);
+        frames = (long)checkpoint.Memory[FramesKey];
+        rows = (long)checkpoint.Memory[RowsKey];
         if (solver.Time > Model.Time.End)
         {
             throw Model.Time.Source["end"]!.Error(
@@ -98,7 +100,7 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
         }
 
         ledger.Timings.Enter(Phase.Stepping);
-        while (solver.Advance(Model.Time.End, long.MaxValue, holdBack: false) == Progress.Paused) { }
+        while (solver.Advance(Model.Time.End, long.MaxValue, holdBack: false) == AdvanceStatus.Paused) { }
 
         Write(schedule.Closing);
         return new Outcome(
@@ -131,8 +133,8 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
     /// <summary>False if the run must stop first.</summary>
     private bool Reach(double target, bool holdBack)
     {
-        Progress progress = Progress.Paused;
-        while (progress == Progress.Paused && (solver.Time < target || Model.Time.Steady))
+        AdvanceStatus progress = AdvanceStatus.Paused;
+        while (progress == AdvanceStatus.Paused && (solver.Time < target || Model.Time.Steady))
         {
             if (pacer.MustStop)
             {
@@ -147,7 +149,7 @@ internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Led
             ledger.Timings.Enter(Phase.Stepping);
             pacer.BeginStretch();
             progress = solver.Advance(target, pacer.Stretch, holdBack);
-            pacer.Agree(wasFull: progress == Progress.Paused);
+            pacer.Agree(wasFull: progress == AdvanceStatus.Paused);
             options.Listener?.Advanced(
                 Model.Time.Steady ? 0 : solver.Time / Model.Time.End,
                 $"t = {Wording.Number(solver.Time)}"

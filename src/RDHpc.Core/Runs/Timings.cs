@@ -37,6 +37,8 @@ internal sealed class Timings(Traffic traffic)
             Bytes += traffic.Bytes - before.Bytes;
         }
 
-        (current, since, before) = (phase, now, (traffic.Seconds, traffic.Messages, traffic.Bytes));
+        current = phase;
+        since = now;
+        before = (traffic.Seconds, traffic.Messages, traffic.Bytes);
     }
 }

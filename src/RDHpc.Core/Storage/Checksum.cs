@@ -9,8 +9,8 @@ internal static class Checksum
 {
     public static long Of(GlobalArray array, Box piece, ReadOnlySpan<double> values)
     {
-        ulong sum = 0,
-            name = Mix(StableHash.Of(array.Path));
+        ulong sum = 0;
+        ulong name = Mix(StableHash.Of(array.Path));
         int length = (int)piece.Size.X;
         for (int start = 0; start < piece.Count; start += length)
         {

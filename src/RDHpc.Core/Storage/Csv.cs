@@ -13,10 +13,20 @@ internal static class Csv
     public static string Line(IEnumerable<double> values) => Line(values.Select(Number));
 
     /// <summary>Spelt as NumPy, pandas and R read them.</summary>
-    public static string Number(double value) =>
-        double.IsNaN(value) ? "NaN"
-        : double.IsInfinity(value) ? (value > 0 ? "inf" : "-inf")
-        : Wording.Tidy(value);
+    public static string Number(double value)
+    {
+        if (double.IsNaN(value))
+        {
+            return "NaN";
+        }
+
+        if (double.IsInfinity(value))
+        {
+            return value > 0 ? "inf" : "-inf";
+        }
+
+        return Wording.Tidy(value);
+    }
 
     public static double Parse(string cell) =>
         cell switch
@@ -71,8 +81,8 @@ internal static class Csv
     public static List<string> Truncate(string path, long rows)
     {
         List<string> dropped = [];
-        long kept = 0,
-            bytes = 0;
+        long kept = 0;
+        long bytes = 0;
         foreach (string line in File.Exists(path) ? Lines(path) : [])
         {
             if (kept > rows)

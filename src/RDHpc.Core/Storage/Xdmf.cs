@@ -25,8 +25,8 @@ internal static class Xdmf
 
         """;
 
-    private const string Doubles = "NumberType=\"Float\" Precision=\"8\"",
-        Integers = "NumberType=\"Int\" Precision=\"8\"";
+    private const string Doubles = "NumberType=\"Float\" Precision=\"8\"";
+    private const string Integers = "NumberType=\"Int\" Precision=\"8\"";
 
     public static void Start(string path, IEnumerable<string> frames) =>
         Disk.WriteText(path, Head + string.Concat(frames) + Tail);
@@ -115,9 +115,9 @@ internal static class Xdmf
         {
             Dictionary<string, GlobalArray> parts = species.ToDictionary(array => array.Path.Split('/')[2]);
             (long dimensions, long count, _) = parts["position"].Points;
-            string places = Data($"{count} {dimensions}", parts["position"]),
-                zeros =
-                    $"<DataItem ItemType=\"Function\" Function=\"$0 * 0\" Dimensions=\"{count} 1\">{places}</DataItem>";
+            string places = Data($"{count} {dimensions}", parts["position"]);
+            string zeros =
+                $"<DataItem ItemType=\"Function\" Function=\"$0 * 0\" Dimensions=\"{count} 1\">{places}</DataItem>";
             return count == 0
                 ? []
                 :

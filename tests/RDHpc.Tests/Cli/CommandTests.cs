@@ -106,8 +106,8 @@ public class CommandTests : Sandbox
     [Test]
     public void CompareFindsAKnownDifference()
     {
-        Output a = Solve(Specimens.Heat, "time.step=0.001"),
-            b = Solve(Specimens.Heat, "time.step=0.001", "species.u.source=5");
+        Output a = Solve(Specimens.Heat, "time.step=0.001");
+        Output b = Solve(Specimens.Heat, "time.step=0.001", "species.u.source=5");
 
         Finished differing = Launch("compare", a.Folder, b.Folder, "--tolerance", "0.1");
 

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
-using RDHpc.Methods;
+using RDHpc.Catalog;
 using RDHpc.Models.Reading;
+using RDHpc.Solving.MethodOfLines;
 
 namespace RDHpc.Tests.Cli;
 
@@ -175,11 +176,20 @@ public class ExampleTests : Sandbox
         Regex.Matches(text, @"^(?:    |#   )(rdhpc .*)", RegexOptions.Multiline).Select(line => line.Groups[1].Value);
 
     /// <summary>Twenty steps, where they are given.</summary>
-    private static string Shortened(string model) =>
-        model.Contains("steady = true") ? "seed=0"
-        : Regex.Match(model, @"^step = ([\d.e-]+)", RegexOptions.Multiline) is { Success: true } step
-            ? $"time.end=20*{step.Groups[1].Value}"
-        : "time.end=1";
+    private static string Shortened(string model)
+    {
+        if (model.Contains("steady = true"))
+        {
+            return "seed=0";
+        }
+
+        if (Regex.Match(model, @"^step = ([\d.e-]+)", RegexOptions.Multiline) is { Success: true } step)
+        {
+            return $"time.end=20*{step.Groups[1].Value}";
+        }
+
+        return "time.end=1";
+    }
 
     private string Shell(string script) =>
         Child

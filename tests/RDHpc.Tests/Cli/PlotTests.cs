@@ -30,12 +30,10 @@ public class PlotTests : Sandbox
         Plot(run);
         using var picture = SkiaSharp.SKBitmap.Decode(Path.Combine(run.Folder, "plots", $"{name}.png"));
 
-        (var low, var middle, var right, var high) = (
-            picture.GetPixel(125, 410),
-            picture.GetPixel(300, 232),
-            picture.GetPixel(480, 410),
-            picture.GetPixel(480, 50)
-        );
+        var low = picture.GetPixel(125, 410);
+        var middle = picture.GetPixel(300, 232);
+        var right = picture.GetPixel(480, 410);
+        var high = picture.GetPixel(480, 50);
         Assert.That(new[] { low, right, middle, high }.Select(pixel => pixel.Green), Is.Ordered.And.Unique);
         Assert.That((low.Green < 40, high.Red > 220), Is.EqualTo((true, true)));
         Assert.That(
@@ -90,8 +88,8 @@ public class PlotTests : Sandbox
     {
         Output run = Solve(Ramp);
         Plot(run);
-        string page = File.ReadAllText(Path.Combine(run.Folder, "report.html")),
-            mine = Save("mine", Path.Combine(run.Folder, "plots", "best.png"));
+        string page = File.ReadAllText(Path.Combine(run.Folder, "report.html"));
+        string mine = Save("mine", Path.Combine(run.Folder, "plots", "best.png"));
 
         Assert.That(
             page,

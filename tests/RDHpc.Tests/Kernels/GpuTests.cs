@@ -2,11 +2,11 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Gpu;
-using RDHpc.Methods;
 using RDHpc.Models;
 using RDHpc.Models.Files;
 using RDHpc.Parallel.Transports;
 using RDHpc.Runs;
+using RDHpc.Solving;
 using RDHpc.Tests.Expressions;
 
 namespace RDHpc.Tests.Kernels;
@@ -58,8 +58,8 @@ public class GpuTests : Sandbox
             .. Specimens.Walk.Take(method == "lattice-walk" ? 1 : 0),
         ];
 
-        Output gpu = Solve(Specimens.Counts, 2, NewFolder() with { Device = device }, keys),
-            cpu = Solve(Specimens.Counts, keys);
+        Output gpu = Solve(Specimens.Counts, 2, NewFolder() with { Device = device }, keys);
+        Output cpu = Solve(Specimens.Counts, keys);
 
         Assert.That(
             gpu.Last("fields/u").Concat(gpu.Last("fields/c")),
@@ -160,8 +160,8 @@ public class GpuTests : Sandbox
         Launch("check", Save(Specimens.Particles), "--device", "opencl", "--emit", "moves", "--set", "time.end=0")
             .Succeeded();
 
-        string[] ptx = Directory.GetFiles(Root, "*.ptx", SearchOption.AllDirectories),
-            c = Directory.GetFiles(Root, "*.cl", SearchOption.AllDirectories);
+        string[] ptx = Directory.GetFiles(Root, "*.ptx", SearchOption.AllDirectories);
+        string[] c = Directory.GetFiles(Root, "*.cl", SearchOption.AllDirectories);
         Assert.That(ptx.Select(File.ReadAllText), Is.Not.Empty.And.All.Contain(".entry"));
         Assert.That(c, Has.Length.EqualTo(ptx.Length));
         Child

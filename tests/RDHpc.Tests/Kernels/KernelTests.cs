@@ -10,8 +10,8 @@ namespace RDHpc.Tests.Kernels;
 [TestFixtureSource(nameof(Targets))]
 public class KernelTests(string target)
 {
-    private static readonly Port Input = new("input"),
-        Result = new("result");
+    private static readonly Port Input = new("input");
+    private static readonly Port Result = new("result");
 
     private static readonly double[] Arguments =
     [

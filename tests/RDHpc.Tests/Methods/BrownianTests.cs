@@ -45,7 +45,8 @@ public class BrownianTests : Sandbox
     [TestCase("reactions=[{equation = 'u ->', rate = '20*x'}, {equation = '-> 2 u', rate = 3}]")]
     public void ParticlesWithoutPartnersFollowThePde(params string[] keys)
     {
-        (Output particles, Output exact) = (Solve(Line, 2, keys), Solve(Line, [.. keys, Pde, "time={end = 0.1}"]));
+        Output particles = Solve(Line, 2, keys);
+        Output exact = Solve(Line, [.. keys, Pde, "time={end = 0.1}"]);
 
         // Pairs and families spread the sum up to twice as widely.
         double band =
@@ -79,10 +80,8 @@ public class BrownianTests : Sandbox
     {
         string model = Repository.Example("reversible-binding");
 
-        (Output particles, Output exact) = (
-            Solve(model, 2, $"solver.scheme={scheme}", "time.end=1"),
-            Solve(model, Pde, "time={end = 1}", "domain.cells=[64, 1, 1]")
-        );
+        Output particles = Solve(model, 2, $"solver.scheme={scheme}", "time.end=1");
+        Output exact = Solve(model, Pde, "time={end = 1}", "domain.cells=[64, 1, 1]");
 
         Assert.That(
             particles.Final("bound"),
@@ -107,7 +106,8 @@ public class BrownianTests : Sandbox
             "time={end = 0.4, step = 0.001}",
         ];
 
-        (Output particles, Output exact) = (Solve(Line, 2, keys), Solve(Line, [.. keys, Pde]));
+        Output particles = Solve(Line, 2, keys);
+        Output exact = Solve(Line, [.. keys, Pde]);
 
         Assert.That(
             new[] { "mu", "mP", "mQ" }.Select(name =>

@@ -41,7 +41,8 @@ public class ConvolutionTests : Sandbox
 
         Output[] runs = [.. new[] { 1, 2, 7 }.Select(ranks => Solve(Pair, ranks, keys))];
 
-        (double[] u, double[] v) = (runs[0].Last("fields/u"), runs[0].Last("fields/v"));
+        double[] u = runs[0].Last("fields/u");
+        double[] v = runs[0].Last("fields/v");
         int[] tried = [.. Enumerable.Range(0, 40).Select(i => (int)((long)i * (u.Length - 1) / 39))];
         Assert.That(
             tried.Select(i => v[i]),
@@ -51,13 +52,16 @@ public class ConvolutionTests : Sandbox
 
         double Kernel(int i, int j)
         {
-            (double square, double last) = (0, 0);
+            double square = 0;
+            double last = 0;
             for (int axis = 0; axis < cells.Length; (i, j) = (i / cells[axis], j / cells[axis++]))
             {
-                (int n, bool wraps) = (cells[axis], periodic.Contains(axes[axis]));
+                int n = cells[axis];
+                bool wraps = periodic.Contains(axes[axis]);
                 int steps = i % n - j % n;
                 double offset = (double)steps / n - (wraps ? Math.Round((double)steps / n) : 0);
-                (square, last) = (square + offset * offset, wraps && 2 * Math.Abs(steps) == n ? 0 : offset);
+                square = square + offset * offset;
+                last = wraps && 2 * Math.Abs(steps) == n ? 0 : offset;
             }
 
             return Math.Exp(-square / (width * width)) * (1 + 0.3 * last);

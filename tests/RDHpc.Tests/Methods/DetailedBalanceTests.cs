@@ -199,8 +199,8 @@ public class DetailedBalanceTests : Sandbox
     [Test]
     public void OnePairHasItsBoltzmannEnergyPressureAndDistances()
     {
-        const double Volume = 4.5 * 4.5 * 4.5,
-            Z = Volume - 13.980972;
+        const double Volume = 4.5 * 4.5 * 4.5;
+        const double Z = Volume - 13.980972;
         static double Shell(Func<double, double> f, double from, double to) =>
             Integrate.GaussLegendre(r => 4 * Math.PI * r * r * Math.Exp(-2.5 * (r - 2) * (r - 2)) * f(r), from, to, 32);
 

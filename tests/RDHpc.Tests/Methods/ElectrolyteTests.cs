@@ -45,11 +45,9 @@ public class ElectrolyteTests : Sandbox
             }
         )
         {
-            (double x, double y, double z) = (
-                10 * random.NextDouble(),
-                20 * random.NextDouble(),
-                20 * random.NextDouble()
-            );
+            double x = 10 * random.NextDouble();
+            double y = 20 * random.NextDouble();
+            double z = 20 * random.NextDouble();
 
             Output run = Solve(
                 Bulk,
@@ -71,8 +69,8 @@ public class ElectrolyteTests : Sandbox
     [Test]
     public void AStripedWallGivesTheFieldOfASheet([Values(2, 3)] int order)
     {
-        const double k = Math.PI / 5,
-            wave = 0.3;
+        const double k = Math.PI / 5;
+        const double wave = 0.3;
 
         Output run = Solve(
             Slit,
@@ -190,9 +188,9 @@ public class ElectrolyteTests : Sandbox
     public void CounterionsDriveTheFlowOfTheory()
     {
         Output run = Solve(Slit, 2, "ensemble.runs=8");
-        double[] ions = run.Last("profiles/across_ion"),
-            flow = run.Last("profiles/across_velocity_x"),
-            potential = run.Last("profiles/across_potential");
+        double[] ions = run.Last("profiles/across_ion");
+        double[] flow = run.Last("profiles/across_velocity_x");
+        double[] potential = run.Last("profiles/across_potential");
 
         Assert.That(ions[3..7].Sum() / ions.Sum(), Is.EqualTo(0.371).Within(0.015));
         Assert.That(Fall(flow) / 15, Is.EqualTo(0.0200).Within(0.0035));
@@ -210,9 +208,9 @@ public class ElectrolyteTests : Sandbox
     [Category("Slow")]
     public void AWallWithLessFrictionSlipsAsPredicted([Values(0.85, 0.47)] double friction)
     {
-        double alpha = 3.75 * friction / (2 * 1.38),
-            slip = 2 / alpha - 7.0 / 15 - 19 * alpha / 1800,
-            expected = 0.0597 + 2 * 0.23311 * slip * Math.Tan(4 * 0.23311) / (4 * Math.PI * 1.38);
+        double alpha = 3.75 * friction / (2 * 1.38);
+        double slip = 2 / alpha - 7.0 / 15 - 19 * alpha / 1800;
+        double expected = 0.0597 + 2 * 0.23311 * slip * Math.Tan(4 * 0.23311) / (4 * Math.PI * 1.38);
 
         Output run = Solve(
             Slit,

@@ -85,7 +85,8 @@ public class FiniteElementTests : Sandbox
     {
         Output Series(int terms) =>
             Solve(Fractional, [.. Square, "solver.power=series", $"solver.terms={terms}", "solver.tolerance=1e-12"]);
-        (Output few, Output many) = (Series(20), Series(200));
+        Output few = Series(20);
+        Output many = Series(200);
 
         Assert.That(many.Final("top"), Is.EqualTo(0.644999918732).Within(1e-8));
         Assert.That(many.Final("norm"), Is.EqualTo(0.369651511853).Within(1e-8));

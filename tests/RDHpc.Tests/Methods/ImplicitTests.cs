@@ -126,7 +126,8 @@ public class ImplicitTests : Sandbox
             "output.frames=true",
         ];
 
-        (Output alone, Output split) = (Solve(Helmholtz, keys), Solve(Helmholtz, ranks, keys));
+        Output alone = Solve(Helmholtz, keys);
+        Output split = Solve(Helmholtz, ranks, keys);
 
         Assert.That(split.Everything(), Is.EqualTo(alone.Everything()));
         Assert.That(Iterations(split), Is.EqualTo(Iterations(alone)));

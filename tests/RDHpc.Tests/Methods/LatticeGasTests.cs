@@ -41,7 +41,8 @@ public class LatticeGasTests : Sandbox
         [Values("1", "3", "3, site = 'same'", "2, search = true")] string variant
     )
     {
-        (int capacity, string keys) = (variant[0] - '0', variant[1..]);
+        int capacity = variant[0] - '0';
+        string keys = variant[1..];
         (string Equation, int[] Change)[] rules =
         [
             ("A + B -> C", [-1, -1, 1]),

@@ -67,8 +67,8 @@ public class LatticeWalkTests : Sandbox
     [Test]
     public void RandomWalksHaveThoseMoments([Values("walkers", "counts")] string mode)
     {
-        Output optimal = Solve(Escape, $"solver.mode={mode}", "time.end=16"),
-            ordinary = Solve(Escape, $"solver.mode={mode}", "time.end=16", "solver.scheme=ordinary");
+        Output optimal = Solve(Escape, $"solver.mode={mode}", "time.end=16");
+        Output ordinary = Solve(Escape, $"solver.mode={mode}", "time.end=16", "solver.scheme=ordinary");
 
         Assert.That(optimal.Final(Moments[0]), Is.EqualTo(1).Within(0.0033));
         Assert.That(optimal.Final(Moments[1]), Is.EqualTo(5.0 / 3).Within(0.013));
@@ -178,7 +178,8 @@ public class LatticeWalkTests : Sandbox
                             .Range(0, 9)
                             .Sum(move =>
                             {
-                                (int x, int y) = (site % Size + move % 3 - 1, site / Size + move / 3 - 1);
+                                int x = site % Size + move % 3 - 1;
+                                int y = site / Size + move / 3 - 1;
                                 return (move % 3 == 1 ? 4 : 1)
                                     * (move / 3 == 1 ? 4 : 1)
                                     / 36.0

@@ -1,6 +1,6 @@
 using MathNet.Numerics;
 using RDHpc.Diagnostics;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 
 namespace RDHpc.Tests.Methods;
 
@@ -9,8 +9,8 @@ namespace RDHpc.Tests.Methods;
 /// </summary>
 public class MemoryTests : Sandbox
 {
-    private static readonly string Thermistor = Repository.Example("thermistor"),
-        Subdiffusion = Repository.Example("subdiffusion");
+    private static readonly string Thermistor = Repository.Example("thermistor");
+    private static readonly string Subdiffusion = Repository.Example("subdiffusion");
 
     private static readonly string[] Steady =
     [
@@ -187,8 +187,8 @@ public class MemoryTests : Sandbox
             .. method == "legendre" ? new[] { "solver.degree=10" } : [],
         ];
 
-        Output condensed = Solve(Subdiffusion, 3, keys),
-            full = Solve(Subdiffusion, [.. keys, "solver.history=full"]);
+        Output condensed = Solve(Subdiffusion, 3, keys);
+        Output full = Solve(Subdiffusion, [.. keys, "solver.history=full"]);
 
         Assert.That(condensed.Last("fields/v"), Is.EqualTo(full.Last("fields/v")).Within(1e-10));
     }

@@ -69,17 +69,15 @@ public class MixedGalerkinTests : Sandbox
         int[] iterations
     )
     {
-        Output run = Solve(Bar, [.. Quartic, $"domain.cells={cells}"]),
-            plain = Solve(Bar, [.. Quartic, $"domain.cells={cells}", "solver.preconditioner=none"]);
+        Output run = Solve(Bar, [.. Quartic, $"domain.cells={cells}"]);
+        Output plain = Solve(Bar, [.. Quartic, $"domain.cells={cells}", "solver.preconditioner=none"]);
 
         // The energies are taken between the functions of a grid so much finer that its own error is about 0.1 %.
         const int finer = 64;
         int fine = finer * cells;
-        (double[] u, double[] v, double sides) = (
-            run.Last("fields/u"),
-            run.Last("fields/u_intermediate"),
-            SpecialFunctions.Gamma(1.5)
-        );
+        double[] u = run.Last("fields/u");
+        double[] v = run.Last("fields/u_intermediate");
+        double sides = SpecialFunctions.Gamma(1.5);
         double[] uError =
         [
             .. Enumerable
@@ -188,8 +186,8 @@ public class MixedGalerkinTests : Sandbox
     public void UnequalSidesTakeTheNormalEquations(int cells, double error, int iterations)
     {
         // x²(1 − x)³ in powers of x and of 1 − x.
-        (int Power, int Factor)[] left = [(2, 1), (3, -3), (4, 3), (5, -1)],
-            right = [(3, 1), (4, -2), (5, 1)];
+        (int Power, int Factor)[] left = [(2, 1), (3, -3), (4, 3), (5, -1)];
+        (int Power, int Factor)[] right = [(3, 1), (4, -2), (5, 1)];
         string load = string.Join(
             " + ",
             [.. left.Select(term => Term(term, 1, "x")), .. right.Select(term => Term(term, 0.25, "(1 - x)"))]
@@ -207,7 +205,8 @@ public class MixedGalerkinTests : Sandbox
         // From the right, ∫(y − z)^(−0.3) yʳ dy is smooth in s once y = z + (1 − z)s^(2/0.7).
         static string Term((int Power, int Factor) term, double side, string z)
         {
-            (double r, var gauss) = (term.Power - 1.7, new GaussLegendreRule(0, 1, 32));
+            double r = term.Power - 1.7;
+            var gauss = new GaussLegendreRule(0, 1, 32);
             double factor =
                 -side
                 * term.Factor
@@ -258,11 +257,9 @@ public class MixedGalerkinTests : Sandbox
                 cpu,
                 new Scalars()
             );
-            (Field from, Field to, double[] result) = (
-                block.Workspace.Allocate(1),
-                block.Workspace.Allocate(1),
-                new double[vector.Length]
-            );
+            Field from = block.Workspace.Allocate(1);
+            Field to = block.Workspace.Allocate(1);
+            double[] result = new double[vector.Length];
             from.Write(0, grid.Whole, vector);
             Linearisation.Map(block, [formula(new GalerkinMatrices(grid), Linearisation.Input[0])])(from, to);
             to.Read(0, grid.Whole, result);

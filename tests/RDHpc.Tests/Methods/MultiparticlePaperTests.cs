@@ -77,8 +77,8 @@ public class MultiparticlePaperTests : Sandbox
     [Test]
     public void ObliqueDriftHasItsExactMoments()
     {
-        Output mean = Solve(Plane, "solver.mode=mean"),
-            counts = Solve(Plane);
+        Output mean = Solve(Plane, "solver.mode=mean");
+        Output counts = Solve(Plane);
 
         Assert.That(Last(mean, Moments), Is.EqualTo(new[] { 12, -4, 8, 0, 4 }).Within(1e-9));
         Assert.That((Count(mean, "sweeps_u_x"), Count(mean, "sweeps_u_y")), Is.EqualTo((100, 49)));

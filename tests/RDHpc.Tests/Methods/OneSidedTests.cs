@@ -16,8 +16,8 @@ public class OneSidedTests : Sandbox
         U = "x"
         """;
 
-    private const string Grunwald = "solver.method=grunwald",
-        RiemannLiouville = "species.u.operator=riemann-liouville";
+    private const string Grunwald = "solver.method=grunwald";
+    private const string RiemannLiouville = "species.u.operator=riemann-liouville";
 
     private static readonly string[][] Schemes =
     [

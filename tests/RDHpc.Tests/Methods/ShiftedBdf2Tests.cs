@@ -1,6 +1,6 @@
 using RDHpc.Models.Files;
 using RDHpc.Models.Reading;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 
 namespace RDHpc.Tests.Methods;
 

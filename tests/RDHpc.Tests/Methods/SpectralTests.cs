@@ -1,5 +1,5 @@
 using System.Numerics;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 
 namespace RDHpc.Tests.Methods;
 
@@ -45,8 +45,8 @@ public class SpectralTests : Sandbox
         [Values("", "none")] string fftw
     )
     {
-        string k = zeroBelow == zeroAbove ? "3*pi" : "3.5*pi",
-            exact = $"exp(-0.1*({k})^1.5*t)*{(zeroBelow ? "sin" : "cos")}({k}*x)";
+        string k = zeroBelow == zeroAbove ? "3*pi" : "3.5*pi";
+        string exact = $"exp(-0.1*({k})^1.5*t)*{(zeroBelow ? "sin" : "cos")}({k}*x)";
         string model =
             Line.Replace(
                     "cells = 15",

@@ -1,10 +1,10 @@
 using RDHpc.Diagnostics;
 using RDHpc.Kernels;
-using RDHpc.Methods;
 using RDHpc.Models;
 using RDHpc.Models.Files;
 using RDHpc.Parallel.Transports;
 using RDHpc.Runs;
+using RDHpc.Solving;
 
 namespace RDHpc.Tests.Methods;
 

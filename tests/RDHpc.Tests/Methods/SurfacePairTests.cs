@@ -8,8 +8,8 @@ namespace RDHpc.Tests.Methods;
 /// </summary>
 public class SurfacePairTests : Sandbox
 {
-    private const double Infinite = double.PositiveInfinity,
-        Contact = 3.0414252324;
+    private const double Infinite = double.PositiveInfinity;
+    private const double Contact = 3.0414252324;
 
     private const string Sphere = """
         parameters = { R = 1, D = 1, share = 0, start = 3, on = 2, off = 0 }
@@ -196,12 +196,10 @@ public class SurfacePairTests : Sandbox
     /// <summary>Taking the sphere as flat over a pair's range leaves a bias of 0.004 at this step.</summary>
     private void Compare(int row, int runs, params string[] keys)
     {
-        (double time, double start, double bind, double unbind) = (
-            Published[row][0],
-            Published[row][1],
-            Published[row][2],
-            Published[row][3]
-        );
+        double time = Published[row][0];
+        double start = Published[row][1];
+        double bind = Published[row][2];
+        double unbind = Published[row][3];
         var exact = new SpherePair(0.1, bind, unbind);
 
         Output run = Solve(

@@ -157,14 +157,17 @@ public class FuzzTests : Sandbox
 
     private static void Fuzz(byte[][] samples, Action<byte[]> read)
     {
-        (var random, int refused, Dictionary<string, string> defects) = (new Random(1), 0, []);
+        var random = new Random(1);
+        int refused = 0;
+        Dictionary<string, string> defects = [];
         Array.ForEach(samples, read);
         for (int turn = 0; turn < Turns; turn++)
         {
             byte[] bytes = samples[random.Next(samples.Length)];
             for (int changes = random.Next(1, 4); changes > 0; changes--)
             {
-                (int at, byte[] other) = (random.Next(bytes.Length + 1), samples[random.Next(samples.Length)]);
+                int at = random.Next(bytes.Length + 1);
+                byte[] other = samples[random.Next(samples.Length)];
                 byte[] piece = random.Next(4) switch
                 {
                     0 => [],

@@ -126,7 +126,8 @@ public class SavedInputTests : Sandbox
     [Test]
     public void MeshesAndGraphsTakeAValueForEachNode([Values("cell-signal", "network-epidemic")] string example)
     {
-        (string model, string species) = (Repository.Example(example), example == "cell-signal" ? "c" : "I");
+        string model = Repository.Example(example);
+        string species = example == "cell-signal" ? "c" : "I";
         Output first = Solve(model, "time.end=1");
         string file =
             example == "cell-signal"
@@ -186,10 +187,8 @@ public class SavedInputTests : Sandbox
     [Test]
     public void ARunCannotBeResumedOnceItsDataHaveChanged()
     {
-        (RunOptions options, string key) = (
-            NewFolder(),
-            $"species.u.source={{file='{Save("1 2 3\n4 5 6", "a.txt")}'}}"
-        );
+        RunOptions options = NewFolder();
+        string key = $"species.u.source={{file='{Save("1 2 3\n4 5 6", "a.txt")}'}}";
         Solve(Field, 1, options, key, "time={end=1, step=0.5}");
         Save("1 2 3\n4 5 60", "a.txt");
 

@@ -133,13 +133,14 @@ public class SbmlTests : Sandbox
                     .Select(column => column[..^5])
             )
             {
-                (double[] means, double[] spreads) = (run[name], run[$"{name}_sd"]);
+                double[] means = run[name];
+                double[] spreads = run[$"{name}_sd"];
                 foreach (
                     (int t, (double mu, double sigma)) in Expected($"{name}-mean").Zip(Expected($"{name}-sd")).Index()
                 )
                 {
-                    double bias = means[t] - mu,
-                        variance = spreads[t] * spreads[t] * (runs - 1) / runs + bias * bias;
+                    double bias = means[t] - mu;
+                    double variance = spreads[t] * spreads[t] * (runs - 1) / runs + bias * bias;
                     Assert.That(sigma > 0 || variance == 0, $"{name} is fixed at t = {t}");
                     found.AddRange(
                         System.Math.Abs(bias / sigma) * System.Math.Sqrt(runs) >= 3 ? [$"mean of {name} at {t}"] : []

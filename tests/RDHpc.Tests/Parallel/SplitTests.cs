@@ -60,8 +60,8 @@ public class SplitTests
     [Test]
     public void ALongMessageGoesInParts()
     {
-        long[] sent = [.. Enumerable.Range(0, 1000).Select(i => (long)i * i)],
-            received = new long[1000];
+        long[] sent = [.. Enumerable.Range(0, 1000).Select(i => (long)i * i)];
+        long[] received = new long[1000];
 
         long messages = ThreadRanks.Run(2, ranks =>
         {
@@ -103,7 +103,7 @@ public class SplitTests
                                     .Select(term => Math.ScaleB(term.Item1, term.Item2 - 100)),
                             ]
                         );
-                        totals.Share(ranks);
+                        totals.AllReduce(ranks);
                         return totals[0];
                     });
                     return total == Math.ScaleB(double.Parse($"{exact}"), -100);

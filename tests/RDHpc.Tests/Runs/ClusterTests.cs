@@ -29,9 +29,9 @@ public class ClusterTests : Sandbox
         int[] blocks
     )
     {
-        const int cells = 32,
-            steps = 5,
-            species = 2;
+        const int cells = 32;
+        const int steps = 5;
+        const int species = 2;
         string[] keys =
         [
             $"domain.cells={cells}",

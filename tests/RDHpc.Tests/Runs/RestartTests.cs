@@ -1,6 +1,7 @@
+using RDHpc.Catalog;
 using RDHpc.Diagnostics;
-using RDHpc.Methods;
 using RDHpc.Runs;
+using RDHpc.Solving.MethodOfLines;
 
 namespace RDHpc.Tests.Runs;
 

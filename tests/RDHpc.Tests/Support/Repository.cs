@@ -20,10 +20,15 @@ internal static class Repository
     /// <summary>
     /// A path in the public data sets, which are not part of the project. Without them the test is skipped.
     /// </summary>
-    public static string Data(params string[] path) =>
-        Environment.GetEnvironmentVariable("RDHPC_DATA") is { } root && Path.Exists(Path.Combine([root, .. path]))
-            ? Path.Combine([root, .. path])
-            : throw new IgnoreException($"Set RDHPC_DATA to a folder that holds {Path.Combine(path)}.");
+    public static string Data(params string[] path)
+    {
+        if (Environment.GetEnvironmentVariable("RDHPC_DATA") is { } root && Path.Exists(Path.Combine([root, .. path])))
+        {
+            return Path.Combine([root, .. path]);
+        }
+
+        throw new IgnoreException($"Set RDHPC_DATA to a folder that holds {Path.Combine(path)}.");
+    }
 
     /// <summary>The start of a command that runs rdhpc under a real launcher.</summary>
     public static string[] Mpiexec(string family, int ranks) =>

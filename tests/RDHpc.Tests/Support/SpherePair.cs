@@ -8,8 +8,8 @@ namespace RDHpc.Tests.Support;
 /// </summary>
 internal sealed class SpherePair(double radius, double bind, double unbind)
 {
-    private readonly double contact = Math.PI - Math.Asin(radius),
-        q = bind / (2 * Math.PI * radius * radius);
+    private readonly double contact = Math.PI - Math.Asin(radius);
+    private readonly double q = bind / (2 * Math.PI * radius * radius);
 
     public List<double> Degrees =>
         field ??= [
@@ -25,7 +25,8 @@ internal sealed class SpherePair(double radius, double bind, double unbind)
     public double Free(double start, double time, double limit = Math.PI) =>
         Degrees.Sum(nu =>
         {
-            (double lambda, double[] end) = (nu * (nu + 1), Legendre(nu, contact));
+            double lambda = nu * (nu + 1);
+            double[] end = Legendre(nu, contact);
             double norm =
                 end[3] + (unbind > 0 ? q * radius * radius * unbind * Math.Pow(end[0] / (unbind - lambda), 2) : 0);
             return Math.Exp(-lambda * time)
@@ -39,7 +40,8 @@ internal sealed class SpherePair(double radius, double bind, double unbind)
     {
         const int steps = 2000;
         const double first = 1e-3;
-        (double lambda, double h) = (nu * (nu + 1), (angle - first) / steps);
+        double lambda = nu * (nu + 1);
+        double h = (angle - first) / steps;
         double[] y =
         [
             1 - lambda * first * first / 4,
@@ -50,10 +52,10 @@ internal sealed class SpherePair(double radius, double bind, double unbind)
         for (int step = 0; step < steps; step++)
         {
             double theta = first + step * h;
-            double[] a = Slope(theta, y, 0),
-                b = Slope(theta, a, h / 2),
-                c = Slope(theta, b, h / 2),
-                d = Slope(theta, c, h);
+            double[] a = Slope(theta, y, 0);
+            double[] b = Slope(theta, a, h / 2);
+            double[] c = Slope(theta, b, h / 2);
+            double[] d = Slope(theta, c, h);
             for (int i = 0; i < 4; i++)
             {
                 y[i] += h / 6 * (a[i] + 2 * b[i] + 2 * c[i] + d[i]);
@@ -64,18 +66,17 @@ internal sealed class SpherePair(double radius, double bind, double unbind)
 
         double[] Slope(double theta, double[] by, double ahead)
         {
-            (double p, double flux, double sine) = (
-                y[0] + ahead * by[0],
-                y[1] + ahead * by[1],
-                Math.Sin(theta + ahead)
-            );
+            double p = y[0] + ahead * by[0];
+            double flux = y[1] + ahead * by[1];
+            double sine = Math.Sin(theta + ahead);
             return [flux / sine, -lambda * sine * p, sine * p, sine * p * p];
         }
     }
 
     private double Condition(double nu)
     {
-        (double lambda, double[] end) = (nu * (nu + 1), Legendre(nu, contact));
+        double lambda = nu * (nu + 1);
+        double[] end = Legendre(nu, contact);
         return double.IsInfinity(q) ? end[0] : (1 - unbind / lambda) * -end[1] / (radius * radius) - q * end[0];
     }
 }

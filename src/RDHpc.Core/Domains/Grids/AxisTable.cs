@@ -19,11 +19,11 @@ internal enum AxisQuantity
 /// The geometry of a stretched axis, by index. Past a wall the points are mirrored, so a node on it has the span of a
 /// whole cell.
 /// </summary>
-internal sealed record AxisTable(DomainAxis Line, int Axis, AxisQuantity Quantity) : Listing(Axis)
+internal sealed record AxisTable(DomainAxis Line, int Axis, AxisQuantity Quantity) : IndexTable(Axis)
 {
     private IReadOnlyList<double> Lines => Line.Lines!.Values;
 
-    public Element Element => new Port("axis", Symbol.Along(Axis), Listing: this)[0];
+    public Element Element => new Port("axis", Symbol.Along(Axis), Table: this)[0];
 
     public override double At(long index) => Compute(Line.Periodic ? Wrap(index) : index);
 
@@ -44,9 +44,23 @@ internal sealed record AxisTable(DomainAxis Line, int Axis, AxisQuantity Quantit
     private double Position(long index) =>
         Line.Centering == Centering.Cell ? (Edge(index) + Edge(index + 1)) / 2 : Edge(index);
 
-    private double Edge(long index) =>
-        index >= 0 && index <= Line.Cells ? Lines[(int)index]
-        : Line.Periodic ? Lines[(int)Wrap(index)] + (index - Wrap(index)) / Line.Cells * Line.Length
-        : index < 0 ? 2 * Line.Min - Edge(-index)
-        : 2 * Line.Max - Edge(2 * Line.Cells - index);
+    private double Edge(long index)
+    {
+        if (index >= 0 && index <= Line.Cells)
+        {
+            return Lines[(int)index];
+        }
+
+        if (Line.Periodic)
+        {
+            return Lines[(int)Wrap(index)] + (index - Wrap(index)) / Line.Cells * Line.Length;
+        }
+
+        if (index < 0)
+        {
+            return 2 * Line.Min - Edge(-index);
+        }
+
+        return 2 * Line.Max - Edge(2 * Line.Cells - index);
+    }
 }

@@ -15,8 +15,8 @@ internal sealed class DeepHalo
     private const int Shallowest = 4;
 
     // A sweep may repeat as many points as it could compute while one face's messages travel, or this share of all.
-    private const double PointsPerLatency = 2048,
-        NegligibleShare = 0.01;
+    private const double PointsPerLatency = 2048;
+    private const double NegligibleShare = 0.01;
 
     private readonly GridBlock block;
     private readonly Index3 reach;
@@ -27,7 +27,9 @@ internal sealed class DeepHalo
 
     private DeepHalo(GridBlock block, Formula formula, Index3 reach, int depth)
     {
-        (this.block, this.reach, Depth) = (block, reach, depth);
+        this.block = block;
+        this.reach = reach;
+        Depth = depth;
         inputs =
         [
             .. formula
@@ -36,7 +38,8 @@ internal sealed class DeepHalo
                 .Where(port => !port.IsTable)
                 .Distinct(),
         ];
-        (fields, halos) = (new Field[inputs.Length], new Halo?[inputs.Length]);
+        fields = new Field[inputs.Length];
+        halos = new Halo?[inputs.Length];
     }
 
     /// <summary>The number of sweeps that it lasts for.</summary>
@@ -52,10 +55,10 @@ internal sealed class DeepHalo
             return reach;
         }
 
-        double points = Box.OfSize(partition.LargestBlock).Count,
-            layer = cut.Sum(axis => points / partition.LargestBlock[axis] * across[axis]),
-            affordable = 1 + Math.Max(cut.Length * PointsPerLatency, NegligibleShare * points) / layer,
-            halfBlock = cut.Min(axis => partition.Points[axis] / partition.Blocks[axis] / across[axis] / 2);
+        double points = Box.OfSize(partition.LargestBlock).Count;
+        double layer = cut.Sum(axis => points / partition.LargestBlock[axis] * across[axis]);
+        double affordable = 1 + Math.Max(cut.Length * PointsPerLatency, NegligibleShare * points) / layer;
+        double halfBlock = cut.Min(axis => partition.Points[axis] / partition.Blocks[axis] / across[axis] / 2);
         int depth = Longest(partition, Math.Min(affordable, halfBlock));
         return depth < Shallowest ? reach : Index3.Max(reach, depth * across);
     }

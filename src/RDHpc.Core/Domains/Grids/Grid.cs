@@ -17,7 +17,8 @@ internal sealed class Grid
 
     private Grid(Domain domain, double[] spacing)
     {
-        (Domain, this.spacing) = (domain, spacing);
+        Domain = domain;
+        this.spacing = spacing;
         Whole = Box.OfSize(Index3.From(axis => axis < Dimensions ? this[axis].Points : 1));
         CellVolume = spacing.Aggregate(1.0, (volume, length) => volume * length);
         Cells = domain.Axes.Aggregate(1L, (cells, axis) => cells * axis.Cells);
@@ -121,10 +122,20 @@ internal sealed class Grid
     /// <summary>The position of index 0, in cells from the lower end.</summary>
     public double FirstPosition(int axis) => this[axis].Centering == Centering.Cell ? 0.5 : 0;
 
-    public double Coordinate(int axis, long index) =>
-        this[axis].Lines is not null ? Table(axis, AxisQuantity.Coordinate).At(index)
-        : index == this[axis].Cells ? this[axis].Max
-        : this[axis].Min + this[axis].Length * (index + FirstPosition(axis)) / this[axis].Cells;
+    public double Coordinate(int axis, long index)
+    {
+        if (this[axis].Lines is not null)
+        {
+            return Table(axis, AxisQuantity.Coordinate).At(index);
+        }
+
+        if (index == this[axis].Cells)
+        {
+            return this[axis].Max;
+        }
+
+        return this[axis].Min + this[axis].Length * (index + FirstPosition(axis)) / this[axis].Cells;
+    }
 
     /// <summary>
     /// The same as a formula. Past a periodic end it is the coordinate of the point that is repeated there.
@@ -155,7 +166,8 @@ internal sealed class Grid
         }
 
         coordinate -= line.Periodic ? line.Length * Math.Floor((coordinate - Coordinate(axis, 0)) / line.Length) : 0;
-        (long below, long above) = (0, line.Periodic ? line.Points : line.Points - 1);
+        long below = 0;
+        long above = line.Periodic ? line.Points : line.Points - 1;
         while (above - below > 1)
         {
             long middle = (below + above) / 2;
@@ -166,14 +178,24 @@ internal sealed class Grid
     }
 
     /// <summary>" at x = 0.5, y = 2", or nothing for a well-mixed volume.</summary>
-    public string Describe(Index3 point) =>
-        Naming is not null ? $" at {Naming(point.X)}"
-        : Dimensions == 0 ? ""
-        : " at "
+    public string Describe(Index3 point)
+    {
+        if (Naming is not null)
+        {
+            return $" at {Naming(point.X)}";
+        }
+
+        if (Dimensions == 0)
+        {
+            return "";
+        }
+
+        return " at "
             + string.Join(
                 ", ",
                 Axes.Select(axis => $"{new Coordinate(axis)} = {Wording.Number(Coordinate(axis, point[axis]))}")
             );
+    }
 
     /// <summary>"2 x 1 blocks of at most 32 x 64 points".</summary>
     public string Describe(Partition partition) =>
@@ -185,12 +207,15 @@ internal sealed class Grid
     {
         if (Partition.Choose(Whole.Size, ranks, halo) is { } partition)
         {
-            return Axes.All(axis => !Periodic[axis] || Whole.End[axis] >= halo[axis])
-                ? partition
-                : throw new InputException(
+            if (!Axes.All(axis => !Periodic[axis] || Whole.End[axis] >= halo[axis]))
+            {
+                throw new InputException(
                     Domain.Location,
                     "A periodic axis has fewer cells than the stencil reaches. Use more cells."
                 );
+            }
+
+            return partition;
         }
 
         throw new InputException(

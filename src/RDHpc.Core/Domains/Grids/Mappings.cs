@@ -47,12 +47,15 @@ internal sealed class Mappings(GridBlock block)
         block.Workspace.Provide(Input, 1);
         return new Stage(
             block.Workspace,
-            new Sweep(block, new Formula { Assignments = [new(Input[0], operand)], Rare = block.Grid.IsSmall }),
+            new Sweep(
+                block,
+                new Formula { Assignments = [new(Input[0], operand)], OptimiseForSize = block.Grid.IsSmall }
+            ),
             bound.GetValueOrDefault(mapped.By) ?? (bound[mapped.By] = mapped.By.Bind(block)),
             result,
             isFixed: !mapped
                 .Arguments.AllSymbols<Symbol>()
-                .Any(symbol => symbol is Running or Element { Port.IsTable: false })
+                .Any(symbol => symbol is RuntimeScalar or Element { Port.IsTable: false })
         );
     }
 
@@ -60,8 +63,8 @@ internal sealed class Mappings(GridBlock block)
     /// <param name="isFixed">True if the operand changes only with the parameters.</param>
     public sealed class Stage(Workspace space, Sweep evaluate, Action<Field, Field> apply, Port result, bool isFixed)
     {
-        private readonly Field input = space[Input].Field,
-            output = space.Allocate(result, 1).Field;
+        private readonly Field input = space[Input].Field;
+        private readonly Field output = space.Allocate(result, 1).Field;
         private long epoch = -1;
 
         public Port Result => result;

@@ -24,7 +24,7 @@ internal sealed class Measurements
             .. isProbe[false]
                 .GroupBy(r => r.Kind is ReductionKind.Min or ReductionKind.Max ? Combine.Max : Combine.Sum)
                 .Select(group => new Group(
-                    new Sweep(block, new Formula { Terms = [.. group.Select(Term)], Rare = true }),
+                    new Sweep(block, new Formula { Terms = [.. group.Select(Term)], OptimiseForSize = true }),
                     new Totals(group.Key, group.Count()),
                     [.. group.Select(reduction => (reduction.Kind, block.Scalars[reduction]))]
                 )),
@@ -51,7 +51,7 @@ internal sealed class Measurements
         {
             totals.Clear();
             sweep.Run(totals);
-            totals.Share(block.Ranks);
+            totals.AllReduce(block.Ranks);
             for (int i = 0; i < outputs.Length; i++)
             {
                 outputs[i].Scalar.Value = outputs[i].Kind switch

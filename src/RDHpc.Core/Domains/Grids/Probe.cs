@@ -15,7 +15,7 @@ internal sealed class Probe
     // Rounding may put a point that is meant to be on a wall just outside.
     private const double Slack = 1e-9;
 
-    private static readonly Running Weight = new("probe weight");
+    private static readonly RuntimeScalar Weight = new("probe weight");
 
     private readonly GridBlock block;
     private readonly Measurements position;
@@ -30,8 +30,9 @@ internal sealed class Probe
     {
         this.block = block;
         position = new Measurements(block, [.. reduction.Point]);
-        sweep = new Sweep(block, new Formula { Terms = [reduction.Operand * Weight], Rare = true });
-        (result, weight) = (block.Scalars[reduction], block.Scalars[Weight]);
+        sweep = new Sweep(block, new Formula { Terms = [reduction.Operand * Weight], OptimiseForSize = true });
+        result = block.Scalars[reduction];
+        weight = block.Scalars[Weight];
         place = new double[block.Grid.Dimensions];
     }
 
@@ -68,7 +69,7 @@ internal sealed class Probe
             sweep.Kernel.Run(Box.Around(point), sweep.Kernel.Uniforms, sum);
         }
 
-        sum.Share(block.Ranks);
+        sum.AllReduce(block.Ranks);
         result.Value = sum[0];
     }
 

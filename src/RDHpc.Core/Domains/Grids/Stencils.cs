@@ -50,10 +50,11 @@ internal static class Stencils
     {
         List<Box> regions = [];
         Box interior = grid.Whole.Grow(Index3.From(axis => grid.Periodic[axis] ? grid.Whole.End[axis] : 0));
-        HashSet<OnPlane> planes = formula.Rare ? [] : [.. formula.Values.Symbols<OnPlane>()];
+        HashSet<OnPlane> planes = formula.OptimiseForSize ? [] : [.. formula.Values.Symbols<OnPlane>()];
         foreach (var side in grid.Walls.Reverse().Where(side => planes.Contains(new(side.Axis, grid.IndexAt(side)))))
         {
-            (int axis, long index) = (side.Axis, grid.IndexAt(side));
+            int axis = side.Axis;
+            long index = grid.IndexAt(side);
             regions.Add(interior.Intersect(interior.With(axis, index, index + 1)));
             interior = side.IsMax
                 ? interior.With(axis, interior.Start[axis], index)
@@ -71,14 +72,24 @@ internal static class Stencils
                         Traversal.Rewriter((node, _) => node.Symbol is OnPlane plane ? Within(region, plane) : null)
                     ) with
                     {
-                        Rare = formula.Rare || (region.Size.X == 1 && region != interior),
+                        OptimiseForSize = formula.OptimiseForSize || (region.Size.X == 1 && region != interior),
                     }
                 )),
         ];
     }
 
-    private static Expr Within(Box region, OnPlane plane) =>
-        plane.Index < region.Start[plane.Axis] || plane.Index >= region.End[plane.Axis] ? 0
-        : region.Size[plane.Axis] == 1 ? 1
-        : Equal(new GridIndex(plane.Axis), plane.Index);
+    private static Expr Within(Box region, OnPlane plane)
+    {
+        if (plane.Index < region.Start[plane.Axis] || plane.Index >= region.End[plane.Axis])
+        {
+            return 0;
+        }
+
+        if (region.Size[plane.Axis] == 1)
+        {
+            return 1;
+        }
+
+        return Equal(new GridIndex(plane.Axis), plane.Index);
+    }
 }

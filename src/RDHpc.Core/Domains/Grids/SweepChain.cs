@@ -25,7 +25,7 @@ internal sealed class SweepChain
     private readonly DeepHalo? deep;
     private readonly Index3 reach;
     private Tiling? tiling;
-    private Kernel.Moment[] moments = [];
+    private Kernel.Snapshot[] moments = [];
     private int saved;
 
     public SweepChain(GridBlock block, Formula formula)
@@ -33,7 +33,9 @@ internal sealed class SweepChain
         bool canWait = Stencils.AreLocal(formula.Values) && !block.Workspace.Device.IsAsynchronous;
         long values = Box.OfSize(block.Workspace.Layout.Shape.Points).Count * Math.Max(formula.Assignments.Count, 2);
         deep = canWait ? DeepHalo.For(block, formula) : null;
-        (this.block, sweep, reach) = (block, new Sweep(block, formula, deep), Stencils.Reach(formula.Values));
+        this.block = block;
+        sweep = new Sweep(block, formula, deep);
+        reach = Stencils.Reach(formula.Values);
         IsTiled = deep is not null || (canWait && values >= FewestTiledValues);
     }
 
@@ -54,7 +56,7 @@ internal sealed class SweepChain
         if (tiling is null)
         {
             tiling = new Tiling(block, sweep, reach, deep);
-            moments = [.. Enumerable.Range(0, tiling.Depth + 1).Select(_ => new Kernel.Moment(sweep.Kernel))];
+            moments = [.. Enumerable.Range(0, tiling.Depth + 1).Select(_ => new Kernel.Snapshot(sweep.Kernel))];
         }
 
         moments[saved++].Capture();

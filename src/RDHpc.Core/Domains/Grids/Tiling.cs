@@ -10,9 +10,9 @@ internal sealed class Tiling
     private const int DepthOfPlanes = 8;
 
     // Smaller tiles cost more in calls and broken streams than the nearer caches give back.
-    private const long TilePoints = 1 << 14,
-        ShortestRow = 512,
-        CacheLine = 8;
+    private const long TilePoints = 1 << 14;
+    private const long ShortestRow = 512;
+    private const long CacheLine = 8;
 
     private readonly Index3 origin;
     private readonly Index3 size;

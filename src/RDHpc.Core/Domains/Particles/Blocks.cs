@@ -25,10 +25,8 @@ internal sealed class Blocks
                 $"Particles see {Wording.Number(halo)} far, but on {ranks} ranks a block of the box would be thinner than that. "
                     + "Use fewer ranks, or give each a run of its own by ensemble.runs."
             );
-        (this.space, perLength) = (
-            space,
-            Point.From(axis => axis < space.Dimensions ? Counts[axis] / space.Size[axis] : 0)
-        );
+        this.space = space;
+        perLength = Point.From(axis => axis < space.Dimensions ? Counts[axis] / space.Size[axis] : 0);
     }
 
     /// <summary>Along each axis.</summary>
@@ -103,10 +101,20 @@ internal sealed class Blocks
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static long Turn(long layer, long count) =>
-        layer >= 2 * count ? layer - 2 * count
-        : layer >= count ? layer - count
-        : layer;
+    private static long Turn(long layer, long count)
+    {
+        if (layer >= 2 * count)
+        {
+            return layer - 2 * count;
+        }
+
+        if (layer >= count)
+        {
+            return layer - count;
+        }
+
+        return layer;
+    }
 
     /// <summary>Layers of blocks. They are to be taken modulo their number.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -117,9 +125,10 @@ internal sealed class Blocks
             return Counts[axis] == 1 ? (0, 0) : (Layer(axis, coordinate - reach), Layer(axis, coordinate + reach));
         }
 
-        double middle = (coordinate - space.Min[axis]) * perLength[axis] + Counts[axis],
-            half = reach * perLength[axis];
-        (long first, long last) = ((long)(middle - half), (long)(middle + half));
+        double middle = (coordinate - space.Min[axis]) * perLength[axis] + Counts[axis];
+        double half = reach * perLength[axis];
+        long first = (long)(middle - half);
+        long last = (long)(middle + half);
         return last - first >= Counts[axis] || first < 0 ? (0, Counts[axis] - 1) : (first, last);
     }
 }

@@ -26,11 +26,25 @@ internal readonly record struct CellAxis(double Origin, double PerLength, double
 
     /// <summary>A cell that may be one past an end, or −1 if there is none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Wrap(int cell) =>
-        (uint)cell < (uint)Count ? cell
-        : !Wraps ? -1
-        : cell < 0 ? cell + Count
-        : cell - Count;
+    public int Wrap(int cell)
+    {
+        if ((uint)cell < (uint)Count)
+        {
+            return cell;
+        }
+
+        if (!Wraps)
+        {
+            return -1;
+        }
+
+        if (cell < 0)
+        {
+            return cell + Count;
+        }
+
+        return cell - Count;
+    }
 }
 
 /// <summary>
@@ -47,8 +61,8 @@ internal sealed unsafe class Cells(ParticleStore store)
 
     private static readonly CellAxis Single = new(0, 0, 0, 1, false);
 
-    private int[] cellOf = [],
-        order = [];
+    private int[] cellOf = [];
+    private int[] order = [];
 
     public CellAxis X { get; private set; }
 
@@ -74,15 +88,13 @@ internal sealed unsafe class Cells(ParticleStore store)
         if (store.Count <= Few)
         {
             store.Keep(store.Gone);
-            (X, Y, Z, Starts[0], Starts[1], Sorted, IsOwnRow[0]) = (
-                Single,
-                Single,
-                Single,
-                0,
-                store.Count,
-                store.Count,
-                true
-            );
+            X = Single;
+            Y = Single;
+            Z = Single;
+            Starts[0] = 0;
+            Starts[1] = store.Count;
+            Sorted = store.Count;
+            IsOwnRow[0] = true;
             return;
         }
 
@@ -93,7 +105,8 @@ internal sealed unsafe class Cells(ParticleStore store)
         Starts = Starts.Length < cells + 3 ? new int[cells + cells / 8 + 3] : Starts;
         if (order.Length < store.Count)
         {
-            (cellOf, order) = (new int[store.Count + store.Count / 8], new int[store.Count + store.Count / 8]);
+            cellOf = new int[store.Count + store.Count / 8];
+            order = new int[store.Count + store.Count / 8];
         }
 
         Sorted = CountAndOrder(cells);
@@ -125,29 +138,36 @@ internal sealed unsafe class Cells(ParticleStore store)
 
         (int, int) Span(CellAxis axis, double coordinate)
         {
-            (double middle, double half) = (axis.Position(coordinate), distance * Slack * axis.PerLength);
-            (int first, int last) = ((int)Math.Floor(middle - half), (int)Math.Floor(middle + half));
-            return !axis.Wraps ? (axis.CellAt(first), axis.CellAt(last))
-                : last - first >= axis.Count ? (0, axis.Count - 1)
-                : (first, last);
+            double middle = axis.Position(coordinate);
+            double half = distance * Slack * axis.PerLength;
+            int first = (int)Math.Floor(middle - half);
+            int last = (int)Math.Floor(middle + half);
+            if (!axis.Wraps)
+            {
+                return (axis.CellAt(first), axis.CellAt(last));
+            }
+
+            if (last - first >= axis.Count)
+            {
+                return (0, axis.Count - 1);
+            }
+
+            return (first, last);
         }
     }
 
     /// <summary>About one particle to a cell.</summary>
     private void Lay(Point blockLow, Point blockHigh, double halo, double range)
     {
-        (Space space, Point low, Point high) = (
-            store.Space,
-            blockLow - new Point(halo, halo, halo),
-            blockHigh + new Point(halo, halo, halo)
-        );
+        Space space = store.Space;
+        Point low = blockLow - new Point(halo, halo, halo);
+        Point high = blockHigh + new Point(halo, halo, halo);
         Point size = Point.From(axis =>
             Math.Min(high[axis] - low[axis], space.IsPeriodic(axis) ? space.Size[axis] : double.MaxValue)
         );
-        double share = space.Axes.Aggregate(1.0 / store.Count, (volume, axis) => volume * size[axis]),
-            width = space.Dimensions == 1
-                ? range
-                : Math.Max(range, Math.Pow(share / range, 1.0 / (space.Dimensions - 1)));
+        double share = space.Axes.Aggregate(1.0 / store.Count, (volume, axis) => volume * size[axis]);
+        double width =
+            space.Dimensions == 1 ? range : Math.Max(range, Math.Pow(share / range, 1.0 / (space.Dimensions - 1)));
         (Y, Z) = (Along(1, width, store.Count), Along(2, width, store.Count));
         X = Along(0, range / 4, Math.Max(store.Count / Y.Count / Z.Count, 1));
 
@@ -157,9 +177,9 @@ internal sealed unsafe class Cells(ParticleStore store)
             bool wraps = space.IsPeriodic(axis) && size[axis] == space.Size[axis];
 
             // Where rows end with the block, those of ghosts alone can be passed over.
-            double block = blockHigh[axis] - blockLow[axis],
-                inner = Math.Floor(block / Math.Max(leastWidth, size[axis] / most)),
-                outer = Math.Ceiling(halo * inner / block);
+            double block = blockHigh[axis] - blockLow[axis];
+            double inner = Math.Floor(block / Math.Max(leastWidth, size[axis] / most));
+            double outer = Math.Ceiling(halo * inner / block);
             if (
                 axis > 0
                 && !wraps
@@ -196,19 +216,18 @@ internal sealed unsafe class Cells(ParticleStore store)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int CountAndOrder(int cells)
     {
-        (CellAxis alongX, CellAxis alongY, CellAxis alongZ, int count, double gone) = (
-            X,
-            Y,
-            Z,
-            store.Count,
-            store.Gone
-        );
+        CellAxis alongX = X;
+        CellAxis alongY = Y;
+        CellAxis alongZ = Z;
+        int count = store.Count;
+        double gone = store.Gone;
         Array.Clear(Starts, 0, cells + 3);
-        (bool[] isOwnRow, double species) = (IsOwnRow, store.Species);
-        double* x = store.X.Data,
-            y = store.Y.Data,
-            z = store.Z.Data,
-            kind = store.Kind.Data;
+        bool[] isOwnRow = IsOwnRow;
+        double species = store.Species;
+        double* x = store.X.Data;
+        double* y = store.Y.Data;
+        double* z = store.Z.Data;
+        double* kind = store.Kind.Data;
         fixed (
             int* starts = Starts,
                 cell = cellOf,

@@ -116,10 +116,15 @@ internal sealed class Density(Expr expression, Space space, Scalars scalars, Loc
         return random.NextUniform() * leaf.Most < At(point, time);
     }
 
-    private double At(Point point, double time) =>
-        formula.At(point, time)[0] is var density && density >= 0
-            ? density
-            : throw Failure(point, time, $"is {Wording.Number(density)} at");
+    private double At(Point point, double time)
+    {
+        if (formula.At(point, time)[0] is var density && density >= 0)
+        {
+            return density;
+        }
+
+        throw Failure(point, time, $"is {Wording.Number(density)} at");
+    }
 
     private ExplainedException Failure(Point point, double time, string what)
     {

@@ -26,12 +26,15 @@ internal sealed class HistogramTally
     public HistogramTally(Histogram histogram, Neighbourhood neighbours)
     {
         shared = new($"tallies/{histogram.Name}", histogram.Bins + 1, neighbours.Ranks);
-        (Histogram, this.neighbours, store, counts) = (histogram, neighbours, neighbours.Store, shared.Counts);
+        Histogram = histogram;
+        this.neighbours = neighbours;
+        store = neighbours.Store;
+        counts = shared.Counts;
         if (histogram.Species is [_])
         {
             values = store.Lists.Add($"histogram {histogram.Name}");
             evaluate = store.Lists.Compile(
-                new Formula { Assignments = [values.Assign(store.AtParticle(histogram.Of!))], Rare = true }
+                new Formula { Assignments = [values.Assign(store.AtParticle(histogram.Of!))], OptimiseForSize = true }
             );
         }
     }
@@ -127,7 +130,8 @@ internal sealed class HistogramTally
         {
             for (int pair = 0; pair < search.Count; pair++)
             {
-                (int i, int j) = (search.First[pair], search.Second[pair]);
+                int i = search.First[pair];
+                int j = search.Second[pair];
                 if (
                     store.Owns(store.Id[i] < store.Id[j] ? i : j)
                     && PairKernels.TypeOf(store.SpeciesOf(i), store.SpeciesOf(j)) == PairKernels.TypeOf(a, b)

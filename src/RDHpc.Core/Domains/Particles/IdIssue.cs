@@ -26,7 +26,8 @@ internal sealed class IdIssue(ParticleStore store, Communicator ranks)
     public long Grant(long flags)
     {
         Array.Clear(news);
-        (news[ranks.Rank], news[^1]) = (keys.Count, flags);
+        news[ranks.Rank] = keys.Count;
+        news[^1] = flags;
         ranks.AllReduce(news, Combine.Sum);
         if (ranks.Size > 1 && news.AsSpan(0, ranks.Size).ContainsAnyExcept(0))
         {
@@ -36,7 +37,8 @@ internal sealed class IdIssue(ParticleStore store, Communicator ranks)
         }
 
         keys.Sort();
-        (first, store.NextId) = (store.NextId, store.NextId + keys.Count);
+        first = store.NextId;
+        store.NextId = store.NextId + keys.Count;
         return news[^1];
     }
 

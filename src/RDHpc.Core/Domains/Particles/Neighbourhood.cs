@@ -16,8 +16,12 @@ internal sealed unsafe class Neighbourhood
 
     public Neighbourhood(ParticleStore store, Blocks blocks, Communicator ranks)
     {
-        (Store, Blocks, Ranks, block) = (store, blocks, ranks, blocks.Corners(ranks.Rank));
-        (router, Cells) = (CreateRouter<double>(), new Cells(store));
+        Store = store;
+        Blocks = blocks;
+        Ranks = ranks;
+        block = blocks.Corners(ranks.Rank);
+        router = CreateRouter<double>();
+        Cells = new Cells(store);
         Pairs = new PairSearch(store, Cells);
     }
 
@@ -78,11 +82,12 @@ internal sealed unsafe class Neighbourhood
     private void Exchange(double halo)
     {
         (Point low, Point high) = Blocks.Interior(Ranks.Rank, halo);
-        (double species, double gone) = (Store.Species, Store.Gone);
-        double* x = Store.X.Data,
-            y = Store.Y.Data,
-            z = Store.Z.Data,
-            kind = Store.Kind.Data;
+        double species = Store.Species;
+        double gone = Store.Gone;
+        double* x = Store.X.Data;
+        double* y = Store.Y.Data;
+        double* z = Store.Z.Data;
+        double* kind = Store.Kind.Data;
         for (int i = 0, count = Store.Count; i < count; i++)
         {
             if (kind[i] >= species)
@@ -112,7 +117,8 @@ internal sealed unsafe class Neighbourhood
     private double Send(int particle, double halo)
     {
         Point position = Store.PositionOf(particle);
-        (int owner, double stays) = (Blocks.OwnerOf(position), Store.Gone);
+        int owner = Blocks.OwnerOf(position);
+        double stays = Store.Gone;
         Blocks.Around(position, halo, targets);
         foreach (int rank in targets)
         {

@@ -23,7 +23,9 @@ internal sealed unsafe class PairKernels
 
     public PairKernels(Neighbourhood neighbours)
     {
-        (store, search, owners) = (neighbours.Store, neighbours.Pairs, neighbours.Store.Lists.Add("owners"));
+        store = neighbours.Store;
+        search = neighbours.Pairs;
+        owners = neighbours.Store.Lists.Add("owners");
         Way = [.. store.Space.Axes.Select(axis => store.Space.Shortest(axis, Difference(store.Along(axis))))];
         ways = [.. differences.Select(difference => difference.To)];
         IEnumerable<int> speciesOfKinds = Enumerable.Range(0, store.Gone).Select(kind => kind % store.Species);
@@ -96,7 +98,7 @@ internal sealed unsafe class PairKernels
             new Formula
             {
                 Terms = [.. terms.Select(term => If(owners.Value > 0, 0.5 * term * owners.Value, 0))],
-                Rare = true,
+                OptimiseForSize = true,
             }
         );
         return totals =>
@@ -116,13 +118,13 @@ internal sealed unsafe class PairKernels
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Gather()
     {
-        ReadOnlySpan<int> first = search.First,
-            second = search.Second[..first.Length];
+        ReadOnlySpan<int> first = search.First;
+        ReadOnlySpan<int> second = search.Second[..first.Length];
         foreach ((Column source, Column target) in differences)
         {
             target.Reserve(first.Length);
-            double* from = source.Data,
-                to = target.Data;
+            double* from = source.Data;
+            double* to = target.Data;
             for (int pair = 0; pair < first.Length; pair++)
             {
                 to[pair] = from[second[pair]] - from[first[pair]];
@@ -133,9 +135,9 @@ internal sealed unsafe class PairKernels
         {
             ofFirst.Reserve(first.Length);
             ofSecond.Reserve(first.Length);
-            double* from = source.Data,
-                toFirst = ofFirst.Data,
-                toSecond = ofSecond.Data;
+            double* from = source.Data;
+            double* toFirst = ofFirst.Data;
+            double* toSecond = ofSecond.Data;
             for (int pair = 0; pair < first.Length; pair++)
             {
                 toFirst[pair] = from[first[pair]];
@@ -149,9 +151,10 @@ internal sealed unsafe class PairKernels
         }
 
         types.Reserve(first.Length);
-        double* kind = store.Kind.Data,
-            type = types.Data;
-        (double kinds, double[] table) = (store.Gone, typeOfKinds);
+        double* kind = store.Kind.Data;
+        double* type = types.Data;
+        double kinds = store.Gone;
+        double[] table = typeOfKinds;
         for (int pair = 0; pair < first.Length; pair++)
         {
             type[pair] = table[double.ConvertToIntegerNative<int>(kind[first[pair]] * kinds + kind[second[pair]])];
@@ -161,8 +164,8 @@ internal sealed unsafe class PairKernels
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Scatter(Column[] sums)
     {
-        ReadOnlySpan<int> first = search.First,
-            second = search.Second[..first.Length];
+        ReadOnlySpan<int> first = search.First;
+        ReadOnlySpan<int> second = search.Second[..first.Length];
         if (ways is [var x, var y, var z])
         {
             Scatter(x.Data, y.Data, z.Data, sums[0].Data, sums[1].Data, sums[2].Data);
@@ -171,8 +174,8 @@ internal sealed unsafe class PairKernels
 
         for (int axis = 0; axis < ways.Length; axis++)
         {
-            double* force = ways[axis].Data,
-                sum = sums[axis].Data;
+            double* force = ways[axis].Data;
+            double* sum = sums[axis].Data;
             for (int pair = 0; pair < first.Length; pair++)
             {
                 sum[second[pair]] += force[pair];
@@ -187,17 +190,15 @@ internal sealed unsafe class PairKernels
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Scatter(double* x, double* y, double* z, double* sumX, double* sumY, double* sumZ)
     {
-        ReadOnlySpan<int> first = search.First,
-            second = search.Second[..first.Length];
+        ReadOnlySpan<int> first = search.First;
+        ReadOnlySpan<int> second = search.Second[..first.Length];
         for (int pair = 0; pair < first.Length; pair++)
         {
-            (int i, int j, double alongX, double alongY, double alongZ) = (
-                first[pair],
-                second[pair],
-                x[pair],
-                y[pair],
-                z[pair]
-            );
+            int i = first[pair];
+            int j = second[pair];
+            double alongX = x[pair];
+            double alongY = y[pair];
+            double alongZ = z[pair];
             sumX[i] -= alongX;
             sumY[i] -= alongY;
             sumZ[i] -= alongZ;

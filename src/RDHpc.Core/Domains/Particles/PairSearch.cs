@@ -9,8 +9,8 @@ namespace RDHpc.Domains.Particles;
 /// </summary>
 internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
 {
-    private const int Batch = 1024,
-        Lanes = 4;
+    private const int Batch = 1024;
+    private const int Lanes = 4;
 
     // For each mask, the lanes that are set in it, packed to the front.
     private static readonly Vector128<int>[] Packed =
@@ -20,8 +20,8 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
             .Select(mask => Vector128.Create<int>([.. Enumerable.Range(0, Lanes).OrderBy(lane => ~mask >> lane & 1)])),
     ];
 
-    private int[] first = [],
-        second = [];
+    private int[] first = [];
+    private int[] second = [];
     private int next;
     private double range;
     private bool wantsAll;
@@ -36,15 +36,15 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
     /// <param name="skipsGhosts">Lets it leave out pairs of two ghosts.</param>
     public void Begin(double within, bool skipsGhosts = false)
     {
-        (next, range, wantsAll) = (0, within * Cells.Slack, !skipsGhosts);
+        next = 0;
+        range = within * Cells.Slack;
+        wantsAll = !skipsGhosts;
 
         // One particle may pair with all. Pages that are never reached take no memory.
         if (first.Length < Batch + Lanes + cells.Sorted)
         {
-            (first, second) = (
-                GC.AllocateUninitializedArray<int>(2 * Batch + cells.Sorted / 8 * 9),
-                GC.AllocateUninitializedArray<int>(2 * Batch + cells.Sorted / 8 * 9)
-            );
+            first = GC.AllocateUninitializedArray<int>(2 * Batch + cells.Sorted / 8 * 9);
+            second = GC.AllocateUninitializedArray<int>(2 * Batch + cells.Sorted / 8 * 9);
         }
     }
 
@@ -54,23 +54,24 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool NextBatch()
     {
-        (CellAxis alongX, CellAxis alongY, CellAxis alongZ) = (cells.X, cells.Y, cells.Z);
-        (double reachX, double reachY, double reachZ) = (
-            range * alongX.PerLength,
-            range * alongY.PerLength,
-            range * alongZ.PerLength
-        );
-        (int[] starts, bool[] isOwnRow) = (cells.Starts, cells.IsOwnRow);
+        CellAxis alongX = cells.X;
+        CellAxis alongY = cells.Y;
+        CellAxis alongZ = cells.Z;
+        double reachX = range * alongX.PerLength;
+        double reachY = range * alongY.PerLength;
+        double reachZ = range * alongZ.PerLength;
+        int[] starts = cells.Starts;
+        bool[] isOwnRow = cells.IsOwnRow;
         int* runs = stackalloc int[20];
         for (Count = 0; next < cells.Sorted && Count < Batch; next++)
         {
-            (double atX, double atY, double atZ) = (
-                alongX.Position(store.X[next]),
-                alongY.Position(store.Y[next]),
-                alongZ.Position(store.Z[next])
-            );
-            (int y, int z) = (alongY.CellAt(atY), alongZ.CellAt(atZ));
-            (int from, int to) = (alongX.CellAt(atX - reachX), alongX.CellAt(atX + reachX) + 1);
+            double atX = alongX.Position(store.X[next]);
+            double atY = alongY.Position(store.Y[next]);
+            double atZ = alongZ.Position(store.Z[next]);
+            int y = alongY.CellAt(atY);
+            int z = alongZ.CellAt(atZ);
+            int from = alongX.CellAt(atX - reachX);
+            int to = alongX.CellAt(atX + reachX) + 1;
 
             // What lies past an end of a periodic row is a second run of cells.
             (int againFrom, int againTo) =
@@ -79,12 +80,10 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
                 : atX < reachX ? (alongX.CellAt(atX - reachX + alongX.Count), alongX.Count)
                 : (0, 0);
             int row = (z * alongY.Count + y) * alongX.Count;
-            (runs[0], runs[1], runs[2], runs[3]) = (
-                next + 1,
-                starts[row + to],
-                starts[row],
-                starts[row + (againFrom == 0 ? againTo : 0)]
-            );
+            runs[0] = next + 1;
+            runs[1] = starts[row + to];
+            runs[2] = starts[row];
+            runs[3] = starts[row + (againFrom == 0 ? againTo : 0)];
             bool isWanted = wantsAll || isOwnRow[z * alongY.Count + y];
             int* end =
                 runs
@@ -93,8 +92,8 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
                     : againTo > 0 ? 4
                     : 2
                 );
-            int ahead = atY + reachY >= y + 1 ? alongY.Wrap(y + 1) : -1,
-                above = atZ + reachZ >= z + 1 ? alongZ.Wrap(z + 1) : -1;
+            int ahead = atY + reachY >= y + 1 ? alongY.Wrap(y + 1) : -1;
+            int above = atZ + reachZ >= z + 1 ? alongZ.Wrap(z + 1) : -1;
             if ((ahead & above) >= 0)
             {
                 int behind = atY - reachY < y ? alongY.Wrap(y - 1) : -1;
@@ -111,12 +110,10 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
                     )
                     {
                         row = ((other == 0 ? z : above) * alongY.Count + otherY) * alongX.Count;
-                        (end[0], end[1], end[2], end[3]) = (
-                            starts[row + from],
-                            starts[row + to],
-                            starts[row + againFrom],
-                            starts[row + againTo]
-                        );
+                        end[0] = starts[row + from];
+                        end[1] = starts[row + to];
+                        end[2] = starts[row + againFrom];
+                        end[3] = starts[row + againTo];
                         end +=
                             !(isWanted || isOwnRow[(other == 0 ? z : above) * alongY.Count + otherY]) ? 0
                             : againTo > 0 ? 4
@@ -137,21 +134,20 @@ internal sealed unsafe class PairSearch(ParticleStore store, Cells cells)
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Scan(int* run, int* end)
     {
-        double* x = store.X.Data,
-            y = store.Y.Data,
-            z = store.Z.Data;
-        (Point period, int count, Vector128<int>[] packed) = (store.Space.Period, Count, Packed);
-        (var ownX, var ownY, var ownZ) = (
-            Vector256.Create(x[next]),
-            Vector256.Create(y[next]),
-            Vector256.Create(z[next])
-        );
-        (var periodX, var periodY, var periodZ) = (
-            Vector256.Create(period.X),
-            Vector256.Create(period.Y),
-            Vector256.Create(period.Z)
-        );
-        (var limit, var own) = (Vector256.Create(range * range), Vector128.Create(next));
+        double* x = store.X.Data;
+        double* y = store.Y.Data;
+        double* z = store.Z.Data;
+        Point period = store.Space.Period;
+        int count = Count;
+        Vector128<int>[] packed = Packed;
+        var ownX = Vector256.Create(x[next]);
+        var ownY = Vector256.Create(y[next]);
+        var ownZ = Vector256.Create(z[next]);
+        var periodX = Vector256.Create(period.X);
+        var periodY = Vector256.Create(period.Y);
+        var periodZ = Vector256.Create(period.Z);
+        var limit = Vector256.Create(range * range);
+        var own = Vector128.Create(next);
         for (; run < end; run += 2)
         {
             int other = run[0];

@@ -15,7 +15,10 @@ internal sealed unsafe class ParticleStore
     /// <param name="extras">Further properties that travel with a particle, with their numbers of components.</param>
     public ParticleStore(Lists lists, Space space, int species, params IEnumerable<(string Name, int Width)> extras)
     {
-        (Lists, Space, Species, spare) = (lists, space, species, lists.Add("spare"));
+        Lists = lists;
+        Space = space;
+        Species = species;
+        spare = lists.Add("spare");
         Extras =
         [
             .. extras.Select(extra =>
@@ -30,7 +33,11 @@ internal sealed unsafe class ParticleStore
             .. ((string[])["kind", "id", "x", "y", "z"]).Select(lists.Add),
             .. Extras.SelectMany(extra => extra.Columns),
         ];
-        (Kind, Id, X, Y, Z) = (Columns[0], Columns[1], Columns[2], Columns[3], Columns[4]);
+        Kind = Columns[0];
+        Id = Columns[1];
+        X = Columns[2];
+        Y = Columns[3];
+        Z = Columns[4];
     }
 
     public Lists Lists { get; }
@@ -113,13 +120,11 @@ internal sealed unsafe class ParticleStore
     {
         int particle = Count;
         Resize(Count + 1);
-        (Kind[particle], Id[particle], X[particle], Y[particle], Z[particle]) = (
-            species,
-            id,
-            position.X,
-            position.Y,
-            position.Z
-        );
+        Kind[particle] = species;
+        Id[particle] = id;
+        X[particle] = position.X;
+        Y[particle] = position.Y;
+        Z[particle] = position.Z;
     }
 
     /// <param name="rows">For each particle, a value of each column.</param>
@@ -170,8 +175,8 @@ internal sealed unsafe class ParticleStore
         foreach (Column column in Columns)
         {
             spare.Reserve(order.Length);
-            double* from = column.Data,
-                to = spare.Data;
+            double* from = column.Data;
+            double* to = spare.Data;
             for (int particle = 0; particle < order.Length; particle++)
             {
                 to[particle] = from[order[particle]];

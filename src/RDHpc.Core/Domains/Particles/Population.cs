@@ -78,24 +78,25 @@ internal sealed class Population
         means = [.. model.Species.Zip(spreads, (species, spread) =>
             {
                 double amount = species.Position is null ? spread.Measure() : 1;
-                return species.Count > 0 && !(amount > 0)
-                    ? throw new InputException(
+                if (species.Count > 0 && !(amount > 0))
+                {
+                    throw new InputException(
                         species.LocationOf("initial"),
                         $"This is 0 almost everywhere, so the particles of {species.Name} have nowhere to go. Make it positive somewhere, or give a position."
-                    )
-                    : species.Count
-                        ?? (
-                            RoundsToNearest
-                                ? Math.Round(amount * model.SizeOf(species))
-                                : amount * model.SizeOf(species)
-                        );
+                    );
+                }
+
+                return species.Count
+                    ?? (RoundsToNearest ? Math.Round(amount * model.SizeOf(species)) : amount * model.SizeOf(species));
             })];
     }
 
     /// <summary>Collective. Each rank makes an even share, wherever those lie.</summary>
     public void Place(Neighbourhood neighbours, ulong key)
     {
-        (ParticleStore store, int rank, int ranks) = (neighbours.Store, neighbours.Ranks.Rank, neighbours.Ranks.Size);
+        ParticleStore store = neighbours.Store;
+        int rank = neighbours.Ranks.Rank;
+        int ranks = neighbours.Ranks.Size;
         var rounding = new RandomStream(key, StableHash.Of("population"));
         long[] counts =
         [
@@ -106,11 +107,9 @@ internal sealed class Population
             ),
         ];
         store.NextId = counts.Sum();
-        (long first, long end, uint purpose) = (
-            store.NextId * rank / ranks,
-            store.NextId * (rank + 1) / ranks,
-            StableHash.Of("place")
-        );
+        long first = store.NextId * rank / ranks;
+        long end = store.NextId * (rank + 1) / ranks;
+        uint purpose = StableHash.Of("place");
         store.Resize(0);
         store.Resize((int)(end - first));
         store.Resize(0);

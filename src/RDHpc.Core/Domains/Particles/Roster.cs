@@ -11,8 +11,8 @@ namespace RDHpc.Domains.Particles;
 /// </summary>
 internal sealed class Roster(Neighbourhood neighbours, IReadOnlyList<Species> species)
 {
-    private const int BinsPerRank = 16,
-        IdBits = 52;
+    private const int BinsPerRank = 16;
+    private const int IdBits = 52;
     private const string NextIdKey = "next_id";
 
     private readonly ParticleStore store = neighbours.Store;
@@ -30,7 +30,8 @@ internal sealed class Roster(Neighbourhood neighbours, IReadOnlyList<Species> sp
         }
 
         ranks.AllReduce(counts, Combine.Sum);
-        (long total, long before) = (Math.Max(counts.Sum(), 1), 0);
+        long total = Math.Max(counts.Sum(), 1);
+        long before = 0;
         int[] rankOfBin =
         [
             .. counts.Select(count => (int)Math.Min(((before += count) - count) * ranks.Size / total, ranks.Size - 1)),

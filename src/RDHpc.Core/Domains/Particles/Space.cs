@@ -64,10 +64,8 @@ internal sealed class Space
 
     public Point Direction(ref RandomStream random)
     {
-        (double z, double angle) = (
-            Dimensions == 2 ? 0 : 2 * random.NextUniform() - 1,
-            2 * Math.PI * random.NextUniform()
-        );
+        double z = Dimensions == 2 ? 0 : 2 * random.NextUniform() - 1;
+        double angle = 2 * Math.PI * random.NextUniform();
         double across = Math.Sqrt(1 - z * z);
         return Dimensions == 1 ? new(z < 0 ? -1 : 1, 0, 0) : new(across * Math.Cos(angle), across * Math.Sin(angle), z);
     }
@@ -118,22 +116,25 @@ internal sealed class Space
     /// <inheritdoc cref="Fold(Point)"/>
     public Expr Fold(int axis, Expr coordinate)
     {
-        (Expr offset, double period) = (
-            coordinate + Rounder * quantum - Rounder * quantum - Min[axis],
-            IsPeriodic(axis) ? Size[axis] : 2 * Size[axis]
-        );
+        Expr offset = coordinate + Rounder * quantum - Rounder * quantum - Min[axis];
+        double period = IsPeriodic(axis) ? Size[axis] : 2 * Size[axis];
         offset -= period * Floor((offset + quantum / 2) * (1 / period));
         return Min[axis] + (IsPeriodic(axis) ? offset : If(offset > Size[axis], period - offset, offset));
     }
 
     /// <summary>Refuses a range at which a particle would see two images of another.</summary>
-    public double RequireInSight(double range, string name, Location place) =>
-        range <= LongestRange * (1 + 1e-12)
-            ? range
-            : throw new InputException(
-                place,
-                $"{name} is {Wording.Number(range)}, more than half the periodic box ({Wording.Number(LongestRange)}). Make it shorter, or the box larger."
-            );
+    public double RequireInSight(double range, string name, Location place)
+    {
+        if (range <= LongestRange * (1 + 1e-12))
+        {
+            return range;
+        }
+
+        throw new InputException(
+            place,
+            $"{name} is {Wording.Number(range)}, more than half the periodic box ({Wording.Number(LongestRange)}). Make it shorter, or the box larger."
+        );
+    }
 
     /// <summary>"x = 0.5, y = 2".</summary>
     public string Describe(Point point) =>
@@ -144,7 +145,8 @@ internal sealed class Space
 
     private double Fold(double coordinate, double min, double size, double period)
     {
-        (double offset, period) = (Snap(coordinate) - min, period > 0 ? period : 2 * size);
+        double offset = Snap(coordinate) - min;
+        period = period > 0 ? period : 2 * size;
         offset -= offset >= 0 && offset < size ? 0 : period * Math.Floor(offset / period);
         return size == 0 ? coordinate : min + (offset > size ? period - offset : offset);
     }

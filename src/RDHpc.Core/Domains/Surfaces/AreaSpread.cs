@@ -23,8 +23,8 @@ internal sealed class AreaSpread(
     private Cover? cover;
 
     // A bound on the density in each cell, and the running sum of those.
-    private double[] bounds = [],
-        running = [];
+    private double[] bounds = [];
+    private double[] running = [];
 
     private Membrane Membrane => scene.Membranes[own];
 
@@ -56,21 +56,25 @@ internal sealed class AreaSpread(
         double amount = cover
             .Patches.Where(patch => allows(patch.Site))
             .Sum(patch => patch.Area * At(patch.Site.Place));
-        return
+        if (
             amount > 0
             || (species.Count is null && !expression.DependsOn(Dependence.Space) && At(default) == 0)
             || species.Count == 0
-            ? amount
-            : throw new InputException(
-                species.LocationOf("initial"),
-                $"The start region of {species.Name} is empty: it holds no part of {Membrane.Name} where the molecule may be. Make initial positive on the surface, and check the heights."
-            );
+        )
+        {
+            return amount;
+        }
+
+        throw new InputException(
+            species.LocationOf("initial"),
+            $"The start region of {species.Name} is empty: it holds no part of {Membrane.Name} where the molecule may be. Make initial positive on the surface, and check the heights."
+        );
     }
 
     public bool TryDraw(ref RandomStream random, out Point point)
     {
-        int found = Array.BinarySearch(running, random.NextUniform() * running[^1]),
-            cell = found < 0 ? ~found : found;
+        int found = Array.BinarySearch(running, random.NextUniform() * running[^1]);
+        int cell = found < 0 ? ~found : found;
         Point faces = cover!.FaceAreas;
         double face = random.NextUniform() * (faces.X + faces.Y + faces.Z);
         int axis =
@@ -90,20 +94,34 @@ internal sealed class AreaSpread(
     }
 
     /// <summary>Coordinates may have been rounded.</summary>
-    public Point Settle(Point given) =>
-        Membrane.TryProject(given, scene.Covers[own].Size.Largest, out Site site) is var isOn && isOn && allows(site)
-            ? space.Fold(site.Place)
-            : throw new InputException(
-                species.LocationOf("position"),
-                isOn
-                    ? $"A molecule of {species.Name} cannot be here, since the gap does not suit its heights. Choose another point."
-                    : $"This point is not on {Membrane.Name}. Choose one that is."
-            );
+    public Point Settle(Point given)
+    {
+        if (
+            Membrane.TryProject(given, scene.Covers[own].Size.Largest, out Site site) is var isOn
+            && isOn
+            && allows(site)
+        )
+        {
+            return space.Fold(site.Place);
+        }
 
-    private double At(Point place) =>
-        density.At(place)[0] is var value && value >= 0
-            ? value
-            : throw Failure(place, $"is {Wording.Number(value)} at");
+        throw new InputException(
+            species.LocationOf("position"),
+            isOn
+                ? $"A molecule of {species.Name} cannot be here, since the gap does not suit its heights. Choose another point."
+                : $"This point is not on {Membrane.Name}. Choose one that is."
+        );
+    }
+
+    private double At(Point place)
+    {
+        if (density.At(place)[0] is var value && value >= 0)
+        {
+            return value;
+        }
+
+        throw Failure(place, $"is {Wording.Number(value)} at");
+    }
 
     private InputException Failure(Point place, string what) =>
         new(

@@ -11,8 +11,8 @@ namespace RDHpc.Domains.Surfaces;
 /// </summary>
 internal sealed class BallTree : Level
 {
-    private const int Lanes = 4,
-        FewEnough = 8;
+    private const int Lanes = 4;
+    private const int FewEnough = 8;
 
     // A cube this small, in radii of its smallest ball, lists few that a smaller one would not.
     private const double Finest = 0.75;
@@ -28,13 +28,15 @@ internal sealed class BallTree : Level
     public BallTree(Ball[] balls, double threshold, Space space, BallTree? rim = null)
     {
         this.rim = rim;
-        (this.balls, this.threshold, this.space) = (balls, threshold, space);
-        Point low = Point.From(axis => balls.Min(ball => Centre(ball)[axis] - ball.Radius)),
-            high = Point.From(axis => balls.Max(ball => Centre(ball)[axis] + ball.Radius));
+        this.balls = balls;
+        this.threshold = threshold;
+        this.space = space;
+        Point low = Point.From(axis => balls.Min(ball => Centre(ball)[axis] - ball.Radius));
+        Point high = Point.From(axis => balls.Max(ball => Centre(ball)[axis] + ball.Radius));
         // Corners are exact, so a point lies in just one leaf, whichever was asked for before.
-        double finest = Finest * balls.Min(ball => ball.Radius),
-            unit = Math.ScaleB(1, Math.ILogB(finest) - 8),
-            side = Math.Floor(finest / unit) * unit;
+        double finest = Finest * balls.Min(ball => ball.Radius);
+        double unit = Math.ScaleB(1, Math.ILogB(finest) - 8);
+        double side = Math.Floor(finest / unit) * unit;
         low = Point.From(axis => Math.Floor(low[axis] / unit) * unit);
         while (space.Axes.Any(axis => side <= high[axis] - low[axis]))
         {
@@ -70,21 +72,27 @@ internal sealed class BallTree : Level
         Point at = space.Wrap(point);
         Cube? leaf = LeafAt(at);
         ReadOnlySpan<Vector256<double>> packed = leaf is null ? [] : leaf.Packed ??= Pack(leaf.Balls);
-        (var x, var y, var z) = (Vector256.Create(at.X), Vector256.Create(at.Y), Vector256.Create(at.Z));
-        Vector256<double> sum = default,
-            alongX = default,
-            alongY = default,
-            alongZ = default;
+        var x = Vector256.Create(at.X);
+        var y = Vector256.Create(at.Y);
+        var z = Vector256.Create(at.Z);
+        Vector256<double> sum = default;
+        Vector256<double> alongX = default;
+        Vector256<double> alongY = default;
+        Vector256<double> alongZ = default;
         for (int i = 0; i + 3 < packed.Length; i += 4)
         {
-            (var dx, var dy, var dz) = (x - packed[i], y - packed[i + 1], z - packed[i + 2]);
+            var dx = x - packed[i];
+            var dy = y - packed[i + 1];
+            var dz = z - packed[i + 2];
             Vector256<double> root = Vector256.MaxNative(
-                    Vector256<double>.One - (dx * dx + dy * dy + dz * dz) * packed[i + 3],
-                    default
-                ),
-                slope = root * packed[i + 3];
+                Vector256<double>.One - (dx * dx + dy * dy + dz * dz) * packed[i + 3],
+                default
+            );
+            Vector256<double> slope = root * packed[i + 3];
             sum += root * root;
-            (alongX, alongY, alongZ) = (alongX + slope * dx, alongY + slope * dy, alongZ + slope * dz);
+            alongX = alongX + slope * dx;
+            alongY = alongY + slope * dy;
+            alongZ = alongZ + slope * dz;
         }
 
         gradient = 4 * new Point(Vector256.Sum(alongX), Vector256.Sum(alongY), Vector256.Sum(alongZ));
@@ -94,7 +102,8 @@ internal sealed class BallTree : Level
     /// <summary>It packs nothing, since the search for the membrane asks all over the cell.</summary>
     public override double At(in Point point)
     {
-        (Point at, double sum) = (space.Wrap(point), 0);
+        Point at = space.Wrap(point);
+        double sum = 0;
         foreach (int ball in LeafAt(at)?.Balls ?? [])
         {
             sum += Term(balls[ball], at - Centre(balls[ball]));
@@ -128,10 +137,12 @@ internal sealed class BallTree : Level
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (double Least, double Most) Sums(Cube cube, Point low, Point high)
     {
-        (double least, double most) = (0, 0);
+        double least = 0;
+        double most = 0;
         if (cube.IsLeaf || cube.Side <= Math.Max(high.X - low.X, Math.Max(high.Y - low.Y, high.Z - low.Z)) / 2)
         {
-            (low, high) = (Point.Max(low, cube.Low), Point.Min(high, cube.High));
+            low = Point.Max(low, cube.Low);
+            high = Point.Min(high, cube.High);
             foreach (int number in cube.Balls)
             {
                 ref readonly Ball ball = ref balls.AsSpan()[number];
@@ -142,14 +153,16 @@ internal sealed class BallTree : Level
             return (least, most);
         }
 
-        (int lowest, int highest) = (cube.OctantOf(low), cube.OctantOf(high));
+        int lowest = cube.OctantOf(low);
+        int highest = cube.OctantOf(high);
         least = double.PositiveInfinity;
         for (int octant = 0; octant < 8; octant++)
         {
             if ((octant & lowest) == lowest && (octant | highest) == highest)
             {
                 (double from, double to) = Sums(Child(cube, octant), low, high);
-                (least, most) = (Math.Min(least, from), Math.Max(most, to));
+                least = Math.Min(least, from);
+                most = Math.Max(most, to);
             }
         }
 

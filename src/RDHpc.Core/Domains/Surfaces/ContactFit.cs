@@ -8,8 +8,8 @@ namespace RDHpc.Domains.Surfaces;
 /// <summary>Moves surfaces, or some of their balls, until each contact has its gap.</summary>
 internal static class ContactFit
 {
-    private const int MostRounds = 10,
-        MostMoves = 30;
+    private const int MostRounds = 10;
+    private const int MostMoves = 30;
     private const double Accuracy = 1e-6;
 
     public static Scene Arrange(Model model, Space space)
@@ -34,20 +34,22 @@ internal static class ContactFit
                 return scene;
             }
 
-            _ =
-                round < MostRounds
-                    ? 0
-                    : throw moved.Settings.Error(
-                        "This contact and another undo each other. Give each a part of its own to move."
-                    );
+            if (!(round < MostRounds))
+            {
+                throw moved.Settings.Error(
+                    "This contact and another undo each other. Give each a part of its own to move."
+                );
+            }
         }
     }
 
     /// <summary>The secant method on the distance moved along the shortest ray.</summary>
     private static Scene Fit(Scene scene, Contact contact, Func<Surface[], Scene> build)
     {
-        (Surface[] surfaces, var part) = ([.. scene.Surfaces], new PlaceFormula(new Scalars(), contact.Part));
-        (Surface start, string other) = (surfaces[contact.First], surfaces[contact.Second].Name);
+        Surface[] surfaces = [.. scene.Surfaces];
+        var part = new PlaceFormula(new Scalars(), contact.Part);
+        Surface start = surfaces[contact.First];
+        string other = surfaces[contact.Second].Name;
         if (start.Implicit is null && !start.Balls.Any(ball => IsInPart(BallTree.Centre(ball))))
         {
             throw (contact.Settings["part"] ?? contact.Settings).Error(
@@ -55,7 +57,11 @@ internal static class ContactFit
             );
         }
 
-        (double moved, double slope, double lastMiss, double stride, Point direction) = (0, 1, 0, 0, default);
+        double moved = 0;
+        double slope = 1;
+        double lastMiss = 0;
+        double stride = 0;
+        Point direction = default;
         for (int move = 0; move < MostMoves && slope > 1e-3; move++)
         {
             (double gap, Site site) = scene.Narrowest(contact.First, contact.Second, IsInPart)
@@ -72,7 +78,8 @@ internal static class ContactFit
                 move == 0
                     ? (scene.Facing(contact.First, site, contact.Second), 1)
                     : (direction, (lastMiss - miss) / stride);
-            (stride, lastMiss) = (miss / Math.Max(slope, 0.25), miss);
+            stride = miss / Math.Max(slope, 0.25);
+            lastMiss = miss;
             surfaces[contact.First] = Shift(start, (moved += stride) * direction, IsInPart);
             scene = build([.. surfaces]);
         }

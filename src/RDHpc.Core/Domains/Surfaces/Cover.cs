@@ -12,9 +12,9 @@ internal readonly record struct Patch(Site Site, double Area);
 /// </summary>
 internal sealed class Cover
 {
-    private const int EnoughCut = 6000,
-        MostCells = 300_000,
-        MostHalvings = 24;
+    private const int EnoughCut = 6000;
+    private const int MostCells = 300_000;
+    private const int MostHalvings = 24;
 
     private readonly Membrane membrane;
     private Patch[]? patches;
@@ -24,14 +24,12 @@ internal sealed class Cover
     public Cover(Membrane membrane, Space space, double resolution, Func<Point, Point, bool> mayMatter)
     {
         // A membrane that lies on a wall must be found too.
-        double longest = space.Size.Largest,
-            margin = 1e-12 * longest;
+        double longest = space.Size.Largest;
+        double margin = 1e-12 * longest;
         var counts = Index3.From(axis => (long)Math.Ceiling(4 * space.Size[axis] / longest));
-        (this.membrane, Origin, Cells) = (
-            membrane,
-            space.Min - new Point(margin, margin, margin),
-            [.. Box.OfSize(counts).Points]
-        );
+        this.membrane = membrane;
+        Origin = space.Min - new Point(margin, margin, margin);
+        Cells = [.. Box.OfSize(counts).Points];
         Size = Point.From(axis => (space.Size[axis] + (space.IsPeriodic(axis) ? 0 : 2 * margin)) / counts[axis]);
         for (int halving = 0; halving < MostHalvings && Cells.Length is > 0 and < MostCells; halving++)
         {
@@ -76,8 +74,8 @@ internal sealed class Cover
     public Site? Cut(Index3 cell, int axis, Point through)
     {
         Point start =
-                Corner(cell) + new Point(through.X * Size.X, through.Y * Size.Y, through.Z * Size.Z).With(axis, 0),
-            end = start.With(axis, Corner(cell.With(axis, cell[axis] + 1))[axis]);
+            Corner(cell) + new Point(through.X * Size.X, through.Y * Size.Y, through.Z * Size.Z).With(axis, 0);
+        Point end = start.With(axis, Corner(cell.With(axis, cell[axis] + 1))[axis]);
         return membrane.Level.At(start) < 0 == membrane.Level.At(end) < 0
             ? null
             : membrane.SiteAt(

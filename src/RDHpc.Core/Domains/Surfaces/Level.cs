@@ -20,8 +20,8 @@ internal abstract class Level
             return new FormulaLevel(expression);
         }
 
-        Ball[] balls = BallTree.WithImages(surface.Balls, space),
-            rim = BallTree.WithImages(surface.Rim, space);
+        Ball[] balls = BallTree.WithImages(surface.Balls, space);
+        Ball[] rim = BallTree.WithImages(surface.Rim, space);
         return balls.Length > FewBalls || balls.Length > surface.Balls.Count
             ? new BallTree(balls, surface.Threshold, space, rim.Length > 0 ? new(rim, 0, space) : null)
             : new FormulaLevel(surface.Threshold - Formulas.Sum(balls.Select(Term)));
@@ -46,8 +46,14 @@ internal abstract class Level
 
     private sealed class FormulaLevel(Expr formula) : Level
     {
-        private readonly PlaceFormula value = new(new Scalars(), formula),
-            slope = new(new Scalars(), formula, formula.Along(0), formula.Along(1), formula.Along(2));
+        private readonly PlaceFormula value = new(new Scalars(), formula);
+        private readonly PlaceFormula slope = new(
+            new Scalars(),
+            formula,
+            formula.Along(0),
+            formula.Along(1),
+            formula.Along(2)
+        );
 
         public override Expr Formula => formula;
 

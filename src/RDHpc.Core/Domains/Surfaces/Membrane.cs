@@ -39,8 +39,8 @@ internal sealed record Membrane(string Name, Level Level, double Tolerance)
         Point place = from;
         for (int turn = 0; turn < MostCorrections; turn++)
         {
-            double value = Level.At(place, out Point gradient),
-                steepness = gradient.Dot(gradient);
+            double value = Level.At(place, out Point gradient);
+            double steepness = gradient.Dot(gradient);
             if (value * value < Tolerance * Tolerance * steepness)
             {
                 site = new(place, 1 / Math.Sqrt(steepness) * gradient);
@@ -71,8 +71,8 @@ internal sealed record Membrane(string Name, Level Level, double Tolerance)
         for (int turn = 0; turn < MostCorrections && chord > 100 * Tolerance; turn++)
         {
             Point place = from.Place + chord * direction;
-            double value = Level.At(place, out Point gradient),
-                steepness = gradient.Dot(gradient);
+            double value = Level.At(place, out Point gradient);
+            double steepness = gradient.Dot(gradient);
             if (value * value < Tolerance * Tolerance * steepness)
             {
                 to = new(place, 1 / Math.Sqrt(steepness) * gradient);
@@ -91,11 +91,12 @@ internal sealed record Membrane(string Name, Level Level, double Tolerance)
     public double Crossing(in Point origin, in Point direction, double from, double to)
     {
         // Newton's method, kept within the bracket.
-        (bool startsInside, double at) = (Level.At(origin + from * direction) < 0, (from + to) / 2);
+        bool startsInside = Level.At(origin + from * direction) < 0;
+        double at = (from + to) / 2;
         for (int turn = 0; turn < 3 * MostCorrections; turn++)
         {
-            double value = Level.At(origin + at * direction, out Point gradient),
-                next = at - value / gradient.Dot(direction);
+            double value = Level.At(origin + at * direction, out Point gradient);
+            double next = at - value / gradient.Dot(direction);
             (from, to) = value < 0 == startsInside ? (at, to) : (from, at);
             if (Math.Abs(next - at) < Tolerance / 100 || to - from < Tolerance / 100)
             {

@@ -17,8 +17,12 @@ internal sealed class Scene
     /// <param name="earlier">Lends what has not changed.</param>
     public Scene(IReadOnlyList<Surface> surfaces, Space space, double tolerance, Scene? earlier = null)
     {
-        (Surfaces, Count, this.space) = (surfaces, surfaces.Count, space);
-        (Membranes, Covers, isWithin) = (new Membrane[Count], new Cover[Count], new bool[Count, Count]);
+        Surfaces = surfaces;
+        Count = surfaces.Count;
+        this.space = space;
+        Membranes = new Membrane[Count];
+        Covers = new Cover[Count];
+        isWithin = new bool[Count, Count];
         foreach ((int i, Surface surface) in surfaces.Index())
         {
             bool isKept = ReferenceEquals(earlier?.Surfaces[i], surface);
@@ -122,7 +126,8 @@ internal sealed class Scene
     /// <summary>The shortest ray from a part of one membrane to another, or null if none meets it.</summary>
     public (double Gap, Site Site)? Narrowest(int own, int other, Func<Point, bool> isInPart)
     {
-        (double least, Site best) = (space.Size.Length, default);
+        double least = space.Size.Length;
+        Site best = default;
 
         // Rays from all over come first, so that most of the rest can stop early.
         foreach (Patch patch in Covers[own].Patches.Where((_, i) => i % 97 == 0).Concat(Covers[own].Patches))
@@ -156,7 +161,8 @@ internal sealed class Scene
                 && gap < least
             )
             {
-                (least, best) = (gap, site);
+                least = gap;
+                best = site;
             }
         }
     }

@@ -14,7 +14,8 @@ internal static class SurfaceNet
     {
         HashSet<Index3> cut = [.. cover.Cells.Where(cover.IsCut)];
         Dictionary<Index3, int> numbers = [];
-        (List<double> points, List<double> triangles) = ([], []);
+        List<double> points = [];
+        List<double> triangles = [];
 
         // The cells past the box's upper ends own edges too.
         IEnumerable<Index3> corners = cover
@@ -25,7 +26,9 @@ internal static class SurfaceNet
             bool isInside = cover.IsInside(corner);
             for (int axis = 0; axis < 3; axis++)
             {
-                (Index3 along, Index3 left, Index3 below) = (Step(axis), Step(axis + 1), Step(axis + 2));
+                Index3 along = Step(axis);
+                Index3 left = Step(axis + 1);
+                Index3 below = Step(axis + 2);
                 Index3[] ring = [corner, corner - left, corner - left - below, corner - below];
                 if (ring.Any(cut.Contains) && isInside != cover.IsInside(corner + along))
                 {
@@ -43,8 +46,10 @@ internal static class SurfaceNet
         {
             if (numbers.TryAdd(cell, numbers.Count))
             {
-                Point middle = Clamp(cover.Corner(cell) + 0.5 * cover.Size),
-                    place = membrane.TryProject(middle, cover.Size.Length, out Site site) ? Clamp(site.Place) : middle;
+                Point middle = Clamp(cover.Corner(cell) + 0.5 * cover.Size);
+                Point place = membrane.TryProject(middle, cover.Size.Length, out Site site)
+                    ? Clamp(site.Place)
+                    : middle;
                 points.AddRange([place.X, place.Y, place.Z]);
             }
 

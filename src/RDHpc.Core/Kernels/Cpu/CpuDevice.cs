@@ -12,9 +12,9 @@ internal sealed unsafe class CpuDevice : Device
 
     public override DeviceArray Allocate(long length, long gap = 0) => new HostArray(length, gap);
 
-    public override Parcel CreateParcel(int length) => new CpuParcel(length);
+    public override MessageBuffer CreateMessageBuffer(int length) => new CpuMessageBuffer(length);
 
-    public override Watch CreateWatch(Box whole) => new CpuWatch(whole);
+    public override NanChecker CreateNanChecker(Box whole) => new CpuNanChecker(whole);
 
     public override Launch Prepare(KernelCode code, Layout layout, IReadOnlyList<Binding> ports) =>
         new VectorLaunch(code, layout, ports);
@@ -44,8 +44,8 @@ internal sealed unsafe class CpuDevice : Device
     {
         for (long z = 0; z < size.Z; z++)
         {
-            double* source = from.First + z * from.StrideZ,
-                target = to.First + z * to.StrideZ;
+            double* source = from.First + z * from.StrideZ;
+            double* target = to.First + z * to.StrideZ;
             for (long y = 0; y < size.Y; y++, source += from.StrideY, target += to.StrideY)
             {
                 if (size.X == 1)
@@ -74,7 +74,7 @@ internal sealed unsafe class CpuDevice : Device
         public static Rows Packed(double* first, Index3 size) => new(first, size.X, size.X * size.Y);
     }
 
-    private sealed class CpuParcel(int length) : Parcel
+    private sealed class CpuMessageBuffer(int length) : MessageBuffer
     {
         private readonly HostArray memory = new(length, 0);
 

@@ -16,8 +16,8 @@ internal readonly unsafe struct FlushedSubnormals : IDisposable
         _ => 0,
     };
 
-    private static readonly delegate* unmanaged<ulong*, int> Get = Find("fegetmode"),
-        Set = Find("fesetmode");
+    private static readonly delegate* unmanaged<ulong*, int> Get = Find("fegetmode");
+    private static readonly delegate* unmanaged<ulong*, int> Set = Find("fesetmode");
 
     private readonly ulong before;
 

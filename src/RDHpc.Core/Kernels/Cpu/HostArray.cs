@@ -6,8 +6,8 @@ namespace RDHpc.Kernels.Cpu;
 /// <summary>Native memory, aligned for vectors and, when it is large, for huge pages.</summary>
 internal sealed unsafe partial class HostArray : DeviceArray
 {
-    private const nuint SmallPage = 4 << 10,
-        HugePage = 2 << 20;
+    private const nuint SmallPage = 4 << 10;
+    private const nuint HugePage = 2 << 20;
     private const int AdviseHugePages = 14;
 
     private void* allocation;

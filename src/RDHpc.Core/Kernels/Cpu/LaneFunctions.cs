@@ -25,8 +25,8 @@ internal static unsafe class LaneFunctions
     public static T Binomial<T>(T trials, T probabilities, T bits)
         where T : unmanaged
     {
-        double* n = (double*)&trials,
-            p = (double*)&probabilities;
+        double* n = (double*)&trials;
+        double* p = (double*)&probabilities;
         for (int lane = 0; lane < sizeof(T) / sizeof(double); lane++)
         {
             n[lane] = Sampling.Binomial.Draw(

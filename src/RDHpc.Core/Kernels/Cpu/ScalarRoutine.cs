@@ -18,8 +18,8 @@ internal sealed record Slot(int Index) : Symbol
 internal sealed class ScalarRoutine
 {
     private readonly Evaluator evaluator;
-    private readonly double[] uniforms,
-        results;
+    private readonly double[] uniforms;
+    private readonly double[] results;
     private readonly Code code;
 
     public ScalarRoutine(IEnumerable<Expr> formulas, Scalars scalars)
@@ -27,7 +27,8 @@ internal sealed class ScalarRoutine
         var lowering = new Lowerer();
         Expr[] lowered = [.. formulas.Select(lowering.Lower)];
         evaluator = new Evaluator(lowering.Uniforms, scalars);
-        (uniforms, results) = (new double[lowering.Uniforms.Count], new double[lowered.Length]);
+        uniforms = new double[lowering.Uniforms.Count];
+        results = new double[lowered.Length];
         Type array = typeof(double).MakeByRefType();
         var method = new DynamicMethod(
             "routine",

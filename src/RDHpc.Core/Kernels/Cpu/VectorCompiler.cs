@@ -58,7 +58,8 @@ internal sealed class VectorCompiler
 
     private VectorCompiler(KernelCode code, ILGenerator il)
     {
-        (this.code, this.il) = (code, il);
+        this.code = code;
+        this.il = il;
         vectors = new VectorInstructions(il);
         formula = new FormulaEmitter(il, vectors, code.Formula.Values, Load);
         counters = [.. Enumerable.Range(0, 3).Select(_ => il.DeclareLocal(typeof(long)))];
@@ -125,7 +126,7 @@ internal sealed class VectorCompiler
         Loop(axis: 0, FrameSlot.RowEnd, () =>
         {
             EmitVector(masked: !LanesAreRuns);
-            if (!LanesAreRuns && !code.Formula.Rare && formula.Size <= LongestCopiedFormula)
+            if (!LanesAreRuns && !code.Formula.OptimiseForSize && formula.Size <= LongestCopiedFormula)
             {
                 EmitWholeVectors();
             }
@@ -135,7 +136,8 @@ internal sealed class VectorCompiler
     /// <summary>After a row's first vector, all but the last need no mask.</summary>
     private void EmitWholeVectors()
     {
-        (Label body, Label test) = (il.DefineLabel(), il.DefineLabel());
+        Label body = il.DefineLabel();
+        Label test = il.DefineLabel();
         LocalBuilder last = il.DeclareLocal(typeof(long));
         Read(FrameSlot.RowEnd);
         il.Emit(OpCodes.Ldc_I8, 2L * VectorInstructions.Width);
@@ -167,7 +169,11 @@ internal sealed class VectorCompiler
         }
 
         Check(
-            [.. values.Where((_, i) => i < assignments.Count && assignments[i].Target.Port == code.Formula.Watched)],
+            [
+                .. values.Where(
+                    (_, i) => i < assignments.Count && assignments[i].Target.Port == code.Formula.CheckedForNan
+                ),
+            ],
             inside
         );
         if (code.Formula.Again is not null)

@@ -24,10 +24,23 @@ internal sealed class VectorInstructions(ILGenerator il) : IInstructions
     /// <summary>
     /// The doubles in a vector. .NET holds AVX-512 back on some processors, so it is asked for by name.
     /// </summary>
-    public static int Width =>
-        Avx512F.IsSupported ? 8
-        : Avx2.IsSupported ? 4
-        : 2;
+    public static int Width
+    {
+        get
+        {
+            if (Avx512F.IsSupported)
+            {
+                return 8;
+            }
+
+            if (Avx2.IsSupported)
+            {
+                return 4;
+            }
+
+            return 2;
+        }
+    }
 
     public static string Name =>
         Width switch

@@ -17,7 +17,9 @@ internal sealed unsafe class VectorLaunch : Launch
 
     public VectorLaunch(KernelCode code, Layout layout, IReadOnlyList<Binding> ports)
     {
-        (this.code, this.layout, this.ports) = (code, layout, [.. ports]);
+        this.code = code;
+        this.layout = layout;
+        this.ports = [.. ports];
         strides = [.. code.Ports.Select(port => code.Shape.StridesOf(port.Axes))];
         routine = VectorCompiler.Compile(code);
         frame = new long[(int)FrameSlot.Ports + ports.Count];
@@ -25,12 +27,12 @@ internal sealed unsafe class VectorLaunch : Launch
         terms = new double[code.Formula.Terms.Count * VectorCompiler.TermRow];
     }
 
-    public override void Run(in Box box, ReadOnlySpan<double> uniforms, Watch watch, Totals? totals)
+    public override void Run(in Box box, ReadOnlySpan<double> uniforms, NanChecker nanChecker, Totals? totals)
     {
         if (!double.IsFinite(totals is null ? Call(box, uniforms) : AddUp(box, uniforms, totals)))
         {
-            Field field = ports[code.Ports.IndexOf(code.Formula.Watched!)].Field;
-            ((CpuWatch)watch).Search(field, box.Intersect(layout.Block));
+            Field field = ports[code.Ports.IndexOf(code.Formula.CheckedForNan!)].Field;
+            ((CpuNanChecker)nanChecker).Search(field, box.Intersect(layout.Block));
         }
     }
 

@@ -18,7 +18,10 @@ internal sealed class FormulaEmitter
     /// <param name="load">Puts the value of a symbol on the stack.</param>
     public FormulaEmitter(ILGenerator il, IInstructions instructions, IEnumerable<Expr> roots, Action<Symbol> load)
     {
-        (this.il, this.instructions, this.load, this.roots) = (il, instructions, load, [.. roots]);
+        this.il = il;
+        this.instructions = instructions;
+        this.load = load;
+        this.roots = [.. roots];
         nodes = this.roots.Nodes();
         foreach (Expr used in nodes.SelectMany(node => node.Operands.ToArray()).Concat(this.roots))
         {
@@ -57,15 +60,35 @@ internal sealed class FormulaEmitter
         return [.. roots.Select(root => Keep(root, Holding.Real))];
     }
 
-    private static Holding HoldingOf(Expr node) =>
-        node.Op.IsCondition() ? Holding.Mask
-        : node.Op.IsBitwise() ? Holding.Integer
-        : Holding.Real;
+    private static Holding HoldingOf(Expr node)
+    {
+        if (node.Op.IsCondition())
+        {
+            return Holding.Mask;
+        }
 
-    private static Holding HoldingOfOperand(Op op, int operand) =>
-        op is Op.And or Op.Or or Op.Not || (op, operand) is (Op.Select, 0) ? Holding.Mask
-        : op.IsBitwise() ? Holding.Integer
-        : Holding.Real;
+        if (node.Op.IsBitwise())
+        {
+            return Holding.Integer;
+        }
+
+        return Holding.Real;
+    }
+
+    private static Holding HoldingOfOperand(Op op, int operand)
+    {
+        if (op is Op.And or Op.Or or Op.Not || (op, operand) is (Op.Select, 0))
+        {
+            return Holding.Mask;
+        }
+
+        if (op.IsBitwise())
+        {
+            return Holding.Integer;
+        }
+
+        return Holding.Real;
+    }
 
     private LocalBuilder Keep(Expr node, Holding holding)
     {

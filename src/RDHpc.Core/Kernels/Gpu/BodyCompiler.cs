@@ -13,8 +13,8 @@ namespace RDHpc.Kernels.Gpu;
 internal sealed class BodyCompiler
 {
     // CUDA passes at most 4096 bytes of arguments. A view takes 16, and the rest of a launch under 256.
-    private const int ArgumentBytes = 4096 - 256,
-        ViewBytes = 16;
+    private const int ArgumentBytes = 4096 - 256;
+    private const int ViewBytes = 16;
 
     // ILGPU's launchers refer to a body by its name, so all share one assembly and each has a name of its own.
     private static readonly ModuleBuilder Module = AssemblyBuilder
@@ -114,7 +114,7 @@ internal sealed class BodyCompiler
             Place(assignment.Target);
             il.Emit(OpCodes.Ldloc, value);
             scalars.Call(nameof(GpuKernels.Write));
-            if (assignment.Target.Port == code.Formula.Watched)
+            if (assignment.Target.Port == code.Formula.CheckedForNan)
             {
                 Pass(nameof(GpuKernels.Check), value, assignment.Target.Component, firstArgument: 1);
             }

@@ -60,12 +60,15 @@ internal static class GpuCatalog
 
         GpuInfo device = found[usable[localRank % usable.Length]];
         int sharing = Enumerable.Range(0, localRanks).Count(rank => rank % usable.Length == localRank % usable.Length);
-        return bytes * sharing <= device.Memory
-            ? usable[localRank % usable.Length]
-            : throw new InputException(
-                $"--device {kind}: {Wording.Count(sharing, "rank")} would need {Wording.Bytes(bytes * sharing)} of memory on {device.Name}. "
-                    + $"{present} Use fewer cells, or more devices."
-            );
+        if (bytes * sharing <= device.Memory)
+        {
+            return usable[localRank % usable.Length];
+        }
+
+        throw new InputException(
+            $"--device {kind}: {Wording.Count(sharing, "rank")} would need {Wording.Bytes(bytes * sharing)} of memory on {device.Name}. "
+                + $"{present} Use fewer cells, or more devices."
+        );
     }
 
     /// <summary>The emulator is always there, since ILGPU wants at least one device.</summary>

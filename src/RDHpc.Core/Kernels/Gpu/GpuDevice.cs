@@ -12,12 +12,14 @@ internal sealed class GpuDevice : Device
     public const int LargestLaunch = 1 << 30;
 
     private readonly Action<AcceleratorStream, Index1D, Strided, Strided, Triple> copy;
-    private GpuParcel? staging;
+    private GpuMessageBuffer? staging;
 
     public GpuDevice(string kind, Accelerator accelerator)
     {
-        (Kind, Accelerator) = (kind, accelerator);
-        (Compute, Transfer) = (accelerator.CreateStream(), accelerator.CreateStream());
+        Kind = kind;
+        Accelerator = accelerator;
+        Compute = accelerator.CreateStream();
+        Transfer = accelerator.CreateStream();
         copy = accelerator.LoadAutoGroupedKernel<Index1D, Strided, Strided, Triple>(GpuKernels.Copy);
     }
 
@@ -53,9 +55,9 @@ internal sealed class GpuDevice : Device
         }
     }
 
-    public override Parcel CreateParcel(int length) => new GpuParcel(this, length);
+    public override MessageBuffer CreateMessageBuffer(int length) => new GpuMessageBuffer(this, length);
 
-    public override Watch CreateWatch(Box whole) => new GpuWatch(this, whole);
+    public override NanChecker CreateNanChecker(Box whole) => new GpuNanChecker(this, whole);
 
     public override Launch Prepare(KernelCode code, Layout layout, IReadOnlyList<Binding> ports) =>
         (Launch)
@@ -74,19 +76,19 @@ internal sealed class GpuDevice : Device
 
     public override void Read(Window from, Index3 size, Span<double> values)
     {
-        GpuParcel parcel = Staging(size, out int count);
-        Copy(Compute, from, Window.Packed(parcel.OnDevice, 0, size), size);
-        parcel.Download(Compute, count);
+        GpuMessageBuffer buffer = Staging(size, out int count);
+        Copy(Compute, from, Window.Packed(buffer.OnDevice, 0, size), size);
+        buffer.Download(Compute, count);
         Compute.Synchronize();
-        parcel.Values[..count].CopyTo(values);
+        buffer.Values[..count].CopyTo(values);
     }
 
     public override void Write(ReadOnlySpan<double> values, Window to, Index3 size)
     {
-        GpuParcel parcel = Staging(size, out int count);
-        values[..count].CopyTo(parcel.Values);
-        parcel.Upload(Compute, count);
-        Copy(Compute, Window.Packed(parcel.OnDevice, 0, size), to, size);
+        GpuMessageBuffer buffer = Staging(size, out int count);
+        values[..count].CopyTo(buffer.Values);
+        buffer.Upload(Compute, count);
+        Copy(Compute, Window.Packed(buffer.OnDevice, 0, size), to, size);
         Compute.Synchronize();
     }
 
@@ -104,13 +106,13 @@ internal sealed class GpuDevice : Device
         Accelerator.Context.Dispose();
     }
 
-    private GpuParcel Staging(Index3 size, out int count)
+    private GpuMessageBuffer Staging(Index3 size, out int count)
     {
         count = checked((int)Box.OfSize(size).Count);
         if (staging is null || staging.Values.Length < count)
         {
             staging?.Dispose();
-            staging = new GpuParcel(this, count);
+            staging = new GpuMessageBuffer(this, count);
         }
 
         return staging;

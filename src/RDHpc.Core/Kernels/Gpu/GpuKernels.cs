@@ -18,9 +18,9 @@ internal interface IPointBody
 /// <summary>Three indices. Unlike <see cref="Index3"/> it is plain enough for ILGPU.</summary>
 internal readonly struct Triple(Index3 index)
 {
-    public readonly long X = index.X,
-        Y = index.Y,
-        Z = index.Z;
+    public readonly long X = index.X;
+    public readonly long Y = index.Y;
+    public readonly long Z = index.Z;
 }
 
 /// <summary>A <see cref="Window"/> as the device sees it.</summary>
@@ -41,12 +41,12 @@ internal readonly struct Surroundings(
     long stamp
 )
 {
-    public readonly Triple Block = new(layout.Block.Start),
-        Whole = new(layout.Whole.Size);
-    public readonly ArrayView<long> Totals = totals,
-        Fault = fault;
-    public readonly long TotalWidth = totalWidth,
-        Stamp = stamp;
+    public readonly Triple Block = new(layout.Block.Start);
+    public readonly Triple Whole = new(layout.Whole.Size);
+    public readonly ArrayView<long> Totals = totals;
+    public readonly ArrayView<long> Fault = fault;
+    public readonly long TotalWidth = totalWidth;
+    public readonly long Stamp = stamp;
 }
 
 /// <summary>The code that ILGPU compiles for the device: the entry points, and what generated bodies call.</summary>
@@ -61,8 +61,10 @@ internal static class GpuKernels
 
     public static void Copy(Index1D thread, Strided from, Strided to, Triple size)
     {
-        (int x, int row) = (thread % (int)size.X, thread / (int)size.X);
-        (int y, int z) = (row % (int)size.Y, row / (int)size.Y);
+        int x = thread % (int)size.X;
+        int row = thread / (int)size.X;
+        int y = row % (int)size.Y;
+        int z = row / (int)size.Y;
         to.Values[to.Start + x + y * to.Y + z * to.Z] = from.Values[from.Start + x + y * from.Y + z * from.Z];
     }
 

@@ -22,7 +22,7 @@ internal sealed class GpuLaunch<T>(GpuDevice device, KernelCode code, Layout lay
 
     private double[] values = [];
 
-    public override void Run(in Box box, ReadOnlySpan<double> uniforms, Watch watch, Totals? totals)
+    public override void Run(in Box box, ReadOnlySpan<double> uniforms, NanChecker nanChecker, Totals? totals)
     {
         values = values.Length == uniforms.Length ? values : new double[uniforms.Length];
         uniforms.CopyTo(values);
@@ -35,7 +35,7 @@ internal sealed class GpuLaunch<T>(GpuDevice device, KernelCode code, Layout lay
         body.Load(views, values);
         Span<long> used = cells.AsSpan(0, totals is null ? 1 : totals.Count * totals.Width);
         ArrayView<long> onDevice = sums.View.SubView(0, used.Length);
-        Surroundings around = ((GpuWatch)watch).Surround(layout, onDevice, totals?.Width ?? 0);
+        Surroundings around = ((GpuNanChecker)nanChecker).Surround(layout, onDevice, totals?.Width ?? 0);
         foreach (Box piece in box.Pieces(GpuDevice.LargestLaunch))
         {
             if (totals is not null)

@@ -58,9 +58,9 @@ internal sealed class SourceCollector(string kind) : Device
 
     public override DeviceArray Allocate(long length, long gap = 0) => new HostArray(1, 0);
 
-    public override Parcel CreateParcel(int length) => new CpuDevice().CreateParcel(length);
+    public override MessageBuffer CreateMessageBuffer(int length) => new CpuDevice().CreateMessageBuffer(length);
 
-    public override Watch CreateWatch(Box whole) => new CpuWatch(whole);
+    public override NanChecker CreateNanChecker(Box whole) => new CpuNanChecker(whole);
 
     public override void Copy(Window from, Window to, Index3 size) { }
 
@@ -72,6 +72,6 @@ internal sealed class SourceCollector(string kind) : Device
 
     private sealed class NoLaunch : Launch
     {
-        public override void Run(in Box box, ReadOnlySpan<double> uniforms, Watch watch, Totals? totals) { }
+        public override void Run(in Box box, ReadOnlySpan<double> uniforms, NanChecker nanChecker, Totals? totals) { }
     }
 }

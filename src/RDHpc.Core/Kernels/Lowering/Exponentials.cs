@@ -8,8 +8,8 @@ namespace RDHpc.Kernels.Lowering;
 internal static class Exponentials
 {
     // log 2 in two parts. The first is short enough for its product with any exponent to be exact.
-    private const double Log2High = 0.6931471803691238,
-        Log2Low = 1.9082149292705877e-10;
+    private const double Log2High = 0.6931471803691238;
+    private const double Log2Low = 1.9082149292705877e-10;
     private const double Two52 = 1L << 52;
     private const double SmallestNormal = 2.2250738585072014e-308;
     private const int ExponentBias = 1023;

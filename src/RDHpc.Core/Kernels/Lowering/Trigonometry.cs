@@ -27,8 +27,8 @@ internal static class Trigonometry
     public static Expr Atan(Expr x)
     {
         Expr t = Abs(x);
-        Expr steep = t > Math.Sqrt(2) + 1,
-            diagonal = t > Math.Sqrt(2) - 1;
+        Expr steep = t > Math.Sqrt(2) + 1;
+        Expr diagonal = t > Math.Sqrt(2) - 1;
         Expr r = If(steep, -1, If(diagonal, t - 1, t)) / If(steep, t, If(diagonal, t + 1, 1));
         Expr angle = r + r * Square(r) * Taylor(Square(r), 20, k => Alternating(k + 1) / (2 * k + 3));
         return Odd(x, If(steep, Math.PI / 2, If(diagonal, Math.PI / 4, 0)) + angle);

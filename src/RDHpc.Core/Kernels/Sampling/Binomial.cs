@@ -18,8 +18,8 @@ internal static class Binomial
     public static double Draw(double n, double p, ulong bits, double largestInverted)
     {
         // Lanes past the end of a row may hold anything.
-        double least = p > 0.5 ? 1 - p : p,
-            mean = n * least;
+        double least = p > 0.5 ? 1 - p : p;
+        double mean = n * least;
         double drawn =
             !(mean > 0 & n >= 1 & n < 1e19) ? 0
             : mean < largestInverted ? Invert(n, least, Uniform(bits))
@@ -32,8 +32,8 @@ internal static class Binomial
     /// <summary>(1 − p)ⁿ by squaring. While a power is near 1, it is its distance from 1 that is carried.</summary>
     public static double NoneProbability(double n, double p)
     {
-        double power = 1 - p,
-            result = 1;
+        double power = 1 - p;
+        double result = 1;
         for (long rest = (long)n; rest > 0; rest >>= 1)
         {
             result *= (rest & 1) == 1 ? power : 1;
@@ -53,10 +53,10 @@ internal static class Binomial
     /// </summary>
     private static double Invert(double n, double p, double u)
     {
-        double term = NoneProbability(n, p),
-            sum = term,
-            odds = p / (1 - p),
-            k = 0;
+        double term = NoneProbability(n, p);
+        double sum = term;
+        double odds = p / (1 - p);
+        double k = 0;
         while (sum < u)
         {
             term *= Ratio(n, odds, k);
@@ -74,15 +74,15 @@ internal static class Binomial
 
     private static double Reject(double n, double p, ulong state)
     {
-        double spread = Math.Sqrt(n * p * (1 - p)),
-            b = 1.15 + 2.53 * spread,
-            a = -0.0873 + 0.0248 * b + 0.01 * p;
+        double spread = Math.Sqrt(n * p * (1 - p));
+        double b = 1.15 + 2.53 * spread;
+        double a = -0.0873 + 0.0248 * b + 0.01 * p;
         while (true)
         {
-            double u = Uniform(Mix(state += 0x9E37_79B9_7F4A_7C15)) - 0.5,
-                v = Uniform(Mix(state += 0x9E37_79B9_7F4A_7C15)),
-                margin = 0.5 - Math.Abs(u),
-                k = Math.Floor((2 * a / margin + b) * u + n * p + 0.5);
+            double u = Uniform(Mix(state += 0x9E37_79B9_7F4A_7C15)) - 0.5;
+            double v = Uniform(Mix(state += 0x9E37_79B9_7F4A_7C15));
+            double margin = 0.5 - Math.Abs(u);
+            double k = Math.Floor((2 * a / margin + b) * u + n * p + 0.5);
             if (k >= 0 & k <= n)
             {
                 if (margin >= 0.07 & v * b <= 0.92 * b - 4.2)
@@ -113,15 +113,15 @@ internal static class Binomial
     /// <summary>log k! − ((k + ½)·log(k + 1) − (k + 1) + log √2π).</summary>
     private static double StirlingTail(double k)
     {
-        double x = k + 1,
-            steps = 0;
+        double x = k + 1;
+        double steps = 0;
         for (; x < 12; x++)
         {
             steps += (x + 0.5) * LogOfRatio(x + 1, x) - 1;
         }
 
-        double inverse = 1 / x,
-            square = inverse * inverse;
+        double inverse = 1 / x;
+        double square = inverse * inverse;
         return steps + inverse * (1.0 / 12 - square * (1.0 / 360 - square * (1.0 / 1260 - square * (1.0 / 1680))));
     }
 
@@ -142,13 +142,13 @@ internal static class Binomial
             above *= 2;
         }
 
-        double s = (halvings == 0 ? difference : above - below) / (above + below),
-            z = s * s,
-            z2 = z * z,
-            z4 = z2 * z2;
-        double low = 1 + z * (1.0 / 3) + z2 * (1.0 / 5 + z * (1.0 / 7)),
-            middle = 1.0 / 9 + z * (1.0 / 11) + z2 * (1.0 / 13 + z * (1.0 / 15)),
-            high = 1.0 / 17 + z * (1.0 / 19) + z2 * (1.0 / 21);
+        double s = (halvings == 0 ? difference : above - below) / (above + below);
+        double z = s * s;
+        double z2 = z * z;
+        double z4 = z2 * z2;
+        double low = 1 + z * (1.0 / 3) + z2 * (1.0 / 5 + z * (1.0 / 7));
+        double middle = 1.0 / 9 + z * (1.0 / 11) + z2 * (1.0 / 13 + z * (1.0 / 15));
+        double high = 1.0 / 17 + z * (1.0 / 19) + z2 * (1.0 / 21);
         return halvings * 0.6931471805599453 + 2 * s * (low + z4 * (middle + z4 * high));
     }
 }

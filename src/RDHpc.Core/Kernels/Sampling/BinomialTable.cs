@@ -10,11 +10,11 @@ namespace RDHpc.Kernels.Sampling;
 /// </summary>
 internal sealed class BinomialTable
 {
-    private const int MostTrials = 1 << 13,
-        GuideBits = 8,
-        GuideLength = (sizeof(ushort) << GuideBits) / sizeof(double),
-        HashBits = 8,
-        MostKept = 64;
+    private const int MostTrials = 1 << 13;
+    private const int GuideBits = 8;
+    private const int GuideLength = (sizeof(ushort) << GuideBits) / sizeof(double);
+    private const int HashBits = 8;
+    private const int MostKept = 64;
 
     private static readonly BinomialTable?[] Known = new BinomialTable?[1 << HashBits];
 
@@ -24,8 +24,11 @@ internal sealed class BinomialTable
     // Each row holds its guide, and then its sums.
     private readonly double[]?[] rows = new double[]?[MostTrials];
 
-    private BinomialTable(double probability) =>
-        (this.probability, least) = (probability, probability > 0.5 ? 1 - probability : probability);
+    private BinomialTable(double probability)
+    {
+        this.probability = probability;
+        least = probability > 0.5 ? 1 - probability : probability;
+    }
 
     /// <summary>Replaces each number of trials by a draw. Neighbours mostly share their probability.</summary>
     /// <remarks>
@@ -37,8 +40,8 @@ internal sealed class BinomialTable
         nint lane = 0;
         if (Known[Hash(probabilities[0])] is { } table)
         {
-            long probability = BitConverter.DoubleToInt64Bits(table.probability),
-                mirror = table.probability > 0.5 ? -1 : 0;
+            long probability = BitConverter.DoubleToInt64Bits(table.probability);
+            long mirror = table.probability > 0.5 ? -1 : 0;
             ref double[]? rows = ref MemoryMarshal.GetArrayDataReference(table.rows);
             for (; lane < count && ((long*)probabilities)[lane] == probability; lane++)
             {
@@ -81,7 +84,8 @@ internal sealed class BinomialTable
     {
         for (int lane = 0; lane < count; lane++)
         {
-            (double n, double p) = (Math.Floor(trials[lane]), probabilities[lane]);
+            double n = Math.Floor(trials[lane]);
+            double p = probabilities[lane];
             if (n is >= 0 and < MostTrials && p is >= 0 and <= 1 && n * Math.Min(p, 1 - p) < Binomial.LargestTabledMean)
             {
                 BinomialTable table = For(p);
@@ -124,8 +128,8 @@ internal sealed class BinomialTable
 
     private double[] Tabulate(double n)
     {
-        double term = Binomial.NoneProbability(n, least),
-            odds = least / (1 - least);
+        double term = Binomial.NoneProbability(n, least);
+        double odds = least / (1 - least);
         List<double> sums = [term];
         while ((term *= Binomial.Ratio(n, odds, sums.Count - 1)) + sums[^1] > sums[^1])
         {

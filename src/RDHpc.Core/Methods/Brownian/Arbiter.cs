@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using RDHpc.Domains;
 using RDHpc.Domains.Particles;
 using RDHpc.Parallel;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Brownian;
 
@@ -135,9 +136,17 @@ internal sealed class Arbiter(BrownianPlan plan, Neighbourhood neighbours, Energ
             waits ? null
             : weighsPairs && double.IsFinite(proposal.Allowance) ? GainByEarlier(proposal)
             : 0;
-        return gain is null ? Verdict.Open
-            : gain <= proposal.Allowance ? Verdict.Accepted
-            : Verdict.Refused;
+        if (gain is null)
+        {
+            return Verdict.Open;
+        }
+
+        if (gain <= proposal.Allowance)
+        {
+            return Verdict.Accepted;
+        }
+
+        return Verdict.Refused;
     }
 
     private void Note(in Proposal proposal, int number)
@@ -170,7 +179,8 @@ internal sealed class Arbiter(BrownianPlan plan, Neighbourhood neighbours, Energ
     /// <summary>What the earlier events add to its change of energy, or null if that is not yet known.</summary>
     private double? GainByEarlier(in Proposal proposal)
     {
-        (Index3 home, double gain) = (CellOf(proposal), 0);
+        Index3 home = CellOf(proposal);
+        double gain = 0;
         var around = Box.OfSize(Index3.Min(cells, new(3, 3, 3)));
         for (long i = 0; i < around.Count && chains.Count > 0; i++)
         {
@@ -198,7 +208,9 @@ internal sealed class Arbiter(BrownianPlan plan, Neighbourhood neighbours, Energ
     /// <summary>The energy between what one event adds and takes away, and what another does.</summary>
     private double Coupling(in Proposal first, in Proposal second)
     {
-        (Pathway one, Pathway other, double sum) = (plan.Pathways[first.Pathway], plan.Pathways[second.Pathway], 0);
+        Pathway one = plan.Pathways[first.Pathway];
+        Pathway other = plan.Pathways[second.Pathway];
+        double sum = 0;
         for (int i = -one.Order; i < one.Products.Length; i++)
         {
             (int species, Point place) = Party(one, first, i);

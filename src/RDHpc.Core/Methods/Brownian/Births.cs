@@ -11,8 +11,8 @@ namespace RDHpc.Methods.Brownian;
 internal sealed class Births(BrownianPlan plan, Neighbourhood neighbours, Outcomes outcomes)
 {
     // A rate that changes is bounded anew after so many steps.
-    private const int StepsPerBound = 256,
-        Leaves = 256;
+    private const int StepsPerBound = 256;
+    private const int Leaves = 256;
 
     private readonly (int Pathway, Density Density, uint Purpose)[] births =
     [
@@ -39,13 +39,13 @@ internal sealed class Births(BrownianPlan plan, Neighbourhood neighbours, Outcom
         Bound(births is [] ? bounded : (long)(now.Time / (StepsPerBound * step)), step, all: false);
         foreach ((int pathway, Density density, uint purpose) in births)
         {
-            double mean = density.Tries * plan.Model.Solver.SystemSize * now.Span,
-                tries = Binomial.Draw(
-                    1L << 62,
-                    Math.Min(mean / (1L << 62), 0.5),
-                    new RandomStream(now.Key, purpose, 0, now.Step).NextBits(),
-                    Binomial.LargestInvertedMean
-                );
+            double mean = density.Tries * plan.Model.Solver.SystemSize * now.Span;
+            double tries = Binomial.Draw(
+                1L << 62,
+                Math.Min(mean / (1L << 62), 0.5),
+                new RandomStream(now.Key, purpose, 0, now.Step).NextBits(),
+                Binomial.LargestInvertedMean
+            );
             if (tries > outcomes.Limit)
             {
                 throw new RunException(

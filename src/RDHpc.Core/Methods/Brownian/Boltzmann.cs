@@ -11,8 +11,8 @@ internal sealed class Boltzmann
     private static readonly GaussLegendreRule Gauss = new(0, 1, 3);
 
     private readonly int dimensions;
-    private readonly double[] edges,
-        running;
+    private readonly double[] edges;
+    private readonly double[] running;
 
     /// <param name="energy">In kT.</param>
     /// <param name="cutoffs">Where it has kinks.</param>
@@ -27,7 +27,8 @@ internal sealed class Boltzmann
                 .Union(cutoffs.Where(cutoff => cutoff < radius))
                 .Order(),
         ];
-        (double total, double surface) = (0, dimensions * space.BallVolume(1));
+        double total = 0;
+        double surface = dimensions * space.BallVolume(1);
         running = [.. edges.Zip(edges[1..], (inner, outer) => total +=
                     surface
                     * (outer - inner)
@@ -48,8 +49,8 @@ internal sealed class Boltzmann
     {
         double level = uniform * Volume;
         int shell = Array.BinarySearch(running, level) is var found && found < 0 ? ~found : found;
-        double before = shell == 0 ? 0 : running[shell - 1],
-            inner = Math.Pow(edges[shell], dimensions);
+        double before = shell == 0 ? 0 : running[shell - 1];
+        double inner = Math.Pow(edges[shell], dimensions);
         return Math.Pow(
             inner + (Math.Pow(edges[shell + 1], dimensions) - inner) * (level - before) / (running[shell] - before),
             1.0 / dimensions

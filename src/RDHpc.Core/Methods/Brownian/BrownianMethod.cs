@@ -2,6 +2,9 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Brownian;
 
@@ -90,10 +93,10 @@ internal sealed class BrownianMethod : IMethod
 
     private static void RefuseTerms(Species species)
     {
-        Boundary? open = species
+        BoundaryCondition? open = species
             .Boundaries.Where(
                 (wall, side) =>
-                    !wall.Data.IsZero || (wall.Kind == BoundaryKind.Derivative && !species.Velocity[side / 2].IsZero)
+                    !wall.Data.IsZero || (wall.Kind == BoundaryKind.Neumann && !species.Velocity[side / 2].IsZero)
             )
             .FirstOrDefault();
         (Location place, string what) =
@@ -106,21 +109,19 @@ internal sealed class BrownianMethod : IMethod
                 ? (species.LocationOf("form"), "DΔu with a varying D; use \"flux\" or \"ito\"")
             : open is not null ? (open.Location, "this wall; use \"periodic\", \"no-flux\" or \"absorbing\"")
             : (species.Settings.Location, "");
-        _ =
-            what == ""
-                ? 0
-                : throw new InputException(
-                    place,
-                    $"The method brownian cannot honour {what}, or set solver.method to finite-difference."
-                );
+        if (what != "")
+        {
+            throw new InputException(
+                place,
+                $"The method brownian cannot honour {what}, or set solver.method to finite-difference."
+            );
+        }
     }
 
     private static void ReviewKeys(BrownianPlan plan, Pathway pathway, Remarks remarks)
     {
-        (bool binds, bool isCalibrated) = (
-            pathway.Order == 2 || (pathway.Reverse is not null && pathway.Products.Length == 2),
-            plan.Scheme == Scheme.LambdaRho
-        );
+        bool binds = pathway.Order == 2 || (pathway.Reverse is not null && pathway.Products.Length == 2);
+        bool isCalibrated = plan.Scheme == Scheme.LambdaRho;
         bool parts = pathway.Reverse is null ? pathway.Products.Length >= 2 : binds && isCalibrated;
         (string Key, bool IsUsed, string Range, Func<double, bool> Holds)[] keys =
         [
@@ -135,17 +136,20 @@ internal sealed class BrownianMethod : IMethod
         {
             if (pathway.Settings[key] is { } setting)
             {
-                double value =
-                    plan.Model.Solver.Number(setting) is var given && holds(given)
-                        ? given
-                        : throw setting.WrongKind(range);
+                if (!(plan.Model.Solver.Number(setting) is var given && holds(given)))
+                {
+                    throw setting.WrongKind(range);
+                }
+
+                double value = given;
                 _ = key.EndsWith("radius", StringComparison.Ordinal)
                     ? plan.Space.RequireInSight(value, $"The {key.Replace('_', ' ')}", setting.Location)
                     : 0;
-                _ =
-                    value == plan.Number(plan.Pathways.ElementAtOrDefault(pathway.Reverse ?? -1) ?? pathway, key)
-                        ? 0
-                        : throw setting.Error($"The reverse reaction has another {key}. Give them one.");
+                if (value != plan.Number(plan.Pathways.ElementAtOrDefault(pathway.Reverse ?? -1) ?? pathway, key))
+                {
+                    throw setting.Error($"The reverse reaction has another {key}. Give them one.");
+                }
+
                 if (!isUsed)
                 {
                     remarks.NoteIdle([setting], $"this reaction with the scheme {Wording.Kebab(plan.Scheme)}");

@@ -5,6 +5,9 @@ using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Models.Files;
 using RDHpc.Parallel;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Brownian;
 
@@ -88,7 +91,7 @@ internal sealed record BrownianPlan(CountFormulas Lattice, IReadOnlyList<Pathway
             : new Blocks(Space, ranks, 0, Model.Domain.Location);
     }
 
-    public Share Divide(int ranks) =>
+    public RankLoad Divide(int ranks) =>
         new(
             Split(ranks).Description,
             (
@@ -97,7 +100,11 @@ internal sealed record BrownianPlan(CountFormulas Lattice, IReadOnlyList<Pathway
             ) / ranks
         );
 
-    public IReadOnlyList<Constants> Calibrate(IReadOnlyList<Realisation> cases, Realisation run, Remarks remarks)
+    public IReadOnlyList<CalibratedConstants> Calibrate(
+        IReadOnlyList<Realisation> cases,
+        Realisation run,
+        Remarks remarks
+    )
     {
         var scalars = new Scalars();
         var kinetics = new Kinetics(this, scalars, new Energies(Model, scalars));
@@ -108,7 +115,7 @@ internal sealed record BrownianPlan(CountFormulas Lattice, IReadOnlyList<Pathway
             new("time", [("step", step)]),
             .. Pathways
                 .Zip(kinetics.Mechanisms(step), (pathway, mechanism) =>
-                    new Constants(pathway.Name, mechanism.Constants)
+                    new CalibratedConstants(pathway.Name, mechanism.Constants)
                 )
                 .Where(constants => constants.Values.Count > 0),
         ];

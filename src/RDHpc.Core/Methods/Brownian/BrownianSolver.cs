@@ -2,8 +2,10 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Parallel;
+using RDHpc.Solving;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Brownian;
 
@@ -26,14 +28,15 @@ internal sealed class BrownianSolver : ParticleSolver
     public BrownianSolver(BrownianPlan plan, Communicator ranks, Device device, Remarks remarks)
         : base(plan, plan.Lattice, plan.Space, plan.Split(ranks.Size), ranks)
     {
-        (this.plan, this.remarks, var energies) = (plan, remarks, new Energies(Model, Scalars));
-        (population, limit, kinetics) = (
-            new(Model, plan.Space, Scalars),
-            new(Model, Neighbours),
-            new(plan, Scalars, energies)
-        );
+        this.plan = plan;
+        this.remarks = remarks;
+        var energies = new Energies(Model, Scalars);
+        population = new(Model, plan.Space, Scalars);
+        limit = new(Model, Neighbours);
+        kinetics = new(plan, Scalars, energies);
         forces = BrownianPlan.HasEnergies(Model) ? new Forces(plan, Neighbours) : null;
-        (motion, outcomes) = (new(plan, Store, forces?.Sums ?? [], device), new(plan, Neighbours, energies));
+        motion = new(plan, Store, forces?.Sums ?? [], device);
+        outcomes = new(plan, Neighbours, energies);
         proposer = new(plan, Neighbours, outcomes);
         reactor = new(plan, Neighbours, outcomes, new Arbiter(plan, Neighbours, energies), Output, limit);
         births = new Births(plan, Neighbours, outcomes);
@@ -47,7 +50,7 @@ internal sealed class BrownianSolver : ParticleSolver
 
     protected override IEnumerable<long[]> Tallies => [reactor.Tally];
 
-    public override IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
+    public override IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
         stepper.Length = new StepReview(plan, Scalars, kinetics, remarks).Choose(cases);
         cases.ToList().ForEach(Tune);
@@ -58,7 +61,7 @@ internal sealed class BrownianSolver : ParticleSolver
             .. plan
                 .Pathways.Zip(outcomes.Mechanisms)
                 .Where(one => one.First.Order == 2)
-                .Select(one => new Fact(
+                .Select(one => new SummaryLine(
                     one.First.Name,
                     string.Join(
                         ", ",
@@ -78,11 +81,9 @@ internal sealed class BrownianSolver : ParticleSolver
             stepper.FindNeighbours();
         }
 
-        (double[] energies, long[] all, int count) = (
-            forces?.EnergyAndPressure() ?? [],
-            Pooled(reactor.Tally),
-            plan.Pathways.Count
-        );
+        double[] energies = forces?.EnergyAndPressure() ?? [];
+        long[] all = Pooled(reactor.Tally);
+        int count = plan.Pathways.Count;
         Array.Clear(reactor.Tally);
         return Ratio.Row(
             [.. own, .. energies, .. all[..count].Select(events => (double)events)],

@@ -1,7 +1,8 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.Brownian;
 
@@ -19,23 +20,25 @@ internal sealed class BrownianStepper(
     Reactor reactor
 ) : FixedStepper
 {
-    private readonly Scalar time = neighbours.Store.Lists.Scalars[Running.Time],
-        span = neighbours.Store.Lists.Scalars[Motion.Span],
-        tick = neighbours.Store.Lists.Scalars[Motion.Tick];
+    private readonly Scalar time = neighbours.Store.Lists.Scalars[RuntimeScalar.Time];
+    private readonly Scalar span = neighbours.Store.Lists.Scalars[Motion.Span];
+    private readonly Scalar tick = neighbours.Store.Lists.Scalars[Motion.Tick];
     private readonly double reactionsFrom = plan.Model.Solver.Source["reactions_from"] is { } start
         ? plan.Model.Solver.Number(start)
         : 0;
     private readonly bool reacts = plan.Pathways.Count > 0;
 
     // The longest radius; how far an event's particles lie from its anchor; and how far beyond those it looks.
-    private double radius,
-        extent,
-        sight;
+    private double radius;
+    private double extent;
+    private double sight;
     private ulong key;
 
     public void Start(ulong runKey, Mechanism[] mechanisms)
     {
-        (key, radius, extent) = (runKey, 0, 0);
+        key = runKey;
+        radius = 0;
+        extent = 0;
         sight = plan.Judged.Any() ? plan.ForceRange : 0;
         foreach (Mechanism mechanism in mechanisms)
         {
@@ -48,7 +51,7 @@ internal sealed class BrownianStepper(
         FindNeighbours();
     }
 
-    public override Progress Advance(double target, long mostSteps, bool holdBack)
+    public override AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
     {
         try
         {
@@ -81,7 +84,9 @@ internal sealed class BrownianStepper(
     protected override void Take(double from, double length, double to)
     {
         var now = new Moment(key, Steps, from + length / 2, length);
-        (time.Value, span.Value, tick.Value) = (now.Time, length, Steps);
+        time.Value = now.Time;
+        span.Value = length;
+        tick.Value = Steps;
         bool reactsNow = reacts && now.Time >= reactionsFrom;
         if (reactsNow && plan.Scheme == Scheme.LambdaRho)
         {

@@ -11,17 +11,18 @@ namespace RDHpc.Methods.Brownian;
 internal sealed class Energies
 {
     // So that sums of them are exact, whatever their order, and a term can be taken out again.
-    private const double Quantum = 1.0 / (1 << 30),
-        Highest = 1 << 12;
+    private const double Quantum = 1.0 / (1 << 30);
+    private const double Highest = 1 << 12;
 
     private readonly Model model;
-    private readonly ScalarRoutine pair,
-        external;
+    private readonly ScalarRoutine pair;
+    private readonly ScalarRoutine external;
     private readonly double[] slots = new double[5];
 
     public Energies(Model model, Scalars scalars)
     {
-        (this.model, double kT) = (model, model.Solver.Temperature);
+        this.model = model;
+        double kT = model.Solver.Temperature;
         pair = new ScalarRoutine([OfPairs(model, energy => energy, new Slot(0), new Slot(1)) / kT], scalars);
         Expr potential = Sum(
             model.Species.Select(species => If(Equal(new Slot(4), species.Index), species.Potential, 0))
@@ -30,10 +31,20 @@ internal sealed class Energies
     }
 
     /// <summary>Puts x, y, z and t in the first four slots.</summary>
-    public static Expr? Place(Symbol symbol) =>
-        symbol is Coordinate(var axis) ? new Slot(axis)
-        : symbol == Running.Time ? new Slot(3)
-        : (Expr?)null;
+    public static Expr? Place(Symbol symbol)
+    {
+        if (symbol is Coordinate(var axis))
+        {
+            return new Slot(axis);
+        }
+
+        if (symbol == RuntimeScalar.Time)
+        {
+            return new Slot(3);
+        }
+
+        return (Expr?)null;
+    }
 
     /// <summary>A function of the potentials, for a pair of some type at some distance.</summary>
     /// <param name="function">
@@ -74,7 +85,8 @@ internal sealed class Energies
 
     public double Pair(int a, int b, double distance)
     {
-        (slots[0], slots[1]) = (distance, PairKernels.TypeOf(a, b));
+        slots[0] = distance;
+        slots[1] = PairKernels.TypeOf(a, b);
         return pair.Run(slots)[0];
     }
 
@@ -86,7 +98,11 @@ internal sealed class Energies
 
     public double External(int species, in Point place, double time)
     {
-        (slots[0], slots[1], slots[2], slots[3], slots[4]) = (place.X, place.Y, place.Z, time, species);
+        slots[0] = place.X;
+        slots[1] = place.Y;
+        slots[2] = place.Z;
+        slots[3] = time;
+        slots[4] = species;
         return external.Run(slots)[0];
     }
 

@@ -12,7 +12,7 @@ namespace RDHpc.Methods.Brownian;
 /// </summary>
 internal sealed class Forces
 {
-    private static readonly Running Quantum = new("force quantum");
+    private static readonly RuntimeScalar Quantum = new("force quantum");
 
     private readonly BrownianPlan plan;
     private readonly Neighbourhood neighbours;
@@ -23,18 +23,16 @@ internal sealed class Forces
 
     public Forces(BrownianPlan plan, Neighbourhood neighbours)
     {
-        (this.plan, this.neighbours, ParticleStore store, Model model) = (
-            plan,
-            neighbours,
-            neighbours.Store,
-            plan.Model
-        );
+        this.plan = plan;
+        this.neighbours = neighbours;
+        ParticleStore store = neighbours.Store;
+        Model model = plan.Model;
         Expr external = store.AtParticle(store.BySpecies(species => model.Species[species].Potential));
         sumParticles = store.Lists.Compile(
             new Formula
             {
                 Terms = [If(store.IsOwn, external, 0), If(store.IsOwn, model.Solver.Temperature, 0)],
-                Rare = true,
+                OptimiseForSize = true,
             }
         );
         if (model.Potentials.Count == 0)
@@ -43,9 +41,9 @@ internal sealed class Forces
         }
 
         var pairs = new PairKernels(neighbours);
-        Expr r = pairs.Distance,
-            repulsion = If(r > 0, Energies.OfPairs(model, energy => -energy.Partial(Distance.R), r, pairs.Type), 0),
-            perLength = If(r > 0, repulsion / r, 0);
+        Expr r = pairs.Distance;
+        Expr repulsion = If(r > 0, Energies.OfPairs(model, energy => -energy.Partial(Distance.R), r, pairs.Type), 0);
+        Expr perLength = If(r > 0, repulsion / r, 0);
         Sums = [.. plan.Space.Axes.Select(axis => store.Lists.Add($"force{axis}"))];
         sumForces = pairs.Forces([.. pairs.Way.Select(part => perLength * part)], Quantum, plan.ForceRange, Sums);
         sumPairs = pairs.Sums(
@@ -77,7 +75,7 @@ internal sealed class Forces
         totals.Clear();
         sumParticles.Run(neighbours.Store.Count, totals);
         sumPairs?.Invoke(totals);
-        totals.Share(neighbours.Ranks);
+        totals.AllReduce(neighbours.Ranks);
         return [totals[0], totals[1] / plan.Space.Volume];
     }
 }

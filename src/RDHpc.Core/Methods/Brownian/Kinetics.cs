@@ -2,6 +2,7 @@ using MathNet.Numerics;
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Brownian;
 
@@ -20,7 +21,7 @@ internal sealed class Kinetics(BrownianPlan plan, Scalars scalars, Energies ener
                     .Diffusion[axis]
                     .Substitute(symbol =>
                         symbol is Coordinate(var along) ? Space.Min[along] + Space.Size[along] / 2
-                        : symbol == Running.Time ? Expr.Zero
+                        : symbol == RuntimeScalar.Time ? Expr.Zero
                         : null
                     )
             )
@@ -67,13 +68,18 @@ internal sealed class Kinetics(BrownianPlan plan, Scalars scalars, Energies ener
         return mechanisms;
     }
 
-    private double Value(Expr constant, Pathway pathway) =>
-        scalars.Evaluate(constant) is var value && value is >= 0 and < double.PositiveInfinity
-            ? value
-            : throw new InputException(
-                pathway.Location,
-                $"This constant is {Wording.Number(value)}. Make it finite and not negative."
-            );
+    private double Value(Expr constant, Pathway pathway)
+    {
+        if (scalars.Evaluate(constant) is var value && value is >= 0 and < double.PositiveInfinity)
+        {
+            return value;
+        }
+
+        throw new InputException(
+            pathway.Location,
+            $"This constant is {Wording.Number(value)}. Make it finite and not negative."
+        );
+    }
 
     /// <summary>
     /// A lone survivor stays where it is, and so does one that cannot move. Otherwise it is the midpoint, or for
@@ -86,7 +92,8 @@ internal sealed class Kinetics(BrownianPlan plan, Scalars scalars, Energies ener
             return 0;
         }
 
-        (double first, double second) = (Diffusion(side[0]), Diffusion(side[1]));
+        double first = Diffusion(side[0]);
+        double second = Diffusion(side[1]);
         return first + second > 0 && (plan.Scheme == Scheme.LambdaRho || first * second == 0)
             ? first / (first + second)
             : 0.5;
@@ -110,13 +117,18 @@ internal sealed class Kinetics(BrownianPlan plan, Scalars scalars, Energies ener
         }
     }
 
-    private Boltzmann Accessible(Pathway pathway, int[] pair, double radius) =>
-        energies.Distances(pair, radius, Space) is { Volume: > 0 and < double.PositiveInfinity } distances
-            ? distances
-            : throw new InputException(
+    private Boltzmann Accessible(Pathway pathway, int[] pair, double radius)
+    {
+        if (energies.Distances(pair, radius, Space) is not { Volume: > 0 and < double.PositiveInfinity } distances)
+        {
+            throw new InputException(
                 pathway.Location,
                 $"Within the radius of {Wording.Number(radius)}, the potential of these partners keeps them out, or has no finite Boltzmann factor. Give a larger radius, or a softer potential."
             );
+        }
+
+        return distances;
+    }
 
     /// <summary>
     /// λ = k·(V − Vex)/(V·Veff), after Fröhner and Noé (2018). Gives the pathway's part of the bias: how much faster it
@@ -124,17 +136,16 @@ internal sealed class Kinetics(BrownianPlan plan, Scalars scalars, Energies ener
     /// </summary>
     private double Encounter(Pathway pathway, Mechanism mechanism)
     {
-        double radius = mechanism.Radius = plan.Number(pathway, "radius")!.Value,
-            cutoff = Energies
-                .Between(plan.Model, pathway.Reactants[0], pathway.Reactants[1])
-                .Select(one => one.Cutoff)
-                .DefaultIfEmpty()
-                .Max(),
-            effective = Accessible(pathway, pathway.Reactants, radius).Volume,
-            excluded = cutoff == 0
-                ? 0
-                : Space.BallVolume(cutoff) - energies.Distances(pathway.Reactants, cutoff, Space).Volume,
-            perRate = (Space.Volume - excluded) / (Space.Volume * effective);
+        double radius = mechanism.Radius = plan.Number(pathway, "radius")!.Value;
+        double cutoff = Energies
+            .Between(plan.Model, pathway.Reactants[0], pathway.Reactants[1])
+            .Select(one => one.Cutoff)
+            .DefaultIfEmpty()
+            .Max();
+        double effective = Accessible(pathway, pathway.Reactants, radius).Volume;
+        double excluded =
+            cutoff == 0 ? 0 : Space.BallVolume(cutoff) - energies.Distances(pathway.Reactants, cutoff, Space).Volume;
+        double perRate = (Space.Volume - excluded) / (Space.Volume * effective);
         double? intrinsic = pathway.IntrinsicRate is null ? null : Value(pathway.IntrinsicRate, pathway);
         double wanted = PairRate(pathway) * perRate ?? intrinsic!.Value;
         mechanism.Rate = intrinsic ?? wanted;
@@ -183,11 +194,11 @@ internal sealed class Kinetics(BrownianPlan plan, Scalars scalars, Energies ener
             )
         )
         {
-            (Mechanism mechanism, Pathway way, double rho) = (mechanisms[i], Pathways[i], found.Radius);
-            (mechanism.Radius, mechanism.Rate) = (
-                Space.RequireInSight(rho, "The radius that this rate needs", way.Location),
-                found.Hazard / step
-            );
+            Mechanism mechanism = mechanisms[i];
+            Pathway way = Pathways[i];
+            double rho = found.Radius;
+            mechanism.Radius = Space.RequireInSight(rho, "The radius that this rate needs", way.Location);
+            mechanism.Rate = found.Hazard / step;
             mechanism.Constants.AddRange([
                 ("radius", rho),
                 ("probability", -SpecialFunctions.Expm1(-found.Hazard)),

@@ -49,9 +49,12 @@ internal sealed class LambdaRho(IReadOnlyList<Wish> wishes, double diffusion, do
 
         if (wishes.All(wish => wish.Rate is null))
         {
-            return radius is { } given
-                ? Describe(given, Total(wishes.Sum(wish => HazardOf(wish.Probability!.Value))), null)
-                : throw new InputException(Place, "Without a rate, the radius cannot be found. Add one of them.");
+            if (radius is not { } given)
+            {
+                throw new InputException(Place, "Without a rate, the radius cannot be found. Add one of them.");
+            }
+
+            return Describe(given, Total(wishes.Sum(wish => HazardOf(wish.Probability!.Value))), null);
         }
 
         if (wishes.Count > 1 && wishes.Any(wish => wish.Probability is not null))
@@ -68,9 +71,17 @@ internal sealed class LambdaRho(IReadOnlyList<Wish> wishes, double diffusion, do
         }
 
         double probability = wishes[0].Probability ?? DefaultProbability;
-        return radius is not { } known ? Describe(RadiusFor(probability), probability, null)
-            : wishes[0].Probability is null ? Describe(known, ProbabilityFor(known), null)
-            : Describe(known, probability, SeparationFor(known, probability));
+        if (radius is not { } known)
+        {
+            return Describe(RadiusFor(probability), probability, null);
+        }
+
+        if (wishes[0].Probability is null)
+        {
+            return Describe(known, ProbabilityFor(known), null);
+        }
+
+        return Describe(known, probability, SeparationFor(known, probability));
 
         static double Total(double hazard) => -SpecialFunctions.Expm1(-hazard);
     }
@@ -80,7 +91,8 @@ internal sealed class LambdaRho(IReadOnlyList<Wish> wishes, double diffusion, do
     /// <summary>The zero of a rising function of a positive number, to twelve digits.</summary>
     private static double Root(Func<double, double> rising, double guess)
     {
-        (double low, double high) = (guess, guess);
+        double low = guess;
+        double high = guess;
         for (; rising(high) < 0; high *= 4)
         {
             low = high;
@@ -93,18 +105,25 @@ internal sealed class LambdaRho(IReadOnlyList<Wish> wishes, double diffusion, do
 
         return low == high ? low : Math.Exp(RootOfLogarithm());
 
-        double RootOfLogarithm() =>
-            Brent.TryFindRoot(
-                x => rising(Math.Exp(x)),
-                Math.Log(low) - 1e-12,
-                Math.Log(high) + 1e-12,
-                1e-12,
-                200,
-                out double root
+        double RootOfLogarithm()
+        {
+            if (
+                Brent.TryFindRoot(
+                    x => rising(Math.Exp(x)),
+                    Math.Log(low) - 1e-12,
+                    Math.Log(high) + 1e-12,
+                    1e-12,
+                    200,
+                    out double root
+                )
+                || Math.Abs(rising(Math.Exp(root))) < 1e-8
             )
-            || Math.Abs(rising(Math.Exp(root))) < 1e-8
-                ? root
-                : throw new InvalidOperationException("A bracketed root was not found.");
+            {
+                return root;
+            }
+
+            throw new InvalidOperationException("A bracketed root was not found.");
+        }
     }
 
     private Rebinding At(double radius, double probability) =>
@@ -157,28 +176,41 @@ internal sealed class LambdaRho(IReadOnlyList<Wish> wishes, double diffusion, do
     private double SeparationFor(double radius, double probability)
     {
         Rebinding pair = At(radius, probability);
-        (double least, Wish wish) = (pair.Irreversible * radius * radius * radius / step, wishes[0]);
+        double least = pair.Irreversible * radius * radius * radius / step;
+        Wish wish = wishes[0];
         double most = least / (1 - pair.ChanceAt(0));
-        return wish is not { IsUndone: true, Separation: null, Rebinding: null }
-                ? throw new InputException(
-                    Place,
-                    "The rate follows from the radius and the probability or intrinsic rate. Remove one of the three."
-                )
-            : wish.Rate > least && wish.Rate <= most ? Distance(pair, 1 - least / wish.Rate.Value) * radius
-            : throw new InputException(
+        if (wish is not { IsUndone: true, Separation: null, Rebinding: null })
+        {
+            throw new InputException(
                 Place,
-                $"With this radius and probability, the rate for one pair can only be from {Wording.Number(least, 4)} to {Wording.Number(most, 4)}. Remove the probability, and it will be found."
+                "The rate follows from the radius and the probability or intrinsic rate. Remove one of the three."
             );
+        }
+
+        if (wish.Rate > least && wish.Rate <= most)
+        {
+            return Distance(pair, 1 - least / wish.Rate.Value) * radius;
+        }
+
+        throw new InputException(
+            Place,
+            $"With this radius and probability, the rate for one pair can only be from {Wording.Number(least, 4)} to {Wording.Number(most, 4)}. Remove the probability, and it will be found."
+        );
     }
 
-    private double Distance(Rebinding pair, double chance) =>
-        chance < pair.ChanceAt(0)
-            ? Root(distance => 1 - pair.ChanceAt(distance) / chance, 1)
-            : throw new InputException(
-                Place,
-                $"No unbinding radius gives a rebinding of {Wording.Number(chance)}: even partners that part at one point rebind with only "
-                    + $"{Wording.Number(pair.ChanceAt(0), 4)}. Lower it, or give a smaller radius or a shorter time.step."
-            );
+    private double Distance(Rebinding pair, double chance)
+    {
+        if (chance < pair.ChanceAt(0))
+        {
+            return Root(distance => 1 - pair.ChanceAt(distance) / chance, 1);
+        }
+
+        throw new InputException(
+            Place,
+            $"No unbinding radius gives a rebinding of {Wording.Number(chance)}: even partners that part at one point rebind with only "
+                + $"{Wording.Number(pair.ChanceAt(0), 4)}. Lower it, or give a smaller radius or a shorter time.step."
+        );
+    }
 
     private Binding[] Describe(double radius, double probability, double? separation)
     {
@@ -188,18 +220,17 @@ internal sealed class LambdaRho(IReadOnlyList<Wish> wishes, double diffusion, do
         }
 
         Rebinding pair = At(radius, probability);
-        double[] shares = [.. wishes.Select(wish => wish.Rate ?? HazardOf(wish.Probability!.Value))],
-            separations =
-
-            [
-                .. wishes.Select(wish =>
-                    separation
-                    ?? wish.Separation
-                    ?? radius * (wish.Rebinding is { } chance ? Distance(pair, chance) : 1)
-                ),
-            ],
-            rebindings =
-            [.. wishes.Zip(separations, (wish, distance) => wish.IsUndone ? pair.ChanceAt(distance / radius) : 0)];
+        double[] shares = [.. wishes.Select(wish => wish.Rate ?? HazardOf(wish.Probability!.Value))];
+        double[] separations =
+        [
+            .. wishes.Select(wish =>
+                separation ?? wish.Separation ?? radius * (wish.Rebinding is { } chance ? Distance(pair, chance) : 1)
+            ),
+        ];
+        double[] rebindings =
+        [
+            .. wishes.Zip(separations, (wish, distance) => wish.IsUndone ? pair.ChanceAt(distance / radius) : 0),
+        ];
         double perShare =
             pair.Irreversible
             * radius

@@ -21,30 +21,33 @@ internal sealed class Motion : IDisposable
     /// <param name="forces">Of the pairs, along each axis. None if there are none.</param>
     public Motion(BrownianPlan plan, ParticleStore store, Lists.Column[] forces, Device device)
     {
-        (this.store, Model model, Space space) = (store, plan.Model, plan.Space);
+        this.store = store;
+        Model model = plan.Model;
+        Space space = plan.Space;
         lists = device.Kind == "cpu" ? store.Lists : new Lists(device, store.Lists.Scalars);
         copies = lists == store.Lists ? [] : [.. store.Columns.Select(column => lists.Add(column.Port.Name))];
-        Expr[] noise = Philox.Normals(store.Id.Value, Tick, StableHash.Of("move")),
-            chances = Philox.CoarseUniforms(store.Id.Value, Tick, StableHash.Of("wall"));
-        (Expr isAbsorbed, Expr isWild, List<Expr> places) = (0, 0, []);
+        Expr[] noise = Philox.Normals(store.Id.Value, Tick, StableHash.Of("move"));
+        Expr[] chances = Philox.CoarseUniforms(store.Id.Value, Tick, StableHash.Of("wall"));
+        Expr isAbsorbed = 0;
+        Expr isWild = 0;
+        List<Expr> places = [];
         foreach (int axis in space.Axes)
         {
-            Expr from = store.Along(axis).Value,
-                spread = OfSpecies(species => species.Diffusion[axis] * Span),
-                push = forces is []
-                    ? 0
-                    : OfSpecies(species => species.Diffusion[axis] * Span / model.Solver.Temperature)
-                        * forces[axis].Value,
-                to =
-                    from
-                    + push
-                    + OfSpecies(species => Drift(species, axis) * Span)
-                    + OfSpecies(species => Sqrt(2 * species.Diffusion[axis] * Span)) * noise[axis];
+            Expr from = store.Along(axis).Value;
+            Expr spread = OfSpecies(species => species.Diffusion[axis] * Span);
+            Expr push = forces is []
+                ? 0
+                : OfSpecies(species => species.Diffusion[axis] * Span / model.Solver.Temperature) * forces[axis].Value;
+            Expr to =
+                from
+                + push
+                + OfSpecies(species => Drift(species, axis) * Span)
+                + OfSpecies(species => Sqrt(2 * species.Diffusion[axis] * Span)) * noise[axis];
             Expr[] absorbs =
             [
                 .. Side.Of(axis)
                     .Select(side =>
-                        OfSpecies(species => species.Boundaries[side.Index].Kind == BoundaryKind.Value ? 1 : 0)
+                        OfSpecies(species => species.Boundaries[side.Index].Kind == BoundaryKind.Dirichlet ? 1 : 0)
                     ),
             ];
             isAbsorbed |=
@@ -85,7 +88,7 @@ internal sealed class Motion : IDisposable
                         ? [store.Kind.Assign(If(isAbsorbed, store.Gone, store.Kind.Value))]
                         : Array.Empty<Assignment>(),
                 ],
-                Watched = CanFail ? store.X.Port : null,
+                CheckedForNan = CanFail ? store.X.Port : null,
             }
         );
 
@@ -93,17 +96,17 @@ internal sealed class Motion : IDisposable
             store.AtParticle(store.BySpecies(species => value(model.Species[species])));
     }
 
-    public static Running Span { get; } = new("dt");
+    public static RuntimeScalar Span { get; } = new("dt");
 
     /// <summary>The number of the step, which keys its random numbers.</summary>
-    public static Running Tick { get; } = new("step");
+    public static RuntimeScalar Tick { get; } = new("step");
 
     public bool Absorbs { get; }
 
     /// <summary>True if <see cref="Watch"/> may find a step too long, or a coefficient not finite.</summary>
     public bool CanFail { get; }
 
-    public Watch Watch => lists.Watch;
+    public NanChecker Watch => lists.NanChecker;
 
     public void Run()
     {

@@ -1,6 +1,7 @@
 using RDHpc.Domains;
 using RDHpc.Domains.Particles;
 using RDHpc.Kernels;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Brownian;
 
@@ -28,7 +29,8 @@ internal sealed class Outcomes(BrownianPlan plan, Neighbourhood neighbours, Ener
     /// <param name="anchor">The place of the first reactant, or of the birth.</param>
     public void Propose(int number, ReadOnlySpan<int> particles, Point anchor, double time, ref RandomStream random)
     {
-        (Pathway pathway, Mechanism mechanism) = (plan.Pathways[number], Mechanisms[number]);
+        Pathway pathway = plan.Pathways[number];
+        Mechanism mechanism = Mechanisms[number];
         var proposal = new Proposal
         {
             Pathway = number,
@@ -38,27 +40,24 @@ internal sealed class Outcomes(BrownianPlan plan, Neighbourhood neighbours, Ener
         proposal.Reactants[0] = anchor;
         for (int i = 0; i < particles.Length; i++)
         {
-            (proposal.Particles[i], proposal.Ids[i], proposal.Reactants[i]) = (
-                particles[i],
-                (long)store.Id[particles[i]],
-                store.PositionOf(particles[i])
-            );
+            proposal.Particles[i] = particles[i];
+            proposal.Ids[i] = (long)store.Id[particles[i]];
+            proposal.Reactants[i] = store.PositionOf(particles[i]);
         }
 
-        Point before = particles.Length == 2 ? space.Between(anchor, proposal.Reactants[1]) : default,
-            centre = anchor + mechanism.Centre.Reactants * before,
-            after = mechanism.Separation is { } separation
-                ? separation(random.NextUniform()) * space.Direction(ref random)
+        Point before = particles.Length == 2 ? space.Between(anchor, proposal.Reactants[1]) : default;
+        Point centre = anchor + mechanism.Centre.Reactants * before;
+        Point after =
+            mechanism.Separation is { } separation ? separation(random.NextUniform()) * space.Direction(ref random)
             : pathway.Products.Length < 2 ? default
-            : before,
-            first = mechanism.Separation is null && pathway.Products.Length >= 2
+            : before;
+        Point first =
+            mechanism.Separation is null && pathway.Products.Length >= 2
                 ? anchor
                 : centre - mechanism.Centre.Products * after;
-        (proposal.Centre, proposal.Products[0], proposal.Products[1]) = (
-            space.Fold(centre),
-            space.Fold(first),
-            space.Fold(first + after)
-        );
+        proposal.Centre = space.Fold(centre);
+        proposal.Products[0] = space.Fold(first);
+        proposal.Products[1] = space.Fold(first + after);
         if (mechanism.Bias is { } bias)
         {
             proposal.Allowance =

@@ -24,8 +24,8 @@ internal struct Proposal
     /// <summary>The reactants' places in the store of the rank that owns the first, and so the proposal.</summary>
     public Two<int> Particles;
     public Two<long> Ids;
-    public Two<Point> Reactants,
-        Products;
+    public Two<Point> Reactants;
+    public Two<Point> Products;
 
     /// <summary>Any products past the second lie here.</summary>
     public Point Centre;

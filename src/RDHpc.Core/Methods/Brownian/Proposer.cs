@@ -22,30 +22,28 @@ internal sealed class Proposer
     // With no more particles than this, a launch costs more than it saves.
     private const int Few = 8;
 
-    private static readonly uint PairPurpose = StableHash.Of("pair"),
-        SinglePurpose = StableHash.Of("single");
+    private static readonly uint PairPurpose = StableHash.Of("pair");
+    private static readonly uint SinglePurpose = StableHash.Of("single");
 
     private readonly BrownianPlan plan;
     private readonly Neighbourhood neighbours;
     private readonly ParticleStore store;
     private readonly Outcomes outcomes;
-    private readonly int[][] ofPairs,
-        ofSingles;
+    private readonly int[][] ofPairs;
+    private readonly int[][] ofSingles;
     private readonly ScalarRoutine[] rates;
     private readonly Lists.Column due;
     private readonly ListKernel screen;
-    private readonly double[] slots = new double[4],
-        hazards;
+    private readonly double[] slots = new double[4];
+    private readonly double[] hazards;
 
     public Proposer(BrownianPlan plan, Neighbourhood neighbours, Outcomes outcomes)
     {
-        (this.plan, this.neighbours, store, this.outcomes, hazards) = (
-            plan,
-            neighbours,
-            neighbours.Store,
-            outcomes,
-            new double[plan.Pathways.Count]
-        );
+        this.plan = plan;
+        this.neighbours = neighbours;
+        store = neighbours.Store;
+        this.outcomes = outcomes;
+        hazards = new double[plan.Pathways.Count];
         IEnumerable<int> species = Enumerable.Range(0, store.Species);
         ofPairs =
         [
@@ -101,8 +99,8 @@ internal sealed class Proposer
         search.Begin(range);
         while (search.NextBatch())
         {
-            ReadOnlySpan<int> first = search.First,
-                second = search.Second;
+            ReadOnlySpan<int> first = search.First;
+            ReadOnlySpan<int> second = search.Second;
             for (int pair = 0; pair < first.Length; pair++)
             {
                 if (
@@ -163,7 +161,8 @@ internal sealed class Proposer
     private void Pair(in Moment now, int[] ways, int low, int high)
     {
         (low, high) = store.Id[low] < store.Id[high] ? (low, high) : (high, low);
-        (double distance, double total) = (plan.Space.Between(store.PositionOf(low), store.PositionOf(high)).Length, 0);
+        double distance = plan.Space.Between(store.PositionOf(low), store.PositionOf(high)).Length;
+        double total = 0;
         for (int way = 0; way < ways.Length; way++)
         {
             Mechanism mechanism = outcomes.Mechanisms[ways[way]];
@@ -196,8 +195,13 @@ internal sealed class Proposer
 
     private void Single(in Moment now, int[] ways, int particle)
     {
-        (Point place, long id, double total) = (store.PositionOf(particle), (long)store.Id[particle], 0);
-        (slots[0], slots[1], slots[2], slots[3]) = (place.X, place.Y, place.Z, now.Time);
+        Point place = store.PositionOf(particle);
+        long id = (long)store.Id[particle];
+        double total = 0;
+        slots[0] = place.X;
+        slots[1] = place.Y;
+        slots[2] = place.Z;
+        slots[3] = now.Time;
         ReadOnlySpan<double> found = rates[store.SpeciesOf(particle)].Run(slots);
         for (int way = 0; way < ways.Length; way++)
         {

@@ -3,6 +3,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains;
 using RDHpc.Domains.Particles;
 using RDHpc.Parallel;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Brownian;
 

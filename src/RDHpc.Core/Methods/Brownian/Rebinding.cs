@@ -16,21 +16,22 @@ internal sealed class Rebinding
 {
     // Below this, steps are taken as continuous, which is right to about half of it.
     private const double ShortestStep = 1e-3;
-    private const int Order = 8,
-        Reach = 10;
+    private const int Order = 8;
+    private const int Reach = 10;
 
     private static readonly GaussLegendreRule Gauss = new(0, 1, Order);
 
-    private readonly double step,
-        probability;
-    private readonly double[] nodes = [],
-        weights = [],
-        chances = [];
+    private readonly double step;
+    private readonly double probability;
+    private readonly double[] nodes = [];
+    private readonly double[] weights = [];
+    private readonly double[] chances = [];
 
     /// <param name="step">γ = √(2DΔt)/radius.</param>
     public Rebinding(double step, double probability)
     {
-        (this.step, this.probability) = (step, probability);
+        this.step = step;
+        this.probability = probability;
         if (step < ShortestStep)
         {
             Irreversible = ContinuousRate(Beta) * step * step / 2;
@@ -70,13 +71,23 @@ internal sealed class Rebinding
         );
 
     /// <summary>p(r) for steps that tend to 0. Inside it is 1 − sinh(βr)/(βr·cosh β).</summary>
-    public static double ContinuousChance(double beta, double distance) =>
-        distance >= 1 ? ContinuousRate(beta) / (4 * Math.PI * distance)
-        : double.IsInfinity(beta) ? 1
-        : 1
+    public static double ContinuousChance(double beta, double distance)
+    {
+        if (distance >= 1)
+        {
+            return ContinuousRate(beta) / (4 * Math.PI * distance);
+        }
+
+        if (double.IsInfinity(beta))
+        {
+            return 1;
+        }
+
+        return 1
             + Math.Exp(beta * (distance - 1))
                 / (1 + Math.Exp(-2 * beta))
                 * (distance == 0 ? -2 : SpecialFunctions.Expm1(-2 * beta * distance) / (beta * distance));
+    }
 
     public double ChanceAt(double distance)
     {
@@ -115,7 +126,8 @@ internal sealed class Rebinding
     private double[] Solve(int band)
     {
         int size = nodes.Length;
-        (double[,] matrix, double[] side) = (new double[size, 2 * band + 1], new double[size]);
+        double[,] matrix = new double[size, 2 * band + 1];
+        double[] side = new double[size];
         for (int i = 0; i < size; i++)
         {
             for (int j = Math.Max(i - band, 0); j <= Math.Min(i + band, size - 1); j++)

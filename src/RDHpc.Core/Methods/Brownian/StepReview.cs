@@ -2,6 +2,8 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
+using RDHpc.Solving;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Brownian;
 
@@ -9,8 +11,8 @@ namespace RDHpc.Methods.Brownian;
 internal sealed class StepReview(BrownianPlan plan, Scalars scalars, Kinetics kinetics, Remarks remarks)
 {
     // Rate times step: what is aimed at, and what gets a warning.
-    private const double Fine = 0.02,
-        Coarse = 0.25;
+    private const double Fine = 0.02;
+    private const double Coarse = 0.25;
 
     // Pairs seldom come to where their energy is more than this many kT above its least.
     private const double Accessible = 5;
@@ -60,8 +62,8 @@ internal sealed class StepReview(BrownianPlan plan, Scalars scalars, Kinetics ki
     /// </summary>
     private double Encounter(Pathway pair)
     {
-        double radius = plan.Number(pair, "radius") ?? double.PositiveInfinity,
-            resolving = radius * radius / (2 * Diffusion(pair));
+        double radius = plan.Number(pair, "radius") ?? double.PositiveInfinity;
+        double resolving = radius * radius / (2 * Diffusion(pair));
         return plan.Scheme == Scheme.LambdaRho && kinetics.PairRate(pair) is { } rate
             ? Math.Min(
                 Math.Pow(radius, 3) / rate,
@@ -82,9 +84,9 @@ internal sealed class StepReview(BrownianPlan plan, Scalars scalars, Kinetics ki
     {
         foreach ((Pathway pathway, Mechanism mechanism) in plan.Pathways.Zip(kinetics.Mechanisms(step)))
         {
-            bool isCalibrated = pathway is { Order: 2, IntrinsicRate: null } && plan.Scheme != Scheme.LambdaRho,
-                isReplenished =
-                    pathway.Order == 1 && plan.Pathways.Any(other => other.Products.Contains(pathway.Reactants[0]));
+            bool isCalibrated = pathway is { Order: 2, IntrinsicRate: null } && plan.Scheme != Scheme.LambdaRho;
+            bool isReplenished =
+                pathway.Order == 1 && plan.Pathways.Any(other => other.Products.Contains(pathway.Reactants[0]));
             double rate =
                 isCalibrated ? mechanism.Rate
                 : isReplenished ? FirstOrderRate(pathway)

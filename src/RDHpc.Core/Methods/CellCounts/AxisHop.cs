@@ -1,6 +1,7 @@
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Solving.Counts;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.CellCounts;
@@ -33,12 +34,12 @@ internal sealed record AxisHop(CountFormulas Lattice, bool MatchesVariance, doub
     {
         LatticeWall[] walls = LatticeWall.Around(Lattice, species, [axis]);
         double h = Lattice.Grid.Spacing(axis);
-        Expr speed = Lattice.Translate(species.Velocity[axis], 3) / h,
-            own = Lattice.Translate(species.Diffusion[axis], 3),
-            shift = speed * Hop.Span;
+        Expr speed = Lattice.Translate(species.Velocity[axis], 3) / h;
+        Expr own = Lattice.Translate(species.Diffusion[axis], 3);
+        Expr shift = speed * Hop.Span;
         Expr[] diffusion = [.. walls.Select(Towards)];
-        Expr[] plain = Chances(diffusion),
-            chances = Guard(plain);
+        Expr[] plain = Chances(diffusion);
+        Expr[] chances = Guard(plain);
         (Expr Out, Expr In)[] exchanges = [Exchange(0), Exchange(1)];
         var within = walls
             .Index()
@@ -80,8 +81,8 @@ internal sealed record AxisHop(CountFormulas Lattice, bool MatchesVariance, doub
         // The diffusive part grows as the wall comes closer, and the drift's does not.
         (Expr, Expr) Exchange(int side)
         {
-            Expr[] leaving = Guard(Chances([diffusion[side], diffusion[side]])),
-                entering = Guard(Chances([walls[side].Diffusion, walls[side].Diffusion]));
+            Expr[] leaving = Guard(Chances([diffusion[side], diffusion[side]]));
+            Expr[] entering = Guard(Chances([walls[side].Diffusion, walls[side].Diffusion]));
             return (Crossing(leaving, side), Crossing(entering, 1 - side));
 
             Expr Crossing(Expr[] pair, int direction) =>

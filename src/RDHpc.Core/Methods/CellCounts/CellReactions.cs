@@ -2,6 +2,8 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.CellCounts;
@@ -15,24 +17,27 @@ internal sealed class CellReactions
     public const int ScratchFields = 3;
 
     // After so many events in one span, a cell that still has this many ahead is taken to run away.
-    private const double ManyEvents = 1 << 20,
-        TooManyEvents = 1L << 31;
+    private const double ManyEvents = 1 << 20;
+    private const double TooManyEvents = 1L << 31;
 
     private static readonly Port Scratch = new("reacting");
 
     private readonly CountPlan plan;
     private readonly GridBlock block;
-    private readonly Sweep clear,
-        react;
+    private readonly Sweep clear;
+    private readonly Sweep react;
     private readonly Sweep? snapshot;
-    private readonly Scalar time,
-        span,
-        tick;
+    private readonly Scalar time;
+    private readonly Scalar span;
+    private readonly Scalar tick;
 
     public CellReactions(CountPlan plan, GridBlock block)
     {
-        (this.plan, this.block) = (plan, block);
-        (time, span, tick) = (block.Scalars[Running.Time], block.Scalars[Hop.Span], block.Scalars[Hop.Tick]);
+        this.plan = plan;
+        this.block = block;
+        time = block.Scalars[RuntimeScalar.Time];
+        span = block.Scalars[Hop.Span];
+        tick = block.Scalars[Hop.Tick];
         block.Workspace.Allocate(Scratch, ScratchFields);
         if (Propensities.Symbols<Element>().Any(element => element.Port == Before))
         {
@@ -40,7 +45,7 @@ internal sealed class CellReactions
             snapshot = new Sweep(block, new Formula { Assignments = Formula.Assign(Before, Counts) });
         }
 
-        clear = new Sweep(block, new Formula { Assignments = [new(Scratch[0], 0)], Rare = true });
+        clear = new Sweep(block, new Formula { Assignments = [new(Scratch[0], 0)], OptimiseForSize = true });
         Turn turn = plan.Lattice.IsContinuous ? Integrate() : Fire();
         react = new Sweep(
             block,
@@ -54,7 +59,7 @@ internal sealed class CellReactions
                     .. Formula.Assign(Scratch, [Hop.Tick, turn.Elapsed, turn.Carried]),
                 ],
                 Again = turn.GoesOn,
-                Watched = Scratch,
+                CheckedForNan = Scratch,
             }
         );
     }
@@ -80,13 +85,15 @@ internal sealed class CellReactions
     /// <summary>Collective.</summary>
     public void Run(double from, double to)
     {
-        (time.Value, span.Value, block.Workspace.Watch.Time) = ((from + to) / 2, to - from, to);
+        time.Value = (from + to) / 2;
+        span.Value = to - from;
+        block.Workspace.NanChecker.Time = to;
         tick.Value++;
         snapshot?.Run();
         react.Run();
 
         // A fault of an earlier sweep is one of the counts, and is reported with those.
-        if (block.Workspace.Watch.First(block.Ranks) is { } fault && fault.Time == to)
+        if (block.Workspace.NanChecker.First(block.Ranks) is { } fault && fault.Time == to)
         {
             throw Failure(fault);
         }
@@ -95,8 +102,8 @@ internal sealed class CellReactions
     /// <summary>One event. The one that would overshoot is drawn again in each further turn, and never fires.</summary>
     private Turn Fire()
     {
-        Expr fired = If(IsUnderWay, Scratch[2], 0),
-            total = 0;
+        Expr fired = If(IsUnderWay, Scratch[2], 0);
+        Expr total = 0;
         Expr[] running = [.. Propensities.Select(rate => total += rate)];
         (Expr first, Expr second) = Philox.Uniforms(plan.Grid.Ordinal, Hop.Tick, purpose: fired);
         Expr next = Elapsed - Log(first) / Abs(total);
@@ -127,35 +134,34 @@ internal sealed class CellReactions
     /// <summary>One classical step. The rate at its end gives a third-order one to judge it by.</summary>
     private Turn Integrate()
     {
-        Expr[] start = Counts,
-            gains =
-
-            [
-                .. plan.Model.Species.Select(species =>
-                    If(
-                        LatticeWall.IsPinned(plan.Lattice, species),
-                        0,
-                        Sum(plan.Channels.Select(one => one.Changes[species.Index] * one.Propensity))
-                    )
-                ),
-            ];
-        Expr trial = If(IsUnderWay, Scratch[2], Hop.Span),
-            left = Hop.Span - Elapsed,
-            step = Min(trial, left);
-        Expr[] second = GainsAt(After(gains, 0.5)),
-            third = GainsAt(After(second, 0.5)),
-            fourth = GainsAt(After(third, 1)),
-            end = After([.. gains.Select((gain, i) => gain + 2 * (second[i] + third[i]) + fourth[i])], 1.0 / 6),
-            fifth = GainsAt(end);
+        Expr[] start = Counts;
+        Expr[] gains =
+        [
+            .. plan.Model.Species.Select(species =>
+                If(
+                    LatticeWall.IsPinned(plan.Lattice, species),
+                    0,
+                    Sum(plan.Channels.Select(one => one.Changes[species.Index] * one.Propensity))
+                )
+            ),
+        ];
+        Expr trial = If(IsUnderWay, Scratch[2], Hop.Span);
+        Expr left = Hop.Span - Elapsed;
+        Expr step = Min(trial, left);
+        Expr[] second = GainsAt(After(gains, 0.5));
+        Expr[] third = GainsAt(After(second, 0.5));
+        Expr[] fourth = GainsAt(After(third, 1));
+        Expr[] end = After([.. gains.Select((gain, i) => gain + 2 * (second[i] + third[i]) + fourth[i])], 1.0 / 6);
+        Expr[] fifth = GainsAt(end);
         double tolerance = plan.Model.Time.Tolerance;
         Expr floor = tolerance * Sum(end.Select(Abs)) + 1e-290;
         Expr error =
             Sum(end.Select((count, i) => Abs(fourth[i] - fifth[i]) / (Abs(start[i]) + Abs(count) + floor)))
             * step
             / (3 * tolerance);
-        Expr isActive = left > 0,
-            accepts = isActive & error <= 1,
-            stalls = isActive & trial < 1e-14 * (Expr)Hop.Span;
+        Expr isActive = left > 0;
+        Expr accepts = isActive & error <= 1;
+        Expr stalls = isActive & trial < 1e-14 * (Expr)Hop.Span;
         Expr elapsed = If(stalls, double.NaN, If(accepts, If(step < left, Elapsed + step, Hop.Span), Elapsed));
         Expr growth = If(error < 100, Min(0.9 / Sqrt(Sqrt(error)), 4), 0.25);
         return new Turn(
@@ -179,9 +185,9 @@ internal sealed class CellReactions
             ];
     }
 
-    private RunException Failure(Fault fault)
+    private RunException Failure(NonFiniteValue fault)
     {
-        string place = Faults.Place(block, fault.Point);
+        string place = FiniteChecks.Place(block, fault.Point);
         foreach (Channel channel in plan.Channels)
         {
             if (

@@ -4,6 +4,8 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Parallel;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.CellCounts;
@@ -21,7 +23,9 @@ internal sealed class CountPlan : IPlan
         Remarks remarks
     )
     {
-        (Lattice, this.hopsOn, this.scheme) = (lattice, hopsOn, scheme);
+        Lattice = lattice;
+        this.hopsOn = hopsOn;
+        this.scheme = scheme;
         Hops = [.. hopsOn(lattice)];
         var cell = new Vessel(
             species => CountFormulas.Counts[species.Species],
@@ -45,7 +49,8 @@ internal sealed class CountPlan : IPlan
         );
         if (
             Model.Domain.Region is not null
-            && Model.Species.FirstOrDefault(one => one.Cut.Kind != BoundaryKind.Value && !one.Cut.IsClosed) is { } leaky
+            && Model.Species.FirstOrDefault(one => one.Cut.Kind != BoundaryKind.Dirichlet && !one.Cut.IsClosed)
+                is { } leaky
         )
         {
             throw new InputException(
@@ -105,16 +110,16 @@ internal sealed class CountPlan : IPlan
 
     private Index3 Reach { get; }
 
-    public IEnumerable<Boundary> Walls(Species species) =>
+    public IEnumerable<BoundaryCondition> Walls(Species species) =>
         Model.Domain.Region is null ? species.Boundaries : species.Boundaries.Append(species.Cut);
 
-    public Share Divide(int ranks)
+    public RankLoad Divide(int ranks)
     {
         Partition partition = Grid.Split(ranks, Reach);
         double walkers = FollowsWalkers
             ? Model.Species.Sum(species => Walkers.Bytes(species, Grid, species.Count ?? 0, ranks))
             : 0;
-        return new Share(
+        return new RankLoad(
             Grid.Describe(partition),
             walkers
                 + new Shape(partition.LargestBlock, Reach).Bytes(

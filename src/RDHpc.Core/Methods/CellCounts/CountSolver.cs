@@ -3,8 +3,10 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Parallel;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
 using RDHpc.Storage;
 
 namespace RDHpc.Methods.CellCounts;
@@ -27,7 +29,10 @@ internal sealed class CountSolver : ISolver
 
     public CountSolver(CountPlan plan, Communicator ranks, Device device, Remarks remarks)
     {
-        (this.plan, model, this.remarks, block) = (plan, plan.Model, remarks, plan.CreateBlock(ranks, device));
+        this.plan = plan;
+        model = plan.Model;
+        this.remarks = remarks;
+        block = plan.CreateBlock(ranks, device);
         block.Workspace.Allocate(CountFormulas.Counts, model.Species.Count);
         block.Workspace.Allocate(HopSweep.Outgoing, plan.MostMoves + 1);
         seedings = [.. model.Species.Select(species => new Seeding(plan.Lattice, species, block))];
@@ -87,7 +92,7 @@ internal sealed class CountSolver : ISolver
                 ),
             ];
 
-    public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
+    public IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
         foreach (Realisation realisation in cases)
         {
@@ -114,8 +119,8 @@ internal sealed class CountSolver : ISolver
     public void Start(Realisation realisation)
     {
         block.SetRun(model, realisation);
-        block.Scalars[Running.Time].Value = block.Scalars[Hop.Tick].Value = block.Workspace.Watch.Time = 0;
-        block.Workspace.Watch.Clear();
+        block.Scalars[RuntimeScalar.Time].Value = block.Scalars[Hop.Tick].Value = block.Workspace.NanChecker.Time = 0;
+        block.Workspace.NanChecker.Clear();
         Array.ForEach(seedings, seeding => seeding.Run());
         Array.ForEach(walkers, group => group.Start(Philox.Key(model.Seed, realisation.Run)));
         Array.ForEach(passages, passage => passage.Clear());
@@ -125,17 +130,17 @@ internal sealed class CountSolver : ISolver
         timeline.Reset();
     }
 
-    public Progress Advance(double target, long mostSteps, bool holdBack)
+    public AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
     {
-        Progress progress = timeline.Advance(target, mostSteps, holdBack);
+        AdvanceStatus progress = timeline.Advance(target, mostSteps, holdBack);
         if (plan.Lattice.IsContinuous)
         {
-            Faults.RequireFinite(model, block);
+            FiniteChecks.RequireFinite(model, block);
         }
-        else if (block.Workspace.Watch.First(block.Ranks) is { } fault)
+        else if (block.Workspace.NanChecker.First(block.Ranks) is { } fault)
         {
             throw new RunException(
-                $"The count of {model.Species[fault.Component].Name} would overflow at t = {Wording.Number(fault.Time)}{Faults.Place(block, fault.Point)}: "
+                $"The count of {model.Species[fault.Component].Name} would overflow at t = {Wording.Number(fault.Time)}{FiniteChecks.Place(block, fault.Point)}: "
                     + $"a cell holds at most {Wording.Number(Channel.MostParticles, 2)}. Lower solver.system_size, or use finite-difference."
             );
         }
@@ -147,7 +152,7 @@ internal sealed class CountSolver : ISolver
             );
         }
 
-        if (progress == Progress.Reached)
+        if (progress == AdvanceStatus.Reached)
         {
             Settle();
         }
@@ -200,7 +205,7 @@ internal sealed class CountSolver : ISolver
     /// <summary>Makes ready for output.</summary>
     private void Settle()
     {
-        block.Scalars[Running.Time].Value = Time;
+        block.Scalars[RuntimeScalar.Time].Value = Time;
         Array.ForEach(walkers, group => group.Count());
     }
 }

@@ -3,6 +3,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Parallel;
+using RDHpc.Solving.Counts;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.CellCounts;
@@ -23,10 +24,10 @@ internal sealed record Hop
     /// <summary>Probabilities may be off by this through rounding.</summary>
     public const double Rounding = 1e-12;
 
-    public static Running Span { get; } = new("tau");
+    public static RuntimeScalar Span { get; } = new("tau");
 
     /// <summary>Numbers the operations of a run that draw, so that no two draw alike.</summary>
-    public static Running Tick { get; } = new("tick");
+    public static RuntimeScalar Tick { get; } = new("tick");
 
     public required Species Species { get; init; }
 
@@ -72,7 +73,8 @@ internal sealed record Hop
     )
     {
         (CountFormulas lattice, Species species, _) = walls[0];
-        (Dictionary<Index3, Expr> chances, Expr count) = (new(within), CountFormulas.Counts[species.Index]);
+        Dictionary<Index3, Expr> chances = new(within);
+        Expr count = CountFormulas.Counts[species.Index];
         Expr spare = 1 - Sum(within.Values.Concat(exchanges.Select(exchange => exchange.Out)));
         foreach ((LatticeWall wall, (Expr leaving, _)) in walls.Zip(exchanges))
         {

@@ -15,8 +15,8 @@ internal sealed class HopClock
     private readonly HopGauge gauge;
     private readonly Func<double> move;
     private readonly Passage? passage;
-    private readonly Scalar time,
-        tick;
+    private readonly Scalar time;
+    private readonly Scalar tick;
     private readonly string key;
     private double longest;
     private long sweeps;
@@ -24,15 +24,14 @@ internal sealed class HopClock
     /// <param name="move">Takes one step, and gives the number of particles that were lost in it.</param>
     public HopClock(CountPlan plan, int number, GridBlock block, Func<double> move, Passage? passage, Remarks remarks)
     {
-        (this.plan, Hop, key, this.block, this.move, this.passage) = (
-            plan,
-            plan.Hops[number],
-            $"hop{number}",
-            block,
-            move,
-            passage
-        );
-        (time, tick) = (block.Scalars[Running.Time], block.Scalars[Hop.Tick]);
+        this.plan = plan;
+        Hop = plan.Hops[number];
+        key = $"hop{number}";
+        this.block = block;
+        this.move = move;
+        this.passage = passage;
+        time = block.Scalars[RuntimeScalar.Time];
+        tick = block.Scalars[Hop.Tick];
         gauge = new HopGauge(plan, Hop, block, remarks);
         Alarm = new Alarm(key, Take);
     }
@@ -50,20 +49,25 @@ internal sealed class HopClock
     public void Start()
     {
         longest = plan.Model.Time.Step ?? (Hop.Varies ? MostNaturalSteps * plan.Model.NaturalStep : Alarm.Never);
-        (sweeps, LossRate) = (0, 0);
+        sweeps = 0;
+        LossRate = 0;
         Alarm.Start(gauge.Start(longest));
     }
 
     public void Save(IDictionary<string, object> memory)
     {
-        (memory[$"{key}_longest"], memory[$"{key}_sweeps"]) = (longest, sweeps);
-        (memory[$"{key}_loss_rate"], memory[$"{key}_guarded"]) = (LossRate, MostGuarded);
+        memory[$"{key}_longest"] = longest;
+        memory[$"{key}_sweeps"] = sweeps;
+        memory[$"{key}_loss_rate"] = LossRate;
+        memory[$"{key}_guarded"] = MostGuarded;
     }
 
     public void Restore(IReadOnlyDictionary<string, object> memory)
     {
-        (longest, sweeps) = ((double)memory[$"{key}_longest"], (long)memory[$"{key}_sweeps"]);
-        (LossRate, gauge.MostGuarded) = ((double)memory[$"{key}_loss_rate"], (double)memory[$"{key}_guarded"]);
+        longest = (double)memory[$"{key}_longest"];
+        sweeps = (long)memory[$"{key}_sweeps"];
+        LossRate = (double)memory[$"{key}_loss_rate"];
+        gauge.MostGuarded = (double)memory[$"{key}_guarded"];
     }
 
     public void Report(IDictionary<string, double> counts) => counts[$"sweeps_{Hop.Name}"] = sweeps;
@@ -71,7 +75,8 @@ internal sealed class HopClock
     /// <summary>The span is cut into pieces if the coefficients have grown since the alarm was set.</summary>
     private double Take(double from, double span)
     {
-        (time.Value, block.Workspace.Watch.Time) = (from + span / 2, from + span);
+        time.Value = from + span / 2;
+        block.Workspace.NanChecker.Time = from + span;
         double lost = 0;
         for (double left = span; left > Hop.Rounding * span; sweeps++)
         {

@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
+using RDHpc.Solving;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.CellCounts;
@@ -18,7 +19,11 @@ internal sealed class HopGauge
 
     public HopGauge(CountPlan plan, Hop hop, GridBlock block, Remarks remarks)
     {
-        (this.plan, this.hop, this.block, this.remarks, span) = (plan, hop, block, remarks, block.Scalars[Hop.Span]);
+        this.plan = plan;
+        this.hop = hop;
+        this.block = block;
+        this.remarks = remarks;
+        span = block.Scalars[Hop.Span];
         Expr isBroken = Any(hop.Requirements.Select(requirement => requirement.IsBroken));
         measurements = new Measurements(
             block,
@@ -42,7 +47,8 @@ internal sealed class HopGauge
     /// <param name="longest">A bound on it.</param>
     public double Start(double longest)
     {
-        (last.Span, MostGuarded) = (double.NaN, 0);
+        last.Span = double.NaN;
+        MostGuarded = 0;
         Load(0);
         if (!plan.IsWalk)
         {
@@ -50,15 +56,16 @@ internal sealed class HopGauge
         }
 
         double step = Math.Min(plan.Model.Time.Step ?? BestSpan, Alarm.Never);
-        return Load(step) <= 1 + Hop.Rounding
-            ? step
-            : throw new InputException(
-                (
-                    plan.Model.Time.Source["step"] ?? plan.Model.Solver.Source["scheme"] ?? plan.Model.Solver.Source
-                ).Location,
-                $"A step of {Wording.Number(step)} gives {hop.Species.Name} a negative probability{block.Grid.Describe(block.Largest(hop.Load).Point)}. "
-                    + $"Give a time.step of at most {Wording.Number(Fit(step), 3)}; for a wall, domain.centering = \"node\" may also serve."
-            );
+        if (Load(step) <= 1 + Hop.Rounding)
+        {
+            return step;
+        }
+
+        throw new InputException(
+            (plan.Model.Time.Source["step"] ?? plan.Model.Solver.Source["scheme"] ?? plan.Model.Solver.Source).Location,
+            $"A step of {Wording.Number(step)} gives {hop.Species.Name} a negative probability{block.Grid.Describe(block.Largest(hop.Load).Point)}. "
+                + $"Give a time.step of at most {Wording.Number(Fit(step), 3)}; for a wall, domain.centering = \"node\" may also serve."
+        );
     }
 
     /// <summary>Sets the span to the wanted one, or to a part of it for which no probability is negative.</summary>
@@ -88,7 +95,8 @@ internal sealed class HopGauge
         if (hop.Varies || length != last.Span)
         {
             ReadOnlySpan<double> found = measurements.Take();
-            (BestSpan, last) = (found[0] > 0 ? found[0] : throw Failure(), (length, found[1], found[2]));
+            BestSpan = found[0] > 0 ? found[0] : throw Failure();
+            last = (length, found[1], found[2]);
         }
 
         return last.Load;
@@ -96,14 +104,14 @@ internal sealed class HopGauge
 
     private ExplainedException Failure()
     {
-        double time = block.Workspace.Watch.Time;
+        double time = block.Workspace.NanChecker.Time;
         foreach (Requirement broken in hop.Requirements)
         {
             if (block.Largest(plan.Lattice.IsInside & broken.IsBroken) is { Value: > 0, Point: var point })
             {
                 double value = block.ValueAt(broken.Value, point);
                 string message =
-                    $"The {broken.Name} of {hop.Species.Name} is {Wording.Number(value)} at t = {Wording.Number(time)}{Faults.Place(block, point)}. "
+                    $"The {broken.Name} of {hop.Species.Name} is {Wording.Number(value)} at t = {Wording.Number(time)}{FiniteChecks.Place(block, point)}. "
                     + $"For particles it must be finite{(broken.Least == 0 ? " and not negative" : "")}.";
                 return time == 0
                     ? new InputException(broken.Location, message)

@@ -2,6 +2,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Parallel;
+using RDHpc.Solving.Counts;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.CellCounts;
@@ -13,16 +14,22 @@ namespace RDHpc.Methods.CellCounts;
 internal sealed class HopSweep
 {
     private readonly GridBlock block;
-    private readonly Sweep draw,
-        gather;
+    private readonly Sweep draw;
+    private readonly Sweep gather;
     private readonly Kernel? countLosses;
     private readonly Totals losses = new(Combine.Sum, 1);
 
     public HopSweep(CountPlan plan, Hop hop, GridBlock block)
     {
-        (this.block, CountFormulas lattice, Grid grid) = (block, plan.Lattice, plan.Grid);
+        this.block = block;
+        CountFormulas lattice = plan.Lattice;
+        Grid grid = plan.Grid;
         Element count = CountFormulas.Counts[hop.Species.Index];
-        (Expr undecided, Expr chanceLeft, Expr gone, Expr arrived, Expr lost) = (count, 1, 0, 0, 0);
+        Expr undecided = count;
+        Expr chanceLeft = 1;
+        Expr gone = 0;
+        Expr arrived = 0;
+        Expr lost = 0;
         List<Expr> movers = [];
         foreach ((int number, (Index3 offset, Expr chance, Expr leaves)) in hop.Moves.Index())
         {
@@ -32,17 +39,19 @@ internal sealed class HopSweep
                     ? chance * count
                     : Philox.Binomial(undecided, conditional, grid.Ordinal, Hop.Tick, number, hop.IsEven)
             );
-            (undecided, chanceLeft) = (undecided - movers[^1], chanceLeft - chance);
+            undecided = undecided - movers[^1];
+            chanceLeft = chanceLeft - chance;
 
             // Ghosts past a wall are never written, so nothing arrives from there.
-            (gone, arrived) = (gone + Outgoing[number], arrived + Outgoing[number].Shift(-offset));
+            gone = gone + Outgoing[number];
+            arrived = arrived + Outgoing[number].Shift(-offset);
             lost += If(leaves, Outgoing[number], 0);
         }
 
         // A wall may look at its neighbours, so what it gives is worked out before any count changes.
-        Expr isPinned = LatticeWall.IsPinned(lattice, hop.Species),
-            supply = If(isPinned, LatticeWall.Pinned(lattice, hop.Species), hop.Inflow),
-            supplied = supply.IsZero ? 0 : (Expr)Outgoing[movers.Count];
+        Expr isPinned = LatticeWall.IsPinned(lattice, hop.Species);
+        Expr supply = If(isPinned, LatticeWall.Pinned(lattice, hop.Species), hop.Inflow);
+        Expr supplied = supply.IsZero ? 0 : (Expr)Outgoing[movers.Count];
         movers.AddRange(
             supply.IsZero
                 ? []
@@ -61,7 +70,7 @@ internal sealed class HopSweep
                         lattice.IsContinuous ? next : If(next <= Channel.MostParticles, next, double.PositiveInfinity)
                     ),
                 ],
-                Watched = CountFormulas.Counts,
+                CheckedForNan = CountFormulas.Counts,
             }
         );
         countLosses = plan.Absorbed.Contains(hop.Species)
@@ -88,7 +97,7 @@ internal sealed class HopSweep
 
         losses.Clear();
         countLosses.Run(block.Owned, countLosses.Uniforms, losses);
-        losses.Share(block.Ranks);
+        losses.AllReduce(block.Ranks);
         return losses[0];
     }
 }

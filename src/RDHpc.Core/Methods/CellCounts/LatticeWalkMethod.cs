@@ -2,6 +2,8 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
 
 namespace RDHpc.Methods.CellCounts;
 
@@ -16,8 +18,8 @@ internal sealed class LatticeWalkMethod : IMethod
     public IPlan Plan(Model model, Remarks remarks)
     {
         Setting solver = model.Solver.Source;
-        string scheme = solver["scheme"]?.Choice("product", "compact", "ordinary") ?? "product",
-            mode = solver["mode"]?.Choice("counts", "walkers", "mean") ?? "counts";
+        string scheme = solver["scheme"]?.Choice("product", "compact", "ordinary") ?? "product";
+        string mode = solver["mode"]?.Choice("counts", "walkers", "mean") ?? "counts";
         CountFormulas lattice = CountFormulas.For(model, Name) with { IsContinuous = mode == "mean" };
         RefuseBias(model);
         if (scheme == "compact" && model.Domain.Region is not null)
@@ -44,12 +46,15 @@ internal sealed class LatticeWalkMethod : IMethod
         Location? birth = plan.Channels is [var first, ..]
             ? first.Location
             : model.Species.SelectMany(plan.Walls).FirstOrDefault(wall => !wall.Data.IsZero)?.Location;
-        return plan.FollowsWalkers && birth is { } place
-            ? throw new InputException(
+        if (plan.FollowsWalkers && birth is { } place)
+        {
+            throw new InputException(
                 place,
                 "Walkers only move, and are reflected or absorbed. For this term, set solver.mode = \"counts\"."
-            )
-            : plan;
+            );
+        }
+
+        return plan;
     }
 
     private static void RefuseBias(Model model)
@@ -85,8 +90,11 @@ internal sealed class LatticeWalkMethod : IMethod
             );
         }
 
-        return model.Solver.Number(setting) is >= 0.2 and <= 1 and var distance
-            ? distance
-            : throw setting.WrongKind("from 0.2 to 1 cells");
+        if (model.Solver.Number(setting) is not (>= 0.2 and <= 1 and var distance))
+        {
+            throw setting.WrongKind("from 0.2 to 1 cells");
+        }
+
+        return distance;
     }
 }

@@ -1,6 +1,7 @@
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Parallel;
+using RDHpc.Solving.Counts;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.CellCounts;
@@ -19,10 +20,11 @@ internal sealed record LatticeWall(CountFormulas Lattice, Species Species, Side 
     public Expr IsMirror => Lattice.Grid[Side.Axis].HasWallNodes ? Lattice.Grid.IsAt(Side) : 0;
 
     /// <summary>True if a reservoir lies past the site.</summary>
-    public Expr IsOpen => Of((wall, isOnSite) => wall.Kind == BoundaryKind.Value && !isOnSite ? 1 : 0);
+    public Expr IsOpen => Of((wall, isOnSite) => wall.Kind == BoundaryKind.Dirichlet && !isOnSite ? 1 : 0);
 
     /// <summary>The count that the site would have at the wall's value.</summary>
-    public Expr Reservoir => Of((wall, _) => wall.Kind == BoundaryKind.Value ? OnFace(wall.Data) * Lattice.Size : 0);
+    public Expr Reservoir =>
+        Of((wall, _) => wall.Kind == BoundaryKind.Dirichlet ? OnFace(wall.Data) * Lattice.Size : 0);
 
     /// <summary>The particles per time that a given flux or derivative brings in.</summary>
     public Expr Gain => Of((wall, isOnSite) => OnFace(Flux(wall, isOnSite)) * Lattice.Size / Depth(isOnSite));
@@ -55,15 +57,16 @@ internal sealed record LatticeWall(CountFormulas Lattice, Species Species, Side 
             ),
             .. Boundaries.Select(wall => new Requirement(
                 Of((one, _) => one == wall ? OnFace(wall.Data) : 0),
-                wall.Kind == BoundaryKind.Value && !Lattice.IsContinuous ? 0 : double.MinValue,
+                wall.Kind == BoundaryKind.Dirichlet && !Lattice.IsContinuous ? 0 : double.MinValue,
                 "wall condition",
                 wall.Location
             )),
         ];
 
-    private Boundary Box => Species.Boundaries[Side.Index];
+    private BoundaryCondition Box => Species.Boundaries[Side.Index];
 
-    private IEnumerable<Boundary> Boundaries => Lattice.Model.Domain.Region is null ? [Box] : [Box, Species.Cut];
+    private IEnumerable<BoundaryCondition> Boundaries =>
+        Lattice.Model.Domain.Region is null ? [Box] : [Box, Species.Cut];
 
     /// <summary>True for a node on a wall with a value. Its count is drawn afresh after each step.</summary>
     public static Expr IsPinned(CountFormulas lattice, Species species) =>
@@ -77,9 +80,9 @@ internal sealed record LatticeWall(CountFormulas Lattice, Species Species, Side 
         [.. axes.SelectMany(Side.Of).Select(side => new LatticeWall(lattice, species, side))];
 
     private static IEnumerable<LatticeWall> Pinning(CountFormulas lattice, Species species) =>
-        Around(lattice, species, lattice.Grid.Axes).Where(wall => wall.Box.Kind == BoundaryKind.Value);
+        Around(lattice, species, lattice.Grid.Axes).Where(wall => wall.Box.Kind == BoundaryKind.Dirichlet);
 
-    private Expr Of(Func<Boundary, bool, Expr> onWall) =>
+    private Expr Of(Func<BoundaryCondition, bool, Expr> onWall) =>
         If(
             Lattice.Grid.IsAt(Side),
             onWall(Box, Lattice.Grid[Side.Axis].HasWallNodes),
@@ -90,10 +93,11 @@ internal sealed record LatticeWall(CountFormulas Lattice, Species Species, Side 
 
     private double Depth(bool isOnSite) => Lattice.Grid.Spacing(Side.Axis) / (isOnSite ? 2 : 1);
 
-    private Expr? GivenValue(Boundary own, Symbol symbol) =>
+    private Expr? GivenValue(BoundaryCondition own, Symbol symbol) =>
         symbol is Concentration(var index, _)
         && Lattice.Model.Species[index] is var other
-        && (ReferenceEquals(own, Box) ? other.Boundaries[Side.Index] : other.Cut) is { Kind: BoundaryKind.Value } wall
+        && (ReferenceEquals(own, Box) ? other.Boundaries[Side.Index] : other.Cut)
+            is { Kind: BoundaryKind.Dirichlet } wall
             ? wall.Data
             : null;
 
@@ -101,17 +105,18 @@ internal sealed record LatticeWall(CountFormulas Lattice, Species Species, Side 
     /// Inwards, drift included. It is linearised about the site, and taken at the value on the wall for which diffusion
     /// over half a cell, and upwind drift, carry the same.
     /// </summary>
-    private Expr Flux(Boundary wall, bool isOnSite)
+    private Expr Flux(BoundaryCondition wall, bool isOnSite)
     {
-        (Expr diffusion, Expr outwards) = (Species.Diffusion[Side.Axis], Side.Outward * Species.Velocity[Side.Axis]);
+        Expr diffusion = Species.Diffusion[Side.Axis];
+        Expr outwards = Side.Outward * Species.Velocity[Side.Axis];
         Expr flux = wall.Kind switch
         {
             BoundaryKind.Flux => wall.Data,
-            BoundaryKind.Derivative => diffusion * wall.Data - outwards * Species.Symbol,
+            BoundaryKind.Neumann => diffusion * wall.Data - outwards * Species.Symbol,
             _ => 0,
         };
-        Expr slope = flux.Partial(Species.Symbol),
-            conductance = diffusion / (Lattice.Grid.Spacing(Side.Axis) / 2) + Abs(slope) + Max(-outwards, 0);
+        Expr slope = flux.Partial(Species.Symbol);
+        Expr conductance = diffusion / (Lattice.Grid.Spacing(Side.Axis) / 2) + Abs(slope) + Max(-outwards, 0);
         return isOnSite || slope.IsZero
             ? flux
             : flux + slope * If(conductance > 0, (flux + outwards * Species.Symbol) / conductance, 0);

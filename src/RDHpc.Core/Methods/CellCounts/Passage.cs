@@ -1,4 +1,5 @@
 using RDHpc.Models;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.CellCounts;
 

@@ -53,8 +53,8 @@ internal sealed class Resolution(CountPlan plan, GridBlock block, Remarks remark
     private void WarnOfLostPairs(Reaction reaction)
     {
         Grid grid = plan.Grid;
-        double h = Math.Pow(grid.CellVolume, 1.0 / grid.Dimensions),
-            extent = Math.Sqrt(Model.Domain.Axes.Aggregate(1.0, (cells, axis) => cells * axis.Cells));
+        double h = Math.Pow(grid.CellVolume, 1.0 / grid.Dimensions);
+        double extent = Math.Sqrt(Model.Domain.Axes.Aggregate(1.0, (cells, axis) => cells * axis.Cells));
         double green = grid.Dimensions == 3 ? ReturnTime / h : (Math.Log(extent) / (2 * Math.PI)) + 0.195;
         foreach (
             (Expr rate, var side) in new[]

@@ -3,6 +3,8 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.CellCounts;
@@ -10,7 +12,7 @@ namespace RDHpc.Methods.CellCounts;
 /// <summary>Puts the first particles of one species in their cells.</summary>
 internal sealed class Seeding
 {
-    private static readonly Running Scale = new("seeding scale");
+    private static readonly RuntimeScalar Scale = new("seeding scale");
 
     private readonly CountFormulas lattice;
     private readonly Species species;
@@ -22,8 +24,11 @@ internal sealed class Seeding
 
     public Seeding(CountFormulas lattice, Species species, GridBlock block)
     {
-        (this.lattice, this.species, this.block) = (lattice, species, block);
-        (Element count, Element drawn) = (CountFormulas.Counts[species.Index], HopSweep.Outgoing[0]);
+        this.lattice = lattice;
+        this.species = species;
+        this.block = block;
+        Element count = CountFormulas.Counts[species.Index];
+        Element drawn = HopSweep.Outgoing[0];
         Expr isPinned = LatticeWall.IsPinned(lattice, species);
         expected = If(isPinned, 0, lattice.Expected(species));
         survey = new Measurements(
@@ -47,7 +52,7 @@ internal sealed class Seeding
             : null;
 
         Sweep Assign(Element target, Expr value) =>
-            new(block, new Formula { Assignments = [new(target, value)], Rare = true });
+            new(block, new Formula { Assignments = [new(target, value)], OptimiseForSize = true });
     }
 
     /// <summary>Mean counts may be of either sign.</summary>
@@ -64,7 +69,11 @@ internal sealed class Seeding
             var point = block.Largest(IsWrong).Point;
             throw new InputException(
                 species.LocationOf("initial"),
-                Channel.Objection(species, block.ValueAt(expected, point), $"at the start{Faults.Place(block, point)}")
+                Channel.Objection(
+                    species,
+                    block.ValueAt(expected, point),
+                    $"at the start{FiniteChecks.Place(block, point)}"
+                )
             );
         }
 

@@ -1,6 +1,7 @@
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Parallel;
+using RDHpc.Solving.Counts;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.CellCounts;
@@ -19,8 +20,8 @@ internal sealed record StencilHop(CountFormulas Lattice, bool HasDiagonals, doub
         [
             .. Lattice.Grid.Axes.Select(axis => species.Diffusion[axis] / Math.Pow(Lattice.Grid.Spacing(axis), 2)),
         ];
-        Dictionary<Index3, Expr> bulk = Weights(walls, [.. rates.Select(rate => rate * Hop.Span)]),
-            weights = new(bulk) { [default] = 0 };
+        Dictionary<Index3, Expr> bulk = Weights(walls, [.. rates.Select(rate => rate * Hop.Span)]);
+        Dictionary<Index3, Expr> weights = new(bulk) { [default] = 0 };
         Expr[] losses = [.. walls.Select(wall => Fold(weights, wall))];
         weights.Remove(default);
 

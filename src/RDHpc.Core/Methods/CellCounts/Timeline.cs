@@ -1,4 +1,4 @@
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 
 namespace RDHpc.Methods.CellCounts;
 
@@ -20,7 +20,12 @@ internal sealed class Alarm(string name, Func<double, double, double> act)
 
     private double Last => anchor + count * Length;
 
-    public void Start(double length) => (anchor, count, Length) = (0, 0, length);
+    public void Start(double length)
+    {
+        anchor = 0;
+        count = 0;
+        Length = length;
+    }
 
     /// <summary>True if it is due then, but for rounding.</summary>
     public bool Meets(double time) => Math.Abs(Next - time) <= Math.Min(1e-9 * (count + 1), 1e-3) * Length;
@@ -33,19 +38,25 @@ internal sealed class Alarm(string name, Func<double, double, double> act)
         (anchor, count) = isDue ? (anchor, count + 1) : (time, 0);
         if (next != Length)
         {
-            (anchor, count, Length) = (Last, 0, next);
+            anchor = Last;
+            count = 0;
+            Length = next;
         }
     }
 
-    public void Save(IDictionary<string, object> memory) =>
-        (memory[$"{name}_anchor"], memory[$"{name}_count"], memory[$"{name}_length"]) = (anchor, count, Length);
+    public void Save(IDictionary<string, object> memory)
+    {
+        memory[$"{name}_anchor"] = anchor;
+        memory[$"{name}_count"] = count;
+        memory[$"{name}_length"] = Length;
+    }
 
-    public void Restore(IReadOnlyDictionary<string, object> memory) =>
-        (anchor, count, Length) = (
-            (double)memory[$"{name}_anchor"],
-            (long)memory[$"{name}_count"],
-            (double)memory[$"{name}_length"]
-        );
+    public void Restore(IReadOnlyDictionary<string, object> memory)
+    {
+        anchor = (double)memory[$"{name}_anchor"];
+        count = (long)memory[$"{name}_count"];
+        Length = (double)memory[$"{name}_length"];
+    }
 }
 
 /// <summary>
@@ -54,7 +65,7 @@ internal sealed class Alarm(string name, Func<double, double, double> act)
 /// </summary>
 /// <param name="react">Takes the start and the end of a span.</param>
 /// <param name="alternates">Reverses the order of ties at every second step, so that no axis comes first.</param>
-internal sealed class Timeline(Alarm[] alarms, Action<double, double> react, bool alternates) : Stepper
+internal sealed class Timeline(Alarm[] alarms, Action<double, double> react, bool alternates) : Integrator
 {
     private double reacted;
 
@@ -64,21 +75,23 @@ internal sealed class Timeline(Alarm[] alarms, Action<double, double> react, boo
         reacted = 0;
     }
 
-    public override Progress Advance(double target, long mostSteps, bool holdBack)
+    public override AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
     {
         for (; Time < target; Steps++)
         {
-            (Alarm first, bool allMeet) = (alarms[0], true);
+            Alarm first = alarms[0];
+            bool allMeet = true;
             foreach (Alarm alarm in alarms)
             {
-                (first, allMeet) = (alarm.Next < first.Next ? alarm : first, allMeet && alarm.Meets(target));
+                first = alarm.Next < first.Next ? alarm : first;
+                allMeet = allMeet && alarm.Meets(target);
             }
 
-            bool isLast = first.Next >= target || first.Meets(target),
-                shortens = isLast && !allMeet;
+            bool isLast = first.Next >= target || first.Meets(target);
+            bool shortens = isLast && !allMeet;
             if (mostSteps-- == 0 || (shortens && holdBack))
             {
-                return mostSteps < 0 ? Progress.Paused : Progress.HeldBack;
+                return mostSteps < 0 ? AdvanceStatus.Paused : AdvanceStatus.HeldBack;
             }
 
             double now = shortens ? target : first.Next;
@@ -92,10 +105,11 @@ internal sealed class Timeline(Alarm[] alarms, Action<double, double> react, boo
                 }
             }
 
-            (reacted, Time) = (now, isLast ? target : now);
+            reacted = now;
+            Time = isLast ? target : now;
         }
 
-        return Progress.Reached;
+        return AdvanceStatus.Reached;
     }
 
     public override void Save(IDictionary<string, object> memory)

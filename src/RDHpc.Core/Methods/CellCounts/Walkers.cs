@@ -5,6 +5,8 @@ using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
 using RDHpc.Parallel;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
 using RDHpc.Storage;
 using static RDHpc.Expressions.Formulas;
 
@@ -23,8 +25,8 @@ internal sealed class Walkers(Species species, GridBlock block)
     private readonly long[] histogram = new long[block.Grid.Whole.Count];
 
     // For each axis, the index of each walker's site, and the cells that it has moved by.
-    private double[][] sites = [],
-        displacements = [];
+    private double[][] sites = [];
+    private double[][] displacements = [];
     private (long First, int Owned, long All) range;
     private ulong key;
 
@@ -55,15 +57,22 @@ internal sealed class Walkers(Species species, GridBlock block)
             .Select(power => new Column($"{species.Name}_displacement{power}", IsRatio: true));
 
     /// <summary>What one rank needs. More than it can have is refused.</summary>
-    public static double Bytes(Species species, Grid grid, double walkers, int ranks) =>
-        sizeof(double) * (2 * grid.Dimensions * walkers / ranks + 2.0 * grid.Whole.Count) is var bytes
-        && bytes <= Devices.HostMemory
-        && Math.Max(walkers / ranks, grid.Whole.Count) < Array.MaxLength
-            ? bytes
-            : throw new InputException(
-                species.LocationOf(species.Count is null ? "initial" : "count"),
-                $"{Wording.Number(walkers, 3)} walkers and their lattice do not fit in memory. Use fewer, or solver.mode = \"counts\", which takes any number."
-            );
+    public static double Bytes(Species species, Grid grid, double walkers, int ranks)
+    {
+        if (
+            sizeof(double) * (2 * grid.Dimensions * walkers / ranks + 2.0 * grid.Whole.Count) is var bytes
+            && bytes <= Devices.HostMemory
+            && Math.Max(walkers / ranks, grid.Whole.Count) < Array.MaxLength
+        )
+        {
+            return bytes;
+        }
+
+        throw new InputException(
+            species.LocationOf(species.Count is null ? "initial" : "count"),
+            $"{Wording.Number(walkers, 3)} walkers and their lattice do not fit in memory. Use fewer, or solver.mode = \"counts\", which takes any number."
+        );
+    }
 
     /// <summary>Makes a walker of each particle that the counts hold.</summary>
     public void Start(ulong runKey)
@@ -138,7 +147,7 @@ internal sealed class Walkers(Species species, GridBlock block)
             sums.Add(2 * axis + 1, [.. squares.Select(square => square * square)]);
         }
 
-        sums.Share(block.Ranks);
+        sums.AllReduce(block.Ranks);
         long alive = block.Ranks.Sum(Survivors().Count());
         return Enumerable
             .Range(0, sums.Count)
@@ -168,9 +177,11 @@ internal sealed class Walkers(Species species, GridBlock block)
 
     private void Allocate(double all)
     {
-        (int rank, int size) = (block.Ranks.Rank, block.Ranks.Size);
+        int rank = block.Ranks.Rank;
+        int size = block.Ranks.Size;
         block.Ranks.Together(() => Bytes(species, grid, all, size));
-        (long first, long end) = ((long)all * rank / size, (long)all * (rank + 1) / size);
+        long first = (long)all * rank / size;
+        long end = (long)all * (rank + 1) / size;
         range = (first, (int)(end - first), (long)all);
         (sites, displacements) = (PerAxis(), PerAxis());
 
@@ -180,7 +191,9 @@ internal sealed class Walkers(Species species, GridBlock block)
     private long Step(ScalarRoutine choose, Index3[] offsets)
     {
         choose.Refresh();
-        (long tick, long lost, Index3 size) = ((long)block.Scalars[Hop.Tick].Value, 0, grid.Whole.Size);
+        long tick = (long)block.Scalars[Hop.Tick].Value;
+        long lost = 0;
+        Index3 size = grid.Whole.Size;
         double[] slots = new double[dimensions + 1];
         for (int walker = 0; walker < range.Owned; walker++)
         {
@@ -198,7 +211,8 @@ internal sealed class Walkers(Species species, GridBlock block)
             double move = choose.Run(slots)[0];
             if (move == Absorbed)
             {
-                (sites[0][walker], lost) = (Absorbed, lost + 1);
+                sites[0][walker] = Absorbed;
+                lost = lost + 1;
                 continue;
             }
 

@@ -1,6 +1,9 @@
 using RDHpc.Diagnostics;
 using RDHpc.Models;
 using RDHpc.Models.Files;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Electrolytes;
 
@@ -11,8 +14,8 @@ namespace RDHpc.Methods.Electrolytes;
 internal sealed class CondiffMethod : IMethod
 {
     // The mesh's spacing, in smearings.
-    private const double Coarse = 1.25,
-        TooCoarse = 2;
+    private const double Coarse = 1.25;
+    private const double TooCoarse = 2;
 
     public string Name => "condiff-dpd";
 
@@ -60,9 +63,12 @@ internal sealed class CondiffMethod : IMethod
             : model.Profiles is [var profile, ..] && !model.Output.Frames
                 ? (profile.Settings.Location, "writes profiles in frames. Remove this one, or output.frames = false")
             : model.Species.Select(Objection).FirstOrDefault(objection => objection.Place is not null);
-        var plan = place is null
-            ? new CondiffPlan(lattice)
-            : throw new InputException(place.Value, $"The method {Name} {fault}.");
+        if (place is not null)
+        {
+            throw new InputException(place.Value, $"The method {Name} {fault}.");
+        }
+
+        var plan = new CondiffPlan(lattice);
         plan.Space.RequireInSight(plan.Range, "The fluid's cutoff", model.Domain.Location);
         if (model.Walls.FirstOrDefault(wall => plan.Space.Size[wall.Side.Axis] <= 2 * SoftWalls.Contact) is { } narrow)
         {
@@ -81,35 +87,56 @@ internal sealed class CondiffMethod : IMethod
     private static (Location? Place, string Fault) Objection(Species species)
     {
         string[] foreign = species.Fluid is null ? ["initial_velocity"] : ["diffusion", "charge", "weight"];
-        return foreign
+        if (
+            foreign
                 .Select(key => species.Settings[key])
                 .OfType<Setting>()
-                .FirstOrDefault(key => key.Value is not (0L or 0.0))
-                is { } stray
-                ? (
-                    stray.KeyLocation,
-                    $"cannot honour {stray.Key} for {(species.Fluid is null ? "an ion" : "the fluid")}. Remove it"
-                )
-            : species.Settings["velocity"] is { } drift
-                ? (
-                    drift.KeyLocation,
-                    "cannot honour a given velocity, since it works out the flow. Give a force, or an initial_velocity"
-                )
-            : !(species.Source + species.LinearTerm).IsZero
-                ? (
-                    species.LocationOf(species.Source.IsZero ? "linear" : "source"),
-                    "cannot honour sources. Remove this, or use brownian"
-                )
-            : !species.HasOneConstantDiffusion()
-                ? (species.LocationOf("diffusion"), "needs one constant diffusion for each ion: its mobility times kT")
-            : species.Boundaries.FirstOrDefault(wall => !wall.IsClosed) is { } open
-                ? (open.Location, "cannot honour this wall. Use \"no-flux\" or \"periodic\", and [walls]")
-            : (null, "");
+                .FirstOrDefault(key => key.Value is not (0L or 0.0)) is
+            { } stray
+        )
+        {
+            return (
+                stray.KeyLocation,
+                $"cannot honour {stray.Key} for {(species.Fluid is null ? "an ion" : "the fluid")}. Remove it"
+            );
+        }
+
+        if (species.Settings["velocity"] is { } drift)
+        {
+            return (
+                drift.KeyLocation,
+                "cannot honour a given velocity, since it works out the flow. Give a force, or an initial_velocity"
+            );
+        }
+
+        if (!(species.Source + species.LinearTerm).IsZero)
+        {
+            return (
+                species.LocationOf(species.Source.IsZero ? "linear" : "source"),
+                "cannot honour sources. Remove this, or use brownian"
+            );
+        }
+
+        if (!species.HasOneConstantDiffusion())
+        {
+            return (
+                species.LocationOf("diffusion"),
+                "needs one constant diffusion for each ion: its mobility times kT"
+            );
+        }
+
+        if (species.Boundaries.FirstOrDefault(wall => !wall.IsClosed) is { } open)
+        {
+            return (open.Location, "cannot honour this wall. Use \"no-flux\" or \"periodic\", and [walls]");
+        }
+
+        return (null, "");
     }
 
     private static void ReviewCharges(CondiffPlan plan, Remarks remarks)
     {
-        (Model model, Electrostatics settings) = (plan.Model, plan.Model.Electrostatics);
+        Model model = plan.Model;
+        Electrostatics settings = plan.Model.Electrostatics;
         if (!plan.HasCharges)
         {
             remarks.NoteIdle(
@@ -134,10 +161,11 @@ internal sealed class CondiffMethod : IMethod
         string message =
             $"The mesh is {(spacing > TooCoarse * settings.Smearing ? "too coarse" : "coarse")} for the smearing: its spacing is {Wording.Number(spacing, 3)}, and the charges are "
             + $"{Wording.Number(settings.Smearing, 3)} wide. Give domain.cells = [{string.Join(", ", model.Domain.Axes.Select(axis => Math.Ceiling(axis.Length / settings.Smearing)))}], or a larger electrostatics.smearing.";
-        _ =
-            spacing > TooCoarse * settings.Smearing && !model.Solver.AllowUnstable
-                ? throw new InputException(model.Domain.Location, message)
-                : 0;
+        if (spacing > TooCoarse * settings.Smearing && !model.Solver.AllowUnstable)
+        {
+            throw new InputException(model.Domain.Location, message);
+        }
+
         if (spacing > Coarse * settings.Smearing)
         {
             remarks.Warn("mesh", $"{model.Domain.Location}: {message}");

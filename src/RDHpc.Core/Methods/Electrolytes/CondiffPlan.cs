@@ -5,13 +5,16 @@ using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Numerics.ParticleMesh;
 using RDHpc.Parallel;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Electrolytes;
 
 internal sealed record CondiffPlan(CountFormulas Lattice) : IPlan
 {
-    private const double BytesPerParticle = 300,
-        BytesPerNode = 500;
+    private const double BytesPerParticle = 300;
+    private const double BytesPerNode = 500;
 
     public Model Model => Lattice.Model;
 
@@ -81,7 +84,7 @@ internal sealed record CondiffPlan(CountFormulas Lattice) : IPlan
 
     public Blocks Split(int ranks) => new(Space, ranks, Range, Model.Domain.Location);
 
-    public Share Divide(int ranks) =>
+    public RankLoad Divide(int ranks) =>
         new(
             Split(ranks).Description,
             (
@@ -96,8 +99,11 @@ internal sealed record CondiffPlan(CountFormulas Lattice) : IPlan
                 + sizeof(double) * 3 * FrameValues
         );
 
-    public IReadOnlyList<Constants> Calibrate(IReadOnlyList<Realisation> cases, Realisation run, Remarks remarks) =>
-        new Rheometer(this, run, remarks).Measure();
+    public IReadOnlyList<CalibratedConstants> Calibrate(
+        IReadOnlyList<Realisation> cases,
+        Realisation run,
+        Remarks remarks
+    ) => new Rheometer(this, run, remarks).Measure();
 
     public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks) =>
         new CondiffSolver(this, ranks, remarks);

@@ -1,10 +1,13 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains;
 using RDHpc.Domains.Particles;
+using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.ParticleMesh;
-using RDHpc.Numerics.TimeStepping;
 using RDHpc.Parallel;
+using RDHpc.Solving;
+using RDHpc.Solving.Particles;
 using RDHpc.Storage;
 
 namespace RDHpc.Methods.Electrolytes;
@@ -13,9 +16,9 @@ namespace RDHpc.Methods.Electrolytes;
 internal sealed class CondiffSolver : ParticleSolver
 {
     // The share of a velocity that friction takes in one step.
-    private const double Chosen = 0.05,
-        Coarse = 0.2,
-        Unstable = 1;
+    private const double Chosen = 0.05;
+    private const double Coarse = 0.2;
+    private const double Unstable = 1;
 
     // In the time that a thermal particle takes to cross the cutoff.
     private const double UsualStep = 0.01;
@@ -32,12 +35,10 @@ internal sealed class CondiffSolver : ParticleSolver
     public CondiffSolver(CondiffPlan plan, Communicator ranks, Remarks remarks)
         : base(plan, plan.Lattice, plan.Space, plan.Split(ranks.Size), ranks, ("velocity", 3), ("force", 3))
     {
-        (this.plan, this.remarks, population, meter) = (
-            plan,
-            remarks,
-            plan.CreatePopulation(Scalars),
-            new(plan, Neighbours)
-        );
+        this.plan = plan;
+        this.remarks = remarks;
+        population = plan.CreatePopulation(Scalars);
+        meter = new(plan, Neighbours);
         coupling = plan.HasIons ? new(() => new(plan, Neighbours)) : null;
         Profiles =
         [
@@ -83,7 +84,7 @@ internal sealed class CondiffSolver : ParticleSolver
 
     protected override IEnumerable<long[]> Tallies => [meter.Tally];
 
-    public override IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
+    public override IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
         double damping = cases.Max(Damping);
         stepper.Length = Model.Time.Step
@@ -92,7 +93,11 @@ internal sealed class CondiffSolver : ParticleSolver
         string message =
             $"{Model.StepLocation()}: Friction takes {Wording.Number(damping * stepper.Length, 2)} of a velocity in one step, which "
             + $"{(damping * stepper.Length > Unstable ? "is unstable" : "spoils the temperature")}. Give a time.step of at most {Wording.Number(Chosen / damping, 2)}, or less friction.";
-        _ = damping * stepper.Length > Unstable && !Model.Solver.AllowUnstable ? throw new InputException(message) : 0;
+        if (damping * stepper.Length > Unstable && !Model.Solver.AllowUnstable)
+        {
+            throw new InputException(message);
+        }
+
         if (damping * stepper.Length > Coarse)
         {
             remarks.Warn("step", message);
@@ -115,7 +120,7 @@ internal sealed class CondiffSolver : ParticleSolver
                         $"{nodes.X} x {nodes.Y} x {nodes.Z} of order {charges.Order}, smearing {Wording.Number(charges.Smearing, 4)}, Bjerrum length {Wording.Number(charges.BjerrumLength, 4)}"
                     ),
                 ]
-                : Array.Empty<Fact>(),
+                : Array.Empty<SummaryLine>(),
         ];
     }
 
@@ -146,7 +151,8 @@ internal sealed class CondiffSolver : ParticleSolver
     {
         base.Save(memory);
         Ratio strayed = coupling?.Value.Strayed ?? default;
-        (memory["stray_force"], memory["ion_force"]) = (strayed.Sum, strayed.Weight);
+        memory["stray_force"] = strayed.Sum;
+        memory["ion_force"] = strayed.Weight;
     }
 
     public override IReadOnlyList<GlobalArray> Expect(IReadOnlyDictionary<string, object> memory)
@@ -201,7 +207,10 @@ internal sealed class CondiffSolver : ParticleSolver
                         $"This is within {SoftWalls.Contact} of a wall, which would throw the particles off. Choose a point farther in."
                     )
                 : ("", null);
-            _ = fault is null ? 0 : throw new InputException(species.LocationOf(key), fault);
+            if (fault is not null)
+            {
+                throw new InputException(species.LocationOf(key), fault);
+            }
         }
 
         ReviewNeutrality();
@@ -237,11 +246,9 @@ internal sealed class CondiffSolver : ParticleSolver
                 population.Means[species.Index] * species.Charge / Model.SizeOf(species)
             ),
         ];
-        (double ions, double onWalls, double size) = (
-            charges.Sum(),
-            walls.Sum(wall => wall.Total),
-            charges.Sum(Math.Abs)
-        );
+        double ions = charges.Sum();
+        double onWalls = walls.Sum(wall => wall.Total);
+        double size = charges.Sum(Math.Abs);
         Location place = Model.Species.LastOrDefault(species => species.Charge != 0, plan.Fluid).LocationOf("charge");
         string numbers = Wording.List(
             Model

@@ -1,7 +1,8 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Parallel;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.Electrolytes;
 
@@ -31,19 +32,21 @@ internal sealed class CondiffStepper(
         Push(step: 0, time: 0, kick: 0);
     }
 
-    public override Progress Advance(double target, long mostSteps, bool holdBack)
+    public override AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
     {
-        Progress progress = base.Advance(target, mostSteps, holdBack);
+        AdvanceStatus progress = base.Advance(target, mostSteps, holdBack);
         long[] census = neighbours.Store.Census();
         neighbours.Ranks.AllReduce(census, Combine.Sum);
-        return
-            plan.Model.Species.FirstOrDefault(species => census[species.Index] < counts[species.Index]) is not { } lost
-            ? progress
-            : throw new RunException(
+        if (plan.Model.Species.FirstOrDefault(species => census[species.Index] < counts[species.Index]) is { } lost)
+        {
+            throw new RunException(
                 $"{plan.Model.StepLocation()}: By t = {Wording.Number(Time)}, "
                     + $"{Wording.Count((long)counts[lost.Index] - census[lost.Index], "particle")} of {lost.Name} had {(plan.Model.Walls.Count > 0 ? "been lost through a wall, or " : "")}"
                     + "reached no finite speed. Give a shorter time.step or weaker forces, and keep them finite."
             );
+        }
+
+        return progress;
     }
 
     protected override void Take(double from, double length, double to)

@@ -5,6 +5,7 @@ using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Numerics.ParticleMesh;
 using RDHpc.Parallel;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.Electrolytes;
 
@@ -20,43 +21,40 @@ internal sealed class Coupling : IDisposable
     private readonly CondiffPlan plan;
     private readonly ParticleStore store;
     private readonly Workspace owner;
-    private readonly MeshField fluid,
-        flow,
-        pushes,
-        shares;
-    private readonly Lists.Column[] velocity,
-        force;
+    private readonly MeshField fluid;
+    private readonly MeshField flow;
+    private readonly MeshField pushes;
+    private readonly MeshField shares;
+    private readonly Lists.Column[] velocity;
+    private readonly Lists.Column[] force;
     private readonly double[] weights;
     private readonly List<int> ions = [];
 
     // The stray force, its size, and the size of all force.
     private readonly Totals stray = new(Combine.Sum, 5);
-    private Vector256<double> fluidRounder,
-        pushRounder;
+    private Vector256<double> fluidRounder;
+    private Vector256<double> pushRounder;
     private double fluidCount;
 
     /// <summary>Collective.</summary>
     public Coupling(CondiffPlan plan, Neighbourhood neighbours)
     {
-        (this.plan, store) = (plan, neighbours.Store);
+        this.plan = plan;
+        store = neighbours.Store;
         owner = new(
             new CpuDevice(),
             new Layout(Box.Around(default), Box.Around(default), new Shape(new(1, 1, 1), default)),
             store.Lists.Scalars
         );
         Mesh = new(owner, neighbours, plan.Model.Electrostatics.Order, plan.Model.Electrostatics.SlabGap);
-        (fluid, flow, pushes, shares) = (
-            Mesh.CreateField(),
-            Mesh.CreateField(),
-            Mesh.CreateField(),
-            Mesh.CreateField()
-        );
+        fluid = Mesh.CreateField();
+        flow = Mesh.CreateField();
+        pushes = Mesh.CreateField();
+        shares = Mesh.CreateField();
         Field = plan.HasCharges ? new(plan, neighbours, owner, Mesh) : null;
-        (velocity, force, weights) = (
-            store.Extra("velocity"),
-            store.Extra("force"),
-            [.. plan.Model.Species.Select(species => 1 / plan.Model.SizeOf(species))]
-        );
+        velocity = store.Extra("velocity");
+        force = store.Extra("force");
+        weights = [.. plan.Model.Species.Select(species => 1 / plan.Model.SizeOf(species))];
     }
 
     public SplineMesh Mesh { get; }
@@ -69,14 +67,12 @@ internal sealed class Coupling : IDisposable
     /// <param name="counts">Of each species.</param>
     public void Refresh(SampledWall[] walls, IReadOnlyList<double> counts)
     {
-        (fluidCount, double perNode) = (
-            counts[plan.Fluid.Index],
-            Mesh.Spacing.X * Mesh.Spacing.Y * Mesh.Spacing.Z / plan.Volume
-        );
-        double number = Math.Max(fluidCount * perNode, 1),
-            amount = plan
-                .Model.Species.Where(species => species.Fluid is null)
-                .Sum(ion => Math.Max(counts[ion.Index] * perNode, 1) * weights[ion.Index]);
+        fluidCount = counts[plan.Fluid.Index];
+        double perNode = Mesh.Spacing.X * Mesh.Spacing.Y * Mesh.Spacing.Z / plan.Volume;
+        double number = Math.Max(fluidCount * perNode, 1);
+        double amount = plan
+            .Model.Species.Where(species => species.Fluid is null)
+            .Sum(ion => Math.Max(counts[ion.Index] * perNode, 1) * weights[ion.Index]);
         fluidRounder = SplineMesh.RounderFor(number, 4 * number * Math.Sqrt(plan.Model.Solver.Temperature));
         pushRounder = SplineMesh.RounderFor(16 * amount * plan.Model.Solver.Temperature);
         Field?.Refresh(walls, counts);
@@ -112,7 +108,9 @@ internal sealed class Coupling : IDisposable
             // The first part is the weight of the nodes that are not empty.
             Vector256<double> mean = Mesh.Gather(flow.Window, store.PositionOf(ion));
             mean = mean[0] > 0 ? mean / mean[0] : default;
-            (velocity[0][ion], velocity[1][ion], velocity[2][ion]) = (mean[1], mean[2], mean[3]);
+            velocity[0][ion] = mean[1];
+            velocity[1][ion] = mean[2];
+            velocity[2][ion] = mean[3];
             (force[0][ion], force[1][ion], force[2][ion]) = Field?.At(store.PositionOf(ion)) ?? default;
         }
     }
@@ -134,7 +132,7 @@ internal sealed class Coupling : IDisposable
         Mesh.Collect(pushes);
         stray.Clear();
         PerParticle(pushes, shares, countsStray: true);
-        stray.Share(Mesh.Ranks);
+        stray.AllReduce(Mesh.Ranks);
         Strayed = new(Strayed.Sum + stray[3], Strayed.Weight + stray[4]);
         Vector256<double> toAll = Vector256.Create(stray[0], stray[1], stray[2], 0) / fluidCount;
         for (int particle = 0, kind = plan.Fluid.Index; particle < store.Count; particle++)
@@ -142,7 +140,9 @@ internal sealed class Coupling : IDisposable
             if (store.Kind[particle] == kind)
             {
                 Vector256<double> share = Mesh.Gather(shares.Window, store.PositionOf(particle)) + toAll;
-                (force[0][particle], force[1][particle], force[2][particle]) = (share[0], share[1], share[2]);
+                force[0][particle] = share[0];
+                force[1][particle] = share[1];
+                force[2][particle] = share[2];
             }
         }
     }
@@ -158,22 +158,20 @@ internal sealed class Coupling : IDisposable
         {
             for (long y = owned.Start.Y; y < owned.End.Y; y++)
             {
-                Span<Vector256<double>> numbers = SplineMesh.Row(fluid.Owned, y, z),
-                    from = SplineMesh.Row(sums.Owned, y, z),
-                    to = SplineMesh.Row(result.Owned, y, z);
-                Vector256<double> lost = default,
-                    lostSize = default,
-                    size = default;
+                Span<Vector256<double>> numbers = SplineMesh.Row(fluid.Owned, y, z);
+                Span<Vector256<double>> from = SplineMesh.Row(sums.Owned, y, z);
+                Span<Vector256<double>> to = SplineMesh.Row(result.Owned, y, z);
+                Vector256<double> lost = default;
+                Vector256<double> lostSize = default;
+                Vector256<double> size = default;
                 for (int x = 0; x < numbers.Length; x++)
                 {
                     bool isEmpty = numbers[x][0] < Least;
                     Vector256<double> left = isEmpty ? from[x] : default;
                     to[x] = isEmpty ? default : from[x] / numbers[x][0];
-                    (lost, lostSize, size) = (
-                        lost + left,
-                        lostSize + Vector256.Abs(left),
-                        size + Vector256.Abs(from[x])
-                    );
+                    lost = lost + left;
+                    lostSize = lostSize + Vector256.Abs(left);
+                    size = size + Vector256.Abs(from[x]);
                 }
 
                 // Rows are never split, so their sums are the same on any ranks.

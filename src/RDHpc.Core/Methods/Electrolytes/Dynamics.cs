@@ -18,45 +18,47 @@ internal sealed class Dynamics
     /// </summary>
     private const double LongestWallPush = 0.25;
 
-    private static readonly Running Span = new("dt"),
-        Tick = new("step"),
-        Kick = new("kick"),
-        Quantum = new("force quantum");
-    private static readonly Running[] Mean = [new("mean x"), new("mean y"), new("mean z")];
+    private static readonly RuntimeScalar Span = new("dt");
+    private static readonly RuntimeScalar Tick = new("step");
+    private static readonly RuntimeScalar Kick = new("kick");
+    private static readonly RuntimeScalar Quantum = new("force quantum");
+    private static readonly RuntimeScalar[] Mean = [new("mean x"), new("mean y"), new("mean z")];
 
     private readonly CondiffPlan plan;
     private readonly Neighbourhood neighbours;
     private readonly ParticleStore store;
-    private readonly Lists.Column[] velocity,
-        force,
-        pairSums;
+    private readonly Lists.Column[] velocity;
+    private readonly Lists.Column[] force;
+    private readonly Lists.Column[] pairSums;
     private readonly Action sumPairs;
-    private readonly ListKernel heat,
-        centre,
-        move,
-        pushIons,
-        finish;
-    private readonly Scalar time,
-        tick,
-        kick;
+    private readonly ListKernel heat;
+    private readonly ListKernel centre;
+    private readonly ListKernel move;
+    private readonly ListKernel pushIons;
+    private readonly ListKernel finish;
+    private readonly Scalar time;
+    private readonly Scalar tick;
+    private readonly Scalar kick;
     private readonly Totals momentum = new(Combine.Sum, 3);
 
     public Dynamics(CondiffPlan plan, Neighbourhood neighbours)
     {
-        (this.plan, this.neighbours, store) = (plan, neighbours, neighbours.Store);
-        (velocity, force, pairSums) = (
-            store.Extra("velocity"),
-            store.Extra("force"),
-            [.. Axes.Select(axis => store.Lists.Add($"pairs{axis}"))]
-        );
-        (time, tick, kick) = (Scalars[Running.Time], Scalars[Tick], Scalars[Kick]);
+        this.plan = plan;
+        this.neighbours = neighbours;
+        store = neighbours.Store;
+        velocity = store.Extra("velocity");
+        force = store.Extra("force");
+        pairSums = [.. Axes.Select(axis => store.Lists.Add($"pairs{axis}"))];
+        time = Scalars[RuntimeScalar.Time];
+        tick = Scalars[Tick];
+        kick = Scalars[Kick];
         Expr[] thermal = [.. Normals("heat").Select(normal => If(IsFluid, Math.Sqrt(Temperature) * normal, 0))];
         heat = store.Lists.Compile(
             new Formula
             {
                 Assignments = [.. Set(velocity, axis => thermal[axis]), .. Set(force, _ => 0)],
                 Terms = thermal[..3],
-                Rare = true,
+                OptimiseForSize = true,
             }
         );
         centre = Compile(
@@ -68,7 +70,9 @@ internal sealed class Dynamics
                 )
             )
         );
-        (move, sumPairs, finish) = (Compile(Moves()), Pairs(), Compile(Kicks()));
+        move = Compile(Moves());
+        sumPairs = Pairs();
+        finish = Compile(Kicks());
         pushIons = Compile(
             Set(force, axis =>
                 If(
@@ -98,16 +102,20 @@ internal sealed class Dynamics
     /// <summary>
     /// Pair sums stay exact well past the force that would carry a particle across the cutoff in one step.
     /// </summary>
-    public void Refresh(double step) =>
-        (Scalars[Span].Value, Scalars[Quantum].Value) = (step, Math.ScaleB(1, Math.ILogB(1 / (step * step)) - 50));
+    public void Refresh(double step)
+    {
+        Scalars[Span].Value = step;
+        Scalars[Quantum].Value = Math.ScaleB(1, Math.ILogB(1 / (step * step)) - 50);
+    }
 
     /// <summary>Collective. Thermal velocities with no net momentum, on top of any that are given.</summary>
     public void Heat(double fluidCount)
     {
-        (time.Value, tick.Value) = (0, 0);
+        time.Value = 0;
+        tick.Value = 0;
         momentum.Clear();
         heat.Run(store.Count, momentum);
-        momentum.Share(neighbours.Ranks);
+        momentum.AllReduce(neighbours.Ranks);
         Axes.ToList().ForEach(axis => Scalars[Mean[axis]].Value = momentum[axis] / fluidCount);
         centre.Run(store.Count);
     }
@@ -125,7 +133,8 @@ internal sealed class Dynamics
     /// <summary>Collective. Brings the particles to their ranks, and sums the fluid's pair forces.</summary>
     public void Meet(long step, double now)
     {
-        (tick.Value, time.Value) = (step, now);
+        tick.Value = step;
+        time.Value = now;
         neighbours.Update(plan.Range, plan.Range);
         sumPairs();
     }
@@ -159,11 +168,15 @@ internal sealed class Dynamics
 
     private IEnumerable<Assignment> Moves()
     {
-        Expr[] noise = Normals("move"),
-            halfway =
-            [.. Axes.Select(axis => velocity[axis].Value + If(IsFluid, 0.5 * (Expr)Span * force[axis].Value, 0))],
-            places =
-            [.. Axes.Select(axis => store.Along(axis).Value + Span * halfway[axis] + If(IsFluid, 0, Jolt(axis)))];
+        Expr[] noise = Normals("move");
+        Expr[] halfway =
+        [
+            .. Axes.Select(axis => velocity[axis].Value + If(IsFluid, 0.5 * (Expr)Span * force[axis].Value, 0)),
+        ];
+        Expr[] places =
+        [
+            .. Axes.Select(axis => store.Along(axis).Value + Span * halfway[axis] + If(IsFluid, 0, Jolt(axis))),
+        ];
         Expr isLost =
             !store.IsOwn
             | !IsFinite(Sum(places))
@@ -195,37 +208,36 @@ internal sealed class Dynamics
     {
         var pairs = new PairKernels(neighbours);
         (Expr first, Expr second) = pairs.Both(store.Id);
-        Expr r = pairs.Distance,
-            friction = plan.Fluid.Fluid!.Friction,
-            weight = 1 - r,
-            inverse = 1 / r,
-            approach = Sum(Axes.Select(axis => pairs.Way[axis] * pairs.Difference(velocity[axis]))) * inverse,
-            noise =
-                Philox.CoarseUniforms(If(first < second, first, second), Tick, If(first < second, second, first))[0]
-                - 0.5,
-            thermostat = If(
-                r < 1,
-                weight * (Sqrt(24 * friction * Temperature / Span) * noise - friction * weight * approach),
-                0
-            ),
-            repulsion = Sum(
-                Model.Potentials.Select(one =>
-                    If(
-                        r < one.Cutoff,
-                        -one.Energy.Partial(Distance.R).Substitute(symbol => symbol == Distance.R ? r : null),
-                        0
-                    )
+        Expr r = pairs.Distance;
+        Expr friction = plan.Fluid.Fluid!.Friction;
+        Expr weight = 1 - r;
+        Expr inverse = 1 / r;
+        Expr approach = Sum(Axes.Select(axis => pairs.Way[axis] * pairs.Difference(velocity[axis]))) * inverse;
+        Expr noise =
+            Philox.CoarseUniforms(If(first < second, first, second), Tick, If(first < second, second, first))[0] - 0.5;
+        Expr thermostat = If(
+            r < 1,
+            weight * (Sqrt(24 * friction * Temperature / Span) * noise - friction * weight * approach),
+            0
+        );
+        Expr repulsion = Sum(
+            Model.Potentials.Select(one =>
+                If(
+                    r < one.Cutoff,
+                    -one.Energy.Partial(Distance.R).Substitute(symbol => symbol == Distance.R ? r : null),
+                    0
                 )
-            ),
-            areFluid = plan.HasIons ? Equal(pairs.Type, PairKernels.TypeOf(plan.Fluid.Index, plan.Fluid.Index)) : 1,
-            perLength = If(areFluid & r > 0, (thermostat + repulsion) * inverse, 0);
+            )
+        );
+        Expr areFluid = plan.HasIons ? Equal(pairs.Type, PairKernels.TypeOf(plan.Fluid.Index, plan.Fluid.Index)) : 1;
+        Expr perLength = If(areFluid & r > 0, (thermostat + repulsion) * inverse, 0);
         return pairs.Forces([.. pairs.Way.Select(part => perLength * part)], Quantum, plan.Range, pairSums);
     }
 
     private IEnumerable<Assignment> Kicks()
     {
-        Expr[] frictions = [.. Model.Walls.Select(wall => store.AtParticle(SoftWalls.Friction(Model, wall)))],
-            noise = Normals("wall");
+        Expr[] frictions = [.. Model.Walls.Select(wall => store.AtParticle(SoftWalls.Friction(Model, wall)))];
+        Expr[] noise = Normals("wall");
         Expr[] total =
         [
             .. Axes.Select(axis =>

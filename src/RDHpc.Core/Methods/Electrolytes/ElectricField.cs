@@ -17,9 +17,9 @@ internal sealed class ElectricField
     private readonly CondiffPlan plan;
     private readonly Neighbourhood neighbours;
     private readonly SplineMesh mesh;
-    private readonly MeshField charges,
-        wallCharges,
-        field;
+    private readonly MeshField charges;
+    private readonly MeshField wallCharges;
+    private readonly MeshField field;
     private readonly MeshPoisson poisson;
     private readonly double[] chargeOfKind;
     private readonly Totals dipole = new(Combine.Sum, 1);
@@ -28,19 +28,22 @@ internal sealed class ElectricField
     private Vector256<double> rounder;
 
     // Across a slit, the field is this much and so much per length from its middle, besides that of the mesh.
-    private double uniform,
-        slope,
-        ofWalls;
+    private double uniform;
+    private double slope;
+    private double ofWalls;
 
     /// <summary>Collective.</summary>
     public ElectricField(CondiffPlan plan, Neighbourhood neighbours, Workspace owner, SplineMesh mesh)
     {
-        (this.plan, this.neighbours, this.mesh, Model model) = (plan, neighbours, mesh, plan.Model);
-        (charges, wallCharges, field) = (mesh.CreateField(), mesh.CreateField(), mesh.CreateField());
-        (normal, coupling) = (
-            model.Walls is [var wall, ..] ? wall.Side.Axis : -1,
-            model.Electrostatics.BjerrumLength * model.Solver.Temperature
-        );
+        this.plan = plan;
+        this.neighbours = neighbours;
+        this.mesh = mesh;
+        Model model = plan.Model;
+        charges = mesh.CreateField();
+        wallCharges = mesh.CreateField();
+        field = mesh.CreateField();
+        normal = model.Walls is [var wall, ..] ? wall.Side.Axis : -1;
+        coupling = model.Electrostatics.BjerrumLength * model.Solver.Temperature;
         poisson = new(owner, mesh, coupling, model.Electrostatics.Smearing);
         chargeOfKind =
         [
@@ -108,7 +111,7 @@ internal sealed class ElectricField
         mesh.Spread(field);
         if (normal >= 0)
         {
-            dipole.Share(mesh.Ranks);
+            dipole.AllReduce(mesh.Ranks);
             uniform = ofWalls - PerVolume * dipole[0];
         }
     }

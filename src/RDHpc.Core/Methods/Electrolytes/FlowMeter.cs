@@ -3,6 +3,7 @@ using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Parallel;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.Electrolytes;
 
@@ -18,7 +19,10 @@ internal sealed class FlowMeter
 
     public FlowMeter(CondiffPlan plan, Neighbourhood neighbours)
     {
-        (this.plan, this.neighbours, ParticleStore store, unit) = (plan, neighbours, neighbours.Store, SpeedUnit(plan));
+        this.plan = plan;
+        this.neighbours = neighbours;
+        ParticleStore store = neighbours.Store;
+        unit = SpeedUnit(plan);
         velocity = store.Extra("velocity");
         sumMomentum = store.Lists.Compile(
             new Formula
@@ -29,7 +33,7 @@ internal sealed class FlowMeter
                         Formulas.If(Formulas.Equal(store.Kind.Value, plan.Fluid.Index), part.Value, 0)
                     ),
                 ],
-                Rare = true,
+                OptimiseForSize = true,
             }
         );
     }
@@ -54,25 +58,27 @@ internal sealed class FlowMeter
     public void Sample()
     {
         int count = neighbours.Store.Count;
-        ReadOnlySpan<double> kinds = neighbours.Store.Kind.First(count),
-            xs = velocity[0].First(count),
-            ys = velocity[1].First(count),
-            zs = velocity[2].First(count);
-        (double fluid, double perUnit, double perSquare) = (
-            plan.Fluid.Index,
-            1 / unit,
-            (1 << 16) / plan.Model.Solver.Temperature
-        );
-        (long x, long y, long z, long square, long samples) = (0, 0, 0, 0, 0);
+        ReadOnlySpan<double> kinds = neighbours.Store.Kind.First(count);
+        ReadOnlySpan<double> xs = velocity[0].First(count);
+        ReadOnlySpan<double> ys = velocity[1].First(count);
+        ReadOnlySpan<double> zs = velocity[2].First(count);
+        double fluid = plan.Fluid.Index;
+        double perUnit = 1 / unit;
+        double perSquare = (1 << 16) / plan.Model.Solver.Temperature;
+        long x = 0;
+        long y = 0;
+        long z = 0;
+        long square = 0;
+        long samples = 0;
         for (int i = 0; i < kinds.Length; i++)
         {
             if (kinds[i] == fluid)
             {
-                (x, y, z) = (x + Whole(xs[i] * perUnit), y + Whole(ys[i] * perUnit), z + Whole(zs[i] * perUnit));
-                (square, samples) = (
-                    square + Whole((xs[i] * xs[i] + ys[i] * ys[i] + zs[i] * zs[i]) * perSquare),
-                    samples + 1
-                );
+                x = x + Whole(xs[i] * perUnit);
+                y = y + Whole(ys[i] * perUnit);
+                z = z + Whole(zs[i] * perUnit);
+                square = square + Whole((xs[i] * xs[i] + ys[i] * ys[i] + zs[i] * zs[i]) * perSquare);
+                samples = samples + 1;
             }
         }
 
@@ -90,7 +96,7 @@ internal sealed class FlowMeter
     {
         momentum.Clear();
         sumMomentum.Run(neighbours.Store.Count, momentum);
-        momentum.Share(neighbours.Ranks);
+        momentum.AllReduce(neighbours.Ranks);
         double[] mean = [.. pooled[..3].Select(sum => sum * unit / pooled[4])];
         return
         [

@@ -16,11 +16,11 @@ internal sealed class ProfileTally
     private readonly Profile profile;
     private readonly Neighbourhood neighbours;
     private readonly Lazy<Coupling>? coupling;
-    private readonly Box bins,
-        nodes;
+    private readonly Box bins;
+    private readonly Box nodes;
     private readonly int width;
-    private readonly double speedUnit,
-        potentialUnit;
+    private readonly double speedUnit;
+    private readonly double potentialUnit;
 
     // For each bin, each species' count and the fluid's velocity. Then the potential on the mesh, summed over the other
     // axes; and last the number of samples.
@@ -29,14 +29,13 @@ internal sealed class ProfileTally
     /// <param name="coupling">Null without charges.</param>
     public ProfileTally(CondiffPlan plan, Profile profile, Neighbourhood neighbours, Lazy<Coupling>? coupling)
     {
-        (this.plan, this.profile, this.neighbours, this.coupling, width) = (
-            plan,
-            profile,
-            neighbours,
-            coupling,
-            plan.Model.Species.Count + 3
-        );
-        (speedUnit, potentialUnit) = (FlowMeter.SpeedUnit(plan), plan.Model.Solver.Temperature / (1 << 20));
+        this.plan = plan;
+        this.profile = profile;
+        this.neighbours = neighbours;
+        this.coupling = coupling;
+        width = plan.Model.Species.Count + 3;
+        speedUnit = FlowMeter.SpeedUnit(plan);
+        potentialUnit = plan.Model.Solver.Temperature / (1 << 20);
         Index3 mesh = SplineMesh.PointsOf(plan.Model.Domain, plan.Model.Electrostatics.SlabGap);
         bins = Box.OfSize(
             Index3.From(axis => Spans(axis) ? profile.Bins[profile.Axes.Count(other => other < axis)] : 1)
@@ -86,13 +85,13 @@ internal sealed class ProfileTally
             return;
         }
 
-        (ParticleStore store, long[] counts, Point min) = (neighbours.Store, sums.Counts, plan.Space.Min);
-        (Lists.Column[] velocity, Index3 size, int fluid, double perUnit) = (
-            store.Extra("velocity"),
-            bins.Size,
-            plan.Fluid.Index,
-            1 / speedUnit
-        );
+        ParticleStore store = neighbours.Store;
+        long[] counts = sums.Counts;
+        Point min = plan.Space.Min;
+        Lists.Column[] velocity = store.Extra("velocity");
+        Index3 size = bins.Size;
+        int fluid = plan.Fluid.Index;
+        double perUnit = 1 / speedUnit;
         var perLength = new Point(size.X / plan.Space.Size.X, size.Y / plan.Space.Size.Y, size.Z / plan.Space.Size.Z);
         for (int particle = 0; particle < store.Count; particle++)
         {
@@ -128,7 +127,8 @@ internal sealed class ProfileTally
 
     private void SamplePotential(Box owned, ElectricField field)
     {
-        (Box counted, Index3 last) = (owned.Intersect(Counted), nodes.End - new Index3(1, 1, 1));
+        Box counted = owned.Intersect(Counted);
+        Index3 last = nodes.End - new Index3(1, 1, 1);
         foreach (Index3 node in counted.Points)
         {
             sums.Counts[bins.Count * width + nodes.Ordinal(Index3.Min(node, last))] += FlowMeter.Whole(
@@ -140,7 +140,8 @@ internal sealed class ProfileTally
     /// <summary>Interpolated like the field, since the Green's function allows for that.</summary>
     private double Potential(long bin)
     {
-        (SplineMesh mesh, Index3 place) = (coupling!.Value.Mesh, bins.Point(bin));
+        SplineMesh mesh = coupling!.Value.Mesh;
+        Index3 place = bins.Point(bin);
         IEnumerable<(Index3 Node, double Weight)> terms = [(default, 1.0)];
         foreach (int axis in profile.Axes)
         {

@@ -5,6 +5,7 @@ using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Parallel;
 using RDHpc.Parallel.Transports;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.Electrolytes;
 
@@ -15,31 +16,29 @@ namespace RDHpc.Methods.Electrolytes;
 /// </summary>
 internal sealed class Rheometer
 {
-    private const double Across = 6,
-        Wavelength = 20,
-        HalfSlit = 5,
-        LongestSlip = 30;
-    private const int UsualRuns = 8,
-        Bins = 40;
+    private const double Across = 6;
+    private const double Wavelength = 20;
+    private const double HalfSlit = 5;
+    private const double LongestSlip = 30;
+    private const int UsualRuns = 8;
+    private const int Bins = 40;
 
     private static readonly Expr Z = new Coordinate(2);
 
     private readonly CondiffPlan plan;
     private readonly Realisation realisation;
     private readonly Remarks remarks;
-    private readonly double density,
-        step,
-        speed;
+    private readonly double density;
+    private readonly double step;
+    private readonly double speed;
     private readonly SampledWall[] walls;
 
     public Rheometer(CondiffPlan plan, Realisation realisation, Remarks remarks)
     {
-        (this.plan, this.realisation, this.remarks, speed) = (
-            plan,
-            realisation,
-            remarks,
-            Math.Sqrt(plan.Model.Solver.Temperature)
-        );
+        this.plan = plan;
+        this.realisation = realisation;
+        this.remarks = remarks;
+        speed = Math.Sqrt(plan.Model.Solver.Temperature);
         ((density, walls), step) = ThreadRanks.Run(1, alone =>
         {
             using var solver = new CondiffSolver(plan, alone, remarks);
@@ -50,7 +49,7 @@ internal sealed class Rheometer
 
     private Model Model => plan.Model;
 
-    public IReadOnlyList<Constants> Measure()
+    public IReadOnlyList<CalibratedConstants> Measure()
     {
         if (Model.Ensemble.Runs == 1)
         {
@@ -59,18 +58,21 @@ internal sealed class Rheometer
 
         var parameters = new Scalars();
         Model.SetParameters(parameters, realisation);
-        double friction = parameters.Evaluate(plan.Fluid.Fluid!.Friction) is > 0 and var given
-            ? given
-            : throw new InputException(
+        if (parameters.Evaluate(plan.Fluid.Fluid!.Friction) is not (> 0 and var given))
+        {
+            throw new InputException(
                 plan.Fluid.LocationOf("friction"),
                 "Without friction the fluid has no viscosity to measure. Give it some."
             );
+        }
+
+        double friction = given;
 
         // Kinetic theory gives a first guess, and one short run a better one.
         double guess =
             45 * speed * speed / (4 * Math.PI * friction) + 2 * Math.PI * friction * density * density / 1575;
         double[] viscosities = Viscosities(Viscosities(guess, runs: 2, duration: 1).Mean(), Runs, duration: 3);
-        List<Constants> tables =
+        List<CalibratedConstants> tables =
         [
             new("time", [("step", step)]),
             new(
@@ -95,7 +97,7 @@ internal sealed class Rheometer
             tables.AddRange(
                 alike.Count() == walls.Length
                     ? [new("walls", values)]
-                    : alike.Select(wall => new Constants($"walls.{wall.Side}", values))
+                    : alike.Select(wall => new CalibratedConstants($"walls.{wall.Side}", values))
             );
         }
 
@@ -108,8 +110,8 @@ internal sealed class Rheometer
     private double[] Viscosities(double guess, int runs, double duration)
     {
         const double k = 2 * Math.PI / Wavelength;
-        double relaxation = density / (guess * k * k),
-            force = speed / relaxation;
+        double relaxation = density / (guess * k * k);
+        double force = speed / relaxation;
 
         // A uniform force would follow from uneven numbers in the two halves. It moves all alike, and drops out of the
         // fit.
@@ -139,10 +141,8 @@ internal sealed class Rheometer
     private (string, double)[] Wall(double friction, double[] viscosities, int axis)
     {
         const double contact = HalfSlit - SoftWalls.Contact;
-        (double viscosity, double slip) = (
-            viscosities.Mean(),
-            SoftWalls.SlipLength(friction, density, viscosities.Mean())
-        );
+        double viscosity = viscosities.Mean();
+        double slip = SoftWalls.SlipLength(friction, density, viscosities.Mean());
         if (slip > LongestSlip)
         {
             remarks.Note(
@@ -151,10 +151,10 @@ internal sealed class Rheometer
             return [("friction", friction), ("predicted_slip_length", slip)];
         }
 
-        double reach = contact * (contact + 2 * slip),
-            relaxation = density / viscosity * reach / 2,
-            force = 1.5 * speed / relaxation,
-            drag = 1.5 * speed;
+        double reach = contact * (contact + 2 * slip);
+        double relaxation = density / viscosity * reach / 2;
+        double force = 1.5 * speed / relaxation;
+        double drag = 1.5 * speed;
         SoftWall[] sides =
         [
             .. Side.Of(2)
@@ -215,12 +215,12 @@ internal sealed class Rheometer
         // Lengths are from the middle of the model's own slit. Noise can put C below P, which no slip length explains.
         double[] Constants(int without)
         {
-            double couette = drag / Mean(flows.Select(flow => flow.Slope)),
-                poiseuille =
-                    2 * Mean(viscosities) * Mean(flows.Select(flow => flow.Centre)) / force
-                    + Math.Pow(HalfSlit - SoftWalls.Layer, 2) / 3,
-                length = Math.Sqrt(Math.Max(couette * couette - poiseuille, 0)),
-                shift = plan.Space.Size[axis] / 2 - HalfSlit;
+            double couette = drag / Mean(flows.Select(flow => flow.Slope));
+            double poiseuille =
+                2 * Mean(viscosities) * Mean(flows.Select(flow => flow.Centre)) / force
+                + Math.Pow(HalfSlit - SoftWalls.Layer, 2) / 3;
+            double length = Math.Sqrt(Math.Max(couette * couette - poiseuille, 0));
+            double shift = plan.Space.Size[axis] / 2 - HalfSlit;
             return [length, couette - length + shift, couette + shift];
 
             double Mean(IEnumerable<double> values) => values.Where((_, run) => run != without).Average();

@@ -24,10 +24,13 @@ internal sealed record SampledWall(
 
     public static SampledWall Of(SoftWall wall, Space space, Scalars scalars)
     {
-        (int normal, var formula) = (wall.Side.Axis, new PlaceFormula(scalars, wall.Charge, wall.Friction));
+        int normal = wall.Side.Axis;
+        var formula = new PlaceFormula(scalars, wall.Charge, wall.Friction);
         var counts = Index3.From(axis => axis == normal ? 1 : PerCell * space.Domain.Axes[axis].Cells);
         double area = space.Size.X * space.Size.Y * space.Size.Z / space.Size[normal];
-        (double least, double most, List<(Point, double)> samples) = (double.PositiveInfinity, 0, []);
+        double least = double.PositiveInfinity;
+        double most = 0;
+        List<(Point, double)> samples = [];
         foreach (Index3 index in Box.OfSize(counts).Points)
         {
             var place = Point.From(axis =>
@@ -49,7 +52,8 @@ internal sealed record SampledWall(
             }
 
             samples.Add((place, values[0] * area / Box.OfSize(counts).Count));
-            (least, most) = (Math.Min(least, values[1]), Math.Max(most, values[1]));
+            least = Math.Min(least, values[1]);
+            most = Math.Max(most, values[1]);
         }
 
         return new(wall.Side, [.. samples], area, (least, most));

@@ -45,8 +45,8 @@ internal static class SoftWalls
     public static double SlipLength(double friction, double density, double viscosity)
     {
         const double depth = Layer - Contact;
-        double alpha = depth * depth * friction * (1 - Contact / Layer) * density / viscosity,
-            u = 2 * Math.Sqrt(alpha) / 3;
+        double alpha = depth * depth * friction * (1 - Contact / Layer) * density / viscosity;
+        double u = 2 * Math.Sqrt(alpha) / 3;
         double gammas = SpecialFunctions.Gamma(1.0 / 3) / SpecialFunctions.Gamma(2.0 / 3);
         return alpha == 0
             ? double.PositiveInfinity

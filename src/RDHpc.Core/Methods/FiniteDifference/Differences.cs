@@ -4,7 +4,7 @@ using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Numerics.Convolutions;
 using static RDHpc.Expressions.Formulas;
-using static RDHpc.Numerics.TimeStepping.RateEquations;
+using static RDHpc.Numerics.Integrators.RateEquations;
 
 namespace RDHpc.Methods.FiniteDifference;
 
@@ -22,7 +22,7 @@ internal sealed record SpatialChoices(Advection Advection, bool IsExplicit, Frac
 /// <summary>Turns expressions of a model into formulas for one point of a grid, with central differences.</summary>
 internal sealed class Differences(Model model, Grid grid, SpatialChoices choices)
 {
-    private readonly Dictionary<Side, Wall> walls = [];
+    private readonly Dictionary<Side, BoundaryClosure> walls = [];
 
     // Formulas for walls and cuts are put together from translated parts, and pass through again.
     private readonly HashSet<Reduction> translated = [];
@@ -34,10 +34,13 @@ internal sealed class Differences(Model model, Grid grid, SpatialChoices choices
     public SpatialChoices Choices => choices;
 
     /// <summary>Null if the domain is the whole box.</summary>
-    public Cut? Cut =>
-        grid.Domain.Region is { } region ? new Cut(region, grid, Coefficient, choices.IsExplicit ? 0.25 : 1e-3) : null;
+    public EmbeddedBoundary? Cut =>
+        grid.Domain.Region is { } region
+            ? new EmbeddedBoundary(region, grid, Coefficient, choices.IsExplicit ? 0.25 : 1e-3)
+            : null;
 
-    public Wall this[Side side] => walls.GetValueOrDefault(side) ?? (walls[side] = new Wall(model, grid, side));
+    public BoundaryClosure this[Side side] =>
+        walls.GetValueOrDefault(side) ?? (walls[side] = new BoundaryClosure(model, grid, side));
 
     /// <summary>A species at the point.</summary>
     public static Expr Value(Concentration species) => State[species.Species];
@@ -50,13 +53,13 @@ internal sealed class Differences(Model model, Grid grid, SpatialChoices choices
     public Expr Coefficient(Expr expression) => grid.Tabulate(Translate(expression), mostAxes: 3);
 
     /// <summary>A formula that is seldom evaluated, and so is not worth a table the size of a field.</summary>
-    public Expr Rare(Expr expression) => grid.Tabulate(Translate(expression), mostAxes: 1);
+    public Expr OccasionalFormula(Expr expression) => grid.Tabulate(Translate(expression), mostAxes: 1);
 
     /// <summary>
     /// The neighbour towards a side. Past a wall or a cut it is the ghost value that gives the slope there.
     /// </summary>
     /// <param name="level">Which conditions are taken as zero slope, since the caller adds their flux itself.</param>
-    public Expr Neighbour(Concentration species, Side side, Func<Boundary, bool>? level = null)
+    public Expr Neighbour(Concentration species, Side side, Func<BoundaryCondition, bool>? level = null)
     {
         Species owner = model.Species[species.Species];
         Expr neighbour = Value(species, side, 1);
@@ -83,7 +86,7 @@ internal sealed class Differences(Model model, Grid grid, SpatialChoices choices
     }
 
     /// <summary>The second derivative along an axis, from the two neighbours.</summary>
-    public Expr Curvature(Concentration species, int axis, Func<Boundary, bool>? level = null) =>
+    public Expr Curvature(Concentration species, int axis, Func<BoundaryCondition, bool>? level = null) =>
         Sum(Side.Of(axis).Select(side => (Neighbour(species, side, level) - Value(species)) * grid.InverseGap(side)))
         * grid.InverseSpan(axis);
 
@@ -109,7 +112,8 @@ internal sealed class Differences(Model model, Grid grid, SpatialChoices choices
     {
         Side[] sides = Side.Of(axis);
         Expr[] around = [.. sides.Select(side => Neighbour(species, side))];
-        (Expr below, Expr above) = (grid.InverseGap(sides[0]), grid.InverseGap(sides[1]));
+        Expr below = grid.InverseGap(sides[0]);
+        Expr above = grid.InverseGap(sides[1]);
         return below == above
             ? (around[1] - around[0]) * (0.5 * above)
             : ((around[1] - Value(species)) * Square(above) - (around[0] - Value(species)) * Square(below))
@@ -122,7 +126,7 @@ internal sealed class Differences(Model model, Grid grid, SpatialChoices choices
     /// <summary>A reduction over the points of the region only.</summary>
     private Expr Within(Reduction reduction)
     {
-        Expr result = reduction.Map(Rare).Within(Cut?.IsInside ?? 1);
+        Expr result = reduction.Map(OccasionalFormula).Within(Cut?.IsInside ?? 1);
         translated.UnionWith(result.Symbols<Reduction>());
         return result;
     }

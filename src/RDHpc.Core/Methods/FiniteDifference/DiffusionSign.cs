@@ -20,7 +20,9 @@ internal sealed class DiffusionSign
 
     public DiffusionSign(Discretisation problem, GridBlock block, Remarks remarks)
     {
-        (this.block, this.remarks, allowed) = (block, remarks, problem.Model.Solver.AllowUnstable);
+        this.block = block;
+        this.remarks = remarks;
+        allowed = problem.Model.Solver.AllowUnstable;
         cases =
         [
             .. problem.Terms.SelectMany(terms =>
@@ -59,7 +61,7 @@ internal sealed class DiffusionSign
         string finding =
             $"{species.LocationOf("diffusion")}: The {(species.Cross is null ? "" : "real part of the ")}diffusion of {species.Settings.Key} is negative ({Wording.Number(-depth)})"
             + (diffusion.DependsOn(Dependence.Space) ? block.Grid.Describe(point) : "")
-            + $" when t = {Wording.Number(block.Scalars[Running.Time].Value)}.";
+            + $" when t = {Wording.Number(block.Scalars[RuntimeScalar.Time].Value)}.";
         string refusal = $"{finding} That is ill-posed: keep it at 0 or above, or set solver.allow_unstable = true.";
         remarks.Warn(
             "negative diffusion",

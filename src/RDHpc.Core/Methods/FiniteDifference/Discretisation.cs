@@ -2,10 +2,11 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Parallel;
+using RDHpc.Solving;
 using static RDHpc.Expressions.Formulas;
-using static RDHpc.Numerics.TimeStepping.RateEquations;
+using static RDHpc.Numerics.Integrators.RateEquations;
 
 namespace RDHpc.Methods.FiniteDifference;
 
@@ -16,7 +17,9 @@ internal sealed class Discretisation
 
     public Discretisation(Model model, Grid grid, SpatialChoices choices)
     {
-        (Model, Grid, Choices) = (model, grid, choices);
+        Model = model;
+        Grid = grid;
+        Choices = choices;
         var differences = new Differences(model, grid, choices);
         Pin[] outside = differences.Cut is { } cut ? [new(!cut.IsInside, 0)] : [];
         pins = [.. model.Species.Select(species => outside.Concat(Pins(differences, species)).ToArray())];
@@ -42,7 +45,7 @@ internal sealed class Discretisation
             where
                 choices.Rule != FractionalRule.Grunwald
                 && species.IsFractional()
-                && species.Boundaries[side.Index].Kind == BoundaryKind.Value
+                && species.Boundaries[side.Index].Kind == BoundaryKind.Dirichlet
             where
                 choices.Rule == FractionalRule.Product
                 || !(side.IsMax ? species.Operator.Right : species.Operator.Left).IsZero
@@ -58,10 +61,10 @@ internal sealed class Discretisation
             ),
         ];
         Initial = Constrain(
-            [.. model.Species.Select(species => CopyOutwards(species, differences.Rare(species.Initial)))],
+            [.. model.Species.Select(species => CopyOutwards(species, differences.OccasionalFormula(species.Initial)))],
             0
         );
-        Observables = [.. model.Observables.Select(observable => differences.Rare(observable.Value))];
+        Observables = [.. model.Observables.Select(observable => differences.OccasionalFormula(observable.Value))];
         Reach = Stencils.Reach([
             .. Terms.SelectMany(terms => terms.All),
             .. Equations.Rates,
@@ -99,7 +102,7 @@ internal sealed class Discretisation
         [
             .. from side in differences.Grid.Walls
             let boundary = species.Boundaries[side.Index]
-            where differences.Grid[side.Axis].HasWallNodes && boundary.Kind == BoundaryKind.Value
+            where differences.Grid[side.Axis].HasWallNodes && boundary.Kind == BoundaryKind.Dirichlet
             select new Pin(differences.Grid.IsAt(side), differences.Coefficient(differences[side].At(boundary.Data))),
         ];
 
@@ -110,7 +113,7 @@ internal sealed class Discretisation
         Grid
             .Walls.Where(side =>
                 species.Operator.Kind == OperatorKind.CaputoFabrizio
-                && species.Boundaries[side.Index].Kind != BoundaryKind.Value
+                && species.Boundaries[side.Index].Kind != BoundaryKind.Dirichlet
             )
             .GroupBy(side => side.Axis)
             .Aggregate(formula, (inner, sides) =>
@@ -147,7 +150,7 @@ internal sealed class Discretisation
                                     pin.Where,
                                     pin.Value.Substitute(symbol =>
                                         symbol is Element element && element.Port == State ? known[element.Component]
-                                        : symbol == Running.Time ? time
+                                        : symbol == RuntimeScalar.Time ? time
                                         : null
                                     ),
                                     rest

@@ -1,7 +1,9 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
+using RDHpc.Solving;
+using RDHpc.Solving.MethodOfLines;
 
 namespace RDHpc.Methods.FiniteDifference;
 

@@ -4,9 +4,11 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Numerics.Convolutions;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Solvers;
-using RDHpc.Numerics.TimeStepping;
 using RDHpc.Parallel;
+using RDHpc.Solving;
+using RDHpc.Solving.MethodOfLines;
 
 namespace RDHpc.Methods.FiniteDifference;
 
@@ -41,11 +43,11 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
             _ => 2 * Gmres.Restart + 6,
         };
 
-    public Share Divide(int ranks)
+    public RankLoad Divide(int ranks)
     {
         Partition partition = Problem.Grid.Split(ranks, Problem.Reach);
         int fields = Scheme.Fields + (Model.HasNoise ? 1 : 0) + (Scheme.Solves ? SolverFields : 0);
-        return new Share(
+        return new RankLoad(
             Problem.Grid.Describe(partition),
             new Shape(partition.LargestBlock, Ghosts(partition)).Bytes(
                 fields * Problem.Equations.Components + Toeplitz.Fields(Maps, Problem.Grid)
@@ -77,9 +79,9 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
         return block;
     }
 
-    public Stepper CreateStepper(GridBlock block, Remarks remarks)
+    public Integrator CreateStepper(GridBlock block, Remarks remarks)
     {
-        Stepper stepper = Stepping.CreateStepper(
+        Integrator stepper = Stepping.CreateStepper(
             block,
             Problem.Equations,
             ImplicitForm.Of(Problem, Stepping),

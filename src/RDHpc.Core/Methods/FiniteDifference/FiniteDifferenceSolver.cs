@@ -2,7 +2,9 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
+using RDHpc.Solving;
+using RDHpc.Solving.MethodOfLines;
 
 namespace RDHpc.Methods.FiniteDifference;
 
@@ -21,7 +23,7 @@ internal sealed class FiniteDifferenceSolver : SteppedSolver
             block,
             plan.CreateStepper(block, remarks),
             plan.Problem.Initial,
-            plan.Differences.Rare,
+            plan.Differences.OccasionalFormula,
             remarks
         )
     {
@@ -35,7 +37,7 @@ internal sealed class FiniteDifferenceSolver : SteppedSolver
         }
     }
 
-    public override IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
+    public override IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
         guard.Forget();
         foreach (Realisation realisation in prepared = cases)
@@ -77,24 +79,25 @@ internal sealed class FiniteDifferenceSolver : SteppedSolver
     }
 
     /// <summary>The guard looks at fixed step numbers, so that pauses and restarts change nothing.</summary>
-    protected override Progress Step(double target, long mostSteps, bool holdBack)
+    protected override AdvanceStatus Step(double target, long mostSteps, bool holdBack)
     {
         if (!guard.Moves)
         {
             return base.Step(target, mostSteps, holdBack);
         }
 
-        Progress progress;
+        AdvanceStatus progress;
         do
         {
-            (long before, long untilCheck) = (Steps, StepGuard.Interval - Steps % StepGuard.Interval);
+            long before = Steps;
+            long untilCheck = StepGuard.Interval - Steps % StepGuard.Interval;
             progress = Engine.Advance(target, Math.Min(mostSteps, untilCheck), holdBack);
             mostSteps -= Math.Max(Steps - before, 1);
             if (Steps - before == untilCheck)
             {
                 Revise();
             }
-        } while (progress == Progress.Paused && mostSteps > 0);
+        } while (progress == AdvanceStatus.Paused && mostSteps > 0);
         return progress;
     }
 

@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.FiniteDifference;
 
@@ -66,13 +67,17 @@ internal sealed class FractionalReview(
             : model.Domain.Axes.Any(axis => axis.Cells < 2)
                 ? $"{Name(species)} needs at least 2 cells along each axis. Use more."
             : null;
-        _ = fault is null ? 0 : throw new InputException(species.LocationOf("operator"), fault);
+        if (fault is not null)
+        {
+            throw new InputException(species.LocationOf("operator"), fault);
+        }
     }
 
     private void ReviewCoefficients(Species species)
     {
         SpaceOperator given = species.Operator;
-        (double least, double most) = (species.Order.Min(model.LeastValue), species.Order.Max(model.LargestValue));
+        double least = species.Order.Min(model.LeastValue);
+        double most = species.Order.Max(model.LargestValue);
         (string key, string? fault) =
             !(least > 1 && most <= 2)
                 ? (
@@ -93,7 +98,10 @@ internal sealed class FractionalReview(
                     "The method green takes a derivative from one side. For both, set solver.method to grunwald or mixed-galerkin."
                 )
             : ("", null);
-        _ = fault is null ? 0 : throw new InputException(species.LocationOf(key), fault);
+        if (fault is not null)
+        {
+            throw new InputException(species.LocationOf(key), fault);
+        }
 
         var differences = new Differences(model, new Grid(model.Domain), new(Advection.Central, false, rule));
         if (
@@ -113,9 +121,10 @@ internal sealed class FractionalReview(
 
     private void ReviewWall(Species species, Side side)
     {
-        (Boundary wall, SpaceOperator given) = (species.Boundaries[side.Index], species.Operator);
-        bool isValue = wall.Kind == BoundaryKind.Value,
-            isZero = model.IsZeroOn(side, wall);
+        BoundaryCondition wall = species.Boundaries[side.Index];
+        SpaceOperator given = species.Operator;
+        bool isValue = wall.Kind == BoundaryKind.Dirichlet;
+        bool isZero = model.IsZeroOn(side, wall);
         string? fault = given.Kind switch
         {
             OperatorKind.Riesz when !isZero =>
@@ -130,7 +139,11 @@ internal sealed class FractionalReview(
                 "The method green needs the rate of a wall's value, so that cannot depend on a species. Set solver.method = \"grunwald\".",
             _ => null,
         };
-        _ = fault is null ? 0 : throw new InputException(wall.Location, fault);
+        if (fault is not null)
+        {
+            throw new InputException(wall.Location, fault);
+        }
+
         if (given.Kind == OperatorKind.CaputoFabrizio && !side.IsMax && isValue && !isZero)
         {
             remarks.Warn(

@@ -83,10 +83,20 @@ internal sealed class FractionalTerm(Differences differences, Species species, i
             : new(FractionalWeights.Grunwald, Order, start);
         return If(Grid.IsAt(start), 2, 1) * Power(Spacing, -Order) * weights.Of(operand);
 
-        Expr OnWall(Side side) =>
-            species.Boundaries[side.Index].Kind != BoundaryKind.Value ? (side == start ? 0.5 : 1) * second
-            : (side == start || bothSides) && Operator.Kind != OperatorKind.Caputo ? Value(species.Symbol, side, -1)
-            : 0;
+        Expr OnWall(Side side)
+        {
+            if (species.Boundaries[side.Index].Kind != BoundaryKind.Dirichlet)
+            {
+                return (side == start ? 0.5 : 1) * second;
+            }
+
+            if ((side == start || bothSides) && Operator.Kind != OperatorKind.Caputo)
+            {
+                return Value(species.Symbol, side, -1);
+            }
+
+            return 0;
+        }
     }
 
     /// <summary>
@@ -94,12 +104,13 @@ internal sealed class FractionalTerm(Differences differences, Species species, i
     /// </summary>
     private Expr CaputoFabrizio()
     {
-        (Side lower, Side upper) = (new(axis, false), new(axis, true));
+        Side lower = new(axis, false);
+        Side upper = new(axis, true);
         Expr own = If(Grid.IsAt(lower), 0, Value(species.Symbol));
-        Expr below = If(Grid.IsAt(lower), 0, own.Shift(axis, -1)),
-            above = Value(species.Symbol, upper, 1);
+        Expr below = If(Grid.IsAt(lower), 0, own.Shift(axis, -1));
+        Expr above = Value(species.Symbol, upper, 1);
         above =
-            species.Boundaries[upper.Index].Kind == BoundaryKind.Value
+            species.Boundaries[upper.Index].Kind == BoundaryKind.Dirichlet
                 ? above
                 : If(Grid.IsAt(upper).Shift(axis, 1), own, above);
         return new LineWeights(FractionalWeights.Gaussian, Coarseness, lower).Of(

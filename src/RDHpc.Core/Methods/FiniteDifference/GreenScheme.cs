@@ -47,7 +47,7 @@ internal sealed class GreenScheme(Differences differences, Species species, Side
 
         // With the value filled in, the Jacobian needs no slope of a source at it, which may be infinite.
         return (
-            (differences.Coefficient(given.Partial(Running.Time)) - rest) / differences.Coefficient(coefficient)
+            (differences.Coefficient(given.Partial(RuntimeScalar.Time)) - rest) / differences.Coefficient(coefficient)
         ).Substitute(symbol =>
             (Expr)symbol == Differences.Value(species.Symbol) ? differences.Coefficient(given) : null
         );
@@ -99,7 +99,7 @@ internal sealed class GreenScheme(Differences differences, Species species, Side
 
     private static Expr Gamma(Expr value) => Expr.Apply(Op.Gamma, value);
 
-    private bool IsGiven(Side side) => species.Boundaries[side.Index].Kind == BoundaryKind.Value;
+    private bool IsGiven(Side side) => species.Boundaries[side.Index].Kind == BoundaryKind.Dirichlet;
 
     private Expr At(Side side, Expr formula) =>
         !formula.DependsOn(Dependence.Space)

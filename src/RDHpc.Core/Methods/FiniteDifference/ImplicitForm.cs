@@ -2,7 +2,9 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
+using RDHpc.Solving;
+using RDHpc.Solving.MethodOfLines;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.FiniteDifference;
@@ -20,7 +22,7 @@ internal static class ImplicitForm
             [.. problem.Grid.Axes.Select(axis => Sum(model.Species.Select(species => Typical(model, species, axis))))],
             (k, side) =>
                 (side is null ? model.Species[k].Cut : model.Species[k].Boundaries[side.Index]).Kind
-                == BoundaryKind.Value,
+                == BoundaryKind.Dirichlet,
             stepping.Preconditioner,
             stepping.Tolerance
         );
@@ -30,9 +32,17 @@ internal static class ImplicitForm
         {
             SpatialChoices choices =
                 grid == problem.Grid ? problem.Choices : problem.Choices with { Advection = Advection.Upwind };
-            return lags ? Lag(model, grid, choices)
-                : grid == problem.Grid ? problem.Equations
-                : new Discretisation(model, grid, choices).Equations;
+            if (lags)
+            {
+                return Lag(model, grid, choices);
+            }
+
+            if (grid == problem.Grid)
+            {
+                return problem.Equations;
+            }
+
+            return new Discretisation(model, grid, choices).Equations;
         }
     }
 
@@ -47,7 +57,9 @@ internal static class ImplicitForm
             WithLaggedCoefficients(species) with
             {
                 Source = Known(model.Production(species))
-                    .SubstituteEverywhere(symbol => symbol == Running.Time ? RateEquations.SourceTime : (Expr?)null),
+                    .SubstituteEverywhere(symbol =>
+                        symbol == RuntimeScalar.Time ? RateEquations.SourceTime : (Expr?)null
+                    ),
             }
         );
         IEnumerable<Species> twins = model.Species.Select(species =>

@@ -4,7 +4,8 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.FiniteDifference;
 
@@ -28,11 +29,13 @@ internal sealed class LaneBatch : IBatch
 
     public LaneBatch(FiniteDifferencePlan plan, GridBlock single, double step)
     {
-        (model, this.single) = (plan.Problem.Model, single);
+        model = plan.Problem.Model;
+        this.single = single;
         lanes = plan.CreateBlock(single.Ranks, single.Workspace.Device, Width, Lanes / Width);
         stepper = (FixedStepper)plan.CreateStepper(lanes, new Remarks());
         stepper.Length = step;
-        (one, all) = (new double[single.Owned.Count], new double[single.Owned.Count * Width]);
+        one = new double[single.Owned.Count];
+        all = new double[single.Owned.Count * Width];
     }
 
     /// <summary>
@@ -69,7 +72,7 @@ internal sealed class LaneBatch : IBatch
         adopted = true;
     }
 
-    public Progress Advance(double target, long mostSteps)
+    public AdvanceStatus Advance(double target, long mostSteps)
     {
         if (adopted)
         {
@@ -96,7 +99,7 @@ internal sealed class LaneBatch : IBatch
         }
 
         single.SetRun(model, realisation);
-        single.Scalars[Running.Time].Value = stepper.Time;
+        single.Scalars[RuntimeScalar.Time].Value = stepper.Time;
         return finite;
     }
 

@@ -3,7 +3,8 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
+using RDHpc.Solving;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.FiniteDifference;
@@ -21,7 +22,8 @@ internal sealed class NormBound
     public NormBound(Discretisation problem, GridBlock block, Remarks remarks)
     {
         this.remarks = remarks;
-        (Model model, var differences) = (problem.Model, new Differences(problem.Model, problem.Grid, problem.Choices));
+        Model model = problem.Model;
+        var differences = new Differences(problem.Model, problem.Grid, problem.Choices);
         (Expr[] u, Expr[] atZero, Expr[] rest) = Split(model);
         Expr size = Sum(u.Select(Square));
 
@@ -32,14 +34,19 @@ internal sealed class NormBound
         Expr k = Before(MostLinear(model) + 0.5 * Sum(squares.Select(Most)));
         terms = new Measurements(
             block,
-            [k, differences.Rare(Integral(size)), Before(Integral(size)), Before(Integral(Sum(atZero.Select(Square))))]
+            [
+                k,
+                differences.OccasionalFormula(Integral(size)),
+                Before(Integral(size)),
+                Before(Integral(Sum(atZero.Select(Square)))),
+            ]
         );
 
         static Expr Integral(Expr value) => new Reduction(ReductionKind.Integral, value);
 
         Expr Before(Expr expression) =>
             differences
-                .Rare(expression)
+                .OccasionalFormula(expression)
                 .SubstituteEverywhere(symbol =>
                     symbol is Element element && element.Port == RateEquations.State
                         ? element with
@@ -56,7 +63,7 @@ internal sealed class NormBound
     /// <summary>
     /// Collective. The same paper proves the θ-method stable for 4θ²ΔtK &lt; 1, with K = max Re linear + max Re J.
     /// </summary>
-    public static Fact ThetaCondition(Discretisation problem, GridBlock block, double theta)
+    public static SummaryLine ThetaCondition(Discretisation problem, GridBlock block, double theta)
     {
         (Expr[] u, _, Expr[] rest) = Split(problem.Model);
         Expr growth =
@@ -64,18 +71,18 @@ internal sealed class NormBound
             + Most(Sum(u.Zip(rest, (value, change) => value * change)) / Sum(u.Select(Square)));
         double k = new Measurements(
             block,
-            [new Differences(problem.Model, problem.Grid, problem.Choices).Rare(growth)]
+            [new Differences(problem.Model, problem.Grid, problem.Choices).OccasionalFormula(growth)]
         ).Take()[0];
         string steps = k > 0 ? $"steps below {Wording.Number(1 / (4 * theta * theta * k), 3)}" : "any step";
-        return new Fact("step condition", $"the reactions at the start are proved stable for {steps}");
+        return new SummaryLine("step condition", $"the reactions at the start are proved stable for {steps}");
     }
 
     /// <summary>Collective.</summary>
     public void Check(double time, double step)
     {
         ReadOnlySpan<double> found = terms.Take();
-        double k = found[0],
-            ratio = (1 - 2 * step * (k + 1)) * found[1] / ((1 + 2 * step) * found[2] + step / 2 * found[3]);
+        double k = found[0];
+        double ratio = (1 - 2 * step * (k + 1)) * found[1] / ((1 + 2 * step) * found[2] + step / 2 * found[3]);
         LargestRatio = double.MaxNumber(LargestRatio, ratio);
         if (2 * step * k >= 1 && !remarks.Covers("norm bound"))
         {

@@ -2,7 +2,9 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
+using RDHpc.Solving;
+using RDHpc.Solving.MethodOfLines;
 
 namespace RDHpc.Methods.FiniteDifference;
 
@@ -12,8 +14,8 @@ internal sealed class StepGuard
     /// <summary>The steps between two checks of a limit that moves.</summary>
     public const int Interval = 64;
 
-    private const double Slack = 1 + 1e-9,
-        LargestPeclet = 2;
+    private const double Slack = 1 + 1e-9;
+    private const double LargestPeclet = 2;
     private const int TimeSamples = 32;
 
     private readonly Model model;
@@ -31,13 +33,11 @@ internal sealed class StepGuard
 
     public StepGuard(Discretisation problem, GridBlock block, Stepping stepping, Remarks remarks)
     {
-        (model, this.block, this.stepping, scheme, this.remarks) = (
-            problem.Model,
-            block,
-            stepping,
-            stepping.Scheme,
-            remarks
-        );
+        model = problem.Model;
+        this.block = block;
+        this.stepping = stepping;
+        scheme = stepping.Scheme;
+        this.remarks = remarks;
         diffusionSign = new DiffusionSign(problem, block, remarks);
         measures = scheme.Region is null
             ? [Measure.Peclet]
@@ -69,7 +69,10 @@ internal sealed class StepGuard
             || dependence.HasFlag(Dependence.Time);
         isDriven =
             model.HasNoise
-            || problem.Equations.Constrain(problem.Equations.Rates, Running.Time).AllSymbols<Running>().Any();
+            || problem
+                .Equations.Constrain(problem.Equations.Rates, RuntimeScalar.Time)
+                .AllSymbols<RuntimeScalar>()
+                .Any();
         Forget();
 
         static Expr MaximumOf(Expr formula) =>
@@ -86,7 +89,7 @@ internal sealed class StepGuard
     /// <summary>Collective. Takes in the starting state, with coefficients from all through the run.</summary>
     public void Survey()
     {
-        Scalar time = block.Scalars[Running.Time];
+        Scalar time = block.Scalars[RuntimeScalar.Time];
         for (int sample = VariesInTime && model.Time.Step is not null ? TimeSamples : 0; sample >= 0; sample--)
         {
             // Later values of what also depends on the state are only guesses.
@@ -127,7 +130,7 @@ internal sealed class StepGuard
     /// <summary>Collective. Looks at the present state, and gives the step to go on with.</summary>
     public double Revise(double time, double step)
     {
-        block.Scalars[Running.Time].Value = time;
+        block.Scalars[RuntimeScalar.Time].Value = time;
         diffusionSign.Check(beforeRun: false);
         Forget();
         TakeIn();
@@ -149,12 +152,12 @@ internal sealed class StepGuard
         return step;
     }
 
-    public IEnumerable<Fact> Facts(double step)
+    public IEnumerable<SummaryLine> Facts(double step)
     {
         yield return stepping.Describe(step, isRevised: Moves);
         if (limits is not null && double.IsFinite(limits.Stable))
         {
-            yield return new Fact(
+            yield return new SummaryLine(
                 "step limit",
                 $"{Wording.Number(limits.Stable)} for stability"
                     + (
@@ -167,7 +170,7 @@ internal sealed class StepGuard
 
         if (rates[Measure.Peclet] > 0)
         {
-            yield return new Fact("cell Peclet", $"{Peclet()} (positivity needs at most {LargestPeclet})");
+            yield return new SummaryLine("cell Peclet", $"{Peclet()} (positivity needs at most {LargestPeclet})");
         }
     }
 

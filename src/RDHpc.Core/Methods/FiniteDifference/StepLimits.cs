@@ -1,4 +1,4 @@
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 
 namespace RDHpc.Methods.FiniteDifference;
 

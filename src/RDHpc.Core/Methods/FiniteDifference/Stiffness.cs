@@ -3,7 +3,7 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
 using static RDHpc.Expressions.Formulas;
-using static RDHpc.Numerics.TimeStepping.RateEquations;
+using static RDHpc.Numerics.Integrators.RateEquations;
 
 namespace RDHpc.Methods.FiniteDifference;
 
@@ -134,6 +134,6 @@ internal sealed class Stiffness(Discretisation problem)
     private IEnumerable<int> Axes(SpeciesTerms terms) =>
         Grid.Axes.Where(axis =>
             Grid[axis].Points > 1
-            || Side.Of(axis).Any(side => terms.Species.Boundaries[side.Index].Kind == BoundaryKind.Value)
+            || Side.Of(axis).Any(side => terms.Species.Boundaries[side.Index].Kind == BoundaryKind.Dirichlet)
         );
 }

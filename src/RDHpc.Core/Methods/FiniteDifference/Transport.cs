@@ -1,6 +1,7 @@
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Solving;
 using static RDHpc.Expressions.Formulas;
 using static RDHpc.Methods.FiniteDifference.Differences;
 
@@ -32,7 +33,7 @@ internal sealed class Transport(Differences differences, Species species, Advect
     /// <summary>The drift that a point feels along an axis, the part that comes from the slope of D included.</summary>
     public Expr EffectiveVelocity(int axis) =>
         species.Form == DiffusionForm.Expanded
-            ? species.Velocity[axis] - Wall.Gradient(species, species.Diffusion[axis], axis)
+            ? species.Velocity[axis] - BoundaryClosure.Gradient(species, species.Diffusion[axis], axis)
             : species.Velocity[axis];
 
     private bool IsUniform(int axis) =>
@@ -41,7 +42,7 @@ internal sealed class Transport(Differences differences, Species species, Advect
     private bool IsConservative(int axis) => IsUniform(axis) || species.Form is DiffusionForm.Flux or DiffusionForm.Ito;
 
     /// <summary>A given total flux enters as it is, with the drift, so that the amount is kept to rounding.</summary>
-    private bool TakesFluxDirectly(Boundary boundary, int axis) =>
+    private bool TakesFluxDirectly(BoundaryCondition boundary, int axis) =>
         boundary.Kind == BoundaryKind.Flux && IsConservative(axis);
 
     private Expr Fractional(Species term) =>
@@ -80,12 +81,13 @@ internal sealed class Transport(Differences differences, Species species, Advect
             * differences.Curvature(term.Symbol, axis, boundary => TakesFluxDirectly(boundary, axis));
 
         Expr GradientTerm(int axis) =>
-            Wall.Gradient(term, term.Diffusion[axis], axis) * new Derivative(term.Symbol, axis, 1);
+            BoundaryClosure.Gradient(term, term.Diffusion[axis], axis) * new Derivative(term.Symbol, axis, 1);
 
         Expr ThroughFace(Side side)
         {
             (Expr here, Expr there) = AcrossFace(term.Diffusion[side.Axis], side);
-            (Expr own, Expr other) = (Value(term.Symbol), Value(term.Symbol, side, 1));
+            Expr own = Value(term.Symbol);
+            Expr other = Value(term.Symbol, side, 1);
             return term.Form == DiffusionForm.Ito
                 ? (there * other - here * own) * Grid.InverseGap(side)
                 : (here + there) * (other - own) * (0.5 * Grid.InverseGap(side));
@@ -94,12 +96,12 @@ internal sealed class Transport(Differences differences, Species species, Advect
         Expr ThroughWall(Side side) =>
             TakesFluxDirectly(species.Boundaries[side.Index], side.Axis) ? 0 : differences[side].DiffusiveInflow(term);
 
-        Expr ThroughCut(Cut cut, Side side)
+        Expr ThroughCut(EmbeddedBoundary cut, Side side)
         {
             Expr diffusion = term.Diffusion[side.Axis];
             Expr fromItsSlope =
                 term.Form == DiffusionForm.Ito
-                    ? side.Outward * (Expr)term.Symbol * Wall.Gradient(term, diffusion, side.Axis)
+                    ? side.Outward * (Expr)term.Symbol * BoundaryClosure.Gradient(term, diffusion, side.Axis)
                     : 0;
             return TakesFluxDirectly(species.Cut, side.Axis)
                 ? 0
@@ -115,7 +117,8 @@ internal sealed class Transport(Differences differences, Species species, Advect
         Expr ThroughFace(Side side)
         {
             (Expr here, Expr there) = AcrossFace(species.Velocity[axis], side);
-            (Expr own, Expr other) = (Value(Symbol), Value(Symbol, side, 1));
+            Expr own = Value(Symbol);
+            Expr other = Value(Symbol, side, 1);
             Expr twiceFlux =
                 advection == Advection.Upwind
                     ? (here + there) * If(side.Outward * (here + there) > 0, own, other)
@@ -132,16 +135,16 @@ internal sealed class Transport(Differences differences, Species species, Advect
                     differences[side].At(Symbol)
                 );
 
-        Expr ThroughCut(Cut cut, Side side) =>
+        Expr ThroughCut(EmbeddedBoundary cut, Side side) =>
             TakesFluxDirectly(species.Cut, axis)
                 ? cut.At(species.Cut.Data, side) * cut.Facing(side)
                 : Carried(
                     species.Cut,
                     side.Outward * cut.At(species.Velocity[axis], side),
-                    cut.At(species.Cut.Kind == BoundaryKind.Value ? species.Cut.Data : Symbol, side)
+                    cut.At(species.Cut.Kind == BoundaryKind.Dirichlet ? species.Cut.Data : Symbol, side)
                 );
 
-        Expr Carried(Boundary boundary, Expr outward, Expr value) =>
+        Expr Carried(BoundaryCondition boundary, Expr outward, Expr value) =>
             -outward
             * (
                 advection == Advection.Upwind && boundary.Kind != BoundaryKind.Flux
@@ -157,7 +160,7 @@ internal sealed class Transport(Differences differences, Species species, Advect
         int axis,
         Func<Side, Expr> throughFace,
         Func<Side, Expr> throughWall,
-        Func<Cut, Side, Expr> throughCut
+        Func<EmbeddedBoundary, Side, Expr> throughCut
     )
     {
         return If(Grid.IsWallNode(axis), 2, 1) * Grid.InverseSpan(axis) * Sum(Side.Of(axis).Select(Inflow));

@@ -3,7 +3,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.Gillespie;
@@ -13,15 +13,15 @@ namespace RDHpc.Methods.Gillespie;
 /// bound from interval arithmetic, so that they are exact too, and no pulse is missed. Nothing is drawn for a target
 /// time, so the path does not depend on when it is observed.
 /// </summary>
-internal sealed class DirectMethod : Stepper
+internal sealed class DirectMethod : Integrator
 {
     // An event at an output time, but for rounding, comes before the output.
     private const double SameTime = 1 + 1e-12;
 
     private readonly GillespiePlan plan;
     private readonly double[] slots;
-    private readonly ScalarRoutine sums,
-        propensities;
+    private readonly ScalarRoutine sums;
+    private readonly ScalarRoutine propensities;
     private readonly ScalarRoutine? bound;
     private readonly Triggers? triggers;
 
@@ -32,13 +32,15 @@ internal sealed class DirectMethod : Stepper
     private RandomStream random;
 
     // The time of the last jump, the unit exponential that gives the next, and the span that a bound is taken over.
-    private double clock,
-        wait,
-        window;
+    private double clock;
+    private double wait;
+    private double window;
 
     public DirectMethod(GillespiePlan plan, Scalars scalars, double[] slots, Triggers? triggers)
     {
-        (this.plan, this.slots, this.triggers) = (plan, slots, triggers);
+        this.plan = plan;
+        this.slots = slots;
+        this.triggers = triggers;
         Expr[] rates = [.. plan.Channels.Select(channel => channel.Propensity)];
         Expr total = 0;
         Expr[] running = [.. rates.Select(rate => total += rate)];
@@ -62,10 +64,12 @@ internal sealed class DirectMethod : Stepper
         Reset();
         Array.ForEach([sums, propensities, bound], routine => routine?.Refresh());
         random = new RandomStream(key, StableHash.Of("gillespie"));
-        (clock, wait, window) = (0, -Math.Log(random.NextUniform()), 1);
+        clock = 0;
+        wait = -Math.Log(random.NextUniform());
+        window = 1;
     }
 
-    public override Progress Advance(double target, long mostSteps, bool holdBack)
+    public override AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
     {
         bool reached = bound is null && triggers is null ? Jump(target, mostSteps) : JumpWithCare(target, mostSteps);
         Time = reached ? target : Math.Min(clock, Math.BitDecrement(target));
@@ -78,21 +82,25 @@ internal sealed class DirectMethod : Stepper
             );
         }
 
-        return reached ? Progress.Reached : Progress.Paused;
+        return reached ? AdvanceStatus.Reached : AdvanceStatus.Paused;
     }
 
     public override void Save(IDictionary<string, object> memory)
     {
         base.Save(memory);
         random.Save(memory);
-        (memory["clock"], memory["wait"], memory["window"]) = (clock, wait, window);
+        memory["clock"] = clock;
+        memory["wait"] = wait;
+        memory["window"] = window;
     }
 
     public override void Restore(IReadOnlyDictionary<string, object> memory)
     {
         base.Restore(memory);
         random = RandomStream.Restore(memory);
-        (clock, wait, window) = ((double)memory["clock"], (double)memory["wait"], (double)memory["window"]);
+        clock = (double)memory["clock"];
+        wait = (double)memory["wait"];
+        window = (double)memory["window"];
         triggers?.Resume(clock);
     }
 
@@ -104,7 +112,12 @@ internal sealed class DirectMethod : Stepper
     {
         slots[plan.Now.Index] = time;
         ReadOnlySpan<double> running = sums.Run(slots);
-        return running[^1] < double.PositiveInfinity ? running : throw Failure(time);
+        if (running[^1] < double.PositiveInfinity)
+        {
+            return running;
+        }
+
+        throw Failure(time);
     }
 
     private RunException Failure(double time)
@@ -124,7 +137,9 @@ internal sealed class DirectMethod : Stepper
             channel += level >= running[i] ? 1 : 0;
         }
 
-        (double[] counts, double[] all, int first) = (slots, changes, channel * species);
+        double[] counts = slots;
+        double[] all = changes;
+        int first = channel * species;
         for (int i = 0; i < species; i++)
         {
             counts[i] += all[first + i];
@@ -146,7 +161,8 @@ internal sealed class DirectMethod : Stepper
             }
 
             Fire(running, random.NextUniform() * running[^2]);
-            (clock, wait) = (next, -Math.Log(random.NextUniform()));
+            clock = next;
+            wait = -Math.Log(random.NextUniform());
         }
 
         return false;
@@ -158,9 +174,9 @@ internal sealed class DirectMethod : Stepper
     {
         for (; mostSteps > 0; mostSteps--)
         {
-            double ceiling = Math.Abs(bound is null ? Propensities(clock)[^1] : Ceiling()),
-                end = bound is null ? double.PositiveInfinity : clock + window,
-                next = Math.Min(clock + wait / ceiling, end);
+            double ceiling = Math.Abs(bound is null ? Propensities(clock)[^1] : Ceiling());
+            double end = bound is null ? double.PositiveInfinity : clock + window;
+            double next = Math.Min(clock + wait / ceiling, end);
             if (triggers?.NextChange(clock, Math.Min(next, target * SameTime)) is { } change)
             {
                 next = change;
@@ -187,7 +203,8 @@ internal sealed class DirectMethod : Stepper
                 window /= 2;
             }
 
-            (clock, wait) = (next, -Math.Log(random.NextUniform()));
+            clock = next;
+            wait = -Math.Log(random.NextUniform());
             triggers?.Settle(clock);
         }
 
@@ -199,7 +216,8 @@ internal sealed class DirectMethod : Stepper
     {
         for (window = Math.Max(window, Math.BitIncrement(clock) - clock); clock + window > clock; window /= 2)
         {
-            (slots[plan.Now.Index], slots[plan.Later.Index]) = (clock, clock + window);
+            slots[plan.Now.Index] = clock;
+            slots[plan.Later.Index] = clock + window;
             if (bound!.Run(slots)[0] is < double.PositiveInfinity and var ceiling)
             {
                 return ceiling;

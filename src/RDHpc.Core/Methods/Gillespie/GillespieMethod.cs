@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Models;
 using RDHpc.Models.Files;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.Gillespie;
 

@@ -4,6 +4,8 @@ using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
 using RDHpc.Parallel;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
 
 namespace RDHpc.Methods.Gillespie;
 
@@ -18,7 +20,8 @@ internal sealed class GillespiePlan : IPlan
             .. model.Species.Select(species => species.Symbol),
             .. model.Events.SelectMany(one => one.Changes, (_, change) => change.Target).OfType<Parameter>().Distinct(),
         ];
-        (Now, Later) = (new Slot(Variables.Count), new Slot(Variables.Count + 1));
+        Now = new Slot(Variables.Count);
+        Later = new Slot(Variables.Count + 1);
         Channels = Channel.Of(
             model,
             new Vessel(species => new Slot(species.Species), model.Solver.SystemSize, Translate),
@@ -52,7 +55,7 @@ internal sealed class GillespiePlan : IPlan
             {
                 Concentration species => (Expr)new Slot(species.Species) / Model.Solver.SystemSize,
                 Parameter when Variables.IndexOf(symbol) is >= 0 and var slot => new Slot(slot),
-                Running => Now,
+                RuntimeScalar => Now,
                 RandomDraw draw => Philox.Draw(draw, index: 0, step: 0),
                 Reduction reduction => Translate(reduction.Operand),
                 _ => (Expr?)null,
@@ -64,7 +67,7 @@ internal sealed class GillespiePlan : IPlan
 
     public bool IsTimed(Expr formula) => formula.Symbols<Slot>().Contains(Now);
 
-    public Share Divide(int ranks) => new("one well-mixed volume", 0);
+    public RankLoad Divide(int ranks) => new("one well-mixed volume", 0);
 
     public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks) =>
         new GillespieSolver(this, remarks);

@@ -3,8 +3,10 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Parallel;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
 using RDHpc.Storage;
 
 namespace RDHpc.Methods.Gillespie;
@@ -21,12 +23,14 @@ internal sealed class GillespieSolver : ISolver
     private readonly double[] slots;
     private readonly Triggers? triggers;
     private readonly DirectMethod stepper;
-    private readonly ScalarRoutine start,
-        observables;
+    private readonly ScalarRoutine start;
+    private readonly ScalarRoutine observables;
 
     public GillespieSolver(GillespiePlan plan, Remarks remarks)
     {
-        (this.plan, model, this.remarks) = (plan, plan.Model, remarks);
+        this.plan = plan;
+        model = plan.Model;
+        this.remarks = remarks;
         slots = new double[plan.Later.Index + 1];
         triggers = model.Events.Count > 0 ? new Triggers(plan, scalars, slots, Apply) : null;
         stepper = new DirectMethod(plan, scalars, slots, triggers);
@@ -70,7 +74,7 @@ internal sealed class GillespieSolver : ISolver
 
     private double Size => model.Solver.SystemSize;
 
-    public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
+    public IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
         foreach (Realisation realisation in cases)
         {
@@ -103,17 +107,17 @@ internal sealed class GillespieSolver : ISolver
         triggers?.Start();
     }
 
-    public Progress Advance(double target, long mostSteps, bool holdBack)
+    public AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
     {
-        Progress progress = stepper.Advance(target, mostSteps, holdBack);
+        AdvanceStatus progress = stepper.Advance(target, mostSteps, holdBack);
         for (int slot = 0; slot < model.Species.Count; slot++)
         {
-            _ =
-                slots[slot] <= Channel.MostParticles
-                    ? 0
-                    : throw new RunException(
-                        Channel.Objection(model.Species[slot], slots[slot], $"by t = {Wording.Number(Time)}")
-                    );
+            if (!(slots[slot] <= Channel.MostParticles))
+            {
+                throw new RunException(
+                    Channel.Objection(model.Species[slot], slots[slot], $"by t = {Wording.Number(Time)}")
+                );
+            }
         }
 
         return progress;
@@ -149,12 +153,13 @@ internal sealed class GillespieSolver : ISolver
         ReadOnlySpan<double> counts = start.Run(slots);
         foreach (Species species in model.Species)
         {
-            _ = counts[species.Index] is >= 0 and <= Channel.MostParticles
-                ? 0
-                : throw new InputException(
+            if (counts[species.Index] is not (>= 0 and <= Channel.MostParticles))
+            {
+                throw new InputException(
                     species.LocationOf("initial"),
                     Channel.Objection(species, counts[species.Index], "at the start")
                 );
+            }
         }
 
         return counts;

@@ -8,8 +8,8 @@ namespace RDHpc.Methods.Gillespie;
 /// <summary>Watches the conditions of a model's events, and carries them out.</summary>
 internal sealed class Triggers
 {
-    private const int MostInCascade = 10_000,
-        MostBisections = 1_000_000;
+    private const int MostInCascade = 10_000;
+    private const int MostBisections = 1_000_000;
 
     private readonly GillespiePlan plan;
     private readonly double[] slots;
@@ -24,7 +24,10 @@ internal sealed class Triggers
 
     public Triggers(GillespiePlan plan, Scalars scalars, double[] slots, Action<Change, double> apply)
     {
-        (this.plan, this.slots, this.apply, events) = (plan, slots, apply, plan.Model.Events);
+        this.plan = plan;
+        this.slots = slots;
+        this.apply = apply;
+        events = plan.Model.Events;
         Expr[] truths = [.. events.Select(one => !Formulas.Equal(plan.Translate(one.Condition), 0))];
         conditions = new ScalarRoutine(truths, scalars);
         ranges = truths.Any(plan.IsTimed)
@@ -115,18 +118,27 @@ internal sealed class Triggers
     {
         double middle = after + (until - after) / 2;
         bool isLast = middle <= after || middle >= until;
-        (slots[plan.Now.Index], slots[plan.Later.Index]) = (isLast ? until : after, until);
+        slots[plan.Now.Index] = isLast ? until : after;
+        slots[plan.Later.Index] = until;
         ReadOnlySpan<double> bounds = isLast ? conditions.Run(slots) : ranges!.Run(slots);
         for (int i = 0, each = bounds.Length / holds.Length; i < bounds.Length; i++)
         {
             if (bounds[i] != 0 != holds[i / each])
             {
-                return isLast ? until
-                    : ++bisections < MostBisections ? Search(after, middle) ?? Search(middle, until)
-                    : throw new RunException(
-                        $"{events[i / each].Settings["when"]!.Location}: This condition stays on the edge near t = {Wording.Number(after)}, so its "
-                            + "time cannot be found. Write it so that its two sides cross."
-                    );
+                if (isLast)
+                {
+                    return until;
+                }
+
+                if (++bisections < MostBisections)
+                {
+                    return Search(after, middle) ?? Search(middle, until);
+                }
+
+                throw new RunException(
+                    $"{events[i / each].Settings["when"]!.Location}: This condition stays on the edge near t = {Wording.Number(after)}, so its "
+                        + "time cannot be found. Write it so that its two sides cross."
+                );
             }
         }
 

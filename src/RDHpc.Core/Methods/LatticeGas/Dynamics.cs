@@ -17,7 +17,8 @@ internal sealed unsafe class Dynamics
 
     public Dynamics(SiteStore store, IReadOnlyList<Rule> rules)
     {
-        (sites, acts) = (store.Sites, [.. rules.SelectMany(rule => rule.Acts)]);
+        sites = store.Sites;
+        acts = [.. rules.SelectMany(rule => rule.Acts)];
         performer = new Performer(sites, siteSpecies: store.Counts.Length - 1);
         entries =
         [
@@ -63,7 +64,8 @@ internal sealed unsafe class Dynamics
 
         foreach (ref Entry entry in entries.AsSpan())
         {
-            (events[entry.Rule], entry.Events) = (events[entry.Rule] + entry.Events, 0);
+            events[entry.Rule] = events[entry.Rule] + entry.Events;
+            entry.Events = 0;
         }
     }
 
@@ -105,7 +107,8 @@ internal sealed unsafe class Dynamics
     private long Shuffle(Entry* first, double total, long attempts)
     {
         Entry* last = first + entries.Length - 1;
-        (RandomStream stream, Sites view) = (random, sites);
+        RandomStream stream = random;
+        Sites view = sites;
         do
         {
             Entry* act = Choose(first, last, stream.NextUniform() * total);
@@ -132,8 +135,8 @@ internal sealed unsafe class Dynamics
     /// <summary>An act as the loops need it, with its weight and its count.</summary>
     private struct Entry(int rule, Act act, Sites sites)
     {
-        public readonly int Rule = rule,
-            Actor = act.Actor.Species;
+        public readonly int Rule = rule;
+        public readonly int Actor = act.Actor.Species;
         public readonly bool OnlyMoves = act.Deed is Deed.Hop or Deed.Exchange;
 
         /// <summary>1 if all that it does is to swap with a blindly drawn neighbour.</summary>
@@ -146,8 +149,8 @@ internal sealed unsafe class Dynamics
             : act.Deed == Deed.Exchange ? Occupant.Anyone
             : Occupant.Nobody;
 
-        public double Propensity,
-            Running;
+        public double Propensity;
+        public double Running;
         public long Events;
     }
 }

@@ -1,3 +1,6 @@
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
+
 namespace RDHpc.Methods.LatticeGas;
 
 /// <summary>
@@ -48,8 +51,8 @@ internal sealed class EventTally(IReadOnlyList<Rule> rules)
     {
         foreach ((int number, Rule rule) in rules.Index())
         {
-            double actors = 0,
-                encounters = size;
+            double actors = 0;
+            double encounters = size;
             foreach (Act act in rule.Acts)
             {
                 actors += counts[act.Actor.Species];

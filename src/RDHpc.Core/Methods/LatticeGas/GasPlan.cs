@@ -4,6 +4,8 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Parallel;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
 
 namespace RDHpc.Methods.LatticeGas;
 
@@ -27,16 +29,21 @@ internal sealed record GasPlan(CountFormulas Lattice, IReadOnlyList<Rule> Rules)
 
     private Shape Shape => new(Grid.Whole.Size, Stencils.Reach(Lattice.Observables));
 
-    public Share Divide(int ranks) =>
-        SiteStore.Entries(Grid, Model.Species.Count, Capacity) is var entries && entries <= Array.MaxLength
-            ? new Share(
+    public RankLoad Divide(int ranks)
+    {
+        if (SiteStore.Entries(Grid, Model.Species.Count, Capacity) is var entries && entries <= Array.MaxLength)
+        {
+            return new RankLoad(
                 $"one lattice of {Grid.Shape(Grid.Whole.Size)} sites",
                 1.5 * sizeof(int) * entries + Shape.Bytes(2 * Model.Species.Count + 6)
-            )
-            : throw new InputException(
-                Model.Solver.Source["capacity"]?.Location ?? Model.Domain.Location,
-                $"{Wording.Count(Grid.Whole.Count, "site")} of capacity {Capacity:N0} are too many places to number. Use fewer cells, or a lower solver.capacity."
             );
+        }
+
+        throw new InputException(
+            Model.Solver.Source["capacity"]?.Location ?? Model.Domain.Location,
+            $"{Wording.Count(Grid.Whole.Count, "site")} of capacity {Capacity:N0} are too many places to number. Use fewer cells, or a lower solver.capacity."
+        );
+    }
 
     public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks) =>
         new GasSolver(this, new GridBlock(Grid, Grid.Split(1, Shape.Ghosts), Shape, ranks, device, new Scalars()));

@@ -3,7 +3,9 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
 using RDHpc.Storage;
 
 namespace RDHpc.Methods.LatticeGas;
@@ -26,11 +28,15 @@ internal sealed class GasSolver : ISolver
 
     public GasSolver(GasPlan plan, GridBlock block)
     {
-        (this.plan, this.block, numbers) = (plan, block, new double[block.Owned.Count]);
+        this.plan = plan;
+        this.block = block;
+        numbers = new double[block.Owned.Count];
         block.Workspace.Allocate(CountFormulas.Counts, Model.Species.Count);
         block.Workspace.Allocate(Scratch, 1);
         sites = new SiteStore(block.Grid, Model.Species.Count, plan.Capacity);
-        (placement, dynamics, tally) = (new(plan, block, sites), new(sites, plan.Rules), new(plan.Rules));
+        placement = new(plan, block, sites);
+        dynamics = new(sites, plan.Rules);
+        tally = new(plan.Rules);
         propensities = new Evaluator([.. plan.Rules.Select(rule => rule.Propensity)], block.Scalars);
         observables = new Measurements(block, plan.Lattice.Observables);
         Fields = plan.Lattice.Fields(block, Scratch);
@@ -54,7 +60,7 @@ internal sealed class GasSolver : ISolver
 
     private double Size => Model.Solver.SystemSize * block.Grid.CellVolume * placement.OpenSites;
 
-    public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
+    public IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
         cases.ToList().ForEach(Start);
         return
@@ -67,16 +73,17 @@ internal sealed class GasSolver : ISolver
     public void Start(Realisation realisation)
     {
         block.SetRun(Model, realisation);
-        block.Scalars[Running.Time].Value = 0;
+        block.Scalars[RuntimeScalar.Time].Value = 0;
         ReadOnlySpan<double> values = propensities.Evaluate();
         foreach ((int number, Rule rule) in plan.Rules.Index())
         {
-            _ = values[number] is >= 0 and < 1e200
-                ? 0
-                : throw new InputException(
+            if (values[number] is not (>= 0 and < 1e200))
+            {
+                throw new InputException(
                     rule.Location,
                     $"The propensity of {rule.Name} is {Wording.Number(values[number])}. Make it finite and not negative."
                 );
+            }
         }
 
         ulong key = Philox.Key(Model.Seed, realisation.Run);
@@ -84,27 +91,30 @@ internal sealed class GasSolver : ISolver
         dynamics.Random = new RandomStream(key, StableHash.Of("lattice gas"));
         placement.Run(key);
         tally.Clear();
-        (Steps, isCounted) = (0, false);
+        Steps = 0;
+        isCounted = false;
     }
 
-    public Progress Advance(double target, long mostSteps, bool holdBack)
+    public AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
     {
         for (long last = (long)Math.Round(target); Steps < last; mostSteps--)
         {
             if (mostSteps == 0)
             {
-                return Progress.Paused;
+                return AdvanceStatus.Paused;
             }
 
             // With nobody left to act, all further steps are alike.
-            (long attempts, double weight) = (sites.Counts.Sum(count => (long)count), dynamics.Weigh());
+            long attempts = sites.Counts.Sum(count => (long)count);
+            double weight = dynamics.Weigh();
             long steps = weight > 0 ? 1 : last - Steps;
             tally.Expose(sites.Counts, steps, duration: weight > 0 ? attempts / weight : 0, Size);
             dynamics.Attempt(attempts, tally.Events);
-            (Steps, isCounted) = (Steps + steps, false);
+            Steps = Steps + steps;
+            isCounted = false;
         }
 
-        return Progress.Reached;
+        return AdvanceStatus.Reached;
     }
 
     /// <summary>It also starts the next row's sums.</summary>
@@ -115,7 +125,7 @@ internal sealed class GasSolver : ISolver
             Show();
         }
 
-        block.Scalars[Running.Time].Value = Time;
+        block.Scalars[RuntimeScalar.Time].Value = Time;
         double[] row = Ratio.Row([.. observables.Take(), .. tally.Events], [.. tally.Ratios(Size)]);
         tally.Clear();
         return row;
@@ -123,14 +133,16 @@ internal sealed class GasSolver : ISolver
 
     public void Save(IDictionary<string, object> memory)
     {
-        (memory["time"], memory["step"]) = (Time, Steps);
+        memory["time"] = Time;
+        memory["step"] = Steps;
         dynamics.Random.Save(memory);
         tally.Save(memory);
     }
 
     public void Restore(IReadOnlyDictionary<string, object> memory)
     {
-        (Steps, isCounted) = ((long)memory["step"], false);
+        Steps = (long)memory["step"];
+        isCounted = false;
         dynamics.Random = RandomStream.Restore(memory);
         tally.Restore(memory);
         sites.Relist();
@@ -153,7 +165,7 @@ internal sealed class GasSolver : ISolver
         isCounted = true;
     }
 
-    private Fact Describe(Rule rule)
+    private SummaryLine Describe(Rule rule)
     {
         IEnumerable<string> acts = rule.Acts.Select(act =>
         {
@@ -184,7 +196,7 @@ internal sealed class GasSolver : ISolver
             ];
             return $"{Name(act.Actor.Species)} {Wording.List(deeds.Where(deed => deed.Length > 0))}";
         });
-        return new Fact("rule", $"{rule.Name}, propensity {rule.Propensity}: {string.Join("; or ", acts)}");
+        return new SummaryLine("rule", $"{rule.Name}, propensity {rule.Propensity}: {string.Join("; or ", acts)}");
 
         string Name(int species) => species < Model.Species.Count ? Model.Species[species].Name : "a site";
     }

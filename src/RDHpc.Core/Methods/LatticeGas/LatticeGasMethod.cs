@@ -2,6 +2,8 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
 
 namespace RDHpc.Methods.LatticeGas;
 
@@ -27,11 +29,20 @@ internal sealed class LatticeGasMethod : IMethod
         "solver.system_size",
     ];
 
-    public static int Capacity(Model model) =>
-        model.Solver.Source["capacity"] is not { } setting ? 1
-        : model.Solver.Number(setting) is >= 1 and <= 1 << 20 and var capacity && double.IsInteger(capacity)
-            ? (int)capacity
-        : throw setting.WrongKind($"a whole number from 1 to {1 << 20:N0}");
+    public static int Capacity(Model model)
+    {
+        if (model.Solver.Source["capacity"] is not { } setting)
+        {
+            return 1;
+        }
+
+        if (model.Solver.Number(setting) is >= 1 and <= 1 << 20 and var capacity && double.IsInteger(capacity))
+        {
+            return (int)capacity;
+        }
+
+        throw setting.WrongKind($"a whole number from 1 to {1 << 20:N0}");
+    }
 
     public IPlan Plan(Model model, Remarks remarks)
     {
@@ -51,7 +62,7 @@ internal sealed class LatticeGasMethod : IMethod
 
     private static void RefuseTerms(Model model, Species species)
     {
-        Boundary? open = species
+        BoundaryCondition? open = species
             .Boundaries.Concat(model.Domain.Region is null ? [] : [species.Cut])
             .FirstOrDefault(wall => !wall.IsClosed);
         (Location place, string what) =
@@ -63,13 +74,13 @@ internal sealed class LatticeGasMethod : IMethod
                 ? (species.LocationOf("diffusion"), "a varying diffusion; give a constant")
             : open is not null ? (open.Location, "an open wall; use \"periodic\" or \"no-flux\"")
             : (species.Settings.Location, "");
-        _ =
-            what == ""
-                ? 0
-                : throw new InputException(
-                    place,
-                    $"The method lattice-gas cannot honour {what}, or set solver.method to multiparticle or finite-difference."
-                );
+        if (what != "")
+        {
+            throw new InputException(
+                place,
+                $"The method lattice-gas cannot honour {what}, or set solver.method to multiparticle or finite-difference."
+            );
+        }
     }
 
     private static void ReviewTimes(Model model, Remarks remarks)
@@ -83,10 +94,10 @@ internal sealed class LatticeGasMethod : IMethod
             }
         )
         {
-            _ =
-                time is null || double.IsInteger(model.Solver.Number(time))
-                    ? 0
-                    : throw time.WrongKind("a whole number of Monte Carlo steps");
+            if (!(time is null || double.IsInteger(model.Solver.Number(time))))
+            {
+                throw time.WrongKind("a whole number of Monte Carlo steps");
+            }
         }
 
         remarks.NoteIdle(

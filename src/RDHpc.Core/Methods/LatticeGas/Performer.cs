@@ -18,8 +18,8 @@ internal sealed class Performer(Sites sites, int siteSpecies)
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public int Perform(Act act, int slot, ulong bits)
     {
-        int wanted = act.Partners is [var first, ..] ? first.Species : Room,
-            site = Target(act.Reach, slot, wanted, bits);
+        int wanted = act.Partners is [var first, ..] ? first.Species : Room;
+        int site = Target(act.Reach, slot, wanted, bits);
         switch (act.Deed)
         {
             case Deed.Hop when sites.HasRoom(site):
@@ -51,7 +51,8 @@ internal sealed class Performer(Sites sites, int siteSpecies)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Meet(Act act, int actor, int partner)
     {
-        (Fate fate, int met) = (act.Partners[0], 0);
+        Fate fate = act.Partners[0];
+        int met = 0;
         if (act.Deed == Deed.Exchange)
         {
             sites.Swap(actor, partner);
@@ -79,10 +80,20 @@ internal sealed class Performer(Sites sites, int siteSpecies)
 
     /// <param name="wanted">A species, or <see cref="Room"/>. It guides only a search.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Target(Reach reach, int slot, int wanted, ulong bits) =>
-        reach == Reach.Neighbour ? sites.Neighbour(sites.SiteOf(slot), RandomStream.Below(sites.Directions, ref bits))
-        : reach == Reach.OwnSite ? sites.SiteOf(slot)
-        : Search(sites.SiteOf(slot), wanted, bits);
+    private int Target(Reach reach, int slot, int wanted, ulong bits)
+    {
+        if (reach == Reach.Neighbour)
+        {
+            return sites.Neighbour(sites.SiteOf(slot), RandomStream.Below(sites.Directions, ref bits));
+        }
+
+        if (reach == Reach.OwnSite)
+        {
+            return sites.SiteOf(slot);
+        }
+
+        return Search(sites.SiteOf(slot), wanted, bits);
+    }
 
     /// <summary>If no neighbour will do, any one of them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

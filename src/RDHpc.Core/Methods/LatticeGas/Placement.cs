@@ -3,6 +3,8 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
 
 namespace RDHpc.Methods.LatticeGas;
 
@@ -27,17 +29,20 @@ internal sealed class Placement
 
     public Placement(GasPlan plan, GridBlock block, SiteStore store)
     {
-        (this.plan, this.block, this.store) = (plan, block, store);
+        this.plan = plan;
+        this.block = block;
+        this.store = store;
         IEnumerable<Expr> values = plan.Model.Species.Select(plan.Lattice.Expected).Append(plan.Lattice.IsInside);
         surveys =
         [
             .. values.Select(value => new Sweep(
                 block,
-                new Formula { Assignments = [new(GasSolver.Scratch[0], value)], Rare = true }
+                new Formula { Assignments = [new(GasSolver.Scratch[0], value)], OptimiseForSize = true }
             )),
         ];
         siteAt = [.. Enumerable.Range(0, (int)block.Owned.Count).Select(point => store.At(block.Owned.Point(point)))];
-        (expected, tree) = ([.. surveys.Select(_ => new double[siteAt.Length])], new SumTree(siteAt.Length));
+        expected = [.. surveys.Select(_ => new double[siteAt.Length])];
+        tree = new SumTree(siteAt.Length);
     }
 
     /// <summary>The sites that are no obstacles.</summary>
@@ -73,7 +78,8 @@ internal sealed class Placement
             Scatter(species, species.Count!.Value);
         }
 
-        (double chance, double before) = (random.NextUniform(), 0);
+        double chance = random.NextUniform();
+        double before = 0;
         foreach (Species species in isEven ? dense : [])
         {
             Scatter(species, Share(ref before, expected[species.Index].Max() * OpenSites, chance));
@@ -106,7 +112,7 @@ internal sealed class Placement
                 together += species.Count is null ? mean : 0;
                 if (!(mean >= 0 && double.IsFinite(mean)) || together > plan.Capacity * (1 + Rounding))
                 {
-                    string place = Faults.Place(block, block.Owned.Point(point));
+                    string place = FiniteChecks.Place(block, block.Owned.Point(point));
                     throw new InputException(
                         species.LocationOf("initial"),
                         mean >= 0 && double.IsFinite(mean)
@@ -123,7 +129,8 @@ internal sealed class Placement
     {
         for (int point = 0; point < siteAt.Length; point++)
         {
-            (double chance, double before) = (random.NextUniform(), 0);
+            double chance = random.NextUniform();
+            double before = 0;
             foreach (Species species in dense)
             {
                 for (long left = Share(ref before, expected[species.Index][point], chance); left > 0; left--)
@@ -139,14 +146,16 @@ internal sealed class Placement
         tree.Fill(point => store.Sites.HasRoom(siteAt[point]) ? expected[species.Index][point] : 0);
         for (long placed = 0; placed < count; placed++)
         {
-            int point =
-                tree.Total > 0
-                    ? tree.Find(random.NextUniform())
-                    : throw new InputException(
-                        species.LocationOf(species.Count is null ? "initial" : "count"),
-                        $"The lattice is overfull: there is room for {placed:N0} of the {Wording.Count(count, "particle")} of {species.Name}. "
-                            + "Place fewer, spread them wider, or raise solver.capacity."
-                    );
+            if (!(tree.Total > 0))
+            {
+                throw new InputException(
+                    species.LocationOf(species.Count is null ? "initial" : "count"),
+                    $"The lattice is overfull: there is room for {placed:N0} of the {Wording.Count(count, "particle")} of {species.Name}. "
+                        + "Place fewer, spread them wider, or raise solver.capacity."
+                );
+            }
+
+            int point = tree.Find(random.NextUniform());
             store.Sites.Add(siteAt[point], species.Index);
             if (!store.Sites.HasRoom(siteAt[point]))
             {

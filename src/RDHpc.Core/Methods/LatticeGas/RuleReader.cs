@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
+using RDHpc.Solving.Counts;
 using static RDHpc.Models.Participant;
 
 namespace RDHpc.Methods.LatticeGas;
@@ -12,12 +13,15 @@ internal sealed class RuleReader(Model model, Remarks remarks)
     public Rule[] Read()
     {
         Rule[] rules = [.. model.Species.SelectMany(Motion), .. model.Reactions.Select(Read)];
-        return rules.GroupBy(rule => rule.Name).FirstOrDefault(same => same.Count() > 1) is { } twins
-            ? throw new InputException(
+        if (rules.GroupBy(rule => rule.Name).FirstOrDefault(same => same.Count() > 1) is { } twins)
+        {
+            throw new InputException(
                 twins.Last().Location,
                 $"The name {twins.Key} is that of a species' motion. Give the reaction another."
-            )
-            : rules;
+            );
+        }
+
+        return rules;
     }
 
     /// <summary>
@@ -26,7 +30,8 @@ internal sealed class RuleReader(Model model, Remarks remarks)
     /// </summary>
     private static Act ActOf(int actor, Reaction reaction, Reach reach)
     {
-        (List<int> partners, List<int> products) = (Particles(reaction.Reactants), Particles(reaction.Products));
+        List<int> partners = Particles(reaction.Reactants);
+        List<int> products = Particles(reaction.Products);
         bool survives = !partners.Remove(actor) || products.Remove(actor);
         bool[] stay = [.. partners.Select(products.Remove)];
         var left = new Queue<int>(products);
@@ -62,11 +67,22 @@ internal sealed class RuleReader(Model model, Remarks remarks)
         bool takesAll = partners is null
             ? mayTakeAll && act.Partners[0].Becomes == act.Actor.Species
             : partners.Choice("one", "all") == "all";
-        return !takesAll ? act
-            : mayTakeAll ? act with { Deed = Deed.Sweep }
-            : throw partners!.Error(
+        if (!takesAll)
+        {
+            return act;
+        }
+
+        if (!mayTakeAll)
+        {
+            throw partners!.Error(
                 "\"all\" needs an actor that stays as it is, and one partner of another species. Use \"one\"."
             );
+        }
+
+        return act with
+        {
+            Deed = Deed.Sweep,
+        };
     }
 
     /// <summary>A free walker that hops with propensity k has the diffusion k·h²/(2·dimensions).</summary>
@@ -75,9 +91,12 @@ internal sealed class RuleReader(Model model, Remarks remarks)
         bool exchanges = species.Settings["motion"]?.Choice("hop", "exchange") == "exchange";
         if (species.Diffusion.All(coefficient => coefficient.IsZero))
         {
-            return species.Settings["motion"] is { } motion
-                ? throw motion.Error($"{species.Name} has no diffusion, which says how often it moves. Add one.")
-                : [];
+            if (species.Settings["motion"] is { } motion)
+            {
+                throw motion.Error($"{species.Name} has no diffusion, which says how often it moves. Add one.");
+            }
+
+            return [];
         }
 
         double[] spacings = [.. model.Domain.Axes.Select(axis => axis.Length / axis.Cells)];
@@ -146,11 +165,14 @@ internal sealed class RuleReader(Model model, Remarks remarks)
         Concentration[] reactants = [.. reaction.Reactants.Select(one => one.Species)];
         if (reaction.Settings["actor"] is { } named)
         {
-            return reactants.FirstOrDefault(species => species.Name == named.Text()) is { } actor
-                ? [actor.Species]
-                : throw named.Error(
+            if (reactants.FirstOrDefault(species => species.Name == named.Text()) is not { } actor)
+            {
+                throw named.Error(
                     $"The actor must be a reactant. {Wording.Suggest(named.Text(), reactants.Select(species => species.Name))}"
                 );
+            }
+
+            return [actor.Species];
         }
 
         Concentration[] survivors = [.. reactants.Intersect(reaction.Products.Select(one => one.Species))];
@@ -164,8 +186,8 @@ internal sealed class RuleReader(Model model, Remarks remarks)
 
     private Reach ReachOf(Reaction reaction)
     {
-        Setting? site = reaction.Settings["site"],
-            search = reaction.Settings["search"];
+        Setting? site = reaction.Settings["site"];
+        Setting? search = reaction.Settings["search"];
         bool isOnSite = site is null
             ? reaction.Reactants.Count == 0
             : site.Choice("neighbour", "neighbor", "same") == "same";
@@ -177,10 +199,18 @@ internal sealed class RuleReader(Model model, Remarks remarks)
             );
         }
 
-        return search?.Flag() != true ? (isOnSite ? Reach.OwnSite : Reach.Neighbour)
-            : !isOnSite ? Reach.Search
-            : throw search.Error(
+        if (search?.Flag() != true)
+        {
+            return isOnSite ? Reach.OwnSite : Reach.Neighbour;
+        }
+
+        if (isOnSite)
+        {
+            throw search.Error(
                 "The search is among neighbours, but this rule stays on its site. Remove it, or set site = \"neighbour\"."
             );
+        }
+
+        return Reach.Search;
     }
 }

@@ -13,19 +13,22 @@ internal sealed class SiteStore
 {
     private readonly Grid grid;
     private readonly Box padded;
-    private readonly int capacity,
-        slotBits,
-        listBits;
-    private readonly int[] particles,
-        slots,
-        filled,
-        counts,
-        steps;
+    private readonly int capacity;
+    private readonly int slotBits;
+    private readonly int listBits;
+    private readonly int[] particles;
+    private readonly int[] slots;
+    private readonly int[] filled;
+    private readonly int[] counts;
+    private readonly int[] steps;
 
     public unsafe SiteStore(Grid grid, int species, int capacity)
     {
-        (this.grid, this.capacity, padded) = (grid, capacity, Padded(grid));
-        (slotBits, listBits) = (BitsFor(capacity), BitsFor(grid.Whole.Count * capacity));
+        this.grid = grid;
+        this.capacity = capacity;
+        padded = Padded(grid);
+        slotBits = BitsFor(capacity);
+        listBits = BitsFor(grid.Whole.Count * capacity);
         (particles, slots) = (Pinned(padded.Count << slotBits), Pinned(1 + ((species + 1L) << listBits)));
         (filled, counts, steps) = (
             Pinned(capacity == 1 ? 0 : padded.Count),

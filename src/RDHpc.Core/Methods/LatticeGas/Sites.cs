@@ -33,10 +33,10 @@ internal readonly unsafe struct Sites(
     int slotBits
 )
 {
-    public const int Nowhere = -1,
-        Empty = -1,
-        Wall = -2,
-        FirstImage = -3;
+    public const int Nowhere = -1;
+    public const int Empty = -1;
+    public const int Wall = -2;
+    public const int FirstImage = -3;
 
     public int Directions => directions;
 
@@ -72,10 +72,20 @@ internal readonly unsafe struct Sites(
     public bool HasRoom(int site) => particles[site + capacity - 1] == Empty;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Occupancy(int site) =>
-        capacity > 1 ? filled[site >> slotBits]
-        : particles[site] >= 0 ? 1
-        : 0;
+    public int Occupancy(int site)
+    {
+        if (capacity > 1)
+        {
+            return filled[site >> slotBits];
+        }
+
+        if (particles[site] >= 0)
+        {
+            return 1;
+        }
+
+        return 0;
+    }
 
     /// <summary>A slot of the site that holds the species, other than one; or <see cref="Nowhere"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

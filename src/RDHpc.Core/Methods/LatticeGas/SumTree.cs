@@ -18,12 +18,14 @@ internal sealed class SumTree(int items)
     /// <summary>Never an item without weight, whatever the rounding.</summary>
     public int Find(double uniform)
     {
-        (int node, double level) = (1, uniform * Total);
+        int node = 1;
+        double level = uniform * Total;
         while (node < items)
         {
             double left = nodes[2 * node];
             int right = level >= left & nodes[2 * node + 1] > 0 ? 1 : 0;
-            (node, level) = (2 * node + right, level - right * left);
+            node = 2 * node + right;
+            level = level - right * left;
         }
 
         return node - items;

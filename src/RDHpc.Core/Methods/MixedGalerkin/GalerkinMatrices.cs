@@ -11,8 +11,8 @@ namespace RDHpc.Methods.MixedGalerkin;
 /// <summary>The products of both stages' matrices with a vector that has one value per node, as formulas.</summary>
 internal sealed class GalerkinMatrices(Grid grid)
 {
-    private static readonly Side Lower = new(0, false),
-        Upper = new(0, true);
+    private static readonly Side Lower = new(0, false);
+    private static readonly Side Upper = new(0, true);
 
     private Expr OnWall => grid.IsWallNode(0);
 
@@ -75,11 +75,9 @@ internal sealed class GalerkinMatrices(Grid grid)
 
         protected override Weights Sample(Grid grid, Scalars values)
         {
-            (double order, double left, double right) = (
-                values.Evaluate(Order),
-                values.Evaluate(Left),
-                values.Evaluate(Right)
-            );
+            double order = values.Evaluate(Order);
+            double left = values.Evaluate(Left);
+            double right = values.Evaluate(Right);
             int n = checked((int)grid.Cells - 1);
             double[] fourth = PowerDifference.Fourth(3 - order).Range(-1, n + 2);
             double scale = -Math.Pow(grid.Spacing(0), 1 - order) / SpecialFunctions.Gamma(4 - order);

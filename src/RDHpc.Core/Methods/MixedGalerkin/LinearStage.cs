@@ -24,15 +24,19 @@ internal sealed class LinearStage
     /// <param name="inverse">A preconditioner, if there is one.</param>
     public LinearStage(GridBlock block, LinearSolver solver, Matrix matrix, Matrix? inverse)
     {
-        (this.block, vectors, multiply) = (block, new Vectors(block, 1), Linearisation.Map(block, [matrix.Product]));
-        (work, Field between) = (vectors.Create(), vectors.Create());
+        this.block = block;
+        vectors = new Vectors(block, 1);
+        multiply = Linearisation.Map(block, [matrix.Product]);
+        work = vectors.Create();
+        Field between = vectors.Create();
         LinearMap copy = (from, to) => vectors.Blend(to, 0, 1, from);
         LinearMap precondition = inverse is null ? copy : Linearisation.Map(block, [inverse.Product]);
         LinearMap apply = multiply;
         if (solver == LinearSolver.Cgnr)
         {
             // (C⁻¹B)ᵀ(C⁻¹B)u = (C⁻¹B)ᵀC⁻¹V.
-            (LinearMap left, LinearMap transposed) = (precondition, Linearisation.Map(block, [matrix.Transposed]));
+            LinearMap left = precondition;
+            LinearMap transposed = Linearisation.Map(block, [matrix.Transposed]);
             LinearMap leftTransposed = inverse is null ? copy : Linearisation.Map(block, [inverse.Transposed]);
             toNormal = (from, to) =>
             {
@@ -91,8 +95,10 @@ internal sealed class LinearStage
     /// <summary>Every rank gathers the columns, and factorises them.</summary>
     private void Eliminate(Field rightSide, Field solution)
     {
-        (int size, Box own) = ((int)block.Grid.Whole.Count, block.Owned);
-        (double[] matrix, double[] values) = (new double[size * size], new double[size]);
+        int size = (int)block.Grid.Whole.Count;
+        Box own = block.Owned;
+        double[] matrix = new double[size * size];
+        double[] values = new double[size];
         for (int j = 0; j < size; j++)
         {
             solution.Write(0, own, [.. own.Points.Select(point => point.X == j ? 1.0 : 0)]);

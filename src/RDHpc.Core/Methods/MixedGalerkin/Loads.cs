@@ -20,9 +20,9 @@ internal sealed class Loads(GridBlock block, Problem problem)
         [problem.Load.Substitute(symbol => symbol is Coordinate ? new Slot(0) : (Expr?)null)],
         block.Scalars
     );
-    private readonly double[] place = new double[1],
-        nodes = Gauss.Abscissas,
-        weights = Gauss.Weights;
+    private readonly double[] place = new double[1];
+    private readonly double[] nodes = Gauss.Abscissas;
+    private readonly double[] weights = Gauss.Weights;
 
     public Field Values { get; } = block.Workspace.Allocate(1);
 
@@ -37,21 +37,29 @@ internal sealed class Loads(GridBlock block, Problem problem)
         );
     }
 
-    private double Around(long node) =>
-        problem.Exponent is not null ? Integral(Math.Max(node - 0.5, 0), Math.Min(node + 0.5, Grid.Cells), 1, 1)
-        : node == 0 || node == Grid.Cells ? 0
-        : Integral(node - 1, node, 0, 1) + Integral(node, node + 1, 1, 0);
+    private double Around(long node)
+    {
+        if (problem.Exponent is not null)
+        {
+            return Integral(Math.Max(node - 0.5, 0), Math.Min(node + 0.5, Grid.Cells), 1, 1);
+        }
+
+        if (node == 0 || node == Grid.Cells)
+        {
+            return 0;
+        }
+
+        return Integral(node - 1, node, 0, 1) + Integral(node, node + 1, 1, 0);
+    }
 
     /// <summary>Between two places in cells, against a line with these values there.</summary>
     private double Integral(double from, double to, double first, double last)
     {
         (from, to, first, last) = to == Grid.Cells ? (to, from, last, first) : (from, to, first, last);
         bool crowds = from == 0 || from == Grid.Cells;
-        (double start, double length, double sum) = (
-            from == Grid.Cells ? Grid[0].Max : Grid[0].Min + from * Grid.Spacing(0),
-            (to - from) * Grid.Spacing(0),
-            0
-        );
+        double start = from == Grid.Cells ? Grid[0].Max : Grid[0].Min + from * Grid.Spacing(0);
+        double length = (to - from) * Grid.Spacing(0);
+        double sum = 0;
         for (int i = 0; i < nodes.Length; i++)
         {
             (double share, double stretch) = crowds

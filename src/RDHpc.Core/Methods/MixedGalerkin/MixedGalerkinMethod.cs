@@ -3,6 +3,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.MixedGalerkin;
 
@@ -73,12 +74,18 @@ internal sealed class MixedGalerkinMethod : IMethod
             ],
             plan.Solver == LinearSolver.Direct ? "a direct solve" : Name
         );
-        return fault is null ? plan : throw solver["linear_solver"]!.Error(fault);
+        if (fault is not null)
+        {
+            throw solver["linear_solver"]!.Error(fault);
+        }
+
+        return plan;
     }
 
     private Problem Read(Model model, Species species)
     {
-        (SpaceOperator given, Setting table) = (species.Operator, species.Settings);
+        SpaceOperator given = species.Operator;
+        Setting table = species.Settings;
         if (given.Kind != OperatorKind.Spectral)
         {
             OperatorChoice.Require(species, Name, [OperatorKind.RiemannLiouville]);
@@ -94,7 +101,7 @@ internal sealed class MixedGalerkinMethod : IMethod
             diffusion * given.Left,
             diffusion * given.Right
         );
-        Boundary? open = Side.Of(0)
+        BoundaryCondition? open = Side.Of(0)
             .Where(side => !model.IsZeroOn(side, species.Boundaries[side.Index]))
             .Select(side => species.Boundaries[side.Index])
             .FirstOrDefault();
@@ -137,6 +144,11 @@ internal sealed class MixedGalerkinMethod : IMethod
                     $"writes a field {problem.IntermediateName} itself. Rename the species of that name"
                 )
             : (default(Location), null);
-        return fault is null ? problem : throw new InputException(place, $"The method {Name} {fault}.");
+        if (fault is not null)
+        {
+            throw new InputException(place, $"The method {Name} {fault}.");
+        }
+
+        return problem;
     }
 }

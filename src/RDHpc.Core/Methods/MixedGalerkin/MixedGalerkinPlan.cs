@@ -4,6 +4,7 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Parallel;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.MixedGalerkin;
 
@@ -37,10 +38,18 @@ internal sealed record MixedGalerkinPlan(
     // Mostly the spectra and buffers of up to seven Toeplitz matrices.
     private const int FieldsPerSpecies = 100;
 
-    public string Stepper =>
-        Solver == LinearSolver.Auto
-            ? (Problems.All(problem => problem.IsSymmetric) ? "cg" : "cgnr")
-            : Wording.Kebab(Solver);
+    public string Stepper
+    {
+        get
+        {
+            if (Solver == LinearSolver.Auto)
+            {
+                return Problems.All(problem => problem.IsSymmetric) ? "cg" : "cgnr";
+            }
+
+            return Wording.Kebab(Solver);
+        }
+    }
 
     public bool RunsOnGpu => false;
 
@@ -53,11 +62,11 @@ internal sealed record MixedGalerkinPlan(
 
     public Index3 Reach => Index3.Max(new(1, 0, 0), Stencils.Reach(Observables));
 
-    public Share Divide(int ranks)
+    public RankLoad Divide(int ranks)
     {
         Partition partition = Grid.Split(ranks, Reach);
         double dense = Solver == LinearSolver.Direct ? sizeof(double) * Unknowns * Grid.Whole.Count : 0;
-        return new Share(
+        return new RankLoad(
             Grid.Describe(partition),
             new Shape(partition.LargestBlock, Reach).Bytes(FieldsPerSpecies * Problems.Length) + dense
         );

@@ -2,9 +2,10 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Solvers;
-using RDHpc.Numerics.TimeStepping;
 using RDHpc.Parallel;
+using RDHpc.Solving;
 using RDHpc.Storage;
 
 namespace RDHpc.Methods.MixedGalerkin;
@@ -37,7 +38,8 @@ internal sealed class MixedGalerkinSolver : ISolver
         block.Workspace.Allocate(RateEquations.State, plan.Problems.Length);
         block.Workspace.Allocate(Intermediate, plan.Problems.Length);
         solution = block.Workspace.Allocate(1);
-        (var matrices, Expr vector) = (new GalerkinMatrices(plan.Grid), Linearisation.Input[0]);
+        var matrices = new GalerkinMatrices(plan.Grid);
+        Expr vector = Linearisation.Input[0];
         stages =
         [
             .. plan.Problems.Select(problem => (new Loads(block, problem), Integral(problem), Derivative(problem))),
@@ -97,28 +99,33 @@ internal sealed class MixedGalerkinSolver : ISolver
 
     public IReadOnlyList<GlobalArray> State => Fields;
 
-    public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases) => [];
+    public IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases) => [];
 
     public void Start(Realisation realisation)
     {
         block.SetRun(plan.Model, realisation);
-        (block.Scalars[Running.Time].Value, Steps) = (0, 0);
+        block.Scalars[RuntimeScalar.Time].Value = 0;
+        Steps = 0;
         Array.ForEach(stages, stage => stage.Loads.Fill());
     }
 
-    public Progress Advance(double target, long mostSteps, bool holdBack)
+    public AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
     {
         for (; Steps < stages.Length && mostSteps > 0; Steps++, mostSteps--)
         {
             Solve((int)Steps);
         }
 
-        return Steps < stages.Length ? Progress.Paused : Progress.Reached;
+        return Steps < stages.Length ? AdvanceStatus.Paused : AdvanceStatus.Reached;
     }
 
     public ReadOnlySpan<double> Observe() => observables.Take();
 
-    public void Save(IDictionary<string, object> memory) => (memory["time"], memory["step"]) = (Time, Steps);
+    public void Save(IDictionary<string, object> memory)
+    {
+        memory["time"] = Time;
+        memory["step"] = Steps;
+    }
 
     public void Restore(IReadOnlyDictionary<string, object> memory) => Steps = (long)memory["step"];
 
@@ -160,7 +167,8 @@ internal sealed class MixedGalerkinSolver : ISolver
                 block.Owned.Size
             );
             string suffix = stages.Length > 1 ? $"_{name}" : "";
-            (work[$"{kind}_iterations{suffix}"], work[$"{kind}_residual{suffix}"]) = (stage.Iterations, stage.Residual);
+            work[$"{kind}_iterations{suffix}"] = stage.Iterations;
+            work[$"{kind}_residual{suffix}"] = stage.Residual;
         }
     }
 }

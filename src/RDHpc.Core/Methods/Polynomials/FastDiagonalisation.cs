@@ -4,7 +4,7 @@ using RDHpc.Models;
 using RDHpc.Numerics.Polynomials;
 using RDHpc.Numerics.Solvers;
 using static RDHpc.Expressions.Formulas;
-using static RDHpc.Numerics.TimeStepping.RateEquations;
+using static RDHpc.Numerics.Integrators.RateEquations;
 
 namespace RDHpc.Methods.Polynomials;
 
@@ -26,11 +26,11 @@ internal static class FastDiagonalisation
             system.Components.Select((k, row) => Inverse(space.Model.Species[k], row, hold))
         );
 
-        Expr Inverse(Species species, int row, Func<Expr, Running> hold)
+        Expr Inverse(Species species, int row, Func<Expr, RuntimeScalar> hold)
         {
             // A nonlocal term is one symbol, so this slope is that of all the others.
-            Expr shift = system.Residuals[row].Partial(State[species.Index]) / grid.Weight,
-                values = Linearisation.Input[row] / grid.Weight;
+            Expr shift = system.Residuals[row].Partial(State[species.Index]) / grid.Weight;
+            Expr values = Linearisation.Input[row] / grid.Weight;
             if (species.Diffusion.All(d => d.IsZero))
             {
                 return values / If(IsFinite(1 / shift), shift, 1);

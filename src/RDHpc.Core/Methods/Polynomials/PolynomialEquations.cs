@@ -2,10 +2,11 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Polynomials;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Solving;
 using static RDHpc.Expressions.Formulas;
-using static RDHpc.Numerics.TimeStepping.RateEquations;
+using static RDHpc.Numerics.Integrators.RateEquations;
 
 namespace RDHpc.Methods.Polynomials;
 
@@ -89,8 +90,10 @@ internal sealed class PolynomialEquations(PolynomialSpace space, bool onCoeffici
     /// <summary>The stand-in is the sum of the magnitudes in a row.</summary>
     private Expr Transport(Species species, int axis)
     {
-        (PolynomialLine line, Expr u) = (space[species, axis], State[species.Index]);
-        (Expr d, Expr velocity) = (Coefficient(species.Diffusion[axis]), Coefficient(species.Velocity[axis]));
+        PolynomialLine line = space[species, axis];
+        Expr u = State[species.Index];
+        Expr d = Coefficient(species.Diffusion[axis]);
+        Expr velocity = Coefficient(species.Velocity[axis]);
         DiffusionForm form =
             line.Kind != OperatorKind.Spectral || !d.DependsOn(Dependence.Space)
                 ? DiffusionForm.Laplacian
@@ -139,7 +142,7 @@ internal sealed class PolynomialEquations(PolynomialSpace space, bool onCoeffici
         {
             (BoundaryKind kind, Expr data, _) = species.Boundaries[side.Index];
             data = kind == BoundaryKind.Flux ? data / species.Diffusion[side.Axis] : data;
-            return space.Translate(data.SubstituteEverywhere(symbol => symbol == Running.Time ? time : null));
+            return space.Translate(data.SubstituteEverywhere(symbol => symbol == RuntimeScalar.Time ? time : null));
         }
     }
 }

@@ -2,8 +2,10 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Polynomials;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Solving;
+using RDHpc.Solving.MethodOfLines;
 
 namespace RDHpc.Methods.Polynomials;
 
@@ -33,12 +35,14 @@ internal sealed class PolynomialMethod(bool isGalerkin) : IMethod
             : model.Domain.Axes.Any(axis => axis.Periodic)
                 ? "cannot take a periodic axis. Give it walls, or set solver.method = \"spectral\""
             : null;
-        _ = fault is null
-            ? 0
-            : throw new InputException(
+        if (fault is not null)
+        {
+            throw new InputException(
                 model.Domain.Region?.Location ?? model.Domain.Location,
                 $"The method {Name} {fault}."
             );
+        }
+
         model.Species.ToList().ForEach(species => Review(model, species, remarks));
 
         Setting solver = model.Solver.Source;
@@ -154,19 +158,22 @@ internal sealed class PolynomialMethod(bool isGalerkin) : IMethod
 
         foreach (Side side in Side.All(model.Domain.Dimensions))
         {
-            Boundary wall = species.Boundaries[side.Index];
+            BoundaryCondition wall = species.Boundaries[side.Index];
             bool seesSpecies =
                 wall.Data.DependsOn(Dependence.State)
                 || (wall.Kind == BoundaryKind.Flux && !species.Velocity[side.Axis].IsZero);
             string? fault =
                 isFractional && !model.IsZeroOn(side, wall)
                     ? $"The operator {Wording.Kebab(species.Operator.Kind)} takes {species.Name} as 0 on the walls. Set boundary = \"absorbing\"."
-                : seesSpecies && wall.Kind == BoundaryKind.Value
+                : seesSpecies && wall.Kind == BoundaryKind.Dirichlet
                     ? $"Under {Name}, a wall's value cannot depend on a species. Give a derivative, or {UseDifferences}."
                 : seesSpecies && !isGalerkin
                     ? "Collocation takes a given value or slope, but this condition depends on a species. Set solver.method = \"legendre\"."
                 : null;
-            _ = fault is null ? 0 : throw new InputException(wall.Location, fault);
+            if (fault is not null)
+            {
+                throw new InputException(wall.Location, fault);
+            }
         }
     }
 }

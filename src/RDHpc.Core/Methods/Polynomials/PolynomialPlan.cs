@@ -3,8 +3,10 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Parallel;
+using RDHpc.Solving;
+using RDHpc.Solving.MethodOfLines;
 
 namespace RDHpc.Methods.Polynomials;
 
@@ -17,8 +19,8 @@ internal sealed record PolynomialPlan(
 ) : IPlan
 {
     // A short Krylov basis; and for each axis, the results and buffers of the maps.
-    private const int SolverFields = 20,
-        FieldsPerAxis = 10;
+    private const int SolverFields = 20;
+    private const int FieldsPerAxis = 10;
 
     public string Stepper => Stepping.Scheme.Name;
 
@@ -30,11 +32,12 @@ internal sealed record PolynomialPlan(
 
     public Grid Output => new(Space.Model.Domain);
 
-    public Share Divide(int ranks)
+    public RankLoad Divide(int ranks)
     {
-        (Partition nodes, int dimensions) = (PolynomialSpace.Split(Space.Grid, ranks), Space.Grid.Dimensions);
+        Partition nodes = PolynomialSpace.Split(Space.Grid, ranks);
+        int dimensions = Space.Grid.Dimensions;
         int fields = Stepping.Scheme.Fields + SolverFields + FieldsPerAxis * dimensions + (2 << dimensions);
-        return new Share(
+        return new RankLoad(
             $"{Space.Grid.Describe(nodes)}, for degree {string.Join(" x ", Space.Nodes.Select(line => line.Degree))}",
             new Shape(nodes.LargestBlock, default).Bytes(fields * Equations.Components)
                 + new Shape(PolynomialSpace.Split(Output, ranks).LargestBlock, default).Bytes(Equations.Components + 2)

@@ -2,7 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.Polynomials;

@@ -1,8 +1,10 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Models;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Polynomials;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Solving;
+using RDHpc.Solving.MethodOfLines;
 using RDHpc.Storage;
 
 namespace RDHpc.Methods.Polynomials;
@@ -14,14 +16,14 @@ namespace RDHpc.Methods.Polynomials;
 internal sealed class PolynomialSolver : SteppedSolver
 {
     private readonly PolynomialPlan plan;
-    private readonly GridBlock output,
-        fine;
-    private readonly Interpolator toOutput,
-        toFine;
+    private readonly GridBlock output;
+    private readonly GridBlock fine;
+    private readonly Interpolator toOutput;
+    private readonly Interpolator toFine;
     private readonly Measurements observables;
     private readonly PolynomialReview review;
 
-    public PolynomialSolver(PolynomialPlan plan, GridBlock block, Stepper stepper, Remarks remarks)
+    public PolynomialSolver(PolynomialPlan plan, GridBlock block, Integrator stepper, Remarks remarks)
         : base(
             plan.Stepping,
             block,
@@ -34,9 +36,11 @@ internal sealed class PolynomialSolver : SteppedSolver
             remarks
         )
     {
-        (this.plan, PolynomialSpace finer) = (plan, plan.Space.Finer());
+        this.plan = plan;
+        PolynomialSpace finer = plan.Space.Finer();
         (output, fine) = (Beside(plan.Output), Beside(finer.Grid));
-        (toOutput, toFine) = (new(block, plan.Space.Nodes, output), new(block, plan.Space.Nodes, fine));
+        toOutput = new(block, plan.Space.Nodes, output);
+        toFine = new(block, plan.Space.Nodes, fine);
         observables = new Measurements(
             fine,
             [.. Model.Observables.Select(observable => finer.Translate(observable.Value))]
@@ -53,7 +57,7 @@ internal sealed class PolynomialSolver : SteppedSolver
 
     public override void Show() => toOutput.Run(RateEquations.State);
 
-    public override IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
+    public override IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
         FirstStep = double.PositiveInfinity;
         foreach (Realisation realisation in cases)

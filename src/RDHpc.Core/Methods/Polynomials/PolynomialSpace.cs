@@ -2,9 +2,10 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Polynomials;
-using RDHpc.Numerics.TimeStepping;
 using RDHpc.Parallel;
+using RDHpc.Solving;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.Polynomials;
@@ -17,7 +18,9 @@ internal sealed class PolynomialSpace
 
     public PolynomialSpace(Model model, Nodes[] nodes, bool isGalerkin)
     {
-        (Model, Nodes, IsGalerkin) = (model, nodes, isGalerkin);
+        Model = model;
+        Nodes = nodes;
+        IsGalerkin = isGalerkin;
         Grid = new Grid(model.Domain with { Axes = [.. nodes.Select(line => line.Axis)] });
         formulas = new GridFormulas(Grid, Differentiate, Interpolate);
         Dictionary<(int, bool, bool, OperatorKind, Expr), PolynomialLine> shared = [];
@@ -25,7 +28,8 @@ internal sealed class PolynomialSpace
 
         PolynomialLine Line(Species species, int axis)
         {
-            (bool below, bool above) = (IsGiven(species, new(axis, false)), IsGiven(species, new(axis, true)));
+            bool below = IsGiven(species, new(axis, false));
+            bool above = IsGiven(species, new(axis, true));
             var key = (axis, below, above, KindOf(species), species.OrderAlong(axis));
             shared.TryAdd(
                 key,
@@ -51,7 +55,7 @@ internal sealed class PolynomialSpace
 
     /// <summary>A species that does not move has no walls.</summary>
     public static bool IsGiven(Species species, Side side) =>
-        species.Moves() && species.Boundaries[side.Index].Kind == BoundaryKind.Value;
+        species.Moves() && species.Boundaries[side.Index].Kind == BoundaryKind.Dirichlet;
 
     /// <summary>Slabs if there are enough of them, so that only the last axis needs transposes.</summary>
     public static Partition Split(Grid grid, int ranks) =>
@@ -98,7 +102,7 @@ internal sealed class PolynomialSpace
         Expr weight = Product(
             probe.Point.Select(
                 (place, axis) =>
-                    (Expr)new Port("barycentric", Symbol.Along(axis), Listing: new Barycentric(Nodes[axis], axis))[0]
+                    (Expr)new Port("barycentric", Symbol.Along(axis), Table: new Barycentric(Nodes[axis], axis))[0]
                     / (
                         If(
                             Equal(place, Grid.Coordinate(axis)),
@@ -112,7 +116,7 @@ internal sealed class PolynomialSpace
             / new Reduction(ReductionKind.Sum, weight);
     }
 
-    private sealed record Barycentric(Nodes Nodes, int Axis) : Listing(Axis)
+    private sealed record Barycentric(Nodes Nodes, int Axis) : IndexTable(Axis)
     {
         public override double At(long index) => Nodes.Barycentric.ElementAtOrDefault((int)index);
     }

@@ -16,8 +16,8 @@ internal sealed class LinearSymbol
     private readonly SpectralPlan plan;
     private readonly Basis[] bases;
     private readonly Complex[] diffusion;
-    private readonly double[] order,
-        velocity;
+    private readonly double[] order;
+    private readonly double[] velocity;
     private readonly bool isotropic;
     private readonly double hyperdiffusion;
     private readonly Complex linear;
@@ -27,7 +27,9 @@ internal sealed class LinearSymbol
     /// </param>
     private LinearSymbol(SpectralPlan plan, Species species, Scalars values)
     {
-        (this.plan, bases, isotropic) = (plan, plan.BasesOf(species), species.Order.Count == 1);
+        this.plan = plan;
+        bases = plan.BasesOf(species);
+        isotropic = species.Order.Count == 1;
         diffusion =
         [
             .. species.Diffusion.Select(
@@ -72,10 +74,12 @@ internal sealed class LinearSymbol
     /// <summary>NaN at a place that holds no mode.</summary>
     public Complex At(Index3 place)
     {
-        (Complex sum, double squares) = (linear, 0);
+        Complex sum = linear;
+        double squares = 0;
         for (int axis = 0; axis < bases.Length; axis++)
         {
-            (double k, double h) = (bases[axis].Wavenumber(place[axis]), plan.Grid.Spacing(axis));
+            double k = bases[axis].Wavenumber(place[axis]);
+            double h = plan.Grid.Spacing(axis);
             double size = Math.Abs(plan.UsesDifferences ? 2 / h * Math.Sin(k * h / 2) : k);
             double slope =
                 2 * place[axis] == bases[axis].Axis.Cells ? 0

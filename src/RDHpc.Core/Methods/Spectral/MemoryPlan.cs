@@ -3,11 +3,13 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Solvers;
-using RDHpc.Numerics.TimeStepping;
 using RDHpc.Parallel;
+using RDHpc.Solving;
+using RDHpc.Solving.MethodOfLines;
 using static RDHpc.Expressions.Formulas;
-using static RDHpc.Numerics.TimeStepping.RateEquations;
+using static RDHpc.Numerics.Integrators.RateEquations;
 
 namespace RDHpc.Methods.Spectral;
 
@@ -28,7 +30,7 @@ internal sealed record MemoryPlan(SpectralPlan Space, Stepping Stepping) : IPlan
 
     private Model Model => Space.Model;
 
-    public Share Divide(int ranks) => Space.Divide(ranks, Stepping.Scheme.Fields + SolverFields);
+    public RankLoad Divide(int ranks) => Space.Divide(ranks, Stepping.Scheme.Fields + SolverFields);
 
     public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks)
     {
@@ -78,7 +80,7 @@ internal sealed record MemoryPlan(SpectralPlan Space, Stepping Stepping) : IPlan
             + (Stepping.Scheme.Implicitness == Implicitness.Lagged ? Lag(production) : production);
     }
 
-    private Expr Apply(Species species, Running? gain, Func<int, Expr> value) =>
+    private Expr Apply(Species species, RuntimeScalar? gain, Func<int, Expr> value) =>
         new LinearTerms(Space, species.Index, false, gain).Of(value(species.Index))
         + (
             species.Cross?.Partner.Species is { } partner
@@ -101,7 +103,7 @@ internal sealed record MemoryPlan(SpectralPlan Space, Stepping Stepping) : IPlan
     private sealed class Solver(
         MemoryPlan plan,
         GridBlock block,
-        Stepper stepper,
+        Integrator stepper,
         RateEquations equations,
         Remarks remarks
     )
@@ -116,7 +118,7 @@ internal sealed record MemoryPlan(SpectralPlan Space, Stepping Stepping) : IPlan
     {
         private Measurements? observables;
 
-        public override IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
+        public override IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
         {
             foreach (Realisation realisation in cases)
             {

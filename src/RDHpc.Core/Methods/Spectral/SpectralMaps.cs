@@ -12,7 +12,8 @@ namespace RDHpc.Methods.Spectral;
 /// A species' linear terms L, or with a gain (1 − gain·L)⁻¹. For a complex species, whose L has an imaginary unit that
 /// is not the transform's, it is one part of that.
 /// </summary>
-internal sealed unsafe record LinearTerms(SpectralPlan Plan, int Component, bool IsImaginary, Running? Gain) : GridMap
+internal sealed unsafe record LinearTerms(SpectralPlan Plan, int Component, bool IsImaginary, RuntimeScalar? Gain)
+    : GridMap
 {
     public override Action<Field, Field> Bind(GridBlock block)
     {
@@ -25,14 +26,17 @@ internal sealed unsafe record LinearTerms(SpectralPlan Plan, int Component, bool
             shape
         );
         Tile symbols = (transform.Modes with { Parts = 2 }).Allocate(block.Workspace, 1);
-        (Scalar? gain, long epoch, double scale) = (Gain is null ? null : block.Scalars[Gain], -1, 0);
+        Scalar? gain = Gain is null ? null : block.Scalars[Gain];
+        long epoch = -1;
+        double scale = 0;
         LineFilter filter = Multiply;
         return (input, output) =>
         {
             if (epoch != block.Workspace.Epoch)
             {
                 LinearSymbol symbol = LinearSymbol.Of(Plan, own, block.Scalars);
-                (epoch, scale) = (block.Workspace.Epoch, 1 / symbol.Gain);
+                epoch = block.Workspace.Epoch;
+                scale = 1 / symbol.Gain;
                 foreach (Index3 place in symbols.Box.Points)
                 {
                     *(Complex*)symbols.At(0, place) = symbol.At(place);
@@ -46,8 +50,8 @@ internal sealed unsafe record LinearTerms(SpectralPlan Plan, int Component, bool
         void Multiply(in Tile line, in Tile result)
         {
             var symbol = (Complex*)symbols.At(0, line.Box.Start);
-            double* from = line.Component(0),
-                to = result.Component(0);
+            double* from = line.Component(0);
+            double* to = result.Component(0);
             for (long i = 0, count = line.Box.Size[line.Axis]; i < count; i++)
             {
                 Complex factor = double.IsNaN(symbol[i].Real)

@@ -3,7 +3,9 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
+using RDHpc.Solving;
+using RDHpc.Solving.MethodOfLines;
 
 namespace RDHpc.Methods.Spectral;
 
@@ -80,9 +82,12 @@ internal sealed class SpectralMethod : IMethod
         if (name == "fixed-point")
         {
             double count = sweeps is null ? 2 : model.Solver.Number(sweeps);
-            return double.IsInteger(count) && count is >= 1 and <= MostSweeps
-                ? ExponentialScheme.FixedPoint((int)count)
-                : throw sweeps!.WrongKind($"a whole number from 1 to {MostSweeps}");
+            if (double.IsInteger(count) && count is >= 1 and <= MostSweeps)
+            {
+                return ExponentialScheme.FixedPoint((int)count);
+            }
+
+            throw sweeps!.WrongKind($"a whole number from 1 to {MostSweeps}");
         }
 
         if (sweeps is not null)
@@ -145,12 +150,15 @@ internal sealed class SpectralMethod : IMethod
             );
         }
 
-        void Require(string key, IEnumerable<Expr> coefficients, string mend) =>
-            _ = coefficients.All(value => !value.DependsOn(~Dependence.Parameters))
-                ? 0
-                : throw new InputException(
+        void Require(string key, IEnumerable<Expr> coefficients, string mend)
+        {
+            if (!coefficients.All(value => !value.DependsOn(~Dependence.Parameters)))
+            {
+                throw new InputException(
                     species.LocationOf(key),
                     $"The spectral method needs a constant {key}, but this one varies. {mend}"
                 );
+            }
+        }
     }
 }

@@ -3,9 +3,10 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Transforms;
 using RDHpc.Parallel;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.Spectral;
 
@@ -63,7 +64,7 @@ internal sealed record SpectralPlan(
         return block;
     }
 
-    public Share Divide(int ranks) =>
+    public RankLoad Divide(int ranks) =>
         Divide(
             ranks,
             FixedFields
@@ -71,10 +72,10 @@ internal sealed record SpectralPlan(
                 + Scheme.Stages.Sum(stage => 1 + stage.Rates.Count(weight => weight is not null))
         );
 
-    public Share Divide(int ranks, int fields)
+    public RankLoad Divide(int ranks, int fields)
     {
         Partition partition = Split(ranks);
-        return new Share(
+        return new RankLoad(
             Grid.Describe(partition),
             new Shape(Grid.Dimensions == 1 ? Grid.Whole.Size : partition.LargestBlock, default).Bytes(
                 fields * Model.Species.Count
@@ -87,5 +88,6 @@ internal sealed record SpectralPlan(
 
     public IPlan Sample(long points) => this with { Grid = Grid.Sample(Math.Min(points, 1 << 15)) };
 
-    private static bool IsZero(Species species, Side side) => species.Boundaries[side.Index].Kind == BoundaryKind.Value;
+    private static bool IsZero(Species species, Side side) =>
+        species.Boundaries[side.Index].Kind == BoundaryKind.Dirichlet;
 }

@@ -3,9 +3,10 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Transforms;
 using RDHpc.Parallel;
+using RDHpc.Solving;
 using RDHpc.Storage;
 using static RDHpc.Expressions.Formulas;
 
@@ -15,11 +16,11 @@ namespace RDHpc.Methods.Spectral;
 internal sealed class SpectralSolver : ISolver
 {
     // Shares of the reactions' shortest time scale: what a chosen step takes, and past which any is doubtful.
-    private const double Accurate = 0.1,
-        Doubtful = 2;
+    private const double Accurate = 0.1;
+    private const double Doubtful = 2;
 
-    private static readonly Port Rate = new("rate"),
-        Slopes = new("derivatives");
+    private static readonly Port Rate = new("rate");
+    private static readonly Port Slopes = new("derivatives");
 
     private readonly SpectralPlan plan;
     private readonly Model model;
@@ -28,19 +29,19 @@ internal sealed class SpectralSolver : ISolver
     private readonly LineTransforms transforms;
     private readonly SpectralStepper stepper;
     private readonly List<Derivative> derivatives;
-    private readonly SpectralDerivative[] forRates,
-        forObservables;
-    private readonly Sweep initialise,
-        react;
-    private readonly Measurements observables,
-        reactionRate;
+    private readonly SpectralDerivative[] forRates;
+    private readonly SpectralDerivative[] forObservables;
+    private readonly Sweep initialise;
+    private readonly Sweep react;
+    private readonly Measurements observables;
+    private readonly Measurements reactionRate;
     private readonly Scalar time;
     private readonly GridTransform transform;
     private readonly Binding rateBinding;
-    private readonly Field state,
-        rate;
-    private readonly Tile apart,
-        inPlace;
+    private readonly Field state;
+    private readonly Field rate;
+    private readonly Tile apart;
+    private readonly Tile inPlace;
 
     // Null unless a point's rate needs nothing of other points, so that it can be taken as soon as its row is back.
     private readonly Action<Box>? reactIn;
@@ -49,18 +50,24 @@ internal sealed class SpectralSolver : ISolver
 
     public SpectralSolver(SpectralPlan plan, Communicator ranks, Device device, Remarks remarks)
     {
-        (this.plan, model, this.remarks) = (plan, plan.Model, remarks);
+        this.plan = plan;
+        model = plan.Model;
+        this.remarks = remarks;
         block = plan.CreateBlock(ranks, device);
-        (Workspace space, time) = (block.Workspace, block.Scalars[Running.Time]);
+        Workspace space = block.Workspace;
+        time = block.Scalars[RuntimeScalar.Time];
         transforms = LineTransforms.Open(space, ranks);
-        (state, rate) = (space[RateEquations.State].Field, space.Allocate(Rate, model.Species.Count).Field);
+        state = space[RateEquations.State].Field;
+        rate = space.Allocate(Rate, model.Species.Count).Field;
         transform = new GridTransform(
             block,
             AxisTransform.ToSpectrum(transforms, [.. model.Species.Select(plan.BasesOf)]),
             Tile.Of(block, rate),
             Tile.Of(block, state)
         );
-        (rateBinding, apart, inPlace) = (space[Rate], Tile.Of(block, rate), Tile.Of(block, state));
+        rateBinding = space[Rate];
+        apart = Tile.Of(block, rate);
+        inPlace = Tile.Of(block, state);
         stepper = new SpectralStepper(plan, block, transform, TakeStage) { Mesh = model.Time.Mesh };
 
         Expr[] terms = [.. model.Species.SelectMany(species => new[] { model.Production(species), species.Noise })];
@@ -75,8 +82,8 @@ internal sealed class SpectralSolver : ISolver
             new Formula
             {
                 Assignments = [.. Formula.Assign(RateEquations.State, initial), .. Formula.Assign(Rate, initial)],
-                Watched = Rate,
-                Rare = true,
+                CheckedForNan = Rate,
+                OptimiseForSize = true,
             }
         );
         Expr[] rates =
@@ -86,7 +93,7 @@ internal sealed class SpectralSolver : ISolver
             ),
         ];
         stepper.Noise = model.HasNoise ? new WhiteNoise(model, block, amplitude => Translate(amplitude, 3)) : null;
-        react = new Sweep(block, new Formula { Assignments = Formula.Assign(Rate, rates), Watched = Rate });
+        react = new Sweep(block, new Formula { Assignments = Formula.Assign(Rate, rates), CheckedForNan = Rate });
         if (forRates is [] && Stencils.AreLocal(rates))
         {
             reactIn = box => react.Kernel.Run(box, react.Kernel.Uniforms);
@@ -127,7 +134,7 @@ internal sealed class SpectralSolver : ISolver
 
     public IReadOnlyList<GlobalArray> State => [.. Fields, .. stepper.State];
 
-    public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
+    public IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
         double fastest = 0;
         foreach (Realisation realisation in cases)
@@ -158,21 +165,21 @@ internal sealed class SpectralSolver : ISolver
     public void Start(Realisation realisation)
     {
         Initialise(realisation);
-        Faults.RequireFiniteStart(model, block);
+        FiniteChecks.RequireFiniteStart(model, block);
         stepper.Start(step);
     }
 
-    public Progress Advance(double target, long mostSteps, bool holdBack)
+    public AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
     {
-        Progress progress = stepper.Advance(target, mostSteps, holdBack);
+        AdvanceStatus progress = stepper.Advance(target, mostSteps, holdBack);
         time.Value = Time;
-        if (progress != Progress.Paused)
+        if (progress != AdvanceStatus.Paused)
         {
             // The rates show a fault before the transform spreads it. This catches one in the last stage.
             Evaluate(Time);
         }
 
-        Faults.RequireFinite(model, block);
+        FiniteChecks.RequireFinite(model, block);
         return progress;
     }
 
@@ -202,8 +209,8 @@ internal sealed class SpectralSolver : ISolver
     {
         block.SetRun(model, realisation);
         stepper.ReadParameters();
-        time.Value = block.Workspace.Watch.Time = 0;
-        block.Workspace.Watch.Clear();
+        time.Value = block.Workspace.NanChecker.Time = 0;
+        block.Workspace.NanChecker.Clear();
         initialise.Run();
     }
 
@@ -220,7 +227,7 @@ internal sealed class SpectralSolver : ISolver
         }
 
         hasRate = next is not null && reactIn is not null;
-        time.Value = block.Workspace.Watch.Time = next ?? at;
+        time.Value = block.Workspace.NanChecker.Time = next ?? at;
         transform.Filter(sum, hasRate ? reactIn : null);
         rateBinding.Field = rate;
         transform.Connect(apart, inPlace);
@@ -228,7 +235,7 @@ internal sealed class SpectralSolver : ISolver
 
     private void Evaluate(double at)
     {
-        time.Value = block.Workspace.Watch.Time = at;
+        time.Value = block.Workspace.NanChecker.Time = at;
         Array.ForEach(forRates, derivative => derivative.Run());
         react.Run();
     }

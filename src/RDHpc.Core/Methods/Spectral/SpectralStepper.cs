@@ -1,7 +1,7 @@
 using RDHpc.Domains.Grids;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Transforms;
 using RDHpc.Storage;
 
@@ -36,7 +36,10 @@ internal sealed unsafe class SpectralStepper : FixedStepper
         Action<double, LineFilter, double?> takeStage
     )
     {
-        (this.plan, this.block, this.transform, this.takeStage) = (plan, block, transform, takeStage);
+        this.plan = plan;
+        this.block = block;
+        this.transform = transform;
+        this.takeStage = takeStage;
         spectrum = Modes.Allocate(block.Workspace, Species.Count);
         usual = Build();
     }

@@ -19,8 +19,8 @@ internal sealed record Term(Tile? Source, int Component, Tile Weights, bool Turn
 /// <param name="result">Where the last stage is kept for the next step.</param>
 internal sealed unsafe class StageSum(Term[][] terms, Tile? keptRate, Tile? result)
 {
-    private const int Lookahead = 48,
-        Block = 8;
+    private const int Lookahead = 48;
+    private const int Block = 8;
 
     private readonly Operand[] operands = new Operand[terms.Max(some => some.Length)];
 
@@ -49,7 +49,8 @@ internal sealed unsafe class StageSum(Term[][] terms, Tile? keptRate, Tile? resu
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Add(Term[] some, in Tile line, double* sum, double* soon)
     {
-        (Index3 start, nint modes) = (line.Box.Start, (nint)line.Box.Size[line.Axis]);
+        Index3 start = line.Box.Start;
+        nint modes = (nint)line.Box.Size[line.Axis];
         bool isUsual = line.Parts == 2 && Fma.IsSupported;
         Span<Operand> all = operands.AsSpan(0, some.Length);
         for (int i = 0; i < some.Length; i++)
@@ -73,10 +74,10 @@ internal sealed unsafe class StageSum(Term[][] terms, Tile? keptRate, Tile? resu
     {
         for (nint mode = first, step = 8 / parts, place = first * parts; mode < modes; mode += step, place += 8)
         {
-            Vector128<double> a = default,
-                b = default,
-                c = default,
-                d = default;
+            Vector128<double> a = default;
+            Vector128<double> b = default;
+            Vector128<double> c = default;
+            Vector128<double> d = default;
             foreach (ref readonly Operand operand in operands)
             {
                 double* w = operand.Weights + mode;
@@ -108,7 +109,10 @@ internal sealed unsafe class StageSum(Term[][] terms, Tile? keptRate, Tile? resu
             }
 
             var target = (Vector128<double>*)(sum + place);
-            (target[0], target[1], target[2], target[3]) = (a, b, c, d);
+            target[0] = a;
+            target[1] = b;
+            target[2] = c;
+            target[3] = d;
         }
     }
 
@@ -133,14 +137,14 @@ internal sealed unsafe class StageSum(Term[][] terms, Tile? keptRate, Tile? resu
             (nint first, nint step) = isMirrored ? (modes - mode - 1, -2) : (mode, 2);
             nint ahead = isMirrored ? pitch + mode - modes / 2 - Block : mode + Lookahead;
             Vector256<long> order = isMirrored ? Vector256.Create(2, 2, 0, 0) : Vector256.Create(0, 0, 2, 2);
-            Vector256<double> a = default,
-                b = default,
-                c = default,
-                d = default;
+            Vector256<double> a = default;
+            Vector256<double> b = default;
+            Vector256<double> c = default;
+            Vector256<double> d = default;
             foreach (ref readonly Operand operand in operands)
             {
-                double* w = operand.Weights + first,
-                    v = operand.Values + 2 * mode;
+                double* w = operand.Weights + first;
+                double* v = operand.Values + 2 * mode;
                 Tile.Prefetch(operand.Weights + ahead);
                 Tile.Prefetch(v + 2 * Lookahead);
                 Tile.Prefetch(v + 2 * Lookahead + Tile.CacheLine);
@@ -153,7 +157,10 @@ internal sealed unsafe class StageSum(Term[][] terms, Tile? keptRate, Tile? resu
             Tile.Prefetch(soon + 2 * mode);
             Tile.Prefetch(soon + 2 * mode + Tile.CacheLine);
             var target = (Vector256<double>*)(sum + 2 * mode);
-            (target[0], target[1], target[2], target[3]) = (a, b, c, d);
+            target[0] = a;
+            target[1] = b;
+            target[2] = c;
+            target[3] = d;
         }
 
         return mode;

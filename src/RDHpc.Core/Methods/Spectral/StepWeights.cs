@@ -1,7 +1,7 @@
 using System.Numerics;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Transforms;
 using RDHpc.Parallel;
 
@@ -55,7 +55,8 @@ internal sealed unsafe class StepWeights(Workspace owner, ModeBlock modes, IRead
                 for (int i = 0; i < exponents.Length; i++)
                 {
                     Index3 place = start.With(modes.Axis, i);
-                    (exponents[i], aliased[i]) = (length * symbol.At(place), symbol.IsAliased(place));
+                    exponents[i] = length * symbol.At(place);
+                    aliased[i] = symbol.IsAliased(place);
                 }
 
                 foreach (((Weight weight, bool isRate, _, int part), Tile table) in ofSpecies)

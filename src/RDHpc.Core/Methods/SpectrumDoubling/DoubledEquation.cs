@@ -1,6 +1,7 @@
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
+using RDHpc.Solving;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.SpectrumDoubling;
@@ -19,7 +20,7 @@ internal sealed class DoubledEquation(DoublingPlan plan, Grid grid)
     private double Spacing => plan.Grid.Dimensions == 0 ? 1 : grid.Spacing(0);
 
     /// <summary>The time at each point, when the scalar of the time is at the window's start.</summary>
-    private Expr Time => Running.Time + (grid.Dimensions == 2 ? plan.Step * ((Expr)new GridIndex(1) + 1) : 0);
+    private Expr Time => RuntimeScalar.Time + (grid.Dimensions == 2 ? plan.Step * ((Expr)new GridIndex(1) + 1) : 0);
 
     public Expr Initial => OnGrid(Equation.Initial);
 
@@ -27,7 +28,7 @@ internal sealed class DoubledEquation(DoublingPlan plan, Grid grid)
     public Expr Forcing =>
         plan.Step
         * Inside(
-            OnGrid(Equation.Source.Partial(Running.Time))
+            OnGrid(Equation.Source.Partial(RuntimeScalar.Time))
                 - LocalOfData(Equation.Source)
                 - Equation.Diffusion * HalfOfData(Equation.Source, Equation.Species.Operator.HalfLaplacian.Source)
         );
@@ -67,7 +68,7 @@ internal sealed class DoubledEquation(DoublingPlan plan, Grid grid)
     /// <summary>An expression of the model, walls and all.</summary>
     public Expr Everywhere(Expr expression) =>
         new GridFormulas(grid).Translate(
-            expression.Substitute(symbol => symbol == Running.Time ? Time : null),
+            expression.Substitute(symbol => symbol == RuntimeScalar.Time ? Time : null),
             tableAxes: 0
         );
 
@@ -83,9 +84,23 @@ internal sealed class DoubledEquation(DoublingPlan plan, Grid grid)
             ? Local(OnGrid(data))
             : OnGrid(Equation.Drift * data.Along(0) + Equation.Growth * data);
 
-    private Expr HalfOfData(Expr data, Expr? known) =>
-        data.IsZero ? 0
-        : plan.Rule == DataRule.Formula ? OnGrid(known!)
-        : plan.Rule == DataRule.Weideman ? Equation.Read(Transformed)
-        : OnGrid(data).ByParts(new HalfLaplacian(plan.Rule == DataRule.Discrete).Of);
+    private Expr HalfOfData(Expr data, Expr? known)
+    {
+        if (data.IsZero)
+        {
+            return 0;
+        }
+
+        if (plan.Rule == DataRule.Formula)
+        {
+            return OnGrid(known!);
+        }
+
+        if (plan.Rule == DataRule.Weideman)
+        {
+            return Equation.Read(Transformed);
+        }
+
+        return OnGrid(data).ByParts(new HalfLaplacian(plan.Rule == DataRule.Discrete).Of);
+    }
 }

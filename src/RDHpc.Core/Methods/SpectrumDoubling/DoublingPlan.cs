@@ -4,6 +4,7 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Parallel;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.SpectrumDoubling;
 
@@ -77,10 +78,10 @@ internal sealed record DoublingPlan(Model Model, Grid Grid, Equation Equation, i
 
     public Index3 Reach => new(Grid.Dimensions == 0 ? 0 : 2, 0, 0);
 
-    public Share Divide(int ranks)
+    public RankLoad Divide(int ranks)
     {
         Partition partition = Grid.Split(ranks, Reach);
-        return new Share(
+        return new RankLoad(
             $"{Grid.Describe(partition)}, by {Wording.Count(Window, "step")}",
             new Shape(partition.LargestBlock with { Y = Window }, Reach).Bytes(
                 2 * Equation.Parts * (Fields + (Iterates ? Restart : 0))

@@ -3,9 +3,10 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Solvers;
-using RDHpc.Numerics.TimeStepping;
 using RDHpc.Parallel;
+using RDHpc.Solving;
 using RDHpc.Storage;
 using static RDHpc.Expressions.Formulas;
 
@@ -26,17 +27,19 @@ internal sealed class DoublingSolver : FixedStepper, ISolver
     private readonly GridBlock block;
     private readonly Window window;
     private readonly WeidemanData? transformed;
-    private readonly Sweep initialise,
-        beginRun,
-        beginWindow;
-    private readonly Measurements observables,
-        atWalls;
+    private readonly Sweep initialise;
+    private readonly Sweep beginRun;
+    private readonly Sweep beginWindow;
+    private readonly Measurements observables;
+    private readonly Measurements atWalls;
     private long first;
     private bool solved;
 
     public DoublingSolver(DoublingPlan plan, Communicator ranks, Device device, Remarks remarks)
     {
-        (this.plan, this.remarks, Equation equation) = (plan, remarks, plan.Equation);
+        this.plan = plan;
+        this.remarks = remarks;
+        Equation equation = plan.Equation;
         Partition partition = plan.Grid.Split(ranks.Size, plan.Reach);
         block = new GridBlock(
             plan.Grid,
@@ -51,14 +54,15 @@ internal sealed class DoublingSolver : FixedStepper, ISolver
         window = block.Workspace.Own(new Window(plan, block, remarks));
         transformed =
             plan.Rule == DataRule.Weideman ? new WeidemanData(plan, block, equation.Initial, "initial", remarks) : null;
-        (var doubled, Expr u) = (new DoubledEquation(plan, plan.Grid), equation.Read(RateEquations.State));
+        var doubled = new DoubledEquation(plan, plan.Grid);
+        Expr u = equation.Read(RateEquations.State);
         initialise = new Sweep(
             block,
             new Formula
             {
                 Assignments = Formula.Assign(RateEquations.State, equation.Split(doubled.Initial)),
-                Watched = RateEquations.State,
-                Rare = true,
+                CheckedForNan = RateEquations.State,
+                OptimiseForSize = true,
             }
         );
         beginWindow = Linearisation.Compile(block, Origin, equation.Split(u, doubled.Rate(u)));
@@ -98,7 +102,7 @@ internal sealed class DoublingSolver : FixedStepper, ISolver
                 .Select(component => block.Array($"{Origin.Name}/{component}", Origin[component])),
         ];
 
-    public IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
+    public IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
         foreach (Realisation realisation in plan.Grid.Walls.Any() ? cases : [])
         {
@@ -120,26 +124,29 @@ internal sealed class DoublingSolver : FixedStepper, ISolver
     {
         block.SetRun(plan.Model, realisation);
         window.Refresh();
-        block.Scalars[Running.Time].Value = block.Workspace.Watch.Time = 0;
-        block.Workspace.Watch.Clear();
+        block.Scalars[RuntimeScalar.Time].Value = block.Workspace.NanChecker.Time = 0;
+        block.Workspace.NanChecker.Clear();
         initialise.Run();
-        Faults.RequireFiniteStart(plan.Model, block);
+        FiniteChecks.RequireFiniteStart(plan.Model, block);
         transformed?.Fill(0);
         beginRun.Run();
         Reset();
-        (Length, first, solved) = (plan.Step, 0, false);
+        Length = plan.Step;
+        first = 0;
+        solved = false;
     }
 
     public ReadOnlySpan<double> Observe()
     {
-        block.Scalars[Running.Time].Value = Time;
+        block.Scalars[RuntimeScalar.Time].Value = Time;
         return observables.Take();
     }
 
     public override void Save(IDictionary<string, object> memory)
     {
         base.Save(memory);
-        (memory["window_first"], memory["window_steps"]) = (first, (long)plan.Window);
+        memory["window_first"] = first;
+        memory["window_steps"] = (long)plan.Window;
     }
 
     public override void Restore(IReadOnlyDictionary<string, object> memory)
@@ -182,7 +189,7 @@ internal sealed class DoublingSolver : FixedStepper, ISolver
         if (!solved)
         {
             WarnOfWalls((first + plan.Window) * plan.Step);
-            block.Scalars[Running.Time].Value = first * plan.Step;
+            block.Scalars[RuntimeScalar.Time].Value = first * plan.Step;
             window.Solve(block.Workspace[Origin].Field, first * plan.Step);
             solved = true;
         }
@@ -192,13 +199,15 @@ internal sealed class DoublingSolver : FixedStepper, ISolver
 
     private void Begin()
     {
-        (first, solved, block.Scalars[Running.Time].Value) = (Steps, false, Steps * plan.Step);
+        first = Steps;
+        solved = false;
+        block.Scalars[RuntimeScalar.Time].Value = Steps * plan.Step;
         beginWindow.Run();
     }
 
     private void WarnOfWalls(double time)
     {
-        block.Scalars[Running.Time].Value = time;
+        block.Scalars[RuntimeScalar.Time].Value = time;
         if (
             plan.Grid.Walls.Any()
             && atWalls.Take() is [var initial, var source]

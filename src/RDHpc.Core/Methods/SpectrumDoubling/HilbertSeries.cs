@@ -9,8 +9,8 @@ namespace RDHpc.Methods.SpectrumDoubling;
 /// </summary>
 internal sealed class HilbertSeries
 {
-    private const int FewestModes = 64,
-        MostChosenModes = 1 << 14;
+    private const int FewestModes = 64;
+    private const int MostChosenModes = 1 << 14;
     private const double Converged = 1e-13;
 
     // For n ≥ 0. The function is real, so the others give the complex conjugate.
@@ -50,7 +50,8 @@ internal sealed class HilbertSeries
 
     public double At(double x)
     {
-        (Complex turn, Complex sum) = (new Complex(1, x) / new Complex(1, -x), 0);
+        Complex turn = new Complex(1, x) / new Complex(1, -x);
+        Complex sum = 0;
         for (int n = coefficients.Length - 1; n >= 0; n--)
         {
             sum = sum * turn + coefficients[n];

@@ -45,10 +45,13 @@ internal sealed class ModeSolve(DoublingPlan plan, GridBlock block) : WindowInve
     {
         for (int n = 0; n < Levels - 1; n++)
         {
-            (system[n, n], system[n, n + 1], system[n + 1, n]) = (-exponent, 0.5, -0.5);
+            system[n, n] = -exponent;
+            system[n, n + 1] = 0.5;
+            system[n + 1, n] = -0.5;
         }
 
-        (system[Levels - 1, Levels - 2], system[Levels - 1, Levels - 1]) = (-1, 1 - exponent);
+        system[Levels - 1, Levels - 2] = -1;
+        system[Levels - 1, Levels - 1] = 1 - exponent;
         system.Solve(values);
     }
 }

@@ -14,10 +14,8 @@ internal sealed unsafe class OmegaCirculant(DoublingPlan plan, GridBlock block, 
 {
     protected override AxisTransform[] Axes(LineTransforms library)
     {
-        (LineTransform forward, LineTransform backward) = (
-            library.Plan(Wave.Forward, Levels),
-            library.Plan(Wave.Backward, Levels)
-        );
+        LineTransform forward = library.Plan(Wave.Forward, Levels);
+        LineTransform backward = library.Plan(Wave.Backward, Levels);
         Complex[] twist =
         [
             .. Enumerable.Range(0, Levels).Select(n => Complex.FromPolarCoordinates(1, -angle * n / Levels)),

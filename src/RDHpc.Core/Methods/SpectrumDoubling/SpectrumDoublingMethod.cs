@@ -3,6 +3,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.SpectrumDoubling;
 
@@ -12,8 +13,8 @@ namespace RDHpc.Methods.SpectrumDoubling;
 /// </summary>
 internal sealed class SpectrumDoublingMethod : IMethod
 {
-    private const int LongestChosenWindow = 4096,
-        MostModes = 1 << 20;
+    private const int LongestChosenWindow = 4096;
+    private const int MostModes = 1 << 20;
     private const string UseSpectral = "set solver.method = \"spectral\"";
 
     public string Name => "spectrum-doubling";
@@ -72,7 +73,8 @@ internal sealed class SpectrumDoublingMethod : IMethod
 
     private static DataRule ReadRule(Model model, Equation equation)
     {
-        (Setting? known, Setting? start) = (equation.Species.Settings["half_laplacian"], model.Solver.Source["start"]);
+        Setting? known = equation.Species.Settings["half_laplacian"];
+        Setting? start = model.Solver.Source["start"];
         DataRule rule = start?.Choice<DataRule>() ?? (known is null ? DataRule.Discrete : DataRule.Formula);
         string? fault =
             (rule == DataRule.Formula) != (known is not null)
@@ -89,7 +91,12 @@ internal sealed class SpectrumDoublingMethod : IMethod
             : rule != DataRule.Discrete && model.Domain.Dimensions == 0
                 ? "A well-mixed model has no half Laplacian. Remove this key."
             : null;
-        return fault is null ? rule : throw (start ?? known)!.Error(fault);
+        if (fault is not null)
+        {
+            throw (start ?? known)!.Error(fault);
+        }
+
+        return rule;
     }
 
     private int ReadWindow(Model model)
@@ -103,12 +110,15 @@ internal sealed class SpectrumDoublingMethod : IMethod
             : steps == 0 ? 2
             : Math.Min(steps, LongestChosenWindow);
         double even = 2 * Math.Round(steps / 2);
-        return even is >= 2 and < 1e9 && Math.Abs(steps - even) <= 1e-9 * even
-            ? (int)even
-            : throw (window ?? model.Time.Source["step"] ?? model.Time.Source["end"])!.Error(
-                $"The steps that are solved together number {Wording.Number(steps)}, but must be an even number: an odd one can make the system "
-                    + "singular. Choose time.step or solver.window so that they are."
-            );
+        if (even is >= 2 and < 1e9 && Math.Abs(steps - even) <= 1e-9 * even)
+        {
+            return (int)even;
+        }
+
+        throw (window ?? model.Time.Source["step"] ?? model.Time.Source["end"])!.Error(
+            $"The steps that are solved together number {Wording.Number(steps)}, but must be an even number: an odd one can make the system "
+                + "singular. Choose time.step or solver.window so that they are."
+        );
     }
 
     private Equation ReadEquation(Model model)
@@ -134,7 +144,7 @@ internal sealed class SpectrumDoublingMethod : IMethod
             && local.Im().IsAffineInSpecies()
             && !local.Symbols<Functional>().Any()
             && (species.Cross is null || IsZero(local.Partial(imaginary.Symbol) - ComplexAlgebra.I * equation.Growth));
-        Boundary? wall = Side.All(model.Domain.Dimensions)
+        BoundaryCondition? wall = Side.All(model.Domain.Dimensions)
             .SelectMany(side =>
                 model
                     .Species.Select(part => part.Boundaries[side.Index])
@@ -181,7 +191,12 @@ internal sealed class SpectrumDoublingMethod : IMethod
             : !model.Solver.AllowUnstable && model.LeastValue(equation.Diffusion.Re()) < 0
                 ? (species.LocationOf("diffusion"), "finds this negative, which is ill-posed. Keep it at 0 or above")
             : (default(Location), null);
-        return fault is null ? equation : throw new InputException(place, $"The method {Name} {fault}.");
+        if (fault is not null)
+        {
+            throw new InputException(place, $"The method {Name} {fault}.");
+        }
+
+        return equation;
 
         bool IsZero(Expr value) =>
             value.DependsOn(~Dependence.Parameters) || model.LargestValue(Formulas.Abs(value)) == 0;

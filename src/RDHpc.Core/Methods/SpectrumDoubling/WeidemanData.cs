@@ -20,7 +20,7 @@ internal sealed class WeidemanData(DoublingPlan plan, GridBlock block, Expr data
         plan.Equation.Split(data.Along(0))
             .Select(slope =>
                 slope.Substitute(symbol =>
-                    symbol is Coordinate or Running ? new Slot(symbol is Running ? 1 : 0) : (Expr?)null
+                    symbol is Coordinate or RuntimeScalar ? new Slot(symbol is RuntimeScalar ? 1 : 0) : (Expr?)null
                 )
             ),
         block.Scalars

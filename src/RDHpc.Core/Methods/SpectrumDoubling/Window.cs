@@ -22,18 +22,19 @@ internal sealed class Window : IDisposable
     private readonly LinearMap multiply;
     private readonly WindowInverse? inverse;
     private readonly Gmres? gmres;
-    private readonly Field rightSide,
-        solution,
-        work;
-    private readonly double[] row,
-        added;
-    private long iterations,
-        mostIterations;
+    private readonly Field rightSide;
+    private readonly Field solution;
+    private readonly Field work;
+    private readonly double[] row;
+    private readonly double[] added;
+    private long iterations;
+    private long mostIterations;
     private double residual;
 
     public Window(DoublingPlan plan, GridBlock line, Remarks remarks)
     {
-        (this.plan, Equation equation) = (plan, plan.Equation);
+        this.plan = plan;
+        Equation equation = plan.Equation;
         Partition partition = line.Partition with { Points = plan.SpaceTime.Whole.Size };
         block = new GridBlock(
             plan.SpaceTime,
@@ -44,12 +45,11 @@ internal sealed class Window : IDisposable
             line.Scalars
         );
         vectors = new Vectors(block, 2 * equation.Parts);
-        (rightSide, solution, work) = (
-            block.Workspace.Allocate(RightSide, 2 * equation.Parts).Field,
-            vectors.Create(),
-            vectors.Create()
-        );
-        (row, added) = (new double[line.Owned.Count], new double[line.Owned.Count]);
+        rightSide = block.Workspace.Allocate(RightSide, 2 * equation.Parts).Field;
+        solution = vectors.Create();
+        work = vectors.Create();
+        row = new double[line.Owned.Count];
+        added = new double[line.Owned.Count];
         var doubled = new DoubledEquation(plan, block.Grid);
         transformed =
             plan.Rule == DataRule.Weideman ? new WeidemanData(plan, block, equation.Source, "source", remarks) : null;
@@ -121,7 +121,8 @@ internal sealed class Window : IDisposable
         counts["largest_residual"] = residual;
         if (gmres is not null)
         {
-            (counts["gmres_iterations"], counts["most_iterations_in_a_solve"]) = (iterations, mostIterations);
+            counts["gmres_iterations"] = iterations;
+            counts["most_iterations_in_a_solve"] = mostIterations;
         }
     }
 
@@ -147,11 +148,9 @@ internal sealed class Window : IDisposable
         vectors.Blend(work, 0, 1, rightSide);
         inverse?.Apply(work, rightSide);
         bool converged = solver.Solve(rightSide, solution, plan.Tolerance);
-        (iterations, mostIterations, residual) = (
-            iterations + solver.Iterations,
-            Math.Max(mostIterations, solver.Iterations),
-            Math.Max(residual, solver.Residual)
-        );
+        iterations = iterations + solver.Iterations;
+        mostIterations = Math.Max(mostIterations, solver.Iterations);
+        residual = Math.Max(residual, solver.Residual);
         return converged;
     }
 

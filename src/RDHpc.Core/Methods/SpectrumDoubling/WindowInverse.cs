@@ -21,8 +21,8 @@ internal abstract unsafe class WindowInverse(DoublingPlan plan, GridBlock block,
         ],
         block.Scalars
     );
-    private readonly Complex[] u = new Complex[length],
-        v = new Complex[length];
+    private readonly Complex[] u = new Complex[length];
+    private readonly Complex[] v = new Complex[length];
     private GridTransform? transform;
 
     // Of ∂ₓ/i and of Λ. A wall's place holds no mode, and only zeros.
@@ -45,7 +45,8 @@ internal abstract unsafe class WindowInverse(DoublingPlan plan, GridBlock block,
     /// <summary>Collective. It destroys the right side.</summary>
     public void Apply(Field rightSide, Field solution)
     {
-        (Tile from, Tile to) = (Tile.Of(block, rightSide), Tile.Of(block, solution));
+        Tile from = Tile.Of(block, rightSide);
+        Tile to = Tile.Of(block, solution);
         transform ??= new GridTransform(block, Axes(LineTransforms.Open(block.Workspace, block.Ranks)), from, to);
         transform.Connect(from, to);
         transform.Filter(SolveLine);
@@ -56,10 +57,8 @@ internal abstract unsafe class WindowInverse(DoublingPlan plan, GridBlock block,
     /// <summary>The two eigenvalues μ₋ and μ₊ of the doubled equation for one mode, times the step.</summary>
     protected (Complex Decaying, Complex Growing) Branches(Coefficients scaled, long place)
     {
-        (Complex local, Complex half) = (
-            scaled.Growth + new Complex(0, scaled.Drift * symbols[place].Slope),
-            scaled.Diffusion * symbols[place].Half
-        );
+        Complex local = scaled.Growth + new Complex(0, scaled.Drift * symbols[place].Slope);
+        Complex half = scaled.Diffusion * symbols[place].Half;
         return (local - half, local + half);
     }
 
@@ -112,7 +111,8 @@ internal abstract unsafe class WindowInverse(DoublingPlan plan, GridBlock block,
                 (sign < 0 ? Read(line, first + part, i) : 0)
                 + (part == 0 ? value : new Complex(0, -sign) * value) / plan.Equation.Parts;
             double* place = line.Component(first + part) + i * line.Parts;
-            (place[line.Parts - 1], place[0]) = (sum.Imaginary, sum.Real);
+            place[line.Parts - 1] = sum.Imaginary;
+            place[0] = sum.Real;
         }
     }
 

@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Surfaces;
 
@@ -18,7 +19,9 @@ internal sealed class Chemistry
 
     public Chemistry(Model model)
     {
-        (this.model, Pathways, Tethers) = (model, Pathway.Of(model), new Tether?[model.Species.Count]);
+        this.model = model;
+        Pathways = Pathway.Of(model);
+        Tethers = new Tether?[model.Species.Count];
         Array.ForEach(Pathways, Review);
         Meetings =
         [
@@ -70,13 +73,23 @@ internal sealed class Chemistry
     public int SurfaceOf(int species) => model.Species[species].Molecule!.Surface;
 
     /// <summary>The distance at which the pair of a pathway touches.</summary>
-    public Expr Radius(Pathway pathway) =>
-        (pathway.Settings["radius"] ?? Pathways.ElementAtOrDefault(pathway.Reverse ?? -1)?.Settings["radius"])
-            is { } given
-            ? model.Solver.Number(given) is > 0 and var radius
-                ? radius
-                : throw given.WrongKind("above 0")
-            : Formulas.Sum(PairOf(pathway).Select(species => model.Species[species].Molecule!.Radius));
+    public Expr Radius(Pathway pathway)
+    {
+        if (
+            (pathway.Settings["radius"] ?? Pathways.ElementAtOrDefault(pathway.Reverse ?? -1)?.Settings["radius"]) is
+            { } given
+        )
+        {
+            if (model.Solver.Number(given) is not (> 0 and var radius))
+            {
+                throw given.WrongKind("above 0");
+            }
+
+            return radius;
+        }
+
+        return Formulas.Sum(PairOf(pathway).Select(species => model.Species[species].Molecule!.Radius));
+    }
 
     /// <summary>The widest gap that it meets across.</summary>
     public Expr Height(Pathway pathway) =>
@@ -87,8 +100,8 @@ internal sealed class Chemistry
 
     private void Review(Pathway pathway)
     {
-        int[] pair = PairOf(pathway),
-            lone = pathway.Order == 2 ? pathway.Products : pathway.Reactants;
+        int[] pair = PairOf(pathway);
+        int[] lone = pathway.Order == 2 ? pathway.Products : pathway.Reactants;
         bool spans = pair is [var first, var second] && SurfaceOf(first) != SurfaceOf(second);
         IEnumerable<int> local = pathway.Order == 1 && spans ? pathway.Products.Skip(2) : pathway.Products;
         string? fault =
@@ -104,7 +117,11 @@ internal sealed class Chemistry
             || (spans && pathway.Order == 1 && pair.All(product => SurfaceOf(product) != SurfaceOf(lone[0])))
                 ? "A product lies on a surface that no reactant is on. Correct its surface; only a complex that splits can put a molecule across a gap."
             : null;
-        _ = fault is null ? 0 : throw new InputException(pathway.Location, fault);
+        if (fault is not null)
+        {
+            throw new InputException(pathway.Location, fault);
+        }
+
         if (spans && lone is [var complex] && !pair.Contains(complex))
         {
             var tether = new Tether(

@@ -4,14 +4,15 @@ using RDHpc.Domains.Particles;
 using RDHpc.Domains.Surfaces;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Surfaces;
 
 /// <summary>Reactions of one molecule. They are refused where a product would not be allowed.</summary>
 internal sealed class Conversions
 {
-    private static readonly uint Chance = StableHash.Of("convert"),
-        Placing = StableHash.Of("place products");
+    private static readonly uint Chance = StableHash.Of("convert");
+    private static readonly uint Placing = StableHash.Of("place products");
 
     private readonly Chemistry chemistry;
     private readonly ParticleStore store;
@@ -24,7 +25,10 @@ internal sealed class Conversions
 
     public Conversions(Chemistry chemistry, ParticleStore store, Walker walker, Events events)
     {
-        (this.chemistry, this.store, this.walker, this.events) = (chemistry, store, walker, events);
+        this.chemistry = chemistry;
+        this.store = store;
+        this.walker = walker;
+        this.events = events;
         fates =
         [
             .. Enumerable
@@ -64,14 +68,13 @@ internal sealed class Conversions
             {
                 walker.Subject = (step, store.Id[particle]);
                 ReadOnlySpan<double> rates = formula.At(store.PositionOf(particle), time);
-                (double total, double chance) = (
-                    Total(particle, pathways, rates, time),
-                    Philox.Uniform(key, (long)store.Id[particle], step, Chance)
-                );
+                double total = Total(particle, pathways, rates, time);
+                double chance = Philox.Uniform(key, (long)store.Id[particle], step, Chance);
                 if (chance < total * length && chance < -double.ExpM1(-total * length))
                 {
                     var random = new RandomStream(key, Placing, (long)store.Id[particle], step);
-                    (int chosen, double left) = (0, total * random.NextUniform());
+                    int chosen = 0;
+                    double left = total * random.NextUniform();
                     while (chosen < rates.Length - 1 && (left -= rates[chosen]) >= 0)
                     {
                         chosen++;
@@ -116,7 +119,8 @@ internal sealed class Conversions
             : 0;
         for (int i = 0; i < places.Length; i++)
         {
-            (int product, Site place) = (pathway.Products[i], site);
+            int product = pathway.Products[i];
+            Site place = site;
             if (
                 i == moved
                     ? !walker.TryBeside(

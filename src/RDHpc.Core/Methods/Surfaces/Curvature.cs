@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains;
 using RDHpc.Domains.Surfaces;
 using RDHpc.Models;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.Surfaces;
 
@@ -9,9 +10,9 @@ namespace RDHpc.Methods.Surfaces;
 internal sealed class Curvature(Model model, Walker walker, Remarks remarks)
 {
     // A step's √(2DΔt), in radii of curvature.
-    private const double Chosen = 0.05,
-        Coarse = 0.2,
-        TooLong = 0.5;
+    private const double Chosen = 0.05;
+    private const double Coarse = 0.2;
+    private const double TooLong = 0.5;
 
     // A pair's range, in the same.
     private const double TooWide = 1.2;
@@ -34,7 +35,8 @@ internal sealed class Curvature(Model model, Walker walker, Remarks remarks)
         foreach (Species species in model.Species)
         {
             Traits own = walker[species.Index];
-            (double spread, double radius) = (Math.Sqrt(2 * own.Diffusion * step), Bends[own.Surface].Radius);
+            double spread = Math.Sqrt(2 * own.Diffusion * step);
+            double radius = Bends[own.Surface].Radius;
             Judge(
                 spread > Coarse * radius,
                 spread > TooLong * radius,
@@ -75,8 +77,10 @@ internal sealed class Curvature(Model model, Walker walker, Remarks remarks)
 
         double At(Site site)
         {
-            (Point u, Point v) = (site.Tangent(default), site.Normal.Cross(site.Tangent(default)));
-            (Point alongU, Point alongV) = (Turn(u), Turn(v));
+            Point u = site.Tangent(default);
+            Point v = site.Normal.Cross(site.Tangent(default));
+            Point alongU = Turn(u);
+            Point alongV = Turn(v);
             return Math.Abs(alongU.Dot(u) + alongV.Dot(v)) / 2
                 + double.Hypot((alongU.Dot(u) - alongV.Dot(v)) / 2, alongU.Dot(v));
 
@@ -89,7 +93,11 @@ internal sealed class Curvature(Model model, Walker walker, Remarks remarks)
 
     private void Judge(bool isCoarse, bool isTooLong, Location place, string message)
     {
-        _ = isTooLong && !model.Solver.AllowUnstable ? throw new InputException(place, message) : 0;
+        if (isTooLong && !model.Solver.AllowUnstable)
+        {
+            throw new InputException(place, message);
+        }
+
         if (isCoarse)
         {
             remarks.Warn("curvature", $"{place}: {message}");

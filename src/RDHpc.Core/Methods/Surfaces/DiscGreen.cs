@@ -14,29 +14,31 @@ internal sealed class DiscGreen
 
     private readonly double radius;
     private readonly int modes;
-    private readonly Complex[] waves = new Complex[Nodes],
-        binding = new Complex[Nodes];
+    private readonly Complex[] waves = new Complex[Nodes];
+    private readonly Complex[] binding = new Complex[Nodes];
 
     // For each node: K₀(ka) without its exponential; and for each mode K₍ₘ₊₁₎/Kₘ there, and the weight of the
     // reflection.
     private readonly Complex[] onDisc = new Complex[Nodes];
-    private readonly Complex[][] ratios = new Complex[Nodes][],
-        reflection = new Complex[Nodes][];
+    private readonly Complex[][] ratios = new Complex[Nodes][];
+    private readonly Complex[][] reflection = new Complex[Nodes][];
 
     /// <param name="reactivity">κa/(2πaD).</param>
     /// <param name="release">κd.</param>
     /// <param name="modes">The number of terms in the angle.</param>
     public DiscGreen(double radius, double reactivity, double release, int modes)
     {
-        (this.radius, this.modes) = (radius, modes);
+        this.radius = radius;
+        this.modes = modes;
         for (int node = 0; node < Nodes; node++)
         {
             (Complex s, Complex weight) = Talbot(node);
-            Complex k = waves[node] = Complex.Sqrt(2 * s),
-                z = k * radius;
+            Complex k = waves[node] = Complex.Sqrt(2 * s);
+            Complex z = k * radius;
             (onDisc[node], Complex[] q) = Macdonald(z);
             Complex[] p = RatiosOfI(z, modes);
-            (ratios[node], reflection[node]) = (q, new Complex[modes]);
+            ratios[node] = q;
+            reflection[node] = new Complex[modes];
             for (int m = 0; m < modes; m++)
             {
                 // The Wronskian gives Iₘ·Kₘ = 1/(z(p + q)).
@@ -102,8 +104,8 @@ internal sealed class DiscGreen
     private static (Complex Node, Complex Weight) Talbot(int node)
     {
         const double scale = 0.4 * Nodes;
-        double angle = node * Math.PI / Nodes,
-            cotangent = 1 / Math.Tan(angle);
+        double angle = node * Math.PI / Nodes;
+        double cotangent = 1 / Math.Tan(angle);
         Complex s = node == 0 ? scale : scale * angle * new Complex(cotangent, 1);
         return (
             s,
@@ -117,7 +119,9 @@ internal sealed class DiscGreen
     /// <summary>I₍ₘ₊₁₎/Iₘ. Its recurrence is stable downwards, from an order past the argument.</summary>
     private static Complex[] RatiosOfI(Complex z, int count)
     {
-        (var all, Complex ratio, Complex twice) = (new Complex[count], 0, 2 / z);
+        var all = new Complex[count];
+        Complex ratio = 0;
+        Complex twice = 2 / z;
         double damped = z.Imaginary == 0 ? 7 * Math.Sqrt(z.Real) : 1.2 * z.Magnitude;
         for (long m = count + 30 + (long)damped; m >= 0; m--)
         {
@@ -131,7 +135,8 @@ internal sealed class DiscGreen
     /// <summary>K₀·exp(z), and K₍ₘ₊₁₎/Kₘ, whose recurrence is stable upwards.</summary>
     private (Complex First, Complex[] Ratios) Macdonald(Complex z)
     {
-        (Complex first, var q) = (SpecialFunctions.BesselKScaled(0, z), new Complex[modes]);
+        Complex first = SpecialFunctions.BesselKScaled(0, z);
+        var q = new Complex[modes];
         for (int m = 0; m < modes; m++)
         {
             q[m] = m == 0 ? SpecialFunctions.BesselKScaled(1, z) / first : 1 / q[m - 1] + 2 * m / z;

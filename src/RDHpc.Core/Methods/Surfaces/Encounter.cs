@@ -1,5 +1,6 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Surfaces;
 
@@ -32,21 +33,20 @@ internal sealed record Encounter(Meeting Meeting, int First, int Second, double 
             );
         }
 
-        (double radius, double bind, double unbind, double diffusion) = (
-            scalars.Evaluate(chemistry.Radius(pathway)),
-            scalars.Evaluate(pathway.IntrinsicRate!),
-            scalars.Evaluate(release),
-            pair.Sum(species => walker[species].Diffusion)
-        );
-        _ =
-            diffusion > 0 && radius > 0 && bind >= 0 && unbind >= 0
-                ? 0
-                : throw new InputException(
-                    pathway.Location,
-                    diffusion > 0
-                        ? "The radius or a rate of this reaction is not positive for some values of the parameters. Give them a narrower range."
-                        : "Neither partner moves, so they cannot meet. Give one a diffusion."
-                );
+        double radius = scalars.Evaluate(chemistry.Radius(pathway));
+        double bind = scalars.Evaluate(pathway.IntrinsicRate!);
+        double unbind = scalars.Evaluate(release);
+        double diffusion = pair.Sum(species => walker[species].Diffusion);
+        if (!(diffusion > 0 && radius > 0 && bind >= 0 && unbind >= 0))
+        {
+            throw new InputException(
+                pathway.Location,
+                diffusion > 0
+                    ? "The radius or a rate of this reaction is not positive for some values of the parameters. Give them a narrower range."
+                    : "Neither partner moves, so they cannot meet. Give one a diffusion."
+            );
+        }
+
         double height =
             walker[pair[0]].Surface == walker[pair[1]].Surface ? 0 : scalars.Evaluate(chemistry.Height(pathway));
         return new(meeting, pair[0], pair[1], radius, height, Math.Sqrt(2 * diffusion * step))

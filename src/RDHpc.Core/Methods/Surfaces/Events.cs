@@ -1,5 +1,6 @@
 using RDHpc.Domains;
 using RDHpc.Domains.Particles;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Surfaces;
 
@@ -72,7 +73,8 @@ internal sealed class Events(Chemistry chemistry, Neighbourhood neighbours, Stay
 
     private void Make(Pathway pathway, ReadOnlySpan<int> reactants, int start, double time)
     {
-        (long fresh, int first) = (ids.FirstFor((long)store.Id[reactants[0]]), store.Count);
+        long fresh = ids.FirstFor((long)store.Id[reactants[0]]);
+        int first = store.Count;
         for (int i = 0; i < pathway.Products.Length; i++)
         {
             store.Add(

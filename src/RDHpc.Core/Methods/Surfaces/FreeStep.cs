@@ -17,37 +17,41 @@ internal sealed class FreeStep
     private const int Corrections = 3;
 
     private static readonly uint Purpose = StableHash.Of("move");
-    private static readonly Running Span = new("dt"),
-        Tick = new("step");
+    private static readonly RuntimeScalar Span = new("dt");
+    private static readonly RuntimeScalar Tick = new("step");
 
     private readonly ParticleStore store;
     private readonly Walker walker;
-    private readonly Lists.Column[] ways,
-        trials;
+    private readonly Lists.Column[] ways;
+    private readonly Lists.Column[] trials;
     private readonly Lists.Column isLeft;
-    private readonly Scalar span,
-        tick;
+    private readonly Scalar span;
+    private readonly Scalar tick;
 
     // Short kernels keep several vectors in flight, where one long chain would wait for each division.
     private readonly ListKernel[] stages;
 
     public FreeStep(SurfacePlan plan, ParticleStore store, Walker walker)
     {
-        (this.store, this.walker, Model model, Space space) = (store, walker, plan.Model, plan.Space);
+        this.store = store;
+        this.walker = walker;
+        Model model = plan.Model;
+        Space space = plan.Space;
         (ways, trials, isLeft) = (Vector("way"), Vector("trial"), store.Lists.Add("left"));
-        (span, tick) = (store.Lists.Scalars[Span], store.Lists.Scalars[Tick]);
+        span = store.Lists.Scalars[Span];
+        tick = store.Lists.Scalars[Tick];
         Expr?[] levels =
         [
             .. model.Species.Select(species =>
                 species.Diffusion[0].IsZero ? null : walker.Scene.Membranes[species.Molecule!.Surface].Level.Formula
             ),
         ];
-        Expr spread = store.BySpecies(species => Sqrt(2 * model.Species[species].Diffusion[0] * Span)),
-            any = levels.FirstOrDefault(level => level is not null) ?? new Coordinate(0);
-        Expr[] from = [.. space.Axes.Select(axis => store.Along(axis).Value)],
-            way = [.. ways.Select(column => column.Value)],
-            trial = [.. trials.Select(column => column.Value)],
-            moved = [.. trial.Zip(from, (end, start) => end - start)];
+        Expr spread = store.BySpecies(species => Sqrt(2 * model.Species[species].Diffusion[0] * Span));
+        Expr any = levels.FirstOrDefault(level => level is not null) ?? new Coordinate(0);
+        Expr[] from = [.. space.Axes.Select(axis => store.Along(axis).Value)];
+        Expr[] way = [.. ways.Select(column => column.Value)];
+        Expr[] trial = [.. trials.Select(column => column.Value)];
+        Expr[] moved = [.. trial.Zip(from, (end, start) => end - start)];
         Expr isDone =
             store.BySpecies(species => levels[species] is null ? 0 : !MayBeBlocked(model.Species[species]))
             & Square(Level(trial)) < Square(walker.Scene.Membranes[0].Tolerance) * Dot(Gradient(trial), Gradient(trial))
@@ -88,10 +92,20 @@ internal sealed class FreeStep
         Expr[] Gradient(Expr[] place) =>
             [.. space.Axes.Select(axis => store.BySpecies(species => At((levels[species] ?? any).Along(axis), place)))];
 
-        Expr MayBeBlocked(Species species) =>
-            plan.Chemistry.Tethers[species.Index] is not null ? 1
-            : species.Molecule!.StericHeight.IsZero ? 0
-            : At(walker.Scene.IsNearAnother(species.Molecule.Surface, species.Molecule.StericHeight), trial);
+        Expr MayBeBlocked(Species species)
+        {
+            if (plan.Chemistry.Tethers[species.Index] is not null)
+            {
+                return 1;
+            }
+
+            if (species.Molecule!.StericHeight.IsZero)
+            {
+                return 0;
+            }
+
+            return At(walker.Scene.IsNearAnother(species.Molecule.Surface, species.Molecule.StericHeight), trial);
+        }
     }
 
     /// <summary>True for a run of so few molecules that launching the kernels would cost more than they save.</summary>
@@ -110,10 +124,8 @@ internal sealed class FreeStep
             int species = store.SpeciesOf(particle);
             if (!isTaken[particle] && store.Owns(particle) && walker[species].Diffusion > 0)
             {
-                (walker.Subject, Site from) = (
-                    (step, store.Id[particle]),
-                    walker[species].Membrane.SiteAt(store.PositionOf(particle))
-                );
+                walker.Subject = (step, store.Id[particle]);
+                Site from = walker[species].Membrane.SiteAt(store.PositionOf(particle));
                 RandomStream random = AreFew ? new(key, Purpose, (long)store.Id[particle], step) : default;
                 bool hasLanded = AreFew
                     ? walker.TryStep(
@@ -146,14 +158,25 @@ internal sealed class FreeStep
     private static Expr[] Less(Expr[] vector, Expr amount, Expr[] along) =>
         [.. vector.Zip(along, (part, slope) => part - amount / Dot(along, along) * slope)];
 
-    private int Next(int first) =>
-        AreFew ? first
-        : isLeft.First(store.Count)[first..].IndexOf(1) is >= 0 and var skipped ? first + skipped
-        : store.Count;
+    private int Next(int first)
+    {
+        if (AreFew)
+        {
+            return first;
+        }
+
+        if (isLeft.First(store.Count)[first..].IndexOf(1) is >= 0 and var skipped)
+        {
+            return first + skipped;
+        }
+
+        return store.Count;
+    }
 
     private void Launch(long step, double length)
     {
-        (span.Value, tick.Value) = (length, step);
+        span.Value = length;
+        tick.Value = step;
         isLeft.Reserve(store.Count);
         for (int axis = 0; axis < ways.Length; axis++)
         {

@@ -27,25 +27,23 @@ internal sealed class Matching(Neighbourhood neighbours, Walker walker)
     private const int Rounds = 2;
 
     private readonly ParticleStore store = neighbours.Store;
-    private readonly List<Couple> candidates = [],
-        pairs = [];
+    private readonly List<Couple> candidates = [];
+    private readonly List<Couple> pairs = [];
     private readonly List<int> near = [];
     private Encounter?[,] encounters = new Encounter?[0, 0];
     private double sight;
 
     // For each particle: the number of partners in range, and its nearest that is still free.
-    private int[] rivals = [],
-        nearest = [];
+    private int[] rivals = [];
+    private int[] nearest = [];
 
     /// <summary>Those in which this rank owns a molecule.</summary>
     public ReadOnlySpan<Couple> Pairs => CollectionsMarshal.AsSpan(pairs);
 
     public void Refresh(Encounter[] all)
     {
-        (encounters, sight) = (
-            new Encounter?[store.Species, store.Species],
-            all.Select(one => one.Sight).DefaultIfEmpty().Max()
-        );
+        encounters = new Encounter?[store.Species, store.Species];
+        sight = all.Select(one => one.Sight).DefaultIfEmpty().Max();
         Array.ForEach(all, one => encounters[one.First, one.Second] = encounters[one.Second, one.First] = one);
     }
 
@@ -115,10 +113,20 @@ internal sealed class Matching(Neighbourhood neighbours, Walker walker)
     }
 
     /// <summary>The part of a way that counts as distance, or null if the gap is too wide.</summary>
-    private static Point? Along(Encounter encounter, in Site site, in Point way) =>
-        encounter.Height == 0 ? way
-        : Math.Abs(way.Dot(site.Normal)) <= encounter.Height * Walker.Slack ? site.Flatten(way)
-        : null;
+    private static Point? Along(Encounter encounter, in Site site, in Point way)
+    {
+        if (encounter.Height == 0)
+        {
+            return way;
+        }
+
+        if (Math.Abs(way.Dot(site.Normal)) <= encounter.Height * Walker.Slack)
+        {
+            return site.Flatten(way);
+        }
+
+        return null;
+    }
 
     private void FindCandidates()
     {
@@ -130,7 +138,8 @@ internal sealed class Matching(Neighbourhood neighbours, Walker walker)
         {
             for (int pair = 0; pair < search.Count; pair++)
             {
-                (int i, int j) = (search.First[pair], search.Second[pair]);
+                int i = search.First[pair];
+                int j = search.Second[pair];
                 if (encounters[store.SpeciesOf(i), store.SpeciesOf(j)] is { } encounter)
                 {
                     bool isInOrder =
@@ -145,8 +154,10 @@ internal sealed class Matching(Neighbourhood neighbours, Walker walker)
 
     private void Consider(int first, int second, Encounter encounter)
     {
-        (Membrane membrane, Point place) = (walker[encounter.First].Membrane, store.PositionOf(first));
-        (Site site, Point direct) = (membrane.SiteAt(place), store.Space.Between(place, store.PositionOf(second)));
+        Membrane membrane = walker[encounter.First].Membrane;
+        Point place = store.PositionOf(first);
+        Site site = membrane.SiteAt(place);
+        Point direct = store.Space.Between(place, store.PositionOf(second));
 
         // Two folds of one membrane may face each other closely.
         if (

@@ -3,6 +3,7 @@ using RDHpc.Domains.Particles;
 using RDHpc.Domains.Surfaces;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Surfaces;
 
@@ -18,9 +19,9 @@ internal sealed class PairStep(
     Events events
 )
 {
-    private static readonly uint Meeting = StableHash.Of("meet"),
-        Parting = StableHash.Of("part"),
-        Release = StableHash.Of("release");
+    private static readonly uint Meeting = StableHash.Of("meet");
+    private static readonly uint Parting = StableHash.Of("part");
+    private static readonly uint Release = StableHash.Of("release");
 
     private readonly List<(int Particle, Point Place)> moves = [];
 
@@ -56,10 +57,8 @@ internal sealed class PairStep(
                 (Tally[0], Tally[1]) = (Tally[0] + (matching.IsCrowded(pair) ? 1 : 0), Tally[1] + 1);
             }
 
-            (walker.Subject, var random) = (
-                (step, store.Id[pair.First]),
-                new RandomStream(key, Meeting, (long)store.Id[pair.First], step)
-            );
+            walker.Subject = (step, store.Id[pair.First]);
+            var random = new RandomStream(key, Meeting, (long)store.Id[pair.First], step);
             Step(pair, ref random);
         }
 
@@ -86,9 +85,12 @@ internal sealed class PairStep(
 
     private void Step(in Couple pair, ref RandomStream random)
     {
-        (Encounter encounter, PairTable table) = (pair.Encounter, pair.Encounter.Table.Value);
-        (Point first, Point second) = (pair.Site.Place, store.PositionOf(pair.Second));
-        (double share, Point towards) = (walker.Share(encounter.First, encounter.Second), pair.Site.Tangent(pair.Way));
+        Encounter encounter = pair.Encounter;
+        PairTable table = pair.Encounter.Table.Value;
+        Point first = pair.Site.Place;
+        Point second = store.PositionOf(pair.Second);
+        double share = walker.Share(encounter.First, encounter.Second);
+        Point towards = pair.Site.Tangent(pair.Way);
         bool binds = random.NextUniform() < table.Binding(pair.Distance);
         if (
             walker.TryReach(encounter.First, pair.Site, towards, share * pair.Distance, out Site before)
@@ -113,7 +115,8 @@ internal sealed class PairStep(
                 )
             )
             {
-                (first, second) = (store.Space.Fold(a.Place), store.Space.Fold(b.Place));
+                first = store.Space.Fold(a.Place);
+                second = store.Space.Fold(b.Place);
             }
         }
 
@@ -132,8 +135,8 @@ internal sealed class PairStep(
         for (int i = 0, taken = -1; i < places.Length; i++)
         {
             Traits product = walker[pathway.Products[i]];
-            bool suitsLeader = product.Surface == walker[pathway.Reactants[0]].Surface,
-                suitsFollower = product.Surface == walker[pathway.Reactants[1]].Surface;
+            bool suitsLeader = product.Surface == walker[pathway.Reactants[0]].Surface;
+            bool suitsFollower = product.Surface == walker[pathway.Reactants[1]].Surface;
             taken = suitsLeader && !(suitsFollower && taken == leader) ? leader : follower;
             Site site = product.Membrane.SiteAt(store.PositionOf(taken));
             if (
@@ -165,10 +168,8 @@ internal sealed class PairStep(
         {
             if ((chance -= encounter.Table.Value.Release) < 0)
             {
-                (walker.Subject, var random) = (
-                    (step, store.Id[particle]),
-                    new RandomStream(key, Parting, (long)store.Id[particle], step)
-                );
+                walker.Subject = (step, store.Id[particle]);
+                var random = new RandomStream(key, Parting, (long)store.Id[particle], step);
                 return TrySplit(particle, encounter, ref random);
             }
         }
@@ -178,11 +179,9 @@ internal sealed class PairStep(
 
     private bool TrySplit(int particle, Encounter encounter, ref RandomStream random)
     {
-        (int first, int second, Traits complex) = (
-            encounter.First,
-            encounter.Second,
-            walker[store.SpeciesOf(particle)]
-        );
+        int first = encounter.First;
+        int second = encounter.Second;
+        Traits complex = walker[store.SpeciesOf(particle)];
         double distance = encounter.Table.Value.Parting(random.NextNormals().First);
         if (
             walker.TryLift(

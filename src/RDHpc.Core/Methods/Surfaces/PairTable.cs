@@ -11,15 +11,15 @@ internal sealed class PairTable
     /// <summary>A pair that is farther than this many √(2DΔt) from contact steps as two singles.</summary>
     public const double Reach = 4;
 
-    private const double Farthest = Reach + 7,
-        Tail = 5;
-    private const int Starts = 129,
-        Ends = 801,
-        Quantiles = 201;
-    private const int AngleStarts = 25,
-        AngleEnds = 49,
-        AngleQuantiles = 41,
-        Angles = 97;
+    private const double Farthest = Reach + 7;
+    private const double Tail = 5;
+    private const int Starts = 129;
+    private const int Ends = 801;
+    private const int Quantiles = 201;
+    private const int AngleStarts = 25;
+    private const int AngleEnds = 49;
+    private const int AngleQuantiles = 41;
+    private const int Angles = 97;
 
     // Past this radius the disc is a straight wall, along which motion is free.
     private const double FlatRadius = 40;
@@ -27,10 +27,10 @@ internal sealed class PairTable
     // At this reactivity the disc absorbs, as far as the inversion can tell.
     private const double Absorbing = 1e7;
 
-    private readonly double radius,
-        spread;
-    private readonly double[] binding,
-        parting;
+    private readonly double radius;
+    private readonly double spread;
+    private readonly double[] binding;
+    private readonly double[] parting;
     private readonly double[][] distances;
     private readonly double[][]? angles;
 
@@ -41,20 +41,21 @@ internal sealed class PairTable
     {
         spread = Math.Sqrt(2 * diffusion * step);
         radius = contact / spread;
-        double wanted = bind * spread / (2 * Math.PI * contact * diffusion),
-            reactivity = Math.Min(wanted, Absorbing),
-            release = unbind * step * (wanted > Absorbing ? Absorbing / wanted : 1);
+        double wanted = bind * spread / (2 * Math.PI * contact * diffusion);
+        double reactivity = Math.Min(wanted, Absorbing);
+        double release = unbind * step * (wanted > Absorbing ? Absorbing / wanted : 1);
         var green = new DiscGreen(radius, reactivity, release, modes: 1);
-        DiscGreen.Distance[] starts = Grid(green, Starts, Reach),
-            ends = Grid(green, Ends, Farthest);
-        double[] rs = [.. ends.Select(end => end.R)],
-            chances = Chances(Quantiles, z => SpecialFunctions.Erfc((Tail - 2 * z) / Math.Sqrt(2)) / 2);
+        DiscGreen.Distance[] starts = Grid(green, Starts, Reach);
+        DiscGreen.Distance[] ends = Grid(green, Ends, Farthest);
+        double[] rs = [.. ends.Select(end => end.R)];
+        double[] chances = Chances(Quantiles, z => SpecialFunctions.Erfc((Tail - 2 * z) / Math.Sqrt(2)) / 2);
         binding = [.. starts.Select(start => reactivity * green.Bound(start))];
         distances = [.. starts.Select(start => Invert(rs, Integrate(ends, end => Radial(start, end)), chances))];
 
         // Detailed balance: a bound pair ends free at r with the density 2πr·(κd/κa)·Q(r).
         double[] freed = Integrate(ends, end => release / radius * 2 * green.Bound(end));
-        (Release, parting) = (freed[^1], Invert(rs, freed, chances));
+        Release = freed[^1];
+        parting = Invert(rs, freed, chances);
         angles =
             radius > FlatRadius
                 ? null
@@ -83,8 +84,8 @@ internal sealed class PairTable
     public (double Distance, double Angle) Step(double distance, (double Radial, double Angular) normals)
     {
         (int row, double share) = Split(Place(distance, Reach), Starts);
-        double quantile = 0.5 + normals.Radial / (2 * Tail),
-            end = spread * double.Lerp(Blend(distances[row], quantile), Blend(distances[row + 1], quantile), share);
+        double quantile = 0.5 + normals.Radial / (2 * Tail);
+        double end = spread * double.Lerp(Blend(distances[row], quantile), Blend(distances[row + 1], quantile), share);
         if (angles is null)
         {
             return (end, normals.Angular * spread / Math.Sqrt(Math.Max(distance, radius * spread) * end));
@@ -94,13 +95,14 @@ internal sealed class PairTable
             Split(Place(distance, Reach), AngleStarts),
             Split(Place(end, Farthest), AngleEnds)
         );
-        (int first, quantile) = (row * AngleEnds + column, Math.Abs(normals.Angular) / Tail);
-        double near = double.Lerp(Blend(angles[first], quantile), Blend(angles[first + 1], quantile), part),
-            far = double.Lerp(
-                Blend(angles[first + AngleEnds], quantile),
-                Blend(angles[first + AngleEnds + 1], quantile),
-                part
-            );
+        int first = row * AngleEnds + column;
+        quantile = Math.Abs(normals.Angular) / Tail;
+        double near = double.Lerp(Blend(angles[first], quantile), Blend(angles[first + 1], quantile), part);
+        double far = double.Lerp(
+            Blend(angles[first + AngleEnds], quantile),
+            Blend(angles[first + AngleEnds + 1], quantile),
+            part
+        );
         return (end, Math.CopySign(double.Lerp(near, far, share), normals.Angular));
     }
 
@@ -123,8 +125,8 @@ internal sealed class PairTable
     /// <summary>The running integral of r times a density. What is negative is noise of the inversion.</summary>
     private static double[] Integrate(DiscGreen.Distance[] ends, Func<DiscGreen.Distance, double> density)
     {
-        double[] values = [.. ends.Select(end => end.R * Math.Max(density(end), 0))],
-            sums = new double[ends.Length];
+        double[] values = [.. ends.Select(end => end.R * Math.Max(density(end), 0))];
+        double[] sums = new double[ends.Length];
         for (int i = 1; i < sums.Length; i++)
         {
             sums[i] = sums[i - 1] + (values[i] + values[i - 1]) / 2 * (ends[i].R - ends[i - 1].R);
@@ -167,20 +169,18 @@ internal sealed class PairTable
 
         double[] Row(DiscGreen.Distance start, DiscGreen.Distance end)
         {
-            double[] terms = new double[Modes(start.R * end.R)],
-                turns = Generate.LinearSpaced(Angles, 0, Math.Min(Math.PI, 8 / Math.Sqrt(start.R * end.R)));
+            double[] terms = new double[Modes(start.R * end.R)];
+            double[] turns = Generate.LinearSpaced(Angles, 0, Math.Min(Math.PI, 8 / Math.Sqrt(start.R * end.R)));
             green.Density(start, end, terms);
             return Invert(turns, [.. turns.Select(angle => UpTo(angle, terms))], chances);
         }
 
         static double UpTo(double angle, double[] terms)
         {
-            (double sum, double twice, double sine, double before) = (
-                angle * terms[0],
-                2 * Math.Cos(angle),
-                Math.Sin(angle),
-                0
-            );
+            double sum = angle * terms[0];
+            double twice = 2 * Math.Cos(angle);
+            double sine = Math.Sin(angle);
+            double before = 0;
             for (int m = 1; m < terms.Length; m++)
             {
                 (sum, sine, before) = (sum + 2 * terms[m] * sine / m, twice * sine - before, sine);

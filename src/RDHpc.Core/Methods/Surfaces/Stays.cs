@@ -4,6 +4,8 @@ using RDHpc.Domains.Surfaces;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Solving;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Surfaces;
 
@@ -13,29 +15,33 @@ namespace RDHpc.Methods.Surfaces;
 internal sealed class Stays
 {
     private const double Outside = -1;
-    private const int Inside = 0,
-        Entries = 1,
-        Activations = 2,
-        Ended = 3,
-        StepsStayed = 4;
+    private const int Inside = 0;
+    private const int Entries = 1;
+    private const int Activations = 2;
+    private const int Ended = 3;
+    private const int StepsStayed = 4;
 
     private readonly Residence residence;
     private readonly ParticleStore store;
     private readonly Scene scene;
     private readonly int surface;
     private readonly HistogramTally[] histograms;
-    private readonly Lists.Column since,
-        mayBeInside;
+    private readonly Lists.Column since;
+    private readonly Lists.Column mayBeInside;
     private readonly ListKernel sift;
 
     public Stays(Residence residence, int surface, ParticleStore store, Scene scene, ParticleOutput output)
     {
-        (this.residence, this.surface, this.store, this.scene) = (residence, surface, store, scene);
+        this.residence = residence;
+        this.surface = surface;
+        this.store = store;
+        this.scene = scene;
         histograms = output.HistogramsOf(histogram => histogram.Residence == residence.Name);
-        (since, mayBeInside) = (store.Extra(ColumnOf(residence))[0], store.Lists.Add($"{residence.Name} inside"));
+        since = store.Extra(ColumnOf(residence))[0];
+        mayBeInside = store.Lists.Add($"{residence.Name} inside");
         Expr isInRegion =
-                residence.Region > 0 & (residence.Probe is { } height ? scene.IsNearAnother(surface, height) : 1),
-            isFollowed = Formulas.Any(residence.Species.Select(species => Formulas.Equal(store.Kind.Value, species)));
+            residence.Region > 0 & (residence.Probe is { } height ? scene.IsNearAnother(surface, height) : 1);
+        Expr isFollowed = Formulas.Any(residence.Species.Select(species => Formulas.Equal(store.Kind.Value, species)));
         sift = store.Lists.Compile(
             new Formula { Assignments = [mayBeInside.Assign(isFollowed & store.AtParticle(isInRegion))] }
         );
@@ -62,10 +68,8 @@ internal sealed class Stays
 
     public double Area()
     {
-        (var region, Point reach) = (
-            new PlaceFormula(new Scalars(), residence.Region),
-            (residence.Probe ?? 0) * new Point(1, 1, 1)
-        );
+        var region = new PlaceFormula(new Scalars(), residence.Region);
+        Point reach = (residence.Probe ?? 0) * new Point(1, 1, 1);
         return scene
             .CoverOf(surface, (low, high) =>
                 !(region.Range(low, high).High <= 0)
@@ -92,8 +96,8 @@ internal sealed class Stays
         double needed = Math.Ceiling((residence.Threshold ?? double.NaN) / Step * (1 - 1e-9));
         mayBeInside.Reserve(store.Count);
         sift.Run(store.Count);
-        ReadOnlySpan<double> sifted = mayBeInside.First(store.Count),
-            entries = since.First(store.Count);
+        ReadOnlySpan<double> sifted = mayBeInside.First(store.Count);
+        ReadOnlySpan<double> entries = since.First(store.Count);
         for (int particle = 0; particle < sifted.Length; particle++)
         {
             if ((sifted[particle] == 0 && entries[particle] == Outside) || !store.Owns(particle))

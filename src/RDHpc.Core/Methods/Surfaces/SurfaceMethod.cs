@@ -1,6 +1,9 @@
 using RDHpc.Diagnostics;
 using RDHpc.Models;
 using RDHpc.Models.Files;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Surfaces;
 
@@ -96,6 +99,9 @@ internal sealed class SurfaceMethod : IMethod
                     "this wall. Use \"no-flux\" or \"periodic\"; a reaction whose rate depends on place can absorb"
                 )
             : ((Location?)null, "");
-        _ = place is null ? 0 : throw new InputException(place.Value, $"The method surface cannot honour {what}.");
+        if (place is not null)
+        {
+            throw new InputException(place.Value, $"The method surface cannot honour {what}.");
+        }
     }
 }

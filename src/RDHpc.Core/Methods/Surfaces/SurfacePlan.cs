@@ -6,13 +6,16 @@ using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Parallel;
 using RDHpc.Parallel.Transports;
+using RDHpc.Solving;
+using RDHpc.Solving.Counts;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Surfaces;
 
 internal sealed record SurfacePlan(CountFormulas Lattice, Chemistry Chemistry) : IPlan
 {
-    private const double BytesPerMolecule = 220,
-        BytesPerSurface = 1e7;
+    private const double BytesPerMolecule = 220;
+    private const double BytesPerSurface = 1e7;
 
     public Model Model => Lattice.Model;
 
@@ -73,15 +76,18 @@ internal sealed record SurfacePlan(CountFormulas Lattice, Chemistry Chemistry) :
 
     public Blocks Split(int ranks) => new(Space, ranks, 0, Model.Domain.Location);
 
-    public Share Divide(int ranks) =>
+    public RankLoad Divide(int ranks) =>
         new(
             Split(ranks).Description,
             BytesPerSurface * Model.Surfaces.Count
                 + (BytesPerMolecule * Molecules + sizeof(double) * 3 * FrameValues) / ranks
         );
 
-    public IReadOnlyList<Constants> Calibrate(IReadOnlyList<Realisation> cases, Realisation run, Remarks remarks) =>
-        ThreadRanks.Run(1, alone =>
+    public IReadOnlyList<CalibratedConstants> Calibrate(
+        IReadOnlyList<Realisation> cases,
+        Realisation run,
+        Remarks remarks
+    ) => ThreadRanks.Run(1, alone =>
         {
             using var solver = new SurfaceSolver(this, alone, remarks);
             solver.Prepare(cases);

@@ -2,8 +2,10 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
 using RDHpc.Domains.Surfaces;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Parallel;
+using RDHpc.Solving;
+using RDHpc.Solving.Particles;
 using RDHpc.Storage;
 
 namespace RDHpc.Methods.Surfaces;
@@ -12,8 +14,8 @@ namespace RDHpc.Methods.Surfaces;
 internal sealed class SurfaceSolver : ParticleSolver
 {
     // Past this share of pair steps with a third partner in range, reactions are missed by some per cent.
-    private const double Crowded = 0.3,
-        EnoughPairSteps = 1000;
+    private const double Crowded = 0.3;
+    private const double EnoughPairSteps = 1000;
 
     private readonly SurfacePlan plan;
     private readonly Remarks remarks;
@@ -37,7 +39,10 @@ internal sealed class SurfaceSolver : ParticleSolver
         )
     {
         Scene scene = ContactFit.Arrange(Model, plan.Space);
-        (this.plan, this.remarks, walker, limit) = (plan, remarks, new(plan, scene), new(Model, Neighbours));
+        this.plan = plan;
+        this.remarks = remarks;
+        walker = new(plan, scene);
+        limit = new(Model, Neighbours);
         population = new(Model, (species, density) =>
             new AreaSpread(scene, plan.Space, species, density, Scalars, site => walker.Allows(species.Index, site))
         );
@@ -68,12 +73,12 @@ internal sealed class SurfaceSolver : ParticleSolver
         [.. base.Geometry, .. Model.Output.Frames ? drawings.Value : []];
 
     /// <summary>The step, and the areas and gaps. It comes after <see cref="Prepare"/>.</summary>
-    public IReadOnlyList<Constants> Measures =>
+    public IReadOnlyList<CalibratedConstants> Measures =>
         field ??= [
             new("time", [("step", stepper.Length)]),
             .. Model.Surfaces.Select(
                 (surface, own) =>
-                    new Constants(
+                    new CalibratedConstants(
                         $"surfaces.{surface.Name}",
                         [
                             ("area", walker.Scene.Covers[own].Patches.Sum(patch => patch.Area)),
@@ -88,7 +93,7 @@ internal sealed class SurfaceSolver : ParticleSolver
                     )
             ),
             .. Model.Residences.Zip(stays, (residence, one) =>
-                new Constants($"residences.{residence.Name}", [("area", one.Area())])
+                new CalibratedConstants($"residences.{residence.Name}", [("area", one.Area())])
             ),
         ];
 
@@ -97,7 +102,7 @@ internal sealed class SurfaceSolver : ParticleSolver
     protected override IEnumerable<long[]> Tallies =>
         [stepper.Events, stepper.PairSteps, .. stays.Select(one => one.Tally)];
 
-    public override IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
+    public override IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
         stepper.Length = Model.Time.Step
             ?? Model.NaturalStep / Math.Ceiling(Model.NaturalStep / Math.Min(cases.Min(Longest), Model.NaturalStep));
@@ -128,7 +133,7 @@ internal sealed class SurfaceSolver : ParticleSolver
             new("molecules", $"{population.Total:N0} at the start"),
             .. Measures
                 .Skip(1)
-                .Select(table => new Fact(
+                .Select(table => new SummaryLine(
                     table.Name.Split('.')[1],
                     string.Join(
                         ", ",
@@ -142,7 +147,8 @@ internal sealed class SurfaceSolver : ParticleSolver
 
     public override ReadOnlySpan<double> Observe()
     {
-        (long[] events, long[] pairSteps) = (Pooled(stepper.Events), Pooled(stepper.PairSteps));
+        long[] events = Pooled(stepper.Events);
+        long[] pairSteps = Pooled(stepper.PairSteps);
         (IEnumerable<double> Counts, Ratio Stay)[] residences = [.. stays.Select(one => one.Read(Pooled(one.Tally)))];
         Array.Clear(stepper.Events);
         if (pairSteps[1] >= EnoughPairSteps && pairSteps[0] > Crowded * pairSteps[1])
@@ -221,10 +227,10 @@ internal sealed class SurfaceSolver : ParticleSolver
         {
             int[] both = [pair.First, pair.Second];
             double density = both.Sum(species =>
-                    population.Means[species]
-                    / walker.Scene.Covers[walker[species].Surface].Patches.Sum(patch => patch.Area)
-                ),
-                reach = Math.Min(Math.Sqrt(0.1 / (Math.PI * density)), plan.Space.LongestRange) - pair.Radius;
+                population.Means[species]
+                / walker.Scene.Covers[walker[species].Surface].Patches.Sum(patch => patch.Area)
+            );
+            double reach = Math.Min(Math.Sqrt(0.1 / (Math.PI * density)), plan.Space.LongestRange) - pair.Radius;
             return Math.Min(
                 curvature.Longest(both),
                 stepper.Length * Math.Pow(Math.Max(reach, pair.Radius / 2) / (PairTable.Reach * pair.Spread), 2)

@@ -1,5 +1,6 @@
 using RDHpc.Domains.Particles;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
+using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Surfaces;
 
@@ -8,8 +9,8 @@ namespace RDHpc.Methods.Surfaces;
 /// </summary>
 internal sealed class SurfaceStepper : FixedStepper
 {
-    private const int Few = 8,
-        StepsBetweenSorts = 32;
+    private const int Few = 8;
+    private const int StepsBetweenSorts = 32;
 
     private readonly Chemistry chemistry;
     private readonly Neighbourhood neighbours;
@@ -33,19 +34,16 @@ internal sealed class SurfaceStepper : FixedStepper
         ParticleLimit limit
     )
     {
-        (chemistry, this.neighbours, this.walker, this.stays, this.limit) = (
-            plan.Chemistry,
-            neighbours,
-            walker,
-            stays,
-            limit
-        );
-        (events, matching) = (new(chemistry, neighbours, stays, output), new(neighbours, walker));
-        (pairs, singles, conversions) = (
-            new(chemistry, Store, walker, matching, events),
-            new(plan, Store, walker),
-            new(chemistry, Store, walker, events)
-        );
+        chemistry = plan.Chemistry;
+        this.neighbours = neighbours;
+        this.walker = walker;
+        this.stays = stays;
+        this.limit = limit;
+        events = new(chemistry, neighbours, stays, output);
+        matching = new(neighbours, walker);
+        pairs = new(chemistry, Store, walker, matching, events);
+        singles = new(plan, Store, walker);
+        conversions = new(chemistry, Store, walker, events);
     }
 
     /// <summary>This rank's events of each pathway since the last row.</summary>
@@ -71,9 +69,9 @@ internal sealed class SurfaceStepper : FixedStepper
         Array.ForEach(stays, one => one.Start());
     }
 
-    public override Progress Advance(double target, long mostSteps, bool holdBack)
+    public override AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
     {
-        Progress progress = base.Advance(target, mostSteps, holdBack);
+        AdvanceStatus progress = base.Advance(target, mostSteps, holdBack);
         walker.RequireSound(neighbours.Ranks);
         return progress;
     }

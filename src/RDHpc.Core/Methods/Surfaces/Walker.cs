@@ -4,6 +4,7 @@ using RDHpc.Domains.Surfaces;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Parallel;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.Surfaces;
 
@@ -35,18 +36,21 @@ internal sealed class Walker(SurfacePlan plan, Scene scene)
                         scalars.Evaluate
                     ),
                 ];
-                return values.Min() >= 0
-                    ? new Traits(
+                if (values.Min() >= 0)
+                {
+                    return new Traits(
                         species.Molecule.Surface,
                         scene.Membranes[species.Molecule.Surface],
                         values[0],
                         values[1],
                         tether?.Surface,
                         values[2]
-                    )
-                    : throw species.Settings.Error(
-                        $"The diffusion or a height of {species.Name} is negative for some values of the parameters. Give them a narrower range."
                     );
+                }
+
+                throw species.Settings.Error(
+                    $"The diffusion or a height of {species.Name} is negative for some values of the parameters. Give them a narrower range."
+                );
             }),
         ];
 

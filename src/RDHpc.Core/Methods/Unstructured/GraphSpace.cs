@@ -19,7 +19,7 @@ internal sealed class GraphSpace : NodeSpace
     private static readonly string[] SpatialKeys = ["velocity", "potential", "boundary", "form"];
 
     private readonly Network graph;
-    private readonly SparseMatrix laplacian;
+    private readonly CsrMatrix laplacian;
 
     public GraphSpace(Model model, Remarks remarks)
         : base(model)
@@ -30,14 +30,14 @@ internal sealed class GraphSpace : NodeSpace
             );
         graph.Notes.ToList().ForEach(remarks.Note);
         Review();
-        var leaving = new SparseMatrix(Count, graph.Starts, graph.Targets, graph.Weights);
-        SparseMatrix arriving = graph.IsSymmetric ? leaving : leaving.Transposed();
+        var leaving = new CsrMatrix(Count, graph.Starts, graph.Targets, graph.Weights);
+        CsrMatrix arriving = graph.IsSymmetric ? leaving : leaving.Transposed();
         laplacian = Build(withLeaving: false);
         Pattern = graph.IsSymmetric ? laplacian : Build(withLeaving: true);
 
-        SparseMatrix Build(bool withLeaving)
+        CsrMatrix Build(bool withLeaving)
         {
-            var rows = new SparseMatrix.Builder(Count);
+            var rows = new CsrMatrix.Builder(Count);
             for (int node = 0; node < Count; node++)
             {
                 rows.AddRow(arriving, node, -1);
@@ -56,7 +56,7 @@ internal sealed class GraphSpace : NodeSpace
 
     public override int Count => graph.Count;
 
-    public override SparseMatrix Pattern { get; }
+    public override CsrMatrix Pattern { get; }
 
     public override string Describe(int node) => $"node {graph.NameOf(node)}";
 
@@ -71,7 +71,7 @@ internal sealed class GraphSpace : NodeSpace
             _ => symbol,
         };
 
-    public override SparseMatrix Stiffness(Species species, Scalars parameters) => laplacian;
+    public override CsrMatrix Stiffness(Species species, Scalars parameters) => laplacian;
 
     public override bool IsSymmetric(Species species) => graph.IsSymmetric;
 
@@ -93,10 +93,20 @@ internal sealed class GraphSpace : NodeSpace
         ];
 
     /// <summary>The nodes at which the arcs start and end, in turns.</summary>
-    private double End(long place) =>
-        place % 2 == 1 ? graph.Targets[place / 2]
-        : Array.BinarySearch(graph.Starts, (int)(place / 2)) is var found && found >= 0 ? found
-        : ~found - 1;
+    private double End(long place)
+    {
+        if (place % 2 == 1)
+        {
+            return graph.Targets[place / 2];
+        }
+
+        if (Array.BinarySearch(graph.Starts, (int)(place / 2)) is var found && found >= 0)
+        {
+            return found;
+        }
+
+        return ~found - 1;
+    }
 
     private void Review()
     {
@@ -112,12 +122,13 @@ internal sealed class GraphSpace : NodeSpace
                 );
             }
 
-            _ = IsPlain(species)
-                ? 0
-                : throw new InputException(
+            if (!IsPlain(species))
+            {
+                throw new InputException(
                     species.LocationOf("diffusion"),
                     "On a graph, diffusion is one number for all nodes. Put the differences into the weights of the arcs."
                 );
+            }
         }
 
         foreach (
@@ -133,13 +144,13 @@ internal sealed class GraphSpace : NodeSpace
             )
             {
                 double label = Model.LeastValue(probe.X!);
-                _ =
-                    graph.Find(label) >= 0
-                        ? 0
-                        : throw new InputException(
-                            location,
-                            $"The graph, or the part of it that is kept, has no node {label}. Use one of its labels."
-                        );
+                if (!(graph.Find(label) >= 0))
+                {
+                    throw new InputException(
+                        location,
+                        $"The graph, or the part of it that is kept, has no node {label}. Use one of its labels."
+                    );
+                }
             }
         }
     }

@@ -3,8 +3,9 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Numerics.Elements;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Sparse;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Solving;
 using RDHpc.Storage;
 using static RDHpc.Expressions.Formulas;
 
@@ -18,19 +19,21 @@ internal sealed class MeshSpace : NodeSpace
     private readonly ElementSpace space;
     private readonly Patch[] patches;
     private readonly Lazy<Assembler> assembler;
-    private readonly Lazy<SparseMatrix> laplacian;
+    private readonly Lazy<CsrMatrix> laplacian;
     private readonly GivenValues[][] given;
 
     public MeshSpace(Model model, ElementSpace space)
         : base(model)
     {
-        (this.space, patches, assembler) = (space, Patch.Of(space, model.Domain), new(() => new(space)));
+        this.space = space;
+        patches = Patch.Of(space, model.Domain);
+        assembler = new(() => new(space));
         laplacian = new(() => assembler.Value.OverCells(new(0, [1, 1, 1], []), new Scalars()));
         given =
         [
             .. model.Species.Select(species =>
                 Walls(species)
-                    .Where(wall => wall.Key.Kind == BoundaryKind.Value)
+                    .Where(wall => wall.Key.Kind == BoundaryKind.Dirichlet)
                     .Select(wall => new GivenValues(wall.Key.Data, NodesOf(wall)))
                     .ToArray()
             ),
@@ -39,9 +42,9 @@ internal sealed class MeshSpace : NodeSpace
 
     public override int Count => space.Count;
 
-    public override SparseMatrix Pattern => Mass;
+    public override CsrMatrix Pattern => Mass;
 
-    public override SparseMatrix Mass => assembler.Value.Mass;
+    public override CsrMatrix Mass => assembler.Value.Mass;
 
     public override int[] Shown => [.. space.Unknowns];
 
@@ -73,7 +76,7 @@ internal sealed class MeshSpace : NodeSpace
         }
     }
 
-    public override SparseMatrix Stiffness(Species species, Scalars parameters) =>
+    public override CsrMatrix Stiffness(Species species, Scalars parameters) =>
         IsPlain(species)
             ? laplacian.Value
             : assembler.Value.OverCells(new(0, species.Diffusion, species.Velocity), parameters);
@@ -84,8 +87,8 @@ internal sealed class MeshSpace : NodeSpace
 
     public override IReadOnlyList<GivenValues> Given(Species species) => given[species.Index];
 
-    public override IEnumerable<Boundary> Natural(Species species) =>
-        Walls(species).Select(wall => wall.Key).Where(wall => wall.Kind != BoundaryKind.Value);
+    public override IEnumerable<BoundaryCondition> Natural(Species species) =>
+        Walls(species).Select(wall => wall.Key).Where(wall => wall.Kind != BoundaryKind.Dirichlet);
 
     /// <summary>
     /// A flux is the total. A derivative gives the part by diffusion, and the drift carries off what is there.
@@ -93,16 +96,16 @@ internal sealed class MeshSpace : NodeSpace
     public override Expr Inflow(NodeBlock nodes, Species species, Func<Expr, Expr> translate)
     {
         Expr conductivity = IsPlain(species)
-                ? 1
-                : Sum(species.Diffusion.Select((d, axis) => d * Square(new Normal(axis)))),
-            outflow = Sum(species.Velocity.Select((v, axis) => v * new Normal(axis)));
+            ? 1
+            : Sum(species.Diffusion.Select((d, axis) => d * Square(new Normal(axis))));
+        Expr outflow = Sum(species.Velocity.Select((v, axis) => v * new Normal(axis)));
         return Sum(
             Walls(species)
                 .Select(wall =>
                     wall.Key.Kind switch
                     {
                         BoundaryKind.Flux => Over(wall, 1, translate(wall.Key.Data)),
-                        BoundaryKind.Derivative => Over(wall, conductivity, translate(Factor(species) * wall.Key.Data))
+                        BoundaryKind.Neumann => Over(wall, conductivity, translate(Factor(species) * wall.Key.Data))
                             - Over(wall, outflow, translate(species.Symbol)),
                         _ => 0,
                     }
@@ -139,7 +142,10 @@ internal sealed class MeshSpace : NodeSpace
     {
         GridBlock block = nodes.Block;
         var measurements = new MeshMeasurements(space, block.Ranks, block.Scalars, Model.Observables);
-        var gather = new Ghosts(nodes.Owners, [.. Enumerable.Range(0, Model.Observables.Count == 0 ? 0 : Count)]);
+        var gather = new GhostExchange(
+            nodes.Owners,
+            [.. Enumerable.Range(0, Model.Observables.Count == 0 ? 0 : Count)]
+        );
         double[][] species = [.. Model.Species.Select(_ => new double[Count])];
         return () =>
         {
@@ -153,7 +159,7 @@ internal sealed class MeshSpace : NodeSpace
     }
 
     /// <summary>Named ones come last, so that they win in corners.</summary>
-    private IEnumerable<IGrouping<Boundary, Patch>> Walls(Species species) =>
+    private IEnumerable<IGrouping<BoundaryCondition, Patch>> Walls(Species species) =>
         from patch in species.Moves() ? patches : []
         let condition = patch.ConditionOf(species, Model.Domain.Dimensions)
         where condition is not null

@@ -4,8 +4,8 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Sparse;
-using RDHpc.Numerics.TimeStepping;
 using RDHpc.Parallel;
 
 namespace RDHpc.Methods.Unstructured;
@@ -40,11 +40,9 @@ internal sealed class NodeBlock
             new Scalars()
         );
         Block.Workspace.Allocate(RateEquations.State, space.Model.Species.Count);
-        (this.space, Owners, rows) = (
-            space,
-            Ownership.Cut(ranks, order, partition),
-            new HostRows(Block.Workspace.Layout, 2 * space.Model.Species.Count)
-        );
+        this.space = space;
+        Owners = Ownership.Cut(ranks, order, partition);
+        rows = new HostRows(Block.Workspace.Layout, 2 * space.Model.Species.Count);
     }
 
     public GridBlock Block { get; }
@@ -58,10 +56,10 @@ internal sealed class NodeBlock
     /// <summary>A number for each node, as a formula. Equal keys share it.</summary>
     public Expr Table(object key, Func<int, double> value) =>
         tables.GetValueOrDefault(key)
-        ?? (tables[key] = new Port($"nodes {tables.Count}", Dependence.X, Listing: new ByNode(Owners.Order, value))[0]);
+        ?? (tables[key] = new Port($"nodes {tables.Count}", Dependence.X, Table: new ByNode(Owners.Order, value))[0]);
 
     /// <summary>A matrix as a map. It is made anew when the parameters in some coefficients have changed.</summary>
-    public GridMap Map(IEnumerable<Expr> coefficients, Func<SparseMatrix> matrix)
+    public GridMap Map(IEnumerable<Expr> coefficients, Func<CsrMatrix> matrix)
     {
         Func<SparseProduct> product = Follow(coefficients, () =>
             new SparseProduct(Owners, Owners, matrix().WithoutZeros())
@@ -74,11 +72,13 @@ internal sealed class NodeBlock
         where T : class
     {
         Scalar[] parameters = [.. expressions.Symbols<Parameter>().Select(symbol => Block.Scalars[symbol])];
-        (T? kept, long version) = (null, -1);
+        T? kept = null;
+        long version = -1;
         return () =>
         {
             long now = parameters.Sum(parameter => parameter.Version);
-            (kept, version) = (now == version ? kept! : create(), now);
+            kept = now == version ? kept! : create();
+            version = now;
             return kept;
         };
     }
@@ -99,7 +99,7 @@ internal sealed class NodeBlock
             }
         );
 
-    private sealed record ByNode(int[] Order, Func<int, double> Value) : Listing(0)
+    private sealed record ByNode(int[] Order, Func<int, double> Value) : IndexTable(0)
     {
         public override double At(long index) => Value(Order[Math.Clamp(index, 0, Order.Length - 1)]);
     }

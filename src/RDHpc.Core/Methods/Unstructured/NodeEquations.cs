@@ -2,10 +2,11 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Solvers;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Solving;
 using static RDHpc.Expressions.Formulas;
-using static RDHpc.Numerics.TimeStepping.RateEquations;
+using static RDHpc.Numerics.Integrators.RateEquations;
 
 namespace RDHpc.Methods.Unstructured;
 
@@ -19,7 +20,8 @@ internal sealed class NodeEquations
 
     public NodeEquations(NodePlan plan, NodeBlock nodes, Remarks remarks)
     {
-        (space, this.nodes) = (plan.Space, nodes);
+        space = plan.Space;
+        this.nodes = nodes;
         operators =
         [
             .. Species.Select(species =>
@@ -53,7 +55,7 @@ internal sealed class NodeEquations
         return Equations(species =>
             Unload(
                 species,
-                weak[species.Index] - Weigh(species, Constrain(species, 0, data => data.Partial(Running.Time)))
+                weak[species.Index] - Weigh(species, Constrain(species, 0, data => data.Partial(RuntimeScalar.Time)))
             )
         ) with
         {
@@ -72,7 +74,8 @@ internal sealed class NodeEquations
 
     public LinearPart LinearPart(int component)
     {
-        (Species species, Scalars scalars) = (Species[component], nodes.Block.Scalars);
+        Species species = Species[component];
+        Scalars scalars = nodes.Block.Scalars;
         return new(
             this[species].Function,
             new(
@@ -92,7 +95,7 @@ internal sealed class NodeEquations
             jacobian.System.Components.Select((k, row) => Inverse(Species[k], Linearisation.Input[row], hold))
         );
 
-        Expr Inverse(Species species, Expr residual, Func<Expr, Running> hold)
+        Expr Inverse(Species species, Expr residual, Func<Expr, RuntimeScalar> hold)
         {
             Expr slope = nodes.Translate(space.Model.LocalRate(species).Partial(species.Symbol));
             Expr diagonal = 1 + gainOf(species.Index) * If(IsFinite(slope), Max(-slope, 0), 0);
@@ -101,8 +104,8 @@ internal sealed class NodeEquations
                 return residual / diagonal;
             }
 
-            Running shift = hold(new Reduction(ReductionKind.Mean, diagonal)),
-                scale = hold(Max(gainOf(species.Index) * nodes.Translate(NodeSpace.Factor(species)), 1e-30));
+            RuntimeScalar shift = hold(new Reduction(ReductionKind.Mean, diagonal));
+            RuntimeScalar scale = hold(Max(gainOf(species.Index) * nodes.Translate(NodeSpace.Factor(species)), 1e-30));
             var cycle = new NodeMap(
                 (from, to) =>
                 {
@@ -130,7 +133,7 @@ internal sealed class NodeEquations
                 [
                     .. Species.Select(species =>
                         Constrain(species, values[species.Index], data =>
-                            data.SubstituteEverywhere(symbol => symbol == Running.Time ? time : null)
+                            data.SubstituteEverywhere(symbol => symbol == RuntimeScalar.Time ? time : null)
                         )
                     ),
                 ]
@@ -166,11 +169,12 @@ internal sealed class NodeEquations
     /// <summary>The stand-in is the sum of the magnitudes in a row.</summary>
     private Expr Transport(Species species)
     {
-        (Expr u, Expr factor) = (State[species.Index], nodes.Translate(NodeSpace.Factor(species)));
-        GridMap stiffness = nodes.Map(Coefficients(species), () => this[species].Stiffness),
-            magnitudes = nodes.Map(Coefficients(species), () =>
-                this[species].Stiffness.Map((_, _, value) => Math.Abs(value))
-            );
+        Expr u = State[species.Index];
+        Expr factor = nodes.Translate(NodeSpace.Factor(species));
+        GridMap stiffness = nodes.Map(Coefficients(species), () => this[species].Stiffness);
+        GridMap magnitudes = nodes.Map(Coefficients(species), () =>
+            this[species].Stiffness.Map((_, _, value) => Math.Abs(value))
+        );
         return species.Moves()
             ? new Nonlocal(
                 space.Inflow(nodes, species, nodes.Translate) - factor * stiffness.Of(u),

@@ -13,15 +13,16 @@ internal sealed class NodeFiles
     private readonly NodeBlock nodes;
     private readonly Index3 points;
     private readonly Box owned;
-    private readonly Ghosts toFile,
-        fromFile;
+    private readonly GhostExchange toFile;
+    private readonly GhostExchange fromFile;
     private readonly Dictionary<string, double[]> staged = [];
 
     /// <summary>Collective.</summary>
     /// <param name="shown">The node of each value in a file.</param>
     public NodeFiles(NodeBlock nodes, int[] shown)
     {
-        (this.nodes, points) = (nodes, new(shown.Length, 1, 1));
+        this.nodes = nodes;
+        points = new(shown.Length, 1, 1);
         var partition = new Partition(points, new(Ranks.Size, 1, 1));
         owned = partition.BlockOf(Ranks.Rank);
         int[] places = new int[nodes.Owners.Order.Length];
@@ -52,7 +53,8 @@ internal sealed class NodeFiles
     /// <summary>A table that every rank knows. Each writes some of its rows.</summary>
     public GlobalArray List(string path, long rows, int columns, Func<long, double> value)
     {
-        (long first, long end) = (rows * Ranks.Rank / Ranks.Size, rows * (Ranks.Rank + 1) / Ranks.Size);
+        long first = rows * Ranks.Rank / Ranks.Size;
+        long end = rows * (Ranks.Rank + 1) / Ranks.Size;
         Box whole = Rows(0, rows);
         return new(path, columns == 1 ? 1 : 2, whole.Size, first == end ? default : Rows(first, end), (box, values) =>
         {

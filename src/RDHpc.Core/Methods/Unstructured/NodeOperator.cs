@@ -4,6 +4,7 @@ using RDHpc.Models;
 using RDHpc.Numerics.MatrixFunctions;
 using RDHpc.Numerics.Solvers;
 using RDHpc.Numerics.Sparse;
+using RDHpc.Solving;
 
 namespace RDHpc.Methods.Unstructured;
 
@@ -15,7 +16,7 @@ internal sealed class NodeOperator(NodePlan plan, NodeBlock nodes, Species speci
     private readonly HashSet<int> given = [.. plan.Space.Given(species).SelectMany(wall => wall.Nodes)];
 
     /// <summary>With the rows and columns of the given values.</summary>
-    public SparseMatrix Stiffness =>
+    public CsrMatrix Stiffness =>
         field ??=
             plan.Space.Stiffness(species, nodes.Block.Scalars) is var matrix && matrix.Values.All(double.IsFinite)
                 ? matrix
@@ -51,7 +52,7 @@ internal sealed class NodeOperator(NodePlan plan, NodeBlock nodes, Species speci
             : plan.Series is { } series ? new DeflatedSeries(Spectrum, series, remarks)
             : new RationalKrylov(Spectrum, plan.Krylov, remarks);
 
-    private SparseMatrix Free(SparseMatrix matrix, double diagonal)
+    private CsrMatrix Free(CsrMatrix matrix, double diagonal)
     {
         bool[] isGiven = new bool[matrix.Rows];
         given.ToList().ForEach(node => isGiven[node] = true);

@@ -2,10 +2,12 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.MatrixFunctions;
 using RDHpc.Numerics.Sparse;
-using RDHpc.Numerics.TimeStepping;
 using RDHpc.Parallel;
+using RDHpc.Solving;
+using RDHpc.Solving.MethodOfLines;
 
 namespace RDHpc.Methods.Unstructured;
 
@@ -19,8 +21,8 @@ internal sealed record NodePlan(
 ) : IPlan
 {
     // A Krylov basis; and for an entry of the pattern, the whole matrices and their coarse levels.
-    private const int SolverFields = 60,
-        BytesPerEntry = 100;
+    private const int SolverFields = 60;
+    private const int BytesPerEntry = 100;
 
     /// <summary>
     /// If the linear terms are a function of a matrix, the scheme that has it. It has no stages if they are all.
@@ -35,15 +37,17 @@ internal sealed record NodePlan(
 
     public double Unknowns => (double)Space.Count * Space.Model.Species.Count;
 
-    public Share Divide(int ranks)
+    public RankLoad Divide(int ranks)
     {
-        long most =
-            ranks <= Space.Count
-                ? (Space.Count + ranks - 1) / ranks
-                : throw new InputException(
-                    Space.Model.Domain.Location,
-                    $"{ranks} ranks cannot share {Wording.Count(Space.Count, "node")}. Use fewer ranks."
-                );
+        if (!(ranks <= Space.Count))
+        {
+            throw new InputException(
+                Space.Model.Domain.Location,
+                $"{ranks} ranks cannot share {Wording.Count(Space.Count, "node")}. Use fewer ranks."
+            );
+        }
+
+        long most = (Space.Count + ranks - 1) / ranks;
         return new(
             $"{(ranks == 1 ? "one part of" : $"{ranks} parts of at most")} {Wording.Count(most, "node")}",
             (double)Space.Model.Species.Count
@@ -64,7 +68,7 @@ internal sealed record NodePlan(
             IsSymmetric,
             terms.Precondition
         );
-        Stepper stepper =
+        Integrator stepper =
             Exponential is null ? Stepping.CreateStepper(nodes.Block, equations, problem, SolverFields, remarks)
             : IsExact ? new Propagator(nodes.Block, equations.Components, terms.LinearPart)
             : new FunctionStepper(

@@ -2,9 +2,11 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.MatrixFunctions;
 using RDHpc.Numerics.Sparse;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Solving;
+using RDHpc.Solving.MethodOfLines;
 
 namespace RDHpc.Methods.Unstructured;
 
@@ -16,8 +18,8 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
     private const int MostSweeps = 100;
     private const string Exact = "exact";
 
-    private static readonly string[] KrylovKeys = ["poles", "zero", "dimension"],
-        SeriesKeys = ["eigenpairs", "terms"];
+    private static readonly string[] KrylovKeys = ["poles", "zero", "dimension"];
+    private static readonly string[] SeriesKeys = ["eigenpairs", "terms"];
 
     private static readonly ExponentialScheme[] Schemes =
     [
@@ -42,8 +44,8 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
 
     public NodePlan Read()
     {
-        bool isSeries = !IsGraph && Solver["power"]?.Choice("krylov", "series") == "series",
-            isFractional = isSeries || Model.Species.Any(OperatorChoice.IsFractional);
+        bool isSeries = !IsGraph && Solver["power"]?.Choice("krylov", "series") == "series";
+        bool isFractional = isSeries || Model.Species.Any(OperatorChoice.IsFractional);
         string? name = Solver["stepper"]
             ?.Choice([.. (isFractional ? [] : SchemeReader.Names).Union(Schemes.Select(scheme => scheme.Name))]);
         (Location, string)? obstacle = Model.Species.Select(Obstacle).FirstOrDefault(found => found is not null);
@@ -86,12 +88,14 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
             return new(space, stepping with { AllowsCg = linearSolver != "gmres" }, solver, krylov, null);
         }
 
-        _ = obstacle is var (location, what)
-            ? throw new InputException(
+        if (obstacle is var (location, what))
+        {
+            throw new InputException(
                 location,
                 $"{(isFractional ? "A fractional order" : $"The stepper {name}")} cannot take {what}. Remove it, or use {(isFractional ? "order 2" : "sdirk4")}."
-            )
-            : 0;
+            );
+        }
+
         Review(chosen, isSeries);
         var scheme = new Scheme(
             chosen.Name,
@@ -140,14 +144,32 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
     }
 
     /// <summary>What keeps the transport of a species from being a function of one fixed matrix.</summary>
-    private (Location, string)? Obstacle(Species species) =>
-        Model.Time.Steady ? (Model.Time.Source["steady"]!.Location, "a steady state")
-        : species.Velocity.Any(v => !v.IsZero) ? (species.LocationOf("velocity"), "a velocity")
-        : NodeSpace.Factor(species).DependsOn(~Dependence.Parameters)
-            ? (species.LocationOf("diffusion"), "a diffusion that changes in time")
-        : space.Given(species).Any(wall => !wall.Data.IsZero) || space.Natural(species).Any(wall => !wall.Data.IsZero)
-            ? (species.LocationOf("boundary"), "a wall whose value or flux is not 0")
-        : null;
+    private (Location, string)? Obstacle(Species species)
+    {
+        if (Model.Time.Steady)
+        {
+            return (Model.Time.Source["steady"]!.Location, "a steady state");
+        }
+
+        if (species.Velocity.Any(v => !v.IsZero))
+        {
+            return (species.LocationOf("velocity"), "a velocity");
+        }
+
+        if (NodeSpace.Factor(species).DependsOn(~Dependence.Parameters))
+        {
+            return (species.LocationOf("diffusion"), "a diffusion that changes in time");
+        }
+
+        if (
+            space.Given(species).Any(wall => !wall.Data.IsZero) || space.Natural(species).Any(wall => !wall.Data.IsZero)
+        )
+        {
+            return (species.LocationOf("boundary"), "a wall whose value or flux is not 0");
+        }
+
+        return null;
+    }
 
     private SeriesSettings ReadSeries()
     {
@@ -158,11 +180,20 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
         return new(pairs[0], pairs[^1], Count(Solver["terms"], 1), Model.Solver.Tolerance());
     }
 
-    private int? Count(Setting? setting, int least) =>
-        setting is null ? null
-        : Model.Solver.Number(setting) is var value && double.IsInteger(value) && value >= least && value <= 1e6
-            ? (int)value
-        : throw setting.WrongKind($"a whole number from {least} to a million");
+    private int? Count(Setting? setting, int least)
+    {
+        if (setting is null)
+        {
+            return null;
+        }
+
+        if (Model.Solver.Number(setting) is var value && double.IsInteger(value) && value >= least && value <= 1e6)
+        {
+            return (int)value;
+        }
+
+        throw setting.WrongKind($"a whole number from {least} to a million");
+    }
 
     private void NoteIdle(string[] keys, string reason) => remarks.NoteIdle(keys.Select(key => Solver[key]), reason);
 }

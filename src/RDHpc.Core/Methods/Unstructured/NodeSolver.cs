@@ -3,7 +3,9 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
+using RDHpc.Solving;
+using RDHpc.Solving.MethodOfLines;
 using RDHpc.Storage;
 using static RDHpc.Expressions.Formulas;
 
@@ -25,7 +27,7 @@ internal sealed class NodeSolver : SteppedSolver
         NodeBlock nodes,
         NodeEquations terms,
         RateEquations equations,
-        Stepper stepper,
+        Integrator stepper,
         Remarks remarks
     )
         : base(
@@ -37,13 +39,11 @@ internal sealed class NodeSolver : SteppedSolver
             remarks
         )
     {
-        (this.plan, this.nodes, this.terms, files, observe) = (
-            plan,
-            nodes,
-            terms,
-            new NodeFiles(nodes, plan.Space.Shown),
-            plan.Space.Observer(nodes)
-        );
+        this.plan = plan;
+        this.nodes = nodes;
+        this.terms = terms;
+        files = new NodeFiles(nodes, plan.Space.Shown);
+        observe = plan.Space.Observer(nodes);
         Geometry = [.. plan.Space.Geometry(files)];
         if (
             Model.Domain.Graph is not null
@@ -65,7 +65,7 @@ internal sealed class NodeSolver : SteppedSolver
     public override void Show() =>
         Stored([]).ForEach(one => files.Stage(one.Path, Block.Workspace[one.Port].Field, one.Component));
 
-    public override IReadOnlyList<Fact> Prepare(IReadOnlyList<Realisation> cases)
+    public override IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
         FirstStep = double.PositiveInfinity;
         foreach (Realisation realisation in cases)
@@ -114,10 +114,8 @@ internal sealed class NodeSolver : SteppedSolver
             string suffix = Model.Species.Count == 1 ? "" : $"_{species.Name}";
             terms[species].Function!.Report(counts, suffix);
             terms[species].Spectrum.Report(counts, suffix);
-            (counts[$"shifted_solves{suffix}"], counts[$"shifted_iterations{suffix}"]) = (
-                terms[species].Pencil.Solves,
-                terms[species].Pencil.Iterations
-            );
+            counts[$"shifted_solves{suffix}"] = terms[species].Pencil.Solves;
+            counts[$"shifted_iterations{suffix}"] = terms[species].Pencil.Iterations;
         }
     }
 

@@ -20,9 +20,9 @@ internal abstract class NodeSpace(Model model)
     public abstract int Count { get; }
 
     /// <summary>Symmetric, with every pair of neighbours.</summary>
-    public abstract SparseMatrix Pattern { get; }
+    public abstract CsrMatrix Pattern { get; }
 
-    public virtual SparseMatrix? Mass => null;
+    public virtual CsrMatrix? Mass => null;
 
     /// <summary>The node of each value in a frame.</summary>
     public virtual int[] Shown => [.. Enumerable.Range(0, Count)];
@@ -42,7 +42,7 @@ internal abstract class NodeSpace(Model model)
     /// </summary>
     public abstract Expr? Translate(NodeBlock nodes, Symbol symbol);
 
-    public abstract SparseMatrix Stiffness(Species species, Scalars parameters);
+    public abstract CsrMatrix Stiffness(Species species, Scalars parameters);
 
     public abstract bool IsSymmetric(Species species);
 
@@ -52,7 +52,7 @@ internal abstract class NodeSpace(Model model)
     public virtual IReadOnlyList<GivenValues> Given(Species species) => [];
 
     /// <summary>The conditions on the other walls.</summary>
-    public virtual IEnumerable<Boundary> Natural(Species species) => [];
+    public virtual IEnumerable<BoundaryCondition> Natural(Species species) => [];
 
     /// <summary>What comes in through those, as a load.</summary>
     public virtual Expr Inflow(NodeBlock nodes, Species species, Func<Expr, Expr> translate) => 0;

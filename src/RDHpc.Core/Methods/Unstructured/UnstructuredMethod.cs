@@ -4,6 +4,8 @@ using RDHpc.Models;
 using RDHpc.Models.Files;
 using RDHpc.Models.Meshes;
 using RDHpc.Numerics.Elements;
+using RDHpc.Solving;
+using RDHpc.Solving.MethodOfLines;
 
 namespace RDHpc.Methods.Unstructured;
 
@@ -43,7 +45,8 @@ internal sealed class UnstructuredMethod(bool isGraph) : IMethod
 
     private static ElementSpace ReadElements(Model model, Remarks remarks)
     {
-        (Domain domain, Setting solver) = (model.Domain, model.Solver.Source);
+        Domain domain = model.Domain;
+        Setting solver = model.Solver.Source;
         int degree =
             solver["degree"] is not { } given ? 1
             : model.Solver.Number(given) is (1 or 2 or 3) and var value ? (int)value
@@ -59,12 +62,11 @@ internal sealed class UnstructuredMethod(bool isGraph) : IMethod
             : domain.Axes.Aggregate(1.0, (entries, axis) => entries * axis.Cells * degree * (degree + 2)) > 1e9
                 ? $"cannot number the entries of so large a matrix. Use fewer cells, or {UseDifferences}"
             : null;
-        _ = fault is null
-            ? 0
-            : throw new InputException(
-                domain.Region?.Location ?? domain.Location,
-                $"The method finite-element {fault}."
-            );
+        if (fault is not null)
+        {
+            throw new InputException(domain.Region?.Location ?? domain.Location, $"The method finite-element {fault}.");
+        }
+
         remarks.NoteIdle(domain.Mesh is null ? [] : [solver["elements"]], "a mesh file");
         Mesh mesh = domain.Mesh ?? BoxMesh.Of(domain, solver["elements"]?.Choice("tensor", "simplex") == "simplex");
         if (degree == 1 && mesh.Bulges.Count > 0)
@@ -107,13 +109,15 @@ internal sealed class UnstructuredMethod(bool isGraph) : IMethod
             && species.Diffusion.Any(d => d.DependsOn(Dependence.Space))
                 ? ("form", $"has only the flux form. Remove form, or {UseDifferences}")
             : null;
-        _ = fault is var (key, text)
-            ? throw new InputException(species.LocationOf(key), $"The method {Name} {text}.")
-            : 0;
+        if (fault is var (key, text))
+        {
+            throw new InputException(species.LocationOf(key), $"The method {Name} {text}.");
+        }
+
         if (
             species
                 .Boundaries.Append(species.Cut)
-                .FirstOrDefault(wall => wall.Kind == BoundaryKind.Value && wall.Data.DependsOn(Dependence.State)) is
+                .FirstOrDefault(wall => wall.Kind == BoundaryKind.Dirichlet && wall.Data.DependsOn(Dependence.State)) is
             { } coupled
         )
         {
@@ -124,11 +128,14 @@ internal sealed class UnstructuredMethod(bool isGraph) : IMethod
         }
     }
 
-    private void Refuse(IEnumerable<Expr> expressions, Location location, Func<Symbol, bool> isLacking) =>
-        _ = expressions.AllSymbols<Symbol>().FirstOrDefault(isLacking) is { } lacking
-            ? throw new InputException(
+    private void Refuse(IEnumerable<Expr> expressions, Location location, Func<Symbol, bool> isLacking)
+    {
+        if (expressions.AllSymbols<Symbol>().FirstOrDefault(isLacking) is { } lacking)
+        {
+            throw new InputException(
                 location,
                 $"The method {Name} cannot take {lacking} here. Remove it, or {UseDifferences}."
-            )
-            : 0;
+            );
+        }
+    }
 }

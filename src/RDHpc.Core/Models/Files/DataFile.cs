@@ -44,13 +44,18 @@ internal static class DataFile
     {
         try
         {
-            byte[] bytes =
-                new FileInfo(path).Length <= LargestSize
-                    ? File.ReadAllBytes(path)
-                    : throw TextFile.TooLarge(path, LargestSize);
-            return bytes is [0x1F, 0x8B, ..] or [(byte)'P', (byte)'K', 3, 4, ..]
-                ? throw new InputException(new Location(path), "This file is compressed. Unpack it first.")
-                : bytes;
+            if (!(new FileInfo(path).Length <= LargestSize))
+            {
+                throw TextFile.TooLarge(path, LargestSize);
+            }
+
+            byte[] bytes = File.ReadAllBytes(path);
+            if (bytes is [0x1F, 0x8B, ..] or [(byte)'P', (byte)'K', 3, 4, ..])
+            {
+                throw new InputException(new Location(path), "This file is compressed. Unpack it first.");
+            }
+
+            return bytes;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

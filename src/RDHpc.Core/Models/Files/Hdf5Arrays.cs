@@ -7,16 +7,17 @@ namespace RDHpc.Models.Files;
 /// <summary>Reads the numbers of an HDF5 file that any program may have written.</summary>
 internal sealed class Hdf5Arrays
 {
-    private const int MostValues = 1 << 27,
-        MostNames = 10_000,
-        DeepestGroup = 8;
+    private const int MostValues = 1 << 27;
+    private const int MostNames = 10_000;
+    private const int DeepestGroup = 8;
 
     private readonly string path;
     private readonly byte[] bytes;
 
     public Hdf5Arrays(string path, byte[] bytes)
     {
-        (this.path, this.bytes) = (path, bytes);
+        this.path = path;
+        this.bytes = bytes;
         Names = Use<string[]>(file => [.. Walk(file, "", 0).Take(MostNames)]);
     }
 
@@ -30,19 +31,22 @@ internal sealed class Hdf5Arrays
         {
             IH5Dataset data = file.Dataset(name);
             long[] shape = [.. data.Space.Dimensions.Select(size => (long)Math.Min(size, MostValues + 1))];
-            return shape.Aggregate(1.0, (count, size) => count * size) > MostValues
-                ? throw new InputException(
+            if (shape.Aggregate(1.0, (count, size) => count * size) > MostValues)
+            {
+                throw new InputException(
                     new Location(path),
                     $"{name} has more than {MostValues:N0} values. Give a coarser array, with resample = true."
-                )
-                : new NumberArray(
-                    shape,
-                    Values(data)
-                        ?? throw new InputException(
-                            new Location(path),
-                            $"{name} does not hold plain real numbers. Save it as float64."
-                        )
                 );
+            }
+
+            return new NumberArray(
+                shape,
+                Values(data)
+                    ?? throw new InputException(
+                        new Location(path),
+                        $"{name} does not hold plain real numbers. Save it as float64."
+                    )
+            );
         });
 
     private static IEnumerable<string> Walk(IH5Group group, string prefix, int depth) =>

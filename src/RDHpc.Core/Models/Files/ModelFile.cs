@@ -92,12 +92,15 @@ internal sealed record ModelFile(string Path, string Text, IReadOnlyList<string>
     {
         if (parent.Value is Sequence { Items: var items })
         {
-            return int.TryParse(key, out index) && index >= 0 && index < items.Count
-                ? items
-                : throw new InputException(
-                    place,
-                    $"{parent.Path} is a list of {items.Count}. Name an item by its number from 0, as in {parent.Path}.0."
-                );
+            if (int.TryParse(key, out index) && index >= 0 && index < items.Count)
+            {
+                return items;
+            }
+
+            throw new InputException(
+                place,
+                $"{parent.Path} is a list of {items.Count}. Name an item by its number from 0, as in {parent.Path}.0."
+            );
         }
 
         List<Setting> entries = ((Table)parent.Value).Entries;

@@ -26,14 +26,16 @@ internal static partial class NumPyFile
                 ? (10, BinaryPrimitives.ReadUInt16LittleEndian(bytes.AsSpan(8)))
                 : (12, BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(8)));
         string header = Encoding.Latin1.GetString(bytes, start, (int)Math.Min(length, bytes.Length - start));
-        (Match type, Match axes) = (TypePattern().Match(header), ShapePattern().Match(header));
+        Match type = TypePattern().Match(header);
+        Match axes = ShapePattern().Match(header);
         if (!type.Success || !axes.Success)
         {
             throw Error("Its header is damaged, or its values are not plain real numbers. Save array.astype(float).");
         }
 
         long[] shape = [.. axes.Groups["size"].Captures.Select(size => long.Parse(size.Value))];
-        (char kind, int width) = (type.Groups["type"].Value[0], type.Groups["type"].Value[1] - '0');
+        char kind = type.Groups["type"].Value[0];
+        int width = type.Groups["type"].Value[1] - '0';
         double claimed = shape.Aggregate(1.0, (count, size) => count * size);
         if (claimed * width != bytes.Length - start - length)
         {
@@ -43,8 +45,8 @@ internal static partial class NumPyFile
         }
 
         double[] values = new double[(int)claimed];
-        bool isReversed = type.Groups["order"].Value == ">",
-            isFortran = FortranPattern().IsMatch(header);
+        bool isReversed = type.Groups["order"].Value == ">";
+        bool isFortran = FortranPattern().IsMatch(header);
         Span<byte> item = stackalloc byte[width];
         for (int i = 0; i < values.Length; i++)
         {
@@ -67,7 +69,8 @@ internal static partial class NumPyFile
         long ordinal = 0;
         foreach (long size in shape)
         {
-            (ordinal, place) = (ordinal * size + place % size, place / size);
+            ordinal = ordinal * size + place % size;
+            place = place / size;
         }
 
         return ordinal;

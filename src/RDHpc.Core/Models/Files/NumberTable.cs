@@ -83,16 +83,21 @@ internal sealed partial class NumberTable
     [GeneratedRegex("(?:^|\0)((?>\"[^\"]*\"|[^\0])*)")]
     private static partial Regex Cells();
 
-    private double Number((int Line, string[] Cells) row, int column) =>
-        TryParse(row.Cells[column], out double value) && double.IsFinite(value)
-            ? value
-            : throw new InputException(
-                new Location(path, row.Line, 1),
-                $"'{string.Concat(row.Cells[column].Take(40))}' in column {column + 1} is not a finite number. "
-                    + (
-                        row.Cells[column].Contains(',')
-                            ? "Write decimals with a point, and no marks between thousands."
-                            : "Correct it."
-                    )
-            );
+    private double Number((int Line, string[] Cells) row, int column)
+    {
+        if (TryParse(row.Cells[column], out double value) && double.IsFinite(value))
+        {
+            return value;
+        }
+
+        throw new InputException(
+            new Location(path, row.Line, 1),
+            $"'{string.Concat(row.Cells[column].Take(40))}' in column {column + 1} is not a finite number. "
+                + (
+                    row.Cells[column].Contains(',')
+                        ? "Write decimals with a point, and no marks between thousands."
+                        : "Correct it."
+                )
+        );
+    }
 }

@@ -13,7 +13,18 @@ internal sealed record Setting(string Key, string Path, object Value, Location K
     public IReadOnlyList<Setting> OneOrMany => Value is Sequence sequence ? sequence.Items : [this];
 
     /// <summary>The entries of a table, in the order of the file.</summary>
-    public IReadOnlyList<Setting> Entries => Value is Table table ? table.Entries : throw WrongKind("a table of keys");
+    public IReadOnlyList<Setting> Entries
+    {
+        get
+        {
+            if (Value is not Table table)
+            {
+                throw WrongKind("a table of keys");
+            }
+
+            return table.Entries;
+        }
+    }
 
     /// <summary>The entry of a table under a key of the interface, in any letter case.</summary>
     public Setting? this[string key] => Entries.FirstOrDefault(entry => entry.Is(key));

@@ -16,7 +16,8 @@ internal sealed class TomlReader
 
     private TomlReader(string original, Location origin)
     {
-        (repair, this.origin) = (new TomlRepair(original), origin);
+        repair = new TomlRepair(original);
+        this.origin = origin;
         text = repair.Text;
     }
 
@@ -117,7 +118,8 @@ internal sealed class TomlReader
             table = Open(table, Name(part), At(part.Span));
         }
 
-        (key, place) = (Name(parts[^1]), At(parts[^1].Span));
+        key = Name(parts[^1]);
+        place = At(parts[^1].Span);
         return table;
     }
 
@@ -128,7 +130,12 @@ internal sealed class TomlReader
     {
         Setting child = FindOrAdd(parent, key, place, new Table());
         Setting? table = child.OneOrMany is [.., var last] ? last : null;
-        return table?.Value is Table ? table : throw child.WrongKind("a table of keys");
+        if (table?.Value is Table)
+        {
+            return table;
+        }
+
+        throw child.WrongKind("a table of keys");
     }
 
     private static Setting Append(Setting parent, string key, Location place)

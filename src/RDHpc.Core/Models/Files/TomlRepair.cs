@@ -14,7 +14,10 @@ internal sealed partial class TomlRepair
 
     public TomlRepair(string original)
     {
-        (var text, int line, int lineStart, int done) = (new StringBuilder(), 0, 0, 0);
+        var text = new StringBuilder();
+        int line = 0;
+        int lineStart = 0;
+        int done = 0;
         foreach (Match piece in Pieces().Matches(original))
         {
             Keep(original[done..piece.Index]);

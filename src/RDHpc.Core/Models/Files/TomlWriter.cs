@@ -55,11 +55,25 @@ internal static class TomlWriter
     private static string Key(string key) =>
         key.Length > 0 && key.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-') ? key : Quote(key);
 
-    private static string Real(double number) =>
-        double.IsNaN(number) ? "nan"
-        : double.IsInfinity(number) ? (number > 0 ? "inf" : "-inf")
-        : Wording.Tidy(number) is var digits && digits.AsSpan().ContainsAny('.', 'e') ? digits
-        : $"{digits}.0";
+    private static string Real(double number)
+    {
+        if (double.IsNaN(number))
+        {
+            return "nan";
+        }
+
+        if (double.IsInfinity(number))
+        {
+            return number > 0 ? "inf" : "-inf";
+        }
+
+        if (Wording.Tidy(number) is var digits && digits.AsSpan().ContainsAny('.', 'e'))
+        {
+            return digits;
+        }
+
+        return $"{digits}.0";
+    }
 
     private static string Quote(string text) => $"\"{string.Concat(text.Select(Escape))}\"";
 

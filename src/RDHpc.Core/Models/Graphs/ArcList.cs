@@ -43,7 +43,8 @@ internal sealed class ArcList(string path, GraphOptions options)
 
     public void Add(ReadOnlySpan<char> from, ReadOnlySpan<char> to, double weight, int line)
     {
-        (int source, int target) = (Node(from), Node(to));
+        int source = Node(from);
+        int target = Node(to);
         if (options.Weighted && source != target && weight is not (>= 0 and < double.PositiveInfinity))
         {
             throw new InputException(
@@ -109,7 +110,8 @@ internal sealed class ArcList(string path, GraphOptions options)
                 outside < 0 ? "some nodes have no edge" : $"the node {labels[order[outside]]} is outside it"
             );
             long[] renumbered = Renumbered(keys, component, order.Length);
-            (keys, sums) = ([.. renumbered.Where(key => key >= 0)], [.. sums.Where((_, arc) => renumbered[arc] >= 0)]);
+            keys = [.. renumbered.Where(key => key >= 0)];
+            sums = [.. sums.Where((_, arc) => renumbered[arc] >= 0)];
         }
 
         return new Network(
@@ -145,7 +147,8 @@ internal sealed class ArcList(string path, GraphOptions options)
         {
             bool repeats = keys[i] == keys[last];
             last += repeats ? 0 : 1;
-            (keys[last], values[last]) = (keys[i], repeats ? combine(values[last], values[i]) : values[i]);
+            keys[last] = keys[i];
+            values[last] = repeats ? combine(values[last], values[i]) : values[i];
         }
 
         return (keys[..(last + 1)], values[..(last + 1)]);

@@ -10,9 +10,31 @@ namespace RDHpc.Models.Graphs;
 internal sealed partial class GraphReader(string path, GraphOptions options)
 {
     private static readonly string[] Sources =
-        ["source", "src", "from", "fromnodeid", "start", "tail", "node1", "id1", "origin"],
-        Targets = ["target", "dst", "to", "tonodeid", "end", "head", "node2", "id2", "destination", "dest"],
-        Weights = ["weight", "weights", "w", "value"];
+    [
+        "source",
+        "src",
+        "from",
+        "fromnodeid",
+        "start",
+        "tail",
+        "node1",
+        "id1",
+        "origin",
+    ];
+    private static readonly string[] Targets =
+    [
+        "target",
+        "dst",
+        "to",
+        "tonodeid",
+        "end",
+        "head",
+        "node2",
+        "id2",
+        "destination",
+        "dest",
+    ];
+    private static readonly string[] Weights = ["weight", "weights", "w", "value"];
 
     private readonly ArcList arcs = new(path, options);
     private (long Edges, int Line)? claim;
@@ -26,15 +48,18 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
             : reader.Rows(text).FirstOrDefault().Text is { } first && Adjacency().IsMatch(first)
                 ? reader.ReadAdjacency(text)
             : reader.ReadEdges(text);
-        return reader.claim is var (edges, line) && found < edges
-            ? throw reader.Error(
+        if (reader.claim is var (edges, line) && found < edges)
+        {
+            throw reader.Error(
                 line,
                 $"The header claims {edges:N0} edges, but the file holds {found:N0}. It may be truncated: get it again, or correct the header."
-            )
-            : reader.arcs.Build() with
-            {
-                Fingerprint = DataFile.Fingerprint(bytes),
-            };
+            );
+        }
+
+        return reader.arcs.Build() with
+        {
+            Fingerprint = DataFile.Fingerprint(bytes),
+        };
     }
 
     [GeneratedRegex(@"^(\d+)[^\d:,;\t][^:,;\t]*:([\d\s]*)\\?$")]
@@ -117,7 +142,8 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
             );
         }
 
-        (long size, long found) = (0, 0);
+        long size = 0;
+        long found = 0;
         foreach ((string row, int line) in Rows(text))
         {
             string[] cells = Split(row, row.Contains(',') ? ',' : ' ');
@@ -134,12 +160,10 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
                             line,
                             "This must be the rows, the columns and the entries of a square matrix. Correct it."
                         );
-                (arcs.ClaimedNodes, arcs.IsMirrored, arcs.HasWeights, arcs.IsDirected) = (
-                    size,
-                    header[4] == "symmetric",
-                    header[3] != "pattern",
-                    null
-                );
+                arcs.ClaimedNodes = size;
+                arcs.IsMirrored = header[4] == "symmetric";
+                arcs.HasWeights = header[3] != "pattern";
+                arcs.IsDirected = null;
                 continue;
             }
 
@@ -158,13 +182,18 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
 
         return found;
 
-        string Index(string cell, int line) =>
-            long.TryParse(cell, out long index) && index >= 1 && index <= size
-                ? $"{index}"
-                : throw Error(
-                    line,
-                    $"'{cell}' is not an index from 1 to {size:N0}, as Matrix Market needs. Correct it or the header. An edge list may have any labels."
-                );
+        string Index(string cell, int line)
+        {
+            if (long.TryParse(cell, out long index) && index >= 1 && index <= size)
+            {
+                return $"{index}";
+            }
+
+            throw Error(
+                line,
+                $"'{cell}' is not an index from 1 to {size:N0}, as Matrix Market needs. Correct it or the header. An edge list may have any labels."
+            );
+        }
     }
 
     /// <summary>Lines such as "1existence:2 69", which a backslash continues.</summary>
@@ -206,17 +235,18 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
                 string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant()
             ),
         ];
-        (int from, int to) = (Array.FindIndex(names, Sources.Contains), Array.FindIndex(names, Targets.Contains));
-        bool isNamed = from >= 0 && to >= 0,
-            hasHeader =
-                isNamed
-                || (
-                    first.Length > 1
-                    && !first[0].Any(IsNumber)
-                    && Enumerable
-                        .Range(0, first[0].Length)
-                        .Any(column => first[1..].All(cells => IsNumber(cells.ElementAtOrDefault(column))))
-                );
+        int from = Array.FindIndex(names, Sources.Contains);
+        int to = Array.FindIndex(names, Targets.Contains);
+        bool isNamed = from >= 0 && to >= 0;
+        bool hasHeader =
+            isNamed
+            || (
+                first.Length > 1
+                && !first[0].Any(IsNumber)
+                && Enumerable
+                    .Range(0, first[0].Length)
+                    .Any(column => first[1..].All(cells => IsNumber(cells.ElementAtOrDefault(column))))
+            );
         (from, to) = isNamed ? (from, to) : (0, 1);
         int weight =
             hasHeader && Array.FindIndex(names, Weights.Contains) is >= 0 and var named ? named
@@ -227,7 +257,8 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
             arcs.Notes.Add($"No column of {path} is called weight, so all edges weigh 1.");
         }
 
-        (long found, weight) = (0, options.Weighted ? weight : -1);
+        long found = 0;
+        weight = options.Weighted ? weight : -1;
         foreach ((string row, int line) in Rows(text).Skip(hasHeader ? 1 : 0))
         {
             string[] cells = Split(row, separator);
@@ -264,18 +295,28 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
     }
 
     /// <summary>Semicolons between the cells tell of a decimal comma.</summary>
-    private string WithPoint(string cell, char separator, int line) =>
-        separator != ';' && Thousands().IsMatch(cell)
-            ? throw Error(
+    private string WithPoint(string cell, char separator, int line)
+    {
+        if (separator != ';' && Thousands().IsMatch(cell))
+        {
+            throw Error(
                 line,
                 $"The comma in the weight '{cell}' may mark decimals or thousands. Write decimals with a point, and no marks between thousands."
-            )
-            : cell.Replace(',', '.');
+            );
+        }
 
-    private double Weight(string cell, int line) =>
-        double.TryParse(cell.Replace('−', '-'), System.Globalization.NumberStyles.Float, null, out double weight)
-            ? weight
-            : throw Error(line, $"The weight '{cell}' is not a number. Correct it, or set domain.weights = false.");
+        return cell.Replace(',', '.');
+    }
+
+    private double Weight(string cell, int line)
+    {
+        if (!double.TryParse(cell.Replace('−', '-'), System.Globalization.NumberStyles.Float, null, out double weight))
+        {
+            throw Error(line, $"The weight '{cell}' is not a number. Correct it, or set domain.weights = false.");
+        }
+
+        return weight;
+    }
 
     private static bool IsNumber(string? cell) => double.TryParse(cell, out _);
 

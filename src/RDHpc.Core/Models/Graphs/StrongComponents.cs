@@ -8,10 +8,14 @@ internal static class StrongComponents
     /// <summary>The nodes of the largest, in rising order. Of equal ones it is that with the lowest node.</summary>
     public static int[] Largest(int[] starts, int[] targets)
     {
-        int count = starts.Length - 1,
-            visits = 0;
-        (int[] visited, int[] low, int[] next, int[] largest) = (new int[count], new int[count], starts[..count], []);
-        (Stack<int> path, List<int> open) = ([], []);
+        int count = starts.Length - 1;
+        int visits = 0;
+        int[] visited = new int[count];
+        int[] low = new int[count];
+        int[] next = starts[..count];
+        int[] largest = [];
+        Stack<int> path = [];
+        List<int> open = [];
         for (int root = 0; root < count; root++)
         {
             Enter(root);

@@ -8,8 +8,8 @@ internal sealed record ElementType(CellShape Shape, int Nodes, params int[] Midd
 {
     public const int MostNodes = 27;
 
-    private static readonly int[] OfSquare = [01, 12, 23, 30],
-        OfCube = [01, 03, 04, 12, 15, 23, 26, 37, 45, 47, 56, 67];
+    private static readonly int[] OfSquare = [01, 12, 23, 30];
+    private static readonly int[] OfCube = [01, 03, 04, 12, 15, 23, 26, 37, 45, 47, 56, 67];
 
     public static Dictionary<int, ElementType> ByCode { get; } =
         new()

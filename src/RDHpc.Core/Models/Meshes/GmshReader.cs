@@ -14,7 +14,11 @@ internal sealed class GmshReader
     private readonly long[] nodes = new long[ElementType.MostNodes];
     private bool isLegacy;
 
-    private GmshReader(MshCursor cursor) => (this.cursor, mesh) = (cursor, new MeshBuilder(cursor));
+    private GmshReader(MshCursor cursor)
+    {
+        this.cursor = cursor;
+        mesh = new MeshBuilder(cursor);
+    }
 
     public static Mesh Read(string path, byte[] bytes)
     {
@@ -63,11 +67,14 @@ internal sealed class GmshReader
             }
         }
 
-        return hasFormat
-            ? mesh.Build()
-            : throw cursor.Error(
+        if (!hasFormat)
+        {
+            throw cursor.Error(
                 "This is not a Gmsh mesh, which begins with $MeshFormat. Save it as .msh, version 2.2 or 4.1."
             );
+        }
+
+        return mesh.Build();
     }
 
     private void ReadFormat()
@@ -89,7 +96,9 @@ internal sealed class GmshReader
             );
         }
 
-        (isLegacy, cursor.IsBinary, cursor.SizeBytes) = (version[0] == '2', kind == "1", int.Parse(size));
+        isLegacy = version[0] == '2';
+        cursor.IsBinary = kind == "1";
+        cursor.SizeBytes = int.Parse(size);
         cursor.IsBigEndian = cursor.IsBinary && cursor.Int() != 1;
     }
 
@@ -143,7 +152,9 @@ internal sealed class GmshReader
     private void ReadNodes() =>
         ReadBlocks(() =>
         {
-            (int dimension, _, bool isParametric) = (cursor.Int(), cursor.Int(), cursor.Int() != 0);
+            int dimension = cursor.Int();
+            _ = cursor.Int();
+            bool isParametric = cursor.Int() != 0;
             long[] tags = [.. Enumerable.Range(0, cursor.Count(8)).Select(_ => cursor.Size())];
             foreach (long tag in tags)
             {
@@ -159,14 +170,18 @@ internal sealed class GmshReader
     /// </summary>
     private void ReadLegacyElements()
     {
-        (int type, int run, int tags) = (0, 0, 0);
+        int type = 0;
+        int run = 0;
+        int tags = 0;
         for (int left = cursor.CountLine(8); left > 0; left--, run--)
         {
             (type, run, tags) =
                 cursor.IsBinary && run <= 0 ? (cursor.Int(), cursor.Int(), cursor.Int()) : (type, run, tags);
-            (int number, int position) = (cursor.Int(), cursor.Position);
+            int number = cursor.Int();
+            int position = cursor.Position;
             (type, tags) = cursor.IsBinary ? (type, tags) : (cursor.Int(), cursor.Int());
-            (ElementType kind, int physical) = (TypeOf(type), tags > 0 ? cursor.Int() : 0);
+            ElementType kind = TypeOf(type);
+            int physical = tags > 0 ? cursor.Int() : 0;
             for (int i = 1; i < tags; i++)
             {
                 cursor.Int();
@@ -184,16 +199,15 @@ internal sealed class GmshReader
     private void ReadElements() =>
         ReadBlocks(() =>
         {
-            (int dimension, int entity, ElementType kind, int count) = (
-                cursor.Int(),
-                cursor.Int(),
-                TypeOf(cursor.Int()),
-                cursor.Count(4)
-            );
+            int dimension = cursor.Int();
+            int entity = cursor.Int();
+            ElementType kind = TypeOf(cursor.Int());
+            int count = cursor.Count(4);
             int[] groups = entities.GetValueOrDefault((dimension, entity), []);
             for (int left = count; left > 0; left--)
             {
-                (long number, int position) = (cursor.Size(), cursor.Position);
+                long number = cursor.Size();
+                int position = cursor.Position;
                 for (int i = 0; i < kind.Nodes; i++)
                 {
                     nodes[i] = cursor.Size();

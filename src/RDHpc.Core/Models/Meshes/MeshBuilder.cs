@@ -57,12 +57,14 @@ internal sealed class MeshBuilder(MshCursor cursor)
     public Mesh Build()
     {
         int dimension = elements.Select(element => element.Type.Shape.Dimension).DefaultIfEmpty().Max();
-        List<Element> cells =
-            dimension > 0
-                ? Distinct(dimension)
-                : throw cursor.Error(
-                    "The file has no elements. Mesh the geometry, and if it has physical groups, give its volume one too."
-                );
+        if (!(dimension > 0))
+        {
+            throw cursor.Error(
+                "The file has no elements. Mesh the geometry, and if it has physical groups, give its volume one too."
+            );
+        }
+
+        List<Element> cells = Distinct(dimension);
         bool[] isUsed = new bool[tags.Count];
         foreach (Element cell in cells)
         {
@@ -73,8 +75,8 @@ internal sealed class MeshBuilder(MshCursor cursor)
             }
         }
 
-        int[] kept = [.. Enumerable.Range(0, tags.Count).Where(node => isUsed[node]).OrderBy(node => tags[node])],
-            numbers = [.. Enumerable.Repeat(-1, tags.Count)];
+        int[] kept = [.. Enumerable.Range(0, tags.Count).Where(node => isUsed[node]).OrderBy(node => tags[node])];
+        int[] numbers = [.. Enumerable.Repeat(-1, tags.Count)];
         double[] coordinates = new double[3 * kept.Length];
         for (int vertex = 0; vertex < kept.Length; vertex++)
         {
@@ -160,7 +162,8 @@ internal sealed class MeshBuilder(MshCursor cursor)
     /// <summary>Format 2.2 repeats an element for each of its physical groups.</summary>
     private List<Element> Distinct(int dimension)
     {
-        (List<Element> found, Dictionary<ulong, int> seen) = ([], []);
+        List<Element> found = [];
+        Dictionary<ulong, int> seen = [];
         foreach (Element element in elements.Where(element => element.Type.Shape.Dimension == dimension))
         {
             ulong key = Mesh.Key(VerticesOf(element));
@@ -187,11 +190,9 @@ internal sealed class MeshBuilder(MshCursor cursor)
         {
             foreach ((int i, int ends) in cell.Type.Middles.Index())
             {
-                (int a, int b, int middle) = (
-                    members[cell.First + ends / 10],
-                    members[cell.First + ends % 10],
-                    members[cell.First + cell.Type.Shape.Vertices + i]
-                );
+                int a = members[cell.First + ends / 10];
+                int b = members[cell.First + ends % 10];
+                int middle = members[cell.First + cell.Type.Shape.Vertices + i];
                 bulges[Mesh.Key(numbers[a], numbers[b])] = (Along(0), Along(1), Along(2));
 
                 double Along(int axis) => points[3 * middle + axis] - (points[3 * a + axis] + points[3 * b + axis]) / 2;
@@ -207,8 +208,8 @@ internal sealed class MeshBuilder(MshCursor cursor)
     private void RequireVolume(Element cell)
     {
         CellShape shape = cell.Type.Shape;
-        Span<double> e = stackalloc double[9],
-            first = stackalloc double[3];
+        Span<double> e = stackalloc double[9];
+        Span<double> first = stackalloc double[3];
         for (int corner = 0; corner < (shape.IsSimplex ? 1 : shape.Vertices); corner++)
         {
             double scale = 1;

@@ -8,8 +8,8 @@ namespace RDHpc.Models.Meshes;
 /// <summary>Reads the lines and numbers of a Gmsh file, in text or binary, and says where it goes wrong.</summary>
 internal sealed class MshCursor(string path, byte[] bytes)
 {
-    private int next,
-        last;
+    private int next;
+    private int last;
 
     public bool IsBinary { get; set; }
 
@@ -49,15 +49,35 @@ internal sealed class MshCursor(string path, byte[] bytes)
 
     public int Count(int bytesEach) => Bounded(Size(), bytesEach);
 
-    public int Int() =>
-        !IsBinary ? (int)Math.Clamp(Whole(), int.MinValue, int.MaxValue)
-        : IsBigEndian ? BinaryPrimitives.ReadInt32BigEndian(Take(4))
-        : BinaryPrimitives.ReadInt32LittleEndian(Take(4));
+    public int Int()
+    {
+        if (!IsBinary)
+        {
+            return (int)Math.Clamp(Whole(), int.MinValue, int.MaxValue);
+        }
 
-    public long Size() =>
-        !IsBinary ? Whole()
-        : SizeBytes == 4 ? Int()
-        : Bits();
+        if (IsBigEndian)
+        {
+            return BinaryPrimitives.ReadInt32BigEndian(Take(4));
+        }
+
+        return BinaryPrimitives.ReadInt32LittleEndian(Take(4));
+    }
+
+    public long Size()
+    {
+        if (!IsBinary)
+        {
+            return Whole();
+        }
+
+        if (SizeBytes == 4)
+        {
+            return Int();
+        }
+
+        return Bits();
+    }
 
     public double Real()
     {
@@ -66,7 +86,12 @@ internal sealed class MshCursor(string path, byte[] bytes)
             : Word() is var word && Utf8Parser.TryParse(word, out double found, out int used) && used == word.Length
                 ? found
             : throw NotANumber();
-        return double.IsFinite(value) ? value : throw Error($"A coordinate is {value}. Give finite ones.");
+        if (!double.IsFinite(value))
+        {
+            throw Error($"A coordinate is {value}. Give finite ones.");
+        }
+
+        return value;
     }
 
     public void EndSection()
@@ -87,20 +112,30 @@ internal sealed class MshCursor(string path, byte[] bytes)
     }
 
     /// <summary>So that no memory is taken on a header's word alone.</summary>
-    private int Bounded(long count, int bytesEach) =>
-        count >= 0 && count <= (bytes.Length - next) / bytesEach
-            ? (int)count
-            : throw Error(
-                $"The header of {Section} claims {count:N0} items, more than the file holds. It is truncated or damaged: save the mesh again."
-            );
+    private int Bounded(long count, int bytesEach)
+    {
+        if (count >= 0 && count <= (bytes.Length - next) / bytesEach)
+        {
+            return (int)count;
+        }
+
+        throw Error(
+            $"The header of {Section} claims {count:N0} items, more than the file holds. It is truncated or damaged: save the mesh again."
+        );
+    }
 
     private long Bits() =>
         IsBigEndian ? BinaryPrimitives.ReadInt64BigEndian(Take(8)) : BinaryPrimitives.ReadInt64LittleEndian(Take(8));
 
-    private long Whole() =>
-        Word() is var word && Utf8Parser.TryParse(word, out long found, out int used) && used == word.Length
-            ? found
-            : throw NotANumber();
+    private long Whole()
+    {
+        if (Word() is var word && Utf8Parser.TryParse(word, out long found, out int used) && used == word.Length)
+        {
+            return found;
+        }
+
+        throw NotANumber();
+    }
 
     private ReadOnlySpan<byte> Take(int length)
     {
@@ -117,7 +152,12 @@ internal sealed class MshCursor(string path, byte[] bytes)
             next++;
         }
 
-        return next < bytes.Length ? bytes.AsSpan(last..next) : throw Truncated();
+        if (next < bytes.Length)
+        {
+            return bytes.AsSpan(last..next);
+        }
+
+        throw Truncated();
     }
 
     private void SkipSpace()

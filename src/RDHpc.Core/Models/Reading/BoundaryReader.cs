@@ -12,14 +12,19 @@ internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
 
     private IReadOnlyList<string> Names => scope.Unstructured?.Mesh?.WallNames ?? [];
 
-    public Boundary[] Default(Location location) =>
-        [.. Enumerable.Repeat(new Boundary(BoundaryKind.Flux, 0, location), 2 * scope.Dimensions + Names.Count + 1)];
+    public BoundaryCondition[] Default(Location location) =>
+        [
+            .. Enumerable.Repeat(
+                new BoundaryCondition(BoundaryKind.Flux, 0, location),
+                2 * scope.Dimensions + Names.Count + 1
+            ),
+        ];
 
     /// <summary>
     /// The conditions by <see cref="Side.Index"/>, then those of a mesh's physical names, then that of the cut or of
     /// all other faces. Those that the setting leaves out keep the inherited.
     /// </summary>
-    public Boundary[] Read(Setting? setting, Boundary[] inherited)
+    public BoundaryCondition[] Read(Setting? setting, BoundaryCondition[] inherited)
     {
         if (setting is null)
         {
@@ -29,7 +34,7 @@ internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
         Side[] sides = [.. Side.All(scope.Dimensions)];
         if (setting.Value is not Table || (setting.Entries.Count > 0 && setting.Entries.All(IsKind)))
         {
-            Boundary forAll = Condition(setting);
+            BoundaryCondition forAll = Condition(setting);
             return [.. inherited[1..].Select(_ => forAll), ForCut(forAll)];
         }
 
@@ -58,7 +63,7 @@ internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
             );
         }
 
-        Dictionary<Setting, Boundary> given = setting.Entries.ToDictionary(e => e, e => Condition(e));
+        Dictionary<Setting, BoundaryCondition> given = setting.Entries.ToDictionary(e => e, e => Condition(e));
         return
         [
             .. sides.Select(side =>
@@ -81,7 +86,8 @@ internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
             : throw cut.Error("The edge of a region cannot be periodic. Give it another condition."),
         ];
 
-        Boundary ForCut(Boundary? general) => general is { Kind: not BoundaryKind.Periodic } ? general : inherited[^1];
+        BoundaryCondition ForCut(BoundaryCondition? general) =>
+            general is { Kind: not BoundaryKind.Periodic } ? general : inherited[^1];
     }
 
     /// <summary>Whether an axis is periodic. It must be so on both sides for all species, or not at all.</summary>
@@ -100,7 +106,8 @@ internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
             .ToLookup(condition => condition.Boundary.Kind == BoundaryKind.Periodic);
         if (conditions[true].Any() && conditions[false].Any())
         {
-            var (periodic, wall) = (conditions[true].First(), conditions[false].First());
+            var periodic = conditions[true].First();
+            var wall = conditions[false].First();
             throw new InputException(
                 periodic.Boundary.Location,
                 $"{periodic.side} is periodic for {periodic.Name}, but {wall.side} is a wall for {wall.Name}. "
@@ -114,7 +121,7 @@ internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
 
     private static bool IsKind(Setting entry) => Kinds.Any(entry.Is);
 
-    private Boundary Condition(Setting setting)
+    private BoundaryCondition Condition(Setting setting)
     {
         if (setting.Value is not Table)
         {
@@ -122,9 +129,9 @@ internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
             {
                 "no-flux" => BoundaryKind.Flux,
                 "periodic" => BoundaryKind.Periodic,
-                _ => BoundaryKind.Value,
+                _ => BoundaryKind.Dirichlet,
             };
-            return new Boundary(plain, 0, setting.Location);
+            return new BoundaryCondition(plain, 0, setting.Location);
         }
 
         if (setting.Only(Kinds).Entries is not [var entry])
@@ -132,9 +139,14 @@ internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
             throw setting.Error($"{setting.Path} must hold exactly one of value, derivative and flux. Keep one.");
         }
 
-        BoundaryKind kind = Enum.Parse<BoundaryKind>(entry.Key, ignoreCase: true);
+        BoundaryKind kind = entry.Key.ToLowerInvariant() switch
+        {
+            "value" => BoundaryKind.Dirichlet,
+            "derivative" => BoundaryKind.Neumann,
+            _ => BoundaryKind.Flux,
+        };
         Uses allowed =
-            Uses.PlaceAndTime | Uses.Species | Uses.Complex | (kind == BoundaryKind.Value ? 0 : Uses.Reductions);
-        return new Boundary(kind, scope.Expression(entry, allowed), entry.Location);
+            Uses.PlaceAndTime | Uses.Species | Uses.Complex | (kind == BoundaryKind.Dirichlet ? 0 : Uses.Reductions);
+        return new BoundaryCondition(kind, scope.Expression(entry, allowed), entry.Location);
     }
 }

@@ -23,14 +23,16 @@ internal static class DistributionReader
             "gamma" => ReadGamma(),
             _ => ReadUniform(),
         };
-        return
+        if (
             law.Low < law.High
             && law.Mass > LeastMass * Math.Max(law.Cdf(law.Low), law.Cdf(law.High))
             && law.Mass > 1e-300
-            ? law
-            : throw table["range"]!.Error(
-                $"{table.Path}.range holds next to none of this {kind} law. Widen or move it."
-            );
+        )
+        {
+            return law;
+        }
+
+        throw table["range"]!.Error($"{table.Path}.range holds next to none of this {kind} law. Widen or move it.");
 
         Distribution ReadUniform()
         {
@@ -40,7 +42,8 @@ internal static class DistributionReader
 
         Distribution ReadNormal()
         {
-            (double mean, double sd) = (scope.Number(Keys("mean", "sd").Require("mean", "mean = 0")), Positive("sd"));
+            double mean = scope.Number(Keys("mean", "sd").Require("mean", "mean = 0"));
+            double sd = Positive("sd");
             (double low, double high) = Range(double.NegativeInfinity, double.PositiveInfinity);
 
             // Far out, only the lower tail's probabilities are held accurately, so the upper one is mirrored.
@@ -57,7 +60,8 @@ internal static class DistributionReader
         Distribution ReadLognormal()
         {
             Keys("median", "log_sd");
-            (double median, double sd) = (Positive("median"), Positive("log_sd"));
+            double median = Positive("median");
+            double sd = Positive("log_sd");
             (double low, double high) = Range(0, double.PositiveInfinity);
             double scale = low > median ? -sd : sd;
             return new(
@@ -72,7 +76,8 @@ internal static class DistributionReader
         Distribution ReadBeta()
         {
             Keys("alpha", "beta");
-            (double alpha, double beta) = (Positive("alpha"), Positive("beta"));
+            double alpha = Positive("alpha");
+            double beta = Positive("beta");
             (double low, double high) = Range(0, 1);
             return new(Name(), low, high, Cdf, p => Invert(Cdf, p, 1));
 
@@ -86,10 +91,8 @@ internal static class DistributionReader
                 throw both.Error("rate is 1/scale. Give one of them.");
             }
 
-            (double shape, double rate) = (
-                Positive("shape"),
-                table["rate"] is null ? 1 / Positive("scale") : Positive("rate")
-            );
+            double shape = Positive("shape");
+            double rate = table["rate"] is null ? 1 / Positive("scale") : Positive("rate");
             (double low, double high) = Range(0, double.PositiveInfinity);
             return new(Name(), low, high, Cdf, p => Invert(Cdf, p, (2 * shape + 100) / rate));
 
@@ -125,7 +128,8 @@ internal static class DistributionReader
     /// </summary>
     private static double Invert(Func<double, double> cdf, double probability, double most)
     {
-        (long below, long above) = (0, BitConverter.DoubleToInt64Bits(most));
+        long below = 0;
+        long above = BitConverter.DoubleToInt64Bits(most);
         while (above - below > 1)
         {
             long middle = below + (above - below) / 2;

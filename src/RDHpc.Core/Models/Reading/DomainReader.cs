@@ -121,24 +121,31 @@ internal static class DomainReader
             throw setting.WrongKind("two numbers, as in [0, 1]");
         }
 
-        (double min, double max) = (scope.Number(low), scope.Number(high));
-        return min < max && double.IsFinite(max - min)
-            ? (min, max)
-            : throw setting.Error(
-                $"{setting.Path} runs from {Wording.Number(min)} to {Wording.Number(max)}. "
-                    + "Give an interval of finite, positive length, the lower end first."
-            );
+        double min = scope.Number(low);
+        double max = scope.Number(high);
+        if (min < max && double.IsFinite(max - min))
+        {
+            return (min, max);
+        }
+
+        throw setting.Error(
+            $"{setting.Path} runs from {Wording.Number(min)} to {Wording.Number(max)}. "
+                + "Give an interval of finite, positive length, the lower end first."
+        );
     }
 
     /// <summary>Refuses numbers that do not rise.</summary>
     public static double[] Rising(Setting setting, double[] values)
     {
         int fall = Enumerable.Range(1, values.Length - 1).FirstOrDefault(i => !(values[i] > values[i - 1]));
-        return fall == 0
-            ? values
-            : throw setting.Error(
+        if (fall != 0)
+        {
+            throw setting.Error(
                 $"{setting.Path} goes from {Wording.Number(values[fall - 1])} to {Wording.Number(values[fall])}. Make each value larger than the one before."
             );
+        }
+
+        return values;
     }
 
     /// <summary>The coordinate as an expression of s, which runs evenly from 0 to 1.</summary>
@@ -158,7 +165,8 @@ internal static class DomainReader
             );
         }
 
-        (lines[0], lines[^1]) = (min, max);
+        lines[0] = min;
+        lines[^1] = max;
         return Rising(map, lines);
     }
 
@@ -166,9 +174,12 @@ internal static class DomainReader
     private static Region Inside(ModelScope scope, Setting setting)
     {
         Expr condition = scope.Expression(setting, Uses.PlaceAndTime);
-        return condition.DependsOn(Dependence.Time)
-            ? throw setting.Error("domain.inside cannot depend on t. Give a region that stays in place.")
-            : new Region(Level(condition), setting.Location);
+        if (condition.DependsOn(Dependence.Time))
+        {
+            throw setting.Error("domain.inside cannot depend on t. Give a region that stays in place.");
+        }
+
+        return new Region(Level(condition), setting.Location);
 
         static Expr Level(Expr node) =>
             node.Op switch

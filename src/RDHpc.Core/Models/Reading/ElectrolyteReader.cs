@@ -39,20 +39,23 @@ internal static class ElectrolyteReader
 
         SoftWall Wall(Side side, Setting own)
         {
-            Setting? charge = own["charge"] ?? table["charge"],
-                friction = own["friction"] ?? table["friction"];
+            Setting? charge = own["charge"] ?? table["charge"];
+            Setting? friction = own["friction"] ?? table["friction"];
             Expr density = charge is null ? 0 : OnWall(scope.Expression(charge, Uses.PlaceAndTime));
-            return density.DependsOn(Dependence.Time)
-                ? throw charge!.Error("A wall's charge cannot depend on t. Vary electrostatics.field instead.")
-                : new(
-                    side,
-                    density,
-                    friction is null
-                        ? 0
-                        : OnWall(scope.NonNegative(friction, "Friction is at least 0.", Uses.PlaceAndTime)),
-                    [.. scope.Vector(own["velocity"] ?? table["velocity"], Uses.PlaceAndTime).Select(OnWall)],
-                    own.Entries is [] ? table : own
-                );
+            if (density.DependsOn(Dependence.Time))
+            {
+                throw charge!.Error("A wall's charge cannot depend on t. Vary electrostatics.field instead.");
+            }
+
+            return new(
+                side,
+                density,
+                friction is null
+                    ? 0
+                    : OnWall(scope.NonNegative(friction, "Friction is at least 0.", Uses.PlaceAndTime)),
+                [.. scope.Vector(own["velocity"] ?? table["velocity"], Uses.PlaceAndTime).Select(OnWall)],
+                own.Entries is [] ? table : own
+            );
 
             Expr OnWall(Expr value) =>
                 value.Substitute(symbol =>
@@ -98,12 +101,18 @@ internal static class ElectrolyteReader
             ? [.. given.OneOrMany.Select(count => scope.Whole(count, 1, MostBins))]
             : [.. axes.Select(axis => domain.Axes[axis].Cells)];
         bins = bins is [var all] ? [.. axes.Select(_ => all)] : bins;
-        return axes is [] || !axes.SequenceEqual(axes.Distinct().Order())
-                ? throw along.Error("Name each axis once, in the order x, y, z.")
-            : bins.Length != axes.Length || bins.Aggregate(1.0, (product, count) => product * count) > MostBins
-                ? throw (table["bins"] ?? table).Error(
-                    $"Give one number of bins for each axis of the profile, and at most {MostBins:N0} bins in all."
-                )
-            : new(table.Key, axes, bins, table["from"] is { } from ? scope.Number(from) : 0, table);
+        if (axes is [] || !axes.SequenceEqual(axes.Distinct().Order()))
+        {
+            throw along.Error("Name each axis once, in the order x, y, z.");
+        }
+
+        if (bins.Length != axes.Length || bins.Aggregate(1.0, (product, count) => product * count) > MostBins)
+        {
+            throw (table["bins"] ?? table).Error(
+                $"Give one number of bins for each axis of the profile, and at most {MostBins:N0} bins in all."
+            );
+        }
+
+        return new(table.Key, axes, bins, table["from"] is { } from ? scope.Number(from) : 0, table);
     }
 }

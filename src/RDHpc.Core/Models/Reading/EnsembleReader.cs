@@ -50,9 +50,12 @@ internal static class EnsembleReader
             );
         }
 
-        return entry.Value is Sequence { Items: [_, ..] values }
-            ? new SweptParameter(entry.Key, [.. values.Select(scope.Number)])
-            : throw entry.WrongKind("a list of values, as in [0.1, 0.2]");
+        if (entry.Value is not Sequence { Items: [_, ..] values })
+        {
+            throw entry.WrongKind("a list of values, as in [0.1, 0.2]");
+        }
+
+        return new SweptParameter(entry.Key, [.. values.Select(scope.Number)]);
     }
 
     private static Dictionary<string, double> StandardErrors(

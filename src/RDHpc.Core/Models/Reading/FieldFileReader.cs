@@ -38,7 +38,8 @@ internal sealed class FieldFileReader(ModelScope scope, Setting root, string mod
                 : file;
 
         // By default the name is that of the species or definition.
-        (string? name, string usual) = (table["name"]?.Text(), table.Path.Split('.').ElementAtOrDefault(1) ?? "");
+        string? name = table["name"]?.Text();
+        string usual = table.Path.Split('.').ElementAtOrDefault(1) ?? "";
         object contents = DataFile.Read(file, modelPath, "field", Open);
         (NumberArray array, double[][]? places) = contents switch
         {
@@ -89,29 +90,39 @@ internal sealed class FieldFileReader(ModelScope scope, Setting root, string mod
     {
         string[] free = [.. names.Except(reserved, StringComparer.OrdinalIgnoreCase)];
         string wanted = name ?? (free is [var only] ? only : usual);
-        return
+        if (
             Array.FindIndex(names, one => one == wanted.TrimStart('/') || one == $"fields/{wanted}")
-                is >= 0
-                    and var found
-            ? found
-            : throw (table["name"] ?? table["file"]!).Error(
+            is not (>= 0 and var found)
+        )
+        {
+            throw (table["name"] ?? table["file"]!).Error(
                 $"The file has no '{wanted}'. {(name is null ? "Add a name. " : "")}{Wording.Suggest(wanted, free.Select(one => one.Replace("fields/", "")))}"
             );
+        }
+
+        return found;
     }
 
-    private static Expr OnNodes(NumberArray array, bool isMesh, Setting file) =>
-        array.Shape.Count(size => size > 1) > 1
-            ? throw file.Error($"This array has the shape {array.ShapeText}. Give one value for each node.")
-            : LookupTables.Of(array.Values)(new NodeNumber(array.Values.Length, isMesh, file.Location));
+    private static Expr OnNodes(NumberArray array, bool isMesh, Setting file)
+    {
+        if (array.Shape.Count(size => size > 1) > 1)
+        {
+            throw file.Error($"This array has the shape {array.ShapeText}. Give one value for each node.");
+        }
+
+        return LookupTables.Of(array.Values)(new NodeNumber(array.Values.Length, isMesh, file.Location));
+    }
 
     /// <summary>How far along some rising places a coordinate is, in their numbers.</summary>
     private static Expr Position(double[] places, Expr coordinate)
     {
-        (int last, double spacing) = (places.Length - 1, (places[^1] - places[0]) / (places.Length - 1));
+        int last = places.Length - 1;
+        double spacing = (places[^1] - places[0]) / (places.Length - 1);
         Expr exact = (coordinate - places[0]) * (1 / spacing);
         if (places.Index().Any(place => Math.Abs(place.Item - places[0] - place.Index * spacing) > 1e-10 * spacing))
         {
-            (Func<Expr, Expr> at, Expr below) = (LookupTables.Of(places), 0);
+            Func<Expr, Expr> at = LookupTables.Of(places);
+            Expr below = 0;
             for (int stride = 1 << int.Log2(last); stride > 0; stride /= 2)
             {
                 below += If(below + stride < last & at(below + stride) <= coordinate, stride, 0);
@@ -145,7 +156,8 @@ internal sealed class FieldFileReader(ModelScope scope, Setting root, string mod
                 return value(index);
             }
 
-            (int count, Expr below) = (places[axis].Length, Floor(positions[axis]));
+            int count = places[axis].Length;
+            Expr below = Floor(positions[axis]);
             Expr share = Min(Max(positions[axis] - below, 0), 1);
             return (1 - share) * Blend(axis - 1, index * count + below)
                 + share * Blend(axis - 1, index * count + Min(below + 1, count - 1));
@@ -165,20 +177,24 @@ internal sealed class FieldFileReader(ModelScope scope, Setting root, string mod
                     (axis, i) =>
                     {
                         // Only the number of its values tells whether an axis of nodes is periodic.
-                        (bool isCentred, long given) = (axis.Centering == Centering.Cell, sizes.ElementAtOrDefault(i));
+                        bool isCentred = axis.Centering == Centering.Cell;
+                        long given = sizes.ElementAtOrDefault(i);
                         long count = resamples || (!isCentred && given == axis.Cells) ? given : axis.Points;
                         axis =
                             resamples && count != axis.Points && count != axis.Cells
                                 ? axis.WithCells(Math.Max(isCentred ? count : count - 1, 1))
                                 : axis;
-                        return count > 1 << 27
-                            ? throw table.Error(
+                        if (count > 1 << 27)
+                        {
+                            throw table.Error(
                                 "A file cannot hold a value for each point of this grid. Add resample = true."
-                            )
-                            : Enumerable
-                                .Range(0, (int)count)
-                                .Select(point => isCentred ? (Line(point) + Line(point + 1)) / 2 : Line(point))
-                                .ToArray();
+                            );
+                        }
+
+                        return Enumerable
+                            .Range(0, (int)count)
+                            .Select(point => isCentred ? (Line(point) + Line(point + 1)) / 2 : Line(point))
+                            .ToArray();
 
                         double Line(int number) =>
                             axis.Lines?.Values[number] ?? axis.Min + axis.Length * number / axis.Cells;
@@ -221,8 +237,11 @@ internal sealed class FieldFileReader(ModelScope scope, Setting root, string mod
             return (new([graph.Count], ByNode(graph, rows.Texts(keys[0]), values, table)), null);
         }
 
-        double[][] coordinates = [.. keys.Select(rows.Column)],
-            places = [.. coordinates.Zip(Axes, (all, axis) => Covering([.. all.Distinct().Order()], axis, table))];
+        double[][] coordinates = [.. keys.Select(rows.Column)];
+        double[][] places =
+        [
+            .. coordinates.Zip(Axes, (all, axis) => Covering([.. all.Distinct().Order()], axis, table)),
+        ];
         long[] order =
         [
             .. values.Select(
@@ -252,23 +271,26 @@ internal sealed class FieldFileReader(ModelScope scope, Setting root, string mod
     private static double[] ByNode(Network graph, string[] labels, double[] values, Setting table)
     {
         ILookup<string, double> given = labels.Zip(values).ToLookup(row => row.First, row => row.Second);
-        return given.Count > graph.Count
-            ? throw table["file"]!.Error(
+        if (given.Count > graph.Count)
+        {
+            throw table["file"]!.Error(
                 $"The file has {given.Count:N0} nodes, but the graph only {graph.Count:N0}. Remove the others."
-            )
-            :
-            [
-                .. Enumerable
-                    .Range(0, graph.Count)
-                    .Select(graph.NameOf)
-                    .Select(node =>
-                        given[node].ToArray() is [var only]
-                            ? only
-                            : throw table["file"]!.Error(
-                                $"The file has {Wording.Count(given[node].Count(), "row")} for the node {node}. Give one."
-                            )
-                    ),
-            ];
+            );
+        }
+
+        return
+        [
+            .. Enumerable
+                .Range(0, graph.Count)
+                .Select(graph.NameOf)
+                .Select(node =>
+                    given[node].ToArray() is [var only]
+                        ? only
+                        : throw table["file"]!.Error(
+                            $"The file has {Wording.Count(given[node].Count(), "row")} for the node {node}. Give one."
+                        )
+                ),
+        ];
     }
 
     /// <summary>Coordinates must rise, and reach to within a spacing of both ends.</summary>
@@ -279,14 +301,22 @@ internal sealed class FieldFileReader(ModelScope scope, Setting root, string mod
             ? (scope.Number(first), scope.Number(last))
             : DomainReader.Interval(scope, root["domain"]![axis]!);
         double slack = 1e-9 * (max - min);
-        return places.Length > 0 && places.All(double.IsFinite) && DomainReader.Rising(table["file"]!, places) is [_]
-                ? places
-            : places is [var low, var next, ..]
+        if (places.Length > 0 && places.All(double.IsFinite) && DomainReader.Rising(table["file"]!, places) is [_])
+        {
+            return places;
+        }
+
+        if (
+            places is [var low, var next, ..]
             && low - (next - low) <= min + slack
             && 2 * places[^1] - places[^2] >= max - slack
-                ? places
-            : throw table["file"]!.Error(
-                $"The file's {axis} does not cover the domain's [{Wording.Number(min)}, {Wording.Number(max)}]. Check the units, or narrow the domain."
-            );
+        )
+        {
+            return places;
+        }
+
+        throw table["file"]!.Error(
+            $"The file's {axis} does not cover the domain's [{Wording.Number(min)}, {Wording.Number(max)}]. Check the units, or narrow the domain."
+        );
     }
 }

@@ -97,7 +97,7 @@ internal static class ModelReader
                 .. species.Velocity,
                 .. walls,
             ];
-            if (terms.AllSymbols<Running>().Any())
+            if (terms.AllSymbols<RuntimeScalar>().Any())
             {
                 throw model.Time.Source["steady"]!.Error(
                     $"The equation or walls of {species.Settings.Key} depend on t, so there is no steady state. Remove t, or give time.end."

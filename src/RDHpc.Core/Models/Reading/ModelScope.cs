@@ -35,12 +35,11 @@ internal sealed class ModelScope : IScope
     public ModelScope(Setting root, Domain? unstructured, string modelPath)
     {
         Files = new(this, root, modelPath);
-        (Unstructured, Dimensions, setByEvents) = (
-            unstructured,
-            unstructured?.Dimensions ?? DomainReader.Dimensions(root["domain"]),
-            EventReader.Targets(root)
-        );
-        (convolutions, hasFluid) = (new ConvolutionReader(Dimensions), ElectrolyteReader.HasFluid(root));
+        Unstructured = unstructured;
+        Dimensions = unstructured?.Dimensions ?? DomainReader.Dimensions(root["domain"]);
+        setByEvents = EventReader.Targets(root);
+        convolutions = new ConvolutionReader(Dimensions);
+        hasFluid = ElectrolyteReader.HasFluid(root);
         foreach (Setting entry in root.Section("parameters").Entries)
         {
             Declare(entry, () => DefineParameter(entry));
@@ -172,7 +171,7 @@ internal sealed class ModelScope : IScope
 
         return text switch
         {
-            "t" => Running.Time,
+            "t" => RuntimeScalar.Time,
             "pi" or "π" => Math.PI,
             "r" => Distance.R,
             "vx" or "vy" or "vz" when hasFluid => new ParticleVelocity(text[1] - 'x'),
@@ -211,9 +210,12 @@ internal sealed class ModelScope : IScope
             case "min" or "max" when arguments.Count == 1:
             case "integral" or "mean":
                 ReductionKind kind = Enum.Parse<ReductionKind>(name, ignoreCase: true);
-                return Take(1)[0].IsComplex() && kind is ReductionKind.Min or ReductionKind.Max
-                    ? throw ComplexAlgebra.NotReal(name)
-                    : arguments[0].ByParts(part => new Reduction(kind, part));
+                if (Take(1)[0].IsComplex() && kind is ReductionKind.Min or ReductionKind.Max)
+                {
+                    throw ComplexAlgebra.NotReal(name);
+                }
+
+                return arguments[0].ByParts(part => new Reduction(kind, part));
             case "at":
                 return Take(1 + Dimensions)[0].ByParts(part => At(function, [part, .. arguments.Skip(1)]));
             case "convolve":
@@ -232,15 +234,19 @@ internal sealed class ModelScope : IScope
             case "pow":
                 return Power(Take(2)[0], arguments[1]);
             default:
-                return Functions.ByName.GetValueOrDefault(name) is { } known
-                    ? known.Apply(Take(known.Arity))
-                    : throw UnknownFunction(function);
+                if (Functions.ByName.GetValueOrDefault(name) is not { } known)
+                {
+                    throw UnknownFunction(function);
+                }
+
+                return known.Apply(Take(known.Arity));
         }
 
-        IReadOnlyList<Expr> Take(int count) =>
-            arguments.Count == count
-                ? arguments
-                : throw new InputException(
+        IReadOnlyList<Expr> Take(int count)
+        {
+            if (arguments.Count != count)
+            {
+                throw new InputException(
                     function.Location,
                     $"{name} takes {Wording.Count(count, "argument")} here, but has {arguments.Count}."
                         + name switch
@@ -253,6 +259,10 @@ internal sealed class ModelScope : IScope
                             _ => " Check the commas; decimals are written with a point.",
                         }
                 );
+            }
+
+            return arguments;
+        }
     }
 
     /// <summary>
@@ -375,27 +385,35 @@ internal sealed class ModelScope : IScope
         return symbol;
     }
 
-    private static Reduction At(Token function, IReadOnlyList<Expr> arguments) =>
-        arguments.Skip(1).Any(coordinate => coordinate.DependsOn(Dependence.Space) || coordinate.IsComplex())
-            ? throw new InputException(function.Location, "at(...) needs one point. Give numbers for its coordinates.")
-            : new Reduction(
-                ReductionKind.At,
-                arguments[0],
-                arguments.ElementAtOrDefault(1),
-                arguments.ElementAtOrDefault(2),
-                arguments.ElementAtOrDefault(3)
-            );
+    private static Reduction At(Token function, IReadOnlyList<Expr> arguments)
+    {
+        if (arguments.Skip(1).Any(coordinate => coordinate.DependsOn(Dependence.Space) || coordinate.IsComplex()))
+        {
+            throw new InputException(function.Location, "at(...) needs one point. Give numbers for its coordinates.");
+        }
+
+        return new Reduction(
+            ReductionKind.At,
+            arguments[0],
+            arguments.ElementAtOrDefault(1),
+            arguments.ElementAtOrDefault(2),
+            arguments.ElementAtOrDefault(3)
+        );
+    }
 
     private Expr Differentiate(Token function, Func<Expr> derivative)
     {
         string axis = function.Is("laplace") ? "x" : function.Text[1..];
         try
         {
-            return Axes.Contains(axis)
-                ? derivative()
-                : throw new InputException(
+            if (!Axes.Contains(axis))
+            {
+                throw new InputException(
                     $"{function.Text}(...) needs the {axis} axis. Add {axis} = [0, 1] to [domain], or drop the term."
                 );
+            }
+
+            return derivative();
         }
         catch (InputException error)
         {

@@ -34,14 +34,21 @@ internal static class OperatorReader
             setting is null ? null : scope.Expression(setting, Uses.PlaceAndTime | (allowed & Uses.Complex));
     }
 
-    private static Expr[] Sides(ModelScope scope, Setting setting, OperatorKind kind) =>
-        kind is OperatorKind.Riesz or OperatorKind.LeftRight or OperatorKind.CaputoFabrizio
-            ? throw setting.Error(
+    private static Expr[] Sides(ModelScope scope, Setting setting, OperatorKind kind)
+    {
+        if (kind is OperatorKind.Riesz or OperatorKind.LeftRight or OperatorKind.CaputoFabrizio)
+        {
+            throw setting.Error(
                 "This operator has no sides to weigh. Remove them, or use operator = \"riemann-liouville\"."
-            )
-        : setting.Value is not Sequence { Items.Count: 2 }
-            ? throw setting.WrongKind("two weights, of the left and the right derivative, as in [1, 0.5]")
-        :
+            );
+        }
+
+        if (setting.Value is not Sequence { Items.Count: 2 })
+        {
+            throw setting.WrongKind("two weights, of the left and the right derivative, as in [1, 0.5]");
+        }
+
+        return
         [
             .. setting.OneOrMany.Select(side =>
                 scope.NonNegative(side, "That is ill-posed. Correct the sign.", Uses.PlaceAndTime) is var weight
@@ -50,4 +57,5 @@ internal static class OperatorReader
                     : weight
             ),
         ];
+    }
 }

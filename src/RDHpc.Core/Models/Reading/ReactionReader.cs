@@ -16,9 +16,12 @@ internal static class ReactionReader
         [
             .. tables?.OneOrMany.Select((table, i) => ReadOne(scope, table, i + 1, onSurfaces)) ?? [],
         ];
-        return reactions.GroupBy(reaction => reaction.Name).FirstOrDefault(same => same.Count() > 1) is { } twins
-            ? throw twins.Last().Settings.Error($"Two reactions are called {twins.Key}. Give one another name.")
-            : reactions;
+        if (reactions.GroupBy(reaction => reaction.Name).FirstOrDefault(same => same.Count() > 1) is { } twins)
+        {
+            throw twins.Last().Settings.Error($"Two reactions are called {twins.Key}. Give one another name.");
+        }
+
+        return reactions;
     }
 
     private static Reaction ReadOne(ModelScope scope, Setting table, int number, bool onSurfaces)
@@ -56,12 +59,15 @@ internal static class ReactionReader
         };
         if (table["law"] is { } law)
         {
-            return (table["rate"] ?? table["reverse_rate"]) is { } both
-                ? throw both.Error($"law gives the whole flux, so {both.Key} would be ignored. Keep one of them.")
-                : reaction with
-                {
-                    Law = scope.Expression(law, Uses.State),
-                };
+            if ((table["rate"] ?? table["reverse_rate"]) is { } both)
+            {
+                throw both.Error($"law gives the whole flux, so {both.Key} would be ignored. Keep one of them.");
+            }
+
+            return reaction with
+            {
+                Law = scope.Expression(law, Uses.State),
+            };
         }
 
         if (!reversible && (table["reverse_rate"] ?? table["intrinsic_reverse_rate"]) is { } stray)
@@ -115,13 +121,18 @@ internal static class ReactionReader
         return [.. side.GroupBy(one => one.Species, (species, all) => new Participant(species, all.Sum(p => p.Count)))];
     }
 
-    private static int Coefficient(Token token) =>
-        int.TryParse(token.Text, out int count) && count is > 0 and <= LargestCoefficient
-            ? count
-            : throw new InputException(
-                token.Location,
-                $"{token} is not a count of molecules from 1 to {LargestCoefficient}. For other yields use a source."
-            );
+    private static int Coefficient(Token token)
+    {
+        if (int.TryParse(token.Text, out int count) && count is > 0 and <= LargestCoefficient)
+        {
+            return count;
+        }
+
+        throw new InputException(
+            token.Location,
+            $"{token} is not a count of molecules from 1 to {LargestCoefficient}. For other yields use a source."
+        );
+    }
 
     private static Concentration Species(ModelScope scope, Token token) =>
         scope.Species.FirstOrDefault(species => species.Name == token.Text)

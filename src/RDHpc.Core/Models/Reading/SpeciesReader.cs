@@ -32,11 +32,11 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
 
         Setting? domain = root["domain"];
         var walls = new BoundaryReader(scope, hasCut: domain?["inside"] is not null);
-        Boundary[] shared = walls.Read(domain?["boundary"], walls.Default(root.Location));
+        BoundaryCondition[] shared = walls.Read(domain?["boundary"], walls.Default(root.Location));
         return [.. tables.SelectMany(table => Read(table, walls.Read(table["boundary"], shared)))];
     }
 
-    private Species[] Read(Setting table, Boundary[] walls)
+    private Species[] Read(Setting table, BoundaryCondition[] walls)
     {
         table.Only([.. CommonKeys, .. OptionalKeys.In("species")]);
         Concentration[] parts = [.. scope.SpeciesValue(table).Symbols<Concentration>()];
@@ -46,7 +46,8 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
                 table["hyperdiffusion"] is null ? Diffusivity(setting, allowed) : Term(setting, allowed)
             )
             : [.. Enumerable.Repeat<Expr>(OperatorReader.ImpliesDiffusion(table) ? 1 : 0, scope.Dimensions)];
-        (Expr linear, Expr source) = (Term(table["linear"], allowed), Term(table["source"], allowed));
+        Expr linear = Term(table["linear"], allowed);
+        Expr source = Term(table["source"], allowed);
         Expr potential = Term(table["potential"], Uses.PlaceAndTime);
         Expr[] drift =
         [
@@ -54,15 +55,18 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
                 .Vector(table["velocity"], Uses.State)
                 .Select((given, axis) => given - diffusion[axis].Re() * potential.Along(axis) / temperature),
         ];
-        foreach (Boundary wall in walls)
+        foreach (BoundaryCondition wall in walls)
         {
             string? fault =
                 wall.Data.IsComplex() && parts.Length == 1
                     ? $"This condition is complex, but {table.Key} is real. Give it one of its own."
-                : wall.Kind == BoundaryKind.Value && wall.Data.Symbols<Concentration>().Intersect(parts).Any()
+                : wall.Kind == BoundaryKind.Dirichlet && wall.Data.Symbols<Concentration>().Intersect(parts).Any()
                     ? $"The value of {table.Key} on a wall cannot depend on {table.Key}. For a Robin condition use derivative or flux."
                 : null;
-            _ = fault is null ? 0 : throw new InputException(wall.Location, fault);
+            if (fault is not null)
+            {
+                throw new InputException(wall.Location, fault);
+            }
         }
 
         return parts is [var re, var im]
@@ -105,15 +109,22 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
     private double[] Position(Setting table, Setting position)
     {
         table.Require("count", "count = 1000, the number of particles at that position");
-        return table["initial"] is { } initial
-                ? throw initial.Error(
-                    "position puts all particles at one point, so initial would be ignored. Keep one."
-                )
-            : scope.Dimensions == 0
-                ? throw position.Error("A well-mixed model has no places. Remove it, or add a [domain].")
-            : scope.Dimensions > 1 && position.Value is not Sequence
-                ? throw position.WrongKind($"a list of {scope.Dimensions} coordinates")
-            : scope.PerAxis(position, scope.Number);
+        if (table["initial"] is { } initial)
+        {
+            throw initial.Error("position puts all particles at one point, so initial would be ignored. Keep one.");
+        }
+
+        if (scope.Dimensions == 0)
+        {
+            throw position.Error("A well-mixed model has no places. Remove it, or add a [domain].");
+        }
+
+        if (scope.Dimensions > 1 && position.Value is not Sequence)
+        {
+            throw position.WrongKind($"a list of {scope.Dimensions} coordinates");
+        }
+
+        return scope.PerAxis(position, scope.Number);
     }
 
     private Expr Term(Setting? setting, Uses allowed = Uses.State) =>
@@ -149,7 +160,7 @@ internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUn
         Expr start = scope.Expression(setting, allowed | (scope.SpeciesValue(table).IsComplex() ? Uses.Complex : 0));
         return starts[table] = start.SubstituteEverywhere(used =>
             used is Concentration other ? Start(other)
-            : used == Running.Time ? Expr.Zero
+            : used == RuntimeScalar.Time ? Expr.Zero
             : null
         );
     }

@@ -85,11 +85,14 @@ internal static class SurfaceReader
         if (list.Value is string)
         {
             NumberArray rows = DataFile.Read(list, modelPath, "array", NumPyFile.Read);
-            return rows.Shape is [<= MostBalls, 4]
-                ? [.. rows.Values.Chunk(4).Select((row, number) => Checked(row, list, $"Row {number}"))]
-                : throw list.Error(
+            if (rows.Shape is not [<= MostBalls, 4])
+            {
+                throw list.Error(
                     $"This array has the shape {rows.ShapeText}. Give up to {MostBalls:N0} rows of x, y, z and the radius."
                 );
+            }
+
+            return [.. rows.Values.Chunk(4).Select((row, number) => Checked(row, list, $"Row {number}"))];
         }
 
         return [.. list.OneOrMany.Select(ball => Checked([.. Parts(ball).Select(scope.Number)], ball, "This ball"))];
@@ -101,19 +104,24 @@ internal static class SurfaceReader
                     .OneOrMany.Append(ball.Require("radius", "radius = 1"))
                 : ball.OneOrMany;
 
-        static Ball Checked(double[] numbers, Setting place, string name) =>
-            numbers is [var x, var y, var z, > 0 and var radius] && numbers.All(double.IsFinite)
-                ? new(x, y, z, radius)
-                : throw place.Error(
-                    $"{name} needs three coordinates and a radius above 0, as in metaballs = [[0, 0, 0, 1.5]]."
-                );
+        static Ball Checked(double[] numbers, Setting place, string name)
+        {
+            if (numbers is [var x, var y, var z, > 0 and var radius] && numbers.All(double.IsFinite))
+            {
+                return new(x, y, z, radius);
+            }
+
+            throw place.Error(
+                $"{name} needs three coordinates and a radius above 0, as in metaballs = [[0, 0, 0, 1.5]]."
+            );
+        }
     }
 
     private static Surface Voxels(ModelScope scope, Surface surface, NumberArray mask)
     {
         Setting table = surface.Settings;
-        double[] size = scope.PerAxis(table.Require("voxel_size", "voxel_size = 0.1"), scope.Positive),
-            origin = table["origin"] is { } corner ? scope.PerAxis(corner, scope.Number) : new double[3];
+        double[] size = scope.PerAxis(table.Require("voxel_size", "voxel_size = 0.1"), scope.Positive);
+        double[] origin = table["origin"] is { } corner ? scope.PerAxis(corner, scope.Number) : new double[3];
         double radius = size.Max() * (table["smoothing"] is { } smoothing ? scope.Positive(smoothing) : 2);
         if (mask.Shape is not [_, var rows, var columns] || mask.Values.Count(value => value > 0) > MostBalls)
         {
@@ -125,8 +133,10 @@ internal static class SurfaceReader
         // Deep inside, the balls add up to the integral of one for each voxel. Half of that is reached on a flat edge.
         double bulk = 32 * Math.PI / 105 * radius * radius * radius / (size[0] * size[1] * size[2]);
         long[] voxels =
-            [.. Enumerable.Range(0, mask.Values.Length).Where(i => mask.Values[i] > 0).Select(i => (long)i)],
-            strides = [1, columns, columns * rows];
+        [
+            .. Enumerable.Range(0, mask.Values.Length).Where(i => mask.Values[i] > 0).Select(i => (long)i),
+        ];
+        long[] strides = [1, columns, columns * rows];
         return surface with
         {
             Balls = [.. voxels.Select(BallOf)],
@@ -152,32 +162,42 @@ internal static class SurfaceReader
     private static Contact Contact(ModelScope scope, Setting root, Setting table)
     {
         Setting pair = table.Only("between", "gap", "part").Require("between", "between = [\"cell\", \"partner\"]");
-        return pair.OneOrMany.Select(name => Number(root, name)).ToArray() is [var first, var second] && first != second
-            ? new(
+        if (pair.OneOrMany.Select(name => Number(root, name)).ToArray() is [var first, var second] && first != second)
+        {
+            return new(
                 first,
                 second,
                 scope.Positive(table.Require("gap", "gap = 0.015")),
                 table["part"] is { } part ? OfPlace(scope, part) : 1,
                 table
-            )
-            : throw pair.WrongKind("two different surfaces");
+            );
+        }
+
+        throw pair.WrongKind("two different surfaces");
     }
 
     private static Residence Residence(ModelScope scope, Setting table)
     {
         scope.RequireFreeName(table.Only("species", "region", "probe", "threshold"), "residence");
         Setting species = table.Require("species", "species = [\"R\", \"bound\"]");
-        return species.OneOrMany.Count == 0 ? throw species.WrongKind("at least one species")
-            : (table["region"] ?? table["probe"]) is null
-                ? throw table.Error("A residence needs a region, as in region = \"z < 0\", or the height of a probe.")
-            : new(
-                table.Key,
-                [.. species.OneOrMany.Select(name => scope.SpeciesNamed(name).Species)],
-                table["region"] is { } region ? OfPlace(scope, region) : 1,
-                table["probe"] is { } probe ? scope.Positive(probe) : null,
-                table["threshold"] is { } threshold ? scope.Positive(threshold) : null,
-                table
-            );
+        if (species.OneOrMany.Count == 0)
+        {
+            throw species.WrongKind("at least one species");
+        }
+
+        if ((table["region"] ?? table["probe"]) is null)
+        {
+            throw table.Error("A residence needs a region, as in region = \"z < 0\", or the height of a probe.");
+        }
+
+        return new(
+            table.Key,
+            [.. species.OneOrMany.Select(name => scope.SpeciesNamed(name).Species)],
+            table["region"] is { } region ? OfPlace(scope, region) : 1,
+            table["probe"] is { } probe ? scope.Positive(probe) : null,
+            table["threshold"] is { } threshold ? scope.Positive(threshold) : null,
+            table
+        );
     }
 
     /// <summary>An expression of place alone, with the parameters filled in.</summary>
@@ -198,10 +218,13 @@ internal static class SurfaceReader
     private static int Number(Setting root, Setting name)
     {
         string[] names = [.. root.Section("surfaces").Entries.Select(table => table.Key)];
-        return Array.IndexOf(names, name.Text()) is >= 0 and var number
-            ? number
-            : throw name.Error(
+        if (Array.IndexOf(names, name.Text()) is not (>= 0 and var number))
+        {
+            throw name.Error(
                 $"Unknown surface '{name.Text()}'. {(names.Length == 0 ? $"Declare it with [surfaces.{name.Text()}]." : Wording.Suggest(name.Text(), names))}"
             );
+        }
+
+        return number;
     }
 }

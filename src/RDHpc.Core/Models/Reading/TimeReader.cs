@@ -29,28 +29,44 @@ internal static class TimeReader
         }
 
         Setting endSetting = time.Require("end", "end = 10 under [time], or --set time.end=10");
-        double end = scope.Number(endSetting) is >= 0 and var value ? value : throw endSetting.WrongKind("0 or later");
-        if (time["mesh"] is not { } setting)
+        if (scope.Number(endSetting) is not (>= 0 and var value))
         {
-            (double? length, double? noiseStep) = (
-                Interval(scope, time["step"], end, MostSteps),
-                Interval(scope, time["noise_step"], end, MostNoiseSteps)
-            );
-            return
-                noiseStep is null
-                || (length / noiseStep is { } ratio && Math.Abs(ratio - Math.Round(ratio)) <= 1e-9 * ratio)
-                ? new TimeSettings(end, length, tolerance, time) { NoiseStep = noiseStep }
-                : throw time["noise_step"]!.Error("time.step must be a whole number of noise steps. Give one that is.");
+            throw endSetting.WrongKind("0 or later");
         }
 
-        double[] mesh = (time["step"] ?? time["noise_step"]) is { } step
-            ? throw step.Error("time.mesh already gives the steps. Keep one of the two.")
-            : DomainReader.Rising(setting, Mesh(scope, setting, end));
-        return mesh.Length > 1 && mesh[^1] >= end * (1 - 1e-12)
-            ? new TimeSettings(end, mesh.Zip(mesh[1..], (from, to) => to - from).Max(), tolerance, time) { Mesh = mesh }
-            : throw setting.Error(
-                $"time.mesh ends at {Wording.Number(mesh[^1])}, and does not cover the run. Add later times."
-            );
+        double end = value;
+        if (time["mesh"] is not { } setting)
+        {
+            double? length = Interval(scope, time["step"], end, MostSteps);
+            double? noiseStep = Interval(scope, time["noise_step"], end, MostNoiseSteps);
+            if (
+                noiseStep is null
+                || (length / noiseStep is { } ratio && Math.Abs(ratio - Math.Round(ratio)) <= 1e-9 * ratio)
+            )
+            {
+                return new TimeSettings(end, length, tolerance, time) { NoiseStep = noiseStep };
+            }
+
+            throw time["noise_step"]!.Error("time.step must be a whole number of noise steps. Give one that is.");
+        }
+
+        if ((time["step"] ?? time["noise_step"]) is { } step)
+        {
+            throw step.Error("time.mesh already gives the steps. Keep one of the two.");
+        }
+
+        double[] mesh = DomainReader.Rising(setting, Mesh(scope, setting, end));
+        if (mesh.Length > 1 && mesh[^1] >= end * (1 - 1e-12))
+        {
+            return new TimeSettings(end, mesh.Zip(mesh[1..], (from, to) => to - from).Max(), tolerance, time)
+            {
+                Mesh = mesh,
+            };
+        }
+
+        throw setting.Error(
+            $"time.mesh ends at {Wording.Number(mesh[^1])}, and does not cover the run. Add later times."
+        );
     }
 
     public static OutputSettings ReadOutput(ModelScope scope, Setting output, double end)
@@ -105,10 +121,13 @@ internal static class TimeReader
     private static double? Interval(ModelScope scope, Setting? setting, double end, double mostRepeats)
     {
         double? interval = setting is null ? null : scope.Positive(setting);
-        return end / interval > mostRepeats
-            ? throw setting!.Error(
+        if (end / interval > mostRepeats)
+        {
+            throw setting!.Error(
                 $"{setting.Path} fits into time.end more than {Wording.Number(mostRepeats)} times. Make it longer."
-            )
-            : interval;
+            );
+        }
+
+        return interval;
     }
 }

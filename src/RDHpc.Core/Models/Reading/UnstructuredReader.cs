@@ -88,20 +88,23 @@ internal static class UnstructuredReader
     public static double Label(Network? graph, Token quoted)
     {
         string name = quoted.Text[1..^1];
+        if (graph is null)
+        {
+            throw new InputException(quoted.Location, "Quotes in an expression name a node of a graph. Remove them.");
+        }
+
         int node =
-            graph is null
-                ? throw new InputException(
-                    quoted.Location,
-                    "Quotes in an expression name a node of a graph. Remove them."
-                )
-            : graph.Names is { } names ? Array.IndexOf(names, name)
+            graph.Names is { } names ? Array.IndexOf(names, name)
             : long.TryParse(name, out long label) ? graph.Find(label)
             : -1;
-        return node >= 0
-            ? graph.Labels[node]
-            : throw new InputException(
-                quoted.Location,
-                $"The graph, or the part of it that is kept, has no node '{name}'. Use one of its labels."
-            );
+        if (node >= 0)
+        {
+            return graph.Labels[node];
+        }
+
+        throw new InputException(
+            quoted.Location,
+            $"The graph, or the part of it that is kept, has no node '{name}'. Use one of its labels."
+        );
     }
 }

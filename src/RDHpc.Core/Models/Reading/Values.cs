@@ -71,20 +71,26 @@ internal static class Values
             );
         }
 
-        return scope.FixedValue(expression.Re() + expression.Im()) is { } value && !double.IsFinite(value)
-            ? throw setting.Error($"{setting.Path} is {value}. Give a finite value.")
-            : expression;
+        if (scope.FixedValue(expression.Re() + expression.Im()) is { } value && !double.IsFinite(value))
+        {
+            throw setting.Error($"{setting.Path} is {value}. Give a finite value.");
+        }
+
+        return expression;
     }
 
     /// <summary>An expression that is refused at once if it is a negative number.</summary>
     public static Expr NonNegative(this ModelScope scope, Setting setting, string mend, Uses allowed = Uses.State)
     {
         Expr expression = scope.Expression(setting, allowed);
-        return scope.FixedValue(expression.Re()) is < 0 and var value
-            ? throw setting.Error(
+        if (scope.FixedValue(expression.Re()) is < 0 and var value)
+        {
+            throw setting.Error(
                 $"{setting.Path} {(expression.IsComplex() ? "has a real part that " : "")}is negative ({Wording.Number(value)}). {mend}"
-            )
-            : expression;
+            );
+        }
+
+        return expression;
     }
 
     /// <summary>An expression of parameters. A fixed value is filled in, so that methods can tell what it is.</summary>
@@ -92,11 +98,20 @@ internal static class Values
         scope.Expression(setting, Uses.Nothing) is var value && scope.FixedValue(value) is { } number ? number : value;
 
     /// <summary>A list with a component for each axis. It is 0 if left out.</summary>
-    public static Expr[] Vector(this ModelScope scope, Setting? setting, Uses allowed) =>
-        setting is null ? [.. Enumerable.Repeat(Expr.Zero, scope.Dimensions)]
-        : scope.Dimensions > 1 && setting.Value is not Sequence && !scope.Expression(setting, allowed).IsZero
-            ? throw setting.WrongKind($"a list of {scope.Dimensions} components, one per axis")
-        : scope.PerAxis(setting, component => scope.Expression(component, allowed));
+    public static Expr[] Vector(this ModelScope scope, Setting? setting, Uses allowed)
+    {
+        if (setting is null)
+        {
+            return [.. Enumerable.Repeat(Expr.Zero, scope.Dimensions)];
+        }
+
+        if (scope.Dimensions > 1 && setting.Value is not Sequence && !scope.Expression(setting, allowed).IsZero)
+        {
+            throw setting.WrongKind($"a list of {scope.Dimensions} components, one per axis");
+        }
+
+        return scope.PerAxis(setting, component => scope.Expression(component, allowed));
+    }
 
     /// <summary>One constant, or one for each axis if it is given as a list.</summary>
     public static Expr[] OneOrPerAxis(this ModelScope scope, Setting setting) =>
@@ -106,15 +121,30 @@ internal static class Values
         scope.FixedValue(scope.Expression(setting, Uses.Nothing))
         ?? throw setting.Error($"{setting.Path} must be the same in every run. Use no random parameter in it.");
 
-    public static double Positive(this ModelScope scope, Setting setting) =>
-        scope.Number(setting) is > 0 and var value ? value : throw setting.WrongKind("a number above 0");
+    public static double Positive(this ModelScope scope, Setting setting)
+    {
+        if (scope.Number(setting) is not (> 0 and var value))
+        {
+            throw setting.WrongKind("a number above 0");
+        }
+
+        return value;
+    }
 
     public static long Whole(this ModelScope scope, Setting setting, long least, long most = 1L << 53)
     {
         double value = scope.Number(setting);
-        return !double.IsInteger(value) || value < least ? throw setting.WrongKind($"a whole number from {least}")
-            : value > most ? throw setting.WrongKind($"at most {most:N0}")
-            : (long)value;
+        if (!double.IsInteger(value) || value < least)
+        {
+            throw setting.WrongKind($"a whole number from {least}");
+        }
+
+        if (value > most)
+        {
+            throw setting.WrongKind($"at most {most:N0}");
+        }
+
+        return (long)value;
     }
 
     /// <summary>One value for each axis, from a list of that length or from one value for all.</summary>
@@ -125,12 +155,15 @@ internal static class Values
             return [.. Enumerable.Repeat(read(setting), scope.Dimensions)];
         }
 
-        return sequence.Items.Count == scope.Dimensions
-            ? [.. sequence.Items.Select(read)]
-            : throw setting.Error(
+        if (sequence.Items.Count != scope.Dimensions)
+        {
+            throw setting.Error(
                 $"{setting.Path} has {Wording.Count(sequence.Items.Count, "value")}, but the domain has "
                     + $"{Wording.Count(scope.Dimensions, "dimension")}. Give one value per axis."
             );
+        }
+
+        return [.. sequence.Items.Select(read)];
     }
 
     public static void RequireFreeName(this ModelScope scope, Setting table, string kind)

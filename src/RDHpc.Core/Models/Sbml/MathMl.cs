@@ -28,9 +28,9 @@ internal sealed record Spelling(string Text, Tightness Tightness = Tightness.Ato
 /// <param name="functions">The file's function definitions, by id.</param>
 internal sealed class MathMl(IReadOnlyDictionary<string, Node> functions)
 {
-    private const int Deepest = 400,
-        Longest = 200_000,
-        MostNodes = 2_000_000;
+    private const int Deepest = 400;
+    private const int Longest = 200_000;
+    private const int MostNodes = 2_000_000;
 
     // As SBML Level 3 fixes it.
     private const double Avogadro = 6.02214179e23;
@@ -72,15 +72,20 @@ internal sealed class MathMl(IReadOnlyDictionary<string, Node> functions)
         ["leq"] = "<=",
     };
 
-    private int depth,
-        nodes;
+    private int depth;
+    private int nodes;
 
     /// <param name="owner">An element with a <c>math</c> in it.</param>
     /// <param name="name">Spells an id, or the time for null. The node is where it is used.</param>
-    public Spelling Read(Node owner, Func<string?, Node, Spelling> name) =>
-        owner.Child("math")?.Children is [var only]
-            ? Spell(only, name)
-            : throw owner.Error($"<{owner.Name}> needs a <math> with one expression. Add it.");
+    public Spelling Read(Node owner, Func<string?, Node, Spelling> name)
+    {
+        if (owner.Child("math")?.Children is not [var only])
+        {
+            throw owner.Error($"<{owner.Name}> needs a <math> with one expression. Add it.");
+        }
+
+        return Spell(only, name);
+    }
 
     private static Spelling Number(Node cn)
     {
@@ -137,9 +142,12 @@ internal sealed class MathMl(IReadOnlyDictionary<string, Node> functions)
             _ => throw node.Unsupported($"<{node.Name}> in MathML", "Write the expression without it."),
         };
         depth--;
-        return result.Text.Length <= Longest
-            ? result
-            : throw node.Error("This expression is far too long once it is written out. Simplify it.");
+        if (result.Text.Length <= Longest)
+        {
+            return result;
+        }
+
+        throw node.Error("This expression is far too long once it is written out. Simplify it.");
     }
 
     /// <summary>Where no piece holds and there is no other value, SBML leaves it undefined: so it is NaN.</summary>
@@ -210,12 +218,15 @@ internal sealed class MathMl(IReadOnlyDictionary<string, Node> functions)
         }
 
         string[] names = [.. variables.Select(variable => variable.Element.Value.Trim())];
-        return names.Length == arguments.Length
-            ? Spell(body, (used, place) =>
-                Array.IndexOf(names, used) is >= 0 and var i ? arguments[i] : outer(used, place)
-            )
-            : throw head.Error(
+        if (names.Length != arguments.Length)
+        {
+            throw head.Error(
                 $"{id} takes {Wording.Count(names.Length, "argument")}, but has {arguments.Length}. Mend the call."
             );
+        }
+
+        return Spell(body, (used, place) =>
+            Array.IndexOf(names, used) is >= 0 and var i ? arguments[i] : outer(used, place)
+        );
     }
 }

@@ -51,8 +51,15 @@ internal sealed record Node(XElement Element, string Path)
 
     public Node[] List(string name) => Child(name)?.Children ?? [];
 
-    public string Require(string attribute) =>
-        this[attribute] is [_, ..] value ? value : throw Error($"<{Name}> lacks its {attribute}. Add it.");
+    public string Require(string attribute)
+    {
+        if (this[attribute] is not [_, ..] value)
+        {
+            throw Error($"<{Name}> lacks its {attribute}. Add it.");
+        }
+
+        return value;
+    }
 
     public bool Flag(string attribute, bool otherwise) =>
         this[attribute] switch
@@ -65,10 +72,18 @@ internal sealed record Node(XElement Element, string Path)
 
     public double? Number(string attribute) => this[attribute] is { } text ? ToNumber(text) : null;
 
-    public double ToNumber(string text) =>
-        double.TryParse(text, System.Globalization.NumberStyles.Float, null, out double value) && double.IsFinite(value)
-            ? value
-            : throw Error($"'{text.Trim()}' is not a finite number. Write one such as 0.5 or 1e-3.");
+    public double ToNumber(string text)
+    {
+        if (
+            double.TryParse(text, System.Globalization.NumberStyles.Float, null, out double value)
+            && double.IsFinite(value)
+        )
+        {
+            return value;
+        }
+
+        throw Error($"'{text.Trim()}' is not a finite number. Write one such as 0.5 or 1e-3.");
+    }
 
     public InputException Error(string message) => new(Location, message);
 

@@ -8,9 +8,9 @@ namespace RDHpc.Models.Sbml;
 /// </summary>
 internal sealed class SbmlNames
 {
-    private readonly Dictionary<string, Node> things,
-        rules,
-        starts;
+    private readonly Dictionary<string, Node> things;
+    private readonly Dictionary<string, Node> rules;
+    private readonly Dictionary<string, Node> starts;
     private readonly HashSet<string> taken = ["t", "and", "or", "not"];
     private readonly Dictionary<string, string> names;
     private readonly Dictionary<Node, string> locals = [];
@@ -21,10 +21,8 @@ internal sealed class SbmlNames
         string[] lists = ["listOfCompartments", "listOfSpecies", "listOfParameters", "listOfReactions"];
         things = Index(lists.SelectMany(model.List), "id");
         math = new MathMl(Index(model.List("listOfFunctionDefinitions"), "id"));
-        (rules, starts) = (
-            Index(model.List("listOfRules"), "variable"),
-            Index(model.List("listOfInitialAssignments"), "symbol")
-        );
+        rules = Index(model.List("listOfRules"), "variable");
+        starts = Index(model.List("listOfInitialAssignments"), "symbol");
         names = things.Keys.Where(taken.Add).ToDictionary(id => id);
         things.Keys.Except(names.Keys).ToList().ForEach(id => names[id] = Unused(id));
         foreach (Node reaction in model.List("listOfReactions"))
@@ -44,12 +42,17 @@ internal sealed class SbmlNames
     public Node? RuleFor(Node thing) => rules.GetValueOrDefault(thing.Id);
 
     /// <summary>The compartment, species or parameter that an element refers to.</summary>
-    public Node Variable(string id, Node user) =>
-        things.GetValueOrDefault(id) is { Name: not "reaction" } thing
-            ? thing
-            : throw user.Error(
+    public Node Variable(string id, Node user)
+    {
+        if (things.GetValueOrDefault(id) is not { Name: not "reaction" } thing)
+        {
+            throw user.Error(
                 $"'{id}' is no compartment, species or parameter, and variable stoichiometry is not supported. {Wording.Suggest(id, things.Keys)}"
             );
+        }
+
+        return thing;
+    }
 
     public Spelling Read(Node owner) => math.Read(owner, Now);
 
@@ -104,9 +107,10 @@ internal sealed class SbmlNames
         Dictionary<string, Node> index = [];
         foreach (Node node in nodes)
         {
-            _ = index.TryAdd(node.Require(key), node)
-                ? 0
-                : throw node.Error($"The {key} '{node[key]}' is used twice. Keep one.");
+            if (!index.TryAdd(node.Require(key), node))
+            {
+                throw node.Error($"The {key} '{node[key]}' is used twice. Keep one.");
+            }
         }
 
         return index;
@@ -115,15 +119,25 @@ internal sealed class SbmlNames
     private string Unused(string wanted) => taken.Add(wanted) ? wanted : Unused($"{wanted}_");
 
     /// <summary>The compartment of a species that stands for its concentration.</summary>
-    private string? Volume(Node variable) =>
-        variable.Name == "species"
-        && !variable.Flag("hasOnlySubstanceUnits", false)
-        && Variable(variable.Require("compartment"), variable) is var compartment
-        && compartment.Number("spatialDimensions") != 0
-            ? compartment.Name == "compartment"
-                ? compartment.Id
-                : throw variable.Error($"{compartment.Id} is not a compartment. Name one.")
-            : null;
+    private string? Volume(Node variable)
+    {
+        if (
+            variable.Name == "species"
+            && !variable.Flag("hasOnlySubstanceUnits", false)
+            && Variable(variable.Require("compartment"), variable) is var compartment
+            && compartment.Number("spatialDimensions") != 0
+        )
+        {
+            if (compartment.Name != "compartment")
+            {
+                throw variable.Error($"{compartment.Id} is not a compartment. Name one.");
+            }
+
+            return compartment.Id;
+        }
+
+        return null;
+    }
 
     private Spelling Now(string? id, Node user) =>
         id is null ? new("t") : Meaning(id, user, Now, variable => new(NameOf(variable)));

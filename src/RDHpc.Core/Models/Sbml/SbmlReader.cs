@@ -11,7 +11,11 @@ internal sealed class SbmlReader
     private readonly Node model;
     private readonly SbmlNames names;
 
-    private SbmlReader(Node model) => (this.model, names) = (model, new SbmlNames(model));
+    private SbmlReader(Node model)
+    {
+        this.model = model;
+        names = new SbmlNames(model);
+    }
 
     public static bool Recognises(string text) => text.AsSpan().TrimStart() is ['<', ..];
 
@@ -41,11 +45,9 @@ internal sealed class SbmlReader
     private Setting Root()
     {
         var root = new Setting("", "", new Table(), model.Location, model.Location);
-        (Setting parameters, Setting definitions, Setting species) = (
-            Section("parameters"),
-            Section("definitions"),
-            Section("species")
-        );
+        Setting parameters = Section("parameters");
+        Setting definitions = Section("definitions");
+        Setting species = Section("species");
         foreach (
             Node variable in model
                 .List("listOfCompartments")
@@ -71,9 +73,9 @@ internal sealed class SbmlReader
             Add(parameters, name, local.ToNumber(local.Require("value")), local);
         }
 
-        Setting reactions = Add(root, "reactions", new Sequence(), model),
-            events = Add(root, "events", new Sequence(), model),
-            observables = Section("observables");
+        Setting reactions = Add(root, "reactions", new Sequence(), model);
+        Setting events = Add(root, "events", new Sequence(), model);
+        Setting observables = Section("observables");
         Array.ForEach(model.List("listOfReactions"), reaction => AddReaction(reactions, reaction));
         Array.ForEach(model.List("listOfEvents"), one => AddEvent(events, one));
         Array.ForEach(model.List("listOfSpecies"), one => Add(observables, names.NameOf(one), names.NameOf(one), one));
@@ -94,11 +96,9 @@ internal sealed class SbmlReader
 
     private void AddReaction(Setting list, Node reaction)
     {
-        (string left, string right, string law) = (
-            Side("listOfReactants"),
-            Side("listOfProducts"),
-            names.Law(reaction).Text
-        );
+        string left = Side("listOfReactants");
+        string right = Side("listOfProducts");
+        string law = names.Law(reaction).Text;
         if (left.Length + right.Length == 0)
         {
             return;
@@ -119,15 +119,30 @@ internal sealed class SbmlReader
     {
         Node species = names.Variable(reference.Require("species"), reference);
         double count = reference.Number("stoichiometry") ?? 1;
-        return species.Name != "species" ? throw reference.Error($"{species.Id} is not a species. Name one.")
-            : !Reacts(species) || count == 0 ? ""
-            : !double.IsInteger(count) || count < 0
-                ? throw reference.Unsupported(
-                    $"stoichiometry of {count}",
-                    "Particles react in whole numbers: scale the reaction."
-                )
-            : count == 1 ? names.NameOf(species)
-            : $"{count} {names.NameOf(species)}";
+        if (species.Name != "species")
+        {
+            throw reference.Error($"{species.Id} is not a species. Name one.");
+        }
+
+        if (!Reacts(species) || count == 0)
+        {
+            return "";
+        }
+
+        if (!double.IsInteger(count) || count < 0)
+        {
+            throw reference.Unsupported(
+                $"stoichiometry of {count}",
+                "Particles react in whole numbers: scale the reaction."
+            );
+        }
+
+        if (count == 1)
+        {
+            return names.NameOf(species);
+        }
+
+        return $"{count} {names.NameOf(species)}";
     }
 
     private void AddEvent(Setting list, Node one)

@@ -15,15 +15,16 @@ internal sealed class FoldedProduct : IProduct
     private const int LongestWholeLine = 1 << 14;
 
     private readonly long width;
-    private readonly Tile values,
-        results;
+    private readonly Tile values;
+    private readonly Tile results;
     private readonly (Box Piece, Redistribution Fold, Redistribution Unfold)[] moves;
     private readonly FourierProduct plane;
 
     /// <summary>Collective.</summary>
     public FoldedProduct(Workspace owner, GridBlock block, Weights weights)
     {
-        (long points, Communicator ranks) = (block.Grid.Whole.Count, block.Ranks);
+        long points = block.Grid.Whole.Count;
+        Communicator ranks = block.Ranks;
         width = (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Sqrt(points));
         Partition split = Transpose.Along(1, new(width, (points + width - 1) / width, 1), ranks.Size);
         (values, results) = (

@@ -13,8 +13,8 @@ namespace RDHpc.Numerics.Convolutions;
 /// </summary>
 internal sealed unsafe class FourierProduct : IProduct
 {
-    private readonly Index3 points,
-        periods;
+    private readonly Index3 points;
+    private readonly Index3 periods;
     private readonly int[] axes;
     private readonly GridTransform transform;
     private readonly Tile spectrum;
@@ -31,7 +31,8 @@ internal sealed unsafe class FourierProduct : IProduct
         bool isOneLine = false
     )
     {
-        (points, multiply) = (split.Points, Multiply);
+        points = split.Points;
+        multiply = Multiply;
         Index3 reach = Index3.Max(-weights.Support.Start, weights.Support.End - new Index3(1, 1, 1));
         axes = [.. Enumerable.Range(0, 3).Where(axis => reach[axis] > 0).OrderBy(axis => isOneLine ? -axis : axis)];
         periods = Index3.From(axis =>
@@ -117,8 +118,8 @@ internal sealed unsafe class FourierProduct : IProduct
             if (spectrum.Box.Holds(start))
             {
                 Complex factor = Phase(0, start.X) * Phase(1, start.Y) * Phase(2, start.Z) / Box.OfSize(periods).Count;
-                Complex* sum = (Complex*)spectrum.At(0, start),
-                    part = (Complex*)line.Component(0);
+                Complex* sum = (Complex*)spectrum.At(0, start);
+                Complex* part = (Complex*)line.Component(0);
                 for (int mode = 0; mode < along.Length; mode++)
                 {
                     sum[mode] += factor * along[mode] * part[mode];
@@ -136,9 +137,9 @@ internal sealed unsafe class FourierProduct : IProduct
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Multiply(in Tile line, in Tile result)
     {
-        double* factors = spectrum.At(0, Index3.Min(line.Box.Start, spectrum.Box.End - new Index3(1, 1, 1))),
-            from = line.Component(0),
-            to = result.Component(0);
+        double* factors = spectrum.At(0, Index3.Min(line.Box.Start, spectrum.Box.End - new Index3(1, 1, 1)));
+        double* from = line.Component(0);
+        double* to = result.Component(0);
 
         // Lines are padded to whole cache lines.
         for (long i = 0, length = 2 * line.Box.Size[line.Axis]; i < length; i += 4)

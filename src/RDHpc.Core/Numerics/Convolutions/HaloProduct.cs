@@ -68,10 +68,10 @@ internal sealed unsafe class HaloProduct : IProduct
         double* tail = stackalloc double[Chunk];
         for (long i = 0; i < length; i += Chunk)
         {
-            Vector<double> a = default,
-                b = default,
-                c = default,
-                d = default;
+            Vector<double> a = default;
+            Vector<double> b = default;
+            Vector<double> c = default;
+            Vector<double> d = default;
             foreach ((long step, double weight) in taps)
             {
                 var values = (Vector<double>*)(from + i + step);
@@ -83,7 +83,10 @@ internal sealed unsafe class HaloProduct : IProduct
             }
 
             var sums = (Vector<double>*)(i + Chunk <= length ? to + i : tail);
-            (sums[0], sums[1], sums[2], sums[3]) = (a, b, c, d);
+            sums[0] = a;
+            sums[1] = b;
+            sums[2] = c;
+            sums[3] = d;
         }
 
         int rest = (int)(length % Chunk);

@@ -13,44 +13,46 @@ namespace RDHpc.Numerics.Convolutions;
 internal sealed class KernelQuadrature
 {
     // In cells: how far from the origin the kernel is surveyed, and in sizes of a piece, how far it is refined.
-    private const int Survey = 12,
-        NearOrigin = 4;
+    private const int Survey = 12;
+    private const int NearOrigin = 4;
     private const double Resolved = 1e-3;
 
     // How often a cell may be halved around a jump and around the origin, by the number of axes.
-    private static readonly int[] JumpDepths = [0, 40, 6, 3],
-        OriginDepths = [0, 300, 60, 16];
+    private static readonly int[] JumpDepths = [0, 40, 6, 3];
+    private static readonly int[] OriginDepths = [0, 300, 60, 16];
     private static readonly double GaussPoint = 0.5 / Math.Sqrt(3);
 
     private readonly Grid grid;
     private readonly Location location;
     private readonly ScalarRoutine kernel;
     private readonly ScalarRoutine? switches;
-    private readonly double[] place,
-        atCentre;
+    private readonly double[] place;
+    private readonly double[] atCentre;
     private readonly bool isRough;
 
     public KernelQuadrature(Expr formula, Grid grid, Scalars values, Location location)
     {
-        (this.grid, this.location, place) = (grid, location, new double[grid.Dimensions]);
+        this.grid = grid;
+        this.location = location;
+        place = new double[grid.Dimensions];
         formula = formula.Substitute(symbol => symbol is Coordinate(var axis) ? new Slot(axis) : (Expr?)null);
         Expr[] steps = [.. new[] { formula }.Nodes().Where(node => node.Op is Op.Less or Op.LessOrEqual or Op.Floor)];
-        (kernel, switches, atCentre) = (
-            new([formula], values),
-            steps is [] ? null : new(steps, values),
-            new double[steps.Length]
-        );
+        kernel = new([formula], values);
+        switches = steps is [] ? null : new(steps, values);
+        atCentre = new double[steps.Length];
         kernel.Refresh();
         switches?.Refresh();
 
         // The midpoint and the trapezoid rule agree on a kernel that the grid resolves. A taper hides the survey's
         // edge.
-        (double difference, double size) = (0, 0);
+        double difference = 0;
+        double size = 0;
         Index3 extent = Index3.From(axis => axis < grid.Dimensions ? Survey : 0);
         foreach (Piece cell in new Box(-extent, extent + new Index3(1, 1, 1)).Points.Select(Piece.Around))
         {
             double centre = Tapered(cell);
-            (difference, size) = (difference + centre - Tapered(Towards(cell, 0, 0.5)), size + Math.Abs(centre));
+            difference = difference + centre - Tapered(Towards(cell, 0, 0.5));
+            size = size + Math.Abs(centre);
             Peak = double.IsFinite(centre) ? Math.Max(Peak, Math.Abs(centre)) : Peak;
         }
 
@@ -75,7 +77,12 @@ internal sealed class KernelQuadrature
             && Math.Abs(mean - Refine(cell, 0, depth * 3 / 4)) > Resolved * Math.Max(Math.Abs(mean), Peak)
                 ? "grows so fast at the offset 0 that its integral does not settle. Soften it there. For a fractional derivative, give the species an order."
             : null;
-        return fault is null ? mean : throw new InputException(location, $"The kernel of this convolution {fault}");
+        if (fault is not null)
+        {
+            throw new InputException(location, $"The kernel of this convolution {fault}");
+        }
+
+        return mean;
     }
 
     private double Refine(Piece piece, int depth, int deepest)

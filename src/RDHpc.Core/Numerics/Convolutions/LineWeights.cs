@@ -28,11 +28,9 @@ internal sealed record LineWeights(Sequence Terms, Expr Parameter, int Axis, Exp
     protected override Weights Sample(Grid grid, Scalars values)
     {
         double[] terms = Terms(values.Evaluate(Parameter), checked((int)grid.Whole.End[Axis]));
-        (double below, double above, double small) = (
-            values.Evaluate(Below),
-            values.Evaluate(Above),
-            Negligible * terms.Max(Math.Abs)
-        );
+        double below = values.Evaluate(Below);
+        double above = values.Evaluate(Above);
+        double small = Negligible * terms.Max(Math.Abs);
         int reach = Math.Max(Array.FindLastIndex(terms, term => Math.Abs(term) > small), 0);
         return new Weights(
             Box.Around(default).With(Axis, above == 0 ? 0 : -reach, below == 0 ? 1 : reach + 1),

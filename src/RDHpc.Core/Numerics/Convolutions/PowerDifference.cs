@@ -5,8 +5,8 @@ namespace RDHpc.Numerics.Convolutions;
 /// </summary>
 internal sealed class PowerDifference
 {
-    private const int SeriesFrom = 8,
-        SeriesTerms = 30;
+    private const int SeriesFrom = 8;
+    private const int SeriesTerms = 30;
 
     private readonly double power;
     private readonly (double Offset, double Weight)[] stencil;
@@ -15,7 +15,8 @@ internal sealed class PowerDifference
     /// <param name="stencil">No offset may be beyond 2.</param>
     public PowerDifference(double power, params (double Offset, double Weight)[] stencil)
     {
-        (this.power, this.stencil) = (power, stencil);
+        this.power = power;
+        this.stencil = stencil;
         double binomial = 1;
         for (int k = 0; k < SeriesTerms; binomial *= (power - k) / ++k)
         {
@@ -32,7 +33,8 @@ internal sealed class PowerDifference
                 return stencil.Sum(tap => m + tap.Offset > 0 ? tap.Weight * Math.Pow(m + tap.Offset, power) : 0);
             }
 
-            (double sum, double inverse) = (0, 1 / m);
+            double sum = 0;
+            double inverse = 1 / m;
             for (int k = SeriesTerms - 1; k >= 0; k--)
             {
                 sum = sum * inverse + series[k];

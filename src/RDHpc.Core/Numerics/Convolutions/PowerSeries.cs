@@ -40,16 +40,17 @@ internal static unsafe class PowerSeries
     private sealed class Circle : IDisposable
     {
         private readonly LineTransforms library = LineTransforms.Open();
-        private readonly LineTransform forward,
-            backward;
+        private readonly LineTransform forward;
+        private readonly LineTransform backward;
         private readonly int period;
-        private readonly double* values,
-            modes;
+        private readonly double* values;
+        private readonly double* modes;
 
         public Circle(int period)
         {
             this.period = period;
-            (forward, backward) = (library.PlanReal(period, forward: true), library.PlanReal(period, forward: false));
+            forward = library.PlanReal(period, forward: true);
+            backward = library.PlanReal(period, forward: false);
             values = library.Buffer(period + 2);
             modes = library.Buffer(period + 2);
         }

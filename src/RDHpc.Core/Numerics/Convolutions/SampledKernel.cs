@@ -15,10 +15,15 @@ internal sealed record SampledKernel(Expr Kernel, Location Location) : Toeplitz
     protected override IReadOnlyList<Expr> Parameters => [.. Kernel.Symbols<Parameter>().Select(one => (Expr)one)];
 
     /// <param name="operand">The call's operand, as a formula for the grid.</param>
-    public static Expr Integral(Convolution call, Grid grid, Expr operand) =>
-        grid.Domain.Axes.Any(axis => axis.Lines is not null)
-            ? throw new InputException(call.Location, "convolve(...) cannot take a stretched grid. Give even cells.")
-            : new SampledKernel(call.Kernel, call.Location).Of(operand * grid.Weight);
+    public static Expr Integral(Convolution call, Grid grid, Expr operand)
+    {
+        if (grid.Domain.Axes.Any(axis => axis.Lines is not null))
+        {
+            throw new InputException(call.Location, "convolve(...) cannot take a stretched grid. Give even cells.");
+        }
+
+        return new SampledKernel(call.Kernel, call.Location).Of(operand * grid.Weight);
+    }
 
     protected override Weights Sample(Grid grid, Scalars values)
     {
@@ -45,7 +50,8 @@ internal sealed record SampledKernel(Expr Kernel, Location Location) : Toeplitz
 
         long Reach(int axis, int sign)
         {
-            (long low, long high) = (0, farthest[axis]);
+            long low = 0;
+            long high = farthest[axis];
             var all = new Box(-farthest, farthest + new Index3(1, 1, 1));
             while (low < high)
             {
@@ -62,9 +68,11 @@ internal sealed record SampledKernel(Expr Kernel, Location Location) : Toeplitz
     /// <summary>Tells by interval arithmetic whether the kernel is surely small on the cells of some offsets.</summary>
     private Func<Box, bool> Bound(Grid grid, Scalars values, double small)
     {
-        (Running Low, Running High)[] ends =
+        (RuntimeScalar Low, RuntimeScalar High)[] ends =
         [
-            .. grid.Axes.Select(axis => (new Running($"offset from {axis}"), new Running($"offset to {axis}"))),
+            .. grid.Axes.Select(axis =>
+                (new RuntimeScalar($"offset from {axis}"), new RuntimeScalar($"offset to {axis}"))
+            ),
         ];
         Interval range = Interval.Of(
             Formulas.Abs(Kernel),
@@ -84,15 +92,14 @@ internal sealed record SampledKernel(Expr Kernel, Location Location) : Toeplitz
                 return largest.Evaluate()[0] <= small;
             }
 
-            (double from, double to) = (
-                (offsets.Start[axis] - 0.5) * grid.Spacing(axis),
-                (offsets.End[axis] - 0.5) * grid.Spacing(axis)
-            );
+            double from = (offsets.Start[axis] - 0.5) * grid.Spacing(axis);
+            double to = (offsets.End[axis] - 0.5) * grid.Spacing(axis);
             return from < 0 && to > 0 ? Part(from, 0) && Part(0, to) : Part(from, to);
 
             bool Part(double low, double high)
             {
-                (values[ends[axis].Low].Value, values[ends[axis].High].Value) = (low, high);
+                values[ends[axis].Low].Value = low;
+                values[ends[axis].High].Value = high;
                 return IsSmall(offsets, axis + 1);
             }
         }

@@ -81,12 +81,23 @@ internal abstract record Toeplitz : GridMap
         public void Dispose()
         {
             memory?.Dispose();
-            (memory, product) = (null, null);
+            memory = null;
+            product = null;
         }
 
-        private IProduct Build(Workspace owner, Weights weights) =>
-            weights.Support.Count <= MostDirectWeights ? new HaloProduct(owner, block, weights)
-            : FoldedProduct.Suits(block.Grid) ? new FoldedProduct(owner, block, weights)
-            : new FourierProduct(owner, block.Ranks, block.Partition, block.Grid.Periodic, weights);
+        private IProduct Build(Workspace owner, Weights weights)
+        {
+            if (weights.Support.Count <= MostDirectWeights)
+            {
+                return new HaloProduct(owner, block, weights);
+            }
+
+            if (FoldedProduct.Suits(block.Grid))
+            {
+                return new FoldedProduct(owner, block, weights);
+            }
+
+            return new FourierProduct(owner, block.Ranks, block.Partition, block.Grid.Periodic, weights);
+        }
     }
 }

@@ -28,19 +28,20 @@ internal sealed class Assembler
 
     public Assembler(ElementSpace space)
     {
-        (this.space, Mass) = (space, space.Pattern());
-        SparseMatrix mass = OverCells(new(1), new Scalars());
+        this.space = space;
+        Mass = space.Pattern();
+        CsrMatrix mass = OverCells(new(1), new Scalars());
         unit = mass.Values.Sum() / space.Count;
         Mass = mass.Map((_, _, value) => value / unit);
     }
 
-    public SparseMatrix Mass { get; }
+    public CsrMatrix Mass { get; }
 
     /// <summary>The integral of each unknown's polynomial.</summary>
     public double[] Volumes =>
         [.. Enumerable.Range(0, space.Count).Select(row => unit * Mass.Values[Mass.Row(row)].Sum())];
 
-    public SparseMatrix OverCells(Form form, Scalars parameters) =>
+    public CsrMatrix OverCells(Form form, Scalars parameters) =>
         Sum(
             form,
             parameters,
@@ -49,7 +50,7 @@ internal sealed class Assembler
             )
         );
 
-    public SparseMatrix OverFaces(IEnumerable<Patch> patches, Form form, Scalars parameters) =>
+    public CsrMatrix OverFaces(IEnumerable<Patch> patches, Form form, Scalars parameters) =>
         Sum(
             form,
             parameters,
@@ -63,10 +64,8 @@ internal sealed class Assembler
         entries.Clear();
         for (int q = 0, n = cell.Count; q < n; q++)
         {
-            (Point d, Point velocity) = (
-                new(at[n + q], at[2 * n + q], at[3 * n + q]),
-                new(at[4 * n + q], at[5 * n + q], at[6 * n + q])
-            );
+            Point d = new(at[n + q], at[2 * n + q], at[3 * n + q]);
+            Point velocity = new(at[4 * n + q], at[5 * n + q], at[6 * n + q]);
             double[] values = cell.Values[q];
             for (int node = 0; node < slopes.Length; node++)
             {
@@ -89,7 +88,7 @@ internal sealed class Assembler
     private int Points(Form form) =>
         space.Degree + (space.Mesh.Bulges.Count > 0 || form.Coefficients.Symbols<Coordinate>().Any() ? 2 : 1);
 
-    private SparseMatrix Sum(
+    private CsrMatrix Sum(
         Form form,
         Scalars parameters,
         IEnumerable<(ElementBlock Block, Rule Rule, IEnumerable<int> Cells)> parts
@@ -100,10 +99,8 @@ internal sealed class Assembler
         {
             var cell = new CellValues(space, block, rule);
             var formulas = new CellFormulas(cell, form.Coefficients, parameters, []);
-            (Point[] slopes, double[] entries) = (
-                new Point[cell.Unknowns.Length],
-                new double[cell.Unknowns.Length * cell.Unknowns.Length]
-            );
+            Point[] slopes = new Point[cell.Unknowns.Length];
+            double[] entries = new double[cell.Unknowns.Length * cell.Unknowns.Length];
             foreach (int number in cells)
             {
                 cell.Enter(number);

@@ -27,25 +27,23 @@ internal sealed class CellValues(ElementSpace space, ElementBlock block, Rule ru
     public void Enter(int cell)
     {
         ReadOnlySpan<int> points = block[cell];
-        (int dimension, Regions) = (block.Cells.Shape.Dimension, space.Mesh.Classes[block.Cells.Classes[cell]]);
+        int dimension = block.Cells.Shape.Dimension;
+        Regions = space.Mesh.Classes[block.Cells.Classes[cell]];
         for (int q = 0; q < Count; q++)
         {
-            (Point origin, Point place, Point a, Point b, Point c) = (
-                space.Places[points[0]],
-                default,
-                default,
-                default,
-                default
-            );
+            Point origin = space.Places[points[0]];
+            Point place = default;
+            Point a = default;
+            Point b = default;
+            Point c = default;
             for (int node = 0; node < points.Length; node++)
             {
-                (Point offset, Point slope) = (space.Places[points[node]] - origin, unitSlopes[q][node]);
-                (place, a, b, c) = (
-                    place + Values[q][node] * offset,
-                    a + slope.X * offset,
-                    b + slope.Y * offset,
-                    c + slope.Z * offset
-                );
+                Point offset = space.Places[points[node]] - origin;
+                Point slope = unitSlopes[q][node];
+                place = place + Values[q][node] * offset;
+                a = a + slope.X * offset;
+                b = b + slope.Y * offset;
+                c = c + slope.Z * offset;
                 Unknowns[node] = space.Unknowns[points[node]];
             }
 

@@ -18,14 +18,15 @@ internal sealed record ElementBlock(ReferenceCell Reference, CellBlock Cells, in
 internal sealed class ElementSpace
 {
     private readonly List<Point> places;
-    private readonly List<int> unknownAt = [],
-        pointOf = [];
-    private readonly Dictionary<ulong, int> added = [],
-        repeated = [];
+    private readonly List<int> unknownAt = [];
+    private readonly List<int> pointOf = [];
+    private readonly Dictionary<ulong, int> added = [];
+    private readonly Dictionary<ulong, int> repeated = [];
 
     public ElementSpace(Mesh mesh, int degree)
     {
-        (Mesh, Degree) = (mesh, degree);
+        Mesh = mesh;
+        Degree = degree;
         places = [.. MemoryMarshal.Cast<double, Point>(mesh.Points)];
         for (int vertex = 0; vertex < mesh.VertexCount; vertex++)
         {
@@ -33,7 +34,8 @@ internal sealed class ElementSpace
         }
 
         Blocks = [.. mesh.Blocks.Select(Fill)];
-        (added, repeated) = ([], []);
+        added = [];
+        repeated = [];
     }
 
     public Mesh Mesh { get; }
@@ -52,10 +54,10 @@ internal sealed class ElementSpace
     public Point PlaceOf(int unknown) => places[pointOf[unknown]];
 
     /// <summary>The pairs of unknowns that share a cell.</summary>
-    public SparseMatrix Pattern()
+    public CsrMatrix Pattern()
     {
-        List<int> starts = [0],
-            members = [];
+        List<int> starts = [0];
+        List<int> members = [];
         foreach (ElementBlock block in Blocks)
         {
             starts.AddRange(
@@ -66,7 +68,7 @@ internal sealed class ElementSpace
             members.AddRange(block.Points.Select(point => unknownAt[point]));
         }
 
-        var cells = new SparseMatrix(Count, [.. starts], [.. members], new double[members.Count]);
+        var cells = new CsrMatrix(Count, [.. starts], [.. members], new double[members.Count]);
         return cells.Transposed().Times(cells)!;
     }
 
@@ -77,8 +79,8 @@ internal sealed class ElementSpace
     {
         var reference = new ReferenceCell(cells.Shape, Degree);
         double[][] shares = [.. reference.Nodes.Select(node => ReferenceCell.Shares(cells.Shape, node))];
-        int[] corners = [.. shares.Select(node => Array.IndexOf(node, 1))],
-            points = new int[cells.Count * shares.Length];
+        int[] corners = [.. shares.Select(node => Array.IndexOf(node, 1))];
+        int[] points = new int[cells.Count * shares.Length];
         (int, int)[] edges = Mesh.Bulges.Count == 0 ? [] : [.. cells.Shape.Edges];
         for (int i = 0; i < points.Length; i++)
         {
@@ -94,14 +96,14 @@ internal sealed class ElementSpace
 
     private int Find(ReadOnlySpan<int> vertices, double[] shares, (int, int)[] edges, bool isSimplex)
     {
-        (ulong key, ulong original, Point place) = (0, 0, default);
+        ulong key = 0;
+        ulong original = 0;
+        Point place = default;
         for (int i = 0; i < vertices.Length; i++)
         {
             ulong parts = (ulong)Math.Round(shares[i] * Degree * Degree * Degree);
-            (key, original) = (
-                key + parts * Mesh.Mix(vertices[i]),
-                original + parts * Mesh.Mix(Mesh.Originals?[vertices[i]] ?? vertices[i])
-            );
+            key = key + parts * Mesh.Mix(vertices[i]);
+            original = original + parts * Mesh.Mix(Mesh.Originals?[vertices[i]] ?? vertices[i]);
             place += shares[i] * places[vertices[i]];
         }
 

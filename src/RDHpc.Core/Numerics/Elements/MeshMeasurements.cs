@@ -80,10 +80,12 @@ internal sealed class MeshMeasurements(
             {
                 cell.Enter((int)number);
                 ReadOnlySpan<double> values = formulas.Evaluate();
-                (double sum, double volume) = (0, 0);
+                double sum = 0;
+                double volume = 0;
                 for (int q = 0; q < values.Length; q++)
                 {
-                    (sum, volume) = (sum + cell.Weights[q] * values[q], volume + cell.Weights[q]);
+                    sum = sum + cell.Weights[q] * values[q];
+                    volume = volume + cell.Weights[q];
                 }
 
                 totals.Add(0, isSum ? [sum] : values);
@@ -91,7 +93,7 @@ internal sealed class MeshMeasurements(
             }
         }
 
-        totals.Share(ranks);
+        totals.AllReduce(ranks);
         return reduction.Kind == ReductionKind.Min
             ? 0 - totals[0]
             : totals[0] / (reduction.Kind == ReductionKind.Mean ? totals[1] : 1);
@@ -119,12 +121,14 @@ internal sealed class MeshMeasurements(
 
     private (ElementBlock, int, Point)? Locate(Point point)
     {
-        ((ElementBlock, int, Point)? best, double least) = (null, LargestMiss);
+        (ElementBlock, int, Point)? best = null;
+        double least = LargestMiss;
         foreach (ElementBlock block in space.Blocks)
         {
             for (int number = 0; number < block.Cells.Count && least > 1e-13; number++)
             {
-                (Point first, double size) = (space.Places[block[number][0]], 0);
+                Point first = space.Places[block[number][0]];
+                double size = 0;
                 foreach (int node in block[number])
                 {
                     size = Math.Max(size, (space.Places[node] - first).Length);
@@ -137,7 +141,8 @@ internal sealed class MeshMeasurements(
                     && miss < least
                 )
                 {
-                    (best, least) = ((block, number, place), miss);
+                    best = (block, number, place);
+                    least = miss;
                 }
             }
         }
@@ -148,7 +153,8 @@ internal sealed class MeshMeasurements(
     /// <summary>Newton's method, from the middle.</summary>
     private (Point Place, double Gap) Invert(ElementBlock block, int number, Point point)
     {
-        (Point place, Point gap) = (ReferenceCell.Gauss(block.Cells.Shape, 1).Places[0], default);
+        Point place = ReferenceCell.Gauss(block.Cells.Shape, 1).Places[0];
+        Point gap = default;
         for (int turn = 0; turn < 8; turn++)
         {
             CellValues cell = Enter(block, number, place);

@@ -35,7 +35,7 @@ internal sealed record Patch(ElementBlock Block, int Face, int[] Cells, int[] Na
         ];
 
     /// <summary>A physical name comes before a side. Null for an inner face that is not meant.</summary>
-    public Boundary? ConditionOf(Species species, int dimensions) =>
+    public BoundaryCondition? ConditionOf(Species species, int dimensions) =>
         Names.Select(name => species.Boundaries[2 * dimensions + name]).LastOrDefault(wall => wall.IsNamed)
         ?? (
             !IsOuter ? null

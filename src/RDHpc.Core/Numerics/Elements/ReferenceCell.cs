@@ -18,7 +18,8 @@ internal sealed class ReferenceCell
 
     public ReferenceCell(CellShape shape, int degree)
     {
-        (Shape, Degree) = (shape, degree);
+        Shape = shape;
+        Degree = degree;
         lattice =
         [
             .. Cube(degree + 1, shape.Dimension).Where(node => !shape.IsSimplex || node.X + node.Y + node.Z <= degree),
@@ -95,7 +96,9 @@ internal sealed class ReferenceCell
 
         (Point, double) At(Index3 point)
         {
-            (Point place, double weight, double room) = (default, 1, 1);
+            Point place = default;
+            double weight = 1;
+            double room = 1;
             for (int axis = 0; axis < shape.Dimension; axis++)
             {
                 double share = (1 + lines[axis].Nodes[point[axis]]) / 2;

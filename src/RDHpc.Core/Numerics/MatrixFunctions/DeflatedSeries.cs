@@ -21,31 +21,32 @@ internal sealed class DeflatedSeries : IMatrixFunction
     private readonly SeriesSettings settings;
     private readonly Remarks remarks;
     private readonly (double Value, Field Vector)[] pairs;
-    private readonly double top,
-        ratio;
+    private readonly double top;
+    private readonly double ratio;
     private readonly ConjugateGradients solver;
-    private readonly Field given,
-        rest,
-        solution,
-        term,
-        sum,
-        work,
-        spare;
+    private readonly Field given;
+    private readonly Field rest;
+    private readonly Field solution;
+    private readonly Field term;
+    private readonly Field sum;
+    private readonly Field work;
+    private readonly Field spare;
     private Exponent exponent;
-    private long terms,
-        iterations;
+    private long terms;
+    private long iterations;
 
     public DeflatedSeries(Spectrum spectrum, SeriesSettings settings, Remarks remarks)
     {
-        (vectors, pencil, this.settings, this.remarks) = (spectrum.Vectors, spectrum.Pencil, settings, remarks);
+        vectors = spectrum.Vectors;
+        pencil = spectrum.Pencil;
+        this.settings = settings;
+        this.remarks = remarks;
 
         // The constant must always go, if it is an eigenvector.
         int low = (int)Math.Min(Math.Max(settings.Lowest, spectrum.IsClosed ? 1 : 0), spectrum.Unknowns - 1);
         int high = (int)Math.Min(settings.Highest, spectrum.Unknowns - 1 - low);
-        (var below, var above) = (
-            new Eigenpairs(spectrum, low + 1, lowest: true),
-            new Eigenpairs(spectrum, Math.Max(high, 1), lowest: false)
-        );
+        var below = new Eigenpairs(spectrum, low + 1, lowest: true);
+        var above = new Eigenpairs(spectrum, Math.Max(high, 1), lowest: false);
         pairs = [.. below.Values.Zip(below.Vectors).Take(low), .. above.Values.Zip(above.Vectors).Take(high)];
         pairs = [.. pairs.Select((pair, i) => i == 0 && spectrum.IsClosed ? (0, pair.Vector) : pair)];
 
@@ -53,15 +54,13 @@ internal sealed class DeflatedSeries : IMatrixFunction
         double inner = high == 0 ? above.Values[0] : above.Values[^1];
         top = Math.Max(above.Values[0], settings.Terms is null ? inner + below.Values[^1] : 0) * (1 + 1e-9);
         ratio = Math.Max(1 - 2 * below.Values[^1] / top, 0.1);
-        (given, rest, solution, term, sum, work, spare) = (
-            vectors.Create(),
-            vectors.Create(),
-            vectors.Create(),
-            vectors.Create(),
-            vectors.Create(),
-            vectors.Create(),
-            vectors.Create()
-        );
+        given = vectors.Create();
+        rest = vectors.Create();
+        solution = vectors.Create();
+        term = vectors.Create();
+        sum = vectors.Create();
+        work = vectors.Create();
+        spare = vectors.Create();
         solver = new ConjugateGradients(vectors, Multiply, pencil.SolveMass);
     }
 
@@ -94,7 +93,8 @@ internal sealed class DeflatedSeries : IMatrixFunction
 
     public void Report(IDictionary<string, double> counts, string suffix)
     {
-        (counts[$"series_terms{suffix}"], counts[$"series_iterations{suffix}"]) = (terms, iterations);
+        counts[$"series_terms{suffix}"] = terms;
+        counts[$"series_iterations{suffix}"] = iterations;
         foreach ((int i, (double value, _)) in pairs.OrderBy(pair => pair.Value).Index())
         {
             counts[$"eigenvalue_{i + 1}{suffix}"] = value;

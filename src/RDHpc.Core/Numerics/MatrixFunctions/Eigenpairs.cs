@@ -12,25 +12,23 @@ namespace RDHpc.Numerics.MatrixFunctions;
 /// </summary>
 internal sealed class Eigenpairs
 {
-    private const int MostSweeps = 500,
-        FilterDegree = 12;
+    private const int MostSweeps = 500;
+    private const int FilterDegree = 12;
     private const double Tolerance = 1e-13;
 
     private readonly Vectors vectors;
     private readonly Pencil pencil;
-    private readonly Field work,
-        spare;
-    private Field[] block,
-        turned;
+    private readonly Field work;
+    private readonly Field spare;
+    private Field[] block;
+    private Field[] turned;
 
     public Eigenpairs(Spectrum spectrum, int count, bool lowest)
     {
-        (vectors, pencil, work, spare) = (
-            spectrum.Vectors,
-            spectrum.Pencil,
-            spectrum.Vectors.Create(),
-            spectrum.Vectors.Create()
-        );
+        vectors = spectrum.Vectors;
+        pencil = spectrum.Pencil;
+        work = spectrum.Vectors.Create();
+        spare = spectrum.Vectors.Create();
         block =
         [
             .. Enumerable
@@ -45,12 +43,13 @@ internal sealed class Eigenpairs
             sweep++
         )
         {
-            _ =
-                sweep < MostSweeps
-                    ? 0
-                    : throw new RunException(
-                        $"The eigenvectors did not converge in {MostSweeps} sweeps. Ask for fewer, or use solver.power = \"krylov\"."
-                    );
+            if (!(sweep < MostSweeps))
+            {
+                throw new RunException(
+                    $"The eigenvectors did not converge in {MostSweeps} sweeps. Ask for fewer, or use solver.power = \"krylov\"."
+                );
+            }
+
             foreach (Field vector in block)
             {
                 if (lowest)
@@ -67,7 +66,8 @@ internal sealed class Eigenpairs
             values = Rotate(lowest);
         }
 
-        (Values, Vectors) = (values[..count], block[..count]);
+        Values = values[..count];
+        Vectors = block[..count];
     }
 
     /// <summary>From the end inwards.</summary>

@@ -1,6 +1,6 @@
 using System.Numerics;
 using RDHpc.Kernels;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
 
 namespace RDHpc.Numerics.MatrixFunctions;
 

@@ -16,8 +16,8 @@ internal sealed class KrylovBasis(Vectors vectors)
     // What is left of a vector that the basis already spans.
     private const double Spanned = 1e-13;
 
-    private readonly List<Field> fields = [],
-        images = [];
+    private readonly List<Field> fields = [];
+    private readonly List<Field> images = [];
     private readonly List<double> scales = [];
     private readonly List<(double[] Column, double[] Row)> borders = [];
     private readonly List<double[]> recurrences = [];
@@ -39,7 +39,8 @@ internal sealed class KrylovBasis(Vectors vectors)
     /// <param name="pole">By number from 1, or null if all are infinite.</param>
     public void Begin(Pencil of, Field first, Func<int, double>? pole)
     {
-        (pencil, poles) = (of, pole);
+        pencil = of;
+        poles = pole;
         scales.Clear();
         borders.Clear();
         recurrences.Clear();
@@ -53,7 +54,8 @@ internal sealed class KrylovBasis(Vectors vectors)
     {
         while (Count < count && !IsInvariant)
         {
-            (Field last, Field next) = (fields[Count - 1], vectors.GetOrCreate(fields, Count));
+            Field last = fields[Count - 1];
+            Field next = vectors.GetOrCreate(fields, Count);
             if (poles is null)
             {
                 pencil.SolveMass(ImageOf(Count - 1), next);
@@ -76,8 +78,8 @@ internal sealed class KrylovBasis(Vectors vectors)
             }
 
             pencil.Clean?.Invoke(next);
-            double length = vectors.Norm(next),
-                scale = scales[^1];
+            double length = vectors.Norm(next);
+            double scale = scales[^1];
             IsInvariant = !(length > Spanned * parts.Zip(scales, (part, each) => Math.Abs(part * each)).Max());
             parts[^1] = IsInvariant ? 0 : Admit(length);
             recurrences.Add([.. parts.Select(part => part * scale)]);
@@ -105,7 +107,8 @@ internal sealed class KrylovBasis(Vectors vectors)
     /// <summary>Takes in the field after the last, and gives the norm that it had.</summary>
     private double Admit(double? known = null)
     {
-        (Field vector, double length) = (fields[Count], known ?? vectors.Norm(fields[Count]));
+        Field vector = fields[Count];
+        double length = known ?? vectors.Norm(fields[Count]);
         vectors.Blend(vector, 0, 1 / length, vector);
         scales.Add(pencil.Mass is null ? 1 : 1 / Math.Sqrt(vectors.Dot(vector, Weighed(vector))));
         Field image = ImageOf(Count - 1);
@@ -113,7 +116,8 @@ internal sealed class KrylovBasis(Vectors vectors)
         double[] column = IsShort ? new double[Count] : [.. Products(image).Select(product => product * scales[^1])];
         if (IsShort)
         {
-            (column[Math.Max(Count - 2, 0)], column[^1]) = (length, vectors.Dot(vector, image));
+            column[Math.Max(Count - 2, 0)] = length;
+            column[^1] = vectors.Dot(vector, image);
         }
 
         borders.Add(

@@ -20,7 +20,9 @@ internal static class NullTreatment
     /// <summary>A + θz1ᵀ, which has θ in place of 0.</summary>
     public static Pencil Shifted(Spectrum spectrum, double theta)
     {
-        (Pencil plain, Vectors vectors, Field z) = (spectrum.Pencil, spectrum.Vectors, spectrum.Stationary);
+        Pencil plain = spectrum.Pencil;
+        Vectors vectors = spectrum.Vectors;
+        Field z = spectrum.Stationary;
         Field rest = vectors.Create();
         return plain with
         {
@@ -49,12 +51,12 @@ internal static class NullTreatment
     /// </summary>
     public static (Pencil Pencil, Action<Field> Reflect) Reflected(Spectrum spectrum)
     {
-        (Pencil plain, Vectors vectors) = (spectrum.Pencil, spectrum.Vectors);
-        (Field first, Field normal) = (
-            spectrum.Create(node => node == 0 ? 1 : 0),
-            spectrum.Create(node => (node == 0 ? 1 : 0) - 1 / Math.Sqrt(spectrum.Unknowns))
-        );
-        (Field copy, double square) = (vectors.Create(), vectors.Dot(normal, normal));
+        Pencil plain = spectrum.Pencil;
+        Vectors vectors = spectrum.Vectors;
+        Field first = spectrum.Create(node => node == 0 ? 1 : 0);
+        Field normal = spectrum.Create(node => (node == 0 ? 1 : 0) - 1 / Math.Sqrt(spectrum.Unknowns));
+        Field copy = vectors.Create();
+        double square = vectors.Dot(normal, normal);
         Pencil reflected = plain with
         {
             Stiffness = (from, to) => Between(plain.Stiffness, from, to),

@@ -43,7 +43,8 @@ internal static class Poles
             ratios.Push((a - b) / (a + b) is > 1e-15 and var ratio ? ratio : 0);
         }
 
-        (double angle, double before) = (Math.ScaleB(share * Math.PI / 2, ratios.Count), 0);
+        double angle = Math.ScaleB(share * Math.PI / 2, ratios.Count);
+        double before = 0;
         foreach (double ratio in ratios)
         {
             (angle, before) = ((angle + Math.Asin(ratio * Math.Sin(angle))) / 2, angle);

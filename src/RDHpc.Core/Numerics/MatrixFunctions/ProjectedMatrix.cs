@@ -14,8 +14,8 @@ internal sealed class ProjectedMatrix
     private const double Zero = 20 * Rounding;
 
     // Eigenvectors that must be this long to sum to e₁ are all but dependent.
-    private const double Defective = 1e5,
-        Nudge = 1e-3;
+    private const double Defective = 1e5;
+    private const double Nudge = 1e-3;
 
     private readonly (Complex[] Values, Matrix<Complex> Parts)[] forms;
     private readonly double largest;
@@ -38,7 +38,8 @@ internal sealed class ProjectedMatrix
             forms = [Decompose(matrix.ToComplex())];
         }
 
-        (largest, Smallest) = (forms[0].Values.Max(Complex.Abs), forms[0].Values.Min(Complex.Abs));
+        largest = forms[0].Values.Max(Complex.Abs);
+        Smallest = forms[0].Values.Min(Complex.Abs);
         if (!(forms[0].Parts.FrobeniusNorm() < Defective))
         {
             // The mean over four turns of a perturbation errs only by its fourth power, and they part the eigenvalues

@@ -15,23 +15,23 @@ internal sealed record KrylovSettings(PoleChoice Poles, NullChoice Zero, int? Di
 /// </summary>
 internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings, Remarks remarks) : IMatrixFunction
 {
-    private const int MostVectors = 300,
-        MostShortVectors = 700;
+    private const int MostVectors = 300;
+    private const int MostShortVectors = 700;
 
     // Up to these t·λ, polynomials find the exponential with some hundred products, for symmetric and other operators.
-    private const double ShortReach = 8000,
-        LongReach = 100;
+    private const double ShortReach = 8000;
+    private const double LongReach = 100;
 
     private readonly Vectors vectors = spectrum.Vectors;
     private readonly KrylovBasis basis = new(spectrum.Vectors);
-    private readonly Field given = spectrum.Vectors.Create(),
-        work = spectrum.Vectors.Create();
+    private readonly Field given = spectrum.Vectors.Create();
+    private readonly Field work = spectrum.Vectors.Create();
     private readonly Dictionary<int, ProjectedMatrix> projections = [];
     private (NullChoice Choice, Pencil Pencil, Action<Field>? Reflect)? treatment;
     private (PoleChoice Choice, double Pole)? built;
     private double amount;
-    private long largest,
-        bases;
+    private long largest;
+    private long bases;
 
     private double Theta => Math.Clamp(1, Math.Min(spectrum.Lowest, spectrum.Highest), spectrum.Highest);
 
@@ -54,7 +54,8 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
             pencil.Clean?.Invoke(work);
             basis.Begin(pencil, work, Sequence(poles.Choice, poles.Pole));
             projections.Clear();
-            (built, bases) = (poles, bases + 1);
+            built = poles;
+            bases = bases + 1;
         }
 
         Func<Complex, Complex>[] functions =
@@ -92,8 +93,11 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
         }
     }
 
-    public void Report(IDictionary<string, double> counts, string suffix) =>
-        (counts[$"krylov_dimension{suffix}"], counts[$"krylov_bases{suffix}"]) = (largest, bases);
+    public void Report(IDictionary<string, double> counts, string suffix)
+    {
+        counts[$"krylov_dimension{suffix}"] = largest;
+        counts[$"krylov_bases{suffix}"] = bases;
+    }
 
     /// <summary>Without a power 0 does no harm, and the amount can be put right along any vector.</summary>
     private (NullChoice, Pencil, Action<Field>?) Treat(Exponent exponent)
@@ -147,7 +151,8 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
     private Column[] Converge(Func<Complex, Complex>[] functions, double removed, bool isSymmetric)
     {
         int most = settings.Dimension ?? (basis.IsShort ? MostShortVectors : MostVectors);
-        (Column[] before, double smallest) = ([], 0);
+        Column[] before = [];
+        double smallest = 0;
         for (int count = Math.Min(2, most); ; count = Math.Min(count + Math.Max(2, count / 12), most))
         {
             basis.Grow(count);
@@ -165,15 +170,16 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
                 return excess <= 1 ? now : Unconverged(now, used, excess);
             }
 
-            (before, smallest) = (now, small.Smallest);
+            before = now;
+            smallest = small.Smallest;
 
             // While the slowest modes are still missing, a result may be tiny and wrong twice in a row.
             double Excess(int i)
             {
                 double change = (
-                        now[i] - Column.Build.Dense(used, j => j < before[i].Count ? before[i][j] : 0)
-                    ).L2Norm(),
-                    size = now[i].L2Norm();
+                    now[i] - Column.Build.Dense(used, j => j < before[i].Count ? before[i][j] : 0)
+                ).L2Norm();
+                double size = now[i].L2Norm();
                 bool isSettled = Math.Abs(small.Smallest - smallest) <= 0.01 * smallest;
                 double allowed =
                     settings.Tolerance

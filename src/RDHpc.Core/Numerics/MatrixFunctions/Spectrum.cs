@@ -28,8 +28,8 @@ internal sealed class Spectrum(
     private const double TinyShift = 1e-10;
 
     private readonly KrylovBasis basis = new(vectors);
-    private double? highest,
-        lowest;
+    private double? highest;
+    private double? lowest;
 
     public Vectors Vectors => vectors;
 
@@ -97,7 +97,8 @@ internal sealed class Spectrum(
         Field start = CreateRandom(0);
         Projected.Clean?.Invoke(start);
         basis.Begin(Projected, start, pole);
-        (Complex value, Complex before) = (0, double.NaN);
+        Complex value = 0;
+        Complex before = double.NaN;
         for (
             int count = 4;
             !(Math.Abs(value.Magnitude - before.Magnitude) <= tolerance * value.Magnitude) && count <= most;
@@ -114,7 +115,9 @@ internal sealed class Spectrum(
     /// <summary>Inverse iteration, written as corrections of amount 0, which iterative solvers can find.</summary>
     private Field FindStationary()
     {
-        (Field state, Field residual, Field correction) = (Create(_ => 1 / Volume), vectors.Create(), vectors.Create());
+        Field state = Create(_ => 1 / Volume);
+        Field residual = vectors.Create();
+        Field correction = vectors.Create();
         double change = pencil.IsSymmetric ? 0 : 1;
         for (int turn = 0; turn < 20 && change > 1e-13; turn++)
         {
@@ -126,11 +129,14 @@ internal sealed class Spectrum(
             change = vectors.Largest(correction) / vectors.Largest(state);
         }
 
-        return change <= 1e-6
-            ? state
-            : throw new RunException(
-                $"The state that diffusion alone would reach was not found: it still changes by {Wording.Number(change, 3)} of itself. "
-                    + "Parts of the domain are all but cut off from each other. Join them, or run each by itself."
-            );
+        if (change <= 1e-6)
+        {
+            return state;
+        }
+
+        throw new RunException(
+            $"The state that diffusion alone would reach was not found: it still changes by {Wording.Number(change, 3)} of itself. "
+                + "Parts of the domain are all but cut off from each other. Join them, or run each by itself."
+        );
     }
 }

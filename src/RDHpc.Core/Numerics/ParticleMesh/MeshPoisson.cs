@@ -14,12 +14,12 @@ namespace RDHpc.Numerics.ParticleMesh;
 /// </summary>
 internal sealed unsafe class MeshPoisson
 {
-    private const int Results = 4,
-        Aliases = 2;
+    private const int Results = 4;
+    private const int Aliases = 2;
 
     private readonly SplineMesh mesh;
-    private readonly Tile values,
-        influence;
+    private readonly Tile values;
+    private readonly Tile influence;
     private readonly GridTransform transform;
     private readonly LineFilter solve;
 
@@ -31,8 +31,11 @@ internal sealed unsafe class MeshPoisson
     /// <param name="smearing">The standard deviation of each charge.</param>
     public MeshPoisson(Workspace owner, SplineMesh mesh, double coupling, double smearing)
     {
-        (this.mesh, solve, LineTransforms library) = (mesh, Solve, LineTransforms.Open(owner, mesh.Ranks));
-        (Library, values) = (library.Kind, Tile.Allocate(owner, mesh.Owned, 0, 1, Results));
+        this.mesh = mesh;
+        solve = Solve;
+        LineTransforms library = LineTransforms.Open(owner, mesh.Ranks);
+        Library = library.Kind;
+        values = Tile.Allocate(owner, mesh.Owned, 0, 1, Results);
         transform = new GridTransform(
             owner,
             mesh.Ranks,
@@ -140,18 +143,19 @@ internal sealed unsafe class MeshPoisson
         (double K, double Spline, double Form)[] zs
     )
     {
-        (var k, double sum, double splines) = (new Point(xs[Aliases].K, ys[Aliases].K, zs[Aliases].K), 0, 0);
+        var k = new Point(xs[Aliases].K, ys[Aliases].K, zs[Aliases].K);
+        double sum = 0;
+        double splines = 0;
         foreach (var z in zs)
         {
             foreach (var y in ys)
             {
                 foreach (var x in xs)
                 {
-                    (var alias, double spline) = (new Point(x.K, y.K, z.K), x.Spline * y.Spline * z.Spline);
-                    (sum, splines) = (
-                        sum + spline * k.Dot(alias) * x.Form * y.Form * z.Form / alias.Dot(alias),
-                        splines + spline
-                    );
+                    var alias = new Point(x.K, y.K, z.K);
+                    double spline = x.Spline * y.Spline * z.Spline;
+                    sum = sum + spline * k.Dot(alias) * x.Form * y.Form * z.Form / alias.Dot(alias);
+                    splines = splines + spline;
                 }
             }
         }
@@ -169,17 +173,15 @@ internal sealed unsafe class MeshPoisson
     private void Solve(in Tile line, in Tile result)
     {
         Index3 start = line.Box.Start;
-        (double alongX, double alongY, double[] alongZ) = (
-            derivatives[0][start.X],
-            derivatives[1][start.Y],
-            derivatives[2]
-        );
+        double alongX = derivatives[0][start.X];
+        double alongY = derivatives[1][start.Y];
+        double[] alongZ = derivatives[2];
         double* green = influence.At(0, start);
-        Complex* charge = (Complex*)line.Component(0),
-            x = (Complex*)result.Component(0),
-            y = (Complex*)result.Component(1),
-            z = (Complex*)result.Component(2),
-            potential = (Complex*)result.Component(3);
+        Complex* charge = (Complex*)line.Component(0);
+        Complex* x = (Complex*)result.Component(0);
+        Complex* y = (Complex*)result.Component(1);
+        Complex* z = (Complex*)result.Component(2);
+        Complex* potential = (Complex*)result.Component(3);
         for (int mode = 0; mode < alongZ.Length; mode++)
         {
             potential[mode] = green[mode] * charge[mode];

@@ -20,8 +20,8 @@ internal sealed record MeshField(Tile Owned, Tile Window);
 /// </summary>
 internal sealed unsafe class SplineMesh
 {
-    private const int Parts = 4,
-        Margin = 2;
+    private const int Parts = 4;
+    private const int Margin = 2;
 
     private readonly Workspace owner;
     private readonly Redistribution halo;
@@ -31,11 +31,16 @@ internal sealed unsafe class SplineMesh
     /// <summary>Collective.</summary>
     public SplineMesh(Workspace owner, Neighbourhood neighbours, int order, double gap)
     {
-        (this.owner, Ranks, Order, Space space) = (owner, neighbours.Ranks, order, neighbours.Store.Space);
+        this.owner = owner;
+        Ranks = neighbours.Ranks;
+        Order = order;
+        Space space = neighbours.Store.Space;
         IReadOnlyList<DomainAxis> axes = space.Domain.Axes;
-        (Spacing, Points) = (Point.From(axis => space.Size[axis] / axes[axis].Cells), PointsOf(space.Domain, gap));
+        Spacing = Point.From(axis => space.Size[axis] / axes[axis].Cells);
+        Points = PointsOf(space.Domain, gap);
         Origin = Point.From(axis => space.Min[axis] + (axes[axis].Centering == Centering.Cell ? Spacing[axis] / 2 : 0));
-        (perLength, Split) = (Point.From(axis => 1 / Spacing[axis]), Transpose.Along(0, Points, Ranks.Size));
+        perLength = Point.From(axis => 1 / Spacing[axis]);
+        Split = Transpose.Along(0, Points, Ranks.Size);
         (Owned, window) = (Split.BlockOrEmpty(Ranks.Rank), WindowOf(Ranks.Rank));
         var turns = Index3.From(axis => (Margin + Points[axis]) / Points[axis]);
         Index3[] images =
@@ -106,12 +111,20 @@ internal sealed unsafe class SplineMesh
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (long Nearest, double Below, double At, double Above) Weights(double spacings)
     {
-        double nearest = Math.Floor(spacings + 0.5),
-            u = spacings - nearest;
+        double nearest = Math.Floor(spacings + 0.5);
+        double u = spacings - nearest;
         long node = double.ConvertToIntegerNative<long>(nearest);
-        return Order == 3 ? (node, 0.5 * (0.5 - u) * (0.5 - u), 0.75 - u * u, 0.5 * (0.5 + u) * (0.5 + u))
-            : Order == 2 ? (node, double.MaxNative(-u, 0), 1 - Math.Abs(u), double.MaxNative(u, 0))
-            : (node, 0, 1, 0);
+        if (Order == 3)
+        {
+            return (node, 0.5 * (0.5 - u) * (0.5 - u), 0.75 - u * u, 0.5 * (0.5 + u) * (0.5 + u));
+        }
+
+        if (Order == 2)
+        {
+            return (node, double.MaxNative(-u, 0), 1 - Math.Abs(u), double.MaxNative(u, 0));
+        }
+
+        return (node, 0, 1, 0);
     }
 
     /// <summary>Adds to a window, for a place in this rank's block.</summary>
@@ -120,7 +133,9 @@ internal sealed unsafe class SplineMesh
     {
         double* across = stackalloc double[6];
         double* corner = Locate(field, place, across, out double below, out double at, out double above);
-        (var first, var second, var third) = (below * value, at * value, above * value);
+        var first = below * value;
+        var second = at * value;
+        var third = above * value;
         for (int z = 0; z < 3; z++)
         {
             for (int y = 0; y < 3; y++)
@@ -140,16 +155,18 @@ internal sealed unsafe class SplineMesh
     {
         double* across = stackalloc double[6];
         double* corner = Locate(field, place, across, out double below, out double at, out double above);
-        Vector256<double> first = default,
-            second = default,
-            third = default;
+        Vector256<double> first = default;
+        Vector256<double> second = default;
+        Vector256<double> third = default;
         for (int z = 0; z < 3; z++)
         {
             for (int y = 0; y < 3; y++)
             {
                 var row = (Vector256<double>*)(corner + y * field.Strides.Y + z * field.Strides.Z);
                 var weight = Vector256.Create(across[y] * across[3 + z]);
-                (first, second, third) = (first + weight * row[0], second + weight * row[1], third + weight * row[2]);
+                first = first + weight * row[0];
+                second = second + weight * row[1];
+                third = third + weight * row[2];
             }
         }
 

@@ -15,18 +15,19 @@ internal sealed unsafe class AxisProduct
     private readonly int axis;
     private readonly double[] entries;
     private readonly MatrixProduct product;
-    private readonly (Redistribution Move, Tile Lines)? gather,
-        scatter;
+    private readonly (Redistribution Move, Tile Lines)? gather;
+    private readonly (Redistribution Move, Tile Lines)? scatter;
 
     /// <param name="from">
     /// The split of the input, and <paramref name="to"/> of the output. Either may leave ranks out.
     /// </param>
     public AxisProduct(Workspace owner, Communicator ranks, int axis, Partition from, Partition to)
     {
-        (this.axis, product) = (axis, new MatrixProduct((int)from.Points[axis]));
+        this.axis = axis;
+        product = new MatrixProduct((int)from.Points[axis]);
         entries = GC.AllocateArray<double>((int)(from.Points[axis] * to.Points[axis]), pinned: true);
-        Partition before = from.Blocks[axis] == 1 ? from : Transpose.Along(axis, from.Points, ranks.Size),
-            after = before with { Points = to.Points };
+        Partition before = from.Blocks[axis] == 1 ? from : Transpose.Along(axis, from.Points, ranks.Size);
+        Partition after = before with { Points = to.Points };
         gather = before == from ? null : (Move(from, before), Lines(before));
         scatter = after == to ? null : (Move(after, to), Lines(after));
 
@@ -43,10 +44,12 @@ internal sealed unsafe class AxisProduct
     /// <summary>Collective.</summary>
     public void Apply(in Tile input, in Tile output)
     {
-        (Tile from, Tile to) = (gather?.Lines ?? input, scatter?.Lines ?? output);
+        Tile from = gather?.Lines ?? input;
+        Tile to = scatter?.Lines ?? output;
         gather?.Move.Run(input, from);
         var matrix = (double*)Unsafe.AsPointer(ref entries[0]);
-        (Index3 size, int outer) = (to.Box.Size, axis == 2 ? 1 : 2);
+        Index3 size = to.Box.Size;
+        int outer = axis == 2 ? 1 : 2;
         for (long plane = 0; plane < size[outer] && !to.Box.IsEmpty; plane++)
         {
             if (axis == 0)

@@ -8,13 +8,15 @@ namespace RDHpc.Numerics.Polynomials;
 /// <summary>Evaluates polynomials on another grid, one axis after another.</summary>
 internal sealed class Interpolator
 {
-    private readonly GridBlock source,
-        target;
+    private readonly GridBlock source;
+    private readonly GridBlock target;
     private readonly (AxisProduct Product, Tile? Result)[] passes;
 
     public Interpolator(GridBlock source, IReadOnlyList<Nodes> nodes, GridBlock target)
     {
-        (this.source, this.target, passes) = (source, target, new (AxisProduct, Tile?)[nodes.Count]);
+        this.source = source;
+        this.target = target;
+        passes = new (AxisProduct, Tile?)[nodes.Count];
         Partition from = source.Partition;
         foreach (int axis in source.Grid.Axes)
         {
@@ -42,10 +44,8 @@ internal sealed class Interpolator
     /// <summary>Collective. From the field of a port on one block to that on the other.</summary>
     public void Run(Port port)
     {
-        (Tile from, Tile to) = (
-            Tile.Of(source, source.Workspace[port].Field),
-            Tile.Of(target, target.Workspace[port].Field)
-        );
+        Tile from = Tile.Of(source, source.Workspace[port].Field);
+        Tile to = Tile.Of(target, target.Workspace[port].Field);
         for (int component = 0; component < from.Components; component++)
         {
             Tile values = from.Only(component);

@@ -30,8 +30,8 @@ internal sealed record Jacobi(double A, double B)
         double[] nodes = new double[points];
         for (int i = 0; i < points; i++)
         {
-            double x = -Math.Cos(Math.PI * (i + 0.75 + B / 2) / (points + (A + B + 1) / 2)),
-                step = 1;
+            double x = -Math.Cos(Math.PI * (i + 0.75 + B / 2) / (points + (A + B + 1) / 2));
+            double step = 1;
             for (int turn = 0; turn < 50 && Math.Abs(step) > 1e-15; turn++)
             {
                 double value = Values(points, x)[points];

@@ -14,7 +14,9 @@ internal sealed class LineOperators
 
     public LineOperators(PolynomialLine line, double order)
     {
-        (this.line, modes, laplacian) = (line, new(Diagonalise), new(() => Laplacian(order)));
+        this.line = line;
+        modes = new(Diagonalise);
+        laplacian = new(() => Laplacian(order));
     }
 
     public double FastestDecay => modes.Value.Decay.Max();
@@ -76,10 +78,8 @@ internal sealed class LineOperators
 
     private Matrix<double> Closure()
     {
-        (Matrix<double> conditions, Matrix<double> slopes) = (
-            Matrix<double>.Build.DenseIdentity(Size),
-            Nodes.Derivative()
-        );
+        Matrix<double> conditions = Matrix<double>.Build.DenseIdentity(Size);
+        Matrix<double> slopes = Nodes.Derivative();
         conditions.SetRow(0, line.GivenBelow ? conditions.Row(0) : -slopes.Row(0));
         conditions.SetRow(Size - 1, line.GivenAbove ? conditions.Row(Size - 1) : slopes.Row(Size - 1));
         return conditions.Inverse();
@@ -91,8 +91,8 @@ internal sealed class LineOperators
     /// </summary>
     private (Matrix<double>, Matrix<double>, double[]) Diagonalise()
     {
-        int first = line.GivenBelow || !line.IsGalerkin ? 1 : 0,
-            count = Size - first - (line.GivenAbove || !line.IsGalerkin ? 1 : 0);
+        int first = line.GivenBelow || !line.IsGalerkin ? 1 : 0;
+        int count = Size - first - (line.GivenAbove || !line.IsGalerkin ? 1 : 0);
         Matrix<double> extend = (line.IsGalerkin ? Matrix<double>.Build.DenseIdentity(Size) : Closure()).SubMatrix(
             0,
             Size,
@@ -109,10 +109,8 @@ internal sealed class LineOperators
         Evd<double> eigen = line.IsGalerkin
             ? ((scaled + scaled.Transpose()) / 2).Evd(Symmetricity.Symmetric)
             : scaled.Evd(Symmetricity.Asymmetric);
-        (Matrix<double> to, Matrix<double> from) = (
-            Matrix<double>.Build.Dense(Size, Size),
-            Matrix<double>.Build.Dense(Size, Size)
-        );
+        Matrix<double> to = Matrix<double>.Build.Dense(Size, Size);
+        Matrix<double> from = Matrix<double>.Build.Dense(Size, Size);
         to.SetSubMatrix(
             0,
             first,

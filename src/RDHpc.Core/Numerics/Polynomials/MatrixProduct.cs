@@ -19,8 +19,8 @@ internal readonly unsafe struct Rows(double* data, long pitch)
 internal sealed unsafe class MatrixProduct(int inner)
 {
     // Twelve accumulators, two vectors of B and one of A fit the sixteen registers of AVX2.
-    private const int BlockRows = 6,
-        WidestPanel = 16;
+    private const int BlockRows = 6;
+    private const int WidestPanel = 16;
 
     private readonly double[] panel = GC.AllocateArray<double>((inner + BlockRows + 1) * WidestPanel, pinned: true);
 
@@ -97,27 +97,27 @@ internal sealed unsafe class MatrixProduct(int inner)
         where T : unmanaged
         where TLanes : struct, ILanes<T>
     {
-        double* a1 = a0 + Math.Min(1, last) * pitch,
-            a2 = a0 + Math.Min(2, last) * pitch,
-            a3 = a0 + Math.Min(3, last) * pitch,
-            a4 = a0 + Math.Min(4, last) * pitch,
-            a5 = a0 + last * pitch;
-        T l0 = default,
-            r0 = default,
-            l1 = default,
-            r1 = default,
-            l2 = default,
-            r2 = default,
-            l3 = default,
-            r3 = default,
-            l4 = default,
-            r4 = default,
-            l5 = default,
-            r5 = default;
+        double* a1 = a0 + Math.Min(1, last) * pitch;
+        double* a2 = a0 + Math.Min(2, last) * pitch;
+        double* a3 = a0 + Math.Min(3, last) * pitch;
+        double* a4 = a0 + Math.Min(4, last) * pitch;
+        double* a5 = a0 + last * pitch;
+        T l0 = default;
+        T r0 = default;
+        T l1 = default;
+        T r1 = default;
+        T l2 = default;
+        T r2 = default;
+        T l3 = default;
+        T r3 = default;
+        T l4 = default;
+        T r4 = default;
+        T l5 = default;
+        T r5 = default;
         for (nint k = 0; k < inner; k++, b += 2)
         {
-            T left = b[0],
-                right = b[1];
+            T left = b[0];
+            T right = b[1];
             Step<T, TLanes>(a0[k], left, right, ref l0, ref r0);
             Step<T, TLanes>(a1[k], left, right, ref l1, ref r1);
             Step<T, TLanes>(a2[k], left, right, ref l2, ref r2);
@@ -126,8 +126,18 @@ internal sealed unsafe class MatrixProduct(int inner)
             Step<T, TLanes>(a5[k], left, right, ref l5, ref r5);
         }
 
-        (sums[0], sums[1], sums[2], sums[3], sums[4], sums[5]) = (l0, r0, l1, r1, l2, r2);
-        (sums[6], sums[7], sums[8], sums[9], sums[10], sums[11]) = (l3, r3, l4, r4, l5, r5);
+        sums[0] = l0;
+        sums[1] = r0;
+        sums[2] = l1;
+        sums[3] = r1;
+        sums[4] = l2;
+        sums[5] = r2;
+        sums[6] = l3;
+        sums[7] = r3;
+        sums[8] = l4;
+        sums[9] = r4;
+        sums[10] = l5;
+        sums[11] = r5;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -73,7 +73,8 @@ internal sealed record PolynomialLine(
         public override Action<Field, Field> Bind(GridBlock block)
         {
             var product = new AxisProduct(block.Workspace, block.Ranks, Line.Axis, block.Partition, block.Partition);
-            (long epoch, LineOperators? loaded) = (-1, null);
+            long epoch = -1;
+            LineOperators? loaded = null;
             return (input, output) =>
             {
                 if (epoch != block.Workspace.Epoch && Line.Operators(block.Scalars) is var now && now != loaded)

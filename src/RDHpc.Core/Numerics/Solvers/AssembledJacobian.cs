@@ -21,13 +21,14 @@ internal sealed class AssembledJacobian
 
     public AssembledJacobian(GridBlock block, Linearisation jacobian)
     {
-        (this.block, size) = (block, jacobian.Size);
+        this.block = block;
+        size = jacobian.Size;
         entries = block.Workspace.Allocate(jacobian.Entries.Count);
         evaluate = Linearisation.Compile(block, Slopes, jacobian.Entries.Select(entry => entry.Value));
         buffer = new double[block.Owned.Count];
         Index3[] offsets = [.. jacobian.Entries.Select(entry => entry.Unknown.Offset).Append(default).Distinct()];
-        List<int> starts = [0],
-            columns = [];
+        List<int> starts = [0];
+        List<int> columns = [];
         for (int point = 0; point < buffer.Length; point++)
         {
             int[] around =
@@ -41,7 +42,9 @@ internal sealed class AssembledJacobian
             }
         }
 
-        (Starts, Columns, Values) = ([.. starts], [.. columns], new double[columns.Count]);
+        Starts = [.. starts];
+        Columns = [.. columns];
+        Values = new double[columns.Count];
         places =
         [
             .. jacobian.Entries.Select(entry =>
@@ -115,7 +118,8 @@ internal sealed class AssembledJacobian
     /// <summary>Negative if the neighbour belongs to another rank, or lies past a wall.</summary>
     private int Neighbour(int point, Index3 offset)
     {
-        (Index3 place, Index3 points) = (block.Owned.Point(point) + offset, block.Grid.Whole.Size);
+        Index3 place = block.Owned.Point(point) + offset;
+        Index3 points = block.Grid.Whole.Size;
         for (int axis = 0; axis < 3; axis++)
         {
             place = block.Grid.Periodic[axis]

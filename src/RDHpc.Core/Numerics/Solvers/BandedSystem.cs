@@ -17,11 +17,9 @@ internal sealed class BandedSystem(int size, int reach)
     {
         for (int column = 0; column < size; column++)
         {
-            (int lastRow, int lastColumn, int best) = (
-                Math.Min(column + reach, size - 1),
-                Math.Min(column + 2 * reach, size - 1),
-                column
-            );
+            int lastRow = Math.Min(column + reach, size - 1);
+            int lastColumn = Math.Min(column + 2 * reach, size - 1);
+            int best = column;
             for (int row = column + 1; row <= lastRow; row++)
             {
                 best = Size(this[row, column]) > Size(this[best, column]) ? row : best;
@@ -30,7 +28,8 @@ internal sealed class BandedSystem(int size, int reach)
             (values[column], values[best]) = (values[best], values[column]);
             for (int j = column; j <= lastColumn && best != column; j++)
             {
-                (this[column, j], this[best, j]) = (this[best, j], this[column, j]);
+                this[column, j] = this[best, j];
+                this[best, j] = this[column, j];
             }
 
             Complex inverse = this[column, column] = 1 / this[column, column];

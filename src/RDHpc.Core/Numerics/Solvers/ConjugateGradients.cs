@@ -5,19 +5,19 @@ namespace RDHpc.Numerics.Solvers;
 /// <summary>
 /// Preconditioned conjugate gradients (Hestenes and Stiefel 1952). It gives up if A is not positive definite.
 /// </summary>
-internal sealed class ConjugateGradients(Vectors vectors, LinearMap apply, LinearMap precondition) : Krylov
+internal sealed class ConjugateGradients(Vectors vectors, LinearMap apply, LinearMap precondition) : KrylovSolver
 {
-    private readonly Field residual = vectors.Create(),
-        direction = vectors.Create(),
-        work = vectors.Create();
+    private readonly Field residual = vectors.Create();
+    private readonly Field direction = vectors.Create();
+    private readonly Field work = vectors.Create();
 
     public override string Name => "CG";
 
     public override bool Solve(Field rightSide, Field solution, double tolerance)
     {
         // Scaled to norm 1, so that inner products cannot underflow.
-        double size = vectors.Norm(rightSide),
-            previous = 1;
+        double size = vectors.Norm(rightSide);
+        double previous = 1;
         vectors.Clear(solution);
         vectors.Blend(residual, 0, 1 / size, rightSide);
         for ((Iterations, Residual) = (0, 1); Residual > tolerance && Iterations < MostIterations; Iterations++)
@@ -34,7 +34,8 @@ internal sealed class ConjugateGradients(Vectors vectors, LinearMap apply, Linea
 
             vectors.Blend(solution, 1, length * size, direction);
             vectors.Blend(residual, 1, -length, work);
-            (Residual, previous) = (vectors.Norm(residual), product);
+            Residual = vectors.Norm(residual);
+            previous = product;
         }
 
         return Residual <= tolerance;

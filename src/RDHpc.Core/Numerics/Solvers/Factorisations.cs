@@ -15,7 +15,9 @@ internal sealed class BlockIlu(AssembledJacobian matrix) : IPreconditioner
     public void Update()
     {
         matrix.Update();
-        (int[] starts, int[] columns, double[] values) = (matrix.Starts, matrix.Columns, matrix.Values);
+        int[] starts = matrix.Starts;
+        int[] columns = matrix.Columns;
+        double[] values = matrix.Values;
         for (int row = 0; row < matrix.Rows; row++)
         {
             for (int left = starts[row]; left < diagonals[row]; left++)
@@ -67,18 +69,16 @@ internal sealed class DenseLu : IPreconditioner
 {
     private readonly AssembledJacobian matrix;
     private readonly (LinearMap Multiply, Field Unit, Field Result)? probe;
-    private readonly double[] factors,
-        vector;
+    private readonly double[] factors;
+    private readonly double[] vector;
     private readonly int[] pivots;
 
     public DenseLu(GridBlock block, Linearisation jacobian)
     {
         matrix = new AssembledJacobian(block, jacobian);
-        (factors, vector, pivots) = (
-            new double[matrix.Rows * matrix.Rows],
-            new double[matrix.Rows],
-            new int[matrix.Rows]
-        );
+        factors = new double[matrix.Rows * matrix.Rows];
+        vector = new double[matrix.Rows];
+        pivots = new int[matrix.Rows];
         if (jacobian.IsNonlocal)
         {
             probe = (

@@ -17,16 +17,21 @@ internal sealed class FormulaPreconditioner : IPreconditioner
     /// <param name="formulas">
     /// Is given a function that makes a symbol of a number, which is then taken once for each Jacobian.
     /// </param>
-    public FormulaPreconditioner(GridBlock block, string name, Func<Func<Expr, Running>, IEnumerable<Expr>> formulas)
+    public FormulaPreconditioner(
+        GridBlock block,
+        string name,
+        Func<Func<Expr, RuntimeScalar>, IEnumerable<Expr>> formulas
+    )
     {
         List<Expr> values = [];
         Expr[] written = [.. formulas(Hold)];
-        (constants, apply) = (new Measurements(block, values), Linearisation.Map(block, written));
+        constants = new Measurements(block, values);
+        apply = Linearisation.Map(block, written);
         held = [.. values.Select((_, i) => block.Scalars[Symbol(i)])];
 
-        Running Symbol(int index) => new($"preconditioner {name} {index}");
+        RuntimeScalar Symbol(int index) => new($"preconditioner {name} {index}");
 
-        Running Hold(Expr value)
+        RuntimeScalar Hold(Expr value)
         {
             values.Add(value);
             return Symbol(values.Count - 1);

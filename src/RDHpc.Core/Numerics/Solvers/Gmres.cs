@@ -8,20 +8,20 @@ namespace RDHpc.Numerics.Solvers;
 /// all products of an iteration. Vectors are allocated when first needed.
 /// </summary>
 internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap? precondition, int restart = Gmres.Restart)
-    : Krylov
+    : KrylovSolver
 {
     public const int Restart = 30;
 
     // A whole cycle that gains less than this will not get there.
     private const double Stagnation = 0.99;
 
-    private readonly List<Field> basis = [],
-        directions = [];
+    private readonly List<Field> basis = [];
+    private readonly List<Field> directions = [];
     private readonly double[][] columns = [.. Enumerable.Range(0, restart).Select(j => new double[j + 2])];
-    private readonly double[] cosines = new double[restart],
-        sines = new double[restart],
-        reduced = new double[restart + 1],
-        again = new double[restart];
+    private readonly double[] cosines = new double[restart];
+    private readonly double[] sines = new double[restart];
+    private readonly double[] reduced = new double[restart + 1];
+    private readonly double[] again = new double[restart];
 
     public override string Name => "GMRES";
 
@@ -32,7 +32,8 @@ internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap? precond
         double size = vectors.Norm(rightSide);
         vectors.Clear(solution);
         vectors.Blend(vectors.GetOrCreate(basis, 0), 0, 1 / size, rightSide);
-        (Iterations, Residual) = (0, 1);
+        Iterations = 0;
+        Residual = 1;
         while (true)
         {
             double before = reduced[0] = Residual;
@@ -58,7 +59,8 @@ internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap? precond
     /// <summary>One step of Arnoldi's process, with the Givens rotation that keeps its matrix triangular.</summary>
     private void Extend(int j, double tolerance)
     {
-        (double[] column, Field next) = (columns[j], vectors.GetOrCreate(basis, j + 1));
+        double[] column = columns[j];
+        Field next = vectors.GetOrCreate(basis, j + 1);
         precondition?.Invoke(basis[j], vectors.GetOrCreate(directions, j));
         apply(Directions[j], next);
         Orthogonalise(next, column.AsSpan(0, j + 1));
@@ -80,7 +82,9 @@ internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap? precond
         }
 
         double diagonal = double.Hypot(column[j], length);
-        (cosines[j], sines[j], column[j]) = (column[j] / diagonal, length / diagonal, diagonal);
+        cosines[j] = column[j] / diagonal;
+        sines[j] = length / diagonal;
+        column[j] = diagonal;
         (reduced[j], reduced[j + 1]) = (cosines[j] * reduced[j], -sines[j] * reduced[j]);
         Residual = Math.Abs(reduced[j + 1]);
         if (Residual > tolerance)

@@ -55,7 +55,7 @@ internal sealed class Linearisation
 
     public bool IsLinear => !Product.AllSymbols<Element>().Any(IsUnknown);
 
-    public bool IsConstant => IsLinear && !Product.AllSymbols<Running>().Any();
+    public bool IsConstant => IsLinear && !Product.AllSymbols<RuntimeScalar>().Any();
 
     /// <summary>True if the local part alone would make a poor preconditioner.</summary>
     public bool IsNonlocal => System.Residuals.Symbols<Nonlocal>().Any();
@@ -114,19 +114,18 @@ internal sealed class Linearisation
     /// A sweep with one formula per unknown. Small grids get one short kernel in place of several fast ones.
     /// </summary>
     public static Sweep Compile(GridBlock block, Port target, IEnumerable<Expr> values) =>
-        new(block, new Formula { Assignments = Formula.Assign(target, values), Rare = block.Grid.IsSmall });
+        new(block, new Formula { Assignments = Formula.Assign(target, values), OptimiseForSize = block.Grid.IsSmall });
 
     /// <summary>Formulas of <see cref="Input"/>, one for each component of the result.</summary>
     public static LinearMap Map(GridBlock block, IEnumerable<Expr> values)
     {
-        (Sweep sweep, Binding input, Binding output) = (
-            Compile(block, Output, values),
-            block.Workspace[Input],
-            block.Workspace[Output]
-        );
+        Sweep sweep = Compile(block, Output, values);
+        Binding input = block.Workspace[Input];
+        Binding output = block.Workspace[Output];
         return (from, to) =>
         {
-            (input.Field, output.Field) = (from, to);
+            input.Field = from;
+            output.Field = to;
             sweep.Run();
         };
     }

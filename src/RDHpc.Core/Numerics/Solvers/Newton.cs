@@ -12,45 +12,46 @@ namespace RDHpc.Numerics.Solvers;
 /// </summary>
 internal sealed class Newton
 {
-    private const int MostIterations = 40,
-        MostHalvings = 20;
-    private const double Forcing = 1e-4,
-        SufficientDecrease = 1e-4,
-        SmallestShare = 1e-9;
+    private const int MostIterations = 40;
+    private const int MostHalvings = 20;
+    private const double Forcing = 1e-4;
+    private const double SufficientDecrease = 1e-4;
+    private const double SmallestShare = 1e-9;
 
     // Rounding leaves corrections of about this relative size, and Krylov methods cannot gain more in one solve.
     private const double Noise = 1e-12;
     private const double MachineEpsilon = 2.2e-16;
 
-    private static readonly Running Length = new("line search");
+    private static readonly RuntimeScalar Length = new("line search");
 
     private readonly GridBlock block;
     private readonly Vectors vectors;
     private readonly IPreconditioner? preconditioner;
-    private readonly Krylov[] solvers;
-    private readonly Sweep evaluate,
-        move;
-    private readonly Binding input,
-        output;
+    private readonly KrylovSolver[] solvers;
+    private readonly Sweep evaluate;
+    private readonly Sweep move;
+    private readonly Binding input;
+    private readonly Binding output;
     private readonly Lazy<Sweep> magnitudes;
     private readonly Scalar length;
     private readonly Totals sizes;
     private readonly Field residual;
     private readonly bool isLinear;
     private readonly List<double> history = [];
-    private Krylov? failedSolver;
+    private KrylovSolver? failedSolver;
 
     /// <param name="symmetric">Try conjugate gradients before GMRES.</param>
     public Newton(GridBlock block, Linearisation jacobian, IPreconditioner? preconditioner, bool symmetric)
     {
-        (this.block, this.preconditioner, isLinear) = (block, preconditioner, jacobian.IsLinear);
+        this.block = block;
+        this.preconditioner = preconditioner;
+        isLinear = jacobian.IsLinear;
         vectors = new Vectors(block, jacobian.Size);
-        (residual, Correction) = (vectors.Create(), vectors.Create());
-        (input, output, length) = (
-            block.Workspace[Linearisation.Input],
-            block.Workspace[Linearisation.Output],
-            block.Scalars[Length]
-        );
+        residual = vectors.Create();
+        Correction = vectors.Create();
+        input = block.Workspace[Linearisation.Input];
+        output = block.Workspace[Linearisation.Output];
+        length = block.Scalars[Length];
         evaluate = Linearisation.Compile(block, Linearisation.Output, jacobian.System.Residuals);
         LinearMap multiply = Linearisation.Map(block, jacobian.Product);
         magnitudes = new(() => Linearisation.Compile(block, Linearisation.Output, jacobian.Magnitudes));
@@ -66,14 +67,14 @@ internal sealed class Newton
                     ),
                 ],
                 Terms = [.. unknowns.SelectMany((unknown, i) => new[] { Abs(Linearisation.Input[i]), Abs(unknown) })],
-                Rare = true,
+                OptimiseForSize = true,
             }
         );
         sizes = new Totals(Combine.Max, 2 * unknowns.Length);
         LinearMap precondition = preconditioner is null
             ? (from, to) => vectors.Blend(to, 0, 1, from)
             : preconditioner.Apply;
-        Krylov gmres = new Gmres(vectors, multiply, precondition);
+        KrylovSolver gmres = new Gmres(vectors, multiply, precondition);
         solvers = symmetric ? [new ConjugateGradients(vectors, multiply, precondition), gmres] : [gmres];
     }
 
@@ -97,8 +98,8 @@ internal sealed class Newton
     {
         history.Clear();
         failedSolver = null;
-        double norm = Evaluate(),
-            goal = Math.Max(tolerance * norm, 1e-290);
+        double norm = Evaluate();
+        double goal = Math.Max(tolerance * norm, 1e-290);
         for (history.Add(norm); norm > goal && history.Count <= MostIterations; history.Add(norm))
         {
             Counts.NewtonIterations++;
@@ -140,7 +141,7 @@ internal sealed class Newton
             return true;
         }
 
-        foreach (Krylov solver in solvers)
+        foreach (KrylovSolver solver in solvers)
         {
             bool converged = solver.Solve(rightSide, Correction, tolerance);
             Counts.Add(solver);
@@ -183,9 +184,9 @@ internal sealed class Newton
 
     private bool IsNegligible(double tolerance)
     {
-        sizes.Share(block.Ranks);
-        double floor = 0,
-            worst = 0;
+        sizes.AllReduce(block.Ranks);
+        double floor = 0;
+        double worst = 0;
         for (int i = 0; i < sizes.Count; i += 2)
         {
             floor = Math.Max(floor, SmallestShare * sizes[i + 1]);
@@ -208,7 +209,8 @@ internal sealed class Newton
 
     private void Move(double share)
     {
-        (input.Field, length.Value) = (Correction, share);
+        input.Field = Correction;
+        length.Value = share;
         sizes.Clear();
         move.Run(sizes);
     }

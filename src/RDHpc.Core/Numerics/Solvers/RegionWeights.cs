@@ -14,19 +14,19 @@ internal sealed class RegionWeights
 {
     private const double SmallestShare = 0.01;
 
-    private static readonly Port Share = new("share inside"),
-        Mask = new("inside");
+    private static readonly Port Share = new("share inside");
+    private static readonly Port Mask = new("inside");
 
     private readonly Field share;
     private readonly Field? mask;
     private readonly Sweep? mark;
-    private readonly Resampler interpolate;
+    private readonly GridTransfer interpolate;
 
-    public RegionWeights(Region region, Level fine, Level coarse, Taps[] taps)
+    public RegionWeights(Region region, GridLevel fine, GridLevel coarse, TransferWeights[] taps)
     {
         fine.Block!.Workspace.Provide(Share, 1);
         share = fine.Block.Workspace[Share].Field;
-        interpolate = new Resampler(fine.Block.Ranks, coarse, fine, [taps]);
+        interpolate = new GridTransfer(fine.Block.Ranks, coarse, fine, [taps]);
         if (coarse.Block is { } block)
         {
             block.Workspace.Provide(Mask, 1);

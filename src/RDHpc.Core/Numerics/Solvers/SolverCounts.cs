@@ -3,16 +3,17 @@ namespace RDHpc.Numerics.Solvers;
 /// <summary>The work of one Newton solver in this launch.</summary>
 internal sealed class SolverCounts
 {
-    private long solves,
-        gmres,
-        cg,
-        most;
+    private long solves;
+    private long gmres;
+    private long cg;
+    private long most;
 
     public long NewtonIterations { get; set; }
 
-    public void Add(Krylov solver)
+    public void Add(KrylovSolver solver)
     {
-        (solves, most) = (solves + 1, Math.Max(most, solver.Iterations));
+        solves = solves + 1;
+        most = Math.Max(most, solver.Iterations);
         (solver is Gmres ? ref gmres : ref cg) += solver.Iterations;
     }
 

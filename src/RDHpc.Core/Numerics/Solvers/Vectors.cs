@@ -83,7 +83,8 @@ internal sealed class Vectors(GridBlock block, int components)
     /// <summary>Collective.</summary>
     public double Dot(Field a, Field b)
     {
-        (double first, double second) = (ScaleOf(a), ScaleOf(b));
+        double first = ScaleOf(a);
+        double second = ScaleOf(b);
         return Dot(a, first, b, second) / first / second;
     }
 
@@ -125,13 +126,15 @@ internal sealed class Vectors(GridBlock block, int components)
 
     private (long High, long Low) Parts(Field a, double scaleA, Field b, double scaleB)
     {
-        double upper = Math.ScaleB(1.5, headroom),
-            lower = Math.ScaleB(upper, headroom - 52);
-        (double high, double low) = (0, 0);
+        double upper = Math.ScaleB(1.5, headroom);
+        double lower = Math.ScaleB(upper, headroom - 52);
+        double high = 0;
+        double low = 0;
         for (int row = 0; row < rows.Count; row++)
         {
             (double head, double tail) = Cut(rows[a, row], scaleA, rows[b, row], scaleB, upper, lower);
-            (high, low) = (high + head, low + tail);
+            high = high + head;
+            low = low + tail;
         }
 
         return ((long)Math.ScaleB(high, 52 - headroom), (long)Math.ScaleB(low, 2 * (52 - headroom)));
@@ -150,12 +153,12 @@ internal sealed class Vectors(GridBlock block, int components)
     {
         ReadOnlySpan<Vector<double>> x = MemoryMarshal.Cast<double, Vector<double>>(a);
         ReadOnlySpan<Vector<double>> y = MemoryMarshal.Cast<double, Vector<double>>(b)[..x.Length];
-        Vector<double> first = new(scaleA),
-            second = new(scaleB),
-            upperCut = new(upper),
-            lowerCut = new(lower),
-            highs = default,
-            lows = default;
+        Vector<double> first = new(scaleA);
+        Vector<double> second = new(scaleB);
+        Vector<double> upperCut = new(upper);
+        Vector<double> lowerCut = new(lower);
+        Vector<double> highs = default;
+        Vector<double> lows = default;
         for (int i = 0; i < x.Length; i++)
         {
             Vector<double> product = x[i] * first * (y[i] * second);
@@ -164,12 +167,14 @@ internal sealed class Vectors(GridBlock block, int components)
             lows += product - head + lowerCut - lowerCut;
         }
 
-        (double high, double low) = (Vector.Sum(highs), Vector.Sum(lows));
+        double high = Vector.Sum(highs);
+        double low = Vector.Sum(lows);
         for (int i = x.Length * Vector<double>.Count; i < a.Length; i++)
         {
             double product = a[i] * scaleA * (b[i] * scaleB);
             double head = product + upper - upper;
-            (high, low) = (high + head, low + (product - head + lower - lower));
+            high = high + head;
+            low = low + (product - head + lower - lower);
         }
 
         return (high, low);

@@ -6,10 +6,10 @@ namespace RDHpc.Numerics.Sparse;
 /// <param name="Roots">For each coarse unknown, the fine one that it was grown from.</param>
 internal sealed record Aggregation(
     int[] Roots,
-    SparseMatrix Prolongation,
-    SparseMatrix Restriction,
-    SparseMatrix Stiffness,
-    SparseMatrix Mass
+    CsrMatrix Prolongation,
+    CsrMatrix Restriction,
+    CsrMatrix Stiffness,
+    CsrMatrix Mass
 )
 {
     // Of a row's strongest coupling.
@@ -19,10 +19,10 @@ internal sealed record Aggregation(
     private const long Budget = 12;
 
     /// <summary>Null if nothing is coupled.</summary>
-    public static Aggregation? Of(SparseMatrix stiffness, SparseMatrix mass, bool isSymmetric)
+    public static Aggregation? Of(CsrMatrix stiffness, CsrMatrix mass, bool isSymmetric)
     {
         (int[] groups, List<int> roots) = Group(stiffness);
-        var builder = new SparseMatrix.Builder(roots.Count);
+        var builder = new CsrMatrix.Builder(roots.Count);
         foreach (int group in groups)
         {
             if (group >= 0)
@@ -33,15 +33,15 @@ internal sealed record Aggregation(
             builder.EndRow();
         }
 
-        SparseMatrix plain = builder.Build();
+        CsrMatrix plain = builder.Build();
         return roots.Count == 0
             ? null
             : (isSymmetric ? With(Jacobi(stiffness).Times(plain)!, Budget * stiffness.Values.Length) : null)
                 ?? With(plain, long.MaxValue);
 
-        Aggregation? With(SparseMatrix prolongation, long mostWork)
+        Aggregation? With(CsrMatrix prolongation, long mostWork)
         {
-            SparseMatrix restriction = prolongation.Transposed();
+            CsrMatrix restriction = prolongation.Transposed();
             return
                 stiffness.Times(prolongation, mostWork) is { } half
                 && restriction.Times(half, mostWork) is { } coarse
@@ -52,7 +52,7 @@ internal sealed record Aggregation(
     }
 
     /// <summary>I − (4/3)·D⁻¹S, where D holds the rows' magnitudes.</summary>
-    private static SparseMatrix Jacobi(SparseMatrix matrix)
+    private static CsrMatrix Jacobi(CsrMatrix matrix)
     {
         double[] sums =
         [
@@ -66,11 +66,11 @@ internal sealed record Aggregation(
     /// <summary>
     /// A node whose strong neighbours are all free takes them. Each of the rest joins its strongest such group.
     /// </summary>
-    private static (int[] Groups, List<int> Roots) Group(SparseMatrix matrix)
+    private static (int[] Groups, List<int> Roots) Group(CsrMatrix matrix)
     {
         int[] groups = [.. Enumerable.Repeat(-1, matrix.Rows)];
-        List<int> roots = [],
-            strong = [];
+        List<int> roots = [];
+        List<int> strong = [];
         for (int row = 0; row < matrix.Rows; row++)
         {
             if (groups[row] < 0 && FindStrong(row) && strong.TrueForAll(place => groups[matrix.Columns[place]] < 0))

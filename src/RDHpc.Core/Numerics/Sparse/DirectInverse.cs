@@ -7,14 +7,14 @@ namespace RDHpc.Numerics.Sparse;
 /// <summary>
 /// Every rank gathers the right side, and solves with CSparse's factors. Those of recent shifts are kept.
 /// </summary>
-internal sealed class DirectInverse(Ownership vector, SparseMatrix stiffness, SparseMatrix mass, bool isSymmetric)
+internal sealed class DirectInverse(Ownership vector, CsrMatrix stiffness, CsrMatrix mass, bool isSymmetric)
     : IShiftedInverse
 {
     private const long MostKeptEntries = 1 << 23;
 
-    private readonly Ghosts gather = new(vector, [.. Enumerable.Range(0, stiffness.Rows)]);
-    private readonly double[] whole = new double[stiffness.Rows],
-        result = new double[stiffness.Rows];
+    private readonly GhostExchange gather = new(vector, [.. Enumerable.Range(0, stiffness.Rows)]);
+    private readonly double[] whole = new double[stiffness.Rows];
+    private readonly double[] result = new double[stiffness.Rows];
     private readonly Dictionary<double, ISparseFactorization<double>> kept = [];
     private ISparseFactorization<double>? factors;
 
@@ -29,7 +29,7 @@ internal sealed class DirectInverse(Ownership vector, SparseMatrix stiffness, Sp
                 kept.Clear();
             }
 
-            SparseMatrix sum = (
+            CsrMatrix sum = (
                 stiffness with
                 {
                     Values = [.. stiffness.Values.Zip(mass.Values, (s, m) => s + shift * m)],

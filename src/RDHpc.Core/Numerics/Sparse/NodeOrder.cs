@@ -20,9 +20,10 @@ internal static unsafe class NodeOrder
 
     /// <summary>Collective. The root decides, so the ranks agree whatever is installed where.</summary>
     /// <param name="pattern">It must be symmetric.</param>
-    public static (int[] Order, bool ByMetis) Find(Communicator ranks, SparseMatrix pattern)
+    public static (int[] Order, bool ByMetis) Find(Communicator ranks, CsrMatrix pattern)
     {
-        (int[] order, bool byMetis) = ([.. Enumerable.Range(0, pattern.Rows)], false);
+        int[] order = [.. Enumerable.Range(0, pattern.Rows)];
+        bool byMetis = false;
         ranks.OnRoot(() =>
         {
             int[]? parts =
@@ -32,16 +33,16 @@ internal static unsafe class NodeOrder
             order = parts is null ? order : [.. order.OrderBy(node => parts[node])];
         });
         ranks.Broadcast<int>(order);
-        return (order, ranks.Share(byMetis));
+        return (order, ranks.BroadcastValue(byMetis));
     }
 
     /// <summary>Null if it fails, or was built with wide indices.</summary>
-    private static int[]? Partition(nint library, SparseMatrix pattern, int count)
+    private static int[]? Partition(nint library, CsrMatrix pattern, int count)
     {
         // Its 40 default options are −1, so they show how wide its indices are.
-        int[] options = new int[80],
-            parts = new int[pattern.Rows],
-            starts = new int[pattern.Rows + 1];
+        int[] options = new int[80];
+        int[] parts = new int[pattern.Rows];
+        int[] starts = new int[pattern.Rows + 1];
         List<int> neighbours = [];
         for (int row = 0; row < pattern.Rows; row++)
         {
@@ -49,7 +50,9 @@ internal static unsafe class NodeOrder
             starts[row + 1] = neighbours.Count;
         }
 
-        (int nodes, int constraints, int cut) = (pattern.Rows, 1, 0);
+        int nodes = pattern.Rows;
+        int constraints = 1;
+        int cut = 0;
         var split = (delegate* unmanaged<
             int*,
             int*,
@@ -88,7 +91,7 @@ internal static unsafe class NodeOrder
     /// Sorts the nodes by their distance from a far one, cuts there, and goes on in each half (Simon 1991).
     /// </summary>
     /// <param name="marks">All 0, before and after.</param>
-    private static void Bisect(SparseMatrix pattern, Span<int> nodes, int parts, int[] marks)
+    private static void Bisect(CsrMatrix pattern, Span<int> nodes, int parts, int[] marks)
     {
         Search(pattern, nodes, marks);
         nodes.Reverse();
@@ -101,7 +104,7 @@ internal static unsafe class NodeOrder
         }
     }
 
-    private static void Search(SparseMatrix pattern, Span<int> nodes, int[] isWaiting)
+    private static void Search(CsrMatrix pattern, Span<int> nodes, int[] isWaiting)
     {
         int[] seeds = [.. nodes];
         Array.ForEach(seeds, node => isWaiting[node] = 1);
@@ -122,7 +125,8 @@ internal static unsafe class NodeOrder
         {
             if (isWaiting[node] == 1)
             {
-                (isWaiting[node], queue[tail++]) = (0, node);
+                isWaiting[node] = 0;
+                queue[tail++] = node;
             }
         }
     }

@@ -8,7 +8,10 @@ internal sealed class Ownership
     /// <param name="order">All entries. Each rank holds its own in this order.</param>
     public Ownership(Communicator ranks, int[] order, int[] owners)
     {
-        (Ranks, Order, Owners, Places) = (ranks, order, owners, new int[order.Length]);
+        Ranks = ranks;
+        Order = order;
+        Owners = owners;
+        Places = new int[order.Length];
         int[] held = new int[ranks.Size];
         Array.ForEach(order, entry => Places[entry] = held[owners[entry]]++);
         Own = Array.FindAll(order, entry => owners[entry] == ranks.Rank);

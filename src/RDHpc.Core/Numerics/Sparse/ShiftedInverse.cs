@@ -19,8 +19,8 @@ internal interface IShiftedInverse
     /// <summary>What is small, and so cannot fill in much, is factorised.</summary>
     static IShiftedInverse Create(
         Ownership vector,
-        SparseMatrix stiffness,
-        SparseMatrix mass,
+        CsrMatrix stiffness,
+        CsrMatrix mass,
         bool isSymmetric,
         SparseSolver choice
     ) =>
@@ -31,5 +31,5 @@ internal interface IShiftedInverse
             && (stiffness.Rows <= 400 || (stiffness.Rows <= 4000 && stiffness.Values.Length <= 30_000))
         )
             ? new DirectInverse(vector, stiffness, mass, isSymmetric)
-            : new AggregationCycle(vector, stiffness, mass, isSymmetric);
+            : new AlgebraicMultigrid(vector, stiffness, mass, isSymmetric);
 }

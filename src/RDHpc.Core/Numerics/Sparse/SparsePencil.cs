@@ -22,8 +22,8 @@ internal sealed class SparsePencil
     private readonly SparseProduct stiffness;
     private readonly SparseProduct? mass;
     private readonly Lazy<IShiftedInverse> inverse;
-    private readonly Lazy<Krylov> shifted,
-        massSolver;
+    private readonly Lazy<KrylovSolver> shifted;
+    private readonly Lazy<KrylovSolver> massSolver;
     private readonly Lazy<Field> work;
     private readonly double floor;
     private double shift = double.NaN;
@@ -32,14 +32,18 @@ internal sealed class SparsePencil
     public SparsePencil(
         GridBlock block,
         Ownership nodes,
-        SparseMatrix s,
-        SparseMatrix? m,
+        CsrMatrix s,
+        CsrMatrix? m,
         bool isSymmetric,
         SparseSolver choice
     )
     {
-        (rows, vectors, IsSymmetric) = (new HostRows(block.Workspace.Layout, 1), new Vectors(block, 1), isSymmetric);
-        (stiffness, mass, work) = (new(nodes, nodes, s), m is null ? null : new(nodes, nodes, m), new(vectors.Create));
+        rows = new HostRows(block.Workspace.Layout, 1);
+        vectors = new Vectors(block, 1);
+        IsSymmetric = isSymmetric;
+        stiffness = new(nodes, nodes, s);
+        mass = m is null ? null : new(nodes, nodes, m);
+        work = new(vectors.Create);
         floor = SmallestShift * s.Values.Max();
         inverse = new(() =>
             IShiftedInverse.Create(nodes, s, m ?? s.Map((row, column, _) => row == column ? 1 : 0), isSymmetric, choice)
@@ -54,8 +58,8 @@ internal sealed class SparsePencil
 
         void DivideByDiagonal(Field from, Field to)
         {
-            Span<double> input = rows[from, 0],
-                output = rows[to, 0];
+            Span<double> input = rows[from, 0];
+            Span<double> output = rows[to, 0];
             for (int i = 0; i < output.Length; i++)
             {
                 output[i] = input[i] / diagonal[i];
@@ -124,11 +128,13 @@ internal sealed class SparsePencil
     }
 
     /// <summary>Rounding may stop a nearly singular solve early. Its users measure their own error.</summary>
-    private static void Require(Krylov solver, bool converged) =>
-        _ =
-            converged || solver.Residual < 1e-6
-                ? 0
-                : throw new RunException($"{solver.Diagnosis} Try solver.linear_solver = \"direct\".");
+    private static void Require(KrylovSolver solver, bool converged)
+    {
+        if (!(converged || solver.Residual < 1e-6))
+        {
+            throw new RunException($"{solver.Diagnosis} Try solver.linear_solver = \"direct\".");
+        }
+    }
 
     private void MultiplyShifted(Field from, Field to)
     {

@@ -10,24 +10,25 @@ namespace RDHpc.Numerics.Sparse;
 /// </summary>
 internal sealed unsafe class SparseProduct
 {
-    private const int Lanes = 4,
-        SortedTogether = 512;
+    private const int Lanes = 4;
+    private const int SortedTogether = 512;
 
-    private readonly Ghosts ghosts;
-    private readonly int[] rows,
-        starts,
-        columns;
-    private readonly double[] first,
-        values,
-        extended;
+    private readonly GhostExchange ghosts;
+    private readonly int[] rows;
+    private readonly int[] starts;
+    private readonly int[] columns;
+    private readonly double[] first;
+    private readonly double[] values;
+    private readonly double[] extended;
     private readonly double[]? second;
-    private readonly int owned,
-        height;
+    private readonly int owned;
+    private readonly int height;
 
     /// <summary>Collective.</summary>
-    public SparseProduct(Ownership from, Ownership to, SparseMatrix matrix, SparseMatrix? shifting = null)
+    public SparseProduct(Ownership from, Ownership to, CsrMatrix matrix, CsrMatrix? shifting = null)
     {
-        (owned, height) = (from.Own.Length, to.Own.Length);
+        owned = from.Own.Length;
+        height = to.Own.Length;
         rows =
         [
             .. Enumerable.Range(0, height).Chunk(SortedTogether).SelectMany(some => some.OrderByDescending(Length)),
@@ -39,11 +40,9 @@ internal sealed unsafe class SparseProduct
         }
 
         // Padding reads a 0 that stands before all entries.
-        (columns, first, second) = (
-            new int[starts[^1]],
-            new double[starts[^1]],
-            shifting is null ? null : new double[starts[^1]]
-        );
+        columns = new int[starts[^1]];
+        first = new double[starts[^1]];
+        second = shifting is null ? null : new double[starts[^1]];
         Dictionary<int, int> foreign = [];
         for (int i = 0; i < height; i++)
         {
@@ -57,19 +56,15 @@ internal sealed unsafe class SparseProduct
                 int column = matrix.Columns[place];
                 bool isOwn = from.Owners[column] == from.Ranks.Rank;
                 _ = !isOwn && foreign.TryAdd(column, owned + foreign.Count);
-                (columns[slot], first[slot]) = (
-                    1 + (isOwn ? from.Places[column] : foreign[column]),
-                    matrix.Values[place]
-                );
+                columns[slot] = 1 + (isOwn ? from.Places[column] : foreign[column]);
+                first[slot] = matrix.Values[place];
                 second?[slot] = shifting!.Values[place];
             }
         }
 
-        (ghosts, extended, values) = (
-            new Ghosts(from, [.. foreign.Keys]),
-            new double[1 + owned + foreign.Count],
-            second is null ? first : [.. first]
-        );
+        ghosts = new GhostExchange(from, [.. foreign.Keys]);
+        extended = new double[1 + owned + foreign.Count];
+        values = second is null ? first : [.. first];
 
         int Length(int place) => matrix.Starts[to.Own[place] + 1] - matrix.Starts[to.Own[place]];
     }
@@ -116,13 +111,16 @@ internal sealed unsafe class SparseProduct
     {
         for (int i = 0; i < height; i++)
         {
-            (double own, double sum) = (0, 0);
+            double own = 0;
+            double sum = 0;
             for (int slot = starts[i / Lanes] + i % Lanes; slot < starts[i / Lanes + 1]; slot += Lanes)
             {
-                (own, sum) = (columns[slot] == rows[i] + 1 ? values[slot] : own, sum + Math.Abs(values[slot]));
+                own = columns[slot] == rows[i] + 1 ? values[slot] : own;
+                sum = sum + Math.Abs(values[slot]);
             }
 
-            (diagonal[rows[i]], magnitudes[rows[i]]) = (own, sum);
+            diagonal[rows[i]] = own;
+            magnitudes[rows[i]] = sum;
         }
     }
 }

@@ -71,7 +71,8 @@ internal sealed unsafe record AxisTransform(
     /// <param name="bases">One for each component.</param>
     public static AxisTransform Along(int axis, LineTransforms library, Basis[] bases, int parts)
     {
-        (int points, bool periodic) = ((int)bases[0].Axis.Points, bases[0].Axis.Periodic);
+        int points = (int)bases[0].Axis.Points;
+        bool periodic = bases[0].Axis.Periodic;
         var plans = bases.Distinct().ToDictionary(basis => basis, Plan);
         return new(
             axis,

@@ -28,10 +28,20 @@ internal sealed record Basis(DomainAxis Axis, bool ZeroBelow, bool ZeroAbove)
     private double LowestMode => ((ZeroBelow ? 1 : 0) + (ZeroAbove ? 1 : 0)) / 2.0;
 
     /// <summary>The signed wavenumber at a place of the spectrum; NaN where there is no mode.</summary>
-    public double Wavenumber(long place) =>
-        Axis.Periodic ? 2 * Math.PI * (2 * place <= Axis.Cells ? place : place - Axis.Cells) / Axis.Length
-        : place < First || place >= First + Count ? double.NaN
-        : Math.PI * (place - First + LowestMode) / Axis.Length;
+    public double Wavenumber(long place)
+    {
+        if (Axis.Periodic)
+        {
+            return 2 * Math.PI * (2 * place <= Axis.Cells ? place : place - Axis.Cells) / Axis.Length;
+        }
+
+        if (place < First || place >= First + Count)
+        {
+            return double.NaN;
+        }
+
+        return Math.PI * (place - First + LowestMode) / Axis.Length;
+    }
 }
 
 /// <summary>

@@ -10,19 +10,22 @@ namespace RDHpc.Numerics.Transforms;
 /// </summary>
 internal sealed unsafe class CellSeries
 {
-    private readonly int n,
-        parts;
+    private readonly int n;
+    private readonly int parts;
     private readonly bool isSine;
-    private readonly LineTransform forward,
-        inverse;
+    private readonly LineTransform forward;
+    private readonly LineTransform inverse;
     private readonly Complex[] phases;
     private readonly double* values;
     private readonly Complex* modes;
 
     public CellSeries(LineTransforms library, int cells, int parts, bool isSine)
     {
-        (n, this.parts, this.isSine) = (cells, parts, isSine);
-        (forward, inverse) = (library.PlanReal(n, forward: true), library.PlanReal(n, forward: false));
+        n = cells;
+        this.parts = parts;
+        this.isSine = isSine;
+        forward = library.PlanReal(n, forward: true);
+        inverse = library.PlanReal(n, forward: false);
         phases =
         [
             .. Enumerable
@@ -47,8 +50,8 @@ internal sealed unsafe class CellSeries
             Copy(from + part + parts, 2 * parts, values + n - 1, -1, n / 2, 2 * OddSign);
             forward(values, (double*)modes);
             nint step = Step;
-            double* low = LowestMode(to + part),
-                high = low + n * step;
+            double* low = LowestMode(to + part);
+            double* high = low + n * step;
             Complex* mode = modes;
             *low = mode->Real;
             foreach (Complex phase in phases.AsSpan(1))
@@ -66,8 +69,8 @@ internal sealed unsafe class CellSeries
         for (int part = 0; part < parts; part++)
         {
             nint step = Step;
-            double* low = LowestMode(from + part),
-                high = low + n * step;
+            double* low = LowestMode(from + part);
+            double* high = low + n * step;
             Complex* mode = modes;
             *mode = *low;
             foreach (Complex phase in phases.AsSpan(1))

@@ -10,9 +10,9 @@ namespace RDHpc.Numerics.Transforms;
 internal sealed unsafe class Fftw(nint library) : LineTransforms
 {
     // Plans found by timing would round differently from launch to launch, and gain little on contiguous lines.
-    private const int Estimate = 64,
-        DestroyInput = 1,
-        Flags = Estimate | DestroyInput;
+    private const int Estimate = 64;
+    private const int DestroyInput = 1;
+    private const int Flags = Estimate | DestroyInput;
 
     // Only the execution of plans is thread-safe.
     private static readonly Lock Planner = new();
@@ -64,8 +64,8 @@ internal sealed unsafe class Fftw(nint library) : LineTransforms
         long* loops = stackalloc long[] { count, interleaved, interleaved, interleaved, 1, 1 };
 
         // A plan serves any two arrays that are aligned as these are.
-        using HostArray input = new(2L * count + skipped + 2, 0),
-            output = new(2L * count + skipped + 2, 0);
+        using HostArray input = new(2L * count + skipped + 2, 0);
+        using HostArray output = new(2L * count + skipped + 2, 0);
         nint plan;
         lock (Planner)
         {

@@ -12,10 +12,10 @@ internal sealed class GridTransform
 {
     private readonly List<Leg> legs = [];
     private readonly LinePass last;
-    private readonly Tile[] source,
-        target,
-        arrived,
-        leaving;
+    private readonly Tile[] source;
+    private readonly Tile[] target;
+    private readonly Tile[] arrived;
+    private readonly Tile[] leaving;
 
     // True if the input has already taken the first pass.
     private bool hasLeft;
@@ -34,7 +34,8 @@ internal sealed class GridTransform
         Tile output
     )
     {
-        (int fastest, int parts) = (0, 1);
+        int fastest = 0;
+        int parts = 1;
         (arrived, leaving) = (source, target) = ([input], [output]);
         if (axes.Count == 0 || split.Blocks[axes[0].Axis] > 1)
         {
@@ -59,7 +60,8 @@ internal sealed class GridTransform
 
             int next = axes[i + 1].Axis;
             split = modes.Blocks[next] == 1 ? modes : Transpose.Along(next, modes.Points, ranks.Size);
-            (fastest, parts) = (along.Axis, along.Parts);
+            fastest = along.Axis;
+            parts = along.Parts;
             var transpose = new Transpose(owner, ranks, modes, split, fastest, parts, input.Components);
             legs.Add(new Leg(last, arrived, leaving, transpose.Before, transpose));
             arrived = leaving = transpose.After;
@@ -70,7 +72,11 @@ internal sealed class GridTransform
     public ModeBlock Modes { get; }
 
     /// <summary>Changes over to other arrays of the same shape.</summary>
-    public void Connect(in Tile input, in Tile output) => (source[0], target[0]) = (input, output);
+    public void Connect(in Tile input, in Tile output)
+    {
+        source[0] = input;
+        target[0] = output;
+    }
 
     /// <summary>Collective. Shows the input's spectrum, which is not normalised, to a filter.</summary>
     public void Analyse(LineFilter filter) => Forward(filter, null);

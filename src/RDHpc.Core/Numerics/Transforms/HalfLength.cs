@@ -18,7 +18,8 @@ internal sealed unsafe class HalfLength
 
     public HalfLength(LineTransforms library, int period, bool forward)
     {
-        (m, scale) = (period / 2, forward ? 0.5 : 1);
+        m = period / 2;
+        scale = forward ? 0.5 : 1;
         complex = library.Plan(forward ? Wave.Forward : Wave.Backward, m);
 
         // The last one is only there to be loaded with its neighbour.
@@ -51,24 +52,23 @@ internal sealed unsafe class HalfLength
     {
         fixed (Complex* first = twiddles)
         {
-            Complex* low = z + 1,
-                high = z + m - 1,
-                w = first + 1;
-            Vector256<double> conjugate = Vector256.Create(0.0, -0.0, 0.0, -0.0),
-                scales = Vector256.Create(scale);
+            Complex* low = z + 1;
+            Complex* high = z + m - 1;
+            Complex* w = first + 1;
+            Vector256<double> conjugate = Vector256.Create(0.0, -0.0, 0.0, -0.0);
+            Vector256<double> scales = Vector256.Create(scale);
             for (; Fma.IsSupported && low + 2 <= high; low += 2, high -= 2, w += 2)
             {
-                Vector256<double> a = Vector256.Load((double*)low),
-                    b =
-                        Vector256.Create(Vector128.Load((double*)high), Vector128.Load((double*)(high - 1)))
-                        ^ conjugate,
-                    sum = a + b,
-                    difference = a - b,
-                    odd = Fma.MultiplyAddSubtract(
-                        Avx.DuplicateEvenIndexed(Vector256.Load((double*)w)),
-                        difference,
-                        Avx.DuplicateEvenIndexed(Vector256.Load((double*)w + 1)) * Avx.Permute(difference, 0b0101)
-                    );
+                Vector256<double> a = Vector256.Load((double*)low);
+                Vector256<double> b =
+                    Vector256.Create(Vector128.Load((double*)high), Vector128.Load((double*)(high - 1))) ^ conjugate;
+                Vector256<double> sum = a + b;
+                Vector256<double> difference = a - b;
+                Vector256<double> odd = Fma.MultiplyAddSubtract(
+                    Avx.DuplicateEvenIndexed(Vector256.Load((double*)w)),
+                    difference,
+                    Avx.DuplicateEvenIndexed(Vector256.Load((double*)w + 1)) * Avx.Permute(difference, 0b0101)
+                );
                 Fma.MultiplyAdd(scales, sum, odd).Store((double*)low);
                 Vector256<double> mirrored = Fma.MultiplySubtract(scales, sum, odd) ^ conjugate;
                 mirrored.GetLower().Store((double*)high);
@@ -77,8 +77,10 @@ internal sealed unsafe class HalfLength
 
             for (; low <= high; low++, high--, w++)
             {
-                (Complex a, Complex b) = (*low, Complex.Conjugate(*high));
-                (Complex even, Complex odd) = (new Complex(scale, 0) * (a + b), *w * (a - b));
+                Complex a = *low;
+                Complex b = Complex.Conjugate(*high);
+                Complex even = new Complex(scale, 0) * (a + b);
+                Complex odd = *w * (a - b);
                 (*low, *high) = (even + odd, Complex.Conjugate(even - odd));
             }
         }

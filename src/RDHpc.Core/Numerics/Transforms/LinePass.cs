@@ -20,11 +20,11 @@ internal sealed unsafe class LinePass
 
     private readonly AxisTransform transform;
     private readonly Box starts;
-    private readonly int across,
-        width;
-    private readonly Tile valueBuffer,
-        modeBuffer,
-        filtered;
+    private readonly int across;
+    private readonly int width;
+    private readonly Tile valueBuffer;
+    private readonly Tile modeBuffer;
+    private readonly Tile filtered;
 
     /// <param name="box">This rank's points, before the transform.</param>
     /// <param name="fastest">The axis along which those lie in memory.</param>
@@ -80,13 +80,13 @@ internal sealed unsafe class LinePass
         for (long number = 0; number < Bundles; number++)
         {
             Box bundle = Bundle(number);
-            Tile from = Load(values, valueBuffer, bundle),
-                to = results is null ? from : Place(results, valueBuffer, bundle);
+            Tile from = Load(values, valueBuffer, bundle);
+            Tile to = results is null ? from : Place(results, valueBuffer, bundle);
             for (long line = bundle.Start[across]; line < bundle.End[across]; line++)
             {
                 Index3 start = bundle.Start.With(across, line);
-                Tile modes = Moved(modeBuffer, Box.Around(start)),
-                    result = filtered with { Box = modes.Box };
+                Tile modes = Moved(modeBuffer, Box.Around(start));
+                Tile result = filtered with { Box = modes.Box };
                 transform.Twiddles?.Apply(from.At(0, start), start.Y, back: false);
                 Apply(transform.Forward, from, modes, start);
                 filter(modes, result);
@@ -133,14 +133,16 @@ internal sealed unsafe class LinePass
         bool isCold
     )
     {
-        Tile from = Load(sources, sourceBuffer, bundle),
-            to = Place(targets, targetBuffer, bundle);
-        (long fromPitch, long toPitch, long lines) = (from.Stride(across), to.Stride(across), bundle.Size[across]);
+        Tile from = Load(sources, sourceBuffer, bundle);
+        Tile to = Place(targets, targetBuffer, bundle);
+        long fromPitch = from.Stride(across);
+        long toPitch = to.Stride(across);
+        long lines = bundle.Size[across];
         (long fromWanted, long toWanted) = isCold ? (from.LineLength, to.LineLength) : (0, 0);
         for (int component = 0; component < transforms.Length; component++)
         {
-            double* source = from.At(component, bundle.Start),
-                target = to.At(component, bundle.Start);
+            double* source = from.At(component, bundle.Start);
+            double* target = to.At(component, bundle.Start);
             for (long line = 0; line < lines; line++, source += fromPitch, target += toPitch)
             {
                 Prefetch(source, fromWanted);

@@ -51,10 +51,20 @@ internal abstract unsafe class LineTransforms : IDisposable
     public abstract LineTransform Plan(Trigonometric transform, int parts, int first);
 
     /// <summary>From real values to the lower half of their modes, or back.</summary>
-    public LineTransform PlanReal(int period, bool forward) =>
-        period % 2 == 1 ? Plan(forward ? Wave.RealToComplex : Wave.ComplexToReal, period)
-        : forward ? new HalfLength(this, period, forward).Forward
-        : new HalfLength(this, period, forward).Inverse;
+    public LineTransform PlanReal(int period, bool forward)
+    {
+        if (period % 2 == 1)
+        {
+            return Plan(forward ? Wave.RealToComplex : Wave.ComplexToReal, period);
+        }
+
+        if (forward)
+        {
+            return new HalfLength(this, period, forward).Forward;
+        }
+
+        return new HalfLength(this, period, forward).Inverse;
+    }
 
     /// <summary>An aligned line that lasts as long as the plans.</summary>
     public double* Buffer(long length)

@@ -32,8 +32,8 @@ internal sealed unsafe record ModeBlock(Index3 Whole, Box Owned, int Axis, int P
             {
                 Index3 first = piece.Point(done);
                 double* line = tile.At(component, default(Index3).With(middle, first.Y).With(slowest, first.Z));
-                Span<double> held = new(line + first.X, length),
-                    buffer = values.Slice(done, length);
+                Span<double> held = new(line + first.X, length);
+                Span<double> buffer = values.Slice(done, length);
                 (outwards ? held : buffer).CopyTo(outwards ? buffer : held);
             }
         }

@@ -7,8 +7,8 @@ namespace RDHpc.Numerics.Transforms;
 internal sealed class Redistribution
 {
     private readonly Communicator ranks;
-    private readonly (int Peer, Tile Tile)[] sent,
-        received;
+    private readonly (int Peer, Tile Tile)[] sent;
+    private readonly (int Peer, Tile Tile)[] received;
     private readonly Index3[] shifts;
 
     /// <param name="held">By rank, as is <paramref name="wanted"/>.</param>
@@ -22,10 +22,8 @@ internal sealed class Redistribution
         int parts = 1
     )
     {
-        (this.ranks, this.shifts) = (
-            ranks,
-            [.. shifts.Where(shift => !held(ranks.Rank).Shift(shift).Intersect(wanted(ranks.Rank)).IsEmpty)]
-        );
+        this.ranks = ranks;
+        this.shifts = [.. shifts.Where(shift => !held(ranks.Rank).Shift(shift).Intersect(wanted(ranks.Rank)).IsEmpty)];
         sent = Messages((peer, shift) => held(ranks.Rank).Intersect(wanted(peer).Shift(-shift)));
         received = Messages((peer, shift) => held(peer).Shift(shift).Intersect(wanted(ranks.Rank)));
 

@@ -15,10 +15,10 @@ internal sealed unsafe class SpectralDerivative
     private readonly LineFilter differentiate;
     private readonly Complex[] factors;
     private readonly int period;
-    private readonly double* extended,
-        modes;
-    private readonly LineTransform forward,
-        backward;
+    private readonly double* extended;
+    private readonly double* modes;
+    private readonly LineTransform forward;
+    private readonly LineTransform backward;
 
     public SpectralDerivative(
         GridBlock block,
@@ -30,7 +30,8 @@ internal sealed unsafe class SpectralDerivative
         int order
     )
     {
-        (this.basis, differentiate) = (basis, Differentiate);
+        this.basis = basis;
+        differentiate = Differentiate;
         lines = new GridTransform(
             block,
             [AxisTransform.None(axis, basis.Axis.Points, basis.Axis.Points, 1)],
@@ -45,7 +46,8 @@ internal sealed unsafe class SpectralDerivative
         factors = [.. Enumerable.Range(0, period / 2 + 1).Select(Factor)];
         extended = transforms.Buffer(period);
         modes = transforms.Buffer(period + 2);
-        (forward, backward) = (transforms.PlanReal(period, forward: true), transforms.PlanReal(period, forward: false));
+        forward = transforms.PlanReal(period, forward: true);
+        backward = transforms.PlanReal(period, forward: false);
 
         // The shortest wave has no sign, and so no first derivative.
         Complex Factor(int mode)
@@ -90,9 +92,16 @@ internal sealed unsafe class SpectralDerivative
     private double Mirrored(double* values, long index)
     {
         long shift = basis.Axis.Centering == Centering.Cell ? 1 : 0;
-        return index < 0 ? (basis.ZeroBelow ? -1 : 1) * Mirrored(values, -index - shift)
-            : index >= basis.Axis.Points
-                ? (basis.ZeroAbove ? -1 : 1) * Mirrored(values, 2 * basis.Axis.Cells - shift - index)
-            : values[index];
+        if (index < 0)
+        {
+            return (basis.ZeroBelow ? -1 : 1) * Mirrored(values, -index - shift);
+        }
+
+        if (index >= basis.Axis.Points)
+        {
+            return (basis.ZeroAbove ? -1 : 1) * Mirrored(values, 2 * basis.Axis.Cells - shift - index);
+        }
+
+        return values[index];
     }
 }

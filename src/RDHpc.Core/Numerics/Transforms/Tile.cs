@@ -74,14 +74,14 @@ internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Co
     {
         Box shared = Box.Intersect(other.Box);
         Index3 size = shared.Size;
-        int second = other.Axis == Axis ? Others(Axis).Middle : other.Axis,
-            third = 3 - Axis - second;
+        int second = other.Axis == Axis ? Others(Axis).Middle : other.Axis;
+        int third = 3 - Axis - second;
         for (long plane = 0; !shared.IsEmpty && plane < size[third] * Components; plane++)
         {
             (long component, long depth) = Math.DivRem(plane, size[third]);
             Index3 corner = shared.Start.With(third, shared.Start[third] + depth);
-            double* from = At((int)component, corner),
-                to = other.At((int)component, corner);
+            double* from = At((int)component, corner);
+            double* to = other.At((int)component, corner);
             if (other.Axis == Axis)
             {
                 for (long line = 0, bytes = size[Axis] * Parts * sizeof(double); line < size[second]; line++)
@@ -118,8 +118,8 @@ internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Co
         Box shared = Box.Intersect(other.Box);
         for (long z = 0, length = shared.Size.X * Parts; !shared.IsEmpty && z < shared.Size.Z; z++)
         {
-            double* from = At(0, shared.Start) + z * Strides.Z,
-                to = other.At(0, shared.Start) + z * other.Strides.Z;
+            double* from = At(0, shared.Start) + z * Strides.Z;
+            double* to = other.At(0, shared.Start) + z * other.Strides.Z;
             for (long rows = shared.Size.Y; rows > 0; rows--, from += Strides.Y, to += other.Strides.Y)
             {
                 for (long i = 0; i < length; i++)
@@ -141,16 +141,17 @@ internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Co
             : (4L, 2 * fromPitch, 2 * toPitch, 4L);
         for (long pitch = isTall ? fromPitch : toPitch; outer > 0; outer -= 2, from += fromOuter, to += toOuter)
         {
-            double* ahead = (isTall ? from : to) + Lookahead * pitch,
-                source = from,
-                target = to;
+            double* ahead = (isTall ? from : to) + Lookahead * pitch;
+            double* source = from;
+            double* target = to;
             Prefetch(ahead);
             Prefetch(ahead + CacheLine);
             Prefetch(ahead + pitch);
             Prefetch(ahead + pitch + CacheLine);
             for (long left = inner; left > 0; left -= 2, source += fromInner, target += toInner)
             {
-                (var first, var second) = (Vector256.Load(source), Vector256.Load(source + fromPitch));
+                var first = Vector256.Load(source);
+                var second = Vector256.Load(source + fromPitch);
                 Avx.Permute2x128(first, second, 0x20).Store(target);
                 Avx.Permute2x128(first, second, 0x31).Store(target + toPitch);
             }
@@ -188,7 +189,10 @@ internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Co
     {
         for (; count >= 4; count -= 4, from += 4 * fromStep, to += 4 * toStep)
         {
-            (T a, T b, T c, T d) = (from[0], from[fromStep], from[2 * fromStep], from[3 * fromStep]);
+            T a = from[0];
+            T b = from[fromStep];
+            T c = from[2 * fromStep];
+            T d = from[3 * fromStep];
             to[0] = a;
             to[toStep] = b;
             to[2 * toStep] = c;

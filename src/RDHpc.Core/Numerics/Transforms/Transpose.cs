@@ -10,8 +10,8 @@ namespace RDHpc.Numerics.Transforms;
 internal sealed class Transpose
 {
     private readonly Communicator ranks;
-    private readonly (int Peer, Tile Tile)[] before,
-        after;
+    private readonly (int Peer, Tile Tile)[] before;
+    private readonly (int Peer, Tile Tile)[] after;
 
     /// <param name="axis">The axis that runs fastest in all tiles.</param>
     public Transpose(

@@ -85,11 +85,27 @@ internal sealed record Launcher(Transport Transport, int Rank, int? Size, string
     private static Launcher? FromEnvironment()
     {
         int? slurmTasks = Number("SLURM_STEP_NUM_TASKS");
-        return Number("OMPI_COMM_WORLD_SIZE") is { } ompi ? Of(Transport.OpenMpi, "OMPI_COMM_WORLD_RANK", ompi)
-            : Number("PMI_SIZE") is { } pmi ? Of(Transport.Mpich, "PMI_RANK", pmi)
-            : Number("PMIX_RANK") is not null ? Of(Transport.OpenMpi, "PMIX_RANK", slurmTasks)
-            : slurmTasks > 1 ? Of(Transport.Mpich, "SLURM_PROCID", slurmTasks)
-            : null;
+        if (Number("OMPI_COMM_WORLD_SIZE") is { } ompi)
+        {
+            return Of(Transport.OpenMpi, "OMPI_COMM_WORLD_RANK", ompi);
+        }
+
+        if (Number("PMI_SIZE") is { } pmi)
+        {
+            return Of(Transport.Mpich, "PMI_RANK", pmi);
+        }
+
+        if (Number("PMIX_RANK") is not null)
+        {
+            return Of(Transport.OpenMpi, "PMIX_RANK", slurmTasks);
+        }
+
+        if (slurmTasks > 1)
+        {
+            return Of(Transport.Mpich, "SLURM_PROCID", slurmTasks);
+        }
+
+        return null;
 
         static Launcher Of(Transport transport, string rankVariable, int? size) =>
             new(transport, Number(rankVariable) ?? 0, size, rankVariable);

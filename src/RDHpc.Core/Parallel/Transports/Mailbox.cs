@@ -20,7 +20,8 @@ internal sealed class Mailbox
 
     private Mailbox(int threads, CancellationToken abandoned)
     {
-        (Threads, Abandoned) = (threads, abandoned);
+        Threads = threads;
+        Abandoned = abandoned;
         abandoned.Register(Ring);
     }
 

@@ -46,8 +46,8 @@ internal sealed unsafe class OpenMpiLibrary(nint library) : IMpiLibrary
 
     public (int Rank, int Size) Place(nint group)
     {
-        int rank,
-            size;
+        int rank;
+        int size;
         Check(((delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_rank"))(group, &rank));
         Check(((delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_size"))(group, &size));
         return (rank, size);

@@ -1,9 +1,9 @@
 using RDHpc.Diagnostics;
 using RDHpc.Kernels;
-using RDHpc.Methods;
 using RDHpc.Models;
 using RDHpc.Parallel;
 using RDHpc.Runs.Folders;
+using RDHpc.Solving;
 
 namespace RDHpc.Runs.Ensembles;
 
@@ -13,13 +13,13 @@ namespace RDHpc.Runs.Ensembles;
 /// </summary>
 internal sealed class EnsembleRun : IDisposable
 {
-    private const int BufferLength = 1 << 21,
-        WidestBatch = 16;
+    private const int BufferLength = 1 << 21;
+    private const int WidestBatch = 16;
     private const string EndKey = "end";
 
     // Checkpoints of an ensemble are mostly small, so they are written as often as this share of the time allows.
-    private const double CheckpointShare = 0.02,
-        ShortestCheckpointInterval = 0.5;
+    private const double CheckpointShare = 0.02;
+    private const double ShortestCheckpointInterval = 0.5;
 
     private readonly Ledger ledger;
     private readonly RunOptions options;
@@ -34,7 +34,10 @@ internal sealed class EnsembleRun : IDisposable
 
     private EnsembleRun(Ledger ledger, RunOptions options, Communicator group, ISolver solver, Sampler sampler)
     {
-        (this.ledger, this.options, this.solver, groupSize) = (ledger, options, solver, group.Size);
+        this.ledger = ledger;
+        this.options = options;
+        this.solver = solver;
+        groupSize = group.Size;
         var schedule = new Schedule(Model);
         layout = new ResultLayout(ledger.Job, schedule, solver.Fields);
         worker = new Worker(solver, sampler, schedule, layout, new Pacer(group, options));
@@ -56,12 +59,12 @@ internal sealed class EnsembleRun : IDisposable
     {
         using var ledger = new Ledger(job, ranks, options);
         int groupSize = job.RanksPerRun(ranks.Size);
-        Share share = job.Plan.Divide(groupSize);
+        RankLoad share = job.Plan.Divide(groupSize);
         using Device device = job.OpenDevice(ranks, options.Device, share, HostBytes(job, groupSize));
         using Communicator group = ranks.Split(ranks.Rank / groupSize);
         using ISolver solver = job.CreateSolver(group, device);
         var sampler = new Sampler(job.Model);
-        IReadOnlyList<Fact> facts = solver.Prepare(sampler.Extremes());
+        IReadOnlyList<SummaryLine> facts = solver.Prepare(sampler.Extremes());
         using var run = new EnsembleRun(ledger, options, group, solver, sampler);
         ledger.Claim();
         run.Restore();
@@ -82,12 +85,15 @@ internal sealed class EnsembleRun : IDisposable
             new Schedule(job.Model),
             job.Plan.FrameValues / (job.Plan.IsSequential ? 1 : groupSize)
         );
-        return length <= int.MaxValue / 2 / WidestBatch
-            ? (3 * length + BufferLength) * sizeof(double)
-            : throw job.Model.Ensemble.Source.Error(
-                $"Each rank would keep {Wording.Bytes(length * sizeof(double))} of every run. Use fewer output times, "
-                    + "set output.frames = false, or raise ensemble.ranks_per_run."
-            );
+        if (length <= int.MaxValue / 2 / WidestBatch)
+        {
+            return (3 * length + BufferLength) * sizeof(double);
+        }
+
+        throw job.Model.Ensemble.Source.Error(
+            $"Each rank would keep {Wording.Bytes(length * sizeof(double))} of every run. Use fewer output times, "
+                + "set output.frames = false, or raise ensemble.ranks_per_run."
+        );
     }
 
     public void Dispose() => worker.Dispose();
@@ -146,7 +152,7 @@ internal sealed class EnsembleRun : IDisposable
     private Outcome Finish()
     {
         ledger.Timings.Enter(Phase.Output);
-        if (Model.Output.Frames || Ranks.Share(File.Exists(ledger.Folder.Checkpoint)))
+        if (Model.Output.Frames || Ranks.BroadcastValue(File.Exists(ledger.Folder.Checkpoint)))
         {
             Save();
         }
@@ -164,12 +170,9 @@ internal sealed class EnsembleRun : IDisposable
             );
         }
 
-        return tally.Failed == 0
-            ? new Outcome(
-                RunStatus.Finished,
-                $"Did {Wording.Count(tally.Done, "run")}{(tally.IsPrecise ? ", enough for the wanted standard error" : "")}"
-            )
-            : throw new RunException(
+        if (tally.Failed != 0)
+        {
+            throw new RunException(
                 $"{tally.Failed:N0} of {Wording.Count(tally.Done, "run")} failed; {ledger.Folder.Failures} gives their parameters and causes. "
                     + (
                         tally.Failed < tally.Done
@@ -177,13 +180,19 @@ internal sealed class EnsembleRun : IDisposable
                             : "There are no moments."
                     )
             );
+        }
+
+        return new Outcome(
+            RunStatus.Finished,
+            $"Did {Wording.Count(tally.Done, "run")}{(tally.IsPrecise ? ", enough for the wanted standard error" : "")}"
+        );
     }
 
     private void Round()
     {
         ledger.Timings.Enter(Phase.Stepping);
-        int groups = Ranks.Size / groupSize,
-            group = Ranks.Rank / groupSize;
+        int groups = Ranks.Size / groupSize;
+        int group = Ranks.Rank / groupSize;
         long fairShare = (Runs - tally.Done + groups - 1) / groups;
         int size = (int)Math.Min(Math.Min(pacer.Stretch * worker.Width, failures.Length), fairShare);
         long first = tally.Done + (long)group * size;
@@ -218,7 +227,8 @@ internal sealed class EnsembleRun : IDisposable
                 Ranks.Receive<int>(header, sender);
                 char[] text = new char[header[1]];
                 Ranks.Receive<char>(text, sender);
-                (done, causes) = (header[0], new string(text).Split('\0'));
+                done = header[0];
+                causes = new string(text).Split('\0');
                 Ranks.Receive(results.AsSpan(0, done * layout.Length), sender);
             }
 
@@ -242,7 +252,8 @@ internal sealed class EnsembleRun : IDisposable
     private void Report(RunRecord record)
     {
         (record.Steps, record.Time) = (tally.Steps, Model.Time.End);
-        (record.Ensemble["runs"], record.Ensemble["failed_runs"]) = (tally.Done, tally.Failed);
+        record.Ensemble["runs"] = tally.Done;
+        record.Ensemble["failed_runs"] = tally.Failed;
         solver.Describe(record.Libraries);
         record.Ensemble["ranks_per_run"] = groupSize;
     }

@@ -22,10 +22,12 @@ internal sealed class Moments(int length, IReadOnlyDictionary<int, int> weights)
         Count++;
         for (int i = 0; i < Means.Length; i++)
         {
-            (double weight, double total) = (1, Count);
+            double weight = 1;
+            double total = Count;
             if (i <= lastWeighted && weights.TryGetValue(i, out int place))
             {
-                (weight, total) = (sample[place], Means[place] * (Count - 1) + sample[place]);
+                weight = sample[place];
+                total = Means[place] * (Count - 1) + sample[place];
             }
 
             if (weight > 0)

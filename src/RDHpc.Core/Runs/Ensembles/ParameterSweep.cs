@@ -1,9 +1,9 @@
 using RDHpc.Diagnostics;
-using RDHpc.Methods;
 using RDHpc.Models;
 using RDHpc.Models.Files;
 using RDHpc.Parallel;
 using RDHpc.Runs.Folders;
+using RDHpc.Solving;
 using RDHpc.Storage;
 
 namespace RDHpc.Runs.Ensembles;
@@ -14,8 +14,8 @@ namespace RDHpc.Runs.Ensembles;
 /// </summary>
 internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions options)
 {
-    private long finished,
-        failed;
+    private long finished;
+    private long failed;
 
     private EnsembleSettings Settings => job.Model.Ensemble;
 
@@ -29,7 +29,7 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
         ]);
 
     /// <summary>The step limits of a model; with a sweep, those of each point where they change.</summary>
-    public static IEnumerable<Fact> Limits(Job job) =>
+    public static IEnumerable<SummaryLine> Limits(Job job) =>
         job.Model.Ensemble.Sweep.Count == 0
             ? Preview.Limits(job)
             : Enumerable
@@ -50,8 +50,8 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
     public Outcome Run()
     {
         using var ledger = new Ledger(job, ranks, options);
-        int ranksPerRun = job.RanksPerRun(ranks.Size),
-            groupSize = Settings.Runs is null ? ranksPerRun : ranks.Size;
+        int ranksPerRun = job.RanksPerRun(ranks.Size);
+        int groupSize = Settings.Runs is null ? ranksPerRun : ranks.Size;
         job.OpenDevice(ranks, options.Device, job.Plan.Divide(ranksPerRun)).Dispose();
         ranks.Together(() =>
         {
@@ -79,7 +79,7 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
     }
 
     /// <summary>Refuses a bad point now, before the good ones have taken their time.</summary>
-    private static IReadOnlyList<Fact> Check(Model model, long point, int ranksPerRun)
+    private static IReadOnlyList<SummaryLine> Check(Model model, long point, int ranksPerRun)
     {
         try
         {
@@ -129,7 +129,8 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
             options.Listener?.Advanced((point + 1.0) / Settings.SweepPoints, Name(Settings, point));
         }
 
-        (finished, failed) = (ranks.Sum(finished), ranks.Sum(failed));
+        finished = ranks.Sum(finished);
+        failed = ranks.Sum(failed);
         ledger.Timings.Enter(Phase.Output);
         ledger.OnRoot(ledger.Folder.Observables, () => Gather(ledger.Folder));
         if (finished + failed < Settings.SweepPoints)
@@ -158,8 +159,8 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
         {
             for (long point = 0; point < Settings.SweepPoints; point++)
             {
-                string path = folder.Point(point).Observables,
-                    values = Csv.Line(Settings.SweepPoint(point)).TrimEnd();
+                string path = folder.Point(point).Observables;
+                string values = Csv.Line(Settings.SweepPoint(point)).TrimEnd();
                 foreach (
                     (int row, string line) in (File.Exists(path) ? Csv.Lines(path) : [])
                         .Index()

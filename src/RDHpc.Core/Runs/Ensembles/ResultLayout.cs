@@ -1,5 +1,5 @@
-using RDHpc.Methods;
 using RDHpc.Parallel;
+using RDHpc.Solving;
 using RDHpc.Storage;
 
 namespace RDHpc.Runs.Ensembles;
@@ -17,7 +17,8 @@ internal sealed class ResultLayout
     public ResultLayout(Job job, Schedule schedule, IReadOnlyList<GlobalArray> fields)
     {
         Fields = job.Model.Output.Frames ? fields : [];
-        (Frames, observables) = ((int)schedule.Frames.Count, RowLength(job));
+        Frames = (int)schedule.Frames.Count;
+        observables = RowLength(job);
         firstRow = Frames;
         SharedLength = firstRow + (int)schedule.Rows.Count * observables;
         frameLength = (int)Fields.Sum(field => field.Owned.Count);

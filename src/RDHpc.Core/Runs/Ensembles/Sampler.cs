@@ -2,16 +2,16 @@ using System.Numerics;
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
-using RDHpc.Methods;
 using RDHpc.Models;
+using RDHpc.Solving;
 
 namespace RDHpc.Runs.Ensembles;
 
 /// <summary>Gives the random parameters of any run from its number alone, by inverting their distributions.</summary>
 internal sealed class Sampler
 {
-    private const int MostCornerParameters = 6,
-        ShuffleRounds = 8;
+    private const int MostCornerParameters = 6;
+    private const int ShuffleRounds = 8;
     private const long MostSurveyedRuns = 1_000_000;
 
     private readonly Model model;
@@ -38,7 +38,7 @@ internal sealed class Sampler
         }
     }
 
-    public IEnumerable<Fact> Facts =>
+    public IEnumerable<SummaryLine> Facts =>
         parameters.Length == 0
             ? []
             :
@@ -96,11 +96,13 @@ internal sealed class Sampler
             return [law.Low, law.High];
         }
 
-        (double least, double most) = (1, 0);
+        double least = 1;
+        double most = 0;
         for (long run = 0; run < Math.Min(Runs, MostSurveyedRuns); run++)
         {
             double share = Share(run, parameter);
-            (least, most) = (Math.Min(least, share), Math.Max(most, share));
+            least = Math.Min(least, share);
+            most = Math.Max(most, share);
         }
 
         return [.. new[] { least, most }.Select(law.Quantile).Order()];

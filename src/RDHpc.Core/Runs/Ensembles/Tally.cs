@@ -1,9 +1,9 @@
 using System.Text;
 using RDHpc.Diagnostics;
-using RDHpc.Methods;
 using RDHpc.Models;
 using RDHpc.Parallel;
 using RDHpc.Runs.Folders;
+using RDHpc.Solving;
 using RDHpc.Storage;
 
 namespace RDHpc.Runs.Ensembles;
@@ -18,8 +18,8 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
     private const int CheckEvery = 32;
 
     private readonly Moments moments = new(holdsMoments ? layout.Length : 0, layout.Weights);
-    private readonly StringBuilder newRuns = new(),
-        newFailures = new();
+    private readonly StringBuilder newRuns = new();
+    private readonly StringBuilder newFailures = new();
 
     /// <summary>The runs taken in, failed ones included.</summary>
     public long Done { get; private set; }
@@ -45,8 +45,11 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
 
     private IEnumerable<string> RunColumns => Model.RandomParameters.Select(p => p.Symbol.Name).Prepend("run");
 
-    public void Save(Dictionary<string, object> memory) =>
-        (memory["runs_done"], memory["runs_failed"]) = (Done, Failed);
+    public void Save(Dictionary<string, object> memory)
+    {
+        memory["runs_done"] = Done;
+        memory["runs_failed"] = Failed;
+    }
 
     /// <summary>Collective.</summary>
     public void Restore(Checkpoint checkpoint)
@@ -55,7 +58,7 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
         Done = (long)checkpoint.Memory["runs_done"];
         moments.Count = Done - (long)checkpoint.Memory["runs_failed"];
         ShareMeansOfObservables();
-        IsPrecise = ledger.Ranks.Share(ledger.Ranks.IsRoot && MeetsTargets());
+        IsPrecise = ledger.Ranks.BroadcastValue(ledger.Ranks.IsRoot && MeetsTargets());
     }
 
     /// <summary>Collective. Cuts the lists of runs and failures back to those taken in.</summary>
@@ -114,7 +117,7 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
 
             Flush(newFailures, Folder.Failures);
         });
-        (Done, moments.Count, IsPrecise) = ledger.Ranks.Share((Done, moments.Count, IsPrecise));
+        (Done, moments.Count, IsPrecise) = ledger.Ranks.BroadcastValue((Done, moments.Count, IsPrecise));
 
         static void Flush(StringBuilder lines, string path)
         {
@@ -175,7 +178,10 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
 
         for (; frame < layout.Frames; frame++)
         {
-            recorder.WriteFrame(frame, ledger.Ranks.Share(holdsMoments ? (long)Math.Round(moments.Means[frame]) : 0));
+            recorder.WriteFrame(
+                frame,
+                ledger.Ranks.BroadcastValue(holdsMoments ? (long)Math.Round(moments.Means[frame]) : 0)
+            );
         }
     }
 

@@ -1,8 +1,8 @@
 using RDHpc.Diagnostics;
 using RDHpc.Kernels.Cpu;
-using RDHpc.Methods;
 using RDHpc.Models;
-using RDHpc.Numerics.TimeStepping;
+using RDHpc.Numerics.Integrators;
+using RDHpc.Solving;
 
 namespace RDHpc.Runs.Ensembles;
 
@@ -90,12 +90,12 @@ internal sealed class Worker(ISolver solver, Sampler sampler, Schedule schedule,
         return sound;
     }
 
-    private void Follow(Func<double, long, Progress> advance, Action<Occasion> take)
+    private void Follow(Func<double, long, AdvanceStatus> advance, Action<Occasion> take)
     {
         foreach (Occasion occasion in occasions)
         {
             pacer.BeginStretch();
-            while (advance(occasion.Time, pacer.Stretch) == Progress.Paused)
+            while (advance(occasion.Time, pacer.Stretch) == AdvanceStatus.Paused)
             {
                 pacer.Agree(wasFull: true);
                 if (Interrupted)

@@ -10,11 +10,11 @@ namespace RDHpc.Runs.Folders;
 /// </summary>
 internal sealed class Checkpoint : IDisposable
 {
-    private const string ModelKey = "model_fingerprint",
-        FilesKey = "file_fingerprint",
-        SolverKey = "solver";
-    private const string ArraysKey = "array_checksum",
-        AttributesKey = "attribute_checksum";
+    private const string ModelKey = "model_fingerprint";
+    private const string FilesKey = "file_fingerprint";
+    private const string SolverKey = "solver";
+    private const string ArraysKey = "array_checksum";
+    private const string AttributesKey = "attribute_checksum";
     private const string Mend =
         "Put back a good copy, or delete it: --resume then starts from the beginning. The frames are untouched.";
 
@@ -83,13 +83,16 @@ internal sealed class Checkpoint : IDisposable
         ranks.Together(() => sum = Visit(arrays, array =>
             {
                 GlobalArray stored = file.Open(array.Path);
-                return stored.Points != array.Points
-                    ? throw file.Damage($"{array.Path} has the wrong shape")
-                    : (piece, values) =>
-                    {
-                        stored.Read(piece, values);
-                        array.Write!(piece, values);
-                    };
+                if (stored.Points != array.Points)
+                {
+                    throw file.Damage($"{array.Path} has the wrong shape");
+                }
+
+                return (piece, values) =>
+                {
+                    stored.Read(piece, values);
+                    array.Write!(piece, values);
+                };
             }));
         if (Checksum.Total(ranks, sum) != file.Get<long>(ArraysKey))
         {
@@ -107,7 +110,8 @@ internal sealed class Checkpoint : IDisposable
         long sum = 0;
         foreach (GlobalArray array in arrays)
         {
-            (BoxAccess fill, double[] buffer) = (open(array), array.CreateBuffer());
+            BoxAccess fill = open(array);
+            double[] buffer = array.CreateBuffer();
             foreach (Box piece in array.Pieces)
             {
                 fill(piece, buffer);

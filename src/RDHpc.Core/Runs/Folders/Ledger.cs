@@ -1,7 +1,7 @@
 using RDHpc.Diagnostics;
-using RDHpc.Methods;
 using RDHpc.Models.Files;
 using RDHpc.Parallel;
+using RDHpc.Solving;
 using RDHpc.Storage;
 using RDHpc.Storage.Hdf5;
 
@@ -20,7 +20,9 @@ internal sealed class Ledger : IDisposable
 
     public Ledger(Job job, Communicator ranks, RunOptions options)
     {
-        (Job, Ranks, this.options) = (job, ranks, options);
+        Job = job;
+        Ranks = ranks;
+        this.options = options;
         Timings = new Timings(ranks.Traffic);
         Folder = new RunFolder(options.Folder);
         Writer = Hdf5Writer.For(ranks, Folder.Root);
@@ -51,12 +53,12 @@ internal sealed class Ledger : IDisposable
                 alreadyFinished = change.IsNone && finished;
             }
         });
-        alreadyFinished = Ranks.Share(alreadyFinished);
+        alreadyFinished = Ranks.BroadcastValue(alreadyFinished);
     }
 
     /// <summary>The checkpoint to go on from, if there is one and the user asked for that.</summary>
     public Checkpoint? OpenCheckpoint() =>
-        options.Existing == Existing.Resume && Ranks.Share(File.Exists(Folder.Checkpoint))
+        options.Existing == Existing.Resume && Ranks.BroadcastValue(File.Exists(Folder.Checkpoint))
             ? new Checkpoint(Folder.Checkpoint, Job, Ranks)
             : null;
 
@@ -75,7 +77,7 @@ internal sealed class Ledger : IDisposable
 
     /// <summary>Does the work, and records how it began and ended.</summary>
     /// <param name="report">Brings the record up to date. It must not communicate.</param>
-    public Outcome Carry(IEnumerable<Fact> facts, Func<Outcome> work, Action<RunRecord> report)
+    public Outcome Carry(IEnumerable<SummaryLine> facts, Func<Outcome> work, Action<RunRecord> report)
     {
         if (alreadyFinished)
         {
@@ -116,17 +118,15 @@ internal sealed class Ledger : IDisposable
             report(record);
             record.Status = status;
             record.CommunicationSeconds = Ranks.Sum((long)(Timings.Communication * 1e9)) / 1e9 / Ranks.Size;
-            (record.Counts["messages"], record.Counts["bytes_sent"]) = (
-                Ranks.Sum(Timings.Messages),
-                Ranks.Sum(Timings.Bytes)
-            );
+            record.Counts["messages"] = Ranks.Sum(Timings.Messages);
+            record.Counts["bytes_sent"] = Ranks.Sum(Timings.Bytes);
             OnRoot(Folder.Record, () => Disk.Rewrite(Folder.Record, record.ToJson()));
         }
     }
 
     public void Dispose() => claim?.Dispose();
 
-    private IEnumerable<Fact> Introduction()
+    private IEnumerable<SummaryLine> Introduction()
     {
         string transport = Ranks.Transport.ToString().ToLowerInvariant();
         yield return new("method", $"{Job.Method.Name}, {Job.Plan.Stepper}");

@@ -75,10 +75,20 @@ internal sealed class ModelChange(ModelFile stored, Model model)
                 model.Solver.Number(values[key].Setting);
         }
 
-        static string Show(Dictionary<string, (string Value, Setting Setting)> values, string key) =>
-            !values.TryGetValue(key, out var found) ? "not given"
-            : found.Setting.Value is Table ? found.Value
-            : TomlWriter.Inline(found.Setting);
+        static string Show(Dictionary<string, (string Value, Setting Setting)> values, string key)
+        {
+            if (!values.TryGetValue(key, out var found))
+            {
+                return "not given";
+            }
+
+            if (found.Setting.Value is Table)
+            {
+                return found.Value;
+            }
+
+            return TomlWriter.Inline(found.Setting);
+        }
     }
 
     private static bool IsFree(string key) =>

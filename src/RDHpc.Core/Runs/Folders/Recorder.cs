@@ -1,6 +1,6 @@
 using RDHpc.Diagnostics;
-using RDHpc.Methods;
 using RDHpc.Models.Graphs;
+using RDHpc.Solving;
 using RDHpc.Storage;
 using RDHpc.Storage.Hdf5;
 

@@ -167,18 +167,21 @@ internal sealed record RunFolder(string Root)
 
         // A checkpoint vouches for its folder too, when the user asks to go on from it.
         bool vouched = holdsRun || (existing == Existing.Resume && File.Exists(Checkpoint));
-        return vouched || OwnFiles.FirstOrDefault(File.Exists) is not { } foreign
-            ? holdsRun
-            : throw new InputException(
-                $"{foreign} is in the way, and there is no run.json to show that rdhpc wrote it. Move it, or choose another --out."
-            );
+        if (vouched || OwnFiles.FirstOrDefault(File.Exists) is not { } foreign)
+        {
+            return holdsRun;
+        }
+
+        throw new InputException(
+            $"{foreign} is in the way, and there is no run.json to show that rdhpc wrote it. Move it, or choose another --out."
+        );
     }
 
     private FileStream OpenLock(FileMode mode, FileOptions options, int tries = 20)
     {
-        const int wouldBlock = 11,
-            wouldBlockOnMac = 35,
-            sharingViolation = 32;
+        const int wouldBlock = 11;
+        const int wouldBlockOnMac = 35;
+        const int sharingViolation = 32;
         try
         {
             return new FileStream(Lock, mode, FileAccess.ReadWrite, FileShare.None, 0, options);
@@ -187,11 +190,12 @@ internal sealed record RunFolder(string Root)
         {
             // A launcher may return while a rank that it has killed is still dying.
             Thread.Sleep(100);
-            return tries > 1
-                ? OpenLock(mode, options, tries - 1)
-                : throw new InputException(
-                    $"{Root} is in use by another run. Wait for it to end, or choose another --out."
-                );
+            if (tries > 1)
+            {
+                return OpenLock(mode, options, tries - 1);
+            }
+
+            throw new InputException($"{Root} is in use by another run. Wait for it to end, or choose another --out.");
         }
     }
 

@@ -73,7 +73,8 @@ internal sealed class Comparison
             return;
         }
 
-        var (framesA, framesB) = (a.Frames(), b.Frames());
+        var framesA = a.Frames();
+        var framesB = b.Frames();
         foreach (
             (int i, int j) in Match(
                 [.. framesA.Select(frame => frame.Time)],
@@ -82,12 +83,13 @@ internal sealed class Comparison
             )
         )
         {
-            using StoredFile first = StoredRun.OpenFrame(framesA[i].Path),
-                second = StoredRun.OpenFrame(framesB[j].Path);
+            using StoredFile first = StoredRun.OpenFrame(framesA[i].Path);
+            using StoredFile second = StoredRun.OpenFrame(framesB[j].Path);
             CompareFrames(first, second, framesA[i].Time);
         }
 
-        var (rowsA, rowsB) = (a.Observables(), b.Observables());
+        var rowsA = a.Observables();
+        var rowsB = b.Observables();
         List<(int, int)> rows = Match(rowsA["t"], rowsB["t"], "row");
         foreach (string name in Shared(rowsA.Keys, rowsB.Keys).Where(name => name != "t"))
         {
@@ -99,8 +101,8 @@ internal sealed class Comparison
 
     private void CompareFrames(StoredFile a, StoredFile b, double time)
     {
-        double[][] gridA = [.. a.ArraysIn("grid").Select(StoredRun.ReadWhole)],
-            gridB = [.. b.ArraysIn("grid").Select(StoredRun.ReadWhole)];
+        double[][] gridA = [.. a.ArraysIn("grid").Select(StoredRun.ReadWhole)];
+        double[][] gridB = [.. b.ArraysIn("grid").Select(StoredRun.ReadWhole)];
         if (
             gridA.Length != gridB.Length
             || a.ArraysIn("fields")[0].Points != b.ArraysIn("fields")[0].Points
@@ -119,8 +121,10 @@ internal sealed class Comparison
 
         foreach (string path in Shared(Paths(a), Paths(b)))
         {
-            (GlobalArray first, GlobalArray second) = (a.Open(path), b.Open(path));
-            (double[] ours, double[] theirs) = (first.CreateBuffer(), first.CreateBuffer());
+            GlobalArray first = a.Open(path);
+            GlobalArray second = b.Open(path);
+            double[] ours = first.CreateBuffer();
+            double[] theirs = first.CreateBuffer();
             Difference difference = Of(path.Split('/')[0].TrimEnd('s'), first.Name);
             foreach (Box piece in first.Pieces)
             {
@@ -146,7 +150,8 @@ internal sealed class Comparison
     private List<(int, int)> Match(double[] a, double[] b, string noun)
     {
         List<(int, int)> pairs = [];
-        (int i, int j) = (0, 0);
+        int i = 0;
+        int j = 0;
         while (i < a.Length && j < b.Length)
         {
             pairs.AddRange(Near(a[i], b[j]) ? [(i, j)] : []);
@@ -166,9 +171,9 @@ internal sealed class Comparison
 
     private sealed class Difference
     {
-        private double squares,
-            count,
-            scale;
+        private double squares;
+        private double count;
+        private double scale;
 
         public double Largest { get; private set; }
 
@@ -181,14 +186,13 @@ internal sealed class Comparison
         public void Add(double time, double a, double b)
         {
             double gap = a.Equals(b) ? 0 : Math.Abs(a - b);
-            (squares, count, scale) = (
-                squares + gap * gap,
-                count + 1,
-                double.MaxNumber(scale, Math.Max(Math.Abs(a), Math.Abs(b)))
-            );
+            squares = squares + gap * gap;
+            count = count + 1;
+            scale = double.MaxNumber(scale, Math.Max(Math.Abs(a), Math.Abs(b)));
             if (!(gap <= Largest) && !double.IsNaN(Largest))
             {
-                (Largest, Time) = (gap, time);
+                Largest = gap;
+                Time = time;
             }
         }
     }

@@ -37,11 +37,9 @@ internal sealed class Convergence
                     ? 0
                     : Refinement.Grid
             );
-        (this.model, this.levels, this.refinement) = (
-            model,
-            levels,
-            refinement ?? (possible == 0 ? Refinement.Step : possible)
-        );
+        this.model = model;
+        this.levels = levels;
+        this.refinement = refinement ?? (possible == 0 ? Refinement.Step : possible);
         bool diffuses = model.Species.Any(species => species.Diffusion.Any(d => !d.IsZero));
         this.stepFactor = stepFactor ?? (this.refinement == Refinement.Both && diffuses ? 4 : 2);
         bool hasExact = model.Species.Any(HasExact);
@@ -58,7 +56,10 @@ internal sealed class Convergence
                 "No species has an exact solution. Add exact = \"...\", or use --against finest.",
             _ => null,
         };
-        _ = objection is null ? 0 : throw new InputException(new Location(model.File.Path), objection);
+        if (objection is not null)
+        {
+            throw new InputException(new Location(model.File.Path), objection);
+        }
     }
 
     public bool AgainstExact { get; }
@@ -198,19 +199,28 @@ internal sealed class Convergence
     /// <summary>The differences at the nodes of a graph or of the coarser mesh. Null for a grid.</summary>
     private double[]? Gaps(StoredRun coarseRun, StoredRun fineRun, double[] coarse, double[] fine)
     {
-        (Index3[] few, Index3[] many) = (Places(coarseRun), Places(fineRun));
+        Index3[] few = Places(coarseRun);
+        Index3[] many = Places(fineRun);
         if (model.Domain.Graph is not null || few is [_, ..] && !RefinesGrid)
         {
             return [.. coarse.Zip(fine, (a, b) => a - b)];
         }
 
         ILookup<Index3, double> finer = many.Zip(fine).ToLookup(node => node.First, node => node.Second);
-        return few is [] ? null
-            : few.All(finer.Contains) ? [.. few.Zip(coarse, (place, value) => value - finer[place].First())]
-            : throw new InputException(
+        if (few is [])
+        {
+            return null;
+        }
+
+        if (!few.All(finer.Contains))
+        {
+            throw new InputException(
                 model.Domain.Location,
                 "The finer mesh lacks some nodes of the coarser. Give an exact solution, or use degree 1 or even cells."
             );
+        }
+
+        return [.. few.Zip(coarse, (place, value) => value - finer[place].First())];
 
         // Rounded in a unit that no node's place is a simple fraction of.
         Index3[] Places(StoredRun run)
@@ -234,18 +244,20 @@ internal sealed class Convergence
     /// </summary>
     private (double Max, double L2) Distance(StoredRun coarseRun, StoredRun fineRun, Species species)
     {
-        var (coarse, fine) = (LastField(coarseRun, species), LastField(fineRun, species));
+        var coarse = LastField(coarseRun, species);
+        var fine = LastField(fineRun, species);
         if (Gaps(coarseRun, fineRun, coarse.Values, fine.Values) is { } gaps)
         {
             return (gaps.Max(Math.Abs), Math.Sqrt(gaps.Average(gap => gap * gap)));
         }
 
         IReadOnlyList<DomainAxis> axes = model.Domain.Axes;
-        Index3 cells = CellsOf(coarse.Array),
-            ratio = Index3.From(axis => CellsOf(fine.Array)[axis] / cells[axis]);
+        Index3 cells = CellsOf(coarse.Array);
+        Index3 ratio = Index3.From(axis => CellsOf(fine.Array)[axis] / cells[axis]);
         Index3 width = Index3.From(axis => ratio[axis] > 1 && axes[axis].Centering == Centering.Cell ? 2 : 1);
         var grid = new Grid(model.Domain with { Axes = [.. axes.Select((axis, i) => axis.WithCells(cells[i]))] });
-        (double most, double integral) = (0, 0);
+        double most = 0;
+        double integral = 0;
         for (long i = 0; i < coarse.Values.Length; i++)
         {
             Index3 point = coarse.Array.Whole.Point(i);
@@ -257,7 +269,8 @@ internal sealed class Convergence
                     .Range(0, (int)around.Count)
                     .Average(k => fine.Values[fine.Array.Whole.Ordinal(around.Point(k))]);
             double volume = grid.VolumeAt(point);
-            (most, integral) = (Math.Max(most, Math.Abs(gap)), integral + gap * gap * volume);
+            most = Math.Max(most, Math.Abs(gap));
+            integral = integral + gap * gap * volume;
         }
 
         return (most, Math.Sqrt(integral));

@@ -55,8 +55,8 @@ internal sealed class Curves : IScope
     /// <param name="option">The one that gave the quantity, for messages.</param>
     public (string[] Parameters, Curve[] Curves) Of(string option, string quantity, string against)
     {
-        Expr y = Parser.Parse(quantity, new Location($"{option} {quantity}"), this),
-            x = Parser.Parse(against, new Location($"--against {against}"), this);
+        Expr y = Parser.Parse(quantity, new Location($"{option} {quantity}"), this);
+        Expr x = Parser.Parse(against, new Location($"--against {against}"), this);
         string[] apart = [.. Swept.Except(x.Symbols<Parameter>().Select(parameter => parameter.Name))];
         var scalars = new Scalars();
         var evaluator = new Evaluator([x, y], scalars);
@@ -98,35 +98,63 @@ internal sealed class Curves : IScope
         static Sample Mean(IEnumerable<Sample> rows) => new(0, rows.Average(row => row.X), rows.Average(row => row.Y));
     }
 
-    public Expr Name(Token name) =>
-        columns.ContainsKey(name.Text) ? new Parameter(name.Text)
-        : Model.Parameters.Any(parameter => parameter.Symbol.Name == name.Text) ? Definition(name.Text, name.Location)
-        : name.Text == "pi" ? Math.PI
-        : throw new InputException(
-            name.Location,
-            $"{name} is no column or parameter of this run. {Wording.Suggest(name.Text, columns.Keys.Concat(Model.Parameters.Select(p => p.Symbol.Name)))}"
-        );
+    public Expr Name(Token name)
+    {
+        if (columns.ContainsKey(name.Text))
+        {
+            return new Parameter(name.Text);
+        }
 
-    public Expr Call(Token function, IReadOnlyList<Expr> arguments) =>
-        Functions.ByName.GetValueOrDefault(function.Text) is { } known && known.Arity == arguments.Count
-            ? known.Apply(arguments)
-            : throw new InputException(
-                function.Location,
-                $"There is no function {function} of {Wording.Count(arguments.Count, "argument")}. "
-                    + Wording.Suggest(
-                        function.Text,
-                        Functions.ByName.Where(one => one.Value.Arity == arguments.Count).Select(one => one.Key)
-                    )
+        if (Model.Parameters.Any(parameter => parameter.Symbol.Name == name.Text))
+        {
+            return Definition(name.Text, name.Location);
+        }
+
+        if (name.Text != "pi")
+        {
+            throw new InputException(
+                name.Location,
+                $"{name} is no column or parameter of this run. {Wording.Suggest(name.Text, columns.Keys.Concat(Model.Parameters.Select(p => p.Symbol.Name)))}"
             );
+        }
+
+        return Math.PI;
+    }
+
+    public Expr Call(Token function, IReadOnlyList<Expr> arguments)
+    {
+        if (Functions.ByName.GetValueOrDefault(function.Text) is { } known && known.Arity == arguments.Count)
+        {
+            return known.Apply(arguments);
+        }
+
+        throw new InputException(
+            function.Location,
+            $"There is no function {function} of {Wording.Count(arguments.Count, "argument")}. "
+                + Wording.Suggest(
+                    function.Text,
+                    Functions.ByName.Where(one => one.Value.Arity == arguments.Count).Select(one => one.Key)
+                )
+        );
+    }
 
     public Expr Power(Expr basis, Expr exponent) => Formulas.Power(basis, exponent);
 
     /// <summary>In terms of the swept parameters.</summary>
-    private Expr Definition(string name, Location place) =>
-        Swept.Contains(name) ? new Parameter(name)
-        : Model.Parameters.First(parameter => parameter.Symbol.Name == name) is { Distribution: null } own
-            ? own.Definition.Substitute(symbol => Definition(((Parameter)symbol).Name, place))
-        : throw new InputException(place, $"{name} differs from run to run. Make an observable of it, and use that.");
+    private Expr Definition(string name, Location place)
+    {
+        if (Swept.Contains(name))
+        {
+            return new Parameter(name);
+        }
+
+        if (Model.Parameters.First(parameter => parameter.Symbol.Name == name) is not { Distribution: null } own)
+        {
+            throw new InputException(place, $"{name} differs from run to run. Make an observable of it, and use that.");
+        }
+
+        return own.Definition.Substitute(symbol => Definition(((Parameter)symbol).Name, place));
+    }
 
     private readonly record struct Sample(int Row, double X, double Y);
 }

@@ -9,8 +9,8 @@ namespace RDHpc.Runs.Studies;
 /// <param name="Apply">Gives one number for each of the results.</param>
 internal sealed record Fit(string Name, string Description, string[] Results, Func<double[], double[], double[]> Apply)
 {
-    private const int LeastPoints = 2,
-        Padding = 8;
+    private const int LeastPoints = 2;
+    private const int Padding = 8;
 
     public static IReadOnlyList<Fit> All { get; } =
     [
@@ -70,9 +70,10 @@ internal sealed record Fit(string Name, string Description, string[] Results, Fu
     private static double[] Line(double[] x, double[] y)
     {
         (double intercept, double slope) = MathNet.Numerics.Fit.Line(x, y);
-        double centre = x.Average(),
-            spread = x.Sum(value => (value - centre) * (value - centre)),
-            variance = x.Length == 2
+        double centre = x.Average();
+        double spread = x.Sum(value => (value - centre) * (value - centre));
+        double variance =
+            x.Length == 2
                 ? double.NaN
                 : x.Zip(y, (a, b) => Math.Pow(b - intercept - slope * a, 2)).Sum() / (x.Length - 2);
         return
@@ -90,17 +91,23 @@ internal sealed record Fit(string Name, string Description, string[] Results, Fu
         return [Math.Exp(line[0]), Math.Exp(line[0]) * line[1], sign * line[2], line[3]];
     }
 
-    private static double[] Logarithms(double[] values) =>
-        values.Count(value => value <= 0) is > 0 and var wrong
-            ? throw new InputException(
+    private static double[] Logarithms(double[] values)
+    {
+        if (values.Count(value => value <= 0) is > 0 and var wrong)
+        {
+            throw new InputException(
                 $"This fit takes logarithms, but meets {Wording.Count(wrong, "value")} of 0 or less. Leave such rows out with --from or --to, or average more runs."
-            )
-            : [.. values.Select(value => Math.Log(value))];
+            );
+        }
+
+        return [.. values.Select(value => Math.Log(value))];
+    }
 
     /// <summary>The top of the parabola through the highest point and its neighbours.</summary>
     private static double[] Peak(double[] x, double[] y)
     {
-        (x, y) = ([.. x], [.. y]);
+        x = [.. x];
+        y = [.. y];
         Array.Sort(x, y);
         int top = Array.IndexOf(y, y.Max());
         if (top == 0 || top == y.Length - 1)
@@ -110,10 +117,12 @@ internal sealed record Fit(string Name, string Description, string[] Results, Fu
             );
         }
 
-        (double before, double after) = (x[top] - x[top - 1], x[top + 1] - x[top]);
-        (double rise, double fall) = ((y[top] - y[top - 1]) / before, (y[top + 1] - y[top]) / after);
-        double bend = (fall - rise) / (before + after),
-            slope = rise + bend * before;
+        double before = x[top] - x[top - 1];
+        double after = x[top + 1] - x[top];
+        double rise = (y[top] - y[top - 1]) / before;
+        double fall = (y[top + 1] - y[top]) / after;
+        double bend = (fall - rise) / (before + after);
+        double slope = rise + bend * before;
         return before * after == 0
             ? [x[top], y[top]]
             : [x[top] - slope / (2 * bend), y[top] - slope * slope / (4 * bend)];
@@ -124,9 +133,9 @@ internal sealed record Fit(string Name, string Description, string[] Results, Fu
     /// </summary>
     private static double[] Frequency(double[] x, double[] y)
     {
-        double span = x[^1] - x[0],
-            step = span / (x.Length - 1),
-            mean = y.Average();
+        double span = x[^1] - x[0];
+        double step = span / (x.Length - 1);
+        double mean = y.Average();
         if (step <= 0 || x.Index().Any(point => Math.Abs(point.Item - x[0] - point.Index * step) > 1e-6 * step))
         {
             throw new InputException(

@@ -1,8 +1,9 @@
 using MathNet.Numerics.Statistics;
+using RDHpc.Catalog;
 using RDHpc.Diagnostics;
-using RDHpc.Methods;
 using RDHpc.Models;
 using RDHpc.Models.Files;
+using RDHpc.Solving.Counts;
 
 namespace RDHpc.Runs.Studies;
 
@@ -21,7 +22,8 @@ internal sealed class MeasuredRates
     /// <param name="raw">Per Monte Carlo step, and not per unit of propensity time.</param>
     public MeasuredRates(Curves table, bool raw)
     {
-        (this.table, this.raw) = (table, raw);
+        this.table = table;
+        this.raw = raw;
         if (table.Swept.Length > 0)
         {
             throw new InputException("A sweep has rates for each point. Name the folder of one, such as sweep/0000.");

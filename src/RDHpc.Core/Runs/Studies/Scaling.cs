@@ -25,12 +25,15 @@ internal sealed class Scaling(Model model, IReadOnlyList<int> ranks, bool weak, 
             return [$"ensemble.runs={Grow(runs, count)}"];
         }
 
-        DomainAxis last = model.Domain is { Axes: [.., var axis], Mesh: null, Graph: null }
-            ? axis
-            : throw new InputException(
+        if (model.Domain is not { Axes: [.., var axis], Mesh: null, Graph: null })
+        {
+            throw new InputException(
                 new Location(model.File.Path),
                 "--weak enlarges the grid or the ensemble, and this model has neither. Leave it out."
             );
+        }
+
+        DomainAxis last = axis;
         long cells = Grow(last.Cells, count);
         return
         [
@@ -49,13 +52,17 @@ internal sealed class Scaling(Model model, IReadOnlyList<int> ranks, bool weak, 
         }
 
         var wanted = model with { File = model.File.With(Overrides(count)) };
-        return
+        if (
             new StoredRun(run.Root).Number("ranks") == count
             && new ModelChange(Models.Files.ModelFile.Load(run.Model), wanted).IsNone
-            ? true
-            : throw new InputException(
-                $"{run.Root} holds a run of another model or number of ranks. Run it again with --overwrite, or choose another --out."
-            );
+        )
+        {
+            return true;
+        }
+
+        throw new InputException(
+            $"{run.Root} holds a run of another model or number of ranks. Run it again with --overwrite, or choose another --out."
+        );
     }
 
     /// <summary>
@@ -76,9 +83,10 @@ internal sealed class Scaling(Model model, IReadOnlyList<int> ranks, bool weak, 
         foreach (int count in ranks)
         {
             var run = new StoredRun(FolderOf(count));
-            (double stepping, double output) = (run.Number("seconds", "stepping"), run.Number("seconds", "output"));
-            double communication = Math.Min(run.Number("seconds", "communication"), stepping),
-                growth = (double)count / ranks[0];
+            double stepping = run.Number("seconds", "stepping");
+            double output = run.Number("seconds", "output");
+            double communication = Math.Min(run.Number("seconds", "communication"), stepping);
+            double growth = (double)count / ranks[0];
             double speedUp = first / stepping * (weak ? growth : 1);
             double[] ratios =
             [

@@ -1,12 +1,12 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Kernels;
-using RDHpc.Methods;
 using RDHpc.Models;
 using RDHpc.Models.Files;
 using RDHpc.Parallel;
 using RDHpc.Runs.Ensembles;
 using RDHpc.Runs.Folders;
+using RDHpc.Solving;
 
 namespace RDHpc.Runs.Studies;
 
@@ -33,7 +33,7 @@ internal static class StrongConvergence
         var squares = new Totals(Combine.Sum, model.Species.Count * (levels.Count - 1));
         using Communicator alone = ranks.Split(ranks.Rank);
         using Device device = jobs[0]
-            .OpenDevice(ranks, options.Device, new Share("", jobs.Sum(job => job.Plan.Divide(1).Bytes)));
+            .OpenDevice(ranks, options.Device, new RankLoad("", jobs.Sum(job => job.Plan.Divide(1).Bytes)));
         ranks.Together(() =>
         {
             ISolver[] solvers = [.. jobs.Select(job => job.Plan.CreateSolver(alone, device, job.Remarks))];
@@ -46,7 +46,7 @@ internal static class StrongConvergence
 
             Array.ForEach(solvers, solver => solver.Dispose());
         });
-        squares.Share(ranks);
+        squares.AllReduce(ranks);
         return ranks.Max(options.Stop.IsCancellationRequested ? 1 : 0) == 1
             ? null
             : Tabulate(jobs, total => Math.Sqrt(squares[total] / runs));
@@ -79,12 +79,12 @@ internal static class StrongConvergence
     private static Report Tabulate(Job[] jobs, Func<int, double> error)
     {
         var report = new Report("species", "step", "strong_error", "order", "fitted_order");
-        double[] steps = [.. jobs[..^1].Select(job => job.Model.Time.Step!.Value)],
-            x = [.. steps.Select(step => Math.Log(step))];
+        double[] steps = [.. jobs[..^1].Select(job => job.Model.Time.Step!.Value)];
+        double[] x = [.. steps.Select(step => Math.Log(step))];
         foreach (Species species in jobs[0].Model.Species)
         {
-            double[] errors = [.. steps.Select((_, level) => error(species.Index * steps.Length + level))],
-                y = [.. errors.Select(e => Math.Log(e))];
+            double[] errors = [.. steps.Select((_, level) => error(species.Index * steps.Length + level))];
+            double[] y = [.. errors.Select(e => Math.Log(e))];
             double slope = x.Zip(y, (a, b) => (a - x.Average()) * b).Sum() / x.Sum(a => Math.Pow(a - x.Average(), 2));
             for (int i = 0; i < steps.Length; i++)
             {

@@ -8,12 +8,12 @@ namespace RDHpc.Storage.Hdf5;
 /// <remarks>A rank whose call fails still makes all the later ones, so that the others are not left waiting.</remarks>
 internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : Hdf5Writer(ranks)
 {
-    private const long Default = 0,
-        Truncate = 2,
-        ScalarSpace = 0,
-        SelectSet = 0,
-        Collective = 1,
-        Utf8 = 1;
+    private const long Default = 0;
+    private const long Truncate = 2;
+    private const long ScalarSpace = 0;
+    private const long SelectSet = 0;
+    private const long Collective = 1;
+    private const long Utf8 = 1;
 
     private readonly Stack<(string Close, long Id)> open = [];
     private string? failedCall;
@@ -75,8 +75,8 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
         (long type, byte[]? texts) = array.Texts is null
             ? (hdf5[array.IsWhole ? "H5T_NATIVE_INT64" : "H5T_NATIVE_DOUBLE"], null)
             : Pack(array.Texts);
-        long link = Properties("LINK_CREATE"),
-            transfer = Properties("DATASET_XFER");
+        long link = Properties("LINK_CREATE");
+        long transfer = Properties("DATASET_XFER");
         Do("H5Pset_create_intermediate_group", link, 1);
         Do("H5Pset_dxpl_mpio", transfer, Collective);
         long space = Open("H5Screate_simple", "H5Sclose", array.Dimensions, array.InFileOrder(array.Points), 0);
@@ -129,10 +129,8 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
     /// <summary>Parallel HDF5 cannot write strings of varying length, so they are padded with zeros.</summary>
     private (long Type, byte[] Data) Pack(IReadOnlyList<string> texts)
     {
-        (long type, int width) = (
-            Open("H5Tcopy", "H5Tclose", hdf5["H5T_C_S1"]),
-            texts.Max(Encoding.UTF8.GetByteCount) + 1
-        );
+        long type = Open("H5Tcopy", "H5Tclose", hdf5["H5T_C_S1"]);
+        int width = texts.Max(Encoding.UTF8.GetByteCount) + 1;
         Do("H5Tset_size", type, width);
         Do("H5Tset_cset", type, Utf8);
         byte[] data = new byte[width * texts.Count];

@@ -20,7 +20,8 @@ internal sealed class StoredFile : IDisposable
     /// <param name="mend">What the user can do if the file is damaged.</param>
     public StoredFile(string path, string mend)
     {
-        (this.path, this.mend) = (path, mend);
+        this.path = path;
+        this.mend = mend;
         stream = Guard(() =>
             new GuardedStream(
                 new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete)
@@ -41,8 +42,15 @@ internal sealed class StoredFile : IDisposable
 
     public IReadOnlyDictionary<string, object> Attributes { get; }
 
-    public T Get<T>(string attribute) =>
-        Attributes.GetValueOrDefault(attribute) is T value ? value : throw Damage($"it lacks '{attribute}'");
+    public T Get<T>(string attribute)
+    {
+        if (Attributes.GetValueOrDefault(attribute) is not T value)
+        {
+            throw Damage($"it lacks '{attribute}'");
+        }
+
+        return value;
+    }
 
     /// <summary>The arrays in a group and in those below it, whole and owned by the reader.</summary>
     public GlobalArray[] ArraysIn(string group) =>

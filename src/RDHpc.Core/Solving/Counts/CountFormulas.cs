@@ -1,0 +1,212 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Storage;
+using static RDHpc.Expressions.Formulas;
+
+namespace RDHpc.Solving.Counts;
+
+/// <summary>
+/// Turns expressions of a model into formulas for a lattice that holds a count of each species per site.
+/// </summary>
+internal sealed record CountFormulas(Model Model, Grid Grid)
+{
+    public static Port Counts { get; } = new("counts");
+
+    /// <summary>True if sites hold mean counts, which are not whole and may be negative.</summary>
+    public bool IsContinuous { get; init; }
+
+    /// <summary>The particles that the site holds at unit concentration. A node on a wall has half a cell.</summary>
+    public Expr Size => Model.Solver.SystemSize * Grid.CellVolume * Grid.Weight;
+
+    public Expr IsInside => Model.Domain.Region is { } region ? Translate(region.Level, 3) > 0 : 1;
+
+    public Expr[] Observables => [.. Model.Observables.Select(observable => Translate(observable.Value, 1))];
+
+    /// <summary>Refuses what no lattice of counts can take.</summary>
+    public static CountFormulas For(Model model, string method)
+    {
+        (Location? place, string fault) =
+            model.Domain.Dimensions == 0
+                ? (
+                    model.Solver.Source["method"]!.Location,
+                    "needs a [domain]. Add one, or set solver.method = \"gillespie\""
+                )
+            : model.Domain.Axes.Any(axis => axis.Lines is not null)
+                ? (model.Domain.Location, "cannot take a stretched grid. Give even cells, or use finite-difference")
+            : (model.Time.Steady ? model.Time.Source["steady"] : model.Time.Source["mesh"]) is { } key
+                ? (key.Location, $"cannot take {key.Path}. Give only time.end, or use finite-difference")
+            : ((Location?)null, "");
+        if (place is not null)
+        {
+            throw new InputException(place.Value, $"The method {method} {fault}.");
+        }
+
+        return new CountFormulas(model, new Grid(model.Domain));
+    }
+
+    /// <summary>
+    /// The mean count at the start. For a species with a <see cref="Species.Count"/>, it is only in proportion to that.
+    /// </summary>
+    public Expr Expected(Species species) =>
+        If(
+            IsInside,
+            species.Position is { } point
+                    ? Grid.Axes.Aggregate(Expr.One, (all, axis) =>
+                        all & Equal(new GridIndex(axis), SiteOf(axis, point[axis]))
+                    )
+                : species.Count is not null && species.Settings["initial"] is null ? Size
+                : Translate(species.Initial, 1) * Size,
+            0
+        );
+
+    /// <summary>Refuses a count that cannot be placed.</summary>
+    /// <param name="expected">The sum of <see cref="Expected"/> over the sites that may take particles.</param>
+    public static void RequireRoomFor(Species species, double expected)
+    {
+        if (species.Count > Channel.MostParticles)
+        {
+            throw new InputException(
+                species.LocationOf("count"),
+                Channel.Objection(species, species.Count.Value, "at the start")
+            );
+        }
+
+        if (species.Count > 0 && !(expected > 0))
+        {
+            throw species.Position is null
+                ? new InputException(
+                    species.LocationOf("initial"),
+                    $"No site has a positive initial value, so the particles of {species.Name} have nowhere to go. Make it positive somewhere."
+                )
+                : new InputException(
+                    species.LocationOf("position"),
+                    "This position is in an obstacle, or on a wall with a value. Choose a point inside."
+                );
+        }
+    }
+
+    /// <summary>True if the neighbour towards a side is past a wall, or outside the region.</summary>
+    public Expr IsBlocked(Side side) => Grid.IsAt(side) | IsCut(side);
+
+    public Expr IsCut(Side side) => !Grid.IsAt(side) & !IsInside.Shift(side.Axis, side.Outward);
+
+    /// <param name="tableAxes">The most axes that a table of a costly, constant part may span.</param>
+    /// <param name="around">The counts that derivatives are taken of, if not the present ones.</param>
+    public Expr Translate(Expr expression, int tableAxes, Port? around = null) =>
+        Grid.Tabulate(
+            expression.Substitute(symbol =>
+                symbol switch
+                {
+                    Coordinate(var axis) => Grid.Coordinate(axis),
+                    Concentration species => Concentration(Counts, species),
+                    Derivative derivative => Difference(derivative, around ?? Counts),
+                    RandomDraw draw => Philox.Draw(draw, Grid.Ordinal, step: 0),
+                    Reduction reduction => Reduce(reduction),
+                    _ => (Expr?)null,
+                }
+            ),
+            tableAxes
+        );
+
+    /// <summary>An expression on the wall, or the face, towards a side. Species have the values of this site.</summary>
+    public Expr OnFace(Expr expression, Side side) =>
+        Translate(
+            expression.Substitute(symbol =>
+                symbol switch
+                {
+                    Coordinate(var axis) when axis == side.Axis => symbol
+                        + If(Grid.IsWallNode(axis) & Grid.IsAt(side), 0, side.Outward * Grid.Spacing(axis) / 2),
+                    Derivative => Expr.Zero,
+                    _ => null,
+                }
+            ),
+            tableAxes: 1
+        );
+
+    /// <summary>The concentrations, for frames. Each is worked out in a port of one component as it is read.</summary>
+    public GlobalArray[] Fields(GridBlock block, Port scratch) =>
+        [
+            .. Model.Species.Select(species =>
+            {
+                var show = new Sweep(
+                    block,
+                    new Formula
+                    {
+                        Assignments = [new(scratch[0], Concentration(Counts, species.Symbol))],
+                        OptimiseForSize = true,
+                    }
+                );
+                GlobalArray shown = block.Array($"fields/{species.Name}", scratch[0]);
+                return shown with
+                {
+                    Read = (piece, values) =>
+                    {
+                        show.Kernel.Run(piece, show.Kernel.Uniforms);
+                        shown.Read(piece, values);
+                    },
+                    Write = null,
+                };
+            }),
+        ];
+
+    /// <summary>A point on the face between two sites belongs to the upper one.</summary>
+    public long SiteOf(int axis, double coordinate)
+    {
+        long nearest = (long)Math.Floor(Grid.IndexOf(axis, coordinate) + 0.5 + 1e-9);
+        return Grid.Periodic[axis] ? nearest % Grid[axis].Points : Math.Min(nearest, Grid[axis].Points - 1);
+    }
+
+    private Expr Concentration(Port port, Concentration species) =>
+        port[species.Species] / Size * (Model.Solver.SystemSize / Model.SizeOf(Model.Species[species.Species]));
+
+    /// <summary>Centred. Past a wall the field is mirrored, about the wall's value if it has one.</summary>
+    private Expr Difference(Derivative derivative, Port port)
+    {
+        Species species = Model.Species[derivative.Of.Species];
+        int axis = derivative.Axis;
+        Expr own = Concentration(port, derivative.Of);
+        double h = Grid.Spacing(axis);
+        Expr[] around = [.. Side.Of(axis).Select(Neighbour)];
+        return derivative.Order == 1 ? (around[1] - around[0]) / (2 * h) : (around[0] + around[1] - 2 * own) / (h * h);
+
+        Expr Neighbour(Side side) =>
+            If(
+                Grid.IsAt(side),
+                Ghost(
+                    species.Boundaries[side.Index],
+                    side,
+                    Grid[axis].HasWallNodes ? own.Shift(axis, -side.Outward) : own
+                ),
+                If(IsCut(side), Ghost(species.Cut, side, own), own.Shift(axis, side.Outward))
+            );
+
+        Expr Ghost(BoundaryCondition wall, Side side, Expr image) =>
+            wall.Kind == BoundaryKind.Dirichlet ? 2 * OnFace(wall.Data, side) - image : image;
+    }
+
+    private Expr Reduce(Reduction reduction)
+    {
+        // Whole counts are added as they are, so that a conserved number shows no rounding.
+        if (
+            reduction.Kind == ReductionKind.Integral
+            && new[] { reduction.Operand }
+                .Nodes()
+                .All(node =>
+                    node.Op == Op.Add
+                    || (
+                        node.Symbol is Concentration(var species, _)
+                        && Model.SizeOf(Model.Species[species]) == Model.Solver.SystemSize
+                    )
+                )
+        )
+        {
+            Expr counts = reduction.Operand.Substitute(symbol => Counts[((Concentration)symbol).Species]);
+            return (Expr)new Reduction(ReductionKind.Sum, counts) / Model.Solver.SystemSize;
+        }
+
+        return reduction.Map(argument => Translate(argument, 1)).Within(IsInside);
+    }
+}

@@ -1,0 +1,37 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Models;
+using RDHpc.Parallel;
+
+namespace RDHpc.Solving;
+
+/// <summary>Turns what a grid's kernels found not to be finite into a failure. Both checks are collective.</summary>
+internal static class FiniteChecks
+{
+    public static void RequireFiniteStart(Model model, GridBlock block)
+    {
+        if (block.Workspace.NanChecker.First(block.Ranks) is { } fault)
+        {
+            Species species = model.Species[fault.Component];
+            throw new RunException(
+                $"{species.LocationOf("initial")}: {species.Name} is NaN or infinite at t = 0{Place(block, fault.Point)}. "
+                    + "Make its initial and wall values finite there."
+            );
+        }
+    }
+
+    public static void RequireFinite(Model model, GridBlock block)
+    {
+        if (block.Workspace.NanChecker.First(block.Ranks) is { } fault)
+        {
+            throw new RunException(
+                $"{model.Species[fault.Component].Name} became NaN or infinite at t = {Wording.Number(fault.Time, 10)}"
+                    + $"{Place(block, fault.Point)}. Try a shorter time.step, and look for a term that grows without bound or "
+                    + "leaves its domain there."
+            );
+        }
+    }
+
+    /// <summary>", x = 0.5", to follow a time.</summary>
+    public static string Place(GridBlock block, Index3 point) => block.Grid.Describe(point).Replace(" at ", ", ");
+}
