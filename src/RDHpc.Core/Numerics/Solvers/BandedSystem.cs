@@ -28,8 +28,7 @@ internal sealed class BandedSystem(int size, int reach)
             (values[column], values[best]) = (values[best], values[column]);
             for (int j = column; j <= lastColumn && best != column; j++)
             {
-                this[column, j] = this[best, j];
-                this[best, j] = this[column, j];
+                (this[column, j], this[best, j]) = (this[best, j], this[column, j]);
             }
 
             Complex inverse = this[column, column] = 1 / this[column, column];
