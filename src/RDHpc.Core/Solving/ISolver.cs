@@ -24,7 +24,20 @@ internal interface ISolver : IDisposable
     IReadOnlyList<GlobalArray> State { get; }
 
     /// <summary>Brings <see cref="Fields"/> up to date.</summary>
-    void Show() { }
+        void Show() { }
+
+    /// <summary>
+    /// The arrays of <see cref="Fields"/> were written after <see cref="Show"/>: go on from them at the present time.
+    /// Whatever was derived from the old values (a multistep history, a first-same-as-last rate, spectral
+    /// coefficients, propensities) must be rebuilt or dropped.
+    /// </summary>
+    /// <exception cref="NotSupportedException">
+    /// The solver cannot go on from these values, and says why. It has changed nothing, so the caller may put the old
+    /// values back and go on.
+    /// </exception>
+    void FieldsChanged() =>
+        throw new NotSupportedException("its state holds more than the fields, and cannot be rebuilt from them");
+
 
     /// <summary>
     /// What the frame of a single run holds besides. Its size may change, and it is valid until the next call.
