@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Kinetics;
 
 namespace RDHpc.Models;
 
@@ -30,6 +31,9 @@ internal sealed record Model
     public required IReadOnlyList<Species> Species { get; init; }
 
     public required IReadOnlyList<Reaction> Reactions { get; init; }
+
+    /// <summary>The reactions and sources in the forms that methods need.</summary>
+    public ReactionNetwork ReactionNetwork => new(Species, Reactions);
 
     public required IReadOnlyList<Event> Events { get; init; }
 
@@ -146,12 +150,7 @@ internal sealed record Model
     public Expr LocalRate(Species species) => species.LinearTerm + Production(species);
 
     /// <summary>source + reactions.</summary>
-    public Expr Production(Species species) =>
-        Reactions.Aggregate(species.Source, (sum, reaction) =>
-            reaction.Change(species.Symbol) is var change && change < 0
-                ? sum - -change * reaction.Flux
-                : sum + change * reaction.Flux
-        );
+    public Expr Production(Species species) => ReactionNetwork.NetProduction(species);
 
     /// <summary>With each random parameter at its median.</summary>
     public Scalars MedianParameters()

@@ -1,5 +1,7 @@
+using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Kinetics;
 
 namespace RDHpc.Models;
 
@@ -11,6 +13,7 @@ internal sealed record Participant(Concentration Species, int Count)
         [.. side.SelectMany(one => Enumerable.Repeat(one.Species.Species, one.Count))];
 }
 
+/// <summary>A reaction as the model writes it. Methods take it from the <see cref="ReactionNetwork"/>.</summary>
 /// <param name="Rate">The mass-action constant; zero if there is a law.</param>
 /// <param name="ReverseRate">Zero for a reaction that runs one way.</param>
 /// <param name="Law">The whole net flux per volume, in place of mass action.</param>
@@ -36,15 +39,28 @@ internal sealed record Reaction(
 
     public Expr? IntrinsicReverseRate { get; init; }
 
+    public Stoichiometry Stoichiometry => new(Reactants, Products);
+
+    /// <summary>As it is written, such as "A + B -> C".</summary>
+    public string Equation => Settings["equation"]!.Text().Trim();
+
+    public Location EquationLocation => Settings["equation"]!.Location;
+
     /// <summary>Net firings per volume and time.</summary>
-    public Expr Flux => Law ?? MassAction(Rate, Reactants) - MassAction(ReverseRate, Products);
+    public Expr Flux =>
+        Law ?? new MassAction(Rate).Rate(Stoichiometry) - new MassAction(ReverseRate).Rate(Stoichiometry.Reversed());
 
     /// <summary>The molecules of a species that one firing makes; negative if it uses them up.</summary>
-    public int Change(Concentration species) => Count(Products, species) - Count(Reactants, species);
+    public int Change(Concentration species) => Stoichiometry.NetChange(species);
 
-    private static int Count(IEnumerable<Participant> side, Concentration species) =>
-        side.Where(participant => participant.Species == species).Sum(participant => participant.Count);
+    /// <summary>False if a microscopic constant stands in place of the mass-action constant of one direction.</summary>
+    public bool GivesRate(bool isBackward) => Settings[isBackward ? "reverse_rate" : "rate"] is not null;
 
-    private static Expr MassAction(Expr rate, IEnumerable<Participant> side) =>
-        side.Aggregate(rate, (product, reactant) => product * Formulas.Power(reactant.Species, reactant.Count));
+    /// <summary>The key that says how fast one direction runs.</summary>
+    public Location LocationOfRate(bool isBackward)
+    {
+        string key = isBackward ? "reverse_rate" : "rate";
+        Setting? given = Settings["law"] ?? Settings[key] ?? Settings[$"intrinsic_{key}"] ?? Settings["probability"];
+        return (given ?? Settings).Location;
+    }
 }
