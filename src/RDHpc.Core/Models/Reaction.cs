@@ -6,12 +6,7 @@ using RDHpc.Models.Kinetics;
 namespace RDHpc.Models;
 
 /// <summary>So many molecules of one species on one side of a reaction.</summary>
-internal sealed record Participant(Concentration Species, int Count)
-{
-    /// <summary>The number of each particle's species.</summary>
-    public static List<int> Particles(IEnumerable<Participant> side) =>
-        [.. side.SelectMany(one => Enumerable.Repeat(one.Species.Species, one.Count))];
-}
+internal sealed record Participant(Concentration Species, int Count);
 
 /// <summary>A reaction as the model writes it. Methods take it from the <see cref="ReactionNetwork"/>.</summary>
 /// <param name="Rate">The mass-action constant; zero if there is a law.</param>
@@ -49,9 +44,6 @@ internal sealed record Reaction(
     /// <summary>Net firings per volume and time.</summary>
     public Expr Flux =>
         Law ?? new MassAction(Rate).Rate(Stoichiometry) - new MassAction(ReverseRate).Rate(Stoichiometry.Reversed());
-
-    /// <summary>The molecules of a species that one firing makes; negative if it uses them up.</summary>
-    public int Change(Concentration species) => Stoichiometry.NetChange(species);
 
     /// <summary>False if a microscopic constant stands in place of the mass-action constant of one direction.</summary>
     public bool GivesRate(bool isBackward) => Settings[isBackward ? "reverse_rate" : "rate"] is not null;

@@ -11,8 +11,8 @@ namespace RDHpc.Domains.Particles;
 internal sealed unsafe class PairKernels
 {
     private readonly ParticleStore store;
-    private readonly PairSearch search;
-    private readonly Column[] ways;
+    private readonly NeighbourList neighbourList;
+    private readonly Column[] displacements;
     private readonly Column owners;
     private readonly double[] typeOfKinds;
 
@@ -21,24 +21,36 @@ internal sealed unsafe class PairKernels
     private readonly List<(Column From, Column First, Column Second)> copies = [];
     private Column? types;
 
-    public PairKernels(Neighbourhood neighbours)
+    public PairKernels(Subdomain subdomain)
     {
-        store = neighbours.Store;
-        search = neighbours.Pairs;
-        owners = neighbours.Store.Lists.Add("owners");
-        Way = [.. store.Space.Axes.Select(axis => store.Space.Shortest(axis, Difference(store.Along(axis))))];
-        ways = [.. differences.Select(difference => difference.To)];
-        IEnumerable<int> speciesOfKinds = Enumerable.Range(0, store.Gone).Select(kind => kind % store.Species);
+        store = subdomain.Store;
+        neighbourList = subdomain.NeighbourList;
+        owners = subdomain.Store.Lists.Add("owners");
+        Displacement =
+        [
+            .. store.SimulationBox.Axes.Select(axis =>
+                store.SimulationBox.MinimumImage(axis, Difference(store.Along(axis)))
+            ),
+        ];
+        displacements = [.. differences.Select(difference => difference.To)];
+        IEnumerable<int> speciesOfKinds = Enumerable.Range(0, store.Deleted).Select(kind => kind % store.Species);
         typeOfKinds = [.. speciesOfKinds.SelectMany(_ => speciesOfKinds, TypeOf)];
     }
 
-    /// <summary>From the first particle to the second.</summary>
-    public Expr[] Way { get; }
+    /// <summary>The minimum-image vector from the first particle to the second.</summary>
+    public Expr[] Displacement { get; }
 
-    public Expr Distance => Sqrt(Sum(Way.Select(Square)));
+    public Expr Distance => Sqrt(Sum(Displacement.Select(Square)));
 
     /// <summary>As from <see cref="TypeOf"/>.</summary>
-    public Expr Type => (types ??= store.Lists.Add("type")).Value;
+    public Expr Type
+    {
+        get
+        {
+            types ??= store.Lists.Add("type");
+            return types.Value;
+        }
+    }
 
     /// <summary>The second particle's value less the first's.</summary>
     public Expr Difference(Column column)
@@ -55,7 +67,7 @@ internal sealed unsafe class PairKernels
         return (copies[^1].First.Value, copies[^1].Second.Value);
     }
 
-    /// <summary>A number for two species, in either order.</summary>
+    /// <summary>The pair type: one number for two species, in either order.</summary>
     public static double TypeOf(int a, int b) => Math.Max(a, b) * (Math.Max(a, b) + 1) / 2 + Math.Min(a, b);
 
     /// <summary>
@@ -66,11 +78,12 @@ internal sealed unsafe class PairKernels
     /// <param name="quantum">A power of 2.</param>
     public Action Forces(IReadOnlyList<Expr> force, Expr quantum, double range, Column[] sums)
     {
-        Expr rounder = Space.Rounder * quantum;
+        // Adding and subtracting this rounds to a multiple of the quantum.
+        Expr rounder = SimulationBox.Rounder * quantum;
         ListKernel kernel = store.Lists.Compile(
             new Formula
             {
-                Assignments = [.. ways.Zip(force, (column, part) => column.Assign(part + rounder - rounder))],
+                Assignments = [.. displacements.Zip(force, (column, part) => column.Assign(part + rounder - rounder))],
             }
         );
         return () =>
@@ -81,10 +94,12 @@ internal sealed unsafe class PairKernels
                 sum.First(store.Count).Clear();
             }
 
-            for (search.Begin(range, skipsGhosts: true); search.NextBatch(); Scatter(sums))
+            neighbourList.Begin(range, skipsGhosts: true);
+            while (neighbourList.NextBatch())
             {
                 Gather();
-                kernel.Run(search.Count);
+                kernel.Run(neighbourList.Count);
+                Scatter(sums);
             }
         };
     }
@@ -103,14 +118,19 @@ internal sealed unsafe class PairKernels
         );
         return totals =>
         {
-            for (search.Begin(range); search.NextBatch(); kernel.Run(search.Count, totals))
+            neighbourList.Begin(range);
+            while (neighbourList.NextBatch())
             {
                 Gather();
-                owners.Reserve(search.Count);
-                for (int pair = 0; pair < search.Count; pair++)
+                owners.Reserve(neighbourList.Count);
+                for (int pair = 0; pair < neighbourList.Count; pair++)
                 {
-                    owners[pair] = (store.Owns(search.First[pair]) ? 1 : 0) + (store.Owns(search.Second[pair]) ? 1 : 0);
+                    owners[pair] =
+                        (store.Owns(neighbourList.First[pair]) ? 1 : 0)
+                        + (store.Owns(neighbourList.Second[pair]) ? 1 : 0);
                 }
+
+                kernel.Run(neighbourList.Count, totals);
             }
         };
     }
@@ -118,8 +138,8 @@ internal sealed unsafe class PairKernels
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Gather()
     {
-        ReadOnlySpan<int> first = search.First;
-        ReadOnlySpan<int> second = search.Second[..first.Length];
+        ReadOnlySpan<int> first = neighbourList.First;
+        ReadOnlySpan<int> second = neighbourList.Second[..first.Length];
         foreach ((Column source, Column target) in differences)
         {
             target.Reserve(first.Length);
@@ -153,7 +173,7 @@ internal sealed unsafe class PairKernels
         types.Reserve(first.Length);
         double* kind = store.Kind.Data;
         double* type = types.Data;
-        double kinds = store.Gone;
+        double kinds = store.Deleted;
         double[] table = typeOfKinds;
         for (int pair = 0; pair < first.Length; pair++)
         {
@@ -164,17 +184,17 @@ internal sealed unsafe class PairKernels
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Scatter(Column[] sums)
     {
-        ReadOnlySpan<int> first = search.First;
-        ReadOnlySpan<int> second = search.Second[..first.Length];
-        if (ways is [var x, var y, var z])
+        ReadOnlySpan<int> first = neighbourList.First;
+        ReadOnlySpan<int> second = neighbourList.Second[..first.Length];
+        if (displacements is [var x, var y, var z])
         {
             Scatter(x.Data, y.Data, z.Data, sums[0].Data, sums[1].Data, sums[2].Data);
             return;
         }
 
-        for (int axis = 0; axis < ways.Length; axis++)
+        for (int axis = 0; axis < displacements.Length; axis++)
         {
-            double* force = ways[axis].Data;
+            double* force = displacements[axis].Data;
             double* sum = sums[axis].Data;
             for (int pair = 0; pair < first.Length; pair++)
             {
@@ -190,8 +210,8 @@ internal sealed unsafe class PairKernels
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Scatter(double* x, double* y, double* z, double* sumX, double* sumY, double* sumZ)
     {
-        ReadOnlySpan<int> first = search.First;
-        ReadOnlySpan<int> second = search.Second[..first.Length];
+        ReadOnlySpan<int> first = neighbourList.First;
+        ReadOnlySpan<int> second = neighbourList.Second[..first.Length];
         for (int pair = 0; pair < first.Length; pair++)
         {
             int i = first[pair];

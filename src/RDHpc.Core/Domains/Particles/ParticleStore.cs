@@ -13,10 +13,15 @@ internal sealed unsafe class ParticleStore
     private readonly Column spare;
 
     /// <param name="extras">Further properties that travel with a particle, with their numbers of components.</param>
-    public ParticleStore(Lists lists, Space space, int species, params IEnumerable<(string Name, int Width)> extras)
+    public ParticleStore(
+        Lists lists,
+        SimulationBox simulationBox,
+        int species,
+        params IEnumerable<(string Name, int Width)> extras
+    )
     {
         Lists = lists;
-        Space = space;
+        SimulationBox = simulationBox;
         Species = species;
         spare = lists.Add("spare");
         Extras =
@@ -42,13 +47,13 @@ internal sealed unsafe class ParticleStore
 
     public Lists Lists { get; }
 
-    public Space Space { get; }
+    public SimulationBox SimulationBox { get; }
 
-    /// <summary>Their number.</summary>
+    /// <summary>The number of species.</summary>
     public int Species { get; }
 
     /// <summary>The kind of a particle that is to be dropped.</summary>
-    public int Gone => 2 * Species;
+    public int Deleted => 2 * Species;
 
     /// <summary>The species for this rank's own particles, and <see cref="Species"/> more for ghosts.</summary>
     public Column Kind { get; }
@@ -66,7 +71,7 @@ internal sealed unsafe class ParticleStore
     /// <summary>The five above in that order, then the extras.</summary>
     public Column[] Columns { get; }
 
-    /// <summary>Ghosts, and those that are gone, included.</summary>
+    /// <summary>Ghosts, and those that are deleted, included.</summary>
     public int Count { get; private set; }
 
     /// <summary>The id that the next new particle will get. All ranks agree on it.</summary>
@@ -80,11 +85,20 @@ internal sealed unsafe class ParticleStore
 
     public Point PositionOf(int particle) => new(X[particle], Y[particle], Z[particle]);
 
-    public void MoveTo(int particle, in Point place) => (X[particle], Y[particle], Z[particle]) = place;
+    public void MoveTo(int particle, in Point position)
+    {
+        X[particle] = position.X;
+        Y[particle] = position.Y;
+        Z[particle] = position.Z;
+    }
 
     public bool Owns(int particle) => Kind[particle] < Species;
 
-    public int SpeciesOf(int particle) => (int)Kind[particle] is var kind && kind >= Species ? kind - Species : kind;
+    public int SpeciesOf(int particle)
+    {
+        int kind = (int)Kind[particle];
+        return kind >= Species ? kind - Species : kind;
+    }
 
     /// <summary>An expression of the model, at the particle.</summary>
     public Expr AtParticle(Expr expression) =>
@@ -152,25 +166,15 @@ internal sealed unsafe class ParticleStore
         }
     }
 
-    /// <summary>Drops all that are not of a kind below a limit. The last ones take their places.</summary>
-    public void Keep(int kinds)
-    {
-        for (int particle = Count - 1; particle >= 0; particle--)
-        {
-            if (Kind[particle] >= kinds)
-            {
-                Count--;
-                foreach (Column column in Columns)
-                {
-                    column[particle] = column[Count];
-                }
-            }
-        }
-    }
+    /// <summary>Drops the deleted particles. The last ones take their places.</summary>
+    public void RemoveDeleted() => RemoveKindsFrom(Deleted);
+
+    /// <summary>Drops the ghosts, and the deleted particles too.</summary>
+    public void RemoveGhosts() => RemoveKindsFrom(Species);
 
     /// <summary>Keeps the listed particles, in that order.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Arrange(ReadOnlySpan<int> order)
+    public void Permute(ReadOnlySpan<int> order)
     {
         foreach (Column column in Columns)
         {
@@ -189,14 +193,29 @@ internal sealed unsafe class ParticleStore
     }
 
     /// <summary>This rank's own particles of each species.</summary>
-    public long[] Census()
+    public long[] CountBySpecies()
     {
-        long[] counts = new long[Gone + 1];
+        long[] counts = new long[Deleted + 1];
         foreach (double kind in Kind.First(Count))
         {
             counts[(int)kind]++;
         }
 
         return counts[..Species];
+    }
+
+    private void RemoveKindsFrom(int kinds)
+    {
+        for (int particle = Count - 1; particle >= 0; particle--)
+        {
+            if (Kind[particle] >= kinds)
+            {
+                Count--;
+                foreach (Column column in Columns)
+                {
+                    column[particle] = column[Count];
+                }
+            }
+        }
     }
 }

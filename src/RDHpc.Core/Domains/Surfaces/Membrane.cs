@@ -1,53 +1,54 @@
 namespace RDHpc.Domains.Surfaces;
 
 /// <summary>A point of a membrane, with the outward unit normal there.</summary>
-internal readonly record struct Site(Point Place, Point Normal)
+internal readonly record struct SurfacePoint(Point Position, Point Normal)
 {
     /// <summary>The part of a vector that lies in the tangent plane.</summary>
-    public Point Flatten(in Point way) => way - way.Dot(Normal) * Normal;
+    public Point Tangential(in Point displacement) => displacement - displacement.Dot(Normal) * Normal;
 
     /// <summary>A unit tangent, turned about the normal from another, or from any one if that is 0.</summary>
     public Point Tangent(in Point from, double angle = 0)
     {
-        Point first = Flatten(from);
-        first = (
-            first.Dot(first) > 1e-20 * from.Dot(from)
-                ? first
-                : Flatten(Math.Abs(Normal.X) < 0.6 ? new(1, 0, 0) : new(0, 1, 0))
-        ).Direction;
+        Point first = Tangential(from);
+        if (!(first.Dot(first) > 1e-20 * from.Dot(from)))
+        {
+            first = Tangential(Math.Abs(Normal.X) < 0.6 ? new(1, 0, 0) : new(0, 1, 0));
+        }
+
+        first = first.Direction;
         (double sine, double cosine) = angle == 0 ? (0, 1) : Math.SinCos(angle);
         return cosine * first + sine * Normal.Cross(first);
     }
 }
 
-/// <summary>Ways to find points on one level surface.</summary>
+/// <summary>One implicit surface, with the searches that find points on it.</summary>
 /// <param name="Tolerance">How far from it a point may lie.</param>
-internal sealed record Membrane(string Name, Level Level, double Tolerance)
+internal sealed record Membrane(string Name, LevelSet LevelSet, double Tolerance)
 {
     private const int MostCorrections = 40;
 
     /// <summary>A point that is on it already.</summary>
-    public Site SiteAt(in Point place)
+    public SurfacePoint PointAt(in Point position)
     {
-        Level.At(place, out Point gradient);
-        return new(place, gradient.Direction);
+        LevelSet.At(position, out Point gradient);
+        return new(position, gradient.Direction);
     }
 
     /// <summary>Newton's method along the gradient. It fails unless it ends within a distance.</summary>
-    public bool TryProject(in Point from, double farthest, out Site site)
+    public bool TryProject(in Point from, double farthest, out SurfacePoint site)
     {
-        Point place = from;
-        for (int turn = 0; turn < MostCorrections; turn++)
+        Point position = from;
+        for (int iteration = 0; iteration < MostCorrections; iteration++)
         {
-            double value = Level.At(place, out Point gradient);
+            double value = LevelSet.At(position, out Point gradient);
             double steepness = gradient.Dot(gradient);
             if (value * value < Tolerance * Tolerance * steepness)
             {
-                site = new(place, 1 / Math.Sqrt(steepness) * gradient);
-                return (place - from).Length <= farthest + 100 * Tolerance;
+                site = new(position, 1 / Math.Sqrt(steepness) * gradient);
+                return (position - from).Length <= farthest + 100 * Tolerance;
             }
 
-            place -= value / steepness * gradient;
+            position -= value / steepness * gradient;
         }
 
         site = default;
@@ -55,27 +56,27 @@ internal sealed record Membrane(string Name, Level Level, double Tolerance)
     }
 
     /// <summary>Goes along the tangent plane, and returns to the membrane.</summary>
-    public bool TryStep(in Site from, in Point way, out Site to)
+    public bool TryStep(in SurfacePoint from, in Point displacement, out SurfacePoint to)
     {
-        Point flat = from.Flatten(way);
-        return TryProject(from.Place + flat, flat.Length, out to);
+        Point flat = from.Tangential(displacement);
+        return TryProject(from.Position + flat, flat.Length, out to);
     }
 
     /// <summary>
     /// The point at a given chord from another, towards a unit tangent. A plain projection would shorten the distance
     /// of a pair at every step.
     /// </summary>
-    public bool TryReach(in Site from, in Point towards, double chord, out Site to)
+    public bool TryReach(in SurfacePoint from, in Point towards, double chord, out SurfacePoint to)
     {
         Point direction = towards;
-        for (int turn = 0; turn < MostCorrections && chord > 100 * Tolerance; turn++)
+        for (int iteration = 0; iteration < MostCorrections && chord > 100 * Tolerance; iteration++)
         {
-            Point place = from.Place + chord * direction;
-            double value = Level.At(place, out Point gradient);
+            Point position = from.Position + chord * direction;
+            double value = LevelSet.At(position, out Point gradient);
             double steepness = gradient.Dot(gradient);
             if (value * value < Tolerance * Tolerance * steepness)
             {
-                to = new(place, 1 / Math.Sqrt(steepness) * gradient);
+                to = new(position, 1 / Math.Sqrt(steepness) * gradient);
                 return direction.Dot(towards) > 0;
             }
 
@@ -91,13 +92,22 @@ internal sealed record Membrane(string Name, Level Level, double Tolerance)
     public double Crossing(in Point origin, in Point direction, double from, double to)
     {
         // Newton's method, kept within the bracket.
-        bool startsInside = Level.At(origin + from * direction) < 0;
+        bool startsInside = LevelSet.At(origin + from * direction) < 0;
         double at = (from + to) / 2;
-        for (int turn = 0; turn < 3 * MostCorrections; turn++)
+        for (int iteration = 0; iteration < 3 * MostCorrections; iteration++)
         {
-            double value = Level.At(origin + at * direction, out Point gradient);
+            double value = LevelSet.At(origin + at * direction, out Point gradient);
             double next = at - value / gradient.Dot(direction);
-            (from, to) = value < 0 == startsInside ? (at, to) : (from, at);
+            bool isInside = value < 0;
+            if (isInside == startsInside)
+            {
+                from = at;
+            }
+            else
+            {
+                to = at;
+            }
+
             if (Math.Abs(next - at) < Tolerance / 100 || to - from < Tolerance / 100)
             {
                 return Math.Abs(next - at) < Tolerance ? next : at;

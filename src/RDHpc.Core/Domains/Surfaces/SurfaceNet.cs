@@ -10,27 +10,27 @@ namespace RDHpc.Domains.Surfaces;
 /// </summary>
 internal static class SurfaceNet
 {
-    public static GlobalArray[] Arrays(Membrane membrane, Cover cover, Space space, bool isRoot)
+    public static GlobalArray[] Arrays(Membrane membrane, NarrowBand band, SimulationBox simulationBox, bool isRoot)
     {
-        HashSet<Index3> cut = [.. cover.Cells.Where(cover.IsCut)];
+        HashSet<Index3> cut = [.. band.Cells.Where(band.IsCut)];
         Dictionary<Index3, int> numbers = [];
         List<double> points = [];
         List<double> triangles = [];
 
         // The cells past the box's upper ends own edges too.
-        IEnumerable<Index3> corners = cover
+        IEnumerable<Index3> corners = band
             .Cells.Where(cut.Contains)
             .SelectMany(cell => Box.OfSize(new(2, 2, 2)).Shift(cell).Points);
         foreach (Index3 corner in corners.Distinct())
         {
-            bool isInside = cover.IsInside(corner);
+            bool isInside = band.IsInside(corner);
             for (int axis = 0; axis < 3; axis++)
             {
                 Index3 along = Step(axis);
                 Index3 left = Step(axis + 1);
                 Index3 below = Step(axis + 2);
                 Index3[] ring = [corner, corner - left, corner - left - below, corner - below];
-                if (ring.Any(cut.Contains) && isInside != cover.IsInside(corner + along))
+                if (ring.Any(cut.Contains) && isInside != band.IsInside(corner + along))
                 {
                     int[] four = [.. (isInside ? ring : ring.Reverse()).Select(Vertex)];
                     triangles.AddRange([four[0], four[1], four[2], four[0], four[2], four[3]]);
@@ -46,17 +46,18 @@ internal static class SurfaceNet
         {
             if (numbers.TryAdd(cell, numbers.Count))
             {
-                Point middle = Clamp(cover.Corner(cell) + 0.5 * cover.Size);
-                Point place = membrane.TryProject(middle, cover.Size.Length, out Site site)
-                    ? Clamp(site.Place)
+                Point middle = Clamp(band.Corner(cell) + 0.5 * band.Size);
+                Point position = membrane.TryProject(middle, band.Size.Length, out SurfacePoint site)
+                    ? Clamp(site.Position)
                     : middle;
-                points.AddRange([place.X, place.Y, place.Z]);
+                points.AddRange([position.X, position.Y, position.Z]);
             }
 
             return numbers[cell];
         }
 
-        Point Clamp(Point point) => Point.Min(Point.Max(point, space.Min), space.Min + space.Size);
+        Point Clamp(Point point) =>
+            Point.Min(Point.Max(point, simulationBox.Min), simulationBox.Min + simulationBox.Size);
 
         GlobalArray Array(string name, List<double> values)
         {

@@ -63,8 +63,10 @@ internal sealed class BrownianMethod : IMethod
         }
 
         model.Species.ToList().ForEach(RefuseTerms);
-        Pathway[] pathways = Pathway.Of(model);
-        Pathway? unsuited = pathways.FirstOrDefault(pathway => pathway.Order == 2 && !SuitsLambdaRho(model, pathway));
+        ParticleReaction[] reactions = ParticleReaction.From(model.ReactionNetwork);
+        ParticleReaction? unsuited = reactions.FirstOrDefault(reaction =>
+            reaction.Order == 2 && !SuitsLambdaRho(model, reaction)
+        );
         Scheme scheme = model.Solver.Source["scheme"]?.Choice<Scheme>()
             ?? (unsuited is null && !BrownianPlan.HasEnergies(model) ? Scheme.LambdaRho : Scheme.DetailedBalance);
         if (scheme == Scheme.LambdaRho && unsuited is not null)
@@ -75,20 +77,24 @@ internal sealed class BrownianMethod : IMethod
             );
         }
 
-        var plan = new BrownianPlan(lattice, pathways, scheme);
-        Array.ForEach(pathways, pathway => ReviewKeys(plan, pathway, remarks));
+        var plan = new BrownianPlan(lattice, reactions, scheme);
+        Array.ForEach(reactions, reaction => ReviewKeys(plan, reaction, remarks));
         model
             .Potentials.ToList()
             .ForEach(potential =>
-                plan.Space.RequireInSight(potential.Cutoff, "The cutoff", potential.Settings["cutoff"]!.Location)
+                plan.SimulationBox.RequireMinimumImage(
+                    potential.Cutoff,
+                    "The cutoff",
+                    potential.Settings["cutoff"]!.Location
+                )
             );
-        ParticleOutput.Review(model, plan.Space, pathways);
+        ParticleOutput.Review(model, plan.SimulationBox, reactions);
         return plan;
     }
 
-    private static bool SuitsLambdaRho(Model model, Pathway pair) =>
+    private static bool SuitsLambdaRho(Model model, ParticleReaction pair) =>
         model.Domain.Dimensions == 3
-        && !Energies.Between(model, pair.Reactants[0], pair.Reactants[1]).Any()
+        && !PotentialEnergy.PotentialsBetween(model, pair.Reactants[0], pair.Reactants[1]).Any()
         && pair.Reactants.All(species => model.Species[species].HasOneConstantDiffusion());
 
     private static void RefuseTerms(Species species)
@@ -99,7 +105,7 @@ internal sealed class BrownianMethod : IMethod
                     !wall.Data.IsZero || (wall.Kind == BoundaryKind.Neumann && !species.Velocity[side / 2].IsZero)
             )
             .FirstOrDefault();
-        (Location place, string what) =
+        (Location position, string what) =
             species.Diffusion.Any(value => value.DependsOn(Dependence.State))
                 ? (species.LocationOf("diffusion"), "a diffusion that depends on species; give [[potentials]]")
             : species.Velocity.Any(value => value.DependsOn(Dependence.State))
@@ -112,29 +118,29 @@ internal sealed class BrownianMethod : IMethod
         if (what != "")
         {
             throw new InputException(
-                place,
+                position,
                 $"The method brownian cannot honour {what}, or set solver.method to finite-difference."
             );
         }
     }
 
-    private static void ReviewKeys(BrownianPlan plan, Pathway pathway, Remarks remarks)
+    private static void ReviewKeys(BrownianPlan plan, ParticleReaction reaction, Remarks remarks)
     {
-        bool binds = pathway.Order == 2 || (pathway.Reverse is not null && pathway.Products.Length == 2);
+        bool binds = reaction.Order == 2 || (reaction.Reverse is not null && reaction.Products.Length == 2);
         bool isCalibrated = plan.Scheme == Scheme.LambdaRho;
-        bool parts = pathway.Reverse is null ? pathway.Products.Length >= 2 : binds && isCalibrated;
+        bool parts = reaction.Reverse is null ? reaction.Products.Length >= 2 : binds && isCalibrated;
         (string Key, bool IsUsed, string Range, Func<double, bool> Holds)[] keys =
         [
-            ("radius", binds || (parts && plan.Key(pathway, "unbinding_radius") is null), "above 0", value =>
+            ("radius", binds || (parts && plan.Key(reaction, "unbinding_radius") is null), "above 0", value =>
                 value > 0
             ),
             ("unbinding_radius", parts, "0 or more", value => value >= 0),
-            ("rebinding", parts && pathway.Reverse is not null, "between 0 and 1", value => value is > 0 and < 1),
+            ("rebinding", parts && reaction.Reverse is not null, "between 0 and 1", value => value is > 0 and < 1),
             ("probability", binds && isCalibrated, "above 0 and at most 1", value => value is > 0 and <= 1),
         ];
         foreach ((string key, bool isUsed, string range, Func<double, bool> holds) in keys)
         {
-            if (pathway.Settings[key] is { } setting)
+            if (reaction.Settings?[key] is { } setting)
             {
                 if (!(plan.Model.Solver.Number(setting) is var given && holds(given)))
                 {
@@ -142,10 +148,12 @@ internal sealed class BrownianMethod : IMethod
                 }
 
                 double value = given;
-                _ = key.EndsWith("radius", StringComparison.Ordinal)
-                    ? plan.Space.RequireInSight(value, $"The {key.Replace('_', ' ')}", setting.Location)
-                    : 0;
-                if (value != plan.Number(plan.Pathways.ElementAtOrDefault(pathway.Reverse ?? -1) ?? pathway, key))
+                if (key.EndsWith("radius", StringComparison.Ordinal))
+                {
+                    plan.SimulationBox.RequireMinimumImage(value, $"The {key.Replace('_', ' ')}", setting.Location);
+                }
+
+                if (value != plan.Number(plan.Reactions.ElementAtOrDefault(reaction.Reverse ?? -1) ?? reaction, key))
                 {
                     throw setting.Error($"The reverse reaction has another {key}. Give them one.");
                 }
@@ -157,13 +165,13 @@ internal sealed class BrownianMethod : IMethod
             }
         }
 
-        Setting? clash = plan.Key(pathway, "unbinding_radius") is not null ? plan.Key(pathway, "rebinding") : null;
+        Setting? clash = plan.Key(reaction, "unbinding_radius") is not null ? plan.Key(reaction, "rebinding") : null;
         if (
             clash is not null
             || (
-                pathway.IntrinsicRate is not null
-                && pathway.Order == 2
-                && (clash = plan.Key(pathway, "probability")) is not null
+                reaction.IntrinsicRate is not null
+                && reaction.Order == 2
+                && (clash = plan.Key(reaction, "probability")) is not null
             )
         )
         {
@@ -173,26 +181,26 @@ internal sealed class BrownianMethod : IMethod
         }
 
         if (
-            pathway.Order == 2
+            reaction.Order == 2
             && !isCalibrated
             && (
-                plan.Key(pathway, "radius") is null ? "radius"
-                : (pathway.Rate ?? pathway.IntrinsicRate) is null ? "rate or an intrinsic_rate"
+                plan.Key(reaction, "radius") is null ? "radius"
+                : (reaction.Rate ?? reaction.IntrinsicRate) is null ? "rate or an intrinsic_rate"
                 : null
             )
                 is { } missing
         )
         {
             throw new InputException(
-                pathway.Location,
+                reaction.Location,
                 $"With the scheme {Wording.Kebab(plan.Scheme)}, two particles that meet need a {missing}. Add one."
             );
         }
 
-        if (pathway is { Order: < 2, Rate: not null, IntrinsicRate: not null })
+        if (reaction is { Order: < 2, Rate: not null, IntrinsicRate: not null })
         {
             remarks.Note(
-                $"{pathway.Location}: Without a partner the rate is the microscopic one too, so the intrinsic rate beside it has no effect."
+                $"{reaction.Location}: Without a partner the rate is the microscopic one too, so the intrinsic rate beside it has no effect."
             );
         }
     }

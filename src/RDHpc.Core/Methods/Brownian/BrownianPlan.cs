@@ -11,13 +11,14 @@ using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Brownian;
 
-internal sealed record BrownianPlan(CountFormulas Lattice, IReadOnlyList<Pathway> Pathways, Scheme Scheme) : IPlan
+internal sealed record BrownianPlan(CountFormulas Lattice, IReadOnlyList<ParticleReaction> Reactions, Scheme Scheme)
+    : IPlan
 {
     private const double BytesPerParticle = 160;
 
     public Model Model => Lattice.Model;
 
-    public Space Space { get; } = new(Lattice.Model.Domain);
+    public SimulationBox SimulationBox { get; } = new(Lattice.Model.Domain);
 
     /// <summary>The longest cutoff.</summary>
     public double ForceRange { get; } =
@@ -30,22 +31,21 @@ internal sealed record BrownianPlan(CountFormulas Lattice, IReadOnlyList<Pathway
     public bool HasParticles => true;
 
     /// <summary>A particle's step costs as much as that of many grid points.</summary>
-    public double Unknowns =>
-        field > 0 ? field : field = 16 * Particles + (double)Lattice.Grid.Whole.Count * Model.Species.Count;
+    public double Unknowns => 16 * Particles + (double)Lattice.Grid.Whole.Count * Model.Species.Count;
 
     public double FrameValues => ParticleOutput.FrameValues(Lattice);
 
-    /// <summary>The pathways whose proposals may be refused.</summary>
-    public IEnumerable<int> Judged =>
+    /// <summary>The reactions whose proposals must pass the Metropolis test.</summary>
+    public IEnumerable<int> MetropolisReactions =>
         Enumerable
-            .Range(0, Pathways.Count)
-            .Where(i => Scheme == Scheme.DetailedBalance && Pathways[i].Reverse is not null);
+            .Range(0, Reactions.Count)
+            .Where(i => Scheme == Scheme.DetailedBalance && Reactions[i].Reverse is not null);
 
     public IReadOnlyList<Column> Columns =>
         [
             .. HasEnergies(Model) ? [new("energy"), new("pressure")] : Array.Empty<Column>(),
-            .. Pathways.Select(pathway => new Column($"{pathway.Name}_events")),
-            .. Judged.Select(i => new Column($"{Pathways[i].Name}_acceptance", IsRatio: true)),
+            .. Reactions.Select(reaction => new Column($"{reaction.Name}_events")),
+            .. MetropolisReactions.Select(i => new Column($"{Reactions[i].Name}_acceptance", IsRatio: true)),
         ];
 
     /// <summary>At the start, as far as it is known before random parameters are drawn.</summary>
@@ -53,52 +53,51 @@ internal sealed record BrownianPlan(CountFormulas Lattice, IReadOnlyList<Pathway
     {
         get
         {
-            var population = new Population(Model, Space, Model.MedianParameters());
-            population.Refresh();
-            return population.Total;
+            if (field == 0)
+            {
+                var initialParticles = new InitialParticles(Model, SimulationBox, Model.MedianParameters());
+                initialParticles.Refresh();
+                field = initialParticles.Total;
+            }
+
+            return field;
         }
     }
 
     public static bool HasEnergies(Model model) =>
         model.Potentials.Count > 0 || model.Species.Any(species => !species.Potential.IsZero);
 
-    /// <summary>A key of the pathway's reaction, or else of the one that undoes it.</summary>
-    public Setting? Key(Pathway pathway, string key) =>
-        pathway.Settings[key] ?? (pathway.Reverse is { } reverse ? Pathways[reverse].Settings[key] : null);
+    /// <summary>A key of the reaction's reaction, or else of the one that undoes it.</summary>
+    public Setting? Key(ParticleReaction reaction, string key) =>
+        reaction.Settings?[key] ?? (reaction.Reverse is { } reverse ? Reactions[reverse].Settings?[key] : null);
 
-    public double? Number(Pathway pathway, string key) =>
-        Key(pathway, key) is { } setting ? Model.Solver.Number(setting) : null;
+    public double? Number(ParticleReaction reaction, string key) =>
+        Key(reaction, key) is { } setting ? Model.Solver.Number(setting) : null;
 
     /// <summary>The first two products of a lone particle part to within this.</summary>
-    public double PartingRadius(Pathway pathway) =>
-        Number(pathway, "radius")
-        ?? Energies
-            .Between(Model, pathway.Products[0], pathway.Products[1])
+    public double PartingRadius(ParticleReaction reaction) =>
+        Number(reaction, "radius")
+        ?? PotentialEnergy
+            .PotentialsBetween(Model, reaction.Products[0], reaction.Products[1])
             .Select(potential => potential.Cutoff)
             .DefaultIfEmpty()
             .Max();
 
     /// <summary>Blocks must be as thick as the longest radius or cutoff that the file gives.</summary>
-    public Blocks Split(int ranks)
+    public SpatialDecomposition Split(int ranks)
     {
-        IEnumerable<Setting> ranges = Pathways
-            .Where(pathway => pathway.Order == 2)
-            .Select(pathway => Key(pathway, "radius"))
+        IEnumerable<Setting> ranges = Reactions
+            .Where(reaction => reaction.Order == 2)
+            .Select(reaction => Key(reaction, "radius"))
             .Concat(Model.Potentials.Select(one => one.Settings["cutoff"]))
             .OfType<Setting>();
         return ranges.MaxBy(Model.Solver.Number) is { } longest
-            ? new Blocks(Space, ranks, Model.Solver.Number(longest), longest.Location)
-            : new Blocks(Space, ranks, 0, Model.Domain.Location);
+            ? new SpatialDecomposition(SimulationBox, ranks, Model.Solver.Number(longest), longest.Location)
+            : new SpatialDecomposition(SimulationBox, ranks, 0, Model.Domain.Location);
     }
 
     public RankLoad Divide(int ranks) =>
-        new(
-            Split(ranks).Description,
-            (
-                BytesPerParticle * (Unknowns - (double)Lattice.Grid.Whole.Count * Model.Species.Count) / 16
-                + sizeof(double) * 3 * FrameValues
-            ) / ranks
-        );
+        new(Split(ranks).Description, (BytesPerParticle * Particles + sizeof(double) * 3 * FrameValues) / ranks);
 
     public IReadOnlyList<CalibratedConstants> Calibrate(
         IReadOnlyList<Realisation> cases,
@@ -107,15 +106,15 @@ internal sealed record BrownianPlan(CountFormulas Lattice, IReadOnlyList<Pathway
     )
     {
         var scalars = new Scalars();
-        var kinetics = new Kinetics(this, scalars, new Energies(Model, scalars));
-        double step = new StepReview(this, scalars, kinetics, remarks).Choose(cases);
+        var calibration = new ReactionCalibration(this, scalars, new PotentialEnergy(Model, scalars));
+        double step = new TimeStepSelector(this, scalars, calibration, remarks).Choose(cases);
         Model.SetParameters(scalars, run);
         return
         [
             new("time", [("step", step)]),
-            .. Pathways
-                .Zip(kinetics.Mechanisms(step), (pathway, mechanism) =>
-                    new CalibratedConstants(pathway.Name, mechanism.Constants)
+            .. Reactions
+                .Zip(calibration.Parameters(step), (reaction, microscopic) =>
+                    new CalibratedConstants(reaction.Name, microscopic.Constants)
                 )
                 .Where(constants => constants.Values.Count > 0),
         ];
@@ -126,5 +125,5 @@ internal sealed record BrownianPlan(CountFormulas Lattice, IReadOnlyList<Pathway
 
     /// <summary>Preparing places no particle, so only the bins need be fewer.</summary>
     public IPlan Sample(long points) =>
-        new BrownianPlan(Lattice with { Grid = Lattice.Grid.Sample(points) }, Pathways, Scheme);
+        new BrownianPlan(Lattice with { Grid = Lattice.Grid.Sample(points) }, Reactions, Scheme);
 }

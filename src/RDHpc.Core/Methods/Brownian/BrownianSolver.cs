@@ -14,59 +14,70 @@ internal sealed class BrownianSolver : ParticleSolver
 {
     private readonly BrownianPlan plan;
     private readonly Remarks remarks;
-    private readonly Population population;
+    private readonly InitialParticles initialParticles;
     private readonly ParticleLimit limit;
-    private readonly Kinetics kinetics;
+    private readonly ReactionCalibration calibration;
     private readonly Forces? forces;
-    private readonly Motion motion;
-    private readonly Outcomes outcomes;
-    private readonly Proposer proposer;
-    private readonly Births births;
-    private readonly Reactor reactor;
+    private readonly BrownianMotion motion;
+    private readonly ProposalBuilder proposalBuilder;
+    private readonly ReactionSampler reactionSampler;
+    private readonly BirthSampler births;
+    private readonly ReactionExecutor executor;
     private readonly BrownianStepper stepper;
 
     public BrownianSolver(BrownianPlan plan, Communicator ranks, Device device, Remarks remarks)
-        : base(plan, plan.Lattice, plan.Space, plan.Split(ranks.Size), ranks)
+        : base(plan, plan.Lattice, plan.SimulationBox, plan.Split(ranks.Size), ranks)
     {
         this.plan = plan;
         this.remarks = remarks;
-        var energies = new Energies(Model, Scalars);
-        population = new(Model, plan.Space, Scalars);
-        limit = new(Model, Neighbours);
-        kinetics = new(plan, Scalars, energies);
-        forces = BrownianPlan.HasEnergies(Model) ? new Forces(plan, Neighbours) : null;
+        var energies = new PotentialEnergy(Model, Scalars);
+        initialParticles = new(Model, plan.SimulationBox, Scalars);
+        limit = new(Model, Subdomain);
+        calibration = new(plan, Scalars, energies);
+        forces = BrownianPlan.HasEnergies(Model) ? new Forces(plan, Subdomain) : null;
         motion = new(plan, Store, forces?.Sums ?? [], device);
-        outcomes = new(plan, Neighbours, energies);
-        proposer = new(plan, Neighbours, outcomes);
-        reactor = new(plan, Neighbours, outcomes, new Arbiter(plan, Neighbours, energies), Output, limit);
-        births = new Births(plan, Neighbours, outcomes);
-        stepper = new BrownianStepper(plan, Neighbours, motion, forces, proposer, births, reactor)
+        proposalBuilder = new(plan, Subdomain, energies);
+        reactionSampler = new(plan, Subdomain, proposalBuilder);
+        executor = new(
+            plan,
+            Subdomain,
+            proposalBuilder,
+            new ConflictResolver(plan, Subdomain, energies),
+            Output,
+            limit
+        );
+        births = new BirthSampler(plan, Subdomain, proposalBuilder);
+        stepper = new BrownianStepper(plan, Subdomain, motion, forces, reactionSampler, births, executor)
         {
             Length = Model.Time.Step ?? Model.NaturalStep,
         };
     }
 
-    protected override FixedStepper Engine => stepper;
+    protected override FixedStepper TimeStepper => stepper;
 
-    protected override IEnumerable<long[]> Tallies => [reactor.Tally];
+    protected override IEnumerable<long[]> CounterArrays => [executor.Counters];
 
     public override IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
-        stepper.Length = new StepReview(plan, Scalars, kinetics, remarks).Choose(cases);
-        cases.ToList().ForEach(Tune);
+        stepper.Length = new TimeStepSelector(plan, Scalars, calibration, remarks).Choose(cases);
+        foreach (Realisation realisation in cases)
+        {
+            UseParameters(realisation);
+        }
+
         return
         [
-            StepFact,
-            new("particles", $"{population.Total:N0} at the start"),
+            StepSummary,
+            new("particles", $"{initialParticles.Total:N0} at the start"),
             .. plan
-                .Pathways.Zip(outcomes.Mechanisms)
+                .Reactions.Zip(proposalBuilder.Parameters)
                 .Where(one => one.First.Order == 2)
                 .Select(one => new SummaryLine(
                     one.First.Name,
                     string.Join(
                         ", ",
-                        one.Second.Constants.TakeWhile(constant => constant.Item1 != "rate")
-                            .Select(constant => $"{constant.Item1} {Wording.Number(constant.Item2, 4)}")
+                        one.Second.Constants.TakeWhile(constant => constant.Name != "rate")
+                            .Select(constant => $"{constant.Name} {Wording.Number(constant.Value, 4)}")
                     )
                 )),
         ];
@@ -82,12 +93,12 @@ internal sealed class BrownianSolver : ParticleSolver
         }
 
         double[] energies = forces?.EnergyAndPressure() ?? [];
-        long[] all = Pooled(reactor.Tally);
-        int count = plan.Pathways.Count;
-        Array.Clear(reactor.Tally);
+        long[] all = SumOverRanks(executor.Counters);
+        int count = plan.Reactions.Count;
+        Array.Clear(executor.Counters);
         return Ratio.Row(
             [.. own, .. energies, .. all[..count].Select(events => (double)events)],
-            [.. plan.Judged.Select(i => new Ratio(all[i], all[i] + all[count + i]))]
+            [.. plan.MetropolisReactions.Select(i => new Ratio(all[i], all[i] + all[count + i]))]
         );
     }
 
@@ -99,30 +110,28 @@ internal sealed class BrownianSolver : ParticleSolver
 
     protected override void Begin(ulong key)
     {
-        population.Place(Neighbours, key);
-        reactor.Start();
-        stepper.Start(key, outcomes.Mechanisms);
+        initialParticles.Place(Subdomain, key);
+        executor.Start();
+        stepper.Start(key, proposalBuilder.Parameters);
     }
 
     protected override void Refresh()
     {
-        population.Refresh();
-        outcomes.Mechanisms = kinetics.Mechanisms(stepper.Length);
-        limit.Refresh(population.Total);
-        outcomes.Limit = limit.Most;
-        double[] diffusions =
-        [
-            .. Model.Species.Select(species =>
-                kinetics.Diffusion(species.Index) is >= 0 and var value
-                    ? value
-                    : throw new InputException(
-                        species.LocationOf("diffusion"),
-                        "For particles, diffusion must not be negative. Correct the sign."
-                    )
-            ),
-        ];
-        proposer.Refresh();
+        initialParticles.Refresh();
+        proposalBuilder.Parameters = calibration.Parameters(stepper.Length);
+        limit.Refresh(initialParticles.Total);
+        proposalBuilder.Limit = limit.Maximum;
+        double[] diffusions = [.. Model.Species.Select(species => calibration.Diffusion(species.Index))];
+        if (Model.Species.FirstOrDefault(species => !(diffusions[species.Index] >= 0)) is { } negative)
+        {
+            throw new InputException(
+                negative.LocationOf("diffusion"),
+                "For particles, diffusion must not be negative. Correct the sign."
+            );
+        }
+
+        reactionSampler.Refresh();
         births.Refresh(stepper.Length);
-        forces?.Scale(diffusions.Max() * stepper.Length);
+        forces?.ChooseQuantum(diffusions.Max() * stepper.Length);
     }
 }

@@ -12,41 +12,42 @@ namespace RDHpc.Methods.Brownian;
 /// </summary>
 internal sealed class BrownianStepper(
     BrownianPlan plan,
-    Neighbourhood neighbours,
-    Motion motion,
+    Subdomain subdomain,
+    BrownianMotion motion,
     Forces? forces,
-    Proposer proposer,
-    Births births,
-    Reactor reactor
+    ReactionSampler reactionSampler,
+    BirthSampler births,
+    ReactionExecutor executor
 ) : FixedStepper
 {
-    private readonly Scalar time = neighbours.Store.Lists.Scalars[RuntimeScalar.Time];
-    private readonly Scalar span = neighbours.Store.Lists.Scalars[Motion.Span];
-    private readonly Scalar tick = neighbours.Store.Lists.Scalars[Motion.Tick];
+    private readonly Scalar time = subdomain.Store.Lists.Scalars[RuntimeScalar.Time];
+    private readonly Scalar stepLength = subdomain.Store.Lists.Scalars[BrownianMotion.StepLength];
+    private readonly Scalar stepIndex = subdomain.Store.Lists.Scalars[BrownianMotion.StepIndex];
     private readonly double reactionsFrom = plan.Model.Solver.Source["reactions_from"] is { } start
         ? plan.Model.Solver.Number(start)
         : 0;
-    private readonly bool reacts = plan.Pathways.Count > 0;
+    private readonly bool reacts = plan.Reactions.Count > 0;
 
-    // The longest radius; how far an event's particles lie from its anchor; and how far beyond those it looks.
+    // The longest reaction radius; how far an event's particles lie from its anchor; and how far beyond those the
+    // potentials of its Metropolis test reach.
     private double radius;
     private double extent;
-    private double sight;
+    private double potentialReach;
     private ulong key;
 
-    public void Start(ulong runKey, Mechanism[] mechanisms)
+    public void Start(ulong runKey, MicroscopicParameters[] parameters)
     {
         key = runKey;
         radius = 0;
         extent = 0;
-        sight = plan.Judged.Any() ? plan.ForceRange : 0;
-        foreach (Mechanism mechanism in mechanisms)
+        potentialReach = plan.MetropolisReactions.Any() ? plan.ForceRange : 0;
+        foreach (MicroscopicParameters microscopic in parameters)
         {
-            radius = Math.Max(radius, mechanism.Radius);
-            extent = Math.Max(extent, mechanism.Radius + (sight > 0 ? mechanism.LongestSeparation : 0));
+            radius = Math.Max(radius, microscopic.Radius);
+            extent = Math.Max(extent, microscopic.Radius + (potentialReach > 0 ? microscopic.LongestSeparation : 0));
         }
 
-        motion.Watch.Clear();
+        motion.NanChecker.Clear();
         Reset();
         FindNeighbours();
     }
@@ -62,8 +63,8 @@ internal sealed class BrownianStepper(
             motion.Fetch();
             if (motion.Absorbs)
             {
-                neighbours.Store.Keep(neighbours.Store.Species);
-                neighbours.Outdate();
+                subdomain.Store.RemoveGhosts();
+                subdomain.Invalidate();
             }
         }
     }
@@ -73,27 +74,27 @@ internal sealed class BrownianStepper(
     {
         if (radius + plan.ForceRange > 0)
         {
-            neighbours.Update(Math.Max(radius, plan.ForceRange), Math.Max(extent + sight, plan.ForceRange));
+            subdomain.Update(Math.Max(radius, plan.ForceRange), Math.Max(extent + potentialReach, plan.ForceRange));
         }
         else if (reacts)
         {
-            neighbours.Store.Keep(neighbours.Store.Species);
+            subdomain.Store.RemoveGhosts();
         }
     }
 
     protected override void Take(double from, double length, double to)
     {
-        var now = new Moment(key, Steps, from + length / 2, length);
+        var now = new StepContext(key, Steps, from + length / 2, length);
         time.Value = now.Time;
-        span.Value = length;
-        tick.Value = Steps;
+        stepLength.Value = length;
+        stepIndex.Value = Steps;
         bool reactsNow = reacts && now.Time >= reactionsFrom;
         if (reactsNow && plan.Scheme == Scheme.LambdaRho)
         {
             ProposePairs(now);
-            reactor.Run(2 * extent, now.Time);
+            executor.Run(2 * extent, now.Time);
             ProposeOthers(now);
-            reactor.Run(0, now.Time);
+            executor.Run(0, now.Time);
         }
 
         Move(to);
@@ -101,23 +102,23 @@ internal sealed class BrownianStepper(
         {
             ProposePairs(now);
             ProposeOthers(now);
-            reactor.Run(2 * extent + sight, now.Time);
+            executor.Run(2 * extent + potentialReach, now.Time);
         }
     }
 
-    private void ProposePairs(in Moment now)
+    private void ProposePairs(in StepContext now)
     {
         motion.Fetch();
         FindNeighbours();
         if (radius > 0)
         {
-            proposer.Pairs(now, radius);
+            reactionSampler.Pairs(now, radius);
         }
     }
 
-    private void ProposeOthers(in Moment now)
+    private void ProposeOthers(in StepContext now)
     {
-        proposer.Singles(now);
+        reactionSampler.SampleUnimolecular(now);
         births.Propose(now, Length);
     }
 
@@ -130,8 +131,8 @@ internal sealed class BrownianStepper(
         }
 
         motion.Run();
-        neighbours.Outdate();
-        if (motion.CanFail && motion.Watch.First(neighbours.Ranks) is not null)
+        subdomain.Invalidate();
+        if (motion.CanFail && motion.NanChecker.First(subdomain.Ranks) is not null)
         {
             throw new RunException(
                 $"{plan.Model.StepLocation()}: At t = {Wording.Number(to)} the step is too long for the forces: "

@@ -8,24 +8,24 @@ using static RDHpc.Expressions.Formulas;
 namespace RDHpc.Methods.Brownian;
 
 /// <summary>
-/// The potentials of all particles: their forces, their energy and the pressure. The neighbourhood must be up to date.
+/// The potentials of all particles: their forces, their energy and the pressure. The subdomain must be up to date.
 /// </summary>
 internal sealed class Forces
 {
     private static readonly RuntimeScalar Quantum = new("force quantum");
 
     private readonly BrownianPlan plan;
-    private readonly Neighbourhood neighbours;
+    private readonly Subdomain subdomain;
     private readonly Action? sumForces;
     private readonly Action<Totals>? sumPairs;
     private readonly ListKernel sumParticles;
     private readonly Totals totals = new(Combine.Sum, 2);
 
-    public Forces(BrownianPlan plan, Neighbourhood neighbours)
+    public Forces(BrownianPlan plan, Subdomain subdomain)
     {
         this.plan = plan;
-        this.neighbours = neighbours;
-        ParticleStore store = neighbours.Store;
+        this.subdomain = subdomain;
+        ParticleStore store = subdomain.Store;
         Model model = plan.Model;
         Expr external = store.AtParticle(store.BySpecies(species => model.Species[species].Potential));
         sumParticles = store.Lists.Compile(
@@ -40,14 +40,26 @@ internal sealed class Forces
             return;
         }
 
-        var pairs = new PairKernels(neighbours);
+        var pairs = new PairKernels(subdomain);
         Expr r = pairs.Distance;
-        Expr repulsion = If(r > 0, Energies.OfPairs(model, energy => -energy.Partial(Distance.R), r, pairs.Type), 0);
+        Expr repulsion = If(
+            r > 0,
+            PotentialEnergy.OfPairs(model, energy => -energy.Partial(Distance.R), r, pairs.Type),
+            0
+        );
         Expr perLength = If(r > 0, repulsion / r, 0);
-        Sums = [.. plan.Space.Axes.Select(axis => store.Lists.Add($"force{axis}"))];
-        sumForces = pairs.Forces([.. pairs.Way.Select(part => perLength * part)], Quantum, plan.ForceRange, Sums);
+        Sums = [.. plan.SimulationBox.Axes.Select(axis => store.Lists.Add($"force{axis}"))];
+        sumForces = pairs.Forces(
+            [.. pairs.Displacement.Select(part => perLength * part)],
+            Quantum,
+            plan.ForceRange,
+            Sums
+        );
         sumPairs = pairs.Sums(
-            [Energies.OfPairs(model, energy => energy, r, pairs.Type), r * repulsion / plan.Space.Dimensions],
+            [
+                PotentialEnergy.OfPairs(model, energy => energy, r, pairs.Type),
+                r * repulsion / plan.SimulationBox.Dimensions,
+            ],
             plan.ForceRange
         );
     }
@@ -56,16 +68,18 @@ internal sealed class Forces
     public Lists.Column[] Sums { get; } = [];
 
     /// <summary>
-    /// Sums stay exact well past the force that would carry a particle across the cutoff in one step.
+    /// Chooses the quantum that forces are rounded to. Sums stay exact well past the force that would carry a particle
+    /// across the cutoff in one step.
     /// </summary>
     /// <param name="spread">D·Δt of the fastest species.</param>
-    public void Scale(double spread) =>
-        neighbours.Store.Lists.Scalars[Quantum].Value = sumForces is null
-            ? 0
-            : Math.ScaleB(
-                1,
-                Math.ILogB(plan.ForceRange * plan.Model.Solver.Temperature / (spread > 0 ? spread : 1)) - 44
-            );
+    public void ChooseQuantum(double spread)
+    {
+        if (sumForces is not null)
+        {
+            double largestForce = plan.ForceRange * plan.Model.Solver.Temperature / (spread > 0 ? spread : 1);
+            subdomain.Store.Lists.Scalars[Quantum].Value = Math.ScaleB(1, Math.ILogB(largestForce) - 44);
+        }
+    }
 
     public void Sum() => sumForces?.Invoke();
 
@@ -73,9 +87,9 @@ internal sealed class Forces
     public double[] EnergyAndPressure()
     {
         totals.Clear();
-        sumParticles.Run(neighbours.Store.Count, totals);
+        sumParticles.Run(subdomain.Store.Count, totals);
         sumPairs?.Invoke(totals);
-        totals.AllReduce(neighbours.Ranks);
-        return [totals[0], totals[1] / plan.Space.Volume];
+        totals.AllReduce(subdomain.Ranks);
+        return [totals[0], totals[1] / plan.SimulationBox.Volume];
     }
 }

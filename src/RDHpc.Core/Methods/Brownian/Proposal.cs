@@ -3,13 +3,13 @@ using RDHpc.Domains;
 
 namespace RDHpc.Methods.Brownian;
 
-internal enum Verdict
+internal enum ProposalStatus
 {
-    Open,
+    Pending,
 
     /// <summary>One of its reactants has gone to an earlier event.</summary>
-    Forestalled,
-    Refused,
+    Preempted,
+    Rejected,
     Accepted,
 }
 
@@ -18,26 +18,20 @@ internal struct Proposal
 {
     /// <summary>Random. The lower comes first.</summary>
     public long Priority;
-    public int Pathway;
-    public Verdict Verdict;
+    public int Reaction;
+    public ProposalStatus Status;
 
     /// <summary>The reactants' places in the store of the rank that owns the first, and so the proposal.</summary>
-    public Two<int> Particles;
-    public Two<long> Ids;
-    public Two<Point> Reactants;
-    public Two<Point> Products;
+    public InlineArray2<int> Particles;
+    public InlineArray2<long> Ids;
+    public InlineArray2<Point> Reactants;
+    public InlineArray2<Point> Products;
 
     /// <summary>Any products past the second lie here.</summary>
     public Point Centre;
 
     /// <summary>It is accepted unless earlier events of the step raise its energy by more than this many kT.</summary>
-    public double Allowance;
+    public double EnergyAllowance;
 
     public readonly Point Product(int number) => number < 2 ? Products[number] : Centre;
-}
-
-[InlineArray(2)]
-internal struct Two<T>
-{
-    private T first;
 }

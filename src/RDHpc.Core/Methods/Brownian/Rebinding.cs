@@ -92,12 +92,16 @@ internal sealed class Rebinding
     public double ChanceAt(double distance)
     {
         double r = Math.Max(distance, 1e-9 * step);
-        return step < ShortestStep
-            ? ContinuousChance(Beta, distance)
-            : Tail(r) * chances[^1]
-                + Enumerable
-                    .Range(0, nodes.Length)
-                    .Sum(j => Kernel(r, j) * (Reacting(j) + (1 - Reacting(j)) * chances[j]));
+        if (step < ShortestStep)
+        {
+            return ContinuousChance(Beta, distance);
+        }
+
+        // Nyström's interpolation: the integral equation itself, evaluated at r.
+        double sum = Enumerable
+            .Range(0, nodes.Length)
+            .Sum(j => Kernel(r, j) * (Reacting(j) + (1 - Reacting(j)) * chances[j]));
+        return Tail(r) * chances[^1] + sum;
     }
 
     private double Reacting(int node) => nodes[node] < 1 ? probability : 0;

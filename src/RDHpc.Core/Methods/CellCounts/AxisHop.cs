@@ -1,6 +1,7 @@
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Parallel;
 using RDHpc.Solving.Counts;
 using static RDHpc.Expressions.Formulas;
 
@@ -15,12 +16,15 @@ internal sealed record AxisHop(CountFormulas Lattice, bool MatchesVariance, doub
     public IEnumerable<Hop> All =>
         Lattice
             .Model.Species.SelectMany(_ => Lattice.Grid.Axes, Along)
-            .Where(hop => hop.DoesAnything || !LatticeWall.IsPinned(Lattice, hop.Species).IsZero);
+            .Where(hop => hop.DoesAnything || !LatticeBoundary.IsPinned(Lattice, hop.Species).IsZero);
 
-    /// <summary>(coth ε − 1/ε)/drift, where ε = drift/spread is half the cell's Péclet number.</summary>
+    /// <summary>
+    /// The mean time to the first passage of one cell: (coth ε − 1/ε)/drift, where ε = drift/spread is half the cell's
+    /// Péclet number.
+    /// </summary>
     /// <param name="spread">2D/h².</param>
     /// <param name="drift">|v|/h.</param>
-    private static Expr FirstPassageSpan(Expr spread, Expr drift)
+    private static Expr MeanExitTime(Expr spread, Expr drift)
     {
         Expr epsilon = If(drift > 0, drift / spread, 0);
         return If(
@@ -32,21 +36,23 @@ internal sealed record AxisHop(CountFormulas Lattice, bool MatchesVariance, doub
 
     private Hop Along(Species species, int axis)
     {
-        LatticeWall[] walls = LatticeWall.Around(Lattice, species, [axis]);
+        LatticeBoundary[] walls = LatticeBoundary.Around(Lattice, species, [axis]);
         double h = Lattice.Grid.Spacing(axis);
         Expr speed = Lattice.Translate(species.Velocity[axis], 3) / h;
-        Expr own = Lattice.Translate(species.Diffusion[axis], 3);
-        Expr shift = speed * Hop.Span;
+        Expr centreDiffusion = Lattice.Translate(species.Diffusion[axis], 3);
+        Expr shift = speed * Hop.StepLength;
         Expr[] diffusion = [.. walls.Select(Towards)];
-        Expr[] plain = Chances(diffusion);
-        Expr[] chances = Guard(plain);
+        Expr[] plain = Probabilities(diffusion);
+        Expr[] probabilities = Guard(plain);
         (Expr Out, Expr In)[] exchanges = [Exchange(0), Exchange(1)];
-        var within = walls
-            .Index()
-            .ToDictionary(
-                wall => wall.Item.Crossing,
-                wall => If(wall.Item.IsHere, 0, If(walls[1 - wall.Index].IsMirror, 2, 1) * chances[wall.Index])
-            );
+        Dictionary<Index3, Expr> within = [];
+        for (int side = 0; side < walls.Length; side++)
+        {
+            // At a node on the opposite wall, the move outwards is reflected into this one.
+            Expr reflected = If(walls[1 - side].IsMirror, 2, 1);
+            within[walls[side].Crossing] = If(walls[side].IsHere, 0, reflected * probabilities[side]);
+        }
+
         return Hop.Of(
             $"{species.Name}_{new Coordinate(axis)}",
             walls,
@@ -55,20 +61,26 @@ internal sealed record AxisHop(CountFormulas Lattice, bool MatchesVariance, doub
             Sum(within.Values) + Sum(exchanges.Select(exchange => exchange.Out))
         ) with
         {
-            BestSpan = FirstPassageSpan(Sum(diffusion) / (h * h), Abs(speed + (diffusion[1] - diffusion[0]) / (h * h))),
+            OptimalStep = MeanExitTime(Sum(diffusion) / (h * h), Abs(speed + (diffusion[1] - diffusion[0]) / (h * h))),
             IsGuarded = speed.IsZero ? 0 : Min(plain[0], plain[1]) < -Hop.Rounding,
         };
 
         // Fick's law takes the mean at the face, which is the same as adding ∇D to Itô's drift.
-        Expr Towards(LatticeWall wall) =>
-            species.Form == DiffusionForm.Ito || !species.Diffusion[axis].DependsOn(Dependence.Space)
-                ? own
-                : If(wall.IsOpen, wall.Diffusion, If(wall.IsHere, own, (own + own.Shift(axis, wall.Side.Outward)) / 2));
+        Expr Towards(LatticeBoundary wall)
+        {
+            if (species.Form == DiffusionForm.Ito || !species.Diffusion[axis].DependsOn(Dependence.Space))
+            {
+                return centreDiffusion;
+            }
 
-        Expr[] Chances(Expr[] towards) =>
+            Expr onFace = (centreDiffusion + centreDiffusion.Shift(axis, wall.Side.Outward)) / 2;
+            return If(wall.IsOpen, wall.Diffusion, If(wall.IsHere, centreDiffusion, onFace));
+        }
+
+        Expr[] Probabilities(Expr[] towards) =>
             [
                 .. walls.Zip(towards, (wall, coefficient) =>
-                    coefficient * (Hop.Span / (Expr)(h * h))
+                    coefficient * (Hop.StepLength / (Expr)(h * h))
                     + wall.Side.Outward * shift / 2
                     + (MatchesVariance ? Square(shift) / 2 : 0)
                 ),
@@ -81,8 +93,8 @@ internal sealed record AxisHop(CountFormulas Lattice, bool MatchesVariance, doub
         // The diffusive part grows as the wall comes closer, and the drift's does not.
         (Expr, Expr) Exchange(int side)
         {
-            Expr[] leaving = Guard(Chances([diffusion[side], diffusion[side]]));
-            Expr[] entering = Guard(Chances([walls[side].Diffusion, walls[side].Diffusion]));
+            Expr[] leaving = Guard(Probabilities([diffusion[side], diffusion[side]]));
+            Expr[] entering = Guard(Probabilities([walls[side].Diffusion, walls[side].Diffusion]));
             return (Crossing(leaving, side), Crossing(entering, 1 - side));
 
             Expr Crossing(Expr[] pair, int direction) =>

@@ -2,6 +2,8 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Models.Kinetics;
 using RDHpc.Solving;
 using RDHpc.Solving.Counts;
 using static RDHpc.Expressions.Formulas;
@@ -20,6 +22,7 @@ internal sealed class CellReactions
     private const double ManyEvents = 1 << 20;
     private const double TooManyEvents = 1L << 31;
 
+    // For each cell: the draw index of the last iteration, the time elapsed in the span, and Iteration.Carried.
     private static readonly Port Scratch = new("reacting");
 
     private readonly CountPlan plan;
@@ -29,15 +32,15 @@ internal sealed class CellReactions
     private readonly Sweep? snapshot;
     private readonly Scalar time;
     private readonly Scalar span;
-    private readonly Scalar tick;
+    private readonly Scalar drawIndex;
 
     public CellReactions(CountPlan plan, GridBlock block)
     {
         this.plan = plan;
         this.block = block;
         time = block.Scalars[RuntimeScalar.Time];
-        span = block.Scalars[Hop.Span];
-        tick = block.Scalars[Hop.Tick];
+        span = block.Scalars[Hop.StepLength];
+        drawIndex = block.Scalars[Hop.DrawIndex];
         block.Workspace.Allocate(Scratch, ScratchFields);
         if (Propensities.Symbols<Element>().Any(element => element.Port == Before))
         {
@@ -46,7 +49,7 @@ internal sealed class CellReactions
         }
 
         clear = new Sweep(block, new Formula { Assignments = [new(Scratch[0], 0)], OptimiseForSize = true });
-        Turn turn = plan.Lattice.IsContinuous ? Integrate() : Fire();
+        Iteration iteration = plan.Lattice.IsContinuous ? Integrate() : Fire();
         react = new Sweep(
             block,
             new Formula
@@ -54,11 +57,11 @@ internal sealed class CellReactions
                 Assignments =
                 [
                     .. Formula
-                        .Assign(CountFormulas.Counts, turn.Counts)
+                        .Assign(CountFormulas.Counts, iteration.Counts)
                         .Where(change => change.Value != (Expr)change.Target),
-                    .. Formula.Assign(Scratch, [Hop.Tick, turn.Elapsed, turn.Carried]),
+                    .. Formula.Assign(Scratch, [Hop.DrawIndex, iteration.Elapsed, iteration.Carried]),
                 ],
-                Again = turn.GoesOn,
+                Again = iteration.Repeats,
                 CheckedForNan = Scratch,
             }
         );
@@ -70,14 +73,14 @@ internal sealed class CellReactions
     /// <summary>True if the span's length does not matter, since nothing is held fixed in it.</summary>
     public bool IsExact => snapshot is null && !Propensities.Any(rate => rate.DependsOn(Dependence.Time));
 
-    /// <summary>The scratch is stamped with the tick, which saves a pass to clear it.</summary>
-    private static Expr IsUnderWay => Equal(Scratch[0], Hop.Tick);
+    /// <summary>The scratch is stamped with the draw index, which saves a pass to clear it.</summary>
+    private static Expr IsUnderWay => Equal(Scratch[0], Hop.DrawIndex);
 
     private static Expr Elapsed => If(IsUnderWay, Scratch[1], 0);
 
     private Expr[] Counts => [.. plan.Model.Species.Select(species => (Expr)CountFormulas.Counts[species.Index])];
 
-    private Expr[] Propensities => [.. plan.Channels.Select(channel => channel.Propensity)];
+    private Expr[] Propensities => [.. plan.Propensities.Select(propensity => propensity.Formula)];
 
     /// <summary>Collective.</summary>
     public void Start() => clear.Run();
@@ -88,7 +91,7 @@ internal sealed class CellReactions
         time.Value = (from + to) / 2;
         span.Value = to - from;
         block.Workspace.NanChecker.Time = to;
-        tick.Value++;
+        drawIndex.Value++;
         snapshot?.Run();
         react.Run();
 
@@ -99,60 +102,69 @@ internal sealed class CellReactions
         }
     }
 
-    /// <summary>One event. The one that would overshoot is drawn again in each further turn, and never fires.</summary>
-    private Turn Fire()
+    /// <summary>
+    /// One event of the direct method. The event that would overshoot the span is drawn again in each further
+    /// iteration, and never fires.
+    /// </summary>
+    private Iteration Fire()
     {
         Expr fired = If(IsUnderWay, Scratch[2], 0);
-        Expr total = 0;
-        Expr[] running = [.. Propensities.Select(rate => total += rate)];
-        (Expr first, Expr second) = Philox.Uniforms(plan.Grid.Ordinal, Hop.Tick, purpose: fired);
+        Expr[] cumulative = CumulativeSums.Of(Propensities);
+        Expr total = cumulative[^1];
+        (Expr first, Expr second) = Philox.Uniforms(plan.Grid.Ordinal, Hop.DrawIndex, purpose: fired);
         Expr next = Elapsed - Log(first) / Abs(total);
         Expr fails =
             Any(Propensities.Select(rate => rate < 0))
             | !IsFinite(total)
-            | (fired > ManyEvents & fired + total * (Hop.Span - Elapsed) > TooManyEvents);
-        Expr fires = next < Hop.Span & !fails;
-        Expr[] counts =
-        [
-            .. plan.Model.Species.Select(species =>
-                Counts[species.Index]
-                + If(
-                    fires & !LatticeWall.IsPinned(plan.Lattice, species),
-                    Enumerable
-                        .Range(0, running.Length - 1)
-                        .Reverse()
-                        .Aggregate((Expr)plan.Channels[^1].Changes[species.Index], (later, i) =>
-                            If(second * total < running[i], plan.Channels[i].Changes[species.Index], later)
-                        ),
-                    0
-                )
-            ),
-        ];
-        return new Turn(counts, If(fails, double.NaN, If(fires, next, Elapsed)), fired + fires, fires);
+            | (fired > ManyEvents & fired + total * (Hop.StepLength - Elapsed) > TooManyEvents);
+        Expr fires = next < Hop.StepLength & !fails;
+        Expr[] counts = Counts;
+        foreach (Species species in plan.Model.Species)
+        {
+            int[] changes = [.. plan.Propensities.Select(one => one.Reaction.Stoichiometry.NetChange(species.Symbol))];
+
+            // The first reaction whose cumulative propensity is above the second number fires.
+            Expr change = changes[^1];
+            for (int reaction = changes.Length - 2; reaction >= 0; reaction--)
+            {
+                change = If(second * total < cumulative[reaction], changes[reaction], change);
+            }
+
+            counts[species.Index] += If(fires & !LatticeBoundary.IsPinned(plan.Lattice, species), change, 0);
+        }
+
+        return new Iteration(counts, If(fails, double.NaN, If(fires, next, Elapsed)), fired + fires, fires);
     }
 
-    /// <summary>One classical step. The rate at its end gives a third-order one to judge it by.</summary>
-    private Turn Integrate()
+    /// <summary>One step of the classical Runge-Kutta method. The rate at its end gives a third-order error estimate.</summary>
+    private Iteration Integrate()
     {
         Expr[] start = Counts;
-        Expr[] gains =
+        Expr[] productions =
         [
             .. plan.Model.Species.Select(species =>
                 If(
-                    LatticeWall.IsPinned(plan.Lattice, species),
+                    LatticeBoundary.IsPinned(plan.Lattice, species),
                     0,
-                    Sum(plan.Channels.Select(one => one.Changes[species.Index] * one.Propensity))
+                    Sum(
+                        plan.Propensities.Select(one =>
+                            one.Reaction.Stoichiometry.NetChange(species.Symbol) * one.Formula
+                        )
+                    )
                 )
             ),
         ];
-        Expr trial = If(IsUnderWay, Scratch[2], Hop.Span);
-        Expr left = Hop.Span - Elapsed;
+        Expr trial = If(IsUnderWay, Scratch[2], Hop.StepLength);
+        Expr left = Hop.StepLength - Elapsed;
         Expr step = Min(trial, left);
-        Expr[] second = GainsAt(After(gains, 0.5));
-        Expr[] third = GainsAt(After(second, 0.5));
-        Expr[] fourth = GainsAt(After(third, 1));
-        Expr[] end = After([.. gains.Select((gain, i) => gain + 2 * (second[i] + third[i]) + fourth[i])], 1.0 / 6);
-        Expr[] fifth = GainsAt(end);
+        Expr[] second = ProductionsAt(After(productions, 0.5));
+        Expr[] third = ProductionsAt(After(second, 0.5));
+        Expr[] fourth = ProductionsAt(After(third, 1));
+        Expr[] end = After(
+            [.. productions.Select((production, i) => production + 2 * (second[i] + third[i]) + fourth[i])],
+            1.0 / 6
+        );
+        Expr[] fifth = ProductionsAt(end);
         double tolerance = plan.Model.Time.Tolerance;
         Expr floor = tolerance * Sum(end.Select(Abs)) + 1e-290;
         Expr error =
@@ -161,22 +173,22 @@ internal sealed class CellReactions
             / (3 * tolerance);
         Expr isActive = left > 0;
         Expr accepts = isActive & error <= 1;
-        Expr stalls = isActive & trial < 1e-14 * (Expr)Hop.Span;
-        Expr elapsed = If(stalls, double.NaN, If(accepts, If(step < left, Elapsed + step, Hop.Span), Elapsed));
+        Expr stalls = isActive & trial < 1e-14 * (Expr)Hop.StepLength;
+        Expr elapsed = If(stalls, double.NaN, If(accepts, If(step < left, Elapsed + step, Hop.StepLength), Elapsed));
         Expr growth = If(error < 100, Min(0.9 / Sqrt(Sqrt(error)), 4), 0.25);
-        return new Turn(
+        return new Iteration(
             [.. end.Select((count, i) => If(accepts, count, start[i]))],
             elapsed,
             If(isActive, step * growth, trial),
-            elapsed < Hop.Span
+            elapsed < Hop.StepLength
         );
 
         Expr[] After(Expr[] rates, double share) => [.. start.Zip(rates, (count, rate) => count + share * step * rate)];
 
-        Expr[] GainsAt(Expr[] counts) =>
+        Expr[] ProductionsAt(Expr[] counts) =>
             [
-                .. gains.Select(gain =>
-                    gain.Substitute(symbol =>
+                .. productions.Select(production =>
+                    production.Substitute(symbol =>
                         symbol is Element element && element.Port == CountFormulas.Counts
                             ? counts[element.Component]
                             : null
@@ -188,15 +200,12 @@ internal sealed class CellReactions
     private RunException Failure(NonFiniteValue fault)
     {
         string place = FiniteChecks.Place(block, fault.Point);
-        foreach (Channel channel in plan.Channels)
+        foreach (Propensity propensity in plan.Propensities)
         {
-            if (
-                block.ValueAt(channel.Propensity, fault.Point)
-                is not (>= 0 and < double.PositiveInfinity)
-                    and var propensity
-            )
+            double value = block.ValueAt(propensity.Formula, fault.Point);
+            if (value is not (>= 0 and < double.PositiveInfinity))
             {
-                return channel.Failure(propensity, fault.Time, place);
+                return propensity.Failure(value, fault.Time, place);
             }
         }
 
@@ -206,7 +215,8 @@ internal sealed class CellReactions
         );
     }
 
+    /// <summary>One pass of the loop that a cell repeats until it has reached the end of the span.</summary>
     /// <param name="Elapsed">NaN for a fault.</param>
     /// <param name="Carried">The events so far, or the next step to try.</param>
-    private sealed record Turn(Expr[] Counts, Expr Elapsed, Expr Carried, Expr GoesOn);
+    private sealed record Iteration(Expr[] Counts, Expr Elapsed, Expr Carried, Expr Repeats);
 }

@@ -3,6 +3,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Kinetics;
 using RDHpc.Parallel;
 using RDHpc.Solving;
 using RDHpc.Solving.Counts;
@@ -10,7 +11,7 @@ using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.CellCounts;
 
-/// <summary>Counts in cells, which hops move and channels change.</summary>
+/// <summary>The reaction-diffusion master equation on a lattice: hops move the counts, and reactions change them.</summary>
 internal sealed class CountPlan : IPlan
 {
     private readonly Func<CountFormulas, IEnumerable<Hop>> hopsOn;
@@ -27,23 +28,27 @@ internal sealed class CountPlan : IPlan
         this.hopsOn = hopsOn;
         this.scheme = scheme;
         Hops = [.. hopsOn(lattice)];
-        var cell = new Vessel(
+        var cell = new ReactionVolume(
             species => CountFormulas.Counts[species.Species],
             lattice.Size,
             expression => lattice.Translate(expression, 3, around: CellReactions.Before),
             lattice.IsContinuous
         );
-        Channels =
+        ReactionNetwork network = Model.ReactionNetwork;
+        Propensities =
         [
-            .. Channel
-                .Of(Model, cell, remarks)
-                .Select(one => one with { Propensity = If(lattice.IsInside, one.Propensity, 0) }),
+            .. network.Propensities(cell).Select(one => one with { Formula = If(lattice.IsInside, one.Formula, 0) }),
         ];
+        if (!lattice.IsContinuous)
+        {
+            network.WarnOfNetRates(remarks);
+        }
+
         Reach = Index3.Max(
             Index3.From(axis => axis < Grid.Dimensions ? 1 : 0),
             Stencils.Reach([
                 .. Hops.SelectMany(hop => hop.Values),
-                .. Channels.Select(one => one.Propensity),
+                .. Propensities.Select(propensity => propensity.Formula),
                 .. lattice.Observables,
             ])
         );
@@ -75,7 +80,7 @@ internal sealed class CountPlan : IPlan
 
     public IReadOnlyList<Hop> Hops { get; }
 
-    public IReadOnlyList<Channel> Channels { get; }
+    public IReadOnlyList<Propensity> Propensities { get; }
 
     /// <summary>
     /// True if time.step is the step itself, and not a bound on it. First passages are then recorded.
@@ -89,12 +94,12 @@ internal sealed class CountPlan : IPlan
         Model.Species.Where(species => IsWalk && !Walls(species).All(wall => wall.IsClosed));
 
     public string Stepper =>
-        scheme
-        + (
-            Lattice.IsContinuous ? " (mean)"
-            : FollowsWalkers ? " (walkers)"
-            : ""
-        );
+        (Lattice.IsContinuous, FollowsWalkers) switch
+        {
+            (true, _) => $"{scheme} (mean)",
+            (_, true) => $"{scheme} (walkers)",
+            _ => scheme,
+        };
 
     public bool RunsOnGpu => !FollowsWalkers;
 
@@ -102,7 +107,7 @@ internal sealed class CountPlan : IPlan
 
     public IReadOnlyList<Column> Columns =>
         [
-            .. Absorbed.SelectMany(Passage.Columns),
+            .. Absorbed.SelectMany(FirstPassageTimes.Columns),
             .. Model.Species.Where(_ => FollowsWalkers).SelectMany(species => Walkers.Columns(species, Grid)),
         ];
 

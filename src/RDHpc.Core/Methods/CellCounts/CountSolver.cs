@@ -18,14 +18,17 @@ internal sealed class CountSolver : ISolver
     private readonly Model model;
     private readonly Remarks remarks;
     private readonly GridBlock block;
-    private readonly Seeding[] seedings;
+    private readonly InitialCounts[] initialCounts;
     private readonly CellReactions? reactions;
     private readonly Walkers[] walkers;
-    private readonly Passage[] passages;
-    private readonly HopClock[] clocks;
-    private readonly Alarm? pause;
-    private readonly Timeline timeline;
+    private readonly FirstPassageTimes[] passages;
+    private readonly HopOperator[] hopOperators;
+
+    // Interrupts the reactions where no hop does, and updates what they hold fixed.
+    private readonly OperatorClock? reactionClock;
+    private readonly OperatorSplitting splitting;
     private readonly Measurements observables;
+    private readonly WritableCounts writableCounts;
 
     public CountSolver(CountPlan plan, Communicator ranks, Device device, Remarks remarks)
     {
@@ -35,30 +38,20 @@ internal sealed class CountSolver : ISolver
         block = plan.CreateBlock(ranks, device);
         block.Workspace.Allocate(CountFormulas.Counts, model.Species.Count);
         block.Workspace.Allocate(HopSweep.Outgoing, plan.MostMoves + 1);
-        seedings = [.. model.Species.Select(species => new Seeding(plan.Lattice, species, block))];
-        reactions = plan.Channels.Count > 0 ? new CellReactions(plan, block) : null;
+        initialCounts = [.. model.Species.Select(species => new InitialCounts(plan.Lattice, species, block))];
+        reactions = plan.Propensities.Count > 0 ? new CellReactions(plan, block) : null;
         walkers = [.. model.Species.Where(_ => plan.FollowsWalkers).Select(species => new Walkers(species, block))];
-        passages = [.. plan.Absorbed.Select(species => new Passage(species))];
-        clocks =
-        [
-            .. plan.Hops.Select(
-                (hop, number) =>
-                    new HopClock(
-                        plan,
-                        number,
-                        block,
-                        plan.FollowsWalkers
-                            ? walkers[hop.Species.Index].Mover(hop)
-                            : new HopSweep(plan, hop, block).Run,
-                        passages.FirstOrDefault(passage => passage.Species == hop.Species),
-                        remarks
-                    )
-            ),
-        ];
-        pause =
-            clocks.Length == 0 || reactions?.IsExact == false ? new Alarm("reactions", (_, _) => pause!.Length) : null;
-        timeline = new Timeline(
-            [.. clocks.Select(clock => clock.Alarm).Append(pause).OfType<Alarm>()],
+        passages = [.. plan.Absorbed.Select(species => new FirstPassageTimes(species))];
+        hopOperators = [.. Enumerable.Range(0, plan.Hops.Count).Select(CreateHopOperator)];
+        List<OperatorClock> allClocks = [.. hopOperators.Select(hop => hop.Clock)];
+        if (hopOperators.Length == 0 || reactions?.IsExact == false)
+        {
+            reactionClock = new OperatorClock("reactions", (_, _) => reactionClock!.Length);
+            allClocks.Add(reactionClock);
+        }
+
+        splitting = new OperatorSplitting(
+            [.. allClocks],
             (from, to) => reactions?.Run(from, to),
             alternates: model.Domain.Region is not null
         );
@@ -69,14 +62,15 @@ internal sealed class CountSolver : ISolver
                 .. plan.Absorbed.Select(one => (Expr)new Reduction(ReductionKind.Sum, CountFormulas.Counts[one.Index])),
             ]
         );
-        Fields = plan.Lattice.Fields(block, HopSweep.Outgoing);
+        writableCounts = new WritableCounts(plan.Lattice, block, HopSweep.Outgoing);
+        Fields = plan.FollowsWalkers ? plan.Lattice.Fields(block, HopSweep.Outgoing) : writableCounts.Fields;
     }
 
     public string Stepper => plan.Stepper;
 
-    public double Time => timeline.Time;
+    public double Time => splitting.Time;
 
-    public long Steps => timeline.Steps;
+    public long Steps => splitting.Steps;
 
     public IReadOnlyList<GlobalArray> Geometry => block.Geometry;
 
@@ -97,14 +91,14 @@ internal sealed class CountSolver : ISolver
         foreach (Realisation realisation in cases)
         {
             Start(realisation);
-            new Resolution(plan, block, remarks).Review(
-                clocks.Select(clock => clock.Alarm.Length).Append(Alarm.Never).Min()
+            new ResolutionCheck(plan, block, remarks).Review(
+                hopOperators.Select(hop => hop.Clock.Length).Append(OperatorClock.Never).Min()
             );
         }
 
-        IEnumerable<string> steps = clocks
-            .Where(clock => clock.Alarm.Length < Alarm.Never)
-            .GroupBy(clock => Wording.Number(clock.Alarm.Length), clock => clock.Hop.Name)
+        IEnumerable<string> steps = hopOperators
+            .Where(hop => hop.Clock.Length < OperatorClock.Never)
+            .GroupBy(hop => Wording.Number(hop.Clock.Length), hop => hop.Hop.Name)
             .Select(same => $"{same.Key} for {Wording.List(same)}");
         return
         [
@@ -119,20 +113,61 @@ internal sealed class CountSolver : ISolver
     public void Start(Realisation realisation)
     {
         block.SetRun(model, realisation);
-        block.Scalars[RuntimeScalar.Time].Value = block.Scalars[Hop.Tick].Value = block.Workspace.NanChecker.Time = 0;
+        block.Scalars[RuntimeScalar.Time].Value = 0;
+        block.Scalars[Hop.DrawIndex].Value = 0;
+        block.Workspace.NanChecker.Time = 0;
         block.Workspace.NanChecker.Clear();
-        Array.ForEach(seedings, seeding => seeding.Run());
-        Array.ForEach(walkers, group => group.Start(Philox.Key(model.Seed, realisation.Run)));
-        Array.ForEach(passages, passage => passage.Clear());
-        Array.ForEach(clocks, clock => clock.Start());
-        pause?.Start(model.Time.Step ?? model.NaturalStep);
+        writableCounts.Discard();
+        foreach (InitialCounts initial in initialCounts)
+        {
+            initial.Run();
+        }
+
+        foreach (Walkers group in walkers)
+        {
+            group.Start(Philox.Key(model.Seed, realisation.Run));
+        }
+
+        foreach (FirstPassageTimes passage in passages)
+        {
+            passage.Clear();
+        }
+
+        foreach (HopOperator hop in hopOperators)
+        {
+            hop.Start();
+        }
+
+        reactionClock?.Start(model.Time.Step ?? model.NaturalStep);
         reactions?.Start();
-        timeline.Reset();
+        splitting.Reset();
+    }
+
+    /// <summary>The counts are the whole state: propensities and jump probabilities are computed from them afresh.</summary>
+    public void FieldsChanged()
+    {
+        if (plan.FollowsWalkers)
+        {
+            throw new NotSupportedException(
+                "each walker carries its displacement, which counts do not give; set solver.mode = \"counts\""
+            );
+        }
+
+        if (passages.Length > 0 && Time > 0)
+        {
+            writableCounts.Discard();
+            throw new NotSupportedException(
+                "it records the first-passage times of the particles that were there at t = 0, so its fields can be set only then"
+            );
+        }
+
+        writableCounts.Commit();
     }
 
     public AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
     {
-        AdvanceStatus progress = timeline.Advance(target, mostSteps, holdBack);
+        writableCounts.Discard();
+        AdvanceStatus progress = splitting.Advance(target, mostSteps, holdBack);
         if (plan.Lattice.IsContinuous)
         {
             FiniteChecks.RequireFinite(model, block);
@@ -141,11 +176,11 @@ internal sealed class CountSolver : ISolver
         {
             throw new RunException(
                 $"The count of {model.Species[fault.Component].Name} would overflow at t = {Wording.Number(fault.Time)}{FiniteChecks.Place(block, fault.Point)}: "
-                    + $"a cell holds at most {Wording.Number(Channel.MostParticles, 2)}. Lower solver.system_size, or use finite-difference."
+                    + $"a cell holds at most {Wording.Number(CountLimits.Largest, 2)}. Lower solver.system_size."
             );
         }
 
-        if (plan.IsWalk && clocks.Any(clock => clock.Alarm.HasRungEarly))
+        if (plan.IsWalk && hopOperators.Any(hop => hop.Clock.WasShortened))
         {
             remarks.Note(
                 "An output time is not a whole number of steps, so a step before it is shortened, and is only of second order."
@@ -154,7 +189,7 @@ internal sealed class CountSolver : ISolver
 
         if (progress == AdvanceStatus.Reached)
         {
-            Settle();
+            PrepareOutput();
         }
 
         return progress;
@@ -168,7 +203,7 @@ internal sealed class CountSolver : ISolver
             (passage, i) =>
                 passage.Observe(
                     values[own + i],
-                    clocks.Where(clock => clock.Hop.Species == passage.Species).Sum(clock => clock.LossRate)
+                    hopOperators.Where(hop => hop.Hop.Species == passage.Species).Sum(hop => hop.LossRate)
                 )
         );
         return Ratio.Row(values[..own], [.. ratios, .. walkers.SelectMany(group => group.Observe())]);
@@ -176,36 +211,67 @@ internal sealed class CountSolver : ISolver
 
     public void Save(IDictionary<string, object> memory)
     {
-        timeline.Save(memory);
-        memory["tick"] = block.Scalars[Hop.Tick].Value;
-        Array.ForEach(clocks, clock => clock.Save(memory));
-        Array.ForEach(passages, passage => passage.Save(memory));
+        splitting.Save(memory);
+        memory["tick"] = block.Scalars[Hop.DrawIndex].Value;
+        foreach (HopOperator hop in hopOperators)
+        {
+            hop.Save(memory);
+        }
+
+        foreach (FirstPassageTimes passage in passages)
+        {
+            passage.Save(memory);
+        }
     }
 
     public void Restore(IReadOnlyDictionary<string, object> memory)
     {
-        timeline.Restore(memory);
-        block.Scalars[Hop.Tick].Value = (double)memory["tick"];
-        Array.ForEach(clocks, clock => clock.Restore(memory));
-        Array.ForEach(passages, passage => passage.Restore(memory));
-        Settle();
+        splitting.Restore(memory);
+        block.Scalars[Hop.DrawIndex].Value = (double)memory["tick"];
+        foreach (HopOperator hop in hopOperators)
+        {
+            hop.Restore(memory);
+        }
+
+        foreach (FirstPassageTimes passage in passages)
+        {
+            passage.Restore(memory);
+        }
+
+        PrepareOutput();
     }
 
     public void Report(IDictionary<string, double> counts)
     {
-        timeline.Report(counts);
-        Array.ForEach(clocks, clock => clock.Report(counts));
-        counts["guarded_cells"] = clocks.Select(clock => clock.MostGuarded).DefaultIfEmpty().Max();
+        splitting.Report(counts);
+        foreach (HopOperator hop in hopOperators)
+        {
+            hop.Report(counts);
+        }
+
+        counts["guarded_cells"] = hopOperators.Select(hop => hop.MostGuarded).DefaultIfEmpty().Max();
     }
 
     public IBatch? CreateBatch() => null;
 
     public void Dispose() => block.Dispose();
 
-    /// <summary>Makes ready for output.</summary>
-    private void Settle()
+    private HopOperator CreateHopOperator(int number)
+    {
+        Hop hop = plan.Hops[number];
+        Func<double> move = plan.FollowsWalkers
+            ? walkers[hop.Species.Index].Mover(hop)
+            : new HopSweep(plan, hop, block).Run;
+        FirstPassageTimes? passage = passages.FirstOrDefault(one => one.Species == hop.Species);
+        return new HopOperator(plan, number, block, move, passage, remarks);
+    }
+
+    private void PrepareOutput()
     {
         block.Scalars[RuntimeScalar.Time].Value = Time;
-        Array.ForEach(walkers, group => group.Count());
+        foreach (Walkers group in walkers)
+        {
+            group.Count();
+        }
     }
 }

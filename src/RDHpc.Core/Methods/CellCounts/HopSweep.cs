@@ -26,37 +26,40 @@ internal sealed class HopSweep
         Grid grid = plan.Grid;
         Element count = CountFormulas.Counts[hop.Species.Index];
         Expr undecided = count;
-        Expr chanceLeft = 1;
+        Expr probabilityLeft = 1;
         Expr gone = 0;
         Expr arrived = 0;
         Expr lost = 0;
         List<Expr> movers = [];
-        foreach ((int number, (Index3 offset, Expr chance, Expr leaves)) in hop.Moves.Index())
+        foreach ((int number, (Index3 offset, Expr probability, Expr leaves)) in hop.Moves.Index())
         {
-            Expr conditional = Min(chance / Max(chanceLeft, double.Epsilon), 1);
+            Expr conditional = Min(probability / Max(probabilityLeft, double.Epsilon), 1);
             movers.Add(
                 lattice.IsContinuous
-                    ? chance * count
-                    : Philox.Binomial(undecided, conditional, grid.Ordinal, Hop.Tick, number, hop.IsEven)
+                    ? probability * count
+                    : Philox.Binomial(undecided, conditional, grid.Ordinal, Hop.DrawIndex, number, hop.IsUniform)
             );
-            undecided = undecided - movers[^1];
-            chanceLeft = chanceLeft - chance;
+            undecided -= movers[^1];
+            probabilityLeft -= probability;
 
             // Ghosts past a wall are never written, so nothing arrives from there.
-            gone = gone + Outgoing[number];
-            arrived = arrived + Outgoing[number].Shift(-offset);
+            gone += Outgoing[number];
+            arrived += Outgoing[number].Shift(-offset);
             lost += If(leaves, Outgoing[number], 0);
         }
 
         // A wall may look at its neighbours, so what it gives is worked out before any count changes.
-        Expr isPinned = LatticeWall.IsPinned(lattice, hop.Species);
-        Expr supply = If(isPinned, LatticeWall.Pinned(lattice, hop.Species), hop.Inflow);
+        Expr isPinned = LatticeBoundary.IsPinned(lattice, hop.Species);
+        Expr supply = If(isPinned, LatticeBoundary.Pinned(lattice, hop.Species), hop.Inflow);
         Expr supplied = supply.IsZero ? 0 : (Expr)Outgoing[movers.Count];
-        movers.AddRange(
-            supply.IsZero
-                ? []
-                : [lattice.IsContinuous ? supply : Philox.Poisson(supply, grid.Ordinal, Hop.Tick, movers.Count)]
-        );
+        if (!supply.IsZero)
+        {
+            Expr drawn = lattice.IsContinuous
+                ? supply
+                : Philox.Poisson(supply, grid.Ordinal, Hop.DrawIndex, movers.Count);
+            movers.Add(drawn);
+        }
+
         Expr next = If(lattice.IsInside, If(isPinned, 0, count - gone + arrived) + supplied, 0);
         draw = new Sweep(block, new Formula { Assignments = Formula.Assign(Outgoing, movers) });
         gather = new Sweep(
@@ -67,7 +70,7 @@ internal sealed class HopSweep
                 [
                     new(
                         count,
-                        lattice.IsContinuous ? next : If(next <= Channel.MostParticles, next, double.PositiveInfinity)
+                        lattice.IsContinuous ? next : If(next <= CountLimits.Largest, next, double.PositiveInfinity)
                     ),
                 ],
                 CheckedForNan = CountFormulas.Counts,

@@ -43,8 +43,8 @@ internal sealed class LatticeWalkMethod : IMethod
             IsWalk = true,
             FollowsWalkers = mode == "walkers",
         };
-        Location? birth = plan.Channels is [var first, ..]
-            ? first.Location
+        Location? birth = plan.Propensities is [var first, ..]
+            ? first.Reaction.Location
             : model.Species.SelectMany(plan.Walls).FirstOrDefault(wall => !wall.Data.IsZero)?.Location;
         if (plan.FollowsWalkers && birth is { } place)
         {

@@ -15,36 +15,46 @@ internal sealed record StencilHop(CountFormulas Lattice, bool HasDiagonals, doub
 
     private Hop Of(Species species)
     {
-        LatticeWall[] walls = LatticeWall.Around(Lattice, species, Lattice.Grid.Axes);
+        LatticeBoundary[] walls = LatticeBoundary.Around(Lattice, species, Lattice.Grid.Axes);
         Expr[] rates =
         [
             .. Lattice.Grid.Axes.Select(axis => species.Diffusion[axis] / Math.Pow(Lattice.Grid.Spacing(axis), 2)),
         ];
-        Dictionary<Index3, Expr> bulk = Weights(walls, [.. rates.Select(rate => rate * Hop.Span)]);
+        Dictionary<Index3, Expr> bulk = Weights(walls, [.. rates.Select(rate => rate * Hop.StepLength)]);
         Dictionary<Index3, Expr> weights = new(bulk) { [default] = 0 };
-        Expr[] losses = [.. walls.Select(wall => Fold(weights, wall))];
+        var losses = new Expr[walls.Length];
+        for (int wall = 0; wall < walls.Length; wall++)
+        {
+            losses[wall] = Fold(weights, walls[wall]);
+        }
+
         weights.Remove(default);
 
         // The master equation is stable with the negative weights of a wall at half a cell.
         Expr[] checkedWeights =
             Lattice.IsContinuous && WallDistance >= 0.5 ? [.. bulk.Values] : [.. weights.Values, Sum(losses)];
-        Expr load = Sum(checkedWeights) + Any(checkedWeights.Select(weight => weight < -Hop.Rounding));
-        return Hop.Of(species.Name, walls, weights, [.. losses.Select(loss => (loss, loss))], load) with
+        Expr leavingProbability = Sum(checkedWeights) + Any(checkedWeights.Select(weight => weight < -Hop.Rounding));
+        return Hop.Of(species.Name, walls, weights, [.. losses.Select(loss => (loss, loss))], leavingProbability) with
         {
-            BestSpan = 1 / (HasDiagonals ? 6 * Largest(rates) : 2 * Sum(rates)),
+            OptimalStep = 1 / (HasDiagonals ? 6 * Largest(rates) : 2 * Sum(rates)),
         };
     }
 
-    /// <param name="chances">Dτ/h² for each axis.</param>
-    private Dictionary<Index3, Expr> Weights(LatticeWall[] walls, Expr[] chances)
+    /// <param name="probabilities">Dτ/h² for each axis.</param>
+    private Dictionary<Index3, Expr> Weights(LatticeBoundary[] walls, Expr[] probabilities)
     {
-        var weights = walls.ToDictionary(wall => wall.Crossing, wall => chances[wall.Side.Axis]);
-        foreach (LatticeWall first in HasDiagonals ? walls : [])
+        var weights = walls.ToDictionary(wall => wall.Crossing, wall => probabilities[wall.Side.Axis]);
+        if (!HasDiagonals)
         {
-            foreach (LatticeWall second in walls.Where(other => other.Side.Axis > first.Side.Axis))
+            return weights;
+        }
+
+        foreach (LatticeBoundary first in walls)
+        {
+            foreach (LatticeBoundary second in walls.Where(other => other.Side.Axis > first.Side.Axis))
             {
-                Expr both = weights[first.Crossing + second.Crossing] =
-                    chances[first.Side.Axis] * chances[second.Side.Axis];
+                Expr both = probabilities[first.Side.Axis] * probabilities[second.Side.Axis];
+                weights[first.Crossing + second.Crossing] = both;
                 weights[first.Crossing] -= both;
                 weights[second.Crossing] -= both;
             }
@@ -57,14 +67,14 @@ internal sealed record StencilHop(CountFormulas Lattice, bool HasDiagonals, doub
     /// Adds each move that crosses a wall, times the ghost's factor, to its projection along the wall. Gives the rest,
     /// which is the chance of being absorbed.
     /// </summary>
-    private Expr Fold(Dictionary<Index3, Expr> weights, LatticeWall wall)
+    private Expr Fold(Dictionary<Index3, Expr> weights, LatticeBoundary wall)
     {
         Expr crossing = 0;
-        foreach (
-            (Index3 offset, Expr weight) in weights
-                .Where(move => move.Key[wall.Side.Axis] == wall.Side.Outward)
-                .ToArray()
-        )
+        KeyValuePair<Index3, Expr>[] outward =
+        [
+            .. weights.Where(move => move.Key[wall.Side.Axis] == wall.Side.Outward),
+        ];
+        foreach ((Index3 offset, Expr weight) in outward)
         {
             weights[offset] = If(wall.IsHere, 0, weight);
             weights[offset - wall.Crossing] += If(

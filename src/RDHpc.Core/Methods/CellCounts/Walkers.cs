@@ -59,11 +59,8 @@ internal sealed class Walkers(Species species, GridBlock block)
     /// <summary>What one rank needs. More than it can have is refused.</summary>
     public static double Bytes(Species species, Grid grid, double walkers, int ranks)
     {
-        if (
-            sizeof(double) * (2 * grid.Dimensions * walkers / ranks + 2.0 * grid.Whole.Count) is var bytes
-            && bytes <= Devices.HostMemory
-            && Math.Max(walkers / ranks, grid.Whole.Count) < Array.MaxLength
-        )
+        double bytes = sizeof(double) * (2 * grid.Dimensions * walkers / ranks + 2.0 * grid.Whole.Count);
+        if (bytes <= Devices.HostMemory && Math.Max(walkers / ranks, grid.Whole.Count) < Array.MaxLength)
         {
             return bytes;
         }
@@ -87,7 +84,10 @@ internal sealed class Walkers(Species species, GridBlock block)
 
         block.Ranks.AllReduce(histogram, Combine.Sum);
         Allocate(histogram.Sum(count => (double)count));
-        for (long site = 0, before = -range.First; site < histogram.Length; before += histogram[site++])
+
+        // The number of the first walker on each site, counted from this rank's first.
+        long before = -range.First;
+        for (long site = 0; site < histogram.Length; site++)
         {
             for (long walker = Math.Max(before, 0); walker < Math.Min(before + histogram[site], range.Owned); walker++)
             {
@@ -96,6 +96,8 @@ internal sealed class Walkers(Species species, GridBlock block)
                     sites[axis][walker] = grid.Whole.Point(site)[axis];
                 }
             }
+
+            before += histogram[site];
         }
 
         key = runKey;
@@ -104,8 +106,7 @@ internal sealed class Walkers(Species species, GridBlock block)
     /// <summary>A step of all walkers, which gives the number that were absorbed in it.</summary>
     public Func<double> Mover(Hop hop)
     {
-        Expr below = 0;
-        Expr[] bounds = [.. hop.Moves.Select(move => below += move.Probability)];
+        Expr[] bounds = CumulativeSums.Of(hop.Moves.Select(move => move.Probability));
         Expr chosen = Sum(bounds.Select(bound => bound <= new Slot(dimensions)));
         Expr leaves = Any(hop.Moves.Select((move, number) => Equal(chosen, number) & move.Leaves));
         var choose = new ScalarRoutine([OfSlots(If(leaves, Absorbed, chosen))], block.Scalars);
@@ -183,7 +184,8 @@ internal sealed class Walkers(Species species, GridBlock block)
         long first = (long)all * rank / size;
         long end = (long)all * (rank + 1) / size;
         range = (first, (int)(end - first), (long)all);
-        (sites, displacements) = (PerAxis(), PerAxis());
+        sites = PerAxis();
+        displacements = PerAxis();
 
         double[][] PerAxis() => [.. grid.Axes.Select(_ => new double[range.Owned])];
     }
@@ -191,7 +193,7 @@ internal sealed class Walkers(Species species, GridBlock block)
     private long Step(ScalarRoutine choose, Index3[] offsets)
     {
         choose.Refresh();
-        long tick = (long)block.Scalars[Hop.Tick].Value;
+        long drawIndex = (long)block.Scalars[Hop.DrawIndex].Value;
         long lost = 0;
         Index3 size = grid.Whole.Size;
         double[] slots = new double[dimensions + 1];
@@ -207,23 +209,32 @@ internal sealed class Walkers(Species species, GridBlock block)
                 slots[axis] = sites[axis][walker];
             }
 
-            slots[dimensions] = Philox.Uniform(key, range.First + walker, tick, purpose: 0);
+            slots[dimensions] = Philox.Uniform(key, range.First + walker, drawIndex, purpose: 0);
             double move = choose.Run(slots)[0];
             if (move == Absorbed)
             {
                 sites[0][walker] = Absorbed;
-                lost = lost + 1;
+                lost++;
                 continue;
             }
 
             for (int axis = 0; axis < dimensions; axis++)
             {
-                double next = slots[axis] + offsets[(int)move][axis];
-                sites[axis][walker] =
-                    next < 0 ? size[axis] - 1
-                    : next < size[axis] ? next
-                    : 0;
-                displacements[axis][walker] += next - slots[axis];
+                long offset = offsets[(int)move][axis];
+                double next = slots[axis] + offset;
+
+                // Only periodic ends are ever crossed.
+                if (next < 0)
+                {
+                    next = size[axis] - 1;
+                }
+                else if (next >= size[axis])
+                {
+                    next = 0;
+                }
+
+                sites[axis][walker] = next;
+                displacements[axis][walker] += offset;
             }
         }
 

@@ -42,7 +42,7 @@ internal sealed class CondiffMethod : IMethod
     {
         CountFormulas lattice = CountFormulas.For(model, Name);
         Species[] fluids = [.. model.Species.Where(species => species.Fluid is not null)];
-        (Location? place, string fault) =
+        (Location? position, string fault) =
             fluids.Length != 1
                 ? (
                     fluids.LastOrDefault(model.Species[0]).LocationOf("friction"),
@@ -62,15 +62,18 @@ internal sealed class CondiffMethod : IMethod
                 )
             : model.Profiles is [var profile, ..] && !model.Output.Frames
                 ? (profile.Settings.Location, "writes profiles in frames. Remove this one, or output.frames = false")
-            : model.Species.Select(Objection).FirstOrDefault(objection => objection.Place is not null);
-        if (place is not null)
+            : model.Species.Select(RequireSupported).FirstOrDefault(objection => objection.Position is not null);
+        if (position is not null)
         {
-            throw new InputException(place.Value, $"The method {Name} {fault}.");
+            throw new InputException(position.Value, $"The method {Name} {fault}.");
         }
 
         var plan = new CondiffPlan(lattice);
-        plan.Space.RequireInSight(plan.Range, "The fluid's cutoff", model.Domain.Location);
-        if (model.Walls.FirstOrDefault(wall => plan.Space.Size[wall.Side.Axis] <= 2 * SoftWalls.Contact) is { } narrow)
+        plan.SimulationBox.RequireMinimumImage(plan.Range, "The fluid's cutoff", model.Domain.Location);
+        if (
+            model.Walls.FirstOrDefault(wall => plan.SimulationBox.Size[wall.Side.Axis] <= 2 * SoftWalls.Contact) is
+            { } narrow
+        )
         {
             throw new InputException(
                 model.Domain.Location,
@@ -78,13 +81,13 @@ internal sealed class CondiffMethod : IMethod
             );
         }
 
-        ParticleOutput.Review(model, plan.Space, []);
+        ParticleOutput.Review(model, plan.SimulationBox, []);
         ReviewCharges(plan, remarks);
         remarks.NoteIdle([model.Time.Source["tolerance"]], $"the method {Name}, whose step is fixed");
         return plan;
     }
 
-    private static (Location? Place, string Fault) Objection(Species species)
+    private static (Location? Position, string Fault) RequireSupported(Species species)
     {
         string[] foreign = species.Fluid is null ? ["initial_velocity"] : ["diffusion", "charge", "weight"];
         if (

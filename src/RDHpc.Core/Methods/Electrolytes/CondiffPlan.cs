@@ -18,7 +18,7 @@ internal sealed record CondiffPlan(CountFormulas Lattice) : IPlan
 
     public Model Model => Lattice.Model;
 
-    public Space Space { get; } = new(Lattice.Model.Domain);
+    public SimulationBox SimulationBox { get; } = new(Lattice.Model.Domain);
 
     public Species Fluid { get; } = Lattice.Model.Species.Single(species => species.Fluid is not null);
 
@@ -30,7 +30,7 @@ internal sealed record CondiffPlan(CountFormulas Lattice) : IPlan
     public bool HasCharges => Model.Species.Any(species => species.Charge != 0);
 
     /// <summary>That which the particles can reach.</summary>
-    public double Volume => Space.Axes.Aggregate(1.0, (volume, axis) => volume * Width(axis));
+    public double Volume => SimulationBox.Axes.Aggregate(1.0, (volume, axis) => volume * Width(axis));
 
     public string Stepper => "velocity-verlet";
 
@@ -48,7 +48,7 @@ internal sealed record CondiffPlan(CountFormulas Lattice) : IPlan
         );
 
     public IReadOnlyList<Column> Columns =>
-        [.. FlowMeter.Columns(this), .. HasIons ? [new("stray_force", IsRatio: true)] : Array.Empty<Column>()];
+        [.. FlowAccumulator.Columns(this), .. HasIons ? [new("stray_force", IsRatio: true)] : Array.Empty<Column>()];
 
     private double Particles
     {
@@ -56,9 +56,9 @@ internal sealed record CondiffPlan(CountFormulas Lattice) : IPlan
         {
             if (field == 0)
             {
-                Population population = CreatePopulation(Model.MedianParameters());
-                population.Refresh();
-                field = population.Total;
+                InitialParticles initialParticles = CreateInitialParticles(Model.MedianParameters());
+                initialParticles.Refresh();
+                field = initialParticles.Total;
             }
 
             return field;
@@ -66,14 +66,15 @@ internal sealed record CondiffPlan(CountFormulas Lattice) : IPlan
     }
 
     /// <summary>Between the walls' contact planes.</summary>
-    public double Width(int axis) => Space.Size[axis] - (Space.IsPeriodic(axis) ? 0 : 2 * SoftWalls.Contact);
+    public double Width(int axis) =>
+        SimulationBox.Size[axis] - (SimulationBox.IsPeriodic(axis) ? 0 : 2 * SoftWalls.Contact);
 
     /// <summary>Charges must balance, so numbers are rounded to the nearest and not at random.</summary>
-    public Population CreatePopulation(Scalars scalars) =>
+    public InitialParticles CreateInitialParticles(Scalars scalars) =>
         new(Model, (species, density) =>
-            new Density(
+            new VolumeSampler(
                 Formulas.If(SoftWalls.IsClear(Model), density, 0),
-                Space,
+                SimulationBox,
                 scalars,
                 species.LocationOf("initial")
             )
@@ -82,22 +83,14 @@ internal sealed record CondiffPlan(CountFormulas Lattice) : IPlan
             RoundsToNearest = true,
         };
 
-    public Blocks Split(int ranks) => new(Space, ranks, Range, Model.Domain.Location);
+    public SpatialDecomposition Split(int ranks) => new(SimulationBox, ranks, Range, Model.Domain.Location);
 
-    public RankLoad Divide(int ranks) =>
-        new(
-            Split(ranks).Description,
-            (
-                BytesPerParticle * Particles
-                + (
-                    HasIons
-                        ? BytesPerNode
-                            * Box.OfSize(SplineMesh.PointsOf(Model.Domain, Model.Electrostatics.SlabGap)).Count
-                        : 0
-                )
-            ) / ranks
-                + sizeof(double) * 3 * FrameValues
-        );
+    public RankLoad Divide(int ranks)
+    {
+        long nodes = HasIons ? Box.OfSize(SplineMesh.PointsOf(Model.Domain, Model.Electrostatics.SlabGap)).Count : 0;
+        double shared = BytesPerParticle * Particles + BytesPerNode * nodes;
+        return new RankLoad(Split(ranks).Description, shared / ranks + sizeof(double) * 3 * FrameValues);
+    }
 
     public IReadOnlyList<CalibratedConstants> Calibrate(
         IReadOnlyList<Realisation> cases,

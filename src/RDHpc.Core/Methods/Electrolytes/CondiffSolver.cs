@@ -26,30 +26,30 @@ internal sealed class CondiffSolver : ParticleSolver
 
     private readonly CondiffPlan plan;
     private readonly Remarks remarks;
-    private readonly Population population;
-    private readonly Lazy<Coupling>? coupling;
-    private readonly FlowMeter meter;
+    private readonly InitialParticles initialParticles;
+    private readonly Lazy<IonFluidCoupling>? coupling;
+    private readonly FlowAccumulator flowAccumulator;
     private readonly CondiffStepper stepper;
     private SampledWall[] walls = [];
 
     public CondiffSolver(CondiffPlan plan, Communicator ranks, Remarks remarks)
-        : base(plan, plan.Lattice, plan.Space, plan.Split(ranks.Size), ranks, ("velocity", 3), ("force", 3))
+        : base(plan, plan.Lattice, plan.SimulationBox, plan.Split(ranks.Size), ranks, ("velocity", 3), ("force", 3))
     {
         this.plan = plan;
         this.remarks = remarks;
-        population = plan.CreatePopulation(Scalars);
-        meter = new(plan, Neighbours);
-        coupling = plan.HasIons ? new(() => new(plan, Neighbours)) : null;
+        initialParticles = plan.CreateInitialParticles(Scalars);
+        flowAccumulator = new(plan, Subdomain);
+        coupling = plan.HasIons ? new(() => new(plan, Subdomain)) : null;
         Profiles =
         [
-            .. Model.Profiles.Select(profile => new ProfileTally(
+            .. Model.Profiles.Select(profile => new ProfileAccumulator(
                 plan,
                 profile,
-                Neighbours,
+                Subdomain,
                 plan.HasCharges ? coupling : null
             )),
         ];
-        stepper = new(plan, Neighbours, coupling, meter, Profiles) { Length = Model.Time.Step ?? UsualStep };
+        stepper = new(plan, Subdomain, coupling, flowAccumulator, Profiles) { Length = Model.Time.Step ?? UsualStep };
         if (Fields.GroupBy(array => array.Name).FirstOrDefault(same => same.Count() > 1) is { } twins)
         {
             throw Model
@@ -58,10 +58,12 @@ internal sealed class CondiffSolver : ParticleSolver
         }
     }
 
-    public ProfileTally[] Profiles { get; }
+    public ProfileAccumulator[] Profiles { get; }
 
-    /// <summary>The fluid's density, and the walls. They come after <see cref="Prepare"/>.</summary>
-    public (double Density, SampledWall[] Walls) Setting => (population.Means[plan.Fluid.Index] / plan.Volume, walls);
+    /// <summary>The fluid's number density. It is known after <see cref="Prepare"/>, as are the walls.</summary>
+    public double FluidDensity => initialParticles.Means[plan.Fluid.Index] / plan.Volume;
+
+    public SampledWall[] Walls => walls;
 
     public double Step => stepper.Length;
 
@@ -75,14 +77,14 @@ internal sealed class CondiffSolver : ParticleSolver
     {
         get
         {
-            Array.ForEach(Profiles, profile => profile.Sums.Pool());
+            ReduceProfiles();
             return [.. base.State, .. Profiles.Select(profile => profile.Sums.State)];
         }
     }
 
-    protected override FixedStepper Engine => stepper;
+    protected override FixedStepper TimeStepper => stepper;
 
-    protected override IEnumerable<long[]> Tallies => [meter.Tally];
+    protected override IEnumerable<long[]> CounterArrays => [flowAccumulator.Counters];
 
     public override IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
@@ -105,31 +107,29 @@ internal sealed class CondiffSolver : ParticleSolver
 
         Electrostatics charges = Model.Electrostatics;
         Index3 nodes = SplineMesh.PointsOf(Model.Domain, charges.SlabGap);
-        return
-        [
-            StepFact,
-            new(
-                "particles",
-                Wording.List(Model.Species.Select(species => $"{population.Means[species.Index]:N0} {species.Name}"))
-            ),
-            .. plan.HasCharges
-                ?
-                [
-                    new(
-                        "mesh",
-                        $"{nodes.X} x {nodes.Y} x {nodes.Z} of order {charges.Order}, smearing {Wording.Number(charges.Smearing, 4)}, Bjerrum length {Wording.Number(charges.BjerrumLength, 4)}"
-                    ),
-                ]
-                : Array.Empty<SummaryLine>(),
-        ];
+        IEnumerable<string> counts = Model.Species.Select(species =>
+            $"{initialParticles.Means[species.Index]:N0} {species.Name}"
+        );
+        List<SummaryLine> summary = [StepSummary, new("particles", Wording.List(counts))];
+        if (plan.HasCharges)
+        {
+            summary.Add(
+                new(
+                    "mesh",
+                    $"{nodes.X} x {nodes.Y} x {nodes.Z} of order {charges.Order}, smearing {Wording.Number(charges.Smearing, 4)}, Bjerrum length {Wording.Number(charges.BjerrumLength, 4)}"
+                )
+            );
+        }
+
+        return summary;
     }
 
     public override ReadOnlySpan<double> Observe()
     {
-        IEnumerable<double> flow = meter.Read(Pooled(meter.Tally));
-        Array.Clear(meter.Tally);
-        Ratio[] strayed = coupling is null ? [] : [coupling.Value.Strayed];
-        if (Steps >= 100 && strayed is [var (stray, all)] && stray > ManyStray * all)
+        IEnumerable<double> flow = flowAccumulator.Read(SumOverRanks(flowAccumulator.Counters));
+        Array.Clear(flowAccumulator.Counters);
+        Ratio[] strayForce = coupling is null ? [] : [coupling.Value.StrayForce];
+        if (Steps >= 100 && strayForce is [(double stray, double all)] && stray > ManyStray * all)
         {
             remarks.Warn(
                 "stray force",
@@ -138,33 +138,33 @@ internal sealed class CondiffSolver : ParticleSolver
             );
         }
 
-        return Ratio.Row([.. Output.Observe(Time), .. flow], strayed);
+        return Ratio.Row([.. Output.Observe(Time), .. flow], strayForce);
     }
 
     public override void Show()
     {
         base.Show();
-        Array.ForEach(Profiles, profile => profile.Sums.Pool());
+        ReduceProfiles();
     }
 
     public override void Save(IDictionary<string, object> memory)
     {
         base.Save(memory);
-        Ratio strayed = coupling?.Value.Strayed ?? default;
-        memory["stray_force"] = strayed.Sum;
-        memory["ion_force"] = strayed.Weight;
+        Ratio strayForce = coupling?.Value.StrayForce ?? default;
+        memory["stray_force"] = strayForce.Sum;
+        memory["ion_force"] = strayForce.Weight;
     }
 
     public override IReadOnlyList<GlobalArray> Expect(IReadOnlyDictionary<string, object> memory)
     {
-        Array.ForEach(Profiles, profile => Array.Clear(profile.Sums.Counts));
+        ClearProfiles();
         return [.. base.Expect(memory), .. Profiles.Select(profile => profile.Sums.State)];
     }
 
     public override void Restore(IReadOnlyDictionary<string, object> memory)
     {
         base.Restore(memory);
-        coupling?.Value.Strayed = new((double)memory["stray_force"], (double)memory["ion_force"]);
+        coupling?.Value.StrayForce = new((double)memory["stray_force"], (double)memory["ion_force"]);
     }
 
     public override void Describe(IDictionary<string, string> record)
@@ -187,30 +187,12 @@ internal sealed class CondiffSolver : ParticleSolver
 
     protected override void Refresh()
     {
-        population.Refresh();
-        new ParticleLimit(Model, Neighbours).Refresh(population.Total);
-        walls = [.. Model.Walls.Select(wall => SampledWall.Of(wall, plan.Space, Scalars))];
+        initialParticles.Refresh();
+        new ParticleLimit(Model, Subdomain).Refresh(initialParticles.Total);
+        walls = [.. Model.Walls.Select(wall => SampledWall.Of(wall, plan.SimulationBox, Scalars))];
         foreach (Species species in Model.Species)
         {
-            (string key, string? fault) =
-                species.Fluid is { } fluid && population.Means[species.Index] == 0
-                    ? ("initial", "The fluid has no particles. Give its density, as in initial = 3.75.")
-                : Scalars.Evaluate(species.Fluid?.Friction ?? species.Diffusion[0]) < 0
-                    ? (
-                        species.Fluid is null ? "diffusion" : "friction",
-                        "This is negative for some values of the parameters. Give them a narrower range."
-                    )
-                : species.Position is { } position
-                && new PlaceFormula(Scalars, SoftWalls.IsClear(Model)).At(Point.From([.. position]))[0] == 0
-                    ? (
-                        "position",
-                        $"This is within {SoftWalls.Contact} of a wall, which would throw the particles off. Choose a point farther in."
-                    )
-                : ("", null);
-            if (fault is not null)
-            {
-                throw new InputException(species.LocationOf(key), fault);
-            }
+            RequireValidStart(species);
         }
 
         ReviewNeutrality();
@@ -218,20 +200,67 @@ internal sealed class CondiffSolver : ParticleSolver
 
     protected override void Begin(ulong key)
     {
-        population.Place(Neighbours, key);
-        Array.ForEach(Profiles, profile => Array.Clear(profile.Sums.Counts));
-        coupling?.Value.Refresh(walls, population.Means);
-        coupling?.Value.Strayed = default;
-        stepper.Start(population.Means);
+        initialParticles.Place(Subdomain, key);
+        ClearProfiles();
+        coupling?.Value.Refresh(walls, initialParticles.Means);
+        coupling?.Value.StrayForce = default;
+        stepper.Start(initialParticles.Means);
+    }
+
+    private void ReduceProfiles()
+    {
+        foreach (ProfileAccumulator profile in Profiles)
+        {
+            profile.Sums.ReduceToRoot();
+        }
+    }
+
+    private void ClearProfiles()
+    {
+        foreach (ProfileAccumulator profile in Profiles)
+        {
+            Array.Clear(profile.Sums.Counts);
+        }
+    }
+
+    private void RequireValidStart(Species species)
+    {
+        if (species.Fluid is not null && initialParticles.Means[species.Index] == 0)
+        {
+            throw new InputException(
+                species.LocationOf("initial"),
+                "The fluid has no particles. Give its density, as in initial = 3.75."
+            );
+        }
+
+        if (Scalars.Evaluate(species.Fluid?.Friction ?? species.Diffusion[0]) < 0)
+        {
+            throw new InputException(
+                species.LocationOf(species.Fluid is null ? "diffusion" : "friction"),
+                "This is negative for some values of the parameters. Give them a narrower range."
+            );
+        }
+
+        if (
+            species.Position is { } position
+            && new PlaceFormula(Scalars, SoftWalls.IsClear(Model)).At(Point.From([.. position]))[0] == 0
+        )
+        {
+            throw new InputException(
+                species.LocationOf("position"),
+                $"This is within {SoftWalls.Contact} of a wall, which would throw the particles off. Choose a point farther in."
+            );
+        }
     }
 
     /// <summary>The rate at which friction slows a particle: γρ·∫ω² dV/3, or that at a wall's contact plane.</summary>
     private double Damping(Realisation realisation)
     {
-        Tune(realisation);
+        UseParameters(realisation);
         return Math.Max(
-            Scalars.Evaluate(plan.Fluid.Fluid!.Friction) * Setting.Density * 2 * Math.PI / 45,
-            walls.Select(wall => wall.Friction.Most).DefaultIfEmpty().Max() * (1 - SoftWalls.Contact / SoftWalls.Layer)
+            Scalars.Evaluate(plan.Fluid.Fluid!.Friction) * FluidDensity * 2 * Math.PI / 45,
+            walls.Select(wall => wall.Friction.Maximum).DefaultIfEmpty().Max()
+                * (1 - SoftWalls.Contact / SoftWalls.Layer)
         );
     }
 
@@ -243,22 +272,24 @@ internal sealed class CondiffSolver : ParticleSolver
         double[] charges =
         [
             .. Model.Species.Select(species =>
-                population.Means[species.Index] * species.Charge / Model.SizeOf(species)
+                initialParticles.Means[species.Index] * species.Charge / Model.SizeOf(species)
             ),
         ];
         double ions = charges.Sum();
         double onWalls = walls.Sum(wall => wall.Total);
         double size = charges.Sum(Math.Abs);
-        Location place = Model.Species.LastOrDefault(species => species.Charge != 0, plan.Fluid).LocationOf("charge");
+        Location location = Model
+            .Species.LastOrDefault(species => species.Charge != 0, plan.Fluid)
+            .LocationOf("charge");
         string numbers = Wording.List(
             Model
                 .Species.Where(species => species.Charge != 0)
-                .Select(species => $"{population.Means[species.Index]:N0} {species.Name}")
+                .Select(species => $"{initialParticles.Means[species.Index]:N0} {species.Name}")
         );
         if (walls is [] && Math.Abs(ions) > 1e-9 * size)
         {
             throw new InputException(
-                place,
+                location,
                 $"A periodic box must be neutral, but {numbers} carry a net charge of {Wording.Number(ions)}. Give counts that balance."
             );
         }
@@ -267,7 +298,7 @@ internal sealed class CondiffSolver : ParticleSolver
         {
             remarks.Warn(
                 "neutrality",
-                $"{place}: The slit is not neutral: {numbers} carry {Wording.Number(ions)}, and the walls {Wording.Number(onWalls)}. It acts as if both walls shared the rest evenly."
+                $"{location}: The slit is not neutral: {numbers} carry {Wording.Number(ions)}, and the walls {Wording.Number(onWalls)}. It acts as if both walls shared the rest evenly."
             );
         }
     }

@@ -12,13 +12,13 @@ namespace RDHpc.Methods.Electrolytes;
 /// <param name="coupling">Null without ions.</param>
 internal sealed class CondiffStepper(
     CondiffPlan plan,
-    Neighbourhood neighbours,
-    Lazy<Coupling>? coupling,
-    FlowMeter meter,
-    ProfileTally[] profiles
+    Subdomain subdomain,
+    Lazy<IonFluidCoupling>? coupling,
+    FlowAccumulator flowAccumulator,
+    ProfileAccumulator[] profiles
 ) : FixedStepper
 {
-    private readonly Dynamics dynamics = new(plan, neighbours);
+    private readonly DpdKernels kernels = new(plan, subdomain);
     private IReadOnlyList<double> counts = [];
 
     /// <summary>Collective. Comes after the particles are placed.</summary>
@@ -27,21 +27,24 @@ internal sealed class CondiffStepper(
     {
         counts = numbers;
         Reset();
-        dynamics.Refresh(Length);
-        dynamics.Heat(numbers[plan.Fluid.Index]);
-        Push(step: 0, time: 0, kick: 0);
+        kernels.Refresh(Length);
+        kernels.Thermalise(numbers[plan.Fluid.Index]);
+        ComputeForcesAndKick(step: 0, time: 0, kick: 0);
     }
 
     public override AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
     {
         AdvanceStatus progress = base.Advance(target, mostSteps, holdBack);
-        long[] census = neighbours.Store.Census();
-        neighbours.Ranks.AllReduce(census, Combine.Sum);
-        if (plan.Model.Species.FirstOrDefault(species => census[species.Index] < counts[species.Index]) is { } lost)
+        long[] speciesCounts = subdomain.Store.CountBySpecies();
+        subdomain.Ranks.AllReduce(speciesCounts, Combine.Sum);
+        if (
+            plan.Model.Species.FirstOrDefault(species => speciesCounts[species.Index] < counts[species.Index]) is
+            { } lost
+        )
         {
             throw new RunException(
                 $"{plan.Model.StepLocation()}: By t = {Wording.Number(Time)}, "
-                    + $"{Wording.Count((long)counts[lost.Index] - census[lost.Index], "particle")} of {lost.Name} had {(plan.Model.Walls.Count > 0 ? "been lost through a wall, or " : "")}"
+                    + $"{Wording.Count((long)counts[lost.Index] - speciesCounts[lost.Index], "particle")} of {lost.Name} had {(plan.Model.Walls.Count > 0 ? "been lost through a wall, or " : "")}"
                     + "reached no finite speed. Give a shorter time.step or weaker forces, and keep them finite."
             );
         }
@@ -51,23 +54,23 @@ internal sealed class CondiffStepper(
 
     protected override void Take(double from, double length, double to)
     {
-        dynamics.Move(Steps);
-        Push(Steps + 1, to, length / 2);
+        kernels.Move(Steps);
+        ComputeForcesAndKick(Steps + 1, to, length / 2);
     }
 
-    private void Push(long step, double time, double kick)
+    private void ComputeForcesAndKick(long step, double time, double kick)
     {
-        dynamics.Meet(step, time);
+        kernels.SumPairForces(step, time);
         if (coupling is not null)
         {
             coupling.Value.ToIons();
-            dynamics.PushIons();
+            kernels.ComputeIonForces();
             coupling.Value.ToFluid();
         }
 
-        dynamics.Finish(kick);
-        meter.Sample();
-        foreach (ProfileTally profile in profiles)
+        kernels.SumForcesAndKick(kick);
+        flowAccumulator.Sample();
+        foreach (ProfileAccumulator profile in profiles)
         {
             profile.Sample(time);
         }

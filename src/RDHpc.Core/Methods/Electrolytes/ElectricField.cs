@@ -15,7 +15,7 @@ namespace RDHpc.Methods.Electrolytes;
 internal sealed class ElectricField
 {
     private readonly CondiffPlan plan;
-    private readonly Neighbourhood neighbours;
+    private readonly Subdomain subdomain;
     private readonly SplineMesh mesh;
     private readonly MeshField charges;
     private readonly MeshField wallCharges;
@@ -33,10 +33,10 @@ internal sealed class ElectricField
     private double ofWalls;
 
     /// <summary>Collective.</summary>
-    public ElectricField(CondiffPlan plan, Neighbourhood neighbours, Workspace owner, SplineMesh mesh)
+    public ElectricField(CondiffPlan plan, Subdomain subdomain, Workspace owner, SplineMesh mesh)
     {
         this.plan = plan;
-        this.neighbours = neighbours;
+        this.subdomain = subdomain;
         this.mesh = mesh;
         Model model = plan.Model;
         charges = mesh.CreateField();
@@ -54,13 +54,13 @@ internal sealed class ElectricField
 
     public string Library => poisson.Library;
 
-    private double Middle => plan.Space.Min[normal] + plan.Space.Size[normal] / 2;
+    private double Middle => plan.SimulationBox.Min[normal] + plan.SimulationBox.Size[normal] / 2;
 
     private double PerVolume =>
         4
         * Math.PI
         * coupling
-        / plan.Space.Axes.Aggregate(1.0, (volume, axis) => volume * mesh.Points[axis] * mesh.Spacing[axis]);
+        / plan.SimulationBox.Axes.Aggregate(1.0, (volume, axis) => volume * mesh.Points[axis] * mesh.Spacing[axis]);
 
     /// <summary>Takes in the walls' charges, and the number of each species.</summary>
     public void Refresh(SampledWall[] walls, IReadOnlyList<double> counts)
@@ -76,14 +76,14 @@ internal sealed class ElectricField
         foreach (SampledWall wall in walls)
         {
             foreach (
-                (Point place, double charge) in wall.Samples.Where(sample =>
-                    neighbours.Blocks.OwnerOf(sample.Place) == mesh.Ranks.Rank
+                (Point position, double charge) in wall.Samples.Where(sample =>
+                    subdomain.Decomposition.OwnerOf(sample.Position) == mesh.Ranks.Rank
                 )
             )
             {
                 mesh.Deposit(
                     wallCharges.Window,
-                    place,
+                    position,
                     Vector256.CreateScalar(charge - wall.Total / wall.Samples.Length),
                     rounder
                 );
@@ -94,15 +94,21 @@ internal sealed class ElectricField
     /// <summary>Collective.</summary>
     public void Solve()
     {
-        ParticleStore store = neighbours.Store;
+        ParticleStore store = subdomain.Store;
         wallCharges.Window.Memory.CopyTo(charges.Window.Memory);
         dipole.Clear();
         for (int particle = 0; particle < store.Count; particle++)
         {
-            if (chargeOfKind[(int)store.Kind[particle]] is not 0 and var charge)
+            double charge = chargeOfKind[(int)store.Kind[particle]];
+            if (charge == 0)
             {
-                mesh.Deposit(charges.Window, store.PositionOf(particle), Vector256.CreateScalar(charge), rounder);
-                dipole.Add(0, normal < 0 ? [] : [charge * (store.Along(normal)[particle] - Middle)]);
+                continue;
+            }
+
+            mesh.Deposit(charges.Window, store.PositionOf(particle), Vector256.CreateScalar(charge), rounder);
+            if (normal >= 0)
+            {
+                dipole.Add(0, [charge * (store.Along(normal)[particle] - Middle)]);
             }
         }
 
@@ -116,11 +122,13 @@ internal sealed class ElectricField
         }
     }
 
-    public Point At(in Point place)
+    public Point At(in Point position)
     {
-        Vector256<double> found = mesh.Gather(field.Window, place);
+        Vector256<double> found = mesh.Gather(field.Window, position);
         var onMesh = new Point(found[0], found[1], found[2]);
-        return normal < 0 ? onMesh : onMesh.With(normal, onMesh[normal] + uniform + slope * (place[normal] - Middle));
+        return normal < 0
+            ? onMesh
+            : onMesh.With(normal, onMesh[normal] + uniform + slope * (position[normal] - Middle));
     }
 
     /// <summary>At a node that this rank owns. The second half of a gap lies before the first wall.</summary>

@@ -39,12 +39,15 @@ internal sealed class Rheometer
         this.realisation = realisation;
         this.remarks = remarks;
         speed = Math.Sqrt(plan.Model.Solver.Temperature);
-        ((density, walls), step) = ThreadRanks.Run(1, alone =>
+        (double Density, SampledWall[] Walls, double Step) prepared = ThreadRanks.Run(1, alone =>
         {
             using var solver = new CondiffSolver(plan, alone, remarks);
             solver.Prepare([realisation]);
-            return (solver.Setting, solver.Step);
+            return (solver.FluidDensity, solver.Walls, solver.Step);
         });
+        density = prepared.Density;
+        walls = prepared.Walls;
+        step = prepared.Step;
     }
 
     private Model Model => plan.Model;
@@ -58,15 +61,14 @@ internal sealed class Rheometer
 
         var parameters = new Scalars();
         Model.SetParameters(parameters, realisation);
-        if (parameters.Evaluate(plan.Fluid.Fluid!.Friction) is not (> 0 and var given))
+        double friction = parameters.Evaluate(plan.Fluid.Fluid!.Friction);
+        if (!(friction > 0))
         {
             throw new InputException(
                 plan.Fluid.LocationOf("friction"),
                 "Without friction the fluid has no viscosity to measure. Give it some."
             );
         }
-
-        double friction = given;
 
         // Kinetic theory gives a first guess, and one short run a better one.
         double guess =
@@ -84,9 +86,9 @@ internal sealed class Rheometer
                 ]
             ),
         ];
-        foreach (var alike in walls.GroupBy(wall => wall.Friction.Most))
+        foreach (var alike in walls.GroupBy(wall => wall.Friction.Maximum))
         {
-            if (alike.Any(wall => wall.Friction.Least != alike.Key))
+            if (alike.Any(wall => wall.Friction.Minimum != alike.Key))
             {
                 remarks.Note(
                     $"The friction varies along the wall. Its largest value, {Wording.Number(alike.Key)}, is measured; for another, set walls.friction."
@@ -115,7 +117,7 @@ internal sealed class Rheometer
 
         // A uniform force would follow from uneven numbers in the two halves. It moves all alike, and drops out of the
         // fit.
-        Model wave = Vessel(
+        Model wave = TestBox(
             Wavelength / 2,
             [],
             [force * Formulas.Sin(k * Z), 0, 0],
@@ -123,19 +125,16 @@ internal sealed class Rheometer
             relaxation,
             duration * relaxation
         );
-        return Run(wave, runs, first: 0, profile =>
-            density
-            * force
-            / (
-                k
-                * k
-                * 2
-                * Enumerable
-                    .Range(0, Bins)
-                    .Average(bin => profile.Velocity(0, bin) * Math.Sin(k * profile.Centre(2, bin)))
-            )
-            * Trig.Sinc(1.0 / Bins)
-        );
+        return Run(wave, runs, first: 0, Viscosity);
+
+        // Stokes's equation gives the amplitude ρf/(ηk²). Averaging over a bin lowers it by the factor sinc(1/bins).
+        double Viscosity(ProfileAccumulator profile)
+        {
+            double halfAmplitude = Enumerable
+                .Range(0, Bins)
+                .Average(bin => profile.Velocity(0, bin) * Math.Sin(k * profile.Centre(2, bin)));
+            return density * force / (k * k * 2 * halfAmplitude) * Trig.Sinc(1.0 / Bins);
+        }
     }
 
     private (string, double)[] Wall(double friction, double[] viscosities, int axis)
@@ -168,7 +167,7 @@ internal sealed class Rheometer
                     }
                 ),
         ];
-        Model slit = Vessel(
+        Model slit = TestBox(
             HalfSlit,
             sides,
             [force, 0, 0],
@@ -192,7 +191,7 @@ internal sealed class Rheometer
             );
         });
 
-        // Errors come from leaving out each run in turn.
+        // The errors are the jackknife's: each run is left out in turn.
         double[][] partial = [.. Enumerable.Range(0, Runs).Select(Constants)];
         double[] whole = Constants(-1);
         return
@@ -220,7 +219,7 @@ internal sealed class Rheometer
                 2 * Mean(viscosities) * Mean(flows.Select(flow => flow.Centre)) / force
                 + Math.Pow(HalfSlit - SoftWalls.Layer, 2) / 3;
             double length = Math.Sqrt(Math.Max(couette * couette - poiseuille, 0));
-            double shift = plan.Space.Size[axis] / 2 - HalfSlit;
+            double shift = plan.SimulationBox.Size[axis] / 2 - HalfSlit;
             return [length, couette - length + shift, couette + shift];
 
             double Mean(IEnumerable<double> values) => values.Where((_, run) => run != without).Average();
@@ -228,7 +227,7 @@ internal sealed class Rheometer
     }
 
     /// <summary>The model's fluid alone, with one profile along z.</summary>
-    private Model Vessel(double half, SoftWall[] sides, Expr[] force, Expr[] start, double settling, double duration)
+    private Model TestBox(double half, SoftWall[] sides, Expr[] force, Expr[] start, double settling, double duration)
     {
         var lateral = new DomainAxis(0, Math.Max(Across, 2 * plan.Range), 1, Centering.Cell, Periodic: true);
         var symbol = new Concentration(0, plan.Fluid.Name);
@@ -261,7 +260,7 @@ internal sealed class Rheometer
     }
 
     /// <summary>Independent runs, dealt to all cores.</summary>
-    private T[] Run<T>(Model model, int runs, int first, Func<ProfileTally, T> read)
+    private T[] Run<T>(Model model, int runs, int first, Func<ProfileAccumulator, T> read)
     {
         var results = new T[runs];
         return ThreadRanks.Run(Math.Min(runs, Environment.ProcessorCount), ranks =>

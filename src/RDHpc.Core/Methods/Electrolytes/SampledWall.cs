@@ -11,9 +11,9 @@ namespace RDHpc.Methods.Electrolytes;
 /// <param name="Friction">The least and the largest at those points, at the start.</param>
 internal sealed record SampledWall(
     Side Side,
-    (Point Place, double Charge)[] Samples,
+    (Point Position, double Charge)[] Samples,
     double Area,
-    (double Least, double Most) Friction
+    (double Minimum, double Maximum) Friction
 )
 {
     private const int PerCell = 4;
@@ -22,40 +22,36 @@ internal sealed record SampledWall(
 
     public double Mean => Total / Area;
 
-    public static SampledWall Of(SoftWall wall, Space space, Scalars scalars)
+    public static SampledWall Of(SoftWall wall, SimulationBox simulationBox, Scalars scalars)
     {
         int normal = wall.Side.Axis;
         var formula = new PlaceFormula(scalars, wall.Charge, wall.Friction);
-        var counts = Index3.From(axis => axis == normal ? 1 : PerCell * space.Domain.Axes[axis].Cells);
-        double area = space.Size.X * space.Size.Y * space.Size.Z / space.Size[normal];
-        double least = double.PositiveInfinity;
-        double most = 0;
+        var counts = Index3.From(axis => axis == normal ? 1 : PerCell * simulationBox.Domain.Axes[axis].Cells);
+        double area = simulationBox.Size.X * simulationBox.Size.Y * simulationBox.Size.Z / simulationBox.Size[normal];
+        double minimum = double.PositiveInfinity;
+        double maximum = 0;
+        double end = wall.Side.IsMax ? 1 : 0;
         List<(Point, double)> samples = [];
         foreach (Index3 index in Box.OfSize(counts).Points)
         {
-            var place = Point.From(axis =>
-                space.Min[axis]
-                + space.Size[axis]
-                    * (
-                        axis != normal ? (index[axis] + 0.5) / counts[axis]
-                        : wall.Side.IsMax ? 1
-                        : 0
-                    )
+            var position = Point.From(axis =>
+                simulationBox.Min[axis]
+                + simulationBox.Size[axis] * (axis == normal ? end : (index[axis] + 0.5) / counts[axis])
             );
-            ReadOnlySpan<double> values = formula.At(place);
+            ReadOnlySpan<double> values = formula.At(position);
             if (!double.IsFinite(values[0] + values[1]) || values[1] < 0)
             {
                 throw new InputException(
                     wall.Settings.KeyLocation,
-                    $"At {space.Describe(place)} the wall's charge is {Wording.Number(values[0])} and its friction {Wording.Number(values[1])}. Make both finite, and the friction at least 0."
+                    $"At {simulationBox.Describe(position)} the wall's charge is {Wording.Number(values[0])} and its friction {Wording.Number(values[1])}. Make both finite, and the friction at least 0."
                 );
             }
 
-            samples.Add((place, values[0] * area / Box.OfSize(counts).Count));
-            least = Math.Min(least, values[1]);
-            most = Math.Max(most, values[1]);
+            samples.Add((position, values[0] * area / Box.OfSize(counts).Count));
+            minimum = Math.Min(minimum, values[1]);
+            maximum = Math.Max(maximum, values[1]);
         }
 
-        return new(wall.Side, [.. samples], area, (least, most));
+        return new(wall.Side, [.. samples], area, (minimum, maximum));
     }
 }

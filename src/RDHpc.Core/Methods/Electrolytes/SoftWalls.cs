@@ -5,7 +5,7 @@ using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.Electrolytes;
 
-/// <summary>What walls do to a particle, as expressions of its place.</summary>
+/// <summary>What walls do to a particle, as expressions of its position.</summary>
 internal static class SoftWalls
 {
     /// <summary>The distance at which a wall's potential is kT, and particles end in effect.</summary>
@@ -21,7 +21,7 @@ internal static class SoftWalls
 
     public static Expr IsClear(Model model) => !Any(model.Walls.Select(wall => Distance(model, wall.Side) < Contact));
 
-    /// <summary>The force of U = 4kT·(d⁻¹² − d⁻⁶ + 1/4), which ends at its minimum.</summary>
+    /// <summary>The force of the Weeks-Chandler-Andersen potential U = 4kT·(d⁻¹² − d⁻⁶ + 1/4), which ends at its minimum.</summary>
     public static Expr Repulsion(Model model, int axis) =>
         Sum(
             from wall in model.Walls

@@ -4,14 +4,15 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Numerics.Integrators;
+using RDHpc.Solving.Counts;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.Gillespie;
 
 /// <summary>
-/// Fires one channel after another. Propensities that change with time are thinned (Lewis and Shedler 1979) under a
-/// bound from interval arithmetic, so that they are exact too, and no pulse is missed. Nothing is drawn for a target
-/// time, so the path does not depend on when it is observed.
+/// Gillespie's direct method, which fires one reaction after another. Propensities that change with time are thinned
+/// (Lewis and Shedler 1979) under a bound from interval arithmetic, so that they are exact too, and no pulse is missed.
+/// Nothing is drawn for a target time, so the path does not depend on when it is observed.
 /// </summary>
 internal sealed class DirectMethod : Integrator
 {
@@ -23,10 +24,10 @@ internal sealed class DirectMethod : Integrator
     private readonly ScalarRoutine sums;
     private readonly ScalarRoutine propensities;
     private readonly ScalarRoutine? bound;
-    private readonly Triggers? triggers;
+    private readonly EventTriggers? triggers;
 
-    // A firing adds to every count. With fixed addresses, the next propensities need not wait to learn which were
-    // stored.
+    // The stoichiometric matrix, reaction by reaction. A firing adds to every count, zeros included: with fixed
+    // addresses, the processor can start on the next propensities before it knows which reaction fired.
     private readonly double[] changes;
     private readonly int species;
     private RandomStream random;
@@ -36,42 +37,67 @@ internal sealed class DirectMethod : Integrator
     private double wait;
     private double window;
 
-    public DirectMethod(GillespiePlan plan, Scalars scalars, double[] slots, Triggers? triggers)
+    public DirectMethod(GillespiePlan plan, Scalars scalars, double[] slots, EventTriggers? triggers)
     {
         this.plan = plan;
         this.slots = slots;
         this.triggers = triggers;
-        Expr[] rates = [.. plan.Channels.Select(channel => channel.Propensity)];
-        Expr total = 0;
-        Expr[] running = [.. rates.Select(rate => total += rate)];
-        sums = new ScalarRoutine([.. running, If(Any(rates.Select(rate => rate < 0)), double.NaN, total)], scalars);
+        Expr[] rates = [.. plan.Propensities.Select(propensity => propensity.Formula)];
+        Expr[] cumulative = CumulativeSums.Of(rates);
+        Expr total = cumulative.LastOrDefault(Expr.Zero);
+        sums = new ScalarRoutine([.. cumulative, If(Any(rates.Select(rate => rate < 0)), double.NaN, total)], scalars);
         propensities = new ScalarRoutine(rates, scalars);
         bound = rates.Any(plan.IsTimed)
             ? new ScalarRoutine([Sum(rates.Select(rate => Max(plan.Enclose(rate).High, 0)))], scalars)
             : null;
-        changes = [.. plan.Channels.SelectMany(channel => channel.Changes, (_, change) => (double)change)];
+        changes =
+        [
+            .. from propensity in plan.Propensities
+            from one in plan.Model.Species
+            select (double)propensity.Reaction.Stoichiometry.NetChange(one.Symbol),
+        ];
         species = plan.Model.Species.Count;
     }
 
     /// <summary>Rounds up or down at random, so that the mean is kept.</summary>
-    public double Round(double count) =>
-        Math.Abs(count - Math.Round(count)) <= 1e-9
-            ? Math.Round(count)
-            : Math.Floor(count) + (random.NextUniform() < count - Math.Floor(count) ? 1 : 0);
+    public double Round(double count)
+    {
+        if (Math.Abs(count - Math.Round(count)) <= 1e-9)
+        {
+            return Math.Round(count);
+        }
+
+        bool roundsUp = random.NextUniform() < count - Math.Floor(count);
+        return Math.Floor(count) + (roundsUp ? 1 : 0);
+    }
 
     public void Reset(ulong key)
     {
         Reset();
-        Array.ForEach([sums, propensities, bound], routine => routine?.Refresh());
+        sums.Refresh();
+        propensities.Refresh();
+        bound?.Refresh();
         random = new RandomStream(key, StableHash.Of("gillespie"));
         clock = 0;
         wait = -Math.Log(random.NextUniform());
         window = 1;
     }
 
+    /// <summary>
+    /// Goes on from counts that were set at the present time. Waiting times have no memory, so the next may be drawn
+    /// afresh. An event happens if the new counts have turned its condition true.
+    /// </summary>
+    public void CountsChanged()
+    {
+        clock = Math.Max(clock, Time);
+        wait = -Math.Log(random.NextUniform());
+        triggers?.RunDueEvents(clock);
+    }
+
     public override AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
     {
-        bool reached = bound is null && triggers is null ? Jump(target, mostSteps) : JumpWithCare(target, mostSteps);
+        bool reached =
+            bound is null && triggers is null ? Jump(target, mostSteps) : JumpWithEventsOrThinning(target, mostSteps);
         Time = reached ? target : Math.Min(clock, Math.BitDecrement(target));
         double total = Propensities(Time)[^1];
         if (!reached && clock + 1 / total == clock)
@@ -104,17 +130,17 @@ internal sealed class DirectMethod : Integrator
         triggers?.Resume(clock);
     }
 
-    public override void Report(IDictionary<string, double> counts) => counts["channels"] = plan.Channels.Count;
+    public override void Report(IDictionary<string, double> counts) => counts["channels"] = plan.Propensities.Count;
 
     /// <summary>The running sums of the propensities, and their total once more.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ReadOnlySpan<double> Propensities(double time)
     {
         slots[plan.Now.Index] = time;
-        ReadOnlySpan<double> running = sums.Run(slots);
-        if (running[^1] < double.PositiveInfinity)
+        ReadOnlySpan<double> cumulative = sums.Run(slots);
+        if (cumulative[^1] < double.PositiveInfinity)
         {
-            return running;
+            return cumulative;
         }
 
         throw Failure(time);
@@ -124,22 +150,23 @@ internal sealed class DirectMethod : Integrator
     {
         double[] rates = [.. propensities.Run(slots)];
         int wrong = Math.Max(Array.FindIndex(rates, rate => !(rate >= 0 && rate < double.MaxValue / rates.Length)), 0);
-        return plan.Channels[wrong].Failure(rates[wrong], time, place: "");
+        return plan.Propensities[wrong].Failure(rates[wrong], time, where: "");
     }
 
+    /// <summary>Fires the first reaction whose cumulative propensity is above a level. The search has no branch.</summary>
     /// <param name="level">Below the total.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Fire(ReadOnlySpan<double> running, double level)
+    private void Fire(ReadOnlySpan<double> cumulative, double level)
     {
-        int channel = 0;
-        for (int i = 0; i < running.Length - 2; i++)
+        int reaction = 0;
+        for (int i = 0; i < cumulative.Length - 2; i++)
         {
-            channel += level >= running[i] ? 1 : 0;
+            reaction += level >= cumulative[i] ? 1 : 0;
         }
 
         double[] counts = slots;
         double[] all = changes;
-        int first = channel * species;
+        int first = reaction * species;
         for (int i = 0; i < species; i++)
         {
             counts[i] += all[first + i];
@@ -153,14 +180,14 @@ internal sealed class DirectMethod : Integrator
     {
         for (; mostSteps > 0; mostSteps--)
         {
-            ReadOnlySpan<double> running = Propensities(clock);
-            double next = clock + wait / Math.Abs(running[^1]);
+            ReadOnlySpan<double> cumulative = Propensities(clock);
+            double next = clock + wait / Math.Abs(cumulative[^1]);
             if (next > target)
             {
                 return true;
             }
 
-            Fire(running, random.NextUniform() * running[^2]);
+            Fire(cumulative, random.NextUniform() * cumulative[^2]);
             clock = next;
             wait = -Math.Log(random.NextUniform());
         }
@@ -170,7 +197,7 @@ internal sealed class DirectMethod : Integrator
 
     /// <summary>The same with events, or with thinning.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool JumpWithCare(double target, long mostSteps)
+    private bool JumpWithEventsOrThinning(double target, long mostSteps)
     {
         for (; mostSteps > 0; mostSteps--)
         {
@@ -190,22 +217,24 @@ internal sealed class DirectMethod : Integrator
                 Propensities(next);
                 window *= 2;
             }
-            else if (
-                Propensities(next) is var running
-                && random.NextUniform() * ceiling is var level
-                && level < running[^1]
-            )
-            {
-                Fire(running, level);
-            }
             else
             {
-                window /= 2;
+                // Thinning: the candidate fires with the probability total/ceiling.
+                ReadOnlySpan<double> cumulative = Propensities(next);
+                double level = random.NextUniform() * ceiling;
+                if (level < cumulative[^1])
+                {
+                    Fire(cumulative, level);
+                }
+                else
+                {
+                    window /= 2;
+                }
             }
 
             clock = next;
             wait = -Math.Log(random.NextUniform());
-            triggers?.Settle(clock);
+            triggers?.RunDueEvents(clock);
         }
 
         return false;
@@ -214,11 +243,13 @@ internal sealed class DirectMethod : Integrator
     /// <summary>A bound on the total over the window, which shrinks until there is one.</summary>
     private double Ceiling()
     {
-        for (window = Math.Max(window, Math.BitIncrement(clock) - clock); clock + window > clock; window /= 2)
+        window = Math.Max(window, Math.BitIncrement(clock) - clock);
+        for (; clock + window > clock; window /= 2)
         {
             slots[plan.Now.Index] = clock;
             slots[plan.Later.Index] = clock + window;
-            if (bound!.Run(slots)[0] is < double.PositiveInfinity and var ceiling)
+            double ceiling = bound!.Run(slots)[0];
+            if (ceiling < double.PositiveInfinity)
             {
                 return ceiling;
             }

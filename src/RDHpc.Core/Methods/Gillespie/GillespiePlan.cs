@@ -3,9 +3,9 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
+using RDHpc.Models.Kinetics;
 using RDHpc.Parallel;
 using RDHpc.Solving;
-using RDHpc.Solving.Counts;
 
 namespace RDHpc.Methods.Gillespie;
 
@@ -22,11 +22,10 @@ internal sealed class GillespiePlan : IPlan
         ];
         Now = new Slot(Variables.Count);
         Later = new Slot(Variables.Count + 1);
-        Channels = Channel.Of(
-            model,
-            new Vessel(species => new Slot(species.Species), model.Solver.SystemSize, Translate),
-            remarks
-        );
+        ReactionNetwork network = model.ReactionNetwork;
+        var volume = new ReactionVolume(species => new Slot(species.Species), model.Solver.SystemSize, Translate);
+        Propensities = network.Propensities(volume);
+        network.WarnOfNetRates(remarks);
     }
 
     public Model Model { get; }
@@ -38,7 +37,7 @@ internal sealed class GillespiePlan : IPlan
     /// <summary>The end of the span of time that bounds are taken over.</summary>
     public Slot Later { get; }
 
-    public IReadOnlyList<Channel> Channels { get; }
+    public IReadOnlyList<Propensity> Propensities { get; }
 
     public string Stepper => "direct";
 
@@ -54,7 +53,7 @@ internal sealed class GillespiePlan : IPlan
             symbol switch
             {
                 Concentration species => (Expr)new Slot(species.Species) / Model.Solver.SystemSize,
-                Parameter when Variables.IndexOf(symbol) is >= 0 and var slot => new Slot(slot),
+                Parameter when Variables.Contains(symbol) => new Slot(Variables.IndexOf(symbol)),
                 RuntimeScalar => Now,
                 RandomDraw draw => Philox.Draw(draw, index: 0, step: 0),
                 Reduction reduction => Translate(reduction.Operand),

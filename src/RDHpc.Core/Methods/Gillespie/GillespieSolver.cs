@@ -21,10 +21,13 @@ internal sealed class GillespieSolver : ISolver
     private readonly Remarks remarks;
     private readonly Scalars scalars = new();
     private readonly double[] slots;
-    private readonly Triggers? triggers;
+    private readonly EventTriggers? triggers;
     private readonly DirectMethod stepper;
     private readonly ScalarRoutine start;
     private readonly ScalarRoutine observables;
+
+    // By species: the concentrations that were written to Fields, and are not yet counts.
+    private readonly Dictionary<int, double> written = [];
 
     public GillespieSolver(GillespiePlan plan, Remarks remarks)
     {
@@ -32,7 +35,7 @@ internal sealed class GillespieSolver : ISolver
         model = plan.Model;
         this.remarks = remarks;
         slots = new double[plan.Later.Index + 1];
-        triggers = model.Events.Count > 0 ? new Triggers(plan, scalars, slots, Apply) : null;
+        triggers = model.Events.Count > 0 ? new EventTriggers(plan, scalars, slots, Apply) : null;
         stepper = new DirectMethod(plan, scalars, slots, triggers);
         start = new ScalarRoutine(
             model.Species.Select(species => species.Count ?? plan.Translate(species.Initial) * Size),
@@ -49,7 +52,8 @@ internal sealed class GillespieSolver : ISolver
                 1,
                 OnePoint,
                 Box.OfSize(OnePoint),
-                (_, values) => values[0] = slots[species.Index] / Size
+                (_, values) => values[0] = slots[species.Index] / Size,
+                (_, values) => written[species.Index] = values[0]
             )),
         ];
     }
@@ -91,11 +95,12 @@ internal sealed class GillespieSolver : ISolver
             }
         }
 
-        return [new("channels", $"{plan.Channels.Count}")];
+        return [new("channels", $"{plan.Propensities.Count}")];
     }
 
     public void Start(Realisation realisation)
     {
+        written.Clear();
         ReadOnlySpan<double> expected = Expected(realisation);
         stepper.Reset(Philox.Key(model.Seed, realisation.Run));
         for (int slot = 0; slot < expected.Length; slot++)
@@ -107,15 +112,39 @@ internal sealed class GillespieSolver : ISolver
         triggers?.Start();
     }
 
+    public void FieldsChanged()
+    {
+        KeyValuePair<int, double>[] counts =
+        [
+            .. written.Select(entry => KeyValuePair.Create(entry.Key, entry.Value * Size)),
+        ];
+        written.Clear();
+        foreach ((int species, double count) in counts)
+        {
+            if (!CountLimits.IsWhole(count))
+            {
+                throw CountLimits.NotWhole(model.Species[species], count, where: "");
+            }
+        }
+
+        foreach ((int species, double count) in counts)
+        {
+            slots[species] = Math.Abs(Math.Round(count));
+        }
+
+        stepper.CountsChanged();
+    }
+
     public AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
     {
+        written.Clear();
         AdvanceStatus progress = stepper.Advance(target, mostSteps, holdBack);
         for (int slot = 0; slot < model.Species.Count; slot++)
         {
-            if (!(slots[slot] <= Channel.MostParticles))
+            if (!(slots[slot] <= CountLimits.Largest))
             {
                 throw new RunException(
-                    Channel.Objection(model.Species[slot], slots[slot], $"by t = {Wording.Number(Time)}")
+                    CountLimits.Describe(model.Species[slot], slots[slot], $"by t = {Wording.Number(Time)}")
                 );
             }
         }
@@ -153,11 +182,11 @@ internal sealed class GillespieSolver : ISolver
         ReadOnlySpan<double> counts = start.Run(slots);
         foreach (Species species in model.Species)
         {
-            if (counts[species.Index] is not (>= 0 and <= Channel.MostParticles))
+            if (counts[species.Index] is not (>= 0 and <= CountLimits.Largest))
             {
                 throw new InputException(
                     species.LocationOf("initial"),
-                    Channel.Objection(species, counts[species.Index], "at the start")
+                    CountLimits.Describe(species, counts[species.Index], "at the start")
                 );
             }
         }
@@ -168,17 +197,28 @@ internal sealed class GillespieSolver : ISolver
     private void Apply(Change change, double value)
     {
         string when = $"at t = {Wording.Number(slots[plan.Now.Index])}";
-        slots[plan.Variables.IndexOf(change.Target)] = change.Target switch
+        int slot = plan.Variables.IndexOf(change.Target);
+        if (change.Target is Concentration target)
         {
-            Concentration when value * Size is >= 0 and <= Channel.MostParticles => stepper.Round(value * Size),
-            Concentration one => throw new RunException(
-                $"{change.Setting.Location}: {Channel.Objection(model.Species[one.Species], value * Size, when)}"
-            ),
-            _ => double.IsFinite(value)
-                ? value
-                : throw new RunException(
-                    $"{change.Setting.Location}: This event sets {change.Target} to {value} {when}. Make it finite."
-                ),
-        };
+            double count = value * Size;
+            if (count is not (>= 0 and <= CountLimits.Largest))
+            {
+                throw new RunException(
+                    $"{change.Setting.Location}: {CountLimits.Describe(model.Species[target.Species], count, when)}"
+                );
+            }
+
+            slots[slot] = stepper.Round(count);
+            return;
+        }
+
+        if (!double.IsFinite(value))
+        {
+            throw new RunException(
+                $"{change.Setting.Location}: This event sets {change.Target} to {value} {when}. Make it finite."
+            );
+        }
+
+        slots[slot] = value;
     }
 }

@@ -9,7 +9,7 @@ using RDHpc.Solving.Counts;
 
 namespace RDHpc.Methods.LatticeGas;
 
-internal sealed record GasPlan(CountFormulas Lattice, IReadOnlyList<Rule> Rules) : IPlan
+internal sealed record GasPlan(CountFormulas Lattice, IReadOnlyList<UpdateRule> Rules) : IPlan
 {
     public Model Model => Lattice.Model;
 
@@ -23,7 +23,7 @@ internal sealed record GasPlan(CountFormulas Lattice, IReadOnlyList<Rule> Rules)
 
     public double Unknowns => (double)Grid.Whole.Count * Model.Species.Count;
 
-    public IReadOnlyList<Column> Columns => [.. EventTally.Columns(Rules)];
+    public IReadOnlyList<Column> Columns => [.. EventAccumulator.Columns(Rules)];
 
     private Grid Grid => Lattice.Grid;
 
@@ -31,7 +31,8 @@ internal sealed record GasPlan(CountFormulas Lattice, IReadOnlyList<Rule> Rules)
 
     public RankLoad Divide(int ranks)
     {
-        if (SiteStore.Entries(Grid, Model.Species.Count, Capacity) is var entries && entries <= Array.MaxLength)
+        double entries = SiteStore.Entries(Grid, Model.Species.Count, Capacity);
+        if (entries <= Array.MaxLength)
         {
             return new RankLoad(
                 $"one lattice of {Grid.Shape(Grid.Whole.Size)} sites",

@@ -18,9 +18,9 @@ internal sealed class GasSolver : ISolver
     private readonly GasPlan plan;
     private readonly GridBlock block;
     private readonly SiteStore sites;
-    private readonly Placement placement;
-    private readonly Dynamics dynamics;
-    private readonly EventTally tally;
+    private readonly InitialPlacement placement;
+    private readonly RandomSequentialUpdate update;
+    private readonly EventAccumulator accumulator;
     private readonly Evaluator propensities;
     private readonly Measurements observables;
     private readonly double[] numbers;
@@ -35,8 +35,8 @@ internal sealed class GasSolver : ISolver
         block.Workspace.Allocate(Scratch, 1);
         sites = new SiteStore(block.Grid, Model.Species.Count, plan.Capacity);
         placement = new(plan, block, sites);
-        dynamics = new(sites, plan.Rules);
-        tally = new(plan.Rules);
+        update = new(sites, plan.Rules);
+        accumulator = new(plan.Rules);
         propensities = new Evaluator([.. plan.Rules.Select(rule => rule.Propensity)], block.Scalars);
         observables = new Measurements(block, plan.Lattice.Observables);
         Fields = plan.Lattice.Fields(block, Scratch);
@@ -62,11 +62,15 @@ internal sealed class GasSolver : ISolver
 
     public IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
-        cases.ToList().ForEach(Start);
+        foreach (Realisation realisation in cases)
+        {
+            Start(realisation);
+        }
+
         return
         [
             new("site", $"holds at most {Wording.Count(plan.Capacity, "particle")}"),
-            .. plan.Rules.Select(Describe),
+            .. plan.Rules.Select(rule => new SummaryLine("rule", new RuleDescription(Model).Of(rule))),
         ];
     }
 
@@ -75,7 +79,7 @@ internal sealed class GasSolver : ISolver
         block.SetRun(Model, realisation);
         block.Scalars[RuntimeScalar.Time].Value = 0;
         ReadOnlySpan<double> values = propensities.Evaluate();
-        foreach ((int number, Rule rule) in plan.Rules.Index())
+        foreach ((int number, UpdateRule rule) in plan.Rules.Index())
         {
             if (values[number] is not (>= 0 and < 1e200))
             {
@@ -87,13 +91,18 @@ internal sealed class GasSolver : ISolver
         }
 
         ulong key = Philox.Key(Model.Seed, realisation.Run);
-        dynamics.SetPropensities(values);
-        dynamics.Random = new RandomStream(key, StableHash.Of("lattice gas"));
+        update.SetPropensities(values);
+        update.Random = new RandomStream(key, StableHash.Of("lattice gas"));
         placement.Run(key);
-        tally.Clear();
+        accumulator.Clear();
         Steps = 0;
         isCounted = false;
     }
+
+    public void FieldsChanged() =>
+        throw new NotSupportedException(
+            "its state is the list of single particles, whose order decides the path, and the fields are only their counts"
+        );
 
     public AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
     {
@@ -106,11 +115,11 @@ internal sealed class GasSolver : ISolver
 
             // With nobody left to act, all further steps are alike.
             long attempts = sites.Counts.Sum(count => (long)count);
-            double weight = dynamics.Weigh();
+            double weight = update.TotalPropensity();
             long steps = weight > 0 ? 1 : last - Steps;
-            tally.Expose(sites.Counts, steps, duration: weight > 0 ? attempts / weight : 0, Size);
-            dynamics.Attempt(attempts, tally.Events);
-            Steps = Steps + steps;
+            accumulator.AddExposure(sites.Counts, steps, duration: weight > 0 ? attempts / weight : 0, Size);
+            update.Attempt(attempts, accumulator.Events);
+            Steps += steps;
             isCounted = false;
         }
 
@@ -126,8 +135,8 @@ internal sealed class GasSolver : ISolver
         }
 
         block.Scalars[RuntimeScalar.Time].Value = Time;
-        double[] row = Ratio.Row([.. observables.Take(), .. tally.Events], [.. tally.Ratios(Size)]);
-        tally.Clear();
+        double[] row = Ratio.Row([.. observables.Take(), .. accumulator.Events], [.. accumulator.Ratios(Size)]);
+        accumulator.Clear();
         return row;
     }
 
@@ -135,17 +144,17 @@ internal sealed class GasSolver : ISolver
     {
         memory["time"] = Time;
         memory["step"] = Steps;
-        dynamics.Random.Save(memory);
-        tally.Save(memory);
+        update.Random.Save(memory);
+        accumulator.Save(memory);
     }
 
     public void Restore(IReadOnlyDictionary<string, object> memory)
     {
         Steps = (long)memory["step"];
         isCounted = false;
-        dynamics.Random = RandomStream.Restore(memory);
-        tally.Restore(memory);
-        sites.Relist();
+        update.Random = RandomStream.Restore(memory);
+        accumulator.Restore(memory);
+        sites.RebuildLists();
     }
 
     public void Report(IDictionary<string, double> counts) => counts["rules"] = plan.Rules.Count;
@@ -163,41 +172,5 @@ internal sealed class GasSolver : ISolver
         }
 
         isCounted = true;
-    }
-
-    private SummaryLine Describe(Rule rule)
-    {
-        IEnumerable<string> acts = rule.Acts.Select(act =>
-        {
-            string where = act.Reach switch
-            {
-                Reach.Neighbour => "a neighbour",
-                Reach.Search => "a suitable neighbour",
-                _ => "the same site",
-            };
-            string[] deeds =
-            [
-                .. act.Deed switch
-                {
-                    Deed.Hop => [$"hops to {where}"],
-                    Deed.Exchange =>
-                    [
-                        $"swaps with {(act.Partners is [var one] ? Name(one.Species) : "any particle")} on {where}",
-                    ],
-                    _ => act.Partners.Select(partner =>
-                        $"{(partner.Survives ? "needs" : partner.Becomes == Fate.Gone ? "removes" : $"makes {Name(partner.Becomes)} of")} "
-                        + $"{(act.Deed == Deed.Sweep ? "all" : "one")} {Name(partner.Species)} on {where}"
-                    ),
-                },
-                .. act.Offspring.Select(species => $"adds {Name(species)} on {where}"),
-                act.Actor.Survives ? ""
-                : act.Actor.Becomes == Fate.Gone ? "goes"
-                : $"becomes {Name(act.Actor.Becomes)}",
-            ];
-            return $"{Name(act.Actor.Species)} {Wording.List(deeds.Where(deed => deed.Length > 0))}";
-        });
-        return new SummaryLine("rule", $"{rule.Name}, propensity {rule.Propensity}: {string.Join("; or ", acts)}");
-
-        string Name(int species) => species < Model.Species.Count ? Model.Species[species].Name : "a site";
     }
 }

@@ -57,7 +57,7 @@ internal sealed class LatticeGasMethod : IMethod
 
         model.Species.ToList().ForEach(species => RefuseTerms(model, species));
         ReviewTimes(model, remarks);
-        return new GasPlan(lattice, new RuleReader(model, remarks).Read());
+        return new GasPlan(lattice, new RuleCompiler(model, remarks).Read());
     }
 
     private static void RefuseTerms(Model model, Species species)

@@ -29,12 +29,11 @@ internal sealed class SiteStore
         padded = Padded(grid);
         slotBits = BitsFor(capacity);
         listBits = BitsFor(grid.Whole.Count * capacity);
-        (particles, slots) = (Pinned(padded.Count << slotBits), Pinned(1 + ((species + 1L) << listBits)));
-        (filled, counts, steps) = (
-            Pinned(capacity == 1 ? 0 : padded.Count),
-            Pinned(species + 1),
-            Pinned(2 * grid.Dimensions)
-        );
+        particles = Pinned(padded.Count << slotBits);
+        slots = Pinned(1 + ((species + 1L) << listBits));
+        filled = Pinned(capacity == 1 ? 0 : padded.Count);
+        counts = Pinned(species + 1);
+        steps = Pinned(2 * grid.Dimensions);
         foreach (Side side in Side.All(grid.Dimensions))
         {
             steps[side.Index] = At(default(Index3).With(side.Axis, side.Outward)) - At(default);
@@ -117,7 +116,7 @@ internal sealed class SiteStore
     }
 
     /// <summary>Makes the lists anew, once <see cref="State"/> has been written.</summary>
-    public void Relist()
+    public void RebuildLists()
     {
         Array.Clear(filled);
         Array.Clear(counts, 0, counts.Length - 1);
@@ -127,7 +126,10 @@ internal sealed class SiteStore
             {
                 slots[1 + particles[slot]] = slot;
                 counts[particles[slot] >> listBits]++;
-                _ = capacity == 1 ? 0 : filled[slot >> slotBits]++;
+                if (capacity > 1)
+                {
+                    filled[slot >> slotBits]++;
+                }
             }
         }
     }
@@ -138,10 +140,13 @@ internal sealed class SiteStore
         int length = (int)grid.Whole.Size.X;
         for (int first = 0; first < numbers.Length; first += length)
         {
-            for (int x = 0, site = At(grid.Whole.Point(first)); x < length; x++, site += 1 << slotBits)
+            int rowStart = At(grid.Whole.Point(first));
+            for (int x = 0; x < length; x++)
             {
+                int site = rowStart + (x << slotBits);
+                int end = site + (capacity == 1 ? 1 : filled[site >> slotBits]);
                 int number = 0;
-                for (int slot = site, end = site + (capacity == 1 ? 1 : filled[site >> slotBits]); slot < end; slot++)
+                for (int slot = site; slot < end; slot++)
                 {
                     number += (particles[slot] >> listBits) == species ? 1 : 0;
                 }

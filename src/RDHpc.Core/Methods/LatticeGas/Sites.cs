@@ -2,20 +2,20 @@ using System.Runtime.CompilerServices;
 
 namespace RDHpc.Methods.LatticeGas;
 
-/// <summary>A range of what a slot may hold.</summary>
-internal readonly record struct Occupant(int First, uint Further)
+/// <summary>The range of particle numbers, from First to First + Further, that a slot must hold for a move.</summary>
+internal readonly record struct OccupantRange(int First, uint Further)
 {
-    public static Occupant Nobody => new(Sites.Empty, 0);
+    public static OccupantRange Nobody => new(Sites.Empty, 0);
 
-    public static Occupant Anyone => new(0, int.MaxValue);
+    public static OccupantRange Anyone => new(0, int.MaxValue);
 
-    public static Occupant Anything => new(0, uint.MaxValue);
+    public static OccupantRange Anything => new(0, uint.MaxValue);
 }
 
 /// <summary>
-/// Who is where, as a view of a <see cref="SiteStore"/>. A site is a run of slots, filled from the first, and is named
-/// by that one. A particle is named by its species and its place in that species' dense list. Each knows the other, so
-/// every change takes constant time.
+/// Which particle is where, as a view of a <see cref="SiteStore"/>. A site is a run of slots, filled from the first, and
+/// is numbered by that one. A particle is numbered by its species and its place in that species' dense list. Each
+/// number leads to the other, so every change takes constant time.
 /// </summary>
 /// <param name="particles">For each slot. Ghost sites are walls, or point to their periodic images.</param>
 /// <param name="slots">For each particle, and a spare one for <see cref="Empty"/>.</param>
@@ -42,10 +42,10 @@ internal readonly unsafe struct Sites(
 
     public int Capacity => capacity;
 
-    public Occupant Of(int species) => new(species << listBits, (1u << listBits) - 1);
+    public OccupantRange Of(int species) => new(species << listBits, (1u << listBits) - 1);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Holds(int slot, in Occupant wanted) => (uint)(particles[slot] - wanted.First) <= wanted.Further;
+    public bool Holds(int slot, in OccupantRange wanted) => (uint)(particles[slot] - wanted.First) <= wanted.Further;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Count(int species) => counts[species];
@@ -103,14 +103,20 @@ internal readonly unsafe struct Sites(
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(int site, int species) => Put(FreeSlot(site), Enlist(species));
+    public void Add(int site, int species)
+    {
+        int slot = FreeSlot(site);
+        int particle = Enlist(species);
+        Put(slot, particle);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Move(int slot, int site)
     {
         int particle = particles[slot];
         Vacate(slot);
-        Put(FreeSlot(site), particle);
+        int target = FreeSlot(site);
+        Put(target, particle);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -123,29 +129,47 @@ internal readonly unsafe struct Sites(
 
     /// <summary>If the particle goes, the last one of its site takes the slot.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Change(int slot, Fate fate)
+    public void Change(int slot, SpeciesChange change)
     {
-        if (fate.Survives)
+        if (change.Survives)
         {
             return;
         }
 
-        Put(SlotOf(fate.Species, --counts[fate.Species]), particles[slot]);
-        if (fate.Becomes == Fate.Gone)
+        // The last particle in the species' list takes over this one's number.
+        counts[change.Species]--;
+        Put(SlotOf(change.Species, counts[change.Species]), particles[slot]);
+        if (change.Product == SpeciesChange.Removed)
         {
             Vacate(slot);
         }
         else
         {
-            Put(slot, Enlist(fate.Becomes));
+            int product = Enlist(change.Product);
+            Put(slot, product);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Enlist(int species) => (species << listBits) + counts[species]++;
+    private int Enlist(int species)
+    {
+        int index = counts[species];
+        counts[species] = index + 1;
+        return (species << listBits) + index;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int FreeSlot(int site) => capacity == 1 ? site : site + filled[site >> slotBits]++;
+    private int FreeSlot(int site)
+    {
+        if (capacity == 1)
+        {
+            return site;
+        }
+
+        int occupied = filled[site >> slotBits];
+        filled[site >> slotBits] = occupied + 1;
+        return site + occupied;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Put(int slot, int particle)
@@ -157,7 +181,13 @@ internal readonly unsafe struct Sites(
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Vacate(int slot)
     {
-        int last = capacity == 1 ? slot : SiteOf(slot) + --filled[slot >> slotBits];
+        int last = slot;
+        if (capacity != 1)
+        {
+            filled[slot >> slotBits]--;
+            last = SiteOf(slot) + filled[slot >> slotBits];
+        }
+
         if (last != slot)
         {
             Put(slot, particles[last]);

@@ -25,7 +25,7 @@ internal sealed class SumTree(int items)
             double left = nodes[2 * node];
             int right = level >= left & nodes[2 * node + 1] > 0 ? 1 : 0;
             node = 2 * node + right;
-            level = level - right * left;
+            level -= right * left;
         }
 
         return node - items;

@@ -10,91 +10,98 @@ namespace RDHpc.Methods.Surfaces;
 
 /// <summary>
 /// Steps each molecule in its tangent plane, and projects it back. Kernels do that where a surface is a formula and
-/// nothing is in the way. They leave all other molecules, and any that has not converged, to the walker.
+/// nothing is in the way. All other molecules, and any whose projection has not converged, are moved one by one.
 /// </summary>
 internal sealed class FreeStep
 {
     private const int Corrections = 3;
 
     private static readonly uint Purpose = StableHash.Of("move");
-    private static readonly RuntimeScalar Span = new("dt");
-    private static readonly RuntimeScalar Tick = new("step");
+    private static readonly RuntimeScalar StepLength = new("dt");
+    private static readonly RuntimeScalar StepIndex = new("step");
 
     private readonly ParticleStore store;
-    private readonly Walker walker;
-    private readonly Lists.Column[] ways;
+    private readonly MembraneWalk walk;
+    private readonly Lists.Column[] displacements;
     private readonly Lists.Column[] trials;
-    private readonly Lists.Column isLeft;
-    private readonly Scalar span;
-    private readonly Scalar tick;
+    private readonly Lists.Column isUnfinished;
+    private readonly Scalar stepLength;
+    private readonly Scalar stepIndex;
 
     // Short kernels keep several vectors in flight, where one long chain would wait for each division.
     private readonly ListKernel[] stages;
 
-    public FreeStep(SurfacePlan plan, ParticleStore store, Walker walker)
+    public FreeStep(SurfacePlan plan, ParticleStore store, MembraneWalk walk)
     {
         this.store = store;
-        this.walker = walker;
+        this.walk = walk;
         Model model = plan.Model;
-        Space space = plan.Space;
-        (ways, trials, isLeft) = (Vector("way"), Vector("trial"), store.Lists.Add("left"));
-        span = store.Lists.Scalars[Span];
-        tick = store.Lists.Scalars[Tick];
+        SimulationBox simulationBox = plan.SimulationBox;
+        displacements = Vector("way");
+        trials = Vector("trial");
+        isUnfinished = store.Lists.Add("left");
+        stepLength = store.Lists.Scalars[StepLength];
+        stepIndex = store.Lists.Scalars[StepIndex];
         Expr?[] levels =
         [
             .. model.Species.Select(species =>
-                species.Diffusion[0].IsZero ? null : walker.Scene.Membranes[species.Molecule!.Surface].Level.Formula
+                species.Diffusion[0].IsZero ? null : walk.Geometry.Membranes[species.Molecule!.Surface].LevelSet.Formula
             ),
         ];
-        Expr spread = store.BySpecies(species => Sqrt(2 * model.Species[species].Diffusion[0] * Span));
+        Expr spread = store.BySpecies(species => Sqrt(2 * model.Species[species].Diffusion[0] * StepLength));
         Expr any = levels.FirstOrDefault(level => level is not null) ?? new Coordinate(0);
-        Expr[] from = [.. space.Axes.Select(axis => store.Along(axis).Value)];
-        Expr[] way = [.. ways.Select(column => column.Value)];
+        Expr[] from = [.. simulationBox.Axes.Select(axis => store.Along(axis).Value)];
+        Expr[] displacement = [.. displacements.Select(column => column.Value)];
         Expr[] trial = [.. trials.Select(column => column.Value)];
         Expr[] moved = [.. trial.Zip(from, (end, start) => end - start)];
         Expr isDone =
             store.BySpecies(species => levels[species] is null ? 0 : !MayBeBlocked(model.Species[species]))
-            & Square(Level(trial)) < Square(walker.Scene.Membranes[0].Tolerance) * Dot(Gradient(trial), Gradient(trial))
-            & Dot(moved, moved) <= 2 * Dot(way, way)
-            & !Any(trial.Select((place, axis) => space.IsPastWall(axis, place)));
-        ListKernel correct = Compile(trials, Less(trial, Level(trial), Gradient(trial)));
-        stages =
+            & Square(Level(trial))
+                < Square(walk.Geometry.Membranes[0].Tolerance) * Dot(Gradient(trial), Gradient(trial))
+            & Dot(moved, moved) <= 2 * Dot(displacement, displacement)
+            & !Any(trial.Select((position, axis) => simulationBox.IsPastWall(axis, position)));
+        ListKernel correct = Compile(trials, SubtractAlong(trial, Level(trial), Gradient(trial)));
+        List<ListKernel> kernels =
         [
-            Compile(ways, Philox.Normals(store.Id.Value, Tick, Purpose).Select(normal => spread * normal)),
-            .. levels.All(level => level is null)
-                ? []
-                : Enumerable
-                    .Repeat(correct, Corrections)
-                    .Prepend(
-                        Compile(
-                            trials,
-                            Less(way, Dot(way, Gradient(from)), Gradient(from)).Zip(from, (part, start) => start + part)
-                        )
-                    ),
             Compile(
-                [.. space.Axes.Select(store.Along), isLeft],
-                [
-                    .. space.Axes.Select(axis => If(isDone, space.Fold(axis, trial[axis]), from[axis])),
-                    store.IsOwn & spread > 0 & !isDone,
-                ]
+                displacements,
+                Philox.Normals(store.Id.Value, StepIndex, Purpose).Select(normal => spread * normal)
             ),
         ];
+        if (levels.Any(level => level is not null))
+        {
+            // The step within the tangent plane, then Newton's corrections along the gradient.
+            Expr[] tangential = SubtractAlong(displacement, Dot(displacement, Gradient(from)), Gradient(from));
+            kernels.Add(Compile(trials, tangential.Zip(from, (part, start) => start + part)));
+            kernels.AddRange(Enumerable.Repeat(correct, Corrections));
+        }
 
-        Lists.Column[] Vector(string name) => [.. space.Axes.Select(axis => store.Lists.Add($"{name}{axis}"))];
+        IEnumerable<Expr> accepted = simulationBox.Axes.Select(axis =>
+            If(isDone, simulationBox.Fold(axis, trial[axis]), from[axis])
+        );
+        Expr needsOwnStep = store.IsOwn & spread > 0 & !isDone;
+        kernels.Add(Compile([.. simulationBox.Axes.Select(store.Along), isUnfinished], [.. accepted, needsOwnStep]));
+        stages = [.. kernels];
+
+        Lists.Column[] Vector(string name) => [.. simulationBox.Axes.Select(axis => store.Lists.Add($"{name}{axis}"))];
 
         ListKernel Compile(Lists.Column[] columns, IEnumerable<Expr> values) =>
             store.Lists.Compile(
                 new Formula { Assignments = [.. columns.Zip(values, (column, value) => column.Assign(value))] }
             );
 
-        Expr Level(Expr[] place) => store.BySpecies(species => At(levels[species] ?? any, place));
+        Expr Level(Expr[] position) => store.BySpecies(species => At(levels[species] ?? any, position));
 
-        Expr[] Gradient(Expr[] place) =>
-            [.. space.Axes.Select(axis => store.BySpecies(species => At((levels[species] ?? any).Along(axis), place)))];
+        Expr[] Gradient(Expr[] position) =>
+            [
+                .. simulationBox.Axes.Select(axis =>
+                    store.BySpecies(species => At((levels[species] ?? any).Along(axis), position))
+                ),
+            ];
 
         Expr MayBeBlocked(Species species)
         {
-            if (plan.Chemistry.Tethers[species.Index] is not null)
+            if (plan.Network.Tethers[species.Index] is not null)
             {
                 return 1;
             }
@@ -104,7 +111,7 @@ internal sealed class FreeStep
                 return 0;
             }
 
-            return At(walker.Scene.IsNearAnother(species.Molecule.Surface, species.Molecule.StericHeight), trial);
+            return At(walk.Geometry.IsNearAnother(species.Molecule.Surface, species.Molecule.StericHeight), trial);
         }
     }
 
@@ -122,40 +129,43 @@ internal sealed class FreeStep
         for (int particle = Next(0); particle < store.Count; particle = Next(particle + 1))
         {
             int species = store.SpeciesOf(particle);
-            if (!isTaken[particle] && store.Owns(particle) && walker[species].Diffusion > 0)
+            if (!isTaken[particle] && store.Owns(particle) && walk[species].Diffusion > 0)
             {
-                walker.Subject = (step, store.Id[particle]);
-                Site from = walker[species].Membrane.SiteAt(store.PositionOf(particle));
-                RandomStream random = AreFew ? new(key, Purpose, (long)store.Id[particle], step) : default;
-                bool hasLanded = AreFew
-                    ? walker.TryStep(
-                        species,
-                        from,
-                        Math.Sqrt(2 * walker[species].Diffusion * length),
-                        ref random,
-                        out Site to
-                    )
-                    : walker.TryStep(
-                        species,
-                        from,
-                        new Point(ways[0][particle], ways[1][particle], ways[2][particle]),
-                        out to
-                    );
-                if (hasLanded && walker.Allows(species, to))
+                walk.CurrentMolecule = (step, store.Id[particle]);
+                SurfacePoint from = walk[species].Membrane.PointAt(store.PositionOf(particle));
+                bool hasLanded;
+                SurfacePoint to;
+                if (AreFew)
                 {
-                    store.MoveTo(particle, store.Space.Fold(to.Place));
+                    var random = new RandomStream(key, Purpose, (long)store.Id[particle], step);
+                    double spread = Math.Sqrt(2 * walk[species].Diffusion * length);
+                    hasLanded = walk.TryStep(species, from, spread, ref random, out to);
+                }
+                else
+                {
+                    var drawn = new Point(
+                        displacements[0][particle],
+                        displacements[1][particle],
+                        displacements[2][particle]
+                    );
+                    hasLanded = walk.TryStep(species, from, drawn, out to);
+                }
+
+                if (hasLanded && walk.Allows(species, to))
+                {
+                    store.MoveTo(particle, store.SimulationBox.Fold(to.Position));
                 }
             }
         }
     }
 
-    private static Expr At(Expr function, Expr[] place) =>
-        function.Substitute(symbol => symbol is Coordinate(var axis) ? place[axis] : null);
+    private static Expr At(Expr function, Expr[] position) =>
+        function.Substitute(symbol => symbol is Coordinate(var axis) ? position[axis] : null);
 
     private static Expr Dot(Expr[] a, Expr[] b) => Sum(a.Zip(b, (first, second) => first * second));
 
     /// <summary>Takes from a vector what changes its product with another by an amount.</summary>
-    private static Expr[] Less(Expr[] vector, Expr amount, Expr[] along) =>
+    private static Expr[] SubtractAlong(Expr[] vector, Expr amount, Expr[] along) =>
         [.. vector.Zip(along, (part, slope) => part - amount / Dot(along, along) * slope)];
 
     private int Next(int first)
@@ -165,22 +175,18 @@ internal sealed class FreeStep
             return first;
         }
 
-        if (isLeft.First(store.Count)[first..].IndexOf(1) is >= 0 and var skipped)
-        {
-            return first + skipped;
-        }
-
-        return store.Count;
+        int skipped = isUnfinished.First(store.Count)[first..].IndexOf(1);
+        return skipped >= 0 ? first + skipped : store.Count;
     }
 
     private void Launch(long step, double length)
     {
-        span.Value = length;
-        tick.Value = step;
-        isLeft.Reserve(store.Count);
-        for (int axis = 0; axis < ways.Length; axis++)
+        stepLength.Value = length;
+        stepIndex.Value = step;
+        isUnfinished.Reserve(store.Count);
+        for (int axis = 0; axis < displacements.Length; axis++)
         {
-            ways[axis].Reserve(store.Count);
+            displacements[axis].Reserve(store.Count);
             trials[axis].Reserve(store.Count);
         }
 

@@ -9,27 +9,27 @@ namespace RDHpc.Methods.Surfaces;
 
 /// <summary>
 /// Moves, binds and splits pairs by their Green's function. The owners of both partners draw the same numbers, so they
-/// agree without a word. A move that is not allowed leaves both where they were.
+/// agree without a message. A move that is not allowed leaves both where they were.
 /// </summary>
 internal sealed class PairStep(
-    Chemistry chemistry,
+    SurfaceReactions network,
     ParticleStore store,
-    Walker walker,
-    Matching matching,
-    Events events
+    MembraneWalk walk,
+    PairMatching matching,
+    ReactionEvents events
 )
 {
-    private static readonly uint Meeting = StableHash.Of("meet");
-    private static readonly uint Parting = StableHash.Of("part");
-    private static readonly uint Release = StableHash.Of("release");
+    private static readonly uint PairPurpose = StableHash.Of("meet");
+    private static readonly uint PartingPurpose = StableHash.Of("part");
+    private static readonly uint ReleasePurpose = StableHash.Of("release");
 
-    private readonly List<(int Particle, Point Place)> moves = [];
+    private readonly List<(int Particle, Point Position)> moves = [];
 
     // By the species of the complex.
     private Encounter[][] splits = [];
 
     /// <summary>Of this rank's pair steps: those with a third partner in range, and all.</summary>
-    public long[] Tally { get; } = new long[2];
+    public long[] Counters { get; } = new long[2];
 
     public void Refresh(Encounter[] all) =>
         splits = [
@@ -37,7 +37,8 @@ internal sealed class PairStep(
                 .Range(0, store.Species)
                 .Select(species =>
                     all.Where(one =>
-                            one.Meeting.Undoing is { } undoing && chemistry.Pathways[undoing].Reactants[0] == species
+                            one.Bimolecular.Dissociation is { } dissociation
+                            && network.Reactions[dissociation].Reactants[0] == species
                         )
                         .ToArray()
                 ),
@@ -50,23 +51,28 @@ internal sealed class PairStep(
     {
         moves.Clear();
         matching.Run(isTaken);
-        foreach (ref readonly Couple pair in matching.Pairs)
+        foreach (ref readonly CandidatePair pair in matching.Pairs)
         {
             if (store.Owns(pair.First))
             {
-                (Tally[0], Tally[1]) = (Tally[0] + (matching.IsCrowded(pair) ? 1 : 0), Tally[1] + 1);
+                Counters[0] += matching.IsCrowded(pair) ? 1 : 0;
+                Counters[1]++;
             }
 
-            walker.Subject = (step, store.Id[pair.First]);
-            var random = new RandomStream(key, Meeting, (long)store.Id[pair.First], step);
+            walk.CurrentMolecule = (step, store.Id[pair.First]);
+            var random = new RandomStream(key, PairPurpose, (long)store.Id[pair.First], step);
             Step(pair, ref random);
         }
 
         for (int particle = 0; particle < store.Count; particle++)
         {
-            if (store.Owns(particle) && splits[store.SpeciesOf(particle)] is [_, ..] ways && !events.Consumes(particle))
+            if (
+                store.Owns(particle)
+                && splits[store.SpeciesOf(particle)] is [_, ..] encounters
+                && !events.Consumes(particle)
+            )
             {
-                isTaken[particle] |= TrySplit(particle, ways, key, step);
+                isTaken[particle] |= TrySplit(particle, encounters, key, step);
             }
         }
     }
@@ -74,49 +80,59 @@ internal sealed class PairStep(
     /// <summary>Comes after the free step, whose moves it overrules.</summary>
     public void Move()
     {
-        foreach ((int particle, Point place) in moves)
+        foreach ((int particle, Point position) in moves)
         {
-            store.MoveTo(particle, place);
+            store.MoveTo(particle, position);
         }
     }
 
     private static double CentreSpread(Encounter encounter, double share) =>
         encounter.Spread * Math.Sqrt(share * (1 - share));
 
-    private void Step(in Couple pair, ref RandomStream random)
+    private void Step(in CandidatePair pair, ref RandomStream random)
     {
         Encounter encounter = pair.Encounter;
         PairTable table = pair.Encounter.Table.Value;
-        Point first = pair.Site.Place;
+        Point first = pair.Point.Position;
         Point second = store.PositionOf(pair.Second);
-        double share = walker.Share(encounter.First, encounter.Second);
-        Point towards = pair.Site.Tangent(pair.Way);
+        double share = walk.Share(encounter.First, encounter.Second);
+        Point towards = pair.Point.Tangent(pair.Displacement);
         bool binds = random.NextUniform() < table.Binding(pair.Distance);
         if (
-            walker.TryReach(encounter.First, pair.Site, towards, share * pair.Distance, out Site before)
-            && walker.TryStep(encounter.First, before, CentreSpread(encounter, share), ref random, out Site centre)
+            walk.TryReach(encounter.First, pair.Point, towards, share * pair.Distance, out SurfacePoint before)
+            && walk.TryStep(
+                encounter.First,
+                before,
+                CentreSpread(encounter, share),
+                ref random,
+                out SurfacePoint centre
+            )
         )
         {
             if (binds)
             {
                 Bind(pair, centre);
             }
-            else if (
-                table.Step(pair.Distance, random.NextNormals()) is var (distance, angle)
-                && walker.TryPart(
-                    encounter.First,
-                    encounter.Second,
-                    centre,
-                    centre.Tangent(towards, angle),
-                    distance,
-                    encounter.Height,
-                    out Site a,
-                    out Site b
-                )
-            )
+            else
             {
-                first = store.Space.Fold(a.Place);
-                second = store.Space.Fold(b.Place);
+                (double distance, double angle) = table.Step(pair.Distance, random.NextNormals());
+                Point turned = centre.Tangent(towards, angle);
+                if (
+                    walk.TryPart(
+                        encounter.First,
+                        encounter.Second,
+                        centre,
+                        turned,
+                        distance,
+                        encounter.Height,
+                        out SurfacePoint a,
+                        out SurfacePoint b
+                    )
+                )
+                {
+                    first = store.SimulationBox.Fold(a.Position);
+                    second = store.SimulationBox.Fold(b.Position);
+                }
             }
         }
 
@@ -124,52 +140,53 @@ internal sealed class PairStep(
         moves.Add((pair.Second, second));
     }
 
-    /// <summary>One product lies at the centre. More take the places of the reactants.</summary>
-    private void Bind(in Couple pair, in Site centre)
+    /// <summary>One product lies at the centre. More take the positions of the reactants.</summary>
+    private void Bind(in CandidatePair pair, in SurfacePoint centre)
     {
         Encounter encounter = pair.Encounter;
-        Pathway pathway = chemistry.Pathways[encounter.Meeting.Pathway];
-        (int leader, int follower) =
-            pathway.Reactants[0] == encounter.First ? (pair.First, pair.Second) : (pair.Second, pair.First);
-        Span<Point> places = stackalloc Point[pathway.Products.Length];
-        for (int i = 0, taken = -1; i < places.Length; i++)
+        ParticleReaction reaction = network.Reactions[encounter.Bimolecular.Reaction];
+        bool isInOrder = reaction.Reactants[0] == encounter.First;
+        int firstReactant = isInOrder ? pair.First : pair.Second;
+        int secondReactant = isInOrder ? pair.Second : pair.First;
+        Span<Point> positions = stackalloc Point[reaction.Products.Length];
+        int taken = -1;
+        for (int i = 0; i < positions.Length; i++)
         {
-            Traits product = walker[pathway.Products[i]];
-            bool suitsLeader = product.Surface == walker[pathway.Reactants[0]].Surface;
-            bool suitsFollower = product.Surface == walker[pathway.Reactants[1]].Surface;
-            taken = suitsLeader && !(suitsFollower && taken == leader) ? leader : follower;
-            Site site = product.Membrane.SiteAt(store.PositionOf(taken));
-            if (
-                (
-                    places.Length == 1
-                    && !walker.TryLift(
-                        walker[encounter.First].Surface,
-                        centre,
-                        pathway.Products[i],
-                        encounter.Height,
-                        out site
-                    )
-                ) || !walker.Allows(pathway.Products[i], site)
-            )
+            SpeciesProperties product = walk[reaction.Products[i]];
+            bool suitsFirst = product.Surface == walk[reaction.Reactants[0]].Surface;
+            bool suitsSecond = product.Surface == walk[reaction.Reactants[1]].Surface;
+            taken = suitsFirst && !(suitsSecond && taken == firstReactant) ? firstReactant : secondReactant;
+            SurfacePoint site = product.Membrane.PointAt(store.PositionOf(taken));
+            bool isReached =
+                positions.Length > 1
+                || walk.TryLift(
+                    walk[encounter.First].Surface,
+                    centre,
+                    reaction.Products[i],
+                    encounter.Height,
+                    out site
+                );
+            if (!isReached || !walk.Allows(reaction.Products[i], site))
             {
                 return;
             }
 
-            places[i] = site.Place;
+            positions[i] = site.Position;
         }
 
-        events.Add(encounter.Meeting.Pathway, leader, follower, places, pair.Distance);
+        events.Add(encounter.Bimolecular.Reaction, firstReactant, secondReactant, positions, pair.Distance);
     }
 
-    private bool TrySplit(int particle, Encounter[] ways, ulong key, long step)
+    private bool TrySplit(int particle, Encounter[] encounters, ulong key, long step)
     {
-        double chance = Philox.Uniform(key, (long)store.Id[particle], step, Release);
-        foreach (Encounter encounter in ways)
+        double chance = Philox.Uniform(key, (long)store.Id[particle], step, ReleasePurpose);
+        foreach (Encounter encounter in encounters)
         {
-            if ((chance -= encounter.Table.Value.Release) < 0)
+            chance -= encounter.Table.Value.Release;
+            if (chance < 0)
             {
-                walker.Subject = (step, store.Id[particle]);
-                var random = new RandomStream(key, Parting, (long)store.Id[particle], step);
+                walk.CurrentMolecule = (step, store.Id[particle]);
+                var random = new RandomStream(key, PartingPurpose, (long)store.Id[particle], step);
                 return TrySplit(particle, encounter, ref random);
             }
         }
@@ -181,43 +198,45 @@ internal sealed class PairStep(
     {
         int first = encounter.First;
         int second = encounter.Second;
-        Traits complex = walker[store.SpeciesOf(particle)];
+        SpeciesProperties complex = walk[store.SpeciesOf(particle)];
         double distance = encounter.Table.Value.Parting(random.NextNormals().First);
         if (
-            walker.TryLift(
+            walk.TryLift(
                 complex.Surface,
-                complex.Membrane.SiteAt(store.PositionOf(particle)),
+                complex.Membrane.PointAt(store.PositionOf(particle)),
                 first,
                 encounter.Height,
-                out Site before
+                out SurfacePoint before
             )
-            && walker.TryStep(
+            && walk.TryStep(
                 first,
                 before,
-                CentreSpread(encounter, walker.Share(first, second)),
+                CentreSpread(encounter, walk.Share(first, second)),
                 ref random,
-                out Site centre
+                out SurfacePoint centre
             )
-            && walker.TryPart(
+            && walk.TryPart(
                 first,
                 second,
                 centre,
                 centre.Tangent(default, 2 * Math.PI * random.NextUniform()),
                 distance,
                 encounter.Height,
-                out Site a,
-                out Site b
+                out SurfacePoint a,
+                out SurfacePoint b
             )
             && !matching.Overlaps(first, a, particle)
             && !matching.Overlaps(second, b, particle)
         )
         {
-            int undoing = encounter.Meeting.Undoing!.Value;
+            int dissociation = encounter.Bimolecular.Dissociation!.Value;
             events.Add(
-                undoing,
+                dissociation,
                 particle,
                 -1,
-                chemistry.Pathways[undoing].Products[0] == first ? [a.Place, b.Place] : [b.Place, a.Place],
+                network.Reactions[dissociation].Products[0] == first
+                    ? [a.Position, b.Position]
+                    : [b.Position, a.Position],
                 distance
             );
             return true;

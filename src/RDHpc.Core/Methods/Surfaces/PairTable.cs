@@ -3,8 +3,8 @@ using MathNet.Numerics;
 namespace RDHpc.Methods.Surfaces;
 
 /// <summary>
-/// Draws the step of an isolated pair in a plane. Outcomes are tabulated against a normal number, in which they are
-/// close to linear.
+/// Draws the step of an isolated pair in a plane, by inverse transform sampling of its Green's function. The quantiles
+/// are tabulated against a normal deviate, in which they are close to linear.
 /// </summary>
 internal sealed class PairTable
 {
@@ -44,9 +44,9 @@ internal sealed class PairTable
         double wanted = bind * spread / (2 * Math.PI * contact * diffusion);
         double reactivity = Math.Min(wanted, Absorbing);
         double release = unbind * step * (wanted > Absorbing ? Absorbing / wanted : 1);
-        var green = new DiscGreen(radius, reactivity, release, modes: 1);
-        DiscGreen.Distance[] starts = Grid(green, Starts, Reach);
-        DiscGreen.Distance[] ends = Grid(green, Ends, Farthest);
+        var green = new DiscGreensFunction(radius, reactivity, release, modes: 1);
+        DiscGreensFunction.Distance[] starts = Grid(green, Starts, Reach);
+        DiscGreensFunction.Distance[] ends = Grid(green, Ends, Farthest);
         double[] rs = [.. ends.Select(end => end.R)];
         double[] chances = Chances(Quantiles, z => SpecialFunctions.Erfc((Tail - 2 * z) / Math.Sqrt(2)) / 2);
         binding = [.. starts.Select(start => reactivity * green.Bound(start))];
@@ -60,10 +60,10 @@ internal sealed class PairTable
             radius > FlatRadius
                 ? null
                 : TabulateAngles(
-                    new DiscGreen(radius, reactivity, release, Modes((radius + Reach) * (radius + Farthest)))
+                    new DiscGreensFunction(radius, reactivity, release, Modes((radius + Reach) * (radius + Farthest)))
                 );
 
-        double Radial(DiscGreen.Distance start, DiscGreen.Distance end)
+        double Radial(DiscGreensFunction.Distance start, DiscGreensFunction.Distance end)
         {
             double density = 0;
             green.Density(start, end, new Span<double>(ref density));
@@ -75,32 +75,32 @@ internal sealed class PairTable
     public double Release { get; }
 
     /// <summary>The chance of ending the step bound.</summary>
-    public double Binding(double distance) => Blend(binding, Place(distance, Reach));
+    public double Binding(double distance) => Interpolate(binding, Abscissa(distance, Reach));
 
     /// <summary>The distance of a pair that has come apart.</summary>
-    public double Parting(double normal) => spread * Blend(parting, 0.5 + normal / (2 * Tail));
+    public double Parting(double normal) => spread * Interpolate(parting, 0.5 + normal / (2 * Tail));
 
     /// <summary>The new distance of a pair that stays apart, and the angle that it turns by.</summary>
     public (double Distance, double Angle) Step(double distance, (double Radial, double Angular) normals)
     {
-        (int row, double share) = Split(Place(distance, Reach), Starts);
+        (int row, double share) = Split(Abscissa(distance, Reach), Starts);
         double quantile = 0.5 + normals.Radial / (2 * Tail);
-        double end = spread * double.Lerp(Blend(distances[row], quantile), Blend(distances[row + 1], quantile), share);
+        double end =
+            spread
+            * double.Lerp(Interpolate(distances[row], quantile), Interpolate(distances[row + 1], quantile), share);
         if (angles is null)
         {
             return (end, normals.Angular * spread / Math.Sqrt(Math.Max(distance, radius * spread) * end));
         }
 
-        ((row, share), (int column, double part)) = (
-            Split(Place(distance, Reach), AngleStarts),
-            Split(Place(end, Farthest), AngleEnds)
-        );
+        (row, share) = Split(Abscissa(distance, Reach), AngleStarts);
+        (int column, double part) = Split(Abscissa(end, Farthest), AngleEnds);
         int first = row * AngleEnds + column;
         quantile = Math.Abs(normals.Angular) / Tail;
-        double near = double.Lerp(Blend(angles[first], quantile), Blend(angles[first + 1], quantile), part);
+        double near = double.Lerp(Interpolate(angles[first], quantile), Interpolate(angles[first + 1], quantile), part);
         double far = double.Lerp(
-            Blend(angles[first + AngleEnds], quantile),
-            Blend(angles[first + AngleEnds + 1], quantile),
+            Interpolate(angles[first + AngleEnds], quantile),
+            Interpolate(angles[first + AngleEnds + 1], quantile),
             part
         );
         return (end, Math.CopySign(double.Lerp(near, far, share), normals.Angular));
@@ -112,18 +112,24 @@ internal sealed class PairTable
     private static double[] Chances(int count, Func<double, double> atNormal) =>
         [.. Generate.LinearSpaced(count, 0, Tail).Select(atNormal)];
 
-    private static (int Index, double Share) Split(double place, int count)
+    private static (int Index, double Share) Split(double abscissa, int count)
     {
-        double exact = Math.Clamp(place, 0, 1) * (count - 1);
+        double exact = Math.Clamp(abscissa, 0, 1) * (count - 1);
         int index = Math.Min((int)exact, count - 2);
         return (index, exact - index);
     }
 
-    private static double Blend(double[] values, double place) =>
-        Split(place, values.Length) is var (index, share) ? double.Lerp(values[index], values[index + 1], share) : 0;
+    private static double Interpolate(double[] values, double abscissa)
+    {
+        (int index, double share) = Split(abscissa, values.Length);
+        return double.Lerp(values[index], values[index + 1], share);
+    }
 
     /// <summary>The running integral of r times a density. What is negative is noise of the inversion.</summary>
-    private static double[] Integrate(DiscGreen.Distance[] ends, Func<DiscGreen.Distance, double> density)
+    private static double[] Integrate(
+        DiscGreensFunction.Distance[] ends,
+        Func<DiscGreensFunction.Distance, double> density
+    )
     {
         double[] values = [.. ends.Select(end => end.R * Math.Max(density(end), 0))];
         double[] sums = new double[ends.Length];
@@ -136,38 +142,40 @@ internal sealed class PairTable
     }
 
     /// <summary>Where a running integral passes some rising shares of its end.</summary>
-    private static double[] Invert(double[] places, double[] sums, double[] shares)
+    private static double[] Invert(double[] abscissas, double[] sums, double[] shares)
     {
+        double[] quantiles = new double[shares.Length];
         int i = 1;
-        return
-        [
-            .. shares.Select(share =>
+        for (int k = 0; k < shares.Length; k++)
+        {
+            double level = shares[k] * sums[^1];
+            while (i < sums.Length - 1 && sums[i] < level)
             {
-                while (i < sums.Length - 1 && sums[i] < share * sums[^1])
-                {
-                    i++;
-                }
+                i++;
+            }
 
-                double part = (share * sums[^1] - sums[i - 1]) / (sums[i] - sums[i - 1]);
-                return double.Lerp(places[i - 1], places[i], part is >= 0 and <= 1 ? part : 0);
-            }),
-        ];
+            double part = (level - sums[i - 1]) / (sums[i] - sums[i - 1]);
+            quantiles[k] = double.Lerp(abscissas[i - 1], abscissas[i], part is >= 0 and <= 1 ? part : 0);
+        }
+
+        return quantiles;
     }
 
     /// <summary>Grids are even in the root of the way from contact, near which all changes fastest.</summary>
-    private DiscGreen.Distance[] Grid(DiscGreen green, int count, double length) =>
-        [.. Generate.LinearSpaced(count, 0, 1).Select(place => green.At(radius + length * place * place))];
+    private DiscGreensFunction.Distance[] Grid(DiscGreensFunction green, int count, double length) =>
+        [.. Generate.LinearSpaced(count, 0, 1).Select(abscissa => green.At(radius + length * abscissa * abscissa))];
 
     /// <summary>Partners that overlap, as a random start may leave them, count as touching.</summary>
-    private double Place(double distance, double length) => Math.Sqrt(Math.Max(distance / spread - radius, 0) / length);
+    private double Abscissa(double distance, double length) =>
+        Math.Sqrt(Math.Max(distance / spread - radius, 0) / length);
 
-    private double[][] TabulateAngles(DiscGreen green)
+    private double[][] TabulateAngles(DiscGreensFunction green)
     {
         double[] chances = Chances(AngleQuantiles, z => SpecialFunctions.Erf(z / Math.Sqrt(2)));
-        DiscGreen.Distance[] ends = Grid(green, AngleEnds, Farthest);
+        DiscGreensFunction.Distance[] ends = Grid(green, AngleEnds, Farthest);
         return [.. Grid(green, AngleStarts, Reach).SelectMany(_ => ends, Row)];
 
-        double[] Row(DiscGreen.Distance start, DiscGreen.Distance end)
+        double[] Row(DiscGreensFunction.Distance start, DiscGreensFunction.Distance end)
         {
             double[] terms = new double[Modes(start.R * end.R)];
             double[] turns = Generate.LinearSpaced(Angles, 0, Math.Min(Math.PI, 8 / Math.Sqrt(start.R * end.R)));
@@ -175,6 +183,7 @@ internal sealed class PairTable
             return Invert(turns, [.. turns.Select(angle => UpTo(angle, terms))], chances);
         }
 
+        // The integral of the density up to an angle, with sin mθ from Chebyshev's recurrence.
         static double UpTo(double angle, double[] terms)
         {
             double sum = angle * terms[0];
@@ -183,7 +192,10 @@ internal sealed class PairTable
             double before = 0;
             for (int m = 1; m < terms.Length; m++)
             {
-                (sum, sine, before) = (sum + 2 * terms[m] * sine / m, twice * sine - before, sine);
+                sum += 2 * terms[m] * sine / m;
+                double next = twice * sine - before;
+                before = sine;
+                sine = next;
             }
 
             return sum;

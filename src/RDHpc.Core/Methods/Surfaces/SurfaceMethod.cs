@@ -53,26 +53,27 @@ internal sealed class SurfaceMethod : IMethod
             );
         }
 
-        var plan = new SurfacePlan(lattice, new Chemistry(model));
+        var plan = new SurfacePlan(lattice, new SurfaceReactions(model));
         remarks.NoteIdle([model.Time.Source["tolerance"]], "the method surface, whose step is fixed");
-        Pathway[] lone = [.. plan.Chemistry.Lone.Select(i => plan.Chemistry.Pathways[i])];
+        ParticleReaction[] unimolecular = [.. plan.Network.Unimolecular.Select(i => plan.Network.Reactions[i])];
         remarks.NoteIdle(
-            from pathway in plan.Chemistry.Pathways.Except(lone)
-            where pathway.IntrinsicRate is not null
-            select pathway.Settings[pathway.RateKey],
+            from reaction in plan.Network.Reactions.Except(unimolecular)
+            where reaction.IntrinsicRate is not null
+            select reaction.Settings?[reaction.RateKey],
             "the method surface, which takes the intrinsic rate"
         );
         remarks.NoteIdle(
-            from pathway in lone
-            where pathway.Rate is not null
-            select pathway.Settings[$"intrinsic_{pathway.RateKey}"],
+            from reaction in unimolecular
+            where reaction.Rate is not null
+            select reaction.Settings?[$"intrinsic_{reaction.RateKey}"],
             "a lone molecule, which takes the rate beside it"
         );
         remarks.NoteIdle(
-            plan.Chemistry.Pathways.Where(pathway => !pathway.HasPair).Select(pathway => pathway.Settings["radius"]),
+            plan.Network.Reactions.Where(reaction => !reaction.HasPair)
+                .Select(reaction => reaction.Settings?["radius"]),
             "a reaction without a pair"
         );
-        ParticleOutput.Review(model, plan.Space, plan.Chemistry.Pathways);
+        ParticleOutput.Review(model, plan.SimulationBox, plan.Network.Reactions);
         return plan;
     }
 
@@ -85,7 +86,7 @@ internal sealed class SurfaceMethod : IMethod
             );
         }
 
-        (Location? place, string what) =
+        (Location? position, string what) =
             !species.HasOneConstantDiffusion()
                 ? (
                     species.LocationOf("diffusion"),
@@ -99,9 +100,9 @@ internal sealed class SurfaceMethod : IMethod
                     "this wall. Use \"no-flux\" or \"periodic\"; a reaction whose rate depends on place can absorb"
                 )
             : ((Location?)null, "");
-        if (place is not null)
+        if (position is not null)
         {
-            throw new InputException(place.Value, $"The method surface cannot honour {what}.");
+            throw new InputException(position.Value, $"The method surface cannot honour {what}.");
         }
     }
 }

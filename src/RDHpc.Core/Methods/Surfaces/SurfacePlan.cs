@@ -12,14 +12,14 @@ using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Surfaces;
 
-internal sealed record SurfacePlan(CountFormulas Lattice, Chemistry Chemistry) : IPlan
+internal sealed record SurfacePlan(CountFormulas Lattice, SurfaceReactions Network) : IPlan
 {
     private const double BytesPerMolecule = 220;
     private const double BytesPerSurface = 1e7;
 
     public Model Model => Lattice.Model;
 
-    public Space Space { get; } = new(Lattice.Model.Domain);
+    public SimulationBox SimulationBox { get; } = new(Lattice.Model.Domain);
 
     public string Stepper => "green-function";
 
@@ -34,25 +34,31 @@ internal sealed record SurfacePlan(CountFormulas Lattice, Chemistry Chemistry) :
 
     public IReadOnlyList<Column> Columns =>
         [
-            .. Chemistry.Pathways.Select(pathway => new Column($"{pathway.Name}_events")),
-            .. Model.Residences.SelectMany(Stays.Counts),
+            .. Network.Reactions.Select(reaction => new Column($"{reaction.Name}_events")),
+            .. Model.Residences.SelectMany(ResidenceTime.Counts),
             .. Model.Residences.Select(residence => new Column($"{residence.Name}_stay", IsRatio: true)),
-            .. Chemistry.Meetings.Take(1).Select(_ => new Column("crowding", IsRatio: true)),
+            .. Network.Bimolecular.Take(1).Select(_ => new Column("crowding", IsRatio: true)),
         ];
 
     /// <summary>
     /// A rough guess, which takes a membrane to be as large as a section of the box and needs no geometry.
     /// </summary>
-    private double Molecules =>
-        field > 0
-            ? field
-            : field = Model.Species.Sum(species =>
-                species.Count
-                ?? Typical(species.Initial)
-                    * Model.Solver.SystemSize
-                    * Space.Volume
-                    / Space.Axes.Min(axis => Space.Size[axis])
-            );
+    private double Molecules
+    {
+        get
+        {
+            if (field == 0)
+            {
+                double thinnest = SimulationBox.Axes.Min(axis => SimulationBox.Size[axis]);
+                field = Model.Species.Sum(species =>
+                    species.Count
+                    ?? Typical(species.Initial) * Model.Solver.SystemSize * SimulationBox.Volume / thinnest
+                );
+            }
+
+            return field;
+        }
+    }
 
     /// <summary>The largest value of an expression at some scattered places and times, to size things by.</summary>
     public double Typical(Expr expression)
@@ -65,7 +71,9 @@ internal sealed record SurfacePlan(CountFormulas Lattice, Chemistry Chemistry) :
             .Points.Select(
                 (index, i) =>
                     formula.At(
-                        Point.From(axis => Space.Min[axis] + Space.Size[axis] * (index[axis] + 0.5) / 8),
+                        Point.From(axis =>
+                            SimulationBox.Min[axis] + SimulationBox.Size[axis] * (index[axis] + 0.5) / 8
+                        ),
                         Model.Time.End * i / 511
                     )[0]
             )
@@ -74,7 +82,7 @@ internal sealed record SurfacePlan(CountFormulas Lattice, Chemistry Chemistry) :
             .Max();
     }
 
-    public Blocks Split(int ranks) => new(Space, ranks, 0, Model.Domain.Location);
+    public SpatialDecomposition Split(int ranks) => new(SimulationBox, ranks, 0, Model.Domain.Location);
 
     public RankLoad Divide(int ranks) =>
         new(
@@ -97,5 +105,5 @@ internal sealed record SurfacePlan(CountFormulas Lattice, Chemistry Chemistry) :
     public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks) =>
         new SurfaceSolver(this, ranks, remarks);
 
-    public IPlan Sample(long points) => new SurfacePlan(Lattice with { Grid = Lattice.Grid.Sample(points) }, Chemistry);
+    public IPlan Sample(long points) => new SurfacePlan(Lattice with { Grid = Lattice.Grid.Sample(points) }, Network);
 }

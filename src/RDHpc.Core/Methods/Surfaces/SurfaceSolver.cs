@@ -19,11 +19,11 @@ internal sealed class SurfaceSolver : ParticleSolver
 
     private readonly SurfacePlan plan;
     private readonly Remarks remarks;
-    private readonly Walker walker;
-    private readonly Population population;
+    private readonly MembraneWalk walk;
+    private readonly InitialParticles initialParticles;
     private readonly ParticleLimit limit;
-    private readonly Stays[] stays;
-    private readonly Curvature curvature;
+    private readonly ResidenceTime[] residenceTimes;
+    private readonly CurvatureCheck curvature;
     private readonly SurfaceStepper stepper;
     private readonly Lazy<GlobalArray[]> drawings;
     private Encounter[] encounters = [];
@@ -32,37 +32,42 @@ internal sealed class SurfaceSolver : ParticleSolver
         : base(
             plan,
             plan.Lattice,
-            plan.Space,
+            plan.SimulationBox,
             plan.Split(ranks.Size),
             ranks,
-            plan.Model.Residences.Select(one => (Stays.ColumnOf(one), 1))
+            plan.Model.Residences.Select(one => (ResidenceTime.ColumnOf(one), 1))
         )
     {
-        Scene scene = ContactFit.Arrange(Model, plan.Space);
+        MembraneGeometry geometry = ContactFit.Arrange(Model, plan.SimulationBox);
         this.plan = plan;
         this.remarks = remarks;
-        walker = new(plan, scene);
-        limit = new(Model, Neighbours);
-        population = new(Model, (species, density) =>
-            new AreaSpread(scene, plan.Space, species, density, Scalars, site => walker.Allows(species.Index, site))
+        walk = new(plan, geometry);
+        limit = new(Model, Subdomain);
+        initialParticles = new(Model, (species, density) =>
+            new SurfaceSampler(geometry, plan.SimulationBox, species, density, Scalars, site =>
+                walk.Allows(species.Index, site)
+            )
         );
-        stays =
+        residenceTimes =
         [
-            .. Model.Residences.Select(residence => new Stays(
+            .. Model.Residences.Select(residence => new ResidenceTime(
                 residence,
-                plan.Chemistry.SurfaceOf(residence.Species[0]),
+                plan.Network.SurfaceOf(residence.Species[0]),
                 Store,
-                scene,
+                geometry,
                 Output
             )),
         ];
-        curvature = new(Model, walker, remarks);
-        stepper = new(plan, Neighbours, walker, stays, Output, limit) { Length = Model.Time.Step ?? Model.NaturalStep };
+        curvature = new(Model, walk, remarks);
+        stepper = new(plan, Subdomain, walk, residenceTimes, Output, limit)
+        {
+            Length = Model.Time.Step ?? Model.NaturalStep,
+        };
         drawings = new(() =>
             [
-                .. scene
-                    .Membranes.Zip(scene.Covers, (membrane, cover) =>
-                        SurfaceNet.Arrays(membrane, cover, plan.Space, ranks.IsRoot)
+                .. geometry
+                    .Membranes.Zip(geometry.Bands, (membrane, band) =>
+                        SurfaceNet.Arrays(membrane, band, plan.SimulationBox, ranks.IsRoot)
                     )
                     .SelectMany(pair => pair),
             ]
@@ -81,44 +86,48 @@ internal sealed class SurfaceSolver : ParticleSolver
                     new CalibratedConstants(
                         $"surfaces.{surface.Name}",
                         [
-                            ("area", walker.Scene.Covers[own].Patches.Sum(patch => patch.Area)),
-                            ("radius_of_curvature", curvature.Bends[own].Radius),
-                            .. from pair in walker.Scene.Pairs
+                            ("area", walk.Geometry.Bands[own].Quadrature.Sum(node => node.Area)),
+                            ("radius_of_curvature", curvature.SharpestBends[own].Radius),
+                            .. from pair in walk.Geometry.Pairs
                             where pair.Own == own
                             select (
                                 $"gap_to_{Model.Surfaces[pair.Other].Name}",
-                                walker.Scene.Narrowest(own, pair.Other, _ => true)?.Gap ?? double.PositiveInfinity
+                                walk.Geometry.Narrowest(own, pair.Other, _ => true)?.Gap ?? double.PositiveInfinity
                             ),
                         ]
                     )
             ),
-            .. Model.Residences.Zip(stays, (residence, one) =>
+            .. Model.Residences.Zip(residenceTimes, (residence, one) =>
                 new CalibratedConstants($"residences.{residence.Name}", [("area", one.Area())])
             ),
         ];
 
-    protected override FixedStepper Engine => stepper;
+    protected override FixedStepper TimeStepper => stepper;
 
-    protected override IEnumerable<long[]> Tallies =>
-        [stepper.Events, stepper.PairSteps, .. stays.Select(one => one.Tally)];
+    protected override IEnumerable<long[]> CounterArrays =>
+        [stepper.EventCounts, stepper.PairSteps, .. residenceTimes.Select(one => one.Counters)];
 
     public override IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
         stepper.Length = Model.Time.Step
             ?? Model.NaturalStep / Math.Ceiling(Model.NaturalStep / Math.Min(cases.Min(Longest), Model.NaturalStep));
-        if (plan.Chemistry.Meetings.Length + stays.Length > 0)
+        if (plan.Network.Bimolecular.Length + residenceTimes.Length > 0)
         {
             Model.RequireWholeSteps("Pairs and stays need steps of one length", stepper.Length);
         }
 
         foreach (Realisation one in cases)
         {
-            Tune(one);
+            UseParameters(one);
             curvature.Review(stepper.Length, encounters);
         }
 
+        IEnumerable<CalibratedConstants> regions = Measures.TakeLast(residenceTimes.Length);
         foreach (
-            Residence empty in Model.Residences.Where((_, i) => Measures[^(stays.Length - i)].Values[0].Value == 0)
+            Residence empty in Model
+                .Residences.Zip(regions)
+                .Where(one => one.Second.Values[0].Value == 0)
+                .Select(one => one.First)
         )
         {
             remarks.Warn(
@@ -129,8 +138,8 @@ internal sealed class SurfaceSolver : ParticleSolver
 
         return
         [
-            StepFact,
-            new("molecules", $"{population.Total:N0} at the start"),
+            StepSummary,
+            new("molecules", $"{initialParticles.Total:N0} at the start"),
             .. Measures
                 .Skip(1)
                 .Select(table => new SummaryLine(
@@ -147,10 +156,13 @@ internal sealed class SurfaceSolver : ParticleSolver
 
     public override ReadOnlySpan<double> Observe()
     {
-        long[] events = Pooled(stepper.Events);
-        long[] pairSteps = Pooled(stepper.PairSteps);
-        (IEnumerable<double> Counts, Ratio Stay)[] residences = [.. stays.Select(one => one.Read(Pooled(one.Tally)))];
-        Array.Clear(stepper.Events);
+        long[] events = SumOverRanks(stepper.EventCounts);
+        long[] pairSteps = SumOverRanks(stepper.PairSteps);
+        (IEnumerable<double> Counts, Ratio MeanTime)[] residences =
+        [
+            .. residenceTimes.Select(one => one.Read(SumOverRanks(one.Counters))),
+        ];
+        Array.Clear(stepper.EventCounts);
         if (pairSteps[1] >= EnoughPairSteps && pairSteps[0] > Crowded * pairSteps[1])
         {
             remarks.Warn(
@@ -167,7 +179,7 @@ internal sealed class SurfaceSolver : ParticleSolver
                 .. residences.SelectMany(one => one.Counts),
             ],
             [
-                .. residences.Select(one => one.Stay),
+                .. residences.Select(one => one.MeanTime),
                 .. encounters.Take(1).Select(_ => new Ratio(pairSteps[0], pairSteps[1])),
             ]
         );
@@ -175,35 +187,35 @@ internal sealed class SurfaceSolver : ParticleSolver
 
     protected override void Refresh()
     {
-        Meet();
+        CreateEncounters();
         foreach (Encounter encounter in encounters)
         {
-            plan.Space.RequireInSight(
+            plan.SimulationBox.RequireMinimumImage(
                 encounter.Range,
                 "The range of this pair, radius + 4·√(2DΔt),",
-                plan.Chemistry.Pathways[encounter.Meeting.Pathway].Location
+                plan.Network.Reactions[encounter.Bimolecular.Reaction].Location
             );
         }
 
-        population.Refresh();
-        limit.Refresh(population.Total);
+        initialParticles.Refresh();
+        limit.Refresh(initialParticles.Total);
         stepper.Refresh(encounters);
     }
 
     protected override void Begin(ulong key)
     {
-        population.Place(Neighbours, key);
+        initialParticles.Place(Subdomain, key);
         limit.Start();
         stepper.Start(key);
     }
 
-    private void Meet()
+    private void CreateEncounters()
     {
-        walker.Refresh(Scalars);
+        walk.Refresh(Scalars);
         encounters =
         [
-            .. plan.Chemistry.Meetings.Select(meeting =>
-                Encounter.Of(meeting, plan.Chemistry, walker, Scalars, stepper.Length)
+            .. plan.Network.Bimolecular.Select(bimolecular =>
+                Encounter.Of(bimolecular, plan.Network, walk, Scalars, stepper.Length)
             ),
         ];
     }
@@ -212,11 +224,11 @@ internal sealed class SurfaceSolver : ParticleSolver
     private double Longest(Realisation realisation)
     {
         Model.SetParameters(Scalars, realisation);
-        Meet();
-        population.Refresh();
+        CreateEncounters();
+        initialParticles.Refresh();
         IEnumerable<double> rates = plan
-            .Chemistry.Pathways.Where(pathway => pathway.Order == 1)
-            .Select(pathway => plan.Typical(pathway.OwnRate));
+            .Network.Reactions.Where(reaction => reaction.Order == 1)
+            .Select(reaction => plan.Typical(reaction.SpontaneousRate));
         return Model
             .Species.Select(species => curvature.Longest([species.Index]))
             .Concat(encounters.Select(ForPairs))
@@ -227,10 +239,11 @@ internal sealed class SurfaceSolver : ParticleSolver
         {
             int[] both = [pair.First, pair.Second];
             double density = both.Sum(species =>
-                population.Means[species]
-                / walker.Scene.Covers[walker[species].Surface].Patches.Sum(patch => patch.Area)
+                initialParticles.Means[species]
+                / walk.Geometry.Bands[walk[species].Surface].Quadrature.Sum(node => node.Area)
             );
-            double reach = Math.Min(Math.Sqrt(0.1 / (Math.PI * density)), plan.Space.LongestRange) - pair.Radius;
+            double reach =
+                Math.Min(Math.Sqrt(0.1 / (Math.PI * density)), plan.SimulationBox.LongestRange) - pair.Radius;
             return Math.Min(
                 curvature.Longest(both),
                 stepper.Length * Math.Pow(Math.Max(reach, pair.Radius / 2) / (PairTable.Reach * pair.Spread), 2)

@@ -5,101 +5,112 @@ using RDHpc.Solving.Particles;
 namespace RDHpc.Methods.Surfaces;
 
 /// <summary>
-/// The order of a step: pairs and complexes, all other molecules, reactions of one, and then the stays.
+/// The order of a step: pairs and complexes, all other molecules, unimolecular reactions, and then the residence times.
 /// </summary>
 internal sealed class SurfaceStepper : FixedStepper
 {
     private const int Few = 8;
     private const int StepsBetweenSorts = 32;
 
-    private readonly Chemistry chemistry;
-    private readonly Neighbourhood neighbours;
-    private readonly Walker walker;
-    private readonly Stays[] stays;
-    private readonly Events events;
-    private readonly Matching matching;
+    private readonly SurfaceReactions network;
+    private readonly Subdomain subdomain;
+    private readonly MembraneWalk walk;
+    private readonly ResidenceTime[] residenceTimes;
+    private readonly ReactionEvents events;
+    private readonly PairMatching matching;
     private readonly PairStep pairs;
     private readonly FreeStep singles;
-    private readonly Conversions conversions;
+    private readonly UnimolecularStep unimolecular;
     private readonly ParticleLimit limit;
     private bool[] isTaken = [];
     private ulong key;
 
     public SurfaceStepper(
         SurfacePlan plan,
-        Neighbourhood neighbours,
-        Walker walker,
-        Stays[] stays,
+        Subdomain subdomain,
+        MembraneWalk walk,
+        ResidenceTime[] residenceTimes,
         ParticleOutput output,
         ParticleLimit limit
     )
     {
-        chemistry = plan.Chemistry;
-        this.neighbours = neighbours;
-        this.walker = walker;
-        this.stays = stays;
+        network = plan.Network;
+        this.subdomain = subdomain;
+        this.walk = walk;
+        this.residenceTimes = residenceTimes;
         this.limit = limit;
-        events = new(chemistry, neighbours, stays, output);
-        matching = new(neighbours, walker);
-        pairs = new(chemistry, Store, walker, matching, events);
-        singles = new(plan, Store, walker);
-        conversions = new(chemistry, Store, walker, events);
+        events = new(network, subdomain, residenceTimes, output);
+        matching = new(subdomain, walk);
+        pairs = new(network, Store, walk, matching, events);
+        singles = new(plan, Store, walk);
+        unimolecular = new(network, Store, walk, events);
     }
 
-    /// <summary>This rank's events of each pathway since the last row.</summary>
-    public long[] Events => events.Tally;
+    /// <summary>This rank's events of each reaction since the last row.</summary>
+    public long[] EventCounts => events.Counters;
 
-    /// <inheritdoc cref="PairStep.Tally"/>
-    public long[] PairSteps => pairs.Tally;
+    /// <inheritdoc cref="PairStep.Counters"/>
+    public long[] PairSteps => pairs.Counters;
 
-    private ParticleStore Store => neighbours.Store;
+    private ParticleStore Store => subdomain.Store;
 
     public void Refresh(Encounter[] encounters)
     {
         matching.Refresh(encounters);
         pairs.Refresh(encounters);
-        conversions.Refresh();
-        Array.ForEach(stays, one => one.Step = Length);
+        unimolecular.Refresh();
+        foreach (ResidenceTime one in residenceTimes)
+        {
+            one.Step = Length;
+        }
     }
 
     public void Start(ulong runKey)
     {
-        (key, singles.AreFew) = (runKey, Store.NextId <= Few);
+        key = runKey;
+        singles.AreFew = Store.NextId <= Few;
         Reset();
-        Array.ForEach(stays, one => one.Start());
+        foreach (ResidenceTime one in residenceTimes)
+        {
+            one.Start();
+        }
     }
 
     public override AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
     {
         AdvanceStatus progress = base.Advance(target, mostSteps, holdBack);
-        walker.RequireSound(neighbours.Ranks);
+        walk.RequireValid(subdomain.Ranks);
         return progress;
     }
 
     protected override void Take(double from, double length, double to)
     {
         // Molecules that see no others may stay on any rank.
-        bool meets = chemistry.Meetings.Length > 0;
-        if (meets)
+        bool hasPairs = network.Bimolecular.Length > 0;
+        if (hasPairs)
         {
             matching.FindNeighbours();
         }
         else if (
             Steps % StepsBetweenSorts == 0
-            && Array.Exists(walker.Scene.Membranes, membrane => membrane.Level.Formula is null)
+            && Array.Exists(walk.Geometry.Membranes, membrane => membrane.LevelSet.Formula is null)
         )
         {
             // Neighbours in space share balls, which then stay in the cache.
-            neighbours.Cells.Sort(
-                Store.Space.Min,
-                Store.Space.Min + Store.Space.Size,
+            subdomain.CellList.Sort(
+                Store.SimulationBox.Min,
+                Store.SimulationBox.Min + Store.SimulationBox.Size,
                 halo: 0,
-                Store.Space.Size.Largest / Math.Cbrt(Store.Count)
+                Store.SimulationBox.Size.Largest / Math.Cbrt(Store.Count)
             );
         }
 
-        isTaken = isTaken.Length < Store.Count ? new bool[Store.Count + Store.Count / 8] : isTaken;
-        if (meets)
+        if (isTaken.Length < Store.Count)
+        {
+            isTaken = new bool[Store.Count + Store.Count / 8];
+        }
+
+        if (hasPairs)
         {
             Array.Clear(isTaken, 0, Store.Count);
             pairs.Decide(key, Steps, isTaken);
@@ -107,19 +118,19 @@ internal sealed class SurfaceStepper : FixedStepper
 
         singles.Run(key, Steps, length, isTaken);
         pairs.Move();
-        if (chemistry.Pathways.Length > 0)
+        if (network.Reactions.Length > 0)
         {
-            conversions.Run(key, Steps, from + length / 2, length);
+            unimolecular.Run(key, Steps, from + length / 2, length);
             events.Apply(to);
             limit.Require(to);
-            if (!meets)
+            if (!hasPairs)
             {
-                Store.Keep(Store.Species);
+                Store.RemoveGhosts();
             }
         }
 
-        neighbours.Outdate();
-        foreach (Stays one in stays)
+        subdomain.Invalidate();
+        foreach (ResidenceTime one in residenceTimes)
         {
             one.Update(to);
         }

@@ -119,12 +119,14 @@ internal sealed unsafe class MeshPoisson
             double* to = values.At(0, start);
             foreach (Vector256<double> node in SplineMesh.Row(charges, start.Y, start.Z))
             {
-                *to++ = node[0];
+                *to = node[0];
+                to++;
             }
         }
 
         transform.Filter(solve);
-        for (long row = 0, apart = values.Strides.Component; row < rows.Count && !mesh.Owned.IsEmpty; row++)
+        long apart = values.Strides.Component;
+        for (long row = 0; row < rows.Count && !mesh.Owned.IsEmpty; row++)
         {
             Index3 start = rows.Point(row);
             double* from = values.At(0, start);
@@ -136,7 +138,7 @@ internal sealed unsafe class MeshPoisson
         }
     }
 
-    /// <summary>Σ U²·(k·kₘ)·form/kₘ² over k²·(Σ U²)².</summary>
+    /// <summary>The optimal influence function of Hockney and Eastwood: Σ U²·(k·kₘ)·form/kₘ² over k²·(Σ U²)².</summary>
     private static double Influence(
         (double K, double Spline, double Form)[] xs,
         (double K, double Spline, double Form)[] ys,
@@ -154,8 +156,8 @@ internal sealed unsafe class MeshPoisson
                 {
                     var alias = new Point(x.K, y.K, z.K);
                     double spline = x.Spline * y.Spline * z.Spline;
-                    sum = sum + spline * k.Dot(alias) * x.Form * y.Form * z.Form / alias.Dot(alias);
-                    splines = splines + spline;
+                    sum += spline * k.Dot(alias) * x.Form * y.Form * z.Form / alias.Dot(alias);
+                    splines += spline;
                 }
             }
         }

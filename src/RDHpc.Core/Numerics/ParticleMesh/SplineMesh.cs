@@ -29,45 +29,45 @@ internal sealed unsafe class SplineMesh
     private readonly Point perLength;
 
     /// <summary>Collective.</summary>
-    public SplineMesh(Workspace owner, Neighbourhood neighbours, int order, double gap)
+    public SplineMesh(Workspace owner, Subdomain subdomain, int order, double gap)
     {
         this.owner = owner;
-        Ranks = neighbours.Ranks;
+        Ranks = subdomain.Ranks;
         Order = order;
-        Space space = neighbours.Store.Space;
-        IReadOnlyList<DomainAxis> axes = space.Domain.Axes;
-        Spacing = Point.From(axis => space.Size[axis] / axes[axis].Cells);
-        Points = PointsOf(space.Domain, gap);
-        Origin = Point.From(axis => space.Min[axis] + (axes[axis].Centering == Centering.Cell ? Spacing[axis] / 2 : 0));
+        SimulationBox simulationBox = subdomain.Store.SimulationBox;
+        IReadOnlyList<DomainAxis> axes = simulationBox.Domain.Axes;
+        Spacing = Point.From(axis => simulationBox.Size[axis] / axes[axis].Cells);
+        Points = PointsOf(simulationBox.Domain, gap);
+        Origin = Point.From(axis =>
+            simulationBox.Min[axis] + (axes[axis].Centering == Centering.Cell ? Spacing[axis] / 2 : 0)
+        );
         perLength = Point.From(axis => 1 / Spacing[axis]);
         Split = Transpose.Along(0, Points, Ranks.Size);
-        (Owned, window) = (Split.BlockOrEmpty(Ranks.Rank), WindowOf(Ranks.Rank));
-        var turns = Index3.From(axis => (Margin + Points[axis]) / Points[axis]);
-        Index3[] images =
-        [
-            .. new Box(-turns, turns + new Index3(1, 1, 1)).Points.Select(turn =>
-                Index3.From(axis => turn[axis] * Points[axis])
-            ),
-        ];
+        Owned = Split.BlockOrEmpty(Ranks.Rank);
+        window = WindowOf(Ranks.Rank);
+        var periods = Index3.From(axis => (Margin + Points[axis]) / Points[axis]);
+        var imageIndices = new Box(-periods, periods + new Index3(1, 1, 1));
+        Index3[] images = [.. imageIndices.Points.Select(image => Index3.From(axis => image[axis] * Points[axis]))];
         halo = new(owner, Ranks, rank => Split.BlockOrEmpty(rank), WindowOf, images, Parts);
 
         Box WindowOf(int rank)
         {
-            (Point low, Point high) = neighbours.Blocks.Corners(rank);
+            (Point low, Point high) = subdomain.Decomposition.Corners(rank);
             return new(
                 Index3.From(axis => Nearest(low, axis) - Margin),
                 Index3.From(axis => Nearest(high, axis) + Margin + 1)
             );
         }
 
-        long Nearest(Point place, int axis) => (long)Math.Floor((place[axis] - Origin[axis]) * perLength[axis] + 0.5);
+        long Nearest(Point position, int axis) =>
+            (long)Math.Floor((position[axis] - Origin[axis]) * perLength[axis] + 0.5);
     }
 
     public Communicator Ranks { get; }
 
     public int Order { get; }
 
-    /// <summary>The place of the first node.</summary>
+    /// <summary>The position of the first node.</summary>
     public Point Origin { get; }
 
     public Point Spacing { get; }
@@ -80,10 +80,11 @@ internal sealed unsafe class SplineMesh
 
     public static Index3 PointsOf(Domain domain, double gap) =>
         Index3.From(axis =>
-            domain.Axes[axis] is var along && along.Periodic
-                ? along.Cells
-                : along.Cells + (long)Math.Ceiling(gap * along.Cells / along.Length - 1e-9)
-        );
+        {
+            DomainAxis along = domain.Axes[axis];
+            long inGap = along.Periodic ? 0 : (long)Math.Ceiling(gap * along.Cells / along.Length - 1e-9);
+            return along.Cells + inGap;
+        });
 
     /// <summary>For <see cref="Deposit"/>: sums stay exact up to a thousand times these sizes.</summary>
     public static Vector256<double> RounderFor(params ReadOnlySpan<double> sizes)
@@ -91,10 +92,8 @@ internal sealed unsafe class SplineMesh
         Span<double> rounders = stackalloc double[Parts];
         for (int part = 0; part < Parts; part++)
         {
-            rounders[part] = Math.ScaleB(
-                Space.Rounder,
-                Math.ILogB(sizes[Math.Min(part, sizes.Length - 1)] is > 0 and var size ? size : 1) - 42
-            );
+            double size = sizes[Math.Min(part, sizes.Length - 1)];
+            rounders[part] = Math.ScaleB(SimulationBox.Rounder, Math.ILogB(size > 0 ? size : 1) - 42);
         }
 
         return Vector256.Create<double>(rounders);
@@ -127,12 +126,12 @@ internal sealed unsafe class SplineMesh
         return (node, 0, 1, 0);
     }
 
-    /// <summary>Adds to a window, for a place in this rank's block.</summary>
+    /// <summary>Adds to a window, for a position in this rank's block.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Deposit(in Tile field, in Point place, Vector256<double> value, Vector256<double> rounder)
+    public void Deposit(in Tile field, in Point position, Vector256<double> value, Vector256<double> rounder)
     {
         double* across = stackalloc double[6];
-        double* corner = Locate(field, place, across, out double below, out double at, out double above);
+        double* corner = Locate(field, position, across, out double below, out double at, out double above);
         var first = below * value;
         var second = at * value;
         var third = above * value;
@@ -151,10 +150,10 @@ internal sealed unsafe class SplineMesh
 
     /// <summary>Interpolates in a window, with the same weights.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Vector256<double> Gather(in Tile field, in Point place)
+    public Vector256<double> Gather(in Tile field, in Point position)
     {
         double* across = stackalloc double[6];
-        double* corner = Locate(field, place, across, out double below, out double at, out double above);
+        double* corner = Locate(field, position, across, out double below, out double at, out double above);
         Vector256<double> first = default;
         Vector256<double> second = default;
         Vector256<double> third = default;
@@ -164,9 +163,9 @@ internal sealed unsafe class SplineMesh
             {
                 var row = (Vector256<double>*)(corner + y * field.Strides.Y + z * field.Strides.Z);
                 var weight = Vector256.Create(across[y] * across[3 + z]);
-                first = first + weight * row[0];
-                second = second + weight * row[1];
-                third = third + weight * row[2];
+                first += weight * row[0];
+                second += weight * row[1];
+                third += weight * row[2];
             }
         }
 
@@ -188,16 +187,16 @@ internal sealed unsafe class SplineMesh
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double* Locate(
         in Tile field,
-        in Point place,
+        in Point position,
         double* across,
         out double below,
         out double at,
         out double above
     )
     {
-        (long x, below, at, above) = Weights((place.X - Origin.X) * perLength.X);
-        (long y, across[0], across[1], across[2]) = Weights((place.Y - Origin.Y) * perLength.Y);
-        (long z, across[3], across[4], across[5]) = Weights((place.Z - Origin.Z) * perLength.Z);
+        (long x, below, at, above) = Weights((position.X - Origin.X) * perLength.X);
+        (long y, across[0], across[1], across[2]) = Weights((position.Y - Origin.Y) * perLength.Y);
+        (long z, across[3], across[4], across[5]) = Weights((position.Z - Origin.Z) * perLength.Z);
         return (double*)field.Data
             + (x - 1 - window.Start.X) * Parts
             + (y - 1 - window.Start.Y) * field.Strides.Y

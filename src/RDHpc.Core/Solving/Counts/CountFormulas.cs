@@ -50,42 +50,49 @@ internal sealed record CountFormulas(Model Model, Grid Grid)
     /// <summary>
     /// The mean count at the start. For a species with a <see cref="Species.Count"/>, it is only in proportion to that.
     /// </summary>
-    public Expr Expected(Species species) =>
-        If(
-            IsInside,
-            species.Position is { } point
-                    ? Grid.Axes.Aggregate(Expr.One, (all, axis) =>
-                        all & Equal(new GridIndex(axis), SiteOf(axis, point[axis]))
-                    )
-                : species.Count is not null && species.Settings["initial"] is null ? Size
-                : Translate(species.Initial, 1) * Size,
-            0
-        );
+    public Expr Expected(Species species)
+    {
+        if (species.Position is { } point)
+        {
+            Expr isAtPoint = Grid.Axes.Aggregate(Expr.One, (all, axis) =>
+                all & Equal(new GridIndex(axis), SiteOf(axis, point[axis]))
+            );
+            return If(IsInside, isAtPoint, 0);
+        }
+
+        bool isUniform = species.Count is not null && species.Settings["initial"] is null;
+        return If(IsInside, isUniform ? Size : Translate(species.Initial, 1) * Size, 0);
+    }
 
     /// <summary>Refuses a count that cannot be placed.</summary>
     /// <param name="expected">The sum of <see cref="Expected"/> over the sites that may take particles.</param>
     public static void RequireRoomFor(Species species, double expected)
     {
-        if (species.Count > Channel.MostParticles)
+        if (species.Count > CountLimits.Largest)
         {
             throw new InputException(
                 species.LocationOf("count"),
-                Channel.Objection(species, species.Count.Value, "at the start")
+                CountLimits.Describe(species, species.Count.Value, "at the start")
             );
         }
 
-        if (species.Count > 0 && !(expected > 0))
+        if (species.Count is not > 0 || expected > 0)
         {
-            throw species.Position is null
-                ? new InputException(
-                    species.LocationOf("initial"),
-                    $"No site has a positive initial value, so the particles of {species.Name} have nowhere to go. Make it positive somewhere."
-                )
-                : new InputException(
-                    species.LocationOf("position"),
-                    "This position is in an obstacle, or on a wall with a value. Choose a point inside."
-                );
+            return;
         }
+
+        if (species.Position is not null)
+        {
+            throw new InputException(
+                species.LocationOf("position"),
+                "This position is in an obstacle, or on a wall with a value. Choose a point inside."
+            );
+        }
+
+        throw new InputException(
+            species.LocationOf("initial"),
+            $"No site has a positive initial value, so the particles of {species.Name} have nowhere to go. Make it positive somewhere."
+        );
     }
 
     /// <summary>True if the neighbour towards a side is past a wall, or outside the region.</summary>
@@ -190,18 +197,8 @@ internal sealed record CountFormulas(Model Model, Grid Grid)
     private Expr Reduce(Reduction reduction)
     {
         // Whole counts are added as they are, so that a conserved number shows no rounding.
-        if (
-            reduction.Kind == ReductionKind.Integral
-            && new[] { reduction.Operand }
-                .Nodes()
-                .All(node =>
-                    node.Op == Op.Add
-                    || (
-                        node.Symbol is Concentration(var species, _)
-                        && Model.SizeOf(Model.Species[species]) == Model.Solver.SystemSize
-                    )
-                )
-        )
+        bool isSumOfCounts = new[] { reduction.Operand }.Nodes().All(node => node.Op == Op.Add || HasUnitWeight(node));
+        if (reduction.Kind == ReductionKind.Integral && isSumOfCounts)
         {
             Expr counts = reduction.Operand.Substitute(symbol => Counts[((Concentration)symbol).Species]);
             return (Expr)new Reduction(ReductionKind.Sum, counts) / Model.Solver.SystemSize;
@@ -209,4 +206,7 @@ internal sealed record CountFormulas(Model Model, Grid Grid)
 
         return reduction.Map(argument => Translate(argument, 1)).Within(IsInside);
     }
+
+    private bool HasUnitWeight(Expr node) =>
+        node.Symbol is Concentration species && Model.SizeOf(Model.Species[species.Species]) == Model.Solver.SystemSize;
 }

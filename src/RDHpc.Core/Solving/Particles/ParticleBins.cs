@@ -25,11 +25,11 @@ internal sealed class ParticleBins : IDisposable
     private readonly Router<long> router;
     private readonly bool isHolder;
 
-    public ParticleBins(CountFormulas lattice, Neighbourhood neighbours)
+    public ParticleBins(CountFormulas lattice, Subdomain subdomain)
     {
         this.lattice = lattice;
-        store = neighbours.Store;
-        ranks = neighbours.Ranks;
+        store = subdomain.Store;
+        ranks = subdomain.Ranks;
         Index3 reach = Stencils.Reach(lattice.Observables);
         bool splits = Partition.Choose(lattice.Grid.Whole.Size, ranks.Size, reach) is not null;
         group = ranks.Split(splits ? 0 : ranks.Rank);
@@ -45,7 +45,7 @@ internal sealed class ParticleBins : IDisposable
         );
         block.Workspace.Allocate(CountFormulas.Counts, store.Species);
         block.Workspace.Allocate(Scratch, 1);
-        router = neighbours.CreateRouter<long>();
+        router = subdomain.CreateRouter<long>();
     }
 
     public IEnumerable<GlobalArray> Geometry => Held(block.Geometry);
@@ -81,10 +81,14 @@ internal sealed class ParticleBins : IDisposable
                     Cell(2, store.Z[particle])
                 );
                 int owner = partition.OwnerOf(cell);
-                _ =
-                    owner == ranks.Rank
-                        ? counts[store.SpeciesOf(particle) * owned.Count + owned.Ordinal(cell)]++
-                        : router.Post(owner, 1)[0] = store.SpeciesOf(particle) * whole.Count + whole.Ordinal(cell);
+                if (owner == ranks.Rank)
+                {
+                    counts[store.SpeciesOf(particle) * owned.Count + owned.Ordinal(cell)]++;
+                }
+                else
+                {
+                    router.Post(owner, 1)[0] = store.SpeciesOf(particle) * whole.Count + whole.Ordinal(cell);
+                }
             }
         }
 

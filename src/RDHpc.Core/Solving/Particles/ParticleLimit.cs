@@ -6,53 +6,57 @@ using RDHpc.Parallel;
 namespace RDHpc.Solving.Particles;
 
 /// <summary>Ends a run whose particles multiply without bound, before they fill the memory.</summary>
-internal sealed class ParticleLimit(Model model, Neighbourhood neighbours)
+internal sealed class ParticleLimit(Model model, Subdomain subdomain)
 {
     // Unless the file gives a limit, a run has run away once it passes both of these.
     private const double ManyParticles = 2e6;
     private const double LargeGrowth = 20;
 
     // The particles cannot pass the limit before this id is given out.
-    private long nextCensus;
+    private long nextCountAtId;
 
-    public long Most { get; private set; }
+    public long Maximum { get; private set; }
 
     public void Refresh(double atTheStart)
     {
-        Most = (long)
+        Maximum = (long)
             Math.Min(
                 model.Solver.Source["particle_limit"] is { } limit
                     ? model.Solver.Number(limit)
                     : Math.Max(ManyParticles, LargeGrowth * atTheStart),
-                1e9 * neighbours.Ranks.Size
+                1e9 * subdomain.Ranks.Size
             );
-        if (atTheStart > Most)
+        if (atTheStart > Maximum)
         {
             throw new InputException(
                 (model.Solver.Source["particle_limit"] ?? model.Species[0].Settings).Location,
-                $"{atTheStart:N0} particles at the start are past the limit of {Most:N0}. Use fewer, or more ranks, or raise solver.particle_limit."
+                $"{atTheStart:N0} particles at the start are past the limit of {Maximum:N0}. Use fewer, or more ranks, or raise solver.particle_limit."
             );
         }
     }
 
-    public void Start() => nextCensus = 0;
+    public void Start() => nextCountAtId = 0;
 
     /// <summary>Collective.</summary>
     public void Require(double time)
     {
-        if (neighbours.Store.NextId <= nextCensus)
+        if (subdomain.Store.NextId <= nextCountAtId)
         {
             return;
         }
 
-        long[] census = neighbours.Store.Census();
-        neighbours.Ranks.AllReduce(census, Combine.Sum);
-        nextCensus =
-            census.Sum() <= Most
-                ? neighbours.Store.NextId + Most - census.Sum()
-                : throw new RunException(
-                    $"By t = {Wording.Number(time)} there are {census.Sum():N0} particles, most of them {model.Species[Array.IndexOf(census, census.Max())].Name}, past the "
-                        + $"limit of {Most:N0}. Look for growth without bound, or raise solver.particle_limit."
-                );
+        long[] speciesCounts = subdomain.Store.CountBySpecies();
+        subdomain.Ranks.AllReduce(speciesCounts, Combine.Sum);
+        long particles = speciesCounts.Sum();
+        if (particles > Maximum)
+        {
+            Species commonest = model.Species[Array.IndexOf(speciesCounts, speciesCounts.Max())];
+            throw new RunException(
+                $"By t = {Wording.Number(time)} there are {particles:N0} particles, most of them {commonest.Name}, past the "
+                    + $"limit of {Maximum:N0}. Look for growth without bound, or raise solver.particle_limit."
+            );
+        }
+
+        nextCountAtId = subdomain.Store.NextId + Maximum - particles;
     }
 }

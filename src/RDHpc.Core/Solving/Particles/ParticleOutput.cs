@@ -19,11 +19,11 @@ namespace RDHpc.Solving.Particles;
 internal sealed class ParticleOutput : IDisposable
 {
     private readonly Model model;
-    private readonly Neighbourhood neighbours;
+    private readonly Subdomain subdomain;
     private readonly ParticleStore store;
     private readonly ParticleBins bins;
-    private readonly Roster roster;
-    private readonly HistogramTally[] histograms;
+    private readonly ParticleArrays particleArrays;
+    private readonly HistogramAccumulator[] histograms;
     private readonly Dictionary<Reduction, Expr> translated = [];
 
     // Inner ones come first.
@@ -31,24 +31,32 @@ internal sealed class ParticleOutput : IDisposable
     private readonly Evaluator values;
     private bool needsBins;
 
-    public ParticleOutput(CountFormulas lattice, Neighbourhood neighbours)
+    public ParticleOutput(CountFormulas lattice, Subdomain subdomain)
     {
         model = lattice.Model;
-        this.neighbours = neighbours;
-        store = neighbours.Store;
-        bins = new ParticleBins(lattice, neighbours);
-        roster = new Roster(neighbours, model.Species);
+        this.subdomain = subdomain;
+        store = subdomain.Store;
+        bins = new ParticleBins(lattice, subdomain);
+        particleArrays = new ParticleArrays(subdomain, model.Species);
         histograms =
         [
-            .. model.Histograms.Select(one => new HistogramTally(one with { Of = Translate(one.Of ?? 0) }, neighbours)),
+            .. model.Histograms.Select(one => new HistogramAccumulator(
+                one with
+                {
+                    Of = Translate(one.Of ?? 0),
+                },
+                subdomain
+            )),
         ];
-        IEnumerable<Expr> sampled = histograms.Select(tally => tally.Histogram.IsOfNumber ? tally.Histogram.Of! : 0);
+        IEnumerable<Expr> sampled = histograms.Select(accumulator =>
+            accumulator.Histogram.IsOfNumber ? accumulator.Histogram.Of! : 0
+        );
         values = new Evaluator(
             [.. model.Observables.Select(observable => Translate(observable.Value)), .. sampled],
             store.Lists.Scalars
         );
-        Geometry = [.. bins.Geometry, .. histograms.Select(tally => tally.Edges)];
-        Fields = [.. bins.Fields, .. histograms.Select(tally => tally.Values)];
+        Geometry = [.. bins.Geometry, .. histograms.Select(accumulator => accumulator.Edges)];
+        Fields = [.. bins.Fields, .. histograms.Select(accumulator => accumulator.Values)];
     }
 
     public IReadOnlyList<GlobalArray> Geometry { get; }
@@ -59,8 +67,8 @@ internal sealed class ParticleOutput : IDisposable
     {
         get
         {
-            Array.ForEach(histograms, tally => tally.Pool());
-            return [.. Particles(), .. histograms.Select(tally => tally.State)];
+            ReduceHistograms();
+            return [.. Particles(), .. histograms.Select(accumulator => accumulator.State)];
         }
     }
 
@@ -69,14 +77,20 @@ internal sealed class ParticleOutput : IDisposable
         + lattice.Model.Histograms.Sum(histogram => histogram.Bins);
 
     /// <summary>Refuses a histogram that cannot be taken.</summary>
-    public static void Review(Model model, Space space, IEnumerable<Pathway> pathways)
+    public static void Review(Model model, SimulationBox simulationBox, IEnumerable<ParticleReaction> reactions)
     {
-        IEnumerable<string> pairReactions = pathways.Where(pathway => pathway.HasPair).Select(pathway => pathway.Name);
+        IEnumerable<string> pairReactions = reactions
+            .Where(reaction => reaction.HasPair)
+            .Select(reaction => reaction.Name);
         foreach (Histogram histogram in model.Histograms)
         {
             if (histogram.Species.Count == 2)
             {
-                space.RequireInSight(histogram.High, "The longest distance", histogram.Settings["range"]!.Location);
+                simulationBox.RequireMinimumImage(
+                    histogram.High,
+                    "The longest distance",
+                    histogram.Settings["range"]!.Location
+                );
             }
 
             if (!model.Output.Frames)
@@ -104,13 +118,16 @@ internal sealed class ParticleOutput : IDisposable
     }
 
     /// <summary>Those that the method itself adds values to.</summary>
-    public HistogramTally[] HistogramsOf(Func<Histogram, bool> wanted) =>
-        [.. histograms.Where(tally => wanted(tally.Histogram))];
+    public HistogramAccumulator[] HistogramsOf(Func<Histogram, bool> wanted) =>
+        [.. histograms.Where(accumulator => wanted(accumulator.Histogram))];
 
     public void Start()
     {
         bins.Refresh();
-        Array.ForEach(histograms, tally => tally.Clear());
+        foreach (HistogramAccumulator histogram in histograms)
+        {
+            histogram.Clear();
+        }
     }
 
     /// <summary>The model's observables. Each histogram takes a sample.</summary>
@@ -122,14 +139,18 @@ internal sealed class ParticleOutput : IDisposable
             bins.Count();
         }
 
-        reductions.ForEach(reduction => reduction.Result.Value = reduction.Take());
+        foreach ((Scalar result, Func<double> take) in reductions)
+        {
+            result.Value = take();
+        }
+
         ReadOnlySpan<double> all = values.Evaluate();
         for (int i = 0; i < histograms.Length; i++)
         {
             if (time >= histograms[i].Histogram.From)
             {
                 histograms[i].Sample();
-                if (histograms[i].Histogram.IsOfNumber && neighbours.Ranks.IsRoot)
+                if (histograms[i].Histogram.IsOfNumber && subdomain.Ranks.IsRoot)
                 {
                     histograms[i].Add(all[model.Observables.Count + i]);
                 }
@@ -142,31 +163,54 @@ internal sealed class ParticleOutput : IDisposable
     public void Show()
     {
         bins.Count();
-        Array.ForEach(histograms, tally => tally.Pool());
+        ReduceHistograms();
     }
 
-    public IReadOnlyList<GlobalArray> Particles() => roster.List();
+    public IReadOnlyList<GlobalArray> Particles() => particleArrays.List();
 
     public void Save(IDictionary<string, object> memory)
     {
-        roster.Save(memory);
-        Array.ForEach(histograms, tally => tally.Save(memory));
+        particleArrays.Save(memory);
+        foreach (HistogramAccumulator histogram in histograms)
+        {
+            histogram.Save(memory);
+        }
     }
 
     public IReadOnlyList<GlobalArray> Expect(IReadOnlyDictionary<string, object> memory)
     {
-        Array.ForEach(histograms, tally => tally.Restore(memory));
-        return [.. roster.Expect(memory), .. histograms.Select(tally => tally.State)];
+        foreach (HistogramAccumulator histogram in histograms)
+        {
+            histogram.Restore(memory);
+        }
+
+        return [.. particleArrays.Expect(memory), .. histograms.Select(accumulator => accumulator.State)];
     }
 
     public void Dispose() => bins.Dispose();
 
+    private void ReduceHistograms()
+    {
+        foreach (HistogramAccumulator histogram in histograms)
+        {
+            histogram.ReduceToRoot();
+        }
+    }
+
+    /// <summary>Replaces each sum over the domain by a scalar, which is set before the expression is evaluated.</summary>
     private Expr Translate(Expr expression) =>
-        expression.Substitute(symbol =>
-            symbol is not Reduction reduction
-                ? null
-                : translated.GetValueOrDefault(reduction) ?? (translated[reduction] = Reduce(reduction.Map(Translate)))
-        );
+        expression.Substitute(symbol => symbol is Reduction reduction ? ScalarFor(reduction) : null);
+
+    private Expr ScalarFor(Reduction reduction)
+    {
+        if (!translated.TryGetValue(reduction, out Expr? scalar))
+        {
+            scalar = Reduce(reduction.Map(Translate));
+            translated[reduction] = scalar;
+        }
+
+        return scalar;
+    }
 
     private Expr Reduce(Reduction reduction)
     {
@@ -192,12 +236,18 @@ internal sealed class ParticleOutput : IDisposable
         {
             sum.Clear();
             kernel.Run(store.Count, sum);
-            sum.AllReduce(neighbours.Ranks);
+            sum.AllReduce(subdomain.Ranks);
             return sum[0];
         });
-        return overParticles
-                / (model.Solver.SystemSize * (reduction.Kind == ReductionKind.Mean ? store.Space.Volume : 1))
-            + (rest.IsZero ? 0 : Add(bins.Measure(reduction with { Operand = rest })));
+        double divisor =
+            model.Solver.SystemSize * (reduction.Kind == ReductionKind.Mean ? store.SimulationBox.Volume : 1);
+        if (rest.IsZero)
+        {
+            return overParticles / divisor;
+        }
+
+        Expr overGrid = Add(bins.Measure(reduction with { Operand = rest }));
+        return overParticles / divisor + overGrid;
     }
 
     private Expr Add(Func<double> take)

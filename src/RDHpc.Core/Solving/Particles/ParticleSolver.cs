@@ -16,33 +16,34 @@ namespace RDHpc.Solving.Particles;
 /// </summary>
 internal abstract class ParticleSolver : ISolver
 {
-    private (IReadOnlyList<double> Draws, double Step)? tuned;
+    // The random parameters and the step that Refresh was last called for.
+    private (IReadOnlyList<double> Draws, double Step)? refreshedFor;
 
-    /// <param name="extras">What each particle carries besides its place.</param>
+    /// <param name="extras">What each particle carries besides its position.</param>
     protected ParticleSolver(
         IPlan plan,
         CountFormulas lattice,
-        Space space,
-        Blocks blocks,
+        SimulationBox simulationBox,
+        SpatialDecomposition decomposition,
         Communicator ranks,
         params IEnumerable<(string, int)> extras
     )
     {
         Model = lattice.Model;
         Stepper = plan.Stepper;
-        Neighbours = new(
-            new ParticleStore(new Lists(new CpuDevice(), Scalars), space, Model.Species.Count, extras),
-            blocks,
+        Subdomain = new(
+            new ParticleStore(new Lists(new CpuDevice(), Scalars), simulationBox, Model.Species.Count, extras),
+            decomposition,
             ranks
         );
-        Output = new(lattice, Neighbours);
+        Output = new(lattice, Subdomain);
     }
 
     public string Stepper { get; }
 
-    public double Time => Engine.Time;
+    public double Time => TimeStepper.Time;
 
-    public long Steps => Engine.Steps;
+    public long Steps => TimeStepper.Steps;
 
     public virtual IReadOnlyList<GlobalArray> Geometry => Output.Geometry;
 
@@ -54,45 +55,58 @@ internal abstract class ParticleSolver : ISolver
 
     protected Scalars Scalars { get; } = new();
 
-    protected Neighbourhood Neighbours { get; }
+    protected Subdomain Subdomain { get; }
 
-    protected ParticleStore Store => Neighbours.Store;
+    protected ParticleStore Store => Subdomain.Store;
 
     protected ParticleOutput Output { get; }
 
-    protected abstract FixedStepper Engine { get; }
+    protected abstract FixedStepper TimeStepper { get; }
 
-    protected SummaryLine StepFact =>
-        new("step", $"{Wording.Number(Engine.Length)}{(Model.Time.Step is null ? ", chosen" : "")}");
+    protected SummaryLine StepSummary =>
+        new("step", $"{Wording.Number(TimeStepper.Length)}{(Model.Time.Step is null ? ", chosen" : "")}");
 
     /// <summary>Counts of which each rank holds a part. They start at 0, and go through checkpoints.</summary>
-    protected abstract IEnumerable<long[]> Tallies { get; }
+    protected abstract IEnumerable<long[]> CounterArrays { get; }
 
     public abstract IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases);
 
     public void Start(Realisation realisation)
     {
-        Tune(realisation);
+        UseParameters(realisation);
         ulong key = Philox.Key(Model.Seed, realisation.Run);
         Philox.SetKey(Scalars, key);
         Output.Start();
-        Tallies.ToList().ForEach(Array.Clear);
+        foreach (long[] counters in CounterArrays)
+        {
+            Array.Clear(counters);
+        }
+
         Begin(key);
     }
 
     public AdvanceStatus Advance(double target, long mostSteps, bool holdBack) =>
-        Engine.Advance(target, mostSteps, holdBack);
+        TimeStepper.Advance(target, mostSteps, holdBack);
 
     public abstract ReadOnlySpan<double> Observe();
 
     public virtual void Show() => Output.Show();
 
+    public void FieldsChanged() =>
+        throw new NotSupportedException(
+            "its state is the positions of single particles, and the fields are only a histogram of those"
+        );
+
     public IReadOnlyList<GlobalArray> Particles() => Output.Particles();
 
     public virtual void Save(IDictionary<string, object> memory)
     {
-        Engine.Save(memory);
-        Tallies.SelectMany(Pooled).Index().ToList().ForEach(count => memory[$"tally{count.Index}"] = count.Item);
+        TimeStepper.Save(memory);
+        foreach ((int index, long count) in CounterArrays.SelectMany(SumOverRanks).Index())
+        {
+            memory[$"tally{index}"] = count;
+        }
+
         Output.Save(memory);
     }
 
@@ -102,25 +116,26 @@ internal abstract class ParticleSolver : ISolver
     /// <summary>A chosen step depends on the end, which may have been put off since.</summary>
     public virtual void Restore(IReadOnlyDictionary<string, object> memory)
     {
-        if ((double)memory["step_length"] is var step && step != Engine.Length)
+        double step = (double)memory["step_length"];
+        if (step != TimeStepper.Length)
         {
             throw Model.Time.Source["end"]!.Error(
-                $"The run so far took steps of {Wording.Number(step)}, but for this end they would be {Wording.Number(Engine.Length)}. Start afresh with a time.step or an output.every."
+                $"The run so far took steps of {Wording.Number(step)}, but for this end they would be {Wording.Number(TimeStepper.Length)}. Start afresh with a time.step or an output.every."
             );
         }
 
-        Engine.Restore(memory);
+        TimeStepper.Restore(memory);
         int number = 0;
-        foreach (long[] tally in Tallies)
+        foreach (long[] counters in CounterArrays)
         {
-            for (int i = 0; i < tally.Length; i++, number++)
+            for (int i = 0; i < counters.Length; i++, number++)
             {
-                tally[i] = Neighbours.Ranks.IsRoot ? (long)memory[$"tally{number}"] : 0;
+                counters[i] = Subdomain.Ranks.IsRoot ? (long)memory[$"tally{number}"] : 0;
             }
         }
     }
 
-    public virtual void Report(IDictionary<string, double> counts) => Engine.Report(counts);
+    public virtual void Report(IDictionary<string, double> counts) => TimeStepper.Report(counts);
 
     public virtual void Describe(IDictionary<string, string> record) { }
 
@@ -133,23 +148,26 @@ internal abstract class ParticleSolver : ISolver
     }
 
     /// <summary>Collective. The sum of all ranks' parts.</summary>
-    protected long[] Pooled(long[] tally)
+    protected long[] SumOverRanks(long[] counters)
     {
-        long[] all = [.. tally];
-        Neighbours.Ranks.AllReduce(all, Combine.Sum);
+        long[] all = [.. counters];
+        Subdomain.Ranks.AllReduce(all, Combine.Sum);
         return all;
     }
 
     /// <summary>Sets the parameters, and refreshes unless they and the step are those of the last run.</summary>
-    protected void Tune(Realisation realisation)
+    protected void UseParameters(Realisation realisation)
     {
-        if (tuned is not var (draws, step) || step != Engine.Length || !draws.SequenceEqual(realisation.Draws))
+        if (refreshedFor is { } last && last.Step == TimeStepper.Length && last.Draws.SequenceEqual(realisation.Draws))
         {
-            tuned = null;
-            Model.SetParameters(Scalars, realisation);
-            Refresh();
-            tuned = (realisation.Draws, Engine.Length);
+            return;
         }
+
+        // A refresh that fails halfway must not count as one.
+        refreshedFor = null;
+        Model.SetParameters(Scalars, realisation);
+        Refresh();
+        refreshedFor = (realisation.Draws, TimeStepper.Length);
     }
 
     /// <summary>Works out all that follows from the parameters and the step.</summary>

@@ -1,0 +1,299 @@
+using RDHpc.Domains.Particles;
+using RDHpc.Expressions;
+using RDHpc.Models;
+
+namespace RDHpc.Domains.Surfaces;
+
+/// <summary>All membranes, and the gaps between them. Each thread needs its own.</summary>
+internal sealed class MembraneGeometry
+{
+    private readonly SimulationBox simulationBox;
+    private readonly (Point Low, Point High)[] extents;
+
+    // True if most of the first membrane lies inside the second's cell.
+    private readonly bool[,] isWithin;
+
+    /// <param name="tolerance">How far from its membrane a point may lie, over the size of the box.</param>
+    /// <param name="earlier">Lends what has not changed.</param>
+    public MembraneGeometry(
+        IReadOnlyList<Surface> surfaces,
+        SimulationBox simulationBox,
+        double tolerance,
+        MembraneGeometry? earlier = null
+    )
+    {
+        Surfaces = surfaces;
+        Count = surfaces.Count;
+        this.simulationBox = simulationBox;
+        Membranes = new Membrane[Count];
+        Bands = new NarrowBand[Count];
+        isWithin = new bool[Count, Count];
+        foreach ((int i, Surface surface) in surfaces.Index())
+        {
+            bool isKept = ReferenceEquals(earlier?.Surfaces[i], surface);
+            Membranes[i] = isKept
+                ? earlier!.Membranes[i]
+                : new(surface.Name, LevelSet.Of(surface, simulationBox), tolerance * simulationBox.Size.Largest);
+            Bands[i] = isKept ? earlier!.Bands[i] : BandOf(i, (_, _) => true);
+            if (Bands[i].Quadrature.Length == 0)
+            {
+                throw surface.Settings.Error(
+                    $"The surface {surface.Name} is empty: nowhere in the box does its level pass through 0. "
+                        + (
+                            surface.Implicit is null
+                                ? "Lower its threshold"
+                                : "Make it negative inside and positive outside"
+                        )
+                        + ", or move the box to it."
+                );
+            }
+        }
+
+        extents = [.. Bands.Select(Extent)];
+        foreach ((int own, int other) in Pairs)
+        {
+            isWithin[own, other] = earlier?.isWithin[own, other]
+                ?? 2 * Bands[own].Quadrature.Count(node => Membranes[other].LevelSet.At(node.Point.Position) < 0)
+                    > Bands[own].Quadrature.Length;
+        }
+    }
+
+    public IReadOnlyList<Surface> Surfaces { get; }
+
+    public Membrane[] Membranes { get; }
+
+    public NarrowBand[] Bands { get; }
+
+    public int Count { get; }
+
+    /// <summary>Each two membranes, in both orders.</summary>
+    public IEnumerable<(int Own, int Other)> Pairs =>
+        from own in Enumerable.Range(0, Count)
+        from other in Enumerable.Range(0, Count)
+        where own != other
+        select (own, other);
+
+    /// <summary>A narrow band for a part of a membrane, which is the finer the smaller that part is.</summary>
+    public NarrowBand BandOf(int membrane, Func<Point, Point, bool> mayMatter) =>
+        new(Membranes[membrane], simulationBox, Surfaces[membrane].Resolution, mayMatter);
+
+    /// <summary>
+    /// The direction in which a molecule points to meet another membrane: outwards, unless that one lies inside its own.
+    /// </summary>
+    public Point Facing(int own, in SurfacePoint site, int other) =>
+        isWithin[other, own] ? -1 * site.Normal : site.Normal;
+
+    /// <summary>True if the other membrane is at most so far above a site.</summary>
+    public bool Reaches(int own, in SurfacePoint site, int other, double height) =>
+        March(site.Position, Facing(own, site, other), other, height + Membranes[other].Tolerance, isWithin[own, other])
+            is not null;
+
+    /// <summary>True if no other membrane is less than so far above a site.</summary>
+    public bool Fits(int own, in SurfacePoint site, double height)
+    {
+        for (int other = 0; other < Count && height > 0; other++)
+        {
+            if (other != own && Reaches(own, site, other, height - 2 * Membranes[other].Tolerance))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>A condition on place, which is false only where any molecule of a height fits.</summary>
+    public Expr IsNearAnother(int own, Expr height) =>
+        Formulas.Any(
+            from other in Enumerable.Range(0, Count)
+            where other != own
+            select simulationBox
+                .Axes.Where(axis => !simulationBox.IsPeriodic(axis))
+                .Aggregate(Expr.One, (near, axis) =>
+                    near
+                    & (Expr)new Coordinate(axis) >= extents[other].Low[axis] - height
+                    & (Expr)new Coordinate(axis) <= extents[other].High[axis] + height
+                )
+        );
+
+    /// <summary>
+    /// How far the other membrane is above a site. It is negative beyond it, and infinite past a limit.
+    /// </summary>
+    public double Gap(int own, in SurfacePoint site, int other, double limit)
+    {
+        bool isInside = Membranes[other].LevelSet.At(site.Position) < 0;
+        double sign = isInside == isWithin[own, other] ? 1 : -1;
+        Point direction = sign * Facing(own, site, other);
+        return
+            March(site.Position, direction, other, sign > 0 ? limit : simulationBox.Size.Length, isInside)
+                is (double from, double to)
+            ? sign * Membranes[other].Crossing(site.Position, direction, from, to)
+            : double.PositiveInfinity;
+    }
+
+    /// <summary>The shortest ray from a part of one membrane to another, or null if none meets it.</summary>
+    public (double Gap, SurfacePoint Point)? Narrowest(int own, int other, Func<Point, bool> isInPart)
+    {
+        double minimum = simulationBox.Size.Length;
+        SurfacePoint best = default;
+
+        // Rays from all over come first, so that most of the rest can stop early.
+        foreach (
+            QuadraturePoint node in Bands[own].Quadrature.Where((_, i) => i % 97 == 0).Concat(Bands[own].Quadrature)
+        )
+        {
+            Try(node.Point);
+        }
+
+        // A pattern search around the best ray, whose stride is halved whenever it finds no better one.
+        double stride = Bands[own].Size.Largest;
+        for (
+            int iteration = 0;
+            iteration < 500 && best != default && stride > 1e-5 * Bands[own].Size.Largest;
+            iteration++
+        )
+        {
+            SurfacePoint centre = best;
+            for (int heading = 0; heading < 6; heading++)
+            {
+                if (
+                    Membranes[own]
+                        .TryStep(centre, stride * centre.Tangent(default, heading * Math.PI / 3), out SurfacePoint next)
+                )
+                {
+                    Try(next);
+                }
+            }
+
+            if (best == centre)
+            {
+                stride /= 2;
+            }
+        }
+
+        return best == default ? null : (minimum, best);
+
+        void Try(in SurfacePoint site)
+        {
+            if (simulationBox.IsPastWall(site.Position) || !isInPart(site.Position))
+            {
+                return;
+            }
+
+            double gap = Gap(own, site, other, Math.Max(minimum, 0));
+            if (gap < minimum)
+            {
+                minimum = gap;
+                best = site;
+            }
+        }
+    }
+
+    /// <summary>Refuses membranes that cut each other, or that do not go on past a periodic end.</summary>
+    public void RequireValid()
+    {
+        foreach ((int own, int other) in Pairs)
+        {
+            SurfacePoint[] beyond =
+            [
+                .. Bands[own]
+                    .Quadrature.Select(node => node.Point)
+                    .Where(site => Membranes[other].LevelSet.At(site.Position) < 0 != isWithin[own, other])
+                    .Take(1),
+                .. Narrowest(own, other, _ => true) is { Gap: <= 0 } pinch
+                    ? [pinch.Point]
+                    : Array.Empty<SurfacePoint>(),
+            ];
+            if (beyond.Length > 0)
+            {
+                throw Surfaces[Math.Max(own, other)]
+                    .Settings.Error(
+                        $"The surfaces {Surfaces[own].Name} and {Surfaces[other].Name} intersect near {simulationBox.Describe(beyond[0].Position)}. "
+                            + "Move them apart, or give them a gap under [[contacts]]."
+                    );
+            }
+        }
+
+        for (int own = 0; own < Count; own++)
+        {
+            RequirePeriodic(own);
+        }
+    }
+
+    private void RequirePeriodic(int own)
+    {
+        foreach (int axis in simulationBox.Axes.Where(simulationBox.IsPeriodic))
+        {
+            if (Bands[own].Quadrature.Any(node => IsTorn(own, axis, node.Point)))
+            {
+                throw Surfaces[own]
+                    .Settings.Error(
+                        $"The surface {Surfaces[own].Name} does not meet itself across the periodic ends of {"xyz"[axis]}. Make it periodic, or give that axis walls."
+                    );
+            }
+        }
+    }
+
+    private bool IsTorn(int own, int axis, in SurfacePoint site)
+    {
+        Point displacement = Bands[own].Size.Largest * site.Tangential(Point.Unit(axis));
+        double middle = simulationBox.Min[axis] + simulationBox.Size[axis] / 2;
+        bool isNearEnd = Math.Abs(site.Position[axis] - middle) > simulationBox.Size[axis] / 2 - displacement.Length;
+        double outwards = site.Position[axis] > middle ? 1 : -1;
+        return isNearEnd
+            && Membranes[own].TryStep(site, outwards * displacement, out SurfacePoint past)
+            && !Membranes[own].TryProject(simulationBox.Wrap(past.Position), 1e-3 * displacement.Length, out _);
+    }
+
+    private (Point Low, Point High) Extent(NarrowBand band) =>
+        (
+            Point.From(axis =>
+                simulationBox.IsPeriodic(axis)
+                    ? double.NegativeInfinity
+                    : band.Cells.Min(cell => band.Corner(cell)[axis])
+            ),
+            Point.From(axis =>
+                simulationBox.IsPeriodic(axis)
+                    ? double.PositiveInfinity
+                    : band.Cells.Max(cell => band.Corner(cell)[axis]) + band.Size[axis]
+            )
+        );
+
+    /// <summary>
+    /// The stretch of a ray in which it first changes sides. Its strides are too short to skip a thin cell.
+    /// </summary>
+    private (double From, double To)? March(
+        in Point origin,
+        in Point direction,
+        int other,
+        double length,
+        bool startsInside
+    )
+    {
+        Point end = origin + length * direction;
+        (Point low, Point high) = extents[other];
+        if (
+            (origin.X < low.X && end.X < low.X)
+            || (origin.X > high.X && end.X > high.X)
+            || (origin.Y < low.Y && end.Y < low.Y)
+            || (origin.Y > high.Y && end.Y > high.Y)
+            || (origin.Z < low.Z && end.Z < low.Z)
+            || (origin.Z > high.Z && end.Z > high.Z)
+        )
+        {
+            return null;
+        }
+
+        double stride = Bands[other].Size.Largest;
+        for (double from = 0; from < length; from += stride)
+        {
+            double to = Math.Min(from + stride, length);
+            if (Membranes[other].LevelSet.At(simulationBox.Wrap(origin + to * direction)) < 0 != startsInside)
+            {
+                return (from, to);
+            }
+        }
+
+        return null;
+    }
+}
