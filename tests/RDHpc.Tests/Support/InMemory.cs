@@ -1,0 +1,29 @@
+using RDHpc.Catalog;
+using RDHpc.Diagnostics;
+using RDHpc.Kernels.Cpu;
+using RDHpc.Models;
+using RDHpc.Models.Files;
+using RDHpc.Models.Reading;
+using RDHpc.Parallel;
+using RDHpc.Solving;
+
+namespace RDHpc.Tests.Support;
+
+/// <summary>Models and solvers for unit tests, which need no run folder.</summary>
+internal static class InMemory
+{
+    public static Model Model(string text, params string[] overrides) =>
+        ModelReader.Read(new ModelFile("model.toml", text, overrides));
+
+    /// <summary>Collective. A solver that stands at the start of its first run.</summary>
+    public static ISolver Solver(Model model, Communicator ranks)
+    {
+        var remarks = new Remarks();
+        IPlan plan = MethodCatalog.Choose(model, remarks).Plan(model, remarks);
+        ISolver solver = plan.CreateSolver(ranks, new CpuDevice(), remarks);
+        var run = new Realisation(0, []);
+        solver.Prepare([run]);
+        solver.Start(run);
+        return solver;
+    }
+}
