@@ -13,6 +13,8 @@ using RDHpc.Methods.Surfaces;
 using RDHpc.Methods.Unstructured;
 using RDHpc.Models;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Reading;
 using RDHpc.Solving;
 
 namespace RDHpc.Catalog;
@@ -41,8 +43,15 @@ internal static class MethodCatalog
         new CondiffMethod(),
     ];
 
-    /// <summary>The model's method. It must honour every term; keys that only tune another get a note.</summary>
-    public static IMethod Choose(Model model, Remarks remarks)
+    /// <summary>What the methods add to the language of model files.</summary>
+    public static Vocabulary Vocabulary { get; } =
+        new([.. All.SelectMany(method => method.Reads).Union(OptionalKeys.Vocabulary.MethodKeys)], ["finite-element"]);
+
+    /// <summary>Reads a model that may use the keys of any method.</summary>
+    public static Model Read(ModelFile file) => ModelReader.Read(file, Vocabulary);
+
+    /// <summary>The method that a model names, or else the default for what it has.</summary>
+    public static IMethod MethodOf(Model model)
     {
         string name = model.Solver.Source["method"]?.Choice([.. All.Select(method => method.Name)])
             ?? model.Domain switch
@@ -56,30 +65,20 @@ internal static class MethodCatalog
                 .Species.Where(OperatorChoice.IsFractional)
                 .Select(species => OperatorChoice.MethodsFor(species.Operator.Kind)[0])
                 .FirstOrDefault("finite-difference");
-        IMethod chosen = All.First(method => method.Name == name);
-        foreach (OptionalKey key in model.OptionalKeys.Where(key => !chosen.Keys.Contains(key.Name)))
-        {
-            string[] able =
-                key.Name is "species.order" or "species.operator"
-                && model.Species.FirstOrDefault(OperatorChoice.IsFractional) is { } fractional
-                    ? OperatorChoice.MethodsFor(fractional.Operator.Kind)
-                    : [.. All.Where(method => method.Keys.Contains(key.Name)).Select(method => method.Name)];
-            if (key.IsTerm)
-            {
-                throw new InputException(
-                    key.Setting.KeyLocation,
-                    $"The method {name} cannot honour {key.Label}"
-                        + (
-                            able.Length == 0
-                                ? ", nor can any other in this release. Remove it."
-                                : $". Remove it, or set solver.method to {Wording.List(able, "or")}."
-                        )
-                );
-            }
+        return All.First(method => method.Name == name);
+    }
 
-            remarks.NoteIdle([key.Setting], $"the method {name}");
+    /// <summary>The model's method. It must honour every term; keys that only tune another get a note.</summary>
+    public static IMethod Choose(Model model, Remarks remarks)
+    {
+        IMethod method = MethodOf(model);
+        var check = new MethodCheck(model);
+        if (check.FindRefusal(method) is { } refusal)
+        {
+            throw refusal.WithAdvice(Planner.Alternatives(model, method));
         }
 
-        return chosen;
+        check.NoteUnusedKeys(method, remarks);
+        return method;
     }
 }

@@ -19,12 +19,28 @@ internal abstract class ExplainedException(string message) : Exception(message)
 }
 
 /// <summary>The model, the command line or the environment is wrong, and nothing has been written.</summary>
-internal sealed class InputException(string message) : ExplainedException(message)
+internal class InputException(string message) : ExplainedException(message)
 {
     public InputException(Location location, string message)
         : this($"{location}: {message}") { }
 
     public override ExitStatus Status => ExitStatus.BadInput;
+}
+
+/// <summary>
+/// A sound model that the chosen method cannot solve. The method says why, and what would mend it without a change of
+/// method. It never names another: the catalog adds those that would accept the whole model.
+/// </summary>
+/// <param name="cause">A full sentence.</param>
+/// <param name="mend">A command without its full stop, such as "Remove it".</param>
+internal sealed class RefusalException(Location location, string cause, string mend)
+    : InputException(location, $"{cause} {mend}.")
+{
+    /// <summary>The message, with the methods that would accept the model.</summary>
+    public InputException WithAdvice(IReadOnlyList<string> methods) =>
+        methods.Count == 0
+            ? new($"{Message} No other method takes this model as it is; docs/choosing.md lists what each takes.")
+            : new($"{Message[..^1]}, or set solver.method to {Wording.List(methods, "or")}.");
 }
 
 /// <summary>A run that started could not go on.</summary>

@@ -1,5 +1,6 @@
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 
 namespace RDHpc.Models;
 
@@ -11,7 +12,10 @@ internal sealed record Fluid(Expr Friction, IReadOnlyList<Expr> InitialVelocity)
 /// <summary>A soft wall on one side of the box.</summary>
 /// <param name="Charge">Per area.</param>
 /// <param name="Velocity">That which its friction drags the fluid towards.</param>
-internal sealed record SoftWall(Side Side, Expr Charge, Expr Friction, IReadOnlyList<Expr> Velocity, Setting Settings);
+internal sealed record SoftWall(Side Side, Expr Charge, Expr Friction, IReadOnlyList<Expr> Velocity, Section Section)
+{
+    public Setting Settings => Section.Setting;
+}
 
 /// <param name="Smearing">The standard deviation of each Gaussian charge.</param>
 /// <param name="Order">That of the B-splines.</param>
@@ -23,8 +27,11 @@ internal sealed record Electrostatics(
     int Order,
     IReadOnlyList<Expr> Field,
     double SlabGap,
-    Setting Settings
-);
+    Section Section
+)
+{
+    public Setting Settings => Section.Setting;
+}
 
 /// <summary>Time averages in bins. They span some axes, and average over the others.</summary>
 /// <param name="From">The time of the first sample.</param>
@@ -33,5 +40,8 @@ internal sealed record Profile(
     IReadOnlyList<int> Axes,
     IReadOnlyList<long> Bins,
     double From,
-    Setting Settings
-);
+    Section Section
+)
+{
+    public Setting Settings => Section.Setting;
+}

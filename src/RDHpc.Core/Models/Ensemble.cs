@@ -28,9 +28,11 @@ internal sealed record EnsembleSettings(
     public double[] SweepPoint(long point)
     {
         double[] values = new double[Sweep.Count];
-        for (int i = values.Length - 1; i >= 0; point /= Sweep[i--].Values.Count)
+        for (int i = values.Length - 1; i >= 0; i--)
         {
-            values[i] = Sweep[i].Values[(int)(point % Sweep[i].Values.Count)];
+            IReadOnlyList<double> swept = Sweep[i].Values;
+            values[i] = swept[(int)(point % swept.Count)];
+            point /= swept.Count;
         }
 
         return values;

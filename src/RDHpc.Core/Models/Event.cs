@@ -1,5 +1,7 @@
+using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 
 namespace RDHpc.Models;
 
@@ -13,8 +15,14 @@ internal sealed record Event(
     bool AtStart,
     bool IsPersistent,
     bool TakesFreshValues,
-    Setting Settings
-);
+    Section Section
+)
+{
+    public Setting Settings => Section.Setting;
+}
 
 /// <param name="Target">A <see cref="Concentration"/> or a <see cref="Parameter"/>.</param>
-internal sealed record Change(Symbol Target, Expr Value, Setting Setting);
+internal sealed record Change(Symbol Target, Expr Value, Location Location)
+{
+    public Change Setting => this;
+}

@@ -22,8 +22,9 @@ internal sealed class GridLines(double[] lines) : IEquatable<GridLines>
 
     public override int GetHashCode() => hash;
 
-    private double At(double index) =>
-        (int)index is var whole && whole == index
-            ? lines[whole]
-            : double.Lerp(lines[whole], lines[whole + 1], index - whole);
+    private double At(double index)
+    {
+        int whole = (int)index;
+        return whole == index ? lines[whole] : double.Lerp(lines[whole], lines[whole + 1], index - whole);
+    }
 }

@@ -1,5 +1,6 @@
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 
 namespace RDHpc.Models;
 
@@ -8,8 +9,10 @@ namespace RDHpc.Models;
 /// events, of the stays in a region, or of one number over time.
 /// </summary>
 /// <param name="From">The time of the first sample.</param>
-internal sealed record Histogram(string Name, double Low, double High, int Bins, double From, Setting Settings)
+internal sealed record Histogram(string Name, double Low, double High, int Bins, double From, Section Section)
 {
+    public Setting Settings => Section.Setting;
+
     public IReadOnlyList<int> Species { get; init; } = [];
 
     public Expr? Of { get; init; }

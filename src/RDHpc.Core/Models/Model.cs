@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 using RDHpc.Models.Kinetics;
 
 namespace RDHpc.Models;
@@ -41,16 +42,16 @@ internal sealed record Model
 
     public required IReadOnlyList<Histogram> Histograms { get; init; }
 
-    public required IReadOnlyList<Surface> Surfaces { get; init; }
+    public IReadOnlyList<Surface> Surfaces => Get(SurfaceKeys.Surfaces);
 
-    public required IReadOnlyList<Contact> Contacts { get; init; }
+    public IReadOnlyList<Contact> Contacts => Get(ContactKeys.Contacts);
 
-    public required IReadOnlyList<Residence> Residences { get; init; }
+    public IReadOnlyList<Residence> Residences => Get(ResidenceKeys.Residences);
 
     /// <summary>One for each side that is not periodic.</summary>
     public required IReadOnlyList<SoftWall> Walls { get; init; }
 
-    public required Electrostatics Electrostatics { get; init; }
+    public Electrostatics Electrostatics => Get(ElectrostaticsKeys.Electrostatics);
 
     public required IReadOnlyList<Profile> Profiles { get; init; }
 
@@ -66,8 +67,11 @@ internal sealed record Model
 
     public IEnumerable<ModelParameter> RandomParameters => Parameters.Where(p => p.Distribution is not null);
 
-    /// <summary>The keys in use that not every method understands.</summary>
-    public required IReadOnlyList<OptionalKey> OptionalKeys { get; init; }
+    /// <summary>The top of the model file. Methods read their own keys and tables through it.</summary>
+    public required Section Section { get; init; }
+
+    /// <summary>The first key whose expression has a convolution.</summary>
+    public required Given? FirstConvolution { get; init; }
 
     public bool HasNoise => Species.Any(species => !species.Noise.IsZero);
 
@@ -75,6 +79,21 @@ internal sealed record Model
     /// Where nothing else gives a step: a hundredth of the output's interval, or a thousandth of the run.
     /// </summary>
     public double NaturalStep => (Output.ObserveEvery ?? Output.Every) / 100 ?? (Time.End > 0 ? Time.End / 1000 : 1);
+
+    /// <inheritdoc cref="Section.Has"/>
+    public bool Has(Key key) => Section.Has(key);
+
+    /// <inheritdoc cref="Section.Get"/>
+    public T Get<T>(Key<T> key) => Section.Get(key);
+
+    /// <inheritdoc cref="Section.Find(Key)"/>
+    public Given? Find(Key key) => Section.Find(key);
+
+    /// <inheritdoc cref="Section.Find(Key)"/>
+    public Given<T>? Find<T>(Key<T> key) => Section.Find(key);
+
+    /// <inheritdoc cref="Section.LocationOf"/>
+    public Location LocationOf(Key key) => Section.LocationOf(key);
 
     /// <summary>The number of a species' particles in one unit of amount.</summary>
     public double SizeOf(Species species) => species.Fluid is null ? 1 / species.Weight ?? Solver.SystemSize : 1;
@@ -102,47 +121,48 @@ internal sealed record Model
     /// </summary>
     public bool IsZeroOn(Side side, BoundaryCondition wall)
     {
-        return wall.Kind == BoundaryKind.Dirichlet
-            && new[] { 0, 0.2371, 0.6180, 1 }.All(share => LargestValue(Formulas.Abs(At(share))) <= 1e-13);
+        double[] shares = [0, 0.2371, 0.6180, 1];
+        return wall is Dirichlet && shares.All(share => LargestValue(Formulas.Abs(At(share))) <= 1e-13);
 
         Expr At(double share) =>
             wall.Data.Substitute(symbol =>
                 symbol switch
                 {
-                    Coordinate(var axis) => Domain.Axes[axis].Min
-                        + Domain.Axes[axis].Length
-                            * (
-                                axis != side.Axis ? share
-                                : side.IsMax ? 1
-                                : 0
-                            ),
+                    Coordinate(var axis) when axis == side.Axis => Along(axis, side.IsMax ? 1 : 0),
+                    Coordinate(var axis) => Along(axis, share),
                     RuntimeScalar => share * Time.End,
                     _ => (Expr?)null,
                 }
             );
+
+        double Along(int axis, double share) => Domain.Axes[axis].Min + Domain.Axes[axis].Length * share;
     }
 
     /// <summary>Refuses a time mesh, and an end or an output interval that is not a whole number of steps.</summary>
     public void RequireWholeSteps(string reason, double? chosen = null)
     {
         double step = chosen ?? Time.Step ?? NaturalStep;
-        (Setting? Setting, double? Value)[] times =
+        (Key Key, bool IsUneven)[] times =
         [
-            (Time.Source["end"], Time.End),
-            (Output.Source["every"], Output.Every),
-            (Output.Source["observe_every"], Output.ObserveEvery),
+            (TimeKeys.Mesh, Has(TimeKeys.Mesh)),
+            (TimeKeys.End, IsUneven(Time.End)),
+            (OutputKeys.Every, IsUneven(Output.Every ?? 0)),
+            (OutputKeys.ObserveEvery, IsUneven(Output.ObserveEvery ?? 0)),
         ];
-        Setting? odd = Time.Source["mesh"]
-            ?? times
-                .FirstOrDefault(time =>
-                    time.Value / step is { } steps && Math.Abs(steps - Math.Round(steps)) > 1e-9 * steps
-                )
-                .Setting;
-        if (odd is not null)
+        foreach ((Key key, bool isUneven) in times)
         {
-            throw odd.Error(
-                $"{reason}, but {odd.Path} is not a whole number of steps of {Wording.Number(step)}. Give a time.step that divides it."
-            );
+            if (isUneven && Find(key) is { } given)
+            {
+                throw given.Error(
+                    $"{reason}, but {given.Path} is not a whole number of steps of {Wording.Number(step)}. Give a time.step that divides it."
+                );
+            }
+        }
+
+        bool IsUneven(double time)
+        {
+            double steps = time / step;
+            return Math.Abs(steps - Math.Round(steps)) > 1e-9 * steps;
         }
     }
 
@@ -169,10 +189,15 @@ internal sealed record Model
         int draw = 0;
         foreach ((Parameter symbol, Expr definition, Distribution? distribution) in Parameters)
         {
-            scalars[symbol].Value =
-                distribution is not null ? realisation.Draws[draw++]
-                : definition.IsConstant ? definition.Value
-                : scalars.Evaluate(definition);
+            if (distribution is null)
+            {
+                scalars[symbol].Value = definition.IsConstant ? definition.Value : scalars.Evaluate(definition);
+            }
+            else
+            {
+                scalars[symbol].Value = realisation.Draws[draw];
+                draw++;
+            }
         }
     }
 }
@@ -181,64 +206,3 @@ internal sealed record Model
 internal sealed record ModelParameter(Parameter Symbol, Expr Definition, Distribution? Distribution = null);
 
 internal sealed record Named(string Name, Expr Value, Location Location);
-
-/// <summary>A key that only some methods read.</summary>
-/// <param name="Name">The key without the user's own names, such as <c>species.noise</c>.</param>
-/// <param name="IsTerm">True if it changes the equation, so that a method without it must refuse the model.</param>
-internal sealed record OptionalKey(string Name, Setting Setting, bool IsTerm)
-{
-    /// <summary>For messages.</summary>
-    public string Label => Name == "convolve" ? $"convolve(...) in {Setting.Path}" : Setting.Path;
-}
-
-/// <param name="Step">Null leaves the choice to the stepper.</param>
-/// <param name="Tolerance">The relative error per step that adaptive steppers allow.</param>
-internal sealed record TimeSettings(double End, double? Step, double Tolerance, Setting Source)
-{
-    /// <summary>The result is the steady state, and the end is 0.</summary>
-    public bool Steady { get; init; }
-
-    /// <summary>The step of the noise's path, if it is finer than the step.</summary>
-    public double? NoiseStep { get; init; }
-
-    /// <summary>The times to step through, from 0. The step is then the longest between them.</summary>
-    public IReadOnlyList<double>? Mesh { get; init; }
-}
-
-/// <param name="Source">The [solver] table. Each method reads its own keys from it.</param>
-/// <param name="Number">Reads one of them as a number or an expression of parameters.</param>
-internal sealed record SolverSettings(bool AllowUnstable, Setting Source, Func<Setting, double> Number)
-{
-    /// <summary>The number of particles in one unit of amount.</summary>
-    public required double SystemSize { get; init; }
-
-    /// <summary>kT, in the unit of the potentials.</summary>
-    public required double Temperature { get; init; }
-
-    /// <summary>The relative accuracy of algebraic solves and matrix functions.</summary>
-    public double Tolerance(double fallback = 1e-10)
-    {
-        if (Source["tolerance"] is not { } given)
-        {
-            return fallback;
-        }
-
-        if (Number(given) is not (> 0 and < 1 and var value))
-        {
-            throw given.WrongKind("above 0 and below 1");
-        }
-
-        return value;
-    }
-}
-
-/// <param name="Every">Model time between frames; null for the first and the last only.</param>
-/// <param name="ObserveEvery">Model time between rows of observables; null for one with each frame.</param>
-/// <param name="CheckpointEvery">Wall time between checkpoints.</param>
-internal sealed record OutputSettings(
-    bool Frames,
-    double? Every,
-    double? ObserveEvery,
-    TimeSpan CheckpointEvery,
-    Setting Source
-);

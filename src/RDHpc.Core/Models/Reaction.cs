@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 using RDHpc.Models.Kinetics;
 
 namespace RDHpc.Models;
@@ -18,9 +19,11 @@ internal sealed record Reaction(
     Expr Rate,
     Expr ReverseRate,
     Expr? Law,
-    Setting Settings
+    Section Section
 )
 {
+    public Setting Settings => Section.Setting;
+
     /// <summary>For columns and messages; by default reaction1, reaction2 and so on.</summary>
     public required string Name { get; init; }
 
@@ -37,22 +40,23 @@ internal sealed record Reaction(
     public Stoichiometry Stoichiometry => new(Reactants, Products);
 
     /// <summary>As it is written, such as "A + B -> C".</summary>
-    public string Equation => Settings["equation"]!.Text().Trim();
+    public string Equation => Section.Get(ReactionKeys.Equation).Trim();
 
-    public Location EquationLocation => Settings["equation"]!.Location;
+    public Location EquationLocation => Section.LocationOf(ReactionKeys.Equation);
 
     /// <summary>Net firings per volume and time.</summary>
     public Expr Flux =>
         Law ?? new MassAction(Rate).Rate(Stoichiometry) - new MassAction(ReverseRate).Rate(Stoichiometry.Reversed());
 
     /// <summary>False if a microscopic constant stands in place of the mass-action constant of one direction.</summary>
-    public bool GivesRate(bool isBackward) => Settings[isBackward ? "reverse_rate" : "rate"] is not null;
+    public bool GivesRate(bool isBackward) => Section.Has(isBackward ? ReactionKeys.ReverseRate : ReactionKeys.Rate);
 
     /// <summary>The key that says how fast one direction runs.</summary>
     public Location LocationOfRate(bool isBackward)
     {
-        string key = isBackward ? "reverse_rate" : "rate";
-        Setting? given = Settings["law"] ?? Settings[key] ?? Settings[$"intrinsic_{key}"] ?? Settings["probability"];
-        return (given ?? Settings).Location;
+        Key[] keys = isBackward
+            ? [ReactionKeys.Law, ReactionKeys.ReverseRate, ReactionKeys.IntrinsicReverseRate, ReactionKeys.Probability]
+            : [ReactionKeys.Law, ReactionKeys.Rate, ReactionKeys.IntrinsicRate, ReactionKeys.Probability];
+        return Section.LocationOf(keys.FirstOrDefault(Section.Has, keys[0]));
     }
 }

@@ -19,12 +19,11 @@ internal enum OperatorKind
 /// </param>
 internal sealed record SpaceOperator(OperatorKind Kind, Expr Left, Expr Right)
 {
+    public static SpaceOperator Laplacian { get; } = new(OperatorKind.Spectral, 1, 0);
+
     /// <summary>The exponent of a kernel |x − y|^(−exponent) through which the whole term is seen.</summary>
     public Expr? KernelExponent { get; init; }
 
     /// <summary>For Caputo-Fabrizio, in place of the order: one for all axes, or one for each.</summary>
     public IReadOnlyList<Expr>? KernelWidth { get; init; }
-
-    /// <summary>(−Δ)^(1/2) of the start and of the source, where the user knows them.</summary>
-    public (Expr? Initial, Expr? Source) HalfLaplacian { get; init; }
 }

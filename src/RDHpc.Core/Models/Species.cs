@@ -1,53 +1,28 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 
 namespace RDHpc.Models;
 
-/// <summary>du/dt = diffusion term − ∇·(velocity u) + linear·u + source + reactions.</summary>
+/// <summary>One real unknown with its equation: du/dt = the sum of its <see cref="Terms"/> + reactions.</summary>
 internal sealed record Species
 {
+    private static readonly IReadOnlyList<Expr> SecondOrder = [2];
+
     public required Concentration Symbol { get; init; }
 
-    /// <summary>One coefficient per axis.</summary>
-    public required IReadOnlyList<Expr> Diffusion { get; init; }
+    /// <summary>For a part of a complex species, the other part.</summary>
+    public Concentration? Partner { get; init; }
 
-    public required DiffusionForm Form { get; init; }
-
-    /// <summary>One component per axis, with the drift that the potential causes.</summary>
-    public required IReadOnlyList<Expr> Velocity { get; init; }
-
-    /// <summary>The energy of one particle, by place and time.</summary>
-    public required Expr Potential { get; init; }
-
-    /// <summary>One order for the isotropic operator, or one for each axis.</summary>
-    public required IReadOnlyList<Expr> Order { get; init; }
-
-    public required SpaceOperator Operator { get; init; }
-
-    /// <summary>That of the Caputo derivative in time.</summary>
-    public required Expr TimeOrder { get; init; }
-
-    public required Expr Hyperdiffusion { get; init; }
-
-    /// <summary>The amplitude of white noise. Each part of a complex species has a noise of its own.</summary>
-    public required Expr Noise { get; init; }
-
-    public required Expr Linear { get; init; }
-
-    /// <summary>
-    /// For a part of a complex species: what the imaginary parts of its coefficients take from the other.
-    /// </summary>
-    public CrossTerms? Cross { get; init; }
-
-    public required Expr Source { get; init; }
+    /// <summary>It has at most one of each type. The properties that give coefficients only look here.</summary>
+    public required IReadOnlyList<Term> Terms { get; init; }
 
     /// <summary>A function of place alone.</summary>
     public required Expr Initial { get; init; }
 
-    /// <summary>
-    /// For stochastic methods: exactly so many particles, at one point or in proportion to the start.
-    /// </summary>
+    /// <summary>For stochastic methods: exactly so many particles, at one point or in proportion to the start.</summary>
     public long? Count { get; init; }
 
     public IReadOnlyList<double>? Position { get; init; }
@@ -71,61 +46,140 @@ internal sealed record Species
     /// <summary>The condition on the edge of <see cref="Domain.Region"/>, or on all other faces of a mesh.</summary>
     public required BoundaryCondition Cut { get; init; }
 
-    /// <summary>The species' table, for pointing at its keys in messages.</summary>
-    public required Setting Settings { get; init; }
+    /// <summary>Its table in the model file. Both parts of a complex species have the same.</summary>
+    public required Section Section { get; init; }
+
+    public Setting Settings => Section.Setting;
 
     public string Name => Symbol.Name;
 
     public int Index => Symbol.Species;
 
+    /// <summary>D along each axis, of ordinary or fractional diffusion.</summary>
+    public IReadOnlyList<Expr> Diffusion
+    {
+        get => Term<DiffusiveTerm>()?.Diffusivity ?? ZeroVector;
+        init => Terms = Changed<DiffusiveTerm>(term => term with { Diffusivity = value });
+    }
+
+    public DiffusionForm Form => Term<DiffusiveTerm>()?.Form ?? DiffusionForm.Flux;
+
+    /// <summary>One order for the isotropic operator, or one for each axis.</summary>
+    public IReadOnlyList<Expr> Order => Term<FractionalDiffusion>()?.Order ?? SecondOrder;
+
+    public SpaceOperator Operator =>
+        (Term<FractionalDiffusion>()?.Operator ?? SpaceOperator.Laplacian) with
+        {
+            KernelExponent = Term<SingularKernel>()?.Exponent,
+        };
+
+    /// <summary>One component per axis, with the drift that the potential causes.</summary>
+    public IReadOnlyList<Expr> Velocity
+    {
+        get
+        {
+            IReadOnlyList<Expr> given = Term<Advection>()?.Velocity ?? ZeroVector;
+            if (Term<ExternalPotential>() is not { } potential)
+            {
+                return given;
+            }
+
+            return [.. given.Zip(potential.UphillVelocity, (component, uphill) => component - uphill)];
+        }
+        init =>
+            Terms = [
+                .. Terms.Where(term => term is not (Advection or ExternalPotential)),
+                new Advection(new Given(Settings), value),
+            ];
+    }
+
+    /// <summary>The energy of one particle, by place and time.</summary>
+    public Expr Potential
+    {
+        get => Term<ExternalPotential>()?.Energy ?? 0;
+        init => Terms = Changed<ExternalPotential>(term => term with { Energy = value });
+    }
+
+    /// <summary>That of the Caputo derivative in time.</summary>
+    public Expr TimeOrder => Term<CaputoTimeDerivative>()?.Order ?? 1;
+
+    public Expr Hyperdiffusion => Term<Hyperdiffusion>()?.Coefficient ?? 0;
+
+    /// <summary>The amplitude of white noise.</summary>
+    public Expr Noise => Term<Noise>()?.Amplitude ?? 0;
+
+    /// <summary>The coefficient of the linear term.</summary>
+    public Expr Linear
+    {
+        get => Term<LinearTerm>()?.Rate ?? 0;
+        init => Terms = Changed<LinearTerm>(term => term with { Rate = value });
+    }
+
+    public Expr Source
+    {
+        get => Term<Source>()?.Rate ?? 0;
+        init =>
+            Terms = [.. Terms.Where(term => term is not Models.Terms.Source), new Source(new Given(Settings), value)];
+    }
+
+    /// <summary>For a part of a complex species: what the imaginary parts of its coefficients take from the other.</summary>
+    public CrossTerms? Cross
+    {
+        get
+        {
+            if (Partner is null)
+            {
+                return null;
+            }
+
+            return new(
+                Partner,
+                Term<DiffusiveTerm>()?.CrossDiffusivity ?? ZeroVector,
+                Term<LinearTerm>()?.CrossRate ?? 0
+            );
+        }
+        init
+        {
+            Partner = value?.Partner;
+            Terms = Changed<DiffusiveTerm>(term => term with { CrossDiffusivity = value?.Diffusion });
+            Terms = Changed<LinearTerm>(term => term with { CrossRate = value?.Linear ?? 0 });
+        }
+    }
+
     /// <summary>The species' own diffusion, and that of its partner under the cross coefficients.</summary>
     public IEnumerable<Species> DiffusionTerms =>
         Cross is null ? [this] : [this, this with { Symbol = Cross.Partner, Diffusion = Cross.Diffusion }];
 
+    /// <summary>The whole linear term, with what it takes from the other part of a complex species.</summary>
     public Expr LinearTerm => Linear * Symbol + (Cross is { } cross ? cross.Linear * cross.Partner : 0);
+
+    private IReadOnlyList<Expr> ZeroVector => [.. Enumerable.Repeat(Expr.Zero, Section.Dimensions)];
+
+    /// <summary>Null if the equation has no such term.</summary>
+    public T? Term<T>()
+        where T : Term => Terms.OfType<T>().FirstOrDefault();
 
     public Expr OrderAlong(int axis) => Order[Order.Count == 1 ? 0 : axis];
 
+    /// <inheritdoc cref="Section.Has"/>
+    public bool Has(Key key) => Section.Has(key);
+
+    /// <inheritdoc cref="Section.Get"/>
+    public T Get<T>(Key<T> key) => Section.Get(key);
+
+    /// <inheritdoc cref="Section.Find(Key)"/>
+    public Given? Find(Key key) => Section.Find(key);
+
+    /// <inheritdoc cref="Section.Find(Key)"/>
+    public Given<T>? Find<T>(Key<T> key) => Section.Find(key);
+
+    /// <inheritdoc cref="Section.LocationOf"/>
+    public Location LocationOf(Key key) => Section.LocationOf(key);
+
     public Location LocationOf(string key) => (Settings[key] ?? Settings).Location;
+
+    private Term[] Changed<T>(Func<T, Term> change)
+        where T : Term => [.. Terms.Select(term => term is T match ? change(match) : term)];
 }
 
 internal sealed record CrossTerms(Concentration Partner, IReadOnlyList<Expr> Diffusion, Expr Linear);
-
-internal enum DiffusionForm
-{
-    /// <summary>∇·(D∇u)</summary>
-    Flux,
-
-    /// <summary>DΔu</summary>
-    Laplacian,
-
-    /// <summary>DΔu + ∇D·∇u</summary>
-    Expanded,
-
-    /// <summary>Δ(Du)</summary>
-    Ito,
-}
-
-internal enum BoundaryKind
-{
-    Periodic,
-
-    /// <summary>The concentration on the wall.</summary>
-    Dirichlet,
-
-    /// <summary>The derivative along the outward normal.</summary>
-    Neumann,
-
-    /// <summary>The total flux into the domain, drift included.</summary>
-    Flux,
-}
-
-/// <param name="Data">The right-hand side of the condition; species in it take their values on the wall.</param>
-internal sealed record BoundaryCondition(BoundaryKind Kind, Expr Data, Location Location)
-{
-    /// <summary>True if it was given for a physical name of a mesh. It then holds on inner faces too.</summary>
-    public bool IsNamed { get; init; }
-
-    /// <summary>True if nothing is gained or lost here, drift apart.</summary>
-    public bool IsClosed => Kind == BoundaryKind.Periodic || (Kind != BoundaryKind.Dirichlet && Data.IsZero);
-}

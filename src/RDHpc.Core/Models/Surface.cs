@@ -1,5 +1,6 @@
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 
 namespace RDHpc.Models;
 
@@ -7,8 +8,10 @@ namespace RDHpc.Models;
 /// A membrane: where a function of place is 0. It is negative inside the cell, and is either an expression or a
 /// threshold less the sum of some balls.
 /// </summary>
-internal sealed record Surface(string Name, Setting Settings)
+internal sealed record Surface(string Name, Section Section)
 {
+    public Setting Settings => Section.Setting;
+
     /// <summary>Its parameters are filled in.</summary>
     public Expr? Implicit { get; init; }
 
@@ -28,7 +31,10 @@ internal readonly record struct Ball(double X, double Y, double Z, double Radius
 
 /// <summary>The first of two surfaces is moved until it is so far from the second.</summary>
 /// <param name="Part">A condition on place for the balls that move, and for where the gap is measured.</param>
-internal sealed record Contact(int First, int Second, double Gap, Expr Part, Setting Settings);
+internal sealed record Contact(int First, int Second, double Gap, Expr Part, Section Section)
+{
+    public Setting Settings => Section.Setting;
+}
 
 /// <summary>Where a species lives on a surface, and how large its molecules are.</summary>
 /// <param name="Radius">With a partner's, the distance along the membrane at which they meet.</param>
@@ -45,5 +51,8 @@ internal sealed record Residence(
     Expr Region,
     double? Probe,
     double? Threshold,
-    Setting Settings
-);
+    Section Section
+)
+{
+    public Setting Settings => Section.Setting;
+}

@@ -1,5 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Models;
+using RDHpc.Models.Features;
+using RDHpc.Models.Keys;
 
 namespace RDHpc.Solving;
 
@@ -8,12 +10,30 @@ internal interface IMethod
 {
     string Name { get; }
 
-    /// <summary>The optional keys that it honours, as <see cref="OptionalKey.Name"/> spells them.</summary>
-    IReadOnlyCollection<string> Keys { get; }
+    /// <summary>The keys that it honours, by text, if it has no lists.</summary>
+    IReadOnlyCollection<string> Keys => [];
+
+    /// <summary>
+    /// The terms, boundary conditions, domains and kinds of problem that it solves. A model with any other is refused
+    /// before <see cref="Plan"/> is called.
+    /// </summary>
+    IReadOnlyList<Capability> Takes => [];
+
+    /// <summary>The keys that it honours, beyond those that are <see cref="KeyRole.Common"/>.</summary>
+    IReadOnlyList<Key> Reads => [];
+
+    /// <summary>A model that names no method gets the one that is the default for what it has.</summary>
+    IReadOnlyList<Feature> IsDefaultFor => [];
 
     /// <summary>True if it can solve a model only with values on the corners of the cells.</summary>
     bool NeedsNodes(Model model) => false;
 
-    /// <summary>Checks the model against the method, and works out its formulas.</summary>
+    /// <summary>
+    /// True if it would run a model, but as another equation than the other methods see in it. No advice then names it.
+    /// </summary>
+    bool Reinterprets(Model model) => false;
+
+    /// <summary>Works out the formulas for a model.</summary>
+    /// <exception cref="RefusalException">The model has a combination that the lists cannot rule out.</exception>
     IPlan Plan(Model model, Remarks remarks);
 }

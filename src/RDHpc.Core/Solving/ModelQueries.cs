@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 
 namespace RDHpc.Solving;
 
@@ -8,12 +9,12 @@ namespace RDHpc.Solving;
 internal static class ModelQueries
 {
     /// <summary>Where a message about the step points: at time.step, or at [time] if the step was chosen.</summary>
-    public static Location StepLocation(this Model model) => (model.Time.Source["step"] ?? model.Time.Source).Location;
+    public static Location StepLocation(this Model model) => model.LocationOf(TimeKeys.Step);
 
     public static bool Moves(this Species species) =>
         species.Diffusion.Concat(species.Velocity).Any(term => !term.IsZero);
 
     /// <summary>True if it is the same along all axes, and depends on parameters alone.</summary>
     public static bool HasOneConstantDiffusion(this Species species) =>
-        species.Diffusion.Distinct().ToArray() is [var only] && !only.DependsOn(~Dependence.Parameters);
+        species.Diffusion.Distinct().Count() == 1 && !species.Diffusion[0].DependsOn(~Dependence.Parameters);
 }

@@ -223,7 +223,7 @@ public class MixedGalerkinTests : Sandbox
         }
     }
 
-    [TestCase("only steady problems", "time={end=1}")]
+    [TestCase("Write steady = true", "time={end=1}")]
     [TestCase("depends on x alone", "species.u.source=1 - u")]
     [TestCase("0 outside the interval", "domain.boundary=no-flux")]
     [TestCase("above 0 and below 1", "species.u.kernel_exponent=1")]

@@ -217,7 +217,7 @@ public class MultiparticleTests : Sandbox
     [TestCase("species.A.noise=1", "cannot honour species.A.noise")]
     [TestCase("species.A={count = 5, position = [9]}", "outside the domain")]
     [TestCase("species.A.boundary={x_min = {value = -1}}", "not negative")]
-    [TestCase("reactions.0={equation = 'A -> B', propensity = 1}", "lattice-gas")]
+    [TestCase("reactions.0={equation = 'A -> B', propensity = 1}", "cannot honour reactions.propensity")]
     public void BadInputIsRefused(string key, string cause) =>
         Assert.That(Refusal(Autocatalysis, 2, Particles, key), Does.Contain(cause));
 }

@@ -139,7 +139,7 @@ public class SpectrumDoublingTests : Sandbox
     [TestCase("constant coefficients", "species.u.source=t*u")]
     [TestCase("must be an even number", "time.step=2/21")]
     [TestCase("singular on a constant", "solver.theta=0")]
-    [TestCase("periodic ends, or the value 0", "domain.boundary=no-flux")]
+    [TestCase("cannot honour a no-flux wall", "domain.boundary=no-flux")]
     [TestCase("drift between walls", "domain.boundary=absorbing", "parameters.c=1")]
     [TestCase("one species", "species.v.initial=1")]
     public void WhatCannotBeHonouredIsRefused(string reason, params string[] keys) =>

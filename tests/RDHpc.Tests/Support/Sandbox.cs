@@ -48,7 +48,7 @@ public abstract class Sandbox
     private protected string Refusal(string model, int ranks = 1, params string[] overrides)
     {
         RunOptions options = NewFolder();
-        string message = Assert.Throws<InputException>(() => Solve(model, ranks, options, overrides)).Message;
+        string message = Assert.Catch<InputException>(() => Solve(model, ranks, options, overrides)).Message;
         Assert.That(options.Folder, Does.Not.Exist);
         return message;
     }

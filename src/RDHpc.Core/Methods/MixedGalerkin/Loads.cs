@@ -4,6 +4,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
+using RDHpc.Models.Terms;
 using RDHpc.Parallel;
 
 namespace RDHpc.Methods.MixedGalerkin;
@@ -74,7 +75,7 @@ internal sealed class Loads(GridBlock block, Problem problem)
             if (!double.IsFinite(sum))
             {
                 throw new InputException(
-                    problem.Species.LocationOf("source"),
+                    problem.Species.LocationOf(Source.Key),
                     $"The load is NaN or infinite at x = {Wording.Number(place[0])}. Make it finite between the ends."
                 );
             }

@@ -30,14 +30,16 @@ internal sealed class DoubledEquation(DoublingPlan plan, Grid grid)
         * Inside(
             OnGrid(Equation.Source.Partial(RuntimeScalar.Time))
                 - LocalOfData(Equation.Source)
-                - Equation.Diffusion * HalfOfData(Equation.Source, Equation.Species.Operator.HalfLaplacian.Source)
+                - Equation.Diffusion
+                    * HalfOfData(Equation.Source, Equation.Species.Get(DoublingKeys.HalfLaplacian).Source)
         );
 
     /// <summary>The v at t = 0 that selects the solution of the equation itself.</summary>
     public Expr FirstRate =>
         Inside(
             LocalOfData(Equation.Initial)
-                - Equation.Diffusion * HalfOfData(Equation.Initial, Equation.Species.Operator.HalfLaplacian.Initial)
+                - Equation.Diffusion
+                    * HalfOfData(Equation.Initial, Equation.Species.Get(DoublingKeys.HalfLaplacian).Initial)
                 + OnGrid(Equation.Source)
         );
 

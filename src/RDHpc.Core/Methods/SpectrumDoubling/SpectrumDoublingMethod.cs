@@ -2,7 +2,9 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
-using RDHpc.Models.Files;
+using RDHpc.Models.Features;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 using RDHpc.Solving;
 
 namespace RDHpc.Methods.SpectrumDoubling;
@@ -14,191 +16,221 @@ namespace RDHpc.Methods.SpectrumDoubling;
 internal sealed class SpectrumDoublingMethod : IMethod
 {
     private const int LongestChosenWindow = 4096;
-    private const int MostModes = 1 << 20;
-    private const string UseSpectral = "set solver.method = \"spectral\"";
+
+    private static readonly Restriction OrderOne = new("with order = 1", "Give that", use =>
+        use.Species!.Order[0] == Expr.One || use.Coefficients.All(value => value.IsZero)
+    )
+    {
+        Reason = "only the square of the half Laplacian is local",
+    };
+
+    private static readonly Restriction NotBetweenWalls = new(
+        "between periodic ends",
+        "Use those, which may be far out",
+        use => use.Model.Domain.Axes[0].Periodic || use.Model.LargestValue(Formulas.Abs(use.Coefficients[0])) == 0
+    )
+    {
+        Reason = "with a drift between walls the doubled equation has solutions that grow without bound",
+    };
+
+    private static readonly Restriction LinearInSpecies = new(
+        "if linear in the species",
+        "Remove the other terms",
+        use => use.Coefficients.All(rate => rate.IsAffineInSpecies() && !rate.Symbols<Functional>().Any())
+    )
+    {
+        Reason = "an equation must be linear to be squared",
+    };
 
     public string Name => "spectrum-doubling";
 
-    public IReadOnlyCollection<string> Keys { get; } =
+    public IReadOnlyList<Capability> Takes { get; } =
     [
-        "species.order",
-        "species.complex",
-        "species.half_laplacian",
-        "solver.start",
-        "solver.modes",
-        "solver.window",
-        "solver.linear_solver",
-        "solver.preconditioner",
-        "solver.theta",
-        "solver.tolerance",
+        ModelFeatures.WellMixed,
+        ModelFeatures.Box.Only(Restrictions.OneDimension, Restrictions.AtLeastCells(4)),
+        ModelFeatures.Evolution,
+        ModelFeatures.ComplexSpecies,
+        Diffusion.Feature.Never("Give order = 1, since only the square of the half Laplacian is local"),
+        FractionalDiffusion.With(OperatorKind.Spectral).Only(OrderOne, Restrictions.ConstantCoefficients),
+        Advection.Feature.Only(Restrictions.ConstantCoefficients, NotBetweenWalls),
+        ExternalPotential.Feature.Only(Restrictions.ConstantCoefficients, NotBetweenWalls),
+        LinearTerm.Feature.Only(Restrictions.ConstantCoefficients),
+        Source.Feature.Only(LinearInSpecies),
+        ModelFeatures.Reactions.Only(LinearInSpecies),
+        Periodic.Feature,
+        Dirichlet.Feature.Only(Restrictions.Absorbing),
+        Flux.Feature.Never("Set boundary to \"periodic\" or \"absorbing\""),
     ];
+
+    public IReadOnlyList<Key> Reads => DoublingKeys.All;
 
     public bool NeedsNodes(Model model) => model.Domain.Axes is [{ Periodic: false }];
 
     public IPlan Plan(Model model, Remarks remarks)
     {
-        GridFormulas.RequireEvenBox(model.Domain, Name, "set solver.method = \"finite-difference\"");
-        Equation equation = ReadEquation(model);
-        Setting solver = model.Solver.Source;
-        bool iterates = solver["linear_solver"]?.Choice("auto", "direct", "gmres") == "gmres";
-        double angle = solver["theta"] is { } theta ? model.Solver.Number(theta) : Math.PI;
+        Equation equation = EquationOf(model);
+        bool iterates = model.Get(DoublingKeys.LinearSolver) == "gmres";
+        double angle = model.Find(DoublingKeys.Theta)?.Value ?? Math.PI;
         if (Math.Abs(Math.Sin(angle / 2)) < 1e-6)
         {
-            throw solver["theta"]!.Error(
+            throw new InputException(
+                model.LocationOf(DoublingKeys.Theta),
                 "With ω = 1 the preconditioner is singular on a constant. Give another angle, such as \"pi\"."
             );
         }
 
         DataRule rule = ReadRule(model, equation);
-        double modes = solver["modes"] is { } given ? model.Solver.Number(given) : 0;
-        if (solver["modes"] is { } wrong && !(double.IsInteger(modes) && modes is >= 2 and <= MostModes))
+        remarks.NoteUnused("a fixed step", model.Find(TimeKeys.Tolerance));
+        if (!iterates)
         {
-            throw wrong.WrongKind($"a whole number from 2 to {MostModes:N0}");
+            remarks.NoteUnused(
+                "a direct solve",
+                model.Find(DoublingKeys.Preconditioner),
+                model.Find(DoublingKeys.Theta),
+                model.Find(SolverKeys.Tolerance)
+            );
         }
 
-        remarks.NoteIdle([model.Time.Source["tolerance"]], "a fixed step");
-        remarks.NoteIdle(
-            iterates ? [] : [solver["preconditioner"], solver["theta"], solver["tolerance"]],
-            "a direct solve"
-        );
-        remarks.NoteIdle(rule == DataRule.Weideman ? [] : [solver["modes"]], "this start");
+        if (rule != DataRule.Weideman)
+        {
+            remarks.NoteUnused("this start", model.Find(DoublingKeys.Modes));
+        }
+
         return new DoublingPlan(model, new Grid(model.Domain), equation, ReadWindow(model), rule)
         {
-            Modes = modes > 0 ? (int)modes : null,
+            Modes = model.Find(DoublingKeys.Modes)?.Value,
             Iterates = iterates,
-            Angle = solver["preconditioner"]?.Choice("circulant", "none") == "none" ? null : angle,
-            Tolerance = model.Solver.Tolerance(),
+            Angle = model.Get(DoublingKeys.Preconditioner) == "none" ? null : angle,
+            Tolerance = model.Get(SolverKeys.Tolerance),
         };
     }
 
     private static DataRule ReadRule(Model model, Equation equation)
     {
-        Setting? known = equation.Species.Settings["half_laplacian"];
-        Setting? start = model.Solver.Source["start"];
-        DataRule rule = start?.Choice<DataRule>() ?? (known is null ? DataRule.Discrete : DataRule.Formula);
-        string? fault =
-            (rule == DataRule.Formula) != (known is not null)
-                ? "start = \"formula\" and a species' half_laplacian go together. Give both or neither."
-            : rule == DataRule.Formula
-            && (
-                (!equation.Initial.IsZero && known!["initial"] is null)
-                || (!equation.Source.IsZero && known!["source"] is null)
-            )
-                ? "half_laplacian needs a formula for each of initial and source that the species has, as in { initial = \"...\", source = \"...\" }."
-            : rule != DataRule.Discrete
-            && equation.Initial.Symbols<Symbol>().Any(symbol => symbol is RandomDraw or Functional)
-                ? "This start takes derivatives of the initial value, which must then be a formula of x alone. Use start = \"discrete\"."
-            : rule != DataRule.Discrete && model.Domain.Dimensions == 0
-                ? "A well-mixed model has no half Laplacian. Remove this key."
-            : null;
-        if (fault is not null)
+        Given<(Expr? Initial, Expr? Source)>? formulas = equation.Species.Find(DoublingKeys.HalfLaplacian);
+        Given<DataRule>? start = model.Find(DoublingKeys.Start);
+        DataRule rule = start?.Value ?? (formulas is null ? DataRule.Discrete : DataRule.Formula);
+        Location place = start?.Location ?? equation.Species.LocationOf(DoublingKeys.HalfLaplacian);
+        if ((rule == DataRule.Formula) != (formulas is not null))
         {
-            throw (start ?? known)!.Error(fault);
+            throw new InputException(
+                place,
+                "start = \"formula\" and a species' half_laplacian go together. Give both or neither."
+            );
+        }
+
+        if (rule == DataRule.Discrete)
+        {
+            return rule;
+        }
+
+        bool lacksInitial = formulas is { Value.Initial: null } && !equation.Initial.IsZero;
+        bool lacksSource = formulas is { Value.Source: null } && !equation.Source.IsZero;
+        if (lacksInitial || lacksSource)
+        {
+            throw new InputException(
+                place,
+                "half_laplacian needs a formula for each of initial and source that the species has, as in { initial = \"...\", source = \"...\" }."
+            );
+        }
+
+        if (equation.Initial.Symbols<Symbol>().Any(symbol => symbol is RandomDraw or Functional))
+        {
+            throw new InputException(
+                place,
+                "This start takes derivatives of the initial value, which must then be a formula of x alone. Use start = \"discrete\"."
+            );
+        }
+
+        if (model.Domain.Dimensions == 0)
+        {
+            throw new InputException(place, "A well-mixed model has no half Laplacian. Remove this key.");
         }
 
         return rule;
     }
 
+    /// <summary>The number of steps that are solved together.</summary>
     private int ReadWindow(Model model)
     {
         model.RequireWholeSteps($"{Name} needs steps of one length");
-        Setting? window = model.Solver.Source["window"];
-        double steps =
-            (window is null ? model.Time.End : model.Solver.Number(window)) / (model.Time.Step ?? model.NaturalStep);
-        steps =
-            window is not null ? steps
-            : steps == 0 ? 2
-            : Math.Min(steps, LongestChosenWindow);
+        Given<double>? window = model.Find(DoublingKeys.Window);
+        double steps = (window?.Value ?? model.Time.End) / (model.Time.Step ?? model.NaturalStep);
+        if (window is null)
+        {
+            steps = steps == 0 ? 2 : Math.Min(steps, LongestChosenWindow);
+        }
+
         double even = 2 * Math.Round(steps / 2);
         if (even is >= 2 and < 1e9 && Math.Abs(steps - even) <= 1e-9 * even)
         {
             return (int)even;
         }
 
-        throw (window ?? model.Time.Source["step"] ?? model.Time.Source["end"])!.Error(
+        throw (window ?? model.Find(TimeKeys.Step) ?? model.Section.Require(TimeKeys.End)).Error(
             $"The steps that are solved together number {Wording.Number(steps)}, but must be an even number: an odd one can make the system "
                 + "singular. Choose time.step or solver.window so that they are."
         );
     }
 
-    private Equation ReadEquation(Model model)
+    private Equation EquationOf(Model model)
     {
         Species species = model.Species[0];
-        Species imaginary = species.Cross is null ? species : model.Species[1];
-        bool inSpace = model.Domain.Dimensions > 0;
-        Expr Whole(Func<Species, Expr> part) =>
-            species.Cross is null ? part(species) : ComplexAlgebra.Pair(part(species), part(imaginary));
+        Species last = model.Species[^1];
+        if (last.Section != species.Section)
+        {
+            throw new RefusalException(
+                last.Section.KeyLocation,
+                $"The method {Name} solves for one species.",
+                "Keep one"
+            );
+        }
 
         // Terms of the source that are linear in the species count as linear.
+        bool isComplex = species.Partner is not null;
+        bool inSpace = model.Domain.Dimensions > 0;
         Expr local = Whole(model.LocalRate);
         var equation = new Equation(
             species,
-            inSpace ? ComplexAlgebra.Pair(species.Diffusion[0], imaginary.Cross?.Diffusion[0] ?? 0) : 0,
+            inSpace ? ComplexAlgebra.Pair(species.Diffusion[0], last.Cross?.Diffusion[0] ?? 0) : 0,
             inSpace ? -species.Velocity[0] : 0,
             local.Partial(species.Symbol),
             local.Substitute(symbol => symbol is Concentration ? Expr.Zero : null),
             Whole(part => part.Initial)
         );
-        bool isLinear =
-            local.Re().IsAffineInSpecies()
-            && local.Im().IsAffineInSpecies()
-            && !local.Symbols<Functional>().Any()
-            && (species.Cross is null || IsZero(local.Partial(imaginary.Symbol) - ComplexAlgebra.I * equation.Growth));
-        BoundaryCondition? wall = Side.All(model.Domain.Dimensions)
-            .SelectMany(side =>
-                model
-                    .Species.Select(part => part.Boundaries[side.Index])
-                    .Where(one => one.Kind != BoundaryKind.Periodic && !model.IsZeroOn(side, one))
-            )
-            .FirstOrDefault();
-        (Location place, string? fault) =
-            model.Domain.Dimensions > 1 ? (model.Domain.Location, $"works on a line. Keep one axis, or {UseSpectral}")
-            : model.Species[^1].Settings != species.Settings
-                ? (model.Species[^1].Settings.KeyLocation, $"solves for one species. Keep one, or {UseSpectral}")
-            : model.Time.Steady ? (model.Time.Source["steady"]!.Location, "has no steady form. Give time.end")
-            : !equation.Diffusion.IsZero && species.Order[0] != Expr.One
-                ? (
-                    species.LocationOf("order"),
-                    $"needs order = 1: only the square of the half Laplacian is local. Give that, or {UseSpectral}"
-                )
-            : !isLinear
-                ? (
-                    species.LocationOf("source"),
-                    $"squares the equation, so that must be linear in {species.Settings.Key}. Remove the other terms, or {UseSpectral}"
-                )
-            : new[]
-            {
-                ("diffusion", equation.Diffusion),
-                ("velocity", equation.Drift),
-                ("linear", equation.Growth),
-            }.FirstOrDefault(term => term.Item2.DependsOn(~Dependence.Parameters))
-                is ({ } key, _)
-                ? (
-                    species.LocationOf(species.Settings[key] is null ? "source" : key),
-                    $"needs constant coefficients, which commute with the half Laplacian. Make this one so, or {UseSpectral}"
-                )
-            : wall is not null
-                ? (
-                    wall.Location,
-                    "takes periodic ends, or the value 0 on both. Set boundary to \"periodic\" or \"absorbing\""
-                )
-            : NeedsNodes(model) && model.LargestValue(Formulas.Abs(equation.Drift)) > 0
-                ? (
-                    species.LocationOf("velocity"),
-                    "cannot take a drift between walls, where the doubled equation has solutions that grow without bound. Use periodic ends, which may be far out"
-                )
-            : inSpace && model.Domain.Axes[0].Cells < 4 ? (model.Domain.Location, "needs at least 4 cells. Use more")
-            : !model.Solver.AllowUnstable && model.LeastValue(equation.Diffusion.Re()) < 0
-                ? (species.LocationOf("diffusion"), "finds this negative, which is ill-posed. Keep it at 0 or above")
-            : (default(Location), null);
-        if (fault is not null)
+        if (equation.Growth.DependsOn(~Dependence.Parameters))
         {
-            throw new InputException(place, $"The method {Name} {fault}.");
+            throw new RefusalException(
+                species.LocationOf(Source.Key),
+                $"The method {Name} needs constant coefficients, which commute with the half Laplacian.",
+                "Make this one so"
+            );
+        }
+
+        // The Cauchy-Riemann equations rule out terms in the conjugate.
+        if (isComplex && !IsZero(local.Partial(last.Symbol) - ComplexAlgebra.I * equation.Growth))
+        {
+            throw new RefusalException(
+                species.LocationOf(Source.Key),
+                $"The method {Name} squares the equation, so that must be linear in {species.Section.Name}.",
+                "Remove the other terms"
+            );
+        }
+
+        if (!model.Solver.AllowUnstable && model.LeastValue(equation.Diffusion.Re()) < 0)
+        {
+            throw new InputException(
+                species.LocationOf(Diffusion.Key),
+                $"The method {Name} finds this negative, which is ill-posed. Keep it at 0 or above."
+            );
         }
 
         return equation;
 
+        Expr Whole(Func<Species, Expr> part) =>
+            isComplex ? ComplexAlgebra.Pair(part(species), part(last)) : part(species);
+
         bool IsZero(Expr value) =>
-            value.DependsOn(~Dependence.Parameters) || model.LargestValue(Formulas.Abs(value)) == 0;
+            !value.DependsOn(~Dependence.Parameters) && model.LargestValue(Formulas.Abs(value)) == 0;
     }
 }

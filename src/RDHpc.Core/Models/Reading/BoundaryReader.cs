@@ -1,29 +1,46 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 
 namespace RDHpc.Models.Reading;
 
-/// <summary>Reads <c>boundary</c> keys. A side's own entry beats its axis's, which beats the one for all.</summary>
-/// <param name="hasCut">True if the domain is a region of its box.</param>
-internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
+/// <summary>
+/// Reads <c>boundary</c> keys into a list: the conditions by <see cref="Side.Index"/>, then those of a mesh's physical
+/// names, then that of the cut or of all other faces. A side's own entry beats its axis's, which beats the one for all.
+/// </summary>
+internal sealed class BoundaryReader(Section root)
 {
-    private static readonly string[] Kinds = ["value", "derivative", "flux"];
+    private readonly Side[] sides = [.. Side.All(root.Dimensions)];
+    private readonly IReadOnlyList<string> physicalNames = root.Scope.Unstructured?.Mesh?.WallNames ?? [];
+    private readonly bool hasCut = root.Has(DomainKeys.Inside);
 
-    private IReadOnlyList<string> Names => scope.Unstructured?.Mesh?.WallNames ?? [];
+    /// <summary>Whether an axis is periodic. It must be so on both sides for all species, or not at all.</summary>
+    public static bool IsPeriodic(int axis, IReadOnlyList<Species> species)
+    {
+        ILookup<bool, (Species Species, Side Side)> byPeriodicity = species
+            .SelectMany(_ => Side.Of(axis), (one, side) => (Species: one, Side: side))
+            .ToLookup(place => place.Species.Boundaries[place.Side.Index] is Periodic);
+        if (byPeriodicity.Count == 2)
+        {
+            (Species Species, Side Side) periodic = byPeriodicity[true].First();
+            (Species Species, Side Side) wall = byPeriodicity[false].First();
+            throw new InputException(
+                periodic.Species.Boundaries[periodic.Side.Index].Location,
+                $"{periodic.Side} is periodic for {periodic.Species.Name}, but {wall.Side} is a wall for {wall.Species.Name}. "
+                    + "An axis is periodic on both sides and for all species, or not at all: write "
+                    + $"boundary = {{ {Coordinate.Names[axis]} = \"periodic\" }} in [domain], and no other condition on it."
+            );
+        }
 
-    public BoundaryCondition[] Default(Location location) =>
-        [
-            .. Enumerable.Repeat(
-                new BoundaryCondition(BoundaryKind.Flux, 0, location),
-                2 * scope.Dimensions + Names.Count + 1
-            ),
-        ];
+        return byPeriodicity.Contains(true);
+    }
 
-    /// <summary>
-    /// The conditions by <see cref="Side.Index"/>, then those of a mesh's physical names, then that of the cut or of
-    /// all other faces. Those that the setting leaves out keep the inherited.
-    /// </summary>
+    /// <summary>The conditions of a model that gives none.</summary>
+    public BoundaryCondition[] NoFlux() =>
+        [.. Enumerable.Repeat(new Flux(0, root.Location), sides.Length + physicalNames.Count + 1)];
+
+    /// <summary>The conditions that the setting leaves out stay the inherited ones.</summary>
     public BoundaryCondition[] Read(Setting? setting, BoundaryCondition[] inherited)
     {
         if (setting is null)
@@ -31,122 +48,120 @@ internal sealed class BoundaryReader(ModelScope scope, bool hasCut)
             return inherited;
         }
 
-        Side[] sides = [.. Side.All(scope.Dimensions)];
-        if (setting.Value is not Table || (setting.Entries.Count > 0 && setting.Entries.All(IsKind)))
+        BoundaryCondition[] conditions = [.. inherited];
+        bool isOneCondition =
+            setting.Value is not Table || (setting.Entries.Count > 0 && setting.Entries.All(IsKindOfCondition));
+        if (isOneCondition)
         {
-            BoundaryCondition forAll = Condition(setting);
-            return [.. inherited[1..].Select(_ => forAll), ForCut(forAll)];
+            SetAll(conditions, Condition(setting));
+            return conditions;
         }
 
-        string[] general =
+        RefuseUnknownPlaces(setting);
+        Dictionary<Setting, BoundaryCondition> given = setting.Entries.ToDictionary(entry => entry, Condition);
+        if (setting["all"] is { } all)
+        {
+            SetAll(conditions, given[all]);
+        }
+
+        foreach (Side side in sides)
+        {
+            if ((setting[$"{side}"] ?? setting[Coordinate.Names[side.Axis]]) is { } entry)
+            {
+                conditions[side.Index] = given[entry];
+            }
+        }
+
+        foreach ((int number, string name) in physicalNames.Index())
+        {
+            if (setting.Entries.FirstOrDefault(entry => entry.Key == name) is { } entry)
+            {
+                conditions[sides.Length + number] = given[entry] with { IsNamed = true };
+            }
+        }
+
+        if (hasCut && setting["cut"] is { } cut)
+        {
+            if (given[cut] is Periodic)
+            {
+                throw cut.Error("The edge of a region cannot be periodic. Give it another condition.");
+            }
+
+            conditions[^1] = given[cut];
+        }
+
+        return conditions;
+    }
+
+    private static bool IsKindOfCondition(Setting entry) => BoundaryKeys.All.Any(key => entry.Is(key.Name));
+
+    /// <summary>The cut has no opposite side, so a periodic condition leaves it alone.</summary>
+    private static void SetAll(BoundaryCondition[] conditions, BoundaryCondition condition)
+    {
+        int count = condition is Periodic ? conditions.Length - 1 : conditions.Length;
+        Array.Fill(conditions, condition, 0, count);
+    }
+
+    private void RefuseUnknownPlaces(Setting setting)
+    {
+        List<string> general =
         [
             .. sides.Select(side => $"{side}"),
-            .. Coordinate.Names.Take(scope.Dimensions),
+            .. Coordinate.Names.Take(root.Dimensions),
             "all",
-            .. Kinds,
+            .. BoundaryKeys.All.Select(key => key.Name),
         ];
-        if (
-            scope.Unstructured is not null
-            && setting.Entries.FirstOrDefault(entry => !Names.Contains(entry.Key) && !general.Any(entry.Is))
-                is { } unknown
-        )
+        Setting? unknown = setting.Entries.FirstOrDefault(entry =>
+            !physicalNames.Contains(entry.Key) && !general.Any(entry.Is)
+        );
+        if (root.Scope.Unstructured is not null && unknown is not null)
         {
-            throw UnstructuredReader.UnknownName(unknown, "boundary", Names);
+            throw UnstructuredReader.UnknownName(unknown, "boundary", physicalNames);
         }
 
-        setting.Only([.. general, .. Names, .. hasCut ? ["cut"] : Array.Empty<string>()]);
-        if (setting.Entries.FirstOrDefault(IsKind) is { } mixed)
+        if (hasCut)
+        {
+            general.Add("cut");
+        }
+
+        setting.Only([.. general, .. physicalNames]);
+        if (setting.Entries.FirstOrDefault(IsKindOfCondition) is { } mixed)
         {
             throw new InputException(
                 mixed.KeyLocation,
                 $"{setting.Path} mixes a condition with names of sides. Write all = {{ {mixed.Key} = ... }}."
             );
         }
-
-        Dictionary<Setting, BoundaryCondition> given = setting.Entries.ToDictionary(e => e, e => Condition(e));
-        return
-        [
-            .. sides.Select(side =>
-                (setting[$"{side}"] ?? setting[Coordinate.Names[side.Axis]] ?? setting["all"]) is { } entry
-                    ? given[entry]
-                    : inherited[side.Index]
-            ),
-            .. Names.Select(
-                (name, i) =>
-                    setting.Entries.FirstOrDefault(entry => entry.Key == name) is { } entry
-                        ? given[entry] with
-                        {
-                            IsNamed = true,
-                        }
-                    : setting["all"] is { } others ? given[others]
-                    : inherited[sides.Length + i]
-            ),
-            (hasCut ? setting["cut"] : null) is not { } cut ? ForCut(setting["all"] is { } all ? given[all] : null)
-            : given[cut].Kind != BoundaryKind.Periodic ? given[cut]
-            : throw cut.Error("The edge of a region cannot be periodic. Give it another condition."),
-        ];
-
-        BoundaryCondition ForCut(BoundaryCondition? general) =>
-            general is { Kind: not BoundaryKind.Periodic } ? general : inherited[^1];
     }
-
-    /// <summary>Whether an axis is periodic. It must be so on both sides for all species, or not at all.</summary>
-    public static bool IsPeriodic(int axis, IReadOnlyList<Species> species)
-    {
-        var conditions = species
-            .SelectMany(one =>
-                Side.Of(axis)
-                    .Select(side => new
-                    {
-                        one.Name,
-                        side,
-                        Boundary = one.Boundaries[side.Index],
-                    })
-            )
-            .ToLookup(condition => condition.Boundary.Kind == BoundaryKind.Periodic);
-        if (conditions[true].Any() && conditions[false].Any())
-        {
-            var periodic = conditions[true].First();
-            var wall = conditions[false].First();
-            throw new InputException(
-                periodic.Boundary.Location,
-                $"{periodic.side} is periodic for {periodic.Name}, but {wall.side} is a wall for {wall.Name}. "
-                    + "An axis is periodic on both sides and for all species, or not at all: write "
-                    + $"boundary = {{ {Coordinate.Names[axis]} = \"periodic\" }} in [domain], and no other condition on it."
-            );
-        }
-
-        return conditions[true].Any();
-    }
-
-    private static bool IsKind(Setting entry) => Kinds.Any(entry.Is);
 
     private BoundaryCondition Condition(Setting setting)
     {
         if (setting.Value is not Table)
         {
-            BoundaryKind plain = setting.Choice("no-flux", "periodic", "absorbing") switch
+            return setting.Choice(BoundaryKeys.Words) switch
             {
-                "no-flux" => BoundaryKind.Flux,
-                "periodic" => BoundaryKind.Periodic,
-                _ => BoundaryKind.Dirichlet,
+                "no-flux" => new Flux(0, setting.Location),
+                "periodic" => new Periodic(setting.Location),
+                _ => new Dirichlet(0, setting.Location),
             };
-            return new BoundaryCondition(plain, 0, setting.Location);
         }
 
-        if (setting.Only(Kinds).Entries is not [var entry])
+        Section table = root.Open(setting, BoundaryKeys.All);
+        if (setting.Entries.Count != 1)
         {
             throw setting.Error($"{setting.Path} must hold exactly one of value, derivative and flux. Keep one.");
         }
 
-        BoundaryKind kind = entry.Key.ToLowerInvariant() switch
+        if (table.Find(BoundaryKeys.Value) is { } value)
         {
-            "value" => BoundaryKind.Dirichlet,
-            "derivative" => BoundaryKind.Neumann,
-            _ => BoundaryKind.Flux,
-        };
-        Uses allowed =
-            Uses.PlaceAndTime | Uses.Species | Uses.Complex | (kind == BoundaryKind.Dirichlet ? 0 : Uses.Reductions);
-        return new BoundaryCondition(kind, scope.Expression(entry, allowed), entry.Location);
+            return new Dirichlet(value.Value, value.Location);
+        }
+
+        if (table.Find(BoundaryKeys.Derivative) is { } derivative)
+        {
+            return new Neumann(derivative.Value, derivative.Location);
+        }
+
+        return new Flux(table.Get(BoundaryKeys.Flux), table.LocationOf(BoundaryKeys.Flux));
     }
 }

@@ -12,18 +12,27 @@ internal sealed class ConvolutionReader(int dimensions)
 
     public Expr Read(Expr kernel, Expr operand, Location location)
     {
-        Symbol[] used = [.. kernel.Symbols<Symbol>()];
-        string? fault =
-            dimensions == 0 ? "A well-mixed model has no places to convolve over. Add a [domain]."
-            : used.FirstOrDefault(symbol => symbol is not (Parameter or Coordinate or Distance)) is { } other
-                ? $"The kernel, which is the first argument, may hold only the offset, r and parameters, but holds {other}. "
-                    + "Move that factor out of convolve(...), or into its second argument."
-            : used.Contains(new Parameter("r")) && !kernel.DependsOn(Dependence.Space)
-                ? "The parameter r hides the distance r in this kernel. Give the parameter another name."
-            : null;
-        if (fault is not null)
+        if (dimensions == 0)
         {
-            throw new InputException(location, fault);
+            throw new InputException(location, "A well-mixed model has no places to convolve over. Add a [domain].");
+        }
+
+        Symbol[] used = [.. kernel.Symbols<Symbol>()];
+        if (used.FirstOrDefault(symbol => symbol is not (Parameter or Coordinate or Distance)) is { } other)
+        {
+            throw new InputException(
+                location,
+                $"The kernel, which is the first argument, may hold only the offset, r and parameters, but holds {other}. "
+                    + "Move that factor out of convolve(...), or into its second argument."
+            );
+        }
+
+        if (used.Contains(new Parameter("r")) && !kernel.DependsOn(Dependence.Space))
+        {
+            throw new InputException(
+                location,
+                "The parameter r hides the distance r in this kernel. Give the parameter another name."
+            );
         }
 
         Expr[] offset = [.. Enumerable.Range(0, dimensions).Select(axis => (Expr)new Coordinate(axis))];

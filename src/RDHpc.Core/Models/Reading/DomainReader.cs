@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Models.Reading;
@@ -17,135 +18,111 @@ internal static class DomainReader
     // Every rank holds all the lines of a stretched axis.
     private const int MostStretchedCells = 1 << 22;
 
-    /// <summary>The number of axes, which must be known before any expression is read.</summary>
-    public static int Dimensions(Setting? domain)
+    /// <summary>The number of axes of a box, which must be known before any expression is read.</summary>
+    public static int Dimensions(Section root)
     {
-        if (domain is null)
+        if (root.SettingOf(ModelKeys.Domain) is not { } setting)
         {
             return 0;
         }
 
-        domain
-            .Only("x", "y", "z", "cells", "centering", "boundary", "stretch", "inside", "mesh", "graph")
-            .Require("x", "x = [0, 1]");
-        if (domain["z"] is not null)
+        Section domain = root.Open(setting, DomainKeys.OfBox);
+        domain.Require(DomainKeys.X);
+        if (domain.Has(DomainKeys.Z))
         {
-            domain.Require("y", "y = [0, 1]");
+            domain.Require(DomainKeys.Y);
         }
 
-        return Coordinate.Names.Count(axis => domain[axis] is not null);
+        return DomainKeys.Axes.Count(domain.Has);
     }
 
-    public static Domain Read(ModelScope scope, Setting root, IReadOnlyList<Species> species) =>
-        root["domain"] is { } domain
-            ? new(
-                Axes(scope, root, axis => BoundaryReader.IsPeriodic(axis, species)),
-                (domain["cells"] ?? domain).Location,
-                domain["inside"] is { } inside ? Inside(scope, inside) : null
-            )
-            : new([], root.Location);
-
-    public static DomainAxis[] Axes(ModelScope scope, Setting root, Func<int, bool> isPeriodic)
+    public static Domain Read(Section root, IReadOnlyList<Species> species)
     {
-        Setting domain = root["domain"]!;
-        string[] names = [.. Coordinate.Names.Take(scope.Dimensions)];
-        double[]?[] listed =
-        [
-            .. names.Select(name =>
-                domain[name]!.OneOrMany.Count > 2
-                    ? Rising(domain[name]!, [.. domain[name]!.OneOrMany.Select(scope.Number)])
-                    : null
-            ),
-        ];
-        // Molecules on surfaces need no grid, and a fluid has a length of its own.
-        bool hasFluid = ElectrolyteReader.HasFluid(root);
-        Setting? cells =
-            listed.Contains(null) && root["surfaces"] is null && !hasFluid
-                ? domain.Require("cells", $"cells = [{string.Join(", ", Enumerable.Repeat(100, scope.Dimensions))}]")
-                : domain["cells"];
-        long[] counts = cells is null
-            ?
-            [
-                .. names.Zip(listed, (name, lines) =>
-                    lines?.Length - 1L
-                    ?? (
-                        hasFluid && Interval(scope, domain[name]!) is var (min, max)
-                            ? (long)Math.Ceiling((max - min) / FluidSpacing)
-                            : 1
-                    )
-                ),
-            ]
-            : scope.PerAxis(cells, count => scope.Whole(count, least: 1));
-        if (counts.Aggregate(1.0, (points, count) => points * (count + 1)) > MostPoints)
+        if (!root.Has(ModelKeys.Domain))
         {
-            throw (cells ?? domain).Error(
+            return new Domain([], root.Location);
+        }
+
+        DomainAxis[] axes = Axes(root, axis => BoundaryReader.IsPeriodic(axis, species));
+        Region? region = root.Find(DomainKeys.Inside) is { } inside ? Inside(inside) : null;
+        return new Domain(axes, root.LocationOf(DomainKeys.Cells), region);
+    }
+
+    public static DomainAxis[] Axes(Section root, Func<int, bool> isPeriodic)
+    {
+        double[][] listed = [.. Enumerable.Range(0, root.Dimensions).Select(axis => ListedLines(root, axis))];
+        IReadOnlyList<long> cells = Cells(root, listed);
+        if (cells.Aggregate(1.0, (points, count) => points * (count + 1)) > MostPoints)
+        {
+            throw new InputException(
+                root.LocationOf(DomainKeys.Cells),
                 $"No memory holds this grid: the limit is {MostPoints:0.0e0} points. Use fewer cells."
             );
         }
 
-        Centering[] centering = domain["centering"] is { } given
-            ? scope.PerAxis(given, word => word.Choice<Centering>())
-            : new Centering[scope.Dimensions];
-        Setting stretch = domain.Section("stretch").Only(names);
-        return [.. names.Select(Axis)];
+        IReadOnlyList<Centering> centering = root.Find(DomainKeys.Centering)?.Value ?? new Centering[root.Dimensions];
+        Section? stretch = root.SettingOf(DomainKeys.Stretch) is { } maps
+            ? root.Open(maps, [.. DomainKeys.StretchAlong.Take(root.Dimensions)])
+            : null;
+        return [.. listed.Select(Axis)];
 
-        DomainAxis Axis(string name, int axis)
+        DomainAxis Axis(double[] lines, int axis)
         {
-            if (listed[axis] is { } all && (all.Length != counts[axis] + 1 || stretch[name] is not null))
+            var even = new DomainAxis(lines[0], lines[^1], cells[axis], centering[axis], isPeriodic(axis));
+            Setting? map = stretch?.SettingOf(DomainKeys.StretchAlong[axis]);
+            if (lines.Length == 2)
             {
-                throw (stretch[name] ?? cells!).Error(
-                    $"domain.{name} lists the lines of {all.Length - 1} cells itself. Give that many cells and no stretch, or only the two ends."
+                return map is null
+                    ? even
+                    : even with
+                    {
+                        Lines = new GridLines(Stretch(root.Scope, map, even.Min, even.Max, even.Cells)),
+                    };
+            }
+
+            if (lines.Length != even.Cells + 1 || map is not null)
+            {
+                throw new InputException(
+                    map?.Location ?? root.LocationOf(DomainKeys.Cells),
+                    $"{DomainKeys.Axes[axis]} lists the lines of {lines.Length - 1} cells itself. Give that many cells and no stretch, or only the two ends."
                 );
             }
 
-            (double min, double max) = listed[axis] is [var first, .., var last]
-                ? (first, last)
-                : Interval(scope, domain[name]!);
-            double[]? lines = listed[axis]
-                ?? (stretch[name] is { } map ? Stretch(scope, map, min, max, counts[axis]) : null);
-            return new(
-                min,
-                max,
-                counts[axis],
-                centering[axis],
-                isPeriodic(axis),
-                lines is null ? null : new GridLines(lines)
-            );
+            return even with
+            {
+                Lines = new GridLines(lines),
+            };
         }
     }
 
-    public static (double Min, double Max) Interval(ModelScope scope, Setting setting)
+    /// <summary>The two ends of an axis, or all its grid lines.</summary>
+    public static double[] ListedLines(Section root, int axis)
     {
-        if (setting.Value is not Sequence { Items: [var low, var high] })
+        Setting setting = root.SettingOf(DomainKeys.Axes[axis])!;
+        if (setting.OneOrMany.Count <= 2)
         {
-            throw setting.WrongKind("two numbers, as in [0, 1]");
+            (double min, double max) = KeyTypes.Interval.Read(root, setting);
+            return [min, max];
         }
 
-        double min = scope.Number(low);
-        double max = scope.Number(high);
-        if (min < max && double.IsFinite(max - min))
-        {
-            return (min, max);
-        }
-
-        throw setting.Error(
-            $"{setting.Path} runs from {Wording.Number(min)} to {Wording.Number(max)}. "
-                + "Give an interval of finite, positive length, the lower end first."
-        );
+        double[] lines = [.. setting.OneOrMany.Select(root.Scope.Number)];
+        Values.RequireRising(setting, lines);
+        return lines;
     }
 
-    /// <summary>Refuses numbers that do not rise.</summary>
-    public static double[] Rising(Setting setting, double[] values)
+    private static IReadOnlyList<long> Cells(Section root, double[][] listed)
     {
-        int fall = Enumerable.Range(1, values.Length - 1).FirstOrDefault(i => !(values[i] > values[i - 1]));
-        if (fall != 0)
+        // Molecules on surfaces need no grid, and a fluid has a length of its own.
+        bool hasFluid = root.Scope.HasFluid;
+        if (listed.Any(lines => lines.Length == 2) && !root.Has(SurfaceKeys.Surfaces) && !hasFluid)
         {
-            throw setting.Error(
-                $"{setting.Path} goes from {Wording.Number(values[fall - 1])} to {Wording.Number(values[fall])}. Make each value larger than the one before."
-            );
+            root.Require(DomainKeys.Cells, $"cells = [{string.Join(", ", Enumerable.Repeat(100, root.Dimensions))}]");
         }
 
-        return values;
+        return root.Find(DomainKeys.Cells)?.Value ?? [.. listed.Select(Implied)];
+
+        long Implied(double[] lines) =>
+            hasFluid && lines.Length == 2 ? (long)Math.Ceiling((lines[1] - lines[0]) / FluidSpacing) : lines.Length - 1;
     }
 
     /// <summary>The coordinate as an expression of s, which runs evenly from 0 to 1.</summary>
@@ -167,19 +144,20 @@ internal static class DomainReader
 
         lines[0] = min;
         lines[^1] = max;
-        return Rising(map, lines);
+        Values.RequireRising(map, lines);
+        return lines;
     }
 
     /// <summary>Comparisons become differences, which also tell how near the cut is.</summary>
-    private static Region Inside(ModelScope scope, Setting setting)
+    private static Region Inside(Given<Expr> inside)
     {
-        Expr condition = scope.Expression(setting, Uses.PlaceAndTime);
+        Expr condition = inside.Value;
         if (condition.DependsOn(Dependence.Time))
         {
-            throw setting.Error("domain.inside cannot depend on t. Give a region that stays in place.");
+            throw inside.Error("domain.inside cannot depend on t. Give a region that stays in place.");
         }
 
-        return new Region(Level(condition), setting.Location);
+        return new Region(Level(condition), inside.Location);
 
         static Expr Level(Expr node) =>
             node.Op switch

@@ -1,5 +1,6 @@
 using RDHpc.Diagnostics;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 
 namespace RDHpc.Models.Reading;
 
@@ -8,30 +9,30 @@ internal static class EnsembleReader
 {
     private const int MostSweepPoints = 100_000;
 
-    public static EnsembleSettings Read(ModelScope scope, Setting table, IReadOnlyList<Named> observables)
+    public static EnsembleSettings Read(Section root, IReadOnlyList<Named> observables)
     {
-        string[] needRuns = ["sampling", "standard_error", "keep_runs"];
-        table.Only(["runs", "sweep", "ranks_per_run", .. needRuns]);
-        if (
-            needRuns.Any(key => table[key] is not null)
-            || (table["ranks_per_run"] is not null && table["sweep"] is null)
-        )
+        ModelScope scope = root.Scope;
+        Section table = root.Open(root.Setting.Section(ModelKeys.Ensemble.Name), EnsembleKeys.All);
+        Key[] needRuns = [EnsembleKeys.Sampling, EnsembleKeys.StandardError, EnsembleKeys.KeepRuns];
+        if (needRuns.Any(table.Has) || (table.Has(EnsembleKeys.RanksPerRun) && !table.Has(EnsembleKeys.Sweep)))
         {
-            table.Require("runs", "runs = 1000");
+            table.Require(EnsembleKeys.Runs);
         }
 
         var ensemble = new EnsembleSettings(
-            table["runs"] is { } runs ? scope.Whole(runs, 1, int.MaxValue) : null,
-            table["ranks_per_run"] is { } ranks ? (int)scope.Whole(ranks, 1, int.MaxValue) : 1,
-            table["sampling"]?.Choice<Sampling>() ?? Sampling.Random,
-            StandardErrors(scope, table["standard_error"], observables),
-            table["keep_runs"]?.Flag() ?? false,
-            [.. table.Section("sweep").Entries.Select(entry => Swept(scope, entry))],
-            table
+            table.Find(EnsembleKeys.Runs)?.Value,
+            (int)table.Get(EnsembleKeys.RanksPerRun),
+            table.Get(EnsembleKeys.Sampling),
+            StandardErrors(scope, table.SettingOf(EnsembleKeys.StandardError), observables),
+            table.Get(EnsembleKeys.KeepRuns),
+            [.. table.EntriesOf(EnsembleKeys.Sweep).Select(entry => Swept(scope, entry))],
+            table.Setting
         );
         if (ensemble.Sweep.Aggregate(1.0, (points, swept) => points * swept.Values.Count) > MostSweepPoints)
         {
-            throw table["sweep"]!.Error($"The sweep has more than {MostSweepPoints:N0} points. Use fewer values.");
+            throw table
+                .Require(EnsembleKeys.Sweep)
+                .Error($"The sweep has more than {MostSweepPoints:N0} points. Use fewer values.");
         }
 
         RefuseCollisions(scope, ensemble, observables);
@@ -65,24 +66,32 @@ internal static class EnsembleReader
     )
     {
         string[] names = [.. observables.Select(observable => observable.Name)];
-        return setting switch
+        if (setting is null)
         {
-            null => [],
-            _ when names.Length == 0 => throw setting.Error(
+            return [];
+        }
+
+        if (names.Length == 0)
+        {
+            throw setting.Error(
                 "standard_error is a target for observables, and the model has none. Add one under [observables]."
-            ),
-            { Value: Table } => setting.Entries.ToDictionary(
-                entry =>
-                    names.Contains(entry.Key)
-                        ? entry.Key
-                        : throw new InputException(
-                            entry.KeyLocation,
-                            $"There is no observable '{entry.Key}'. {Wording.Suggest(entry.Key, names)}"
-                        ),
-                scope.Positive
-            ),
-            _ => names.ToDictionary(name => name, _ => scope.Positive(setting)),
-        };
+            );
+        }
+
+        if (setting.Value is not Table)
+        {
+            return names.ToDictionary(name => name, _ => scope.Positive(setting));
+        }
+
+        if (setting.Entries.FirstOrDefault(entry => !names.Contains(entry.Key)) is { } unknown)
+        {
+            throw new InputException(
+                unknown.KeyLocation,
+                $"There is no observable '{unknown.Key}'. {Wording.Suggest(unknown.Key, names)}"
+            );
+        }
+
+        return setting.Entries.ToDictionary(entry => entry.Key, scope.Positive);
     }
 
     private static void RefuseCollisions(ModelScope scope, EnsembleSettings ensemble, IReadOnlyList<Named> observables)
@@ -94,15 +103,13 @@ internal static class EnsembleReader
             taken[$"{observable.Name}_se"] = $"the standard error of {observable.Name}";
         }
 
-        foreach (
-            ModelParameter parameter in scope.Parameters.Where(p => ensemble.KeepRuns && p.Distribution is not null)
-        )
-        {
-            taken[parameter.Symbol.Name] = "the random parameter in runs.csv";
-        }
-
         if (ensemble.KeepRuns)
         {
+            foreach (ModelParameter parameter in scope.Parameters.Where(one => one.Distribution is not null))
+            {
+                taken[parameter.Symbol.Name] = "the random parameter in runs.csv";
+            }
+
             taken["run"] = "the run number in runs.csv";
         }
 

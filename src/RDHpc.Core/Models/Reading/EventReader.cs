@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 
 namespace RDHpc.Models.Reading;
 
@@ -8,40 +9,37 @@ namespace RDHpc.Models.Reading;
 internal static class EventReader
 {
     /// <summary>The names that events set, which must be known before any expression is read.</summary>
-    public static HashSet<string> Targets(Setting root) =>
-        [.. Tables(root).SelectMany(table => table.Section("set").Entries, (_, entry) => entry.Key)];
+    public static HashSet<string> Targets(Section root)
+    {
+        IReadOnlyList<Setting> tables = root.SettingOf(EventKeys.Events)?.OneOrMany ?? [];
+        return [.. tables.SelectMany(table => table.Section(EventKeys.Set.Name).Entries, (_, entry) => entry.Key)];
+    }
 
-    public static Event[] Read(ModelScope scope, Setting root) =>
-        [
-            .. Tables(root)
-                .Select(table => new Event(
-                    scope.Expression(
-                        table
-                            .Only("when", "set", "at_start", "persistent", "fresh_values")
-                            .Require("when", "when = \"t >= 10\""),
-                        Uses.State
-                    ),
-                    [.. table.Require("set", "set = { A = 100 }").Entries.Select(entry => ReadChange(scope, entry))],
-                    table["at_start"]?.Flag() ?? true,
-                    table["persistent"]?.Flag() ?? true,
-                    table["fresh_values"]?.Flag() ?? false,
-                    table
-                )),
-        ];
+    public static Event Read(Section table) =>
+        new(
+            table.Get(EventKeys.When),
+            table.Get(EventKeys.Set),
+            table.Get(EventKeys.AtStart),
+            table.Get(EventKeys.Persistent),
+            table.Get(EventKeys.FreshValues),
+            table
+        );
 
-    private static IReadOnlyList<Setting> Tables(Setting root) => root["events"]?.OneOrMany ?? [];
+    public static IReadOnlyList<Change> ReadChanges(Section table, Setting changes) =>
+        [.. changes.Entries.Select(entry => ReadChange(table.Scope, entry))];
 
     private static Change ReadChange(ModelScope scope, Setting entry)
     {
         Symbol[] settable = [.. scope.Species, .. scope.Parameters.Select(parameter => parameter.Symbol)];
-        return new(
-            settable.FirstOrDefault(symbol => $"{symbol}" == entry.Key)
-                ?? throw new InputException(
-                    entry.KeyLocation,
-                    $"An event sets species and parameters, and '{entry.Key}' is neither. {Wording.Suggest(entry.Key, settable.Select(symbol => $"{symbol}"))}"
-                ),
-            scope.Expression(entry, Uses.State),
-            entry
-        );
+        if (settable.FirstOrDefault(symbol => $"{symbol}" == entry.Key) is not { } target)
+        {
+            string mend = Wording.Suggest(entry.Key, settable.Select(symbol => $"{symbol}"));
+            throw new InputException(
+                entry.KeyLocation,
+                $"An event sets species and parameters, and '{entry.Key}' is neither. {mend}"
+            );
+        }
+
+        return new Change(target, scope.Expression(entry, Uses.State), entry.Location);
     }
 }

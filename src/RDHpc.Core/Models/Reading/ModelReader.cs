@@ -1,53 +1,38 @@
+using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 
 namespace RDHpc.Models.Reading;
 
 /// <summary>Turns a model file into a checked <see cref="Model"/>.</summary>
 internal static class ModelReader
 {
-    public static Model Read(ModelFile file)
+    public static Model Read(ModelFile file) => Read(file, OptionalKeys.Vocabulary);
+
+    public static Model Read(ModelFile file, Vocabulary vocabulary)
     {
-        Setting root = file.ReadSettings()
-            .Only(
-                "seed",
-                "parameters",
-                "definitions",
-                "domain",
-                "species",
-                "reactions",
-                "events",
-                "potentials",
-                "histograms",
-                "surfaces",
-                "contacts",
-                "residences",
-                "walls",
-                "electrostatics",
-                "profiles",
-                "time",
-                "solver",
-                "observables",
-                "output",
-                "ensemble"
-            );
-        var scope = new ModelScope(root, UnstructuredReader.Read(root["domain"], file.Path), file.Path);
-        Setting solver = root.Section("solver").Only(["method", "allow_unstable", .. OptionalKeys.In("solver")]);
-        bool allowUnstable = solver["allow_unstable"]?.Flag() ?? false;
-        double temperature = solver["kT"] is { } kT ? scope.Positive(kT) : 1;
-        Surface[] surfaces = SurfaceReader.Surfaces(scope, root.Section("surfaces"), file.Path);
-        Species[] species = new SpeciesReader(scope, root, allowUnstable, temperature).Read();
-        Domain domain = scope.Unstructured ?? DomainReader.Read(scope, root, species);
-        Reaction[] reactions = ReactionReader.Read(scope, root["reactions"], onSurfaces: surfaces.Length > 0);
-        Event[] events = EventReader.Read(scope, root);
-        Potential[] potentials = ParticleReader.Potentials(scope, root["potentials"]);
-        TimeSettings time = TimeReader.ReadTime(scope, root.Section("time"));
-        OutputSettings output = TimeReader.ReadOutput(scope, root.Section("output"), time.End);
-        Named[] observables = ObservableReader.Read(scope, root.Section("observables"), root.Section("species"));
+        var scope = new ModelScope(file.ReadSettings(), vocabulary, file.Path);
+        Section root = scope.Root;
+        SolverSettings solver = root.Get(ModelKeys.Solver);
+        IReadOnlyList<Surface> surfaces = root.Get(SurfaceKeys.Surfaces);
+        Species[] species = new SpeciesReader(scope).Read();
+        Domain domain = scope.Unstructured ?? DomainReader.Read(root, species);
+        scope.Domain = domain;
+        Reaction[] reactions = ReactionReader.Read(root);
+        IReadOnlyList<Event> events = root.Get(EventKeys.Events);
+        IReadOnlyList<Potential> potentials = root.Get(PotentialKeys.Potentials);
+        TimeSettings time = root.Get(ModelKeys.Time);
+        OutputSettings output = root.Get(ModelKeys.Output);
+        Named[] observables = ObservableReader.Read(root);
+        scope.CheckMethodKeys(root, table: "");
+        scope.CountFilesAgain(scope.SpeciesSections, Noise.Key);
         var model = new Model
         {
             File = file,
-            Seed = root["seed"] is { } seed ? seed.Value as long? ?? throw seed.WrongKind("a whole number") : 0,
+            Section = root,
+            Seed = root.Get(ModelKeys.Seed),
             Parameters = scope.Parameters,
             Definitions = scope.Definitions,
             Domain = domain,
@@ -55,52 +40,45 @@ internal static class ModelReader
             Reactions = reactions,
             Events = events,
             Potentials = potentials,
-            Histograms = ParticleReader.Histograms(scope, root.Section("histograms")),
-            Surfaces = surfaces,
-            Contacts = SurfaceReader.Contacts(scope, root),
-            Residences = SurfaceReader.Residences(scope, root.Section("residences")),
-            Walls = ElectrolyteReader.HasFluid(root)
-                ? ElectrolyteReader.Walls(scope, root.Section("walls"), domain)
-                : [],
-            Electrostatics = ElectrolyteReader.Electrostatics(scope, root.Section("electrostatics")),
-            Profiles = ElectrolyteReader.Profiles(scope, root.Section("profiles"), domain),
+            Histograms = root.Get(HistogramKeys.Histograms),
+            Walls = scope.HasFluid ? root.Get(SoftWallKeys.Walls) : [],
+            Profiles = root.Get(ProfileKeys.Profiles),
             Time = time,
-            Solver = new SolverSettings(allowUnstable, solver, scope.Number)
-            {
-                SystemSize = solver["system_size"] is { } size ? scope.Positive(size) : 1,
-                Temperature = temperature,
-            },
+            Solver = solver,
             Output = output,
-            OptionalKeys = OptionalKeys.InUse(scope, root),
             Observables = observables,
-            Ensemble = EnsembleReader.Read(scope, root.Section("ensemble"), observables),
-            Files = scope.Files.Fields,
+            Ensemble = EnsembleReader.Read(root, observables),
+            FirstConvolution = scope.FirstConvolution,
+            Files = [.. scope.Files.Fields],
             FileFingerprint = unchecked(
                 scope.Files.Fingerprint
                 + (domain.Mesh?.Fingerprint ?? domain.Graph?.Fingerprint ?? 0)
                 + SurfaceReader.Fingerprint(surfaces)
             ),
         };
-        RefuseTimeInSteadyState(model);
+        if (time.Steady)
+        {
+            RefuseTimeInSteadyState(model);
+        }
+
         return model;
     }
 
     private static void RefuseTimeInSteadyState(Model model)
     {
-        foreach (Species species in model.Time.Steady ? model.Species : [])
+        foreach (Species species in model.Species)
         {
-            IEnumerable<Expr> walls = species.Boundaries.Append(species.Cut).Select(wall => wall.Data);
-            Expr[] terms =
+            Expr[] expressions =
             [
                 model.LocalRate(species),
-                .. species.DiffusionTerms.SelectMany(term => term.Diffusion),
-                .. species.Velocity,
-                .. walls,
+                .. species.Terms.SelectMany(term => term.Coefficients),
+                .. species.Boundaries.Append(species.Cut).Select(wall => wall.Data),
             ];
-            if (terms.AllSymbols<RuntimeScalar>().Any())
+            if (expressions.AllSymbols<RuntimeScalar>().Any())
             {
-                throw model.Time.Source["steady"]!.Error(
-                    $"The equation or walls of {species.Settings.Key} depend on t, so there is no steady state. Remove t, or give time.end."
+                throw new InputException(
+                    model.LocationOf(TimeKeys.Steady),
+                    $"The equation or walls of {species.Section.Name} depend on t, so there is no steady state. Remove t, or give time.end."
                 );
             }
         }

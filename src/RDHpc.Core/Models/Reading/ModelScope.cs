@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 
 namespace RDHpc.Models.Reading;
 
@@ -8,17 +9,6 @@ namespace RDHpc.Models.Reading;
 internal sealed class ModelScope : IScope
 {
     private const int LongestNameChain = 100;
-
-    private static readonly string[] DomainFunctions =
-    [
-        "integral",
-        "mean",
-        "at",
-        "convolve",
-        "laplace",
-        "random",
-        "normal",
-    ];
 
     private readonly Dictionary<string, Declaration> declarations = [];
     private readonly Dictionary<string, Expr> resolved = [];
@@ -28,35 +18,39 @@ internal sealed class ModelScope : IScope
     private readonly HashSet<Symbol> fixedParameters = [];
     private readonly HashSet<string> setByEvents;
     private readonly Scalars values = new();
-    private readonly ConvolutionReader convolutions;
-    private readonly bool hasFluid;
+    private readonly DomainFunctions functions;
+    private readonly Dictionary<(Key, Setting), object?> valuesOfKeys = [];
+    private readonly Lock gate = new();
+    private Domain? domain;
     private (string Path, uint Count) draws = ("", 0);
 
-    public ModelScope(Setting root, Domain? unstructured, string modelPath)
+    public ModelScope(Setting file, Vocabulary vocabulary, string modelPath)
     {
-        Files = new(this, root, modelPath);
-        Unstructured = unstructured;
-        Dimensions = unstructured?.Dimensions ?? DomainReader.Dimensions(root["domain"]);
-        setByEvents = EventReader.Targets(root);
-        convolutions = new ConvolutionReader(Dimensions);
-        hasFluid = ElectrolyteReader.HasFluid(root);
-        foreach (Setting entry in root.Section("parameters").Entries)
+        Vocabulary = vocabulary;
+        ModelPath = modelPath;
+        Root = new Section(this, file, kind: "");
+        Root.AllowOnly([.. ModelKeys.All, .. vocabulary.MethodKeysIn("")]);
+        Files = new FieldFileReader(Root);
+        Unstructured = UnstructuredReader.Read(Root, modelPath);
+        Dimensions = Unstructured?.Dimensions ?? DomainReader.Dimensions(Root);
+        setByEvents = EventReader.Targets(Root);
+        functions = new DomainFunctions(this);
+        SpeciesSections = [.. Root.EntriesOf(ModelKeys.Species).Select(OpenSpecies)];
+        HasFluid = SpeciesSections.Any(table => table.Has(FluidKeys.Friction));
+        foreach (Setting entry in Root.EntriesOf(ModelKeys.Parameters))
         {
             Declare(entry, () => DefineParameter(entry));
         }
 
-        foreach (Setting entry in root.Section("definitions").Entries)
+        foreach (Setting entry in Root.EntriesOf(ModelKeys.Definitions))
         {
             Declare(entry, () => Parse(entry));
         }
 
-        foreach (Setting entry in root.Section("species").Entries)
+        foreach (Section table in SpeciesSections)
         {
-            Expr value =
-                entry["complex"]?.Flag() == true
-                    ? ComplexAlgebra.Pair(AddSpecies(entry, "_re"), AddSpecies(entry, "_im"))
-                    : AddSpecies(entry, "");
-            Declare(entry, () => value);
+            Expr value = AddSpecies(table);
+            Declare(table.Setting, () => value);
         }
 
         // Resolving every name now finds mistakes in those that nothing uses, too.
@@ -67,9 +61,27 @@ internal sealed class ModelScope : IScope
 
         Definitions =
         [
-            .. root.Section("definitions")
-                .Entries.Select(entry => new Named(entry.Key, resolved[entry.Key], entry.Location)),
+            .. Root.EntriesOf(ModelKeys.Definitions)
+                .Select(entry => new Named(entry.Key, resolved[entry.Key], entry.Location)),
         ];
+    }
+
+    public Vocabulary Vocabulary { get; }
+
+    public string ModelPath { get; }
+
+    /// <summary>The top of the file.</summary>
+    public Section Root { get; }
+
+    public IReadOnlyList<Section> SpeciesSections { get; }
+
+    public bool HasFluid { get; }
+
+    /// <summary>It is known only after the species, whose boundary conditions say which axes are periodic.</summary>
+    public Domain Domain
+    {
+        get => domain ?? throw new InvalidOperationException("The domain has not been read yet.");
+        set => domain = value;
     }
 
     public int Dimensions { get; }
@@ -87,9 +99,59 @@ internal sealed class ModelScope : IScope
     public IReadOnlyList<ModelParameter> Parameters => parameters;
 
     /// <summary>The first key that was found to use a convolution.</summary>
-    public Setting? FirstToConvolve { get; set; }
+    public Given? FirstConvolution { get; set; }
 
-    private IEnumerable<string> Axes => Coordinate.Names.Take(Unstructured?.Graph is null ? Dimensions : 0);
+    /// <summary>The names of the coordinates. A graph has none.</summary>
+    public IEnumerable<string> Axes => Coordinate.Names.Take(Unstructured?.Graph is null ? Dimensions : 0);
+
+    /// <summary>Reads a key's value the first time that it is asked for. Reading changes this scope, so threads take turns.</summary>
+    public T ReadOnce<T>(Key<T> key, Setting setting, Func<T> read)
+    {
+        lock (gate)
+        {
+            if (!valuesOfKeys.TryGetValue((key, setting), out object? value))
+            {
+                value = read();
+                valuesOfKeys[(key, setting)] = value;
+            }
+
+            return (T)value!;
+        }
+    }
+
+    /// <summary>
+    /// Reads those of the methods' keys in a table that are part of the model, so that their files are counted. A
+    /// plain option waits until a method asks for it, since each may have a range of its own.
+    /// </summary>
+    public void CheckMethodKeys(Section section, string table)
+    {
+        foreach (Key key in Vocabulary.MethodKeysIn(table).Where(section.Has))
+        {
+            if (key.Role != KeyRole.Tuning || key.Shape is TableShape or NamedEntriesShape or ExpressionShape)
+            {
+                key.Check(section);
+            }
+        }
+    }
+
+    /// <summary>Checkpoints hold a fingerprint in which the files of a few keys count more than once.</summary>
+    public void CountFilesAgain(IEnumerable<Section> tables, params Key[] keys)
+    {
+        foreach (Setting setting in tables.SelectMany(table => keys.Select(table.SettingOf)).OfType<Setting>())
+        {
+            Files.CountAgain(setting.Path);
+        }
+    }
+
+    /// <summary>Each call of <c>random()</c> or <c>normal()</c> is a stream of its own, named for its key and its turn.</summary>
+    public RandomDraw NextDraw(bool isNormal)
+    {
+        var draw = new RandomDraw(isNormal, StableHash.Of($"{draws.Path}#{draws.Count}"));
+        draws.Count++;
+        return draw;
+    }
+
+    public bool IsDeclared(string name) => declarations.ContainsKey(name);
 
     /// <summary>Reads a number or an expression, with no limit on what it may use.</summary>
     public Expr Parse(Setting setting)
@@ -101,7 +163,7 @@ internal sealed class ModelScope : IScope
             long integer => (double)integer,
             double number => number,
             string text => ParseText(text, setting.Location),
-            Table when setting["file"]?.Value is string && Dimensions > 0 => Files.Read(setting),
+            Table when setting[FieldFileKeys.File.Name]?.Value is string && Dimensions > 0 => Files.Read(setting),
             Table when Unstructured?.Mesh is { } mesh => UnstructuredReader.ByRegion(mesh, setting, Parse),
             _ => throw setting.WrongKind("a number or an expression in quotes"),
         };
@@ -114,7 +176,7 @@ internal sealed class ModelScope : IScope
         expression.Symbols<Symbol>().All(fixedParameters.Contains) ? values.Evaluate(expression) : null;
 
     /// <summary>What a species' name stands for: a concentration, or a complex pair of them.</summary>
-    public Expr SpeciesValue(Setting table) => resolved[table.Key];
+    public Expr SpeciesValue(string name) => resolved[name];
 
     /// <summary>The values of an expression of fixed parameters and one variable of its own.</summary>
     public double[] Tabulate(Setting setting, string variable, IEnumerable<double> arguments)
@@ -138,7 +200,7 @@ internal sealed class ModelScope : IScope
     }
 
     /// <summary>Reads something while a name has a meaning of its own.</summary>
-    public Expr WithName(string name, Expr value, Func<Expr> read)
+    private Expr WithName(string name, Expr value, Func<Expr> read)
     {
         Expr? hidden = resolved.GetValueOrDefault(name);
         resolved[name] = value;
@@ -174,121 +236,75 @@ internal sealed class ModelScope : IScope
             "t" => RuntimeScalar.Time,
             "pi" or "π" => Math.PI,
             "r" => Distance.R,
-            "vx" or "vy" or "vz" when hasFluid => new ParticleVelocity(text[1] - 'x'),
+            "vx" or "vy" or "vz" when HasFluid => new ParticleVelocity(text[1] - 'x'),
             "node" when Unstructured?.Graph is not null => new NodeLabel(),
             _ when name.Kind == TokenKind.Quoted => UnstructuredReader.Label(Unstructured?.Graph, name),
             "i" when species.Any(part => !declarations.ContainsKey(part.Name)) => ComplexAlgebra.I,
             _ when Axes.Contains(text) => new Coordinate(text[0] - 'x'),
-            _ => throw new InputException(
-                name.Location,
-                $"Unknown name '{text}'. "
-                    + text switch
-                    {
-                        "x" or "y" or "z" when Unstructured?.Graph is not null =>
-                            "A graph has no coordinates. Its labels are called node.",
-                        "x" or "y" or "z" when Unstructured is not null => $"The mesh does not extend along {text}.",
-                        "x" or "y" or "z" => $"The domain has no {text} axis; add {text} = [0, 1] to [domain].",
-                        "i" => "It is the imaginary unit once a species has complex = true.",
-                        "e" => "Write exp(1) for Euler's number.",
-                        _ when Functions.ByName.ContainsKey(text) => $"It is a function: write {text}(...).",
-                        _ => Wording.Nearest(text, [.. declarations.Keys, .. resolved.Keys, .. Axes, "t", "pi"])
-                            is { } nearest
-                            ? $"Did you mean '{nearest}'?"
-                            : "Declare it under [parameters], [definitions] or [species].",
-                    }
-            ),
+            _ => throw new InputException(name.Location, $"Unknown name '{text}'. {MendForUnknown(text)}"),
         };
     }
 
-    public Expr Call(Token function, IReadOnlyList<Expr> arguments)
-    {
-        string name = function.Text;
-        switch (name)
-        {
-            case "min" or "max" when arguments.Count > 2:
-                return arguments.Aggregate(name == "min" ? Formulas.Min : Formulas.Max);
-            case "min" or "max" when arguments.Count == 1:
-            case "integral" or "mean":
-                ReductionKind kind = Enum.Parse<ReductionKind>(name, ignoreCase: true);
-                if (Take(1)[0].IsComplex() && kind is ReductionKind.Min or ReductionKind.Max)
-                {
-                    throw ComplexAlgebra.NotReal(name);
-                }
-
-                return arguments[0].ByParts(part => new Reduction(kind, part));
-            case "at":
-                return Take(1 + Dimensions)[0].ByParts(part => At(function, [part, .. arguments.Skip(1)]));
-            case "convolve":
-                return convolutions.Read(Take(2)[0], arguments[1], function.Location);
-            case "random" or "normal":
-                Take(0);
-                return new RandomDraw(name == "normal", StableHash.Of($"{draws.Path}#{draws.Count++}"));
-            case "dx" or "dy" or "dz":
-                Expr operand = Take(1)[0];
-                return Differentiate(function, () => operand.Along(name[1] - 'x'));
-            case "laplace":
-                Expr field = Take(1)[0];
-                return Differentiate(function, () =>
-                    Formulas.Sum(Enumerable.Range(0, Dimensions).Select(axis => field.Along(axis).Along(axis)))
-                );
-            case "pow":
-                return Power(Take(2)[0], arguments[1]);
-            default:
-                if (Functions.ByName.GetValueOrDefault(name) is not { } known)
-                {
-                    throw UnknownFunction(function);
-                }
-
-                return known.Apply(Take(known.Arity));
-        }
-
-        IReadOnlyList<Expr> Take(int count)
-        {
-            if (arguments.Count != count)
-            {
-                throw new InputException(
-                    function.Location,
-                    $"{name} takes {Wording.Count(count, "argument")} here, but has {arguments.Count}."
-                        + name switch
-                        {
-                            "at" =>
-                                $" Write at({string.Join(", ", (Unstructured?.Graph is null ? Axes : ["label"]).Prepend("expression"))}).",
-                            "convolve" => " Write convolve(kernel, expression).",
-                            "if" => " Write if(condition, then, otherwise).",
-                            "random" or "normal" => $" Scale and shift its result, as in 1 + 0.1*{name}().",
-                            _ => " Check the commas; decimals are written with a point.",
-                        }
-                );
-            }
-
-            return arguments;
-        }
-    }
+    public Expr Call(Token function, IReadOnlyList<Expr> arguments) => functions.Call(function, arguments);
 
     /// <summary>
     /// A fixed whole exponent is filled in, so that kernels can multiply in place of taking logarithms.
     /// </summary>
     public Expr Power(Expr basis, Expr exponent)
     {
-        exponent =
-            !exponent.IsComplex() && FixedValue(exponent) is { } value && double.IsInteger(2 * value)
-                ? value
-                : exponent;
+        if (!exponent.IsComplex() && FixedValue(exponent) is { } value && double.IsInteger(2 * value))
+        {
+            exponent = value;
+        }
+
         return ComplexAlgebra.PowerOfModulus(basis, exponent) ?? Formulas.Power(basis, exponent);
     }
 
-    private Concentration AddSpecies(Setting table, string suffix)
+    private string MendForUnknown(string name)
     {
-        var part = new Concentration(species.Count, table.Key + suffix);
-        species.Add(
-            species.All(other => other.Name != part.Name)
-                ? part
-                : throw new InputException(
-                    table.KeyLocation,
-                    $"Two fields would be called {part.Name}. Rename one species."
-                )
-        );
-        return part;
+        string? nearest = Wording.Nearest(name, [.. declarations.Keys, .. resolved.Keys, .. Axes, "t", "pi"]);
+        return name switch
+        {
+            "x" or "y" or "z" when Unstructured?.Graph is not null =>
+                "A graph has no coordinates. Its labels are called node.",
+            "x" or "y" or "z" when Unstructured is not null => $"The mesh does not extend along {name}.",
+            "x" or "y" or "z" => $"The domain has no {name} axis; add {name} = [0, 1] to [domain].",
+            "i" => "It is the imaginary unit once a species has complex = true.",
+            "e" => "Write exp(1) for Euler's number.",
+            _ when Functions.ByName.ContainsKey(name) => $"It is a function: write {name}(...).",
+            _ when nearest is not null => $"Did you mean '{nearest}'?",
+            _ => "Declare it under [parameters], [definitions] or [species].",
+        };
+    }
+
+    private Section OpenSpecies(Setting table)
+    {
+        bool isComplex = new Section(this, table, "species").Get(SpeciesKeys.Complex);
+        return new Section(this, table, "species") { IsComplex = isComplex };
+    }
+
+    private Expr AddSpecies(Section table)
+    {
+        if (!table.IsComplex)
+        {
+            return AddField(table, table.Name);
+        }
+
+        Concentration real = AddField(table, $"{table.Name}_re");
+        Concentration imaginary = AddField(table, $"{table.Name}_im");
+        return ComplexAlgebra.Pair(real, imaginary);
+    }
+
+    private Concentration AddField(Section table, string name)
+    {
+        if (species.Any(other => other.Name == name))
+        {
+            throw new InputException(table.KeyLocation, $"Two fields would be called {name}. Rename one species.");
+        }
+
+        var field = new Concentration(species.Count, name);
+        species.Add(field);
+        return field;
     }
 
     private Expr ParseText(string text, Location location)
@@ -305,15 +321,20 @@ internal sealed class ModelScope : IScope
 
     private void Declare(Setting entry, Func<Expr> define)
     {
-        string? fault =
-            !Lexer.IsName(entry.Key) ? "cannot be used in expressions, where names are letters, digits and _"
-            : entry.Key == "t" ? "is reserved for the time"
-            : Axes.Contains(entry.Key) ? "is reserved for an axis of the domain"
-            : declarations.GetValueOrDefault(entry.Key) is { } other ? $"is already taken by {other.Setting.Path}"
-            : null;
-        declarations[entry.Key] = fault is null
-            ? new Declaration(entry, define)
-            : throw new InputException(entry.KeyLocation, $"The name '{entry.Key}' {fault}. Choose another.");
+        string? fault = entry.Key switch
+        {
+            _ when !Lexer.IsName(entry.Key) => "cannot be used in expressions, where names are letters, digits and _",
+            "t" => "is reserved for the time",
+            _ when Axes.Contains(entry.Key) => "is reserved for an axis of the domain",
+            _ when IsDeclared(entry.Key) => $"is already taken by {declarations[entry.Key].Setting.Path}",
+            _ => null,
+        };
+        if (fault is not null)
+        {
+            throw new InputException(entry.KeyLocation, $"The name '{entry.Key}' {fault}. Choose another.");
+        }
+
+        declarations[entry.Key] = new Declaration(entry, define);
     }
 
     private Expr Resolve(string name, Location use)
@@ -323,7 +344,8 @@ internal sealed class ModelScope : IScope
             return known;
         }
 
-        if (resolving.IndexOf(name) is >= 0 and var start)
+        int start = resolving.IndexOf(name);
+        if (start >= 0)
         {
             throw new InputException(
                 use,
@@ -350,7 +372,8 @@ internal sealed class ModelScope : IScope
         var symbol = new Parameter(entry.Key);
         if (entry.Value is Table)
         {
-            parameters.Add(new ModelParameter(symbol, double.NaN, DistributionReader.Read(this, entry)));
+            Distribution law = DistributionReader.Read(new Section(this, entry, "parameters"));
+            parameters.Add(new ModelParameter(symbol, double.NaN, law));
             return symbol;
         }
 
@@ -363,12 +386,14 @@ internal sealed class ModelScope : IScope
             );
         }
 
-        return definition.IsComplex()
-            ? ComplexAlgebra.Pair(
-                AddParameter(entry, new($"re({symbol})"), definition.Re()),
-                AddParameter(entry, new($"im({symbol})"), definition.Im())
-            )
-            : AddParameter(entry, symbol, definition);
+        if (!definition.IsComplex())
+        {
+            return AddParameter(entry, symbol, definition);
+        }
+
+        Parameter real = AddParameter(entry, new($"re({symbol})"), definition.Re());
+        Parameter imaginary = AddParameter(entry, new($"im({symbol})"), definition.Im());
+        return ComplexAlgebra.Pair(real, imaginary);
     }
 
     private Parameter AddParameter(Setting entry, Parameter symbol, Expr definition)
@@ -376,59 +401,17 @@ internal sealed class ModelScope : IScope
         parameters.Add(new ModelParameter(symbol, definition));
         if (FixedValue(definition) is { } value && !setByEvents.Contains(entry.Key))
         {
+            if (!double.IsFinite(value))
+            {
+                throw entry.Error($"{entry.Path} is {value}. Give a finite number.");
+            }
+
             fixedParameters.Add(symbol);
-            values[symbol].Value = double.IsFinite(value)
-                ? value
-                : throw entry.Error($"{entry.Path} is {value}. Give a finite number.");
+            values[symbol].Value = value;
         }
 
         return symbol;
     }
-
-    private static Reduction At(Token function, IReadOnlyList<Expr> arguments)
-    {
-        if (arguments.Skip(1).Any(coordinate => coordinate.DependsOn(Dependence.Space) || coordinate.IsComplex()))
-        {
-            throw new InputException(function.Location, "at(...) needs one point. Give numbers for its coordinates.");
-        }
-
-        return new Reduction(
-            ReductionKind.At,
-            arguments[0],
-            arguments.ElementAtOrDefault(1),
-            arguments.ElementAtOrDefault(2),
-            arguments.ElementAtOrDefault(3)
-        );
-    }
-
-    private Expr Differentiate(Token function, Func<Expr> derivative)
-    {
-        string axis = function.Is("laplace") ? "x" : function.Text[1..];
-        try
-        {
-            if (!Axes.Contains(axis))
-            {
-                throw new InputException(
-                    $"{function.Text}(...) needs the {axis} axis. Add {axis} = [0, 1] to [domain], or drop the term."
-                );
-            }
-
-            return derivative();
-        }
-        catch (InputException error)
-        {
-            throw new InputException(function.Location, error.Message);
-        }
-    }
-
-    private InputException UnknownFunction(Token function) =>
-        new(
-            function.Location,
-            declarations.ContainsKey(function.Text) || Axes.Append("t").Contains(function.Text)
-                ? $"'{function.Text}' is not a function. For a product write {function.Text}*(...)."
-                : $"Unknown function '{function.Text}'. "
-                    + Wording.Suggest(function.Text, [.. DomainFunctions, .. Functions.ByName.Keys])
-        );
 
     private sealed record Declaration(Setting Setting, Func<Expr> Define);
 }

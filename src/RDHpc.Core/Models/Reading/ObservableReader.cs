@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Models.Reading;
@@ -8,61 +9,69 @@ namespace RDHpc.Models.Reading;
 /// <summary>Reads [observables], and adds the errors of species that have an exact solution.</summary>
 internal static class ObservableReader
 {
-    public static Named[] Read(ModelScope scope, Setting table, Setting species)
+    public static Named[] Read(Section root)
     {
-        Named[] errors = [.. species.Entries.SelectMany(one => Errors(scope, one))];
+        ModelScope scope = root.Scope;
+        Named[] errors = [.. scope.SpeciesSections.SelectMany(Errors)];
+        HashSet<string> taken = ["t", "", .. errors.Select(error => error.Name)];
         List<Named> observables = [];
-        foreach (Setting entry in table.Entries)
+        foreach (Setting entry in root.EntriesOf(ModelKeys.Observables))
         {
-            Expr value = scope.Expression(entry, Uses.State | Uses.Complex | Uses.Velocities);
-            if (
-                new[] { value }
-                    .AllSymbols<Reduction>()
-                    .Any(sum => sum.Operand.Symbols<ParticleVelocity>().Any() && !IsOverParticles(sum))
-            )
+            Expr value = OneNumber(scope, entry);
+            foreach (Named column in Columns(entry, value))
             {
-                throw entry.Error(
-                    "Only particles have a velocity. Sum over those of one species, as in integral(water*vx)."
-                );
+                if (!taken.Add(column.Name))
+                {
+                    throw new InputException(
+                        entry.KeyLocation,
+                        $"The column name '{column.Name}' is not free. Give the observable another."
+                    );
+                }
+
+                observables.Add(column);
             }
 
-            if (value.DependsOn(Dependence.Space))
-            {
-                value =
-                    scope.Dimensions == 0
-                        ? value.ByParts(part => new Reduction(ReductionKind.Mean, part))
-                        : throw entry.Error(
-                            $"{entry.Path} varies over the domain, but an observable is one number. "
-                                + "Wrap it in integral(...), mean(...), min(...), max(...) or at(...)."
-                        );
-            }
-
-            Named[] columns = value.IsComplex()
-                ?
-                [
-                    new($"{entry.Key}_re", value.Re(), entry.Location),
-                    new($"{entry.Key}_im", value.Im(), entry.Location),
-                ]
-                : [new(entry.Key, value, entry.Location)];
-            if (
-                columns
-                    .Select(column => column.Name)
-                    .Intersect(["t", "", .. errors.Concat(observables).Select(other => other.Name)])
-                    .FirstOrDefault() is
-                { } taken
-            )
-            {
-                throw new InputException(
-                    entry.KeyLocation,
-                    $"The column name '{taken}' is not free. Give the observable another."
-                );
-            }
-
-            observables.AddRange(columns);
             scope.Offer(entry.Key, value);
         }
 
         return [.. observables, .. errors];
+    }
+
+    private static Expr OneNumber(ModelScope scope, Setting entry)
+    {
+        Expr value = scope.Expression(entry, Uses.State | Uses.Complex | Uses.Velocities);
+        IEnumerable<Reduction> sums = new[] { value }.AllSymbols<Reduction>();
+        if (sums.Any(sum => sum.Operand.Symbols<ParticleVelocity>().Any() && !IsOverParticles(sum)))
+        {
+            throw entry.Error(
+                "Only particles have a velocity. Sum over those of one species, as in integral(water*vx)."
+            );
+        }
+
+        if (!value.DependsOn(Dependence.Space))
+        {
+            return value;
+        }
+
+        if (scope.Dimensions > 0)
+        {
+            throw entry.Error(
+                $"{entry.Path} varies over the domain, but an observable is one number. "
+                    + "Wrap it in integral(...), mean(...), min(...), max(...) or at(...)."
+            );
+        }
+
+        return value.ByParts(part => new Reduction(ReductionKind.Mean, part));
+    }
+
+    private static Named[] Columns(Setting entry, Expr value)
+    {
+        if (!value.IsComplex())
+        {
+            return [new(entry.Key, value, entry.Location)];
+        }
+
+        return [new($"{entry.Key}_re", value.Re(), entry.Location), new($"{entry.Key}_im", value.Im(), entry.Location)];
     }
 
     private static bool IsOverParticles(Reduction sum) =>
@@ -73,18 +82,18 @@ internal static class ObservableReader
             .Symbols<ParticleVelocity>()
             .Any();
 
-    private static Named[] Errors(ModelScope scope, Setting species)
+    private static Named[] Errors(Section species)
     {
-        if (species["exact"] is not { } exact)
+        if (species.Find(SpeciesKeys.Exact) is not { } exact)
         {
             return [];
         }
 
-        Expr error = Abs(scope.SpeciesValue(species) - scope.Expression(exact, Uses.PlaceAndTime | Uses.Complex));
+        Expr error = Abs(species.Scope.SpeciesValue(species.Name) - exact.Value);
         return
         [
-            new($"{species.Key}_error_max", new Reduction(ReductionKind.Max, error), exact.Location),
-            new($"{species.Key}_error_l2", Sqrt(new Reduction(ReductionKind.Integral, Square(error))), exact.Location),
+            new($"{species.Name}_error_max", new Reduction(ReductionKind.Max, error), exact.Location),
+            new($"{species.Name}_error_l2", Sqrt(new Reduction(ReductionKind.Integral, Square(error))), exact.Location),
         ];
     }
 }

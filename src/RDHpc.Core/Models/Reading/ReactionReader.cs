@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 
 namespace RDHpc.Models.Reading;
 
@@ -9,89 +10,79 @@ internal static class ReactionReader
 {
     private const int LargestCoefficient = 1000;
 
-    /// <param name="onSurfaces">There a pair may react whenever it touches.</param>
-    public static Reaction[] Read(ModelScope scope, Setting? tables, bool onSurfaces)
+    public static Reaction[] Read(Section root)
     {
-        Reaction[] reactions =
-        [
-            .. tables?.OneOrMany.Select((table, i) => ReadOne(scope, table, i + 1, onSurfaces)) ?? [],
-        ];
-        if (reactions.GroupBy(reaction => reaction.Name).FirstOrDefault(same => same.Count() > 1) is { } twins)
+        List<Reaction> reactions = [];
+        HashSet<string> names = [];
+        foreach (Setting setting in root.SettingOf(ModelKeys.Reactions)?.OneOrMany ?? [])
         {
-            throw twins.Last().Settings.Error($"Two reactions are called {twins.Key}. Give one another name.");
+            Reaction reaction = Read(root.Open(setting, ReactionKeys.All), reactions.Count + 1);
+            if (!names.Add(reaction.Name))
+            {
+                throw setting.Error($"Two reactions are called {reaction.Name}. Give one another name.");
+            }
+
+            root.Scope.CheckMethodKeys(reaction.Section, "reactions");
+            reactions.Add(reaction);
         }
 
-        return reactions;
+        return [.. reactions];
     }
 
-    private static Reaction ReadOne(ModelScope scope, Setting table, int number, bool onSurfaces)
+    private static Reaction Read(Section table, int number)
     {
-        table.Only(["equation", "name", "rate", "reverse_rate", "law", .. OptionalKeys.In("reactions")]);
-        Setting equation = table.Require("equation", "equation = \"A + B -> C\"");
-        List<Token> tokens = Lexer.Scan(equation.Text(), equation.Location);
+        Given equation = table.Require(ReactionKeys.Equation);
+        List<Token> tokens = Lexer.Scan(table.Get(ReactionKeys.Equation), equation.Location);
         int[] arrows = [.. Enumerable.Range(0, tokens.Count).Where(i => tokens[i].Text is "->" or "<->")];
         if (arrows is not [int arrow])
         {
             throw equation.Error("An equation has one arrow, -> or <->, as in \"A + B -> C\".");
         }
 
-        Participant[] reactants = Participants(scope, tokens[..(arrow + 1)]);
-        Participant[] products = Participants(scope, tokens[(arrow + 1)..]);
+        Participant[] reactants = Participants(table.Scope, tokens[..(arrow + 1)]);
+        Participant[] products = Participants(table.Scope, tokens[(arrow + 1)..]);
         if (reactants.Length + products.Length == 0)
         {
             throw equation.Error("The equation names no species. Write it as in \"A + B -> C\".");
         }
 
-        bool reversible = tokens[arrow].Is("<->");
         var reaction = new Reaction(reactants, products, 0, 0, null, table)
         {
-            Name =
-                table["name"] is not { } name ? $"reaction{number}"
-                : Lexer.IsName(name.Text()) ? name.Text()
-                : throw name.WrongKind("a name of letters, digits and _"),
-            IsReversible = reversible,
-            Propensity = Microscopic("propensity"),
-            IntrinsicRate =
-                table["intrinsic_rate"]?.Value is double.PositiveInfinity && onSurfaces
-                    ? double.PositiveInfinity
-                    : Microscopic("intrinsic_rate"),
-            IntrinsicReverseRate = Microscopic("intrinsic_reverse_rate"),
+            Name = table.Find(ReactionKeys.Name)?.Value ?? $"reaction{number}",
+            IsReversible = tokens[arrow].Is("<->"),
+            Propensity = table.Find(ReactionKeys.Propensity)?.Value,
+            IntrinsicRate = table.Find(ReactionKeys.IntrinsicRate)?.Value,
+            IntrinsicReverseRate = table.Find(ReactionKeys.IntrinsicReverseRate)?.Value,
         };
-        if (table["law"] is { } law)
+        if (table.Find(ReactionKeys.Law) is { } law)
         {
-            if ((table["rate"] ?? table["reverse_rate"]) is { } both)
+            if ((table.Find(ReactionKeys.Rate) ?? table.Find(ReactionKeys.ReverseRate)) is { } rate)
             {
-                throw both.Error($"law gives the whole flux, so {both.Key} would be ignored. Keep one of them.");
+                throw rate.Error($"law gives the whole flux, so {rate.Name} would be ignored. Keep one of them.");
             }
 
             return reaction with
             {
-                Law = scope.Expression(law, Uses.State),
+                Law = law.Value,
             };
         }
 
-        if (!reversible && (table["reverse_rate"] ?? table["intrinsic_reverse_rate"]) is { } stray)
+        Given? backward = table.Find(ReactionKeys.ReverseRate) ?? table.Find(ReactionKeys.IntrinsicReverseRate);
+        if (!reaction.IsReversible && backward is not null)
         {
-            throw stray.Error($"{stray.Key} needs a reversible equation. Write <-> in place of ->.");
+            throw backward.Error($"{backward.Name} needs a reversible equation. Write <-> in place of ->.");
         }
 
         return reaction with
         {
-            Rate = Rate("rate"),
-            ReverseRate = reversible ? Rate("reverse_rate") : 0,
+            Rate = RateConstant(table, ReactionKeys.Rate),
+            ReverseRate = reaction.IsReversible ? RateConstant(table, ReactionKeys.ReverseRate) : 0,
         };
-
-        Expr Rate(string key) =>
-            table[key] is null && OptionalKeys.InPlaceOf(key).Any(other => table[other] is not null)
-                ? 0
-                : scope.NonNegative(
-                    table.Require(key, $"{key} = 1"),
-                    "A rate constant is at least 0; turn the arrow round instead."
-                );
-
-        Expr? Microscopic(string key) =>
-            table[key] is { } given ? scope.NonNegative(given, "Such a constant is at least 0.", Uses.Nothing) : null;
     }
+
+    /// <summary>It is 0 where a microscopic constant stands in for it.</summary>
+    private static Expr RateConstant(Section table, Key<Expr> rate) =>
+        !table.Has(rate) && ReactionKeys.InPlaceOf(rate).Any(table.Has) ? 0 : table.Get(rate);
 
     /// <param name="tokens">One side of an equation, and the arrow or the end after it.</param>
     private static Participant[] Participants(ModelScope scope, List<Token> tokens)
@@ -111,7 +102,8 @@ internal static class ReactionReader
                 i += tokens[i + 1].Is("*") ? 2 : 1;
             }
 
-            side.Add(new Participant(Species(scope, tokens[i++]), count));
+            side.Add(new Participant(Species(scope, tokens[i]), count));
+            i++;
             if (i < tokens.Count - 1 && !tokens[i].Is("+"))
             {
                 throw new InputException(tokens[i].Location, $"Expected + before {tokens[i]}. Join species with +.");
@@ -134,15 +126,31 @@ internal static class ReactionReader
         );
     }
 
-    private static Concentration Species(ModelScope scope, Token token) =>
-        scope.Species.FirstOrDefault(species => species.Name == token.Text)
-        ?? throw new InputException(
-            token.Location,
-            token.Kind != TokenKind.Name ? $"Expected a species, but found {token}. Write it as in \"A + 2 B -> C\"."
-                : scope.Species.Any(part => part.Name == $"{token.Text}_im")
-                    ? $"{token} is complex, and cannot react by mass action. Write the term in its source."
-                : Wording.Nearest(token.Text, scope.Species.Select(species => species.Name)) is { } nearest
-                    ? $"Unknown species {token}. Did you mean '{nearest}'?"
-                : $"Unknown species {token}. Declare it with [species.{token.Text}]."
-        );
+    private static Concentration Species(ModelScope scope, Token token)
+    {
+        if (scope.Species.FirstOrDefault(species => species.Name == token.Text) is { } known)
+        {
+            return known;
+        }
+
+        if (token.Kind != TokenKind.Name)
+        {
+            throw new InputException(
+                token.Location,
+                $"Expected a species, but found {token}. Write it as in \"A + 2 B -> C\"."
+            );
+        }
+
+        if (scope.Species.Any(part => part.Name == $"{token.Text}_im"))
+        {
+            throw new InputException(
+                token.Location,
+                $"{token} is complex, and cannot react by mass action. Write the term in its source."
+            );
+        }
+
+        string? nearest = Wording.Nearest(token.Text, scope.Species.Select(species => species.Name));
+        string mend = nearest is null ? $"Declare it with [species.{token.Text}]." : $"Did you mean '{nearest}'?";
+        throw new InputException(token.Location, $"Unknown species {token}. {mend}");
+    }
 }

@@ -1,175 +1,148 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
-using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 
 namespace RDHpc.Models.Reading;
 
 /// <summary>Reads the [species.NAME] tables. A complex species becomes two real ones.</summary>
-internal sealed class SpeciesReader(ModelScope scope, Setting root, bool allowUnstable, double temperature)
+internal sealed class SpeciesReader(ModelScope scope)
 {
-    private static readonly string[] CommonKeys =
-    [
-        "diffusion",
-        "form",
-        "velocity",
-        "potential",
-        "linear",
-        "source",
-        "initial",
-        "exact",
-        "boundary",
-    ];
-
-    private readonly IReadOnlyList<Setting> tables = root.Section("species").Entries;
-    private readonly Dictionary<Setting, Expr?> starts = [];
+    private readonly Dictionary<Section, Expr> initialValues = [];
+    private readonly HashSet<Section> begun = [];
 
     public Species[] Read()
     {
-        if (tables.Count == 0)
+        Section root = scope.Root;
+        if (scope.SpeciesSections.Count == 0)
         {
             throw root.Error("The model has no species. Add one, as in [species.u].");
         }
 
-        Setting? domain = root["domain"];
-        var walls = new BoundaryReader(scope, hasCut: domain?["inside"] is not null);
-        BoundaryCondition[] shared = walls.Read(domain?["boundary"], walls.Default(root.Location));
-        return [.. tables.SelectMany(table => Read(table, walls.Read(table["boundary"], shared)))];
+        var boundaries = new BoundaryReader(root);
+        BoundaryCondition[] shared = boundaries.Read(root.SettingOf(DomainKeys.Boundary), boundaries.NoFlux());
+        List<Species> species = [];
+        foreach (Section table in scope.SpeciesSections)
+        {
+            BoundaryCondition[] own = boundaries.Read(table.SettingOf(SpeciesKeys.Boundary), shared);
+            species.AddRange(Read(table, own));
+        }
+
+        return [.. species];
     }
 
-    private Species[] Read(Setting table, BoundaryCondition[] walls)
+    private static void RefuseMisfit(BoundaryCondition wall, Section table, Concentration[] parts)
     {
-        table.Only([.. CommonKeys, .. OptionalKeys.In("species")]);
-        Concentration[] parts = [.. scope.SpeciesValue(table).Symbols<Concentration>()];
-        Uses allowed = Uses.State | (parts.Length == 2 ? Uses.Complex : 0);
-        Expr[] diffusion = table["diffusion"] is { } given
-            ? scope.PerAxis(given, setting =>
-                table["hyperdiffusion"] is null ? Diffusivity(setting, allowed) : Term(setting, allowed)
-            )
-            : [.. Enumerable.Repeat<Expr>(OperatorReader.ImpliesDiffusion(table) ? 1 : 0, scope.Dimensions)];
-        Expr linear = Term(table["linear"], allowed);
-        Expr source = Term(table["source"], allowed);
-        Expr potential = Term(table["potential"], Uses.PlaceAndTime);
-        Expr[] drift =
-        [
-            .. scope
-                .Vector(table["velocity"], Uses.State)
-                .Select((given, axis) => given - diffusion[axis].Re() * potential.Along(axis) / temperature),
-        ];
+        if (wall.Data.IsComplex() && !table.IsComplex)
+        {
+            throw new InputException(
+                wall.Location,
+                $"This condition is complex, but {table.Name} is real. Give it one of its own."
+            );
+        }
+
+        if (wall is Dirichlet && DependsOnAny(wall, parts))
+        {
+            throw new InputException(
+                wall.Location,
+                $"The value of {table.Name} on a wall cannot depend on {table.Name}. For a Robin condition use derivative or flux."
+            );
+        }
+    }
+
+    private static bool DependsOnAny(BoundaryCondition wall, Concentration[] parts) =>
+        wall.Data.Symbols<Concentration>().Intersect(parts).Any();
+
+    /// <summary>Only the species that it holds for tells whether a given derivative is a Robin condition.</summary>
+    private static BoundaryCondition Classify(BoundaryCondition wall, Concentration[] parts) =>
+        wall is Neumann && DependsOnAny(wall, parts)
+            ? new Robin(wall.Data, wall.Location) { IsNamed = wall.IsNamed }
+            : wall;
+
+    private static Species PartOf(Species whole, ComplexPart part, Concentration symbol, Concentration partner) =>
+        whole with
+        {
+            Symbol = symbol,
+            Partner = partner,
+            Terms = [.. whole.Terms.Select(term => term.ForPart(part))],
+            Initial = part.Of(whole.Initial),
+            Boundaries = [.. whole.Boundaries.Select(wall => wall with { Data = part.Of(wall.Data) })],
+            Cut = whole.Cut with { Data = part.Of(whole.Cut.Data) },
+        };
+
+    /// <param name="walls">The last is that of the cut.</param>
+    private Species[] Read(Section table, BoundaryCondition[] walls)
+    {
+        table.AllowOnly([.. SpeciesKeys.All, .. scope.Vocabulary.MethodKeysIn("species")]);
+        Concentration[] parts = [.. scope.SpeciesValue(table.Name).Symbols<Concentration>()];
+        Term[] terms = [.. TermCatalog.Readers.Select(reader => reader.Read(table)).OfType<Term>()];
         foreach (BoundaryCondition wall in walls)
         {
-            string? fault =
-                wall.Data.IsComplex() && parts.Length == 1
-                    ? $"This condition is complex, but {table.Key} is real. Give it one of its own."
-                : wall.Kind == BoundaryKind.Dirichlet && wall.Data.Symbols<Concentration>().Intersect(parts).Any()
-                    ? $"The value of {table.Key} on a wall cannot depend on {table.Key}. For a Robin condition use derivative or flux."
-                : null;
-            if (fault is not null)
-            {
-                throw new InputException(wall.Location, fault);
-            }
+            RefuseMisfit(wall, table, parts);
         }
 
-        return parts is [var re, var im]
-            ? [Part(re, ComplexAlgebra.Re, Cross(im, -1)), Part(im, ComplexAlgebra.Im, Cross(re, 1))]
-            : [Part(parts[0], ComplexAlgebra.Re, null)];
+        var whole = new Species
+        {
+            Symbol = parts[0],
+            Terms = terms,
+            Initial = InitialValue(table),
+            Count = table.Find(SpeciesKeys.Count)?.Value,
+            Position = table.Find(SpeciesKeys.Position)?.Value,
+            Fluid = FluidKeys.Read(table),
+            Force = table.Get(FluidKeys.Force),
+            Charge = table.Get(FluidKeys.Charge),
+            Weight = table.Find(FluidKeys.Weight)?.Value,
+            Molecule = MoleculeKeys.Read(table),
+            Boundaries = [.. walls[..^1].Select(wall => Classify(wall, parts))],
+            Cut = Classify(walls[^1], parts),
+            Section = table,
+        };
+        scope.CheckMethodKeys(table, "species");
+        if (parts is not [var real, var imaginary])
+        {
+            return [whole];
+        }
 
-        CrossTerms Cross(Concentration partner, int sign) =>
-            new(partner, [.. diffusion.Select(d => sign * d.Im())], sign * linear.Im());
-
-        Species Part(Concentration symbol, Func<Expr, Expr> part, CrossTerms? cross) =>
-            new()
-            {
-                Symbol = symbol,
-                Diffusion = [.. diffusion.Select(ComplexAlgebra.Re)],
-                Form = table["form"]?.Choice<DiffusionForm>() ?? DiffusionForm.Flux,
-                Velocity = drift,
-                Potential = potential,
-                Order = table["order"] is { } order ? scope.OneOrPerAxis(order) : [2],
-                Operator = OperatorReader.Read(scope, table, allowed),
-                Hyperdiffusion = table["hyperdiffusion"] is { } hyperdiffusion ? scope.Constant(hyperdiffusion) : 0,
-                TimeOrder = table["time_order"] is { } timeOrder ? scope.Constant(timeOrder) : 1,
-                Noise = Term(table["noise"]),
-                Linear = linear.Re(),
-                Cross = cross,
-                Source = part(source),
-                Initial = part(Start(table)),
-                Count = table["count"] is { } count ? scope.Whole(count, least: 0) : null,
-                Position = table["position"] is { } position ? Position(table, position) : null,
-                Fluid = ElectrolyteReader.Fluid(scope, table),
-                Force = scope.Vector(table["force"], Uses.PlaceAndTime | Uses.Velocities),
-                Charge = table["charge"] is { } charge ? scope.Number(charge) : 0,
-                Weight = table["weight"] is { } weight ? scope.Positive(weight) : null,
-                Molecule = SurfaceReader.Molecule(scope, root, table),
-                Boundaries = [.. walls[..^1].Select(wall => wall with { Data = part(wall.Data) })],
-                Cut = walls[^1] with { Data = part(walls[^1].Data) },
-                Settings = table,
-            };
+        scope.CountFilesAgain([table], FractionalDiffusion.SidesKey, Noise.Key);
+        return
+        [
+            PartOf(whole, new ComplexPart(IsImaginary: false), real, imaginary),
+            PartOf(whole, new ComplexPart(IsImaginary: true), imaginary, real),
+        ];
     }
 
-    private double[] Position(Setting table, Setting position)
+    /// <summary>Other species in it stand for their own initial values.</summary>
+    private Expr InitialValue(Section table)
     {
-        table.Require("count", "count = 1000, the number of particles at that position");
-        if (table["initial"] is { } initial)
+        if (initialValues.TryGetValue(table, out Expr? known))
         {
-            throw initial.Error("position puts all particles at one point, so initial would be ignored. Keep one.");
+            return known;
         }
 
-        if (scope.Dimensions == 0)
+        if (!begun.Add(table))
         {
-            throw position.Error("A well-mixed model has no places. Remove it, or add a [domain].");
-        }
-
-        if (scope.Dimensions > 1 && position.Value is not Sequence)
-        {
-            throw position.WrongKind($"a list of {scope.Dimensions} coordinates");
-        }
-
-        return scope.PerAxis(position, scope.Number);
-    }
-
-    private Expr Term(Setting? setting, Uses allowed = Uses.State) =>
-        setting is null ? 0 : scope.Expression(setting, allowed);
-
-    private Expr Diffusivity(Setting setting, Uses allowed) =>
-        allowUnstable
-            ? Term(setting, allowed)
-            : scope.NonNegative(
-                setting,
-                "Negative diffusion is ill-posed. Correct the sign, or set solver.allow_unstable = true.",
-                allowed
+            throw new InputException(
+                table.LocationOf(SpeciesKeys.Initial),
+                $"Circular definition: the initial value of {table.Name} depends on itself. Write it without {table.Name}."
             );
-
-    /// <summary>The initial value, in which other species stand for their own initial values.</summary>
-    private Expr Start(Setting table)
-    {
-        if (table["initial"] is not { } setting)
-        {
-            return 0;
         }
 
-        if (starts.TryGetValue(table, out Expr? known))
-        {
-            return known
-                ?? throw setting.Error(
-                    $"Circular definition: the initial value of {table.Key} depends on itself. Write it without {table.Key}."
-                );
-        }
-
-        starts[table] = null;
-        Uses allowed = Uses.PlaceAndTime | Uses.Species | Uses.Reductions | Uses.Convolutions | Uses.RandomDraws;
-        Expr start = scope.Expression(setting, allowed | (scope.SpeciesValue(table).IsComplex() ? Uses.Complex : 0));
-        return starts[table] = start.SubstituteEverywhere(used =>
-            used is Concentration other ? Start(other)
-            : used == RuntimeScalar.Time ? Expr.Zero
-            : null
-        );
+        Expr value = table.Get(SpeciesKeys.Initial).SubstituteEverywhere(AtStart);
+        initialValues[table] = value;
+        return value;
     }
 
-    private Expr Start(Concentration part)
+    private Expr? AtStart(Symbol symbol)
     {
-        Setting table = tables.First(candidate =>
-            scope.SpeciesValue(candidate).Symbols<Concentration>().Contains(part)
+        if (symbol is not Concentration part)
+        {
+            return symbol == RuntimeScalar.Time ? Expr.Zero : null;
+        }
+
+        Section table = scope.SpeciesSections.First(candidate =>
+            scope.SpeciesValue(candidate.Name).Symbols<Concentration>().Contains(part)
         );
-        return scope.SpeciesValue(table).Re().Symbol == part ? Start(table).Re() : Start(table).Im();
+        bool isImaginary = scope.SpeciesValue(table.Name).Re().Symbol != part;
+        return new ComplexPart(isImaginary).Of(InitialValue(table));
     }
 }

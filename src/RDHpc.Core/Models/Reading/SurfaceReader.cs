@@ -1,47 +1,29 @@
 using System.Runtime.InteropServices;
 using RDHpc.Diagnostics;
-using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 
 namespace RDHpc.Models.Reading;
 
-/// <summary>
-/// Reads [surfaces.NAME], [[contacts]] and [residences.NAME], and what a species says of its surface.
-/// </summary>
+/// <summary>Reads the shape of one [surfaces.NAME] table.</summary>
 internal static class SurfaceReader
 {
     private const int MostBalls = 4_000_000;
+    private const double MetaballThreshold = 0.25;
 
-    public static Surface[] Surfaces(ModelScope scope, Setting tables, string modelPath) =>
-        [.. tables.Entries.Select(table => Surface(scope, table, modelPath))];
-
-    public static long Fingerprint(Surface[] surfaces) =>
-        surfaces is []
-            ? 0
-            : DataFile.Fingerprint(MemoryMarshal.AsBytes<Ball>([.. surfaces.SelectMany(surface => surface.Balls)]));
-
-    public static Contact[] Contacts(ModelScope scope, Setting root) =>
-        [.. (root["contacts"]?.OneOrMany ?? []).Select(table => Contact(scope, root, table))];
-
-    public static Residence[] Residences(ModelScope scope, Setting tables) =>
-        [.. tables.Entries.Select(table => Residence(scope, table))];
-
-    public static Molecule? Molecule(ModelScope scope, Setting root, Setting species)
+    public static long Fingerprint(IReadOnlyList<Surface> surfaces)
     {
-        return species["surface"] is { } name
-            ? new(Number(root, name), Size("radius"), Size("encounter_height"), Size("steric_height"))
-            : null;
+        if (surfaces.Count == 0)
+        {
+            return 0;
+        }
 
-        Expr Size(string key) =>
-            species[key] is { } size && scope.NonNegative(size, "A length is at least 0.", Uses.Nothing) is var value
-                ? scope.FixedValue(value) ?? value
-                : 0;
+        return DataFile.Fingerprint(MemoryMarshal.AsBytes<Ball>([.. surfaces.SelectMany(surface => surface.Balls)]));
     }
 
-    private static Surface Surface(ModelScope scope, Setting table, string modelPath)
+    public static Surface Read(Section table)
     {
-        scope.RequireFreeName(table, "surface");
-        if (scope.Dimensions != 3 || scope.Unstructured is not null)
+        if (table.Dimensions != 3 || table.Scope.Unstructured is not null)
         {
             throw new InputException(
                 table.KeyLocation,
@@ -49,83 +31,112 @@ internal static class SurfaceReader
             );
         }
 
-        var bare = new Surface(table.Key, table);
-        Surface surface = (table["implicit"], table["metaballs"], table["voxels"]) switch
+        Surface surface = (
+            table.Has(SurfaceKeys.Implicit),
+            table.Has(SurfaceKeys.Metaballs),
+            table.Has(SurfaceKeys.Voxels)
+        ) switch
         {
-            ({ } level, null, null) when Only("implicit") => bare with { Implicit = OfPlace(scope, level) },
-            (null, { } balls, null) when Only("metaballs", "threshold") => bare with
-            {
-                Balls = Balls(scope, balls, modelPath),
-                Threshold = Positive("threshold", 0.25),
-            },
-            (null, null, { } mask) when Only("voxels", "voxel_size", "origin", "smoothing", "threshold") => Voxels(
-                scope,
-                bare,
-                DataFile.Read(mask, modelPath, "array", NumPyFile.Read)
-            ),
+            (true, false, false) => Implicit(table),
+            (false, true, false) => Metaballs(table),
+            (false, false, true) => Voxels(table),
             _ => throw table.Error(
-                $"A surface has one of implicit, metaballs and voxels, as in implicit = \"x^2 + y^2 + z^2 - 1\"."
+                "A surface has one of implicit, metaballs and voxels, as in implicit = \"x^2 + y^2 + z^2 - 1\"."
             ),
         };
-        return surface with
-        {
-            Resolution = Positive(
-                "resolution",
-                surface.Balls.Select(ball => ball.Radius / 2).DefaultIfEmpty(double.PositiveInfinity).Min()
-            ),
-        };
-
-        bool Only(params string[] keys) => table.Only([.. keys, "resolution"]) is not null;
-
-        double Positive(string key, double fallback) => table[key] is { } given ? scope.Positive(given) : fallback;
+        double finest = surface.Balls.Select(ball => ball.Radius / 2).DefaultIfEmpty(double.PositiveInfinity).Min();
+        return surface with { Resolution = table.Find(SurfaceKeys.Resolution)?.Value ?? finest };
     }
 
-    private static Ball[] Balls(ModelScope scope, Setting list, string modelPath)
+    public static int NumberOf(Section owner, Setting name)
     {
-        if (list.Value is string)
+        string[] names = [.. owner.Root.Get(SurfaceKeys.Surfaces).Select(surface => surface.Name)];
+        int number = Array.IndexOf(names, name.Text());
+        if (number < 0)
         {
-            NumberArray rows = DataFile.Read(list, modelPath, "array", NumPyFile.Read);
-            if (rows.Shape is not [<= MostBalls, 4])
-            {
-                throw list.Error(
-                    $"This array has the shape {rows.ShapeText}. Give up to {MostBalls:N0} rows of x, y, z and the radius."
-                );
-            }
-
-            return [.. rows.Values.Chunk(4).Select((row, number) => Checked(row, list, $"Row {number}"))];
+            string mend =
+                names.Length == 0 ? $"Declare it with [surfaces.{name.Text()}]." : Wording.Suggest(name.Text(), names);
+            throw name.Error($"Unknown surface '{name.Text()}'. {mend}");
         }
 
-        return [.. list.OneOrMany.Select(ball => Checked([.. Parts(ball).Select(scope.Number)], ball, "This ball"))];
+        return number;
+    }
 
-        static IEnumerable<Setting> Parts(Setting ball) =>
-            ball.Value is Table
-                ? ball.Only("center", "radius")
-                    .Require("center", "center = [0, 0, 0]")
-                    .OneOrMany.Append(ball.Require("radius", "radius = 1"))
-                : ball.OneOrMany;
+    private static Surface Implicit(Section table)
+    {
+        table.AllowOnly(SurfaceKeys.Implicit, SurfaceKeys.Resolution);
+        return new Surface(table.Name, table) { Implicit = table.Get(SurfaceKeys.Implicit) };
+    }
 
-        static Ball Checked(double[] numbers, Setting place, string name)
+    private static Surface Metaballs(Section table)
+    {
+        table.AllowOnly(SurfaceKeys.Metaballs, SurfaceKeys.Threshold, SurfaceKeys.Resolution);
+        Setting list = table.SettingOf(SurfaceKeys.Metaballs)!;
+        return new Surface(table.Name, table)
         {
-            if (numbers is [var x, var y, var z, > 0 and var radius] && numbers.All(double.IsFinite))
-            {
-                return new(x, y, z, radius);
-            }
+            Balls =
+                list.Value is string
+                    ? BallsFromFile(table, list)
+                    : [.. list.OneOrMany.Select(ball => ListedBall(table, ball))],
+            Threshold = table.Find(SurfaceKeys.Threshold)?.Value ?? MetaballThreshold,
+        };
+    }
 
+    private static Ball[] BallsFromFile(Section table, Setting file)
+    {
+        NumberArray rows = DataFile.Read(file, table.Scope.ModelPath, "array", NumPyFile.Read);
+        if (rows.Shape is not [<= MostBalls, 4])
+        {
+            throw file.Error(
+                $"This array has the shape {rows.ShapeText}. Give up to {MostBalls:N0} rows of x, y, z and the radius."
+            );
+        }
+
+        return [.. rows.Values.Chunk(4).Select((row, number) => CheckedBall(row, file, $"Row {number}"))];
+    }
+
+    private static Ball ListedBall(Section table, Setting ball)
+    {
+        if (ball.Value is not Table)
+        {
+            return CheckedBall([.. ball.OneOrMany.Select(table.Scope.Number)], ball, "This ball");
+        }
+
+        Section keys = table.Open(ball, SurfaceKeys.OfBall);
+        return CheckedBall([.. keys.Get(SurfaceKeys.BallCenter), keys.Get(SurfaceKeys.BallRadius)], ball, "This ball");
+    }
+
+    private static Ball CheckedBall(double[] numbers, Setting place, string name)
+    {
+        if (numbers.Length != 4 || !(numbers[3] > 0) || !numbers.All(double.IsFinite))
+        {
             throw place.Error(
                 $"{name} needs three coordinates and a radius above 0, as in metaballs = [[0, 0, 0, 1.5]]."
             );
         }
+
+        return new Ball(numbers[0], numbers[1], numbers[2], numbers[3]);
     }
 
-    private static Surface Voxels(ModelScope scope, Surface surface, NumberArray mask)
+    private static Surface Voxels(Section table)
     {
-        Setting table = surface.Settings;
-        double[] size = scope.PerAxis(table.Require("voxel_size", "voxel_size = 0.1"), scope.Positive);
-        double[] origin = table["origin"] is { } corner ? scope.PerAxis(corner, scope.Number) : new double[3];
-        double radius = size.Max() * (table["smoothing"] is { } smoothing ? scope.Positive(smoothing) : 2);
+        table.AllowOnly(
+            SurfaceKeys.Voxels,
+            SurfaceKeys.VoxelSize,
+            SurfaceKeys.Origin,
+            SurfaceKeys.Smoothing,
+            SurfaceKeys.Threshold,
+            SurfaceKeys.Resolution
+        );
+        Setting file = table.SettingOf(SurfaceKeys.Voxels)!;
+        NumberArray mask = DataFile.Read(file, table.Scope.ModelPath, "array", NumPyFile.Read);
+        table.Require(SurfaceKeys.VoxelSize, "voxel_size = 0.1");
+        IReadOnlyList<double> size = table.Get(SurfaceKeys.VoxelSize);
+        IReadOnlyList<double> origin = table.Get(SurfaceKeys.Origin);
+        double radius = size.Max() * table.Get(SurfaceKeys.Smoothing);
         if (mask.Shape is not [_, var rows, var columns] || mask.Values.Count(value => value > 0) > MostBalls)
         {
-            throw table["voxels"]!.Error(
+            throw file.Error(
                 $"This array has the shape {mask.ShapeText}. Give a mask as [z, y, x], with at most {MostBalls:N0} voxels set."
             );
         }
@@ -137,16 +148,14 @@ internal static class SurfaceReader
             .. Enumerable.Range(0, mask.Values.Length).Where(i => mask.Values[i] > 0).Select(i => (long)i),
         ];
         long[] strides = [1, columns, columns * rows];
-        return surface with
+        IEnumerable<long> outermost = voxels.Where(voxel =>
+            IsOutermost(voxel, 0) || IsOutermost(voxel, 1) || IsOutermost(voxel, 2)
+        );
+        return new Surface(table.Name, table)
         {
             Balls = [.. voxels.Select(BallOf)],
-            Rim =
-            [
-                .. voxels
-                    .Where(voxel => IsOutermost(voxel, 0) || IsOutermost(voxel, 1) || IsOutermost(voxel, 2))
-                    .Select(BallOf),
-            ],
-            Threshold = table["threshold"] is { } given ? scope.Positive(given) : bulk / 2,
+            Rim = [.. outermost.Select(BallOf)],
+            Threshold = table.Find(SurfaceKeys.Threshold)?.Value ?? bulk / 2,
         };
 
         Ball BallOf(long voxel) =>
@@ -157,74 +166,5 @@ internal static class SurfaceReader
             || !(mask.Values[voxel - strides[axis]] > 0 && mask.Values[voxel + strides[axis]] > 0);
 
         double At(int axis, long voxel) => origin[axis] + (voxel + 0.5) * size[axis];
-    }
-
-    private static Contact Contact(ModelScope scope, Setting root, Setting table)
-    {
-        Setting pair = table.Only("between", "gap", "part").Require("between", "between = [\"cell\", \"partner\"]");
-        if (pair.OneOrMany.Select(name => Number(root, name)).ToArray() is [var first, var second] && first != second)
-        {
-            return new(
-                first,
-                second,
-                scope.Positive(table.Require("gap", "gap = 0.015")),
-                table["part"] is { } part ? OfPlace(scope, part) : 1,
-                table
-            );
-        }
-
-        throw pair.WrongKind("two different surfaces");
-    }
-
-    private static Residence Residence(ModelScope scope, Setting table)
-    {
-        scope.RequireFreeName(table.Only("species", "region", "probe", "threshold"), "residence");
-        Setting species = table.Require("species", "species = [\"R\", \"bound\"]");
-        if (species.OneOrMany.Count == 0)
-        {
-            throw species.WrongKind("at least one species");
-        }
-
-        if ((table["region"] ?? table["probe"]) is null)
-        {
-            throw table.Error("A residence needs a region, as in region = \"z < 0\", or the height of a probe.");
-        }
-
-        return new(
-            table.Key,
-            [.. species.OneOrMany.Select(name => scope.SpeciesNamed(name).Species)],
-            table["region"] is { } region ? OfPlace(scope, region) : 1,
-            table["probe"] is { } probe ? scope.Positive(probe) : null,
-            table["threshold"] is { } threshold ? scope.Positive(threshold) : null,
-            table
-        );
-    }
-
-    /// <summary>An expression of place alone, with the parameters filled in.</summary>
-    private static Expr OfPlace(ModelScope scope, Setting setting) =>
-        scope
-            .Expression(setting, Uses.PlaceAndTime)
-            .Substitute(symbol =>
-                symbol is Coordinate
-                    ? null
-                    : (Expr)(
-                        scope.FixedValue(symbol)
-                        ?? throw setting.Error(
-                            $"{setting.Path} must be the same at all times and in every run. Write it without {symbol}."
-                        )
-                    )
-            );
-
-    private static int Number(Setting root, Setting name)
-    {
-        string[] names = [.. root.Section("surfaces").Entries.Select(table => table.Key)];
-        if (Array.IndexOf(names, name.Text()) is not (>= 0 and var number))
-        {
-            throw name.Error(
-                $"Unknown surface '{name.Text()}'. {(names.Length == 0 ? $"Declare it with [surfaces.{name.Text()}]." : Wording.Suggest(name.Text(), names))}"
-            );
-        }
-
-        return number;
     }
 }

@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
 using RDHpc.Models.Graphs;
+using RDHpc.Models.Keys;
 using RDHpc.Models.Meshes;
 
 namespace RDHpc.Models.Reading;
@@ -10,33 +11,28 @@ namespace RDHpc.Models.Reading;
 internal static class UnstructuredReader
 {
     /// <summary>Null for any other domain. The axes are the bounding box, or the range of the labels.</summary>
-    public static Domain? Read(Setting? domain, string modelPath)
+    public static Domain? Read(Section root, string modelPath)
     {
-        if (domain?["mesh"] is { } file)
+        if (root.SettingOf(DomainKeys.Mesh) is { } meshFile)
         {
-            domain.Only("mesh", "boundary");
-            Mesh mesh = DataFile.Read(file, modelPath, "mesh", GmshReader.Read);
-            return new(
-                [.. Enumerable.Range(0, mesh.Dimensions).Select(axis => Between(mesh.Extent(axis)))],
-                file.Location
-            )
-            {
-                Mesh = mesh,
-            };
+            root.Open(root.SettingOf(ModelKeys.Domain)!, DomainKeys.OfMesh);
+            Mesh mesh = DataFile.Read(meshFile, modelPath, "mesh", GmshReader.Read);
+            DomainAxis[] axes = [.. Enumerable.Range(0, mesh.Dimensions).Select(axis => Between(mesh.Extent(axis)))];
+            return new Domain(axes, meshFile.Location) { Mesh = mesh };
         }
 
-        if (domain?["graph"] is { } edges)
+        if (root.SettingOf(DomainKeys.Graph) is { } graphFile)
         {
-            domain.Only("graph", "weights", "directed", "component");
+            Section domain = root.Open(root.SettingOf(ModelKeys.Domain)!, DomainKeys.OfGraph);
             var options = new GraphOptions(
-                domain["weights"]?.Flag() ?? true,
-                domain["directed"]?.Flag(),
-                domain["component"]?.Choice("largest", "whole") == "largest"
+                domain.Get(DomainKeys.Weights),
+                domain.Find(DomainKeys.Directed)?.Value,
+                domain.Get(DomainKeys.Component) == "largest"
             );
-            Network graph = DataFile.Read(edges, modelPath, options, (path, bytes) =>
+            Network graph = DataFile.Read(graphFile, modelPath, options, (path, bytes) =>
                 GraphReader.Read(path, bytes, options)
             );
-            return new([Between((graph.Labels[0], graph.Labels[^1]))], edges.Location) { Graph = graph };
+            return new Domain([Between((graph.Labels[0], graph.Labels[^1]))], graphFile.Location) { Graph = graph };
         }
 
         return null;
@@ -56,15 +52,13 @@ internal static class UnstructuredReader
             throw UnknownName(unknown, "region", names);
         }
 
-        if (
-            table["all"] is null
-            && mesh.Classes.FirstOrDefault(groups => !table.Entries.Any(entry => groups.Contains(entry.Key)))
-                is { } missed
-        )
+        string[]? missed = mesh.Classes.FirstOrDefault(groups =>
+            !table.Entries.Any(entry => groups.Contains(entry.Key))
+        );
+        if (table["all"] is null && missed is not null)
         {
-            throw table.Error(
-                $"{table.Path} has no value for {(missed is [var name, ..] ? $"the region '{name}'" : "the cells without a physical name")}. Add one, or all = ... for the rest."
-            );
+            string cells = missed.Length > 0 ? $"the region '{missed[0]}'" : "the cells without a physical name";
+            throw table.Error($"{table.Path} has no value for {cells}. Add one, or all = ... for the rest.");
         }
 
         Setting rest = table["all"] ?? table.Entries[0];
@@ -73,16 +67,14 @@ internal static class UnstructuredReader
             .Aggregate(read(rest), (others, entry) => Formulas.If(new InRegion(entry.Key), read(entry), others));
     }
 
-    public static InputException UnknownName(Setting entry, string kind, IReadOnlyList<string> names) =>
-        new(
-            entry.KeyLocation,
-            $"The mesh has no {kind} with the physical name '{entry.Key}'. "
-                + (
-                    names.Count == 0
-                        ? $"It names no {kind}: add physical groups in Gmsh, or use all."
-                        : $"Use {Wording.List(names.Take(20).Append("all"), "or")}."
-                )
-        );
+    public static InputException UnknownName(Setting entry, string kind, IReadOnlyList<string> names)
+    {
+        string mend =
+            names.Count == 0
+                ? $"It names no {kind}: add physical groups in Gmsh, or use all."
+                : $"Use {Wording.List(names.Take(20).Append("all"), "or")}.";
+        return new(entry.KeyLocation, $"The mesh has no {kind} with the physical name '{entry.Key}'. {mend}");
+    }
 
     /// <summary>The number that stands for a label in quotes.</summary>
     public static double Label(Network? graph, Token quoted)
@@ -93,10 +85,16 @@ internal static class UnstructuredReader
             throw new InputException(quoted.Location, "Quotes in an expression name a node of a graph. Remove them.");
         }
 
-        int node =
-            graph.Names is { } names ? Array.IndexOf(names, name)
-            : long.TryParse(name, out long label) ? graph.Find(label)
-            : -1;
+        int node = -1;
+        if (graph.Names is not null)
+        {
+            node = Array.IndexOf(graph.Names, name);
+        }
+        else if (long.TryParse(name, out long label))
+        {
+            node = graph.Find(label);
+        }
+
         if (node >= 0)
         {
             return graph.Labels[node];

@@ -1,27 +1,9 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 
 namespace RDHpc.Models.Reading;
-
-/// <summary>What an expression may use, beyond parameters.</summary>
-[Flags]
-internal enum Uses
-{
-    Nothing = 0,
-    PlaceAndTime = 1,
-    Species = 2,
-    Derivatives = 4,
-    Reductions = 8,
-    RandomDraws = 16,
-    Complex = 32,
-    Convolutions = 64,
-    Distance = 128,
-    Velocities = 256,
-
-    /// <summary>What a term of an equation may use.</summary>
-    State = PlaceAndTime | Species | Derivatives | Reductions | Convolutions,
-}
 
 /// <summary>Reads settings as checked numbers and expressions.</summary>
 internal static class Values
@@ -61,7 +43,10 @@ internal static class Values
                 throw setting.Error($"{setting.Path} cannot depend on {symbol}. {mend}");
             }
 
-            scope.FirstToConvolve ??= symbol is Convolution ? setting : null;
+            if (symbol is Convolution)
+            {
+                scope.FirstConvolution ??= new Given(setting);
+            }
         }
 
         if (expression.IsComplex() && !allowed.HasFlag(Uses.Complex))
@@ -83,11 +68,10 @@ internal static class Values
     public static Expr NonNegative(this ModelScope scope, Setting setting, string mend, Uses allowed = Uses.State)
     {
         Expr expression = scope.Expression(setting, allowed);
-        if (scope.FixedValue(expression.Re()) is < 0 and var value)
+        if (scope.FixedValue(expression.Re()) is double value && value < 0)
         {
-            throw setting.Error(
-                $"{setting.Path} {(expression.IsComplex() ? "has a real part that " : "")}is negative ({Wording.Number(value)}). {mend}"
-            );
+            string subject = expression.IsComplex() ? $"{setting.Path} has a real part that" : setting.Path;
+            throw setting.Error($"{subject} is negative ({Wording.Number(value)}). {mend}");
         }
 
         return expression;
@@ -95,16 +79,27 @@ internal static class Values
 
     /// <summary>An expression of parameters. A fixed value is filled in, so that methods can tell what it is.</summary>
     public static Expr Constant(this ModelScope scope, Setting setting) =>
-        scope.Expression(setting, Uses.Nothing) is var value && scope.FixedValue(value) is { } number ? number : value;
+        scope.FillIn(scope.Expression(setting, Uses.Nothing));
 
-    /// <summary>A list with a component for each axis. It is 0 if left out.</summary>
-    public static Expr[] Vector(this ModelScope scope, Setting? setting, Uses allowed)
+    public static Expr FillIn(this ModelScope scope, Expr expression) => scope.FixedValue(expression) ?? expression;
+
+    /// <summary>An expression of place alone, with the parameters filled in.</summary>
+    public static Expr FunctionOfPlace(this ModelScope scope, Setting setting)
     {
-        if (setting is null)
-        {
-            return [.. Enumerable.Repeat(Expr.Zero, scope.Dimensions)];
-        }
+        return scope
+            .Expression(setting, Uses.PlaceAndTime)
+            .Substitute(symbol => symbol is Coordinate ? null : ValueOf(symbol));
 
+        Expr ValueOf(Symbol symbol) =>
+            scope.FixedValue(symbol)
+            ?? throw setting.Error(
+                $"{setting.Path} must be the same at all times and in every run. Write it without {symbol}."
+            );
+    }
+
+    /// <summary>A list with a component for each axis. One value stands for all only if it is 0.</summary>
+    public static Expr[] Vector(this ModelScope scope, Setting setting, Uses allowed)
+    {
         if (scope.Dimensions > 1 && setting.Value is not Sequence && !scope.Expression(setting, allowed).IsZero)
         {
             throw setting.WrongKind($"a list of {scope.Dimensions} components, one per axis");
@@ -113,17 +108,14 @@ internal static class Values
         return scope.PerAxis(setting, component => scope.Expression(component, allowed));
     }
 
-    /// <summary>One constant, or one for each axis if it is given as a list.</summary>
-    public static Expr[] OneOrPerAxis(this ModelScope scope, Setting setting) =>
-        setting.Value is Sequence ? scope.PerAxis(setting, scope.Constant) : [scope.Constant(setting)];
-
     public static double Number(this ModelScope scope, Setting setting) =>
         scope.FixedValue(scope.Expression(setting, Uses.Nothing))
         ?? throw setting.Error($"{setting.Path} must be the same in every run. Use no random parameter in it.");
 
     public static double Positive(this ModelScope scope, Setting setting)
     {
-        if (scope.Number(setting) is not (> 0 and var value))
+        double value = scope.Number(setting);
+        if (value <= 0)
         {
             throw setting.WrongKind("a number above 0");
         }
@@ -131,7 +123,7 @@ internal static class Values
         return value;
     }
 
-    public static long Whole(this ModelScope scope, Setting setting, long least, long most = 1L << 53)
+    public static long Whole(this ModelScope scope, Setting setting, long least, long most)
     {
         double value = scope.Number(setting);
         if (!double.IsInteger(value) || value < least)
@@ -164,6 +156,19 @@ internal static class Values
         }
 
         return [.. sequence.Items.Select(read)];
+    }
+
+    public static void RequireRising(Setting setting, double[] values)
+    {
+        for (int i = 1; i < values.Length; i++)
+        {
+            if (!(values[i] > values[i - 1]))
+            {
+                throw setting.Error(
+                    $"{setting.Path} goes from {Wording.Number(values[i - 1])} to {Wording.Number(values[i])}. Make each value larger than the one before."
+                );
+            }
+        }
     }
 
     public static void RequireFreeName(this ModelScope scope, Setting table, string kind)

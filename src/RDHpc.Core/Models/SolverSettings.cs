@@ -1,0 +1,24 @@
+using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
+
+namespace RDHpc.Models;
+
+/// <summary>What all methods may need of [solver]. Each reads its own options through its keys.</summary>
+/// <param name="SystemSize">The number of particles in one unit of amount.</param>
+/// <param name="Temperature">kT, in the unit of the potentials.</param>
+internal sealed record SolverSettings(bool AllowUnstable, double SystemSize, double Temperature, Section Section)
+{
+    public Setting Source => Section.Setting;
+
+    public static SolverSettings Read(Section solver) =>
+        new(
+            solver.Get(SolverKeys.AllowUnstable),
+            solver.Get(SolverKeys.SystemSize),
+            solver.Get(SolverKeys.Temperature),
+            solver
+        );
+
+    public double Number(Setting setting) => KeyTypes.Number.Read(Section, setting);
+
+    public double Tolerance(double fallback = 1e-10) => Section.Find(SolverKeys.Tolerance)?.Value ?? fallback;
+}
