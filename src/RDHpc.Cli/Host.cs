@@ -1,71 +1,68 @@
-using RDHpc.Diagnostics;
-using RDHpc.Models.Files;
-using RDHpc.Parallel;
-using RDHpc.Parallel.Transports;
-
 namespace RDHpc.Cli;
 
-/// <summary>Starts the ranks of a command, and turns its failure into one message and an exit status.</summary>
+/// <summary>Runs a command, under a launcher or not, and turns its failure into one message and an exit status.</summary>
 internal static class Host
 {
     // Without MPI, ranks cannot agree on who tells of a failure, so one on each node does. A launcher may end all
     // processes when the first one fails, so the others leave the root time to be the first.
-    private static readonly TimeSpan Courtesy = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan HeadStartOfRoot = TimeSpan.FromSeconds(2);
 
     /// <summary>For work that needs no ranks. Under a launcher only the first process does it.</summary>
     public static int Alone(Func<ExitStatus> work) =>
-        Guard(launcher => launcher?.Rank > 0 ? ExitStatus.Finished : ThreadRanks.Alone(work));
+        Guard(launcher => launcher?.Rank > 0 ? ExitStatus.Finished : work());
 
-    /// <summary>Reads a model once, and does work with it on the launcher's ranks, or else on threads.</summary>
+    /// <summary>Does work on each of the launcher's processes, or else once.</summary>
     /// <param name="threads">What the user asked for, if anything.</param>
-    public static int OnRanks(
-        Func<ModelFile> load,
-        int? threads,
-        Func<ModelFile, int> defaultThreads,
-        Func<ModelFile, Communicator, ExitStatus> work
-    ) =>
+    /// <param name="work">Is given the launcher if MPI has been started.</param>
+    public static int OnRanks(int? threads, Func<MpiLauncher?, ExitStatus> work) =>
         Guard(launcher =>
         {
             if (launcher is null || (launcher.Size == 1 && threads > 1))
             {
-                ModelFile file = load();
-                return ThreadRanks.Run(threads ?? ThreadRanks.Alone(() => defaultThreads(file)), ranks =>
-                    work(file, ranks)
-                );
+                return work(null);
             }
 
-            return launcher.Run(
-                ranks =>
-                    Explain(ranks.IsRoot, () =>
-                        threads > 1
-                            ? throw new InputException(
-                                "Under a launcher each process is one rank. Leave out --threads, and start more processes."
-                            )
-                            : work(Share(load, ranks), ranks)
-                    ),
-                ReportDefect
-            );
+            return launcher.Run(() => RunRank(launcher, work), ReportDefect);
         });
 
-    private static ModelFile Share(Func<ModelFile> load, Communicator ranks)
+    private static ExitStatus RunRank(MpiLauncher launcher, Func<MpiLauncher?, ExitStatus> work)
     {
-        var file = new ModelFile("", "", []);
-        ranks.OnRoot(() => file = load());
-        string[] parts = ranks.BroadcastValue(string.Join('\0', [file.Path, .. file.Overrides])).Split('\0');
-        return new ModelFile(parts[0], ranks.BroadcastValue(file.Text), parts[1..]);
-    }
-
-    private static int Guard(Func<Launcher?, ExitStatus> work)
-    {
-        Launcher? launcher = null;
         try
         {
-            return (int)work(launcher = Launcher.Detect());
+            return work(launcher);
         }
-        catch (ExplainedException error)
+        catch (Exception error) when (StatusOf(error) is { } status)
         {
-            Thread.Sleep(launcher?.Rank > 0 ? Courtesy : TimeSpan.Zero);
-            return (int)(launcher is null || Launcher.IsFirstOnNode ? Report(error) : error.Status);
+            if (launcher.Rank == 0)
+            {
+                Report(error);
+            }
+
+            return status;
+        }
+    }
+
+    private static int Guard(Func<MpiLauncher?, ExitStatus> work)
+    {
+        MpiLauncher? launcher = null;
+        try
+        {
+            launcher = MpiLauncher.Detect();
+            return (int)work(launcher);
+        }
+        catch (Exception error) when (StatusOf(error) is { } status)
+        {
+            if (launcher?.Rank > 0)
+            {
+                Thread.Sleep(HeadStartOfRoot);
+            }
+
+            if (launcher is null || launcher.IsFirstOnNode)
+            {
+                Report(error);
+            }
+
+            return (int)status;
         }
         catch (Exception error)
         {
@@ -74,22 +71,22 @@ internal static class Host
         }
     }
 
-    private static ExitStatus Explain(bool speaks, Func<ExitStatus> work)
-    {
-        try
+    /// <summary>Null for a defect.</summary>
+    private static ExitStatus? StatusOf(Exception error) =>
+        error switch
         {
-            return work();
-        }
-        catch (ExplainedException error)
-        {
-            return speaks ? Report(error) : error.Status;
-        }
-    }
+            CommandException own => own.Status,
+            SimulationException { IsBadInput: true } => ExitStatus.BadInput,
+            SimulationException => ExitStatus.Failed,
+            _ => null,
+        };
 
-    private static ExitStatus Report(ExplainedException error)
+    private static void Report(Exception error)
     {
-        Terminal.Error.WriteLine($"error: {error.Message}");
-        return error.Status;
+        if (error.Message.Length > 0)
+        {
+            Terminal.Error.WriteLine($"error: {error.Message}");
+        }
     }
 
     private static void ReportDefect(Exception error) =>

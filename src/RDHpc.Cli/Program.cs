@@ -1,8 +1,6 @@
 using System.CommandLine;
 using RDHpc.Cli.Commands;
 using RDHpc.Diagnostics;
-using RDHpc.Parallel.Transports;
-using RDHpc.Runs;
 
 namespace RDHpc.Cli;
 
@@ -10,10 +8,9 @@ internal static class Program
 {
     private static int Main(string[] arguments)
     {
-        // Never beside MPI: as it starts, it may rewrite the C library's memory calls under other threads' feet.
-        if (arguments is ["run", ..] && Environment.ProcessorCount > 1 && !Launcher.IsPresent)
+        if (arguments is ["run", ..])
         {
-            WarmUp.Begin();
+            Simulation.WarmUp();
         }
 
         RootCommand root = new("Solves the reaction-diffusion equations of a model file, on threads or under MPI.")
@@ -33,9 +30,12 @@ internal static class Program
             arguments.Length == 0 ? ["--help"] : arguments,
             new() { ResponseFileTokenReplacer = null }
         );
-        return parsed.Errors.Count > 0
-            ? Host.Alone(() => throw new InputException(Complaint(parsed)))
-            : parsed.Invoke(
+        if (parsed.Errors.Count > 0)
+        {
+            return Host.Alone(() => throw new CommandException(Complaint(parsed)));
+        }
+
+        return parsed.Invoke(
                 new()
                 {
                     Output = Terminal.Out,
@@ -58,8 +58,12 @@ internal static class Program
             .Except(known)
             .Concat(parsed.UnmatchedTokens)
             .FirstOrDefault();
-        return stray is null
-            ? $"{parsed.Errors[0].Message.ReplaceLineEndings(" ").Replace("\t", "").TrimEnd('.')}. {help}"
-            : $"Unexpected '{stray}'. {(Wording.Nearest(stray, known) is { } nearest ? $"Did you mean '{nearest}'?" : help)}";
+        if (stray is null)
+        {
+            return $"{parsed.Errors[0].Message.ReplaceLineEndings(" ").Replace("\t", "").TrimEnd('.')}. {help}";
+        }
+
+        string mend = Wording.Nearest(stray, known) is { } nearest ? $"Did you mean '{nearest}'?" : help;
+        return $"Unexpected '{stray}'. {mend}";
     }
 }

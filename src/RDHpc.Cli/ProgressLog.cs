@@ -1,7 +1,5 @@
 using System.Diagnostics;
 using RDHpc.Diagnostics;
-using RDHpc.Runs;
-using RDHpc.Solving;
 
 namespace RDHpc.Cli;
 
@@ -21,61 +19,65 @@ internal sealed class ProgressLog(bool quiet) : IRunListener, IDisposable
 
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private readonly bool drawsBar = !quiet && Terminal.IsInteractive;
-    private (double Seconds, double Share)? first;
+    private (double Seconds, double Fraction)? first;
     private double lastTold;
     private bool isDrawn;
 
     public void Remark(string remark)
     {
-        Dispose();
+        WipeBar();
         Terminal.Error.WriteLine(remark);
     }
 
-    public void Started(IReadOnlyList<SummaryLine> facts)
+    public void Started(string summary)
     {
         clock.Restart();
         if (!quiet)
         {
-            Terminal.Print(facts);
+            Terminal.Out.Write(summary);
         }
     }
 
-    public void Advanced(double share, string position)
+    public void Advanced(double fraction, string position)
     {
         double seconds = clock.Elapsed.TotalSeconds;
-        (double since, double from) = first ??= (seconds, share);
-        if (
-            quiet
-            || share <= from
-            || seconds - lastTold < (drawsBar ? BarInterval : Math.Clamp(lastTold / 2, FirstInterval, LongestInterval))
-        )
+        first ??= (seconds, fraction);
+        (double since, double from) = first.Value;
+        double interval = drawsBar ? BarInterval : Math.Clamp(lastTold / 2, FirstInterval, LongestInterval);
+        if (quiet || fraction <= from || seconds - lastTold < interval)
         {
             return;
         }
 
         lastTold = seconds;
-        double rate = (share - from) / (seconds - since);
-        TimeSpan left = TimeSpan.FromSeconds(Math.Ceiling(Math.Min((1 - share) / rate, 1e9)));
+        double rate = (fraction - from) / (seconds - since);
+        TimeSpan left = TimeSpan.FromSeconds(Math.Ceiling(Math.Min((1 - fraction) / rate, 1e9)));
         if (drawsBar)
         {
-            string bar = new string('█', (int)(Math.Min(share, 1) * BarLength)).PadRight(BarLength, '░');
+            string bar = new string('█', (int)(Math.Min(fraction, 1) * BarLength)).PadRight(BarLength, '░');
             string speed =
                 rate > 1e-3 ? $"{Wording.Number(100 * rate, 2)} %/s" : $"{Wording.Number(360_000 * rate, 2)} %/h";
             Terminal.Out.Write(
-                $"\r{string.Concat($"{bar} {share * 100:F0} %  {position}  {speed}  {left:c} left".Take(LineLength))}\e[K"
+                $"\r{string.Concat($"{bar} {fraction * 100:F0} %  {position}  {speed}  {left:c} left".Take(LineLength))}\e[K"
             );
             isDrawn = true;
         }
         else
         {
-            Terminal.Out.WriteLine($"{share * 100:F0} %: {position}, about {left:c} left");
+            Terminal.Out.WriteLine($"{fraction * 100:F0} %: {position}, about {left:c} left");
         }
     }
 
+    public void Dispose() => WipeBar();
+
     /// <summary>Wipes the bar, so that other lines can follow.</summary>
-    public void Dispose()
+    private void WipeBar()
     {
-        Terminal.Out.Write(isDrawn ? "\r\e[K" : "");
+        if (isDrawn)
+        {
+            Terminal.Out.Write("\r\e[K");
+        }
+
         isDrawn = false;
     }
 }

@@ -17,25 +17,24 @@ internal sealed class StopRequests : IDisposable
 
     public StopRequests()
     {
-        PosixSignal[] userSignal = OperatingSystem.IsWindows()
-            ? []
-            : [(PosixSignal)(OperatingSystem.IsLinux() ? 10 : 30)];
-        registrations =
-        [
-            .. userSignal
-                .Concat([PosixSignal.SIGTERM, PosixSignal.SIGINT])
-                .Select(signal => PosixSignalRegistration.Create(signal, Receive)),
-        ];
+        List<PosixSignal> signals = [PosixSignal.SIGTERM, PosixSignal.SIGINT];
+        if (!OperatingSystem.IsWindows())
+        {
+            // SIGUSR1, whose number differs between systems.
+            signals.Add((PosixSignal)(OperatingSystem.IsLinux() ? 10 : 30));
+        }
+
+        registrations = [.. signals.Select(signal => PosixSignalRegistration.Create(signal, Receive))];
     }
 
     public CancellationToken Token => stop.Token;
 
     /// <summary>The earlier of the user's limit, from the start of the process, and the end of the SLURM job.</summary>
-    public static DateTime Deadline(TimeSpan? wallLimit)
+    public static DateTimeOffset Deadline(TimeSpan? wallLimit)
     {
-        DateTime own = wallLimit is { } limit
+        DateTimeOffset own = wallLimit is { } limit
             ? Process.GetCurrentProcess().StartTime.ToUniversalTime() + limit
-            : DateTime.MaxValue;
+            : DateTimeOffset.MaxValue;
         return SlurmEnd() is { } end && end < own ? end : own;
     }
 
@@ -46,11 +45,11 @@ internal sealed class StopRequests : IDisposable
     }
 
     /// <summary>SLURM sets the variable from version 23.02 on; before that it must be asked.</summary>
-    private static DateTime? SlurmEnd()
+    private static DateTimeOffset? SlurmEnd()
     {
         string? seconds = Environment.GetEnvironmentVariable("SLURM_JOB_END_TIME")
             ?? (Environment.GetEnvironmentVariable("SLURM_JOB_ID") is { } job ? AskSlurm(job) : null);
-        return uint.TryParse(seconds, out uint end) && end > 0 ? DateTime.UnixEpoch.AddSeconds(end) : null;
+        return uint.TryParse(seconds, out uint end) && end > 0 ? DateTimeOffset.FromUnixTimeSeconds(end) : null;
     }
 
     private static string? AskSlurm(string job)
@@ -82,7 +81,11 @@ internal sealed class StopRequests : IDisposable
     private void Receive(PosixSignalContext signal)
     {
         bool isInterrupt = signal.Signal == PosixSignal.SIGINT;
-        firstInterrupt = isInterrupt && firstInterrupt == 0 ? Stopwatch.GetTimestamp() : firstInterrupt;
+        if (isInterrupt && firstInterrupt == 0)
+{
+firstInterrupt = Stopwatch.GetTimestamp();
+}
+
         signal.Cancel = !isInterrupt || Stopwatch.GetElapsedTime(firstInterrupt).TotalSeconds < 1;
         stop.Cancel();
     }

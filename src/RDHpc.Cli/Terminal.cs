@@ -1,6 +1,4 @@
 using System.Runtime.InteropServices;
-using RDHpc.Parallel.Transports;
-using RDHpc.Solving;
 
 namespace RDHpc.Cli;
 
@@ -12,7 +10,7 @@ internal static partial class Terminal
 {
     /// <summary>True if a person is watching. Open MPI gives its ranks a terminal even in a batch job.</summary>
     public static bool IsInteractive =>
-        !Launcher.IsPresent
+        !MpiLauncher.IsPresent
         && Environment.GetEnvironmentVariable("TERM") != "dumb"
         && (OperatingSystem.IsWindows() ? !Console.IsOutputRedirected : IsTerminal(1) == 1);
 
@@ -24,12 +22,7 @@ internal static partial class Terminal
 
     public static TextWriter Error { get; } = Open(2);
 
-    public static void Print(IEnumerable<SummaryLine> facts)
-    {
-        SummaryLine[] all = [.. facts];
-        int width = all.Max(fact => fact.Label.Length) + 2;
-        Out.Write(string.Concat(all.Select(fact => $"{fact.Label.PadRight(width)}{fact.Text}\n")));
-    }
+    
 
     [LibraryImport("libc", EntryPoint = "isatty")]
     private static partial int IsTerminal(int descriptor);

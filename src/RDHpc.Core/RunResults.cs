@@ -1,3 +1,4 @@
+using System.Text.Json;
 using RDHpc.Diagnostics;
 using RDHpc.Runs.Folders;
 using RDHpc.Storage;
@@ -8,38 +9,55 @@ namespace RDHpc;
 /// <summary>The output of a run. Every member throws <see cref="SimulationException"/> for what is not there.</summary>
 public sealed class RunResults
 {
-    private readonly StoredRun run;
+    private RunResults(StoredRun run) => Run = run;
 
-    private RunResults(StoredRun run) => this.run = run;
+    /// <summary>What run.json said when the folder was opened.</summary>
+    public JsonElement Record => Run.Record;
+
+    internal StoredRun Run { get; }
 
     /// <summary>Opens a run's folder.</summary>
     public static RunResults Open(string folder) =>
-        SimulationException.Translate(() => new RunResults(new StoredRun(folder)));
+        SimulationException.TranslateHere(() => new RunResults(new StoredRun(folder)));
+
+    /// <summary>All columns of observables.csv, which are listed in the file's order.</summary>
+    public IReadOnlyDictionary<string, double[]> Observables() => SimulationException.TranslateHere(Run.Observables);
 
     /// <summary>A column of observables.csv; "t" gives the times.</summary>
     public double[] Observable(string name) =>
-        SimulationException.Translate(() =>
-            run.Observables() is var columns && columns.TryGetValue(name, out double[]? values)
-                ? values
-                : throw Missing(name, columns.Keys)
-        );
+        SimulationException.TranslateHere(() =>
+        {
+            OrderedDictionary<string, double[]> columns = Run.Observables();
+            if (!columns.TryGetValue(name, out double[]? values))
+            {
+                throw Missing(name, columns.Keys);
+            }
+
+            return values;
+        });
+
+    /// <summary>The frames that have been written, in order.</summary>
+    public IReadOnlyList<Frame> Frames() =>
+        SimulationException.TranslateHere<Frame[]>(() => [.. Run.Frames().Select(one => new Frame(one.Time, one.Path))]);
 
     /// <summary>The model time of each frame.</summary>
-    public double[] FrameTimes() =>
-        SimulationException.Translate<double[]>(() => [.. run.Frames().Select(frame => frame.Time)]);
+    public double[] FrameTimes() => [.. Frames().Select(frame => frame.Time)];
 
     /// <summary>A species in one frame, with x running fastest. The last frame is <c>^1</c>.</summary>
     public double[] Field(string name, Index frame) =>
-        SimulationException.Translate(() =>
+        SimulationException.TranslateHere(() =>
         {
-            using StoredFile file = StoredRun.OpenFrame(run.Folder.Frame(frame.GetOffset(run.Folder.Frames.Count())));
+            int number = frame.GetOffset(Run.Folder.Frames.Count());
+            using StoredFile file = StoredRun.OpenFrame(Run.Folder.Frame(number));
             GlobalArray[] fields = file.ArraysIn("fields");
-            return StoredRun.ReadWhole(
-                fields.FirstOrDefault(field => field.Name == name)
-                    ?? throw Missing(name, fields.Select(field => field.Name))
-            );
+            if (fields.FirstOrDefault(field => field.Name == name) is not { } found)
+            {
+                throw Missing(name, fields.Select(field => field.Name));
+            }
+
+            return StoredRun.ReadWhole(found);
         });
 
     private InputException Missing(string name, IEnumerable<string> known) =>
-        new($"{run.Folder.Root} has no '{name}'. {Wording.Suggest(name, known)}");
+        new($"{Run.Folder.Root} has no '{name}'. {Wording.Suggest(name, known)}");
 }

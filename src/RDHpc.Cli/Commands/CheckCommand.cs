@@ -1,11 +1,4 @@
 using System.CommandLine;
-using RDHpc.Diagnostics;
-using RDHpc.Kernels;
-using RDHpc.Parallel.Transports;
-using RDHpc.Runs;
-using RDHpc.Runs.Ensembles;
-using RDHpc.Solving;
-using RDHpc.Storage;
 using static RDHpc.Cli.Commands.ModelOptions;
 
 namespace RDHpc.Cli.Commands;
@@ -40,47 +33,9 @@ internal static class CheckCommand
 
     private static ExitStatus Check(ParseResult parsed)
     {
-        var job = new Job(parsed.Load(), new Remarks(Terminal.Error.WriteLine));
-        string device = parsed.DeviceKind();
-        string? folder = parsed.GetValue(Emit);
-        job.RequirePathFor(device);
-        if (folder is not null && device is not ("cuda" or "opencl"))
-        {
-            throw new InputException(
-                "--emit writes GPU code. Add --device cuda for PTX, or --device opencl for OpenCL C."
-            );
-        }
-
-        int ranks = parsed.GetValue(Ranks) ?? Launcher.Detect()?.Size ?? job.DefaultThreads(device);
-        SummaryLine[] facts =
-        [
-            .. ModelText.Of(job.Model),
-            .. Preview.Resources(job, ranks),
-            .. ParameterSweep.Limits(job),
-        ];
-        if (folder is null)
-        {
-            Devices.Open(device, bytes: job.Plan.Divide(job.RanksPerRun(ranks)).Bytes).Dispose();
-        }
-
-        Terminal.Print([.. facts, .. folder is null ? [] : new[] { WriteKernels(job, device, folder) }]);
+        int ranks = parsed.GetValue(Ranks) ?? MpiLauncher.Detect()?.Size ?? 0;
+        string report = Reports.Check(parsed.Load(), ranks, parsed.DeviceKind(), parsed.GetValue(Emit), Terminal.Error.WriteLine);
+        Terminal.Out.Write(report);
         return ExitStatus.Finished;
-    }
-
-    private static SummaryLine WriteKernels(Job job, string device, string folder)
-    {
-        IReadOnlyList<(string File, string Text)> kernels = Preview.Kernels(job, device);
-        try
-        {
-            Directory.CreateDirectory(folder);
-            kernels.ToList().ForEach(kernel => File.WriteAllText(Path.Combine(folder, kernel.File), kernel.Text));
-            return new SummaryLine("kernels", $"{Wording.Count(kernels.Count, "file")} in {folder}");
-        }
-        catch (Exception error) when (Disk.IsFileFailure(error) || error is ArgumentException)
-        {
-            throw new InputException(
-                $"Cannot write to {folder}: {Disk.Cause(error)}. Choose another folder for --emit."
-            );
-        }
     }
 }

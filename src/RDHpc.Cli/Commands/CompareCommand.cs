@@ -1,7 +1,4 @@
 using System.CommandLine;
-using RDHpc.Diagnostics;
-using RDHpc.Runs.Folders;
-using RDHpc.Runs.Studies;
 
 namespace RDHpc.Cli.Commands;
 
@@ -30,19 +27,11 @@ internal static class CompareCommand
 
     private static ExitStatus Compare(ParseResult parsed)
     {
-        var comparison = new Comparison(
-            new StoredRun(parsed.GetRequiredValue(First)),
-            new StoredRun(parsed.GetRequiredValue(Second))
-        );
-        bool matched = !comparison.Unmatched.Any();
-        Terminal.Out.Write(comparison.Report + string.Concat(comparison.Unmatched.Select(line => $"note: {line}\n")));
-        Terminal.Out.WriteLine(
-            comparison.Largest != 0 ? $"The largest difference is {Wording.Number(comparison.Largest)}."
-            : matched ? "The runs are identical."
-            : "What both runs have is identical."
-        );
-        return parsed.GetValue(Tolerance) is not { } allowed || (matched && comparison.Largest <= allowed)
-            ? ExitStatus.Finished
-            : ExitStatus.Failed;
+        RunResults first = RunResults.Open(parsed.GetRequiredValue(First));
+        RunResults second = RunResults.Open(parsed.GetRequiredValue(Second));
+        (string text, double largest, bool isComplete) = Reports.Compare(first, second);
+        Terminal.Out.Write(text);
+        bool passes = parsed.GetValue(Tolerance) is not { } allowed || (isComplete && largest <= allowed);
+        return passes ? ExitStatus.Finished : ExitStatus.Failed;
     }
 }

@@ -1,8 +1,4 @@
 using System.CommandLine;
-using RDHpc.Diagnostics;
-using RDHpc.Models.Files;
-using RDHpc.Runs;
-using RDHpc.Runs.Studies;
 using static RDHpc.Cli.Commands.ModelOptions;
 
 namespace RDHpc.Cli.Commands;
@@ -49,43 +45,32 @@ internal static class ConvergeCommand
             Resume,
             Overwrite,
         };
-        command.SetAction(Run);
+        command.SetAction(parsed =>
+{
+using var requests = new StopRequests();
+return Host.OnRanks(parsed.GetValue(Threads), mpi => Converge(parsed, mpi, requests.Token));
+});
         return command;
     }
 
-    private static int Run(ParseResult parsed)
+    private static ExitStatus Converge(ParseResult parsed, MpiLauncher? mpi, CancellationToken stop)
     {
-        using var requests = new StopRequests();
-        return Host.OnRanks(
-            parsed.Load,
-            parsed.GetValue(Threads),
-            file => Read(file).DefaultThreads(parsed.DeviceKind()),
-            (file, ranks) =>
-            {
-                var study = new Convergence(
-                    Read(file).Model,
-                    parsed.GetValue(Refine) is { } what ? Enum.Parse<Refinement>(what, ignoreCase: true) : null,
-                    parsed.GetValue(Levels) ?? 4,
-                    parsed.GetValue(StepFactor),
-                    parsed.GetValue(Against) is { } reference ? reference == "exact" : null
-                );
-                var options = new RunOptions(parsed.Folder(file, "-converge"))
-                {
-                    Existing = parsed.Existing(),
-                    Device = parsed.DeviceKind(),
-                    Stop = requests.Token,
-                    Listener = new ProgressLog(quiet: true),
-                };
-                (RunStatus status, Report? report) = study.Run(ranks, options);
-                (ranks.IsRoot ? Terminal.Out : null)?.WriteLine(
-                    report is null
-                        ? "Stopped. Go on with --resume."
-                        : $"{study.Heading}.\n{report}The results are in {options.Folder}. To draw them: rdhpc plot {Terminal.Quoted(options.Folder)}"
-                );
-                return status == RunStatus.Stopped ? ExitStatus.Stopped : ExitStatus.Finished;
-            }
-        );
+        Simulation simulation = parsed.Load(mpi);
+        using var log = new ProgressLog(quiet: true);
+        RunOptions options = parsed.ToRunOptions("-converge") with { Cancellation = stop, Listener = log };
+        Refinement? refine = parsed.GetValue(Refine) is { } what ? Enum.Parse<Refinement>(what, ignoreCase: true) : null;
+        bool? againstExact = parsed.GetValue(Against) is { } reference ? reference == "exact" : null;
+        int levels = parsed.GetValue(Levels) ?? 4;
+        RunOutcome outcome = Reports.Converge(simulation, options, refine, levels, parsed.GetValue(StepFactor), againstExact);
+        if (mpi is null || mpi.Rank == 0)
+        {
+            Terminal.Out.WriteLine(
+                outcome.IsFinished
+                    ? $"{outcome.Summary}The results are in {options.Folder}. To draw them: rdhpc plot {Terminal.Quoted(options.Folder)}"
+                    : "Stopped. Go on with --resume."
+            );
+        }
 
-        static Job Read(ModelFile file) => new(file, new Remarks());
+        return outcome.IsFinished ? ExitStatus.Finished : ExitStatus.Stopped;
     }
 }

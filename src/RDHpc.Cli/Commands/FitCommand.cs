@@ -1,8 +1,5 @@
 using System.CommandLine;
 using RDHpc.Diagnostics;
-using RDHpc.Runs.Folders;
-using RDHpc.Runs.Studies;
-using RDHpc.Storage;
 
 namespace RDHpc.Cli.Commands;
 
@@ -10,13 +7,14 @@ internal static class FitCommand
 {
     private static readonly Argument<string> Folder = new("DIR") { Description = "A run's folder." };
 
-    private static readonly Dictionary<Option<string>, Fit> Fits = Fit.All.ToDictionary(fit => new Option<string>(
-        fit.Name
-    )
+    private static readonly Dictionary<Option<string>, FitKind> Fits = new()
     {
-        Description = fit.Description,
-        HelpName = "Y",
-    });
+        [FitOption("--line", "Fits Y = intercept + slope*X.")] = FitKind.Line,
+        [FitOption("--power", "Fits Y = factor*X^exponent.")] = FitKind.Power,
+        [FitOption("--exponential", "Fits Y = factor*exp(-decay*X).")] = FitKind.Exponential,
+        [FitOption("--peak", "Finds the X at which Y is largest, such as a crossover time.")] = FitKind.Peak,
+        [FitOption("--frequency", "Finds the strongest oscillation of Y.")] = FitKind.Frequency,
+    };
 
     private static readonly Option<string> Against = new("--against")
     {
@@ -64,43 +62,30 @@ internal static class FitCommand
         Option<string>[] choices = [.. Fits.Keys, Rates];
         if (choices.Where(option => parsed.GetValue(option) is not null).ToArray() is not [var chosen])
         {
-            throw new InputException(
+            throw new CommandException(
                 $"Give exactly one of {Wording.List(choices.Select(option => option.Name), "or")}."
             );
         }
 
-        if (chosen == Rates ? parsed.GetValue(Against) is not null : parsed.GetValue(Raw))
+        Option foreign = chosen == Rates ? Against : Raw;
+        bool isGiven = chosen == Rates ? parsed.GetValue(Against) is not null : parsed.GetValue(Raw);
+        if (isGiven)
         {
-            throw new InputException(
-                $"{(chosen == Rates ? Against.Name : Raw.Name)} has no meaning with {chosen.Name}. Remove it."
-            );
+            throw new CommandException($"{foreign.Name} has no meaning with {chosen.Name}. Remove it.");
         }
 
-        var table = new Curves(
-            new StoredRun(parsed.GetRequiredValue(Folder)),
-            parsed.GetValue(From) ?? 0,
-            parsed.GetValue(To) ?? double.MaxValue
-        );
+        RunResults run = RunResults.Open(parsed.GetRequiredValue(Folder));
+        double from = parsed.GetValue(From) ?? 0;
+        double to = parsed.GetValue(To) ?? double.MaxValue;
         string value = parsed.GetRequiredValue(chosen);
-        Terminal.Out.Write(
+        string report =
             chosen == Rates
-                ? Write(new MeasuredRates(table, parsed.GetValue(Raw)), value)
-                : Fits[chosen]
-                    .Over(table, value, parsed.GetValue(Against) ?? "t", new Remarks(Terminal.Error.WriteLine))
-        );
+                ? Reports.MeasureRates(run, value, parsed.GetValue(Raw), from, to)
+                : Reports.Fit(run, Fits[chosen], value, parsed.GetValue(Against) ?? "t", from, to, Terminal.Error.WriteLine);
+        Terminal.Out.Write(report);
         return ExitStatus.Finished;
     }
 
-    private static Report Write(MeasuredRates rates, string path)
-    {
-        if (Path.Exists(path) || path.Length == 0)
-        {
-            throw new InputException(
-                $"--rates writes a new model file, and cannot use '{path}'. Name one that does not exist yet."
-            );
-        }
-
-        Disk.WriteText(path, rates.ToModel());
-        return rates.Report;
-    }
+    private static Option<string> FitOption(string name, string description) =>
+        new(name) { Description = description, HelpName = "Y" };
 }

@@ -1,8 +1,5 @@
 using System.CommandLine;
 using RDHpc.Diagnostics;
-using RDHpc.Kernels;
-using RDHpc.Models.Files;
-using RDHpc.Runs;
 
 namespace RDHpc.Cli.Commands;
 
@@ -31,7 +28,7 @@ internal static class ModelOptions
         Count("--threads", "Ranks without a launcher; by default as many cores as the size pays for.", 1, MostThreads);
 
     public static Option<string> Device { get; } =
-        Choice("--device", "Where the kernels run; by default cpu.", Devices.Kinds);
+        Choice("--device", "Where the kernels run; by default cpu.", ["cpu", "cuda", "opencl", "emulator"]);
 
     public static Option<bool> Resume { get; } =
         new("--resume") { Description = "Goes on from the folder's checkpoint." };
@@ -74,27 +71,55 @@ internal static class ModelOptions
             },
         };
 
-    public static ModelFile Load(this ParseResult parsed) =>
-        ModelFile.Load(parsed.GetRequiredValue(Model)).With(parsed.GetValue(Set) ?? []);
+    /// <summary>The model with its --set keys. It is collective if MPI has been started.</summary>
+    public static Simulation Load(this ParseResult parsed, MpiLauncher? mpi = null)
+    {
+        string path = parsed.GetRequiredValue(Model);
+        Simulation simulation = mpi is null ? Simulation.Load(path) : mpi.Load(path);
+        foreach (string assignment in parsed.GetValue(Set) ?? [])
+        {
+            if (assignment.Split('=', 2) is not [var key, var value])
+            {
+                throw new CommandException($"--set {assignment}: Write it as KEY=VALUE, as in --set time.end=50.");
+            }
+
+            simulation = simulation.With(key, value);
+        }
+
+        return simulation;
+    }
+
+    /// <param name="suffix">Follows the model's name in the default folder.</param>
+    public static RunOptions ToRunOptions(this ParseResult parsed, string suffix = "") =>
+        new(parsed.Folder(suffix))
+        {
+            Existing = parsed.Existing(),
+            Threads = parsed.GetValue(Threads) ?? 0,
+            Device = parsed.DeviceKind(),
+        };
 
     public static string DeviceKind(this ParseResult parsed) => parsed.GetValue(Device) ?? "cpu";
 
-    public static string Folder(this ParseResult parsed, ModelFile file, string suffix = "") =>
+    public static string Folder(this ParseResult parsed, string suffix = "") =>
         parsed.GetValue(Out) switch
         {
-            null => Path.Combine("out", file.Name + suffix),
-            "" => throw new InputException("--out is empty. Name a folder."),
+            null => Path.Combine("out", Path.GetFileNameWithoutExtension(parsed.GetRequiredValue(Model)) + suffix),
+            "" => throw new CommandException("--out is empty. Name a folder."),
             var folder => folder,
         };
 
-    public static Existing Existing(this ParseResult parsed) =>
-        (parsed.GetValue(Resume), parsed.GetValue(Overwrite)) switch
+    private static ExistingRun Existing(this ParseResult parsed)
+    {
+        if (parsed.GetValue(Resume) && parsed.GetValue(Overwrite))
         {
-            (true, true) => throw new InputException(
-                "--resume keeps the folder's run, and --overwrite deletes it. Give one of them."
-            ),
-            (true, _) => Runs.Existing.Resume,
-            (_, true) => Runs.Existing.Overwrite,
-            _ => Runs.Existing.Refuse,
-        };
+            throw new CommandException("--resume keeps the folder's run, and --overwrite deletes it. Give one of them.");
+        }
+
+        if (parsed.GetValue(Resume))
+        {
+            return ExistingRun.Resume;
+        }
+
+        return parsed.GetValue(Overwrite) ? ExistingRun.Overwrite : ExistingRun.Refuse;
+    }
 }

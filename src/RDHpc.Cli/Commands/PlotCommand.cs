@@ -1,7 +1,6 @@
 using System.CommandLine;
 using RDHpc.Cli.Plots;
 using RDHpc.Diagnostics;
-using RDHpc.Runs.Folders;
 using RDHpc.Storage;
 
 namespace RDHpc.Cli.Commands;
@@ -33,52 +32,73 @@ internal static class PlotCommand
 
     private static ExitStatus Plot(string path, int mostFrames)
     {
-        var folder = new RunFolder(path);
-        if (File.Exists(folder.Report) && !File.Exists(folder.PlotList))
+        var output = new PlotFiles(path);
+        if (File.Exists(output.Report) && !File.Exists(output.List))
         {
-            throw new InputException($"{folder.Report} is in the way, and rdhpc did not write it. Move it.");
+            throw InTheWay(output.Report);
         }
 
-        Figure[] studies = [.. StudyFigures.In(path)];
-        StoredRun? run = studies is [] ? new(path) : null;
-        FrameFigures? frames = run is null ? null : new(run, mostFrames);
-        Figure[] figures = [.. studies, .. frames?.Draw() ?? [], .. run is null ? [] : ObservableFigures.Of(run)];
-        string[] files = [.. figures.Select(figure => figure.FileName)];
-        for (int i = 0; i < files.Length; i++)
+        List<Figure> figures = StudyFigures.In(path);
+        RunResults? run = null;
+        double[] times = [];
+        if (figures.Count == 0)
         {
-            files[i] = files.Take(i).Contains(files[i], StringComparer.OrdinalIgnoreCase)
-                ? Path.ChangeExtension(files[i], $"{i}.png")
-                : files[i];
+            run = RunResults.Open(path);
+            var frames = new FrameFigures(run, mostFrames);
+            times = frames.Times;
+            figures = [.. frames.Draw(), .. ObservableFigures.Of(run)];
         }
 
-        Disk.Guard(folder.Plots, () =>
+        try
         {
-            folder.RemovePlots();
-            if (files.Select(file => Path.Combine(folder.Plots, file)).FirstOrDefault(File.Exists) is { } foreign)
-            {
-                throw new InputException($"{foreign} is in the way, and rdhpc did not write it. Move it.");
-            }
-
-            File.WriteAllLines(
-                Path.Combine(Directory.CreateDirectory(folder.Plots).FullName, Path.GetFileName(folder.PlotList)),
-                files
+            WritePictures(output, figures);
+            File.WriteAllText(output.Report, ReportPage.Of(path, run, times, figures));
+        }
+        catch (Exception error) when (FileFailure.Is(error))
+        {
+            throw new CommandException(
+                $"Cannot write {output.Folder}: {FileFailure.Cause(error)}. Free some space or mend the folder's permissions.",
+                ExitStatus.Failed
             );
-            figures
-                .Zip(files)
-                .ToList()
-                .ForEach(one => File.WriteAllBytes(Path.Combine(folder.Plots, one.Second), one.First.Pictures[^1]));
-            Disk.WriteText(folder.Report, ReportPage.Of(path, run, frames?.Times ?? [], figures));
-        });
+        }
+
         Terminal.Out.WriteLine(
-            $"Wrote {Wording.Count(figures.Length, "picture")} to {folder.Plots}. Open {folder.Report} in a browser."
+            $"Wrote {Wording.Count(figures.Count, "picture")} to {output.Folder}. Open {output.Report} in a browser."
         );
-        if (folder.Points.FirstOrDefault() is { } point)
+        string firstPoint = Path.Combine(path, "sweep", "0000");
+        if (Directory.Exists(firstPoint))
         {
-            Terminal.Out.WriteLine(
-                $"For the fields of one point of the sweep: rdhpc plot {Terminal.Quoted(point.Root)}"
-            );
+            Terminal.Out.WriteLine($"For the fields of one point of the sweep: rdhpc plot {Terminal.Quoted(firstPoint)}");
         }
 
         return ExitStatus.Finished;
     }
+
+    /// <summary>Replaces the pictures that an earlier call wrote by the last one of each figure.</summary>
+    private static void WritePictures(PlotFiles output, List<Figure> figures)
+    {
+        // Some file systems do not tell names apart by their letter case.
+        List<string> names = [];
+        foreach (string name in figures.Select(figure => figure.FileName))
+        {
+            bool isTaken = names.Contains(name, StringComparer.OrdinalIgnoreCase);
+            names.Add(isTaken ? Path.ChangeExtension(name, $"{names.Count}.png") : name);
+        }
+
+        output.Remove();
+        string[] paths = [.. names.Select(name => Path.Combine(output.Folder, name))];
+        if (paths.FirstOrDefault(File.Exists) is { } foreign)
+        {
+            throw InTheWay(foreign);
+        }
+
+        Directory.CreateDirectory(output.Folder);
+        File.WriteAllLines(output.List, names);
+        foreach ((Figure figure, string path) in figures.Zip(paths))
+        {
+            File.WriteAllBytes(path, figure.Pictures[^1]);
+        }
+    }
+
+    private static CommandException InTheWay(string path) => new($"{path} is in the way, and rdhpc did not write it. Move it.");
 }

@@ -1,10 +1,6 @@
 using System.CommandLine;
 using System.ComponentModel;
 using System.Diagnostics;
-using RDHpc.Diagnostics;
-using RDHpc.Runs;
-using RDHpc.Runs.Studies;
-using RDHpc.Storage;
 using static RDHpc.Cli.Commands.ModelOptions;
 
 namespace RDHpc.Cli.Commands;
@@ -51,42 +47,41 @@ internal static class ScaleCommand
 
     private static ExitStatus Scale(ParseResult parsed)
     {
-        int[] counts = [.. parsed.GetRequiredValue(Ranks).Split(',').Select(ParseCount).Distinct().Order()];
-        var job = new Job(parsed.Load(), new Remarks());
-        string folder = parsed.Folder(job.Model.File, parsed.GetValue(Weak) ? "-weak" : "-strong");
-        var study = new Scaling(job.Model, counts, parsed.GetValue(Weak), folder);
-        int[] missing = [.. counts.Where(count => parsed.GetValue(Overwrite) || !study.HasRun(count))];
-        if (parsed.GetValue(Collect) && missing is [var first, ..])
-        {
-            throw new InputException(
-                $"{study.FolderOf(first)} holds no finished run to collect. Wait for it, or start it: {Quote(Words(parsed, study, first))}"
-            );
-        }
-
-        foreach (int count in missing)
-        {
-            var one = new Job(job.Model.File.With(study.Overrides(count)), new Remarks());
-            one.Plan.Divide(one.RanksPerRun(count));
-        }
-
-        foreach (string[] words in missing.Select(count => Words(parsed, study, count)))
-        {
-            Terminal.Out.WriteLine(Quote(words));
-            if (Launch(words) is not 0 and var status)
-            {
-                if (status != (int)ExitStatus.BadInput)
-                {
-                    throw new RunException($"That run ended with status {status}.");
-                }
-
-                return ExitStatus.BadInput;
-            }
-        }
-
-        Report report = study.Tabulate();
-        Disk.WriteText(Path.Combine(folder, "scaling.csv"), report.ToCsv());
+        int[] counts = [.. parsed.GetRequiredValue(Ranks).Split(',').Select(ParseCount)];
+        bool weak = parsed.GetValue(Weak);
+        string folder = parsed.Folder(weak ? "-weak" : "-strong");
+        string report = Reports.Scale(
+            parsed.Load(),
+            folder,
+            counts,
+            (count, runFolder, overrides) => RunOne(parsed, count, runFolder, overrides),
+            weak,
+            parsed.GetValue(Overwrite)
+        );
         Terminal.Out.WriteLine($"{report}The runs and scaling.csv are in {folder}.");
         return ExitStatus.Finished;
+    }
+
+    private static void RunOne(ParseResult parsed, int count, string folder, IReadOnlyList<string> overrides)
+    {
+        string[] words = CommandLine(parsed, count, folder, overrides);
+        if (parsed.GetValue(Collect))
+        {
+            throw new CommandException($"{folder} holds no finished run to collect. Wait for it, or start it: {Quote(words)}");
+        }
+
+        Terminal.Out.WriteLine(Quote(words));
+        int status = Launch(words);
+        if (status == (int)ExitStatus.BadInput)
+        {
+            // The run has said what is wrong.
+            throw new CommandException("");
+        }
+
+        if (status != 0)
+        {
+            throw new CommandException($"That run ended with status {status}.", ExitStatus.Failed);
+        }
     }
 
     private static int ParseCount(string word)
@@ -96,39 +91,45 @@ internal static class ScaleCommand
             return count;
         }
 
-        throw new InputException($"--ranks: '{word}' is not a number of ranks. Write them as in --ranks 1,2,4.");
+        throw new CommandException($"--ranks: '{word}' is not a number of ranks. Write them as in --ranks 1,2,4.");
     }
 
     /// <summary>
     /// A run that did not finish is started afresh: the time of a resumed one would be of a part only.
     /// </summary>
-    private static string[] Words(ParseResult parsed, Scaling study, int count)
+    private static string[] CommandLine(ParseResult parsed, int count, string folder, IReadOnlyList<string> overrides)
     {
+        List<string> words = [];
         string? launcher = parsed.GetValue(Launcher);
-        string prefix =
-            launcher is null ? ""
-            : launcher.Contains(Placeholder) ? launcher
-            : $"{launcher} -n {Placeholder}";
-        string program = Environment.ProcessPath!;
-        return
-        [
-            .. prefix.Replace(Placeholder, $"{count}").Split(' ', StringSplitOptions.RemoveEmptyEntries),
-            .. Path.GetFileNameWithoutExtension(program) == "dotnet"
-                ? [program, typeof(Program).Assembly.Location]
-                : new[] { program },
-            "run",
-            parsed.GetRequiredValue(Model),
-            "--out",
-            study.FolderOf(count),
-            "--device",
-            parsed.DeviceKind(),
-            "--quiet",
-            .. Directory.Exists(study.FolderOf(count)) ? ["--overwrite"] : Array.Empty<string>(),
-            .. launcher is null ? ["--threads", $"{count}"] : Array.Empty<string>(),
-            .. (parsed.GetValue(Set) ?? [])
-                .Concat(study.Overrides(count))
-                .SelectMany(assignment => new[] { "--set", assignment }),
-        ];
+        if (launcher is not null)
+        {
+            string prefix = launcher.Contains(Placeholder) ? launcher : $"{launcher} -n {Placeholder}";
+            words.AddRange(prefix.Replace(Placeholder, $"{count}").Split(' ', StringSplitOptions.RemoveEmptyEntries));
+        }
+
+        words.Add(Environment.ProcessPath!);
+        if (Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet")
+        {
+            words.Add(typeof(Program).Assembly.Location);
+        }
+
+        words.AddRange("run", parsed.GetRequiredValue(Model), "--out", folder, "--device", parsed.DeviceKind(), "--quiet");
+        if (Directory.Exists(folder))
+        {
+            words.Add("--overwrite");
+        }
+
+        if (launcher is null)
+        {
+            words.AddRange("--threads", $"{count}");
+        }
+
+        foreach (string assignment in (parsed.GetValue(Set) ?? []).Concat(overrides))
+        {
+            words.AddRange("--set", assignment);
+        }
+
+        return [.. words];
     }
 
     private static int Launch(string[] words)
@@ -141,7 +142,7 @@ internal static class ScaleCommand
         }
         catch (Win32Exception)
         {
-            throw new InputException(
+            throw new CommandException(
                 $"--launcher: '{words[0]}' cannot be started. Check its name, and load its module."
             );
         }

@@ -44,7 +44,7 @@ internal sealed class Chart : IDisposable
             [.. Enumerable.Range(0, xs.Length).Where(i => Math.Abs(xs[i]) + Math.Abs(ys[i]) < 1e300)],
             ys
         );
-        Color colour = isGuide ? Colors.Gray : Palette.GetColor(series++);
+        Color colour = isGuide ? Colors.Gray : NextColour();
         if (spread is not null && shown.Where(i => double.IsFinite(spread[i])).ToArray() is [_, _, ..] banded)
         {
             FillY band = plot.Add.FillY(
@@ -75,7 +75,7 @@ internal sealed class Chart : IDisposable
     public Chart Dots(double[] xs, double[] ys, string label, bool isBackdrop = false)
     {
         int stride = xs.Length / MostPoints + 1;
-        Color colour = isBackdrop ? Colors.LightGray : Palette.GetColor(series++);
+        Color colour = isBackdrop ? Colors.LightGray : NextColour();
         if (xs.Length > 0)
         {
             Scatter dots = plot.Add.ScatterPoints(
@@ -112,7 +112,7 @@ internal sealed class Chart : IDisposable
         map.Colormap = Colours;
         map.ManualRange = new(values.Low, values.High);
         map.Rectangle = new(across.Low, across.High, up.Low, up.High);
-        return ColourBar(values).Frame(across, up);
+        return ColourBar(values).Limits(across, up);
     }
 
     /// <param name="arcs">The numbers of their two ends, in turns.</param>
@@ -147,18 +147,17 @@ internal sealed class Chart : IDisposable
         }
 
         plot.HideGrid();
-        plot.Axes.Left.IsVisible =
-            plot.Axes.Bottom.IsVisible =
-            plot.Axes.Top.IsVisible =
-            plot.Axes.Right.IsVisible =
-                false;
+        plot.Axes.Left.IsVisible = false;
+plot.Axes.Bottom.IsVisible = false;
+plot.Axes.Top.IsVisible = false;
+plot.Axes.Right.IsVisible = false;
         plot.Axes.Margins(0.25, 0.15);
         plot.Layout.Fixed(new PixelPadding(20, 115, 30, 42));
         return ColourBar(range);
     }
 
     /// <summary>Shows a box, in its true shape unless that is very long.</summary>
-    public Chart Frame(Extent across, Extent up)
+    public Chart Limits(Extent across, Extent up)
     {
         plot.HideGrid();
         plot.Axes.SetLimits(across.Low, across.High, up.Low, up.High);
@@ -189,7 +188,8 @@ internal sealed class Chart : IDisposable
     /// <summary>For data that are decimal logarithms on both axes. Ticks stand at the given values.</summary>
     public Chart Logarithmic(IEnumerable<double> across, IEnumerable<double> up)
     {
-        (plot.Axes.Bottom.TickGenerator, plot.Axes.Left.TickGenerator) = (At([.. across]), At([.. up]));
+        plot.Axes.Bottom.TickGenerator = At([.. across]);
+plot.Axes.Left.TickGenerator = At([.. up]);
         return this;
 
         static NumericManual At(double[] values) =>
@@ -220,7 +220,13 @@ internal sealed class Chart : IDisposable
                     .SelectMany(some => new[] { some.MinBy(i => ys[i]), some.MaxBy(i => ys[i]) }.Order()),
             ];
 
-    private Chart ColourBar(Extent values)
+    private Color NextColour()
+{
+series++;
+return Palette.GetColor(series - 1);
+}
+
+private Chart ColourBar(Extent values)
     {
         plot.Add.ColorBar(new Scale(values)).Axis.TickGenerator = Ticks();
         return this;

@@ -15,10 +15,12 @@ internal readonly record struct Extent(double Low, double High)
                 return new(0, 1);
             }
 
-            if (Math.Max(Math.Abs(Low), Math.Abs(High)) is var size && Length <= 1e-12 * size)
-            {
-                return new(Low - (size > 0 ? size / 10 : 1), High + (size > 0 ? size / 10 : 1));
-            }
+            double size = Math.Max(Math.Abs(Low), Math.Abs(High));
+if (Length <= 1e-12 * size)
+{
+double room = size > 0 ? size / 10 : 1;
+return new(Low - room, High + room);
+}
 
             return this;
         }

@@ -1,31 +1,18 @@
 using RDHpc.Diagnostics;
-using RDHpc.Runs.Folders;
-using RDHpc.Storage;
-using RDHpc.Storage.Hdf5;
 
 namespace RDHpc.Cli.Plots;
 
-/// <summary>One way to look at an array of every frame.</summary>
-/// <param name="Suffix">Tells it from the other views of that array.</param>
-/// <param name="Take">Reads what is shown of an array.</param>
-/// <param name="Draw">From a title, the values, any standard deviations, and the range of all frames.</param>
-/// <param name="IsLine">Only lines show a standard deviation as a band.</param>
-internal sealed record View(
-    string Suffix,
-    Func<GlobalArray, double[]> Take,
-    Func<string, double[], double[]?, Extent, Chart> Draw,
-    bool IsLine = false
-);
+
 
 /// <summary>Draws all that a run's frames hold, each on one scale through time.</summary>
 internal sealed class FrameFigures
 {
-    private readonly (double Time, string Path)[] frames;
+    private readonly Frame[] frames;
 
     /// <param name="most">Of more frames, evenly spread ones are taken, and always the last.</param>
-    public FrameFigures(StoredRun run, int most)
+    public FrameFigures(RunResults run, int most)
     {
-        List<(double Time, string Path)> all = run.Frames();
+        IReadOnlyList<Frame> all = run.Frames();
         int count = Math.Min(most, all.Count);
         frames =
         [
@@ -44,104 +31,98 @@ internal sealed class FrameFigures
             return [];
         }
 
-        using StoredFile last = StoredRun.OpenFrame(frames[^1].Path);
+        Frame last = frames[^1];
         List<Figure> figures = [];
-        HashSet<string> spreads = [.. last.ArraysIn("sd").Select(array => array.Path)];
-        Lazy<View[]> ofFields = new(() =>
-            last.ArraysIn("mesh") is [_, ..] mesh ? [MeshView.Of(mesh)]
-            : last.ArraysIn("graph") is [_, ..] graph ? [GraphView.Of(graph)]
-            : GridViews.Of([.. last.ArraysIn("grid").Select(axis => (axis.Name, StoredRun.ReadWhole(axis)))])
-        );
-        foreach (GlobalArray array in ((string[])["fields", "profiles", "histograms"]).SelectMany(last.ArraysIn))
+        if (last.ArraysIn("particles").Count > 0)
         {
-            string? spread = spreads.Contains($"sd/{array.Name}") ? $"sd/{array.Name}" : null;
-            foreach (
-                View view in array.Path.StartsWith("fields", StringComparison.Ordinal)
-                    ? ofFields.Value
-                    : Binned(last, array)
-            )
+            foreach ((string name, Func<Frame, string, Chart> draw) in ParticleViews.Of(frames))
             {
-                figures.Add(Draw(array.Name, array.Path, view, view.IsLine ? spread : null));
-                figures.AddRange(spread is null || view.IsLine ? [] : [Draw($"{array.Name}_sd", spread, view, null)]);
+                figures.Add(new Figure(name, [.. frames.Select(frame => draw(frame, Title("particles", frame.Time)).ToPng())]));
             }
         }
 
-        if (last.ArraysIn("particles") is [_, ..])
+        IReadOnlyList<FrameArray> fields = last.ArraysIn("fields");
+        View[] views = fields.Count == 0 ? [] : FieldViews(last);
+        foreach (FrameArray field in fields)
         {
-            figures.InsertRange(
-                0,
-                ParticleViews
-                    .Of(last, frames.Select(frame => frame.Path))
-                    .Select(view => new Figure(
-                        view.Name,
-                        EachFrame((file, time) => view.Draw(file, Title("particles", time)).ToPng())
-                    ))
-            );
+            figures.AddRange(Draw(field, views));
+        }
+
+        foreach (FrameArray array in last.ArraysIn("profiles").Concat(last.ArraysIn("histograms")))
+        {
+            figures.AddRange(Draw(array, Binned(last, array)));
         }
 
         return figures;
     }
 
+    private static View[] FieldViews(Frame frame)
+    {
+        if (frame.ArraysIn("mesh") is [_, ..] mesh)
+        {
+            return [MeshView.Of(mesh)];
+        }
+
+        if (frame.ArraysIn("graph") is [_, ..] graph)
+        {
+            return [GraphView.Of(graph)];
+        }
+
+        return GridViews.Of([.. frame.ArraysIn("grid").Select(axis => (axis.Name(), axis.Read()))]);
+    }
+
     private static string Title(string name, double time) => $"{name} at t = {Wording.Number(time)}";
 
     /// <summary>A histogram has the edges of its bins, and a profile their centres along each of its axes.</summary>
-    private static View[] Binned(StoredFile frame, GlobalArray array)
+    private static View[] Binned(Frame frame, FrameArray array)
     {
-        GlobalArray[] bins = frame.ArraysIn("bins");
+        IReadOnlyList<FrameArray> bins = frame.ArraysIn("bins");
         if (array.Path.StartsWith("histograms", StringComparison.Ordinal))
         {
-            double[] edges = StoredRun.ReadWhole(frame.Open($"bins/{array.Name}"));
+            double[] edges = frame.Array($"bins/{array.Name()}").Read();
             return GridViews.Of([("", [.. edges.Zip(edges.Skip(1), (low, high) => (low + high) / 2)])]);
         }
 
         var own = bins.Where(axis =>
-                axis.Name is [.. var profile, 'x' or 'y' or 'z']
+                axis.Name() is [.. var profile, 'x' or 'y' or 'z']
                 && profile.EndsWith('_')
-                && array.Name.StartsWith(profile, StringComparison.Ordinal)
+                && array.Name().StartsWith(profile, StringComparison.Ordinal)
             )
-            .GroupBy(axis => axis.Name.Length)
+            .GroupBy(axis => axis.Name().Length)
             .MaxBy(profile => profile.Key);
-        return GridViews.Of([.. own?.Select(axis => (axis.Name[^1..], StoredRun.ReadWhole(axis))) ?? []]);
+        return GridViews.Of([.. own?.Select(axis => (axis.Name()[^1..], axis.Read())) ?? []]);
     }
 
-    private T[] EachFrame<T>(Func<StoredFile, double, T> use) =>
-        [
-            .. frames.Select(frame =>
+    /// <summary>An ensemble's standard deviation is a band about a line, and otherwise a figure of its own.</summary>
+    private IEnumerable<Figure> Draw(FrameArray array, View[] views)
+    {
+        string name = array.Name();
+        string? spread = frames[^1].ArraysIn("sd").FirstOrDefault(one => one.Name() == name)?.Path;
+        foreach (View view in views)
+        {
+            yield return Draw(name, array.Path, view, view.IsLine ? spread : null);
+            if (spread is not null && !view.IsLine)
             {
-                using StoredFile file = StoredRun.OpenFrame(frame.Path);
-                return use(file, frame.Time);
-            }),
-        ];
+                yield return Draw($"{name}_sd", spread, view, null);
+            }
+        }
+    }
 
     private Figure Draw(string name, string path, View view, string? spread)
     {
-        (double Time, double[] Values, double[]? Spread)[] all = EachFrame(
-            (file, time) => (time, view.Take(file.Open(path)), spread is null ? null : view.Take(file.Open(spread)))
-        );
-        Extent range = Extent
-            .Of(
-                all.SelectMany(frame =>
-                    frame.Values.Concat(
-                        (frame.Spread ?? []).SelectMany(
-                            (width, i) => new[] { frame.Values[i] - width, frame.Values[i] + width }
-                        )
-                    )
-                )
-            )
-            .Open;
-        return new(
-            name + view.Suffix,
-            [
-                .. all.Select(frame =>
-                    view.Draw(
-                            Title(spread is null ? name : $"{name} ± standard deviation", frame.Time),
-                            frame.Values,
-                            frame.Spread,
-                            range
-                        )
-                        .ToPng()
-                ),
-            ]
-        );
+        double[][] values = [.. frames.Select(frame => view.Take(frame.Array(path)))];
+        double[]?[] widths = [.. frames.Select(frame => spread is null ? null : view.Take(frame.Array(spread)))];
+        Extent range = Extent.Of(values.Zip(widths, WithBand).SelectMany(shown => shown)).Open;
+        string label = spread is null ? name : $"{name} ± standard deviation";
+        List<byte[]> pictures = [];
+        for (int i = 0; i < frames.Length; i++)
+        {
+            pictures.Add(view.Draw(Title(label, frames[i].Time), values[i], widths[i], range).ToPng());
+        }
+
+        return new Figure(name + view.Suffix, pictures);
+
+        static IEnumerable<double> WithBand(double[] middle, double[]? width) =>
+            middle.Concat((width ?? []).SelectMany((half, i) => new[] { middle[i] - half, middle[i] + half }));
     }
 }

@@ -1,6 +1,4 @@
 using RDHpc.Diagnostics;
-using RDHpc.Runs.Folders;
-using RDHpc.Storage;
 
 namespace RDHpc.Cli.Plots;
 
@@ -13,31 +11,30 @@ internal static class GraphView
     private const int Pivots = 40;
     private const int Sweeps = 40;
 
-    public static View Of(GlobalArray[] graph)
+    public static View Of(IReadOnlyList<FrameArray> graph)
     {
-        GlobalArray labels = graph.First(array => array.Name == "labels");
+        FrameArray labels = graph.First(array => array.Name() == "labels");
         double[] numbers = labels.Texts is null
-            ? StoredRun.ReadWhole(labels)
+            ? labels.Read()
             : [.. Enumerable.Range(1, labels.Texts.Count).Select(node => (double)node)];
-        if (numbers.Length > MostNodes || graph.FirstOrDefault(array => array.Name == "arcs") is not { } stored)
+        if (numbers.Length > MostNodes || graph.FirstOrDefault(array => array.Name() == "arcs") is not { } stored)
         {
-            return new("", StoredRun.ReadWhole, (title, values, _, range) =>
+            return new("", array => array.Read(), (title, values, _, range) =>
                 new Chart(title, "node", "").Dots(numbers, values, "").Heights(range)
             );
         }
 
         int[] arcs =
         [
-            .. StoredRun
-                .ReadWhole(stored)
+            .. stored.Read()
                 .Chunk(2)
                 .Select(ends => ((int)ends.Min(), (int)ends.Max()))
                 .Distinct()
                 .SelectMany(ends => new[] { ends.Item1, ends.Item2 }),
         ];
-        (double, double)[] places = Lay(numbers.Length, arcs);
+        (double, double)[] places = LayOut(numbers.Length, arcs);
         IReadOnlyList<string> names = labels.Texts ?? [.. numbers.Select(Wording.Tidy)];
-        return new("", StoredRun.ReadWhole, (title, values, _, range) =>
+        return new("", array => array.Read(), (title, values, _, range) =>
             new Chart(title, "", "").Network(places, arcs, values, range, names)
         );
     }
@@ -46,7 +43,7 @@ internal static class GraphView
     /// Makes distances on the page like those along the arcs, by moving one pair at a time with ever smaller steps.
     /// Only neighbours, and pairs with one of a few pivots, are looked at.
     /// </summary>
-    private static (double X, double Y)[] Lay(int count, int[] arcs)
+    private static (double X, double Y)[] LayOut(int count, int[] arcs)
     {
         ILookup<int, int> neighbours = arcs.Select((node, i) => (node, arcs[i ^ 1]))
             .ToLookup(arc => arc.node, arc => arc.Item2);
@@ -76,10 +73,8 @@ internal static class GraphView
                 double x = places[b].X - places[a].X;
                 double y = places[b].Y - places[a].Y;
                 double share = Math.Min(stride / hops / hops, 1) * (1 - hops / Math.Max(double.Hypot(x, y), 1e-9)) / 2;
-                (places[a], places[b]) = (
-                    (places[a].X + share * x, places[a].Y + share * y),
-                    (places[b].X - share * x, places[b].Y - share * y)
-                );
+                places[a] = (places[a].X + share * x, places[a].Y + share * y);
+places[b] = (places[b].X - share * x, places[b].Y - share * y);
             }
         }
 
@@ -91,7 +86,13 @@ internal static class GraphView
             Queue<int> waiting = new([start]);
             while (waiting.TryDequeue(out int node))
             {
-                neighbours[node].Where(next => hops.TryAdd(next, hops[node] + 1)).ToList().ForEach(waiting.Enqueue);
+                foreach (int next in neighbours[node])
+{
+if (hops.TryAdd(next, hops[node] + 1))
+{
+waiting.Enqueue(next);
+}
+}
             }
 
             return hops;

@@ -1,7 +1,4 @@
 using RDHpc.Diagnostics;
-using RDHpc.Parallel;
-using RDHpc.Runs.Folders;
-using RDHpc.Storage;
 
 namespace RDHpc.Cli.Plots;
 
@@ -10,17 +7,19 @@ internal static class GridViews
 {
     public const int Pixels = 448;
 
+    private const long LargestPlaneReadWhole = 1 << 22;
+
     /// <summary>Axes of one point are left out, and with none left there is nothing to see.</summary>
     public static View[] Of((string Name, double[] Places)[] axes) =>
         Enumerable.Range(0, axes.Length).Where(axis => axes[axis].Places.Length > 1).ToArray() switch
         {
             [] => [],
-            [var only] => [Line(axes[only].Name, axes[only].Places, StoredRun.ReadWhole)],
+            [var only] => [Line(axes[only].Name, axes[only].Places, array => array.Read())],
             [var across, var up] => [Slice(axes, across, up, isOneOfThree: false)],
             _ => [Slice(axes, 0, 1, true), Slice(axes, 0, 2, true), Slice(axes, 1, 2, true)],
         };
 
-    public static View Line(string axis, double[] places, Func<GlobalArray, double[]> take) =>
+    public static View Line(string axis, double[] places, Func<FrameArray, double[]> take) =>
         new(
             "",
             take,
@@ -45,7 +44,7 @@ internal static class GridViews
         return picture;
     }
 
-    /// <summary>Only the rows that a pixel falls on are read, so a grid of any size can be drawn.</summary>
+    /// <summary>Of a large plane only the rows that a pixel falls on are read, so a grid of any size can be drawn.</summary>
     private static View Slice((string Name, double[] Places)[] axes, int across, int up, bool isOneOfThree)
     {
         int normal = 3 - across - up;
@@ -62,18 +61,15 @@ internal static class GridViews
             )
         );
 
-        double[] Take(GlobalArray array)
+        double[] Take(FrameArray array)
         {
             double[] pixels = new double[Pixels * Pixels];
-            double[] line = new double[axes[across].Places.Length];
+            int width = axes[across].Places.Length;
+            int height = axes[up].Places.Length;
+            double[]? plane = (long)width * height <= LargestPlaneReadWhole ? ReadRows(array, 0, height) : null;
             for (int row = 0; row < Pixels; row++)
             {
-                if (row == 0 || rows[row] != rows[row - 1])
-                {
-                    Box box = array.Whole.With(normal, middle, middle + 1).With(up, rows[row], rows[row] + 1);
-                    array.Read(box, line);
-                }
-
+                ReadOnlySpan<double> line = plane is null ? ReadRows(array, rows[row], 1) : plane.AsSpan(rows[row] * width, width);
                 for (int column = 0; column < Pixels; column++)
                 {
                     pixels[row * Pixels + column] = line[columns[column]];
@@ -82,6 +78,17 @@ internal static class GridViews
 
             return pixels;
         }
+
+        double[] ReadRows(FrameArray array, int first, int count)
+        {
+            long[] start = new long[3];
+            long[] size = [1, 1, 1];
+            start[normal] = middle;
+            start[up] = first;
+            size[up] = count;
+            size[across] = axes[across].Places.Length;
+            return array.Read(start[..array.Shape.Count], size[..array.Shape.Count]);
+        }
     }
 
     /// <summary>The point under each pixel, on stretched axes too.</summary>
@@ -89,16 +96,13 @@ internal static class GridViews
     {
         Extent whole = Around(places);
         double[] edges = [.. places.Zip(places.Skip(1), (low, high) => (low + high) / 2)];
-        return
-        [
-            .. Enumerable
-                .Range(0, Pixels)
-                .Select(pixel =>
-                    Array.BinarySearch(edges, whole.Low + whole.Length * (pixel + 0.5) / Pixels) is var found
-                    && found < 0
-                        ? ~found
-                        : found
-                ),
-        ];
+        int[] nearest = new int[Pixels];
+        for (int pixel = 0; pixel < Pixels; pixel++)
+        {
+            int found = Array.BinarySearch(edges, whole.Low + whole.Length * (pixel + 0.5) / Pixels);
+            nearest[pixel] = found < 0 ? ~found : found;
+        }
+
+        return nearest;
     }
 }

@@ -1,7 +1,4 @@
 using RDHpc.Diagnostics;
-using RDHpc.Domains;
-using RDHpc.Runs.Folders;
-using RDHpc.Storage;
 using static RDHpc.Cli.Plots.GridViews;
 
 namespace RDHpc.Cli.Plots;
@@ -12,52 +9,17 @@ namespace RDHpc.Cli.Plots;
 internal sealed class MeshView
 {
     // The corners, in VTK's order, of the simplices that each shape is cut into; by XDMF's code for it.
+    // csharpier-ignore
     private static readonly Dictionary<int, (string Name, int Corners, int[][] Simplices)> Shapes = new()
     {
-        [2] = (
-            "line",
-            2,
-            [
-                [0, 1],
-            ]
-        ),
-        [4] = (
-            "triangle",
-            3,
-            [
-                [0, 1, 2],
-            ]
-        ),
-        [5] = (
-            "quadrilateral",
-            4,
-            [
-                [0, 1, 2],
-                [0, 2, 3],
-            ]
-        ),
-        [6] = (
-            "tetrahedron",
-            4,
-            [
-                [0, 1, 2, 3],
-            ]
-        ),
-        [9] = (
-            "hexahedron",
-            8,
-            [
-                [0, 1, 2, 6],
-                [0, 2, 3, 6],
-                [0, 3, 7, 6],
-                [0, 7, 4, 6],
-                [0, 4, 5, 6],
-                [0, 5, 1, 6],
-            ]
-        ),
+        [2] = ("line", 2, [[0, 1]]),
+        [4] = ("triangle", 3, [[0, 1, 2]]),
+        [5] = ("quadrilateral", 4, [[0, 1, 2], [0, 2, 3]]),
+        [6] = ("tetrahedron", 4, [[0, 1, 2, 3]]),
+        [9] = ("hexahedron", 8, [[0, 1, 2, 6], [0, 2, 3, 6], [0, 3, 7, 6], [0, 7, 4, 6], [0, 4, 5, 6], [0, 5, 1, 6]]),
     };
 
-    private readonly Point[] points;
+    private readonly Vector3D[] points;
     private readonly Extent across;
     private readonly Extent up;
     private readonly double middle;
@@ -67,7 +29,7 @@ internal sealed class MeshView
         Pixels * Pixels
     ];
 
-    private MeshView(Point[] points)
+    private MeshView(Vector3D[] points)
     {
         this.points = points;
         across = Extent.Of(points.Select(point => point.X)).Open;
@@ -75,19 +37,19 @@ internal sealed class MeshView
         middle = (points.Min(point => point.Z) + points.Max(point => point.Z)) / 2;
     }
 
-    public static View Of(GlobalArray[] mesh)
+    public static View Of(IReadOnlyList<FrameArray> mesh)
     {
-        Point[] points =
-        [
-            .. StoredRun.ReadWhole(mesh.First(array => array.Name == "points")).Chunk(3).Select(Point.From),
-        ];
+        double[] coordinates = mesh.First(array => array.Name() == "points").Read();
+Vector3D[] points = [.. coordinates.Chunk(3).Select(place => new Vector3D(place[0], place[1], place[2]))];
         int[][] simplices = [.. Simplices(mesh)];
         if (simplices[0].Length == 2)
         {
             int[] order = [.. Enumerable.Range(0, points.Length).OrderBy(i => points[i].X)];
             return Line("x", [.. order.Select(i => points[i].X)], array =>
-                StoredRun.ReadWhole(array) is var values ? [.. order.Select(i => values[i])] : []
-            );
+                {
+double[] values = array.Read();
+return [.. order.Select(i => values[i])];
+});
         }
 
         var view = new MeshView(points);
@@ -98,24 +60,24 @@ internal sealed class MeshView
         );
     }
 
-    private static IEnumerable<int[]> Simplices(GlobalArray[] mesh)
+    private static IEnumerable<int[]> Simplices(IReadOnlyList<FrameArray> mesh)
     {
-        GlobalArray? mixed = mesh.FirstOrDefault(array => array.Name == "drawing");
-        GlobalArray? drawn = mixed ?? mesh.First(array => array.Name.StartsWith("cells/", StringComparison.Ordinal));
-        int[] numbers = Array.ConvertAll(StoredRun.ReadWhole(drawn), number => (int)number);
+        FrameArray? mixed = mesh.FirstOrDefault(array => array.Name() == "drawing");
+        FrameArray? drawn = mixed ?? mesh.First(array => array.Name().StartsWith("cells/", StringComparison.Ordinal));
+        int[] numbers = Array.ConvertAll(drawn.Read(), number => (int)number);
         int at = 0;
         while (at < numbers.Length)
         {
             var shape = mixed is null
-                ? Shapes.Values.First(one => $"cells/{one.Name}" == drawn.Name)
+                ? Shapes.Values.First(one => $"cells/{one.Name}" == drawn.Name())
                 : Shapes[numbers[at]];
-            int first =
-                at
-                + (
-                    mixed is null ? 0
-                    : shape.Corners == 2 ? 2
-                    : 1
-                );
+            int first = at;
+            if (mixed is not null)
+            {
+                // In a mixed list each cell starts with its code, and a line with its number of corners too.
+                first += shape.Corners == 2 ? 2 : 1;
+            }
+
             foreach (int[] simplex in shape.Simplices)
             {
                 yield return Array.ConvertAll(simplex, corner => numbers[first + corner]);
@@ -125,9 +87,9 @@ internal sealed class MeshView
         }
     }
 
-    private double[] Take(GlobalArray array)
+    private double[] Take(FrameArray array)
     {
-        double[] values = StoredRun.ReadWhole(array);
+        double[] values = array.Read();
         return Array.ConvertAll(pixels, pixel =>
             pixel.Corners?.Select((corner, i) => pixel.Weights[i] * values[corner]).Sum() ?? double.NaN
         );
@@ -138,11 +100,11 @@ internal sealed class MeshView
     /// </summary>
     private void Paint(int[] corners)
     {
-        Point origin = points[corners[0]];
+        Vector3D origin = points[corners[0]];
         bool isSolid = corners.Length == 4;
-        Point a = points[corners[1]] - origin;
-        Point b = points[corners[2]] - origin;
-        Point c = isSolid ? points[corners[3]] - origin : Point.Unit(2);
+        Vector3D a = points[corners[1]] - origin;
+        Vector3D b = points[corners[2]] - origin;
+        Vector3D c = isSolid ? points[corners[3]] - origin : new Vector3D(0, 0, 1);
         if (
             isSolid
             && (corners.All(corner => points[corner].Z < middle) || corners.All(corner => points[corner].Z > middle))
@@ -156,8 +118,8 @@ internal sealed class MeshView
         {
             foreach (int column in Under(across, corners.Select(corner => points[corner].X)))
             {
-                Point way =
-                    new Point(
+                Vector3D way =
+                    new Vector3D(
                         across.Low + across.Length * (column + 0.5) / Pixels,
                         up.Low + up.Length * (row + 0.5) / Pixels,
                         middle
@@ -167,10 +129,10 @@ internal sealed class MeshView
                 double w = way.Dot(a.Cross(b)) / volume;
                 double[] weights = isSolid ? [1 - u - v - w, u, v, w] : [1 - u - v, u, v];
                 ref var pixel = ref pixels[row * Pixels + column];
-                pixel =
-                    weights.All(weight => weight > -1e-9) && (pixel.Corners is null || -w > pixel.Height)
-                        ? (corners, weights, -w)
-                        : pixel;
+                if (weights.All(weight => weight > -1e-9) && (pixel.Corners is null || -w > pixel.Height))
+{
+pixel = (corners, weights, -w);
+}
             }
         }
 

@@ -1,5 +1,4 @@
 using RDHpc.Diagnostics;
-using RDHpc.Runs.Folders;
 
 namespace RDHpc.Cli.Plots;
 
@@ -10,9 +9,9 @@ internal static class ObservableFigures
 {
     private const int Most = 100;
 
-    public static IEnumerable<Figure> Of(StoredRun run)
+    public static IEnumerable<Figure> Of(RunResults run)
     {
-        var table = Observables.Of(run);
+        var table = new ObservableTable(run.Observables());
         if (table.Names.Length > Most)
         {
             Terminal.Error.WriteLine($"note: Only the first {Most} of {table.Names.Length:N0} observables are drawn.");
@@ -54,18 +53,13 @@ internal static class ObservableFigures
                 double[] Pick(double[] column) => [.. line.Select(row => column[row])];
             }
 
-            return chart
-                .Heights(
-                    Extent
-                        .Of(
-                            shown.SelectMany(
-                                row => new[] { 0, -1, 1 },
-                                (row, side) => table[name][row] + (side == 0 ? 0 : side * (spread?[row] ?? 0))
-                            )
-                        )
-                        .Open
-                )
-                .ToPng();
+            IEnumerable<double> heights = shown.SelectMany(row =>
+            {
+                double value = table[name][row];
+                double width = spread?[row] ?? 0;
+                return new[] { value, value - width, value + width };
+            });
+            return chart.Heights(Extent.Of(heights).Open).ToPng();
         }
     }
 }

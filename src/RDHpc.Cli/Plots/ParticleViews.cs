@@ -1,7 +1,3 @@
-using RDHpc.Runs.Folders;
-using RDHpc.Storage;
-using RDHpc.Storage.Hdf5;
-
 namespace RDHpc.Cli.Plots;
 
 /// <summary>
@@ -11,56 +7,43 @@ internal static class ParticleViews
 {
     private const int MostShown = 20_000;
 
-    public static IEnumerable<(string Name, Func<StoredFile, string, Chart> Draw)> Of(
-        StoredFile last,
-        IEnumerable<string> frames
-    )
+    public static IEnumerable<(string Name, Func<Frame, string, Chart> Draw)> Of(Frame[] frames)
     {
-        int dimensions = (int)Arrays(last, "particles", "position").First().Points.X;
+        Frame last = frames[^1];
+        int dimensions = (int)Arrays(last, "particles", "position").First().Shape[0];
         List<double[]> all = [.. Arrays(last, "surfaces", "points").SelectMany(Places)];
-        foreach (string frame in frames)
-        {
-            using StoredFile file = StoredRun.OpenFrame(frame);
-            all.AddRange(Arrays(file, "particles", "position").SelectMany(Places));
-        }
+        all.AddRange(frames.SelectMany(frame => Arrays(frame, "particles", "position")).SelectMany(Places));
 
         Extent[] box =
         [
             .. last.ArraysIn("grid")
-                .Select(StoredRun.ReadWhole)
+                .Select(array => array.Read())
                 .Select(
                     (grid, axis) =>
                         grid.Length > 1 ? GridViews.Around(grid) : Extent.Of(all.Select(place => place[axis])).Open
                 ),
         ];
-        return Enumerable
-            .Range(1, Math.Max(dimensions - 1, 1))
-            .Select(up =>
-                (
-                    dimensions < 3 ? "particles" : $"particles-x{"xyz"[up]}",
-                    (Func<StoredFile, string, Chart>)((file, title) => Draw(file, title, up, box))
-                )
-            );
+        foreach (int up in Enumerable.Range(1, Math.Max(dimensions - 1, 1)))
+        {
+            string name = dimensions < 3 ? "particles" : $"particles-x{"xyz"[up]}";
+            yield return (name, (frame, title) => Draw(frame, title, up, box));
+        }
     }
 
-    private static IEnumerable<GlobalArray> Arrays(StoredFile file, string group, string name) =>
+    private static IEnumerable<FrameArray> Arrays(Frame file, string group, string name) =>
         file.ArraysIn(group).Where(array => array.Path.EndsWith($"/{name}", StringComparison.Ordinal));
 
     /// <summary>Ids are dealt without regard to place, so the first ones are a fair sample.</summary>
-    private static double[][] Places(GlobalArray array)
+    private static double[][] Places(FrameArray array)
     {
         bool isSample = array.Path.StartsWith("particles", StringComparison.Ordinal);
-        var box = array.Whole.With(1, 0, isSample ? Math.Min(array.Points.Y, MostShown) : array.Points.Y);
-        double[] values = new double[box.Count];
-        if (values.Length > 0)
-        {
-            array.Read(box, values);
-        }
+        long count = isSample ? Math.Min(array.Shape[1], MostShown) : array.Shape[1];
+double[] values = array.Read([0, 0], [array.Shape[0], count]);
 
-        return [.. values.Chunk((int)array.Points.X)];
+        return [.. values.Chunk((int)array.Shape[0])];
     }
 
-    private static Chart Draw(StoredFile file, string title, int up, Extent[] box)
+    private static Chart Draw(Frame file, string title, int up, Extent[] box)
     {
         var chart = new Chart(title, "x", up < box.Length ? "xyz"[up..(up + 1)] : "");
         foreach (double[][] membrane in Arrays(file, "surfaces", "points").Select(Places))
@@ -73,8 +56,8 @@ internal static class ParticleViews
             );
         }
 
-        GlobalArray[] species = [.. Arrays(file, "particles", "position")];
-        foreach ((int row, GlobalArray one) in species.Index())
+        IReadOnlyList<FrameArray> species = [.. Arrays(file, "particles", "position")];
+        foreach ((int row, FrameArray one) in species.Index())
         {
             double[][] places = Places(one);
             chart.Dots(
@@ -84,6 +67,6 @@ internal static class ParticleViews
             );
         }
 
-        return chart.Frame(box[0], up < box.Length ? box[up] : new(-0.5, species.Length - 0.5));
+        return chart.Limits(box[0], up < box.Length ? box[up] : new(-0.5, species.Length - 0.5));
     }
 }

@@ -1,6 +1,6 @@
+using System.Text.Json;
 using System.Text.RegularExpressions;
 using RDHpc.Diagnostics;
-using RDHpc.Runs.Folders;
 using static System.Net.WebUtility;
 
 namespace RDHpc.Cli.Plots;
@@ -11,19 +11,14 @@ namespace RDHpc.Cli.Plots;
 internal static partial class ReportPage
 {
     /// <param name="run">Null for a study.</param>
-    public static string Of(string folder, StoredRun? run, double[] times, Figure[] figures)
+    public static string Of(string folder, RunResults? run, double[] times, IReadOnlyList<Figure> figures)
     {
+        string model = Path.Combine(folder, "model.toml");
         Dictionary<string, string> parts = new()
         {
             ["title"] = HtmlEncode(new DirectoryInfo(folder).Name),
-            ["facts"] = string.Concat(
-                (run?.Summary ?? []).Select(fact =>
-                    $"<div><dt>{HtmlEncode(fact.Key.Replace('_', ' '))}</dt><dd>{HtmlEncode(fact.Text)}</dd></div>"
-                )
-            ),
-            ["warnings"] = string.Concat(
-                (run?.Warnings ?? []).Select(warning => $"<p class=\"warning\">{HtmlEncode(warning)}</p>")
-            ),
+            ["facts"] = run is null ? "" : Facts(run.Record),
+["warnings"] = run is null ? "" : Warnings(run.Record),
             ["times"] = string.Join(' ', times.Select(time => Wording.Number(time))),
             ["figures"] = string.Join(
                 '\n',
@@ -32,11 +27,34 @@ internal static partial class ReportPage
                 )
             ),
             ["model"] =
-                run is not null && File.Exists(run.Folder.Model)
-                    ? $"<details><summary>The model as run</summary><pre>{HtmlEncode(File.ReadAllText(run.Folder.Model))}</pre></details>"
+                run is not null && File.Exists(model)
+                    ? $"<details><summary>The model as run</summary><pre>{HtmlEncode(File.ReadAllText(model))}</pre></details>"
                     : "",
         };
         return Slot().Replace(Resources.Text("report.html"), slot => parts[slot.Groups[1].Value]);
+    }
+
+    /// <summary>The plain values at the top of run.json.</summary>
+    private static string Facts(JsonElement record) =>
+        string.Concat(
+            from entry in record.EnumerateObject()
+            where entry.Value.ValueKind is JsonValueKind.String or JsonValueKind.Number
+            select $"<div><dt>{HtmlEncode(entry.Name.Replace('_', ' '))}</dt><dd>{HtmlEncode(entry.Value.ToString())}</dd></div>"
+        );
+
+    private static string Warnings(JsonElement record)
+    {
+        const string prefix = "warning: ";
+        if (!record.TryGetProperty("warnings", out JsonElement remarks) || remarks.ValueKind != JsonValueKind.Array)
+        {
+            throw new CommandException("run.json is not as rdhpc wrote it. Run the model again.");
+        }
+
+        return string.Concat(
+            from remark in remarks.EnumerateArray().Select(remark => remark.ToString())
+            where remark.StartsWith(prefix, StringComparison.Ordinal)
+            select $"<p class=\"warning\">{HtmlEncode(remark[prefix.Length..])}</p>"
+        );
     }
 
     private static string Image(Figure figure, int frame) =>

@@ -1,4 +1,3 @@
-using RDHpc.Diagnostics;
 using RDHpc.Storage;
 
 namespace RDHpc.Cli.Plots;
@@ -7,28 +6,36 @@ namespace RDHpc.Cli.Plots;
 internal static class StudyFigures
 {
     /// <summary>None if the folder holds no study.</summary>
-    public static IEnumerable<Figure> In(string folder)
+    public static List<Figure> In(string folder)
     {
         string convergence = Path.Combine(folder, "convergence.csv");
         string scaling = Path.Combine(folder, "scaling.csv");
         try
         {
-            return
-            [
-                .. File.Exists(convergence) ? [Convergence(Rows(convergence))] : Array.Empty<Figure>(),
-                .. File.Exists(scaling) ? Scaling(Rows(scaling)) : [],
-            ];
+            List<Figure> figures = [];
+            if (File.Exists(convergence))
+            {
+                figures.Add(Convergence(Rows(convergence)));
+            }
+
+            if (File.Exists(scaling))
+            {
+                figures.AddRange(Scaling(Rows(scaling)));
+            }
+
+            return figures;
         }
         catch (Exception error)
             when (error
                     is FormatException
                         or KeyNotFoundException
                         or IndexOutOfRangeException
+ or ArgumentException
                         or InvalidOperationException
-                || Disk.IsFileFailure(error)
+                || FileFailure.Is(error)
             )
         {
-            throw new InputException(
+            throw new CommandException(
                 $"The table of the study in {folder} is not as rdhpc wrote it. Run the study again, with --resume if it has that."
             );
         }
@@ -36,9 +43,11 @@ internal static class StudyFigures
 
     private static Dictionary<string, string>[] Rows(string path)
     {
-        string[][] lines = [.. Csv.Lines(path).Select(Csv.Cells)];
+        string[][] lines = [.. File.ReadLines(path).Select(line => line.Split(','))];
         return [.. lines.Skip(1).Select(cells => lines[0].Zip(cells).ToDictionary())];
     }
+
+    private static double Number(string cell) => double.Parse(cell.Replace("inf", "Infinity"));
 
     private static Figure Convergence(Dictionary<string, string>[] rows)
     {
@@ -50,7 +59,7 @@ internal static class StudyFigures
             foreach (string norm in rows[0].Keys.Where(column => column.Contains("error")))
             {
                 double[] xs = [.. species.Select(row => Math.Log10(Level(row)))];
-                double[] ys = [.. species.Select(row => Math.Log10(Csv.Parse(row[norm])))];
+                double[] ys = [.. species.Select(row => Math.Log10(Number(row[norm])))];
                 double slope = xs.Length < 2 ? double.NaN : Math.Abs((ys[^1] - ys[^2]) / (xs[^1] - xs[^2]));
                 chart.Line(xs, ys, $"{species.Key}, {norm}{(double.IsFinite(slope) ? $", order {slope:F2}" : "")}");
                 errors.AddRange(ys);
@@ -67,7 +76,7 @@ internal static class StudyFigures
         return new("convergence", chart.Heights(new(lowest, highest)).ToPng());
 
         double Level(Dictionary<string, string> row) =>
-            Csv.Parse(refinesGrid ? row["cells"].Split('x')[0] : row["step"]);
+            Number(refinesGrid ? row["cells"].Split('x')[0] : row["step"]);
     }
 
     private static Figure[] Scaling(Dictionary<string, string>[] rows)
@@ -91,7 +100,7 @@ internal static class StudyFigures
             new("shares", shares.Heights(new(0, 1)).ToPng()),
         ];
 
-        double[] Column(string name) => [.. rows.Select(row => Csv.Parse(row[name]))];
+        double[] Column(string name) => [.. rows.Select(row => Number(row[name]))];
 
         static double[] Logarithms(double[] values) => Array.ConvertAll(values, Math.Log10);
     }

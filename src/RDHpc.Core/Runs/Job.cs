@@ -54,7 +54,7 @@ internal sealed class Job
     public bool HasManyRuns => Model.Ensemble.Runs is not null || Model.Ensemble.Sweep.Count > 0;
 
     /// <summary>Collective. Reads a model and runs it, as one run, an ensemble or a sweep.</summary>
-    public static Outcome Run(ModelFile file, Communicator ranks, RunOptions options)
+    public static RunOutcome Run(ModelFile file, Communicator ranks, RunOptions options)
     {
         options = ranks.IsRoot ? options : options with { Listener = null };
         var job = new Job(file, new Remarks(options.Listener is { } listener ? listener.Remark : null));
@@ -120,7 +120,7 @@ internal sealed class Job
         Remarks.Note(
             $"One run of {Method.Name} is sequential, so {ranks.Size} ranks are no faster than one. Give ensemble.runs to use them."
         );
-        return new Replica(ranks, alone => Plan.CreateSolver(alone, device, Remarks));
+        return new ReplicatedSolver(ranks, alone => Plan.CreateSolver(alone, device, Remarks));
     }
 
     /// <summary>Collective. Opens this rank's device, once it is sure that the work fits.</summary>
@@ -133,14 +133,17 @@ internal sealed class Job
         Device? device = null;
         ranks.Together(() =>
         {
-            device =
-                needed <= Devices.HostMemory
-                    ? Devices.Open(kind, node.Rank, node.Size, share.Bytes)
-                    : throw new InputException(
-                        Model.Domain.Location,
-                        $"This run needs {Wording.Bytes(needed)} of memory on one node, which has {Wording.Bytes(Devices.HostMemory)} "
-                            + $"to spare. Use fewer cells{(hostBytes > share.Bytes ? " or output times" : "")}, or spread it over more nodes."
-                    );
+            if (needed > Devices.HostMemory)
+            {
+                string excess = hostBytes > share.Bytes ? "cells or output times" : "cells";
+                throw new InputException(
+                    Model.Domain.Location,
+                    $"This run needs {Wording.Bytes(needed)} of memory on one node, which has {Wording.Bytes(Devices.HostMemory)} "
+                        + $"to spare. Use fewer {excess}, or spread it over more nodes."
+                );
+            }
+
+            device = Devices.Open(kind, node.Rank, node.Size, share.Bytes);
         });
         return device!;
     }
@@ -180,7 +183,8 @@ internal sealed class Job
     {
         try
         {
-            return Plan.Divide(ranks) is not null;
+            Plan.Divide(ranks);
+            return true;
         }
         catch (InputException)
         {

@@ -1,178 +1,123 @@
 using RDHpc.Diagnostics;
-using RDHpc.Kernels;
-using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
-using RDHpc.Numerics.Integrators;
 using RDHpc.Parallel;
-using RDHpc.Runs.Ensembles;
 using RDHpc.Runs.Folders;
 using RDHpc.Solving;
 using RDHpc.Storage;
 
 namespace RDHpc.Runs;
 
-/// <summary>The run loop: advances any solver, and writes its observables, frames and checkpoints.</summary>
-internal sealed class SingleRun(Job job, ISolver solver, Communicator ranks, Ledger ledger, RunOptions options)
+/// <summary>Takes a <see cref="TimeLoop"/> to the model's end, and writes its observables, frames and checkpoints.</summary>
+internal sealed class SingleRun(TimeLoop loop, RunWriter writer, IRunListener? listener) : ITimeLoopObserver
 {
-    private const string FramesKey = "frames_written";
-    private const string RowsKey = "rows_written";
+    private SeriesWriter? series;
 
-    private readonly Schedule schedule = new(job.Model);
-    private readonly Pacer pacer = new(ranks, options);
-    private long frames;
-    private long rows;
+    private Model Model => writer.Job.Model;
 
-    private Model Model => job.Model;
+    private ISolver Solver => loop.Solver;
+
+    private SeriesWriter Series =>
+        series ??= new SeriesWriter(writer, loop.Schedule, writer.Job.Columns, [.. Solver.Geometry, .. Solver.Fields]);
 
     /// <summary>Collective.</summary>
-    public static Outcome Run(Job job, Communicator ranks, RunOptions options)
+    public static RunOutcome Run(Job job, Communicator ranks, RunOptions options)
     {
-        using var ledger = new Ledger(job, ranks, options);
-        RankLoad share = job.Plan.Divide(ranks.Size);
-        using Device device = job.OpenDevice(ranks, options.Device, share);
-        using ISolver solver = job.CreateSolver(ranks, device);
-        var sampler = new Sampler(job.Model);
-        Realisation realisation = sampler.Draw(0);
-        IReadOnlyList<SummaryLine> facts = solver.Prepare(sampler.Extremes());
-        using var flushed = new FlushedSubnormals();
-        solver.Start(realisation);
-        ledger.Claim();
-        var run = new SingleRun(job, solver, ranks, ledger, options);
-        run.Restore();
-        return ledger.Carry([new("split", share.Description), .. facts], run.Loop, record =>
-        {
-            record.Stepper = solver.Stepper;
-            record.Steps = solver.Steps;
-            record.Time = solver.Time;
-            record.Draws = realisation.Draws;
-            solver.Report(record.Counts);
-            solver.Describe(record.Libraries);
-        });
+        using var writer = new RunWriter(job, ranks, options);
+        using var loop = new TimeLoop(job, ranks, options.Device, options.Deadline, options.Cancellation);
+        writer.Claim();
+        var run = new SingleRun(loop, writer, options.Listener);
+        run.Resume();
+        return writer.Record(loop.Summary, run.RunToEnd, run.Describe);
     }
 
-    private void Restore()
+    bool ITimeLoopObserver.BeforeSlice()
     {
-        using Checkpoint? checkpoint = ledger.OpenCheckpoint();
-        if (checkpoint is null)
+        if (loop.Slices.MustStop)
         {
-            return;
+            return false;
         }
 
-        checkpoint.Load(solver.Expect(checkpoint.Memory));
-        solver.Restore(checkpoint.Memory);
-        frames = (long)checkpoint.Memory[FramesKey];
-        rows = (long)checkpoint.Memory[RowsKey];
-        if (solver.Time > Model.Time.End)
+        if (loop.Slices.SecondsSinceCheckpoint >= Model.Output.CheckpointEvery.TotalSeconds)
         {
-            throw Model.Time.Source["end"]!.Error(
-                $"The checkpoint is at t = {Wording.Number(solver.Time)}, past this end. Give a later time.end."
-            );
+            WriteCheckpoint();
         }
 
-        ledger.Resumed($"t = {Wording.Number(solver.Time)}, step {solver.Steps:N0}");
+        writer.Timings.Enter(Phase.Stepping);
+        return true;
     }
 
-    private Outcome Loop()
+    void ITimeLoopObserver.AfterSlice()
     {
-        GlobalArray[] arrays = [.. solver.Geometry, .. solver.Fields];
-        var recorder = new Recorder(ledger, schedule, job.Columns, arrays);
-        recorder.Begin(frames, rows);
-        pacer.ExpectCheckpointOf(new Contents(new Dictionary<string, object>(), solver.State).Bytes);
-        foreach (Occasion occasion in schedule.Regular(frames, rows))
-        {
-            if (!Reach(occasion.Time, holdBack: false))
-            {
-                return Stopped();
-            }
+        double fraction = Model.Time.Steady ? 0 : Solver.Time / Model.Time.End;
+        listener?.Advanced(fraction, $"t = {Wording.Number(Solver.Time)}");
+    }
 
-            Write(occasion);
+    void ITimeLoopObserver.OutputDue(OutputTime due)
+    {
+        writer.Timings.Enter(Phase.Output);
+        if (due.Row is { } row)
+        {
+            Series.WriteRow(row, Solver.Observe()[..writer.Job.Columns.Count]);
         }
+
+        if (due.Frame is { } frame && Model.Output.Frames)
+        {
+            Solver.Show();
+            Series.WriteFrame(frame, Solver.Steps, Solver.Particles());
+        }
+    }
+
+    private void Resume()
+    {
+        using Checkpoint? checkpoint = writer.OpenCheckpoint();
+        if (checkpoint is not null)
+        {
+            checkpoint.Load(Solver.Expect(checkpoint.Attributes));
+            loop.Restore(checkpoint.Attributes);
+            writer.Resumed($"t = {Wording.Number(Solver.Time)}, step {Solver.Steps:N0}");
+        }
+    }
+
+    private RunOutcome RunToEnd()
+    {
+        Series.Begin(loop.Frames, loop.Rows);
+        loop.Slices.ExpectCheckpointOf(new Contents(new Dictionary<string, object>(), Solver.State).Bytes);
 
         // The last checkpoint comes before any step or output that a later end would not have had.
-        if (!Reach(Model.Time.End, holdBack: true))
+        if (!loop.AdvanceTo(Model.Time.End, holdBack: true, this))
         {
-            return Stopped();
+            WriteCheckpoint();
+            return new RunOutcome(
+                isFinished: false,
+                $"Stopped at t = {Wording.Number(Solver.Time)} of {Wording.Number(Model.Time.End)}"
+            );
         }
 
         if (Model.Output.Frames)
         {
-            Save();
+            WriteCheckpoint();
         }
 
-        ledger.Timings.Enter(Phase.Stepping);
-        while (solver.Advance(Model.Time.End, long.MaxValue, holdBack: false) == AdvanceStatus.Paused) { }
-
-        Write(schedule.Closing);
-        return new Outcome(
-            RunStatus.Finished,
-            $"Reached {(Model.Time.Steady ? "a steady state" : $"t = {Wording.Number(solver.Time)}")} in {Wording.Count(solver.Steps, "step")}"
-        );
-
-        void Write(Occasion occasion)
-        {
-            ledger.Timings.Enter(Phase.Output);
-            if (occasion.Row is { } row)
-            {
-                recorder.WriteRow(row, solver.Observe()[..job.Columns.Count]);
-                rows++;
-            }
-
-            if (occasion.Frame is { } frame)
-            {
-                if (Model.Output.Frames)
-                {
-                    solver.Show();
-                    recorder.WriteFrame(frame, solver.Steps, solver.Particles());
-                }
-
-                frames++;
-            }
-        }
+        writer.Timings.Enter(Phase.Stepping);
+        loop.Finish(this);
+        string end = Model.Time.Steady ? "a steady state" : $"t = {Wording.Number(Solver.Time)}";
+        return new RunOutcome(isFinished: true, $"Reached {end} in {Wording.Count(Solver.Steps, "step")}");
     }
 
-    /// <summary>False if the run must stop first.</summary>
-    private bool Reach(double target, bool holdBack)
+    private void WriteCheckpoint()
     {
-        AdvanceStatus progress = AdvanceStatus.Paused;
-        while (progress == AdvanceStatus.Paused && (solver.Time < target || Model.Time.Steady))
-        {
-            if (pacer.MustStop)
-            {
-                return false;
-            }
-
-            if (pacer.SecondsSinceCheckpoint >= Model.Output.CheckpointEvery.TotalSeconds)
-            {
-                Save();
-            }
-
-            ledger.Timings.Enter(Phase.Stepping);
-            pacer.BeginStretch();
-            progress = solver.Advance(target, pacer.Stretch, holdBack);
-            pacer.Agree(wasFull: progress == AdvanceStatus.Paused);
-            options.Listener?.Advanced(
-                Model.Time.Steady ? 0 : solver.Time / Model.Time.End,
-                $"t = {Wording.Number(solver.Time)}"
-            );
-        }
-
-        return true;
+        writer.Timings.Enter(Phase.Output);
+        Dictionary<string, object> attributes = loop.Save();
+        loop.Slices.TimeCheckpoint(() => writer.WriteCheckpoint(attributes, Solver.State));
     }
 
-    private Outcome Stopped()
+    private void Describe(RunRecord record)
     {
-        Save();
-        return new Outcome(
-            RunStatus.Stopped,
-            $"Stopped at t = {Wording.Number(solver.Time)} of {Wording.Number(Model.Time.End)}"
-        );
-    }
-
-    private void Save()
-    {
-        ledger.Timings.Enter(Phase.Output);
-        Dictionary<string, object> memory = new() { [FramesKey] = frames, [RowsKey] = rows };
-        solver.Save(memory);
-        pacer.Checkpoint(() => ledger.WriteCheckpoint(memory, solver.State));
+        record.Stepper = Solver.Stepper;
+        record.Steps = Solver.Steps;
+        record.Time = Solver.Time;
+        record.Draws = loop.Realisation.Draws;
+        Solver.Report(record.Counts);
+        Solver.Describe(record.Libraries);
     }
 }

@@ -17,24 +17,30 @@ internal static class Checksum
             ulong place = name + (ulong)array.Whole.Ordinal(piece.Point(start));
             foreach (double value in values.Slice(start, length))
             {
-                sum += Mix(Mix(place++) ^ BitConverter.DoubleToUInt64Bits(value));
+                sum += Mix(Mix(place) ^ BitConverter.DoubleToUInt64Bits(value));
+                place++;
             }
         }
 
         return (long)sum;
     }
 
-    public static long Of(IEnumerable<KeyValuePair<string, object>> attributes) =>
-        attributes.Aggregate(0L, (sum, attribute) => sum
-            + (long)Mix(
-                Mix(StableHash.Of(attribute.Key))
-                    ^ attribute.Value switch
-                    {
-                        double real => BitConverter.DoubleToUInt64Bits(real),
-                        long whole => (ulong)whole,
-                        var text => StableHash.Of((string)text),
-                    }
-            ));
+    public static long Of(IEnumerable<KeyValuePair<string, object>> attributes)
+    {
+        ulong sum = 0;
+        foreach ((string key, object value) in attributes)
+        {
+            ulong bits = value switch
+            {
+                double real => BitConverter.DoubleToUInt64Bits(real),
+                long whole => (ulong)whole,
+                _ => StableHash.Of((string)value),
+            };
+            sum += Mix(Mix(StableHash.Of(key)) ^ bits);
+        }
+
+        return (long)sum;
+    }
 
     /// <summary>Collective. MPI does not promise that a sum wraps round, so the halves are added apart.</summary>
     public static long Total(Communicator ranks, long part) =>

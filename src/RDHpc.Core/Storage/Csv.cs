@@ -45,7 +45,8 @@ internal static class Csv
         var line = new StringBuilder();
         for (int next = reader.Read(); next >= 0; next = reader.Read())
         {
-            if (line.Append((char)next)[^1] == '\n')
+            line.Append((char)next);
+            if (next == '\n')
             {
                 yield return line.ToString();
                 line.Clear();
@@ -60,7 +61,13 @@ internal static class Csv
         line = line.TrimEnd('\r', '\n');
         for (int i = 0; i < line.Length; i++)
         {
-            if (line[i] == '"' && !(quoted && i + 1 < line.Length && line[i + 1] == '"'))
+            if (quoted && line.AsSpan(i).StartsWith("\"\""))
+            {
+                // Within quotes, two of them stand for one.
+                cells[^1] += '"';
+                i++;
+            }
+            else if (line[i] == '"')
             {
                 quoted = !quoted;
             }
@@ -70,7 +77,7 @@ internal static class Csv
             }
             else
             {
-                cells[^1] += line[i] == '"' ? line[i++] : line[i];
+                cells[^1] += line[i];
             }
         }
 

@@ -70,17 +70,13 @@ internal static class Disk
         {
             work();
         }
-        catch (Exception error) when (IsFileFailure(error))
+        catch (Exception error) when (FileFailure.Is(error))
         {
-            throw Failure(path, Cause(error));
+            throw Failure(path, FileFailure.Cause(error));
         }
     }
 
-    public static bool IsFileFailure(Exception error) => error is IOException or UnauthorizedAccessException;
-
-    /// <summary>The system's own words, without the path that .NET adds to them.</summary>
-    public static string Cause(Exception error) =>
-        error is UnauthorizedAccessException ? "permission denied" : error.Message.Split(" : '")[0].TrimEnd('.');
+    
 
     public static RunException Failure(string path, string cause)
     {
@@ -88,7 +84,7 @@ internal static class Disk
         {
             File.Delete(PartialName(path));
         }
-        catch (Exception error) when (IsFileFailure(error))
+        catch (Exception error) when (FileFailure.Is(error))
         {
             // The next run in this folder removes it.
         }

@@ -99,13 +99,16 @@ internal static class Xdmf
         {
             GlobalArray drawn = groups["mesh"].FirstOrDefault(array => array.Name == "drawing")
                 ?? groups["mesh"].Single(array => array.Name.StartsWith("cells/", StringComparison.Ordinal));
-            string kind =
-                drawn.Name == "drawing" ? "\"Mixed\""
-                : drawn.Name == "cells/line" ? "\"Polyline\" NodesPerElement=\"2\""
-                : $"\"{drawn.Name["cells/".Length..]}\"";
+            string kind = drawn.Name switch
+            {
+                "drawing" => "\"Mixed\"",
+                "cells/line" => "\"Polyline\" NodesPerElement=\"2\"",
+                _ => $"\"{drawn.Name["cells/".Length..]}\"",
+            };
+            string size = drawn.Dimensions == 1 ? $"{drawn.Points.X}" : $"{drawn.Points.Y} {drawn.Points.X}";
             return
             [
-                $"  <Topology TopologyType={kind} NumberOfElements=\"{drawn.Items ?? drawn.Points.Y}\">{Data(drawn.Dimensions == 1 ? $"{drawn.Points.X}" : $"{drawn.Points.Y} {drawn.Points.X}", drawn)}</Topology>",
+                $"  <Topology TopologyType={kind} NumberOfElements=\"{drawn.Items ?? drawn.Points.Y}\">{Data(size, drawn)}</Topology>",
                 $"  <Geometry GeometryType=\"XYZ\">{Data($"{shape} 3", groups["mesh"].First(array => array.Name == "points"))}</Geometry>",
             ];
         }
@@ -118,9 +121,12 @@ internal static class Xdmf
             string places = Data($"{count} {dimensions}", parts["position"]);
             string zeros =
                 $"<DataItem ItemType=\"Function\" Function=\"$0 * 0\" Dimensions=\"{count} 1\">{places}</DataItem>";
-            return count == 0
-                ? []
-                :
+            if (count == 0)
+            {
+                return [];
+            }
+
+            return
                 [
                     $"<Grid Name=\"{SecurityElement.Escape(species.Key)}\" GridType=\"Uniform\">",
                     $"  <Topology TopologyType=\"Polyvertex\" NumberOfElements=\"{count}\" NodesPerElement=\"1\"/>",
@@ -150,6 +156,9 @@ internal static class Xdmf
     }
 
     /// <summary>fields/u is shown as u, and sd/u as u_sd.</summary>
-    public static string Label(GlobalArray field) =>
-        field.Path.Split('/')[0] is not "fields" and var group ? $"{field.Name}_{group}" : field.Name;
+    public static string Label(GlobalArray field)
+    {
+        string group = field.Path.Split('/')[0];
+        return group == "fields" ? field.Name : $"{field.Name}_{group}";
+    }
 }

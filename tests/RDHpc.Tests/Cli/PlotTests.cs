@@ -98,7 +98,7 @@ public class PlotTests : Sandbox
                 .And.Not.Contain("<b>")
                 .And.Not.Match("(src|href)=\"(?!data:)")
         );
-        Solve(Ramp, 1, new RunOptions(run.Folder) { Existing = Existing.Overwrite });
+        Solve(Ramp, 1, new RunOptions(run.Folder) { Existing = ExistingRun.Overwrite });
         Assert.That(
             Directory
                 .GetFiles(run.Folder, "*", SearchOption.AllDirectories)

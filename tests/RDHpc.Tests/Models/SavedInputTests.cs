@@ -193,7 +193,7 @@ public class SavedInputTests : Sandbox
         Save("1 2 3\n4 5 60", "a.txt");
 
         Assert.That(
-            () => Solve(Field, 1, options with { Existing = Existing.Resume }, key, "time={end=2, step=0.5}"),
+            () => Solve(Field, 1, options with { Existing = ExistingRun.Resume }, key, "time={end=2, step=0.5}"),
             Throws.TypeOf<InputException>().With.Message.Contain("has changed since")
         );
     }

@@ -142,7 +142,7 @@ public class EnsembleTests : Sandbox
         Child.Signal(killed.Id, "KILL");
         Assert.That(killed.Wait().Status, Is.Not.Zero);
 
-        Output resumed = Solve(model, 2, new RunOptions(At("run")) { Existing = Existing.Resume });
+        Output resumed = Solve(model, 2, new RunOptions(At("run")) { Existing = ExistingRun.Resume });
 
         Assert.That(resumed.Record.GetProperty("resumed_from").GetString(), Does.Match("^run [1-9]"));
         Assert.That(resumed.Everything(), Is.EqualTo(Solve(model, 2).Everything()));
@@ -154,7 +154,7 @@ public class EnsembleTests : Sandbox
         RunOptions options = NewFolder();
         Solve(Model, 4, options, "ensemble={runs=9, ranks_per_run=2}");
 
-        Output more = Solve(Model, 3, options with { Existing = Existing.Resume }, "ensemble.runs=21");
+        Output more = Solve(Model, 3, options with { Existing = ExistingRun.Resume }, "ensemble.runs=21");
 
         Assert.That(more.Everything(), Is.EqualTo(Solve(Model, "ensemble.runs=21").Everything()));
     }
@@ -184,11 +184,11 @@ public class EnsembleTests : Sandbox
     [Test]
     public void AStoppedSweepGoesOn()
     {
-        RunOptions options = NewFolder() with { Existing = Existing.Resume };
+        RunOptions options = NewFolder() with { Existing = ExistingRun.Resume };
         string[] keys = ["parameters.d=1", "species.u.diffusion=d", "ensemble.sweep.d=[1,2,3]"];
 
         Assert.That(
-            Solve(Specimens.Heat, 2, options with { Stop = new CancellationToken(canceled: true) }, keys).Status,
+            Solve(Specimens.Heat, 2, options with { Cancellation = new CancellationToken(canceled: true) }, keys).Status,
             Is.EqualTo("stopped")
         );
         Assert.That(

@@ -147,7 +147,7 @@ public class FaultTests : Sandbox
     private Child Start(string transport) => Child.Start(Command(transport), Root);
 
     private List<string> Finish() =>
-        Solve(Model, 1, new RunOptions(At("run")) { Existing = Existing.Resume }, Keys).Everything();
+        Solve(Model, 1, new RunOptions(At("run")) { Existing = ExistingRun.Resume }, Keys).Everything();
 
     /// <summary>Runs with a small file system as the folder, in a mount namespace of the test's own.</summary>
     private Finished OnMount(string options, string transport, string afterwards)

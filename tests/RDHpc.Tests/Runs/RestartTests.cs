@@ -197,11 +197,11 @@ public class RestartTests : Sandbox
     private static RunOptions Stopping(RunOptions options) =>
         options with
         {
-            Existing = Existing.Resume,
-            Stop = new CancellationToken(canceled: true),
+            Existing = ExistingRun.Resume,
+            Cancellation = new CancellationToken(canceled: true),
         };
 
-    private static RunOptions Resuming(RunOptions options) => options with { Existing = Existing.Resume };
+    private static RunOptions Resuming(RunOptions options) => options with { Existing = ExistingRun.Resume };
 
     [TestCaseSource(nameof(EveryMethod))]
     public void ARunThatIsStoppedMovedAndExtendedEqualsAnUnbrokenOne(string model, string[] keys)
@@ -278,7 +278,7 @@ public class RestartTests : Sandbox
                     Solve(Specimens.Heat, 1, Resuming(options), [.. keys, "time.end=0.002"]).Everything(),
                     Is.EqualTo(expected)
                 );
-                Solve(Specimens.Heat, 1, options with { Existing = Existing.Overwrite }, keys);
+                Solve(Specimens.Heat, 1, options with { Existing = ExistingRun.Overwrite }, keys);
             }
             catch (InputException error)
             {
@@ -302,7 +302,7 @@ public class RestartTests : Sandbox
             Throws.TypeOf<InputException>().With.Message.Contain("--resume")
         );
         Assert.That(
-            Solve(Specimens.Heat, 1, options with { Existing = Existing.Overwrite }).FrameTimes,
+            Solve(Specimens.Heat, 1, options with { Existing = ExistingRun.Overwrite }).FrameTimes,
             Has.Length.EqualTo(2)
         );
         Assert.That(own, Has.All.Exist);
@@ -314,7 +314,7 @@ public class RestartTests : Sandbox
         Save(Specimens.Heat);
 
         Assert.That(
-            () => Solve(Specimens.Heat, 1, new RunOptions(Root) { Existing = Existing.Overwrite }),
+            () => Solve(Specimens.Heat, 1, new RunOptions(Root) { Existing = ExistingRun.Overwrite }),
             Throws.TypeOf<InputException>().With.Message.Contain("model.toml is in the way")
         );
     }

@@ -21,43 +21,43 @@ internal sealed class EnsembleRun : IDisposable
     private const double CheckpointShare = 0.02;
     private const double ShortestCheckpointInterval = 0.5;
 
-    private readonly Ledger ledger;
+    private readonly RunWriter writer;
     private readonly RunOptions options;
     private readonly int groupSize;
     private readonly ISolver solver;
     private readonly ResultLayout layout;
-    private readonly Worker worker;
-    private readonly Tally tally;
-    private readonly Pacer pacer;
+    private readonly EnsembleWorker worker;
+    private readonly EnsembleStatistics statistics;
+    private readonly SliceTimer slices;
     private readonly double[] results;
     private readonly string[] failures;
 
-    private EnsembleRun(Ledger ledger, RunOptions options, Communicator group, ISolver solver, Sampler sampler)
+    private EnsembleRun(RunWriter writer, RunOptions options, Communicator group, ISolver solver, Sampler sampler)
     {
-        this.ledger = ledger;
+        this.writer = writer;
         this.options = options;
         this.solver = solver;
         groupSize = group.Size;
-        var schedule = new Schedule(Model);
-        layout = new ResultLayout(ledger.Job, schedule, solver.Fields);
-        worker = new Worker(solver, sampler, schedule, layout, new Pacer(group, options));
-        tally = new Tally(ledger, sampler, schedule, layout, holdsMoments: Ranks.Rank < groupSize);
-        pacer = new Pacer(Ranks, options);
+        var schedule = new OutputSchedule(Model);
+        layout = new ResultLayout(writer.Job, schedule, solver.Fields);
+        worker = new EnsembleWorker(solver, sampler, schedule, layout, new SliceTimer(group, options.Deadline, options.Cancellation));
+        statistics = new EnsembleStatistics(writer, sampler, schedule, layout, holdsMoments: Ranks.Rank < groupSize);
+        slices = new SliceTimer(Ranks, options.Deadline, options.Cancellation);
         long longest = Ranks.Max((long)layout.Length);
         failures = new string[Math.Clamp(BufferLength / longest / worker.Width, 1, 1024) * worker.Width];
         results = new double[failures.Length * layout.Length];
     }
 
-    private Model Model => ledger.Job.Model;
+    private Model Model => writer.Job.Model;
 
-    private Communicator Ranks => ledger.Ranks;
+    private Communicator Ranks => writer.Ranks;
 
     private long Runs => Model.Ensemble.Runs!.Value;
 
     /// <summary>Collective.</summary>
-    public static Outcome Run(Job job, Communicator ranks, RunOptions options)
+    public static RunOutcome Run(Job job, Communicator ranks, RunOptions options)
     {
-        using var ledger = new Ledger(job, ranks, options);
+        using var writer = new RunWriter(job, ranks, options);
         int groupSize = job.RanksPerRun(ranks.Size);
         RankLoad share = job.Plan.Divide(groupSize);
         using Device device = job.OpenDevice(ranks, options.Device, share, HostBytes(job, groupSize));
@@ -65,12 +65,12 @@ internal sealed class EnsembleRun : IDisposable
         using ISolver solver = job.CreateSolver(group, device);
         var sampler = new Sampler(job.Model);
         IReadOnlyList<SummaryLine> facts = solver.Prepare(sampler.Extremes());
-        using var run = new EnsembleRun(ledger, options, group, solver, sampler);
-        ledger.Claim();
+        using var run = new EnsembleRun(writer, options, group, solver, sampler);
+        writer.Claim();
         run.Restore();
         string runs =
             $"{run.Runs:N0}, {Wording.Kebab(job.Model.Ensemble.Sampling)} sampling, {ranks.Size / groupSize * run.worker.Width} at a time";
-        return ledger.Carry(
+        return writer.Record(
             [new("runs", runs), new("split", share.Description), .. facts, .. sampler.Facts],
             run.Loop,
             run.Report
@@ -82,7 +82,7 @@ internal sealed class EnsembleRun : IDisposable
     {
         double length = ResultLayout.Estimate(
             job,
-            new Schedule(job.Model),
+            new OutputSchedule(job.Model),
             job.Plan.FrameValues / (job.Plan.IsSequential ? 1 : groupSize)
         );
         if (length <= int.MaxValue / 2 / WidestBatch)
@@ -100,103 +100,103 @@ internal sealed class EnsembleRun : IDisposable
 
     private void Restore()
     {
-        using Checkpoint? checkpoint = ledger.OpenCheckpoint();
-        if (checkpoint is not null && (double)checkpoint.Memory[EndKey] != Model.Time.End)
+        using Checkpoint? checkpoint = writer.OpenCheckpoint();
+        if (checkpoint is not null && (double)checkpoint.Attributes[EndKey] != Model.Time.End)
         {
-            ledger.Job.Remarks.Note(
+            writer.Job.Remarks.Note(
                 "An ensemble keeps no run's last state, so with a new time.end all runs start again."
             );
         }
         else if (checkpoint is not null)
         {
-            tally.Restore(checkpoint);
-            ledger.Resumed(
-                tally.Done <= Runs
-                    ? $"run {tally.Done:N0}"
-                    : throw Model.Ensemble.Source["runs"]!.Error(
-                        $"The checkpoint already holds {tally.Done:N0} runs. Ask for at least as many."
-                    )
-            );
+            statistics.Restore(checkpoint);
+            if (statistics.Done > Runs)
+            {
+                throw Model.Ensemble.Source["runs"]!.Error(
+                    $"The checkpoint already holds {statistics.Done:N0} runs. Ask for at least as many."
+                );
+            }
+
+            writer.Resumed($"run {statistics.Done:N0}");
         }
     }
 
-    private Outcome Loop()
+    private RunOutcome Loop()
     {
-        tally.Begin();
-        while (tally.Done < Runs && !tally.IsPrecise)
+        statistics.Begin();
+        while (statistics.Done < Runs && !statistics.IsPrecise)
         {
-            double interval = Math.Max(pacer.CheckpointSeconds / CheckpointShare, ShortestCheckpointInterval);
+            double interval = Math.Max(slices.CheckpointSeconds / CheckpointShare, ShortestCheckpointInterval);
             if (
-                pacer.MustStop
-                || pacer.SecondsSinceCheckpoint >= Math.Min(interval, Model.Output.CheckpointEvery.TotalSeconds)
+                slices.MustStop
+                || slices.SecondsSinceCheckpoint >= Math.Min(interval, Model.Output.CheckpointEvery.TotalSeconds)
             )
             {
                 Save();
             }
 
-            if (pacer.MustStop)
+            if (slices.MustStop)
             {
-                return new Outcome(
-                    RunStatus.Stopped,
-                    $"Stopped with {tally.Done:N0} of {Wording.Count(Runs, "run")} done"
+                return new RunOutcome(
+                    isFinished: false,
+                    $"Stopped with {statistics.Done:N0} of {Wording.Count(Runs, "run")} done"
                 );
             }
 
             Round();
-            options.Listener?.Advanced((double)tally.Done / Runs, Wording.Count(tally.Done, "run"));
+            options.Listener?.Advanced((double)statistics.Done / Runs, Wording.Count(statistics.Done, "run"));
         }
 
         return Finish();
     }
 
-    private Outcome Finish()
+    private RunOutcome Finish()
     {
-        ledger.Timings.Enter(Phase.Output);
-        if (Model.Output.Frames || Ranks.BroadcastValue(File.Exists(ledger.Folder.Checkpoint)))
+        writer.Timings.Enter(Phase.Output);
+        if (Model.Output.Frames || Ranks.BroadcastValue(File.Exists(writer.Folder.Checkpoint)))
         {
             Save();
         }
 
-        if (tally.Failed < tally.Done)
+        if (statistics.Failed < statistics.Done)
         {
-            tally.WriteMoments(solver.Geometry);
+            statistics.WriteMoments(solver.Geometry);
         }
 
-        if (Model.Ensemble.StandardErrors.Count > 0 && !tally.IsPrecise)
+        if (Model.Ensemble.StandardErrors.Count > 0 && !statistics.IsPrecise)
         {
-            ledger.Job.Remarks.Warn(
+            writer.Job.Remarks.Warn(
                 "standard error",
                 "The wanted standard error was not reached. Raise ensemble.runs, and --resume."
             );
         }
 
-        if (tally.Failed != 0)
+        if (statistics.Failed != 0)
         {
+            string moments =
+                statistics.Failed < statistics.Done
+                    ? "The moments that were written leave them out, and so may be biased."
+                    : "There are no moments.";
             throw new RunException(
-                $"{tally.Failed:N0} of {Wording.Count(tally.Done, "run")} failed; {ledger.Folder.Failures} gives their parameters and causes. "
-                    + (
-                        tally.Failed < tally.Done
-                            ? "The moments that were written leave them out, and so may be biased."
-                            : "There are no moments."
-                    )
+                $"{statistics.Failed:N0} of {Wording.Count(statistics.Done, "run")} failed; {writer.Folder.Failures} gives their parameters and causes. {moments}"
             );
         }
 
-        return new Outcome(
-            RunStatus.Finished,
-            $"Did {Wording.Count(tally.Done, "run")}{(tally.IsPrecise ? ", enough for the wanted standard error" : "")}"
+        return new RunOutcome(
+            isFinished: true,
+            $"Did {Wording.Count(statistics.Done, "run")}{(statistics.IsPrecise ? ", enough for the wanted standard error" : "")}"
         );
     }
 
     private void Round()
     {
-        ledger.Timings.Enter(Phase.Stepping);
+        writer.Timings.Enter(Phase.Stepping);
         int groups = Ranks.Size / groupSize;
         int group = Ranks.Rank / groupSize;
-        long fairShare = (Runs - tally.Done + groups - 1) / groups;
-        int size = (int)Math.Min(Math.Min(pacer.Stretch * worker.Width, failures.Length), fairShare);
-        long first = tally.Done + (long)group * size;
-        int done = worker.Do(first, (int)Math.Clamp(Runs - first, 0, size), results, failures);
+        long fairShare = (Runs - statistics.Done + groups - 1) / groups;
+        int size = (int)Math.Min(Math.Min(slices.SliceLength * worker.Width, failures.Length), fairShare);
+        long first = statistics.Done + (long)group * size;
+        int done = worker.Run(first, (int)Math.Clamp(Runs - first, 0, size), results, failures);
         if (group > 0)
         {
             string text = string.Join('\0', failures[..done]);
@@ -209,8 +209,8 @@ internal sealed class EnsembleRun : IDisposable
             Gather(groups, size, done);
         }
 
-        tally.Settle();
-        pacer.Agree(wasFull: size == pacer.Stretch * worker.Width, worker.Interrupted);
+        statistics.Synchronize();
+        slices.EndSlice(wasFull: size == slices.SliceLength * worker.Width, worker.Interrupted);
     }
 
     /// <summary>After a batch that was cut short, the later ones do not follow on, and are dropped.</summary>
@@ -234,7 +234,7 @@ internal sealed class EnsembleRun : IDisposable
 
             for (int run = 0; followsOn && run < done; run++)
             {
-                tally.Add(results.AsSpan(run * layout.Length, layout.Length), causes[run]);
+                statistics.Add(results.AsSpan(run * layout.Length, layout.Length), causes[run]);
             }
 
             followsOn &= done == size;
@@ -243,17 +243,18 @@ internal sealed class EnsembleRun : IDisposable
 
     private void Save()
     {
-        ledger.Timings.Enter(Phase.Output);
+        writer.Timings.Enter(Phase.Output);
         Dictionary<string, object> memory = new() { [EndKey] = Model.Time.End };
-        tally.Save(memory);
-        pacer.Checkpoint(() => ledger.WriteCheckpoint(memory, tally.State));
+        statistics.Save(memory);
+        slices.TimeCheckpoint(() => writer.WriteCheckpoint(memory, statistics.State));
     }
 
     private void Report(RunRecord record)
     {
-        (record.Steps, record.Time) = (tally.Steps, Model.Time.End);
-        record.Ensemble["runs"] = tally.Done;
-        record.Ensemble["failed_runs"] = tally.Failed;
+        record.Steps = statistics.Steps;
+        record.Time = Model.Time.End;
+        record.Ensemble["runs"] = statistics.Done;
+        record.Ensemble["failed_runs"] = statistics.Failed;
         solver.Describe(record.Libraries);
         record.Ensemble["ranks_per_run"] = groupSize;
     }

@@ -29,27 +29,34 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
         ]);
 
     /// <summary>The step limits of a model; with a sweep, those of each point where they change.</summary>
-    public static IEnumerable<SummaryLine> Limits(Job job) =>
-        job.Model.Ensemble.Sweep.Count == 0
-            ? Preview.Limits(job)
-            : Enumerable
-                .Range(0, (int)job.Model.Ensemble.SweepPoints)
-                .SelectMany(
-                    point => Check(job.Model, point, job.Model.Ensemble.RanksPerRun),
-                    (point, fact) => (point, fact)
-                )
-                .DistinctBy(found => found.fact)
-                .Select(found =>
-                    found.fact with
-                    {
-                        Text = $"{found.fact.Text} (from {Name(job.Model.Ensemble, found.point)})",
-                    }
-                );
+    public static IEnumerable<SummaryLine> Limits(Job job)
+    {
+        EnsembleSettings settings = job.Model.Ensemble;
+        if (settings.Sweep.Count == 0)
+        {
+            return Preview.Limits(job);
+        }
+
+        HashSet<SummaryLine> seen = [];
+        List<SummaryLine> lines = [];
+        for (long point = 0; point < settings.SweepPoints; point++)
+        {
+            foreach (SummaryLine line in Check(job.Model, point, settings.RanksPerRun))
+            {
+                if (seen.Add(line))
+                {
+                    lines.Add(line with { Text = $"{line.Text} (from {Name(settings, point)})" });
+                }
+            }
+        }
+
+        return lines;
+    }
 
     /// <summary>Collective.</summary>
-    public Outcome Run()
+    public RunOutcome Run()
     {
-        using var ledger = new Ledger(job, ranks, options);
+        using var writer = new RunWriter(job, ranks, options);
         int ranksPerRun = job.RanksPerRun(ranks.Size);
         int groupSize = Settings.Runs is null ? ranksPerRun : ranks.Size;
         job.OpenDevice(ranks, options.Device, job.Plan.Divide(ranksPerRun)).Dispose();
@@ -60,22 +67,15 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
                 Check(job.Model, point, ranksPerRun);
             }
         });
-        ledger.Claim();
-        return ledger.Carry(
-            [
-                new(
-                    "sweep",
-                    $"{Wording.Count(Settings.SweepPoints, "point")} of {Wording.List(Settings.Sweep.Select(swept => swept.Name))}"
-                ),
-            ],
-            () => Loop(ledger, groupSize),
-            record =>
-                (record.Time, record.Ensemble["points"], record.Ensemble["failed_points"]) = (
-                    job.Model.Time.End,
-                    finished + failed,
-                    failed
-                )
-        );
+        writer.Claim();
+        string names = Wording.List(Settings.Sweep.Select(swept => swept.Name));
+        var summary = new SummaryLine("sweep", $"{Wording.Count(Settings.SweepPoints, "point")} of {names}");
+        return writer.Record([summary], () => Loop(writer, groupSize), record =>
+        {
+            record.Time = job.Model.Time.End;
+            record.Ensemble["points"] = finished + failed;
+            record.Ensemble["failed_points"] = failed;
+        });
     }
 
     /// <summary>Refuses a bad point now, before the good ones have taken their time.</summary>
@@ -99,57 +99,61 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
             settings.Sweep.Zip(settings.SweepPoint(point), (swept, value) => $"{swept.Name} = {Wording.Number(value)}")
         );
 
-    private Outcome Loop(Ledger ledger, int groupSize)
+    private RunOutcome Loop(RunWriter writer, int groupSize)
     {
-        ledger.Timings.Enter(Phase.Stepping);
+        writer.Timings.Enter(Phase.Stepping);
         using Communicator group = ranks.Split(ranks.Rank / groupSize);
-        var pacer = new Pacer(group, options);
-        string trouble = "";
+        var slices = new SliceTimer(group, options.Deadline, options.Cancellation);
+        string? firstFailure = null;
         for (
             long point = ranks.Rank / groupSize;
-            point < Settings.SweepPoints && !pacer.MustStop;
+            point < Settings.SweepPoints && !slices.MustStop;
             point += ranks.Size / groupSize
         )
         {
             bool stopped = false;
             try
             {
-                RunOptions own = options with { Folder = ledger.Folder.Point(point).Root, Listener = null };
-                stopped = Job.Run(PointOf(job.Model, point), group, own).Status == RunStatus.Stopped;
-                finished += stopped || !group.IsRoot ? 0 : 1;
+                RunOptions own = options with { Folder = writer.Folder.Point(point).Root, Listener = null };
+                stopped = !Job.Run(PointOf(job.Model, point), group, own).IsFinished;
+                if (group.IsRoot && !stopped)
+                {
+                    finished++;
+                }
             }
             catch (ExplainedException error)
             {
                 failed += group.IsRoot ? 1 : 0;
-                trouble = trouble.Length > 0 ? trouble : $"At {Name(Settings, point)}: {error.Message}";
+                firstFailure ??= $"At {Name(Settings, point)}: {error.Message}";
             }
 
-            pacer.BeginStretch();
-            pacer.Agree(wasFull: false, stopped);
+            slices.BeginSlice();
+            slices.EndSlice(wasFull: false, stopped);
             options.Listener?.Advanced((point + 1.0) / Settings.SweepPoints, Name(Settings, point));
         }
 
         finished = ranks.Sum(finished);
         failed = ranks.Sum(failed);
-        ledger.Timings.Enter(Phase.Output);
-        ledger.OnRoot(ledger.Folder.Observables, () => Gather(ledger.Folder));
+        writer.Timings.Enter(Phase.Output);
+        writer.OnRoot(writer.Folder.Observables, () => Gather(writer.Folder));
         if (finished + failed < Settings.SweepPoints)
         {
-            return new Outcome(
-                RunStatus.Stopped,
+            return new RunOutcome(
+                isFinished: false,
                 $"Stopped with {finished:N0} of {Wording.Count(Settings.SweepPoints, "point")} done"
             );
         }
 
         ranks.Together(() =>
-            _ =
-                trouble.Length == 0
-                    ? 0
-                    : throw new RunException(
-                        $"{failed:N0} of {Wording.Count(Settings.SweepPoints, "point")} failed; each one's run.json says why. {trouble}"
-                    )
-        );
-        return new Outcome(RunStatus.Finished, $"Swept {Wording.Count(finished, "point")}");
+        {
+            if (firstFailure is not null)
+            {
+                throw new RunException(
+                    $"{failed:N0} of {Wording.Count(Settings.SweepPoints, "point")} failed; each one's run.json says why. {firstFailure}"
+                );
+            }
+        });
+        return new RunOutcome(isFinished: true, $"Swept {Wording.Count(finished, "point")}");
     }
 
     private void Gather(RunFolder folder)
@@ -160,21 +164,21 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
             for (long point = 0; point < Settings.SweepPoints; point++)
             {
                 string path = folder.Point(point).Observables;
-                string values = Csv.Line(Settings.SweepPoint(point)).TrimEnd();
-                foreach (
-                    (int row, string line) in (File.Exists(path) ? Csv.Lines(path) : [])
-                        .Index()
-                        .Skip(needsHeader ? 0 : 1)
-                )
+                if (!File.Exists(path))
                 {
-                    table.Write(
-                        $"{(row == 0 ? Csv.Line(Settings.Sweep.Select(swept => swept.Name)).TrimEnd() : values)},{line}"
-                    );
+                    continue;
+                }
+
+                string names = Csv.Line(Settings.Sweep.Select(swept => swept.Name)).TrimEnd();
+                string values = Csv.Line(Settings.SweepPoint(point)).TrimEnd();
+                foreach ((int row, string line) in Csv.Lines(path).Index().Skip(needsHeader ? 0 : 1))
+                {
+                    table.Write($"{(row == 0 ? names : values)},{line}");
                     needsHeader = false;
                 }
 
                 // Warnings that differ only in their numbers are passed on once.
-                foreach (string warning in File.Exists(path) ? new StoredRun(folder.Point(point).Root).Warnings : [])
+                foreach (string warning in new StoredRun(folder.Point(point).Root).Warnings)
                 {
                     job.Remarks.Warn(
                         string.Concat(warning.Where(char.IsLetter)),

@@ -14,7 +14,7 @@ internal sealed class ResultLayout
     private readonly int firstRow;
     private readonly int frameLength;
 
-    public ResultLayout(Job job, Schedule schedule, IReadOnlyList<GlobalArray> fields)
+    public ResultLayout(Job job, OutputSchedule schedule, IReadOnlyList<GlobalArray> fields)
     {
         Fields = job.Model.Output.Frames ? fields : [];
         Frames = (int)schedule.Frames.Count;
@@ -45,7 +45,7 @@ internal sealed class ResultLayout
     public IReadOnlyDictionary<int, int> Weights { get; }
 
     /// <summary>The length on the busiest rank, before there is a solver to ask.</summary>
-    public static double Estimate(Job job, Schedule schedule, double unknownsPerRank) =>
+    public static double Estimate(Job job, OutputSchedule schedule, double unknownsPerRank) =>
         schedule.Frames.Count * (1 + (job.Model.Output.Frames ? unknownsPerRank : 0))
         + (double)schedule.Rows.Count * RowLength(job);
 
@@ -55,14 +55,14 @@ internal sealed class ResultLayout
         SharedLength + (int)frame * frameLength + (int)Fields.Take(field).Sum(earlier => earlier.Owned.Count);
 
     /// <summary>Collective. Copies what is due from a solver.</summary>
-    public void Take(Occasion occasion, ISolver solver, long steps, Span<double> result)
+    public void Take(OutputTime due, ISolver solver, long steps, Span<double> result)
     {
-        if (occasion.Row is { } row)
+        if (due.Row is { } row)
         {
             solver.Observe().CopyTo(result[Observable(row, 0)..]);
         }
 
-        if (occasion.Frame is { } frame)
+        if (due.Frame is { } frame)
         {
             result[(int)frame] = steps;
             if (Fields.Count > 0)
@@ -84,19 +84,18 @@ internal sealed class ResultLayout
     {
         var shared = new Index3(SharedLength, 1, 1);
         yield return GlobalArray.Over($"{group}/observables", 1, shared, isRoot ? Box.OfSize(shared) : default, vector);
-        foreach (
-            (int frame, (int index, GlobalArray field)) in Enumerable
-                .Range(0, Frames)
-                .SelectMany(_ => Fields.Index(), ValueTuple.Create)
-        )
+        for (int frame = 0; frame < Frames; frame++)
         {
-            yield return GlobalArray.Over(
-                $"{group}/{frame}/{field.Name}",
-                field.Dimensions,
-                field.Points,
-                ownsFields ? field.Owned : default,
-                ownsFields ? vector.AsMemory(Field(frame, index)) : default
-            );
+            foreach ((int index, GlobalArray field) in Fields.Index())
+            {
+                yield return GlobalArray.Over(
+                    $"{group}/{frame}/{field.Name}",
+                    field.Dimensions,
+                    field.Points,
+                    ownsFields ? field.Owned : default,
+                    ownsFields ? vector.AsMemory(Field(frame, index)) : default
+                );
+            }
         }
     }
 }

@@ -38,21 +38,9 @@ internal sealed class Sampler
         }
     }
 
+    /// <summary>The ranges for which the step was checked, for the user.</summary>
     public IEnumerable<SummaryLine> Facts =>
-        parameters.Length == 0
-            ? []
-            :
-            [
-                new(
-                    "limits hold for",
-                    Wording.List(
-                        parameters.Select(
-                            (p, i) =>
-                                $"{p.Name} in [{string.Join(", ", Bounds(i).Select(b => Wording.Number(b)))}]{(IsBounded(p.Law) ? "" : " (as drawn: its law is unbounded)")}"
-                        )
-                    )
-                ),
-            ];
+        parameters.Length == 0 ? [] : [new("limits hold for", Wording.List(parameters.Select(DescribeRange)))];
 
     private long Runs => model.Ensemble.Runs ?? 1;
 
@@ -66,9 +54,12 @@ internal sealed class Sampler
     {
         double[][] bounds = [.. parameters.Select((_, i) => Bounds(i))];
         int count = bounds.Length;
-        return count <= MostCornerParameters
-            ? [.. Enumerable.Range(0, 1 << count).Select(bits => Corner(i => (bits >> i) & 1))]
-            : [.. Enumerable.Range(0, 2 * count + 2).Select(n => Corner(i => i == n / 2 ? 1 - n % 2 : n % 2))];
+        if (count <= MostCornerParameters)
+        {
+            return [.. Enumerable.Range(0, 1 << count).Select(bits => Corner(i => (bits >> i) & 1))];
+        }
+
+        return [.. Enumerable.Range(0, 2 * count + 2).Select(n => Corner(i => i == n / 2 ? 1 - n % 2 : n % 2))];
 
         Realisation Corner(Func<int, int> side) => new(0, [.. bounds.Select((pair, i) => pair[side(i)])]);
     }
@@ -87,6 +78,13 @@ internal sealed class Sampler
     }
 
     private static bool IsBounded(Distribution law) => double.IsFinite(law.High - law.Low);
+
+    private string DescribeRange(Variable parameter, int index)
+    {
+        string range = string.Join(", ", Bounds(index).Select(bound => Wording.Number(bound)));
+        string caveat = IsBounded(parameter.Law) ? "" : " (as drawn: its law is unbounded)";
+        return $"{parameter.Name} in [{range}]{caveat}";
+    }
 
     private double[] Bounds(int parameter)
     {

@@ -28,7 +28,7 @@ internal sealed class Checkpoint : IDisposable
         ranks.Together(() =>
         {
             file = new StoredFile(path, Mend);
-            if (file.Get<long>(AttributesKey) != Checksum.Of(Memory.Where(pair => pair.Key != AttributesKey)))
+            if (file.Get<long>(AttributesKey) != Checksum.Of(Attributes.Where(pair => pair.Key != AttributesKey)))
             {
                 throw file.Damage("its attributes do not match their checksum");
             }
@@ -44,7 +44,7 @@ internal sealed class Checkpoint : IDisposable
                 );
             }
 
-            if (Memory.GetValueOrDefault(FilesKey, 0L) is not long files || files != job.Model.FileFingerprint)
+            if (Attributes.GetValueOrDefault(FilesKey, 0L) is not long files || files != job.Model.FileFingerprint)
             {
                 throw new InputException(
                     $"A file that the model reads has changed since {path} was written. Put the old one back, or start afresh with --overwrite."
@@ -53,7 +53,7 @@ internal sealed class Checkpoint : IDisposable
         });
     }
 
-    public IReadOnlyDictionary<string, object> Memory => file.Attributes;
+    public IReadOnlyDictionary<string, object> Attributes => file.Attributes;
 
     /// <summary>Collective.</summary>
     public static Contents Describe(

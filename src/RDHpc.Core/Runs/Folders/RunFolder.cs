@@ -25,12 +25,7 @@ internal sealed record RunFolder(string Root)
     /// <summary>Takes output that a resumed run will not write again, such as that of an earlier end.</summary>
     public string Superseded => Path.Combine(Root, "superseded");
 
-    public string Report => Path.Combine(Root, "report.html");
-
-    public string Plots => Path.Combine(Root, "plots");
-
-    /// <summary>Names the pictures that rdhpc plot has written, and vouches for the report.</summary>
-    public string PlotList => Path.Combine(Plots, ".written");
+    
 
     /// <summary>The frames that are there, in order.</summary>
     public IEnumerable<(long Number, string Path)> Frames => Numbered(FramesFolder, ".h5");
@@ -60,34 +55,50 @@ internal sealed record RunFolder(string Root)
     public RunFolder Point(long number) => new(Path.Combine(SweepFolder, $"{number:D4}"));
 
     /// <summary>Refuses a folder that cannot be taken over. It changes nothing.</summary>
-    public void Inspect(Existing existing)
+    public void Inspect(ExistingRun existing)
     {
         if (File.Exists(Root))
         {
             throw new InputException($"{Root} is a file, not a folder. Choose another with --out.");
         }
 
-        Guard(() => File.Exists(Lock) ? OpenLock(FileMode.Open, FileOptions.None) : null)?.Dispose();
-        Guard(() => RefuseContents(existing));
+        try
+        {
+            if (File.Exists(Lock))
+            {
+                OpenLock(FileMode.Open, FileOptions.None).Dispose();
+            }
+
+            RefuseContents(existing);
+        }
+        catch (Exception error) when (FileFailure.Is(error))
+        {
+            throw CannotWrite(error);
+        }
     }
 
     /// <summary>Creates the folder, and keeps other runs out until the result is disposed of.</summary>
-    public FileStream Claim(Existing existing) =>
-        Guard(() =>
+    public FileStream Claim(ExistingRun existing)
+    {
+        FileStream? held = null;
+        try
         {
             Directory.CreateDirectory(Root);
-            FileStream held = OpenLock(FileMode.OpenOrCreate, FileOptions.DeleteOnClose);
-            try
+            held = OpenLock(FileMode.OpenOrCreate, FileOptions.DeleteOnClose);
+            RefuseContents(existing);
+            return held;
+        }
+        catch (Exception error)
+        {
+            held?.Dispose();
+            if (FileFailure.Is(error))
             {
-                RefuseContents(existing);
-                return held;
+                throw CannotWrite(error);
             }
-            catch
-            {
-                held.Dispose();
-                throw;
-            }
-        });
+
+            throw;
+        }
+    }
 
     /// <summary>
     /// Removes what a killed run left half written, and with <paramref name="all"/> every file of a run.
@@ -113,29 +124,13 @@ internal sealed record RunFolder(string Root)
 
         if (all)
         {
-            RemovePlots();
+            new PlotFiles(Root).Remove();
         }
 
         Array.ForEach([FramesFolder, Superseded, SweepFolder], RemoveIfEmpty);
     }
 
-    public void RemovePlots()
-    {
-        if (File.Exists(PlotList))
-        {
-            Array.ForEach(
-                [
-                    .. File.ReadAllLines(PlotList)
-                        .Where(name => name.EndsWith(".png", StringComparison.Ordinal))
-                        .Select(name => Path.Combine(Plots, Path.GetFileName(name))),
-                    Report,
-                    PlotList,
-                ],
-                File.Delete
-            );
-            RemoveIfEmpty(Plots);
-        }
-    }
+    
 
     private static IEnumerable<(long Number, string Path)> Numbered(string folder, string suffix) =>
         from path in Directory.Exists(folder) ? Directory.GetFileSystemEntries(folder, $"*{suffix}") : []
@@ -155,10 +150,10 @@ internal sealed record RunFolder(string Root)
         }
     }
 
-    private bool RefuseContents(Existing existing)
+    private void RefuseContents(ExistingRun existing)
     {
         bool holdsRun = File.Exists(Record) && File.ReadAllText(Record).Contains(FormatVersion.Key);
-        if (holdsRun && existing == Existing.Refuse)
+        if (holdsRun && existing == ExistingRun.Refuse)
         {
             throw new InputException(
                 $"{Root} already holds a run. Go on with it by --resume, replace it by --overwrite, or choose another --out."
@@ -166,10 +161,10 @@ internal sealed record RunFolder(string Root)
         }
 
         // A checkpoint vouches for its folder too, when the user asks to go on from it.
-        bool vouched = holdsRun || (existing == Existing.Resume && File.Exists(Checkpoint));
+        bool vouched = holdsRun || (existing == ExistingRun.Resume && File.Exists(Checkpoint));
         if (vouched || OwnFiles.FirstOrDefault(File.Exists) is not { } foreign)
         {
-            return holdsRun;
+            return;
         }
 
         throw new InputException(
@@ -199,15 +194,6 @@ internal sealed record RunFolder(string Root)
         }
     }
 
-    private T Guard<T>(Func<T> work)
-    {
-        try
-        {
-            return work();
-        }
-        catch (Exception error) when (Disk.IsFileFailure(error))
-        {
-            throw new InputException($"Cannot write to {Root}: {Disk.Cause(error)}. Choose another folder with --out.");
-        }
-    }
+    private InputException CannotWrite(Exception error) =>
+        new($"Cannot write to {Root}: {FileFailure.Cause(error)}. Choose another folder with --out.");
 }

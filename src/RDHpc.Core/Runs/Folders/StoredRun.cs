@@ -10,24 +10,27 @@ internal sealed class StoredRun
 {
     private const string Mend = "Name a folder that rdhpc run wrote, or run the model again.";
 
-    private readonly JsonElement record;
+    
 
     public StoredRun(string folder)
     {
         Folder = new RunFolder(folder);
-        record = Guard(Folder.Record, () => JsonElement.Parse(File.ReadAllText(Folder.Record)));
+        Record = Guard(Folder.Record, () => JsonElement.Parse(File.ReadAllText(Folder.Record)));
         FormatVersion.Require((long)Number(FormatVersion.Key), Folder.Record);
     }
 
     public RunFolder Folder { get; }
 
-    public string Status => Guard(Folder.Record, () => record.GetProperty("status").ToString());
+    /// <summary>The contents of run.json.</summary>
+    public JsonElement Record { get; }
+
+    public string Status => Guard(Folder.Record, () => Record.GetProperty("status").ToString());
 
     /// <summary>The warnings, without the notes.</summary>
     public IReadOnlyList<string> Warnings =>
         Guard<string[]>(Folder.Record, () =>
             [
-                .. record
+                .. Record
                     .GetProperty("warnings")
                     .EnumerateArray()
                     .Select(remark => remark.ToString().Split(": ", 2))
@@ -48,28 +51,23 @@ internal sealed class StoredRun
         }
     }
 
-    /// <summary>The plain values at the top of run.json.</summary>
-    public IEnumerable<(string Key, string Text)> Summary =>
-        record
-            .EnumerateObject()
-            .Where(entry => entry.Value.ValueKind is JsonValueKind.String or JsonValueKind.Number)
-            .Select(entry => (entry.Name, entry.Value.ToString()));
+    
 
     /// <summary>A number in run.json, under a key or a chain of keys.</summary>
     public double Number(params string[] keys) =>
-        Guard(Folder.Record, () => keys.Aggregate(record, (table, key) => table.GetProperty(key)).GetDouble());
+        Guard(Folder.Record, () => keys.Aggregate(Record, (table, key) => table.GetProperty(key)).GetDouble());
 
     /// <summary>The columns of observables.csv, in order.</summary>
     public OrderedDictionary<string, double[]> Observables() => Guard(Folder.Observables, () =>
         {
             string[][] lines = [.. Csv.Lines(Folder.Observables).Select(Csv.Cells)];
-            return new OrderedDictionary<string, double[]>(
-                lines[0]
-                    .Select(
-                        (name, column) =>
-                            KeyValuePair.Create(name, lines.Skip(1).Select(cells => Csv.Parse(cells[column])).ToArray())
-                    )
-            );
+            OrderedDictionary<string, double[]> columns = [];
+            foreach ((int column, string name) in lines[0].Index())
+            {
+                columns.Add(name, [.. lines.Skip(1).Select(cells => Csv.Parse(cells[column]))]);
+            }
+
+            return columns;
         });
 
     public List<(double Time, string Path)> Frames() =>
@@ -97,10 +95,10 @@ internal sealed class StoredRun
         {
             return read();
         }
-        catch (Exception error) when (Disk.IsFileFailure(error))
+        catch (Exception error) when (FileFailure.Is(error))
         {
             throw new InputException(
-                $"Cannot read {path}: {(File.Exists(path) ? Disk.Cause(error) : "it is missing")}. {Mend}"
+                $"Cannot read {path}: {(File.Exists(path) ? FileFailure.Cause(error) : "it is missing")}. {Mend}"
             );
         }
         catch (Exception error)

@@ -32,28 +32,26 @@ internal sealed class Comparison
     public double Largest =>
         differences.Values.Aggregate(0.0, (most, difference) => Math.Max(most, difference.Largest));
 
-    public Report Report
+    /// <summary>A table of the differences, what could not be compared, and a verdict.</summary>
+    public string Describe()
     {
-        get
+        var table = new ResultTable("kind", "name", "max_abs", "at_t", "rms", "relative");
+        foreach (((string kind, string name), Difference found) in differences)
         {
-            var report = new Report("kind", "name", "max_abs", "at_t", "rms", "relative");
-            foreach (((string kind, string name), Difference found) in differences)
-            {
-                report.Add(
-                    kind,
-                    name,
-                    found.Largest,
-                    found.Largest == 0 ? null : found.Time,
-                    found.RootMeanSquare,
-                    found.Relative
-                );
-            }
-
-            return report;
+            double? time = found.Largest == 0 ? null : found.Time;
+            table.Add(kind, name, found.Largest, time, found.RootMeanSquare, found.Relative);
         }
+
+        string notes = string.Concat(Unmatched.Select(line => $"note: {line}\n"));
+        string identity = notes.Length == 0 ? "The runs are identical." : "What both runs have is identical.";
+        string verdict = Largest == 0 ? identity : $"The largest difference is {Wording.Number(Largest)}.";
+        return $"{table}{notes}{verdict}\n";
     }
 
     private static bool Near(double a, double b) => Math.Abs(a - b) <= SameValue * Math.Max(Math.Abs(a), Math.Abs(b));
+
+    private static bool HaveSamePoints(double[] a, double[] b) =>
+        a.Length == b.Length && a.Zip(b).All(pair => Math.Abs(pair.First - pair.Second) <= SameValue * (a[^1] - a[0]));
 
     private void CompareFolders(StoredRun a, StoredRun b)
     {
@@ -75,13 +73,9 @@ internal sealed class Comparison
 
         var framesA = a.Frames();
         var framesB = b.Frames();
-        foreach (
-            (int i, int j) in Match(
-                [.. framesA.Select(frame => frame.Time)],
-                [.. framesB.Select(frame => frame.Time)],
-                "frame"
-            )
-        )
+        double[] timesA = [.. framesA.Select(frame => frame.Time)];
+        double[] timesB = [.. framesB.Select(frame => frame.Time)];
+        foreach ((int i, int j) in Match(timesA, timesB, "frame"))
         {
             using StoredFile first = StoredRun.OpenFrame(framesA[i].Path);
             using StoredFile second = StoredRun.OpenFrame(framesB[j].Path);
@@ -93,9 +87,10 @@ internal sealed class Comparison
         List<(int, int)> rows = Match(rowsA["t"], rowsB["t"], "row");
         foreach (string name in Shared(rowsA.Keys, rowsB.Keys).Where(name => name != "t"))
         {
-            rows.ForEach(row =>
-                Of("observable", name).Add(rowsA["t"][row.Item1], rowsA[name][row.Item1], rowsB[name][row.Item2])
-            );
+            foreach ((int i, int j) in rows)
+            {
+                Of("observable", name).Add(rowsA["t"][i], rowsA[name][i], rowsB[name][j]);
+            }
         }
     }
 
@@ -106,13 +101,7 @@ internal sealed class Comparison
         if (
             gridA.Length != gridB.Length
             || a.ArraysIn("fields")[0].Points != b.ArraysIn("fields")[0].Points
-            || !gridA
-                .Zip(gridB)
-                .All(axes =>
-                    axes.First.Length == axes.Second.Length
-                    && axes.First.Zip(axes.Second)
-                        .All(pair => Math.Abs(pair.First - pair.Second) <= SameValue * (axes.First[^1] - axes.First[0]))
-                )
+            || !gridA.Zip(gridB, HaveSamePoints).All(same => same)
         )
         {
             unmatched.Add("The grids differ, so the fields are not compared.");
@@ -154,20 +143,41 @@ internal sealed class Comparison
         int j = 0;
         while (i < a.Length && j < b.Length)
         {
-            pairs.AddRange(Near(a[i], b[j]) ? [(i, j)] : []);
-            (i, j) =
-                Near(a[i], b[j]) ? (i + 1, j + 1)
-                : a[i] < b[j] ? (i + 1, j)
-                : (i, j + 1);
+            if (Near(a[i], b[j]))
+            {
+                pairs.Add((i, j));
+                i++;
+                j++;
+            }
+            else if (a[i] < b[j])
+            {
+                i++;
+            }
+            else
+            {
+                j++;
+            }
         }
 
         int alone = a.Length + b.Length - 2 * pairs.Count;
-        unmatched.AddRange(alone > 0 ? [$"{Wording.Count(alone, noun)} at times that only one run has."] : []);
+        if (alone > 0)
+        {
+            unmatched.Add($"{Wording.Count(alone, noun)} at times that only one run has.");
+        }
+
         return pairs;
     }
 
-    private Difference Of(string kind, string name) =>
-        differences.GetValueOrDefault((kind, name)) ?? (differences[(kind, name)] = new Difference());
+    private Difference Of(string kind, string name)
+    {
+        if (!differences.TryGetValue((kind, name), out Difference? difference))
+        {
+            difference = new Difference();
+            differences.Add((kind, name), difference);
+        }
+
+        return difference;
+    }
 
     private sealed class Difference
     {
@@ -186,8 +196,8 @@ internal sealed class Comparison
         public void Add(double time, double a, double b)
         {
             double gap = a.Equals(b) ? 0 : Math.Abs(a - b);
-            squares = squares + gap * gap;
-            count = count + 1;
+            squares += gap * gap;
+            count++;
             scale = double.MaxNumber(scale, Math.Max(Math.Abs(a), Math.Abs(b)));
             if (!(gap <= Largest) && !double.IsNaN(Largest))
             {

@@ -1,21 +1,13 @@
 using RDHpc.Diagnostics;
-using RDHpc.Domains.Grids;
 using RDHpc.Models;
 using RDHpc.Models.Files;
 using RDHpc.Parallel;
 using RDHpc.Runs.Folders;
 using RDHpc.Storage;
-using RDHpc.Storage.Hdf5;
 
 namespace RDHpc.Runs.Studies;
 
-[Flags]
-internal enum Refinement
-{
-    Step = 1,
-    Grid = 2,
-    Both = Step | Grid,
-}
+
 
 /// <summary>Runs a model on ever finer grids or steps, and finds its errors at the end time and their orders.</summary>
 internal sealed class Convergence
@@ -30,149 +22,164 @@ internal sealed class Convergence
     /// <param name="againstExact">By default, if the model has an exact solution and its grid is refined.</param>
     public Convergence(Model model, Refinement? refinement, int levels, double? stepFactor, bool? againstExact)
     {
-        Refinement possible =
-            (model.Time.Step is null ? 0 : Refinement.Step)
-            | (
-                model.Domain is { Dimensions: 0 } or { Mesh: not null } or { Graph: not null } || model.HasNoise
-                    ? 0
-                    : Refinement.Grid
-            );
         this.model = model;
         this.levels = levels;
-        this.refinement = refinement ?? (possible == 0 ? Refinement.Step : possible);
+        bool hasStep = model.Time.Step is not null;
+        bool hasGrid = model.Domain is { Dimensions: > 0, Mesh: null, Graph: null } && !model.HasNoise;
+        this.refinement = refinement ?? (hasGrid, hasStep) switch
+        {
+            (true, true) => Refinement.Both,
+            (true, false) => Refinement.Grid,
+            _ => Refinement.Step,
+        };
         bool diffuses = model.Species.Any(species => species.Diffusion.Any(d => !d.IsZero));
         this.stepFactor = stepFactor ?? (this.refinement == Refinement.Both && diffuses ? 4 : 2);
         bool hasExact = model.Species.Any(HasExact);
         AgainstExact = againstExact ?? (hasExact && !model.HasNoise && (RefinesGrid || model.Domain.Dimensions == 0));
-        string? objection = (this.refinement & ~possible) switch
+
+        RefuseIf(RefinesStep && !hasStep, "The model has no time.step to refine. Give the longest, as in --set time.step=0.1.");
+        RefuseIf(
+            RefinesGrid && !hasGrid,
+            "A model that is well mixed, has noise, or is on a mesh file or a graph can only be refined in its step. Use --refine step."
+        );
+        RefuseIf(model.Ensemble.Sweep.Count > 0, "A sweep cannot be refined as a whole. Add --set 'ensemble.sweep={}'.");
+        RefuseIf(AgainstExact && model.HasNoise, "A path of noise has no exact solution. Use --against finest.");
+        RefuseIf(AgainstExact && !hasExact, "No species has an exact solution. Add exact = \"...\", or use --against finest.");
+
+        void RefuseIf(bool isWrong, string message)
         {
-            Refinement.Grid =>
-                "A model that is well mixed, has noise, or is on a mesh file or a graph can only be refined in its step. Use --refine step.",
-            not 0 => "The model has no time.step to refine. Give the longest, as in --set time.step=0.1.",
-            _ when model.Ensemble.Sweep.Count > 0 =>
-                "A sweep cannot be refined as a whole. Add --set 'ensemble.sweep={}'.",
-            _ when AgainstExact && model.HasNoise => "A path of noise has no exact solution. Use --against finest.",
-            _ when AgainstExact && !hasExact =>
-                "No species has an exact solution. Add exact = \"...\", or use --against finest.",
-            _ => null,
-        };
-        if (objection is not null)
-        {
-            throw new InputException(new Location(model.File.Path), objection);
+            if (isWrong)
+            {
+                throw new InputException(new Location(model.File.Path), message);
+            }
         }
     }
 
-    public bool AgainstExact { get; }
+    private bool AgainstExact { get; }
 
-    public string Heading =>
-        model.HasNoise
-            ? $"Strong errors at t = {Wording.Number(model.Time.End)} against the finest step, over {Wording.Count(model.Ensemble.Runs ?? 1, "path")}"
-            : $"Errors at t = {Wording.Number(model.Time.End)} against the {(AgainstExact ? "exact solution" : "finest run")}; orders in the "
-                + (RefinesGrid ? "spacing" : "step")
-                + (AgainstExact ? "" : ", from the differences between successive runs");
+    private bool RefinesGrid => refinement != Refinement.Step;
 
-    private bool RefinesGrid => refinement.HasFlag(Refinement.Grid);
+    private bool RefinesStep => refinement != Refinement.Grid;
 
-    public ModelFile Level(int level) =>
-        model.File.With([
-            .. RefinesGrid ? [$"domain.cells=[{string.Join(',', Cells(level))}]"] : Array.Empty<string>(),
-            .. refinement.HasFlag(Refinement.Step) ? [$"time.step={Step(level):R}"] : Array.Empty<string>(),
-            "output={}",
-            .. model.HasNoise ? [$"time.noise_step={Step(levels - 1):R}"] : Array.Empty<string>(),
-        ]);
-
-    /// <summary>Collective. The report is the root's alone; there is none if a run was stopped.</summary>
-    public (RunStatus Status, Report? Report) Run(Communicator ranks, RunOptions options)
+    /// <summary>Collective. Only the root's summary holds the table.</summary>
+    public RunOutcome Run(Communicator ranks, RunOptions options)
     {
+        var stopped = new RunOutcome(isFinished: false, "Stopped");
+        ModelFile[] files = [.. Enumerable.Range(0, levels).Select(Level)];
+        string[] folders = [.. files.Select((_, level) => Path.Combine(options.Folder, $"level-{level}"))];
+        ResultTable? table = null;
         if (model.HasNoise)
         {
-            Report? strong = StrongConvergence.Run([.. Enumerable.Range(0, levels).Select(Level)], ranks, options);
-            ranks.OnRoot(() => Save(strong, options.Folder));
-            return (strong is null ? RunStatus.Stopped : RunStatus.Finished, strong);
-        }
-
-        string[] folders =
-        [
-            .. Enumerable.Range(0, levels).Select(level => Path.Combine(options.Folder, $"level-{level}")),
-        ];
-        ranks.OnRoot(() =>
-        {
-            for (int level = 0; level < levels; level++)
+            table = StrongConvergence.Run(files, ranks, options);
+            if (table is null)
             {
-                new RunFolder(folders[level]).Inspect(options.Existing);
-                Preview.Limits(new Job(Level(level), new Remarks()));
+                return stopped;
             }
-        });
-        if (
-            folders
-                .Index()
-                .Any(level =>
-                    Job.Run(Level(level.Index), ranks, options with { Folder = level.Item }).Status == RunStatus.Stopped
-                )
-        )
+        }
+        else if (!RunLevels(files, folders, ranks, options))
         {
-            return (RunStatus.Stopped, null);
+            return stopped;
         }
 
-        Report? report = null;
         ranks.OnRoot(() =>
         {
-            report = Tabulate([.. folders.Select(folder => new StoredRun(folder))]);
-            Save(report, options.Folder);
+            table ??= Tabulate([.. folders.Select(folder => new StoredRun(folder))]);
+            Disk.Guard(options.Folder, () => Directory.CreateDirectory(options.Folder));
+            Disk.WriteText(Path.Combine(options.Folder, "convergence.csv"), table.ToCsv());
         });
-        return (RunStatus.Finished, report);
+        return new RunOutcome(isFinished: true, $"{Heading()}.\n{table}");
     }
 
-    private static void Save(Report? report, string folder)
+    /// <summary>Collective. False if a run was stopped.</summary>
+    private static bool RunLevels(ModelFile[] files, string[] folders, Communicator ranks, RunOptions options)
     {
-        if (report is not null)
+        // A level that cannot be run is refused before the others have taken their time.
+        ranks.OnRoot(() =>
         {
-            Disk.Guard(folder, () =>
-                Disk.WriteText(
-                    Path.Combine(Directory.CreateDirectory(folder).FullName, "convergence.csv"),
-                    report.ToCsv()
-                )
-            );
+            foreach ((ModelFile file, string folder) in files.Zip(folders))
+            {
+                new RunFolder(folder).Inspect(options.Existing);
+                Preview.Limits(new Job(file, new Remarks()));
+            }
+        });
+        foreach ((ModelFile file, string folder) in files.Zip(folders))
+        {
+            RunOutcome outcome = Job.Run(file, ranks, options with { Folder = folder });
+            if (!outcome.IsFinished)
+            {
+                return false;
+            }
         }
+
+        return true;
+    }
+
+    private string Heading()
+    {
+        string end = Wording.Number(model.Time.End);
+        if (model.HasNoise)
+        {
+            return $"Strong errors at t = {end} against the finest step, over {Wording.Count(model.Ensemble.Runs ?? 1, "path")}";
+        }
+
+        string refined = RefinesGrid ? "spacing" : "step";
+        return AgainstExact
+            ? $"Errors at t = {end} against the exact solution; orders in the {refined}"
+            : $"Errors at t = {end} against the finest run; orders in the {refined}, from the differences between successive runs";
+    }
+
+    private ModelFile Level(int level)
+    {
+        List<string> overrides = [];
+        if (RefinesGrid)
+        {
+            overrides.Add($"domain.cells=[{string.Join(',', Cells(level))}]");
+        }
+
+        if (RefinesStep)
+        {
+            overrides.Add($"time.step={Step(level):R}");
+        }
+
+        overrides.Add("output={}");
+        if (model.HasNoise)
+        {
+            overrides.Add($"time.noise_step={Step(levels - 1):R}");
+        }
+
+        return model.File.With(overrides);
     }
 
     private static bool HasExact(Species species) => species.Settings["exact"] is not null;
-
-    private static (GlobalArray Array, double[] Values) LastField(StoredRun run, Species species)
-    {
-        using StoredFile frame = StoredRun.OpenFrame(run.Frames()[^1].Path);
-        GlobalArray field = frame.Open($"fields/{species.Name}");
-        return (field, StoredRun.ReadWhole(field));
-    }
 
     private IEnumerable<long> Cells(int level) =>
         model.Domain.Axes.Select(axis => axis.Cells << (RefinesGrid ? level : 0));
 
     private double? Step(int level) =>
-        model.Time.Step / (refinement.HasFlag(Refinement.Step) ? Math.Pow(stepFactor, level) : 1);
+        model.Time.Step / (RefinesStep ? Math.Pow(stepFactor, level) : 1);
 
-    private Report Tabulate(StoredRun[] runs)
+    private ResultTable Tabulate(StoredRun[] runs)
     {
-        var report = new Report("species", "cells", "step", "error_max", "order_max", "error_l2", "order_l2");
-        foreach (
-            Species species in AgainstExact
-                ? model.Species.Where(HasExact).DistinctBy(species => species.Settings.Key)
-                : model.Species
-        )
+        var table = new ResultTable("species", "cells", "step", "error_max", "order_max", "error_l2", "order_l2");
+        var distance = new FieldDistance(model, RefinesGrid);
+        IEnumerable<Species> listed = AgainstExact
+            ? model.Species.Where(HasExact).DistinctBy(species => species.Settings.Key)
+            : model.Species;
+        foreach (Species species in listed)
         {
             int count = AgainstExact ? levels : levels - 1;
             (double Max, double L2)[] errors =
             [
-                .. runs[..count].Select(run => AgainstExact ? Exact(run, species) : Distance(run, runs[^1], species)),
+                .. runs[..count].Select(run => AgainstExact ? Exact(run, species) : distance.Between(run, runs[^1], species)),
             ];
 
             // Errors against the finest run share its own error, which would overstate the order.
             (double Max, double L2)[] sizes = AgainstExact
                 ? errors
-                : [.. runs.Zip(runs[1..], (run, next) => Distance(run, next, species))];
+                : [.. runs.Zip(runs[1..], (run, next) => distance.Between(run, next, species))];
             for (int level = 0; level < count; level++)
             {
-                report.Add(
+                table.Add(
                     AgainstExact ? species.Settings.Key : species.Name,
                     string.Join('x', Cells(level)),
                     Step(level),
@@ -184,7 +191,7 @@ internal sealed class Convergence
             }
         }
 
-        return report;
+        return table;
 
         static (double, double) Exact(StoredRun run, Species species) =>
             (
@@ -194,88 +201,5 @@ internal sealed class Convergence
 
         double? Order(double coarse, double fine) =>
             coarse > 0 && fine > 0 ? Math.Round(Math.Log(coarse / fine, RefinesGrid ? 2 : stepFactor), 3) : null;
-    }
-
-    /// <summary>The differences at the nodes of a graph or of the coarser mesh. Null for a grid.</summary>
-    private double[]? Gaps(StoredRun coarseRun, StoredRun fineRun, double[] coarse, double[] fine)
-    {
-        Index3[] few = Places(coarseRun);
-        Index3[] many = Places(fineRun);
-        if (model.Domain.Graph is not null || few is [_, ..] && !RefinesGrid)
-        {
-            return [.. coarse.Zip(fine, (a, b) => a - b)];
-        }
-
-        ILookup<Index3, double> finer = many.Zip(fine).ToLookup(node => node.First, node => node.Second);
-        if (few is [])
-        {
-            return null;
-        }
-
-        if (!few.All(finer.Contains))
-        {
-            throw new InputException(
-                model.Domain.Location,
-                "The finer mesh lacks some nodes of the coarser. Give an exact solution, or use degree 1 or even cells."
-            );
-        }
-
-        return [.. few.Zip(coarse, (place, value) => value - finer[place].First())];
-
-        // Rounded in a unit that no node's place is a simple fraction of.
-        Index3[] Places(StoredRun run)
-        {
-            using StoredFile frame = StoredRun.OpenFrame(run.Frames()[^1].Path);
-            double unit = Math.PI * 1e-9 * model.Domain.Axes.Select(axis => axis.Length).DefaultIfEmpty().Max();
-            return
-            [
-                .. frame
-                    .ArraysIn("mesh")
-                    .Where(array => array.Name == "points")
-                    .SelectMany(StoredRun.ReadWhole)
-                    .Chunk(3)
-                    .Select(place => Index3.From(axis => (long)Math.Round(place[axis] / unit))),
-            ];
-        }
-    }
-
-    /// <summary>
-    /// The norms of a difference on the coarser grid. A cell's centre lies midway between two finer ones.
-    /// </summary>
-    private (double Max, double L2) Distance(StoredRun coarseRun, StoredRun fineRun, Species species)
-    {
-        var coarse = LastField(coarseRun, species);
-        var fine = LastField(fineRun, species);
-        if (Gaps(coarseRun, fineRun, coarse.Values, fine.Values) is { } gaps)
-        {
-            return (gaps.Max(Math.Abs), Math.Sqrt(gaps.Average(gap => gap * gap)));
-        }
-
-        IReadOnlyList<DomainAxis> axes = model.Domain.Axes;
-        Index3 cells = CellsOf(coarse.Array);
-        Index3 ratio = Index3.From(axis => CellsOf(fine.Array)[axis] / cells[axis]);
-        Index3 width = Index3.From(axis => ratio[axis] > 1 && axes[axis].Centering == Centering.Cell ? 2 : 1);
-        var grid = new Grid(model.Domain with { Axes = [.. axes.Select((axis, i) => axis.WithCells(cells[i]))] });
-        double most = 0;
-        double integral = 0;
-        for (long i = 0; i < coarse.Values.Length; i++)
-        {
-            Index3 point = coarse.Array.Whole.Point(i);
-            Index3 first = Index3.From(axis => point[axis] * ratio[axis] + (width[axis] - 1) * (ratio[axis] / 2 - 1));
-            var around = new Box(first, first + width);
-            double gap =
-                coarse.Values[i]
-                - Enumerable
-                    .Range(0, (int)around.Count)
-                    .Average(k => fine.Values[fine.Array.Whole.Ordinal(around.Point(k))]);
-            double volume = grid.VolumeAt(point);
-            most = Math.Max(most, Math.Abs(gap));
-            integral = integral + gap * gap * volume;
-        }
-
-        return (most, Math.Sqrt(integral));
-
-        Index3 CellsOf(GlobalArray field) =>
-            Index3.From(axis => field.Points[axis] - (axis < axes.Count && axes[axis].HasWallNodes ? 1 : 0));
     }
 }

@@ -60,38 +60,34 @@ internal sealed class Curves : IScope
         string[] apart = [.. Swept.Except(x.Symbols<Parameter>().Select(parameter => parameter.Name))];
         var scalars = new Scalars();
         var evaluator = new Evaluator([x, y], scalars);
-        IEnumerable<Sample> samples = columns["t"]
-            .Select(
-                (_, row) =>
-                {
-                    foreach ((string name, double[] values) in columns)
-                    {
-                        scalars[new Parameter(name)].Value = values[row];
-                    }
+        List<Sample> samples = [];
+        for (int row = 0; row < columns["t"].Length; row++)
+        {
+            foreach ((string name, double[] values) in columns)
+            {
+                scalars[new Parameter(name)].Value = values[row];
+            }
 
-                    return new Sample(row, evaluator.Evaluate()[0], evaluator.Evaluate()[1]);
-                }
-            );
-        Curve[] curves =
-        [
-            .. samples
-                .GroupBy(sample => string.Join(' ', Values(apart, sample)))
-                .Select(group =>
-                {
-                    // A rate is undefined in the first row, and wherever it has no actors.
-                    Sample[] points = [.. group.Where(sample => !double.IsNaN(sample.X + sample.Y))];
-                    points =
-                        apart.Length == Swept.Length
-                            ? points
-                            : [.. points.GroupBy(sample => string.Join(' ', Values(Swept, sample))).Select(Mean)];
-                    return new Curve(
-                        Values(apart, group.First()),
-                        [.. points.Select(point => point.X)],
-                        [.. points.Select(point => point.Y)]
-                    );
-                }),
-        ];
-        return (apart, curves);
+            ReadOnlySpan<double> point = evaluator.Evaluate();
+            samples.Add(new Sample(row, point[0], point[1]));
+        }
+
+        List<Curve> curves = [];
+        foreach (IGrouping<string, Sample> group in samples.GroupBy(sample => string.Join(' ', Values(apart, sample))))
+        {
+            // A rate is undefined in the first row, and wherever it has no actors.
+            Sample[] points = [.. group.Where(sample => !double.IsNaN(sample.X + sample.Y))];
+            if (apart.Length < Swept.Length)
+            {
+                points = [.. points.GroupBy(sample => string.Join(' ', Values(Swept, sample))).Select(Mean)];
+            }
+
+            double[] xs = [.. points.Select(point => point.X)];
+            double[] ys = [.. points.Select(point => point.Y)];
+            curves.Add(new Curve(Values(apart, group.First()), xs, ys));
+        }
+
+        return (apart, [.. curves]);
 
         double[] Values(string[] names, Sample sample) => [.. names.Select(name => columns[name][sample.Row])];
 

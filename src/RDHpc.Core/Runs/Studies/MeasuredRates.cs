@@ -4,6 +4,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Models;
 using RDHpc.Models.Files;
 using RDHpc.Solving.Counts;
+using RDHpc.Storage;
 
 namespace RDHpc.Runs.Studies;
 
@@ -12,8 +13,8 @@ namespace RDHpc.Runs.Studies;
 /// </summary>
 internal sealed class MeasuredRates
 {
-    // Rows are correlated, so the error is that among so many stretches of them.
-    private const int Stretches = 8;
+    // Rows are correlated, so the error is that among the means of so many batches of them.
+    private const int Batches = 8;
 
     private readonly Curves table;
     private readonly bool raw;
@@ -62,17 +63,7 @@ internal sealed class MeasuredRates
         ];
     }
 
-    public Report Report
-    {
-        get
-        {
-            var report = new Report("parameter", "value", "se", "events");
-            Array.ForEach(constants, constant =>
-                report.Add(constant.Name, constant.Value, constant.Error, constant.Events)
-            );
-            return report;
-        }
-    }
+    
 
     private Model Model => table.Model;
 
@@ -81,8 +72,31 @@ internal sealed class MeasuredRates
         Model.Domain.Axes.Sum(axis => Math.Pow(axis.Length / axis.Cells, 2))
         / (2 * Math.Pow(Model.Domain.Dimensions, 2));
 
+    public ResultTable Tabulate()
+    {
+        var result = new ResultTable("parameter", "value", "se", "events");
+        foreach (Constant constant in constants)
+        {
+            result.Add(constant.Name, constant.Value, constant.Error, constant.Events);
+        }
+
+        return result;
+    }
+
+    public void WriteModel(string path)
+    {
+        if (Path.Exists(path) || path.Length == 0)
+        {
+            throw new InputException(
+                $"--rates writes a new model file, and cannot use '{path}'. Name one that does not exist yet."
+            );
+        }
+
+        Disk.WriteText(path, ToModel());
+    }
+
     /// <summary>The model for finite differences, without the keys that only the lattice gas reads.</summary>
-    public string ToModel()
+    private string ToModel()
     {
         IEnumerable<string> parameters = Model
             .File.ReadSettings()
@@ -138,11 +152,18 @@ internal sealed class MeasuredRates
         // A row without events does not tell its exposure, so it is given that of the last one with some.
         int[] rows = [.. Enumerable.Range(0, rates.Length).Where(row => !double.IsNaN(rates[row]))];
         double known = rows.Where(row => events[row] > 0).Select(row => events[row] / rates[row]).FirstOrDefault(1);
-        (double Events, double Exposure)[] sums =
-        [
-            .. rows.Select(row => (events[row], known = events[row] > 0 ? events[row] / rates[row] : known)),
-        ];
-        if (sums.Length == 0)
+        List<(double Events, double Exposure)> sums = [];
+        foreach (int row in rows)
+        {
+            if (events[row] > 0)
+            {
+                known = events[row] / rates[row];
+            }
+
+            sums.Add((events[row], known));
+        }
+
+        if (sums.Count == 0)
         {
             throw new InputException(
                 $"The rule {rule} has no reactants in this window, so it has no rate. Choose another with --from and --to."
@@ -153,7 +174,7 @@ internal sealed class MeasuredRates
         double[] surpluses =
         [
             .. sums.Index()
-                .GroupBy(row => row.Index * Stretches / sums.Length)
+                .GroupBy(row => row.Index * Batches / sums.Count)
                 .Select(part => part.Sum(row => row.Item.Events - value * row.Item.Exposure)),
         ];
         double error = surpluses.StandardDeviation() * Math.Sqrt(surpluses.Length) / sums.Sum(row => row.Exposure);

@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Runs.Folders;
+using RDHpc.Storage;
 
 namespace RDHpc.Runs.Studies;
 
@@ -10,10 +11,31 @@ namespace RDHpc.Runs.Studies;
 /// <param name="weak">Lengthens the last axis with the ranks, at the same spacing; for an ensemble, adds runs.</param>
 internal sealed class Scaling(Model model, IReadOnlyList<int> ranks, bool weak, string folder)
 {
-    public string FolderOf(int count) => Path.Combine(folder, $"ranks-{count}");
+    /// <summary>Has the missing runs done, once all are known to be possible, and writes scaling.csv.</summary>
+    /// <param name="run">Is given the number of ranks, the folder and the keys to set.</param>
+    public ResultTable Run(Action<int, string, IReadOnlyList<string>> run, bool overwrite)
+    {
+        int[] missing = [.. ranks.Where(count => overwrite || !HasRun(count))];
+        foreach (int count in missing)
+        {
+            var job = new Job(model.File.With(Overrides(count)), new Remarks());
+            job.Plan.Divide(job.RanksPerRun(count));
+        }
+
+        foreach (int count in missing)
+        {
+            run(count, FolderOf(count), Overrides(count));
+        }
+
+        ResultTable table = Tabulate();
+        Disk.WriteText(Path.Combine(folder, "scaling.csv"), table.ToCsv());
+        return table;
+    }
+
+    private string FolderOf(int count) => Path.Combine(folder, $"ranks-{count}");
 
     /// <summary>The keys to set for a run on so many ranks.</summary>
-    public string[] Overrides(int count)
+    private string[] Overrides(int count)
     {
         if (!weak || count == ranks[0])
         {
@@ -25,7 +47,7 @@ internal sealed class Scaling(Model model, IReadOnlyList<int> ranks, bool weak, 
             return [$"ensemble.runs={Grow(runs, count)}"];
         }
 
-        if (model.Domain is not { Axes: [.., var axis], Mesh: null, Graph: null })
+        if (model.Domain is not { Axes: [.., var last], Mesh: null, Graph: null })
         {
             throw new InputException(
                 new Location(model.File.Path),
@@ -33,7 +55,7 @@ internal sealed class Scaling(Model model, IReadOnlyList<int> ranks, bool weak, 
             );
         }
 
-        DomainAxis last = axis;
+        
         long cells = Grow(last.Cells, count);
         return
         [
@@ -43,7 +65,7 @@ internal sealed class Scaling(Model model, IReadOnlyList<int> ranks, bool weak, 
     }
 
     /// <summary>True if a finished run is there. One of another model or number of ranks is refused.</summary>
-    public bool HasRun(int count)
+    private bool HasRun(int count)
     {
         var run = new RunFolder(FolderOf(count));
         if (!StoredRun.HasFinished(run))
@@ -68,9 +90,9 @@ internal sealed class Scaling(Model model, IReadOnlyList<int> ranks, bool weak, 
     /// <summary>
     /// Speed-up and efficiency are of the time loop; the shares are of the loop and the output together.
     /// </summary>
-    public Report Tabulate()
+    private ResultTable Tabulate()
     {
-        var report = new Report(
+        var table = new ResultTable(
             "ranks",
             "seconds",
             "speed_up",
@@ -94,10 +116,10 @@ internal sealed class Scaling(Model model, IReadOnlyList<int> ranks, bool weak, 
                 speedUp / growth,
                 .. new[] { stepping - communication, communication, output }.Select(part => part / (stepping + output)),
             ];
-            report.Add([count, stepping, .. ratios.Select(ratio => Math.Round(ratio, 4))]);
+            table.Add([count, stepping, .. ratios.Select(ratio => Math.Round(ratio, 4))]);
         }
 
-        return report;
+        return table;
     }
 
     private long Grow(long size, int count) => (long)Math.Round((double)size * count / ranks[0]);

@@ -17,17 +17,11 @@ namespace RDHpc.Runs.Studies;
 internal static class StrongConvergence
 {
     /// <summary>Collective. Null if it was stopped.</summary>
-    public static Report? Run(IReadOnlyList<ModelFile> levels, Communicator ranks, RunOptions options)
+    public static ResultTable? Run(IReadOnlyList<ModelFile> levels, Communicator ranks, RunOptions options)
     {
-        Job[] jobs =
-        [
-            .. levels.Select(file => new Job(
-                file,
-                new Remarks(
-                    ranks.IsRoot && file == levels[0] && options.Listener is { } listener ? listener.Remark : null
-                )
-            )),
-        ];
+        // The levels differ only in their step, so the remarks on the first stand for all.
+        Action<string>? onRemark = ranks.IsRoot && options.Listener is { } listener ? listener.Remark : null;
+        Job[] jobs = [.. levels.Select((file, level) => new Job(file, new Remarks(level == 0 ? onRemark : null)))];
         Model model = jobs[0].Model;
         long runs = model.Ensemble.Runs ?? 1;
         var squares = new Totals(Combine.Sum, model.Species.Count * (levels.Count - 1));
@@ -39,7 +33,7 @@ internal static class StrongConvergence
             ISolver[] solvers = [.. jobs.Select(job => job.Plan.CreateSolver(alone, device, job.Remarks))];
             var sampler = new Sampler(model);
             Array.ForEach(solvers, solver => solver.Prepare(sampler.Extremes()));
-            for (long run = ranks.Rank; run < runs && !options.Stop.IsCancellationRequested; run += ranks.Size)
+            for (long run = ranks.Rank; run < runs && !options.Cancellation.IsCancellationRequested; run += ranks.Size)
             {
                 Follow(model, solvers, sampler.Draw(run), squares);
             }
@@ -47,9 +41,8 @@ internal static class StrongConvergence
             Array.ForEach(solvers, solver => solver.Dispose());
         });
         squares.AllReduce(ranks);
-        return ranks.Max(options.Stop.IsCancellationRequested ? 1 : 0) == 1
-            ? null
-            : Tabulate(jobs, total => Math.Sqrt(squares[total] / runs));
+        bool isStopped = ranks.Max(options.Cancellation.IsCancellationRequested ? 1 : 0) == 1;
+        return isStopped ? null : Tabulate(jobs, total => Math.Sqrt(squares[total] / runs));
     }
 
     private static void Follow(Model model, ISolver[] solvers, Realisation path, Totals squares)
@@ -76,9 +69,9 @@ internal static class StrongConvergence
     }
 
     /// <summary>The last column is the least-squares slope through all levels of a species.</summary>
-    private static Report Tabulate(Job[] jobs, Func<int, double> error)
+    private static ResultTable Tabulate(Job[] jobs, Func<int, double> error)
     {
-        var report = new Report("species", "step", "strong_error", "order", "fitted_order");
+        var table = new ResultTable("species", "step", "strong_error", "order", "fitted_order");
         double[] steps = [.. jobs[..^1].Select(job => job.Model.Time.Step!.Value)];
         double[] x = [.. steps.Select(step => Math.Log(step))];
         foreach (Species species in jobs[0].Model.Species)
@@ -88,7 +81,7 @@ internal static class StrongConvergence
             double slope = x.Zip(y, (a, b) => (a - x.Average()) * b).Sum() / x.Sum(a => Math.Pow(a - x.Average(), 2));
             for (int i = 0; i < steps.Length; i++)
             {
-                report.Add(
+                table.Add(
                     species.Name,
                     steps[i],
                     errors[i],
@@ -98,7 +91,7 @@ internal static class StrongConvergence
             }
         }
 
-        return report;
+        return table;
 
         static double? Order(double slope) => double.IsFinite(slope) ? Math.Round(slope, 3) : null;
     }

@@ -21,9 +21,9 @@ internal sealed unsafe class Hdf5Library
         this.handle = handle;
 
         // At exit the library would retry a file that it failed to close, after MPI has ended.
-        Do("H5dont_atexit");
-        Do("H5open");
-        Do("H5Eset_auto2", 0, 0, 0);
+        Call("H5dont_atexit");
+        Call("H5open");
+        Call("H5Eset_auto2", 0, 0, 0);
     }
 
     public static OptionalLibrary Describe(Transport transport)
@@ -60,8 +60,15 @@ internal sealed unsafe class Hdf5Library
         for (int i = 0; i < arguments.Length; i++)
         {
             object argument = arguments[i] is string text ? Encoding.UTF8.GetBytes($"{text}\0") : arguments[i];
-            pins.AddRange(argument is Array ? [GCHandle.Alloc(argument, GCHandleType.Pinned)] : []);
-            a[i] = argument is Array ? pins[^1].AddrOfPinnedObject() : Convert.ToInt64(argument);
+            if (argument is Array)
+            {
+                pins.Add(GCHandle.Alloc(argument, GCHandleType.Pinned));
+                a[i] = pins[^1].AddrOfPinnedObject();
+            }
+            else
+            {
+                a[i] = Convert.ToInt64(argument);
+            }
         }
 
         var call = (delegate* unmanaged<long, long, long, long, long, long, long, long>)
@@ -72,5 +79,5 @@ internal sealed unsafe class Hdf5Library
     }
 
     /// <summary>Calls a function that gives a 32-bit status, and tells whether it succeeded.</summary>
-    public bool Do(string function, params ReadOnlySpan<object> arguments) => (int)Open(function, arguments) >= 0;
+    public bool Call(string function, params ReadOnlySpan<object> arguments) => (int)Open(function, arguments) >= 0;
 }

@@ -22,8 +22,8 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
             ["whole"] = 0L,
             ["text"] = "text",
         };
-        List<Delivery> deliveries = [new(array, point, values)];
-        WriteFile(new MemoryStream(), new Contents(attributes, [array]), deliveries.GetEnumerator());
+        List<ArrayPiece> pieces = [new(array, point, values)];
+        WriteFile(new MemoryStream(), new Contents(attributes, [array]), pieces.GetEnumerator());
         _ = Checksum.Of(attributes);
     }
 
@@ -32,10 +32,10 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
         RunException? failure = null;
         if (Ranks.IsRoot)
         {
-            using IEnumerator<Delivery> deliveries = Gather(contents.Arrays).GetEnumerator();
+            using IEnumerator<ArrayPiece> pieces = Gather(contents.Arrays).GetEnumerator();
             try
             {
-                Disk.Guard(path, () => WriteFile(new RowStream(Disk.PartialName(path)), contents, deliveries));
+                Disk.Guard(path, () => WriteFile(new RowStream(Disk.PartialName(path)), contents, pieces));
             }
             catch (RunException error)
             {
@@ -43,17 +43,23 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
             }
 
             // After a failure the others are still sending.
-            while (deliveries.MoveNext()) { }
+            while (pieces.MoveNext()) { }
         }
         else
         {
             Send(contents.Arrays);
         }
 
-        Ranks.OnRoot(() => _ = failure is null ? 0 : throw failure);
+        Ranks.OnRoot(() =>
+{
+if (failure is not null)
+{
+throw failure;
+}
+});
     }
 
-    private static void WriteFile(Stream target, Contents contents, IEnumerator<Delivery> deliveries)
+    private static void WriteFile(Stream target, Contents contents, IEnumerator<ArrayPiece> pieces)
     {
         using Stream stream = target;
         var file = new H5File { Attributes = new(contents.Attributes) };
@@ -61,20 +67,31 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
         foreach (GlobalArray array in contents.Arrays)
         {
             string[] names = array.Path.Split('/');
-            H5Group group = names[..^1]
-                .Aggregate((H5Group)file, (parent, name) =>
-                    (H5Group)(parent.TryGetValue(name, out object? child) ? child : parent[name] = new H5Group())
-                );
-            group[names[^1]] = datasets[array.Path] =
-                array.Texts is { } texts ? texts.ToArray()
-                : array.IsWhole ? new H5Dataset<long[]>(array.InFileOrder(array.Points))
-                : new H5Dataset<double[]>(array.InFileOrder(array.Points));
+            H5Group group = file;
+            foreach (string name in names[..^1])
+            {
+                if (!group.ContainsKey(name))
+                {
+                    group[name] = new H5Group();
+                }
+
+                group = (H5Group)group[name];
+            }
+
+            object dataset = array switch
+            {
+                { Texts: { } texts } => texts.ToArray(),
+                { IsWhole: true } => new H5Dataset<long[]>(array.InFileOrder(array.Points)),
+                _ => new H5Dataset<double[]>(array.InFileOrder(array.Points)),
+            };
+            group[names[^1]] = dataset;
+            datasets[array.Path] = dataset;
         }
 
         using H5NativeWriter writer = file.BeginWrite(stream, new H5WriteOptions(PreferCompactDatasetLayout: false));
-        while (deliveries.MoveNext())
+        while (pieces.MoveNext())
         {
-            (GlobalArray array, Box piece, double[] values) = deliveries.Current;
+            (GlobalArray array, Box piece, double[] values) = pieces.Current;
             var source = new HyperslabSelection(0, (ulong)piece.Count);
             var place = new HyperslabSelection(
                 array.Dimensions,
@@ -92,7 +109,7 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
         }
     }
 
-    private IEnumerable<Delivery> Gather(IEnumerable<GlobalArray> arrays)
+    private IEnumerable<ArrayPiece> Gather(IEnumerable<GlobalArray> arrays)
     {
         double[] buffer = [];
         foreach (GlobalArray array in arrays)
@@ -107,7 +124,11 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
 
                 foreach (Box piece in owned.Pieces(GlobalArray.LargestPiece))
                 {
-                    buffer = buffer.Length < piece.Count ? new double[piece.Count] : buffer;
+                    if (buffer.Length < piece.Count)
+{
+buffer = new double[piece.Count];
+}
+
                     if (rank > 0)
                     {
                         Ranks.Receive(buffer.AsSpan(0, (int)piece.Count), rank);
@@ -117,7 +138,7 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
                         array.Read(piece, buffer);
                     }
 
-                    yield return new Delivery(array, piece, buffer);
+                    yield return new ArrayPiece(array, piece, buffer);
                 }
             }
         }
@@ -147,5 +168,5 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
             origin == SeekOrigin.Begin && offset == Position ? offset : base.Seek(offset, origin);
     }
 
-    private sealed record Delivery(GlobalArray Array, Box Piece, double[] Values);
+    private sealed record ArrayPiece(GlobalArray Array, Box Piece, double[] Values);
 }

@@ -24,7 +24,7 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
     {
         failedCall = null;
         long access = Properties("FILE_ACCESS");
-        Do("H5Pset_fapl_mpio", access, (long)ranks.Handles.Communicator, (long)ranks.Handles.NullInfo);
+        Call("H5Pset_fapl_mpio", access, (long)ranks.Handles.Communicator, (long)ranks.Handles.NullInfo);
         long file = Open("H5Fcreate", "H5Fclose", Disk.PartialName(path), Truncate, Default, access);
         if (Ranks.Min(file) >= 0)
         {
@@ -38,18 +38,20 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
                 WriteArray(file, array);
             }
 
-            Do("H5Fflush", file, Default);
+            Call("H5Fflush", file, Default);
         }
 
         CloseDownTo(0);
         Ranks.Together(() =>
-            _ = failedCall is null
-                ? 0
-                : throw Disk.Failure(
+        {
+            if (failedCall is not null)
+            {
+                throw Disk.Failure(
                     path,
                     $"{failedCall} failed on rank {Ranks.Rank}; the disk may be full, read-only or not shared by all nodes"
-                )
-        );
+                );
+            }
+        });
     }
 
     private void WriteAttribute(long file, string name, object value)
@@ -62,11 +64,12 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
         };
         if (value is string text)
         {
-            Do("H5Tset_size", type, text.Length + 1);
+            Call("H5Tset_size", type, text.Length + 1);
         }
 
         long space = Open("H5Screate", "H5Sclose", ScalarSpace);
-        Do("H5Awrite", Open("H5Acreate2", "H5Aclose", file, name, type, space, Default, Default), type, data);
+        long attribute = Open("H5Acreate2", "H5Aclose", file, name, type, space, Default, Default);
+Call("H5Awrite", attribute, type, data);
     }
 
     private void WriteArray(long file, GlobalArray array)
@@ -77,30 +80,31 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
             : Pack(array.Texts);
         long link = Properties("LINK_CREATE");
         long transfer = Properties("DATASET_XFER");
-        Do("H5Pset_create_intermediate_group", link, 1);
-        Do("H5Pset_dxpl_mpio", transfer, Collective);
+        Call("H5Pset_create_intermediate_group", link, 1);
+        Call("H5Pset_dxpl_mpio", transfer, Collective);
         long space = Open("H5Screate_simple", "H5Sclose", array.Dimensions, array.InFileOrder(array.Points), 0);
         long dataset = Open("H5Dcreate2", "H5Dclose", file, array.Path, type, space, link, Default, Default);
         if (texts is not null && Ranks.IsRoot)
         {
-            Do("H5Dwrite", dataset, type, space, space, Default, texts);
+            Call("H5Dwrite", dataset, type, space, space, Default, texts);
         }
 
         double[] buffer = array.CreateBuffer();
         Box[] pieces = [.. array.Pieces];
-        for (long turn = 0, turns = Ranks.Max(pieces.Length); turn < turns; turn++)
+        long turns = Ranks.Max(pieces.Length);
+for (long turn = 0; turn < turns; turn++)
         {
             Box piece = turn < pieces.Length ? pieces[turn] : default;
             long memory = Open("H5Screate_simple", "H5Sclose", 1, new[] { Math.Max(piece.Count, 1) }, 0);
             if (piece.IsEmpty)
             {
-                Do("H5Sselect_none", space);
-                Do("H5Sselect_none", memory);
+                Call("H5Sselect_none", space);
+                Call("H5Sselect_none", memory);
             }
             else
             {
                 array.Read(piece, buffer);
-                Do(
+                Call(
                     "H5Sselect_hyperslab",
                     space,
                     SelectSet,
@@ -111,7 +115,7 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
                 );
             }
 
-            Do(
+            Call(
                 "H5Dwrite",
                 dataset,
                 type,
@@ -131,8 +135,8 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
     {
         long type = Open("H5Tcopy", "H5Tclose", hdf5["H5T_C_S1"]);
         int width = texts.Max(Encoding.UTF8.GetByteCount) + 1;
-        Do("H5Tset_size", type, width);
-        Do("H5Tset_cset", type, Utf8);
+        Call("H5Tset_size", type, width);
+        Call("H5Tset_cset", type, Utf8);
         byte[] data = new byte[width * texts.Count];
         for (int i = 0; i < texts.Count; i++)
         {
@@ -147,15 +151,21 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
     private long Open(string function, string close, params ReadOnlySpan<object> arguments)
     {
         long id = hdf5.Open(function, arguments);
-        failedCall ??= id < 0 ? function : null;
+        if (id < 0)
+{
+failedCall ??= function;
+}
+
         open.Push((close, id));
         return id;
     }
 
-    private void Do(string function, params ReadOnlySpan<object> arguments)
+    private void Call(string function, params ReadOnlySpan<object> arguments)
     {
-        bool succeeded = hdf5.Do(function, arguments);
-        failedCall ??= succeeded ? null : function;
+        if (!hdf5.Call(function, arguments))
+{
+failedCall ??= function;
+}
     }
 
     private void CloseDownTo(int depth)
@@ -163,7 +173,7 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
         while (open.Count > depth)
         {
             (string close, long id) = open.Pop();
-            Do(close, id);
+            Call(close, id);
         }
     }
 }

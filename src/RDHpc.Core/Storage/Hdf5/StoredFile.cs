@@ -53,20 +53,9 @@ internal sealed class StoredFile : IDisposable
     }
 
     /// <summary>The arrays in a group and in those below it, whole and owned by the reader.</summary>
-    public GlobalArray[] ArraysIn(string group) =>
-        Guard<GlobalArray[]>(() =>
-            !file.LinkExists(group)
-                ? []
-                :
-                [
-                    .. file.Group(group)
-                        .Children()
-                        .OrderBy(child => child.Name, StringComparer.Ordinal)
-                        .SelectMany(child =>
-                            child is IH5Group ? ArraysIn($"{group}/{child.Name}") : [Open($"{group}/{child.Name}")]
-                        ),
-                ]
-        );
+    public GlobalArray[] ArraysIn(string group) => Guard<GlobalArray[]>(() => [.. PathsIn(group).Select(Open)]);
+
+    public bool Contains(string array) => Guard(() => file.LinkExists(array) && file.Get(array) is IH5Dataset);
 
     public GlobalArray Open(string array) =>
         Guard(() =>
@@ -101,6 +90,19 @@ internal sealed class StoredFile : IDisposable
             _ => attribute.Read<string>() ?? "",
         };
 
+    private IEnumerable<string> PathsIn(string group)
+    {
+        if (!file.LinkExists(group))
+        {
+            return [];
+        }
+
+        return file.Group(group)
+            .Children()
+            .OrderBy(child => child.Name, StringComparer.Ordinal)
+            .SelectMany(child => child is IH5Group ? PathsIn($"{group}/{child.Name}") : [$"{group}/{child.Name}"]);
+    }
+
     private string[] ReadTexts(NativeDataset dataset)
     {
         stream.Allow(stream.Length);
@@ -117,9 +119,13 @@ internal sealed class StoredFile : IDisposable
                 new HyperslabSelection(array.Dimensions, array.InFileOrder(box.Start), array.InFileOrder(box.Size)),
                 memoryDims: [(ulong)box.Count]
             );
-            for (int i = 0; i < (dataset.Type.Class == H5DataTypeClass.FixedPoint ? box.Count : 0); i++)
+            if (dataset.Type.Class == H5DataTypeClass.FixedPoint)
             {
-                values[i] = BitConverter.DoubleToInt64Bits(values[i]);
+                // The bits of the integers were read as they are.
+                for (int i = 0; i < box.Count; i++)
+                {
+                    values[i] = BitConverter.DoubleToInt64Bits(values[i]);
+                }
             }
         }
         catch (Exception error)
@@ -143,7 +149,10 @@ internal sealed class StoredFile : IDisposable
 
     // PureHDF meets a damaged file with exceptions of every kind.
     private InputException Explain(Exception error) =>
-        error is FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException
-            ? new($"Cannot read {path}: {(error is IOException ? "it is missing" : Disk.Cause(error))}. {mend}")
-            : Damage("it is truncated, or not valid HDF5");
+        error switch
+        {
+            FileNotFoundException or DirectoryNotFoundException => new($"Cannot read {path}: it is missing. {mend}"),
+            UnauthorizedAccessException => new($"Cannot read {path}: {FileFailure.Cause(error)}. {mend}"),
+            _ => Damage("it is truncated, or not valid HDF5"),
+        };
 }

@@ -4,7 +4,7 @@ using RDHpc.Storage;
 namespace RDHpc.Runs.Studies;
 
 /// <summary>The result of a study, as a table for the screen or a file.</summary>
-internal sealed class Report(params string[] columns)
+internal sealed class ResultTable(params string[] columns)
 {
     private readonly List<object?[]> rows = [];
 

@@ -7,22 +7,22 @@ using RDHpc.Solving;
 namespace RDHpc.Runs.Ensembles;
 
 /// <summary>Carries out runs, one after another or side by side, on one group of ranks and one solver.</summary>
-/// <param name="pacer">Of this group alone.</param>
-internal sealed class Worker(ISolver solver, Sampler sampler, Schedule schedule, ResultLayout layout, Pacer pacer)
+/// <param name="slices">Of this group alone.</param>
+internal sealed class EnsembleWorker(ISolver solver, Sampler sampler, OutputSchedule schedule, ResultLayout layout, SliceTimer slices)
     : IDisposable
 {
-    private readonly Occasion[] occasions = [.. schedule.All];
+    private readonly OutputTime[] outputTimes = [.. schedule.All];
     private readonly IBatch? batch = solver.CreateBatch();
 
     /// <summary>The number of runs that are best done together.</summary>
     public int Width => batch?.Lanes ?? 1;
 
-    public bool Interrupted => pacer.MustStop;
+    public bool Interrupted => slices.MustStop;
 
     /// <summary>Collective. Does consecutive runs, and gives how many are done: fewer only if it must stop.</summary>
     /// <param name="results">Gets a vector for each run.</param>
     /// <param name="failures">Gets, for each run, why it failed or else an empty text.</param>
-    public int Do(long first, int count, double[] results, string[] failures)
+    public int Run(long first, int count, double[] results, string[] failures)
     {
         using var flushed = new FlushedSubnormals();
         for (int done = 0; done < count; done += Width)
@@ -34,11 +34,11 @@ internal sealed class Worker(ISolver solver, Sampler sampler, Schedule schedule,
             bool[] succeeded =
                 batch is null || runs.Length == 1
                     ? new bool[runs.Length]
-                    : Together(batch, runs, lane => Slot(done + lane));
+                    : RunInLanes(batch, runs, lane => Slot(done + lane));
             for (int i = 0; i < runs.Length && !Interrupted; i++)
             {
                 // A run that fails in a lane is done again alone, to find out where and when.
-                failures[done + i] = succeeded[i] ? "" : Alone(runs[i], Slot(done + i));
+                failures[done + i] = succeeded[i] ? "" : RunAlone(runs[i], Slot(done + i));
             }
 
             if (Interrupted)
@@ -54,61 +54,67 @@ internal sealed class Worker(ISolver solver, Sampler sampler, Schedule schedule,
 
     public void Dispose() => batch?.Dispose();
 
-    private string Alone(Realisation run, Memory<double> result) =>
-        Attempt(() =>
+    private string RunAlone(Realisation run, Memory<double> result) =>
+        FailureOf(() =>
         {
             solver.Start(run);
-            Follow(
+            AdvanceThroughOutputs(
                 (time, steps) => solver.Advance(time, steps, holdBack: false),
-                occasion => layout.Take(occasion, solver, solver.Steps, result.Span)
+                due => layout.Take(due, solver, solver.Steps, result.Span)
             );
         });
 
-    private bool[] Together(IBatch lanes, Realisation[] runs, Func<int, Memory<double>> result)
+    private bool[] RunInLanes(IBatch lanes, Realisation[] runs, Func<int, Memory<double>> result)
     {
-        bool[] sound =
-        [
-            .. runs.Select(
-                (run, lane) =>
-                    Attempt(() =>
-                    {
-                        solver.Start(run);
-                        lanes.Adopt(lane);
-                    }).Length == 0
-            ),
-        ];
-        Follow(lanes.Advance, occasion =>
+        bool[] sound = new bool[runs.Length];
+        foreach ((int lane, Realisation run) in runs.Index())
+        {
+            string failure = FailureOf(() =>
+            {
+                solver.Start(run);
+                lanes.Adopt(lane);
+            });
+            sound[lane] = failure.Length == 0;
+        }
+
+        AdvanceThroughOutputs(lanes.Advance, due =>
         {
             for (int lane = 0; lane < runs.Length; lane++)
             {
-                sound[lane] =
-                    sound[lane]
-                    && lanes.Lend(lane, runs[lane])
-                    && Attempt(() => layout.Take(occasion, solver, lanes.Steps, result(lane).Span)).Length == 0;
+                if (sound[lane] && lanes.Lend(lane, runs[lane]))
+                {
+                    string failure = FailureOf(() => layout.Take(due, solver, lanes.Steps, result(lane).Span));
+                    sound[lane] = failure.Length == 0;
+                }
+                else
+                {
+                    sound[lane] = false;
+                }
             }
         });
         return sound;
     }
 
-    private void Follow(Func<double, long, AdvanceStatus> advance, Action<Occasion> take)
+    private void AdvanceThroughOutputs(Func<double, long, AdvanceStatus> advance, Action<OutputTime> take)
     {
-        foreach (Occasion occasion in occasions)
+        foreach (OutputTime due in outputTimes)
         {
-            pacer.BeginStretch();
-            while (advance(occasion.Time, pacer.Stretch) == AdvanceStatus.Paused)
+            slices.BeginSlice();
+            while (advance(due.Time, slices.SliceLength) == AdvanceStatus.Paused)
             {
-                pacer.Agree(wasFull: true);
+                slices.EndSlice(wasFull: true);
                 if (Interrupted)
                 {
                     return;
                 }
             }
 
-            take(occasion);
+            take(due);
         }
     }
 
-    private static string Attempt(Action work)
+    /// <summary>Does work, and gives the message of its failure or else an empty text.</summary>
+    private static string FailureOf(Action work)
     {
         try
         {

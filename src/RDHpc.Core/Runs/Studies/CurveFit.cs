@@ -5,51 +5,48 @@ using RDHpc.Diagnostics;
 namespace RDHpc.Runs.Studies;
 
 /// <summary>A way to sum up a curve in a few numbers.</summary>
-/// <param name="Name">As on the command line.</param>
 /// <param name="Apply">Gives one number for each of the results.</param>
-internal sealed record Fit(string Name, string Description, string[] Results, Func<double[], double[], double[]> Apply)
+internal sealed record CurveFit(FitKind Kind, string[] Results, Func<double[], double[], double[]> Apply)
 {
     private const int LeastPoints = 2;
     private const int Padding = 8;
 
-    public static IReadOnlyList<Fit> All { get; } =
-    [
-        new("--line", "Fits Y = intercept + slope*X.", ["intercept", "intercept_se", "slope", "slope_se"], Line),
-        new("--power", "Fits Y = factor*X^exponent.", ["factor", "factor_se", "exponent", "exponent_se"], (x, y) =>
-            Growth(Logarithms(x), y, sign: 1)
-        ),
-        new("--exponential", "Fits Y = factor*exp(-decay*X).", ["factor", "factor_se", "decay", "decay_se"], (x, y) =>
-            Growth(x, y, sign: -1)
-        ),
-        new("--peak", "Finds the X at which Y is largest, such as a crossover time.", ["place", "height"], Peak),
-        new(
-            "--frequency",
-            "Finds the strongest oscillation of Y.",
-            ["frequency", "angular_frequency", "period", "resolution"],
-            Frequency
-        ),
-    ];
+    public static CurveFit Of(FitKind kind) =>
+        kind switch
+        {
+            FitKind.Line => new(kind, ["intercept", "intercept_se", "slope", "slope_se"], Line),
+            FitKind.Power => new(kind, ["factor", "factor_se", "exponent", "exponent_se"], PowerLaw),
+            FitKind.Exponential => new(kind, ["factor", "factor_se", "decay", "decay_se"], Decay),
+            FitKind.Peak => new(kind, ["place", "height"], Peak),
+            FitKind.Frequency => new(kind, ["frequency", "angular_frequency", "period", "resolution"], Frequency),
+            _ => throw new ArgumentOutOfRangeException(nameof(kind)),
+        };
 
     /// <summary>A curve that allows no fit is an error, or a warning if it is one of several.</summary>
-    public Report Over(Curves table, string quantity, string against, Remarks remarks)
+    public ResultTable Over(Curves table, string quantity, string against, Remarks remarks)
     {
-        (string[] swept, Curve[] curves) = table.Of(Name, quantity, against);
-        var report = new Report([.. swept, .. Results, "points"]) { Digits = 8 };
+        (string[] swept, Curve[] curves) = table.Of($"--{Wording.Kebab(Kind)}", quantity, against);
+        var report = new ResultTable([.. swept, .. Results, "points"]) { Digits = 8 };
         foreach ((double[] point, double[] x, double[] y) in curves)
         {
             double[] results = [.. Results.Select(_ => double.NaN)];
             try
             {
-                results =
-                    x.Distinct().Count() < LeastPoints
-                        ? throw new InputException(
-                            $"{against} has fewer than two values where {quantity} is defined. Widen the window, or set output.observe_every."
-                        )
-                    : !x.Concat(y).All(double.IsFinite)
-                        ? throw new InputException(
-                            $"{quantity} or {against} is infinite in some rows. Leave them out with --from or --to."
-                        )
-                    : Apply(x, y);
+                if (x.Distinct().Count() < LeastPoints)
+                {
+                    throw new InputException(
+                        $"{against} has fewer than two values where {quantity} is defined. Widen the window, or set output.observe_every."
+                    );
+                }
+
+                if (!x.Concat(y).All(double.IsFinite))
+                {
+                    throw new InputException(
+                        $"{quantity} or {against} is infinite in some rows. Leave them out with --from or --to."
+                    );
+                }
+
+                results = Apply(x, y);
             }
             catch (InputException error) when (curves.Length > 1)
             {
@@ -85,6 +82,10 @@ internal sealed record Fit(string Name, string Description, string[] Results, Fu
         ];
     }
 
+    private static double[] PowerLaw(double[] x, double[] y) => Growth(Logarithms(x), y, sign: 1);
+
+    private static double[] Decay(double[] x, double[] y) => Growth(x, y, sign: -1);
+
     private static double[] Growth(double[] x, double[] y, int sign)
     {
         double[] line = Line(x, Logarithms(y));
@@ -93,7 +94,8 @@ internal sealed record Fit(string Name, string Description, string[] Results, Fu
 
     private static double[] Logarithms(double[] values)
     {
-        if (values.Count(value => value <= 0) is > 0 and var wrong)
+        int wrong = values.Count(value => value <= 0);
+        if (wrong > 0)
         {
             throw new InputException(
                 $"This fit takes logarithms, but meets {Wording.Count(wrong, "value")} of 0 or less. Leave such rows out with --from or --to, or average more runs."

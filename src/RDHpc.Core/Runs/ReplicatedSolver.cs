@@ -10,14 +10,14 @@ namespace RDHpc.Runs;
 /// Lets several ranks stand behind a run that cannot be split. Each does all of it, and so they agree on every result
 /// and failure with no messages. Only the root writes.
 /// </summary>
-internal sealed class Replica : ISolver
+internal sealed class ReplicatedSolver : ISolver
 {
     private readonly Communicator ranks;
     private readonly Communicator alone;
     private readonly ISolver solver;
 
     /// <summary>Collective.</summary>
-    public Replica(Communicator ranks, Func<Communicator, ISolver> create)
+    public ReplicatedSolver(Communicator ranks, Func<Communicator, ISolver> create)
     {
         this.ranks = ranks;
         alone = ranks.Split(ranks.Rank);

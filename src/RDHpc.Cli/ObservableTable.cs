@@ -1,9 +1,9 @@
-namespace RDHpc.Runs.Folders;
+namespace RDHpc.Cli;
 
 /// <summary>
 /// The columns of observables.csv by their parts: swept parameters, the time, values, and their spreads.
 /// </summary>
-internal sealed class Observables(OrderedDictionary<string, double[]> columns)
+internal sealed class ObservableTable(IReadOnlyDictionary<string, double[]> columns)
 {
     public string[] Swept { get; } = [.. columns.Keys.TakeWhile(name => name != "t")];
 
@@ -17,7 +17,7 @@ internal sealed class Observables(OrderedDictionary<string, double[]> columns)
 
     public double[] this[string name] => columns[name];
 
-    public static Observables Of(StoredRun run) => new(run.Observables());
+    
 
     /// <summary>Null unless the run is an ensemble, as is <see cref="StandardError"/>.</summary>
     public double[]? Deviation(string name) => StandardError(name) is null ? null : columns[$"{name}_sd"];

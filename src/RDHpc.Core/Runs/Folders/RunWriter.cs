@@ -9,24 +9,24 @@ namespace RDHpc.Runs.Folders;
 
 /// <summary>
 /// Takes a folder for a run, an ensemble or a sweep, and keeps its record true from start to end. Until
-/// <see cref="Carry"/>, no file of an earlier run is changed. All methods are collective.
+/// <see cref="Record"/>, no file of an earlier run is changed. All methods are collective.
 /// </summary>
-internal sealed class Ledger : IDisposable
+internal sealed class RunWriter : IDisposable
 {
     private readonly RunOptions options;
     private readonly RunRecord record;
     private FileStream? claim;
     private bool alreadyFinished;
 
-    public Ledger(Job job, Communicator ranks, RunOptions options)
+    public RunWriter(Job job, Communicator ranks, RunOptions options)
     {
         Job = job;
         Ranks = ranks;
         this.options = options;
         Timings = new Timings(ranks.Traffic);
         Folder = new RunFolder(options.Folder);
-        Writer = Hdf5Writer.For(ranks, Folder.Root);
-        record = new RunRecord(job, ranks, options.Device, Timings) { Hdf5 = Writer.Kind };
+        Hdf5 = Hdf5Writer.For(ranks, Folder.Root);
+        record = new RunRecord(job, ranks, options.Device, Timings) { Hdf5 = Hdf5.Kind };
         ranks.OnRoot(() => Folder.Inspect(options.Existing));
     }
 
@@ -36,7 +36,7 @@ internal sealed class Ledger : IDisposable
 
     public RunFolder Folder { get; }
 
-    public Hdf5Writer Writer { get; }
+    public Hdf5Writer Hdf5 { get; }
 
     public Timings Timings { get; }
 
@@ -45,7 +45,7 @@ internal sealed class Ledger : IDisposable
         Ranks.OnRoot(() =>
         {
             claim = Folder.Claim(options.Existing);
-            if (options.Existing == Existing.Resume && File.Exists(Folder.Model))
+            if (options.Existing == ExistingRun.Resume && File.Exists(Folder.Model))
             {
                 var change = new ModelChange(ModelFile.Load(Folder.Model), Job.Model);
                 bool finished = StoredRun.HasFinished(Folder);
@@ -58,7 +58,7 @@ internal sealed class Ledger : IDisposable
 
     /// <summary>The checkpoint to go on from, if there is one and the user asked for that.</summary>
     public Checkpoint? OpenCheckpoint() =>
-        options.Existing == Existing.Resume && Ranks.BroadcastValue(File.Exists(Folder.Checkpoint))
+        options.Existing == ExistingRun.Resume && Ranks.BroadcastValue(File.Exists(Folder.Checkpoint))
             ? new Checkpoint(Folder.Checkpoint, Job, Ranks)
             : null;
 
@@ -69,7 +69,7 @@ internal sealed class Ledger : IDisposable
     {
         string[] tables = [Folder.Observables, Folder.Runs, Folder.Failures];
         OnRoot(Folder.Observables, () => Array.ForEach(Array.FindAll(tables, File.Exists), Disk.Flush));
-        Writer.Write(Folder.Checkpoint, Checkpoint.Describe(Job, Ranks, memory, arrays));
+        Hdf5.Write(Folder.Checkpoint, Checkpoint.Describe(Job, Ranks, memory, arrays));
     }
 
     /// <summary>The root works on a file. If that fails, every rank throws.</summary>
@@ -77,25 +77,23 @@ internal sealed class Ledger : IDisposable
 
     /// <summary>Does the work, and records how it began and ended.</summary>
     /// <param name="report">Brings the record up to date. It must not communicate.</param>
-    public Outcome Carry(IEnumerable<SummaryLine> facts, Func<Outcome> work, Action<RunRecord> report)
+    public RunOutcome Record(IEnumerable<SummaryLine> facts, Func<RunOutcome> work, Action<RunRecord> report)
     {
         if (alreadyFinished)
         {
-            return new Outcome(RunStatus.Finished, "This run had already finished");
+            return new RunOutcome(isFinished: true, "This run had already finished");
         }
 
-        OnRoot(Folder.Root, () => Folder.Clean(all: options.Existing == Existing.Overwrite));
+        OnRoot(Folder.Root, () => Folder.Clean(all: options.Existing == ExistingRun.Overwrite));
         Update(RunStatus.Running);
         try
         {
             OnRoot(Folder.Model, () => Disk.WriteText(Folder.Model, Job.Model.File.EffectiveText));
-            options.Listener?.Started([.. Introduction(), .. facts]);
-            Outcome outcome = work();
-            Update(outcome.Status);
-            return outcome with
-            {
-                Summary = $"{outcome.Summary}, after {Wording.Number(Timings[Phase.Stepping], 3)} s of stepping",
-            };
+            options.Listener?.Started(SummaryText.Of([.. Introduction(), .. facts]));
+            RunOutcome outcome = work();
+            Update(outcome.IsFinished ? RunStatus.Finished : RunStatus.Stopped);
+            string seconds = Wording.Number(Timings[Phase.Stepping], 3);
+            return new RunOutcome(outcome.IsFinished, $"{outcome.Summary}, after {seconds} s of stepping");
         }
         catch (ExplainedException error)
         {
@@ -130,8 +128,8 @@ internal sealed class Ledger : IDisposable
     {
         string transport = Ranks.Transport.ToString().ToLowerInvariant();
         yield return new("method", $"{Job.Method.Name}, {Job.Plan.Stepper}");
-        yield return new("ranks", $"{Ranks.Size} ({transport}), device {options.Device}, {Writer.Kind} HDF5");
-        if (options.Existing == Existing.Resume)
+        yield return new("ranks", $"{Ranks.Size} ({transport}), device {options.Device}, {Hdf5.Kind} HDF5");
+        if (options.Existing == ExistingRun.Resume)
         {
             yield return new("resuming", record.ResumedFrom is { } from ? $"from {from}" : "from the beginning");
         }

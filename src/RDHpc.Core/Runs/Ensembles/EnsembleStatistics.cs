@@ -12,7 +12,7 @@ namespace RDHpc.Runs.Ensembles;
 /// Takes in the runs of an ensemble in the order of their numbers, and writes what they add up to. The first group of
 /// ranks holds the moments, each rank those of its own block.
 /// </summary>
-internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, ResultLayout layout, bool holdsMoments)
+internal sealed class EnsembleStatistics(RunWriter writer, Sampler sampler, OutputSchedule schedule, ResultLayout layout, bool holdsMoments)
 {
     // A standard error from fewer runs is itself too uncertain to stop on.
     private const int CheckEvery = 32;
@@ -33,15 +33,15 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
 
     public IReadOnlyList<GlobalArray> State =>
         [
-            .. layout.Arrays("mean", moments.Means, ledger.Ranks.IsRoot, holdsMoments),
-            .. layout.Arrays("squares", moments.Squares, ledger.Ranks.IsRoot, holdsMoments),
+            .. layout.Arrays("mean", moments.Means, writer.Ranks.IsRoot, holdsMoments),
+            .. layout.Arrays("squares", moments.Squares, writer.Ranks.IsRoot, holdsMoments),
         ];
 
-    private Model Model => ledger.Job.Model;
+    private Model Model => writer.Job.Model;
 
-    private IReadOnlyList<Column> Columns => ledger.Job.Columns;
+    private IReadOnlyList<Column> Columns => writer.Job.Columns;
 
-    private RunFolder Folder => ledger.Folder;
+    private RunFolder Folder => writer.Folder;
 
     private IEnumerable<string> RunColumns => Model.RandomParameters.Select(p => p.Symbol.Name).Prepend("run");
 
@@ -55,14 +55,14 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
     public void Restore(Checkpoint checkpoint)
     {
         checkpoint.Load(State);
-        Done = (long)checkpoint.Memory["runs_done"];
-        moments.Count = Done - (long)checkpoint.Memory["runs_failed"];
+        Done = (long)checkpoint.Attributes["runs_done"];
+        moments.Count = Done - (long)checkpoint.Attributes["runs_failed"];
         ShareMeansOfObservables();
-        IsPrecise = ledger.Ranks.BroadcastValue(ledger.Ranks.IsRoot && MeetsTargets());
+        IsPrecise = writer.Ranks.BroadcastValue(writer.Ranks.IsRoot && MeetsTargets());
     }
 
     /// <summary>Collective. Cuts the lists of runs and failures back to those taken in.</summary>
-    public void Begin() => ledger.OnRoot(Folder.Runs, () =>
+    public void Begin() => writer.OnRoot(Folder.Runs, () =>
         {
             if (Model.Ensemble.KeepRuns && Done == 0)
             {
@@ -91,7 +91,7 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
             return;
         }
 
-        if (ledger.Ranks.IsRoot && (failure.Length > 0 || Model.Ensemble.KeepRuns))
+        if (writer.Ranks.IsRoot && (failure.Length > 0 || Model.Ensemble.KeepRuns))
         {
             List(result, failure);
         }
@@ -105,9 +105,9 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
     }
 
     /// <summary>Collective. Writes the lists so far, and lets all ranks know the counts.</summary>
-    public void Settle()
+    public void Synchronize()
     {
-        ledger.OnRoot(Folder.Runs, () =>
+        writer.OnRoot(Folder.Runs, () =>
         {
             Flush(newRuns, Folder.Runs);
             if (newFailures.Length > 0 && !File.Exists(Folder.Failures))
@@ -117,7 +117,10 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
 
             Flush(newFailures, Folder.Failures);
         });
-        (Done, moments.Count, IsPrecise) = ledger.Ranks.BroadcastValue((Done, moments.Count, IsPrecise));
+        var counts = writer.Ranks.BroadcastValue((Done, Succeeded: moments.Count, IsPrecise));
+        Done = counts.Done;
+        moments.Count = counts.Succeeded;
+        IsPrecise = counts.IsPrecise;
 
         static void Flush(StringBuilder lines, string path)
         {
@@ -155,8 +158,8 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
                     },
                 }
         );
-        var recorder = new Recorder(
-            ledger,
+        var series = new SeriesWriter(
+            writer,
             schedule,
             [
                 .. Columns.SelectMany(c =>
@@ -165,11 +168,11 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
             ],
             [.. geometry.Concat(fields).Select(array => holdsMoments ? array : array with { Owned = default })]
         );
-        recorder.Begin(0, 0);
+        series.Begin(0, 0);
         for (long row = 0; row < schedule.Rows.Count; row++)
         {
             IEnumerable<int> places = Enumerable.Range(layout.Observable(row, 0), holdsMoments ? Columns.Count : 0);
-            recorder.WriteRow(
+            series.WriteRow(
                 row,
                 [.. places.SelectMany(_ => statistics, (i, statistic) => statistic.Of(i))],
                 warn: moments.Count > 1
@@ -178,9 +181,9 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
 
         for (; frame < layout.Frames; frame++)
         {
-            recorder.WriteFrame(
+            series.WriteFrame(
                 frame,
-                ledger.Ranks.BroadcastValue(holdsMoments ? (long)Math.Round(moments.Means[frame]) : 0)
+                writer.Ranks.BroadcastValue(holdsMoments ? (long)Math.Round(moments.Means[frame]) : 0)
             );
         }
     }
@@ -190,7 +193,7 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
     {
         foreach (double[] vector in new[] { moments.Means, moments.Squares })
         {
-            ledger.Ranks.Broadcast(
+            writer.Ranks.Broadcast(
                 holdsMoments ? vector.AsSpan(0, layout.SharedLength) : new double[layout.SharedLength]
             );
         }
@@ -218,7 +221,7 @@ internal sealed class Tally(Ledger ledger, Sampler sampler, Schedule schedule, R
             string values = string.Concat(
                 RunColumns.Skip(1).Zip(draws, (name, value) => $", {name} = {Wording.Number(value)}")
             );
-            ledger.Job.Remarks.Warn("failed run", $"Run {Done}{values} failed: {failure}");
+            writer.Job.Remarks.Warn("failed run", $"Run {Done}{values} failed: {failure}");
             return;
         }
 

@@ -1,0 +1,10 @@
+namespace RDHpc.Runs;
+
+/// <summary>The status in run.json.</summary>
+internal enum RunStatus
+{
+    Running,
+    Finished,
+    Stopped,
+    Failed,
+}
