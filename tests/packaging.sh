@@ -48,8 +48,8 @@ tar --extract --file packages/rdhpc-*.tar.gz
 # The manual's program, against the library's package. No earlier build of this version may be taken from the cache.
 mkdir library
 cd library
-sed -n '/^```csharp/,/^```$/p' "$checkout/docs/installing.md" | grep -v '^```' >Program.cs
-sed -n '/^```toml/,/^```$/p' "$checkout/README.md" | grep -v '^```' >front.toml
+sed -n '/^```csharp/,/^```$/p' "$checkout/docs/library.md" | grep -v '^```' >Program.cs
+sed -n '/^```toml/,/^```$/p' "$checkout/docs/library.md" | grep -v '^```' >front.toml
 cat >library.csproj <<END
 <Project Sdk="Microsoft.NET.Sdk">
   <PropertyGroup>

@@ -67,6 +67,6 @@ double[] values = array.Read([0, 0], [array.Shape[0], count]);
             );
         }
 
-        return chart.Limits(box[0], up < box.Length ? box[up] : new(-0.5, species.Length - 0.5));
+        return chart.Limits(box[0], up < box.Length ? box[up] : new(-0.5, species.Count - 0.5));
     }
 }

@@ -38,9 +38,8 @@ internal static class Calculus
             int[] of = [.. node.Operands.ToArray().Select(operand => degrees[operand])];
             degrees[node] = node.Op switch
             {
-                Op.Variable => node.Symbol is Concentration ? 1
-                : node.Symbol is Derivative ? 2
-                : 0,
+                Op.Variable when node.Symbol is Concentration => 1,
+Op.Variable when node.Symbol is Derivative => 2,
                 Op.Add or Op.Subtract or Op.Negate => of.Max(),
                 Op.Multiply => Math.Min(of.Sum(), 2),
                 Op.Divide when of[1] == 0 => of[0],

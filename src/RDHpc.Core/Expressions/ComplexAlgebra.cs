@@ -45,10 +45,7 @@ internal static class ComplexAlgebra
             Op.Log => Pair(Log(Abs(a)), Expr.Apply(Op.Atan2, y, x)),
             Op.Sqrt => Power(a, 0.5),
 
-            Op.Power when b is { IsConstant: true, Value: var n } && double.IsInteger(n) && Math.Abs(n) <= 1024 => n < 0
-                ? 1 / Power(a, -n)
-            : n < 2 ? (n == 0 ? 1 : a)
-            : Square(Power(a, Math.Floor(n / 2))) * Power(a, n % 2),
+            Op.Power when b is { IsConstant: true, Value: var n } && double.IsInteger(n) && Math.Abs(n) <= 1024 => IntegerPower(a, n),
             Op.Power => If(Equal(a, 0), 0, Exp(b! * Pair(Log(Abs(a)), Expr.Apply(Op.Atan2, y, x)))),
             Op.Sinh => (Exp(a) - Exp(-a)) / 2,
             Op.Cosh => (Exp(a) + Exp(-a)) / 2,
@@ -68,6 +65,16 @@ internal static class ComplexAlgebra
 
     public static ComplexValueException NotReal(string what) =>
         new($"{what} needs real values. Take re(...), im(...) or abs(...) first.");
+
+    /// <summary>By repeated squaring, which needs no logarithm.</summary>
+    private static Expr IntegerPower(Expr z, double n) =>
+        n switch
+        {
+            < 0 => 1 / Power(z, -n),
+            0 => Expr.One,
+            1 => z,
+            _ => Square(Power(z, Math.Floor(n / 2))) * Power(z, n % 2),
+        };
 
     private static bool IsSquare(Expr value) => value.Op == Op.Multiply && value[0] == value[1];
 }

@@ -6,8 +6,8 @@ internal sealed class Evaluator
     private readonly int lanes;
     private readonly double[] registers;
     private readonly Input[] inputs;
-    private readonly Instruction[] fixedPart;
-    private readonly Instruction[] runningPart;
+    private readonly Instruction[] parameterProgram;
+    private readonly Instruction[] varyingProgram;
     private readonly int[] outputs;
     private readonly double[] results;
     private bool evaluated;
@@ -23,24 +23,24 @@ internal sealed class Evaluator
         registers = new double[nodes.Count * lanes];
         foreach (Expr node in nodes)
         {
-            int target = register[node] = register.Count * lanes;
+            int target = register.Count * lanes;
+register[node] = target;
             registers.AsSpan(target, lanes).Fill(node.Value);
-            bool runs = node.DependsOn(~Dependence.Parameters);
+            bool varies = node.DependsOn(~Dependence.Parameters);
             if (node.Symbol is { } symbol)
             {
-                variables.Add(new Input(scalars[symbol], target, runs));
+                variables.Add(new Input(scalars[symbol], target, varies));
             }
             else if (node.Operands is [var first, ..] all)
             {
-                (runs ? always : once).Add(
-                    new(node.Op, target, register[first], register[all[all.Length / 2]], register[all[^1]])
-                );
-            }
+                List<Instruction> program = varies ? always : once;
+program.Add(new(node.Op, target, register[first], register[all[all.Length / 2]], register[all[^1]]));
+}
         }
 
         inputs = [.. variables];
-        fixedPart = [.. once];
-        runningPart = [.. always];
+        parameterProgram = [.. once];
+        varyingProgram = [.. always];
         outputs = [.. expressions.Select(expression => register[expression])];
         results = new double[outputs.Length * lanes];
     }
@@ -59,14 +59,14 @@ internal sealed class Evaluator
                 input.Seen = input.Scalar.Version;
                 Copy(input.Scalar.Lanes, registers.AsSpan(input.Register, lanes));
                 anyChanged = true;
-                parametersChanged |= !input.Runs;
+                parametersChanged |= !input.Varies;
             }
         }
 
         if (anyChanged)
         {
-            Run(parametersChanged ? fixedPart : []);
-            Run(runningPart);
+            Run(parametersChanged ? parameterProgram : []);
+            Run(varyingProgram);
             for (int i = 0; i < outputs.Length; i++)
             {
                 Copy(registers.AsSpan(outputs[i], lanes), results.AsSpan(i * lanes, lanes));
@@ -112,7 +112,7 @@ internal sealed class Evaluator
         }
     }
 
-    private sealed record Input(Scalar Scalar, int Register, bool Runs)
+    private sealed record Input(Scalar Scalar, int Register, bool Varies)
     {
         public long Seen { get; set; } = -1;
     }

@@ -18,11 +18,13 @@ internal sealed class Expr
         Op = key.Op;
         Value = BitConverter.UInt64BitsToDouble(key.Bits);
         Symbol = key.Symbol;
-        operands =
-            key.C is not null ? [key.A!, key.B!, key.C]
-            : key.B is not null ? [key.A!, key.B]
-            : key.A is not null ? [key.A]
-            : [];
+        operands = key switch
+        {
+            { A: { } a, B: { } b, C: { } c } => [a, b, c],
+            { A: { } a, B: { } b } => [a, b],
+            { A: { } a } => [a],
+            _ => [],
+        };
         Dependence = Symbol?.Dependence ?? Dependence.None;
         Depth = Symbol is Functional outer ? 1 + outer.Arguments.Max(argument => argument.Depth) : 1;
         foreach (Expr operand in operands)

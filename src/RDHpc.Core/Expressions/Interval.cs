@@ -8,11 +8,11 @@ namespace RDHpc.Expressions;
 internal sealed record Interval(Expr Low, Expr High)
 {
     // Where the gamma function is least, for positive arguments.
-    private const double GammaTurn = 1.4616321449683623;
+    private const double GammaMinimum = 1.4616321449683623;
 
     private static readonly Interval Everything = new(double.NegativeInfinity, double.PositiveInfinity);
 
-    private Expr HoldsZero => Low <= 0 & High >= 0;
+    private Expr ContainsZero => Low <= 0 & High >= 0;
 
     private Interval Truth => new(Low > 0 | High < 0, !(Equal(Low, 0) & Equal(High, 0)));
 
@@ -45,9 +45,9 @@ internal sealed record Interval(Expr Low, Expr High)
                 new(Expr.Apply(op, a.Low, b.Low), Expr.Apply(op, a.Low, b.Low)),
                 LookupTables.Range(b.Low)
             ),
-            Op.Divide => Choose(b.HoldsZero, Everything, Corners()),
-            Op.Power => Choose(a.HoldsZero, Hull(Corners(), new(Power(0, b.High), Power(0, b.Low))), Corners()),
-            Op.Atan2 => Choose(a.HoldsZero & b.Low <= 0, new(-Math.PI, Math.PI), Corners()),
+            Op.Divide => Choose(b.ContainsZero, Everything, Corners()),
+            Op.Power => Choose(a.ContainsZero, Hull(Corners(), new(Power(0, b.High), Power(0, b.Low))), Corners()),
+            Op.Atan2 => Choose(a.ContainsZero & b.Low <= 0, new(-Math.PI, Math.PI), Corners()),
             Op.Abs => new(Max(Max(a.Low, -a.High), 0), Max(a.High, -a.Low)),
             Op.Select => Choose(a.Truth.Low, operands[1], Choose(a.Truth.High, Hull(operands[1], b), b)),
             Op.Less or Op.LessOrEqual => new(Expr.Apply(op, a.High, b.Low), Expr.Apply(op, a.Low, b.High)),
@@ -57,20 +57,20 @@ internal sealed record Interval(Expr Low, Expr High)
                 Expr.Apply(op, a.Truth.High, b.Truth.High)
             ),
             Op.Not => new(!a.Truth.High, !a.Truth.Low),
-            Op.Sin or Op.Cos => Wave(Expr.Apply(op, (a.Low + a.High) / 2), (a.High - a.Low) / 2),
-            Op.Tan => Choose(Apply(Op.Cos, a).HoldsZero, Everything, Rising(a)),
-            Op.Cosh => Rising(Apply(Op.Abs, a)),
-            Op.Sqrt or Op.Log => Rising(new(Max(a.Low, 0), Max(a.High, 0))),
-            Op.Negate or Op.Acos or Op.Erfc => Rising(new(a.High, a.Low)),
+            Op.Sin or Op.Cos => Sinusoid(Expr.Apply(op, (a.Low + a.High) / 2), (a.High - a.Low) / 2),
+            Op.Tan => Choose(Apply(Op.Cos, a).ContainsZero, Everything, Increasing(a)),
+            Op.Cosh => Increasing(Apply(Op.Abs, a)),
+            Op.Sqrt or Op.Log => Increasing(new(Max(a.Low, 0), Max(a.High, 0))),
+            Op.Negate or Op.Acos or Op.Erfc => Increasing(new(a.High, a.Low)),
             Op.Gamma => Choose(
                 a.Low > 0,
-                new(Expr.Apply(op, Min(Max(a.Low, GammaTurn), a.High)), Max(Rising(a).Low, Rising(a).High)),
+                new(Expr.Apply(op, Min(Max(a.Low, GammaMinimum), a.High)), Max(Increasing(a).Low, Increasing(a).High)),
                 Everything
             ),
-            _ => Rising(a),
+            _ => Increasing(a),
         };
 
-        Interval Rising(Interval x) => new(Expr.Apply(op, x.Low), Expr.Apply(op, x.High));
+        Interval Increasing(Interval x) => new(Expr.Apply(op, x.Low), Expr.Apply(op, x.High));
 
         Interval Corners()
         {
@@ -85,7 +85,7 @@ internal sealed record Interval(Expr Low, Expr High)
     }
 
     /// <summary>The slope of a sine is at most 1.</summary>
-    private static Interval Wave(Expr middle, Expr radius) => new(Max(middle - radius, -1), Min(middle + radius, 1));
+    private static Interval Sinusoid(Expr middle, Expr radius) => new(Max(middle - radius, -1), Min(middle + radius, 1));
 
     private static Interval Hull(Interval a, Interval b) => new(Min(a.Low, b.Low), Max(a.High, b.High));
 

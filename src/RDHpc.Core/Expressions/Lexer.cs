@@ -90,9 +90,11 @@ internal static class Lexer
             return new Token(TokenKind.Name, rest[..length].ToString(), here);
         }
 
-        if (rest[0] is '\'' or '"' && rest[1..].IndexOf(rest[0]) is >= 0 and var inside)
+        int quoted = rest[0] is '\'' or '"' ? rest[1..].IndexOf(rest[0]) : -1;
+        if (quoted >= 0)
         {
-            return new Token(TokenKind.Quoted, rest[..(length = inside + 2)].ToString(), here);
+            length = quoted + 2;
+            return new Token(TokenKind.Quoted, rest[..length].ToString(), here);
         }
 
         foreach (string[] spellings in Signs)
@@ -138,8 +140,11 @@ internal static class Lexer
         return SkipDigits(text, exponent) > exponent ? SkipDigits(text, exponent) : end;
     }
 
-    private static int SkipDigits(ReadOnlySpan<char> text, int from) =>
-        text[from..].IndexOfAnyExceptInRange('0', '9') is >= 0 and var digits ? from + digits : text.Length;
+    private static int SkipDigits(ReadOnlySpan<char> text, int from)
+{
+int digits = text[from..].IndexOfAnyExceptInRange('0', '9');
+return digits >= 0 ? from + digits : text.Length;
+}
 
     private static bool StartsName(char c) => char.IsLetter(c) || c == '_';
 

@@ -17,15 +17,22 @@ internal static class LookupTables
             int number = Array.FindIndex(tables, table =>
                 table.Values == values || table.Values.AsSpan().SequenceEqual(values)
             );
-            (number, tables) =
-                number >= 0 ? (number, tables) : (tables.Length, [.. tables, (values, values.Min(), values.Max())]);
+            if (number < 0)
+{
+number = tables.Length;
+tables = [.. tables, (values, values.Min(), values.Max())];
+}
+
             return index => Expr.Apply(Op.Lookup, index, number);
         }
     }
 
     /// <summary>Kernels also compute lanes past their box, whose index may be anything.</summary>
-    public static double At(double index, double table) =>
-        tables[(int)table].Values is var values && index >= 0 && index < values.Length ? values[(int)index] : 0;
+    public static double At(double index, double table)
+{
+double[] values = tables[(int)table].Values;
+return index >= 0 && index < values.Length ? values[(int)index] : 0;
+}
 
     public static Interval Range(Expr table) => new(tables[(int)table.Value].Least, tables[(int)table.Value].Most);
 }

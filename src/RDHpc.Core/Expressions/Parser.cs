@@ -79,7 +79,7 @@ internal sealed class Parser
         Expr? all = null;
         while (Current.Text is "<" or "<=" or ">" or ">=" or "==" or "!=")
         {
-            string sign = tokens[next++].Text;
+            string sign = Take().Text;
             Expr right = Sum();
             Expr link = sign switch
             {
@@ -102,7 +102,9 @@ internal sealed class Parser
         Expr left = Product();
         while (Current.Text is "+" or "-")
         {
-            left = Bounded(tokens[next++].Is("+") ? left + Product() : left - Product());
+            Token sign = Take();
+Expr right = Product();
+left = Bounded(sign.Is("+") ? left + right : left - right);
         }
 
         return left;
@@ -113,7 +115,9 @@ internal sealed class Parser
         Expr left = Signed();
         while (Current.Text is "*" or "/")
         {
-            left = Bounded(tokens[next++].Is("*") ? left * Signed() : left / Signed());
+            Token sign = Take();
+Expr right = Signed();
+left = Bounded(sign.Is("*") ? left * right : left / right);
         }
 
         return left;
@@ -167,7 +171,8 @@ internal sealed class Parser
 
         if (token.Kind == TokenKind.Quoted)
         {
-            return scope.Name(tokens[next++]);
+            next++;
+return scope.Name(token);
         }
 
         if (!Lexer.IsName(token.Text))
@@ -178,7 +183,8 @@ internal sealed class Parser
             );
         }
 
-        Token bracket = tokens[++next];
+        next++;
+Token bracket = Current;
         return Bounded(Accept("(") ? scope.Call(token, Arguments(bracket)) : scope.Name(token));
     }
 
@@ -199,17 +205,21 @@ internal sealed class Parser
 
     private void Close(Token bracket)
     {
+        if (Current.Kind == TokenKind.End)
+        {
+            throw new InputException(bracket.Location, "This '(' is never closed. Add the missing ')'.");
+        }
+
         if (!Accept(")"))
         {
-            throw Current.Kind == TokenKind.End
-                ? new InputException(bracket.Location, "This '(' is never closed. Add the missing ')'.")
-                : Unexpected();
+            throw Unexpected();
         }
     }
 
     private Expr Nested(Func<Expr> parse)
     {
-        if (++nesting > DeepestNesting)
+        nesting++;
+if (nesting > DeepestNesting)
         {
             throw new InputException(
                 Current.Location,
@@ -235,7 +245,14 @@ internal sealed class Parser
         );
     }
 
-    private bool Accept(string text)
+    private Token Take()
+{
+Token token = Current;
+next++;
+return token;
+}
+
+private bool Accept(string text)
     {
         bool found = Current.Is(text);
         next += found ? 1 : 0;

@@ -42,8 +42,19 @@ internal sealed class Scalars(int lanes = 1)
 
     public int Lanes => lanes;
 
-    public Scalar this[Symbol symbol] =>
-        values.TryGetValue(symbol, out Scalar? scalar) ? scalar : values[symbol] = new Scalar(lanes);
+    public Scalar this[Symbol symbol]
+    {
+        get
+        {
+            if (!values.TryGetValue(symbol, out Scalar? scalar))
+            {
+                scalar = new Scalar(lanes);
+                values.Add(symbol, scalar);
+            }
+
+            return scalar;
+        }
+    }
 
     /// <summary>Evaluates once. For repeated use, keep an <see cref="Evaluator"/>.</summary>
     public double Evaluate(Expr expression) => new Evaluator([expression], this).Evaluate()[0];

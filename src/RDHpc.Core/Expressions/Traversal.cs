@@ -80,22 +80,26 @@ internal static class Traversal
     public static Func<Expr, Expr> Rewriter(Func<Expr, Func<Expr, Expr>, Expr?> rule)
     {
         Dictionary<Expr, Expr> done = [];
-        Func<Expr, Expr> rewrite = null!;
-        return rewrite = node =>
+        return Rewrite;
+
+        Expr Rewrite(Expr node)
         {
             if (!done.TryGetValue(node, out Expr? result))
             {
-                done[node] = result = rule(node, rewrite)
-                    ?? node.Operands switch
-                    {
-                        [] => node,
-                        [var a] => Expr.Apply(node.Op, rewrite(a)),
-                        [var a, var b] => Expr.Apply(node.Op, rewrite(a), rewrite(b)),
-                        _ => Expr.Apply(node.Op, rewrite(node[0]), rewrite(node[1]), rewrite(node[2])),
-                    };
+                result = rule(node, Rewrite) ?? Rebuild(node);
+                done[node] = result;
             }
 
             return result;
-        };
+        }
+
+        Expr Rebuild(Expr node) =>
+            node.Operands switch
+            {
+                [] => node,
+                [var a] => Expr.Apply(node.Op, Rewrite(a)),
+                [var a, var b] => Expr.Apply(node.Op, Rewrite(a), Rewrite(b)),
+                _ => Expr.Apply(node.Op, Rewrite(node[0]), Rewrite(node[1]), Rewrite(node[2])),
+            };
     }
 }
