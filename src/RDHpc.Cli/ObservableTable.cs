@@ -17,8 +17,6 @@ internal sealed class ObservableTable(IReadOnlyDictionary<string, double[]> colu
 
     public double[] this[string name] => columns[name];
 
-    
-
     /// <summary>Null unless the run is an ensemble, as is <see cref="StandardError"/>.</summary>
     public double[]? Deviation(string name) => StandardError(name) is null ? null : columns[$"{name}_sd"];
 

@@ -36,13 +36,13 @@ internal static class Program
         }
 
         return parsed.Invoke(
-                new()
-                {
-                    Output = Terminal.Out,
-                    EnableDefaultExceptionHandler = false,
-                    ProcessTerminationTimeout = null,
-                }
-            );
+            new()
+            {
+                Output = Terminal.Out,
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = null,
+            }
+        );
     }
 
     private static string Complaint(ParseResult parsed)

@@ -82,9 +82,9 @@ internal sealed class StopRequests : IDisposable
     {
         bool isInterrupt = signal.Signal == PosixSignal.SIGINT;
         if (isInterrupt && firstInterrupt == 0)
-{
-firstInterrupt = Stopwatch.GetTimestamp();
-}
+        {
+            firstInterrupt = Stopwatch.GetTimestamp();
+        }
 
         signal.Cancel = !isInterrupt || Stopwatch.GetElapsedTime(firstInterrupt).TotalSeconds < 1;
         stop.Cancel();

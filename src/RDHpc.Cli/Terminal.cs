@@ -22,8 +22,6 @@ internal static partial class Terminal
 
     public static TextWriter Error { get; } = Open(2);
 
-    
-
     [LibraryImport("libc", EntryPoint = "isatty")]
     private static partial int IsTerminal(int descriptor);
 

@@ -44,7 +44,9 @@ public sealed class FrameArray
         int axes = Shape.Count;
         if (start.Count != axes || count.Count != axes || !Enumerable.Range(0, axes).All(Fits))
         {
-            throw new ArgumentException($"The box must lie within {Path}, whose shape is [{string.Join(", ", Shape)}].");
+            throw new ArgumentException(
+                $"The box must lie within {Path}, whose shape is [{string.Join(", ", Shape)}]."
+            );
         }
 
         Index3 corner = Index3.From(axis => axis < axes ? start[axis] : 0);

@@ -41,7 +41,10 @@ public static class Reports
     /// The text; the largest difference, which is NaN if only one run has NaN somewhere; and whether both runs have the
     /// same fields, observables and times.
     /// </returns>
-    public static (string Text, double LargestDifference, bool IsComplete) Compare(RunResults first, RunResults second) =>
+    public static (string Text, double LargestDifference, bool IsComplete) Compare(
+        RunResults first,
+        RunResults second
+    ) =>
         SimulationException.Translate(() =>
         {
             var comparison = new Comparison(first.Run, second.Run);
@@ -127,7 +130,9 @@ public static class Reports
         int[] counts = [.. ranks.Distinct().Order()];
         ArgumentOutOfRangeException.ThrowIfLessThan(counts.FirstOrDefault(), 1, nameof(ranks));
         return SimulationException.Translate(() =>
-            new Scaling(new Job(simulation.File, new Remarks()).Model, counts, weak, folder).Run(run, overwrite).ToString()
+            new Scaling(new Job(simulation.File, new Remarks()).Model, counts, weak, folder)
+                .Run(run, overwrite)
+                .ToString()
         );
     }
 }

@@ -38,7 +38,9 @@ public sealed class RunResults
 
     /// <summary>The frames that have been written, in order.</summary>
     public IReadOnlyList<Frame> Frames() =>
-        SimulationException.TranslateHere<Frame[]>(() => [.. Run.Frames().Select(one => new Frame(one.Time, one.Path))]);
+        SimulationException.TranslateHere<Frame[]>(() =>
+            [.. Run.Frames().Select(one => new Frame(one.Time, one.Path))]
+        );
 
     /// <summary>The model time of each frame.</summary>
     public double[] FrameTimes() => [.. Frames().Select(frame => frame.Time)];

@@ -34,15 +34,13 @@ public sealed class Session : IDisposable
             count = 1;
         }
 
-        ranks = SimulationException.TranslateHere(() =>
-            new RankThreads<SessionRank>(count, (group, serve) =>
+        ranks = SimulationException.TranslateHere(() => new RankThreads<SessionRank>(count, (group, serve) =>
             {
                 // Each rank has warnings of its own, as in any run. Those of the first are shown.
                 Job own = group.IsRoot ? job : new Job(file, new Remarks());
                 using var loop = new TimeLoop(own, group, device, DateTimeOffset.MaxValue, CancellationToken.None);
                 serve(new SessionRank(loop));
-            })
-        );
+            }));
         root = OnRanks(rank => rank);
         ObservableNames = [.. job.Columns.Select(column => column.Name)];
         FieldNames = OnRanks(rank => rank.FieldNames());
@@ -126,7 +124,10 @@ public sealed class Session : IDisposable
         int wrong = Array.FindIndex(after, value => !double.IsFinite(value));
         if (wrong >= 0)
         {
-            throw new ArgumentException($"Value {wrong} for {name} is NaN or infinite. Give finite values.", nameof(values));
+            throw new ArgumentException(
+                $"Value {wrong} for {name} is NaN or infinite. Give finite values.",
+                nameof(values)
+            );
         }
 
         if (OnRanks(rank => rank.TrySetField(name, before, after)) is { } reason)
@@ -214,7 +215,12 @@ public sealed class Session : IDisposable
             );
         }
 
-        if (outputTime is null && target > Time && OnRanks(rank => rank.FixedStep()) is { } step && !alignment.Allows(target, step))
+        if (
+            outputTime is null
+            && target > Time
+            && OnRanks(rank => rank.FixedStep()) is { } step
+            && !alignment.Allows(target, step)
+        )
         {
             throw new ArgumentOutOfRangeException(
                 nameof(time),

@@ -34,7 +34,13 @@ internal static class CheckCommand
     private static ExitStatus Check(ParseResult parsed)
     {
         int ranks = parsed.GetValue(Ranks) ?? MpiLauncher.Detect()?.Size ?? 0;
-        string report = Reports.Check(parsed.Load(), ranks, parsed.DeviceKind(), parsed.GetValue(Emit), Terminal.Error.WriteLine);
+        string report = Reports.Check(
+            parsed.Load(),
+            ranks,
+            parsed.DeviceKind(),
+            parsed.GetValue(Emit),
+            Terminal.Error.WriteLine
+        );
         Terminal.Out.Write(report);
         return ExitStatus.Finished;
     }

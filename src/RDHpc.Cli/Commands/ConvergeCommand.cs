@@ -46,10 +46,10 @@ internal static class ConvergeCommand
             Overwrite,
         };
         command.SetAction(parsed =>
-{
-using var requests = new StopRequests();
-return Host.OnRanks(parsed.GetValue(Threads), mpi => Converge(parsed, mpi, requests.Token));
-});
+        {
+            using var requests = new StopRequests();
+            return Host.OnRanks(parsed.GetValue(Threads), mpi => Converge(parsed, mpi, requests.Token));
+        });
         return command;
     }
 
@@ -58,10 +58,19 @@ return Host.OnRanks(parsed.GetValue(Threads), mpi => Converge(parsed, mpi, reque
         Simulation simulation = parsed.Load(mpi);
         using var log = new ProgressLog(quiet: true);
         RunOptions options = parsed.ToRunOptions("-converge") with { Cancellation = stop, Listener = log };
-        Refinement? refine = parsed.GetValue(Refine) is { } what ? Enum.Parse<Refinement>(what, ignoreCase: true) : null;
+        Refinement? refine = parsed.GetValue(Refine) is { } what
+            ? Enum.Parse<Refinement>(what, ignoreCase: true)
+            : null;
         bool? againstExact = parsed.GetValue(Against) is { } reference ? reference == "exact" : null;
         int levels = parsed.GetValue(Levels) ?? 4;
-        RunOutcome outcome = Reports.Converge(simulation, options, refine, levels, parsed.GetValue(StepFactor), againstExact);
+        RunOutcome outcome = Reports.Converge(
+            simulation,
+            options,
+            refine,
+            levels,
+            parsed.GetValue(StepFactor),
+            againstExact
+        );
         if (mpi is null || mpi.Rank == 0)
         {
             Terminal.Out.WriteLine(

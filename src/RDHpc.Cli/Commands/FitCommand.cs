@@ -81,7 +81,15 @@ internal static class FitCommand
         string report =
             chosen == Rates
                 ? Reports.MeasureRates(run, value, parsed.GetValue(Raw), from, to)
-                : Reports.Fit(run, Fits[chosen], value, parsed.GetValue(Against) ?? "t", from, to, Terminal.Error.WriteLine);
+                : Reports.Fit(
+                    run,
+                    Fits[chosen],
+                    value,
+                    parsed.GetValue(Against) ?? "t",
+                    from,
+                    to,
+                    Terminal.Error.WriteLine
+                );
         Terminal.Out.Write(report);
         return ExitStatus.Finished;
     }

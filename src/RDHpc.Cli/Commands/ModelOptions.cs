@@ -112,7 +112,9 @@ internal static class ModelOptions
     {
         if (parsed.GetValue(Resume) && parsed.GetValue(Overwrite))
         {
-            throw new CommandException("--resume keeps the folder's run, and --overwrite deletes it. Give one of them.");
+            throw new CommandException(
+                "--resume keeps the folder's run, and --overwrite deletes it. Give one of them."
+            );
         }
 
         if (parsed.GetValue(Resume))

@@ -43,7 +43,9 @@ internal static partial class NewCommand
         string wanted = given.Replace(".toml", "");
         if (Names.FirstOrDefault(one => one.Equals(wanted, StringComparison.OrdinalIgnoreCase)) is not { } name)
         {
-            string mend = Wording.Nearest(given, Names) is { } nearest ? $"Did you mean '{nearest}'?" : "See them all with rdhpc new.";
+            string mend = Wording.Nearest(given, Names) is { } nearest
+                ? $"Did you mean '{nearest}'?"
+                : "See them all with rdhpc new.";
             throw new CommandException($"There is no example '{given}'. {mend}");
         }
 
@@ -57,7 +59,9 @@ internal static partial class NewCommand
                 path = file;
                 if (Path.Exists(path) && (path == files[0].Path || File.ReadAllText(path) != text))
                 {
-                    throw new CommandException($"{path} exists already, and may hold your work. Move it, or go to another folder.");
+                    throw new CommandException(
+                        $"{path} exists already, and may hold your work. Move it, or go to another folder."
+                    );
                 }
             }
 

@@ -68,7 +68,9 @@ internal static class PlotCommand
         string firstPoint = Path.Combine(path, "sweep", "0000");
         if (Directory.Exists(firstPoint))
         {
-            Terminal.Out.WriteLine($"For the fields of one point of the sweep: rdhpc plot {Terminal.Quoted(firstPoint)}");
+            Terminal.Out.WriteLine(
+                $"For the fields of one point of the sweep: rdhpc plot {Terminal.Quoted(firstPoint)}"
+            );
         }
 
         return ExitStatus.Finished;
@@ -100,5 +102,6 @@ internal static class PlotCommand
         }
     }
 
-    private static CommandException InTheWay(string path) => new($"{path} is in the way, and rdhpc did not write it. Move it.");
+    private static CommandException InTheWay(string path) =>
+        new($"{path} is in the way, and rdhpc did not write it. Move it.");
 }

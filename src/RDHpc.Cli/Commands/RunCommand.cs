@@ -30,10 +30,10 @@ internal static partial class RunCommand
             Quiet,
         };
         command.SetAction(parsed =>
-{
-using var requests = new StopRequests();
-return Host.OnRanks(parsed.GetValue(Threads), mpi => Run(parsed, mpi, requests.Token));
-});
+        {
+            using var requests = new StopRequests();
+            return Host.OnRanks(parsed.GetValue(Threads), mpi => Run(parsed, mpi, requests.Token));
+        });
         return command;
     }
 
@@ -82,7 +82,9 @@ return Host.OnRanks(parsed.GetValue(Threads), mpi => Run(parsed, mpi, requests.T
             }
         }
 
-        throw new CommandException($"{WallLimit.Name}: '{text}' is not a length of time. Write [D-]HH:MM:SS, as in 02:30:00.");
+        throw new CommandException(
+            $"{WallLimit.Name}: '{text}' is not a length of time. Write [D-]HH:MM:SS, as in 02:30:00."
+        );
     }
 
     /// <summary>A line with the first few observables at the end, unless the run was a sweep or has none.</summary>

@@ -67,7 +67,9 @@ internal static class ScaleCommand
         string[] words = CommandLine(parsed, count, folder, overrides);
         if (parsed.GetValue(Collect))
         {
-            throw new CommandException($"{folder} holds no finished run to collect. Wait for it, or start it: {Quote(words)}");
+            throw new CommandException(
+                $"{folder} holds no finished run to collect. Wait for it, or start it: {Quote(words)}"
+            );
         }
 
         Terminal.Out.WriteLine(Quote(words));
@@ -113,7 +115,15 @@ internal static class ScaleCommand
             words.Add(typeof(Program).Assembly.Location);
         }
 
-        words.AddRange("run", parsed.GetRequiredValue(Model), "--out", folder, "--device", parsed.DeviceKind(), "--quiet");
+        words.AddRange(
+            "run",
+            parsed.GetRequiredValue(Model),
+            "--out",
+            folder,
+            "--device",
+            parsed.DeviceKind(),
+            "--quiet"
+        );
         if (Directory.Exists(folder))
         {
             words.Add("--overwrite");

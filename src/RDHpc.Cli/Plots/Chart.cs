@@ -148,9 +148,9 @@ internal sealed class Chart : IDisposable
 
         plot.HideGrid();
         plot.Axes.Left.IsVisible = false;
-plot.Axes.Bottom.IsVisible = false;
-plot.Axes.Top.IsVisible = false;
-plot.Axes.Right.IsVisible = false;
+        plot.Axes.Bottom.IsVisible = false;
+        plot.Axes.Top.IsVisible = false;
+        plot.Axes.Right.IsVisible = false;
         plot.Axes.Margins(0.25, 0.15);
         plot.Layout.Fixed(new PixelPadding(20, 115, 30, 42));
         return ColourBar(range);
@@ -189,7 +189,7 @@ plot.Axes.Right.IsVisible = false;
     public Chart Logarithmic(IEnumerable<double> across, IEnumerable<double> up)
     {
         plot.Axes.Bottom.TickGenerator = At([.. across]);
-plot.Axes.Left.TickGenerator = At([.. up]);
+        plot.Axes.Left.TickGenerator = At([.. up]);
         return this;
 
         static NumericManual At(double[] values) =>
@@ -221,12 +221,12 @@ plot.Axes.Left.TickGenerator = At([.. up]);
             ];
 
     private Color NextColour()
-{
-series++;
-return Palette.GetColor(series - 1);
-}
+    {
+        series++;
+        return Palette.GetColor(series - 1);
+    }
 
-private Chart ColourBar(Extent values)
+    private Chart ColourBar(Extent values)
     {
         plot.Add.ColorBar(new Scale(values)).Axis.TickGenerator = Ticks();
         return this;

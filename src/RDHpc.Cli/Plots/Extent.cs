@@ -16,11 +16,11 @@ internal readonly record struct Extent(double Low, double High)
             }
 
             double size = Math.Max(Math.Abs(Low), Math.Abs(High));
-if (Length <= 1e-12 * size)
-{
-double room = size > 0 ? size / 10 : 1;
-return new(Low - room, High + room);
-}
+            if (Length <= 1e-12 * size)
+            {
+                double room = size > 0 ? size / 10 : 1;
+                return new(Low - room, High + room);
+            }
 
             return this;
         }

@@ -2,8 +2,6 @@ using RDHpc.Diagnostics;
 
 namespace RDHpc.Cli.Plots;
 
-
-
 /// <summary>Draws all that a run's frames hold, each on one scale through time.</summary>
 internal sealed class FrameFigures
 {
@@ -37,7 +35,9 @@ internal sealed class FrameFigures
         {
             foreach ((string name, Func<Frame, string, Chart> draw) in ParticleViews.Of(frames))
             {
-                figures.Add(new Figure(name, [.. frames.Select(frame => draw(frame, Title("particles", frame.Time)).ToPng())]));
+                figures.Add(
+                    new Figure(name, [.. frames.Select(frame => draw(frame, Title("particles", frame.Time)).ToPng())])
+                );
             }
         }
 

@@ -19,14 +19,17 @@ internal static class GraphView
             : [.. Enumerable.Range(1, labels.Texts.Count).Select(node => (double)node)];
         if (numbers.Length > MostNodes || graph.FirstOrDefault(array => array.Name() == "arcs") is not { } stored)
         {
-            return new("", array => array.Read(), (title, values, _, range) =>
-                new Chart(title, "node", "").Dots(numbers, values, "").Heights(range)
+            return new(
+                "",
+                array => array.Read(),
+                (title, values, _, range) => new Chart(title, "node", "").Dots(numbers, values, "").Heights(range)
             );
         }
 
         int[] arcs =
         [
-            .. stored.Read()
+            .. stored
+                .Read()
                 .Chunk(2)
                 .Select(ends => ((int)ends.Min(), (int)ends.Max()))
                 .Distinct()
@@ -34,8 +37,10 @@ internal static class GraphView
         ];
         (double, double)[] places = LayOut(numbers.Length, arcs);
         IReadOnlyList<string> names = labels.Texts ?? [.. numbers.Select(Wording.Tidy)];
-        return new("", array => array.Read(), (title, values, _, range) =>
-            new Chart(title, "", "").Network(places, arcs, values, range, names)
+        return new(
+            "",
+            array => array.Read(),
+            (title, values, _, range) => new Chart(title, "", "").Network(places, arcs, values, range, names)
         );
     }
 
@@ -74,7 +79,7 @@ internal static class GraphView
                 double y = places[b].Y - places[a].Y;
                 double share = Math.Min(stride / hops / hops, 1) * (1 - hops / Math.Max(double.Hypot(x, y), 1e-9)) / 2;
                 places[a] = (places[a].X + share * x, places[a].Y + share * y);
-places[b] = (places[b].X - share * x, places[b].Y - share * y);
+                places[b] = (places[b].X - share * x, places[b].Y - share * y);
             }
         }
 
@@ -87,12 +92,12 @@ places[b] = (places[b].X - share * x, places[b].Y - share * y);
             while (waiting.TryDequeue(out int node))
             {
                 foreach (int next in neighbours[node])
-{
-if (hops.TryAdd(next, hops[node] + 1))
-{
-waiting.Enqueue(next);
-}
-}
+                {
+                    if (hops.TryAdd(next, hops[node] + 1))
+                    {
+                        waiting.Enqueue(next);
+                    }
+                }
             }
 
             return hops;

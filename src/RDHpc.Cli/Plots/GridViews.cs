@@ -69,7 +69,9 @@ internal static class GridViews
             double[]? plane = (long)width * height <= LargestPlaneReadWhole ? ReadRows(array, 0, height) : null;
             for (int row = 0; row < Pixels; row++)
             {
-                ReadOnlySpan<double> line = plane is null ? ReadRows(array, rows[row], 1) : plane.AsSpan(rows[row] * width, width);
+                ReadOnlySpan<double> line = plane is null
+                    ? ReadRows(array, rows[row], 1)
+                    : plane.AsSpan(rows[row] * width, width);
                 for (int column = 0; column < Pixels; column++)
                 {
                     pixels[row * Pixels + column] = line[columns[column]];

@@ -40,16 +40,16 @@ internal sealed class MeshView
     public static View Of(IReadOnlyList<FrameArray> mesh)
     {
         double[] coordinates = mesh.First(array => array.Name() == "points").Read();
-Vector3D[] points = [.. coordinates.Chunk(3).Select(place => new Vector3D(place[0], place[1], place[2]))];
+        Vector3D[] points = [.. coordinates.Chunk(3).Select(place => new Vector3D(place[0], place[1], place[2]))];
         int[][] simplices = [.. Simplices(mesh)];
         if (simplices[0].Length == 2)
         {
             int[] order = [.. Enumerable.Range(0, points.Length).OrderBy(i => points[i].X)];
             return Line("x", [.. order.Select(i => points[i].X)], array =>
-                {
-double[] values = array.Read();
-return [.. order.Select(i => values[i])];
-});
+            {
+                double[] values = array.Read();
+                return [.. order.Select(i => values[i])];
+            });
         }
 
         var view = new MeshView(points);
@@ -130,9 +130,9 @@ return [.. order.Select(i => values[i])];
                 double[] weights = isSolid ? [1 - u - v - w, u, v, w] : [1 - u - v, u, v];
                 ref var pixel = ref pixels[row * Pixels + column];
                 if (weights.All(weight => weight > -1e-9) && (pixel.Corners is null || -w > pixel.Height))
-{
-pixel = (corners, weights, -w);
-}
+                {
+                    pixel = (corners, weights, -w);
+                }
             }
         }
 

@@ -38,7 +38,7 @@ internal static class ParticleViews
     {
         bool isSample = array.Path.StartsWith("particles", StringComparison.Ordinal);
         long count = isSample ? Math.Min(array.Shape[1], MostShown) : array.Shape[1];
-double[] values = array.Read([0, 0], [array.Shape[0], count]);
+        double[] values = array.Read([0, 0], [array.Shape[0], count]);
 
         return [.. values.Chunk((int)array.Shape[0])];
     }

@@ -18,7 +18,7 @@ internal static partial class ReportPage
         {
             ["title"] = HtmlEncode(new DirectoryInfo(folder).Name),
             ["facts"] = run is null ? "" : Facts(run.Record),
-["warnings"] = run is null ? "" : Warnings(run.Record),
+            ["warnings"] = run is null ? "" : Warnings(run.Record),
             ["times"] = string.Join(' ', times.Select(time => Wording.Number(time))),
             ["figures"] = string.Join(
                 '\n',

@@ -30,7 +30,7 @@ internal static class StudyFigures
                     is FormatException
                         or KeyNotFoundException
                         or IndexOutOfRangeException
- or ArgumentException
+                        or ArgumentException
                         or InvalidOperationException
                 || FileFailure.Is(error)
             )
@@ -75,8 +75,7 @@ internal static class StudyFigures
         );
         return new("convergence", chart.Heights(new(lowest, highest)).ToPng());
 
-        double Level(Dictionary<string, string> row) =>
-            Number(refinesGrid ? row["cells"].Split('x')[0] : row["step"]);
+        double Level(Dictionary<string, string> row) => Number(refinesGrid ? row["cells"].Split('x')[0] : row["step"]);
     }
 
     private static Figure[] Scaling(Dictionary<string, string>[] rows)

@@ -39,7 +39,7 @@ internal static class Calculus
             degrees[node] = node.Op switch
             {
                 Op.Variable when node.Symbol is Concentration => 1,
-Op.Variable when node.Symbol is Derivative => 2,
+                Op.Variable when node.Symbol is Derivative => 2,
                 Op.Add or Op.Subtract or Op.Negate => of.Max(),
                 Op.Multiply => Math.Min(of.Sum(), 2),
                 Op.Divide when of[1] == 0 => of[0],

@@ -45,7 +45,8 @@ internal static class ComplexAlgebra
             Op.Log => Pair(Log(Abs(a)), Expr.Apply(Op.Atan2, y, x)),
             Op.Sqrt => Power(a, 0.5),
 
-            Op.Power when b is { IsConstant: true, Value: var n } && double.IsInteger(n) && Math.Abs(n) <= 1024 => IntegerPower(a, n),
+            Op.Power when b is { IsConstant: true, Value: var n } && double.IsInteger(n) && Math.Abs(n) <= 1024 =>
+                IntegerPower(a, n),
             Op.Power => If(Equal(a, 0), 0, Exp(b! * Pair(Log(Abs(a)), Expr.Apply(Op.Atan2, y, x)))),
             Op.Sinh => (Exp(a) - Exp(-a)) / 2,
             Op.Cosh => (Exp(a) + Exp(-a)) / 2,

@@ -24,7 +24,7 @@ internal sealed class Evaluator
         foreach (Expr node in nodes)
         {
             int target = register.Count * lanes;
-register[node] = target;
+            register[node] = target;
             registers.AsSpan(target, lanes).Fill(node.Value);
             bool varies = node.DependsOn(~Dependence.Parameters);
             if (node.Symbol is { } symbol)
@@ -34,8 +34,8 @@ register[node] = target;
             else if (node.Operands is [var first, ..] all)
             {
                 List<Instruction> program = varies ? always : once;
-program.Add(new(node.Op, target, register[first], register[all[all.Length / 2]], register[all[^1]]));
-}
+                program.Add(new(node.Op, target, register[first], register[all[all.Length / 2]], register[all[^1]]));
+            }
         }
 
         inputs = [.. variables];

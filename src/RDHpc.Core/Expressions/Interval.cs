@@ -85,7 +85,8 @@ internal sealed record Interval(Expr Low, Expr High)
     }
 
     /// <summary>The slope of a sine is at most 1.</summary>
-    private static Interval Sinusoid(Expr middle, Expr radius) => new(Max(middle - radius, -1), Min(middle + radius, 1));
+    private static Interval Sinusoid(Expr middle, Expr radius) =>
+        new(Max(middle - radius, -1), Min(middle + radius, 1));
 
     private static Interval Hull(Interval a, Interval b) => new(Min(a.Low, b.Low), Max(a.High, b.High));
 

@@ -141,10 +141,10 @@ internal static class Lexer
     }
 
     private static int SkipDigits(ReadOnlySpan<char> text, int from)
-{
-int digits = text[from..].IndexOfAnyExceptInRange('0', '9');
-return digits >= 0 ? from + digits : text.Length;
-}
+    {
+        int digits = text[from..].IndexOfAnyExceptInRange('0', '9');
+        return digits >= 0 ? from + digits : text.Length;
+    }
 
     private static bool StartsName(char c) => char.IsLetter(c) || c == '_';
 

@@ -18,10 +18,10 @@ internal static class LookupTables
                 table.Values == values || table.Values.AsSpan().SequenceEqual(values)
             );
             if (number < 0)
-{
-number = tables.Length;
-tables = [.. tables, (values, values.Min(), values.Max())];
-}
+            {
+                number = tables.Length;
+                tables = [.. tables, (values, values.Min(), values.Max())];
+            }
 
             return index => Expr.Apply(Op.Lookup, index, number);
         }
@@ -29,10 +29,10 @@ tables = [.. tables, (values, values.Min(), values.Max())];
 
     /// <summary>Kernels also compute lanes past their box, whose index may be anything.</summary>
     public static double At(double index, double table)
-{
-double[] values = tables[(int)table].Values;
-return index >= 0 && index < values.Length ? values[(int)index] : 0;
-}
+    {
+        double[] values = tables[(int)table].Values;
+        return index >= 0 && index < values.Length ? values[(int)index] : 0;
+    }
 
     public static Interval Range(Expr table) => new(tables[(int)table.Value].Least, tables[(int)table.Value].Most);
 }

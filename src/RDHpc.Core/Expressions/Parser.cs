@@ -103,8 +103,8 @@ internal sealed class Parser
         while (Current.Text is "+" or "-")
         {
             Token sign = Take();
-Expr right = Product();
-left = Bounded(sign.Is("+") ? left + right : left - right);
+            Expr right = Product();
+            left = Bounded(sign.Is("+") ? left + right : left - right);
         }
 
         return left;
@@ -116,8 +116,8 @@ left = Bounded(sign.Is("+") ? left + right : left - right);
         while (Current.Text is "*" or "/")
         {
             Token sign = Take();
-Expr right = Signed();
-left = Bounded(sign.Is("*") ? left * right : left / right);
+            Expr right = Signed();
+            left = Bounded(sign.Is("*") ? left * right : left / right);
         }
 
         return left;
@@ -172,7 +172,7 @@ left = Bounded(sign.Is("*") ? left * right : left / right);
         if (token.Kind == TokenKind.Quoted)
         {
             next++;
-return scope.Name(token);
+            return scope.Name(token);
         }
 
         if (!Lexer.IsName(token.Text))
@@ -184,7 +184,7 @@ return scope.Name(token);
         }
 
         next++;
-Token bracket = Current;
+        Token bracket = Current;
         return Bounded(Accept("(") ? scope.Call(token, Arguments(bracket)) : scope.Name(token));
     }
 
@@ -219,7 +219,7 @@ Token bracket = Current;
     private Expr Nested(Func<Expr> parse)
     {
         nesting++;
-if (nesting > DeepestNesting)
+        if (nesting > DeepestNesting)
         {
             throw new InputException(
                 Current.Location,
@@ -246,13 +246,13 @@ if (nesting > DeepestNesting)
     }
 
     private Token Take()
-{
-Token token = Current;
-next++;
-return token;
-}
+    {
+        Token token = Current;
+        next++;
+        return token;
+    }
 
-private bool Accept(string text)
+    private bool Accept(string text)
     {
         bool found = Current.Is(text);
         next += found ? 1 : 0;

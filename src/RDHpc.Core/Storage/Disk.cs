@@ -76,8 +76,6 @@ internal static class Disk
         }
     }
 
-    
-
     public static RunException Failure(string path, string cause)
     {
         try

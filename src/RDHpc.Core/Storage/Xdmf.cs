@@ -127,19 +127,19 @@ internal static class Xdmf
             }
 
             return
-                [
-                    $"<Grid Name=\"{SecurityElement.Escape(species.Key)}\" GridType=\"Uniform\">",
-                    $"  <Topology TopologyType=\"Polyvertex\" NumberOfElements=\"{count}\" NodesPerElement=\"1\"/>",
-                    dimensions == 1
-                        ? $"  <Geometry GeometryType=\"X_Y_Z\">{places}{zeros}{zeros}</Geometry>"
-                        : $"  <Geometry GeometryType=\"{"XYZ"[..(int)dimensions]}\">{places}</Geometry>",
-                    .. from part in parts.OrderBy(part => part.Key, StringComparer.Ordinal)
-                    where part.Key != "position"
-                    let isVector = part.Value.Dimensions > 1
-                    select $"  <Attribute Name=\"{SecurityElement.Escape(part.Key)}\" AttributeType=\"{(isVector ? "Vector" : "Scalar")}\" Center=\"Node\">"
-                        + $"{Data(isVector ? $"{count} {part.Value.Points.X}" : $"{count}", part.Value)}</Attribute>",
-                    "</Grid>",
-                ];
+            [
+                $"<Grid Name=\"{SecurityElement.Escape(species.Key)}\" GridType=\"Uniform\">",
+                $"  <Topology TopologyType=\"Polyvertex\" NumberOfElements=\"{count}\" NodesPerElement=\"1\"/>",
+                dimensions == 1
+                    ? $"  <Geometry GeometryType=\"X_Y_Z\">{places}{zeros}{zeros}</Geometry>"
+                    : $"  <Geometry GeometryType=\"{"XYZ"[..(int)dimensions]}\">{places}</Geometry>",
+                .. from part in parts.OrderBy(part => part.Key, StringComparer.Ordinal)
+                where part.Key != "position"
+                let isVector = part.Value.Dimensions > 1
+                select $"  <Attribute Name=\"{SecurityElement.Escape(part.Key)}\" AttributeType=\"{(isVector ? "Vector" : "Scalar")}\" Center=\"Node\">"
+                    + $"{Data(isVector ? $"{count} {part.Value.Points.X}" : $"{count}", part.Value)}</Attribute>",
+                "</Grid>",
+            ];
         }
 
         string[] Membrane(GlobalArray points, GlobalArray triangles) =>

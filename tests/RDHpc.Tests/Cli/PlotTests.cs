@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using RDHpc.Runs;
 
 namespace RDHpc.Tests.Cli;
 

@@ -52,7 +52,8 @@ public class AlgebraTests
 
     [Test]
     public void AnIntervalEnclosesEveryValue(
-        [Values("x*x - x", "sin(3*x)/(2 + x)", "abs(x)^1.5", "if(x < 0.2, exp(x), -x)", "cosh(x)", "gamma(x + 1.5)")] string text
+        [Values("x*x - x", "sin(3*x)/(2 + x)", "abs(x)^1.5", "if(x < 0.2, exp(x), -x)", "cosh(x)", "gamma(x + 1.5)")]
+            string text
     )
     {
         Expr formula = Parse(text);
@@ -70,7 +71,10 @@ public class AlgebraTests
         Expr v = new Concentration(1, "v");
 
         Assert.That((Sin(X) * u - v / 2 + 1).IsAffineInSpecies());
-        Assert.That(new[] { u * v, 1 / u, Exp(u), If(u > 0, u, v), u.Along(0) }.Select(Calculus.IsAffineInSpecies), Is.All.False);
+        Assert.That(
+            new[] { u * v, 1 / u, Exp(u), If(u > 0, u, v), u.Along(0) }.Select(Calculus.IsAffineInSpecies),
+            Is.All.False
+        );
     }
 
     [Test]
@@ -91,7 +95,13 @@ public class AlgebraTests
     public void EliminationSolvesASystemOfFormulas()
     {
         // x a + b = 1 and a + 2 b = 0 give a = 2/(2x − 1) and b = −a/2.
-        Expr[] solution = Elimination.Solve([[X, 1, 1], [1, 2, 0]], (_, pivot) => 1 / pivot);
+        Expr[] solution = Elimination.Solve(
+            [
+                [X, 1, 1],
+                [1, 2, 0],
+            ],
+            (_, pivot) => 1 / pivot
+        );
 
         Assert.That(solution.Select(unknown => At(unknown, 3)), Is.EqualTo(new[] { 0.4, -0.2 }).Within(1e-15));
     }
@@ -101,7 +111,10 @@ public class AlgebraTests
     {
         Expr lookup = LookupTables.Of([4, 5, 6])(X);
 
-        Assert.That(new[] { -1, 0, 2, 3, double.NaN }.Select(index => At(lookup, index)), Is.EqualTo(new[] { 0, 4, 6, 0, 0 }));
+        Assert.That(
+            new[] { -1, 0, 2, 3, double.NaN }.Select(index => At(lookup, index)),
+            Is.EqualTo(new[] { 0, 4, 6, 0, 0 })
+        );
     }
 
     /// <summary>The test vector of Fowler, Noll and Vo. Checkpoints and random streams depend on it.</summary>

@@ -1,5 +1,4 @@
 using System.Numerics;
-using RDHpc.Runs;
 
 namespace RDHpc.Tests.Methods;
 
@@ -209,7 +208,8 @@ public class GraphTests : Sandbox
         Solve(Model, 1, options, Graph("1 2\n2 1\n"));
 
         Assert.That(
-            () => Solve(Model, 1, options with { Existing = ExistingRun.Resume }, Graph("1 2 25\n2 1 1\n"), "time.end=2"),
+            () =>
+                Solve(Model, 1, options with { Existing = ExistingRun.Resume }, Graph("1 2 25\n2 1 1\n"), "time.end=2"),
             Throws.Exception.Message.Contains("A file that the model reads has changed")
         );
     }

@@ -1,6 +1,5 @@
 using System.Text;
 using RDHpc.Diagnostics;
-using RDHpc.Runs;
 
 namespace RDHpc.Tests.Models;
 

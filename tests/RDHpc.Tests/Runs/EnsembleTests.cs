@@ -1,5 +1,4 @@
 using RDHpc.Diagnostics;
-using RDHpc.Runs;
 using RDHpc.Runs.Ensembles;
 using RDHpc.Storage;
 
@@ -188,7 +187,15 @@ public class EnsembleTests : Sandbox
         string[] keys = ["parameters.d=1", "species.u.diffusion=d", "ensemble.sweep.d=[1,2,3]"];
 
         Assert.That(
-            Solve(Specimens.Heat, 2, options with { Cancellation = new CancellationToken(canceled: true) }, keys).Status,
+            Solve(
+                Specimens.Heat,
+                2,
+                options with
+                {
+                    Cancellation = new CancellationToken(canceled: true),
+                },
+                keys
+            ).Status,
             Is.EqualTo("stopped")
         );
         Assert.That(

@@ -1,5 +1,3 @@
-using RDHpc.Runs;
-
 namespace RDHpc.Tests.Runs;
 
 /// <summary>The real program, with what happens to it on a cluster.</summary>

@@ -1,5 +1,4 @@
 using RDHpc.Diagnostics;
-using RDHpc.Runs;
 
 namespace RDHpc.Tests.Runs;
 

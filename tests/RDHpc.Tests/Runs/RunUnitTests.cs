@@ -29,8 +29,18 @@ public class RunUnitTests
     [Test]
     public void FramesAndRowsAreMergedInOrder()
     {
-        var schedule = new OutputSchedule(ModelReader.Read(Heat("time.end=0.7", "output={every=0.3, observe_every=0.2}")));
-        OutputTime[] all = [new(0, 0, 0), new(0.2, null, 1), new(0.3, 1, null), new(0.4, null, 2), new(0.6, 2, 3), new(0.7, 3, 4)];
+        var schedule = new OutputSchedule(
+            ModelReader.Read(Heat("time.end=0.7", "output={every=0.3, observe_every=0.2}"))
+        );
+        OutputTime[] all =
+        [
+            new(0, 0, 0),
+            new(0.2, null, 1),
+            new(0.3, 1, null),
+            new(0.4, null, 2),
+            new(0.6, 2, 3),
+            new(0.7, 3, 4),
+        ];
 
         Assert.That(schedule.All, Is.EqualTo(all));
         Assert.That(schedule.Regular(frames: 2, rows: 2), Is.EqualTo(all[3..5]));
@@ -106,7 +116,10 @@ public class RunUnitTests
     {
         double[] x = [0, 1, 2.5, 3];
 
-        Assert.That(CurveFit.Of(FitKind.Peak).Apply(x, [.. x.Select(at => 7 - (at - 1.3) * (at - 1.3))]), Is.EqualTo(new[] { 1.3, 7 }).Within(1e-12));
+        Assert.That(
+            CurveFit.Of(FitKind.Peak).Apply(x, [.. x.Select(at => 7 - (at - 1.3) * (at - 1.3))]),
+            Is.EqualTo(new[] { 1.3, 7 }).Within(1e-12)
+        );
     }
 
     [Test]
@@ -151,7 +164,10 @@ public class RunUnitTests
     public void OptionsRefuseWhatCannotBeRun()
     {
         Assert.That(() => new RunOptions(""), Throws.ArgumentException);
-        Assert.That(() => new RunOptions("out") { Device = "gpu" }, Throws.ArgumentException.With.Message.Contains("cuda"));
+        Assert.That(
+            () => new RunOptions("out") { Device = "gpu" },
+            Throws.ArgumentException.With.Message.Contains("cuda")
+        );
         Assert.That(() => new RunOptions("out") { Threads = -1 }, Throws.TypeOf<ArgumentOutOfRangeException>());
         Assert.That(new SimulationException(new RunException("")).IsBadInput, Is.False);
     }

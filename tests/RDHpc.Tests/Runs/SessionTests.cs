@@ -23,7 +23,10 @@ public partial class SessionTests : Sandbox
         using Session session = simulation.Start(threads: 2);
 
         Assert.That(session.ObservableNames, Is.EqualTo(columns.Keys.Skip(1)));
-        Assert.That(session.FieldNames, Is.EquivalentTo(run.Frames()[0].ArraysIn("fields").Select(field => field.Path["fields/".Length..])));
+        Assert.That(
+            session.FieldNames,
+            Is.EquivalentTo(run.Frames()[0].ArraysIn("fields").Select(field => field.Path["fields/".Length..]))
+        );
         foreach (double time in columns["t"].Union(frameTimes).Order())
         {
             AdvanceWithPauses(session, time);
@@ -78,7 +81,10 @@ public partial class SessionTests : Sandbox
     {
         using Session session = Load(Specimens.Heat, "solver.stepper=etd2ab", "time.step=0.01").Start();
 
-        Assert.That(() => session.AdvanceTo(0.025), Throws.TypeOf<ArgumentOutOfRangeException>().With.Message.Contains("steps of 0.01"));
+        Assert.That(
+            () => session.AdvanceTo(0.025),
+            Throws.TypeOf<ArgumentOutOfRangeException>().With.Message.Contains("steps of 0.01")
+        );
         session.AdvanceTo(0.03);
         Assert.That(session.Time, Is.EqualTo(0.03));
     }
@@ -88,9 +94,15 @@ public partial class SessionTests : Sandbox
     {
         // On n cells, cos(kπx) is an eigenvector of the Laplacian, with the eigenvalue −4n² sin²(kπ/2n).
         double rate = 400 * (Math.Pow(Math.Sin(Math.PI / 20), 2) + Math.Pow(Math.Sin(2 * Math.PI / 20), 2));
-        using Session session = Load(Specimens.Heat, "domain={x=[0,1], y=[0,1], cells=10}", "time.tolerance=1e-10").Start(threads);
+        using Session session = Load(Specimens.Heat, "domain={x=[0,1], y=[0,1], cells=10}", "time.tolerance=1e-10")
+            .Start(threads);
         session.AdvanceTo(0.05);
-        double[] mode = [.. session.Coordinates(0).Zip(session.Coordinates(1), (x, y) => Math.Cos(Math.PI * x) * Math.Cos(2 * Math.PI * y))];
+        double[] mode =
+        [
+            .. session
+                .Coordinates(0)
+                .Zip(session.Coordinates(1), (x, y) => Math.Cos(Math.PI * x) * Math.Cos(2 * Math.PI * y)),
+        ];
         session.SetField("u", mode);
 
         Assert.That(session.Field("u"), Is.EqualTo(mode));
@@ -131,7 +143,12 @@ public partial class SessionTests : Sandbox
     [Test]
     public void ASteadyModelIsSolvedByAdvancingToZero()
     {
-        using Session session = Load(Specimens.Heat, "time={steady=true}", "species.u.boundary={x_min={value=1}, x_max={value=3}}").Start(threads: 2);
+        using Session session = Load(
+                Specimens.Heat,
+                "time={steady=true}",
+                "species.u.boundary={x_min={value=1}, x_max={value=3}}"
+            )
+            .Start(threads: 2);
         session.AdvanceTo(0);
 
         Assert.That(session.Field("u"), Is.EqualTo(session.Coordinates(0).Select(x => 1 + 2 * x)).Within(1e-7));
@@ -145,8 +162,14 @@ public partial class SessionTests : Sandbox
 
         Assert.That(() => session.Field("U"), Throws.ArgumentException.With.Message.Contains("'u'"));
         Assert.That(() => session.Observable("total"), Throws.ArgumentException.With.Message.Contains("has none"));
-        Assert.That(() => session.SetField("u", [1, 2]), Throws.ArgumentException.With.Message.Contains("2 were given"));
-        Assert.That(() => session.SetField("u", [double.NaN]), Throws.ArgumentException.With.Message.Contains("finite"));
+        Assert.That(
+            () => session.SetField("u", [1, 2]),
+            Throws.ArgumentException.With.Message.Contains("2 were given")
+        );
+        Assert.That(
+            () => session.SetField("u", [double.NaN]),
+            Throws.ArgumentException.With.Message.Contains("finite")
+        );
         foreach (double time in new[] { 0.4, 1.1, double.NaN, double.PositiveInfinity })
         {
             Assert.That(() => session.AdvanceTo(time), Throws.TypeOf<ArgumentOutOfRangeException>());
@@ -163,7 +186,10 @@ public partial class SessionTests : Sandbox
         using Session session = simulation.Start(threads: 2);
         string name = session.FieldNames[0];
 
-        Assert.That(() => session.SetField(name, new double[session.Field(name).Length]), Throws.TypeOf<NotSupportedException>());
+        Assert.That(
+            () => session.SetField(name, new double[session.Field(name).Length]),
+            Throws.TypeOf<NotSupportedException>()
+        );
         session.AdvanceTo(session.EndTime);
         Assert.That(session.Field(name), Is.EqualTo(simulation.Run(At("run")).Field(name, ^1)));
     }
@@ -171,12 +197,16 @@ public partial class SessionTests : Sandbox
     [Test]
     public void AFailedRunIsReportedByEveryLaterCall([Values(1, 2)] int threads)
     {
-        using Session session = Load(Specimens.Heat, "species.u={initial=1, source='u^2'}", "time.end=2").Start(threads);
+        using Session session = Load(Specimens.Heat, "species.u={initial=1, source='u^2'}", "time.end=2")
+            .Start(threads);
         var failure = Assert.Throws<SimulationException>(() => session.AdvanceTo(2));
 
         Assert.That(failure.IsBadInput, Is.False);
         Assert.That(failure.Message, Does.Contain("infinite"));
-        Assert.That(() => session.Field("u"), Throws.TypeOf<SimulationException>().With.Message.EqualTo(failure.Message));
+        Assert.That(
+            () => session.Field("u"),
+            Throws.TypeOf<SimulationException>().With.Message.EqualTo(failure.Message)
+        );
     }
 
     [TestCase("ensemble.runs=3", 1, "one run")]
@@ -212,12 +242,20 @@ public partial class SessionTests : Sandbox
     public void TheProgramInTheManualRuns()
     {
         string page = File.ReadAllText(Repository.At("docs", "library.md"));
-        Assert.That(CodeBlock(page, "csharp"), Is.EqualTo(File.ReadAllText(Repository.At("tests", "RDHpc.LibraryExample", "Program.cs"))));
+        Assert.That(
+            CodeBlock(page, "csharp"),
+            Is.EqualTo(File.ReadAllText(Repository.At("tests", "RDHpc.LibraryExample", "Program.cs")))
+        );
 
         Save(CodeBlock(page, "toml"), "front.toml");
         string program = Path.Combine(AppContext.BaseDirectory, "RDHpc.LibraryExample.dll");
         string output = Child.Start(["dotnet", program], Root).Wait().Succeeded();
-        double[] printed = [.. LastNumberOfLine().Matches(output).Select(match => double.Parse(match.Value, CultureInfo.InvariantCulture))];
+        double[] printed =
+        [
+            .. LastNumberOfLine()
+                .Matches(output)
+                .Select(match => double.Parse(match.Value, CultureInfo.InvariantCulture)),
+        ];
 
         Assert.That(printed[0], Is.InRange(15, 25), "the front is no faster than 2");
         Assert.That(printed[1], Is.EqualTo(5));
@@ -249,7 +287,8 @@ public partial class SessionTests : Sandbox
     private static partial Regex LastNumberOfLine();
 
     private Simulation Load(string model, params string[] keys) =>
-        keys.Select(key => key.Split('=', 2)).Aggregate(Simulation.Load(Save(model)), (one, pair) => one.With(pair[0], pair[1]));
+        keys.Select(key => key.Split('=', 2))
+            .Aggregate(Simulation.Load(Save(model)), (one, pair) => one.With(pair[0], pair[1]));
 
     private sealed class Callback(Action<double> report) : IProgress<double>
     {

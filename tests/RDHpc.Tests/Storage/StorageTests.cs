@@ -32,7 +32,10 @@ public class StorageTests : Sandbox
 
         Assert.That(Csv.Truncate(path, rows: 1), Is.EqualTo(new[] { "1,2\n" }));
         Assert.That(File.ReadAllText(path), Is.EqualTo("t,é\n0,1\n"));
-        Assert.That(() => Csv.Truncate(path, rows: 2), Throws.TypeOf<InputException>().With.Message.Contains("has 1 row"));
+        Assert.That(
+            () => Csv.Truncate(path, rows: 2),
+            Throws.TypeOf<InputException>().With.Message.Contains("has 1 row")
+        );
     }
 
     [Test]
@@ -83,8 +86,14 @@ public class StorageTests : Sandbox
         Assert.That(field.Read([1, 2, 1], [2, 2, 1]), Is.EqualTo(new[] { 37, 38, 43, 44 }));
         Assert.That(frame.ArraysIn("counts").Single().Read(), Is.EqualTo(Enumerable.Range(0, 48)));
         Assert.That(() => field.Read([5, 0, 0], [2, 1, 1]), Throws.ArgumentException);
-        Assert.That(() => frame.Array("fields/v"), Throws.TypeOf<SimulationException>().With.Message.Contains("no array"));
-        Assert.That(() => frame.Array("mesh/points"), Throws.TypeOf<SimulationException>().With.Message.Contains("no array"));
+        Assert.That(
+            () => frame.Array("fields/v"),
+            Throws.TypeOf<SimulationException>().With.Message.Contains("no array")
+        );
+        Assert.That(
+            () => frame.Array("mesh/points"),
+            Throws.TypeOf<SimulationException>().With.Message.Contains("no array")
+        );
     }
 
     [Test]
@@ -114,7 +123,10 @@ public class StorageTests : Sandbox
         Xdmf.Append(At("frames.xdmf"), Xdmf.Frame("1.h5", 0.25, arrays, []));
         XDocument index = XDocument.Load(At("frames.xdmf"));
 
-        Assert.That(index.Descendants("Time").Select(time => (double)time.Attribute("Value")), Is.EqualTo(new[] { 0, 0.25 }));
+        Assert.That(
+            index.Descendants("Time").Select(time => (double)time.Attribute("Value")),
+            Is.EqualTo(new[] { 0, 0.25 })
+        );
         Assert.That(index.Descendants("Attribute").Last().Value, Is.EqualTo("1.h5:/fields/a<b"));
     }
 
@@ -126,12 +138,14 @@ public class StorageTests : Sandbox
         return GlobalArray.Over("fields/u", 3, Whole.Size, owned, values);
     }
 
-    private string Write(int count, long version) =>
-        ThreadRanks.Run(count, ranks =>
+    private string Write(int count, long version) => ThreadRanks.Run(count, ranks =>
         {
             GlobalArray real = Slab(ranks.Rank, count);
             Dictionary<string, object> attributes = new() { [FormatVersion.Key] = version };
-            new ManagedWriter(ranks).Write(At("frame.h5"), new Contents(attributes, [real, real with { Path = "counts/deep/n", IsWhole = true }]));
+            new ManagedWriter(ranks).Write(
+                At("frame.h5"),
+                new Contents(attributes, [real, real with { Path = "counts/deep/n", IsWhole = true }])
+            );
             return At("frame.h5");
         });
 }

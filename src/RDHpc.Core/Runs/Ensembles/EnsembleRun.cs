@@ -40,7 +40,13 @@ internal sealed class EnsembleRun : IDisposable
         groupSize = group.Size;
         var schedule = new OutputSchedule(Model);
         layout = new ResultLayout(writer.Job, schedule, solver.Fields);
-        worker = new EnsembleWorker(solver, sampler, schedule, layout, new SliceTimer(group, options.Deadline, options.Cancellation));
+        worker = new EnsembleWorker(
+            solver,
+            sampler,
+            schedule,
+            layout,
+            new SliceTimer(group, options.Deadline, options.Cancellation)
+        );
         statistics = new EnsembleStatistics(writer, sampler, schedule, layout, holdsMoments: Ranks.Rank < groupSize);
         slices = new SliceTimer(Ranks, options.Deadline, options.Cancellation);
         long longest = Ranks.Max((long)layout.Length);

@@ -12,7 +12,13 @@ namespace RDHpc.Runs.Ensembles;
 /// Takes in the runs of an ensemble in the order of their numbers, and writes what they add up to. The first group of
 /// ranks holds the moments, each rank those of its own block.
 /// </summary>
-internal sealed class EnsembleStatistics(RunWriter writer, Sampler sampler, OutputSchedule schedule, ResultLayout layout, bool holdsMoments)
+internal sealed class EnsembleStatistics(
+    RunWriter writer,
+    Sampler sampler,
+    OutputSchedule schedule,
+    ResultLayout layout,
+    bool holdsMoments
+)
 {
     // A standard error from fewer runs is itself too uncertain to stop on.
     private const int CheckEvery = 32;

@@ -8,8 +8,13 @@ namespace RDHpc.Runs.Ensembles;
 
 /// <summary>Carries out runs, one after another or side by side, on one group of ranks and one solver.</summary>
 /// <param name="slices">Of this group alone.</param>
-internal sealed class EnsembleWorker(ISolver solver, Sampler sampler, OutputSchedule schedule, ResultLayout layout, SliceTimer slices)
-    : IDisposable
+internal sealed class EnsembleWorker(
+    ISolver solver,
+    Sampler sampler,
+    OutputSchedule schedule,
+    ResultLayout layout,
+    SliceTimer slices
+) : IDisposable
 {
     private readonly OutputTime[] outputTimes = [.. schedule.All];
     private readonly IBatch? batch = solver.CreateBatch();

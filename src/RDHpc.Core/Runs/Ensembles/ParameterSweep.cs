@@ -70,12 +70,16 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
         writer.Claim();
         string names = Wording.List(Settings.Sweep.Select(swept => swept.Name));
         var summary = new SummaryLine("sweep", $"{Wording.Count(Settings.SweepPoints, "point")} of {names}");
-        return writer.Record([summary], () => Loop(writer, groupSize), record =>
-        {
-            record.Time = job.Model.Time.End;
-            record.Ensemble["points"] = finished + failed;
-            record.Ensemble["failed_points"] = failed;
-        });
+        return writer.Record(
+            [summary],
+            () => Loop(writer, groupSize),
+            record =>
+            {
+                record.Time = job.Model.Time.End;
+                record.Ensemble["points"] = finished + failed;
+                record.Ensemble["failed_points"] = failed;
+            }
+        );
     }
 
     /// <summary>Refuses a bad point now, before the good ones have taken their time.</summary>

@@ -25,8 +25,6 @@ internal sealed record RunFolder(string Root)
     /// <summary>Takes output that a resumed run will not write again, such as that of an earlier end.</summary>
     public string Superseded => Path.Combine(Root, "superseded");
 
-    
-
     /// <summary>The frames that are there, in order.</summary>
     public IEnumerable<(long Number, string Path)> Frames => Numbered(FramesFolder, ".h5");
 
@@ -129,8 +127,6 @@ internal sealed record RunFolder(string Root)
 
         Array.ForEach([FramesFolder, Superseded, SweepFolder], RemoveIfEmpty);
     }
-
-    
 
     private static IEnumerable<(long Number, string Path)> Numbered(string folder, string suffix) =>
         from path in Directory.Exists(folder) ? Directory.GetFileSystemEntries(folder, $"*{suffix}") : []

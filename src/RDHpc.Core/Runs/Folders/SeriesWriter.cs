@@ -25,8 +25,7 @@ internal sealed class SeriesWriter(
     /// <remarks>
     /// Later frames stay until the same ones replace them. What this schedule will not write again is moved aside.
     /// </remarks>
-    public void Begin(long frames, long rows) =>
-        writer.OnRoot(Folder.Observables, () =>
+    public void Begin(long frames, long rows) => writer.OnRoot(Folder.Observables, () =>
         {
             RewindTable(rows);
             MoveSupersededFrames(frames);

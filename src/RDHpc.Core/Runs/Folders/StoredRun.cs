@@ -10,8 +10,6 @@ internal sealed class StoredRun
 {
     private const string Mend = "Name a folder that rdhpc run wrote, or run the model again.";
 
-    
-
     public StoredRun(string folder)
     {
         Folder = new RunFolder(folder);
@@ -50,8 +48,6 @@ internal sealed class StoredRun
             return false;
         }
     }
-
-    
 
     /// <summary>A number in run.json, under a key or a chain of keys.</summary>
     public double Number(params string[] keys) =>

@@ -88,7 +88,8 @@ internal sealed class SessionRank(TimeLoop loop) : ITimeLoopObserver
         }
     }
 
-    public long? GeometryLength(string path) => Solver.Geometry.FirstOrDefault(array => array.Path == path)?.Whole.Count;
+    public long? GeometryLength(string path) =>
+        Solver.Geometry.FirstOrDefault(array => array.Path == path)?.Whole.Count;
 
     public void ReadGeometry(string path, double[] whole) =>
         Solver.Geometry.First(array => array.Path == path).CopyOwnedTo(whole);

@@ -12,7 +12,11 @@ internal static class Calibration
     public static string ToToml(Job job)
     {
         var sampler = new Sampler(job.Model);
-        IReadOnlyList<CalibratedConstants> tables = job.Plan.Calibrate(sampler.Extremes(), sampler.Draw(0), job.Remarks);
+        IReadOnlyList<CalibratedConstants> tables = job.Plan.Calibrate(
+            sampler.Extremes(),
+            sampler.Draw(0),
+            job.Remarks
+        );
         if (tables.Count == 0)
         {
             throw new InputException(

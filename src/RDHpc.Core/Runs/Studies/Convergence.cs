@@ -7,8 +7,6 @@ using RDHpc.Storage;
 
 namespace RDHpc.Runs.Studies;
 
-
-
 /// <summary>Runs a model on ever finer grids or steps, and finds its errors at the end time and their orders.</summary>
 internal sealed class Convergence
 {
@@ -26,25 +24,35 @@ internal sealed class Convergence
         this.levels = levels;
         bool hasStep = model.Time.Step is not null;
         bool hasGrid = model.Domain is { Dimensions: > 0, Mesh: null, Graph: null } && !model.HasNoise;
-        this.refinement = refinement ?? (hasGrid, hasStep) switch
-        {
-            (true, true) => Refinement.Both,
-            (true, false) => Refinement.Grid,
-            _ => Refinement.Step,
-        };
+        this.refinement = refinement
+            ?? (hasGrid, hasStep) switch
+            {
+                (true, true) => Refinement.Both,
+                (true, false) => Refinement.Grid,
+                _ => Refinement.Step,
+            };
         bool diffuses = model.Species.Any(species => species.Diffusion.Any(d => !d.IsZero));
         this.stepFactor = stepFactor ?? (this.refinement == Refinement.Both && diffuses ? 4 : 2);
         bool hasExact = model.Species.Any(HasExact);
         AgainstExact = againstExact ?? (hasExact && !model.HasNoise && (RefinesGrid || model.Domain.Dimensions == 0));
 
-        RefuseIf(RefinesStep && !hasStep, "The model has no time.step to refine. Give the longest, as in --set time.step=0.1.");
+        RefuseIf(
+            RefinesStep && !hasStep,
+            "The model has no time.step to refine. Give the longest, as in --set time.step=0.1."
+        );
         RefuseIf(
             RefinesGrid && !hasGrid,
             "A model that is well mixed, has noise, or is on a mesh file or a graph can only be refined in its step. Use --refine step."
         );
-        RefuseIf(model.Ensemble.Sweep.Count > 0, "A sweep cannot be refined as a whole. Add --set 'ensemble.sweep={}'.");
+        RefuseIf(
+            model.Ensemble.Sweep.Count > 0,
+            "A sweep cannot be refined as a whole. Add --set 'ensemble.sweep={}'."
+        );
         RefuseIf(AgainstExact && model.HasNoise, "A path of noise has no exact solution. Use --against finest.");
-        RefuseIf(AgainstExact && !hasExact, "No species has an exact solution. Add exact = \"...\", or use --against finest.");
+        RefuseIf(
+            AgainstExact && !hasExact,
+            "No species has an exact solution. Add exact = \"...\", or use --against finest."
+        );
 
         void RefuseIf(bool isWrong, string message)
         {
@@ -155,8 +163,7 @@ internal sealed class Convergence
     private IEnumerable<long> Cells(int level) =>
         model.Domain.Axes.Select(axis => axis.Cells << (RefinesGrid ? level : 0));
 
-    private double? Step(int level) =>
-        model.Time.Step / (RefinesStep ? Math.Pow(stepFactor, level) : 1);
+    private double? Step(int level) => model.Time.Step / (RefinesStep ? Math.Pow(stepFactor, level) : 1);
 
     private ResultTable Tabulate(StoredRun[] runs)
     {
@@ -170,7 +177,8 @@ internal sealed class Convergence
             int count = AgainstExact ? levels : levels - 1;
             (double Max, double L2)[] errors =
             [
-                .. runs[..count].Select(run => AgainstExact ? Exact(run, species) : distance.Between(run, runs[^1], species)),
+                .. runs[..count]
+                    .Select(run => AgainstExact ? Exact(run, species) : distance.Between(run, runs[^1], species)),
             ];
 
             // Errors against the finest run share its own error, which would overstate the order.

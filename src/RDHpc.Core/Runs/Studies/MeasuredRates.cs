@@ -63,8 +63,6 @@ internal sealed class MeasuredRates
         ];
     }
 
-    
-
     private Model Model => table.Model;
 
     /// <summary>A walker that hops at rate k has the diffusion k·h²/(2·dimensions).</summary>

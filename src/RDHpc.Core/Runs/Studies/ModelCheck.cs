@@ -21,7 +21,12 @@ internal static class ModelCheck
         }
 
         int count = ranks > 0 ? ranks : job.DefaultThreads(device);
-        List<SummaryLine> lines = [.. ModelText.Of(job.Model), .. Preview.Resources(job, count), .. ParameterSweep.Limits(job)];
+        List<SummaryLine> lines =
+        [
+            .. ModelText.Of(job.Model),
+            .. Preview.Resources(job, count),
+            .. ParameterSweep.Limits(job),
+        ];
         if (kernelFolder is null)
         {
             RankLoad load = job.Plan.Divide(job.RanksPerRun(count));
@@ -48,7 +53,9 @@ internal static class ModelCheck
         }
         catch (Exception error) when (FileFailure.Is(error) || error is ArgumentException)
         {
-            throw new InputException($"Cannot write to {folder}: {FileFailure.Cause(error)}. Choose another folder for --emit.");
+            throw new InputException(
+                $"Cannot write to {folder}: {FileFailure.Cause(error)}. Choose another folder for --emit."
+            );
         }
 
         return new SummaryLine("kernels", $"{Wording.Count(kernels.Count, "file")} in {folder}");

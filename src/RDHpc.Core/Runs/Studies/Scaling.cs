@@ -55,7 +55,6 @@ internal sealed class Scaling(Model model, IReadOnlyList<int> ranks, bool weak, 
             );
         }
 
-        
         long cells = Grow(last.Cells, count);
         return
         [

@@ -51,12 +51,12 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
         }
 
         Ranks.OnRoot(() =>
-{
-if (failure is not null)
-{
-throw failure;
-}
-});
+        {
+            if (failure is not null)
+            {
+                throw failure;
+            }
+        });
     }
 
     private static void WriteFile(Stream target, Contents contents, IEnumerator<ArrayPiece> pieces)
@@ -125,9 +125,9 @@ throw failure;
                 foreach (Box piece in owned.Pieces(GlobalArray.LargestPiece))
                 {
                     if (buffer.Length < piece.Count)
-{
-buffer = new double[piece.Count];
-}
+                    {
+                        buffer = new double[piece.Count];
+                    }
 
                     if (rank > 0)
                     {

@@ -69,7 +69,7 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
 
         long space = Open("H5Screate", "H5Sclose", ScalarSpace);
         long attribute = Open("H5Acreate2", "H5Aclose", file, name, type, space, Default, Default);
-Call("H5Awrite", attribute, type, data);
+        Call("H5Awrite", attribute, type, data);
     }
 
     private void WriteArray(long file, GlobalArray array)
@@ -92,7 +92,7 @@ Call("H5Awrite", attribute, type, data);
         double[] buffer = array.CreateBuffer();
         Box[] pieces = [.. array.Pieces];
         long turns = Ranks.Max(pieces.Length);
-for (long turn = 0; turn < turns; turn++)
+        for (long turn = 0; turn < turns; turn++)
         {
             Box piece = turn < pieces.Length ? pieces[turn] : default;
             long memory = Open("H5Screate_simple", "H5Sclose", 1, new[] { Math.Max(piece.Count, 1) }, 0);
@@ -152,9 +152,9 @@ for (long turn = 0; turn < turns; turn++)
     {
         long id = hdf5.Open(function, arguments);
         if (id < 0)
-{
-failedCall ??= function;
-}
+        {
+            failedCall ??= function;
+        }
 
         open.Push((close, id));
         return id;
@@ -163,9 +163,9 @@ failedCall ??= function;
     private void Call(string function, params ReadOnlySpan<object> arguments)
     {
         if (!hdf5.Call(function, arguments))
-{
-failedCall ??= function;
-}
+        {
+            failedCall ??= function;
+        }
     }
 
     private void CloseDownTo(int depth)
