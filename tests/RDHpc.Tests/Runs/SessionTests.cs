@@ -182,7 +182,7 @@ public partial class SessionTests : Sandbox
     [Test]
     public void ARefusalToSetAFieldChangesNothing()
     {
-        Simulation simulation = Load(Specimens.Particles, "solver.method=brownian");
+        Simulation simulation = Load(Specimens.Particles, Specimens.Scheme("detailed-balance"));
         using Session session = simulation.Start(threads: 2);
         string name = session.FieldNames[0];
 
