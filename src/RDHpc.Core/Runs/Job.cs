@@ -3,7 +3,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Models.Files;
-using RDHpc.Models.Reading;
+using RDHpc.Models.Keys;
 using RDHpc.Parallel;
 using RDHpc.Runs.Ensembles;
 using RDHpc.Solving;
@@ -19,25 +19,13 @@ internal sealed class Job
     public Job(ModelFile file, Remarks remarks)
     {
         Remarks = remarks;
-        Model = ModelReader.Read(file);
-        Method = MethodCatalog.Choose(Model, remarks);
-        if (Method.NeedsNodes(Model) && Model.Domain.Axes.Any(axis => axis.Centering != Centering.Node))
-        {
-            Model = OnNodes(file);
-        }
-
-        ModelReview.Review(Model, remarks);
-        Plan = Method.Plan(Model, remarks);
+        Model read = MethodCatalog.Read(file);
+        ModelReview.Review(read, remarks);
+        PlannedModel planned = Planner.Plan(read, remarks);
+        Model = planned.Model;
+        Method = planned.Method;
+        Plan = planned.Plan;
         Columns = [.. Model.Observables.Select(observable => new Column(observable.Name)), .. Plan.Columns];
-        string[] suffixes = ["", "_sd", "_se"];
-        HashSet<string> taken = [.. Plan.Columns.SelectMany(_ => suffixes, (column, suffix) => column.Name + suffix)];
-        if (Model.Observables.FirstOrDefault(observable => taken.Contains(observable.Name)) is { } clash)
-        {
-            throw new InputException(
-                clash.Location,
-                $"The method {Method.Name} writes a column '{clash.Name}' itself. Give the observable another name."
-            );
-        }
     }
 
     public Model Model { get; }
@@ -101,7 +89,8 @@ internal sealed class Job
 
         if (ranks % Model.Ensemble.RanksPerRun != 0)
         {
-            throw Model.Ensemble.Source["ranks_per_run"]!.Error(
+            throw new InputException(
+                Model.LocationOf(EnsembleKeys.RanksPerRun),
                 $"{Wording.Count(ranks, "rank")} cannot be put in groups of {Model.Ensemble.RanksPerRun}. Use a multiple of that."
             );
         }
@@ -165,18 +154,6 @@ internal sealed class Job
                     + "finite-difference with euler, rk4 or dormand-prince, or multiparticle."
             );
         }
-    }
-
-    private Model OnNodes(ModelFile file)
-    {
-        string reason = $"For this model the method {Method.Name} has its values on the nodes";
-        if (file.ReadSettings().Section("domain")["centering"] is { } given)
-        {
-            throw given.Error($"{reason}. Set centering = \"node\".");
-        }
-
-        Remarks.Note($"{reason}, as with domain.centering = \"node\".");
-        return ModelReader.Read(file.With(["domain.centering=node"]));
     }
 
     private bool Divides(int ranks)

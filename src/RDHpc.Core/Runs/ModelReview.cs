@@ -2,7 +2,8 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
-using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 using RDHpc.Runs.Ensembles;
 
 namespace RDHpc.Runs;
@@ -19,53 +20,66 @@ internal static class ModelReview
         {
             model.RequireWholeSteps("A path with time.noise_step needs steps of one length");
         }
-        else if (model.Time.Source["noise_step"] is { } noiseStep)
+        else if (model.Find(TimeKeys.NoiseStep) is { } noiseStep)
         {
             remarks.Note($"{noiseStep.KeyLocation}: time.noise_step has no effect without noise.");
         }
 
-        string[] spatial =
-            model.Domain.Dimensions == 0 ? ["diffusion", "form", "boundary", "order", "hyperdiffusion"] : [];
-        foreach (
-            Setting idle in model
-                .Species.SelectMany(_ => spatial, (species, key) => species.Settings[key])
-                .OfType<Setting>()
-        )
+        if (model.Domain.Dimensions == 0)
         {
-            remarks.Note($"{idle.KeyLocation}: {idle.Path} has no effect without a [domain].");
+            NoteSpatialKeys(model, remarks);
         }
 
         foreach (SweptParameter swept in model.Ensemble.Sweep)
         {
-            if (
-                model.File.Overrides.Any(assignment =>
-                    assignment.StartsWith($"parameters.{swept.Name}=", StringComparison.Ordinal)
-                )
-            )
+            string prefix = $"parameters.{swept.Name}=";
+            if (model.File.Overrides.Any(assignment => assignment.StartsWith(prefix, StringComparison.Ordinal)))
             {
                 remarks.Note($"--set parameters.{swept.Name} has no effect, since {swept.Name} is swept.");
             }
         }
     }
 
+    private static void NoteSpatialKeys(Model model, Remarks remarks)
+    {
+        Key[] spatial =
+        [
+            Diffusion.Key,
+            Diffusion.FormKey,
+            SpeciesKeys.Boundary,
+            FractionalDiffusion.OrderKey,
+            Hyperdiffusion.Key,
+        ];
+        foreach (Given unused in model.Species.SelectMany(species => spatial.Select(species.Find)).OfType<Given>())
+        {
+            remarks.Note($"{unused.KeyLocation}: {unused.Path} has no effect without a [domain].");
+        }
+    }
+
     private static void RefuseNegativeRates(Model model)
     {
+        if (!model.RandomParameters.Any() || model.Reactions.Count == 0)
+        {
+            return;
+        }
+
         var values = new Scalars();
-        foreach (
-            Realisation extreme in model.RandomParameters.Any() && model.Reactions.Count > 0
-                ? new Sampler(model).Extremes()
-                : []
-        )
+        foreach (Realisation extreme in new Sampler(model).Extremes())
         {
             model.SetParameters(values, extreme);
-            if (
-                model.Reactions.FirstOrDefault(reaction =>
-                    values.Evaluate(reaction.Rate) < 0 || values.Evaluate(reaction.ReverseRate) < 0
-                ) is
-                { } wrong
-            )
+            foreach (Reaction reaction in model.Reactions)
             {
-                throw wrong.Settings[values.Evaluate(wrong.Rate) < 0 ? "rate" : "reverse_rate"]!.Error(
+                Refuse(reaction.Rate, reaction.Section.LocationOf(ReactionKeys.Rate));
+                Refuse(reaction.ReverseRate, reaction.Section.LocationOf(ReactionKeys.ReverseRate));
+            }
+        }
+
+        void Refuse(Expr rate, Location location)
+        {
+            if (values.Evaluate(rate) < 0)
+            {
+                throw new InputException(
+                    location,
                     "This rate constant is negative for some values of the random parameters. Give them a narrower range."
                 );
             }
@@ -81,7 +95,7 @@ internal static class ModelReview
                 if (!(place >= axis.Min && place <= axis.Max))
                 {
                     throw new InputException(
-                        species.LocationOf("position"),
+                        species.LocationOf(SpeciesKeys.Position),
                         $"{Wording.Number(place)} is outside the domain's [{Wording.Number(axis.Min)}, {Wording.Number(axis.Max)}]. Choose a point inside."
                     );
                 }
@@ -97,20 +111,15 @@ internal static class ModelReview
         IEnumerable<Named> terms = model.Species.Select(species => new Named(
             species.Name,
             model.LocalRate(species) + species.Initial,
-            species.LocationOf("source")
+            species.LocationOf(Source.Key)
         ));
         foreach (Named named in model.Observables.Concat(terms))
         {
-            foreach (
-                (int axis, Expr coordinate) in new[] { named.Value }
-                    .AllSymbols<Reduction>()
-                    .SelectMany(r => r.Point.Index())
-            )
+            IEnumerable<Reduction> reductions = new[] { named.Value }.AllSymbols<Reduction>();
+            foreach ((int axis, Expr coordinate) in reductions.SelectMany(reduction => reduction.Point.Index()))
             {
-                if (
-                    values.Evaluate(coordinate) is not double.NaN and var place
-                    && Probe.Objection(model.Domain, axis, place) is { } objection
-                )
+                double place = values.Evaluate(coordinate);
+                if (!double.IsNaN(place) && Probe.Objection(model.Domain, axis, place) is { } objection)
                 {
                     throw new InputException(named.Location, objection);
                 }

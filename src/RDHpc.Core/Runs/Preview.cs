@@ -19,11 +19,13 @@ internal static class Preview
             using Device cpu = Devices.Open("cpu");
             using ISolver solver = sample.CreateSolver(alone, cpu, job.Remarks);
             var sampler = new Sampler(job.Model);
-            SummaryLine[] caveat =
-                sample.Unknowns < job.Plan.Unknowns && !sample.HasParticles
-                    ? [new("", "(with coefficients from a sample of the points)")]
-                    : [];
-            return [.. solver.Prepare(sampler.Extremes()), .. caveat, .. sampler.Facts];
+            List<SummaryLine> lines = [.. solver.Prepare(sampler.Extremes())];
+            if (sample.Unknowns < job.Plan.Unknowns && !sample.HasParticles)
+            {
+                lines.Add(new("", "(with coefficients from a sample of the points)"));
+            }
+
+            return [.. lines, .. sampler.Facts];
         });
 
     /// <summary>The PTX or OpenCL C of every kernel of a run on one rank.</summary>

@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Parallel;
 using RDHpc.Runs.Ensembles;
@@ -122,7 +123,8 @@ internal sealed class TimeLoop : IDisposable
         Rows = (long)attributes[RowsKey];
         if (Solver.Time > model.Time.End)
         {
-            throw model.Time.Source["end"]!.Error(
+            throw new InputException(
+                model.LocationOf(TimeKeys.End),
                 $"The checkpoint is at t = {Wording.Number(Solver.Time)}, past this end. Give a later time.end."
             );
         }

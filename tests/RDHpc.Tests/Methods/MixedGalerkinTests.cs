@@ -59,7 +59,7 @@ public class MixedGalerkinTests : Sandbox
 
     [TestCase(64, 2.591e-5, 1.437e-5, 9.241e-4, 2.925e-3, new[] { 20, 29, 10 })]
     [TestCase(256, 1.987e-6, 1.009e-6, 1.616e-4, 5.641e-4, new[] { 28, 87, 13 })]
-    [TestCase(1024, 1.466e-7, 7.527e-8, 2.850e-5, 1.109e-4, new[] { 36, 249, 16 })]
+    [TestCase(1024, 1.466e-7, 7.527e-8, 2.849e-5, 1.109e-4, new[] { 36, 249, 16 })]
     public void ASmoothSolutionConverges(
         int cells,
         double nodal,

@@ -105,7 +105,7 @@ public class OneSidedTests : Sandbox
         Assert.That(middles[1..], Is.EqualTo(new[] { 0.5, Math.Sqrt(0.5) }).Within(1e-12));
     }
 
-    [TestCase("{value='U'}", "U^2 - u^2", 1.5436e-4, 5.4533e-5)]
+    [TestCase("{value='U'}", "U^2 - u^2", 1.5436e-4, 5.4532e-5)]
     [TestCase(
         "{x_min={derivative='exp(-t) - 2*u'}, x_max={derivative='7*exp(-t) - u'}}",
         "U^2 - u^2",

@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Parallel;
 using RDHpc.Runs.Folders;
 using RDHpc.Solving;
@@ -96,7 +97,8 @@ internal sealed class EnsembleRun : IDisposable
             return (3 * length + BufferLength) * sizeof(double);
         }
 
-        throw job.Model.Ensemble.Source.Error(
+        throw new InputException(
+            job.Model.LocationOf(EnsembleKeys.Runs),
             $"Each rank would keep {Wording.Bytes(length * sizeof(double))} of every run. Use fewer output times, "
                 + "set output.frames = false, or raise ensemble.ranks_per_run."
         );
@@ -118,7 +120,8 @@ internal sealed class EnsembleRun : IDisposable
             statistics.Restore(checkpoint);
             if (statistics.Done > Runs)
             {
-                throw Model.Ensemble.Source["runs"]!.Error(
+                throw new InputException(
+                    Model.LocationOf(EnsembleKeys.Runs),
                     $"The checkpoint already holds {statistics.Done:N0} runs. Ask for at least as many."
                 );
             }

@@ -3,6 +3,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Solving;
 
 namespace RDHpc.Runs.Ensembles;
@@ -32,7 +33,8 @@ internal sealed class Sampler
         designKey = Philox.Key(model.Seed, run: -1);
         if (model.Ensemble.Sampling == Sampling.Sobol && parameters.Length > Sobol.Dimensions)
         {
-            throw model.Ensemble.Source["sampling"]!.Error(
+            throw new InputException(
+                model.LocationOf(EnsembleKeys.Sampling),
                 $"sobol serves up to {Sobol.Dimensions} random parameters, not {parameters.Length}. Use latin-hypercube."
             );
         }

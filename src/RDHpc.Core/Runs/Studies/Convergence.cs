@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Models;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 using RDHpc.Parallel;
 using RDHpc.Runs.Folders;
 using RDHpc.Storage;
@@ -158,7 +159,7 @@ internal sealed class Convergence
         return model.File.With(overrides);
     }
 
-    private static bool HasExact(Species species) => species.Settings["exact"] is not null;
+    private static bool HasExact(Species species) => species.Has(SpeciesKeys.Exact);
 
     private IEnumerable<long> Cells(int level) =>
         model.Domain.Axes.Select(axis => axis.Cells << (RefinesGrid ? level : 0));
@@ -170,7 +171,7 @@ internal sealed class Convergence
         var table = new ResultTable("species", "cells", "step", "error_max", "order_max", "error_l2", "order_l2");
         var distance = new FieldDistance(model, RefinesGrid);
         IEnumerable<Species> listed = AgainstExact
-            ? model.Species.Where(HasExact).DistinctBy(species => species.Settings.Key)
+            ? model.Species.Where(HasExact).DistinctBy(species => species.Section.Name)
             : model.Species;
         foreach (Species species in listed)
         {
@@ -188,7 +189,7 @@ internal sealed class Convergence
             for (int level = 0; level < count; level++)
             {
                 table.Add(
-                    AgainstExact ? species.Settings.Key : species.Name,
+                    AgainstExact ? species.Section.Name : species.Name,
                     string.Join('x', Cells(level)),
                     Step(level),
                     errors[level].Max,
@@ -203,8 +204,8 @@ internal sealed class Convergence
 
         static (double, double) Exact(StoredRun run, Species species) =>
             (
-                run.Observables()[$"{species.Settings.Key}_error_max"][^1],
-                run.Observables()[$"{species.Settings.Key}_error_l2"][^1]
+                run.Observables()[$"{species.Section.Name}_error_max"][^1],
+                run.Observables()[$"{species.Section.Name}_error_l2"][^1]
             );
 
         double? Order(double coarse, double fine) =>

@@ -1,8 +1,8 @@
+using RDHpc.Catalog;
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
-using RDHpc.Models.Reading;
 using RDHpc.Runs.Folders;
 
 namespace RDHpc.Runs.Studies;
@@ -31,7 +31,7 @@ internal sealed class Curves : IScope
                 )
             )
         );
-        model = new(() => ModelReader.Read(ModelFile.Load(run.Folder.Model)));
+        model = new(() => MethodCatalog.Read(ModelFile.Load(run.Folder.Model)));
         if (!times.Any(time => time >= from && time <= to))
         {
             throw new InputException(
