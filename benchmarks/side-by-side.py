@@ -6,6 +6,7 @@
 It builds rdhpc and the baselines, and needs these Debian packages: gcc openmpi-bin libfftw3-dev libopenblas-serial-dev
 petsc-dev python3-scipy lammps time. Words choose the rows whose names hold them, and "growth" the table of sizes.
 """
+
 import argparse
 import csv
 import json
@@ -36,7 +37,11 @@ def rdhpc(model, column, *keys, ranks=1, mpi=False, **variables):
         start = ["mpiexec.openmpi", "-n", str(ranks)] if mpi else []
         options = [word for key in keys for word in ("--set", key)] + ([] if mpi else ["--threads", str(ranks)])
         command = [ROOT / "artifacts/bin/rdhpc", "run", model, "--out", "run", "--overwrite", "--quiet"]
-        subprocess.run(["time", "--output=peak", "--format=%M", *start, *command, *options], check=True, env=ENVIRONMENT | variables)
+        subprocess.run(
+            ["time", "--output=peak", "--format=%M", *start, *command, *options],
+            check=True,
+            env=ENVIRONMENT | variables,
+        )
         with open("run/observables.csv") as table, open("run/run.json") as record:
             return json.load(record)["seconds"]["stepping"], float(list(csv.DictReader(table))[-1][column])
 
@@ -55,7 +60,9 @@ def c_program(name, flags, *arguments, feed=lambda: ""):
 
 
 def numpy_sweeps(particles, steps):
-    words = subprocess.check_output([sys.executable, BASELINES / "binomial_sweep.py", str(particles), str(steps)], text=True).split()
+    words = subprocess.check_output(
+        [sys.executable, BASELINES / "binomial_sweep.py", str(particles), str(steps)], text=True
+    ).split()
     return float(words[1]), float(words[-1])
 
 
@@ -65,7 +72,9 @@ def per_particle(side, particle_steps):
 
 
 def lammps():
-    output = subprocess.check_output(["lmp", "-in", BASELINES / "soft-fluid.lammps", "-log", "none"], text=True, env=ENVIRONMENT)
+    output = subprocess.check_output(
+        ["lmp", "-in", BASELINES / "soft-fluid.lammps", "-log", "none"], text=True, env=ENVIRONMENT
+    )
     return float(output.rsplit("Loop time of", 1)[1].split()[0]), 0
 
 
@@ -80,7 +89,9 @@ def subdiffusion(steps, *keys):
 
 
 def scipy_toeplitz(cells, steps):
-    words = subprocess.check_output([sys.executable, BASELINES / "toeplitz.py", str(cells), str(steps)], text=True).split()
+    words = subprocess.check_output(
+        [sys.executable, BASELINES / "toeplitz.py", str(cells), str(steps)], text=True
+    ).split()
     return float(words[1]), float(words[-1])
 
 
@@ -96,7 +107,9 @@ def network(edges):
         return ours()
 
     def scipy():
-        words = subprocess.check_output([sys.executable, BASELINES / "network.py", file, "1"], text=True, env=ENVIRONMENT).split()
+        words = subprocess.check_output(
+            [sys.executable, BASELINES / "network.py", file, "1"], text=True, env=ENVIRONMENT
+        ).split()
         return float(words[1]), float(words[-1])
 
     return written, scipy
@@ -119,7 +132,9 @@ def square(cells, axes="xy"):
 
 def petsc():
     flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "PETSc"], text=True).split()
-    subprocess.run(["mpicc.openmpi", "-O3", *NATIVE, BASELINES / "petsc_implicit.c", *flags, "-lm", "-o", "petsc"], check=True)
+    subprocess.run(
+        ["mpicc.openmpi", "-O3", *NATIVE, BASELINES / "petsc_implicit.c", *flags, "-lm", "-o", "petsc"], check=True
+    )
     options = """-n 512 -steps 10 -pc_type mg -pc_mg_levels 5 -pc_mg_galerkin both -mg_levels_ksp_type richardson
         -mg_levels_pc_type sor -mg_levels_ksp_max_it 1 -snes_lag_preconditioner 30 -snes_lag_preconditioner_persists
         -snes_rtol 1e-8 -ksp_rtol 1e-4"""
@@ -147,7 +162,9 @@ def comparisons():
 
     def binding(particles, end, **launch):
         side = 50 * (particles / 25_000) ** (1 / 3)
-        keys = [f"domain.{axis}=[0,{side}]" for axis in "xyz"] + [f"species.{name}.count={particles // 2}" for name in "AB"]
+        keys = [f"domain.{axis}=[0,{side}]" for axis in "xyz"] + [
+            f"species.{name}.count={particles // 2}" for name in "AB"
+        ]
         return rdhpc(BASELINES / "binding-3d.toml", "bound", f"time.end={end}", *keys, **launch)
 
     def on_sphere(molecules, *keys, steps=500):
@@ -160,11 +177,16 @@ def comparisons():
         """A shell of evenly spaced balls, each of which overlaps some twenty others."""
         golden, radius = math.pi * (3 - 5**0.5), 4.5 / count**0.5
         heights = [1 - (2 * i + 1) / count for i in range(count)]
-        balls = [[(1 - z * z) ** 0.5 * math.cos(golden * i), (1 - z * z) ** 0.5 * math.sin(golden * i), z, radius] for i, z in enumerate(heights)]
+        balls = [
+            [(1 - z * z) ** 0.5 * math.cos(golden * i), (1 - z * z) ** 0.5 * math.sin(golden * i), z, radius]
+            for i, z in enumerate(heights)
+        ]
 
         def run():
             numpy.save("balls.npy", balls)
-            return on_sphere(10**5, f"surfaces.cell={{metaballs='{Path('balls.npy').resolve()}', threshold=0.5}}", steps=200)()
+            return on_sphere(
+                10**5, f"surfaces.cell={{metaballs='{Path('balls.npy').resolve()}', threshold=0.5}}", steps=200
+            )()
 
         return run
 
@@ -186,17 +208,26 @@ def comparisons():
         "5 species against 1, ns per value": (ring(5), ring(1)),
         "20 species against 1, ns per value": (ring(20), ring(1)),
         "exp in the rate against none, ns per value": (ring(1, "0.01*exp(-{next})*(1 - {own})"), ring(1)),
-        "a field below 1e-308 against one near 1, ns per value": (ring(1, "-1e-4*{own}", 1e-310), ring(1, "-1e-4*{own}")),
+        "a field below 1e-308 against one near 1, ns per value": (
+            ring(1, "-1e-4*{own}", 1e-310),
+            ring(1, "-1e-4*{own}"),
+        ),
         "implicit 512², against PETSc": (rdhpc(BASELINES / "implicit-2d.toml", "mean_v"), petsc),
         "spectral 512², against C with FFTW": (rdhpc(fractional, "mean_v"), with_fftw),
-        "spectral 512² without FFTW, against the same": (rdhpc(fractional, "mean_v", RDHPC_FFTW_LIBRARY="none"), with_fftw),
+        "spectral 512² without FFTW, against the same": (
+            rdhpc(fractional, "mean_v", RDHPC_FFTW_LIBRARY="none"),
+            with_fftw,
+        ),
         "spectral 2048² on two MPI ranks, against one": (rdhpc(*large, ranks=2, mpi=True), rdhpc(*large)),
         "ensemble, against C at -O3": (ensemble, c_program("random_diffusion", [], feed=draws)),
         "ensemble, against C for this processor": (ensemble, c_program("random_diffusion", NATIVE, feed=draws)),
         "multiparticle, 10 to a cell, against NumPy": sweeps(10),
         "multiparticle, 1,000 to a cell, against NumPy": sweeps(1000),
         # Binding leaves 22,200 of the particles on average.
-        "brownian binding, µs per particle-step, against LAMMPS": (per_particle(binding(25_000, 10), 22_200 * 1000), fluid),
+        "brownian binding, µs per particle-step, against LAMMPS": (
+            per_particle(binding(25_000, 10), 22_200 * 1000),
+            fluid,
+        ),
         "brownian soft spheres, µs per particle-step, against LAMMPS": (
             per_particle(rdhpc(BASELINES / "soft-spheres.toml", "energy"), 24_000 * 500),
             fluid,
@@ -205,9 +236,15 @@ def comparisons():
             per_particle(binding(10**7, 0.2), 10**7 * 20),
             per_particle(binding(10**4, 20), 8_500 * 2000),
         ),
-        "brownian, 10⁶ particles on two MPI ranks, against one": (binding(10**6, 1.5, ranks=2, mpi=True), binding(10**6, 1.5)),
+        "brownian, 10⁶ particles on two MPI ranks, against one": (
+            binding(10**6, 1.5, ranks=2, mpi=True),
+            binding(10**6, 1.5),
+        ),
         **{
-            f"toeplitz, {steps} products of {cells:,}, against SciPy": (toeplitz(cells, steps), partial(scipy_toeplitz, cells, steps))
+            f"toeplitz, {steps} products of {cells:,}, against SciPy": (
+                toeplitz(cells, steps),
+                partial(scipy_toeplitz, cells, steps),
+            )
             for cells, steps in [(2**10, 10_000), (2**16, 200), (10**6, 10)]
         },
         **{
@@ -222,17 +259,31 @@ def comparisons():
             per_particle(rdhpc(BASELINES / "tensor-product.toml", "middle"), 1e6),
             per_particle(c_program("matrix_product", [*NATIVE, "-lopenblas"], 256, 4000), 1e6),
         ),
-        "memory, 10⁵ steps against 10⁴, µs per step": (per_particle(subdiffusion(10**5), 10**5), per_particle(subdiffusion(10**4), 10**4)),
-        "memory, 10⁴ steps, against the full history": (subdiffusion(10**4), subdiffusion(10**4, "solver.history=full")),
+        "memory, 10⁵ steps against 10⁴, µs per step": (
+            per_particle(subdiffusion(10**5), 10**5),
+            per_particle(subdiffusion(10**4), 10**4),
+        ),
+        "memory, 10⁴ steps, against the full history": (
+            subdiffusion(10**4),
+            subdiffusion(10**4, "solver.history=full"),
+        ),
         "dpd fluid, µs per particle-step, against LAMMPS": (per_particle(rdhpc(*dpd), 24_000 * 500), fluid),
         "dpd fluid on two MPI ranks, against one": (rdhpc(*dpd, ranks=2, mpi=True), rdhpc(*dpd)),
         "surface, a free step on a sphere against one in a box, µs": (on_sphere(10**5), in_box),
         "surface, 10⁴ metaballs against 10², µs per particle-step": (on_balls(10**4), on_balls(10**2)),
-        "surface, binding of 10⁶ molecules against 10⁴, µs per particle-step": (on_membranes(10**6, 20), on_membranes(10**4, 2000)),
+        "surface, binding of 10⁶ molecules against 10⁴, µs per particle-step": (
+            on_membranes(10**6, 20),
+            on_membranes(10**4, 2000),
+        ),
         "graph of 10⁶ edges, against SciPy": network(10**6),
         "gillespie, against C": (rdhpc(BASELINES / "dimers.toml", "dimers"), c_program("dimers", NATIVE)),
         "lattice-gas, against C": (
-            rdhpc(ROOT / "examples/lattice-predator-prey.toml", "predation_rate", "time.end=4000", "output={observe_every=2000}"),
+            rdhpc(
+                ROOT / "examples/lattice-predator-prey.toml",
+                "predation_rate",
+                "time.end=4000",
+                "output={observe_every=2000}",
+            ),
             c_program("predator_prey", NATIVE),
         ),
     }
@@ -243,10 +294,18 @@ def print_limits(seconds):
     subprocess.run(["cc", "-O3", *NATIVE, BASELINES / "limits.c", "-o", "limits"], check=True)
     turns = [subprocess.check_output("./limits", text=True).split() for _ in range(3)]
     flops, bandwidth = (max(float(words[place]) for words in turns) for place in (1, 3))
-    print(f"\n| problem | share of {flops / 1e9:.0f} Gflop/s | share of {bandwidth / 1e9:.0f} GB/s, if every step went through memory |\n|---|---|---|")
-    for size, updates, operations in [("512²", 512**2 * 2000, 25), ("4096²", 4096**2 * 64, 25), ("256³", 256**3 * 32, 29)]:
+    print(
+        f"\n| problem | share of {flops / 1e9:.0f} Gflop/s | share of {bandwidth / 1e9:.0f} GB/s, if every step went through memory |\n|---|---|---|"
+    )
+    for size, updates, operations in [
+        ("512²", 512**2 * 2000, 25),
+        ("4096²", 4096**2 * 64, 25),
+        ("256³", 256**3 * 32, 29),
+    ]:
         if taken := seconds.get(f"explicit {size}, against C"):
-            print(f"| explicit {size} | {100 * updates * operations / taken / flops:.0f} % | {100 * updates * 32 / taken / bandwidth:.0f} % |")
+            print(
+                f"| explicit {size} | {100 * updates * operations / taken / flops:.0f} % | {100 * updates * 32 / taken / bandwidth:.0f} % |"
+            )
 
 
 def print_growth():
@@ -259,7 +318,10 @@ def print_growth():
     }
     print("\n| problem | seconds | at ten times the size | MB | at ten times the size |\n|---|---|---|---|---|")
     for name, (model, column, *sizes) in problems.items():
-        small, large = [(rdhpc(BASELINES / f"{model}.toml", column, *keys)()[0], int(Path("peak").read_text()) * 1.024e-3) for keys in sizes]
+        small, large = [
+            (rdhpc(BASELINES / f"{model}.toml", column, *keys)()[0], int(Path("peak").read_text()) * 1.024e-3)
+            for keys in sizes
+        ]
         print(f"| {name} | {small[0]:.3g} | {large[0]:.3g} | {small[1]:.0f} | {large[1]:.0f} |", flush=True)
 
 

@@ -1,4 +1,4 @@
-# Functions for getting Debian packages. Other scripts source this file.
+# Functions for getting packages from Debian and conda-forge. Other scripts source this file.
 
 as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
@@ -32,5 +32,18 @@ unpack_vtk() {
       apt-get -qq download python3-paraview 2>/dev/null || { as_root apt-get -qq update && apt-get -qq download python3-paraview; }
       dpkg-deb --extract python3-paraview_*.deb .
     )
+  fi
+}
+
+# Debian 12 has no ruff. This puts conda-forge's into artifacts/, unless one is on the PATH.
+find_ruff() {
+  PATH=$PATH:$PWD/artifacts/ruff/bin
+  if ! command -v ruff >/dev/null; then
+    if ! command -v micromamba >/dev/null; then
+      echo "error: ruff was not found. Install it, or micromamba, which then fetches it from conda-forge." >&2
+      return 2
+    fi
+    echo "Installing ruff from conda-forge into artifacts/ruff"
+    micromamba create --yes --quiet --prefix "$PWD/artifacts/ruff" --channel conda-forge "ruff=0.16" >/dev/null
   fi
 }

@@ -1,4 +1,5 @@
 """drift-diffusion.toml in NumPy.  Usage: binomial_sweep.py PARTICLES_PER_CELL STEPS"""
+
 import sys
 import time
 

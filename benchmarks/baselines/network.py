@@ -1,4 +1,5 @@
 """Diffusion on an undirected graph with SciPy: network.py EDGES TIME. Prints the seconds, and the value at node 0."""
+
 import sys
 import time
 

@@ -1,7 +1,8 @@
 """The steps of toeplitz.toml by SciPy's matmul_toeplitz. Only the products are timed.
 
-    toeplitz.py CELLS STEPS
+toeplitz.py CELLS STEPS
 """
+
 import sys
 import time
 

@@ -1,4 +1,5 @@
 """Checks a run of u = x + 10 y + 100 z + t with readers that are not ours: read_back.py FOLDER DIMENSIONS."""
+
 import sys
 
 import h5py

@@ -1,4 +1,5 @@
 """Checks a run on a unit sphere called cell with readers that are not ours: read_membranes.py FOLDER."""
+
 import sys
 
 import h5py

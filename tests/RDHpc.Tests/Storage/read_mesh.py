@@ -1,4 +1,5 @@
 """Checks a run of u = x + t on a unit box with readers that are not ours: read_mesh.py FOLDER."""
+
 import sys
 
 import h5py
@@ -23,5 +24,7 @@ np.testing.assert_allclose(vtk_to_numpy(grid.GetPointData().GetArray("u")), poin
 sizes = vtkCellSizeFilter()
 sizes.SetInputData(grid)
 sizes.Update()
-total = sum(abs(vtk_to_numpy(sizes.GetOutput().GetCellData().GetArray(name))).sum() for name in ("Length", "Area", "Volume"))
+total = sum(
+    abs(vtk_to_numpy(sizes.GetOutput().GetCellData().GetArray(name))).sum() for name in ("Length", "Area", "Volume")
+)
 np.testing.assert_allclose(total, 1, rtol=1e-6)
