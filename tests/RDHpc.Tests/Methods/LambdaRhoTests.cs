@@ -55,7 +55,7 @@ public class LambdaRhoTests : Sandbox
     [TestCase(2, 8.784273, 0.2589931)]
     public void ShortStepsHaveClosedForms(double alpha, double rate, double rebinding)
     {
-        double chance = Rebinding.ContinuousChance(beta: 2, alpha);
+        double chance = Rebinding.ContinuousProbability(beta: 2, alpha);
 
         Assert.That(
             new[] { Rebinding.ContinuousRate(beta: 2) / (1 - chance), chance },
@@ -71,7 +71,7 @@ public class LambdaRhoTests : Sandbox
         var pair = new Rebinding(gamma, probability: 2 * gamma * gamma);
 
         Assert.That(
-            2 * pair.Irreversible / (1 - pair.ChanceAt(0.5)) / (gamma * gamma),
+            2 * pair.Irreversible / (1 - pair.ProbabilityAt(0.5)) / (gamma * gamma),
             Is.EqualTo(rate).Within(tolerance)
         );
     }

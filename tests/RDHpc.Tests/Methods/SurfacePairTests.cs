@@ -113,7 +113,7 @@ public class SurfacePairTests : Sandbox
                 .Average(end => Harmonic(end.Distance, end.Angle));
 
             Assert.That(
-                (1 - table.Binding(start)) * mean,
+                (1 - table.BindingProbability(start)) * mean,
                 Is.EqualTo(Harmonic(start, 0)).Within(0.006 * Math.Pow(1 + start, m - 1))
             );
         }

@@ -40,7 +40,7 @@ time.end = 1
         var outside = new Point(0.3, -0.8, 0.9);
 
         Assert.That(sphere.TryProject(outside, farthest: 1, out SurfacePoint foot));
-        Assert.That(sphere.TryReach(foot, foot.Tangent(default), chord: 0.4, out SurfacePoint end));
+        Assert.That(sphere.TryMoveByChord(foot, foot.Tangent(default), chord: 0.4, out SurfacePoint end));
 
         Assert.That((foot.Position - outside.Direction).Length, Is.LessThan(1e-10));
         Assert.That(end.Position.Length, Is.EqualTo(1).Within(1e-10));

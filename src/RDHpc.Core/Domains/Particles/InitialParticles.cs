@@ -6,21 +6,6 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Domains.Particles;
 
-/// <summary>Draws the starting positions of the particles of one species.</summary>
-internal interface IPositionSampler
-{
-    /// <summary>
-    /// Takes in the present values of the parameters, and gives the amount: 0 if there is next to none.
-    /// </summary>
-    double Measure();
-
-    /// <summary>One trial of rejection sampling. False if it is rejected.</summary>
-    bool TryDraw(ref RandomStream random, out Point point);
-
-    /// <summary>The position that a particle gets for one that the model gives.</summary>
-    Point Project(Point given);
-}
-
 /// <summary>The particles at the start. Each one's place follows from its id alone, so any rank can make it.</summary>
 internal sealed class InitialParticles
 {
@@ -38,10 +23,10 @@ internal sealed class InitialParticles
     /// <param name="sampler">For a species, and the expression that its density is in proportion to.</param>
     public InitialParticles(Model model, Func<Species, Expr, IPositionSampler> sampler)
     {
-        if (model.Species.FirstOrDefault(HasRandomOrGlobalStart) is { } odd)
+        if (model.Species.FirstOrDefault(HasRandomOrGlobalStart) is { } random)
         {
             throw new InputException(
-                odd.LocationOf("initial"),
+                random.LocationOf("initial"),
                 "Particles are placed at random already, in proportion to a plain expression of place. Remove random(), normal() and sums "
                     + "over the domain; for an exact number, give a count."
             );

@@ -38,7 +38,7 @@ internal static class ContactFit
 
             if (moved is null)
             {
-                geometry.RequireValid();
+                new MembraneChecks(geometry, simulationBox).RequireValid();
                 return geometry;
             }
 
@@ -76,7 +76,7 @@ internal static class ContactFit
         Point direction = default;
         for (int move = 0; move < MostMoves && slope > 1e-3; move++)
         {
-            if (geometry.Narrowest(contact.First, contact.Second, IsInPart) is not (double gap, SurfacePoint site))
+            if (geometry.Narrowest(contact.First, contact.Second, IsInPart) is not (double gap, SurfacePoint point))
             {
                 throw contact.Settings.Error(
                     $"Here {start.Name} does not face {other}: no ray along its normal meets it. Move them, or change the part."
@@ -91,7 +91,7 @@ internal static class ContactFit
 
             if (move == 0)
             {
-                direction = geometry.Facing(contact.First, site, contact.Second);
+                direction = geometry.Facing(contact.First, point, contact.Second);
             }
             else
             {

@@ -1,26 +1,5 @@
 namespace RDHpc.Domains.Surfaces;
 
-/// <summary>A point of a membrane, with the outward unit normal there.</summary>
-internal readonly record struct SurfacePoint(Point Position, Point Normal)
-{
-    /// <summary>The part of a vector that lies in the tangent plane.</summary>
-    public Point Tangential(in Point displacement) => displacement - displacement.Dot(Normal) * Normal;
-
-    /// <summary>A unit tangent, turned about the normal from another, or from any one if that is 0.</summary>
-    public Point Tangent(in Point from, double angle = 0)
-    {
-        Point first = Tangential(from);
-        if (!(first.Dot(first) > 1e-20 * from.Dot(from)))
-        {
-            first = Tangential(Math.Abs(Normal.X) < 0.6 ? new(1, 0, 0) : new(0, 1, 0));
-        }
-
-        first = first.Direction;
-        (double sine, double cosine) = angle == 0 ? (0, 1) : Math.SinCos(angle);
-        return cosine * first + sine * Normal.Cross(first);
-    }
-}
-
 /// <summary>One implicit surface, with the searches that find points on it.</summary>
 /// <param name="Tolerance">How far from it a point may lie.</param>
 internal sealed record Membrane(string Name, LevelSet LevelSet, double Tolerance)
@@ -35,7 +14,7 @@ internal sealed record Membrane(string Name, LevelSet LevelSet, double Tolerance
     }
 
     /// <summary>Newton's method along the gradient. It fails unless it ends within a distance.</summary>
-    public bool TryProject(in Point from, double farthest, out SurfacePoint site)
+    public bool TryProject(in Point from, double farthest, out SurfacePoint point)
     {
         Point position = from;
         for (int iteration = 0; iteration < MostCorrections; iteration++)
@@ -44,14 +23,14 @@ internal sealed record Membrane(string Name, LevelSet LevelSet, double Tolerance
             double steepness = gradient.Dot(gradient);
             if (value * value < Tolerance * Tolerance * steepness)
             {
-                site = new(position, 1 / Math.Sqrt(steepness) * gradient);
+                point = new(position, 1 / Math.Sqrt(steepness) * gradient);
                 return (position - from).Length <= farthest + 100 * Tolerance;
             }
 
             position -= value / steepness * gradient;
         }
 
-        site = default;
+        point = default;
         return false;
     }
 
@@ -66,7 +45,7 @@ internal sealed record Membrane(string Name, LevelSet LevelSet, double Tolerance
     /// The point at a given chord from another, towards a unit tangent. A plain projection would shorten the distance
     /// of a pair at every step.
     /// </summary>
-    public bool TryReach(in SurfacePoint from, in Point towards, double chord, out SurfacePoint to)
+    public bool TryMoveByChord(in SurfacePoint from, in Point towards, double chord, out SurfacePoint to)
     {
         Point direction = towards;
         for (int iteration = 0; iteration < MostCorrections && chord > 100 * Tolerance; iteration++)

@@ -80,20 +80,26 @@ internal sealed class MembraneGeometry
     /// <summary>
     /// The direction in which a molecule points to meet another membrane: outwards, unless that one lies inside its own.
     /// </summary>
-    public Point Facing(int own, in SurfacePoint site, int other) =>
-        isWithin[other, own] ? -1 * site.Normal : site.Normal;
+    public Point Facing(int own, in SurfacePoint point, int other) =>
+        isWithin[other, own] ? -1 * point.Normal : point.Normal;
 
-    /// <summary>True if the other membrane is at most so far above a site.</summary>
-    public bool Reaches(int own, in SurfacePoint site, int other, double height) =>
-        March(site.Position, Facing(own, site, other), other, height + Membranes[other].Tolerance, isWithin[own, other])
+    /// <summary>True if the other membrane is at most so far above a point.</summary>
+    public bool Reaches(int own, in SurfacePoint point, int other, double height) =>
+        March(
+            point.Position,
+            Facing(own, point, other),
+            other,
+            height + Membranes[other].Tolerance,
+            isWithin[own, other]
+        )
             is not null;
 
-    /// <summary>True if no other membrane is less than so far above a site.</summary>
-    public bool Fits(int own, in SurfacePoint site, double height)
+    /// <summary>True if no other membrane is less than so far above a point.</summary>
+    public bool Fits(int own, in SurfacePoint point, double height)
     {
         for (int other = 0; other < Count && height > 0; other++)
         {
-            if (other != own && Reaches(own, site, other, height - 2 * Membranes[other].Tolerance))
+            if (other != own && Reaches(own, point, other, height - 2 * Membranes[other].Tolerance))
             {
                 return false;
             }
@@ -117,17 +123,17 @@ internal sealed class MembraneGeometry
         );
 
     /// <summary>
-    /// How far the other membrane is above a site. It is negative beyond it, and infinite past a limit.
+    /// How far the other membrane is above a point. It is negative beyond it, and infinite past a limit.
     /// </summary>
-    public double Gap(int own, in SurfacePoint site, int other, double limit)
+    public double Gap(int own, in SurfacePoint point, int other, double limit)
     {
-        bool isInside = Membranes[other].LevelSet.At(site.Position) < 0;
+        bool isInside = Membranes[other].LevelSet.At(point.Position) < 0;
         double sign = isInside == isWithin[own, other] ? 1 : -1;
-        Point direction = sign * Facing(own, site, other);
+        Point direction = sign * Facing(own, point, other);
         return
-            March(site.Position, direction, other, sign > 0 ? limit : simulationBox.Size.Length, isInside)
+            March(point.Position, direction, other, sign > 0 ? limit : simulationBox.Size.Length, isInside)
                 is (double from, double to)
-            ? sign * Membranes[other].Crossing(site.Position, direction, from, to)
+            ? sign * Membranes[other].Crossing(point.Position, direction, from, to)
             : double.PositiveInfinity;
     }
 
@@ -173,77 +179,24 @@ internal sealed class MembraneGeometry
 
         return best == default ? null : (minimum, best);
 
-        void Try(in SurfacePoint site)
+        void Try(in SurfacePoint point)
         {
-            if (simulationBox.IsPastWall(site.Position) || !isInPart(site.Position))
+            if (simulationBox.IsPastWall(point.Position) || !isInPart(point.Position))
             {
                 return;
             }
 
-            double gap = Gap(own, site, other, Math.Max(minimum, 0));
+            double gap = Gap(own, point, other, Math.Max(minimum, 0));
             if (gap < minimum)
             {
                 minimum = gap;
-                best = site;
+                best = point;
             }
         }
     }
 
-    /// <summary>Refuses membranes that cut each other, or that do not go on past a periodic end.</summary>
-    public void RequireValid()
-    {
-        foreach ((int own, int other) in Pairs)
-        {
-            SurfacePoint[] beyond =
-            [
-                .. Bands[own]
-                    .Quadrature.Select(node => node.Point)
-                    .Where(site => Membranes[other].LevelSet.At(site.Position) < 0 != isWithin[own, other])
-                    .Take(1),
-                .. Narrowest(own, other, _ => true) is { Gap: <= 0 } pinch
-                    ? [pinch.Point]
-                    : Array.Empty<SurfacePoint>(),
-            ];
-            if (beyond.Length > 0)
-            {
-                throw Surfaces[Math.Max(own, other)]
-                    .Settings.Error(
-                        $"The surfaces {Surfaces[own].Name} and {Surfaces[other].Name} intersect near {simulationBox.Describe(beyond[0].Position)}. "
-                            + "Move them apart, or give them a gap under [[contacts]]."
-                    );
-            }
-        }
-
-        for (int own = 0; own < Count; own++)
-        {
-            RequirePeriodic(own);
-        }
-    }
-
-    private void RequirePeriodic(int own)
-    {
-        foreach (int axis in simulationBox.Axes.Where(simulationBox.IsPeriodic))
-        {
-            if (Bands[own].Quadrature.Any(node => IsTorn(own, axis, node.Point)))
-            {
-                throw Surfaces[own]
-                    .Settings.Error(
-                        $"The surface {Surfaces[own].Name} does not meet itself across the periodic ends of {"xyz"[axis]}. Make it periodic, or give that axis walls."
-                    );
-            }
-        }
-    }
-
-    private bool IsTorn(int own, int axis, in SurfacePoint site)
-    {
-        Point displacement = Bands[own].Size.Largest * site.Tangential(Point.Unit(axis));
-        double middle = simulationBox.Min[axis] + simulationBox.Size[axis] / 2;
-        bool isNearEnd = Math.Abs(site.Position[axis] - middle) > simulationBox.Size[axis] / 2 - displacement.Length;
-        double outwards = site.Position[axis] > middle ? 1 : -1;
-        return isNearEnd
-            && Membranes[own].TryStep(site, outwards * displacement, out SurfacePoint past)
-            && !Membranes[own].TryProject(simulationBox.Wrap(past.Position), 1e-3 * displacement.Length, out _);
-    }
+    /// <summary>True if most of one membrane lies inside another.</summary>
+    public bool IsWithin(int own, int other) => isWithin[own, other];
 
     private (Point Low, Point High) Extent(NarrowBand band) =>
         (

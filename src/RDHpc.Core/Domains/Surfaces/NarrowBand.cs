@@ -114,15 +114,15 @@ internal sealed class NarrowBand
                 // At a jump or a pole the sign changes too, but there is no membrane.
                 if (
                     Cut(cell, axis, new(0.5, 0.5, 0.5)) is { } cut
-                    && membrane.TryProject(cut.Position, 0, out SurfacePoint site)
+                    && membrane.TryProject(cut.Position, 0, out SurfacePoint point)
                 )
                 {
                     // Shares of n_a⁶ in place of n_a² fade where the lines graze, which makes the rule far more
                     // accurate.
-                    var cubes = Point.From(one => Math.Abs(site.Normal[one]) * site.Normal[one] * site.Normal[one]);
+                    var cubes = Point.From(one => Math.Abs(point.Normal[one]) * point.Normal[one] * point.Normal[one]);
                     yield return new(
-                        site,
-                        FaceAreas[axis] * cubes[axis] * site.Normal[axis] * site.Normal[axis] / cubes.Dot(cubes)
+                        point,
+                        FaceAreas[axis] * cubes[axis] * point.Normal[axis] * point.Normal[axis] / cubes.Dot(cubes)
                     );
                 }
             }

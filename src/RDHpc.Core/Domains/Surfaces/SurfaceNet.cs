@@ -47,8 +47,8 @@ internal static class SurfaceNet
             if (numbers.TryAdd(cell, numbers.Count))
             {
                 Point middle = Clamp(band.Corner(cell) + 0.5 * band.Size);
-                Point position = membrane.TryProject(middle, band.Size.Length, out SurfacePoint site)
-                    ? Clamp(site.Position)
+                Point position = membrane.TryProject(middle, band.Size.Length, out SurfacePoint onMembrane)
+                    ? Clamp(onMembrane.Position)
                     : middle;
                 points.AddRange([position.X, position.Y, position.Z]);
             }

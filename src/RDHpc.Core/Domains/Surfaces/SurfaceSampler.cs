@@ -86,19 +86,19 @@ internal sealed class SurfaceSampler(
             new(random.NextUniform(), random.NextUniform(), random.NextUniform())
         );
         point = simulationBox.Fold(cut?.Position ?? default);
-        return cut is { } site
-            && random.NextUniform() * bounds[cell] < Math.Abs(site.Normal[axis]) * At(site.Position)
-            && Membrane.TryProject(site.Position, 0, out _)
-            && allows(site);
+        return cut is { } onMembrane
+            && random.NextUniform() * bounds[cell] < Math.Abs(onMembrane.Normal[axis]) * At(onMembrane.Position)
+            && Membrane.TryProject(onMembrane.Position, 0, out _)
+            && allows(onMembrane);
     }
 
     /// <summary>Coordinates may have been rounded.</summary>
     public Point Project(Point given)
     {
-        bool isOn = Membrane.TryProject(given, geometry.Bands[own].Size.Largest, out SurfacePoint site);
-        if (isOn && allows(site))
+        bool isOn = Membrane.TryProject(given, geometry.Bands[own].Size.Largest, out SurfacePoint onMembrane);
+        if (isOn && allows(onMembrane))
         {
-            return simulationBox.Fold(site.Position);
+            return simulationBox.Fold(onMembrane.Position);
         }
 
         throw new InputException(

@@ -8,18 +8,6 @@ using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Brownian;
 
-internal enum Scheme
-{
-    /// <summary>Calibrated for the step, without forces (Lipková, Zygalakis, Chapman and Erban 2011).</summary>
-    LambdaRho,
-
-    /// <summary>Reactions are accepted by their energy (Fröhner and Noé 2018).</summary>
-    DetailedBalance,
-
-    /// <summary>The same rates, with every reaction accepted.</summary>
-    Doi,
-}
-
 /// <summary>Point particles that diffuse, push each other, and react where they meet.</summary>
 internal sealed class BrownianMethod : IMethod
 {
@@ -67,9 +55,13 @@ internal sealed class BrownianMethod : IMethod
         ParticleReaction? unsuited = reactions.FirstOrDefault(reaction =>
             reaction.Order == 2 && !SuitsLambdaRho(model, reaction)
         );
-        Scheme scheme = model.Solver.Source["scheme"]?.Choice<Scheme>()
-            ?? (unsuited is null && !BrownianPlan.HasEnergies(model) ? Scheme.LambdaRho : Scheme.DetailedBalance);
-        if (scheme == Scheme.LambdaRho && unsuited is not null)
+        ReactionScheme scheme = model.Solver.Source["scheme"]?.Choice<ReactionScheme>()
+            ?? (
+                unsuited is null && !BrownianPlan.HasEnergies(model)
+                    ? ReactionScheme.LambdaRho
+                    : ReactionScheme.DetailedBalance
+            );
+        if (scheme == ReactionScheme.LambdaRho && unsuited is not null)
         {
             throw model.Solver.Source["scheme"]!.Error(
                 $"lambda-rho is calibrated in three dimensions, for partners with one constant diffusion and no potential between them, which {unsuited.Name} lacks. "
@@ -127,7 +119,7 @@ internal sealed class BrownianMethod : IMethod
     private static void ReviewKeys(BrownianPlan plan, ParticleReaction reaction, Remarks remarks)
     {
         bool binds = reaction.Order == 2 || (reaction.Reverse is not null && reaction.Products.Length == 2);
-        bool isCalibrated = plan.Scheme == Scheme.LambdaRho;
+        bool isCalibrated = plan.Scheme == ReactionScheme.LambdaRho;
         bool parts = reaction.Reverse is null ? reaction.Products.Length >= 2 : binds && isCalibrated;
         (string Key, bool IsUsed, string Range, Func<double, bool> Holds)[] keys =
         [

@@ -77,7 +77,7 @@ internal sealed class BrownianMotion : IDisposable
                 );
             positions.Add(simulationBox.Fold(axis, to));
 
-            // Between two places on the same side, a Brownian bridge still touches the wall with this chance.
+            // Between two places on the same side, a Brownian bridge still touches the wall with this probability.
             Expr Touches(Expr absorbing, Expr before, Expr after, Expr chance) =>
                 absorbing & (after < 0 | chance < Exp(-before * after / spread));
         }

@@ -11,8 +11,11 @@ using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Brownian;
 
-internal sealed record BrownianPlan(CountFormulas Lattice, IReadOnlyList<ParticleReaction> Reactions, Scheme Scheme)
-    : IPlan
+internal sealed record BrownianPlan(
+    CountFormulas Lattice,
+    IReadOnlyList<ParticleReaction> Reactions,
+    ReactionScheme Scheme
+) : IPlan
 {
     private const double BytesPerParticle = 160;
 
@@ -39,7 +42,7 @@ internal sealed record BrownianPlan(CountFormulas Lattice, IReadOnlyList<Particl
     public IEnumerable<int> MetropolisReactions =>
         Enumerable
             .Range(0, Reactions.Count)
-            .Where(i => Scheme == Scheme.DetailedBalance && Reactions[i].Reverse is not null);
+            .Where(i => Scheme == ReactionScheme.DetailedBalance && Reactions[i].Reverse is not null);
 
     public IReadOnlyList<Column> Columns =>
         [

@@ -89,7 +89,7 @@ internal sealed class BrownianStepper(
         stepLength.Value = length;
         stepIndex.Value = Steps;
         bool reactsNow = reacts && now.Time >= reactionsFrom;
-        if (reactsNow && plan.Scheme == Scheme.LambdaRho)
+        if (reactsNow && plan.Scheme == ReactionScheme.LambdaRho)
         {
             ProposePairs(now);
             executor.Run(2 * extent, now.Time);
@@ -98,7 +98,7 @@ internal sealed class BrownianStepper(
         }
 
         Move(to);
-        if (reactsNow && plan.Scheme != Scheme.LambdaRho)
+        if (reactsNow && plan.Scheme != ReactionScheme.LambdaRho)
         {
             ProposePairs(now);
             ProposeOthers(now);

@@ -15,7 +15,7 @@ internal sealed class ConflictResolver(BrownianPlan plan, Subdomain subdomain, P
 {
     private readonly Communicator ranks = subdomain.Ranks;
     private readonly Router<Proposal> router = subdomain.CreateRouter<Proposal>();
-    private readonly bool weighsPairs = plan.Scheme == Scheme.DetailedBalance && plan.ForceRange > 0;
+    private readonly bool weighsPairs = plan.Scheme == ReactionScheme.DetailedBalance && plan.ForceRange > 0;
     private readonly List<Proposal> foreign = [];
     private readonly List<int> targets = [];
     private readonly List<(int Proposal, int Rank)> recipients = [];

@@ -8,7 +8,7 @@ namespace RDHpc.Methods.Brownian;
 /// <param name="Rate">Volume per time, for one pair. Null if it is to be found.</param>
 /// <param name="IsReversible">True if the reverse reaction makes such pairs.</param>
 /// <param name="Separation">The distance at which it does, if that is given.</param>
-/// <param name="Rebinding">The chance that they then react again, if that is.</param>
+/// <param name="Rebinding">The probability that they then react again, if that is.</param>
 internal sealed record CalibrationTarget(
     double? Rate,
     double? Probability,
@@ -19,7 +19,7 @@ internal sealed record CalibrationTarget(
 );
 
 /// <summary>The microscopic constants that meet a <see cref="CalibrationTarget"/>.</summary>
-/// <param name="Hazard">λΔt. The pair reacts in a step with the chance 1 − exp(−Σ hazards).</param>
+/// <param name="Hazard">λΔt. The pair reacts in a step with the probability 1 − exp(−Σ hazards).</param>
 internal sealed record CalibratedReaction(
     double Radius,
     double Hazard,
@@ -139,7 +139,7 @@ internal sealed class LambdaRho(IReadOnlyList<CalibrationTarget> targets, double
         new(Math.Sqrt(2 * diffusion * step) / radius, Math.Min(probability, 1));
 
     private static double RebindingOf(CalibrationTarget target, Rebinding pair, double radius) =>
-        !target.IsReversible ? 0 : target.Rebinding ?? pair.ChanceAt(target.Separation / radius ?? 1);
+        !target.IsReversible ? 0 : target.Rebinding ?? pair.ProbabilityAt(target.Separation / radius ?? 1);
 
     /// <summary>What the pair would give, over what is asked of it.</summary>
     private double RateRatio(double radius, double probability)
@@ -188,7 +188,7 @@ internal sealed class LambdaRho(IReadOnlyList<CalibrationTarget> targets, double
         Rebinding pair = At(radius, probability);
         double minimum = pair.Irreversible * radius * radius * radius / step;
         CalibrationTarget target = targets[0];
-        double maximum = minimum / (1 - pair.ChanceAt(0));
+        double maximum = minimum / (1 - pair.ProbabilityAt(0));
         if (target is not { IsReversible: true, Separation: null, Rebinding: null })
         {
             throw new InputException(
@@ -210,15 +210,15 @@ internal sealed class LambdaRho(IReadOnlyList<CalibrationTarget> targets, double
 
     private double Distance(Rebinding pair, double chance)
     {
-        if (chance < pair.ChanceAt(0))
+        if (chance < pair.ProbabilityAt(0))
         {
-            return Root(distance => 1 - pair.ChanceAt(distance) / chance, 1);
+            return Root(distance => 1 - pair.ProbabilityAt(distance) / chance, 1);
         }
 
         throw new InputException(
             Location,
             $"No unbinding radius gives a rebinding of {Wording.Number(chance)}: even partners that part at one point rebind with only "
-                + $"{Wording.Number(pair.ChanceAt(0), 4)}. Lower it, or give a smaller radius or a shorter time.step."
+                + $"{Wording.Number(pair.ProbabilityAt(0), 4)}. Lower it, or give a smaller radius or a shorter time.step."
         );
     }
 
@@ -242,7 +242,7 @@ internal sealed class LambdaRho(IReadOnlyList<CalibrationTarget> targets, double
         double[] rebindings =
         [
             .. targets.Zip(separations, (target, distance) =>
-                target.IsReversible ? pair.ChanceAt(distance / radius) : 0
+                target.IsReversible ? pair.ProbabilityAt(distance / radius) : 0
             ),
         ];
         double perShare =

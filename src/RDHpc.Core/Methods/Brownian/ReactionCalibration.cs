@@ -43,7 +43,7 @@ internal sealed class ReactionCalibration(BrownianPlan plan, Scalars scalars, Po
         }
 
         int[] pairs = [.. Enumerable.Range(0, Reactions.Count).Where(i => Reactions[i].Order == 2)];
-        if (plan.Scheme == Scheme.LambdaRho)
+        if (plan.Scheme == ReactionScheme.LambdaRho)
         {
             foreach (
                 var alike in pairs.GroupBy(i =>
@@ -108,7 +108,7 @@ internal sealed class ReactionCalibration(BrownianPlan plan, Scalars scalars, Po
 
         double first = Diffusion(side[0]);
         double second = Diffusion(side[1]);
-        return first + second > 0 && (plan.Scheme == Scheme.LambdaRho || first * second == 0)
+        return first + second > 0 && (plan.Scheme == ReactionScheme.LambdaRho || first * second == 0)
             ? first / (first + second)
             : 0.5;
     }
@@ -132,9 +132,9 @@ internal sealed class ReactionCalibration(BrownianPlan plan, Scalars scalars, Po
         {
             microscopic.Separation = _ => radius;
         }
-        else if (plan.Scheme == Scheme.DetailedBalance)
+        else if (plan.Scheme == ReactionScheme.DetailedBalance)
         {
-            microscopic.Separation = Accessible(reaction, reaction.Products, radius).Distance;
+            microscopic.Separation = PairDistribution(reaction, reaction.Products, radius).Distance;
         }
         else
         {
@@ -143,7 +143,7 @@ internal sealed class ReactionCalibration(BrownianPlan plan, Scalars scalars, Po
         }
     }
 
-    private BoltzmannDistribution Accessible(ParticleReaction reaction, int[] pair, double radius)
+    private BoltzmannDistribution PairDistribution(ParticleReaction reaction, int[] pair, double radius)
     {
         if (
             energies.Distances(pair, radius, SimulationBox)
@@ -172,7 +172,7 @@ internal sealed class ReactionCalibration(BrownianPlan plan, Scalars scalars, Po
             .Select(one => one.Cutoff)
             .DefaultIfEmpty()
             .Max();
-        double effective = Accessible(reaction, reaction.Reactants, radius).Volume;
+        double effective = PairDistribution(reaction, reaction.Reactants, radius).Volume;
         double excluded =
             cutoff == 0
                 ? 0

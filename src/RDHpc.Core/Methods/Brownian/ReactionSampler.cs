@@ -9,12 +9,9 @@ using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.Brownian;
 
-/// <summary>One step of one run: the key of its random numbers, its number, its middle and its length.</summary>
-internal readonly record struct StepContext(ulong Key, long Step, double Time, double StepLength);
-
 /// <summary>
 /// Finds the reactions of particles that are due in a step. Each random number follows from the step and the ids, so it
-/// is the same on any rank. A particle or pair reacts with the chance 1 − exp(−Σ rate·Δt), in one of its reactions in
+/// is the same on any rank. A particle or pair reacts with the probability 1 − exp(−Σ rate·Δt), in one of its reactions in
 /// proportion to their rates.
 /// </summary>
 internal sealed class ReactionSampler

@@ -4,7 +4,7 @@ using MathNet.Numerics.Integration;
 namespace RDHpc.Methods.Brownian;
 
 /// <summary>
-/// The chance p(r) that a pair at distance r ever reacts, if it moves by Gaussian steps and reacts with some
+/// The probability p(r) that a pair at distance r ever reacts, if it moves by Gaussian steps and reacts with some
 /// probability in each step that ends within the radius (Lipková, Zygalakis, Chapman and Erban 2011). Lengths are in
 /// radii.
 /// </summary>
@@ -71,7 +71,7 @@ internal sealed class Rebinding
         );
 
     /// <summary>p(r) for steps that tend to 0. Inside it is 1 − sinh(βr)/(βr·cosh β).</summary>
-    public static double ContinuousChance(double beta, double distance)
+    public static double ContinuousProbability(double beta, double distance)
     {
         if (distance >= 1)
         {
@@ -89,12 +89,12 @@ internal sealed class Rebinding
                 * (distance == 0 ? -2 : SpecialFunctions.Expm1(-2 * beta * distance) / (beta * distance));
     }
 
-    public double ChanceAt(double distance)
+    public double ProbabilityAt(double distance)
     {
         double r = Math.Max(distance, 1e-9 * step);
         if (step < ShortestStep)
         {
-            return ContinuousChance(Beta, distance);
+            return ContinuousProbability(Beta, distance);
         }
 
         // Nyström's interpolation: the integral equation itself, evaluated at r.
@@ -106,7 +106,7 @@ internal sealed class Rebinding
 
     private double Reacting(int node) => nodes[node] < 1 ? probability : 0;
 
-    /// <summary>The chance to step from a distance to one node's.</summary>
+    /// <summary>The probability to step from a distance to one node's.</summary>
     private double Kernel(double r, int node)
     {
         double s = nodes[node];

@@ -30,8 +30,8 @@ internal sealed class TimeStepSelector(
     public double Choose(IReadOnlyList<Realisation> cases)
     {
         double interval = Model.Output.ObserveEvery ?? Model.Output.Every ?? (Model.Time.End > 0 ? Model.Time.End : 1);
-        double step = Model.Time.Step ?? interval / Math.Ceiling(interval / cases.Min(Longest) * (1 - 1e-12));
-        if (plan.Scheme == Scheme.LambdaRho && Pairs.Any())
+        double step = Model.Time.Step ?? interval / Math.Ceiling(interval / cases.Min(LongestStep) * (1 - 1e-12));
+        if (plan.Scheme == ReactionScheme.LambdaRho && Pairs.Any())
         {
             (Model with { Time = Model.Time with { Step = step } }).RequireWholeSteps(
                 "lambda-rho is calibrated for steps of one length"
@@ -48,11 +48,11 @@ internal sealed class TimeStepSelector(
         return step;
     }
 
-    private double Longest(Realisation realisation)
+    private double LongestStep(Realisation realisation)
     {
         Model.SetParameters(scalars, realisation);
         IEnumerable<double> rates =
-            plan.Scheme == Scheme.LambdaRho
+            plan.Scheme == ReactionScheme.LambdaRho
                 ? []
                 : calibration.Parameters(step: 0).Select(microscopic => microscopic.Rate);
         double fastest = rates
@@ -60,18 +60,18 @@ internal sealed class TimeStepSelector(
             .Concat(Model.Potentials.Select(potential => Stiffness(potential) / 2))
             .DefaultIfEmpty()
             .Max();
-        return Pairs.Select(Encounter).Append(Fine / fastest).Append(Model.NaturalStep).Min();
+        return Pairs.Select(EncounterStep).Append(Fine / fastest).Append(Model.NaturalStep).Min();
     }
 
     /// <summary>
     /// A step no longer than the radius resolves an encounter. lambda-rho needs that only for rebinding, and otherwise
     /// just one in which the radius can give the rate.
     /// </summary>
-    private double Encounter(ParticleReaction pair)
+    private double EncounterStep(ParticleReaction pair)
     {
         double radius = plan.Number(pair, "radius") ?? double.PositiveInfinity;
         double resolving = radius * radius / (2 * Diffusion(pair));
-        if (plan.Scheme != Scheme.LambdaRho || calibration.PairRate(pair) is not { } rate)
+        if (plan.Scheme != ReactionScheme.LambdaRho || calibration.PairRate(pair) is not { } rate)
         {
             return resolving;
         }
@@ -96,7 +96,8 @@ internal sealed class TimeStepSelector(
             )
         )
         {
-            bool isCalibrated = reaction is { Order: 2, IntrinsicRate: null } && plan.Scheme != Scheme.LambdaRho;
+            bool isCalibrated =
+                reaction is { Order: 2, IntrinsicRate: null } && plan.Scheme != ReactionScheme.LambdaRho;
             bool isReplenished =
                 reaction.Order == 1 && plan.Reactions.Any(other => other.Products.Contains(reaction.Reactants[0]));
             double rate = 0;

@@ -59,7 +59,7 @@ internal sealed class CellReactions
                     .. Formula
                         .Assign(CountFormulas.Counts, iteration.Counts)
                         .Where(change => change.Value != (Expr)change.Target),
-                    .. Formula.Assign(Scratch, [Hop.DrawIndex, iteration.Elapsed, iteration.Carried]),
+                    .. Formula.Assign(Scratch, [Hop.DrawIndex, iteration.Elapsed, iteration.Progress]),
                 ],
                 Again = iteration.Repeats,
                 CheckedForNan = Scratch,
@@ -217,6 +217,6 @@ internal sealed class CellReactions
 
     /// <summary>One pass of the loop that a cell repeats until it has reached the end of the span.</summary>
     /// <param name="Elapsed">NaN for a fault.</param>
-    /// <param name="Carried">The events so far, or the next step to try.</param>
-    private sealed record Iteration(Expr[] Counts, Expr Elapsed, Expr Carried, Expr Repeats);
+    /// <param name="Progress">The events so far, or the next step to try.</param>
+    private sealed record Iteration(Expr[] Counts, Expr Elapsed, Expr Progress, Expr Repeats);
 }

@@ -55,11 +55,11 @@ internal sealed class CountPlan : IPlan
         if (
             Model.Domain.Region is not null
             && Model.Species.FirstOrDefault(one => one.Cut.Kind != BoundaryKind.Dirichlet && !one.Cut.IsClosed)
-                is { } leaky
+                is { } withFlux
         )
         {
             throw new InputException(
-                leaky.Cut.Location,
+                withFlux.Cut.Location,
                 "On a lattice the edge of a region is a staircase, with the wrong area for a flux. Give it a value or no flux, or use finite-difference."
             );
         }

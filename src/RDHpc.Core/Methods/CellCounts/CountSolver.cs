@@ -260,7 +260,7 @@ internal sealed class CountSolver : ISolver
     {
         Hop hop = plan.Hops[number];
         Func<double> move = plan.FollowsWalkers
-            ? walkers[hop.Species.Index].Mover(hop)
+            ? walkers[hop.Species.Index].CompileStep(hop)
             : new HopSweep(plan, hop, block).Run;
         FirstPassageTimes? passage = passages.FirstOrDefault(one => one.Species == hop.Species);
         return new HopOperator(plan, number, block, move, passage, remarks);

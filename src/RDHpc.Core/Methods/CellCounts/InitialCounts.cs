@@ -18,7 +18,7 @@ internal sealed class InitialCounts
     private readonly Species species;
     private readonly GridBlock block;
     private readonly Expr expected;
-    private readonly Measurements survey;
+    private readonly Measurements totals;
     private readonly Sweep fill;
     private readonly PoissonBatch? batch;
 
@@ -31,9 +31,9 @@ internal sealed class InitialCounts
         Element drawn = HopSweep.Outgoing[0];
         Expr isPinned = LatticeBoundary.IsPinned(lattice, species);
         expected = If(isPinned, 0, lattice.Expected(species));
-        survey = new Measurements(
+        totals = new Measurements(
             block,
-            [new Reduction(ReductionKind.Sum, expected), new Reduction(ReductionKind.Max, IsWrong)]
+            [new Reduction(ReductionKind.Sum, expected), new Reduction(ReductionKind.Max, IsInvalid)]
         );
         bool scatters = species.Count is not null && species.Position is null && !lattice.IsContinuous;
         Expr mean = If(
@@ -58,17 +58,17 @@ internal sealed class InitialCounts
     }
 
     /// <summary>Mean counts may be of either sign.</summary>
-    private Expr IsWrong =>
+    private Expr IsInvalid =>
         !(lattice.IsContinuous ? IsFinite(expected) : expected >= 0 & expected <= CountLimits.Largest);
 
     /// <summary>Collective.</summary>
     public void Run()
     {
-        ReadOnlySpan<double> found = survey.Take();
+        ReadOnlySpan<double> found = totals.Take();
         double total = found[0];
         if (found[1] > 0)
         {
-            var point = block.Largest(IsWrong).Point;
+            var point = block.Largest(IsInvalid).Point;
             throw new InputException(
                 species.LocationOf("initial"),
                 CountLimits.Describe(

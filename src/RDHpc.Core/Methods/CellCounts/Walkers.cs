@@ -104,7 +104,7 @@ internal sealed class Walkers(Species species, GridBlock block)
     }
 
     /// <summary>A step of all walkers, which gives the number that were absorbed in it.</summary>
-    public Func<double> Mover(Hop hop)
+    public Func<double> CompileStep(Hop hop)
     {
         Expr[] bounds = CumulativeSums.Of(hop.Moves.Select(move => move.Probability));
         Expr chosen = Sum(bounds.Select(bound => bound <= new Slot(dimensions)));

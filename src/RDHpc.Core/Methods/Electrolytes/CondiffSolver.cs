@@ -50,11 +50,13 @@ internal sealed class CondiffSolver : ParticleSolver
             )),
         ];
         stepper = new(plan, Subdomain, coupling, flowAccumulator, Profiles) { Length = Model.Time.Step ?? UsualStep };
-        if (Fields.GroupBy(array => array.Name).FirstOrDefault(same => same.Count() > 1) is { } twins)
+        if (Fields.GroupBy(array => array.Name).FirstOrDefault(same => same.Count() > 1) is { } namesakes)
         {
             throw Model
                 .Profiles[0]
-                .Settings.Error($"Two arrays of a frame would be called {twins.Key}. Rename a profile or a species.");
+                .Settings.Error(
+                    $"Two arrays of a frame would be called {namesakes.Key}. Rename a profile or a species."
+                );
         }
     }
 

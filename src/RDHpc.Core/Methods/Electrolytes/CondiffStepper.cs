@@ -63,9 +63,9 @@ internal sealed class CondiffStepper(
         kernels.SumPairForces(step, time);
         if (coupling is not null)
         {
-            coupling.Value.ToIons();
+            coupling.Value.InterpolateToIons();
             kernels.ComputeIonForces();
-            coupling.Value.ToFluid();
+            coupling.Value.TransferToFluid();
         }
 
         kernels.SumForcesAndKick(kick);

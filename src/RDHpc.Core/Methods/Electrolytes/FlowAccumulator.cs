@@ -52,7 +52,7 @@ internal sealed class FlowAccumulator
                 .. plan
                     .SimulationBox.Axes.Where(plan.SimulationBox.IsPeriodic)
                     .Select(axis => $"flow_rate_{"xyz"[axis]}"),
-                .. Driven(plan).Select(axis => $"mobility_{"xyz"[axis]}"),
+                .. DrivenAxes(plan).Select(axis => $"mobility_{"xyz"[axis]}"),
             ]
         select new Column($"{plan.Fluid.Name}_{name}");
 
@@ -76,10 +76,10 @@ internal sealed class FlowAccumulator
         {
             if (kinds[i] == fluid)
             {
-                x += Whole(xs[i] * perUnit);
-                y += Whole(ys[i] * perUnit);
-                z += Whole(zs[i] * perUnit);
-                square += Whole((xs[i] * xs[i] + ys[i] * ys[i] + zs[i] * zs[i]) * perSquare);
+                x += RoundToInteger(xs[i] * perUnit);
+                y += RoundToInteger(ys[i] * perUnit);
+                z += RoundToInteger(zs[i] * perUnit);
+                square += RoundToInteger((xs[i] * xs[i] + ys[i] * ys[i] + zs[i] * zs[i]) * perSquare);
                 samples++;
             }
         }
@@ -105,7 +105,7 @@ internal sealed class FlowAccumulator
             .. plan
                 .SimulationBox.Axes.Where(plan.SimulationBox.IsPeriodic)
                 .Select(axis => mean[axis] * plan.Volume / plan.Width(axis)),
-            .. Driven(plan)
+            .. DrivenAxes(plan)
                 .Select(axis =>
                     mean[axis] / subdomain.Store.Lists.Scalars.Evaluate(plan.Model.Electrostatics.Field[axis])
                 ),
@@ -113,10 +113,10 @@ internal sealed class FlowAccumulator
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static long Whole(double value) => double.ConvertToIntegerNative<long>(Math.Round(value));
+    public static long RoundToInteger(double value) => double.ConvertToIntegerNative<long>(Math.Round(value));
 
     /// <summary>The periodic axes along which a constant field is applied.</summary>
-    private static IEnumerable<int> Driven(CondiffPlan plan) =>
+    private static IEnumerable<int> DrivenAxes(CondiffPlan plan) =>
         plan.SimulationBox.Axes.Where(axis =>
             plan.HasCharges
             && plan.SimulationBox.IsPeriodic(axis)

@@ -24,7 +24,7 @@ internal sealed class IonFluidCoupling : IDisposable
     private readonly Workspace owner;
     private readonly MeshField fluid;
     private readonly MeshField flow;
-    private readonly MeshField pushes;
+    private readonly MeshField ionForces;
     private readonly MeshField shares;
     private readonly Lists.Column[] velocity;
     private readonly Lists.Column[] force;
@@ -34,7 +34,7 @@ internal sealed class IonFluidCoupling : IDisposable
     // The stray force, its size, and the size of all force.
     private readonly Totals stray = new(Combine.Sum, 5);
     private Vector256<double> fluidRounder;
-    private Vector256<double> pushRounder;
+    private Vector256<double> forceRounder;
     private double fluidCount;
 
     /// <summary>Collective.</summary>
@@ -50,7 +50,7 @@ internal sealed class IonFluidCoupling : IDisposable
         Mesh = new(owner, subdomain, plan.Model.Electrostatics.Order, plan.Model.Electrostatics.SlabGap);
         fluid = Mesh.CreateField();
         flow = Mesh.CreateField();
-        pushes = Mesh.CreateField();
+        ionForces = Mesh.CreateField();
         shares = Mesh.CreateField();
         Field = plan.HasCharges ? new(plan, subdomain, owner, Mesh) : null;
         velocity = store.Extra("velocity");
@@ -75,13 +75,13 @@ internal sealed class IonFluidCoupling : IDisposable
             .Model.Species.Where(species => species.Fluid is null)
             .Sum(ion => Math.Max(counts[ion.Index] * perNode, 1) * weights[ion.Index]);
         fluidRounder = SplineMesh.RounderFor(number, 4 * number * Math.Sqrt(plan.Model.Solver.Temperature));
-        pushRounder = SplineMesh.RounderFor(16 * amount * plan.Model.Solver.Temperature);
+        forceRounder = SplineMesh.RounderFor(16 * amount * plan.Model.Solver.Temperature);
         Field?.Refresh(walls, counts);
     }
 
     /// <summary>Collective. Leaves the fluid's velocity in each ion's velocity, and the field in its force.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void ToIons()
+    public void InterpolateToIons()
     {
         ions.Clear();
         int kind = plan.Fluid.Index;
@@ -122,21 +122,21 @@ internal sealed class IonFluidCoupling : IDisposable
 
     /// <summary>Collective. Takes the ions' forces, and leaves the fluid's share in its own.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void ToFluid()
+    public void TransferToFluid()
     {
         foreach (int ion in ions)
         {
             Mesh.Deposit(
-                pushes.Window,
+                ionForces.Window,
                 store.PositionOf(ion),
                 weights[store.SpeciesOf(ion)] * Vector256.Create(force[0][ion], force[1][ion], force[2][ion], 0),
-                pushRounder
+                forceRounder
             );
         }
 
-        Mesh.Collect(pushes);
+        Mesh.Collect(ionForces);
         stray.Clear();
-        PerParticle(pushes, shares, countsStray: true);
+        PerParticle(ionForces, shares, countsStray: true);
         stray.AllReduce(Mesh.Ranks);
         StrayForce = new(StrayForce.Sum + stray[3], StrayForce.Weight + stray[4]);
         Vector256<double> toAll = Vector256.Create(stray[0], stray[1], stray[2], 0) / fluidCount;

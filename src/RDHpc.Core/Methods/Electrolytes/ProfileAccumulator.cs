@@ -108,7 +108,9 @@ internal sealed class ProfileAccumulator
                 counts[bin * width + store.SpeciesOf(particle)]++;
                 for (int axis = 0; axis < 3 && store.Kind[particle] == fluid; axis++)
                 {
-                    counts[(bin + 1) * width - 3 + axis] += FlowAccumulator.Whole(velocity[axis][particle] * perUnit);
+                    counts[(bin + 1) * width - 3 + axis] += FlowAccumulator.RoundToInteger(
+                        velocity[axis][particle] * perUnit
+                    );
                 }
             }
         }
@@ -126,16 +128,16 @@ internal sealed class ProfileAccumulator
     private bool Spans(int axis) => profile.Axes.Contains(axis);
 
     /// <summary>A slit's gap counts only where the profile runs across it.</summary>
-    private Box Counted =>
+    private Box SampledNodes =>
         Box.OfSize(Index3.From(axis => Spans(axis) ? nodes.Size[axis] : plan.Model.Domain.Axes[axis].Cells));
 
     private void SamplePotential(Box owned, ElectricField field)
     {
-        Box counted = owned.Intersect(Counted);
+        Box sampled = owned.Intersect(SampledNodes);
         Index3 last = nodes.End - new Index3(1, 1, 1);
-        foreach (Index3 node in counted.Points)
+        foreach (Index3 node in sampled.Points)
         {
-            sums.Counts[bins.Count * width + nodes.Ordinal(Index3.Min(node, last))] += FlowAccumulator.Whole(
+            sums.Counts[bins.Count * width + nodes.Ordinal(Index3.Min(node, last))] += FlowAccumulator.RoundToInteger(
                 field.PotentialAt(node) / potentialUnit
             );
         }
@@ -167,7 +169,7 @@ internal sealed class ProfileAccumulator
             * potentialUnit
             / Samples
             * nodes.Count
-            / Counted.Count;
+            / SampledNodes.Count;
     }
 
     private GlobalArray Show(string quantity, Func<long, double> value) =>

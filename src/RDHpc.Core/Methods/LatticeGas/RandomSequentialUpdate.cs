@@ -172,7 +172,7 @@ internal sealed unsafe class RandomSequentialUpdate
                 return sites.Of(partner.Species);
             }
 
-            return move.Kind == MoveKind.Exchange ? OccupantRange.Anyone : OccupantRange.Nobody;
+            return move.Kind == MoveKind.Exchange ? OccupantRange.AnyParticle : OccupantRange.Vacant;
         }
     }
 }

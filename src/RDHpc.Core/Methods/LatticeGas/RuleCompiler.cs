@@ -13,11 +13,11 @@ internal sealed class RuleCompiler(Model model, Remarks remarks)
     public UpdateRule[] Read()
     {
         UpdateRule[] rules = [.. model.Species.SelectMany(Motion), .. model.ReactionNetwork.Reactions.Select(Read)];
-        if (rules.GroupBy(rule => rule.Name).FirstOrDefault(same => same.Count() > 1) is { } twins)
+        if (rules.GroupBy(rule => rule.Name).FirstOrDefault(same => same.Count() > 1) is { } namesakes)
         {
             throw new InputException(
-                twins.Last().Location,
-                $"The name {twins.Key} is that of a species' motion. Give the reaction another."
+                namesakes.Last().Location,
+                $"The name {namesakes.Key} is that of a species' motion. Give the reaction another."
             );
         }
 

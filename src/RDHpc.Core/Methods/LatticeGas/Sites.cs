@@ -3,11 +3,11 @@ using System.Runtime.CompilerServices;
 namespace RDHpc.Methods.LatticeGas;
 
 /// <summary>The range of particle numbers, from First to First + Further, that a slot must hold for a move.</summary>
-internal readonly record struct OccupantRange(int First, uint Further)
+internal readonly record struct OccupantRange(int First, uint Width)
 {
-    public static OccupantRange Nobody => new(Sites.Empty, 0);
+    public static OccupantRange Vacant => new(Sites.Empty, 0);
 
-    public static OccupantRange Anyone => new(0, int.MaxValue);
+    public static OccupantRange AnyParticle => new(0, int.MaxValue);
 
     public static OccupantRange Anything => new(0, uint.MaxValue);
 }
@@ -45,7 +45,7 @@ internal readonly unsafe struct Sites(
     public OccupantRange Of(int species) => new(species << listBits, (1u << listBits) - 1);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Holds(int slot, in OccupantRange wanted) => (uint)(particles[slot] - wanted.First) <= wanted.Further;
+    public bool Holds(int slot, in OccupantRange wanted) => (uint)(particles[slot] - wanted.First) <= wanted.Width;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Count(int species) => counts[species];
@@ -106,7 +106,7 @@ internal readonly unsafe struct Sites(
     public void Add(int site, int species)
     {
         int slot = FreeSlot(site);
-        int particle = Enlist(species);
+        int particle = AppendToList(species);
         Put(slot, particle);
     }
 
@@ -145,13 +145,13 @@ internal readonly unsafe struct Sites(
         }
         else
         {
-            int product = Enlist(change.Product);
+            int product = AppendToList(change.Product);
             Put(slot, product);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Enlist(int species)
+    private int AppendToList(int species)
     {
         int index = counts[species];
         counts[species] = index + 1;

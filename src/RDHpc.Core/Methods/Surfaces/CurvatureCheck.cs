@@ -26,7 +26,7 @@ internal sealed class CurvatureCheck(Model model, MembraneWalk walk, Remarks rem
     [.. walk.Geometry.Membranes.Zip(walk.Geometry.Bands, SharpestBend)];
 
     /// <summary>The longest step that is accurate with the present parameters.</summary>
-    public double Longest(IEnumerable<int> partners) =>
+    public double LongestStep(IEnumerable<int> partners) =>
         partners.Min(species => Math.Pow(Chosen * SharpestBends[walk[species].Surface].Radius, 2))
         / (2 * partners.Sum(species => walk[species].Diffusion));
 
@@ -83,17 +83,17 @@ internal sealed class CurvatureCheck(Model model, MembraneWalk walk, Remarks rem
 
         return (1 / sample[sharpest].Curvature, sample[sharpest].QuadraturePoint.Point.Position);
 
-        double At(SurfacePoint site)
+        double At(SurfacePoint point)
         {
-            Point u = site.Tangent(default);
-            Point v = site.Normal.Cross(site.Tangent(default));
+            Point u = point.Tangent(default);
+            Point v = point.Normal.Cross(point.Tangent(default));
             Point alongU = NormalDerivative(u);
             Point alongV = NormalDerivative(v);
             return Math.Abs(alongU.Dot(u) + alongV.Dot(v)) / 2
                 + double.Hypot((alongU.Dot(u) - alongV.Dot(v)) / 2, alongU.Dot(v));
 
             Point NormalDerivative(Point tangent) =>
-                (membrane.PointAt(site.Position + nudge * tangent).Normal - site.Normal) / nudge;
+                (membrane.PointAt(point.Position + nudge * tangent).Normal - point.Normal) / nudge;
         }
     }
 

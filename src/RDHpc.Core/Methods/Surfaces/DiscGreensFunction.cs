@@ -36,7 +36,7 @@ internal sealed class DiscGreensFunction
             Complex k = Complex.Sqrt(2 * s);
             waves[node] = k;
             Complex z = k * radius;
-            (Complex besselK0, Complex[] q) = Macdonald(z);
+            (Complex besselK0, Complex[] q) = BesselK(z);
             onDisc[node] = besselK0;
             Complex[] p = RatiosOfI(z, modes);
             ratios[node] = q;
@@ -59,7 +59,7 @@ internal sealed class DiscGreensFunction
         var decay = new Complex[Nodes * modes];
         for (int node = 0; node < Nodes; node++)
         {
-            (Complex first, Complex[] q) = Macdonald(waves[node] * r);
+            (Complex first, Complex[] q) = BesselK(waves[node] * r);
             Complex ratio = first / onDisc[node] * Complex.Exp(-waves[node] * (r - radius));
             for (int m = 0; m < modes; m++)
             {
@@ -71,7 +71,7 @@ internal sealed class DiscGreensFunction
         return new(r, decay);
     }
 
-    /// <summary>The chance of ending the step bound, over the reactivity.</summary>
+    /// <summary>The probability of ending the step bound, over the reactivity.</summary>
     public double Bound(Distance from)
     {
         double sum = 0;
@@ -139,7 +139,7 @@ internal sealed class DiscGreensFunction
     }
 
     /// <summary>K₀·exp(z), and K₍ₘ₊₁₎/Kₘ, whose recurrence is stable upwards.</summary>
-    private (Complex First, Complex[] Ratios) Macdonald(Complex z)
+    private (Complex First, Complex[] Ratios) BesselK(Complex z)
     {
         Complex first = SpecialFunctions.BesselKScaled(0, z);
         var q = new Complex[modes];

@@ -9,18 +9,18 @@ namespace RDHpc.Methods.Surfaces;
 /// partner, which is the slower.
 /// </summary>
 /// <param name="Height">The widest gap that they meet across; 0 on one membrane.</param>
-/// <param name="Spread">√(2DΔt) of their separation.</param>
+/// <param name="RmsStep">√(2DΔt) of their separation.</param>
 internal sealed record Encounter(
     BimolecularReaction Bimolecular,
     int First,
     int Second,
     double Radius,
     double Height,
-    double Spread
+    double RmsStep
 )
 {
     /// <summary>Along the membrane. Partners that are nearer step as a pair.</summary>
-    public double Range => Radius + PairTable.Reach * Spread;
+    public double Range => Radius + PairTable.Reach * RmsStep;
 
     /// <summary>The same in space.</summary>
     public double SearchRange => double.Hypot(Range, Height);

@@ -116,12 +116,12 @@ internal sealed class FreeStep
     }
 
     /// <summary>True for a run of so few molecules that launching the kernels would cost more than they save.</summary>
-    public bool AreFew { get; set; }
+    public bool SkipsKernels { get; set; }
 
     /// <param name="isTaken">For each particle, true if it has moved as one of a pair, or has reacted.</param>
     public void Run(ulong key, long step, double length, bool[] isTaken)
     {
-        if (!AreFew)
+        if (!SkipsKernels)
         {
             Launch(step, length);
         }
@@ -135,7 +135,7 @@ internal sealed class FreeStep
                 SurfacePoint from = walk[species].Membrane.PointAt(store.PositionOf(particle));
                 bool hasLanded;
                 SurfacePoint to;
-                if (AreFew)
+                if (SkipsKernels)
                 {
                     var random = new RandomStream(key, Purpose, (long)store.Id[particle], step);
                     double spread = Math.Sqrt(2 * walk[species].Diffusion * length);
@@ -170,7 +170,7 @@ internal sealed class FreeStep
 
     private int Next(int first)
     {
-        if (AreFew)
+        if (SkipsKernels)
         {
             return first;
         }

@@ -29,12 +29,15 @@ internal sealed class MembraneWalk(SurfacePlan plan, MembraneGeometry geometry)
     public void Refresh(Scalars scalars) =>
         properties = [.. plan.Model.Species.Select(species => PropertiesOf(species, scalars))];
 
-    public bool Allows(int species, in SurfacePoint site)
+    public bool Allows(int species, in SurfacePoint point)
     {
         SpeciesProperties own = properties[species];
-        return !plan.SimulationBox.IsPastWall(site.Position)
-            && geometry.Fits(own.Surface, site, own.StericHeight)
-            && (own.Anchor is not { } other || geometry.Reaches(own.Surface, site, other, own.TetherHeight * Slack));
+        return !plan.SimulationBox.IsPastWall(point.Position)
+            && geometry.Fits(own.Surface, point, own.StericHeight)
+            && (
+                own.TetherSurface is not { } other
+                || geometry.Reaches(own.Surface, point, other, own.TetherHeight * Slack)
+            );
     }
 
     /// <summary>A step along the species' membrane, allowed or not.</summary>
@@ -60,7 +63,7 @@ internal sealed class MembraneWalk(SurfacePlan plan, MembraneGeometry geometry)
     /// the one in that membrane's tangent plane.
     /// </summary>
     /// <param name="height">The widest gap that they may be apart by.</param>
-    public bool TryPart(
+    public bool TryPlacePair(
         int first,
         int second,
         in SurfacePoint centre,
@@ -72,13 +75,13 @@ internal sealed class MembraneWalk(SurfacePlan plan, MembraneGeometry geometry)
     )
     {
         b = default;
-        return TryReach(first, centre, -1 * towards, Share(first, second) * distance, out a)
+        return TryMoveByChord(first, centre, -1 * towards, DiffusionShare(first, second) * distance, out a)
             && Allows(first, a)
-            && TryBeside(first, a, a.Tangent(towards), distance, second, height, out b);
+            && TryPlaceBeside(first, a, a.Tangent(towards), distance, second, height, out b);
     }
 
     /// <summary>An allowed place for a second molecule, at a distance from a first one.</summary>
-    public bool TryBeside(
+    public bool TryPlaceBeside(
         int first,
         in SurfacePoint from,
         in Point towards,
@@ -91,22 +94,29 @@ internal sealed class MembraneWalk(SurfacePlan plan, MembraneGeometry geometry)
         bool isReached;
         if (properties[first].Surface == properties[second].Surface)
         {
-            isReached = TryReach(second, from, towards, distance, out to);
+            isReached = TryMoveByChord(second, from, towards, distance, out to);
         }
         else
         {
             var inTangentPlane = new SurfacePoint(from.Position + distance * towards, from.Normal);
-            isReached = TryLift(properties[first].Surface, inTangentPlane, second, height, out to);
+            isReached = TryCrossGap(properties[first].Surface, inTangentPlane, second, height, out to);
         }
 
         return isReached && Allows(second, to);
     }
 
-    public bool TryReach(int species, in SurfacePoint from, in Point towards, double chord, out SurfacePoint to) =>
-        properties[species].Membrane.TryReach(from, towards, chord, out to) || FailToProject(species, from.Position);
+    public bool TryMoveByChord(
+        int species,
+        in SurfacePoint from,
+        in Point towards,
+        double chord,
+        out SurfacePoint to
+    ) =>
+        properties[species].Membrane.TryMoveByChord(from, towards, chord, out to)
+        || FailToProject(species, from.Position);
 
     /// <summary>Along the normal to a species' membrane, if that is within a height.</summary>
-    public bool TryLift(int surface, in SurfacePoint from, int species, double height, out SurfacePoint to)
+    public bool TryCrossGap(int surface, in SurfacePoint from, int species, double height, out SurfacePoint to)
     {
         SpeciesProperties other = properties[species];
         double gap = other.Surface == surface ? 0 : geometry.Gap(surface, from, other.Surface, height * Slack);
@@ -119,7 +129,7 @@ internal sealed class MembraneWalk(SurfacePlan plan, MembraneGeometry geometry)
     }
 
     /// <summary>The first partner's share of their diffusion, and so of the way from their centre.</summary>
-    public double Share(int first, int second)
+    public double DiffusionShare(int first, int second)
     {
         double both = properties[first].Diffusion + properties[second].Diffusion;
         return both > 0 ? properties[first].Diffusion / both : 0.5;
@@ -187,16 +197,3 @@ internal sealed class MembraneWalk(SurfacePlan plan, MembraneGeometry geometry)
         return false;
     }
 }
-
-/// <summary>What a species is like in one run.</summary>
-/// <param name="Anchor">
-/// For a complex that spans a gap, the other surface, which must be within <paramref name="TetherHeight"/>.
-/// </param>
-internal sealed record SpeciesProperties(
-    int Surface,
-    Membrane Membrane,
-    double Diffusion,
-    double StericHeight,
-    int? Anchor,
-    double TetherHeight
-);

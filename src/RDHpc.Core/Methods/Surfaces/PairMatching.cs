@@ -102,16 +102,16 @@ internal sealed class PairMatching(Subdomain subdomain, MembraneWalk walk)
     public bool IsCrowded(in CandidatePair pair) => partnersInRange[pair.First] + partnersInRange[pair.Second] > 2;
 
     /// <summary>True if a new molecule would overlap one that it reacts with, other than its parent.</summary>
-    public bool Overlaps(int species, in SurfacePoint site, int parent)
+    public bool Overlaps(int species, in SurfacePoint point, int parent)
     {
-        Point position = store.SimulationBox.Fold(site.Position);
+        Point position = store.SimulationBox.Fold(point.Position);
         subdomain.CellList.Near(position, searchRange, near);
         foreach (int other in near)
         {
             if (
                 other != parent
                 && encounters[species, store.SpeciesOf(other)] is { } encounter
-                && Along(encounter, site, store.SimulationBox.MinimumImage(position, store.PositionOf(other)))?.Length
+                && Along(encounter, point, store.SimulationBox.MinimumImage(position, store.PositionOf(other)))?.Length
                     < encounter.Radius
             )
             {
@@ -123,16 +123,16 @@ internal sealed class PairMatching(Subdomain subdomain, MembraneWalk walk)
     }
 
     /// <summary>The part of a displacement that counts as distance, or null if the gap is too wide.</summary>
-    private static Point? Along(Encounter encounter, in SurfacePoint site, in Point displacement)
+    private static Point? Along(Encounter encounter, in SurfacePoint point, in Point displacement)
     {
         if (encounter.Height == 0)
         {
             return displacement;
         }
 
-        if (Math.Abs(displacement.Dot(site.Normal)) <= encounter.Height * MembraneWalk.Slack)
+        if (Math.Abs(displacement.Dot(point.Normal)) <= encounter.Height * MembraneWalk.Slack)
         {
-            return site.Tangential(displacement);
+            return point.Tangential(displacement);
         }
 
         return null;
@@ -166,10 +166,10 @@ internal sealed class PairMatching(Subdomain subdomain, MembraneWalk walk)
     {
         Membrane membrane = walk[encounter.First].Membrane;
         Point position = store.PositionOf(first);
-        SurfacePoint site = membrane.PointAt(position);
+        SurfacePoint point = membrane.PointAt(position);
         Point direct = store.SimulationBox.MinimumImage(position, store.PositionOf(second));
 
-        if (Along(encounter, site, direct) is not { } displacement)
+        if (Along(encounter, point, direct) is not { } displacement)
         {
             return;
         }
@@ -178,10 +178,10 @@ internal sealed class PairMatching(Subdomain subdomain, MembraneWalk walk)
         double distance = displacement.Length;
         if (
             distance < encounter.Range
-            && (encounter.Height > 0 || membrane.PointAt(position + direct).Normal.Dot(site.Normal) > 0)
+            && (encounter.Height > 0 || membrane.PointAt(position + direct).Normal.Dot(point.Normal) > 0)
         )
         {
-            candidates.Add(new(first, second, encounter, site, displacement, distance));
+            candidates.Add(new(first, second, encounter, point, displacement, distance));
             partnersInRange[first]++;
             partnersInRange[second]++;
         }

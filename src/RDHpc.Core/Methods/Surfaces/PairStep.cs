@@ -87,7 +87,7 @@ internal sealed class PairStep(
     }
 
     private static double CentreSpread(Encounter encounter, double share) =>
-        encounter.Spread * Math.Sqrt(share * (1 - share));
+        encounter.RmsStep * Math.Sqrt(share * (1 - share));
 
     private void Step(in CandidatePair pair, ref RandomStream random)
     {
@@ -95,11 +95,11 @@ internal sealed class PairStep(
         PairTable table = pair.Encounter.Table.Value;
         Point first = pair.Point.Position;
         Point second = store.PositionOf(pair.Second);
-        double share = walk.Share(encounter.First, encounter.Second);
+        double share = walk.DiffusionShare(encounter.First, encounter.Second);
         Point towards = pair.Point.Tangent(pair.Displacement);
-        bool binds = random.NextUniform() < table.Binding(pair.Distance);
+        bool binds = random.NextUniform() < table.BindingProbability(pair.Distance);
         if (
-            walk.TryReach(encounter.First, pair.Point, towards, share * pair.Distance, out SurfacePoint before)
+            walk.TryMoveByChord(encounter.First, pair.Point, towards, share * pair.Distance, out SurfacePoint before)
             && walk.TryStep(
                 encounter.First,
                 before,
@@ -118,7 +118,7 @@ internal sealed class PairStep(
                 (double distance, double angle) = table.Step(pair.Distance, random.NextNormals());
                 Point turned = centre.Tangent(towards, angle);
                 if (
-                    walk.TryPart(
+                    walk.TryPlacePair(
                         encounter.First,
                         encounter.Second,
                         centre,
@@ -156,22 +156,22 @@ internal sealed class PairStep(
             bool suitsFirst = product.Surface == walk[reaction.Reactants[0]].Surface;
             bool suitsSecond = product.Surface == walk[reaction.Reactants[1]].Surface;
             taken = suitsFirst && !(suitsSecond && taken == firstReactant) ? firstReactant : secondReactant;
-            SurfacePoint site = product.Membrane.PointAt(store.PositionOf(taken));
+            SurfacePoint point = product.Membrane.PointAt(store.PositionOf(taken));
             bool isReached =
                 positions.Length > 1
-                || walk.TryLift(
+                || walk.TryCrossGap(
                     walk[encounter.First].Surface,
                     centre,
                     reaction.Products[i],
                     encounter.Height,
-                    out site
+                    out point
                 );
-            if (!isReached || !walk.Allows(reaction.Products[i], site))
+            if (!isReached || !walk.Allows(reaction.Products[i], point))
             {
                 return;
             }
 
-            positions[i] = site.Position;
+            positions[i] = point.Position;
         }
 
         events.Add(encounter.Bimolecular.Reaction, firstReactant, secondReactant, positions, pair.Distance);
@@ -182,7 +182,7 @@ internal sealed class PairStep(
         double chance = Philox.Uniform(key, (long)store.Id[particle], step, ReleasePurpose);
         foreach (Encounter encounter in encounters)
         {
-            chance -= encounter.Table.Value.Release;
+            chance -= encounter.Table.Value.DissociationProbability;
             if (chance < 0)
             {
                 walk.CurrentMolecule = (step, store.Id[particle]);
@@ -199,9 +199,9 @@ internal sealed class PairStep(
         int first = encounter.First;
         int second = encounter.Second;
         SpeciesProperties complex = walk[store.SpeciesOf(particle)];
-        double distance = encounter.Table.Value.Parting(random.NextNormals().First);
+        double distance = encounter.Table.Value.DissociationDistance(random.NextNormals().First);
         if (
-            walk.TryLift(
+            walk.TryCrossGap(
                 complex.Surface,
                 complex.Membrane.PointAt(store.PositionOf(particle)),
                 first,
@@ -211,11 +211,11 @@ internal sealed class PairStep(
             && walk.TryStep(
                 first,
                 before,
-                CentreSpread(encounter, walk.Share(first, second)),
+                CentreSpread(encounter, walk.DiffusionShare(first, second)),
                 ref random,
                 out SurfacePoint centre
             )
-            && walk.TryPart(
+            && walk.TryPlacePair(
                 first,
                 second,
                 centre,

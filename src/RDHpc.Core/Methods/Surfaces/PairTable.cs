@@ -30,7 +30,7 @@ internal sealed class PairTable
     private readonly double radius;
     private readonly double spread;
     private readonly double[] binding;
-    private readonly double[] parting;
+    private readonly double[] dissociationDistances;
     private readonly double[][] distances;
     private readonly double[][]? angles;
 
@@ -54,8 +54,8 @@ internal sealed class PairTable
 
         // Detailed balance: a bound pair ends free at r with the density 2πr·(κd/κa)·Q(r).
         double[] freed = Integrate(ends, end => release / radius * 2 * green.Bound(end));
-        Release = freed[^1];
-        parting = Invert(rs, freed, chances);
+        DissociationProbability = freed[^1];
+        dissociationDistances = Invert(rs, freed, chances);
         angles =
             radius > FlatRadius
                 ? null
@@ -71,14 +71,15 @@ internal sealed class PairTable
         }
     }
 
-    /// <summary>The chance that a bound pair ends the step apart.</summary>
-    public double Release { get; }
+    /// <summary>The probability that a bound pair ends the step apart.</summary>
+    public double DissociationProbability { get; }
 
-    /// <summary>The chance of ending the step bound.</summary>
-    public double Binding(double distance) => Interpolate(binding, Abscissa(distance, Reach));
+    /// <summary>The probability of ending the step bound.</summary>
+    public double BindingProbability(double distance) => Interpolate(binding, Abscissa(distance, Reach));
 
     /// <summary>The distance of a pair that has come apart.</summary>
-    public double Parting(double normal) => spread * Interpolate(parting, 0.5 + normal / (2 * Tail));
+    public double DissociationDistance(double normal) =>
+        spread * Interpolate(dissociationDistances, 0.5 + normal / (2 * Tail));
 
     /// <summary>The new distance of a pair that stays apart, and the angle that it turns by.</summary>
     public (double Distance, double Angle) Step(double distance, (double Radial, double Angular) normals)
@@ -112,7 +113,7 @@ internal sealed class PairTable
     private static double[] Chances(int count, Func<double, double> atNormal) =>
         [.. Generate.LinearSpaced(count, 0, Tail).Select(atNormal)];
 
-    private static (int Index, double Share) Split(double abscissa, int count)
+    private static (int Index, double DiffusionShare) Split(double abscissa, int count)
     {
         double exact = Math.Clamp(abscissa, 0, 1) * (count - 1);
         int index = Math.Min((int)exact, count - 2);

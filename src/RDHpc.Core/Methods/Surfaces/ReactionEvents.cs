@@ -60,7 +60,7 @@ internal sealed class ReactionEvents(
         {
             if (store.Owns(first))
             {
-                Make(network.Reactions[number], second < 0 ? [first] : [first, second], start, time);
+                CreateProducts(network.Reactions[number], second < 0 ? [first] : [first, second], start, time);
                 Counters[number]++;
                 foreach (HistogramAccumulator histogram in histograms[number])
                 {
@@ -79,7 +79,7 @@ internal sealed class ReactionEvents(
         consumed.Clear();
     }
 
-    private void Make(ParticleReaction reaction, ReadOnlySpan<int> reactants, int start, double time)
+    private void CreateProducts(ParticleReaction reaction, ReadOnlySpan<int> reactants, int start, double time)
     {
         long fresh = ids.FirstFor((long)store.Id[reactants[0]]);
         int first = store.Count;

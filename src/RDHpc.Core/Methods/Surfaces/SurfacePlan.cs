@@ -52,7 +52,7 @@ internal sealed record SurfacePlan(CountFormulas Lattice, SurfaceReactions Netwo
                 double thinnest = SimulationBox.Axes.Min(axis => SimulationBox.Size[axis]);
                 field = Model.Species.Sum(species =>
                     species.Count
-                    ?? Typical(species.Initial) * Model.Solver.SystemSize * SimulationBox.Volume / thinnest
+                    ?? SampledMaximum(species.Initial) * Model.Solver.SystemSize * SimulationBox.Volume / thinnest
                 );
             }
 
@@ -61,7 +61,7 @@ internal sealed record SurfacePlan(CountFormulas Lattice, SurfaceReactions Netwo
     }
 
     /// <summary>The largest value of an expression at some scattered places and times, to size things by.</summary>
-    public double Typical(Expr expression)
+    public double SampledMaximum(Expr expression)
     {
         var formula = new PlaceFormula(
             Model.MedianParameters(),

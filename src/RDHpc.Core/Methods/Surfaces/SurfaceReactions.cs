@@ -47,12 +47,12 @@ internal sealed class SurfaceReactions
             Reactions[bimolecular.Reaction]
         );
         var byPair = pairReactions.GroupBy(pair => (pair.Reactants.Min(), pair.Reactants.Max()));
-        if (byPair.FirstOrDefault(same => same.Count() > 1) is { } twins)
+        if (byPair.FirstOrDefault(same => same.Count() > 1) is { } namesakes)
         {
-            throw twins
+            throw namesakes
                 .Last()
                 .Settings!.Error(
-                    $"This pair reacts by {twins.First().Name} already. Let it bind once, and give the complex several fates."
+                    $"This pair reacts by {namesakes.First().Name} already. Let it bind once, and give the complex several fates."
                 );
         }
 

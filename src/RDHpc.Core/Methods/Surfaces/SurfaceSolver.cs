@@ -25,7 +25,7 @@ internal sealed class SurfaceSolver : ParticleSolver
     private readonly ResidenceTime[] residenceTimes;
     private readonly CurvatureCheck curvature;
     private readonly SurfaceStepper stepper;
-    private readonly Lazy<GlobalArray[]> drawings;
+    private readonly Lazy<GlobalArray[]> triangulations;
     private Encounter[] encounters = [];
 
     public SurfaceSolver(SurfacePlan plan, Communicator ranks, Remarks remarks)
@@ -44,8 +44,8 @@ internal sealed class SurfaceSolver : ParticleSolver
         walk = new(plan, geometry);
         limit = new(Model, Subdomain);
         initialParticles = new(Model, (species, density) =>
-            new SurfaceSampler(geometry, plan.SimulationBox, species, density, Scalars, site =>
-                walk.Allows(species.Index, site)
+            new SurfaceSampler(geometry, plan.SimulationBox, species, density, Scalars, point =>
+                walk.Allows(species.Index, point)
             )
         );
         residenceTimes =
@@ -63,7 +63,7 @@ internal sealed class SurfaceSolver : ParticleSolver
         {
             Length = Model.Time.Step ?? Model.NaturalStep,
         };
-        drawings = new(() =>
+        triangulations = new(() =>
             [
                 .. geometry
                     .Membranes.Zip(geometry.Bands, (membrane, band) =>
@@ -75,7 +75,7 @@ internal sealed class SurfaceSolver : ParticleSolver
     }
 
     public override IReadOnlyList<GlobalArray> Geometry =>
-        [.. base.Geometry, .. Model.Output.Frames ? drawings.Value : []];
+        [.. base.Geometry, .. Model.Output.Frames ? triangulations.Value : []];
 
     /// <summary>The step, and the areas and gaps. It comes after <see cref="Prepare"/>.</summary>
     public IReadOnlyList<CalibratedConstants> Measures =>
@@ -110,7 +110,8 @@ internal sealed class SurfaceSolver : ParticleSolver
     public override IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
         stepper.Length = Model.Time.Step
-            ?? Model.NaturalStep / Math.Ceiling(Model.NaturalStep / Math.Min(cases.Min(Longest), Model.NaturalStep));
+            ?? Model.NaturalStep
+                / Math.Ceiling(Model.NaturalStep / Math.Min(cases.Min(LongestStep), Model.NaturalStep));
         if (plan.Network.Bimolecular.Length + residenceTimes.Length > 0)
         {
             Model.RequireWholeSteps("Pairs and stays need steps of one length", stepper.Length);
@@ -221,16 +222,16 @@ internal sealed class SurfaceSolver : ParticleSolver
     }
 
     /// <summary>A step that suits the curvature and the rates, and leaves about a tenth of the pairs crowded.</summary>
-    private double Longest(Realisation realisation)
+    private double LongestStep(Realisation realisation)
     {
         Model.SetParameters(Scalars, realisation);
         CreateEncounters();
         initialParticles.Refresh();
         IEnumerable<double> rates = plan
             .Network.Reactions.Where(reaction => reaction.Order == 1)
-            .Select(reaction => plan.Typical(reaction.SpontaneousRate));
+            .Select(reaction => plan.SampledMaximum(reaction.SpontaneousRate));
         return Model
-            .Species.Select(species => curvature.Longest([species.Index]))
+            .Species.Select(species => curvature.LongestStep([species.Index]))
             .Concat(encounters.Select(ForPairs))
             .Append(0.02 / rates.Sum())
             .Min();
@@ -245,8 +246,8 @@ internal sealed class SurfaceSolver : ParticleSolver
             double reach =
                 Math.Min(Math.Sqrt(0.1 / (Math.PI * density)), plan.SimulationBox.LongestRange) - pair.Radius;
             return Math.Min(
-                curvature.Longest(both),
-                stepper.Length * Math.Pow(Math.Max(reach, pair.Radius / 2) / (PairTable.Reach * pair.Spread), 2)
+                curvature.LongestStep(both),
+                stepper.Length * Math.Pow(Math.Max(reach, pair.Radius / 2) / (PairTable.Reach * pair.RmsStep), 2)
             );
         }
     }

@@ -68,7 +68,7 @@ internal sealed class SurfaceStepper : FixedStepper
     public void Start(ulong runKey)
     {
         key = runKey;
-        singles.AreFew = Store.NextId <= Few;
+        singles.SkipsKernels = Store.NextId <= Few;
         Reset();
         foreach (ResidenceTime one in residenceTimes)
         {

@@ -11,8 +11,8 @@ namespace RDHpc.Methods.Surfaces;
 /// <summary>Reactions of one molecule. They are refused where a product would not be allowed.</summary>
 internal sealed class UnimolecularStep
 {
-    private static readonly uint Chance = StableHash.Of("convert");
-    private static readonly uint Placing = StableHash.Of("place products");
+    private static readonly uint ReactionPurpose = StableHash.Of("convert");
+    private static readonly uint PlacementPurpose = StableHash.Of("place products");
 
     private readonly SurfaceReactions network;
     private readonly ParticleStore store;
@@ -20,7 +20,7 @@ internal sealed class UnimolecularStep
     private readonly ReactionEvents events;
 
     // By species.
-    private readonly Decays?[] decays;
+    private readonly SpeciesReactions?[] reactionsOfSpecies;
     private (double Radius, double Height)[] sizes = [];
 
     public UnimolecularStep(SurfaceReactions network, ParticleStore store, MembraneWalk walk, ReactionEvents events)
@@ -29,21 +29,21 @@ internal sealed class UnimolecularStep
         this.store = store;
         this.walk = walk;
         this.events = events;
-        decays = new Decays?[store.Species];
+        reactionsOfSpecies = new SpeciesReactions?[store.Species];
         foreach (IGrouping<int, int> ofSpecies in network.Unimolecular.GroupBy(i => network.Reactions[i].Reactants[0]))
         {
             var rates = new PlaceFormula(
                 store.Lists.Scalars,
                 ofSpecies.Select(i => network.Reactions[i].SpontaneousRate)
             );
-            decays[ofSpecies.Key] = new Decays([.. ofSpecies], rates);
+            reactionsOfSpecies[ofSpecies.Key] = new SpeciesReactions([.. ofSpecies], rates);
         }
     }
 
     /// <summary>Takes in the present values of the parameters.</summary>
     public void Refresh()
     {
-        foreach (Decays? ofSpecies in decays)
+        foreach (SpeciesReactions? ofSpecies in reactionsOfSpecies)
         {
             ofSpecies?.Rates.Refresh();
         }
@@ -65,17 +65,17 @@ internal sealed class UnimolecularStep
         {
             if (
                 store.Owns(particle)
-                && decays[store.SpeciesOf(particle)] is (int[] reactions, PlaceFormula formula)
+                && reactionsOfSpecies[store.SpeciesOf(particle)] is (int[] reactions, PlaceFormula formula)
                 && !events.Consumes(particle)
             )
             {
                 walk.CurrentMolecule = (step, store.Id[particle]);
                 ReadOnlySpan<double> rates = formula.At(store.PositionOf(particle), time);
                 double total = Total(particle, reactions, rates, time);
-                double chance = Philox.Uniform(key, (long)store.Id[particle], step, Chance);
+                double chance = Philox.Uniform(key, (long)store.Id[particle], step, ReactionPurpose);
                 if (chance < total * length && chance < -double.ExpM1(-total * length))
                 {
-                    var random = new RandomStream(key, Placing, (long)store.Id[particle], step);
+                    var random = new RandomStream(key, PlacementPurpose, (long)store.Id[particle], step);
                     int chosen = 0;
                     double left = total * random.NextUniform() - rates[0];
                     while (chosen < rates.Length - 1 && left >= 0)
@@ -114,7 +114,7 @@ internal sealed class UnimolecularStep
         ParticleReaction reaction = network.Reactions[number];
         SpeciesProperties own = walk[store.SpeciesOf(particle)];
         (double radius, double height) = sizes[number];
-        SurfacePoint site = own.Membrane.PointAt(store.PositionOf(particle));
+        SurfacePoint point = own.Membrane.PointAt(store.PositionOf(particle));
         Span<Point> positions = stackalloc Point[reaction.Products.Length];
 
         // The product that is put beside the other, or −1.
@@ -127,14 +127,14 @@ internal sealed class UnimolecularStep
         for (int i = 0; i < positions.Length; i++)
         {
             int product = reaction.Products[i];
-            SurfacePoint position = site;
+            SurfacePoint position = point;
             bool isPlaced;
             if (i == moved)
             {
-                Point towards = site.Tangent(default, 2 * Math.PI * random.NextUniform());
-                isPlaced = walk.TryBeside(
+                Point towards = point.Tangent(default, 2 * Math.PI * random.NextUniform());
+                isPlaced = walk.TryPlaceBeside(
                     reaction.Products[1 - i],
-                    site,
+                    point,
                     towards,
                     radius,
                     product,
@@ -144,7 +144,7 @@ internal sealed class UnimolecularStep
             }
             else
             {
-                isPlaced = walk.Allows(product, site);
+                isPlaced = walk.Allows(product, point);
             }
 
             if (!isPlaced)
@@ -159,5 +159,5 @@ internal sealed class UnimolecularStep
     }
 
     /// <summary>The reactions of one species, and the formula of all their rates.</summary>
-    private sealed record Decays(int[] Reactions, PlaceFormula Rates);
+    private sealed record SpeciesReactions(int[] Reactions, PlaceFormula Rates);
 }

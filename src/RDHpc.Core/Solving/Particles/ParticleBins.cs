@@ -48,10 +48,10 @@ internal sealed class ParticleBins : IDisposable
         router = subdomain.CreateRouter<long>();
     }
 
-    public IEnumerable<GlobalArray> Geometry => Held(block.Geometry);
+    public IEnumerable<GlobalArray> Geometry => OnHolders(block.Geometry);
 
     /// <summary>The concentrations, as of the last <see cref="Count"/>.</summary>
-    public IEnumerable<GlobalArray> Fields => Held(lattice.Fields(block, Scratch));
+    public IEnumerable<GlobalArray> Fields => OnHolders(lattice.Fields(block, Scratch));
 
     /// <summary>Takes in the present values of the parameters.</summary>
     public void Refresh() => block.Workspace.Refresh();
@@ -114,6 +114,6 @@ internal sealed class ParticleBins : IDisposable
         group.Dispose();
     }
 
-    private IEnumerable<GlobalArray> Held(IEnumerable<GlobalArray> arrays) =>
+    private IEnumerable<GlobalArray> OnHolders(IEnumerable<GlobalArray> arrays) =>
         arrays.Select(array => isHolder ? array : array with { Owned = default });
 }

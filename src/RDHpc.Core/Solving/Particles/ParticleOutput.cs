@@ -1,19 +1,15 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
-using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Models.Files;
-using RDHpc.Parallel;
 using RDHpc.Solving.Counts;
 using RDHpc.Storage;
-using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Solving.Particles;
 
 /// <summary>
-/// What every particle method shows: observables, histograms, concentrations, and the particles themselves. Integrals
-/// that are linear in the species are sums over particles, and all else is taken of the binned concentrations. All
+/// What every particle method shows: observables, histograms, concentrations, and the particles themselves. All
 /// methods are collective.
 /// </summary>
 internal sealed class ParticleOutput : IDisposable
@@ -24,12 +20,8 @@ internal sealed class ParticleOutput : IDisposable
     private readonly ParticleBins bins;
     private readonly ParticleArrays particleArrays;
     private readonly HistogramAccumulator[] histograms;
-    private readonly Dictionary<Reduction, Expr> translated = [];
-
-    // Inner ones come first.
-    private readonly List<(Scalar Result, Func<double> Take)> reductions = [];
+    private readonly ParticleReductions reductions;
     private readonly Evaluator values;
-    private bool needsBins;
 
     public ParticleOutput(CountFormulas lattice, Subdomain subdomain)
     {
@@ -37,13 +29,14 @@ internal sealed class ParticleOutput : IDisposable
         this.subdomain = subdomain;
         store = subdomain.Store;
         bins = new ParticleBins(lattice, subdomain);
+        reductions = new ParticleReductions(model, subdomain, bins);
         particleArrays = new ParticleArrays(subdomain, model.Species);
         histograms =
         [
             .. model.Histograms.Select(one => new HistogramAccumulator(
                 one with
                 {
-                    Of = Translate(one.Of ?? 0),
+                    Of = reductions.Translate(one.Of ?? 0),
                 },
                 subdomain
             )),
@@ -52,7 +45,7 @@ internal sealed class ParticleOutput : IDisposable
             accumulator.Histogram.IsOfNumber ? accumulator.Histogram.Of! : 0
         );
         values = new Evaluator(
-            [.. model.Observables.Select(observable => Translate(observable.Value)), .. sampled],
+            [.. model.Observables.Select(observable => reductions.Translate(observable.Value)), .. sampled],
             store.Lists.Scalars
         );
         Geometry = [.. bins.Geometry, .. histograms.Select(accumulator => accumulator.Edges)];
@@ -134,16 +127,7 @@ internal sealed class ParticleOutput : IDisposable
     public ReadOnlySpan<double> Observe(double time)
     {
         store.Lists.Scalars[RuntimeScalar.Time].Value = time;
-        if (needsBins)
-        {
-            bins.Count();
-        }
-
-        foreach ((Scalar result, Func<double> take) in reductions)
-        {
-            result.Value = take();
-        }
-
+        reductions.Update();
         ReadOnlySpan<double> all = values.Evaluate();
         for (int i = 0; i < histograms.Length; i++)
         {
@@ -195,65 +179,5 @@ internal sealed class ParticleOutput : IDisposable
         {
             histogram.ReduceToRoot();
         }
-    }
-
-    /// <summary>Replaces each sum over the domain by a scalar, which is set before the expression is evaluated.</summary>
-    private Expr Translate(Expr expression) =>
-        expression.Substitute(symbol => symbol is Reduction reduction ? ScalarFor(reduction) : null);
-
-    private Expr ScalarFor(Reduction reduction)
-    {
-        if (!translated.TryGetValue(reduction, out Expr? scalar))
-        {
-            scalar = Reduce(reduction.Map(Translate));
-            translated[reduction] = scalar;
-        }
-
-        return scalar;
-    }
-
-    private Expr Reduce(Reduction reduction)
-    {
-        Expr operand = reduction.Operand;
-        if (reduction.Kind is not (ReductionKind.Integral or ReductionKind.Mean) || !operand.IsAffineInSpecies())
-        {
-            needsBins = true;
-            return Add(bins.Measure(reduction));
-        }
-
-        Expr rest = operand.Substitute(symbol => symbol is Concentration ? Expr.Zero : null);
-        Expr weight = If(
-            store.IsOwn,
-            store.BySpecies(species =>
-                store.AtParticle(operand.Partial(model.Species[species].Symbol))
-                * (model.Solver.SystemSize / model.SizeOf(model.Species[species]))
-            ),
-            0
-        );
-        ListKernel kernel = store.Lists.Compile(new Formula { Terms = [weight], OptimiseForSize = true });
-        var sum = new Totals(Combine.Sum, 1);
-        Expr overParticles = Add(() =>
-        {
-            sum.Clear();
-            kernel.Run(store.Count, sum);
-            sum.AllReduce(subdomain.Ranks);
-            return sum[0];
-        });
-        double divisor =
-            model.Solver.SystemSize * (reduction.Kind == ReductionKind.Mean ? store.SimulationBox.Volume : 1);
-        if (rest.IsZero)
-        {
-            return overParticles / divisor;
-        }
-
-        Expr overGrid = Add(bins.Measure(reduction with { Operand = rest }));
-        return overParticles / divisor + overGrid;
-    }
-
-    private Expr Add(Func<double> take)
-    {
-        var symbol = new RuntimeScalar($"reduction {reductions.Count}");
-        reductions.Add((store.Lists.Scalars[symbol], take));
-        return symbol;
     }
 }
