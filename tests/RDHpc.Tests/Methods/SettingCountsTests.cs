@@ -57,7 +57,9 @@ observables.a = "10*integral(A)"
         return [.. solver.Observe()];
     }
 
-    /// <summary>Each of the molecules that are put in at t = 5 survives for one unit of time with the probability 1/e.</summary>
+    /// <summary>
+    /// Each of the molecules that are put in at t = 5 survives for one unit of time with the probability 1/e.
+    /// </summary>
     [TestCase(WellMixed, 1e3)]
     [TestCase(Lattice, 125)]
     public void MoleculesThatAreSetDecayFromThatTimeOn(string model, double concentration)

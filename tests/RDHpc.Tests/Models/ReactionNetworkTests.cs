@@ -161,7 +161,9 @@ time.end = 1
         );
     }
 
-    /// <summary>Each reaction is fired once, from counts at which every propensity feels each species that it reads.</summary>
+    /// <summary>
+    /// Each reaction is fired once, from counts at which every propensity feels each species that it reads.
+    /// </summary>
     [Test]
     public void TheDependencyGraphHasAnEdgeJustWhereAFiringChangesAPropensity()
     {

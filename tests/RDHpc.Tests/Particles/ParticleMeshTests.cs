@@ -93,8 +93,8 @@ public class ParticleMeshTests
     }
 
     /// <summary>
-    /// Gaussian charges of density cos kz have the field 4π·exp(−k²σ²)·sin(kz)/k. Charges on a fine, regular lattice stand
-    /// for that density. What is left is the aliasing of the interpolation.
+    /// Gaussian charges of density cos kz have the field 4π·exp(−k²σ²)·sin(kz)/k. Charges on a fine, regular lattice
+    /// stand for that density. What is left is the aliasing of the interpolation.
     /// </summary>
     [Test]
     public void AWaveOfChargeHasTheFieldThatPoissonsEquationGives()

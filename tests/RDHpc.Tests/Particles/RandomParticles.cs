@@ -54,7 +54,9 @@ internal sealed class RandomParticles
         where Displacement(Positions[low], Positions[high]).Length < range
         select (low, high);
 
-    /// <summary>Collective. Deals the particles to the ranks in turn, wherever they lie. The caller disposes the lists.</summary>
+    /// <summary>
+    /// Collective. Deals the particles to the ranks in turn, wherever they lie. The caller disposes the lists.
+    /// </summary>
     public Subdomain Deal(Communicator ranks, double halo)
     {
         var store = new ParticleStore(new Lists(new CpuDevice(), new Scalars()), Box, species: 2);

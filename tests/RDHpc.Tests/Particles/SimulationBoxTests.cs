@@ -33,7 +33,9 @@ public class SimulationBoxTests
         Assert.That(new Scalars().Evaluate(box.Fold(0, outside)), Is.EqualTo(inside));
     }
 
-    /// <summary>For a density of (x + 1)² on [−1, 3], x + 1 has the mean 3 and the variance 3/5. The band is 4σ.</summary>
+    /// <summary>
+    /// For a density of (x + 1)² on [−1, 3], x + 1 has the mean 3 and the variance 3/5. The band is 4σ.
+    /// </summary>
     [Test]
     public void RejectionSamplingFollowsTheDensity()
     {

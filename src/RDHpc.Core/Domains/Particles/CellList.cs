@@ -182,7 +182,9 @@ internal sealed unsafe class CellList(ParticleStore store)
         }
     }
 
-    /// <summary>A counting sort by cell. Deleted particles come last, and the number of the others is returned.</summary>
+    /// <summary>
+    /// A counting sort by cell. Deleted particles come last, and the number of the others is returned.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int CountAndOrder(int cells)
     {

@@ -3,7 +3,9 @@ using RDHpc.Storage;
 
 namespace RDHpc.Domains.Particles;
 
-/// <summary>Integer counters that all ranks add to. The root writes them to files, once they are reduced to it.</summary>
+/// <summary>
+/// Integer counters that all ranks add to. The root writes them to files, once they are reduced to it.
+/// </summary>
 internal sealed class DistributedAccumulator(string path, int length, Communicator ranks)
 {
     public long[] Counts { get; } = new long[length];

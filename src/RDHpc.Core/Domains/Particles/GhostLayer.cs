@@ -35,7 +35,9 @@ internal sealed unsafe class GhostLayer(ParticleStore store, SpatialDecompositio
         router.Trim();
     }
 
-    /// <summary>Collective. Replaces the ghosts, and hands over the particles that have left this rank's block.</summary>
+    /// <summary>
+    /// Collective. Replaces the ghosts, and hands over the particles that have left this rank's block.
+    /// </summary>
     /// <param name="halo">The depth of the layer.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Exchange(double halo)

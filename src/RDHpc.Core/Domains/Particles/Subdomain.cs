@@ -2,7 +2,9 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Domains.Particles;
 
-/// <summary>One rank's part of a particle system: its own particles, its ghost layer, and the search for pairs.</summary>
+/// <summary>
+/// One rank's part of a particle system: its own particles, its ghost layer, and the search for pairs.
+/// </summary>
 internal sealed class Subdomain
 {
     private readonly GhostLayer ghosts;
@@ -38,7 +40,9 @@ internal sealed class Subdomain
     /// <summary>All ranks must call it when any particle has moved, come or gone.</summary>
     public void Invalidate() => current = null;
 
-    /// <summary>Collective. Exchanges particles and ghosts, and builds the cell list, unless they are up to date.</summary>
+    /// <summary>
+    /// Collective. Exchanges particles and ghosts, and builds the cell list, unless they are up to date.
+    /// </summary>
     /// <param name="range">The longest that pairs will be searched for at.</param>
     /// <param name="halo">The depth of the ghost layer, which is at least the range.</param>
     public void Update(double range, double halo)

@@ -22,7 +22,9 @@ internal sealed class VolumeSampler(Expr expression, SimulationBox simulationBox
     private Leaf[] leaves = [];
     private double[] cumulative = [];
 
-    /// <summary>The integral of the envelope. So many trials give as many points as the integral of the expression.</summary>
+    /// <summary>
+    /// The integral of the envelope. So many trials give as many points as the integral of the expression.
+    /// </summary>
     public double EnvelopeIntegral => cumulative[^1];
 
     /// <summary>Builds the envelope for the present parameters, over a span of time.</summary>

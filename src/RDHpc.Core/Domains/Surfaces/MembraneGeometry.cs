@@ -78,7 +78,8 @@ internal sealed class MembraneGeometry
         new(Membranes[membrane], simulationBox, Surfaces[membrane].Resolution, mayMatter);
 
     /// <summary>
-    /// The direction in which a molecule points to meet another membrane: outwards, unless that one lies inside its own.
+    /// The direction in which a molecule points to meet another membrane: outwards, unless that one lies inside its
+    /// own.
     /// </summary>
     public Point Facing(int own, in SurfacePoint point, int other) =>
         isWithin[other, own] ? -1 * point.Normal : point.Normal;

@@ -7,9 +7,9 @@ namespace RDHpc.Domains.Surfaces;
 internal readonly record struct QuadraturePoint(SurfacePoint Point, double Area);
 
 /// <summary>
-/// The narrow band of a level set: the cells of a lattice that may hold some part of the membrane. Lines along the axis a
-/// cut a unit of area |n_a| times, and Σ n_a² = 1. So cuts that are weighted by |n_a| are uniform by area, with no need
-/// for a mesh.
+/// The narrow band of a level set: the cells of a lattice that may hold some part of the membrane. Lines along the axis
+/// a cut a unit of area |n_a| times, and Σ n_a² = 1. So cuts that are weighted by |n_a| are uniform by area, with no
+/// need for a mesh.
 /// </summary>
 internal sealed class NarrowBand
 {

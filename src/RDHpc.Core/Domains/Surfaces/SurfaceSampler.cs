@@ -109,7 +109,9 @@ internal sealed class SurfaceSampler(
         );
     }
 
-    /// <summary>A density that varies gets a band of its own, over the part of the membrane where it is not 0.</summary>
+    /// <summary>
+    /// A density that varies gets a band of its own, over the part of the membrane where it is not 0.
+    /// </summary>
     private NarrowBand BandForDensity()
     {
         if (!expression.DependsOn(Dependence.Space))

@@ -21,7 +21,8 @@ internal sealed class ConflictResolver(BrownianPlan plan, Subdomain subdomain, P
     private readonly List<(int Proposal, int Rank)> recipients = [];
     private readonly List<(long Priority, int Number)> order = [];
 
-    // Of the proposals so far that are accepted or pending: the claim on each particle, and a linked list for each cell.
+    // Of the proposals so far that are accepted or pending: the claim on each particle, and a linked list for each
+    // cell.
     private readonly Dictionary<long, ProposalStatus> claims = [];
     private readonly Dictionary<Index3, int> lastInCell = [];
     private readonly List<(int Number, int Previous)> chains = [];

@@ -1,6 +1,8 @@
 namespace RDHpc.Methods.Brownian;
 
-/// <summary>What calibration has found for one reaction: its radius, its rate there, and where its products go.</summary>
+/// <summary>
+/// What calibration has found for one reaction: its radius, its rate there, and where its products go.
+/// </summary>
 internal sealed class MicroscopicParameters
 {
     /// <summary>Within it, two reactants react.</summary>
@@ -21,7 +23,8 @@ internal sealed class MicroscopicParameters
     public double? Bias { get; set; }
 
     /// <summary>
-    /// Where on the way from the first to the second the centre of the reactants lies, and that of the products.
+    /// Where the centre of the reactants lies, as a fraction of the line from the first to the second; likewise for the
+    /// products.
     /// </summary>
     public (double Reactants, double Products) Centre { get; set; }
 

@@ -6,7 +6,9 @@ using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Brownian;
 
-/// <summary>Finds the microscopic parameters that give the model's rates, for the present values of its parameters.</summary>
+/// <summary>
+/// Finds the microscopic parameters that give the model's rates, for the present values of its parameters.
+/// </summary>
 internal sealed class ReactionCalibration(BrownianPlan plan, Scalars scalars, PotentialEnergy energies)
 {
     private IReadOnlyList<ParticleReaction> Reactions => plan.Reactions;
@@ -160,8 +162,8 @@ internal sealed class ReactionCalibration(BrownianPlan plan, Scalars scalars, Po
     }
 
     /// <summary>
-    /// λ = k·(V − Vex)/(V·Veff), after Fröhner and Noé (2018). Gives the reaction's part of the bias: how much faster it
-    /// should be than it is proposed, and between two pairs also its effective volume.
+    /// λ = k·(V − Vex)/(V·Veff), after Fröhner and Noé (2018). Gives the reaction's part of the bias: how much faster
+    /// it should be than it is proposed, and between two pairs also its effective volume.
     /// </summary>
     private double CalibrateDoi(ParticleReaction reaction, MicroscopicParameters microscopic)
     {

@@ -11,8 +11,8 @@ namespace RDHpc.Methods.Brownian;
 
 /// <summary>
 /// Finds the reactions of particles that are due in a step. Each random number follows from the step and the ids, so it
-/// is the same on any rank. A particle or pair reacts with the probability 1 − exp(−Σ rate·Δt), in one of its reactions in
-/// proportion to their rates.
+/// is the same on any rank. A particle or pair reacts with the probability 1 − exp(−Σ rate·Δt), in one of its reactions
+/// in proportion to their rates.
 /// </summary>
 internal sealed class ReactionSampler
 {
@@ -157,7 +157,9 @@ internal sealed class ReactionSampler
         }
     }
 
-    /// <summary>The reaction that a uniform number selects, in proportion to the hazards, or −1 if none happens.</summary>
+    /// <summary>
+    /// The reaction that a uniform number selects, in proportion to the hazards, or −1 if none happens.
+    /// </summary>
     private static int Choose(ReadOnlySpan<double> hazards, double total, double uniform)
     {
         double level = uniform >= total ? total : total * uniform / -SpecialFunctions.Expm1(-total);

@@ -135,7 +135,9 @@ internal sealed class TimeStepSelector(
         }
     }
 
-    /// <summary>Doi's model gives k = 4πDρ·(1 − tanh β/β), which is λ times the ball's volume only for a small β.</summary>
+    /// <summary>
+    /// Doi's model gives k = 4πDρ·(1 − tanh β/β), which is λ times the ball's volume only for a small β.
+    /// </summary>
     private void WarnOfDepletion(ParticleReaction reaction, MicroscopicParameters microscopic)
     {
         double beta = microscopic.Radius * Math.Sqrt(microscopic.Rate / Diffusion(reaction));

@@ -22,7 +22,7 @@ internal sealed class CellReactions
     private const double ManyEvents = 1 << 20;
     private const double TooManyEvents = 1L << 31;
 
-    // For each cell: the draw index of the last iteration, the time elapsed in the span, and Iteration.Carried.
+    // For each cell: the draw index of the last iteration, the time elapsed in the span, and Iteration.Progress.
     private static readonly Port Scratch = new("reacting");
 
     private readonly CountPlan plan;
@@ -136,7 +136,9 @@ internal sealed class CellReactions
         return new Iteration(counts, If(fails, double.NaN, If(fires, next, Elapsed)), fired + fires, fires);
     }
 
-    /// <summary>One step of the classical Runge-Kutta method. The rate at its end gives a third-order error estimate.</summary>
+    /// <summary>
+    /// One step of the classical Runge-Kutta method. The rate at its end gives a third-order error estimate.
+    /// </summary>
     private Iteration Integrate()
     {
         Expr[] start = Counts;

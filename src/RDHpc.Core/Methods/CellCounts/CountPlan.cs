@@ -11,7 +11,9 @@ using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.CellCounts;
 
-/// <summary>The reaction-diffusion master equation on a lattice: hops move the counts, and reactions change them.</summary>
+/// <summary>
+/// The reaction-diffusion master equation on a lattice: hops move the counts, and reactions change them.
+/// </summary>
 internal sealed class CountPlan : IPlan
 {
     private readonly Func<CountFormulas, IEnumerable<Hop>> hopsOn;

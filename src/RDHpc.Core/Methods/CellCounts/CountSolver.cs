@@ -143,7 +143,9 @@ internal sealed class CountSolver : ISolver
         splitting.Reset();
     }
 
-    /// <summary>The counts are the whole state: propensities and jump probabilities are computed from them afresh.</summary>
+    /// <summary>
+    /// The counts are the whole state: propensities and jump probabilities are computed from them afresh.
+    /// </summary>
     public void FieldsChanged()
     {
         if (plan.FollowsWalkers)

@@ -39,7 +39,9 @@ internal sealed record Hop
     /// <summary>The mean number that come in through walls.</summary>
     public required Expr Inflow { get; init; }
 
-    /// <summary>The probability of leaving the site, or a bound on it. The step is too long where this is above 1.</summary>
+    /// <summary>
+    /// The probability of leaving the site, or a bound on it. The step is too long where this is above 1.
+    /// </summary>
     public required Expr LeavingProbability { get; init; }
 
     /// <summary>True if the probabilities change with time or with the counts.</summary>

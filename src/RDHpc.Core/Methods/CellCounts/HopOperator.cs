@@ -4,7 +4,9 @@ using RDHpc.Expressions;
 
 namespace RDHpc.Methods.CellCounts;
 
-/// <summary>One operator of the splitting: it carries out a hop whenever its clock is due, and chooses the next step.</summary>
+/// <summary>
+/// One operator of the splitting: it carries out a hop whenever its clock is due, and chooses the next step.
+/// </summary>
 internal sealed class HopOperator
 {
     // Coefficients that change may be small now and large soon, so they are looked at this often at least.

@@ -116,6 +116,8 @@ internal sealed class InitialCounts
         sweep.Run();
     }
 
-    /// <summary>Draws a Poisson number of particles in each cell, counts them all, and adds them to the cells.</summary>
+    /// <summary>
+    /// Draws a Poisson number of particles in each cell, counts them all, and adds them to the cells.
+    /// </summary>
     private sealed record PoissonBatch(Sweep Draw, Measurements Count, Sweep Keep);
 }

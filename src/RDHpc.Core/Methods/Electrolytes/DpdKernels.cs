@@ -125,7 +125,7 @@ internal sealed class DpdKernels
     }
 
     /// <summary>
-    /// Half a kick and a drift, or an ion's step. What leaves the box, or is no longer finite, is gone.
+    /// Half a kick and a drift, or an ion's step. What leaves the box, or is no longer finite, is deleted.
     /// </summary>
     public void Move(long step)
     {

@@ -21,7 +21,9 @@ internal static class SoftWalls
 
     public static Expr IsClear(Model model) => !Any(model.Walls.Select(wall => Distance(model, wall.Side) < Contact));
 
-    /// <summary>The force of the Weeks-Chandler-Andersen potential U = 4kT·(d⁻¹² − d⁻⁶ + 1/4), which ends at its minimum.</summary>
+    /// <summary>
+    /// The force of the Weeks-Chandler-Andersen potential U = 4kT·(d⁻¹² − d⁻⁶ + 1/4), which ends at its minimum.
+    /// </summary>
     public static Expr Repulsion(Model model, int axis) =>
         Sum(
             from wall in model.Walls

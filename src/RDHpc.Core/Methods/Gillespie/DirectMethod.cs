@@ -153,7 +153,9 @@ internal sealed class DirectMethod : Integrator
         return plan.Propensities[wrong].Failure(rates[wrong], time, where: "");
     }
 
-    /// <summary>Fires the first reaction whose cumulative propensity is above a level. The search has no branch.</summary>
+    /// <summary>
+    /// Fires the first reaction whose cumulative propensity is above a level. The search has no branch.
+    /// </summary>
     /// <param name="level">Below the total.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Fire(ReadOnlySpan<double> cumulative, double level)

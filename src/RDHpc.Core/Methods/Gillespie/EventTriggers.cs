@@ -120,7 +120,9 @@ internal sealed class EventTriggers
         }
     }
 
-    /// <summary>Bisects a span of time, and passes over each part in which interval arithmetic rules out a change.</summary>
+    /// <summary>
+    /// Bisects a span of time, and passes over each part in which interval arithmetic rules out a change.
+    /// </summary>
     private double? Search(double after, double until)
     {
         double middle = after + (until - after) / 2;

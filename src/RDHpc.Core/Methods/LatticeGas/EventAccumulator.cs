@@ -44,7 +44,9 @@ internal sealed class EventAccumulator(IReadOnlyList<UpdateRule> rules)
 
     public void Clear() => Array.Clear(sums);
 
-    /// <summary>Adds the exposure of some steps, from the counts at their start: what their events are divided by.</summary>
+    /// <summary>
+    /// Adds the exposure of some steps, from the counts at their start: what their events are divided by.
+    /// </summary>
     /// <param name="duration">That of a step, in propensity time.</param>
     /// <param name="size">The particles that the whole lattice holds at unit concentration.</param>
     public void AddExposure(int[] counts, long steps, double duration, double size)

@@ -113,7 +113,7 @@ internal sealed class GasSolver : ISolver
                 return AdvanceStatus.Paused;
             }
 
-            // With nobody left to act, all further steps are alike.
+            // With no move left to attempt, all further steps are alike.
             long attempts = sites.Counts.Sum(count => (long)count);
             double weight = update.TotalPropensity();
             long steps = weight > 0 ? 1 : last - Steps;

@@ -158,8 +158,8 @@ internal sealed class InitialPlacement
     }
 
     /// <summary>
-    /// Rounds the cumulative sum of some means with one uniform number. That keeps each mean, and the sum never passes a
-    /// whole bound such as the capacity.
+    /// Rounds the cumulative sum of some means with one uniform number. That keeps each mean, and the sum never passes
+    /// a whole bound such as the capacity.
     /// </summary>
     private struct SystematicRounding(double uniform)
     {

@@ -41,7 +41,9 @@ internal enum MoveKind
     Compound,
 }
 
-/// <summary>A Monte Carlo move: what a particle attempts under a rule. Each partner and offspring has a site drawn for it.</summary>
+/// <summary>
+/// A Monte Carlo move: what a particle attempts under a rule. Each partner and offspring has a site drawn for it.
+/// </summary>
 /// <param name="Actor">For a rule without reactants, the sites act, as one more species.</param>
 /// <param name="Partners">None for an exchange with any species.</param>
 internal sealed record LatticeMove(

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace RDHpc.Methods.LatticeGas;
 
-/// <summary>The range of particle numbers, from First to First + Further, that a slot must hold for a move.</summary>
+/// <summary>The range of particle numbers, from First to First + Width, that a slot must hold for a move.</summary>
 internal readonly record struct OccupantRange(int First, uint Width)
 {
     public static OccupantRange Vacant => new(Sites.Empty, 0);
@@ -13,8 +13,8 @@ internal readonly record struct OccupantRange(int First, uint Width)
 }
 
 /// <summary>
-/// Which particle is where, as a view of a <see cref="SiteStore"/>. A site is a run of slots, filled from the first, and
-/// is numbered by that one. A particle is numbered by its species and its place in that species' dense list. Each
+/// Which particle is where, as a view of a <see cref="SiteStore"/>. A site is a run of slots, filled from the first,
+/// and is numbered by that one. A particle is numbered by its species and its place in that species' dense list. Each
 /// number leads to the other, so every change takes constant time.
 /// </summary>
 /// <param name="particles">For each slot. Ghost sites are walls, or point to their periodic images.</param>

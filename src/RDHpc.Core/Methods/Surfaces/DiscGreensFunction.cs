@@ -4,9 +4,9 @@ using MathNet.Numerics;
 namespace RDHpc.Methods.Surfaces;
 
 /// <summary>
-/// The Green's function for diffusion outside a disc with the back-reaction condition, over one step. The unit of time is the
-/// step, and that of length √(2DΔt). Transforms are inverted on a fixed Talbot contour.
-/// Bessel functions appear only in ratios, which cannot overflow.
+/// The Green's function for diffusion outside a disc with the back-reaction condition, over one step. The unit of time
+/// is the step, and that of length √(2DΔt). Transforms are inverted on a fixed Talbot contour. Bessel functions appear
+/// only in ratios, which cannot overflow.
 /// </summary>
 internal sealed class DiscGreensFunction
 {

@@ -135,7 +135,7 @@ internal sealed class MembraneWalk(SurfacePlan plan, MembraneGeometry geometry)
         return both > 0 ? properties[first].Diffusion / both : 0.5;
     }
 
-    /// <summary>Notes why the run cannot go on. Until that is reported, the subject stays as it is.</summary>
+    /// <summary>Notes why the run cannot go on. Until that is reported, the molecule stays as it is.</summary>
     public void Fail(string message)
     {
         if (failure is not { } earlier || CurrentMolecule.CompareTo((earlier.Step, earlier.Id)) < 0)

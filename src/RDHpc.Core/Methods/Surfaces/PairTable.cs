@@ -162,7 +162,9 @@ internal sealed class PairTable
         return quantiles;
     }
 
-    /// <summary>Grids are even in the root of the way from contact, near which all changes fastest.</summary>
+    /// <summary>
+    /// Grids are uniform in the square root of the distance from contact, near which all changes fastest.
+    /// </summary>
     private DiscGreensFunction.Distance[] Grid(DiscGreensFunction green, int count, double length) =>
         [.. Generate.LinearSpaced(count, 0, 1).Select(abscissa => green.At(radius + length * abscissa * abscissa))];
 

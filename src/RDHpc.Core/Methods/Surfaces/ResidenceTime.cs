@@ -10,8 +10,8 @@ using RDHpc.Solving.Particles;
 namespace RDHpc.Methods.Surfaces;
 
 /// <summary>
-/// Measures how long molecules stay in the region of one residence. Each molecule carries the time at which it was first
-/// seen inside, or −1.
+/// Measures how long molecules stay in the region of one residence. Each molecule carries the time at which it was
+/// first seen inside, or −1.
 /// </summary>
 internal sealed class ResidenceTime
 {
@@ -68,7 +68,7 @@ internal sealed class ResidenceTime
             .Take(residence.Threshold is null ? 2 : 3)
             .Select(count => new Column($"{residence.Name}_{count}"));
 
-    /// <summary>The values of <see cref="Counts"/>, and the mean length of the visits that have ended.</summary>
+    /// <summary>The values of <see cref="Counts"/>, and the mean length of the stays that have ended.</summary>
     public (IEnumerable<double> Counts, Ratio MeanTime) Read(long[] totals) =>
         (
             totals.Take(Counts(residence).Count()).Select(count => (double)count),
@@ -134,7 +134,7 @@ internal sealed class ResidenceTime
     }
 
     /// <summary>
-    /// Visits go on in those products of a reaction that are followed too, in their order. The others end.
+    /// Stays go on in those products of a reaction that are followed too, in their order. The others end.
     /// </summary>
     /// <param name="product">The first of them. They are the last particles.</param>
     public void PassToProducts(ReadOnlySpan<int> reactants, int product, double time)

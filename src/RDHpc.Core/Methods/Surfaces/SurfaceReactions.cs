@@ -12,7 +12,9 @@ internal sealed record BimolecularReaction(int Reaction, int? Dissociation);
 /// <summary>A complex that spans a gap stays where the other membrane is within a height.</summary>
 internal sealed record Tether(int Surface, Expr Height);
 
-/// <summary>The network's reactions, sorted by the step that carries them out, and checked for what membranes allow.</summary>
+/// <summary>
+/// The network's reactions, sorted by the step that carries them out, and checked for what membranes allow.
+/// </summary>
 internal sealed class SurfaceReactions
 {
     private readonly Model model;
@@ -71,7 +73,9 @@ internal sealed class SurfaceReactions
 
     public BimolecularReaction[] Bimolecular { get; }
 
-    /// <summary>The reactions of one molecule, other than the dissociations, which are stepped with their pairs.</summary>
+    /// <summary>
+    /// The reactions of one molecule, other than the dissociations, which are stepped with their pairs.
+    /// </summary>
     public int[] Unimolecular { get; }
 
     /// <summary>By species.</summary>

@@ -9,7 +9,9 @@ internal static class CountLimits
     /// <summary>Counts are doubles, and are exact well past this.</summary>
     public const double Largest = 1L << 52;
 
-    /// <summary>True for a count from 0 to the largest, but for the rounding of its way through a concentration.</summary>
+    /// <summary>
+    /// True for a count from 0 to the largest, but for the rounding of its way through a concentration.
+    /// </summary>
     public static bool IsWhole(double count)
     {
         double nearest = Math.Round(count);

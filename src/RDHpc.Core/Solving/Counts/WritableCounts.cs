@@ -85,7 +85,9 @@ internal sealed class WritableCounts
         return sizes;
     }
 
-    /// <summary>Collective. All ranks refuse the same value: the first wrong one, by species and then by site.</summary>
+    /// <summary>
+    /// Collective. All ranks refuse the same value: the first wrong one, by species and then by site.
+    /// </summary>
     private void RequireCounts(KeyValuePair<int, double[]>[] fields, double[] sizes)
     {
         Box whole = block.Grid.Whole;

@@ -20,7 +20,9 @@ internal sealed class ParticleReductions(Model model, Subdomain subdomain, Parti
     private readonly List<(Scalar Result, Func<double> Take)> reductions = [];
     private bool needsBins;
 
-    /// <summary>Collective. Sets the scalars of all expressions that were translated, from the particles as they stand.</summary>
+    /// <summary>
+    /// Collective. Sets the scalars of all expressions that were translated, from the particles as they stand.
+    /// </summary>
     public void Update()
     {
         if (needsBins)
@@ -34,7 +36,9 @@ internal sealed class ParticleReductions(Model model, Subdomain subdomain, Parti
         }
     }
 
-    /// <summary>Replaces each sum over the domain by a scalar, which is set before the expression is evaluated.</summary>
+    /// <summary>
+    /// Replaces each sum over the domain by a scalar, which is set before the expression is evaluated.
+    /// </summary>
     public Expr Translate(Expr expression) =>
         expression.Substitute(symbol => symbol is Reduction reduction ? ScalarFor(reduction) : null);
 
