@@ -273,8 +273,8 @@ public class LatticeWalkTests : Sandbox
         );
 
     [TestCase("time.step=0.3", "at most")]
-    [TestCase("species.u.velocity=1", "multiparticle")]
-    [TestCase("species.u.diffusion=1 + x", "varying diffusion")]
+    [TestCase("species.u.velocity=1", "cannot honour species.u.velocity")]
+    [TestCase("species.u.diffusion=1 + x", "only with constant coefficients")]
     [TestCase("species.u.source=1", "Walkers only move")]
     [TestCase("species.u.position=[1]", "on a wall")]
     [TestCase("species.u.count=1e15", "do not fit in memory")]

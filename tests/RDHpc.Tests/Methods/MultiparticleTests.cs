@@ -213,7 +213,7 @@ public class MultiparticleTests : Sandbox
 
     [TestCase("species.A.initial=cos(x)", "not negative")]
     [TestCase("solver.system_size=1e18", "overflow")]
-    [TestCase("species.B.form=laplacian", "does not keep particles")]
+    [TestCase("species.B.form=laplacian", "only in a form that keeps the amount")]
     [TestCase("species.A.noise=1", "cannot honour species.A.noise")]
     [TestCase("species.A={count = 5, position = [9]}", "outside the domain")]
     [TestCase("species.A.boundary={x_min = {value = -1}}", "not negative")]

@@ -231,7 +231,7 @@ public class SurfaceTests : Sandbox
     [TestCase("does not meet itself", "domain.boundary={x='periodic'}", "surfaces.cell.implicit='z - 0.2*x'")]
     [TestCase("Unknown surface 'cel'. Did you mean 'cell'?", "species.A.surface=cel")]
     [TestCase("every species lives on one", "species.B.diffusion=1")]
-    [TestCase("cannot honour a drift", "species.A.velocity=[1, 0, 0]")]
+    [TestCase("cannot honour species.A.velocity", "species.A.velocity=[1, 0, 0]")]
     [TestCase("the same at all times", "surfaces.cell.implicit='z - t'")]
     [TestCase("three coordinates and a radius", "surfaces.cell={metaballs=[[0, 0, 1]]}")]
     [TestCase(

@@ -144,7 +144,7 @@ time.end = 1
     public void WhatIsNotMassActionHasNoElementaryForm(string reactions, string terms, string reason) =>
         Assert.That(
             () => Read(reactions, terms).ReactionNetwork.ElementaryReactions(),
-            Throws.TypeOf<InputException>().With.Message.Contains(reason)
+            Throws.TypeOf<RefusalException>().With.Message.Contains(reason)
         );
 
     [Test]

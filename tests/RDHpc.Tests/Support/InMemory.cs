@@ -3,7 +3,6 @@ using RDHpc.Diagnostics;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
 using RDHpc.Models.Files;
-using RDHpc.Models.Reading;
 using RDHpc.Parallel;
 using RDHpc.Solving;
 
@@ -13,13 +12,13 @@ namespace RDHpc.Tests.Support;
 internal static class InMemory
 {
     public static Model Model(string text, params string[] overrides) =>
-        ModelReader.Read(new ModelFile("model.toml", text, overrides));
+        MethodCatalog.Read(new ModelFile("model.toml", text, overrides));
 
     /// <summary>Collective. A solver that stands at the start of its first run.</summary>
     public static ISolver Solver(Model model, Communicator ranks)
     {
         var remarks = new Remarks();
-        IPlan plan = MethodCatalog.Choose(model, remarks).Plan(model, remarks);
+        IPlan plan = Planner.Plan(model, remarks).Plan;
         ISolver solver = plan.CreateSolver(ranks, new CpuDevice(), remarks);
         var run = new Realisation(0, []);
         solver.Prepare([run]);

@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Parallel;
 
 namespace RDHpc.Domains.Particles;
@@ -17,7 +18,7 @@ internal sealed class InitialParticles
     /// <summary>Particles that fill the box.</summary>
     public InitialParticles(Model model, SimulationBox simulationBox, Scalars scalars)
         : this(model, (species, density) =>
-            new VolumeSampler(density, simulationBox, scalars, species.LocationOf("initial"))
+            new VolumeSampler(density, simulationBox, scalars, species.LocationOf(SpeciesKeys.Initial))
         ) { }
 
     /// <param name="sampler">For a species, and the expression that its density is in proportion to.</param>
@@ -25,10 +26,10 @@ internal sealed class InitialParticles
     {
         if (model.Species.FirstOrDefault(HasRandomOrGlobalStart) is { } random)
         {
-            throw new InputException(
-                random.LocationOf("initial"),
-                "Particles are placed at random already, in proportion to a plain expression of place. Remove random(), normal() and sums "
-                    + "over the domain; for an exact number, give a count."
+            throw new RefusalException(
+                random.LocationOf(SpeciesKeys.Initial),
+                "Particles are placed at random already, in proportion to a plain expression of place.",
+                "Remove random(), normal() and sums over the domain, and give a count for an exact number"
             );
         }
 
@@ -36,7 +37,7 @@ internal sealed class InitialParticles
         samplers =
         [
             .. model.Species.Select(one =>
-                sampler(one, one.Count > 0 && one.Settings["initial"] is null ? 1 : one.Initial)
+                sampler(one, one.Count > 0 && !one.Has(SpeciesKeys.Initial) ? 1 : one.Initial)
             ),
         ];
     }
@@ -112,7 +113,7 @@ internal sealed class InitialParticles
         if (species.Count > 0 && !(amount > 0))
         {
             throw new InputException(
-                species.LocationOf("initial"),
+                species.LocationOf(SpeciesKeys.Initial),
                 $"This is 0 almost everywhere, so the particles of {species.Name} have nowhere to go. Make it positive somewhere, or give a position."
             );
         }

@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 
 namespace RDHpc.Domains.Surfaces;
 
@@ -14,14 +15,14 @@ internal static class ContactFit
 
     public static MembraneGeometry Arrange(Model model, SimulationBox simulationBox)
     {
-        double tolerance = Math.Max(model.Solver.Tolerance(), 1e-13);
+        double tolerance = Math.Max(model.Get(SolverKeys.Tolerance), 1e-13);
         var geometry = new MembraneGeometry(model.Surfaces, simulationBox, tolerance);
 
         // One contact may disturb another.
         for (int round = 0; ; round++)
         {
             Contact? moved = null;
-            foreach (Contact contact in model.Contacts)
+            foreach (Contact contact in model.Get(ContactKeys.Contacts))
             {
                 MembraneGeometry before = geometry;
                 geometry = Fit(geometry, contact, surfaces => new MembraneGeometry(
@@ -44,7 +45,7 @@ internal static class ContactFit
 
             if (round >= MostRounds)
             {
-                throw moved.Settings.Error(
+                throw moved.Section.Error(
                     "This contact and another undo each other. Give each a part of its own to move."
                 );
             }
@@ -64,7 +65,8 @@ internal static class ContactFit
         string other = surfaces[contact.Second].Name;
         if (start.Implicit is null && !start.Balls.Any(ball => IsInPart(MetaballOctree.Centre(ball))))
         {
-            throw (contact.Settings["part"] ?? contact.Settings).Error(
+            throw new InputException(
+                contact.Section.LocationOf(ContactKeys.Part),
                 $"No ball of {start.Name} has its centre in this part. Widen it."
             );
         }
@@ -78,7 +80,7 @@ internal static class ContactFit
         {
             if (geometry.Narrowest(contact.First, contact.Second, IsInPart) is not (double gap, SurfacePoint point))
             {
-                throw contact.Settings.Error(
+                throw contact.Section.Error(
                     $"Here {start.Name} does not face {other}: no ray along its normal meets it. Move them, or change the part."
                 );
             }
@@ -105,7 +107,7 @@ internal static class ContactFit
             geometry = build([.. surfaces]);
         }
 
-        throw contact.Settings.Error(
+        throw contact.Section.Error(
             $"Moving this part of {start.Name} leaves its gap to {other} at {Wording.Number(lastMiss + contact.Gap, 3)}. Let the part hold the balls that are nearest, or place them closer."
         );
 

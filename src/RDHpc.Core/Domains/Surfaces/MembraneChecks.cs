@@ -27,7 +27,7 @@ internal sealed class MembraneChecks(MembraneGeometry geometry, SimulationBox si
             {
                 throw geometry
                     .Surfaces[Math.Max(own, other)]
-                    .Settings.Error(
+                    .Section.Error(
                         $"The surfaces {geometry.Surfaces[own].Name} and {geometry.Surfaces[other].Name} intersect near {simulationBox.Describe(beyond[0].Position)}. "
                             + "Move them apart, or give them a gap under [[contacts]]."
                     );
@@ -48,7 +48,7 @@ internal sealed class MembraneChecks(MembraneGeometry geometry, SimulationBox si
             {
                 throw geometry
                     .Surfaces[own]
-                    .Settings.Error(
+                    .Section.Error(
                         $"The surface {geometry.Surfaces[own].Name} does not meet itself across the periodic ends of {"xyz"[axis]}. Make it periodic, or give that axis walls."
                     );
             }

@@ -37,7 +37,7 @@ internal sealed class MembraneGeometry
             Bands[i] = isKept ? earlier!.Bands[i] : BandOf(i, (_, _) => true);
             if (Bands[i].Quadrature.Length == 0)
             {
-                throw surface.Settings.Error(
+                throw surface.Section.Error(
                     $"The surface {surface.Name} is empty: nowhere in the box does its level pass through 0. "
                         + (
                             surface.Implicit is null

@@ -3,6 +3,7 @@ using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 
 namespace RDHpc.Domains.Surfaces;
 
@@ -59,7 +60,7 @@ internal sealed class SurfaceSampler(
         }
 
         throw new InputException(
-            species.LocationOf("initial"),
+            species.LocationOf(SpeciesKeys.Initial),
             $"The start region of {species.Name} is empty: it holds no part of {Membrane.Name} where the molecule may be. Make initial positive on the surface, and check the heights."
         );
     }
@@ -102,7 +103,7 @@ internal sealed class SurfaceSampler(
         }
 
         throw new InputException(
-            species.LocationOf("position"),
+            species.LocationOf(SpeciesKeys.Position),
             isOn
                 ? $"A molecule of {species.Name} cannot be here, since the gap does not suit its heights. Choose another point."
                 : $"This point is not on {Membrane.Name}. Choose one that is."
@@ -151,7 +152,7 @@ internal sealed class SurfaceSampler(
 
     private InputException Failure(Point position, string what) =>
         new(
-            species.LocationOf("initial"),
+            species.LocationOf(SpeciesKeys.Initial),
             $"This {what} {simulationBox.Describe(position)}. For particles it must be finite and not negative."
         );
 }

@@ -49,9 +49,7 @@ internal sealed class BrownianMotion : IDisposable
             Expr[] absorbs =
             [
                 .. Side.Of(axis)
-                    .Select(side =>
-                        OfSpecies(species => species.Boundaries[side.Index].Kind == BoundaryKind.Dirichlet ? 1 : 0)
-                    ),
+                    .Select(side => OfSpecies(species => species.Boundaries[side.Index] is Dirichlet ? 1 : 0)),
             ];
             isAbsorbed |=
                 Touches(absorbs[0], from - simulationBox.Min[axis], to - simulationBox.Min[axis], chances[axis])

@@ -3,7 +3,7 @@ using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 using RDHpc.Parallel;
 using RDHpc.Solving;
 using RDHpc.Solving.Counts;
@@ -70,16 +70,9 @@ internal sealed record BrownianPlan(
     public static bool HasEnergies(Model model) =>
         model.Potentials.Count > 0 || model.Species.Any(species => !species.Potential.IsZero);
 
-    /// <summary>A key of the reaction's reaction, or else of the one that undoes it.</summary>
-    public Setting? Key(ParticleReaction reaction, string key) =>
-        reaction.Settings?[key] ?? (reaction.Reverse is { } reverse ? Reactions[reverse].Settings?[key] : null);
-
-    public double? Number(ParticleReaction reaction, string key) =>
-        Key(reaction, key) is { } setting ? Model.Solver.Number(setting) : null;
-
     /// <summary>The first two products of a lone particle part to within this.</summary>
     public double PartingRadius(ParticleReaction reaction) =>
-        Number(reaction, "radius")
+        reaction.FindShared(ParticleKeys.Radius)?.Value
         ?? PotentialEnergy
             .PotentialsBetween(Model, reaction.Products[0], reaction.Products[1])
             .Select(potential => potential.Cutoff)
@@ -89,14 +82,18 @@ internal sealed record BrownianPlan(
     /// <summary>Blocks must be as thick as the longest radius or cutoff that the file gives.</summary>
     public SpatialDecomposition Split(int ranks)
     {
-        IEnumerable<Setting> ranges = Reactions
+        IEnumerable<Given<double>> ranges = Reactions
             .Where(reaction => reaction.Order == 2)
-            .Select(reaction => Key(reaction, "radius"))
-            .Concat(Model.Potentials.Select(one => one.Settings["cutoff"]))
-            .OfType<Setting>();
-        return ranges.MaxBy(Model.Solver.Number) is { } longest
-            ? new SpatialDecomposition(SimulationBox, ranks, Model.Solver.Number(longest), longest.Location)
-            : new SpatialDecomposition(SimulationBox, ranks, 0, Model.Domain.Location);
+            .Select(reaction => reaction.FindShared(ParticleKeys.Radius))
+            .Concat(Model.Potentials.Select(potential => potential.Section.Find(PotentialKeys.Cutoff)))
+            .OfType<Given<double>>();
+        Given<double>? longest = ranges.MaxBy(range => range.Value);
+        return new SpatialDecomposition(
+            SimulationBox,
+            ranks,
+            longest?.Value ?? 0,
+            longest?.Location ?? Model.Domain.Location
+        );
     }
 
     public RankLoad Divide(int ranks) =>

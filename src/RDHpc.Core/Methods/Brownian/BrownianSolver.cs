@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Terms;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Parallel;
 using RDHpc.Solving;
@@ -125,7 +126,7 @@ internal sealed class BrownianSolver : ParticleSolver
         if (Model.Species.FirstOrDefault(species => !(diffusions[species.Index] >= 0)) is { } negative)
         {
             throw new InputException(
-                negative.LocationOf("diffusion"),
+                negative.LocationOf(Diffusion.Key),
                 "For particles, diffusion must not be negative. Correct the sign."
             );
         }

@@ -23,9 +23,7 @@ internal sealed class BrownianStepper(
     private readonly Scalar time = subdomain.Store.Lists.Scalars[RuntimeScalar.Time];
     private readonly Scalar stepLength = subdomain.Store.Lists.Scalars[BrownianMotion.StepLength];
     private readonly Scalar stepIndex = subdomain.Store.Lists.Scalars[BrownianMotion.StepIndex];
-    private readonly double reactionsFrom = plan.Model.Solver.Source["reactions_from"] is { } start
-        ? plan.Model.Solver.Number(start)
-        : 0;
+    private readonly double reactionsFrom = plan.Model.Get(BrownianKeys.ReactionsFrom);
     private readonly bool reacts = plan.Reactions.Count > 0;
 
     // The longest reaction radius; how far an event's particles lie from its anchor; and how far beyond those the

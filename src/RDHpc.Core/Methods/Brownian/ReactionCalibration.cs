@@ -2,6 +2,7 @@ using MathNet.Numerics;
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
+using RDHpc.Models.Keys;
 using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Brownian;
@@ -122,7 +123,7 @@ internal sealed class ReactionCalibration(BrownianPlan plan, Scalars scalars, Po
             return;
         }
 
-        double? distance = reaction.Reverse is null ? plan.Number(reaction, "unbinding_radius") : null;
+        double? distance = reaction.Reverse is null ? reaction.FindShared(BrownianKeys.UnbindingRadius)?.Value : null;
         if (distance is null && reaction.Order == 2)
         {
             return;
@@ -167,7 +168,7 @@ internal sealed class ReactionCalibration(BrownianPlan plan, Scalars scalars, Po
     /// </summary>
     private double CalibrateDoi(ParticleReaction reaction, MicroscopicParameters microscopic)
     {
-        double radius = plan.Number(reaction, "radius")!.Value;
+        double radius = reaction.FindShared(ParticleKeys.Radius)!.Value;
         microscopic.Radius = radius;
         double cutoff = PotentialEnergy
             .PotentialsBetween(plan.Model, reaction.Reactants[0], reaction.Reactants[1])
@@ -202,12 +203,19 @@ internal sealed class ReactionCalibration(BrownianPlan plan, Scalars scalars, Po
     private void CalibrateLambdaRho(int[] alike, MicroscopicParameters[] parameters, double step)
     {
         ParticleReaction[] reactions = [.. alike.Select(i => Reactions[i])];
-        double[] radii = [.. reactions.Select(reaction => plan.Number(reaction, "radius")).OfType<double>().Distinct()];
+        double[] radii =
+        [
+            .. reactions
+                .Select(reaction => reaction.FindShared(ParticleKeys.Radius)?.Value)
+                .OfType<double>()
+                .Distinct(),
+        ];
         if (radii.Length > 1)
         {
-            throw plan.Key(reactions[^1], "radius")
-                ?.Error("These partners react in several ways, which are calibrated together. Give them one radius.")
-                ?? new InputException(reactions[^1].Location, "Give these partners one radius.");
+            throw new InputException(
+                reactions[^1].FindShared(ParticleKeys.Radius)?.Location ?? reactions[^1].Location,
+                "These partners react in several ways, which are calibrated together. Give them one radius."
+            );
         }
 
         double diffusion = Diffusion(reactions[0].Reactants[0]) + Diffusion(reactions[0].Reactants[1]);
@@ -216,11 +224,11 @@ internal sealed class ReactionCalibration(BrownianPlan plan, Scalars scalars, Po
             .. reactions.Select(reaction => new CalibrationTarget(
                 PairRate(reaction),
                 reaction.IntrinsicRate is null
-                    ? plan.Number(reaction, "probability")
+                    ? reaction.FindShared(ReactionKeys.Probability)?.Value
                     : -SpecialFunctions.Expm1(-step * Value(reaction.IntrinsicRate, reaction)),
                 reaction.Reverse is not null,
-                reaction.Reverse is null ? null : plan.Number(reaction, "unbinding_radius"),
-                plan.Number(reaction, "rebinding"),
+                reaction.Reverse is null ? null : reaction.FindShared(BrownianKeys.UnbindingRadius)?.Value,
+                reaction.FindShared(BrownianKeys.Rebinding)?.Value,
                 reaction.Location
             )),
         ];
@@ -246,7 +254,9 @@ internal sealed class ReactionCalibration(BrownianPlan plan, Scalars scalars, Po
                 SimulationBox.RequireMinimumImage(
                     distance,
                     "The unbinding radius",
-                    (plan.Key(reaction, "unbinding_radius") ?? plan.Key(reaction, "rebinding"))?.Location
+                    (
+                        reaction.FindShared(BrownianKeys.UnbindingRadius) ?? reaction.FindShared(BrownianKeys.Rebinding)
+                    )?.Location
                         ?? reaction.Location
                 );
                 parameters[reverse].LongestSeparation = distance;

@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Solving;
 using RDHpc.Solving.Particles;
 
@@ -69,7 +70,7 @@ internal sealed class TimeStepSelector(
     /// </summary>
     private double EncounterStep(ParticleReaction pair)
     {
-        double radius = plan.Number(pair, "radius") ?? double.PositiveInfinity;
+        double radius = pair.FindShared(ParticleKeys.Radius)?.Value ?? double.PositiveInfinity;
         double resolving = radius * radius / (2 * Diffusion(pair));
         if (plan.Scheme != ReactionScheme.LambdaRho || calibration.PairRate(pair) is not { } rate)
         {
@@ -77,7 +78,7 @@ internal sealed class TimeStepSelector(
         }
 
         double reachable = Math.Pow(radius, 3) / rate;
-        return plan.Key(pair, "rebinding") is null ? reachable : Math.Min(reachable, resolving);
+        return pair.FindShared(BrownianKeys.Rebinding) is null ? reachable : Math.Min(reachable, resolving);
     }
 
     private double Diffusion(ParticleReaction pair) =>
@@ -190,7 +191,8 @@ internal sealed class TimeStepSelector(
         int wrong = Array.FindLastIndex(samples, sample => double.IsNaN(sample[0]));
         if (wrong >= 0)
         {
-            throw potential.Settings["energy"]!.Error(
+            throw new InputException(
+                potential.Section.LocationOf(PotentialKeys.Energy),
                 $"This is NaN at r = {Wording.Number(potential.Cutoff * (wrong + 1) / Samples, 3)}. Give it a value at all distances below the cutoff."
             );
         }
@@ -198,8 +200,8 @@ internal sealed class TimeStepSelector(
         if (Math.Abs(samples[^1][0]) > 0.02)
         {
             remarks.Warn(
-                $"jump {potential.Settings.Location}",
-                $"{potential.Settings["energy"]!.Location}: This energy jumps by {Wording.Number(samples[^1][0], 3)} kT at the cutoff, which no force feels. Subtract its value there."
+                $"jump {potential.Section.Location}",
+                $"{potential.Section.LocationOf(PotentialKeys.Energy)}: This energy jumps by {Wording.Number(samples[^1][0], 3)} kT at the cutoff, which no force feels. Subtract its value there."
             );
         }
 

@@ -3,6 +3,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Models.Kinetics;
 using RDHpc.Parallel;
 using RDHpc.Solving;
@@ -41,10 +42,6 @@ internal sealed class CountPlan : IPlan
         [
             .. network.Propensities(cell).Select(one => one with { Formula = If(lattice.IsInside, one.Formula, 0) }),
         ];
-        if (!lattice.IsContinuous)
-        {
-            network.WarnOfNetRates(remarks);
-        }
 
         Reach = Index3.Max(
             Index3.From(axis => axis < Grid.Dimensions ? 1 : 0),
@@ -54,23 +51,10 @@ internal sealed class CountPlan : IPlan
                 .. lattice.Observables,
             ])
         );
-        if (
-            Model.Domain.Region is not null
-            && Model.Species.FirstOrDefault(one => one.Cut.Kind != BoundaryKind.Dirichlet && !one.Cut.IsClosed)
-                is { } withFlux
-        )
+        if (!lattice.IsContinuous)
         {
-            throw new InputException(
-                withFlux.Cut.Location,
-                "On a lattice the edge of a region is a staircase, with the wrong area for a flux. Give it a value or no flux, or use finite-difference."
-            );
-        }
-
-        if (Model.Time.Source["tolerance"] is { } tolerance && !lattice.IsContinuous)
-        {
-            remarks.Note(
-                $"{tolerance.KeyLocation}: time.tolerance has no effect on random reactions, which are exact."
-            );
+            network.WarnOfNetRates(remarks);
+            remarks.NoteUnused("random reactions, which are exact", Model.Find(TimeKeys.Tolerance));
         }
     }
 

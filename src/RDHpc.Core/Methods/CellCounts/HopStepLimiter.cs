@@ -1,6 +1,8 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 using RDHpc.Solving;
 using static RDHpc.Expressions.Formulas;
 
@@ -62,7 +64,7 @@ internal sealed class HopStepLimiter
         }
 
         throw new InputException(
-            (plan.Model.Time.Source["step"] ?? plan.Model.Solver.Source["scheme"] ?? plan.Model.Solver.Source).Location,
+            plan.Model.Find(TimeKeys.Step)?.Location ?? plan.Model.LocationOf(LatticeWalkMethod.SchemeKey),
             $"A step of {Wording.Number(step)} gives {hop.Species.Name} a negative probability{block.Grid.Describe(block.Largest(hop.LeavingProbability).Point)}. "
                 + $"Give a time.step of at most {Wording.Number(Fit(step), 3)}; for a wall, domain.centering = \"node\" may also serve."
         );
@@ -81,7 +83,7 @@ internal sealed class HopStepLimiter
             MostGuarded = Math.Max(MostGuarded, last.Guarded);
             remarks.Warn(
                 $"guard {hop.Species.Name}",
-                $"{hop.Species.LocationOf("velocity")}: In {Wording.Count((long)last.Guarded, "cell")} the drift of {hop.Species.Name} would give a negative "
+                $"{hop.Species.LocationOf(Advection.Key)}: In {Wording.Count((long)last.Guarded, "cell")} the drift of {hop.Species.Name} would give a negative "
                     + "jump probability. The guard keeps the drift there, but adds diffusion. Use a finer grid, with |v|·h/D at most 2."
             );
         }

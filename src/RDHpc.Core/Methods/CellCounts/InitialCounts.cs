@@ -3,6 +3,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Solving;
 using RDHpc.Solving.Counts;
 using static RDHpc.Expressions.Formulas;
@@ -70,7 +71,7 @@ internal sealed class InitialCounts
         {
             var point = block.Largest(IsInvalid).Point;
             throw new InputException(
-                species.LocationOf("initial"),
+                species.LocationOf(SpeciesKeys.Initial),
                 CountLimits.Describe(
                     species,
                     block.ValueAt(expected, point),

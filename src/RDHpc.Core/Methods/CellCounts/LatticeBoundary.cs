@@ -1,5 +1,6 @@
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Models.Terms;
 using RDHpc.Parallel;
 using RDHpc.Solving.Counts;
 using static RDHpc.Expressions.Formulas;
@@ -20,18 +21,17 @@ internal sealed record LatticeBoundary(CountFormulas Lattice, Species Species, S
     public Expr IsMirror => Lattice.Grid[Side.Axis].HasWallNodes ? Lattice.Grid.IsAt(Side) : 0;
 
     /// <summary>True if a reservoir lies past the site.</summary>
-    public Expr IsOpen => Of((wall, isOnSite) => wall.Kind == BoundaryKind.Dirichlet && !isOnSite ? 1 : 0);
+    public Expr IsOpen => Of((wall, isOnSite) => wall is Dirichlet && !isOnSite ? 1 : 0);
 
     /// <summary>The count that the site would have at the wall's value.</summary>
-    public Expr Reservoir =>
-        Of((wall, _) => wall.Kind == BoundaryKind.Dirichlet ? OnFace(wall.Data) * Lattice.Size : 0);
+    public Expr Reservoir => Of((wall, _) => wall is Dirichlet ? OnFace(wall.Data) * Lattice.Size : 0);
 
     /// <summary>The particles per time that a given flux or derivative brings in.</summary>
-    public Expr Influx => Of((wall, isOnSite) => OnFace(Flux(wall, isOnSite)) * Lattice.Size / Depth(isOnSite));
+    public Expr Influx => Of((wall, isOnSite) => OnFace(InwardFlux(wall, isOnSite)) * Lattice.Size / Depth(isOnSite));
 
     /// <summary>The rate at which that flux takes up a further particle.</summary>
     public Expr Uptake =>
-        Of((wall, isOnSite) => Max(-OnFace(Flux(wall, isOnSite).Partial(Species.Symbol)), 0) / Depth(isOnSite));
+        Of((wall, isOnSite) => Max(-OnFace(InwardFlux(wall, isOnSite).Partial(Species.Symbol)), 0) / Depth(isOnSite));
 
     /// <summary>D on the wall, with the wall's values where it has any.</summary>
     public Expr Diffusion =>
@@ -42,22 +42,27 @@ internal sealed record LatticeBoundary(CountFormulas Lattice, Species Species, S
         [
             Species.Diffusion[Side.Axis],
             Species.Velocity[Side.Axis],
-            .. Boundaries.Select(wall => Flux(wall, isOnSite: true)),
+            .. Boundaries.Select(wall => InwardFlux(wall, isOnSite: true)),
         ];
 
     public IEnumerable<CoefficientBound> Bounds =>
         [
-            new(Lattice.Translate(Species.Diffusion[Side.Axis], 3), 0, "diffusion", Species.LocationOf("diffusion")),
-            new(Diffusion, 0, "diffusion on the wall", Species.LocationOf("diffusion")),
+            new(
+                Lattice.Translate(Species.Diffusion[Side.Axis], 3),
+                0,
+                "diffusion",
+                Species.LocationOf(Models.Terms.Diffusion.Key)
+            ),
+            new(Diffusion, 0, "diffusion on the wall", Species.LocationOf(Models.Terms.Diffusion.Key)),
             new(
                 Lattice.Translate(Species.Velocity[Side.Axis], 3),
                 double.MinValue,
                 "velocity",
-                Species.LocationOf("velocity")
+                Species.LocationOf(Advection.Key)
             ),
             .. Boundaries.Select(wall => new CoefficientBound(
                 Of((one, _) => one == wall ? OnFace(wall.Data) : 0),
-                wall.Kind == BoundaryKind.Dirichlet && !Lattice.IsContinuous ? 0 : double.MinValue,
+                wall is Dirichlet && !Lattice.IsContinuous ? 0 : double.MinValue,
                 "wall condition",
                 wall.Location
             )),
@@ -80,7 +85,7 @@ internal sealed record LatticeBoundary(CountFormulas Lattice, Species Species, S
         [.. axes.SelectMany(Side.Of).Select(side => new LatticeBoundary(lattice, species, side))];
 
     private static IEnumerable<LatticeBoundary> Pinning(CountFormulas lattice, Species species) =>
-        Around(lattice, species, lattice.Grid.Axes).Where(wall => wall.Box.Kind == BoundaryKind.Dirichlet);
+        Around(lattice, species, lattice.Grid.Axes).Where(wall => wall.Box is Dirichlet);
 
     private Expr Of(Func<BoundaryCondition, bool, Expr> onWall) =>
         If(
@@ -103,21 +108,21 @@ internal sealed record LatticeBoundary(CountFormulas Lattice, Species Species, S
 
         Species other = Lattice.Model.Species[concentration.Species];
         BoundaryCondition wall = ReferenceEquals(own, Box) ? other.Boundaries[Side.Index] : other.Cut;
-        return wall.Kind == BoundaryKind.Dirichlet ? wall.Data : null;
+        return wall is Dirichlet ? wall.Data : null;
     }
 
     /// <summary>
     /// Inwards, drift included. It is linearised about the site, and taken at the value on the wall for which diffusion
     /// over half a cell, and upwind drift, carry the same.
     /// </summary>
-    private Expr Flux(BoundaryCondition wall, bool isOnSite)
+    private Expr InwardFlux(BoundaryCondition wall, bool isOnSite)
     {
         Expr diffusion = Species.Diffusion[Side.Axis];
         Expr outwards = Side.Outward * Species.Velocity[Side.Axis];
-        Expr flux = wall.Kind switch
+        Expr flux = wall switch
         {
-            BoundaryKind.Flux => wall.Data,
-            BoundaryKind.Neumann => diffusion * wall.Data - outwards * Species.Symbol,
+            Flux => wall.Data,
+            DerivativeCondition => diffusion * wall.Data - outwards * Species.Symbol,
             _ => 0,
         };
         Expr slope = flux.Partial(Species.Symbol);

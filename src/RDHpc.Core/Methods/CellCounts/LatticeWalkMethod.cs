@@ -1,7 +1,7 @@
 using RDHpc.Diagnostics;
-using RDHpc.Expressions;
 using RDHpc.Models;
-using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 using RDHpc.Solving;
 using RDHpc.Solving.Counts;
 
@@ -10,91 +10,92 @@ namespace RDHpc.Methods.CellCounts;
 /// <summary>Unbiased walks with a fixed step, among them the optimal ones of Chubynsky and Slater (2012).</summary>
 internal sealed class LatticeWalkMethod : IMethod
 {
+    private static readonly Key<CountMode> ModeKey = new(
+        "solver.mode",
+        KeyRole.Tuning,
+        KeyTypes.Choice<CountMode>(),
+        "The run follows the random count on each site, each walker, or the mean counts."
+    )
+    {
+        Default = CountMode.Counts,
+    };
+
+    private static readonly Key<double> WallDistanceKey = new(
+        "solver.wall_distance",
+        KeyRole.Tuning,
+        KeyTypes.Between(0.2, 1),
+        "An absorbing wall lies so many cells from the outermost site."
+    )
+    {
+        Default = 0.5,
+    };
+
+    public static Key<string> SchemeKey { get; } =
+        new(
+            "solver.scheme",
+            KeyRole.Tuning,
+            KeyTypes.Choice("product", "compact", "ordinary"),
+            "This chooses the [moves of one step](lattice-walks.md#schemes-and-modes)."
+        )
+        {
+            Default = "product",
+        };
+
     public string Name => "lattice-walk";
 
-    public IReadOnlyCollection<string> Keys { get; } =
-    ["species.count", "species.position", "solver.system_size", "solver.scheme", "solver.mode", "solver.wall_distance"];
+    public IReadOnlyList<Capability> Takes { get; } =
+    [.. CountCapabilities.Takes, Diffusion.Feature.Only(Restrictions.ConstantCoefficients)];
+
+    public IReadOnlyList<Key> Reads { get; } = [.. CountCapabilities.Reads, SchemeKey, ModeKey, WallDistanceKey];
 
     public IPlan Plan(Model model, Remarks remarks)
     {
-        Setting solver = model.Solver.Source;
-        string scheme = solver["scheme"]?.Choice("product", "compact", "ordinary") ?? "product";
-        string mode = solver["mode"]?.Choice("counts", "walkers", "mean") ?? "counts";
-        CountFormulas lattice = CountFormulas.For(model, Name) with { IsContinuous = mode == "mean" };
-        RefuseBias(model);
+        string scheme = model.Get(SchemeKey);
+        CountMode mode = model.Get(ModeKey);
+        double wallDistance = model.Get(WallDistanceKey);
         if (scheme == "compact" && model.Domain.Region is not null)
         {
-            throw solver["scheme"]!.Error(
+            throw new InputException(
+                model.LocationOf(SchemeKey),
                 "A diagonal move could cut the corner of an obstacle. Use \"product\" or \"ordinary\" with domain.inside."
             );
         }
 
-        double distance = WallDistance(model, remarks);
-        var plan = new CountPlan(
-            lattice,
-            sites =>
-                scheme == "product"
-                    ? new AxisHop(sites, MatchesVariance: false, distance).All
-                    : new StencilHop(sites, scheme == "compact", distance).All,
-            scheme,
-            remarks
-        )
+        if (model.Domain.Axes.Any(axis => axis.HasWallNodes))
+        {
+            remarks.NoteUnused("walls that have nodes on them", model.Find(WallDistanceKey));
+        }
+
+        var lattice = new CountFormulas(model) { IsContinuous = mode == CountMode.Mean };
+        var plan = new CountPlan(lattice, Hops, scheme, remarks)
         {
             IsWalk = true,
-            FollowsWalkers = mode == "walkers",
+            FollowsWalkers = mode == CountMode.Walkers,
         };
-        Location? birth = plan.Propensities is [var first, ..]
-            ? first.Reaction.Location
-            : model.Species.SelectMany(plan.Walls).FirstOrDefault(wall => !wall.Data.IsZero)?.Location;
-        if (plan.FollowsWalkers && birth is { } place)
+        if (plan.FollowsWalkers && FirstBirthOrDeath(plan) is { } location)
         {
             throw new InputException(
-                place,
+                location,
                 "Walkers only move, and are reflected or absorbed. For this term, set solver.mode = \"counts\"."
             );
         }
 
         return plan;
+
+        IEnumerable<Hop> Hops(CountFormulas sites) =>
+            scheme == "product"
+                ? new AxisHop(sites, MatchesVariance: false, wallDistance).All
+                : new StencilHop(sites, HasDiagonals: scheme == "compact", wallDistance).All;
     }
 
-    private static void RefuseBias(Model model)
+    /// <summary>Where the model has a reaction, a source or a wall that supplies particles, if it has any.</summary>
+    private static Location? FirstBirthOrDeath(CountPlan plan)
     {
-        foreach (Species species in model.Species)
+        if (plan.Propensities.Count > 0)
         {
-            (string key, string what) =
-                species.Velocity.Any(value => !value.IsZero) ? ("velocity", "drift")
-                : species.Diffusion.Any(value => value.DependsOn(~Dependence.Parameters))
-                    ? ("diffusion", "a varying diffusion")
-                : ("", "");
-            if (key != "")
-            {
-                throw new InputException(
-                    species.LocationOf(key),
-                    $"The method lattice-walk cannot honour {what}. Remove it, or set solver.method to multiparticle or finite-difference."
-                );
-            }
-        }
-    }
-
-    private static double WallDistance(Model model, Remarks remarks)
-    {
-        if (model.Solver.Source["wall_distance"] is not { } setting)
-        {
-            return 0.5;
+            return plan.Propensities[0].Reaction.Location;
         }
 
-        if (model.Domain.Axes.Any(axis => axis.HasWallNodes))
-        {
-            remarks.Note(
-                $"{setting.KeyLocation}: solver.wall_distance has no effect on walls that have nodes on them."
-            );
-        }
-
-        if (model.Solver.Number(setting) is not (>= 0.2 and <= 1 and var distance))
-        {
-            throw setting.WrongKind("from 0.2 to 1 cells");
-        }
-
-        return distance;
+        return plan.Model.Species.SelectMany(plan.Walls).FirstOrDefault(wall => !wall.Data.IsZero)?.Location;
     }
 }

@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Models.Kinetics;
 using static RDHpc.Expressions.Formulas;
 
@@ -95,7 +96,7 @@ internal sealed class ResolutionCheck(CountPlan plan, GridBlock block, Remarks r
             Model.Species.Any(species => law.Partial(species.Symbol).DependsOn(Dependence.State))
         );
         double most = Model.Species.Max(species => species.Count is null ? Highest(species.Initial) * perUnit : 0);
-        if (most is > 0 and < 1 && (isNonlinear || Model.Solver.Source["system_size"] is null))
+        if (most is > 0 and < 1 && (isNonlinear || !Model.Has(SolverKeys.SystemSize)))
         {
             remarks.Warn(
                 "empty cells",

@@ -4,6 +4,7 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Parallel;
 using RDHpc.Solving;
 using RDHpc.Solving.Counts;
@@ -66,7 +67,7 @@ internal sealed class Walkers(Species species, GridBlock block)
         }
 
         throw new InputException(
-            species.LocationOf(species.Count is null ? "initial" : "count"),
+            species.LocationOf(species.Count is null ? SpeciesKeys.Initial : SpeciesKeys.Count),
             $"{Wording.Number(walkers, 3)} walkers and their lattice do not fit in memory. Use fewer, or solver.mode = \"counts\", which takes any number."
         );
     }

@@ -1,6 +1,8 @@
 using RDHpc.Diagnostics;
 using RDHpc.Models;
-using RDHpc.Models.Files;
+using RDHpc.Models.Features;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 using RDHpc.Solving;
 using RDHpc.Solving.Counts;
 using RDHpc.Solving.Particles;
@@ -19,161 +21,173 @@ internal sealed class CondiffMethod : IMethod
 
     public string Name => "condiff-dpd";
 
-    public IReadOnlyCollection<string> Keys { get; } =
+    public IReadOnlyList<Capability> Takes { get; } =
     [
-        "walls",
-        "electrostatics",
-        "profiles",
-        "potentials",
-        "histograms",
-        "species.friction",
-        "species.force",
-        "species.initial_velocity",
-        "species.charge",
-        "species.weight",
-        "species.count",
-        "species.position",
-        "solver.kT",
-        "solver.system_size",
-        "solver.particle_limit",
+        ModelFeatures.Box.Only(Restrictions.ThreeDimensions),
+        ModelFeatures.Fluid,
+        ModelFeatures.Region.Never("Keep particles out with a potential"),
+        ModelFeatures.Evolution,
+        Diffusion.Feature.Only(
+            Restrictions.OneConstantCoefficient with
+            {
+                Reason = "it is an ion's mobility times kT",
+            }
+        ),
+        Advection.Feature.Never("Give a force or an initial_velocity, since the method works out the flow"),
+        ExternalPotential.Feature,
+        Periodic.Feature,
+        Dirichlet.Feature.Never("Use \"no-flux\" or \"periodic\", and [walls]"),
+        Neumann.Feature.Only(Restrictions.Homogeneous),
+        Flux.Feature.Only(Restrictions.Homogeneous),
     ];
+
+    public IReadOnlyList<Key> Reads { get; } =
+    [
+        SoftWallKeys.Walls,
+        ElectrostaticsKeys.Electrostatics,
+        ProfileKeys.Profiles,
+        PotentialKeys.Potentials,
+        HistogramKeys.Histograms,
+        .. FluidKeys.All,
+        SpeciesKeys.Count,
+        SpeciesKeys.Position,
+        SolverKeys.Temperature,
+        SolverKeys.SystemSize,
+        ParticleKeys.Limit,
+    ];
+
+    public IReadOnlyList<Feature> IsDefaultFor => [ModelFeatures.Fluid];
 
     public IPlan Plan(Model model, Remarks remarks)
     {
-        CountFormulas lattice = CountFormulas.For(model, Name);
         Species[] fluids = [.. model.Species.Where(species => species.Fluid is not null)];
-        (Location? position, string fault) =
-            fluids.Length != 1
-                ? (
-                    fluids.LastOrDefault(model.Species[0]).LocationOf("friction"),
-                    "needs one fluid. Give exactly one species a friction, as in friction = 5"
-                )
-            : model.Domain.Dimensions != 3
-                ? (model.Domain.Location, "needs three dimensions. Give [domain] an x, a y and a z")
-            : model.Domain.Region is { } region
-                ? (region.Location, "cannot honour domain.inside. Keep particles out with a potential")
-            : model.Reactions is [var reaction, ..]
-                ? (reaction.Settings.Location, "cannot honour reactions. Remove them, or use brownian")
-            : model.Potentials.FirstOrDefault(one => one.First != fluids[0].Symbol || one.Second != one.First)
-                is { } potential
-                ? (
-                    potential.Settings["between"]!.Location,
-                    "has pair potentials only within the fluid, since ions meet on the mesh. Remove this one"
-                )
-            : model.Profiles is [var profile, ..] && !model.Output.Frames
-                ? (profile.Settings.Location, "writes profiles in frames. Remove this one, or output.frames = false")
-            : model.Species.Select(RequireSupported).FirstOrDefault(objection => objection.Position is not null);
-        if (position is not null)
+        if (fluids.Length != 1)
         {
-            throw new InputException(position.Value, $"The method {Name} {fault}.");
+            throw new RefusalException(
+                fluids.LastOrDefault(model.Species[0]).LocationOf(FluidKeys.Friction),
+                $"The method {Name} needs one fluid.",
+                "Give exactly one species a friction, as in friction = 5"
+            );
         }
 
-        var plan = new CondiffPlan(lattice);
-        plan.SimulationBox.RequireMinimumImage(plan.Range, "The fluid's cutoff", model.Domain.Location);
-        if (
-            model.Walls.FirstOrDefault(wall => plan.SimulationBox.Size[wall.Side.Axis] <= 2 * SoftWalls.Contact) is
-            { } narrow
-        )
+        var plan = new CondiffPlan(new CountFormulas(model));
+        RefuseMisplacedKeys(plan);
+        RequireRoom(plan);
+        if (plan.Profiles.Count > 0 && !model.Output.Frames)
         {
-            throw new InputException(
-                model.Domain.Location,
-                $"Each wall keeps particles {SoftWalls.Contact} away, which leaves no room along {"xyz"[narrow.Side.Axis]}. Widen the box, or make that axis periodic."
-            );
+            throw plan.Profiles[0]
+                .Section.Error(
+                    $"The method {Name} writes profiles in frames. Remove this one, or output.frames = false."
+                );
         }
 
         ParticleOutput.Review(model, plan.SimulationBox, []);
-        ReviewCharges(plan, remarks);
-        remarks.NoteIdle([model.Time.Source["tolerance"]], $"the method {Name}, whose step is fixed");
+        if (plan.HasCharges)
+        {
+            ReviewMesh(plan, remarks);
+        }
+        else
+        {
+            NoteUnusedChargeKeys(plan, remarks);
+        }
+
+        remarks.NoteUnused($"the method {Name}, whose step is fixed", model.Find(TimeKeys.Tolerance));
         return plan;
     }
 
-    private static (Location? Position, string Fault) RequireSupported(Species species)
+    /// <summary>Refuses on the fluid what only ions have, and the other way round.</summary>
+    private void RefuseMisplacedKeys(CondiffPlan plan)
     {
-        string[] foreign = species.Fluid is null ? ["initial_velocity"] : ["diffusion", "charge", "weight"];
-        if (
-            foreign
-                .Select(key => species.Settings[key])
-                .OfType<Setting>()
-                .FirstOrDefault(key => key.Value is not (0L or 0.0)) is
-            { } stray
-        )
-        {
-            return (
-                stray.KeyLocation,
-                $"cannot honour {stray.Key} for {(species.Fluid is null ? "an ion" : "the fluid")}. Remove it"
-            );
-        }
-
-        if (species.Settings["velocity"] is { } drift)
-        {
-            return (
-                drift.KeyLocation,
-                "cannot honour a given velocity, since it works out the flow. Give a force, or an initial_velocity"
-            );
-        }
-
-        if (!(species.Source + species.LinearTerm).IsZero)
-        {
-            return (
-                species.LocationOf(species.Source.IsZero ? "linear" : "source"),
-                "cannot honour sources. Remove this, or use brownian"
-            );
-        }
-
-        if (!species.HasOneConstantDiffusion())
-        {
-            return (
-                species.LocationOf("diffusion"),
-                "needs one constant diffusion for each ion: its mobility times kT"
-            );
-        }
-
-        if (species.Boundaries.FirstOrDefault(wall => !wall.IsClosed) is { } open)
-        {
-            return (open.Location, "cannot honour this wall. Use \"no-flux\" or \"periodic\", and [walls]");
-        }
-
-        return (null, "");
-    }
-
-    private static void ReviewCharges(CondiffPlan plan, Remarks remarks)
-    {
-        Model model = plan.Model;
-        Electrostatics settings = plan.Model.Electrostatics;
-        if (!plan.HasCharges)
-        {
-            remarks.NoteIdle(
-                [
-                    .. settings.Settings.Entries.Where(key => !key.Is("order") || model.Species.Count == 1),
-                    .. model.Walls.Select(wall => wall.Settings["charge"]),
-                ],
-                "a model without charged ions"
-            );
-            return;
-        }
-
-        if (model.Walls.Count > 2)
+        Species fluid = plan.Fluid;
+        Given? diffusion = fluid.Term<Diffusion>()?.Origin;
+        Given? charge = fluid.Charge == 0 ? null : fluid.Find(FluidKeys.Charge);
+        if ((diffusion ?? charge ?? fluid.Find(FluidKeys.Weight)) is { } ofIons)
         {
             throw new InputException(
-                model.Species[0].Boundaries[model.Walls[0].Side.Index].Location,
+                ofIons.KeyLocation,
+                $"The method {Name} cannot honour {ofIons.Name} for the fluid. Remove it."
+            );
+        }
+
+        foreach (Species ion in plan.Model.Species.Where(species => species.Fluid is null))
+        {
+            if (
+                ion.Find(FluidKeys.InitialVelocity) is { } velocity
+                && velocity.Value.Any(component => !component.IsZero)
+            )
+            {
+                throw new InputException(
+                    velocity.KeyLocation,
+                    $"The method {Name} cannot honour {velocity.Name} for an ion. Remove it."
+                );
+            }
+        }
+
+        if (
+            plan.Model.Potentials.FirstOrDefault(one => one.First != fluid.Symbol || one.Second != fluid.Symbol) is
+            { } potential
+        )
+        {
+            throw new InputException(
+                potential.Section.LocationOf(PotentialKeys.Between),
+                $"The method {Name} has pair potentials only within the fluid, since ions meet on the mesh. Remove this one."
+            );
+        }
+    }
+
+    private static void RequireRoom(CondiffPlan plan)
+    {
+        Location domain = plan.Model.Domain.Location;
+        plan.SimulationBox.RequireMinimumImage(plan.Range, "The fluid's cutoff", domain);
+        if (plan.Walls.FirstOrDefault(wall => plan.Width(wall.Side.Axis) <= 0) is { } narrow)
+        {
+            throw new InputException(
+                domain,
+                $"Each wall keeps particles {SoftWalls.Contact} away, which leaves no room along {"xyz"[narrow.Side.Axis]}. Widen the box, or make that axis periodic."
+            );
+        }
+    }
+
+    /// <summary>Ions without charge still meet the fluid through the splines, whose order then matters.</summary>
+    private static void NoteUnusedChargeKeys(CondiffPlan plan, Remarks remarks)
+    {
+        const string uncharged = "a model without charged ions";
+        IEnumerable<Key> unused = ElectrostaticsKeys.All.Where(key => key != ElectrostaticsKeys.Order || !plan.HasIons);
+        remarks.NoteUnused(uncharged, unused.Select(plan.Electrostatics.Section.Find));
+        remarks.NoteUnused(uncharged, plan.Walls.Select(wall => wall.Section.Find(SoftWallKeys.Charge)));
+    }
+
+    private static void ReviewMesh(CondiffPlan plan, Remarks remarks)
+    {
+        Model model = plan.Model;
+        if (plan.Walls.Count > 2)
+        {
+            throw new InputException(
+                model.Species[0].Boundaries[plan.Walls[0].Side.Index].Location,
                 "Charges need a periodic box or a slit. Write boundary = \"periodic\" in [domain], or boundary = { x = \"periodic\", y = \"periodic\" }."
             );
         }
 
+        double smearing = plan.Electrostatics.Smearing;
         double spacing = model.Domain.Axes.Max(axis => axis.Length / axis.Cells);
+        bool isTooCoarse = spacing > TooCoarse * smearing;
+        string enoughCells = string.Join(", ", model.Domain.Axes.Select(axis => Math.Ceiling(axis.Length / smearing)));
         string message =
-            $"The mesh is {(spacing > TooCoarse * settings.Smearing ? "too coarse" : "coarse")} for the smearing: its spacing is {Wording.Number(spacing, 3)}, and the charges are "
-            + $"{Wording.Number(settings.Smearing, 3)} wide. Give domain.cells = [{string.Join(", ", model.Domain.Axes.Select(axis => Math.Ceiling(axis.Length / settings.Smearing)))}], or a larger electrostatics.smearing.";
-        if (spacing > TooCoarse * settings.Smearing && !model.Solver.AllowUnstable)
+            $"The mesh is {(isTooCoarse ? "too coarse" : "coarse")} for the smearing: its spacing is {Wording.Number(spacing, 3)}, and the charges are "
+            + $"{Wording.Number(smearing, 3)} wide. Give domain.cells = [{enoughCells}], or a larger electrostatics.smearing.";
+        if (isTooCoarse && !model.Solver.AllowUnstable)
         {
             throw new InputException(model.Domain.Location, message);
         }
 
-        if (spacing > Coarse * settings.Smearing)
+        if (spacing > Coarse * smearing)
         {
             remarks.Warn("mesh", $"{model.Domain.Location}: {message}");
         }
 
-        remarks.NoteIdle([model.Walls.Count == 0 ? settings.Settings["slab_gap"] : null], "a periodic box");
+        if (plan.Walls.Count == 0)
+        {
+            remarks.NoteUnused("a periodic box", plan.Electrostatics.Section.Find(ElectrostaticsKeys.SlabGap));
+        }
     }
 }

@@ -3,6 +3,7 @@ using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Numerics.ParticleMesh;
 using RDHpc.Parallel;
 using RDHpc.Solving;
@@ -25,6 +26,13 @@ internal sealed record CondiffPlan(CountFormulas Lattice) : IPlan
     /// <summary>The longest cutoff. That of the friction is the unit of length.</summary>
     public double Range { get; } = Lattice.Model.Potentials.Select(potential => potential.Cutoff).Append(1).Max();
 
+    /// <summary>One for each side that is not periodic.</summary>
+    public IReadOnlyList<SoftWall> Walls { get; init; } = Lattice.Model.Get(SoftWallKeys.Walls);
+
+    public Electrostatics Electrostatics { get; } = Lattice.Model.Get(ElectrostaticsKeys.Electrostatics);
+
+    public IReadOnlyList<Profile> Profiles { get; init; } = Lattice.Model.Get(ProfileKeys.Profiles);
+
     public bool HasIons => Model.Species.Count > 1;
 
     public bool HasCharges => Model.Species.Any(species => species.Charge != 0);
@@ -43,9 +51,7 @@ internal sealed record CondiffPlan(CountFormulas Lattice) : IPlan
 
     public double FrameValues =>
         ParticleOutput.FrameValues(Lattice)
-        + Model.Profiles.Sum(profile =>
-            profile.Bins.Aggregate(Model.Species.Count + 4.0, (values, bins) => values * bins)
-        );
+        + Profiles.Sum(profile => profile.Bins.Aggregate(Model.Species.Count + 4.0, (values, bins) => values * bins));
 
     public IReadOnlyList<Column> Columns =>
         [.. FlowAccumulator.Columns(this), .. HasIons ? [new("stray_force", IsRatio: true)] : Array.Empty<Column>()];
@@ -73,10 +79,10 @@ internal sealed record CondiffPlan(CountFormulas Lattice) : IPlan
     public InitialParticles CreateInitialParticles(Scalars scalars) =>
         new(Model, (species, density) =>
             new VolumeSampler(
-                Formulas.If(SoftWalls.IsClear(Model), density, 0),
+                Formulas.If(SoftWalls.IsClear(this), density, 0),
                 SimulationBox,
                 scalars,
-                species.LocationOf("initial")
+                species.LocationOf(SpeciesKeys.Initial)
             )
         )
         {
@@ -87,7 +93,7 @@ internal sealed record CondiffPlan(CountFormulas Lattice) : IPlan
 
     public RankLoad Divide(int ranks)
     {
-        long nodes = HasIons ? Box.OfSize(SplineMesh.PointsOf(Model.Domain, Model.Electrostatics.SlabGap)).Count : 0;
+        long nodes = HasIons ? Box.OfSize(SplineMesh.PointsOf(Model.Domain, Electrostatics.SlabGap)).Count : 0;
         double shared = BytesPerParticle * Particles + BytesPerNode * nodes;
         return new RankLoad(Split(ranks).Description, shared / ranks + sizeof(double) * 3 * FrameValues);
     }

@@ -3,6 +3,8 @@ using RDHpc.Domains;
 using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.ParticleMesh;
 using RDHpc.Parallel;
@@ -42,7 +44,7 @@ internal sealed class CondiffSolver : ParticleSolver
         coupling = plan.HasIons ? new(() => new(plan, Subdomain)) : null;
         Profiles =
         [
-            .. Model.Profiles.Select(profile => new ProfileAccumulator(
+            .. plan.Profiles.Select(profile => new ProfileAccumulator(
                 plan,
                 profile,
                 Subdomain,
@@ -52,9 +54,8 @@ internal sealed class CondiffSolver : ParticleSolver
         stepper = new(plan, Subdomain, coupling, flowAccumulator, Profiles) { Length = Model.Time.Step ?? UsualStep };
         if (Fields.GroupBy(array => array.Name).FirstOrDefault(same => same.Count() > 1) is { } namesakes)
         {
-            throw Model
-                .Profiles[0]
-                .Settings.Error(
+            throw plan.Profiles[0]
+                .Section.Error(
                     $"Two arrays of a frame would be called {namesakes.Key}. Rename a profile or a species."
                 );
         }
@@ -107,7 +108,7 @@ internal sealed class CondiffSolver : ParticleSolver
             remarks.Warn("step", message);
         }
 
-        Electrostatics charges = Model.Electrostatics;
+        Electrostatics charges = plan.Electrostatics;
         Index3 nodes = SplineMesh.PointsOf(Model.Domain, charges.SlabGap);
         IEnumerable<string> counts = Model.Species.Select(species =>
             $"{initialParticles.Means[species.Index]:N0} {species.Name}"
@@ -191,7 +192,7 @@ internal sealed class CondiffSolver : ParticleSolver
     {
         initialParticles.Refresh();
         new ParticleLimit(Model, Subdomain).Refresh(initialParticles.Total);
-        walls = [.. Model.Walls.Select(wall => SampledWall.Of(wall, plan.SimulationBox, Scalars))];
+        walls = [.. plan.Walls.Select(wall => SampledWall.Of(wall, plan.SimulationBox, Scalars))];
         foreach (Species species in Model.Species)
         {
             RequireValidStart(species);
@@ -230,7 +231,7 @@ internal sealed class CondiffSolver : ParticleSolver
         if (species.Fluid is not null && initialParticles.Means[species.Index] == 0)
         {
             throw new InputException(
-                species.LocationOf("initial"),
+                species.LocationOf(SpeciesKeys.Initial),
                 "The fluid has no particles. Give its density, as in initial = 3.75."
             );
         }
@@ -238,18 +239,18 @@ internal sealed class CondiffSolver : ParticleSolver
         if (Scalars.Evaluate(species.Fluid?.Friction ?? species.Diffusion[0]) < 0)
         {
             throw new InputException(
-                species.LocationOf(species.Fluid is null ? "diffusion" : "friction"),
+                species.LocationOf(species.Fluid is null ? Diffusion.Key : FluidKeys.Friction),
                 "This is negative for some values of the parameters. Give them a narrower range."
             );
         }
 
         if (
             species.Position is { } position
-            && new PlaceFormula(Scalars, SoftWalls.IsClear(Model)).At(Point.From([.. position]))[0] == 0
+            && new PlaceFormula(Scalars, SoftWalls.IsClear(plan)).At(Point.From([.. position]))[0] == 0
         )
         {
             throw new InputException(
-                species.LocationOf("position"),
+                species.LocationOf(SpeciesKeys.Position),
                 $"This is within {SoftWalls.Contact} of a wall, which would throw the particles off. Choose a point farther in."
             );
         }
@@ -282,7 +283,7 @@ internal sealed class CondiffSolver : ParticleSolver
         double size = charges.Sum(Math.Abs);
         Location location = Model
             .Species.LastOrDefault(species => species.Charge != 0, plan.Fluid)
-            .LocationOf("charge");
+            .LocationOf(FluidKeys.Charge);
         string numbers = Wording.List(
             Model
                 .Species.Where(species => species.Charge != 0)

@@ -44,7 +44,7 @@ internal sealed class CondiffStepper(
         {
             throw new RunException(
                 $"{plan.Model.StepLocation()}: By t = {Wording.Number(Time)}, "
-                    + $"{Wording.Count((long)counts[lost.Index] - speciesCounts[lost.Index], "particle")} of {lost.Name} had {(plan.Model.Walls.Count > 0 ? "been lost through a wall, or " : "")}"
+                    + $"{Wording.Count((long)counts[lost.Index] - speciesCounts[lost.Index], "particle")} of {lost.Name} had {(plan.Walls.Count > 0 ? "been lost through a wall, or " : "")}"
                     + "reached no finite speed. Give a shorter time.step or weaker forces, and keep them finite."
             );
         }

@@ -80,7 +80,7 @@ internal sealed class DpdKernels
                     0,
                     store.BySpecies(species =>
                         Model.Species[species] is { Fluid: null } ion
-                            ? ion.Charge * (force[axis].Value + store.AtParticle(Model.Electrostatics.Field[axis]))
+                            ? ion.Charge * (force[axis].Value + store.AtParticle(plan.Electrostatics.Field[axis]))
                                 + External(ion, axis)
                             : 0
                     )
@@ -205,7 +205,7 @@ internal sealed class DpdKernels
         {
             Expr push =
                 OfIon(diffusion => diffusion * StepLength / Temperature)
-                * store.AtParticle(SoftWalls.Repulsion(Model, axis));
+                * store.AtParticle(SoftWalls.Repulsion(plan, axis));
             return Max(Min(push, LongestWallPush), -LongestWallPush)
                 + OfIon(diffusion => Sqrt(2 * diffusion * StepLength)) * noise[axis];
         }
@@ -248,7 +248,7 @@ internal sealed class DpdKernels
 
     private IEnumerable<Assignment> Kicks()
     {
-        Expr[] frictions = [.. Model.Walls.Select(wall => store.AtParticle(SoftWalls.Friction(Model, wall)))];
+        Expr[] frictions = [.. plan.Walls.Select(wall => store.AtParticle(SoftWalls.Friction(plan, wall)))];
         Expr[] noise = Normals("wall");
         Expr[] total =
         [
@@ -256,9 +256,9 @@ internal sealed class DpdKernels
                 pairSums[axis].Value
                 + (plan.HasIons ? force[axis].Value : 0)
                 + External(plan.Fluid, axis)
-                + store.AtParticle(SoftWalls.Repulsion(Model, axis))
+                + store.AtParticle(SoftWalls.Repulsion(plan, axis))
                 + Sum(
-                    Model.Walls.Zip(frictions, (wall, friction) =>
+                    plan.Walls.Zip(frictions, (wall, friction) =>
                         friction * (store.AtParticle(wall.Velocity[axis]) - velocity[axis].Value)
                     )
                 )

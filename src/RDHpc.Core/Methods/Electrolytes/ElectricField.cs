@@ -42,9 +42,9 @@ internal sealed class ElectricField
         charges = mesh.CreateField();
         wallCharges = mesh.CreateField();
         field = mesh.CreateField();
-        normal = model.Walls is [var wall, ..] ? wall.Side.Axis : -1;
-        coupling = model.Electrostatics.BjerrumLength * model.Solver.Temperature;
-        poisson = new(owner, mesh, coupling, model.Electrostatics.Smearing);
+        normal = plan.Walls is [var wall, ..] ? wall.Side.Axis : -1;
+        coupling = plan.Electrostatics.BjerrumLength * model.Solver.Temperature;
+        poisson = new(owner, mesh, coupling, plan.Electrostatics.Smearing);
         chargeOfKind =
         [
             .. model.Species.Select(species => species.Charge / model.SizeOf(species)),

@@ -106,9 +106,7 @@ internal sealed class FlowAccumulator
                 .SimulationBox.Axes.Where(plan.SimulationBox.IsPeriodic)
                 .Select(axis => mean[axis] * plan.Volume / plan.Width(axis)),
             .. DrivenAxes(plan)
-                .Select(axis =>
-                    mean[axis] / subdomain.Store.Lists.Scalars.Evaluate(plan.Model.Electrostatics.Field[axis])
-                ),
+                .Select(axis => mean[axis] / subdomain.Store.Lists.Scalars.Evaluate(plan.Electrostatics.Field[axis])),
         ];
     }
 
@@ -120,7 +118,7 @@ internal sealed class FlowAccumulator
         plan.SimulationBox.Axes.Where(axis =>
             plan.HasCharges
             && plan.SimulationBox.IsPeriodic(axis)
-            && plan.Model.Electrostatics.Field[axis] is { IsZero: false } field
+            && plan.Electrostatics.Field[axis] is { IsZero: false } field
             && !field.DependsOn(~Dependence.Parameters)
         );
 }

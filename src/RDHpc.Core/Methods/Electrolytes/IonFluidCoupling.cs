@@ -47,7 +47,7 @@ internal sealed class IonFluidCoupling : IDisposable
             new Layout(Box.Around(default), Box.Around(default), new Shape(new(1, 1, 1), default)),
             store.Lists.Scalars
         );
-        Mesh = new(owner, subdomain, plan.Model.Electrostatics.Order, plan.Model.Electrostatics.SlabGap);
+        Mesh = new(owner, subdomain, plan.Electrostatics.Order, plan.Electrostatics.SlabGap);
         fluid = Mesh.CreateField();
         flow = Mesh.CreateField();
         ionForces = Mesh.CreateField();

@@ -36,7 +36,7 @@ internal sealed class ProfileAccumulator
         width = plan.Model.Species.Count + 3;
         speedUnit = FlowAccumulator.SpeedUnit(plan);
         potentialUnit = plan.Model.Solver.Temperature / (1 << 20);
-        Index3 mesh = SplineMesh.PointsOf(plan.Model.Domain, plan.Model.Electrostatics.SlabGap);
+        Index3 mesh = SplineMesh.PointsOf(plan.Model.Domain, plan.Electrostatics.SlabGap);
         bins = Box.OfSize(
             Index3.From(axis => Spans(axis) ? profile.Bins[profile.Axes.Count(other => other < axis)] : 1)
         );

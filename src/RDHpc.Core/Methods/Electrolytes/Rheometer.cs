@@ -3,9 +3,11 @@ using MathNet.Numerics.Statistics;
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Parallel;
 using RDHpc.Parallel.Transports;
 using RDHpc.Solving;
+using RDHpc.Solving.Counts;
 
 namespace RDHpc.Methods.Electrolytes;
 
@@ -65,7 +67,7 @@ internal sealed class Rheometer
         if (!(friction > 0))
         {
             throw new InputException(
-                plan.Fluid.LocationOf("friction"),
+                plan.Fluid.LocationOf(FluidKeys.Friction),
                 "Without friction the fluid has no viscosity to measure. Give it some."
             );
         }
@@ -117,7 +119,7 @@ internal sealed class Rheometer
 
         // A uniform force would follow from uneven numbers in the two halves. It moves all alike, and drops out of the
         // fit.
-        Model wave = TestBox(
+        CondiffPlan wave = TestBox(
             Wavelength / 2,
             [],
             [force * Formulas.Sin(k * Z), 0, 0],
@@ -158,7 +160,7 @@ internal sealed class Rheometer
         [
             .. Side.Of(2)
                 .Select(side =>
-                    Model.Walls[0] with
+                    plan.Walls[0] with
                     {
                         Side = side,
                         Charge = 0,
@@ -167,7 +169,7 @@ internal sealed class Rheometer
                     }
                 ),
         ];
-        Model slit = TestBox(
+        CondiffPlan slit = TestBox(
             HalfSlit,
             sides,
             [force, 0, 0],
@@ -186,7 +188,7 @@ internal sealed class Rheometer
             double[] zs = [.. bulk.Select(bin => profile.Centre(2, bin))];
             return (
                 bulk.Average(bin => profile.Velocity(0, bin))
-                    / bulk.Average(bin => profile.Concentration(slit.Species[0], bin)),
+                    / bulk.Average(bin => profile.Concentration(slit.Fluid, bin)),
                 Fit.Line(zs, [.. bulk.Select(bin => profile.Velocity(1, bin))]).B
             );
         });
@@ -227,11 +229,18 @@ internal sealed class Rheometer
     }
 
     /// <summary>The model's fluid alone, with one profile along z.</summary>
-    private Model TestBox(double half, SoftWall[] sides, Expr[] force, Expr[] start, double settling, double duration)
+    private CondiffPlan TestBox(
+        double half,
+        SoftWall[] sides,
+        Expr[] force,
+        Expr[] start,
+        double settling,
+        double duration
+    )
     {
         var lateral = new DomainAxis(0, Math.Max(Across, 2 * plan.Range), 1, Centering.Cell, Periodic: true);
         var symbol = new Concentration(0, plan.Fluid.Name);
-        return Model with
+        Model fluidAlone = Model with
         {
             Domain = new(
                 [lateral, lateral, new(-half, half, 1, Centering.Cell, Periodic: sides is [])],
@@ -251,16 +260,20 @@ internal sealed class Rheometer
                 },
             ],
             Potentials = [.. Model.Potentials.Select(potential => potential with { First = symbol, Second = symbol })],
-            Walls = sides,
-            Profiles = [new("flow", [2], [Bins], settling, plan.Fluid.Settings)],
+
             Histograms = [],
             Observables = [],
             Time = Model.Time with { Step = step, End = step * Math.Ceiling((settling + duration) / step) },
         };
+        return new CondiffPlan(new CountFormulas(fluidAlone))
+        {
+            Walls = sides,
+            Profiles = [new("flow", [2], [Bins], settling, plan.Fluid.Section)],
+        };
     }
 
     /// <summary>Independent runs, dealt to all cores.</summary>
-    private T[] Run<T>(Model model, int runs, int first, Func<ProfileAccumulator, T> read)
+    private T[] Run<T>(CondiffPlan box, int runs, int first, Func<ProfileAccumulator, T> read)
     {
         var results = new T[runs];
         return ThreadRanks.Run(Math.Min(runs, Environment.ProcessorCount), ranks =>
@@ -268,11 +281,11 @@ internal sealed class Rheometer
             using Communicator alone = ranks.Split(ranks.Rank);
             ranks.Together(() =>
             {
-                using var solver = new CondiffSolver(new(new(model, new(model.Domain))), alone, new Remarks());
+                using var solver = new CondiffSolver(box, alone, new Remarks());
                 for (int run = ranks.Rank; run < runs; run += ranks.Size)
                 {
                     solver.Start(realisation with { Run = first + run });
-                    solver.Advance(model.Time.End, long.MaxValue, holdBack: false);
+                    solver.Advance(box.Model.Time.End, long.MaxValue, holdBack: false);
                     results[run] = read(solver.Profiles[0]);
                 }
             });

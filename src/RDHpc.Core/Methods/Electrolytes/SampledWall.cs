@@ -42,7 +42,7 @@ internal sealed record SampledWall(
             if (!double.IsFinite(values[0] + values[1]) || values[1] < 0)
             {
                 throw new InputException(
-                    wall.Settings.KeyLocation,
+                    wall.Section.KeyLocation,
                     $"At {simulationBox.Describe(position)} the wall's charge is {Wording.Number(values[0])} and its friction {Wording.Number(values[1])}. Make both finite, and the friction at least 0."
                 );
             }

@@ -14,32 +14,33 @@ internal static class SoftWalls
     /// <summary>The distance at which its friction ends.</summary>
     public const double Layer = 2;
 
-    public static Expr Distance(Model model, Side side) =>
+    public static Expr Distance(CondiffPlan plan, Side side) =>
         side.IsMax
-            ? model.Domain.Axes[side.Axis].Max - (Expr)new Coordinate(side.Axis)
-            : (Expr)new Coordinate(side.Axis) - model.Domain.Axes[side.Axis].Min;
+            ? plan.Model.Domain.Axes[side.Axis].Max - (Expr)new Coordinate(side.Axis)
+            : (Expr)new Coordinate(side.Axis) - plan.Model.Domain.Axes[side.Axis].Min;
 
-    public static Expr IsClear(Model model) => !Any(model.Walls.Select(wall => Distance(model, wall.Side) < Contact));
+    public static Expr IsClear(CondiffPlan plan) =>
+        !Any(plan.Walls.Select(wall => Distance(plan, wall.Side) < Contact));
 
     /// <summary>
     /// The force of the Weeks-Chandler-Andersen potential U = 4kT·(d⁻¹² − d⁻⁶ + 1/4), which ends at its minimum.
     /// </summary>
-    public static Expr Repulsion(Model model, int axis) =>
+    public static Expr Repulsion(CondiffPlan plan, int axis) =>
         Sum(
-            from wall in model.Walls
+            from wall in plan.Walls
             where wall.Side.Axis == axis
-            let inverse = 1 / Distance(model, wall.Side)
+            let inverse = 1 / Distance(plan, wall.Side)
             let sixth = Square(inverse * inverse * inverse)
             select If(
                 sixth > 0.5,
-                -wall.Side.Outward * 24 * model.Solver.Temperature * inverse * sixth * (2 * sixth - 1),
+                -wall.Side.Outward * 24 * plan.Model.Solver.Temperature * inverse * sixth * (2 * sixth - 1),
                 0
             )
         );
 
     /// <summary>The friction of a wall, which falls linearly through its layer.</summary>
-    public static Expr Friction(Model model, SoftWall wall) =>
-        wall.Friction * Max(1 - Distance(model, wall.Side) * (1 / Layer), 0);
+    public static Expr Friction(CondiffPlan plan, SoftWall wall) =>
+        wall.Friction * Max(1 - Distance(plan, wall.Side) * (1 / Layer), 0);
 
     /// <summary>
     /// The slip length at the contact plane, from Stokes's equation in the part of the layer that the fluid reaches.

@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 
 namespace RDHpc.Methods.Gillespie;
 
@@ -81,7 +82,7 @@ internal sealed class EventTriggers
             if (done > MostInCascade)
             {
                 throw new RunException(
-                    $"{one.Settings.Location}: Events set each other off without end at t = {Wording.Number(time)}. Break the circle."
+                    $"{one.Section.Location}: Events set each other off without end at t = {Wording.Number(time)}. Break the circle."
                 );
             }
 
@@ -148,7 +149,7 @@ internal sealed class EventTriggers
                 }
 
                 throw new RunException(
-                    $"{events[i / each].Settings["when"]!.Location}: This condition stays on the edge near t = {Wording.Number(after)}, so its "
+                    $"{events[i / each].Section.LocationOf(EventKeys.When)}: This condition stays on the edge near t = {Wording.Number(after)}, so its "
                         + "time cannot be found. Write it so that its two sides cross."
                 );
             }

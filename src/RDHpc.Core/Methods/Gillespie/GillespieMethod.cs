@@ -1,6 +1,8 @@
 using RDHpc.Diagnostics;
 using RDHpc.Models;
-using RDHpc.Models.Files;
+using RDHpc.Models.Features;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 using RDHpc.Solving;
 
 namespace RDHpc.Methods.Gillespie;
@@ -10,30 +12,24 @@ internal sealed class GillespieMethod : IMethod
 {
     public string Name => "gillespie";
 
-    public IReadOnlyCollection<string> Keys { get; } = ["events", "species.count", "solver.system_size"];
+    public IReadOnlyList<Capability> Takes { get; } =
+    [
+        ModelFeatures.WellMixed,
+        ModelFeatures.Box.Never("Remove the [domain], since this method is well mixed"),
+        ModelFeatures.Evolution,
+        // The process is exact at all times, so a mesh of times changes nothing.
+        ModelFeatures.TimeMesh,
+        ModelFeatures.Events,
+        LinearTerm.Feature,
+        Source.Feature,
+        ModelFeatures.Reactions,
+    ];
+
+    public IReadOnlyList<Key> Reads { get; } = [SpeciesKeys.Count, SolverKeys.SystemSize];
 
     public IPlan Plan(Model model, Remarks remarks)
     {
-        if (model.Domain.Dimensions > 0)
-        {
-            throw new InputException(
-                model.Domain.Location,
-                "The method gillespie is well mixed, and cannot honour a [domain]. Remove it, or set solver.method = \"multiparticle\"."
-            );
-        }
-
-        if (model.Time.Steady)
-        {
-            throw model.Time.Source["steady"]!.Error(
-                "A random process has no steady state to stop at. Give time.end, or use finite-difference."
-            );
-        }
-
-        remarks.NoteIdle(
-            model.Time.Source.Entries.Where(key => !key.Is("end") && !key.Is("steady")),
-            "the method gillespie, which has no step"
-        );
-
+        remarks.NoteUnused("the method gillespie, which has no step", TimeKeys.OfSteps.Select(model.Find));
         return new GillespiePlan(model, remarks);
     }
 }

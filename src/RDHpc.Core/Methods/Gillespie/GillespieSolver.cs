@@ -3,6 +3,7 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Parallel;
 using RDHpc.Solving;
@@ -88,7 +89,7 @@ internal sealed class GillespieSolver : ISolver
                 {
                     remarks.Warn(
                         $"fraction {species.Name}",
-                        $"{species.LocationOf("initial")}: {species.Name} starts with {Wording.Number(count)} particles, which each run rounds up or "
+                        $"{species.LocationOf(SpeciesKeys.Initial)}: {species.Name} starts with {Wording.Number(count)} particles, which each run rounds up or "
                             + "down at random. For more particles in one unit of amount, raise solver.system_size."
                     );
                 }
@@ -185,7 +186,7 @@ internal sealed class GillespieSolver : ISolver
             if (counts[species.Index] is not (>= 0 and <= CountLimits.Largest))
             {
                 throw new InputException(
-                    species.LocationOf("initial"),
+                    species.LocationOf(SpeciesKeys.Initial),
                     CountLimits.Describe(species, counts[species.Index], "at the start")
                 );
             }
@@ -204,7 +205,7 @@ internal sealed class GillespieSolver : ISolver
             if (count is not (>= 0 and <= CountLimits.Largest))
             {
                 throw new RunException(
-                    $"{change.Setting.Location}: {CountLimits.Describe(model.Species[target.Species], count, when)}"
+                    $"{change.Location}: {CountLimits.Describe(model.Species[target.Species], count, when)}"
                 );
             }
 
@@ -215,7 +216,7 @@ internal sealed class GillespieSolver : ISolver
         if (!double.IsFinite(value))
         {
             throw new RunException(
-                $"{change.Setting.Location}: This event sets {change.Target} to {value} {when}. Make it finite."
+                $"{change.Location}: This event sets {change.Target} to {value} {when}. Make it finite."
             );
         }
 

@@ -13,7 +13,7 @@ internal sealed record GasPlan(CountFormulas Lattice, IReadOnlyList<UpdateRule> 
 {
     public Model Model => Lattice.Model;
 
-    public int Capacity { get; } = LatticeGasMethod.Capacity(Lattice.Model);
+    public int Capacity { get; } = Lattice.Model.Get(GasKeys.Capacity);
 
     public string Stepper => "random-sequential";
 
@@ -41,7 +41,7 @@ internal sealed record GasPlan(CountFormulas Lattice, IReadOnlyList<UpdateRule> 
         }
 
         throw new InputException(
-            Model.Solver.Source["capacity"]?.Location ?? Model.Domain.Location,
+            Model.Find(GasKeys.Capacity)?.Location ?? Model.Domain.Location,
             $"{Wording.Count(Grid.Whole.Count, "site")} of capacity {Capacity:N0} are too many places to number. Use fewer cells, or a lower solver.capacity."
         );
     }

@@ -3,6 +3,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Solving;
 using RDHpc.Solving.Counts;
 
@@ -108,7 +109,7 @@ internal sealed class InitialPlacement
                 {
                     string place = FiniteChecks.Place(block, block.Owned.Point(point));
                     throw new InputException(
-                        species.LocationOf("initial"),
+                        species.LocationOf(SpeciesKeys.Initial),
                         mean >= 0 && double.IsFinite(mean)
                             ? $"The lattice is overfull{place}: {Wording.Number(dense.Sum(one => expected[one.Index][point]))} particles start on a site "
                                 + $"that holds {plan.Capacity}. Lower the initial values, or raise solver.capacity."
@@ -142,7 +143,7 @@ internal sealed class InitialPlacement
             if (!(tree.Total > 0))
             {
                 throw new InputException(
-                    species.LocationOf(species.Count is null ? "initial" : "count"),
+                    species.LocationOf(species.Count is null ? SpeciesKeys.Initial : SpeciesKeys.Count),
                     $"The lattice is overfull: there is room for {placed:N0} of the {Wording.Count(count, "particle")} of {species.Name}. "
                         + "Place fewer, spread them wider, or raise solver.capacity."
                 );

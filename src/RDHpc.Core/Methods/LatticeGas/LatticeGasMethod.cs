@@ -1,7 +1,8 @@
 using RDHpc.Diagnostics;
-using RDHpc.Expressions;
 using RDHpc.Models;
-using RDHpc.Models.Files;
+using RDHpc.Models.Features;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 using RDHpc.Solving;
 using RDHpc.Solving.Counts;
 
@@ -13,96 +14,68 @@ namespace RDHpc.Methods.LatticeGas;
 /// </summary>
 internal sealed class LatticeGasMethod : IMethod
 {
+    private static readonly Restriction CellCentred = new(
+        "with its values in the cells",
+        "Set domain.centering = \"cell\"",
+        use => !use.Model.Domain.Axes.Any(axis => axis.HasWallNodes)
+    )
+    {
+        Reason = "a node on a wall has half a cell, and all its sites must be alike",
+    };
+
+    private static readonly Restriction SquareCells = new(
+        "on cells with equal sides",
+        "Choose domain.cells so",
+        HasSquareCells
+    )
+    {
+        Reason = "all neighbours of a site are alike",
+    };
+
     public string Name => "lattice-gas";
 
-    public IReadOnlyCollection<string> Keys { get; } =
+    public IReadOnlyList<Capability> Takes { get; } =
     [
-        "species.count",
-        "species.position",
-        "species.motion",
-        "reactions.propensity",
-        "reactions.actor",
-        "reactions.partners",
-        "reactions.site",
-        "reactions.search",
-        "solver.capacity",
-        "solver.system_size",
+        ModelFeatures.Box.Only(CellCentred),
+        ModelFeatures.Region,
+        ModelFeatures.Evolution,
+        Diffusion.Feature.Only(Restrictions.OneConstantCoefficient, SquareCells),
+        LinearTerm.Feature.Never("Write it as a reaction with a propensity"),
+        Source.Feature.Never("Write it as reactions with a propensity"),
+        ModelFeatures.Reactions,
+        Periodic.Feature,
+        Dirichlet.Feature.Never("Use \"periodic\" or \"no-flux\""),
+        Neumann.Feature.Only(Restrictions.Homogeneous),
+        Flux.Feature.Only(Restrictions.Homogeneous),
     ];
 
-    public static int Capacity(Model model)
-    {
-        if (model.Solver.Source["capacity"] is not { } setting)
-        {
-            return 1;
-        }
+    public IReadOnlyList<Key> Reads { get; } =
+    [SpeciesKeys.Count, SpeciesKeys.Position, ReactionKeys.Propensity, SolverKeys.SystemSize, .. GasKeys.All];
 
-        if (model.Solver.Number(setting) is >= 1 and <= 1 << 20 and var capacity && double.IsInteger(capacity))
-        {
-            return (int)capacity;
-        }
-
-        throw setting.WrongKind($"a whole number from 1 to {1 << 20:N0}");
-    }
+    /// <summary>Its time counts Monte Carlo steps, and its particles exclude each other.</summary>
+    public bool Reinterprets(Model model) => model.Reactions.All(reaction => reaction.Propensity is null);
 
     public IPlan Plan(Model model, Remarks remarks)
     {
-        CountFormulas lattice = CountFormulas.For(model, Name);
-        if (model.Domain.Axes.Any(axis => axis.HasWallNodes))
+        Key<double>[] times = [TimeKeys.End, OutputKeys.Every, OutputKeys.ObserveEvery];
+        foreach (Key<double> key in times)
         {
-            throw new InputException(
-                model.Domain.Location,
-                "A node on a wall has half a cell, but all sites of a lattice gas are alike. Set domain.centering = \"cell\"."
-            );
-        }
-
-        model.Species.ToList().ForEach(species => RefuseTerms(model, species));
-        ReviewTimes(model, remarks);
-        return new GasPlan(lattice, new RuleCompiler(model, remarks).Read());
-    }
-
-    private static void RefuseTerms(Model model, Species species)
-    {
-        BoundaryCondition? open = species
-            .Boundaries.Concat(model.Domain.Region is null ? [] : [species.Cut])
-            .FirstOrDefault(wall => !wall.IsClosed);
-        (Location place, string what) =
-            !species.Source.IsZero ? (species.LocationOf("source"), "a source; write it as reactions with a propensity")
-            : !species.Linear.IsZero
-                ? (species.LocationOf("linear"), "a linear term; write it as a reaction with a propensity")
-            : species.Velocity.Any(value => !value.IsZero) ? (species.LocationOf("velocity"), "drift; remove it")
-            : species.Diffusion.Any(value => value.DependsOn(~Dependence.Parameters))
-                ? (species.LocationOf("diffusion"), "a varying diffusion; give a constant")
-            : open is not null ? (open.Location, "an open wall; use \"periodic\" or \"no-flux\"")
-            : (species.Settings.Location, "");
-        if (what != "")
-        {
-            throw new InputException(
-                place,
-                $"The method lattice-gas cannot honour {what}, or set solver.method to multiparticle or finite-difference."
-            );
-        }
-    }
-
-    private static void ReviewTimes(Model model, Remarks remarks)
-    {
-        foreach (
-            Setting? time in new[]
-            {
-                model.Time.Source["end"],
-                model.Output.Source["every"],
-                model.Output.Source["observe_every"],
-            }
-        )
-        {
-            if (!(time is null || double.IsInteger(model.Solver.Number(time))))
+            if (model.Find(key) is { } time && !double.IsInteger(time.Value))
             {
                 throw time.WrongKind("a whole number of Monte Carlo steps");
             }
         }
 
-        remarks.NoteIdle(
-            model.Time.Source.Entries.Where(key => !key.Is("end") && !key.Is("steady")),
-            "the method lattice-gas, whose time counts Monte Carlo steps"
+        remarks.NoteUnused(
+            "the method lattice-gas, whose time counts Monte Carlo steps",
+            TimeKeys.OfSteps.Select(model.Find)
         );
+        return new GasPlan(new CountFormulas(model), new RuleCompiler(model, remarks).Compile());
+    }
+
+    private static bool HasSquareCells(Occurrence use)
+    {
+        double[] spacings = [.. use.Model.Domain.Axes.Select(axis => axis.Length / axis.Cells)];
+        return spacings.Max() <= spacings.Min() * (1 + 1e-9);
     }
 }

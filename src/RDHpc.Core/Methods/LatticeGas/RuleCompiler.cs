@@ -1,8 +1,9 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
-using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 using RDHpc.Models.Kinetics;
+using RDHpc.Models.Terms;
 using RDHpc.Solving.Counts;
 
 namespace RDHpc.Methods.LatticeGas;
@@ -10,9 +11,9 @@ namespace RDHpc.Methods.LatticeGas;
 /// <summary>Turns the diffusion and the reactions of a model into rules.</summary>
 internal sealed class RuleCompiler(Model model, Remarks remarks)
 {
-    public UpdateRule[] Read()
+    public UpdateRule[] Compile()
     {
-        UpdateRule[] rules = [.. model.Species.SelectMany(Motion), .. model.ReactionNetwork.Reactions.Select(Read)];
+        UpdateRule[] rules = [.. model.Species.SelectMany(Motion), .. model.ReactionNetwork.Reactions.Select(RuleOf)];
         if (rules.GroupBy(rule => rule.Name).FirstOrDefault(same => same.Count() > 1) is { } namesakes)
         {
             throw new InputException(
@@ -80,13 +81,13 @@ internal sealed class RuleCompiler(Model model, Remarks remarks)
     }
 
     /// <summary>Predation takes all the prey on a site, unless the file says otherwise.</summary>
-    private static LatticeMove WithPartners(LatticeMove move, Setting? partners)
+    private static LatticeMove WithPartners(LatticeMove move, Given<string>? partners)
     {
         bool mayTakeAll =
             move.Kind == MoveKind.ReactWithOne && move.Actor.Survives && move.Partners[0].Species != move.Actor.Species;
         bool takesAll = partners is null
             ? mayTakeAll && move.Partners[0].Product == move.Actor.Species
-            : partners.Choice("one", "all") == "all";
+            : partners.Value == "all";
         if (!takesAll)
         {
             return move;
@@ -108,10 +109,10 @@ internal sealed class RuleCompiler(Model model, Remarks remarks)
     /// <summary>A free walker that hops with propensity k has the diffusion k·h²/(2·dimensions).</summary>
     private UpdateRule[] Motion(Species species)
     {
-        bool exchanges = species.Settings["motion"]?.Choice("hop", "exchange") == "exchange";
+        bool exchanges = species.Get(GasKeys.Motion) == "exchange";
         if (species.Diffusion.All(coefficient => coefficient.IsZero))
         {
-            if (species.Settings["motion"] is { } motion)
+            if (species.Find(GasKeys.Motion) is { } motion)
             {
                 throw motion.Error($"{species.Name} has no diffusion, which says how often it moves. Add one.");
             }
@@ -119,16 +120,8 @@ internal sealed class RuleCompiler(Model model, Remarks remarks)
             return [];
         }
 
-        double[] spacings = [.. model.Domain.Axes.Select(axis => axis.Length / axis.Cells)];
-        if (species.Diffusion.Distinct().Count() > 1 || spacings.Max() > spacings.Min() * (1 + 1e-9))
-        {
-            throw new InputException(
-                species.LocationOf("diffusion"),
-                "In a lattice gas all neighbours are alike. Give one diffusion and cells of equal sides, or use multiparticle."
-            );
-        }
-
-        Expr propensity = species.Diffusion[0] * (2 * spacings.Length / (spacings[0] * spacings[0]));
+        double h = model.Domain.Axes[0].Length / model.Domain.Axes[0].Cells;
+        Expr propensity = species.Diffusion[0] * (2 * model.Domain.Dimensions / (h * h));
         var move = new LatticeMove(
             exchanges ? MoveKind.Exchange : MoveKind.Hop,
             TargetSite.Neighbour,
@@ -143,53 +136,69 @@ internal sealed class RuleCompiler(Model model, Remarks remarks)
                 propensity,
                 new Stoichiometry([new(species.Symbol, 1)], [new(species.Symbol, 1)]),
                 [move],
-                species.LocationOf("diffusion")
+                species.LocationOf(Diffusion.Key)
             ),
         ];
     }
 
-    private UpdateRule Read(OneWayReaction oneWay)
+    private UpdateRule RuleOf(OneWayReaction oneWay)
     {
         Reaction reaction = oneWay.Declaration!;
-        Setting table = reaction.Settings;
+        Section table = reaction.Section;
+        Given? macroscopic = table.Find(ReactionKeys.Rate) ?? table.Find(ReactionKeys.Law);
         if (reaction.Propensity is not { } propensity)
         {
-            throw new InputException(
-                (table["rate"] ?? table["law"])!.KeyLocation,
-                "A lattice gas measures the rate, and needs the microscopic constant. Add a propensity, or use multiparticle."
+            throw new RefusalException(
+                macroscopic!.KeyLocation,
+                "A lattice gas measures the rate, and needs the microscopic constant.",
+                "Add a propensity"
             );
         }
 
         if (reaction.IsReversible)
         {
-            throw table["equation"]!.Error("A rule of a lattice gas runs one way. Write each direction as a reaction.");
+            throw new RefusalException(
+                reaction.EquationLocation,
+                "A rule of a lattice gas runs one way.",
+                "Write each direction as a reaction"
+            );
         }
 
-        remarks.NoteIdle([table["rate"] ?? table["law"]], "the method lattice-gas, which takes the propensity");
-
+        remarks.NoteUnused("the method lattice-gas, which takes the propensity", macroscopic);
         TargetSite target = TargetOf(reaction);
         LatticeMove[] moves =
         [
-            .. Actors(reaction).Select(actor => WithPartners(MoveOf(actor, oneWay, target), table["partners"])),
+            .. Actors(reaction)
+                .Select(actor => WithPartners(MoveOf(actor, oneWay, target), table.Find(GasKeys.Partners))),
         ];
         if (moves[0].Kind == MoveKind.Change)
         {
-            remarks.NoteIdle([table["site"] ?? table["search"]], "a rule that needs neither a partner nor room");
+            remarks.NoteUnused(
+                "a rule that needs neither a partner nor room",
+                table.Find(GasKeys.Site),
+                table.Find(GasKeys.Search)
+            );
         }
 
-        return new UpdateRule(oneWay.Name, propensity, oneWay.Stoichiometry, moves, table["propensity"]!.Location);
+        return new UpdateRule(
+            oneWay.Name,
+            propensity,
+            oneWay.Stoichiometry,
+            moves,
+            table.LocationOf(ReactionKeys.Propensity)
+        );
     }
 
     /// <summary>By default the first reactant that survives, and if none does, each of them.</summary>
     private int[] Actors(Reaction reaction)
     {
         Concentration[] reactants = [.. reaction.Reactants.Select(one => one.Species)];
-        if (reaction.Settings["actor"] is { } named)
+        if (reaction.Section.Find(GasKeys.Actor) is { } named)
         {
-            if (reactants.FirstOrDefault(species => species.Name == named.Text()) is not { } actor)
+            if (reactants.FirstOrDefault(species => species.Name == named.Value) is not { } actor)
             {
                 throw named.Error(
-                    $"The actor must be a reactant. {Wording.Suggest(named.Text(), reactants.Select(species => species.Name))}"
+                    $"The actor must be a reactant. {Wording.Suggest(named.Value, reactants.Select(species => species.Name))}"
                 );
             }
 
@@ -207,20 +216,19 @@ internal sealed class RuleCompiler(Model model, Remarks remarks)
 
     private TargetSite TargetOf(Reaction reaction)
     {
-        Setting? site = reaction.Settings["site"];
-        Setting? search = reaction.Settings["search"];
-        bool isOnSite = site is null
-            ? reaction.Reactants.Count == 0
-            : site.Choice("neighbour", "neighbor", "same") == "same";
+        Given<string>? site = reaction.Section.Find(GasKeys.Site);
+        Given<bool>? search = reaction.Section.Find(GasKeys.Search);
+        bool isOnSite = site is null ? reaction.Reactants.Count == 0 : site.Value == "same";
         int mostTogether = Math.Max(reaction.Stoichiometry.Order, reaction.Stoichiometry.Reversed().Order);
-        if (isOnSite && mostTogether > LatticeGasMethod.Capacity(model))
+        if (isOnSite && mostTogether > model.Get(GasKeys.Capacity))
         {
-            throw (site ?? reaction.Settings["equation"])!.Error(
+            throw new InputException(
+                site?.Location ?? reaction.EquationLocation,
                 $"This rule needs {mostTogether} particles on one site, and could never fire. Raise solver.capacity, or set site = \"neighbour\"."
             );
         }
 
-        if (search?.Flag() != true)
+        if (search is not { Value: true })
         {
             return isOnSite ? TargetSite.OwnSite : TargetSite.Neighbour;
         }

@@ -172,7 +172,7 @@ internal sealed class MembraneWalk(SurfacePlan plan, MembraneGeometry geometry)
         double tetherHeight = scalars.Evaluate(tether?.Height ?? 0);
         if (!(diffusion >= 0 && stericHeight >= 0 && tetherHeight >= 0))
         {
-            throw species.Settings.Error(
+            throw species.Section.Error(
                 $"The diffusion or a height of {species.Name} is negative for some values of the parameters. Give them a narrower range."
             );
         }

@@ -1,6 +1,8 @@
 using RDHpc.Diagnostics;
 using RDHpc.Models;
-using RDHpc.Models.Files;
+using RDHpc.Models.Features;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 using RDHpc.Solving;
 using RDHpc.Solving.Counts;
 using RDHpc.Solving.Particles;
@@ -15,94 +17,95 @@ internal sealed class SurfaceMethod : IMethod
 {
     public string Name => "surface";
 
-    public IReadOnlyCollection<string> Keys { get; } =
+    public IReadOnlyList<Capability> Takes { get; } =
     [
-        "surfaces",
-        "residences",
-        "histograms",
-        "species.surface",
-        "species.count",
-        "species.position",
-        "species.radius",
-        "species.encounter_height",
-        "species.steric_height",
-        "reactions.intrinsic_rate",
-        "reactions.intrinsic_reverse_rate",
-        "reactions.radius",
-        "solver.system_size",
-        "solver.tolerance",
-        "solver.particle_limit",
+        ModelFeatures.Box,
+        ModelFeatures.Surfaces,
+        ModelFeatures.Region.Never("Remove it, since the surfaces say where molecules are"),
+        ModelFeatures.Evolution,
+        Diffusion.Feature.Only(Restrictions.OneConstantCoefficient),
+        LinearTerm.Feature.Only(ParticleRestrictions.AffineSource),
+        Source.Feature.Only(ParticleRestrictions.AffineSource),
+        ModelFeatures.Reactions.Only(ParticleRestrictions.MassActionOnly),
+        Periodic.Feature,
+        Dirichlet.Feature.Never(
+            "Use \"no-flux\" or \"periodic\", and absorb by a reaction whose rate depends on place"
+        ),
+        Neumann.Feature.Only(Restrictions.Homogeneous),
+        Flux.Feature.Only(Restrictions.Homogeneous),
     ];
+
+    public IReadOnlyList<Key> Reads { get; } =
+    [
+        SurfaceKeys.Surfaces,
+        ContactKeys.Contacts,
+        ResidenceKeys.Residences,
+        HistogramKeys.Histograms,
+        .. MoleculeKeys.All,
+        SpeciesKeys.Count,
+        SpeciesKeys.Position,
+        ReactionKeys.IntrinsicRate,
+        ReactionKeys.IntrinsicReverseRate,
+        SolverKeys.SystemSize,
+        SolverKeys.Tolerance,
+        ParticleKeys.Radius,
+        ParticleKeys.Limit,
+    ];
+
+    public IReadOnlyList<Feature> IsDefaultFor => [ModelFeatures.Surfaces];
 
     public IPlan Plan(Model model, Remarks remarks)
     {
-        model.Species.ToList().ForEach(RefuseTerms);
-        CountFormulas lattice = CountFormulas.For(model, Name);
-        if (model.Domain.Region is { } region)
+        if (model.Species.FirstOrDefault(species => species.Molecule is null) is { } unplaced)
         {
-            throw new InputException(
-                region.Location,
-                "The method surface cannot honour domain.inside. Remove it: the surfaces say where molecules are."
+            throw new RefusalException(
+                unplaced.Section.Location,
+                "With the method surface, every species lives on one.",
+                $"Add surface = \"NAME\" to {unplaced.Name}, and declare it with [surfaces.NAME]"
             );
         }
 
         if (model.Histograms.FirstOrDefault(histogram => histogram.Species.Count == 2) is { } pairs)
         {
-            throw pairs.Settings["pairs"]!.Error(
-                "g(r) is for particles that fill the box, so the method surface cannot honour it. Remove it."
+            throw new RefusalException(
+                pairs.Section.LocationOf(HistogramKeys.Pairs),
+                "g(r) is for particles that fill the box, so the method surface cannot honour it.",
+                "Remove it"
             );
         }
 
-        var plan = new SurfacePlan(lattice, new SurfaceReactions(model));
-        remarks.NoteIdle([model.Time.Source["tolerance"]], "the method surface, whose step is fixed");
-        ParticleReaction[] unimolecular = [.. plan.Network.Unimolecular.Select(i => plan.Network.Reactions[i])];
-        remarks.NoteIdle(
-            from reaction in plan.Network.Reactions.Except(unimolecular)
-            where reaction.IntrinsicRate is not null
-            select reaction.Settings?[reaction.RateKey],
-            "the method surface, which takes the intrinsic rate"
-        );
-        remarks.NoteIdle(
-            from reaction in unimolecular
-            where reaction.Rate is not null
-            select reaction.Settings?[$"intrinsic_{reaction.RateKey}"],
-            "a lone molecule, which takes the rate beside it"
-        );
-        remarks.NoteIdle(
-            plan.Network.Reactions.Where(reaction => !reaction.HasPair)
-                .Select(reaction => reaction.Settings?["radius"]),
-            "a reaction without a pair"
-        );
+        var plan = new SurfacePlan(new CountFormulas(model), new SurfaceReactions(model));
+        remarks.NoteUnused("the method surface, whose step is fixed", model.Find(TimeKeys.Tolerance));
+        NoteUnusedReactionKeys(plan.Network, remarks);
         ParticleOutput.Review(model, plan.SimulationBox, plan.Network.Reactions);
         return plan;
     }
 
-    private static void RefuseTerms(Species species)
+    private static void NoteUnusedReactionKeys(SurfaceReactions network, Remarks remarks)
     {
-        if (species.Molecule is null)
+        foreach ((int index, ParticleReaction reaction) in network.Reactions.Index())
         {
-            throw species.Settings.Error(
-                $"With the method surface, every species lives on one. Add surface = \"NAME\" to {species.Name}, and declare it with [surfaces.NAME]."
+            bool isBackward = reaction.Definition.IsBackward;
+            Given? rate = reaction.FindOwn(isBackward ? ReactionKeys.ReverseRate : ReactionKeys.Rate);
+            Given? intrinsic = reaction.FindOwn(
+                isBackward ? ReactionKeys.IntrinsicReverseRate : ReactionKeys.IntrinsicRate
             );
-        }
+            if (rate is not null && intrinsic is not null)
+            {
+                if (network.Unimolecular.Contains(index))
+                {
+                    remarks.NoteUnused("a lone molecule, which takes the rate beside it", intrinsic);
+                }
+                else
+                {
+                    remarks.NoteUnused("the method surface, which takes the intrinsic rate", rate);
+                }
+            }
 
-        (Location? position, string what) =
-            !species.HasOneConstantDiffusion()
-                ? (
-                    species.LocationOf("diffusion"),
-                    "a diffusion that varies with direction, place or time. Give one constant"
-                )
-            : species.Velocity.Any(part => !part.IsZero)
-                ? (species.LocationOf(species.Potential.IsZero ? "velocity" : "potential"), "a drift. Remove it")
-            : species.Boundaries.FirstOrDefault(wall => !wall.IsClosed) is { } open
-                ? (
-                    open.Location,
-                    "this wall. Use \"no-flux\" or \"periodic\"; a reaction whose rate depends on place can absorb"
-                )
-            : ((Location?)null, "");
-        if (position is not null)
-        {
-            throw new InputException(position.Value, $"The method surface cannot honour {what}.");
+            if (!reaction.HasPair)
+            {
+                remarks.NoteUnused("a reaction without a pair", reaction.FindOwn(ParticleKeys.Radius));
+            }
         }
     }
 }

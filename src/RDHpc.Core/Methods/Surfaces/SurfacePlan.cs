@@ -4,6 +4,7 @@ using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Parallel;
 using RDHpc.Parallel.Transports;
 using RDHpc.Solving;
@@ -21,6 +22,8 @@ internal sealed record SurfacePlan(CountFormulas Lattice, SurfaceReactions Netwo
 
     public SimulationBox SimulationBox { get; } = new(Lattice.Model.Domain);
 
+    public IReadOnlyList<Residence> Residences { get; } = Lattice.Model.Get(ResidenceKeys.Residences);
+
     public string Stepper => "green-function";
 
     public bool RunsOnGpu => false;
@@ -35,8 +38,8 @@ internal sealed record SurfacePlan(CountFormulas Lattice, SurfaceReactions Netwo
     public IReadOnlyList<Column> Columns =>
         [
             .. Network.Reactions.Select(reaction => new Column($"{reaction.Name}_events")),
-            .. Model.Residences.SelectMany(ResidenceTime.Counts),
-            .. Model.Residences.Select(residence => new Column($"{residence.Name}_stay", IsRatio: true)),
+            .. Residences.SelectMany(ResidenceTime.Counts),
+            .. Residences.Select(residence => new Column($"{residence.Name}_stay", IsRatio: true)),
             .. Network.Bimolecular.Take(1).Select(_ => new Column("crowding", IsRatio: true)),
         ];
 

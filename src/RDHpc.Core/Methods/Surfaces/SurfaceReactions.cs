@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Surfaces;
@@ -49,21 +50,23 @@ internal sealed class SurfaceReactions
             Reactions[bimolecular.Reaction]
         );
         var byPair = pairReactions.GroupBy(pair => (pair.Reactants.Min(), pair.Reactants.Max()));
-        if (byPair.FirstOrDefault(same => same.Count() > 1) is { } namesakes)
+        if (byPair.FirstOrDefault(same => same.Count() > 1) is { } rivals)
         {
-            throw namesakes
-                .Last()
-                .Settings!.Error(
-                    $"This pair reacts by {namesakes.First().Name} already. Let it bind once, and give the complex several fates."
-                );
+            throw new InputException(
+                rivals.Last().Definition.Declaration!.Section.Location,
+                $"This pair reacts by {rivals.First().Name} already. Let it bind once, and give the complex several fates."
+            );
         }
 
         if (
-            model.Residences.FirstOrDefault(one => one.Species.Select(SurfaceOf).Distinct().Count() > 1) is
+            model
+                .Get(ResidenceKeys.Residences)
+                .FirstOrDefault(one => one.Species.Select(SurfaceOf).Distinct().Count() > 1) is
             { } residence
         )
         {
-            throw residence.Settings["species"]!.Error(
+            throw new InputException(
+                residence.Section.LocationOf(ResidenceKeys.Species),
                 "These species live on different surfaces. Give each surface a residence of its own."
             );
         }
@@ -86,20 +89,9 @@ internal sealed class SurfaceReactions
     /// <summary>The distance at which the pair of a reaction touches.</summary>
     public Expr Radius(ParticleReaction reaction)
     {
-        if (
-            (
-                reaction.Settings?["radius"]
-                ?? Reactions.ElementAtOrDefault(reaction.Reverse ?? -1)?.Settings?["radius"]
-            ) is
-            { } given
-        )
+        if (reaction.FindShared(ParticleKeys.Radius) is { } given)
         {
-            if (model.Solver.Number(given) is not (> 0 and var radius))
-            {
-                throw given.WrongKind("above 0");
-            }
-
-            return radius;
+            return given.Value;
         }
 
         return Formulas.Sum(PairOf(reaction).Select(species => model.Species[species].Molecule!.Radius));

@@ -35,7 +35,7 @@ internal sealed class SurfaceSolver : ParticleSolver
             plan.SimulationBox,
             plan.Split(ranks.Size),
             ranks,
-            plan.Model.Residences.Select(one => (ResidenceTime.ColumnOf(one), 1))
+            plan.Residences.Select(one => (ResidenceTime.ColumnOf(one), 1))
         )
     {
         MembraneGeometry geometry = ContactFit.Arrange(Model, plan.SimulationBox);
@@ -50,7 +50,7 @@ internal sealed class SurfaceSolver : ParticleSolver
         );
         residenceTimes =
         [
-            .. Model.Residences.Select(residence => new ResidenceTime(
+            .. plan.Residences.Select(residence => new ResidenceTime(
                 residence,
                 plan.Network.SurfaceOf(residence.Species[0]),
                 Store,
@@ -97,7 +97,7 @@ internal sealed class SurfaceSolver : ParticleSolver
                         ]
                     )
             ),
-            .. Model.Residences.Zip(residenceTimes, (residence, one) =>
+            .. plan.Residences.Zip(residenceTimes, (residence, one) =>
                 new CalibratedConstants($"residences.{residence.Name}", [("area", one.Area())])
             ),
         ];
@@ -125,7 +125,7 @@ internal sealed class SurfaceSolver : ParticleSolver
 
         IEnumerable<CalibratedConstants> regions = Measures.TakeLast(residenceTimes.Length);
         foreach (
-            Residence empty in Model
+            Residence empty in plan
                 .Residences.Zip(regions)
                 .Where(one => one.Second.Values[0].Value == 0)
                 .Select(one => one.First)
@@ -133,7 +133,7 @@ internal sealed class SurfaceSolver : ParticleSolver
         {
             remarks.Warn(
                 $"residence {empty.Name}",
-                $"{empty.Settings.KeyLocation}: The region of {empty.Name} is empty, so nothing will stay there."
+                $"{empty.Section.KeyLocation}: The region of {empty.Name} is empty, so nothing will stay there."
             );
         }
 

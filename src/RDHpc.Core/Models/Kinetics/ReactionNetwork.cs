@@ -83,9 +83,10 @@ internal sealed class ReactionNetwork(IReadOnlyList<Species> allSpecies, IReadOn
     {
         if (Reactions.FirstOrDefault(reaction => reaction.RateLaw is not MassAction) is { } general)
         {
-            throw new InputException(
+            throw new RefusalException(
                 general.Location,
-                "Particles react by mass action, so they cannot honour a law. Write its elementary steps."
+                "Particles react by mass action, so they cannot honour a law.",
+                "Write its elementary steps"
             );
         }
 

@@ -1,5 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 
 namespace RDHpc.Models.Kinetics;
 
@@ -9,8 +11,8 @@ internal static class SourceReactions
     /// <summary>Each term is a birth where it is positive, and a death where it is negative.</summary>
     public static IEnumerable<OneWayReaction> BirthsAndDeaths(Species species) =>
         [
-            .. BirthAndDeath(species, "source", species.Source),
-            .. BirthAndDeath(species, "linear", species.Linear * species.Symbol),
+            .. BirthAndDeath(species, Source.Key, species.Source),
+            .. BirthAndDeath(species, LinearTerm.Key, species.Linear * species.Symbol),
         ];
 
     /// <summary>True if the two terms add up to a + b·u, where a and b depend on no species.</summary>
@@ -25,12 +27,13 @@ internal static class SourceReactions
     /// </summary>
     public static IEnumerable<OneWayReaction> Elementary(Species species)
     {
-        Location location = species.LocationOf(species.Source.IsZero ? "linear" : "source");
+        Location location = species.LocationOf(species.Source.IsZero ? LinearTerm.Key : Source.Key);
         if (!IsAffine(species))
         {
-            throw new InputException(
+            throw new RefusalException(
                 location,
-                $"For particles a source may only be a + b*{species.Name}. Write the rest as reactions."
+                $"For particles a source may only be a + b*{species.Name}.",
+                "Write the rest as reactions"
             );
         }
 
@@ -63,7 +66,7 @@ internal static class SourceReactions
         return (constant, slope);
     }
 
-    private static OneWayReaction[] BirthAndDeath(Species species, string key, Expr term)
+    private static OneWayReaction[] BirthAndDeath(Species species, Key key, Expr term)
     {
         if (term.IsZero)
         {
@@ -72,15 +75,15 @@ internal static class SourceReactions
 
         var birth = new OneWayReaction
         {
-            Name = $"{species.Name}_{key}_birth",
-            Description = $"the {key} term of {species.Name}",
+            Name = $"{species.Name}_{key.Name}_birth",
+            Description = $"the {key.Name} term of {species.Name}",
             Location = species.LocationOf(key),
             Stoichiometry = new Stoichiometry([], [new Participant(species.Symbol, 1)]),
             RateLaw = new NetRateLaw(term, IsForward: true),
         };
         OneWayReaction death = birth with
         {
-            Name = $"{species.Name}_{key}_death",
+            Name = $"{species.Name}_{key.Name}_death",
             Stoichiometry = birth.Stoichiometry.Reversed(),
             RateLaw = new NetRateLaw(term, IsForward: false),
         };

@@ -3,6 +3,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Storage;
 using static RDHpc.Expressions.Formulas;
 
@@ -13,6 +14,9 @@ namespace RDHpc.Solving.Counts;
 /// </summary>
 internal sealed record CountFormulas(Model Model, Grid Grid)
 {
+    public CountFormulas(Model model)
+        : this(model, new Grid(model.Domain)) { }
+
     public static Port Counts { get; } = new("counts");
 
     /// <summary>True if sites hold mean counts, which are not whole and may be negative.</summary>
@@ -24,28 +28,6 @@ internal sealed record CountFormulas(Model Model, Grid Grid)
     public Expr IsInside => Model.Domain.Region is { } region ? Translate(region.Level, 3) > 0 : 1;
 
     public Expr[] Observables => [.. Model.Observables.Select(observable => Translate(observable.Value, 1))];
-
-    /// <summary>Refuses what no lattice of counts can take.</summary>
-    public static CountFormulas For(Model model, string method)
-    {
-        (Location? place, string fault) =
-            model.Domain.Dimensions == 0
-                ? (
-                    model.Solver.Source["method"]!.Location,
-                    "needs a [domain]. Add one, or set solver.method = \"gillespie\""
-                )
-            : model.Domain.Axes.Any(axis => axis.Lines is not null)
-                ? (model.Domain.Location, "cannot take a stretched grid. Give even cells, or use finite-difference")
-            : (model.Time.Steady ? model.Time.Source["steady"] : model.Time.Source["mesh"]) is { } key
-                ? (key.Location, $"cannot take {key.Path}. Give only time.end, or use finite-difference")
-            : ((Location?)null, "");
-        if (place is not null)
-        {
-            throw new InputException(place.Value, $"The method {method} {fault}.");
-        }
-
-        return new CountFormulas(model, new Grid(model.Domain));
-    }
 
     /// <summary>
     /// The mean count at the start. For a species with a <see cref="Species.Count"/>, it is only in proportion to that.
@@ -60,7 +42,7 @@ internal sealed record CountFormulas(Model Model, Grid Grid)
             return If(IsInside, isAtPoint, 0);
         }
 
-        bool isUniform = species.Count is not null && species.Settings["initial"] is null;
+        bool isUniform = species.Count is not null && !species.Has(SpeciesKeys.Initial);
         return If(IsInside, isUniform ? Size : Translate(species.Initial, 1) * Size, 0);
     }
 
@@ -71,7 +53,7 @@ internal sealed record CountFormulas(Model Model, Grid Grid)
         if (species.Count > CountLimits.Largest)
         {
             throw new InputException(
-                species.LocationOf("count"),
+                species.LocationOf(SpeciesKeys.Count),
                 CountLimits.Describe(species, species.Count.Value, "at the start")
             );
         }
@@ -84,13 +66,13 @@ internal sealed record CountFormulas(Model Model, Grid Grid)
         if (species.Position is not null)
         {
             throw new InputException(
-                species.LocationOf("position"),
+                species.LocationOf(SpeciesKeys.Position),
                 "This position is in an obstacle, or on a wall with a value. Choose a point inside."
             );
         }
 
         throw new InputException(
-            species.LocationOf("initial"),
+            species.LocationOf(SpeciesKeys.Initial),
             $"No site has a positive initial value, so the particles of {species.Name} have nowhere to go. Make it positive somewhere."
         );
     }
@@ -191,7 +173,7 @@ internal sealed record CountFormulas(Model Model, Grid Grid)
             );
 
         Expr Ghost(BoundaryCondition wall, Side side, Expr image) =>
-            wall.Kind == BoundaryKind.Dirichlet ? 2 * OnFace(wall.Data, side) - image : image;
+            wall is Dirichlet ? 2 * OnFace(wall.Data, side) - image : image;
     }
 
     private Expr Reduce(Reduction reduction)

@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Parallel;
 
 namespace RDHpc.Solving.Particles;
@@ -19,17 +20,15 @@ internal sealed class ParticleLimit(Model model, Subdomain subdomain)
 
     public void Refresh(double atTheStart)
     {
-        Maximum = (long)
-            Math.Min(
-                model.Solver.Source["particle_limit"] is { } limit
-                    ? model.Solver.Number(limit)
-                    : Math.Max(ManyParticles, LargeGrowth * atTheStart),
-                1e9 * subdomain.Ranks.Size
-            );
+        Given<double>? given = model.Find(ParticleKeys.Limit);
+        double wanted = given?.Value ?? Math.Max(ManyParticles, LargeGrowth * atTheStart);
+
+        // A rank numbers its particles with 32-bit integers.
+        Maximum = (long)Math.Min(wanted, 1e9 * subdomain.Ranks.Size);
         if (atTheStart > Maximum)
         {
             throw new InputException(
-                (model.Solver.Source["particle_limit"] ?? model.Species[0].Settings).Location,
+                given?.Location ?? model.Species[0].Section.Location,
                 $"{atTheStart:N0} particles at the start are past the limit of {Maximum:N0}. Use fewer, or more ranks, or raise solver.particle_limit."
             );
         }

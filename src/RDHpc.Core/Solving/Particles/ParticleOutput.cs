@@ -2,7 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
 using RDHpc.Models;
-using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 using RDHpc.Solving.Counts;
 using RDHpc.Storage;
 
@@ -82,30 +82,28 @@ internal sealed class ParticleOutput : IDisposable
                 simulationBox.RequireMinimumImage(
                     histogram.High,
                     "The longest distance",
-                    histogram.Settings["range"]!.Location
+                    histogram.Section.LocationOf(HistogramKeys.Range)
                 );
             }
 
             if (!model.Output.Frames)
             {
-                throw histogram.Settings.Error(
-                    "Histograms are written in frames. Remove it, or output.frames = false."
-                );
+                throw histogram.Section.Error("Histograms are written in frames. Remove it, or output.frames = false.");
             }
 
-            RequireKnown(histogram.Settings["reaction"], "reaction with a pair", pairReactions);
+            RequireKnown(histogram.Section.Find(HistogramKeys.Reaction), "reaction with a pair", pairReactions);
             RequireKnown(
-                histogram.Settings["residence"],
+                histogram.Section.Find(HistogramKeys.Residence),
                 "residence",
-                model.Residences.Select(residence => residence.Name)
+                model.Get(ResidenceKeys.Residences).Select(residence => residence.Name)
             );
         }
 
-        static void RequireKnown(Setting? name, string kind, IEnumerable<string> names)
+        static void RequireKnown(Given<string>? name, string kind, IEnumerable<string> names)
         {
-            if (!(name is null || names.Contains(name.Text())))
+            if (name is not null && !names.Contains(name.Value))
             {
-                throw name.Error($"No {kind} is called '{name.Text()}'. {Wording.Suggest(name.Text(), names)}");
+                throw name.Error($"No {kind} is called '{name.Value}'. {Wording.Suggest(name.Value, names)}");
             }
         }
     }

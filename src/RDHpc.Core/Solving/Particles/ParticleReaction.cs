@@ -1,6 +1,6 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
-using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
 using RDHpc.Models.Kinetics;
 
 namespace RDHpc.Solving.Particles;
@@ -11,9 +11,12 @@ namespace RDHpc.Solving.Particles;
 /// </summary>
 internal sealed class ParticleReaction
 {
-    private ParticleReaction(OneWayReaction definition, int[] reactants, int[] products, int? reverse)
+    private readonly OneWayReaction? reverseDefinition;
+
+    private ParticleReaction(List<OneWayReaction> all, int index, int? reverse, int[] reactants, int[] products)
     {
-        Definition = definition;
+        Definition = all[index];
+        reverseDefinition = reverse is int other ? all[other] : null;
         Reactants = reactants;
         Products = products;
         Reverse = reverse;
@@ -48,10 +51,6 @@ internal sealed class ParticleReaction
 
     public Expr? IntrinsicRate => Definition.IntrinsicRate;
 
-    public Setting? Settings => Definition.Declaration?.Settings;
-
-    public string RateKey => Definition.IsBackward ? "reverse_rate" : "rate";
-
     /// <summary>For fewer than two reactants, whose microscopic rate is the macroscopic one.</summary>
     public Expr SpontaneousRate => Rate ?? IntrinsicRate!;
 
@@ -66,17 +65,23 @@ internal sealed class ParticleReaction
             if (reverses[i] is int earlier && earlier < i)
             {
                 // It mirrors the reaction that it undoes, so that each molecule goes back to where it came from.
-                reactions[i] = new(elementary[i], reactions[earlier].Products, reactions[earlier].Reactants, earlier);
+                reactions[i] = new(elementary, i, earlier, reactions[earlier].Products, reactions[earlier].Reactants);
             }
             else
             {
                 (int[] reactants, int[] products) = SurvivorsFirst(elementary[i].Stoichiometry);
-                reactions[i] = new(elementary[i], reactants, products, reverses[i]);
+                reactions[i] = new(elementary, i, reverses[i], reactants, products);
             }
         }
 
         return reactions;
     }
+
+    /// <summary>A key in the table of this reaction. Null if it is not given there.</summary>
+    public Given<T>? FindOwn<T>(Key<T> key) => Definition.Declaration?.Section.Find(key);
+
+    /// <summary>A key that a reaction and its reverse share, which either of them may give.</summary>
+    public Given<T>? FindShared<T>(Key<T> key) => FindOwn(key) ?? reverseDefinition?.Declaration?.Section.Find(key);
 
     /// <summary>A particle that survives, or only changes its species, keeps its id.</summary>
     public bool KeepsId(int product) =>
@@ -109,9 +114,10 @@ internal sealed class ParticleReaction
         int order = reaction.Stoichiometry.Order;
         if (order > 2)
         {
-            throw new InputException(
+            throw new RefusalException(
                 reaction.Declaration!.EquationLocation,
-                "Only two particles meet at a time. Write it as steps with an intermediate."
+                "Only two particles meet at a time.",
+                "Write it as steps with an intermediate"
             );
         }
 
@@ -124,17 +130,19 @@ internal sealed class ParticleReaction
         Expr constant = reaction.RateConstant ?? 0;
         if (order == 2 && constant.DependsOn(~Dependence.Parameters))
         {
-            throw new InputException(
+            throw new RefusalException(
                 reaction.Location,
-                "Pairs are calibrated for one rate, so it must be a constant. Give one."
+                "Pairs are calibrated for one rate, so it must be a constant.",
+                "Give one"
             );
         }
 
         if (constant.DependsOn(Dependence.State))
         {
-            throw new InputException(
+            throw new RefusalException(
                 reaction.Location,
-                "A particle's rate may depend on place and time, but not on species. Write the partner in the equation."
+                "A particle's rate may depend on place and time, but not on species.",
+                "Write the partner in the equation"
             );
         }
     }

@@ -4,6 +4,7 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Parallel;
 using RDHpc.Solving.Counts;
@@ -119,7 +120,8 @@ internal abstract class ParticleSolver : ISolver
         double step = (double)memory["step_length"];
         if (step != TimeStepper.Length)
         {
-            throw Model.Time.Source["end"]!.Error(
+            throw new InputException(
+                Model.LocationOf(TimeKeys.End),
                 $"The run so far took steps of {Wording.Number(step)}, but for this end they would be {Wording.Number(TimeStepper.Length)}. Start afresh with a time.step or an output.every."
             );
         }
