@@ -13,10 +13,14 @@ public class NeighbourSearchTests
     private static readonly string[] Boxes = ["p", "w", "pw", "ppp", "wpw", "www"];
 
     /// <summary>Runs a body on each rank, once ghosts have been exchanged and the cell list has been built.</summary>
-    private static void OnEachRank(RandomParticles particles, int ranks, double range, Action<Subdomain> body) =>
-        ThreadRanks.Run(ranks, group =>
+    private static void OnEachRank(
+        RandomParticles particles,
+        int ranks,
+        double range,
+        Action<ParticleSubdomain> body
+    ) => ThreadRanks.Run(ranks, group =>
         {
-            Subdomain subdomain = particles.Deal(group, range);
+            ParticleSubdomain subdomain = particles.Deal(group, range);
             using Lists lists = subdomain.Store.Lists;
             subdomain.Update(range, range);
             body(subdomain);

@@ -20,7 +20,7 @@ public class ParticleMeshTests
         Action<ParticleStore, Workspace, SplineMesh> body
     ) => ThreadRanks.Run(ranks, group =>
         {
-            Subdomain subdomain = particles.Deal(group, halo: 0.1);
+            ParticleSubdomain subdomain = particles.Deal(group, halo: 0.1);
             using Lists lists = subdomain.Store.Lists;
             var layout = new Layout(Box.Around(default), Box.Around(default), new Shape(new(1, 1, 1), default));
             using var workspace = new Workspace(new CpuDevice(), layout, lists.Scalars);

@@ -57,7 +57,7 @@ internal sealed class RandomParticles
     /// <summary>
     /// Collective. Deals the particles to the ranks in turn, wherever they lie. The caller disposes the lists.
     /// </summary>
-    public Subdomain Deal(Communicator ranks, double halo)
+    public ParticleSubdomain Deal(Communicator ranks, double halo)
     {
         var store = new ParticleStore(new Lists(new CpuDevice(), new Scalars()), Box, species: 2);
         for (int id = ranks.Rank; id < Positions.Length; id += ranks.Size)
@@ -66,6 +66,6 @@ internal sealed class RandomParticles
         }
 
         store.NextId = Positions.Length;
-        return new Subdomain(store, new SpatialDecomposition(Box, ranks.Size, halo, default), ranks);
+        return new ParticleSubdomain(store, new SpatialDecomposition(Box, ranks.Size, halo, default), ranks);
     }
 }

@@ -11,7 +11,7 @@ namespace RDHpc.Domains.Particles;
 /// </summary>
 internal sealed class HistogramAccumulator
 {
-    private readonly Subdomain subdomain;
+    private readonly ParticleSubdomain subdomain;
     private readonly ParticleStore store;
     private readonly Lists.Column? values;
     private readonly ListKernel? evaluate;
@@ -23,7 +23,7 @@ internal sealed class HistogramAccumulator
     // For pairs: the sum over the samples of how many there are, at any distance.
     private double pairs;
 
-    public HistogramAccumulator(Histogram histogram, Subdomain subdomain)
+    public HistogramAccumulator(Histogram histogram, ParticleSubdomain subdomain)
     {
         shared = new($"tallies/{histogram.Name}", histogram.Bins + 1, subdomain.Ranks);
         Histogram = histogram;

@@ -65,7 +65,7 @@ internal sealed class InitialParticles
     }
 
     /// <summary>Collective. Each rank makes an even share, wherever those lie.</summary>
-    public void Place(Subdomain subdomain, ulong key)
+    public void Place(ParticleSubdomain subdomain, ulong key)
     {
         ParticleStore store = subdomain.Store;
         int rank = subdomain.Ranks.Rank;

@@ -21,7 +21,7 @@ internal sealed unsafe class PairKernels
     private readonly List<(Column From, Column First, Column Second)> copies = [];
     private Column? types;
 
-    public PairKernels(Subdomain subdomain)
+    public PairKernels(ParticleSubdomain subdomain)
     {
         store = subdomain.Store;
         neighbourList = subdomain.NeighbourList;

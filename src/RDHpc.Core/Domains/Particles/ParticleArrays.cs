@@ -9,7 +9,7 @@ namespace RDHpc.Domains.Particles;
 /// The particles of each species as arrays in the order of their ids, for files that do not depend on the ranks. A
 /// bucket sort sends them to the ranks in that order, and they go back to their blocks when next needed there.
 /// </summary>
-internal sealed class ParticleArrays(Subdomain subdomain, IReadOnlyList<Species> species)
+internal sealed class ParticleArrays(ParticleSubdomain subdomain, IReadOnlyList<Species> species)
 {
     private const int BinsPerRank = 16;
     private const int IdBits = 52;

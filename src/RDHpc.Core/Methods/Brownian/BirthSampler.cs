@@ -8,7 +8,7 @@ using RDHpc.Kernels.Sampling;
 namespace RDHpc.Methods.Brownian;
 
 /// <summary>Reactions of order 0. Every rank draws all of them, and keeps those in its block.</summary>
-internal sealed class BirthSampler(BrownianPlan plan, Subdomain subdomain, ProposalBuilder proposalBuilder)
+internal sealed class BirthSampler(BrownianPlan plan, ParticleSubdomain subdomain, ProposalBuilder proposalBuilder)
 {
     // A rate that changes is bounded anew after so many steps.
     private const int StepsPerBound = 256;

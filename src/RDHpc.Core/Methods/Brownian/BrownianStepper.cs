@@ -12,7 +12,7 @@ namespace RDHpc.Methods.Brownian;
 /// </summary>
 internal sealed class BrownianStepper(
     BrownianPlan plan,
-    Subdomain subdomain,
+    ParticleSubdomain subdomain,
     BrownianMotion motion,
     Forces? forces,
     ReactionSampler reactionSampler,

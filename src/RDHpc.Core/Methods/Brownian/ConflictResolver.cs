@@ -11,7 +11,7 @@ namespace RDHpc.Methods.Brownian;
 /// only for earlier ones that want its particles or could change its energy. So ranks need exchange only those near
 /// their borders, round after round until none is pending.
 /// </summary>
-internal sealed class ConflictResolver(BrownianPlan plan, Subdomain subdomain, PotentialEnergy energies)
+internal sealed class ConflictResolver(BrownianPlan plan, ParticleSubdomain subdomain, PotentialEnergy energies)
 {
     private readonly Communicator ranks = subdomain.Ranks;
     private readonly Router<Proposal> router = subdomain.CreateRouter<Proposal>();

@@ -15,13 +15,13 @@ internal sealed class Forces
     private static readonly RuntimeScalar Quantum = new("force quantum");
 
     private readonly BrownianPlan plan;
-    private readonly Subdomain subdomain;
+    private readonly ParticleSubdomain subdomain;
     private readonly Action? sumForces;
     private readonly Action<Totals>? sumPairs;
     private readonly ListKernel sumParticles;
     private readonly Totals totals = new(Combine.Sum, 2);
 
-    public Forces(BrownianPlan plan, Subdomain subdomain)
+    public Forces(BrownianPlan plan, ParticleSubdomain subdomain)
     {
         this.plan = plan;
         this.subdomain = subdomain;

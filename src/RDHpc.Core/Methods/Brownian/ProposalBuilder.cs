@@ -9,7 +9,7 @@ namespace RDHpc.Methods.Brownian;
 /// Turns reactions that are due into proposals: places their products, and finds their change of energy against the
 /// particles as they stand.
 /// </summary>
-internal sealed class ProposalBuilder(BrownianPlan plan, Subdomain subdomain, PotentialEnergy energies)
+internal sealed class ProposalBuilder(BrownianPlan plan, ParticleSubdomain subdomain, PotentialEnergy energies)
 {
     private readonly ParticleStore store = subdomain.Store;
     private readonly SimulationBox simulationBox = plan.SimulationBox;

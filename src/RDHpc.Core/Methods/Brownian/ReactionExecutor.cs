@@ -13,7 +13,7 @@ namespace RDHpc.Methods.Brownian;
 /// </summary>
 internal sealed class ReactionExecutor(
     BrownianPlan plan,
-    Subdomain subdomain,
+    ParticleSubdomain subdomain,
     ProposalBuilder proposalBuilder,
     ConflictResolver resolver,
     ParticleOutput output,

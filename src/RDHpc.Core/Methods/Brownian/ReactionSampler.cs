@@ -23,7 +23,7 @@ internal sealed class ReactionSampler
     private static readonly uint SinglePurpose = StableHash.Of("single");
 
     private readonly BrownianPlan plan;
-    private readonly Subdomain subdomain;
+    private readonly ParticleSubdomain subdomain;
     private readonly ParticleStore store;
     private readonly ProposalBuilder proposalBuilder;
     private readonly int[][] reactionsOfPair;
@@ -34,7 +34,7 @@ internal sealed class ReactionSampler
     private readonly double[] slots = new double[4];
     private readonly double[] hazards;
 
-    public ReactionSampler(BrownianPlan plan, Subdomain subdomain, ProposalBuilder proposalBuilder)
+    public ReactionSampler(BrownianPlan plan, ParticleSubdomain subdomain, ProposalBuilder proposalBuilder)
     {
         this.plan = plan;
         this.subdomain = subdomain;

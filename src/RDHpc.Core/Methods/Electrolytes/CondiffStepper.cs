@@ -12,7 +12,7 @@ namespace RDHpc.Methods.Electrolytes;
 /// <param name="coupling">Null without ions.</param>
 internal sealed class CondiffStepper(
     CondiffPlan plan,
-    Subdomain subdomain,
+    ParticleSubdomain subdomain,
     Lazy<IonFluidCoupling>? coupling,
     FlowAccumulator flowAccumulator,
     ProfileAccumulator[] profiles

@@ -25,7 +25,7 @@ internal sealed class DpdKernels
     private static readonly RuntimeScalar[] Mean = [new("mean x"), new("mean y"), new("mean z")];
 
     private readonly CondiffPlan plan;
-    private readonly Subdomain subdomain;
+    private readonly ParticleSubdomain subdomain;
     private readonly ParticleStore store;
     private readonly Lists.Column[] velocity;
     private readonly Lists.Column[] force;
@@ -41,7 +41,7 @@ internal sealed class DpdKernels
     private readonly Scalar kick;
     private readonly Totals momentum = new(Combine.Sum, 3);
 
-    public DpdKernels(CondiffPlan plan, Subdomain subdomain)
+    public DpdKernels(CondiffPlan plan, ParticleSubdomain subdomain)
     {
         this.plan = plan;
         this.subdomain = subdomain;

@@ -15,7 +15,7 @@ namespace RDHpc.Methods.Electrolytes;
 internal sealed class ElectricField
 {
     private readonly CondiffPlan plan;
-    private readonly Subdomain subdomain;
+    private readonly ParticleSubdomain subdomain;
     private readonly SplineMesh mesh;
     private readonly MeshField charges;
     private readonly MeshField wallCharges;
@@ -33,7 +33,7 @@ internal sealed class ElectricField
     private double ofWalls;
 
     /// <summary>Collective.</summary>
-    public ElectricField(CondiffPlan plan, Subdomain subdomain, Workspace owner, SplineMesh mesh)
+    public ElectricField(CondiffPlan plan, ParticleSubdomain subdomain, Workspace owner, SplineMesh mesh)
     {
         this.plan = plan;
         this.subdomain = subdomain;

@@ -11,13 +11,13 @@ namespace RDHpc.Methods.Electrolytes;
 internal sealed class FlowAccumulator
 {
     private readonly CondiffPlan plan;
-    private readonly Subdomain subdomain;
+    private readonly ParticleSubdomain subdomain;
     private readonly Lists.Column[] velocity;
     private readonly ListKernel sumMomentum;
     private readonly Totals momentum = new(Combine.Sum, 3);
     private readonly double unit;
 
-    public FlowAccumulator(CondiffPlan plan, Subdomain subdomain)
+    public FlowAccumulator(CondiffPlan plan, ParticleSubdomain subdomain)
     {
         this.plan = plan;
         this.subdomain = subdomain;

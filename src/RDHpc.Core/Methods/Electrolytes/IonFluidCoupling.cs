@@ -38,7 +38,7 @@ internal sealed class IonFluidCoupling : IDisposable
     private double fluidCount;
 
     /// <summary>Collective.</summary>
-    public IonFluidCoupling(CondiffPlan plan, Subdomain subdomain)
+    public IonFluidCoupling(CondiffPlan plan, ParticleSubdomain subdomain)
     {
         this.plan = plan;
         store = subdomain.Store;

@@ -14,7 +14,7 @@ internal sealed class ProfileAccumulator
 {
     private readonly CondiffPlan plan;
     private readonly Profile profile;
-    private readonly Subdomain subdomain;
+    private readonly ParticleSubdomain subdomain;
     private readonly Lazy<IonFluidCoupling>? coupling;
     private readonly Box bins;
     private readonly Box nodes;
@@ -27,7 +27,12 @@ internal sealed class ProfileAccumulator
     private readonly DistributedAccumulator sums;
 
     /// <param name="coupling">Null without charges.</param>
-    public ProfileAccumulator(CondiffPlan plan, Profile profile, Subdomain subdomain, Lazy<IonFluidCoupling>? coupling)
+    public ProfileAccumulator(
+        CondiffPlan plan,
+        Profile profile,
+        ParticleSubdomain subdomain,
+        Lazy<IonFluidCoupling>? coupling
+    )
     {
         this.plan = plan;
         this.profile = profile;

@@ -22,7 +22,7 @@ internal readonly record struct CandidatePair(
 /// Splits the molecules into isolated pairs and singles, nearest first. It takes a fixed number of rounds, so that each
 /// rank can tell the pairs of its own molecules from its halo alone.
 /// </summary>
-internal sealed class PairMatching(Subdomain subdomain, MembraneWalk walk)
+internal sealed class PairMatching(ParticleSubdomain subdomain, MembraneWalk walk)
 {
     private const int Rounds = 2;
 

@@ -10,7 +10,7 @@ namespace RDHpc.Methods.Surfaces;
 /// </summary>
 internal sealed class ReactionEvents(
     SurfaceReactions network,
-    Subdomain subdomain,
+    ParticleSubdomain subdomain,
     ResidenceTime[] residenceTimes,
     ParticleOutput output
 )

@@ -13,7 +13,7 @@ internal sealed class SurfaceStepper : FixedStepper
     private const int StepsBetweenSorts = 32;
 
     private readonly SurfaceReactions network;
-    private readonly Subdomain subdomain;
+    private readonly ParticleSubdomain subdomain;
     private readonly MembraneWalk walk;
     private readonly ResidenceTime[] residenceTimes;
     private readonly ReactionEvents events;
@@ -27,7 +27,7 @@ internal sealed class SurfaceStepper : FixedStepper
 
     public SurfaceStepper(
         SurfacePlan plan,
-        Subdomain subdomain,
+        ParticleSubdomain subdomain,
         MembraneWalk walk,
         ResidenceTime[] residenceTimes,
         ParticleOutput output,

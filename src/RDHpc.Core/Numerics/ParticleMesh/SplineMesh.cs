@@ -29,7 +29,7 @@ internal sealed unsafe class SplineMesh
     private readonly Point perLength;
 
     /// <summary>Collective.</summary>
-    public SplineMesh(Workspace owner, Subdomain subdomain, int order, double gap)
+    public SplineMesh(Workspace owner, ParticleSubdomain subdomain, int order, double gap)
     {
         this.owner = owner;
         Ranks = subdomain.Ranks;

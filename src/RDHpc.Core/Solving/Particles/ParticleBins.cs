@@ -25,7 +25,7 @@ internal sealed class ParticleBins : IDisposable
     private readonly Router<long> router;
     private readonly bool isHolder;
 
-    public ParticleBins(CountFormulas lattice, Subdomain subdomain)
+    public ParticleBins(CountFormulas lattice, ParticleSubdomain subdomain)
     {
         this.lattice = lattice;
         store = subdomain.Store;

@@ -7,7 +7,7 @@ using RDHpc.Parallel;
 namespace RDHpc.Solving.Particles;
 
 /// <summary>Ends a run whose particles multiply without bound, before they fill the memory.</summary>
-internal sealed class ParticleLimit(Model model, Subdomain subdomain)
+internal sealed class ParticleLimit(Model model, ParticleSubdomain subdomain)
 {
     // Unless the file gives a limit, a run has run away once it passes both of these.
     private const double ManyParticles = 2e6;

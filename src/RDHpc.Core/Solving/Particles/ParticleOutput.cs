@@ -15,7 +15,7 @@ namespace RDHpc.Solving.Particles;
 internal sealed class ParticleOutput : IDisposable
 {
     private readonly Model model;
-    private readonly Subdomain subdomain;
+    private readonly ParticleSubdomain subdomain;
     private readonly ParticleStore store;
     private readonly ParticleBins bins;
     private readonly ParticleArrays particleArrays;
@@ -23,7 +23,7 @@ internal sealed class ParticleOutput : IDisposable
     private readonly ParticleReductions reductions;
     private readonly Evaluator values;
 
-    public ParticleOutput(CountFormulas lattice, Subdomain subdomain)
+    public ParticleOutput(CountFormulas lattice, ParticleSubdomain subdomain)
     {
         model = lattice.Model;
         this.subdomain = subdomain;

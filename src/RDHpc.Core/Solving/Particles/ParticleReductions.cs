@@ -11,7 +11,7 @@ namespace RDHpc.Solving.Particles;
 /// The sums over the domain in a particle model's expressions. An integral that is linear in the species is a sum over
 /// the particles, and any other reduction is taken of the binned concentrations.
 /// </summary>
-internal sealed class ParticleReductions(Model model, Subdomain subdomain, ParticleBins bins)
+internal sealed class ParticleReductions(Model model, ParticleSubdomain subdomain, ParticleBins bins)
 {
     private readonly ParticleStore store = subdomain.Store;
     private readonly Dictionary<Reduction, Expr> translated = [];

@@ -56,7 +56,7 @@ internal abstract class ParticleSolver : ISolver
 
     protected Scalars Scalars { get; } = new();
 
-    protected Subdomain Subdomain { get; }
+    protected ParticleSubdomain Subdomain { get; }
 
     protected ParticleStore Store => Subdomain.Store;
 

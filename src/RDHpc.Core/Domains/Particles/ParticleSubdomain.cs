@@ -5,7 +5,7 @@ namespace RDHpc.Domains.Particles;
 /// <summary>
 /// One rank's part of a particle system: its own particles, its ghost layer, and the search for pairs.
 /// </summary>
-internal sealed class Subdomain
+internal sealed class ParticleSubdomain
 {
     private readonly GhostLayer ghosts;
     private readonly (Point Low, Point High) block;
@@ -13,7 +13,7 @@ internal sealed class Subdomain
     // What the ghosts and the cell list were built for. Null if they are out of date.
     private (double Range, double Halo)? current;
 
-    public Subdomain(ParticleStore store, SpatialDecomposition decomposition, Communicator ranks)
+    public ParticleSubdomain(ParticleStore store, SpatialDecomposition decomposition, Communicator ranks)
     {
         Store = store;
         Decomposition = decomposition;
