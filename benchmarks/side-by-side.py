@@ -1,5 +1,7 @@
 #!/usr/bin/python3
-"""Times rdhpc against hand-written C and other programs on the same problems, in turns, and prints the ratios of the medians.
+"""Times rdhpc against hand-written C and other programs on the same problems, and prints the ratios.
+
+The programs take turns, and each ratio is one of medians.
 
     benchmarks/side-by-side.py [--repeats N] [WORD ...]
 
@@ -119,8 +121,9 @@ def ring(species, source="0.01*{next}*(1 - {own})", scale=1):
     """Nanoseconds per value and step, for some species on 256² cells of which each feeds on the next."""
     steps, names = 8000 // species, [f"u{i}" for i in range(species)]
     tables = ", ".join(
-        f"{own} = {{diffusion = 0.1, initial = '{scale}*(0.5 + 0.1*wave)', source = '{source.format(own=own, next=other)}'}}"
-        for own, other in zip(names, names[1:] + names[:1])
+        f"{own} = {{diffusion = 0.1, initial = '{scale}*(0.5 + 0.1*wave)', "
+        f"source = '{source.format(own=own, next=other)}'}}"
+        for own, other in zip(names, names[1:] + names[:1], strict=True)
     )
     keys = [*square(256), f"species={{{tables}}}", "reactions=[]", "observables={none=0}", f"time.end={steps}"]
     return per_particle(rdhpc(BASELINES / "gray-scott-2d.toml", "none", *keys), species * steps * 256**2 / 1e3)
@@ -295,7 +298,8 @@ def print_limits(seconds):
     turns = [subprocess.check_output("./limits", text=True).split() for _ in range(3)]
     flops, bandwidth = (max(float(words[place]) for words in turns) for place in (1, 3))
     print(
-        f"\n| problem | share of {flops / 1e9:.0f} Gflop/s | share of {bandwidth / 1e9:.0f} GB/s, if every step went through memory |\n|---|---|---|"
+        f"\n| problem | share of {flops / 1e9:.0f} Gflop/s "
+        f"| share of {bandwidth / 1e9:.0f} GB/s, if every step went through memory |\n|---|---|---|"
     )
     for size, updates, operations in [
         ("512²", 512**2 * 2000, 25),
@@ -304,7 +308,8 @@ def print_limits(seconds):
     ]:
         if taken := seconds.get(f"explicit {size}, against C"):
             print(
-                f"| explicit {size} | {100 * updates * operations / taken / flops:.0f} % | {100 * updates * 32 / taken / bandwidth:.0f} % |"
+                f"| explicit {size} | {100 * updates * operations / taken / flops:.0f} % "
+                f"| {100 * updates * 32 / taken / bandwidth:.0f} % |"
             )
 
 

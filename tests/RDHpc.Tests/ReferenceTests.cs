@@ -9,6 +9,8 @@ namespace RDHpc.Tests;
 /// </summary>
 public partial class ReferenceTests
 {
+    private const double RoundingError = 1e-11;
+
     private static readonly string Folder = Repository.At("tests", "references");
 
     private static IEnumerable<string> Scripts =>
@@ -26,6 +28,12 @@ public partial class ReferenceTests
     [Category("Slow")]
     public void TheScriptStillGivesThem(string script)
     {
+        if (script == "public_data")
+        {
+            Repository.Data("graphs");
+            Repository.Data("meshes");
+        }
+
         Child python = Child.Start([Repository.Python, "-B", $"{script}.py"], Folder, "OPENBLAS_NUM_THREADS=1");
         JsonElement printed = JsonElement.Parse(python.Wait().Succeeded());
 
@@ -50,7 +58,7 @@ public partial class ReferenceTests
             {
                 bool isEstimate = entry.ValueKind == JsonValueKind.Object;
                 double value = (isEstimate ? entry.GetProperty("value") : entry).GetDouble();
-                double spread = isEstimate ? entry.GetProperty("within").GetDouble() : 0;
+                double spread = isEstimate ? entry.GetProperty("within").GetDouble() : RoundingError * Math.Abs(value);
                 int found = listed.FindIndex(next, number =>
                     Math.Abs(number.Value - value) <= 0.6 * number.Unit + spread
                 );

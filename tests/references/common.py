@@ -1,13 +1,17 @@
-"""What the reference scripts share: their output, transforms, and exponential time steppers."""
+"""What the reference scripts share: their output, transforms, exponential time steppers, and linear elements."""
 
 import json
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
+from itertools import combinations
+from math import factorial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
+from scipy.linalg import eigh
 
 Array = NDArray[Any]
 Rate = Callable[[Array, float], Array]
@@ -26,7 +30,7 @@ def write(results: Mapping[str, Iterable[float | Estimate]]) -> None:
     def plain(value: float | Estimate) -> object:
         if isinstance(value, Estimate):
             return {"value": plain(value.value), "within": float(f"{value.within:.2g}")}
-        return float(f"{value:.13g}")
+        return float(f"{value:.15g}")
 
     lines = [f"  {json.dumps(test)}: {json.dumps([plain(v) for v in values])}" for test, values in results.items()]
     sys.stdout.write("{\n" + ",\n".join(lines) + "\n}\n")
@@ -129,3 +133,27 @@ def scalar_test_equation() -> list[float]:
         float(exponential_steps(scheme, np.array(-5.0), lambda u, _: u**2, np.array(0.5), 0.1, 10))
         for scheme in ("etd2ab", "etd2rk", "if2ab", "ifrk2", "etd2rk-midpoint")
     ]
+
+
+def linear_elements(points: Array, simplices: Array) -> tuple[Array, Array]:
+    """The stiffness and mass matrices, without the nodes of facets that belong to only one simplex."""
+    corners = simplices.shape[1]
+    stiffness = np.zeros((len(points), len(points)))
+    mass = np.zeros_like(stiffness)
+    for simplex in simplices:
+        affine = np.column_stack([np.ones(corners), points[simplex, : corners - 1]])
+        volume = abs(np.linalg.det(affine)) / factorial(corners - 1)
+        gradients = np.linalg.inv(affine)[1:]
+        stiffness[np.ix_(simplex, simplex)] += volume * gradients.T @ gradients
+        mass[np.ix_(simplex, simplex)] += volume * (1 + np.eye(corners)) / (corners * (corners + 1))
+
+    facets = Counter(facet for simplex in simplices for facet in combinations(sorted(simplex), corners - 1))
+    free = np.setdiff1d(simplices, [facet for facet, count in facets.items() if count == 1])
+    return stiffness[np.ix_(free, free)], mass[np.ix_(free, free)]
+
+
+def implicit_euler_of_power(stiffness: Array, mass: Array) -> tuple[Array, float, float]:
+    """Ten steps of 0.01 for u' = -(M^-1 S)^0.7 u from u = 1: the eigenvalues, the largest value and the L2 norm."""
+    eigenvalues, vectors = eigh(stiffness, mass)
+    modes = (1 + 0.01 * eigenvalues**0.7) ** -10 * (vectors.T @ mass.sum(axis=1))
+    return eigenvalues, largest(vectors @ modes), float(np.linalg.norm(modes))

@@ -27,6 +27,13 @@ public partial class SessionTests : Sandbox
             session.FieldNames,
             Is.EquivalentTo(run.Frames()[0].ArraysIn("fields").Select(field => field.Path["fields/".Length..]))
         );
+        int points = session.Shape.Aggregate((product, length) => product * length);
+        int axes = run.Frames()[0].ArraysIn("grid").Count;
+        for (int axis = 0; axis < axes; axis++)
+        {
+            Assert.That(session.Coordinates(axis), Has.Length.EqualTo(points));
+        }
+
         foreach (double time in columns["t"].Union(frameTimes).Order())
         {
             AdvanceWithPauses(session, time);
@@ -41,6 +48,44 @@ public partial class SessionTests : Sandbox
             {
                 Assert.That(session.Field(name), Is.EqualTo(run.Field(name, frame)), $"{name} at t = {time}");
             }
+        }
+    }
+
+    /// <summary>Where a method refuses, the run goes on as if it had not been asked.</summary>
+    [TestCaseSource(typeof(MethodTrials), nameof(MethodTrials.EveryMethod))]
+    [Category("Slow")]
+    public void AFieldIsSetAlikeOnAnyNumberOfThreadsOrRefused(string model, string[] keys)
+    {
+        Simulation simulation = Load(model, keys);
+        (double[] alone, bool wasSet) = DoubleTheFirstField(threads: 1);
+
+        Assert.That(DoubleTheFirstField(threads: 3).Final, Is.EqualTo(alone));
+        if (!wasSet)
+        {
+            using Session unbroken = simulation.Start(threads: 1);
+            unbroken.AdvanceTo(unbroken.EndTime);
+            Assert.That(alone, Is.EqualTo(unbroken.Field(unbroken.FieldNames[0])));
+        }
+
+        (double[] Final, bool WasSet) DoubleTheFirstField(int threads)
+        {
+            using Session session = simulation.Start(threads);
+            string name = session.FieldNames[0];
+            double[] before = session.Field(name);
+            double[] doubled = [.. before.Select(value => 2 * value)];
+            bool isSet = true;
+            try
+            {
+                session.SetField(name, doubled);
+            }
+            catch (NotSupportedException)
+            {
+                isSet = false;
+            }
+
+            Assert.That(session.Field(name), Is.EqualTo(isSet ? doubled : before).Within(1e-9));
+            session.AdvanceTo(session.EndTime);
+            return (session.Field(name), isSet);
         }
     }
 

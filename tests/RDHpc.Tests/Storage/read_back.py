@@ -14,11 +14,13 @@ for number, time in enumerate([0, 0.5, 1]):
     with h5py.File(f"{folder}/frames/{number:06}.h5") as frame:
         assert dict(frame.attrs) == {"time": time, "step": 2 * number, "format_version": 1}
         axes = [frame["grid"][name][:] for name in "xyz"[:dimensions]]
-        for axis, count in zip(axes, cells):
+        for axis, count in zip(axes, cells, strict=True):
             np.testing.assert_allclose(axis, (np.arange(count) + 0.5) / count)
         points = np.meshgrid(*axes[::-1], indexing="ij")[::-1]
         assert frame["fields/u"].shape == tuple(cells[::-1])
-        np.testing.assert_allclose(frame["fields/u"][:], time + sum(s * p for s, p in zip(slopes, points)))
+        np.testing.assert_allclose(
+            frame["fields/u"][:], time + sum(s * p for s, p in zip(slopes[:dimensions], points, strict=True))
+        )
 
     reader = vtkXdmfReader()
     reader.SetFileName(f"{folder}/frames.xdmf")
