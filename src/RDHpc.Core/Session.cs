@@ -215,12 +215,9 @@ public sealed class Session : IDisposable
             );
         }
 
-        if (
-            outputTime is null
-            && target > Time
-            && OnRanks(rank => rank.FixedStep()) is { } step
-            && !alignment.Allows(target, step)
-        )
+        bool needsAlignment = outputTime is null && target > Time;
+        double? fixedStep = needsAlignment ? OnRanks(rank => rank.FixedStep()) : null;
+        if (fixedStep is { } step && !alignment.Allows(target, step))
         {
             throw new ArgumentOutOfRangeException(
                 nameof(time),

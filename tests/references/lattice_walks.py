@@ -1,5 +1,7 @@
 """Master equations of the walks of Chubynsky and Slater (2012), and of Vigelius and Meyer (2012)."""
 
+from math import prod
+
 import numpy as np
 from common import largest, write
 from numpy import cos, exp, pi
@@ -21,8 +23,8 @@ def wall_error(scheme: str, waves: list[float], cells: int) -> float:
         )
 
     # The second axis of the cube has a sine.
-    shapes = [np.sin if dimensions == 3 and axis == 1 else cos for axis in range(dimensions)]
-    peak = np.prod([largest(shape(pi * k * x)) for shape, k in zip(shapes, waves, strict=True)])
+    phases = [0, pi / 2, 0] if dimensions == 3 else [0, 0]
+    peak = prod(largest(cos(pi * k * x - phase)) for k, phase in zip(waves, phases, strict=True))
     steps = (2 * dimensions if scheme == "ordinary" else 6) * cells**2 // 32
     return float(peak * abs(factor**steps - exp(-(pi**2) * np.sum(np.square(waves)) / 32)))
 

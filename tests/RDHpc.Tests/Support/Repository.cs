@@ -51,12 +51,17 @@ internal static class Repository
     /// <summary>What is missing skips a test, but fails it in CI.</summary>
     public static void Need(bool present, string reason)
     {
-        if (!present)
+        if (present)
         {
-            throw Environment.GetEnvironmentVariable("CI") is null
-                ? new IgnoreException(reason)
-                : new AssertionException(reason);
+            return;
         }
+
+        if (Environment.GetEnvironmentVariable("CI") is null)
+        {
+            throw new IgnoreException(reason);
+        }
+
+        throw new AssertionException(reason);
     }
 
     public static void NeedNamespaces() =>

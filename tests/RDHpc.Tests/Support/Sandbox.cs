@@ -1,9 +1,12 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
 using System.Text.Json;
 using RDHpc.Diagnostics;
 using RDHpc.Models.Files;
 using RDHpc.Parallel.Transports;
 using RDHpc.Runs;
 using RDHpc.Runs.Folders;
+using RDHpc.Storage;
 using RDHpc.Storage.Hdf5;
 
 [assembly: Parallelizable(ParallelScope.Children)]
@@ -42,7 +45,12 @@ public abstract class Sandbox
         return new Output(options.Folder);
     }
 
-    private protected RunOptions NewFolder() => new(At($"run-{folders++}"));
+    private protected RunOptions NewFolder()
+    {
+        var options = new RunOptions(At($"run-{folders}"));
+        folders++;
+        return options;
+    }
 
     /// <summary>The message with which a model is refused. No folder may have been made for it.</summary>
     private protected string Refusal(string model, int ranks = 1, params string[] overrides)
@@ -134,14 +142,12 @@ internal sealed record Output(string Folder)
         {
             using StoredFile file = StoredRun.OpenFrame(path);
             all.Add($"{Path.GetFileName(path)} {time:R} {file.Get<long>("step")}");
-            all.AddRange(
-                new[] { "grid", "fields", "sd", "se", "particles", "histograms", "profiles" }
-                    .SelectMany(file.ArraysIn)
-                    .Select(array =>
-                        $"{array.Path} {Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(
-                    System.Runtime.InteropServices.MemoryMarshal.AsBytes(StoredRun.ReadWhole(array).AsSpan())))}"
-                    )
-            );
+            string[] groups = ["grid", "fields", "sd", "se", "particles", "histograms", "profiles"];
+            foreach (GlobalArray array in groups.SelectMany(file.ArraysIn))
+            {
+                byte[] hash = SHA256.HashData(MemoryMarshal.AsBytes(StoredRun.ReadWhole(array).AsSpan()));
+                all.Add($"{array.Path} {Convert.ToHexString(hash)}");
+            }
         }
 
         return all;

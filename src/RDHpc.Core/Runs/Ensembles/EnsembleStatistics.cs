@@ -99,7 +99,7 @@ internal sealed class EnsembleStatistics(
 
         if (writer.Ranks.IsRoot && (failure.Length > 0 || Model.Ensemble.KeepRuns))
         {
-            List(result, failure);
+            ListRun(result, failure);
         }
 
         Done++;
@@ -141,57 +141,54 @@ internal sealed class EnsembleStatistics(
     /// <summary>Collective. Writes observables.csv and the frames.</summary>
     public void WriteMoments(IReadOnlyList<GlobalArray> geometry)
     {
-        long frame = 0;
+        // The arrays are read as each frame is written, and give the values of that one.
+        int frame = 0;
         (string Name, Func<int, double> Of)[] statistics =
         [
             ("", moments.Mean),
             ("sd", moments.StandardDeviation),
             ("se", moments.StandardError),
         ];
-        IEnumerable<GlobalArray> fields = statistics.SelectMany(
-            _ => layout.Fields.Index(),
-            (statistic, field) =>
-                field.Item with
-                {
-                    Path = statistic.Name.Length == 0 ? field.Item.Path : $"{statistic.Name}/{field.Item.Name}",
-                    Read = (piece, values) =>
-                    {
-                        int start = layout.Field(frame, field.Index) + (int)field.Item.Owned.Ordinal(piece.Start);
-                        for (int i = 0; i < piece.Count; i++)
-                        {
-                            values[i] = statistic.Of(start + i);
-                        }
-                    },
-                }
-        );
-        var series = new SeriesWriter(
-            writer,
-            schedule,
-            [
-                .. Columns.SelectMany(c =>
-                    new[] { c, c with { Name = $"{c.Name}_sd" }, c with { Name = $"{c.Name}_se" } }
-                ),
-            ],
-            [.. geometry.Concat(fields).Select(array => holdsMoments ? array : array with { Owned = default })]
-        );
+        List<GlobalArray> arrays = [.. geometry];
+        foreach ((string name, Func<int, double> statistic) in statistics)
+        {
+            arrays.AddRange(layout.Fields.Select((field, index) => StatisticOf(field, index, name, statistic)));
+        }
+
+        string[] suffixes = ["", "_sd", "_se"];
+        Column[] columns =
+        [
+            .. from column in Columns from suffix in suffixes select column with { Name = column.Name + suffix },
+        ];
+        GlobalArray[] owned = [.. arrays.Select(array => holdsMoments ? array : array with { Owned = default })];
+        var series = new SeriesWriter(writer, schedule, columns, owned);
         series.Begin(0, 0);
         for (long row = 0; row < schedule.Rows.Count; row++)
         {
             IEnumerable<int> places = Enumerable.Range(layout.Observable(row, 0), holdsMoments ? Columns.Count : 0);
-            series.WriteRow(
-                row,
-                [.. places.SelectMany(_ => statistics, (i, statistic) => statistic.Of(i))],
-                warn: moments.Count > 1
-            );
+            double[] values = [.. from place in places from statistic in statistics select statistic.Of(place)];
+            series.WriteRow(row, values, warn: moments.Count > 1);
         }
 
         for (; frame < layout.Frames; frame++)
         {
-            series.WriteFrame(
-                frame,
-                writer.Ranks.BroadcastValue(holdsMoments ? (long)Math.Round(moments.Means[frame]) : 0)
-            );
+            long meanSteps = holdsMoments ? (long)Math.Round(moments.Means[frame]) : 0;
+            series.WriteFrame(frame, writer.Ranks.BroadcastValue(meanSteps));
         }
+
+        GlobalArray StatisticOf(GlobalArray field, int index, string group, Func<int, double> statistic) =>
+            field with
+            {
+                Path = group.Length == 0 ? field.Path : $"{group}/{field.Name}",
+                Read = (piece, values) =>
+                {
+                    int start = layout.Field(frame, index) + (int)field.Owned.Ordinal(piece.Start);
+                    for (int i = 0; i < piece.Count; i++)
+                    {
+                        values[i] = statistic(start + i);
+                    }
+                },
+            };
     }
 
     /// <summary>All ranks that hold moments must see the same standard errors, to stop at the same run.</summary>
@@ -205,20 +202,31 @@ internal sealed class EnsembleStatistics(
         }
     }
 
-    private bool MeetsTargets() =>
-        Model.Ensemble.StandardErrors.Count > 0
-        && moments.Count > 0
-        && moments.Count % CheckEvery == 0
-        && Model
-            .Observables.Index()
-            .All(column =>
-                !Model.Ensemble.StandardErrors.TryGetValue(column.Item.Name, out double target)
-                || Enumerable
-                    .Range(0, (int)schedule.Rows.Count)
-                    .All(row => moments.StandardError(layout.Observable(row, column.Index)) <= target)
-            );
+    private bool MeetsTargets()
+    {
+        if (Model.Ensemble.StandardErrors.Count == 0 || moments.Count == 0 || moments.Count % CheckEvery != 0)
+        {
+            return false;
+        }
 
-    private void List(ReadOnlySpan<double> result, string failure)
+        foreach ((int column, Named observable) in Model.Observables.Index())
+        {
+            IEnumerable<double> errors = Enumerable
+                .Range(0, (int)schedule.Rows.Count)
+                .Select(row => moments.StandardError(layout.Observable(row, column)));
+            if (
+                Model.Ensemble.StandardErrors.TryGetValue(observable.Name, out double target)
+                && !errors.All(error => error <= target)
+            )
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private void ListRun(ReadOnlySpan<double> result, string failure)
     {
         IReadOnlyList<double> draws = sampler.Draw(Done).Draws;
         if (failure.Length > 0)

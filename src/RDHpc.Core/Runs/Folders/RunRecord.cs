@@ -62,7 +62,11 @@ internal sealed class RunRecord(Job job, Communicator ranks, string device, Timi
             json.WriteString("transport", ranks.Transport.ToString().ToLowerInvariant());
             json.WriteString("hdf5", Hdf5);
             json.WriteString("device", device);
-            Libraries.ToList().ForEach(library => json.WriteString(library.Key, library.Value));
+            foreach ((string role, string library) in Libraries)
+            {
+                json.WriteString(role, library);
+            }
+
             json.WriteNumber("steps", Steps);
             json.WriteNumber("time", Time);
             WriteIfAny(json, "resumed_from", ResumedFrom);
@@ -85,7 +89,11 @@ internal sealed class RunRecord(Job job, Communicator ranks, string device, Timi
                 job.Model.RandomParameters.Zip(Draws).ToDictionary(p => p.First.Symbol.Name, p => p.Second)
             );
             json.WriteStartArray("warnings");
-            job.Remarks.All.ToList().ForEach(json.WriteStringValue);
+            foreach (string remark in job.Remarks.All)
+            {
+                json.WriteStringValue(remark);
+            }
+
             json.WriteEndArray();
             json.WriteEndObject();
         }

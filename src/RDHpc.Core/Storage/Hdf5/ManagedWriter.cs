@@ -24,7 +24,7 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
         };
         List<ArrayPiece> pieces = [new(array, point, values)];
         WriteFile(new MemoryStream(), new Contents(attributes, [array]), pieces.GetEnumerator());
-        _ = Checksum.Of(attributes);
+        Checksum.Of(attributes);
     }
 
     protected override void WritePartial(string path, Contents contents)
