@@ -109,7 +109,7 @@ public class LambdaRhoTests : Sandbox
 
         Assert.That(
             new[] { paper["kappa"], paper["probability"], paper["rebinding"] },
-            Is.EqualTo(new[] { 2.075674e-4, 4.955316e-5, 2.480989e-5 }).Within(0.01).Percent
+            Is.EqualTo(new[] { 2.075674e-4, 4.955315e-5, 2.480989e-5 }).Within(0.01).Percent
         );
         Assert.That(Calibrate()["probability"], Is.EqualTo(0.504968).Within(1e-6));
         Assert.That(Calibrate("reactions.0.unbinding_radius=0")["probability"], Is.EqualTo(0.480433).Within(1e-6));
