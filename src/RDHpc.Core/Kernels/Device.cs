@@ -19,6 +19,10 @@ internal abstract class Device : IDisposable
 
     public abstract NanChecker CreateNanChecker(Box whole);
 
+    /// <summary>For the fields of a workspace that have so many components.</summary>
+    public virtual VectorKernels CreateVectorKernels(Workspace workspace, int components) =>
+        new CompiledVectorKernels(workspace, components);
+
     /// <summary>Compiles the code, unless that is done already.</summary>
     public abstract Launch Prepare(KernelCode code, Layout layout, IReadOnlyList<Binding> ports);
 

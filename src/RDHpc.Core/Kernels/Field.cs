@@ -29,6 +29,14 @@ internal sealed class Field(Device device, Layout layout, Dependence axes, int c
     public void Write(int component, Box box, ReadOnlySpan<double> values, int layer = 0) =>
         device.Write(values, WindowAt(component, box.Start, layer), Extent(box));
 
+    /// <summary>Copies the owned points of one component into a component of another field of the same layout.</summary>
+    public void CopyComponent(int component, Field target, int targetComponent) =>
+        device.Copy(
+            WindowAt(component, layout.Block.Start),
+            target.WindowAt(targetComponent, layout.Block.Start),
+            Extent(layout.Block)
+        );
+
     /// <summary>Copies a box of one component to another place in it.</summary>
     public void Repeat(int component, in Box box, Index3 shift)
     {

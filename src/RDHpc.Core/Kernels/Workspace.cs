@@ -47,7 +47,13 @@ internal sealed class Workspace : IDisposable
     }
 
     /// <summary>Gives a port a field, unless it has one.</summary>
-    public void Provide(Port port, int count) => _ = this[port].IsBound ? this[port] : Allocate(port, count);
+    public void Provide(Port port, int count)
+    {
+        if (!this[port].IsBound)
+        {
+            Allocate(port, count);
+        }
+    }
 
     public T Own<T>(T resource)
         where T : IDisposable

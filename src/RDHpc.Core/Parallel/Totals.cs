@@ -61,6 +61,18 @@ internal sealed class Totals
         Carry();
     }
 
+    /// <summary>Adds all the sums to the limbs of one exact sum.</summary>
+    public void AddAllTo(Span<long> limbs)
+    {
+        Carry();
+        for (int i = 0; i < cells.Length; i++)
+        {
+            limbs[i % ExactSum.Limbs] += cells[i];
+        }
+
+        ExactSum.Carry(limbs);
+    }
+
     /// <summary>Collective. Afterwards every rank holds the totals of all.</summary>
     public void AllReduce(Communicator ranks)
     {

@@ -24,7 +24,7 @@ internal interface ISolver : IDisposable
     IReadOnlyList<GlobalArray> State { get; }
 
     /// <summary>Brings <see cref="Fields"/> up to date.</summary>
-        void Show() { }
+    void Show() { }
 
     /// <summary>
     /// The arrays of <see cref="Fields"/> were written after <see cref="Show"/>: go on from them at the present time.
@@ -37,7 +37,6 @@ internal interface ISolver : IDisposable
     /// </exception>
     void FieldsChanged() =>
         throw new NotSupportedException("its state holds more than the fields, and cannot be rebuilt from them");
-
 
     /// <summary>
     /// What the frame of a single run holds besides. Its size may change, and it is valid until the next call.

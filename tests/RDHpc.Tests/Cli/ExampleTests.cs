@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using RDHpc.Catalog;
 using RDHpc.Models.Reading;
-using RDHpc.Solving.MethodOfLines;
+using RDHpc.Numerics.Integrators;
 
 namespace RDHpc.Tests.Cli;
 
@@ -118,7 +118,7 @@ public class ExampleTests : Sandbox
         ];
 
         Assert.That(Choices("method"), Is.EquivalentTo(MethodCatalog.All.Select(method => method.Name)));
-        Assert.That(Choices("stepper"), Is.SupersetOf(SchemeReader.Names));
+        Assert.That(Choices("stepper"), Is.SupersetOf(TimeSchemes.Names));
         Assert.That(
             Keys(tables["solver"]),
             Is.EquivalentTo(OptionalKeys.In("solver").Concat(["method", "allow_unstable"]))

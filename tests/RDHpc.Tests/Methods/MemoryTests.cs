@@ -1,6 +1,6 @@
 using MathNet.Numerics;
 using RDHpc.Diagnostics;
-using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Integrators.Implicit;
 
 namespace RDHpc.Tests.Methods;
 

@@ -1,6 +1,6 @@
 using RDHpc.Models.Files;
 using RDHpc.Models.Reading;
-using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Integrators.Implicit;
 
 namespace RDHpc.Tests.Methods;
 

@@ -1,5 +1,5 @@
 using System.Numerics;
-using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Integrators.Exponential;
 
 namespace RDHpc.Tests.Methods;
 

@@ -1,5 +1,6 @@
 using RDHpc.Catalog;
-using RDHpc.Solving.MethodOfLines;
+using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Integrators.Exponential;
 
 namespace RDHpc.Tests.Support;
 
@@ -12,6 +13,9 @@ internal static class MethodTrials
         ["finite-element"] =
         [
             (Specimens.Tissue, []),
+            (Specimens.Tissue, ["time.dense_output=true"]),
+            (Specimens.Tissue, ["species.u.time_order=0.6", "time.step=0.03"]),
+            (Specimens.Tissue, ["solver.stepper=etd-cn", "time.step=0.03"]),
             (Specimens.Tissue, ["solver.stepper=shifted-bdf2", "time.step=0.03", "solver.elements=simplex"]),
             (
                 Specimens.Tissue,
@@ -26,6 +30,7 @@ internal static class MethodTrials
         ["graph"] =
         [
             (Specimens.Epidemic, []),
+            (Specimens.Epidemic, ["species.I.time_order=0.6", "time.step=0.1"]),
             (Specimens.Epidemic, ["species.I.order=1", "time.step=0.1"]),
             (Specimens.Epidemic, ["species.I.order=1", "reactions=[]"]),
         ],
@@ -34,21 +39,40 @@ internal static class MethodTrials
             .. from stepper in Specimens.Steppers
             from step in new[] { "", ", step = 0.003" }
             select (Specimens.Tangle, new[] { $"solver.stepper={stepper}", $"time={{end = 0.5{step}}}" }),
-            .. from stepper in SchemeReader
-                .Names.Except(Specimens.Steppers)
-                .Where(name =>
-                    !name.StartsWith("etd", StringComparison.Ordinal)
-                    && !name.StartsWith("if", StringComparison.Ordinal)
-                )
-            select (Specimens.Tangle, new[] { $"solver.stepper={stepper}", "time.step=0.03", "domain.cells=[5,8,4]" }),
+            .. from scheme in TimeSchemes.All
+            where !scheme.IsExplicit && scheme.Implicitness != Implicitness.Exponential
+            select (
+                Specimens.Tangle,
+                new[] { $"solver.stepper={scheme.Name}", "time.step=0.03", "domain.cells=[5,8,4]" }
+            ),
+            .. from scheme in TimeSchemes.All
+            where scheme is ExponentialScheme || (scheme.IsExplicit && !Specimens.Steppers.Contains(scheme.Name))
+            let step = scheme.NeedsEvenSteps ? 0.0001 : 0.003
+            select (
+                Specimens.Heat,
+                new[]
+                {
+                    $"solver.stepper={scheme.Name}",
+                    "species.u.source=u^2",
+                    $"time={{end=0.5, step={step}}}",
+                    "output.every=0.2",
+                }
+            ),
+            .. from stepper in new[] { "dormand-prince", "sdirk4" }
+            select (
+                Specimens.Tangle,
+                new[] { $"solver.stepper={stepper}", "time.dense_output=true", "domain.cells=[5,8,4]" }
+            ),
+            (Specimens.Heat, ["domain.cells=300", "time={end=0.5, dense_output=true}", "output.every=0.2"]),
+            (Specimens.Heat, ["solver.stepper=exact", "time.end=0.5", "output.every=0.2"]),
+            (
+                Specimens.Heat,
+                ["species.u.noise=u", "solver.stepper=imex-euler", "time={end=0.5, step=0.003}", "output.every=0.2"]
+            ),
             (Repository.Example("nonlocal-fisher-kpp"), ["time.end=0.5", "output.every=0.2"]),
             (
                 Repository.Example("caputo-fabrizio-enzyme"),
                 ["domain.cells=[40, 50]", "time={end=0.5, step=0.03}", "output.every=0.2"]
-            ),
-            (
-                Specimens.Heat,
-                ["solver.stepper=etd2ab", "species.u.source=u^2", "time={end=0.5, step=0.0001}", "output.every=0.2"]
             ),
             (Specimens.Tangle, ["species.c.time_order=0.6", "time.step=0.03", "domain.cells=[5,8,4]"]),
             (Specimens.Heat, ["domain.cells=300", "time.end=0.5", "output.every=0.2"]),
@@ -57,7 +81,7 @@ internal static class MethodTrials
         ["spectral"] =
         [
             (Repository.Example("subdiffusion"), ["time={end=0.5, step=0.003}", "output={every=0.2}"]),
-            .. from stepper in new[] { "etdrk4", "etd2ab", "imex-euler" }
+            .. from stepper in new[] { "etdrk4", "etd2ab", "imex-euler", "rk4" }
             select (
                 Repository.Example("gray-scott"),
                 new[]

@@ -27,9 +27,6 @@ internal sealed class Grid
 
     public Domain Domain { get; }
 
-    /// <summary>For a line that only numbers the nodes of something else: where each one is.</summary>
-    public Func<long, string>? Naming { get; init; }
-
     public int Dimensions => Domain.Dimensions;
 
     public IEnumerable<int> Axes => Enumerable.Range(0, Dimensions);
@@ -180,11 +177,6 @@ internal sealed class Grid
     /// <summary>" at x = 0.5, y = 2", or nothing for a well-mixed volume.</summary>
     public string Describe(Index3 point)
     {
-        if (Naming is not null)
-        {
-            return $" at {Naming(point.X)}";
-        }
-
         if (Dimensions == 0)
         {
             return "";

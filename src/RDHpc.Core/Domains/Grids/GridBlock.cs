@@ -1,6 +1,5 @@
 using RDHpc.Expressions;
 using RDHpc.Kernels;
-using RDHpc.Models;
 using RDHpc.Parallel;
 using RDHpc.Storage;
 using static RDHpc.Expressions.Formulas;
@@ -15,7 +14,7 @@ internal sealed class GridBlock(
     Communicator ranks,
     Device device,
     Scalars scalars
-) : IDisposable
+) : Subdomain(ranks, new Workspace(device, new Layout(grid.Whole, partition.BlockOf(ranks.Rank), shape), scalars))
 {
     private readonly Dictionary<string, Halo> halos = [];
 
@@ -23,16 +22,17 @@ internal sealed class GridBlock(
 
     public Partition Partition => partition;
 
-    public Communicator Ranks => ranks;
+    public override IFieldStorage Storage => field ??= new GridStorage(this);
 
-    public Workspace Workspace { get; } =
-        new(device, new Layout(grid.Whole, partition.BlockOf(ranks.Rank), shape), scalars);
+    public override Expr PointNumber => grid.Ordinal;
 
-    public Mappings Mappings => field ??= new(this);
+    public override Expr Weight => grid.Weight;
 
-    public Box Owned => Workspace.Layout.Block;
+    public override double CellVolume => grid.CellVolume;
 
-    public Scalars Scalars => Workspace.Scalars;
+    public override double TotalWeight => grid.Cells;
+
+    public override Expr IsOutermost => Any(grid.Walls.Select(grid.IsAt));
 
     /// <summary>The coordinates along each axis. The ranks at the start of the other axes write them.</summary>
     public GlobalArray[] Geometry =>
@@ -54,57 +54,33 @@ internal sealed class GridBlock(
             )),
         ];
 
-    /// <summary>Sets the parameters and random numbers of a run, and all that follows from them.</summary>
-    public void SetRun(Model model, Realisation realisation)
-    {
-        model.SetParameters(Scalars, realisation);
-        Philox.SetKey(Scalars, Philox.Key(model.Seed, realisation.Run));
-        Workspace.Refresh();
-    }
+    protected override Expr Ordinal => grid.Ordinal;
 
     /// <summary>One component of whichever field a port is bound to.</summary>
     public GlobalArray Array(string path, Element element) =>
-        new(
-            path,
-            Math.Max(grid.Dimensions, 1),
-            grid.Whole.Size,
-            Owned,
-            (box, values) => Workspace[element.Port].Field.Read(element.Component, box, values),
-            (box, values) => Workspace[element.Port].Field.Write(element.Component, box, values)
-        );
+        Storage.Array(new StoredField(path, element.Component, () => [Workspace[element.Port].Field]));
 
-    /// <summary>
-    /// The exchange that brings these elements of one port within reach. Equal ones share their buffers.
-    /// </summary>
-    /// <param name="fetched">A box that holds all that is needed of other ranks, so that only wraps are left.</param>
-    public Halo HaloFor(IReadOnlyCollection<Element> elements, Box? fetched = null)
+    public override string Describe(Index3 point) => grid.Describe(point);
+
+    public override List<Piece> Pieces(Formula formula) => grid.Pieces(formula);
+
+    public override Probe CreateProbe(Reduction reduction) => new(this, reduction);
+
+    /// <summary>Equal exchanges share their buffers.</summary>
+    public override Halo HaloFor(IReadOnlyCollection<Element> elements, Box? fetched = null)
     {
         Index3[] offsets = [.. elements.Select(element => element.Offset).Distinct()];
         int[] components = [.. elements.Select(element => element.Component).Distinct().Order()];
         string key = string.Join(' ', [.. offsets.Select(offset => $"{offset}").Order(), .. components, fetched]);
-        return halos.GetValueOrDefault(key) ?? (halos[key] = new Halo(Workspace, ranks, Plan(), offsets, components));
-
-        HaloPlan Plan() =>
-            fetched is { } box
+        if (!halos.TryGetValue(key, out Halo? halo))
+        {
+            HaloPlan plan = fetched is { } box
                 ? HaloPlan.Wrapping(box, partition, grid.Periodic, offsets)
-                : HaloPlan.For(partition, ranks.Rank, grid.Periodic, offsets);
+                : HaloPlan.For(partition, Ranks.Rank, grid.Periodic, offsets);
+            halo = new Halo(Workspace, Ranks, plan, offsets, components);
+            halos[key] = halo;
+        }
+
+        return halo;
     }
-
-    /// <summary>
-    /// Collective. The largest value of a formula, and the first point with it. NaN counts as the largest.
-    /// </summary>
-    public (double Value, Index3 Point) Largest(Expr formula)
-    {
-        Expr most = new Reduction(ReductionKind.Max, formula);
-        Expr reached = formula >= most | !Equal(formula, formula);
-        Expr first = new Reduction(ReductionKind.Min, If(reached, grid.Ordinal, grid.Whole.Count - 1));
-        ReadOnlySpan<double> found = new Measurements(this, [most, first]).Take();
-        return (found[0], grid.Whole.Point((long)found[1]));
-    }
-
-    /// <summary>Collective. For messages: it compiles a kernel.</summary>
-    public double ValueAt(Expr formula, Index3 point) =>
-        Largest(If(Equal(grid.Ordinal, grid.Whole.Ordinal(point)), formula, double.NegativeInfinity)).Value;
-
-    public void Dispose() => Workspace.Dispose();
 }

@@ -3,13 +3,13 @@ using RDHpc.Kernels;
 
 namespace RDHpc.Domains.Grids;
 
-/// <summary>The maps that the formulas of one block use, and the fields that hold their values.</summary>
-internal sealed class Mappings(GridBlock block)
+/// <summary>The maps that the formulas of one subdomain use, and the fields that hold their values.</summary>
+internal sealed class Mappings(Subdomain subdomain)
 {
     private static readonly Port Input = new("map input");
 
-    private readonly Dictionary<GridMap, Action<Field, Field>> bound = [];
-    private readonly Dictionary<(GridMap, Expr), Stage> stages = [];
+    private readonly Dictionary<FieldMap, Action<Field, Field>> bound = [];
+    private readonly Dictionary<(FieldMap, Expr), Stage> stages = [];
 
     /// <summary>
     /// Gives a formula that reads fields in place of maps, and the stages that fill those, inner ones first.
@@ -33,30 +33,32 @@ internal sealed class Mappings(GridBlock block)
 
         Element Read(Mapped mapped, Expr operand)
         {
-            used.Add(
-                stages.GetValueOrDefault((mapped.By, operand))
-                    ?? (stages[(mapped.By, operand)] = Create(mapped, operand))
-            );
-            return used[^1].Result[0].Shift(mapped.Offset);
+            if (!stages.TryGetValue((mapped.By, operand), out Stage? stage))
+            {
+                stage = Create(mapped, operand);
+                stages[(mapped.By, operand)] = stage;
+            }
+
+            used.Add(stage);
+            return stage.Result[0].Shift(mapped.Offset);
         }
     }
 
     private Stage Create(Mapped mapped, Expr operand)
     {
         var result = new Port($"mapped {stages.Count}");
-        block.Workspace.Provide(Input, 1);
-        return new Stage(
-            block.Workspace,
-            new Sweep(
-                block,
-                new Formula { Assignments = [new(Input[0], operand)], OptimiseForSize = block.Grid.IsSmall }
-            ),
-            bound.GetValueOrDefault(mapped.By) ?? (bound[mapped.By] = mapped.By.Bind(block)),
-            result,
-            isFixed: !mapped
-                .Arguments.AllSymbols<Symbol>()
-                .Any(symbol => symbol is RuntimeScalar or Element { Port.IsTable: false })
-        );
+        subdomain.Workspace.Provide(Input, 1);
+        Sweep evaluate = subdomain.Compile(Input, [operand]);
+        if (!bound.TryGetValue(mapped.By, out Action<Field, Field>? apply))
+        {
+            apply = mapped.By.Bind(subdomain);
+            bound[mapped.By] = apply;
+        }
+
+        bool varies = mapped
+            .Arguments.AllSymbols<Symbol>()
+            .Any(symbol => symbol is RuntimeScalar or Element { Port.IsTable: false });
+        return new Stage(subdomain.Workspace, evaluate, apply, result, isFixed: !varies);
     }
 
     /// <summary>One map of one operand.</summary>

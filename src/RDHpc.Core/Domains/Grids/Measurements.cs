@@ -4,37 +4,37 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Domains.Grids;
 
-/// <summary>Evaluates expressions of reductions over a grid, to the same bits on any number of ranks.</summary>
+/// <summary>Evaluates expressions of reductions over a domain, to the same bits on any number of ranks.</summary>
 internal sealed class Measurements
 {
-    private readonly GridBlock block;
+    private readonly Subdomain subdomain;
     private readonly Evaluator results;
     private readonly Group[] groups;
     private readonly Probe[] probes;
 
     /// <param name="expressions">Each is one number. The operands of their reductions are formulas for kernels.</param>
-    public Measurements(GridBlock block, IReadOnlyList<Expr> expressions)
+    public Measurements(Subdomain subdomain, IReadOnlyList<Expr> expressions)
     {
-        this.block = block;
-        results = new Evaluator(expressions, block.Scalars);
+        this.subdomain = subdomain;
+        results = new Evaluator(expressions, subdomain.Scalars);
         ILookup<bool, Reduction> isProbe = expressions.Symbols<Reduction>().ToLookup(r => r.Kind == ReductionKind.At);
-        probes = [.. isProbe[true].Select(reduction => new Probe(block, reduction))];
+        probes = [.. isProbe[true].Select(subdomain.CreateProbe)];
         groups =
         [
             .. isProbe[false]
                 .GroupBy(r => r.Kind is ReductionKind.Min or ReductionKind.Max ? Combine.Max : Combine.Sum)
                 .Select(group => new Group(
-                    new Sweep(block, new Formula { Terms = [.. group.Select(Term)], OptimiseForSize = true }),
+                    new Sweep(subdomain, new Formula { Terms = [.. group.Select(Term)], OptimiseForSize = true }),
                     new Totals(group.Key, group.Count()),
-                    [.. group.Select(reduction => (reduction.Kind, block.Scalars[reduction]))]
+                    [.. group.Select(reduction => (reduction.Kind, subdomain.Scalars[reduction]))]
                 )),
         ];
     }
 
     /// <summary>The reductions that some formulas use, or null if there are none.</summary>
-    public static Measurements? Behind(GridBlock block, IEnumerable<Expr> formulas) =>
+    public static Measurements? Behind(Subdomain subdomain, IEnumerable<Expr> formulas) =>
         formulas.Symbols<Reduction>().Select(reduction => (Expr)reduction).ToArray() is [_, ..] reductions
-            ? new Measurements(block, reductions)
+            ? new Measurements(subdomain, reductions)
             : null;
 
     /// <summary>Collective. The values, valid until the next call.</summary>
@@ -51,13 +51,13 @@ internal sealed class Measurements
         {
             totals.Clear();
             sweep.Run(totals);
-            totals.AllReduce(block.Ranks);
+            totals.AllReduce(subdomain.Ranks);
             for (int i = 0; i < outputs.Length; i++)
             {
                 outputs[i].Scalar.Value = outputs[i].Kind switch
                 {
-                    ReductionKind.Integral => totals[i] * block.Grid.CellVolume,
-                    ReductionKind.Mean => totals[i] / block.Grid.Cells,
+                    ReductionKind.Integral => totals[i] * subdomain.CellVolume,
+                    ReductionKind.Mean => totals[i] / subdomain.TotalWeight,
                     ReductionKind.Min => 0 - totals[i],
                     _ => totals[i],
                 };
@@ -75,7 +75,7 @@ internal sealed class Measurements
         {
             ReductionKind.Min => -reduction.Operand,
             ReductionKind.Max or ReductionKind.Sum => reduction.Operand,
-            _ => reduction.Operand * block.Grid.Weight,
+            _ => reduction.Operand * subdomain.Weight,
         };
 
     private sealed record Group(Sweep Sweep, Totals Totals, (ReductionKind Kind, Scalar Scalar)[] Outputs);

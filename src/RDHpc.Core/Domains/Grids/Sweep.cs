@@ -7,7 +7,7 @@ namespace RDHpc.Domains.Grids;
 /// <summary>Boxes to compute while the halos travel, and those that must wait for them.</summary>
 internal sealed record Route(Box[] Interior, Box[] Border);
 
-/// <summary>Applies a formula to the whole grid, after taking the maps and reductions that it uses.</summary>
+/// <summary>Applies a formula to all points, after taking the maps and reductions that it uses.</summary>
 internal sealed class Sweep
 {
     // Slabs let periodic rows be wrapped while they are in the cache, and MPI move long messages on between two.
@@ -15,19 +15,19 @@ internal sealed class Sweep
 
     private static readonly Route Nowhere = new([], []);
 
-    private readonly GridBlock block;
+    private readonly Subdomain subdomain;
     private readonly Mappings.Stage[] maps;
     private readonly Measurements? reductions;
     private readonly Exchange[] halos;
     private readonly Route whole;
 
     /// <param name="deep">If given, it fetches the points of other ranks, and the sweep does not.</param>
-    public Sweep(GridBlock block, Formula formula, DeepHalo? deep = null)
+    public Sweep(Subdomain subdomain, Formula formula, DeepHalo? deep = null)
     {
-        this.block = block;
-        (formula, maps) = block.Mappings.Extract(formula);
-        reductions = Measurements.Behind(block, formula.Values);
-        List<Piece> pieces = block.Grid.Pieces(formula);
+        this.subdomain = subdomain;
+        (formula, maps) = subdomain.Mappings.Extract(formula);
+        reductions = Measurements.Behind(subdomain, formula.Values);
+        List<Piece> pieces = subdomain.Pieces(formula);
         halos =
         [
             .. pieces
@@ -35,20 +35,25 @@ internal sealed class Sweep
                 .Symbols<Element>()
                 .Where(element => element.Offset != default && !element.Port.IsTable)
                 .GroupBy(element => element.Port)
-                .Select(port => new Exchange(block.HaloFor([.. port], deep?.Extent(-1)), block.Workspace[port.Key])),
+                .Select(port => new Exchange(
+                    subdomain.HaloFor([.. port], deep?.Extent(-1)),
+                    subdomain.Workspace[port.Key]
+                )),
         ];
-        Kernel = new Kernel(block.Workspace, pieces, deep?.Extent(0) ?? block.Owned);
-        whole = RouteThrough([block.Owned]);
+        Kernel = new Kernel(subdomain.Workspace, pieces, deep?.Extent(0) ?? subdomain.Owned);
+        whole = RouteThrough([subdomain.Owned]);
     }
 
     public Kernel Kernel { get; }
 
     public Route RouteThrough(IEnumerable<Box> boxes)
     {
-        Box inside = halos.Aggregate(block.Owned, (box, exchange) =>
-            box.Intersect(exchange.Halo.Interior(block.Owned))
+        Box inside = halos.Aggregate(subdomain.Owned, (box, exchange) =>
+            box.Intersect(exchange.Halo.Interior(subdomain.Owned))
         );
-        long slab = block.Workspace.Device.IsAsynchronous ? long.MaxValue : Math.Max(SlabPoints, block.Owned.Size.X);
+        long slab = subdomain.Workspace.Device.IsAsynchronous
+            ? long.MaxValue
+            : Math.Max(SlabPoints, subdomain.Owned.Size.X);
         return new Route(
             [.. boxes.SelectMany(box => box.Intersect(inside).Pieces(Math.Min(slab, box.Count)))],
             [.. boxes.SelectMany(box => box.Without(inside))]
@@ -68,7 +73,7 @@ internal sealed class Sweep
     {
         Gather();
         Run(Nowhere, []);
-        WrapRows(block.Owned);
+        WrapRows(subdomain.Owned);
     }
 
     /// <summary>Collective. Exchanges the halos, and computes some boxes.</summary>
@@ -87,7 +92,7 @@ internal sealed class Sweep
         {
             WrapRows(box);
             Kernel.Run(box, uniforms, totals);
-            block.Ranks.Poll();
+            subdomain.Ranks.Poll();
         }
 
         if (halos is [.., var last])

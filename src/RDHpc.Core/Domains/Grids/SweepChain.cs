@@ -21,22 +21,26 @@ internal sealed class SweepChain
     private const long FewestTiledValues = 1 << 20;
 
     private readonly Sweep sweep;
-    private readonly GridBlock block;
+    private readonly GridBlock? block;
     private readonly DeepHalo? deep;
     private readonly Index3 reach;
     private Tiling? tiling;
     private Kernel.Snapshot[] moments = [];
     private int saved;
 
-    public SweepChain(GridBlock block, Formula formula)
+    public SweepChain(Subdomain subdomain, Formula formula)
     {
-        bool canWait = Stencils.AreLocal(formula.Values) && !block.Workspace.Device.IsAsynchronous;
-        long values = Box.OfSize(block.Workspace.Layout.Shape.Points).Count * Math.Max(formula.Assignments.Count, 2);
-        deep = canWait ? DeepHalo.For(block, formula) : null;
-        this.block = block;
-        sweep = new Sweep(block, formula, deep);
-        reach = Stencils.Reach(formula.Values);
-        IsTiled = deep is not null || (canWait && values >= FewestTiledValues);
+        // Only a grid has tiles, and only a formula that needs no sum over the grid can be put off.
+        block = subdomain as GridBlock;
+        if (block is not null && Stencils.AreLocal(formula.Values) && !block.Workspace.Device.IsAsynchronous)
+        {
+            long points = Box.OfSize(block.Workspace.Layout.Shape.Points).Count;
+            deep = DeepHalo.For(block, formula);
+            reach = Stencils.Reach(formula.Values);
+            IsTiled = deep is not null || points * Math.Max(formula.Assignments.Count, 2) >= FewestTiledValues;
+        }
+
+        sweep = new Sweep(subdomain, formula, deep);
     }
 
     /// <summary>The same on all ranks.</summary>
@@ -55,7 +59,7 @@ internal sealed class SweepChain
 
         if (tiling is null)
         {
-            tiling = new Tiling(block, sweep, reach, deep);
+            tiling = new Tiling(block!, sweep, reach, deep);
             moments = [.. Enumerable.Range(0, tiling.Depth + 1).Select(_ => new Kernel.Snapshot(sweep.Kernel))];
         }
 
@@ -107,7 +111,7 @@ internal sealed class SweepChain
                 }
             }
 
-            block.Ranks.Poll();
+            block!.Ranks.Poll();
         }
     }
 }

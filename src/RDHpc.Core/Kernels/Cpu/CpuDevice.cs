@@ -16,6 +16,9 @@ internal sealed unsafe class CpuDevice : Device
 
     public override NanChecker CreateNanChecker(Box whole) => new CpuNanChecker(whole);
 
+    public override VectorKernels CreateVectorKernels(Workspace workspace, int components) =>
+        new CpuVectorKernels(workspace.Layout, components);
+
     public override Launch Prepare(KernelCode code, Layout layout, IReadOnlyList<Binding> ports) =>
         new VectorLaunch(code, layout, ports);
 

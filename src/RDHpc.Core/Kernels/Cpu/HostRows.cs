@@ -50,20 +50,37 @@ internal sealed unsafe class HostRows
         }
     }
 
-    /// <summary>to ← to + weight·from</summary>
+    /// <summary>y ← a·x + y</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void AddScaled(ReadOnlySpan<double> from, double weight, Span<double> to)
+    public static void Axpy(double a, ReadOnlySpan<double> x, Span<double> y)
     {
-        ReadOnlySpan<Vector<double>> source = MemoryMarshal.Cast<double, Vector<double>>(from);
-        Span<Vector<double>> target = MemoryMarshal.Cast<double, Vector<double>>(to);
+        ReadOnlySpan<Vector<double>> source = MemoryMarshal.Cast<double, Vector<double>>(x);
+        Span<Vector<double>> target = MemoryMarshal.Cast<double, Vector<double>>(y);
         for (int i = 0; i < target.Length; i++)
         {
-            target[i] += source[i] * weight;
+            target[i] += source[i] * a;
         }
 
-        for (int i = target.Length * Vector<double>.Count; i < to.Length; i++)
+        for (int i = target.Length * Vector<double>.Count; i < y.Length; i++)
         {
-            to[i] += from[i] * weight;
+            y[i] += x[i] * a;
+        }
+    }
+
+    /// <summary>y ← a·x + b·y</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Axpby(double a, ReadOnlySpan<double> x, double b, Span<double> y)
+    {
+        ReadOnlySpan<Vector<double>> source = MemoryMarshal.Cast<double, Vector<double>>(x);
+        Span<Vector<double>> target = MemoryMarshal.Cast<double, Vector<double>>(y);
+        for (int i = 0; i < target.Length; i++)
+        {
+            target[i] = target[i] * b + source[i] * a;
+        }
+
+        for (int i = target.Length * Vector<double>.Count; i < y.Length; i++)
+        {
+            y[i] = y[i] * b + x[i] * a;
         }
     }
 

@@ -3,6 +3,7 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Parallel;
 using RDHpc.Solving;
 using static RDHpc.Expressions.Formulas;
@@ -13,6 +14,7 @@ namespace RDHpc.Methods.FiniteDifference;
 /// <summary>All the formulas of one model on one grid, by the method of lines.</summary>
 internal sealed class Discretisation
 {
+    private readonly Differences differences;
     private readonly Pin[][] pins;
 
     public Discretisation(Model model, Grid grid, SpatialChoices choices)
@@ -20,24 +22,12 @@ internal sealed class Discretisation
         Model = model;
         Grid = grid;
         Choices = choices;
-        var differences = new Differences(model, grid, choices);
+        differences = new Differences(model, grid, choices);
         Pin[] outside = differences.Cut is { } cut ? [new(!cut.IsInside, 0)] : [];
         pins = [.. model.Species.Select(species => outside.Concat(Pins(differences, species)).ToArray())];
         IsInside = differences.Cut?.IsInside ?? 1;
-        Terms = [.. model.Species.Select(species => TermsOf(differences, species))];
-        Equations = new RateEquations(
-            [.. Terms.Select(terms => Close(terms, terms.Transport + terms.Local))],
-            [.. Terms.Select(terms => terms.IsPinned)],
-            Constrain
-        )
-        {
-            Linear =
-            [
-                .. Terms.Select(terms =>
-                    Close(terms, terms.Transport + differences.Coefficient(terms.Species.LinearTerm))
-                ),
-            ],
-        };
+        Terms = [.. model.Species.Select(TermsOf)];
+        Equations = WithLocal(terms => terms.Local);
         WallDerivatives =
         [
             .. from species in model.Species
@@ -60,7 +50,7 @@ internal sealed class Discretisation
                 )
             ),
         ];
-        Initial = Constrain(
+        Initial = ImposeDirichlet(
             [.. model.Species.Select(species => CopyOutwards(species, differences.OccasionalFormula(species.Initial)))],
             0
         );
@@ -97,6 +87,18 @@ internal sealed class Discretisation
     /// <summary>The depth of the halo along each axis.</summary>
     public Index3 Reach { get; }
 
+    /// <inheritdoc cref="FormulaSemidiscretization.EquationsFor"/>
+    public RateEquations EquationsFor(Implicitness implicitness) =>
+        implicitness switch
+        {
+            Implicitness.Lagged => LaggedEquations.Of(Model, Grid, Choices),
+            Implicitness.Linearised => WithLocal(terms =>
+                ReactionLinearisation.Apply(terms.Local, terms.Species.Index, Terms.Count)
+            ),
+            Implicitness.Exponential => WithLocal(terms => differences.Coefficient(terms.Species.LinearTerm)),
+            _ => Equations,
+        };
+
     /// <summary>Nodes on a wall with a given value are set, not integrated. In a corner the first side wins.</summary>
     private static Pin[] Pins(Differences differences, Species species) =>
         [
@@ -106,7 +108,16 @@ internal sealed class Discretisation
             select new Pin(differences.Grid.IsAt(side), differences.Coefficient(differences[side].At(boundary.Data))),
         ];
 
-    private Expr Close(SpeciesTerms terms, Expr rate) => If(terms.IsPinned, 0, CopyOutwards(terms.Species, rate));
+    private RateEquations WithLocal(Func<SpeciesTerms, Expr> local) =>
+        new(
+            [
+                .. Terms.Select(terms =>
+                    If(terms.IsPinned, 0, CopyOutwards(terms.Species, terms.Transport + local(terms)))
+                ),
+            ],
+            [.. Terms.Select(terms => terms.IsPinned)],
+            ImposeDirichlet
+        );
 
     /// <summary>Under Caputo-Fabrizio, a node on a wall without flux does all that its neighbour does.</summary>
     private Expr CopyOutwards(Species species, Expr formula) =>
@@ -120,7 +131,7 @@ internal sealed class Discretisation
                 sides.Aggregate(inner, (rest, side) => If(Grid.IsAt(side), inner.Shift(side.Axis, -side.Outward), rest))
             );
 
-    private SpeciesTerms TermsOf(Differences differences, Species species)
+    private SpeciesTerms TermsOf(Species species)
     {
         var transport = new Transport(differences, species, Choices.Advection);
         return new SpeciesTerms(
@@ -136,7 +147,7 @@ internal sealed class Discretisation
     }
 
     /// <summary>Twice, since a wall's value may depend on a species that is itself given there.</summary>
-    private Expr[] Constrain(IReadOnlyList<Expr> values, Expr time)
+    private Expr[] ImposeDirichlet(IReadOnlyList<Expr> values, Expr time)
     {
         return Apply(Apply(values));
 

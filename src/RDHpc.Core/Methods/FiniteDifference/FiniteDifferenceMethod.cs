@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Models;
 using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Solving;
 using RDHpc.Solving.MethodOfLines;
 
@@ -52,14 +53,13 @@ internal sealed class FiniteDifferenceMethod(string name, OperatorKind[] operato
             : model.Solver.Source["weights"]?.Choice("trapezoid", "product") == "product" ? FractionalRule.Product
             : FractionalRule.Trapezoid;
         new FractionalReview(model, name, operators, rule, remarks).Review();
-        Stepping stepping = new SchemeReader(
-            model,
-            remarks,
-            model.Time.Mesh is null && model.Species.Any(OperatorChoice.IsFractional) ? "dormand-prince" : "rk4",
-            Preconditioner.Multigrid,
-            Preconditioner.Ilu,
-            Preconditioner.None
-        ).Read();
+        bool isFractional = model.Species.Any(OperatorChoice.IsFractional);
+        var defaults = new StepperDefaults(
+            isFractional && model.Time.Mesh is null ? TimeSchemes.DormandPrince : TimeSchemes.ClassicalRungeKutta,
+            TimeSchemes.DormandPrince,
+            [Preconditioner.Multigrid, Preconditioner.Ilu, Preconditioner.None]
+        );
+        Stepping stepping = new SchemeReader(model, remarks, defaults).Read();
         WhiteNoise.WarnOfRoughness(model, remarks);
         var choices = new SpatialChoices(
             model.Solver.Source["advection"]?.Choice<Advection>() ?? Advection.Central,
@@ -67,13 +67,7 @@ internal sealed class FiniteDifferenceMethod(string name, OperatorKind[] operato
             rule
         );
         var problem = new Discretisation(model, new Grid(model.Domain), choices);
-        if (stepping.Scheme.Implicitness == Implicitness.Exponential && !problem.Equations.LinearPart().IsConstant)
-        {
-            throw model.Solver.Source["stepper"]!.Error(
-                $"{stepping.Scheme.Name} needs a linear part that never changes, but a diffusion, velocity, linear or wall here depends on t or on "
-                    + "the species. Move that part to source, or use sdirk4."
-            );
-        }
+        stepping.RequireConstantLinearPart(() => problem.EquationsFor(Implicitness.Exponential).Jacobian().IsConstant);
 
         return new FiniteDifferencePlan(problem, stepping);
     }

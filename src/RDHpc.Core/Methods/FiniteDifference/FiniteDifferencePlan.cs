@@ -5,6 +5,8 @@ using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Numerics.Convolutions;
 using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Integrators.RungeKutta;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Numerics.Solvers;
 using RDHpc.Parallel;
 using RDHpc.Solving;
@@ -17,7 +19,7 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
     // Newton's and multigrid's own fields with the coarser levels, and two for each of a dozen Krylov iterations.
     private const int MultigridFields = 32;
 
-    public Scheme Scheme => Stepping.Scheme;
+    public TimeScheme Scheme => Stepping.Scheme;
 
     public string Stepper => Scheme.Name;
 
@@ -28,15 +30,13 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
     public Mapped[] Maps =>
         [.. Problem.Equations.Rates.Concat(Problem.Initial).Concat(Problem.Observables).AllSymbols<Mapped>()];
 
-    public Differences Differences => new(Model, Problem.Grid, Problem.Choices);
-
     private Model Model => Problem.Model;
 
     /// <summary>
     /// Without multigrid GMRES fills its basis. A block ILU stores its factors, their pattern and the entries.
     /// </summary>
-    private int SolverFields =>
-        Stepping.Preconditioner switch
+    public int SolverVectors =>
+        Stepping.Solver.Preconditioner switch
         {
             Preconditioner.Multigrid => MultigridFields,
             Preconditioner.Ilu => 2 * Gmres.Restart + 3 * (2 * Problem.Grid.Dimensions + 1) * Model.Species.Count,
@@ -46,7 +46,7 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
     public RankLoad Divide(int ranks)
     {
         Partition partition = Problem.Grid.Split(ranks, Problem.Reach);
-        int fields = Scheme.Fields + (Model.HasNoise ? 1 : 0) + (Scheme.Solves ? SolverFields : 0);
+        int fields = Scheme.Vectors + (Model.HasNoise ? 1 : 0) + (Stepping.Solves ? SolverVectors : 0);
         return new RankLoad(
             Problem.Grid.Describe(partition),
             new Shape(partition.LargestBlock, Ghosts(partition)).Bytes(
@@ -57,6 +57,8 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
 
     public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks) =>
         new FiniteDifferenceSolver(this, CreateBlock(ranks, device), remarks);
+
+    public FiniteDifferenceSemidiscretization Semidiscretise(GridBlock block) => new(Problem, block, Stepping.Solver);
 
     public IPlan Sample(long points) =>
         this with
@@ -79,24 +81,9 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
         return block;
     }
 
-    public Integrator CreateStepper(GridBlock block, Remarks remarks)
-    {
-        Integrator stepper = Stepping.CreateStepper(
-            block,
-            Problem.Equations,
-            ImplicitForm.Of(Problem, Stepping),
-            SolverFields,
-            remarks
-        );
-        (stepper as FixedStepper)?.Noise = Model.HasNoise
-            ? new WhiteNoise(Model, block, Differences.Coefficient)
-            : null;
-        return stepper;
-    }
-
     /// <summary>Only steps that need nothing of other ranks but their halos can go several at a time.</summary>
     private Index3 Ghosts(Partition partition) =>
-        Scheme is { IsExplicit: true, Region: not null }
+        Scheme is RungeKuttaScheme { IsLowStorage: true }
         && !Model.HasNoise
         && Stencils.AreLocal(Problem.Equations.Rates)
             ? DeepHalo.GhostsFor(partition, Problem.Reach)

@@ -1,57 +1,81 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
-using RDHpc.Expressions;
+using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Integrators.Implicit;
 using RDHpc.Solving;
 using RDHpc.Solving.MethodOfLines;
+using RDHpc.Storage;
 
 namespace RDHpc.Methods.FiniteDifference;
 
 /// <summary>Finite differences with any of the steppers.</summary>
-internal sealed class FiniteDifferenceSolver : SteppedSolver
+internal sealed class FiniteDifferenceSolver : MethodOfLinesSolver
 {
     private readonly FiniteDifferencePlan plan;
+    private readonly GridBlock block;
+    private readonly FiniteDifferenceSemidiscretization system;
     private readonly StepGuard guard;
     private readonly Measurements observables;
     private readonly NormBound? bound;
     private IReadOnlyList<Realisation> prepared = [];
 
     public FiniteDifferenceSolver(FiniteDifferencePlan plan, GridBlock block, Remarks remarks)
-        : base(
-            plan.Stepping,
-            block,
-            plan.CreateStepper(block, remarks),
-            plan.Problem.Initial,
-            plan.Differences.OccasionalFormula,
-            remarks
-        )
+        : this(plan, block, plan.Semidiscretise(block), remarks) { }
+
+    private FiniteDifferenceSolver(
+        FiniteDifferencePlan plan,
+        GridBlock block,
+        FiniteDifferenceSemidiscretization system,
+        Remarks remarks
+    )
+        : base(plan.Stepping, system, plan.SolverVectors, remarks)
     {
         this.plan = plan;
+        this.block = block;
+        this.system = system;
         guard = new StepGuard(plan.Problem, block, plan.Stepping, remarks);
         observables = new Measurements(block, plan.Problem.Observables);
-        if (plan.Stepper == "semi-implicit" && Engine is ThetaMethod { Theta: 1 } semiImplicit)
+        if (plan.Scheme is ThetaScheme { Implicitness: Implicitness.Lagged, Theta: 1, SourcesAtStart: false })
         {
             bound = new NormBound(plan.Problem, block, remarks);
-            semiImplicit.Stepped = bound.Check;
+            ((FixedStepIntegrator)Integrator).Monitor = step => bound.Check(step.End, step.Length);
         }
     }
+
+    public override IReadOnlyList<GlobalArray> Geometry => block.Geometry;
 
     public override IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
         guard.Forget();
-        foreach (Realisation realisation in prepared = cases)
+        prepared = cases;
+        foreach (Realisation realisation in cases)
         {
             Initialise(realisation);
             RequirePoints();
-            FractionalReview.ReviewStart(plan.Problem, Block, Remarks);
+            FractionalReview.ReviewStart(plan.Problem, block, Remarks);
             guard.Survey();
         }
 
         FirstStep = guard.Decide();
-        return plan.Scheme.Implicitness == Implicitness.Full && Engine is ThetaMethod { Theta: >= 0.5 and var theta }
-            ? [.. guard.Facts(FirstStep), NormBound.ThetaCondition(plan.Problem, Block, theta)]
-            : [.. guard.Facts(FirstStep)];
+        List<SummaryLine> facts = [.. guard.Facts(FirstStep)];
+        if (plan.Scheme is ThetaScheme { Implicitness: Implicitness.Full, Theta: >= 0.5 } scheme)
+        {
+            facts.Add(NormBound.ThetaCondition(plan.Problem, block, scheme.Theta));
+        }
+
+        return facts;
+    }
+
+    /// <summary>The new values may need a shorter step.</summary>
+    public override void FieldsChanged()
+    {
+        base.FieldsChanged();
+        if (guard.Moves)
+        {
+            Revise();
+        }
     }
 
     public override ReadOnlySpan<double> Observe() => observables.Take();
@@ -63,8 +87,8 @@ internal sealed class FiniteDifferenceSolver : SteppedSolver
     }
 
     public override IBatch? CreateBatch() =>
-        Engine is FixedStepper && !guard.Moves && LaneBatch.Suits(plan, Block)
-            ? new LaneBatch(plan, Block, FirstStep)
+        Integrator is FixedStepper && !guard.Moves && LaneBatch.Suits(plan, block)
+            ? new LaneBatch(plan, block, FirstStep)
             : null;
 
     /// <summary>The extremes of the parameters need not be the worst case.</summary>
@@ -91,7 +115,7 @@ internal sealed class FiniteDifferenceSolver : SteppedSolver
         {
             long before = Steps;
             long untilCheck = StepGuard.Interval - Steps % StepGuard.Interval;
-            progress = Engine.Advance(target, Math.Min(mostSteps, untilCheck), holdBack);
+            progress = Integrator.Advance(target, Math.Min(mostSteps, untilCheck), holdBack);
             mostSteps -= Math.Max(Steps - before, 1);
             if (Steps - before == untilCheck)
             {
@@ -103,7 +127,7 @@ internal sealed class FiniteDifferenceSolver : SteppedSolver
 
     private void RequirePoints()
     {
-        if (Model.Domain.Region is { } region && Block.Largest(plan.Problem.IsInside).Value == 0)
+        if (Model.Domain.Region is { } region && block.Largest(plan.Problem.IsInside).Value == 0)
         {
             throw new InputException(
                 region.Location,
@@ -115,10 +139,21 @@ internal sealed class FiniteDifferenceSolver : SteppedSolver
     private void Revise()
     {
         RequireFinite();
-        double step = guard.Revise(Time, (Engine as FixedStepper)?.Length ?? 0);
-        (Engine as FixedStepper)?.Length =
-            Time + step > Time
-                ? step
-                : throw new StalledException([.. plan.Problem.Equations.Rates.Select(Formulas.Abs)]);
+        if (Integrator is not FixedStepper fixedSteps)
+        {
+            guard.Revise(Time, 0);
+            return;
+        }
+
+        double step = guard.Revise(Time, fixedSteps.Length);
+        if (Time + step > Time)
+        {
+            fixedSteps.Length = step;
+            return;
+        }
+
+        Field rate = system.Space.Create();
+        system.CompileRate()(Time, system.Solution, rate);
+        throw new StalledException(rate);
     }
 }

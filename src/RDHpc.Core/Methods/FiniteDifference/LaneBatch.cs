@@ -32,7 +32,8 @@ internal sealed class LaneBatch : IBatch
         model = plan.Problem.Model;
         this.single = single;
         lanes = plan.CreateBlock(single.Ranks, single.Workspace.Device, Width, Lanes / Width);
-        stepper = (FixedStepper)plan.CreateStepper(lanes, new Remarks());
+        stepper = (FixedStepper)
+            plan.Stepping.CreateIntegrator(plan.Semidiscretise(lanes), plan.SolverVectors, new Remarks());
         stepper.Length = step;
         one = new double[single.Owned.Count];
         all = new double[single.Owned.Count * Width];
@@ -92,7 +93,8 @@ internal sealed class LaneBatch : IBatch
             State(lanes).Read(species, single.Owned, all, layer: lane / Width);
             for (int point = 0; point < one.Length; point++)
             {
-                finite &= double.IsFinite(one[point] = all[point * Width + lane % Width]);
+                one[point] = all[point * Width + lane % Width];
+                finite &= double.IsFinite(one[point]);
             }
 
             State(single).Write(species, single.Owned, one);

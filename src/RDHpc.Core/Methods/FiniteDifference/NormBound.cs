@@ -10,7 +10,7 @@ using static RDHpc.Expressions.Formulas;
 namespace RDHpc.Methods.FiniteDifference;
 
 /// <summary>
-/// Watches the semi-implicit scheme by the theorem of Araújo, Barbeiro and Serranho (2014). With the reaction written
+/// Checks the semi-implicit scheme by the theorem of Araújo, Barbeiro and Serranho (2014). With the reaction written
 /// as F(0) + linear·u + J(u)·u, and K = max Re linear + ½ max|J|² + ε², a step with 2ΔtK &lt; 1 obeys
 /// (1 − 2ΔtK)‖U⁺‖² ≤ (1 + 2Δt)‖U‖² + Δt‖F(0)‖²/(2ε²). The bound is taken at ε = 1, the condition at ε → 0.
 /// </summary>
@@ -51,7 +51,7 @@ internal sealed class NormBound
                     symbol is Element element && element.Port == RateEquations.State
                         ? element with
                         {
-                            Port = ImplicitStage.Old,
+                            Port = RateEquations.Old,
                         }
                         : (Expr?)null
                 );

@@ -21,7 +21,7 @@ internal sealed class StepGuard
     private readonly Model model;
     private readonly GridBlock block;
     private readonly Stepping stepping;
-    private readonly Scheme scheme;
+    private readonly TimeScheme scheme;
     private readonly Remarks remarks;
     private readonly DiffusionSign diffusionSign;
     private readonly Measure[] measures;
@@ -70,7 +70,7 @@ internal sealed class StepGuard
         isDriven =
             model.HasNoise
             || problem
-                .Equations.Constrain(problem.Equations.Rates, RuntimeScalar.Time)
+                .Equations.ImposeDirichlet(problem.Equations.Rates, RuntimeScalar.Time)
                 .AllSymbols<RuntimeScalar>()
                 .Any();
         Forget();
@@ -113,7 +113,7 @@ internal sealed class StepGuard
 
         if (step > limits.Stable * Slack)
         {
-            stepping.RefuseUnstable(step, limits.Stable, remarks);
+            StepChoice.RefuseUnstable(stepping, step, limits.Stable, remarks);
         }
         else if (step > limits.Doubtful * Slack)
         {
@@ -161,7 +161,7 @@ internal sealed class StepGuard
                 "step limit",
                 $"{Wording.Number(limits.Stable)} for stability"
                     + (
-                        scheme == Scheme.Euler && rates[Measure.Peclet] <= LargestPeclet
+                        scheme == TimeSchemes.Euler && rates[Measure.Peclet] <= LargestPeclet
                             ? $", {Wording.Number(limits.Positive)} for positivity"
                             : ""
                     )
@@ -211,7 +211,7 @@ internal sealed class StepGuard
             remarks.Warn(
                 "drift",
                 $"The cell Péclet number is {Peclet()}. Above {LargestPeclet}, central differences of drift oscillate"
-                    + (scheme == Scheme.Euler ? ", and euler may amplify them" : "")
+                    + (scheme == TimeSchemes.Euler ? ", and euler may amplify them" : "")
                     + ". Refine the grid, or set solver.advection = \"upwind\"."
             );
         }

@@ -15,7 +15,7 @@ internal sealed record Matrix(Expr Product, Expr Transposed);
 internal sealed class LinearStage
 {
     private readonly GridBlock block;
-    private readonly Vectors vectors;
+    private readonly VectorSpace vectors;
     private readonly LinearMap multiply;
     private readonly ConjugateGradients? iteration;
     private readonly LinearMap? toNormal;
@@ -25,11 +25,11 @@ internal sealed class LinearStage
     public LinearStage(GridBlock block, LinearSolver solver, Matrix matrix, Matrix? inverse)
     {
         this.block = block;
-        vectors = new Vectors(block, 1);
+        vectors = new VectorSpace(block, 1);
         multiply = Linearisation.Map(block, [matrix.Product]);
         work = vectors.Create();
         Field between = vectors.Create();
-        LinearMap copy = (from, to) => vectors.Blend(to, 0, 1, from);
+        LinearMap copy = (from, to) => vectors.Copy(from, to);
         LinearMap precondition = inverse is null ? copy : Linearisation.Map(block, [inverse.Product]);
         LinearMap apply = multiply;
         if (solver == LinearSolver.Cgnr)
@@ -73,7 +73,7 @@ internal sealed class LinearStage
         toNormal?.Invoke(rightSide, work);
         if (size == 0)
         {
-            vectors.Clear(solution);
+            vectors.Zero(solution);
         }
         else if (iteration is null)
         {
@@ -88,7 +88,7 @@ internal sealed class LinearStage
         }
 
         multiply(solution, work);
-        vectors.Blend(work, 1, -1, rightSide);
+        vectors.Axpy(-1, rightSide, work);
         Residual = size == 0 ? 0 : vectors.Norm(work) / size;
     }
 

@@ -37,7 +37,7 @@ internal static class FastDiagonalisation
             }
 
             Expr eigenvalue =
-                hold(Max(Mean(If(system.IsPrescribed[row], 1, shift)), 1))
+                hold(Max(Mean(If(system.IsDirichlet[row], 1, shift)), 1))
                 + Sum(
                     grid.Axes.Select(axis =>
                         hold(gainOf(species.Index) * Mean(Abs(space.Translate(species.Diffusion[axis]))))
@@ -45,7 +45,7 @@ internal static class FastDiagonalisation
                     )
                 );
             return Change(LineMatrix.FromModes, Change(LineMatrix.ToModes, values) / eigenvalue)
-                + If(system.IsPrescribed[row], values, 0);
+                + If(system.IsDirichlet[row], values, 0);
 
             Expr Change(LineMatrix basis, Expr operand) =>
                 grid.Axes.Aggregate(operand, (inner, axis) => space[species, axis].Apply(basis, inner));

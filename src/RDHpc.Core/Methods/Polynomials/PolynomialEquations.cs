@@ -4,6 +4,7 @@ using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Polynomials;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Solving;
 using static RDHpc.Expressions.Formulas;
 using static RDHpc.Numerics.Integrators.RateEquations;
@@ -12,8 +13,8 @@ namespace RDHpc.Methods.Polynomials;
 
 /// <summary>The rates of the values at the nodes.</summary>
 /// <param name="onCoefficients">Reactions act on the Bernstein coefficients, as the paper prints them.</param>
-/// <param name="lags">Coefficients and reactions see the lagged values.</param>
-internal sealed class PolynomialEquations(PolynomialSpace space, bool onCoefficients, bool lags)
+/// <param name="implicitness">Decides which terms see the lagged values.</param>
+internal sealed class PolynomialEquations(PolynomialSpace space, bool onCoefficients, Implicitness implicitness)
 {
     private Grid Grid => space.Grid;
 
@@ -21,38 +22,44 @@ internal sealed class PolynomialEquations(PolynomialSpace space, bool onCoeffici
 
     public RateEquations Build()
     {
-        Expr[] prescribed =
+        Expr[] isDirichlet =
         [
-            .. Species.Select(species => Any(Grid.Walls.Where(side => IsPrescribed(species, side)).Select(Grid.IsAt))),
+            .. Species.Select(species => Any(Grid.Walls.Where(side => IsDirichlet(species, side)).Select(Grid.IsAt))),
         ];
-        Expr[] transport = [.. Species.Select(species => Sum(Grid.Axes.Select(axis => Transport(species, axis))))];
-        Expr[] linear = [.. Species.Select(species => Coefficient(species.Linear) * State[species.Index])];
-        Expr[] local =
-        [
-            .. Species.Select(species =>
-                linear[species.Index] + (lags ? Lag(Production(species)) : Production(species))
-            ),
-        ];
-        return new RateEquations(Free(local), prescribed, (values, time) =>
-            [.. Species.Select(species => Constrain(species, values[species.Index], time))]
-        )
-        {
-            Linear = Free(linear),
-            Transport = transport,
-            Local = local,
-        };
-
-        Expr[] Free(Expr[] terms) => [.. terms.Select((term, k) => If(prescribed[k], 0, transport[k] + term))];
+        return new RateEquations(
+            [.. Species.Select(species => If(isDirichlet[species.Index], 0, Transport(species) + Local(species)))],
+            isDirichlet,
+            (values, time) => [.. Species.Select(species => ImposeDirichlet(species, values[species.Index], time))]
+        );
     }
 
-    private bool IsPrescribed(Species species, Side side) =>
+    public Expr Transport(Species species) => Sum(Grid.Axes.Select(axis => Transport(species, axis)));
+
+    /// <summary>The linear term, the reactions and the source.</summary>
+    public Expr Local(Species species)
+    {
+        Expr linear = Coefficient(species.Linear) * State[species.Index];
+        return implicitness switch
+        {
+            Implicitness.Exponential => linear,
+            Implicitness.Lagged => linear + Lag(Production(species)),
+            Implicitness.Linearised => ReactionLinearisation.Apply(
+                linear + Production(species),
+                species.Index,
+                Species.Count
+            ),
+            _ => linear + Production(species),
+        };
+    }
+
+    private bool IsDirichlet(Species species, Side side) =>
         space.IsGalerkin ? PolynomialSpace.IsGiven(species, side) : species.Moves();
 
     private Expr Coefficient(Expr expression) =>
         space
             .Translate(expression)
             .SubstituteEverywhere(symbol =>
-                lags && symbol is Element element && element.Port == State
+                implicitness == Implicitness.Lagged && symbol is Element element && element.Port == State
                     ? element with
                     {
                         Port = Lagged,
@@ -98,13 +105,17 @@ internal sealed class PolynomialEquations(PolynomialSpace space, bool onCoeffici
             line.Kind != OperatorKind.Spectral || !d.DependsOn(Dependence.Space)
                 ? DiffusionForm.Laplacian
                 : species.Form;
+
+        // In collocation a given slope ties the wall's value to the others, and that tie is part of the linear operator.
+        Expr closed =
+            implicitness == Implicitness.Exponential && !space.IsGalerkin ? ImposeDirichlet(species, u, 0) : u;
         Expr value =
             form switch
             {
-                DiffusionForm.Laplacian => d * line.Apply(LineMatrix.Diffusion, u),
-                DiffusionForm.Ito => line.Apply(LineMatrix.Diffusion, d * u),
-                _ => line.Apply(LineMatrix.Divergence, d * space.Slope(axis, u)),
-            } - space.Slope(axis, velocity * u);
+                DiffusionForm.Laplacian => d * line.Apply(LineMatrix.Diffusion, closed),
+                DiffusionForm.Ito => line.Apply(LineMatrix.Diffusion, d * closed),
+                _ => line.Apply(LineMatrix.Divergence, d * space.Slope(axis, closed)),
+            } - space.Slope(axis, velocity * closed);
         Expr inflow = Sum(
             Side.Of(axis)
                 .Where(side => space.IsGalerkin && !PolynomialSpace.IsGiven(species, side))
@@ -125,11 +136,11 @@ internal sealed class PolynomialEquations(PolynomialSpace space, bool onCoeffici
     }
 
     /// <summary>In a corner the last axis wins.</summary>
-    private Expr Constrain(Species species, Expr values, Expr time)
+    private Expr ImposeDirichlet(Species species, Expr values, Expr time)
     {
         foreach (int axis in Grid.Axes)
         {
-            Side[] sides = [.. Side.Of(axis).Where(side => IsPrescribed(species, side))];
+            Side[] sides = [.. Side.Of(axis).Where(side => IsDirichlet(species, side))];
             Expr filled = sides.Aggregate(values, (inner, side) => If(Grid.IsAt(side), Data(side), inner));
             values = sides.All(side => PolynomialSpace.IsGiven(species, side))
                 ? filled

@@ -4,6 +4,7 @@ using RDHpc.Models;
 using RDHpc.Models.Files;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Polynomials;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Solving;
 using RDHpc.Solving.MethodOfLines;
 
@@ -49,16 +50,12 @@ internal sealed class PolynomialMethod(bool isGalerkin) : IMethod
         NodeFamily family = isGalerkin
             ? NodeFamily.GaussLobatto
             : solver["points"]?.Choice([NodeFamily.Lobatto, NodeFamily.Equispaced]) ?? NodeFamily.Lobatto;
-        Stepping stepping = new SchemeReader(
-            model,
-            remarks,
-            isGalerkin || model.Time.Mesh is not null ? LinearisedCrankNicolson.Scheme.Name : "dormand-prince",
-            Preconditioner.Diagonalisation,
-            Preconditioner.None
-        )
-        {
-            Own = [LinearisedCrankNicolson.Scheme],
-        }.Read();
+        var defaults = new StepperDefaults(
+            isGalerkin || model.Time.Mesh is not null ? TimeSchemes.LinearisedCrankNicolson : TimeSchemes.DormandPrince,
+            TimeSchemes.DormandPrince,
+            [Preconditioner.Diagonalisation, Preconditioner.None]
+        );
+        Stepping stepping = new SchemeReader(model, remarks, defaults).Read();
         int[] degrees = ReadDegrees(model, family, remarks);
         var space = new PolynomialSpace(
             model,
@@ -66,25 +63,11 @@ internal sealed class PolynomialMethod(bool isGalerkin) : IMethod
             isGalerkin
         );
         bool onCoefficients = !isGalerkin && solver["reactions"]?.Choice("values", "coefficients") == "coefficients";
-        RateEquations equations = new PolynomialEquations(space, onCoefficients, lags: false).Build();
-        if (
-            stepping.Scheme.Implicitness == Implicitness.Exponential
-            && !(isGalerkin && equations.LinearPart().IsConstant)
-        )
-        {
-            throw solver["stepper"]!.Error(
-                $"{stepping.Scheme.Name} needs the method legendre, and linear terms that depend on neither t nor the species. Use sdirk4."
-            );
-        }
-
-        return new PolynomialPlan(
-            space,
-            equations,
-            stepping.Scheme.Implicitness == Implicitness.Lagged
-                ? new PolynomialEquations(space, onCoefficients, lags: true).Build()
-                : equations,
-            stepping
+        var plan = new PolynomialPlan(space, stepping, onCoefficients);
+        stepping.RequireConstantLinearPart(() =>
+            plan.EquationsFor(Implicitness.Exponential).Build().Jacobian().IsConstant
         );
+        return plan;
     }
 
     private int[] ReadDegrees(Model model, NodeFamily family, Remarks remarks)

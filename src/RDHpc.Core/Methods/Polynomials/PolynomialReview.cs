@@ -3,6 +3,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Numerics.Integrators;
+using RDHpc.Solving.MethodOfLines;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.Polynomials;
@@ -11,7 +12,7 @@ namespace RDHpc.Methods.Polynomials;
 /// <param name="fine">Holds the start in the finer space.</param>
 internal sealed class PolynomialReview(
     PolynomialPlan plan,
-    GridBlock block,
+    PolynomialSemidiscretization system,
     PolynomialSpace finer,
     GridBlock fine,
     Remarks remarks
@@ -22,6 +23,8 @@ internal sealed class PolynomialReview(
 
     // A jump misses by less than this from degree 16 on.
     private const double LargestMiss = 0.3;
+
+    private readonly StepChoice choice = new(plan.Stepping, system, remarks);
 
     private PolynomialSpace Space => plan.Space;
 
@@ -50,36 +53,33 @@ internal sealed class PolynomialReview(
                 );
             }
 
-            Space.Grid.Axes.ToList().ForEach(axis => WarnOfFronts(species, axis));
+            foreach (int axis in Space.Grid.Axes)
+            {
+                WarnOfFronts(species, axis);
+            }
         }
     }
 
     /// <summary>Checks the user's step, or chooses one. For an adaptive stepper it is the longest.</summary>
     public double Step() =>
-        plan.Stepping.Step(
-            Most,
-            species =>
-                Space.Grid.Axes.Sum(axis =>
-                    Most(species.Diffusion[axis]) * Space[species, axis].Operators(block.Scalars).FastestDecay
-                ),
-            remarks
+        choice.Choose(species =>
+            Space.Grid.Axes.Sum(axis =>
+                choice.Largest(species.Diffusion[axis])
+                * Space[species, axis].Operators(system.Block.Scalars).FastestDecay
+            )
         );
 
     private static double Measure(GridBlock where, Expr value) => new Measurements(where, [value]).Take()[0];
 
-    private double Most(Expr expression) =>
-        Space.Translate(expression) is var value && value.DependsOn(Dependence.Space)
-            ? Measure(block, new Reduction(ReductionKind.Max, If(IsFinite(value), value, 0)))
-            : block.Scalars.Evaluate(value);
-
-    private double ReactionRate(Species species) => Most(Abs(Model.LocalRate(species).Partial(species.Symbol)));
+    private double ReactionRate(Species species) =>
+        choice.Largest(Abs(Model.LocalRate(species).Partial(species.Symbol)));
 
     /// <summary>Only nonlinear reactions make fronts, which are about (D/rate)^(1/order) wide.</summary>
     private void WarnOfFronts(Species species, int axis)
     {
         double width = Math.Pow(
-            Most(species.Diffusion[axis]) / ReactionRate(species),
-            1 / block.Scalars.Evaluate(species.OrderAlong(axis))
+            choice.Largest(species.Diffusion[axis]) / ReactionRate(species),
+            1 / system.Block.Scalars.Evaluate(species.OrderAlong(axis))
         );
         double spacing = Space.Nodes[axis].Places.Zip(Space.Nodes[axis].Places[1..], (from, to) => to - from).Max();
         if (width > 0 && spacing > WidthsPerNode * width && !Model.LocalRate(species).IsAffineInSpecies())

@@ -13,7 +13,7 @@ namespace RDHpc.Methods.Polynomials;
 /// Steps the values at the nodes. Frames show the polynomials on the domain's cells. Observables see them at twice the
 /// degree, since the nodes are just where the error is least.
 /// </summary>
-internal sealed class PolynomialSolver : SteppedSolver
+internal sealed class PolynomialSolver : MethodOfLinesSolver
 {
     private readonly PolynomialPlan plan;
     private readonly GridBlock output;
@@ -23,29 +23,21 @@ internal sealed class PolynomialSolver : SteppedSolver
     private readonly Measurements observables;
     private readonly PolynomialReview review;
 
-    public PolynomialSolver(PolynomialPlan plan, GridBlock block, Integrator stepper, Remarks remarks)
-        : base(
-            plan.Stepping,
-            block,
-            stepper,
-            plan.Equations.Constrain(
-                [.. plan.Space.Model.Species.Select(species => plan.Space.Translate(species.Initial))],
-                0
-            ),
-            plan.Space.Translate,
-            remarks
-        )
+    public PolynomialSolver(PolynomialPlan plan, PolynomialSemidiscretization system, Remarks remarks)
+        : base(plan.Stepping, system, PolynomialPlan.SolverVectors, remarks)
     {
         this.plan = plan;
+        GridBlock block = system.Block;
         PolynomialSpace finer = plan.Space.Finer();
-        (output, fine) = (Beside(plan.Output), Beside(finer.Grid));
+        output = Beside(plan.Output);
+        fine = Beside(finer.Grid);
         toOutput = new(block, plan.Space.Nodes, output);
         toFine = new(block, plan.Space.Nodes, fine);
         observables = new Measurements(
             fine,
             [.. Model.Observables.Select(observable => finer.Translate(observable.Value))]
         );
-        review = new PolynomialReview(plan, block, finer, fine, remarks);
+        review = new PolynomialReview(plan, system, finer, fine, remarks);
 
         GridBlock Beside(Grid grid) =>
             block.Workspace.Own(plan.Space.CreateBlock(grid, block.Ranks, block.Workspace.Device, block.Scalars));
@@ -53,9 +45,15 @@ internal sealed class PolynomialSolver : SteppedSolver
 
     public override IReadOnlyList<GlobalArray> Geometry => output.Geometry;
 
-    public override IReadOnlyList<GlobalArray> Fields => ArraysOf(output, "fields", RateEquations.State);
+    public override IReadOnlyList<GlobalArray> Fields =>
+        [.. Model.Species.Select(one => output.Array($"fields/{one.Name}", RateEquations.State[one.Index]))];
 
     public override void Show() => toOutput.Run(RateEquations.State);
+
+    public override void FieldsChanged() =>
+        throw new NotSupportedException(
+            "its fields only show a polynomial on the cells, and its unknowns lie elsewhere"
+        );
 
     public override IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {

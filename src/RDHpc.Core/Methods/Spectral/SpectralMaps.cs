@@ -8,12 +8,25 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Methods.Spectral;
 
-/// <summary>
-/// A species' linear terms L, or with a gain (1 − gain·L)⁻¹. For a complex species, whose L has an imaginary unit that
-/// is not the transform's, it is one part of that.
-/// </summary>
-internal sealed unsafe record LinearTerms(SpectralPlan Plan, int Component, bool IsImaginary, RuntimeScalar? Gain)
-    : GridMap
+internal enum Multiplier
+{
+    /// <summary>The symbol itself; for a complex species, its real part.</summary>
+    RealPart,
+
+    /// <summary>For a complex species, whose imaginary unit is not that of the transform.</summary>
+    ImaginaryPart,
+
+    /// <summary>1 on the modes that the two-thirds rule keeps, and 0 on the others.</summary>
+    Dealiasing,
+}
+
+/// <summary>Multiplies each mode by the symbol L of a species' linear terms, or with a gain by (1 − gain·L)⁻¹.</summary>
+internal sealed unsafe record FourierMultiplier(
+    SpectralPlan Plan,
+    int Component,
+    Multiplier Kind,
+    RuntimeScalar? Gain = null
+) : GridMap
 {
     public override Action<Field, Field> Bind(GridBlock block)
     {
@@ -39,7 +52,7 @@ internal sealed unsafe record LinearTerms(SpectralPlan Plan, int Component, bool
                 scale = 1 / symbol.Gain;
                 foreach (Index3 place in symbols.Box.Points)
                 {
-                    *(Complex*)symbols.At(0, place) = symbol.At(place);
+                    *(Complex*)symbols.At(0, place) = SymbolAt(symbol, place);
                 }
             }
 
@@ -54,13 +67,13 @@ internal sealed unsafe record LinearTerms(SpectralPlan Plan, int Component, bool
             double* to = result.Component(0);
             for (long i = 0, count = line.Box.Size[line.Axis]; i < count; i++)
             {
-                Complex factor = double.IsNaN(symbol[i].Real)
-                    ? 0
-                    : scale * (gain is null ? symbol[i] : Complex.Reciprocal(1 - gain.Value * symbol[i]));
-                factor =
-                    own.Cross is null ? factor
-                    : IsImaginary ? factor.Imaginary
-                    : factor.Real;
+                Complex factor = gain is null ? symbol[i] : Complex.Reciprocal(1 - gain.Value * symbol[i]);
+                factor = double.IsNaN(symbol[i].Real) ? 0 : scale * factor;
+                if (own.Cross is not null)
+                {
+                    factor = Kind == Multiplier.ImaginaryPart ? factor.Imaginary : factor.Real;
+                }
+
                 if (line.Parts == 1)
                 {
                     to[i] = factor.Real * from[i];
@@ -71,6 +84,18 @@ internal sealed unsafe record LinearTerms(SpectralPlan Plan, int Component, bool
                 }
             }
         }
+    }
+
+    /// <summary>NaN at a place that holds no mode.</summary>
+    private Complex SymbolAt(LinearSymbol symbol, Index3 place)
+    {
+        Complex value = symbol.At(place);
+        if (Kind != Multiplier.Dealiasing || double.IsNaN(value.Real))
+        {
+            return value;
+        }
+
+        return symbol.IsAliased(place) ? 0 : 1;
     }
 }
 

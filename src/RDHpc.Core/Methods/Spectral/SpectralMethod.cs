@@ -4,6 +4,7 @@ using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
 using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Solving;
 using RDHpc.Solving.MethodOfLines;
 
@@ -12,8 +13,9 @@ namespace RDHpc.Methods.Spectral;
 /// <summary>Fourier, sine and cosine transforms, in which diffusion of any order is diagonal.</summary>
 internal sealed class SpectralMethod : IMethod
 {
-    private const int MostSweeps = 100;
     private const string UseDifferences = "set solver.method = \"finite-difference\", which has no spectral operator";
+
+    private static readonly string[] StepperKeys = [.. SchemeReader.Keys.Except(["preconditioner", "linear_solver"])];
 
     public string Name => "spectral";
 
@@ -24,89 +26,36 @@ internal sealed class SpectralMethod : IMethod
         "species.hyperdiffusion",
         "species.noise",
         "species.complex",
-        "solver.stepper",
-        "solver.sweeps",
         "solver.symbol",
         "solver.dealias",
-        "solver.tolerance",
+        .. StepperKeys.Select(key => $"solver.{key}"),
         .. MemoryReader.Keys,
     ];
 
     public IPlan Plan(Model model, Remarks remarks)
     {
-        RefuseDomain(model);
+        GridFormulas.RequireEvenBox(model.Domain, "spectral", UseDifferences);
         model.Species.ToList().ForEach(species => RefuseTerms(model, species));
         Setting solver = model.Solver.Source;
         bool usesDifferences = solver["symbol"]?.Choice("spectral", "finite-difference") == "finite-difference";
-        if (model.HasMemory())
+        bool hasMemory = model.HasMemory();
+        if (hasMemory)
         {
-            remarks.NoteIdle([solver["sweeps"], solver["dealias"]], "the L1 formula");
-            Stepping stepping = new SchemeReader(model, remarks, "l1", Preconditioner.Diagonalisation)
-            {
-                Honoured = ["stepper", "tolerance"],
-            }.Read();
-            return new MemoryPlan(
-                new(model, new Grid(model.Domain), ExponentialScheme.All[0], usesDifferences, Dealiases: false),
-                stepping
-            );
+            remarks.NoteIdle([solver["dealias"], solver["coupling"]], "the L1 formula");
         }
 
-        MemoryReader.Read(model, remarks);
-        ExponentialScheme scheme = ReadScheme(model, remarks);
+        var defaults = new StepperDefaults(TimeSchemes.Etdrk4, TimeSchemes.Etdrk4, [Preconditioner.Diagonalisation])
+        {
+            WithNoise = TimeSchemes.ImexEuler,
+            Functions = OperatorFunctions.Diagonal,
+            Adapt = SchemeReader.AsResolvent,
+            ChoosesWholeSteps = true,
+            Keys = hasMemory ? [.. StepperKeys.Except(["coupling"])] : StepperKeys,
+        };
+        Stepping stepping = new SchemeReader(model, remarks, defaults).Read();
         WhiteNoise.WarnOfRoughness(model, remarks);
-        remarks.NoteIdle(
-            [model.Time.Source["tolerance"], solver["tolerance"]],
-            $"{scheme.Name}, whose step is fixed and solves nothing"
-        );
-        if (scheme.Starter is not null)
-        {
-            model.RequireWholeSteps($"{scheme.Name} needs steps of one length");
-        }
-
-        return new SpectralPlan(
-            model,
-            new Grid(model.Domain),
-            scheme,
-            usesDifferences,
-            solver["dealias"]?.Flag() ?? false
-        );
-    }
-
-    private static ExponentialScheme ReadScheme(Model model, Remarks remarks)
-    {
-        Setting? sweeps = model.Solver.Source["sweeps"];
-        string name = model
-            .Solver.Source["stepper"]
-            ?.Choice(["fixed-point", .. ExponentialScheme.All.Select(scheme => scheme.Name)])
-            ?? (model.HasNoise ? "imex-euler" : "etdrk4");
-        if (name == "fixed-point")
-        {
-            double count = sweeps is null ? 2 : model.Solver.Number(sweeps);
-            if (double.IsInteger(count) && count is >= 1 and <= MostSweeps)
-            {
-                return ExponentialScheme.FixedPoint((int)count);
-            }
-
-            throw sweeps!.WrongKind($"a whole number from 1 to {MostSweeps}");
-        }
-
-        if (sweeps is not null)
-        {
-            remarks.Note($"{sweeps.KeyLocation}: solver.sweeps has no effect on {name}.");
-        }
-
-        return ExponentialScheme.All.First(scheme => scheme.Name == name);
-    }
-
-    private static void RefuseDomain(Model model)
-    {
-        GridFormulas.RequireEvenBox(model.Domain, "spectral", UseDifferences);
-        if (model.Time.Steady)
-        {
-            throw model.Time.Source["steady"]!.Error(
-                $"The method spectral cannot take a steady state. Remove it, or {UseDifferences}."
-            );
-        }
+        bool dealiases = !hasMemory && solver["dealias"]?.Flag() == true;
+        return new SpectralPlan(model, new Grid(model.Domain), stepping, usesDifferences, dealiases);
     }
 
     private static void RefuseTerms(Model model, Species species)

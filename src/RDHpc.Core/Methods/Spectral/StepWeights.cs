@@ -1,7 +1,7 @@
 using System.Numerics;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Integrators.Exponential;
 using RDHpc.Numerics.Transforms;
 using RDHpc.Parallel;
 
@@ -32,10 +32,16 @@ internal sealed unsafe class StepWeights(Workspace owner, ModeBlock modes, IRead
             yield return new Term(source, one.Index, Table(1), Turns: true);
         }
 
-        Tile Table(int part) =>
-            tables.TryGetValue((weight, isRate, one.Index, part), out Tile table)
-                ? table
-                : tables[(weight, isRate, one.Index, part)] = (modes with { Parts = 1 }).Allocate(owner, 1);
+        Tile Table(int part)
+        {
+            if (!tables.TryGetValue((weight, isRate, one.Index, part), out Tile table))
+            {
+                table = (modes with { Parts = 1 }).Allocate(owner, 1);
+                tables[(weight, isRate, one.Index, part)] = table;
+            }
+
+            return table;
+        }
     }
 
     /// <summary>Rates are transformed without being normalised, so their weights take that over.</summary>

@@ -16,7 +16,7 @@ internal sealed class Window : IDisposable
 
     private readonly DoublingPlan plan;
     private readonly GridBlock block;
-    private readonly Vectors vectors;
+    private readonly VectorSpace vectors;
     private readonly Sweep force;
     private readonly WeidemanData? transformed;
     private readonly LinearMap multiply;
@@ -44,7 +44,7 @@ internal sealed class Window : IDisposable
             line.Workspace.Device,
             line.Scalars
         );
-        vectors = new Vectors(block, 2 * equation.Parts);
+        vectors = new VectorSpace(block, 2 * equation.Parts);
         rightSide = block.Workspace.Allocate(RightSide, 2 * equation.Parts).Field;
         solution = vectors.Create();
         work = vectors.Create();
@@ -89,7 +89,7 @@ internal sealed class Window : IDisposable
         string when = $"the steps from t = {Wording.Number(time)}";
         if (size == 0)
         {
-            vectors.Clear(solution);
+            vectors.Zero(solution);
         }
         else if (!double.IsFinite(size))
         {
@@ -132,10 +132,10 @@ internal sealed class Window : IDisposable
 
     private bool SolveDirectly(double size)
     {
-        vectors.Blend(work, 0, 1, rightSide);
+        vectors.Copy(rightSide, work);
         inverse!.Apply(work, solution);
         multiply(solution, work);
-        vectors.Blend(work, 1, -1, rightSide);
+        vectors.Axpy(-1, rightSide, work);
 
         // A solution that grows a lot rounds on its own scale.
         residual = Math.Max(residual, vectors.Norm(work) / Math.Max(size, vectors.Norm(solution)));
@@ -145,7 +145,7 @@ internal sealed class Window : IDisposable
     /// <summary>Preconditioned on the left, so the tolerance is nearly that of the solution.</summary>
     private bool Iterate(Gmres solver)
     {
-        vectors.Blend(work, 0, 1, rightSide);
+        vectors.Copy(rightSide, work);
         inverse?.Apply(work, rightSide);
         bool converged = solver.Solve(rightSide, solution, plan.Tolerance);
         iterations = iterations + solver.Iterations;

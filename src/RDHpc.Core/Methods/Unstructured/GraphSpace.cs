@@ -60,7 +60,7 @@ internal sealed class GraphSpace : NodeSpace
 
     public override string Describe(int node) => $"node {graph.NameOf(node)}";
 
-    public override Expr? Translate(NodeBlock nodes, Symbol symbol) =>
+    public override Expr? Translate(NodeSubdomain nodes, Symbol symbol) =>
         symbol switch
         {
             NodeLabel => nodes.Table(symbol, node => graph.Labels[node]),
@@ -75,7 +75,7 @@ internal sealed class GraphSpace : NodeSpace
 
     public override bool IsSymmetric(Species species) => graph.IsSymmetric;
 
-    public override IEnumerable<GlobalArray> Geometry(NodeFiles files) =>
+    public override IEnumerable<GlobalArray> Geometry(NodeStorage files) =>
         [
             files.List("graph/labels", Count, 1, node => graph.Labels[node]) is var labels && graph.Names is null
                 ? labels with

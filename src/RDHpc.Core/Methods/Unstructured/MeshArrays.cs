@@ -7,7 +7,7 @@ namespace RDHpc.Methods.Unstructured;
 /// <summary>A mesh as frames hold it. Vertices are in the order of VTK and XDMF.</summary>
 internal static class MeshArrays
 {
-    public static IEnumerable<GlobalArray> Of(ElementSpace space, NodeFiles files)
+    public static IEnumerable<GlobalArray> Of(ElementSpace space, NodeStorage files)
     {
         yield return files.List("mesh/points", space.Places.Length, 3, i => space.Places[(int)(i / 3)][(int)(i % 3)]);
         foreach (CellBlock cells in space.Mesh.Blocks)

@@ -1,6 +1,6 @@
 using RDHpc.Diagnostics;
-using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
+using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Numerics.Elements;
 using RDHpc.Numerics.Integrators;
@@ -20,7 +20,7 @@ internal sealed class MeshSpace : NodeSpace
     private readonly Patch[] patches;
     private readonly Lazy<Assembler> assembler;
     private readonly Lazy<CsrMatrix> laplacian;
-    private readonly GivenValues[][] given;
+    private readonly DirichletNodes[][] given;
 
     public MeshSpace(Model model, ElementSpace space)
         : base(model)
@@ -34,7 +34,7 @@ internal sealed class MeshSpace : NodeSpace
             .. model.Species.Select(species =>
                 Walls(species)
                     .Where(wall => wall.Key.Kind == BoundaryKind.Dirichlet)
-                    .Select(wall => new GivenValues(wall.Key.Data, NodesOf(wall)))
+                    .Select(wall => new DirichletNodes(wall.Key.Data, NodesOf(wall)))
                     .ToArray()
             ),
         ];
@@ -56,7 +56,7 @@ internal sealed class MeshSpace : NodeSpace
             )
         );
 
-    public override Expr? Translate(NodeBlock nodes, Symbol symbol)
+    public override Expr? Translate(NodeSubdomain nodes, Symbol symbol)
     {
         return symbol switch
         {
@@ -83,9 +83,9 @@ internal sealed class MeshSpace : NodeSpace
 
     public override bool IsSymmetric(Species species) => species.Velocity.All(v => v.IsZero);
 
-    public override IEnumerable<GlobalArray> Geometry(NodeFiles files) => MeshArrays.Of(space, files);
+    public override IEnumerable<GlobalArray> Geometry(NodeStorage files) => MeshArrays.Of(space, files);
 
-    public override IReadOnlyList<GivenValues> Given(Species species) => given[species.Index];
+    public override IReadOnlyList<DirichletNodes> Dirichlet(Species species) => given[species.Index];
 
     public override IEnumerable<BoundaryCondition> Natural(Species species) =>
         Walls(species).Select(wall => wall.Key).Where(wall => wall.Kind != BoundaryKind.Dirichlet);
@@ -93,7 +93,7 @@ internal sealed class MeshSpace : NodeSpace
     /// <summary>
     /// A flux is the total. A derivative gives the part by diffusion, and the drift carries off what is there.
     /// </summary>
-    public override Expr Inflow(NodeBlock nodes, Species species, Func<Expr, Expr> translate)
+    public override Expr Inflow(NodeSubdomain nodes, Species species, Func<Expr, Expr> translate)
     {
         Expr conductivity = IsPlain(species)
             ? 1
@@ -115,13 +115,11 @@ internal sealed class MeshSpace : NodeSpace
         Expr Over(IEnumerable<Patch> faces, Expr weight, Expr values) =>
             weight.IsZero
                 ? 0
-                : nodes
-                    .Map([weight], () => assembler.Value.OverFaces(faces, new(weight), nodes.Block.Scalars))
-                    .Of(values);
+                : nodes.Map([weight], () => assembler.Value.OverFaces(faces, new(weight), nodes.Scalars)).Of(values);
     }
 
     /// <summary>Each region interpolates its own rate, so a jump between two is met exactly.</summary>
-    public override Expr RegionalLoad(NodeBlock nodes, Expr rate, Func<Expr, Expr> translate)
+    public override Expr RegionalLoad(NodeSubdomain nodes, Expr rate, Func<Expr, Expr> translate)
     {
         InRegion[] asked = [.. new[] { rate }.Symbols<InRegion>()];
         return Sum(
@@ -133,15 +131,14 @@ internal sealed class MeshSpace : NodeSpace
                 )
             ) into alike
             select nodes
-                .Map([], () => assembler.Value.OverCells(new(Sum(alike.Distinct())), nodes.Block.Scalars))
+                .Map([], () => assembler.Value.OverCells(new(Sum(alike.Distinct())), nodes.Scalars))
                 .Of(alike.Key)
         );
     }
 
-    public override Func<double[]> Observer(NodeBlock nodes)
+    public override Func<double[]> Observer(NodeSubdomain nodes)
     {
-        GridBlock block = nodes.Block;
-        var measurements = new MeshMeasurements(space, block.Ranks, block.Scalars, Model.Observables);
+        var measurements = new MeshMeasurements(space, nodes.Ranks, nodes.Scalars, Model.Observables);
         var gather = new GhostExchange(
             nodes.Owners,
             [.. Enumerable.Range(0, Model.Observables.Count == 0 ? 0 : Count)]
@@ -149,11 +146,12 @@ internal sealed class MeshSpace : NodeSpace
         double[][] species = [.. Model.Species.Select(_ => new double[Count])];
         return () =>
         {
-            Model
-                .Species.ToList()
-                .ForEach(one =>
-                    gather.Fetch(nodes[block.Workspace[RateEquations.State].Field, one.Index], species[one.Index])
-                );
+            Field solution = nodes.Workspace[RateEquations.State].Field;
+            for (int k = 0; k < species.Length; k++)
+            {
+                gather.Fetch(nodes[solution, k], species[k]);
+            }
+
             return measurements.Take(species);
         };
     }

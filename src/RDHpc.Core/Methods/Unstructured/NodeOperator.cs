@@ -11,23 +11,16 @@ namespace RDHpc.Methods.Unstructured;
 /// <summary>
 /// The transport of one species on its free nodes, for the present parameters. Each part is made when first used.
 /// </summary>
-internal sealed class NodeOperator(NodePlan plan, NodeBlock nodes, Species species, Remarks remarks)
+internal sealed class NodeOperator(NodePlan plan, NodeSubdomain nodes, Species species, Remarks remarks)
 {
-    private readonly HashSet<int> given = [.. plan.Space.Given(species).SelectMany(wall => wall.Nodes)];
+    private readonly HashSet<int> given = [.. plan.Space.Dirichlet(species).SelectMany(wall => wall.Nodes)];
 
     /// <summary>With the rows and columns of the given values.</summary>
-    public CsrMatrix Stiffness =>
-        field ??=
-            plan.Space.Stiffness(species, nodes.Block.Scalars) is var matrix && matrix.Values.All(double.IsFinite)
-                ? matrix
-                : throw new InputException(
-                    species.LocationOf("diffusion"),
-                    $"The diffusion or velocity of {species.Name} is NaN or infinite inside a cell. Make it finite there."
-                );
+    public CsrMatrix Stiffness => field ??= Assemble();
 
     public SparsePencil Pencil =>
         field ??= new(
-            nodes.Block,
+            nodes,
             nodes.Owners,
             Free(Stiffness, 0),
             plan.Space.Mass is { } mass ? Free(mass, 1) : null,
@@ -38,7 +31,7 @@ internal sealed class NodeOperator(NodePlan plan, NodeBlock nodes, Species speci
     /// <summary>The solves are well within the tolerance of what is built on them.</summary>
     public Spectrum Spectrum =>
         field ??= new(
-            new Vectors(nodes.Block, 1),
+            new VectorSpace(nodes, 1),
             Numerics.MatrixFunctions.Pencil.Of(Pencil, Math.Max(plan.Krylov.Tolerance / 100, 1e-14)),
             given.Count == 0,
             plan.Space.Count - given.Count,
@@ -46,24 +39,68 @@ internal sealed class NodeOperator(NodePlan plan, NodeBlock nodes, Species speci
         );
 
     /// <summary>Null if there is nothing to act on.</summary>
-    public IMatrixFunction? Function =>
-        field ??=
-            !species.Moves() || given.Count == plan.Space.Count ? null
-            : plan.Series is { } series ? new DeflatedSeries(Spectrum, series, remarks)
-            : new RationalKrylov(Spectrum, plan.Krylov, remarks);
+    public IMatrixFunction? Function => field ??= CreateFunction();
 
+    public void Report(IDictionary<string, double> counts, string suffix)
+    {
+        if (Function is not null)
+        {
+            Function.Report(counts, suffix);
+            Spectrum.Report(counts, suffix);
+            counts[$"shifted_solves{suffix}"] = Pencil.Solves;
+            counts[$"shifted_iterations{suffix}"] = Pencil.Iterations;
+        }
+    }
+
+    private CsrMatrix Assemble()
+    {
+        CsrMatrix matrix = plan.Space.Stiffness(species, nodes.Scalars);
+        if (!matrix.Values.All(double.IsFinite))
+        {
+            throw new InputException(
+                species.LocationOf("diffusion"),
+                $"The diffusion or velocity of {species.Name} is NaN or infinite inside a cell. Make it finite there."
+            );
+        }
+
+        return matrix;
+    }
+
+    private IMatrixFunction? CreateFunction()
+    {
+        if (!species.Moves() || given.Count == plan.Space.Count)
+        {
+            return null;
+        }
+
+        if (plan.Series is { } series)
+        {
+            return new DeflatedSeries(Spectrum, series, remarks);
+        }
+
+        return new RationalKrylov(Spectrum, plan.Krylov, remarks);
+    }
+
+    /// <summary>A matrix whose Dirichlet rows and columns hold only a diagonal.</summary>
     private CsrMatrix Free(CsrMatrix matrix, double diagonal)
     {
-        bool[] isGiven = new bool[matrix.Rows];
-        given.ToList().ForEach(node => isGiven[node] = true);
-        return given.Count == 0
-            ? matrix
-            : matrix.Map(
-                (row, column, value) =>
-                    !isGiven[row] && !isGiven[column] ? value
-                    : row == column ? diagonal
-                    : 0
-            );
+        if (given.Count == 0)
+        {
+            return matrix;
+        }
+
+        bool[] isGiven = [.. Enumerable.Range(0, matrix.Rows).Select(given.Contains)];
+        return matrix.Map(Entry);
+
+        double Entry(int row, int column, double value)
+        {
+            if (!isGiven[row] && !isGiven[column])
+            {
+                return value;
+            }
+
+            return row == column ? diagonal : 0;
+        }
     }
 
     private void Fill(Field vector, Func<int, double> value)

@@ -1,8 +1,5 @@
 using RDHpc.Diagnostics;
-using RDHpc.Expressions;
 using RDHpc.Kernels;
-using RDHpc.Models;
-using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.MatrixFunctions;
 using RDHpc.Numerics.Sparse;
 using RDHpc.Parallel;
@@ -21,15 +18,14 @@ internal sealed record NodePlan(
 ) : IPlan
 {
     // A Krylov basis; and for an entry of the pattern, the whole matrices and their coarse levels.
-    private const int SolverFields = 60;
+    public const int SolverVectors = 60;
     private const int BytesPerEntry = 100;
 
-    /// <summary>
-    /// If the linear terms are a function of a matrix, the scheme that has it. It has no stages if they are all.
-    /// </summary>
-    public ExponentialScheme? Exponential { get; init; }
+    /// <summary>True if the transport of some species is a power of its matrix.</summary>
+    public bool IsFractional { get; init; }
 
-    public bool IsExact => Exponential?.Stages is [];
+    /// <summary>True if the transport of each species is taken through functions of its matrix.</summary>
+    public bool UsesMatrixFunctions { get; init; }
 
     public string Stepper => Stepping.Scheme.Name;
 
@@ -52,7 +48,7 @@ internal sealed record NodePlan(
             $"{(ranks == 1 ? "one part of" : $"{ranks} parts of at most")} {Wording.Count(most, "node")}",
             (double)Space.Model.Species.Count
                 * (
-                    sizeof(double) * most * (Stepping.Scheme.Fields + SolverFields)
+                    sizeof(double) * most * (Stepping.Scheme.Vectors + SolverVectors)
                     + (double)BytesPerEntry * Space.Pattern.Values.Length
                 )
         );
@@ -60,45 +56,9 @@ internal sealed record NodePlan(
 
     public ISolver CreateSolver(Communicator ranks, Device device, Remarks remarks)
     {
-        var nodes = new NodeBlock(Space, ranks, device);
-        var terms = new NodeEquations(this, nodes, remarks);
-        RateEquations equations = Exponential is null ? terms.Whole(lags: false) : terms.Remainder();
-        ImplicitProblem problem = Stepping.Problem(
-            () => Stepping.Scheme.Implicitness == Implicitness.Lagged ? terms.Whole(lags: true) : equations,
-            IsSymmetric,
-            terms.Precondition
-        );
-        Integrator stepper =
-            Exponential is null ? Stepping.CreateStepper(nodes.Block, equations, problem, SolverFields, remarks)
-            : IsExact ? new Propagator(nodes.Block, equations.Components, terms.LinearPart)
-            : new FunctionStepper(
-                nodes.Block,
-                equations,
-                Exponential,
-                terms.LinearPart,
-                Exponential.Name == "implicit-euler" ? Krylov.Tolerance : null
-            )
-            {
-                Mesh = Space.Model.Time.Mesh,
-            };
-        return new NodeSolver(this, nodes, terms, equations, stepper, remarks);
+        var system = new NodeSemidiscretization(this, new NodeSubdomain(Space, ranks, device), remarks);
+        return new NodeSolver(this, system, remarks);
     }
 
     public IPlan Sample(long points) => this;
-
-    /// <summary>A slope that varies makes its product with the mass matrix lopsided.</summary>
-    private bool IsSymmetric(Species species, Species[] group)
-    {
-        Expr[] rates =
-        [
-            .. Space.Natural(species).Select(wall => wall.Data),
-            Stepping.Scheme.Implicitness == Implicitness.Full ? Space.Model.LocalRate(species) : species.LinearTerm,
-        ];
-        return Space.IsSymmetric(species)
-            && !rates
-                .Concat(species.Diffusion)
-                .AllSymbols<Symbol>()
-                .Any(symbol => symbol is Functional || group.Any(other => other != species && other.Symbol == symbol))
-            && !rates.Any(rate => rate.Partial(species.Symbol).DependsOn(Dependence.Space));
-    }
 }

@@ -3,39 +3,30 @@ using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
 using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Integrators.Exponential;
 using RDHpc.Numerics.MatrixFunctions;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Numerics.Sparse;
 using RDHpc.Solving;
 using RDHpc.Solving.MethodOfLines;
 
 namespace RDHpc.Methods.Unstructured;
 
-/// <summary>
-/// Chooses between the method of lines and functions of the operator's matrix, and reads the keys of the one.
-/// </summary>
+/// <summary>Chooses the stepper of a mesh or a graph, and reads the keys of its matrix functions.</summary>
 internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
 {
-    private const int MostSweeps = 100;
-    private const string Exact = "exact";
-
     private static readonly string[] KrylovKeys = ["poles", "zero", "dimension"];
     private static readonly string[] SeriesKeys = ["eigenpairs", "terms"];
-
-    private static readonly ExponentialScheme[] Schemes =
-    [
-        new(Exact, []),
-        ExponentialScheme.FixedPoint(MostSweeps) with
-        {
-            Name = "implicit-euler",
-        },
-        .. ExponentialScheme.All,
-    ];
 
     private Model Model => space.Model;
 
     private Setting Solver => Model.Solver.Source;
 
     private bool IsGraph => Model.Domain.Graph is not null;
+
+    private bool IsSeries => !IsGraph && Solver["power"]?.Choice("krylov", "series") == "series";
+
+    private bool IsFractional => IsSeries || Model.Species.Any(OperatorChoice.IsFractional);
 
     private bool IsHomogeneous =>
         Model.Species.All(species =>
@@ -44,113 +35,112 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
 
     public NodePlan Read()
     {
-        bool isSeries = !IsGraph && Solver["power"]?.Choice("krylov", "series") == "series";
-        bool isFractional = isSeries || Model.Species.Any(OperatorChoice.IsFractional);
-        string? name = Solver["stepper"]
-            ?.Choice([.. (isFractional ? [] : SchemeReader.Names).Union(Schemes.Select(scheme => scheme.Name))]);
-        (Location, string)? obstacle = Model.Species.Select(Obstacle).FirstOrDefault(found => found is not null);
-        name ??=
-            isSeries ? "implicit-euler"
-            : obstacle is not null && !isFractional ? null
-            : IsHomogeneous ? Exact
-            : isFractional || (IsGraph && Model.Time.Step is not null) ? "etdrk4"
-            : null;
-        var krylov = new KrylovSettings(
-            Solver["poles"]?.Choice<PoleChoice>() ?? default,
-            (IsGraph ? Solver["zero"] : null)?.Choice<NullChoice>() ?? default,
-            Count(Solver["dimension"], 1),
-            Model.Solver.Tolerance()
-        );
+        (Location Place, string What)? obstacle = Model
+            .Species.Select(Obstacle)
+            .FirstOrDefault(found => found is not null);
+        if (IsFractional && obstacle is { } found)
+        {
+            throw new InputException(
+                found.Place,
+                $"A fractional order cannot take {found.What}. Remove it, or use order 2."
+            );
+        }
+
+        StepperDefaults defaults = Defaults(isMatrixFunction: obstacle is null);
+        Stepping stepping = new SchemeReader(Model, remarks, defaults).Read();
+        bool isExponential = stepping.Scheme.Implicitness == Implicitness.Exponential;
+        bool usesMatrixFunctions = IsFractional || (isExponential && obstacle is null);
+        Review(stepping, usesMatrixFunctions);
+
         string? linearSolver = Solver["linear_solver"]?.Choice("auto", "direct", "iterative", "gmres");
         SparseSolver solver = linearSolver switch
         {
             "direct" => SparseSolver.Direct,
             "iterative" or "gmres" => SparseSolver.Iterative,
-            _ => default,
+            _ => SparseSolver.Auto,
         };
-        if (
-            Schemes.FirstOrDefault(scheme => scheme.Name == name) is not { } chosen
-            || (!isFractional && (Model.Time.Steady || SchemeReader.Names.Contains(name) && !chosen.IsExponential))
-        )
+        stepping = stepping with { Solver = stepping.Solver with { AllowsCg = linearSolver != "gmres" } };
+        return new NodePlan(space, stepping, solver, ReadKrylov(isExponential), IsSeries ? ReadSeries() : null)
         {
-            Stepping stepping = new SchemeReader(
-                Model,
-                remarks,
-                "sdirk4",
-                Preconditioner.Multigrid,
-                Preconditioner.None
-            )
-            {
-                Honoured = [.. SchemeReader.Keys.Except(["linear_solver"])],
-                WithoutStep = IsGraph ? "dormand-prince" : "sdirk4",
-            }.Read();
-            NoteIdle([.. KrylovKeys, .. SeriesKeys, "power"], stepping.Scheme.Name);
-            return new(space, stepping with { AllowsCg = linearSolver != "gmres" }, solver, krylov, null);
-        }
-
-        if (obstacle is var (location, what))
-        {
-            throw new InputException(
-                location,
-                $"{(isFractional ? "A fractional order" : $"The stepper {name}")} cannot take {what}. Remove it, or use {(isFractional ? "order 2" : "sdirk4")}."
-            );
-        }
-
-        Review(chosen, isSeries);
-        var scheme = new Scheme(
-            chosen.Name,
-            6 + chosen.Stages.Length,
-            Implicitness.Exponential,
-            new(double.PositiveInfinity, double.PositiveInfinity, 0.05),
-            _ => throw new NotSupportedException()
-        );
-        return new(
-            space,
-            new(Model, scheme, false, default, Preconditioner.None, false, krylov.Tolerance),
-            solver,
-            krylov,
-            isSeries ? ReadSeries() : null
-        )
-        {
-            Exponential = chosen,
+            IsFractional = IsFractional,
+            UsesMatrixFunctions = usesMatrixFunctions,
         };
     }
 
-    private void Review(ExponentialScheme scheme, bool isSeries)
+    /// <param name="isMatrixFunction">True if the transport of each species is a function of one fixed matrix.</param>
+    private StepperDefaults Defaults(bool isMatrixFunction)
     {
-        if (
-            (scheme.Name == Exact && !IsHomogeneous)
-            || (isSeries && scheme.Name is not ("implicit-euler" or "imex-euler"))
-        )
+        TimeScheme withStep = TimeSchemes.Sdirk4;
+        TimeScheme withoutStep = IsGraph ? TimeSchemes.DormandPrince : TimeSchemes.Sdirk4;
+        if (IsSeries)
         {
-            throw Solver["stepper"]!.Error(
-                isSeries
-                    ? "The series serves only implicit-euler and imex-euler. Use one of them, or solver.power = \"krylov\"."
-                    : "exact cannot take reactions or sources. Use etdrk4."
+            withStep = TimeSchemes.ImplicitEuler;
+            withoutStep = withStep;
+        }
+        else if (isMatrixFunction && (IsHomogeneous || IsFractional))
+        {
+            withStep = IsHomogeneous ? TimeSchemes.Exact : TimeSchemes.Etdrk4;
+            withoutStep = withStep;
+        }
+        else if (isMatrixFunction && IsGraph)
+        {
+            withStep = TimeSchemes.Etdrk4;
+        }
+
+        return new StepperDefaults(withStep, withoutStep, [Preconditioner.Multigrid, Preconditioner.None])
+        {
+            Functions = isMatrixFunction ? OperatorFunctions.Krylov : OperatorFunctions.Taylor,
+            Adapt = scheme => IsFractional ? SchemeReader.AsSweepsOfResolvent(scheme) : scheme,
+            Keys = [.. SchemeReader.Keys.Except(["linear_solver"])],
+        };
+    }
+
+    private void Review(Stepping stepping, bool usesMatrixFunctions)
+    {
+        TimeScheme scheme = stepping.Scheme;
+        if (IsSeries && scheme is not ExponentialScheme { Tableau.IsFixedPointIteration: true })
+        {
+            throw (Solver["stepper"] ?? Solver["power"])!.Error(
+                "The series serves only implicit-euler and imex-euler, without a time_order or a steady state. Use one "
+                    + "of them, or solver.power = \"krylov\"."
             );
         }
 
-        SchemeReader.RequireEvenSteps(Model, scheme);
+        if (scheme == TimeSchemes.Exact && usesMatrixFunctions && !IsHomogeneous)
+        {
+            throw Solver["stepper"]!.Error("exact needs a linear that is the same everywhere and always. Use etdrk4.");
+        }
 
-        NoteIdle(["theta", "shift", "starter", "coupling", "preconditioner"], scheme.Name);
-        NoteIdle(isSeries ? KrylovKeys : SeriesKeys, isSeries ? "the series" : "Krylov's method");
-        remarks.NoteIdle(
-            [
-                Model.Time.Source["tolerance"],
-                .. scheme.Name == Exact ? new[] { Model.Time.Source["step"], Model.Time.Source["mesh"] } : [],
-            ],
-            $"the stepper {scheme.Name}"
-        );
+        if (!usesMatrixFunctions)
+        {
+            stepping.RequireConstantLinearPart(() => Model.Species.All(HasConstantLinearPart));
+            NoteIdle([.. KrylovKeys, .. SeriesKeys, "power"], scheme.Name);
+        }
+        else if (IsSeries)
+        {
+            NoteIdle(KrylovKeys, "the series");
+        }
+        else
+        {
+            NoteIdle(SeriesKeys, "Krylov's method");
+        }
+    }
+
+    private bool HasConstantLinearPart(Species species)
+    {
+        IEnumerable<Expr> wallSlopes =
+            from wall in space.Natural(species)
+            from other in Model.Species
+            select wall.Data.Partial(other.Symbol);
+        return !wallSlopes
+            .Append(NodeSpace.Factor(species))
+            .Append(species.Linear)
+            .Any(coefficient => coefficient.DependsOn(Dependence.Time | Dependence.State));
     }
 
     /// <summary>What keeps the transport of a species from being a function of one fixed matrix.</summary>
     private (Location, string)? Obstacle(Species species)
     {
-        if (Model.Time.Steady)
-        {
-            return (Model.Time.Source["steady"]!.Location, "a steady state");
-        }
-
         if (species.Velocity.Any(v => !v.IsZero))
         {
             return (species.LocationOf("velocity"), "a velocity");
@@ -162,7 +152,8 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
         }
 
         if (
-            space.Given(species).Any(wall => !wall.Data.IsZero) || space.Natural(species).Any(wall => !wall.Data.IsZero)
+            space.Dirichlet(species).Any(wall => !wall.Data.IsZero)
+            || space.Natural(species).Any(wall => !wall.Data.IsZero)
         )
         {
             return (species.LocationOf("boundary"), "a wall whose value or flux is not 0");
@@ -171,13 +162,32 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
         return null;
     }
 
+    /// <summary>Outside an exponential scheme, the power is an operator that solvers take for exact.</summary>
+    private KrylovSettings ReadKrylov(bool isExponential)
+    {
+        double tolerance = Model.Solver.Tolerance();
+        return new KrylovSettings(
+            Solver["poles"]?.Choice<PoleChoice>() ?? default,
+            (IsGraph ? Solver["zero"] : null)?.Choice<NullChoice>() ?? default,
+            Count(Solver["dimension"], 1),
+            IsFractional && !isExponential ? Math.Max(tolerance / 100, 1e-13) : tolerance
+        );
+    }
+
     private SeriesSettings ReadSeries()
     {
-        int[] pairs =
-            Solver["eigenpairs"] is not { } given ? [10]
-            : given.OneOrMany.Count is 1 or 2 ? [.. given.OneOrMany.Select(one => Count(one, 0)!.Value)]
-            : throw given.WrongKind("a number, or [lowest, highest]");
-        return new(pairs[0], pairs[^1], Count(Solver["terms"], 1), Model.Solver.Tolerance());
+        int[] pairs = [10];
+        if (Solver["eigenpairs"] is { } given)
+        {
+            if (given.OneOrMany.Count is not (1 or 2))
+            {
+                throw given.WrongKind("a number, or [lowest, highest]");
+            }
+
+            pairs = [.. given.OneOrMany.Select(one => Count(one, 0)!.Value)];
+        }
+
+        return new SeriesSettings(pairs[0], pairs[^1], Count(Solver["terms"], 1), Model.Solver.Tolerance());
     }
 
     private int? Count(Setting? setting, int least)
@@ -187,12 +197,13 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
             return null;
         }
 
-        if (Model.Solver.Number(setting) is var value && double.IsInteger(value) && value >= least && value <= 1e6)
+        double value = Model.Solver.Number(setting);
+        if (!double.IsInteger(value) || value < least || value > 1e6)
         {
-            return (int)value;
+            throw setting.WrongKind($"a whole number from {least} to a million");
         }
 
-        throw setting.WrongKind($"a whole number from {least} to a million");
+        return (int)value;
     }
 
     private void NoteIdle(string[] keys, string reason) => remarks.NoteIdle(keys.Select(key => Solver[key]), reason);

@@ -1,140 +1,93 @@
 using RDHpc.Diagnostics;
-using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Numerics.Integrators;
 using RDHpc.Solving;
 using RDHpc.Solving.MethodOfLines;
 using RDHpc.Storage;
-using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.Unstructured;
 
-/// <summary>Steps the values at the nodes of a mesh or a graph.</summary>
-internal sealed class NodeSolver : SteppedSolver
+/// <summary>A mesh or a graph with any of the steppers.</summary>
+internal sealed class NodeSolver : MethodOfLinesSolver
 {
-    private const string Stationary = "graph/stationary";
+    // Krylov's estimate of the highest eigenvalue comes from below.
+    private const double EigenvalueMargin = 1.01;
 
     private readonly NodePlan plan;
-    private readonly NodeBlock nodes;
-    private readonly NodeEquations terms;
-    private readonly NodeFiles files;
+    private readonly NodeSemidiscretization system;
     private readonly Func<double[]> observe;
 
-    public NodeSolver(
-        NodePlan plan,
-        NodeBlock nodes,
-        NodeEquations terms,
-        RateEquations equations,
-        Integrator stepper,
-        Remarks remarks
-    )
-        : base(
-            plan.Stepping,
-            nodes.Block,
-            stepper,
-            equations.Constrain([.. plan.Space.Model.Species.Select(species => nodes.Translate(species.Initial))], 0),
-            nodes.Translate,
-            remarks
-        )
+    public NodeSolver(NodePlan plan, NodeSemidiscretization system, Remarks remarks)
+        : base(plan.Stepping, system, NodePlan.SolverVectors, remarks)
     {
         this.plan = plan;
-        this.nodes = nodes;
-        this.terms = terms;
-        files = new NodeFiles(nodes, plan.Space.Shown);
-        observe = plan.Space.Observer(nodes);
-        Geometry = [.. plan.Space.Geometry(files)];
-        if (
-            Model.Domain.Graph is not null
-            && Model.Species.FirstOrDefault(species => species.IsFractional() && species.Moves()) is { } fractional
-        )
-        {
-            files.Stage(Stationary, terms[fractional].Spectrum.Stationary, 0);
-            Geometry = [.. Geometry, files.Array(Stationary)];
-        }
+        this.system = system;
+        observe = plan.Space.Observer(system.Nodes);
+        Geometry = [.. plan.Space.Geometry(system.Nodes.Storage), .. StationaryState()];
     }
 
     public override IReadOnlyList<GlobalArray> Geometry { get; }
 
-    public override IReadOnlyList<GlobalArray> Fields => [.. Stored([]).Select(one => files.Array(one.Path))];
-
-    public override IReadOnlyList<GlobalArray> State =>
-        [.. Stored(Engine.History).Select(one => files.Array(one.Path))];
-
-    public override void Show() =>
-        Stored([]).ForEach(one => files.Stage(one.Path, Block.Workspace[one.Port].Field, one.Component));
-
     public override IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
+        var choice = new StepChoice(plan.Stepping, system, Remarks);
         FirstStep = double.PositiveInfinity;
         foreach (Realisation realisation in cases)
         {
             Initialise(realisation);
-            FirstStep = Math.Min(FirstStep, plan.Stepping.Step(Most, FastestDecay, Remarks));
+            FirstStep = Math.Min(FirstStep, choice.Choose(species => SpectralRadius(species, choice)));
         }
 
         // A point outside the mesh is refused before anything is written.
-        _ = Model.Observables.Select(one => one.Value).AllSymbols<Reduction>().Any(one => one.Kind == ReductionKind.At)
-            ? observe()
-            : null;
-        return
-        [
-            plan.IsExact
-                ? new("step", "none: each output time is reached from the start")
-                : plan.Stepping.Describe(FirstStep),
-        ];
+        IEnumerable<Reduction> reductions = Model.Observables.Select(one => one.Value).AllSymbols<Reduction>();
+        if (reductions.Any(reduction => reduction.Kind == ReductionKind.At))
+        {
+            observe();
+        }
+
+        return [plan.Stepping.Describe(FirstStep)];
     }
 
     public override ReadOnlySpan<double> Observe() => observe();
-
-    public override void Save(IDictionary<string, object> memory)
-    {
-        base.Save(memory);
-
-        Stored(Engine.History).ForEach(one => files.Stage(one.Path, Block.Workspace[one.Port].Field, one.Component));
-    }
-
-    public override void Restore(IReadOnlyDictionary<string, object> memory)
-    {
-        Stored(Engine.History).ForEach(one => files.Unstage(one.Path, Block.Workspace[one.Port].Field, one.Component));
-        base.Restore(memory);
-    }
 
     public override void Report(IDictionary<string, double> counts)
     {
         base.Report(counts);
         counts["nodes"] = plan.Space.Count;
-        foreach (
-            Species species in plan.Exponential is null
-                ? []
-                : Model.Species.Where(species => terms[species].Function is not null)
-        )
+        foreach (Species species in plan.UsesMatrixFunctions ? Model.Species : [])
         {
-            string suffix = Model.Species.Count == 1 ? "" : $"_{species.Name}";
-            terms[species].Function!.Report(counts, suffix);
-            terms[species].Spectrum.Report(counts, suffix);
-            counts[$"shifted_solves{suffix}"] = terms[species].Pencil.Solves;
-            counts[$"shifted_iterations{suffix}"] = terms[species].Pencil.Iterations;
+            system.OperatorOf(species).Report(counts, Model.Species.Count == 1 ? "" : $"_{species.Name}");
         }
     }
 
     public override void Describe(IDictionary<string, string> record) =>
-        record["partitioner"] = nodes.IsSplitByMetis ? "METIS" : "bisection";
+        record["partitioner"] = system.Nodes.IsSplitByMetis ? "METIS" : "bisection";
 
-    private List<(string Path, Port Port, int Component)> Stored(IEnumerable<Port> history) =>
-        [
-            .. from port in history.Prepend(RateEquations.State)
-            from species in Model.Species
-            select ($"{(port == RateEquations.State ? "fields" : port.Name)}/{species.Name}", port, species.Index),
-        ];
+    /// <summary>Collective. On a graph with a fractional order, the state that diffusion alone would reach.</summary>
+    private IEnumerable<GlobalArray> StationaryState()
+    {
+        Species? fractional = Model.Species.FirstOrDefault(species => species.IsFractional() && species.Moves());
+        if (Model.Domain.Graph is null || fractional is null)
+        {
+            return [];
+        }
 
-    private double Most(Expr expression) =>
-        nodes.Translate(expression) is var value && value.DependsOn(Dependence.Space)
-            ? new Measurements(Block, [new Reduction(ReductionKind.Max, If(IsFinite(value), value, 0))]).Take()[0]
-            : new Measurements(Block, [value]).Take()[0];
+        Field state = system.OperatorOf(fractional).Spectrum.Stationary;
+        var stored = new StoredField("graph/stationary", 0, () => [state]);
+        Subdomain.Storage.Gather(stored);
+        return [Subdomain.Storage.Array(stored)];
+    }
 
-    /// <summary>Krylov's estimate comes from below.</summary>
-    private double FastestDecay(Species species) =>
-        species.Moves() ? 1.01 * Most(NodeSpace.Factor(species)) * terms[species].Spectrum.Highest : 0;
+    private double SpectralRadius(Species species, StepChoice choice)
+    {
+        if (!species.Moves())
+        {
+            return 0;
+        }
+
+        double power = Subdomain.Scalars.Evaluate(species.Order[0]) / 2;
+        double highest = Math.Pow(system.OperatorOf(species).Spectrum.Highest, power);
+        return EigenvalueMargin * choice.Largest(NodeSpace.Factor(species)) * highest;
+    }
 }

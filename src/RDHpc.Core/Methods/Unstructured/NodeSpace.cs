@@ -7,7 +7,7 @@ using RDHpc.Storage;
 namespace RDHpc.Methods.Unstructured;
 
 /// <summary>Nodes whose value a condition gives.</summary>
-internal sealed record GivenValues(Expr Data, HashSet<int> Nodes);
+internal sealed record DirichletNodes(Expr Data, HashSet<int> Nodes);
 
 /// <summary>
 /// What a mesh and a graph have in common: numbered nodes, on which each species obeys M·du/dt = −factor·S·u + loads.
@@ -40,31 +40,31 @@ internal abstract class NodeSpace(Model model)
     /// <summary>
     /// What is neither a species nor random, as a formula. The arguments of a reduction are formulas already.
     /// </summary>
-    public abstract Expr? Translate(NodeBlock nodes, Symbol symbol);
+    public abstract Expr? Translate(NodeSubdomain nodes, Symbol symbol);
 
     public abstract CsrMatrix Stiffness(Species species, Scalars parameters);
 
     public abstract bool IsSymmetric(Species species);
 
-    public abstract IEnumerable<GlobalArray> Geometry(NodeFiles files);
+    public abstract IEnumerable<GlobalArray> Geometry(NodeStorage files);
 
     /// <summary>A later one wins.</summary>
-    public virtual IReadOnlyList<GivenValues> Given(Species species) => [];
+    public virtual IReadOnlyList<DirichletNodes> Dirichlet(Species species) => [];
 
     /// <summary>The conditions on the other walls.</summary>
     public virtual IEnumerable<BoundaryCondition> Natural(Species species) => [];
 
     /// <summary>What comes in through those, as a load.</summary>
-    public virtual Expr Inflow(NodeBlock nodes, Species species, Func<Expr, Expr> translate) => 0;
+    public virtual Expr Inflow(NodeSubdomain nodes, Species species, Func<Expr, Expr> translate) => 0;
 
     /// <summary>The load of a rate that differs between regions.</summary>
-    public virtual Expr RegionalLoad(NodeBlock nodes, Expr rate, Func<Expr, Expr> translate) => translate(rate);
+    public virtual Expr RegionalLoad(NodeSubdomain nodes, Expr rate, Func<Expr, Expr> translate) => translate(rate);
 
     /// <summary>Collective, as is the result, which gives the model's observables.</summary>
-    public virtual Func<double[]> Observer(NodeBlock nodes)
+    public virtual Func<double[]> Observer(NodeSubdomain nodes)
     {
         var measurements = new Measurements(
-            nodes.Block,
+            nodes,
             [.. model.Observables.Select(observable => nodes.Translate(observable.Value))]
         );
         return () => [.. measurements.Take()];

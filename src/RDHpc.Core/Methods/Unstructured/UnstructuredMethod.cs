@@ -24,6 +24,7 @@ internal sealed class UnstructuredMethod(bool isGraph) : IMethod
         .. isGraph
             ? new[] { "domain.graph", "solver.zero" }
             : ["domain.mesh", "solver.degree", "solver.elements", "solver.power", "solver.eigenpairs", "solver.terms"],
+        .. MemoryReader.Keys,
         .. SchemeReader.Keys.Select(key => $"solver.{key}"),
     ];
 

@@ -1,5 +1,3 @@
-using RDHpc.Domains.Grids;
-
 namespace RDHpc.Numerics.Integrators;
 
 /// <summary>
@@ -27,15 +25,8 @@ internal abstract class FixedStepper : Integrator
         }
     }
 
-    public override int Stride => Sweeps?.IsTiled == true ? SweepChain.LongestChain : 1;
-
-    public WhiteNoise? Noise { get; set; }
-
     /// <summary>The times to step through, from 0, in place of steps of one length.</summary>
     public IReadOnlyList<double>? Mesh { get; set; }
-
-    /// <summary>Takes the sweeps of each step, if they may be put off.</summary>
-    protected virtual SweepChain? Sweeps => null;
 
     public override void Reset()
     {
@@ -44,14 +35,8 @@ internal abstract class FixedStepper : Integrator
         count = 0;
     }
 
-    public override AdvanceStatus Advance(double target, long mostSteps, bool holdBack)
-    {
-        AdvanceStatus progress = Mesh is null
-            ? TakeSteps(target, mostSteps, holdBack)
-            : FollowMesh(Mesh, target, mostSteps, holdBack);
-        Sweeps?.Flush();
-        return progress;
-    }
+    public override AdvanceStatus Advance(double target, long mostSteps, bool holdBack) =>
+        Mesh is null ? TakeSteps(target, mostSteps, holdBack) : FollowMesh(Mesh, target, mostSteps, holdBack);
 
     public override void Save(IDictionary<string, object> memory)
     {
@@ -78,28 +63,38 @@ internal abstract class FixedStepper : Integrator
     {
         double exact = (target - anchor) / Length;
         double nearest = Math.Round(exact);
-        bool whole = Math.Abs(exact - nearest) <= Math.Min(WholeStepSlack * Math.Max(nearest, 1), LargestSlack);
-        for (double last = whole ? nearest : Math.Floor(exact); count < last; count++, Steps++)
+        bool isWhole = Math.Abs(exact - nearest) <= Math.Min(WholeStepSlack * Math.Max(nearest, 1), LargestSlack);
+        double wholeSteps = isWhole ? nearest : Math.Floor(exact);
+        while (count < wholeSteps)
         {
-            if (mostSteps-- == 0)
+            if (mostSteps == 0)
             {
                 return AdvanceStatus.Paused;
             }
 
-            TakeOne(Clock(count), Length, Time = Clock(count + 1));
+            Time = Clock(count + 1);
+            Take(Clock(count), Length, Time);
+            count++;
+            Steps++;
+            mostSteps--;
         }
 
-        if (!whole)
+        if (!isWhole)
         {
-            if (holdBack || mostSteps == 0)
+            if (holdBack)
             {
-                return holdBack ? AdvanceStatus.HeldBack : AdvanceStatus.Paused;
+                return AdvanceStatus.HeldBack;
             }
 
-            TakeOne(Clock(count), target - Clock(count), target);
+            if (mostSteps == 0)
+            {
+                return AdvanceStatus.Paused;
+            }
+
+            Take(Clock(count), target - Clock(count), target);
             anchor = target;
             count = 0;
-            Steps = Steps + 1;
+            Steps++;
         }
 
         Time = target;
@@ -109,36 +104,32 @@ internal abstract class FixedStepper : Integrator
     /// <summary>A target between two times of the mesh splits their step.</summary>
     private AdvanceStatus FollowMesh(IReadOnlyList<double> mesh, double target, long mostSteps, bool holdBack)
     {
-        for (; Time < target; Steps++)
+        while (Time < target)
         {
             double next = mesh[(int)count + 1];
             bool meets = Math.Abs(next - target) <= WholeStepSlack * next;
             bool splits = next > target && !meets;
-            if (mostSteps-- == 0 || (splits && holdBack))
+            if (mostSteps == 0)
             {
-                return mostSteps < 0 ? AdvanceStatus.Paused : AdvanceStatus.HeldBack;
+                return AdvanceStatus.Paused;
+            }
+
+            if (splits && holdBack)
+            {
+                return AdvanceStatus.HeldBack;
             }
 
             double from = Math.Max(anchor, mesh[(int)count]);
             double to = splits ? target : next;
-            TakeOne(from, to - from, to);
+            Take(from, to - from, to);
             Time = meets ? target : to;
             anchor = to;
-            count = splits ? count : count + 1;
+            count += splits ? 0 : 1;
+            Steps++;
+            mostSteps--;
         }
 
         return AdvanceStatus.Reached;
-    }
-
-    private void TakeOne(double from, double length, double to)
-    {
-        if (Noise is not null)
-        {
-            Sweeps?.Flush();
-            Noise.Draw(Steps, from, length);
-        }
-
-        Take(from, length, to);
     }
 
     private double Clock(long steps) => anchor + steps * Length;

@@ -1,4 +1,3 @@
-using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Storage;
 
@@ -15,12 +14,9 @@ internal enum AdvanceStatus
     HeldBack,
 }
 
-/// <summary>Advances a solution. Where it pauses has no effect on the steps that it takes.</summary>
+/// <summary>Chooses steps, and takes them. Where it pauses has no effect on the steps that it takes.</summary>
 internal abstract class Integrator
 {
-    protected static readonly RuntimeScalar Step = new("dt");
-    protected static readonly RuntimeScalar NextTime = new("t_next");
-
     public double Time { get; protected set; }
 
     public long Steps { get; protected set; }
@@ -28,13 +24,13 @@ internal abstract class Integrator
     /// <summary>The steps that are best taken without a pause.</summary>
     public virtual int Stride => 1;
 
-    /// <summary>Fields besides the state that an exact restart needs.</summary>
-    public virtual IReadOnlyList<Port> History => [];
+    /// <summary>The vectors besides the solution that an exact restart needs.</summary>
+    public virtual IEnumerable<StoredField> History => [];
 
-    /// <summary>Such arrays of other shapes, which may change.</summary>
+    /// <summary>The arrays of other shapes that an exact restart needs.</summary>
     public virtual IEnumerable<GlobalArray> Arrays => [];
 
-    /// <summary>Gives <see cref="Arrays"/> the shapes that they have in a checkpoint.</summary>
+    /// <summary>Gives the history and the arrays the sizes that they have in a checkpoint.</summary>
     public virtual void Expect(IReadOnlyDictionary<string, object> memory) { }
 
     /// <summary>Goes back to t = 0.</summary>
@@ -44,11 +40,14 @@ internal abstract class Integrator
         Steps = 0;
     }
 
+    /// <summary>Collective. The solution was replaced from outside, at the present time.</summary>
+    public virtual void SolutionChanged() { }
+
     /// <summary>Collective.</summary>
     /// <param name="holdBack">Stop before a step that would differ if the target were later.</param>
     public abstract AdvanceStatus Advance(double target, long mostSteps, bool holdBack);
 
-    /// <summary>Adds all that an exact restart needs, besides the state itself.</summary>
+    /// <summary>Adds the numbers that an exact restart needs.</summary>
     public virtual void Save(IDictionary<string, object> memory)
     {
         memory["time"] = Time;
@@ -66,8 +65,8 @@ internal abstract class Integrator
 }
 
 /// <summary>No step is short enough. All ranks throw it together.</summary>
-/// <param name="trouble">A formula for each component that is largest, or NaN, where the trouble is.</param>
-internal sealed class StalledException(IReadOnlyList<Expr> trouble) : Exception
+/// <param name="trouble">A vector that is largest, or NaN, where the trouble is.</param>
+internal sealed class StalledException(Field trouble) : Exception
 {
-    public IReadOnlyList<Expr> Trouble => trouble;
+    public Field Trouble => trouble;
 }

@@ -16,7 +16,7 @@ internal sealed class DeflatedSeries : IMatrixFunction
 {
     private const double MostTerms = 1e6;
 
-    private readonly Vectors vectors;
+    private readonly VectorSpace vectors;
     private readonly Pencil pencil;
     private readonly SeriesSettings settings;
     private readonly Remarks remarks;
@@ -64,17 +64,17 @@ internal sealed class DeflatedSeries : IMatrixFunction
         solver = new ConjugateGradients(vectors, Multiply, pencil.SolveMass);
     }
 
-    public void Begin(Field vector) => vectors.Blend(given, 0, 1, vector);
+    public void Begin(Field vector) => vectors.Copy(vector, given);
 
     public void Add(Exponent exponent, IReadOnlyList<Summand> summands)
     {
         this.exponent = exponent;
         CountTerms();
-        vectors.Blend(rest, 0, 1, given);
+        vectors.Copy(given, rest);
         double[] shares = Deflate(rest);
         pencil.Mass!(rest, given);
-        vectors.Clear(solution);
-        if (vectors.Largest(given) > 0 && !solver.Solve(given, solution, settings.Tolerance))
+        vectors.Zero(solution);
+        if (vectors.MaxNorm(given) > 0 && !solver.Solve(given, solution, settings.Tolerance))
         {
             throw new RunException(
                 $"Conjugate gradients on the series did not converge: after {Wording.Count(solver.Iterations, "iteration")} the relative residual was "
@@ -85,10 +85,10 @@ internal sealed class DeflatedSeries : IMatrixFunction
         iterations += solver.Iterations;
         foreach (((double value, Field vector), double share) in pairs.Zip(shares))
         {
-            vectors.Blend(solution, 1, share / (1 - exponent.At(value).Real), vector);
+            vectors.Axpy(share / (1 - exponent.At(value).Real), vector, solution);
         }
 
-        summands.ToList().ForEach(summand => vectors.Blend(summand.Sum, 1, summand.Factor, solution));
+        summands.ToList().ForEach(summand => vectors.Axpy(summand.Factor, solution, summand.Sum));
     }
 
     public void Report(IDictionary<string, double> counts, string suffix)
@@ -138,7 +138,7 @@ internal sealed class DeflatedSeries : IMatrixFunction
         double[] shares = [.. pairs.Select(pair => vectors.Dot(pair.Vector, work))];
         foreach (((_, Field known), double share) in pairs.Zip(shares))
         {
-            vectors.Blend(vector, 1, -share, known);
+            vectors.Axpy(-share, known, vector);
         }
 
         return shares;
@@ -147,23 +147,23 @@ internal sealed class DeflatedSeries : IMatrixFunction
     /// <summary>M(1 − Z), which is symmetric.</summary>
     private void Multiply(Field from, Field to)
     {
-        vectors.Blend(term, 0, 1, from);
-        vectors.Blend(sum, 0, 1, from);
+        vectors.Copy(from, term);
+        vectors.Copy(from, sum);
         for (int j = 1; j <= terms; j++)
         {
             double factor = (exponent.Power - j + 1) / j;
             pencil.Stiffness(term, work);
             pencil.SolveMass(work, spare);
-            vectors.Blend(term, -factor, factor * 2 / top, spare);
-            vectors.Blend(sum, 1, 1, term);
+            vectors.Axpby(factor * 2 / top, spare, -factor, term);
+            vectors.Axpy(1, term, sum);
         }
 
         Deflate(sum);
-        vectors.Blend(
-            sum,
-            exponent.Time * exponent.Diffusion * Math.Pow(top / 2, exponent.Power),
+        vectors.Axpby(
             1 - exponent.Time * exponent.Linear,
-            from
+            from,
+            exponent.Time * exponent.Diffusion * Math.Pow(top / 2, exponent.Power),
+            sum
         );
         pencil.Mass!(sum, to);
     }

@@ -16,7 +16,7 @@ internal sealed class Eigenpairs
     private const int FilterDegree = 12;
     private const double Tolerance = 1e-13;
 
-    private readonly Vectors vectors;
+    private readonly VectorSpace vectors;
     private readonly Pencil pencil;
     private readonly Field work;
     private readonly Field spare;
@@ -80,7 +80,7 @@ internal sealed class Eigenpairs
     {
         pencil.Stiffness(vector, work);
         pencil.Mass!(vector, spare);
-        vectors.Blend(work, 1, -value, spare);
+        vectors.Axpy(-value, spare, work);
         return vectors.Norm(work) / vectors.Norm(spare);
     }
 
@@ -88,16 +88,16 @@ internal sealed class Eigenpairs
     private void Filter(Field vector, double edge)
     {
         Field before = turned[0];
-        vectors.Clear(before);
+        vectors.Zero(before);
         for (int degree = 1; degree <= FilterDegree; degree++)
         {
             double twice = degree == 1 ? 1 : 2;
             pencil.Stiffness(vector, work);
             pencil.SolveMass(work, spare);
-            vectors.Blend(spare, twice * 2 / edge, -twice, vector);
-            vectors.Blend(spare, 1, -1, before);
-            vectors.Blend(before, 0, 1, vector);
-            vectors.Blend(vector, 0, 1, spare);
+            vectors.Axpby(-twice, vector, twice * 2 / edge, spare);
+            vectors.Axpy(-1, before, spare);
+            vectors.Copy(vector, before);
+            vectors.Copy(spare, vector);
         }
     }
 
@@ -110,11 +110,11 @@ internal sealed class Eigenpairs
             for (int pass = 0; pass < 2; pass++)
             {
                 pencil.Mass!(vector, work);
-                Array.ForEach(block[..j], earlier => vectors.Blend(vector, 1, -vectors.Dot(earlier, work), earlier));
+                Array.ForEach(block[..j], earlier => vectors.Axpy(-vectors.Dot(earlier, work), earlier, vector));
             }
 
             pencil.Mass!(vector, work);
-            vectors.Blend(vector, 0, 1 / Math.Sqrt(vectors.Dot(vector, work)), vector);
+            vectors.Scale(1 / Math.Sqrt(vectors.Dot(vector, work)), vector, vector);
             pencil.Stiffness(vector, work);
             for (int i = 0; i <= j; i++)
             {
@@ -131,7 +131,7 @@ internal sealed class Eigenpairs
         {
             for (int i = 0; i < block.Length; i++)
             {
-                vectors.Blend(turned[j], i == 0 ? 0 : 1, eigen.EigenVectors[i, order[j]], block[i]);
+                vectors.Axpby(eigen.EigenVectors[i, order[j]], block[i], i == 0 ? 0 : 1, turned[j]);
             }
         }
 

@@ -1,6 +1,5 @@
 using System.Numerics;
 using RDHpc.Kernels;
-using RDHpc.Numerics.Integrators;
 
 namespace RDHpc.Numerics.MatrixFunctions;
 
@@ -12,8 +11,8 @@ internal readonly record struct Exponent(double Time, double Diffusion, double P
         Time * (Linear - Diffusion * (Power == 1 || eigenvalue == 0 ? eigenvalue : Complex.Pow(eigenvalue, Power)));
 }
 
-/// <summary>Adds factor·weight(Z)·b to a sum.</summary>
-internal readonly record struct Summand(Weight Weight, double Factor, Field Sum);
+/// <summary>Adds factor·function(Z)·b to a sum.</summary>
+internal readonly record struct Summand(Func<Complex, Complex> Function, double Factor, Field Sum);
 
 /// <summary>Applies functions of an operator to one vector b after another. All methods are collective.</summary>
 internal interface IMatrixFunction

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using MathNet.Numerics.LinearAlgebra;
 using RDHpc.Kernels;
 using RDHpc.Numerics.Solvers;
@@ -8,10 +9,8 @@ namespace RDHpc.Numerics.MatrixFunctions;
 /// The rational Arnoldi process (Ruhe 1984): vectors V that are orthonormal under M, and B = VᵀSV. Each new one comes
 /// from the last by A, for a pole at infinity, or by (A − pole)⁻¹. All methods are collective.
 /// </summary>
-/// <remarks>
-/// The fields have length 1, which the fixed-point inner products need, and the scales make them so under M.
-/// </remarks>
-internal sealed class KrylovBasis(Vectors vectors)
+/// <remarks>The fields have the Euclidean length 1, and the scales give them that length under M.</remarks>
+internal sealed class KrylovBasis(VectorSpace vectors)
 {
     // What is left of a vector that the basis already spans.
     private const double Spanned = 1e-13;
@@ -44,8 +43,8 @@ internal sealed class KrylovBasis(Vectors vectors)
         scales.Clear();
         borders.Clear();
         recurrences.Clear();
-        vectors.Blend(vectors.GetOrCreate(fields, 0), 0, 1, first);
-        IsInvariant = vectors.Largest(first) == 0;
+        vectors.Copy(first, vectors.GetOrCreate(fields, 0));
+        IsInvariant = vectors.MaxNorm(first) == 0;
         Size = IsInvariant ? 0 : Admit();
     }
 
@@ -72,7 +71,7 @@ internal sealed class KrylovBasis(Vectors vectors)
                 double[] found = IsShort ? borders[^1].Column : Products(Weighed(next));
                 for (int i = IsShort ? Math.Max(Count - 2, 0) : 0; i < Count; i++)
                 {
-                    vectors.Blend(next, 1, -found[i] * scales[i], fields[i]);
+                    vectors.Axpy(-found[i] * scales[i], fields[i], next);
                     parts[i] += found[i];
                 }
             }
@@ -100,7 +99,7 @@ internal sealed class KrylovBasis(Vectors vectors)
     {
         for (int i = 0; i < coordinates.Count; i++)
         {
-            vectors.Blend(sum, 1, factor * coordinates[i] * scales[i], fields[i]);
+            vectors.Axpy(factor * coordinates[i] * scales[i], fields[i], sum);
         }
     }
 
@@ -109,7 +108,7 @@ internal sealed class KrylovBasis(Vectors vectors)
     {
         Field vector = fields[Count];
         double length = known ?? vectors.Norm(fields[Count]);
-        vectors.Blend(vector, 0, 1 / length, vector);
+        vectors.Scale(1 / length, vector, vector);
         scales.Add(pencil.Mass is null ? 1 : 1 / Math.Sqrt(vectors.Dot(vector, Weighed(vector))));
         Field image = ImageOf(Count - 1);
         pencil.Stiffness(vector, image);
@@ -139,7 +138,7 @@ internal sealed class KrylovBasis(Vectors vectors)
     private double[] Products(Field vector)
     {
         double[] products = new double[Count];
-        vectors.Project(vector, fields, products);
+        vectors.MultiDot(vector, CollectionsMarshal.AsSpan(fields), products);
         return [.. products.Zip(scales, (product, scale) => product * scale)];
     }
 

@@ -21,7 +21,7 @@ internal static class NullTreatment
     public static Pencil Shifted(Spectrum spectrum, double theta)
     {
         Pencil plain = spectrum.Pencil;
-        Vectors vectors = spectrum.Vectors;
+        VectorSpace vectors = spectrum.Vectors;
         Field z = spectrum.Stationary;
         Field rest = vectors.Create();
         return plain with
@@ -29,7 +29,7 @@ internal static class NullTreatment
             Stiffness = (from, to) =>
             {
                 plain.Stiffness(from, to);
-                vectors.Blend(to, 1, theta * spectrum.Amount(from), z);
+                vectors.Axpy(theta * spectrum.Amount(from), z, to);
             },
 
             // Sherman and Morrison's formula cancels for a tiny shift, and such a solve magnifies what rounding leaves
@@ -37,10 +37,10 @@ internal static class NullTreatment
             Solve = (shift, from, to) =>
             {
                 double amount = spectrum.Amount(from);
-                vectors.Blend(rest, 0, 1, from);
-                vectors.Blend(rest, 1, -amount, z);
+                vectors.Copy(from, rest);
+                vectors.Axpy(-amount, z, rest);
                 plain.Solve(shift, rest, to);
-                vectors.Blend(to, 1, amount / (theta + shift) - spectrum.Amount(to), z);
+                vectors.Axpy(amount / (theta + shift) - spectrum.Amount(to), z, to);
             },
         };
     }
@@ -52,7 +52,7 @@ internal static class NullTreatment
     public static (Pencil Pencil, Action<Field> Reflect) Reflected(Spectrum spectrum)
     {
         Pencil plain = spectrum.Pencil;
-        Vectors vectors = spectrum.Vectors;
+        VectorSpace vectors = spectrum.Vectors;
         Field first = spectrum.Create(node => node == 0 ? 1 : 0);
         Field normal = spectrum.Create(node => (node == 0 ? 1 : 0) - 1 / Math.Sqrt(spectrum.Unknowns));
         Field copy = vectors.Create();
@@ -61,15 +61,15 @@ internal static class NullTreatment
         {
             Stiffness = (from, to) => Between(plain.Stiffness, from, to),
             Solve = (shift, from, to) => Between((inner, result) => plain.Solve(shift, inner, result), from, to),
-            Clean = vector => vectors.Blend(vector, 1, -vectors.Dot(first, vector), first),
+            Clean = vector => vectors.Axpy(-vectors.Dot(first, vector), first, vector),
         };
         return (reflected, Reflect);
 
-        void Reflect(Field vector) => vectors.Blend(vector, 1, -2 * vectors.Dot(normal, vector) / square, normal);
+        void Reflect(Field vector) => vectors.Axpy(-2 * vectors.Dot(normal, vector) / square, normal, vector);
 
         void Between(LinearMap map, Field from, Field to)
         {
-            vectors.Blend(copy, 0, 1, from);
+            vectors.Copy(from, copy);
             Reflect(copy);
             map(copy, to);
             Reflect(to);

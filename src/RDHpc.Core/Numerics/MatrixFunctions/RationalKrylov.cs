@@ -22,7 +22,7 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
     private const double ShortReach = 8000;
     private const double LongReach = 100;
 
-    private readonly Vectors vectors = spectrum.Vectors;
+    private readonly VectorSpace vectors = spectrum.Vectors;
     private readonly KrylovBasis basis = new(spectrum.Vectors);
     private readonly Field given = spectrum.Vectors.Create();
     private readonly Field work = spectrum.Vectors.Create();
@@ -37,7 +37,7 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
 
     public void Begin(Field vector)
     {
-        vectors.Blend(given, 0, 1, vector);
+        vectors.Copy(vector, given);
         built = null;
     }
 
@@ -48,8 +48,8 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
         if (Choose(exponent) is var poles && poles != built)
         {
             amount = zero == NullChoice.None ? 0 : spectrum.Amount(given);
-            vectors.Blend(work, 0, 1, given);
-            vectors.Blend(work, 1, removes ? -amount : 0, removes ? spectrum.Stationary : given);
+            vectors.Copy(given, work);
+            vectors.Axpy(removes ? -amount : 0, removes ? spectrum.Stationary : given, work);
             reflect?.Invoke(work);
             pencil.Clean?.Invoke(work);
             basis.Begin(pencil, work, Sequence(poles.Choice, poles.Pole));
@@ -60,7 +60,7 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
 
         Func<Complex, Complex>[] functions =
         [
-            .. summands.Select(summand => (Func<Complex, Complex>)(value => summand.Weight.At(exponent.At(value)))),
+            .. summands.Select(summand => (Func<Complex, Complex>)(value => summand.Function(exponent.At(value)))),
         ];
         Column[] results =
             basis.Count == 0
@@ -72,13 +72,13 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
                 );
         foreach ((int i, Summand summand) in summands.Index())
         {
-            vectors.Clear(work);
+            vectors.Zero(work);
             basis.AddTo(work, basis.Size, results.ElementAtOrDefault(i) ?? Column.Build.Dense(0));
             reflect?.Invoke(work);
             double kept = amount * functions[i](0).Real;
             if (zero == NullChoice.Corrected && settings.Zero == NullChoice.Auto)
             {
-                vectors.Blend(work, 1, (kept - spectrum.Amount(work)) / spectrum.Amount(spectrum.Ones), spectrum.Ones);
+                vectors.Axpy((kept - spectrum.Amount(work)) / spectrum.Amount(spectrum.Ones), spectrum.Ones, work);
             }
             else if (zero != NullChoice.None)
             {
@@ -86,10 +86,10 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
                     zero == NullChoice.Shift ? amount * functions[i](Theta).Real
                     : removes ? 0
                     : spectrum.Amount(work);
-                vectors.Blend(work, 1, kept - present, spectrum.Stationary);
+                vectors.Axpy(kept - present, spectrum.Stationary, work);
             }
 
-            vectors.Blend(summand.Sum, 1, summand.Factor, work);
+            vectors.Axpy(summand.Factor, work, summand.Sum);
         }
     }
 

@@ -14,7 +14,7 @@ namespace RDHpc.Numerics.MatrixFunctions;
 /// Sets a field from a function of each unknown's own number, and to 0 where it is prescribed.
 /// </param>
 internal sealed class Spectrum(
-    Vectors vectors,
+    VectorSpace vectors,
     Pencil pencil,
     bool isClosed,
     long unknowns,
@@ -31,7 +31,7 @@ internal sealed class Spectrum(
     private double? highest;
     private double? lowest;
 
-    public Vectors Vectors => vectors;
+    public VectorSpace Vectors => vectors;
 
     public Pencil Pencil => pencil;
 
@@ -43,7 +43,7 @@ internal sealed class Spectrum(
 
     /// <summary>The operator on the vectors of amount 0, where it has no eigenvalue 0.</summary>
     public Pencil Projected =>
-        isClosed ? pencil with { Clean = vector => vectors.Blend(vector, 1, -Amount(vector) / Volume, Ones) } : pencil;
+        isClosed ? pencil with { Clean = vector => vectors.Axpy(-Amount(vector) / Volume, Ones, vector) } : pencil;
 
     /// <summary>By modulus.</summary>
     public double Highest => highest ??= Dominant(null).Magnitude;
@@ -124,9 +124,9 @@ internal sealed class Spectrum(
             pencil.Stiffness(state, residual);
             Projected.Clean!(residual);
             pencil.Solve(TinyShift * Highest, residual, correction);
-            vectors.Blend(state, 1, -1, correction);
-            vectors.Blend(state, 0, 1 / Amount(state), state);
-            change = vectors.Largest(correction) / vectors.Largest(state);
+            vectors.Axpy(-1, correction, state);
+            vectors.Scale(1 / Amount(state), state, state);
+            change = vectors.MaxNorm(correction) / vectors.MaxNorm(state);
         }
 
         if (change <= 1e-6)

@@ -1,3 +1,4 @@
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
@@ -13,21 +14,21 @@ internal sealed class FormulaPreconditioner : IPreconditioner
     private readonly Scalar[] held;
     private readonly LinearMap apply;
 
-    /// <param name="name">Tells it from the others of its block.</param>
+    /// <param name="name">Tells it from the others of its subdomain.</param>
     /// <param name="formulas">
     /// Is given a function that makes a symbol of a number, which is then taken once for each Jacobian.
     /// </param>
     public FormulaPreconditioner(
-        GridBlock block,
+        Subdomain subdomain,
         string name,
         Func<Func<Expr, RuntimeScalar>, IEnumerable<Expr>> formulas
     )
     {
         List<Expr> values = [];
         Expr[] written = [.. formulas(Hold)];
-        constants = new Measurements(block, values);
-        apply = Linearisation.Map(block, written);
-        held = [.. values.Select((_, i) => block.Scalars[Symbol(i)])];
+        constants = new Measurements(subdomain, values);
+        apply = Linearisation.Map(subdomain, written);
+        held = [.. values.Select((_, i) => subdomain.Scalars[Symbol(i)])];
 
         RuntimeScalar Symbol(int index) => new($"preconditioner {name} {index}");
 

@@ -188,13 +188,13 @@ internal sealed class GeometricMultigrid : IPreconditioner
             Linearisation.Compile(
                 block,
                 Output,
-                defects.Select((value, row) => If(jacobian.System.IsPrescribed[row], 0, weights[row] * value))
+                defects.Select((value, row) => If(jacobian.System.IsDirichlet[row], 0, weights[row] * value))
             )
         );
 
         IEnumerable<Expr> Relax(IEnumerable<Expr> values) =>
             jacobian
                 .SolveAtPoint(values)
-                .Select((change, row) => If(jacobian.System.IsPrescribed[row], 1, damping) * change);
+                .Select((change, row) => If(jacobian.System.IsDirichlet[row], 1, damping) * change);
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 
@@ -7,7 +8,7 @@ namespace RDHpc.Numerics.Solvers;
 /// Restarted GMRES (Saad and Schultz 1986), preconditioned on the right. Classical Gram-Schmidt takes one reduction for
 /// all products of an iteration. Vectors are allocated when first needed.
 /// </summary>
-internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap? precondition, int restart = Gmres.Restart)
+internal sealed class Gmres(VectorSpace vectors, LinearMap apply, LinearMap? precondition, int restart = Gmres.Restart)
     : KrylovSolver
 {
     public const int Restart = 30;
@@ -22,6 +23,7 @@ internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap? precond
     private readonly double[] sines = new double[restart];
     private readonly double[] reduced = new double[restart + 1];
     private readonly double[] again = new double[restart];
+    private readonly double[] coefficients = new double[restart];
 
     public override string Name => "GMRES";
 
@@ -30,13 +32,14 @@ internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap? precond
     public override bool Solve(Field rightSide, Field solution, double tolerance)
     {
         double size = vectors.Norm(rightSide);
-        vectors.Clear(solution);
-        vectors.Blend(vectors.GetOrCreate(basis, 0), 0, 1 / size, rightSide);
+        vectors.Zero(solution);
+        vectors.Scale(1 / size, rightSide, vectors.GetOrCreate(basis, 0));
         Iterations = 0;
         Residual = 1;
         while (true)
         {
-            double before = reduced[0] = Residual;
+            double before = Residual;
+            reduced[0] = Residual;
             int count = 0;
             for (; count < restart && Residual > tolerance; count++, Iterations++)
             {
@@ -50,9 +53,9 @@ internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap? precond
             }
 
             apply(solution, basis[1]);
-            vectors.Blend(basis[1], -1 / size, 1 / size, rightSide);
+            vectors.Axpby(1 / size, rightSide, -1 / size, basis[1]);
             Residual = vectors.Norm(basis[1]);
-            vectors.Blend(basis[0], 0, 1 / Residual, basis[1]);
+            vectors.Scale(1 / Residual, basis[1], basis[0]);
         }
     }
 
@@ -69,37 +72,37 @@ internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap? precond
         if (restart > Restart)
         {
             Orthogonalise(next, again.AsSpan(0, j + 1));
-            HostRows.AddScaled(again.AsSpan(0, j + 1), 1, column.AsSpan(0, j + 1));
+            HostRows.Axpy(1, again.AsSpan(0, j + 1), column.AsSpan(0, j + 1));
         }
 
         double length = vectors.Norm(next);
         for (int i = 0; i < j; i++)
         {
-            (column[i], column[i + 1]) = (
-                cosines[i] * column[i] + sines[i] * column[i + 1],
-                cosines[i] * column[i + 1] - sines[i] * column[i]
-            );
+            double rotated = cosines[i] * column[i] + sines[i] * column[i + 1];
+            column[i + 1] = cosines[i] * column[i + 1] - sines[i] * column[i];
+            column[i] = rotated;
         }
 
         double diagonal = double.Hypot(column[j], length);
         cosines[j] = column[j] / diagonal;
         sines[j] = length / diagonal;
         column[j] = diagonal;
-        (reduced[j], reduced[j + 1]) = (cosines[j] * reduced[j], -sines[j] * reduced[j]);
+        reduced[j + 1] = -sines[j] * reduced[j];
+        reduced[j] *= cosines[j];
         Residual = Math.Abs(reduced[j + 1]);
         if (Residual > tolerance)
         {
-            vectors.Blend(next, 0, 1 / length, next);
+            vectors.Scale(1 / length, next, next);
         }
     }
 
     private void Orthogonalise(Field vector, Span<double> products)
     {
-        vectors.Project(vector, basis, products);
-        for (int i = 0; i < products.Length; i++)
-        {
-            vectors.Blend(vector, 1, -products[i], basis[i]);
-        }
+        Span<Field> known = CollectionsMarshal.AsSpan(basis);
+        vectors.MultiDot(vector, known, products);
+        Span<double> negated = coefficients.AsSpan(0, products.Length);
+        HostRows.Scale(products, -1, negated);
+        vectors.MultiAxpy(negated, known, vector);
     }
 
     private void AddCombination(Field solution, int count, double size)
@@ -112,7 +115,9 @@ internal sealed class Gmres(Vectors vectors, LinearMap apply, LinearMap? precond
                 reduced[i] -= weight * columns[j][i];
             }
 
-            vectors.Blend(solution, 1, weight * size, Directions[j]);
+            coefficients[j] = weight * size;
         }
+
+        vectors.MultiAxpy(coefficients.AsSpan(0, count), CollectionsMarshal.AsSpan(Directions), solution);
     }
 }

@@ -163,7 +163,7 @@ internal sealed class GridTransfer
                     }
                     else
                     {
-                        HostRows.AddScaled(collected.AsSpan(start, length), weight, line.AsSpan(0, length));
+                        HostRows.Axpy(weight, collected.AsSpan(start, length), line.AsSpan(0, length));
                     }
                 }
             }

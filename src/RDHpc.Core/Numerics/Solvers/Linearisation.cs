@@ -1,3 +1,4 @@
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
@@ -8,8 +9,8 @@ namespace RDHpc.Numerics.Solvers;
 /// <summary>Equations R = 0 for some components of a field, on one grid.</summary>
 /// <param name="Port">The field. Its other components count as known.</param>
 /// <param name="Residuals">One for each unknown component, weighted by the cell's volume.</param>
-/// <param name="IsPrescribed">For each, true where the equation only sets the value.</param>
-internal sealed record GridSystem(Port Port, int[] Components, Expr[] Residuals, Expr[] IsPrescribed);
+/// <param name="IsDirichlet">For each, true where the equation only sets the value.</param>
+internal sealed record GridSystem(Port Port, int[] Components, Expr[] Residuals, Expr[] IsDirichlet);
 
 /// <summary>
 /// The slope of one residual by one unknown at an offset. Rows and columns count the unknown components.
@@ -110,18 +111,16 @@ internal sealed class Linearisation
         return Elimination.Solve(rows, (_, pivot) => 1 / pivot);
     }
 
-    /// <summary>
-    /// A sweep with one formula per unknown. Small grids get one short kernel in place of several fast ones.
-    /// </summary>
-    public static Sweep Compile(GridBlock block, Port target, IEnumerable<Expr> values) =>
-        new(block, new Formula { Assignments = Formula.Assign(target, values), OptimiseForSize = block.Grid.IsSmall });
+    /// <inheritdoc cref="Subdomain.Compile"/>
+    public static Sweep Compile(Subdomain subdomain, Port target, IEnumerable<Expr> values) =>
+        subdomain.Compile(target, values);
 
     /// <summary>Formulas of <see cref="Input"/>, one for each component of the result.</summary>
-    public static LinearMap Map(GridBlock block, IEnumerable<Expr> values)
+    public static LinearMap Map(Subdomain subdomain, IEnumerable<Expr> values)
     {
-        Sweep sweep = Compile(block, Output, values);
-        Binding input = block.Workspace[Input];
-        Binding output = block.Workspace[Output];
+        Sweep sweep = Compile(subdomain, Output, values);
+        Binding input = subdomain.Workspace[Input];
+        Binding output = subdomain.Workspace[Output];
         return (from, to) =>
         {
             input.Field = from;

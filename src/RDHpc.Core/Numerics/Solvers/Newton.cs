@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
@@ -24,8 +25,8 @@ internal sealed class Newton
 
     private static readonly RuntimeScalar Length = new("line search");
 
-    private readonly GridBlock block;
-    private readonly Vectors vectors;
+    private readonly Subdomain subdomain;
+    private readonly VectorSpace vectors;
     private readonly IPreconditioner? preconditioner;
     private readonly KrylovSolver[] solvers;
     private readonly Sweep evaluate;
@@ -41,23 +42,23 @@ internal sealed class Newton
     private KrylovSolver? failedSolver;
 
     /// <param name="symmetric">Try conjugate gradients before GMRES.</param>
-    public Newton(GridBlock block, Linearisation jacobian, IPreconditioner? preconditioner, bool symmetric)
+    public Newton(Subdomain subdomain, Linearisation jacobian, IPreconditioner? preconditioner, bool symmetric)
     {
-        this.block = block;
+        this.subdomain = subdomain;
         this.preconditioner = preconditioner;
         isLinear = jacobian.IsLinear;
-        vectors = new Vectors(block, jacobian.Size);
+        vectors = new VectorSpace(subdomain, jacobian.Size);
         residual = vectors.Create();
         Correction = vectors.Create();
-        input = block.Workspace[Linearisation.Input];
-        output = block.Workspace[Linearisation.Output];
-        length = block.Scalars[Length];
-        evaluate = Linearisation.Compile(block, Linearisation.Output, jacobian.System.Residuals);
-        LinearMap multiply = Linearisation.Map(block, jacobian.Product);
-        magnitudes = new(() => Linearisation.Compile(block, Linearisation.Output, jacobian.Magnitudes));
+        input = subdomain.Workspace[Linearisation.Input];
+        output = subdomain.Workspace[Linearisation.Output];
+        length = subdomain.Scalars[Length];
+        evaluate = Linearisation.Compile(subdomain, Linearisation.Output, jacobian.System.Residuals);
+        LinearMap multiply = Linearisation.Map(subdomain, jacobian.Product);
+        magnitudes = new(() => Linearisation.Compile(subdomain, Linearisation.Output, jacobian.Magnitudes));
         Element[] unknowns = [.. jacobian.System.Components.Select(k => jacobian.System.Port[k])];
         move = new Sweep(
-            block,
+            subdomain,
             new Formula
             {
                 Assignments =
@@ -71,9 +72,7 @@ internal sealed class Newton
             }
         );
         sizes = new Totals(Combine.Max, 2 * unknowns.Length);
-        LinearMap precondition = preconditioner is null
-            ? (from, to) => vectors.Blend(to, 0, 1, from)
-            : preconditioner.Apply;
+        LinearMap precondition = preconditioner is null ? (from, to) => vectors.Copy(from, to) : preconditioner.Apply;
         KrylovSolver gmres = new Gmres(vectors, multiply, precondition);
         solvers = symmetric ? [new ConjugateGradients(vectors, multiply, precondition), gmres] : [gmres];
     }
@@ -86,9 +85,11 @@ internal sealed class Newton
     /// <summary>What went wrong in the last solve, if it failed.</summary>
     public string Diagnosis =>
         (failedSolver?.Diagnosis ?? "Newton's method did not converge.")
-        + $" Newton's last residuals were {string.Join(", ", history.TakeLast(5).Select(norm => Wording.Number(norm, 3)))}.";
+        + (history.Count == 0 ? "" : $" Newton's last residuals were {LastResiduals}.");
 
     public bool LinearSolveFailed => failedSolver is not null;
+
+    private string LastResiduals => string.Join(", ", history.TakeLast(5).Select(norm => Wording.Number(norm, 3)));
 
     /// <summary>
     /// Collective. Succeeds once the residual has fallen by the tolerance or to rounding, or a whole correction is
@@ -100,7 +101,8 @@ internal sealed class Newton
         failedSolver = null;
         double norm = Evaluate();
         double goal = Math.Max(tolerance * norm, 1e-290);
-        for (history.Add(norm); norm > goal && history.Count <= MostIterations; history.Add(norm))
+        history.Add(norm);
+        while (norm > goal && history.Count <= MostIterations)
         {
             Counts.NewtonIterations++;
             preconditioner?.Update();
@@ -127,6 +129,7 @@ internal sealed class Newton
             }
 
             norm = lower;
+            history.Add(norm);
         }
 
         return norm <= goal;
@@ -137,7 +140,7 @@ internal sealed class Newton
     {
         if (vectors.Norm(rightSide) < 1e-290)
         {
-            vectors.Clear(Correction);
+            vectors.Zero(Correction);
             return true;
         }
 
@@ -161,12 +164,14 @@ internal sealed class Newton
         double share = 1;
         for (int halvings = 0; halvings < MostHalvings; halvings++)
         {
-            if (Evaluate() is var trial && trial <= (1 - SufficientDecrease * share) * norm)
+            double trial = Evaluate();
+            if (trial <= (1 - SufficientDecrease * share) * norm)
             {
                 return trial;
             }
 
-            Move(-(share /= 2));
+            share /= 2;
+            Move(-share);
         }
 
         return null;
@@ -179,12 +184,13 @@ internal sealed class Newton
     {
         output.Field = Correction;
         magnitudes.Value.Run();
-        return MachineEpsilon * vectors.Norm(Correction) is var floor && double.IsFinite(floor) ? floor : 0;
+        double floor = MachineEpsilon * vectors.Norm(Correction);
+        return double.IsFinite(floor) ? floor : 0;
     }
 
     private bool IsNegligible(double tolerance)
     {
-        sizes.AllReduce(block.Ranks);
+        sizes.AllReduce(subdomain.Ranks);
         double floor = 0;
         double worst = 0;
         for (int i = 0; i < sizes.Count; i += 2)

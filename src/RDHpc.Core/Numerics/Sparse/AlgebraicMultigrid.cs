@@ -70,11 +70,11 @@ internal sealed class AlgebraicMultigrid : IShiftedInverse
         if (coarse is var (restrict, prolong, inverse, coarseRightSide, correction))
         {
             matrix.Apply(solution, work);
-            HostRows.AddScaled(rightSide, -1, work);
+            HostRows.Axpy(-1, rightSide, work);
             restrict.Apply(work, coarseRightSide);
             inverse.Apply(coarseRightSide, correction);
             prolong.Apply(correction, work);
-            HostRows.AddScaled(work, -1, solution);
+            HostRows.Axpy(-1, work, solution);
         }
 
         foreach (double weight in Weights)

@@ -1,5 +1,5 @@
 using RDHpc.Diagnostics;
-using RDHpc.Domains.Grids;
+using RDHpc.Domains;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Numerics.Solvers;
@@ -7,7 +7,7 @@ using RDHpc.Numerics.Solvers;
 namespace RDHpc.Numerics.Sparse;
 
 /// <summary>
-/// The operator M⁻¹S on a block whose points are the unknowns, with the solves that go with it. Where a value is
+/// The operator M⁻¹S on a subdomain whose points are the unknowns, with the solves that go with it. Where a value is
 /// prescribed S is 0 and M is the identity, and vectors hold 0. All methods are collective.
 /// </summary>
 internal sealed class SparsePencil
@@ -18,7 +18,7 @@ internal sealed class SparsePencil
     private const double SmallestShift = 1e-14;
 
     private readonly HostRows rows;
-    private readonly Vectors vectors;
+    private readonly VectorSpace vectors;
     private readonly SparseProduct stiffness;
     private readonly SparseProduct? mass;
     private readonly Lazy<IShiftedInverse> inverse;
@@ -30,7 +30,7 @@ internal sealed class SparsePencil
 
     /// <param name="m">With the pattern of the other. Null for the identity.</param>
     public SparsePencil(
-        GridBlock block,
+        Subdomain subdomain,
         Ownership nodes,
         CsrMatrix s,
         CsrMatrix? m,
@@ -38,8 +38,8 @@ internal sealed class SparsePencil
         SparseSolver choice
     )
     {
-        rows = new HostRows(block.Workspace.Layout, 1);
-        vectors = new Vectors(block, 1);
+        rows = new HostRows(subdomain.Workspace.Layout, 1);
+        vectors = new VectorSpace(subdomain, 1);
         IsSymmetric = isSymmetric;
         stiffness = new(nodes, nodes, s);
         mass = m is null ? null : new(nodes, nodes, m);
@@ -81,7 +81,7 @@ internal sealed class SparsePencil
     {
         if (mass is null)
         {
-            vectors.Blend(to, 0, 1, from);
+            vectors.Copy(from, to);
         }
         else
         {
@@ -92,9 +92,9 @@ internal sealed class SparsePencil
     /// <summary>A value that is not finite is passed on, for the stepper to find.</summary>
     public void SolveMass(Field from, Field to)
     {
-        if (mass is null || vectors.Largest(from) is 0 or not < double.PositiveInfinity)
+        if (mass is null || vectors.MaxNorm(from) is 0 or not < double.PositiveInfinity)
         {
-            vectors.Blend(to, 0, 1, from);
+            vectors.Copy(from, to);
         }
         else
         {
@@ -117,7 +117,7 @@ internal sealed class SparsePencil
     public void Solve(Field from, Field to, double tolerance)
     {
         Solves++;
-        if (inverse.Value.IsExact || vectors.Largest(from) == 0)
+        if (inverse.Value.IsExact || vectors.MaxNorm(from) == 0)
         {
             Approximate(from, to);
             return;
@@ -140,6 +140,6 @@ internal sealed class SparsePencil
     {
         Stiffness(from, to);
         Mass(from, work.Value);
-        vectors.Blend(to, 1, shift, work.Value);
+        vectors.Axpy(shift, work.Value, to);
     }
 }

@@ -73,7 +73,7 @@ internal sealed unsafe class SparseProduct
     public void Shift(double multiple)
     {
         first.CopyTo(values, 0);
-        HostRows.AddScaled(second, multiple, values);
+        HostRows.Axpy(multiple, second, values);
     }
 
     /// <summary>Collective. The two may be the same.</summary>

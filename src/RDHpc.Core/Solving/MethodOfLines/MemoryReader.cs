@@ -2,7 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Files;
-using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Integrators.Implicit;
 
 namespace RDHpc.Solving.MethodOfLines;
 
@@ -52,27 +52,37 @@ internal static class MemoryReader
 
         bool isFull = kind?.Choice("exponentials", "full") == "full";
         remarks.NoteIdle(isFull ? [given] : [], "the full history");
-        double tolerance =
-            given is null ? 1e-10
-            : model.Solver.Number(given) is >= 1e-14 and <= 0.1 and var value ? value
-            : throw given.WrongKind("from 1e-14 to 0.1");
-        double recent =
-            (
-                model.Time.Mesh is { } mesh
-                    ? mesh.Zip(mesh.Skip(1), (from, to) => to - from).Min()
-                    : model.Time.Step ?? model.NaturalStep
-            ) / 2;
-        return new TimeMemory(
-            [.. model.Species.Select(species => species.TimeOrder)],
-            [.. model.Species.Select(species => species.Name)],
-            isFull ? null : new ExponentialSum(tolerance, recent),
-            recent
-        );
+        double tolerance = given is null ? 1e-10 : model.Solver.Number(given);
+        if (tolerance is not (>= 1e-14 and <= 0.1))
+        {
+            throw given!.WrongKind("from 1e-14 to 0.1");
+        }
+
+        double recent = ShortestStep(model) / 2;
+        ExponentialSum? sum = isFull ? null : new ExponentialSum(tolerance, recent);
+        int[] components = [.. model.Species.Where(one => one.TimeOrder != Expr.One).Select(one => one.Index)];
+        long fields = components.Length * FieldsAtEnd(model, sum);
+        return new TimeMemory(components, sum, recent, (int)(fields / model.Species.Count));
     }
 
-    /// <summary>The arrays that one component's history has at the end.</summary>
-    public static int Fields(Model model, TimeMemory memory) =>
-        memory.Sum is { } sum
-            ? sum.TermsUntil(model.Time.End) + sum.Slow
-            : (int)Math.Min(model.Time.Mesh?.Count ?? model.Time.End / (model.Time.Step ?? model.NaturalStep), 1e8);
+    private static double ShortestStep(Model model)
+    {
+        if (model.Time.Mesh is { } mesh)
+        {
+            return mesh.Zip(mesh.Skip(1), (from, to) => to - from).Min();
+        }
+
+        return model.Time.Step ?? model.NaturalStep;
+    }
+
+    /// <summary>The fields that one component's history has at the end.</summary>
+    private static long FieldsAtEnd(Model model, ExponentialSum? sum)
+    {
+        if (sum is not null)
+        {
+            return sum.TermsUntil(model.Time.End) + sum.Slow;
+        }
+
+        return (long)Math.Min(model.Time.Mesh?.Count ?? model.Time.End / ShortestStep(model), 1e8);
+    }
 }

@@ -1,0 +1,99 @@
+using RDHpc.Diagnostics;
+using RDHpc.Domains.Grids;
+using RDHpc.Expressions;
+using RDHpc.Models;
+using RDHpc.Numerics.Semidiscretizations;
+using static RDHpc.Expressions.Formulas;
+
+namespace RDHpc.Solving.MethodOfLines;
+
+/// <summary>Checks the user's step against a scheme's stability region, or chooses one, from the start of a run.</summary>
+internal sealed class StepChoice(Stepping stepping, FormulaSemidiscretization system, Remarks remarks)
+{
+    private const double Margin = 0.9;
+
+    private Model Model => stepping.Model;
+
+    /// <summary>Refuses the user's step, unless unstable ones are allowed.</summary>
+    public static void RefuseUnstable(Stepping stepping, double step, double limit, Remarks remarks)
+    {
+        TimeSettings time = stepping.Model.Time;
+        string subject = time.Mesh is null ? "time.step" : "The longest step";
+        string finding =
+            $"{(time.Source["step"] ?? time.Source["mesh"])!.Location}: {subject} = {Wording.Number(step)} is above the "
+            + $"stability limit of {stepping.Scheme.Name} for this model and grid, {Wording.Number(limit)}.";
+        if (!stepping.Model.Solver.AllowUnstable)
+        {
+            throw new InputException(
+                $"{finding} Use a shorter step, leave time.step out, or set solver.allow_unstable = true."
+            );
+        }
+
+        remarks.Warn("unstable", finding);
+    }
+
+    /// <summary>Collective. The largest finite value that an expression of the model has now.</summary>
+    public double Largest(Expr expression)
+    {
+        Expr value = system.Translate(expression);
+        if (value.DependsOn(Dependence.Space))
+        {
+            value = new Reduction(ReductionKind.Max, If(IsFinite(value), value, 0));
+        }
+
+        return new Measurements(system.Subdomain, [value]).Take()[0];
+    }
+
+    /// <summary>Collective. For an adaptive stepper it is the longest step.</summary>
+    /// <param name="spectralRadius">That of the transport of a species.</param>
+    public double Choose(Func<Species, double> spectralRadius)
+    {
+        RequireWellPosed();
+        if (stepping.Scheme.Region is not { } region)
+        {
+            return Model.Time.Step ?? double.PositiveInfinity;
+        }
+
+        double limit = double.IsFinite(region.Real) ? region.Real / Model.Species.Max(spectralRadius) : region.Real;
+        if (Model.Time.Step is { } step)
+        {
+            if (step > limit)
+            {
+                RefuseUnstable(stepping, step, limit, remarks);
+            }
+
+            return step;
+        }
+
+        if (limit == 0)
+        {
+            throw new InputException(
+                Model.StepLocation(),
+                $"No step of {stepping.Scheme.Name} is stable for waves that nothing damps. Use rk4 or dormand-prince."
+            );
+        }
+
+        double reactions = Model.Species.Max(species => Largest(Abs(Model.LocalRate(species).Partial(species.Symbol))));
+        double longest = Math.Min(Margin * limit, region.Accurate / reactions);
+
+        // A whole fraction of the natural step, so that output times are whole steps too.
+        return Model.NaturalStep / Math.Max(1, Math.Ceiling(Model.NaturalStep / longest));
+    }
+
+    /// <summary>Hyperdiffusion makes negative diffusion well-posed.</summary>
+    private void RequireWellPosed()
+    {
+        foreach (Species species in Model.Species)
+        {
+            bool mayBeNegative = Model.Solver.AllowUnstable || !species.Hyperdiffusion.IsZero;
+            if (!mayBeNegative && species.Diffusion.Any(d => Largest(-d) > 0))
+            {
+                throw new InputException(
+                    species.LocationOf("diffusion"),
+                    $"The diffusion of {species.Name} is negative at the start. That is ill-posed: keep it at 0 or "
+                        + "above, or set solver.allow_unstable = true."
+                );
+            }
+        }
+    }
+}
