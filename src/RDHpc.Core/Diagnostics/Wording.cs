@@ -85,7 +85,10 @@ internal static class Wording
                 }
             }
 
-            (before, previous, current) = (previous, current, before);
+            int[] spare = before;
+before = previous;
+previous = current;
+current = spare;
         }
 
         return previous[to.Length];

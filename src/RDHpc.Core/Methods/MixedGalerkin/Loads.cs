@@ -56,16 +56,20 @@ internal sealed class Loads(GridBlock block, Problem problem)
     /// <summary>Between two places in cells, against a line with these values there.</summary>
     private double Integral(double from, double to, double first, double last)
     {
-        (from, to, first, last) = to == Grid.Cells ? (to, from, last, first) : (from, to, first, last);
-        bool crowds = from == 0 || from == Grid.Cells;
+        // The points crowd towards the start, so a piece at the upper end is taken backwards.
+if (to == Grid.Cells)
+{
+return Integral(to, from, last, first);
+}
+
+bool crowds = from == 0 || from == Grid.Cells;
         double start = from == Grid.Cells ? Grid[0].Max : Grid[0].Min + from * Grid.Spacing(0);
         double length = (to - from) * Grid.Spacing(0);
         double sum = 0;
         for (int i = 0; i < nodes.Length; i++)
         {
-            (double share, double stretch) = crowds
-                ? (Math.Pow(nodes[i], 4), 4 * Math.Pow(nodes[i], 3))
-                : (nodes[i], 1);
+            double share = crowds ? Math.Pow(nodes[i], 4) : nodes[i];
+double stretch = crowds ? 4 * Math.Pow(nodes[i], 3) : 1;
             place[0] = Math.Clamp(
                 start + share * length,
                 Math.BitIncrement(Grid[0].Min),

@@ -54,30 +54,28 @@ internal sealed class MixedGalerkinSolver : ISolver
                 .Select(one => block.Array($"fields/{one.IntermediateName}", Intermediate[one.Species.Index])),
         ];
 
-        LinearStage? Integral(Problem problem) =>
-            problem.Exponent is { } exponent && matrices.Integral(exponent, vector) is var product
-                ? new(
-                    block,
-                    plan.Solver == LinearSolver.Direct ? plan.Solver : LinearSolver.Cg,
-                    new(product, product),
-                    null
-                )
-                : null;
+        LinearStage? Integral(Problem problem)
+{
+if (problem.Exponent is null)
+{
+return null;
+}
+
+Expr product = matrices.Integral(problem.Exponent, vector);
+LinearSolver solver = plan.Solver == LinearSolver.Direct ? plan.Solver : LinearSolver.Cg;
+return new(block, solver, new(product, product), null);
+}
 
         LinearStage? Derivative(Problem problem)
         {
-            LinearSolver solver =
-                plan.Solver != LinearSolver.Auto ? plan.Solver
-                : problem.IsSymmetric ? LinearSolver.Cg
-                : LinearSolver.Cgnr;
-            return problem.Order is null
-                ? null
-                : new(
-                    block,
-                    solver,
-                    Both(matrices.Derivative),
-                    plan.UsesCirculant ? Both(matrices.Preconditioner) : null
-                );
+            if (problem.Order is null)
+{
+return null;
+}
+
+LinearSolver automatic = problem.IsSymmetric ? LinearSolver.Cg : LinearSolver.Cgnr;
+LinearSolver solver = plan.Solver == LinearSolver.Auto ? automatic : plan.Solver;
+return new(block, solver, Both(matrices.Derivative), plan.UsesCirculant ? Both(matrices.Preconditioner) : null);
 
             Matrix Both(Func<Expr, Expr, Expr, Expr, Expr> product) =>
                 new(
@@ -106,7 +104,10 @@ internal sealed class MixedGalerkinSolver : ISolver
         block.SetRun(plan.Model, realisation);
         block.Scalars[RuntimeScalar.Time].Value = 0;
         Steps = 0;
-        Array.ForEach(stages, stage => stage.Loads.Fill());
+        foreach ((Loads loads, _, _) in stages)
+{
+loads.Fill();
+}
     }
 
     public AdvanceStatus Advance(double target, long mostSteps, bool holdBack)

@@ -24,7 +24,7 @@ internal enum DataRule
 internal sealed record Equation(Species Species, Expr Diffusion, Expr Drift, Expr Growth, Expr Source, Expr Initial)
 {
     /// <summary>The real numbers in one value.</summary>
-    public int Parts => Species.Cross is null ? 1 : 2;
+    public int Parts => Species.Partner is null ? 1 : 2;
 
     /// <summary>One value from the components of a port that start at this one.</summary>
     public Expr Read(Port port, int first = 0) =>

@@ -3,6 +3,8 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Solvers;
 using RDHpc.Parallel;
@@ -53,7 +55,7 @@ internal sealed class DoublingSolver : FixedStepper, ISolver
         block.Workspace.Allocate(Origin, 2 * equation.Parts);
         window = block.Workspace.Own(new Window(plan, block, remarks));
         transformed =
-            plan.Rule == DataRule.Weideman ? new WeidemanData(plan, block, equation.Initial, "initial", remarks) : null;
+            plan.Rule == DataRule.Weideman ? new WeidemanData(plan, block, equation.Initial, SpeciesKeys.Initial, remarks) : null;
         var doubled = new DoubledEquation(plan, plan.Grid);
         Expr u = equation.Read(RateEquations.State);
         initialise = new Sweep(
@@ -124,7 +126,8 @@ internal sealed class DoublingSolver : FixedStepper, ISolver
     {
         block.SetRun(plan.Model, realisation);
         window.Refresh();
-        block.Scalars[RuntimeScalar.Time].Value = block.Workspace.NanChecker.Time = 0;
+        block.Scalars[RuntimeScalar.Time].Value = 0;
+block.Workspace.NanChecker.Time = 0;
         block.Workspace.NanChecker.Clear();
         initialise.Run();
         FiniteChecks.RequireFiniteStart(plan.Model, block);
@@ -155,7 +158,7 @@ internal sealed class DoublingSolver : FixedStepper, ISolver
         first = (long)memory["window_first"];
         if (Length != plan.Step)
         {
-            throw plan.Model.Time.Source.Error(
+            throw new InputException(plan.Model.StepLocation(),
                 $"The checkpoint has steps of {Wording.Number(Length)}, which this end does not give. Set time.step to that."
             );
         }
@@ -208,15 +211,18 @@ internal sealed class DoublingSolver : FixedStepper, ISolver
     private void WarnOfWalls(double time)
     {
         block.Scalars[RuntimeScalar.Time].Value = time;
-        if (
-            plan.Grid.Walls.Any()
-            && atWalls.Take() is [var initial, var source]
-            && Math.Max(initial, source) > Vanishing
-        )
-        {
-            remarks.Warn(
-                "walls",
-                $"{plan.Equation.Species.LocationOf(initial > source ? "initial" : "source")}: At the ends this is {Wording.Number(Math.Max(initial, source), 2)} of its "
+        if (!plan.Grid.Walls.Any())
+{
+return;
+}
+
+ReadOnlySpan<double> shares = atWalls.Take();
+double initial = shares[0];
+double source = shares[1];
+if (Math.Max(initial, source) > Vanishing)
+{
+Key larger = initial > source ? SpeciesKeys.Initial : Source.Key;
+remarks.Warn("walls", $"{plan.Equation.Species.LocationOf(larger)}: At the ends this is {Wording.Number(Math.Max(initial, source), 2)} of its "
                     + "largest value, but the solution is held at 0 there. Near them the error may grow as the grid is refined. For the whole line, use a longer interval."
             );
         }

@@ -33,19 +33,24 @@ internal sealed unsafe record HalfLaplacian(bool IsDiscrete) : GridMap
             .. Enumerable
                 .Range(0, (int)transform.Modes.Whole.X)
                 .Select(place => basis.Wavenumber(place))
-                .Select(k =>
-                    (
-                        double.IsNaN(k) ? 0
-                        : IsDiscrete ? Discrete(k, block.Grid.Spacing(0))
-                        : Math.Abs(k)
-                    ) / basis.Gain
-                ),
+                .Select(k => Symbol(k) / basis.Gain),
         ];
         return (input, output) =>
         {
             transform.Connect(Tile.Of(block, input), Tile.Of(block, output));
             transform.Filter(Multiply);
         };
+
+// A wall's place holds no mode.
+double Symbol(double wavenumber)
+{
+if (double.IsNaN(wavenumber))
+{
+return 0;
+}
+
+return IsDiscrete ? Discrete(wavenumber, block.Grid.Spacing(0)) : Math.Abs(wavenumber);
+}
 
         void Multiply(in Tile line, in Tile result)
         {

@@ -59,7 +59,8 @@ internal sealed unsafe class OmegaCirculant(DoublingPlan plan, GridBlock block, 
             (Complex decaying, Complex growing) = Branches(scaled, i);
             Complex a =
                 ((lambda - decaying - growing) * u[i] + Step * v[i]) / ((lambda - decaying) * (lambda - growing));
-            (u[i], v[i]) = (a / Basis.Gain, (lambda * a - u[i]) / (Step * Basis.Gain));
+            v[i] = (lambda * a - u[i]) / (Step * Basis.Gain);
+u[i] = a / Basis.Gain;
         }
     }
 }

@@ -3,6 +3,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
+using RDHpc.Models.Keys;
 using RDHpc.Parallel;
 
 namespace RDHpc.Methods.SpectrumDoubling;
@@ -11,7 +12,7 @@ namespace RDHpc.Methods.SpectrumDoubling;
 /// Fills <see cref="DoubledEquation.Transformed"/> with Λw = H(w′) on the whole line, for a formula w.
 /// </summary>
 /// <param name="key">The species' key that gives it.</param>
-internal sealed class WeidemanData(DoublingPlan plan, GridBlock block, Expr data, string key, Remarks remarks)
+internal sealed class WeidemanData(DoublingPlan plan, GridBlock block, Expr data, Key key, Remarks remarks)
 {
     private const double Doubtful = 1e-6;
 
@@ -19,9 +20,7 @@ internal sealed class WeidemanData(DoublingPlan plan, GridBlock block, Expr data
     private readonly ScalarRoutine slopes = new(
         plan.Equation.Split(data.Along(0))
             .Select(slope =>
-                slope.Substitute(symbol =>
-                    symbol is Coordinate or RuntimeScalar ? new Slot(symbol is RuntimeScalar ? 1 : 0) : (Expr?)null
-                )
+                slope.Substitute(symbol => symbol switch { Coordinate => new Slot(0), RuntimeScalar => new Slot(1), _ => (Expr?)null, })
             ),
         block.Scalars
     );

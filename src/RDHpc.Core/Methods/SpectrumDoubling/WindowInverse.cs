@@ -79,7 +79,8 @@ internal abstract unsafe class WindowInverse(DoublingPlan plan, GridBlock block,
         {
             for (int i = 0; i < length; i++)
             {
-                (u[i], v[i]) = (Join(line, 0, i, sign), Join(line, parts, i, sign));
+                u[i] = Join(line, 0, i, sign);
+v[i] = Join(line, parts, i, sign);
             }
 
             Solve(

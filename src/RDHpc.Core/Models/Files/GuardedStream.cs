@@ -29,7 +29,12 @@ internal sealed class GuardedStream(Stream file) : Stream
 
     public override int Read(Span<byte> buffer)
     {
-        allowance = allowance >= buffer.Length ? allowance - buffer.Length : throw new InvalidDataException();
+        if (allowance < buffer.Length)
+{
+throw new InvalidDataException();
+}
+
+allowance -= buffer.Length;
         file.ReadExactly(buffer);
         return buffer.Length;
     }

@@ -15,7 +15,7 @@ internal static class TextFile
             byte[] buffer = new byte[1 << 16];
 
             // A pipe has no length to ask for.
-            while (file.Read(buffer) is > 0 and var count)
+            for (int count = file.Read(buffer); count > 0; count = file.Read(buffer))
             {
                 content.Write(buffer, 0, count);
                 if (content.Length > largestSize)

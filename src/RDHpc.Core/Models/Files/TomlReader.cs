@@ -32,7 +32,8 @@ internal sealed class TomlReader
         foreach (TableSyntaxBase header in document.Tables)
         {
             Setting parent = Descend(root, header.Name!, out string key, out Location place);
-            AddAll(header is TableArraySyntax ? Append(parent, key, place) : Open(parent, key, place), header.Items);
+            Setting table = header is TableArraySyntax ? Append(parent, key, place) : Open(parent, key, place);
+AddAll(table, header.Items);
         }
 
         return root;
@@ -80,7 +81,12 @@ internal sealed class TomlReader
         {
             case StringValueSyntax quoted:
                 ReadOnlySpan<char> raw = quoted.Token!.Text;
-                int opening = raw is ['"', '"', '"', ..] or ['\'', '\'', '\'', ..] ? (raw[3] == '\n' ? 4 : 3) : 1;
+                int opening = raw switch
+{
+['"', '"', '"', '\n', ..] or ['\'', '\'', '\'', '\n', ..] => 4,
+['"', '"', '"', ..] or ['\'', '\'', '\'', ..] => 3,
+_ => 1,
+};
                 return setting with { Value = quoted.Value!, Location = setting.Location.After(raw[..opening]) };
             case ArraySyntax array:
                 var sequence = new Sequence();
@@ -141,8 +147,13 @@ internal sealed class TomlReader
     private static Setting Append(Setting parent, string key, Location place)
     {
         Setting list = FindOrAdd(parent, key, place, new Sequence());
-        var item = new Setting(key, list.Path, new Table(), place, place);
-        (list.Value as Sequence ?? throw list.WrongKind($"a list of [[{list.Path}]] tables")).Items.Add(item);
+        if (list.Value is not Sequence sequence)
+{
+throw list.WrongKind($"a list of [[{list.Path}]] tables");
+}
+
+var item = new Setting(key, list.Path, new Table(), place, place);
+sequence.Items.Add(item);
         return item;
     }
 
@@ -151,7 +162,8 @@ internal sealed class TomlReader
         Setting? child = parent.Entries.FirstOrDefault(entry => entry.Key == key);
         if (child is null)
         {
-            ((Table)parent.Value).Entries.Add(child = new Setting(key, parent.Child(key), empty, place, place));
+            child = new Setting(key, parent.Child(key), empty, place, place);
+((Table)parent.Value).Entries.Add(child);
         }
 
         return child;

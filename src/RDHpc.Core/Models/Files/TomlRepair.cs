@@ -44,14 +44,14 @@ internal sealed partial class TomlRepair
                 Add(point >= 0 && !char.IsAsciiDigit(plain.ElementAtOrDefault(point + 1)) ? "0" : "");
                 Keep(plain[(point + 1)..]);
             }
-            else
-            {
-                Keep(
-                    piece.Groups["flag"].Success ? plain.ToLowerInvariant()
-                    : piece.Groups["space"].Success ? " "
-                    : piece.Value
-                );
-            }
+            else if (piece.Groups["flag"].Success)
+{
+Keep(plain.ToLowerInvariant());
+}
+else
+{
+Keep(piece.Groups["space"].Success ? " " : piece.Value);
+}
         }
 
         Text = text.Append(original, done, original.Length - done).ToString();
@@ -59,14 +59,22 @@ internal sealed partial class TomlRepair
         void Keep(string part)
         {
             line += part.AsSpan().Count('\n');
-            lineStart = part.LastIndexOf('\n') is >= 0 and var last ? text.Length + last + 1 : lineStart;
+            int lastBreak = part.LastIndexOf('\n');
+if (lastBreak >= 0)
+{
+lineStart = text.Length + lastBreak + 1;
+}
+
             text.Append(part);
         }
 
         void Add(string character)
         {
-            _ = character.Length > 0 && added.Add((line, text.Length - lineStart));
-            text.Append(character);
+            if (character.Length > 0)
+{
+added.Add((line, text.Length - lineStart));
+text.Append(character);
+}
         }
     }
 

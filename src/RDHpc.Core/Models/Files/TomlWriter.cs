@@ -15,18 +15,24 @@ internal static class TomlWriter
             string name = Key(section.Key);
             if (section.Value is Sequence list)
             {
-                list.Items.ForEach(item => WritePairs(text.Append($"\n[[{name}]]\n"), item.Entries));
+                foreach (Setting item in list.Items)
+{
+text.Append($"\n[[{name}]]\n");
+WritePairs(text, item.Entries);
+}
             }
             else if (section.Entries.Count > 0 && section.Entries.All(entry => entry.Value is Table))
             {
                 foreach (Setting entry in section.Entries)
                 {
-                    WritePairs(text.Append($"\n[{name}.{Key(entry.Key)}]\n"), entry.Entries);
+                    text.Append($"\n[{name}.{Key(entry.Key)}]\n");
+WritePairs(text, entry.Entries);
                 }
             }
             else
             {
-                WritePairs(text.Append($"\n[{name}]\n"), section.Entries);
+                text.Append($"\n[{name}]\n");
+WritePairs(text, section.Entries);
             }
         }
 
@@ -67,12 +73,8 @@ internal static class TomlWriter
             return number > 0 ? "inf" : "-inf";
         }
 
-        if (Wording.Tidy(number) is var digits && digits.AsSpan().ContainsAny('.', 'e'))
-        {
-            return digits;
-        }
-
-        return $"{digits}.0";
+        string digits = Wording.Tidy(number);
+return digits.AsSpan().ContainsAny('.', 'e') ? digits : $"{digits}.0";
     }
 
     private static string Quote(string text) => $"\"{string.Concat(text.Select(Escape))}\"";

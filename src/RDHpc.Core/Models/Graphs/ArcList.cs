@@ -97,7 +97,12 @@ internal sealed class ArcList(string path, GraphOptions options)
             IsMirrored
             || !(options.Directed ?? IsDirected ?? true)
             || (both.Length == keys.Length && larger.SequenceEqual(sums));
-        (keys, sums) = isSymmetric ? (both, larger) : (keys, sums);
+        if (isSymmetric)
+{
+keys = both;
+sums = larger;
+}
+
         int[] component = StrongComponents.Largest(Starts(keys, order.Length), [.. keys.Select(key => (int)key)]);
         long all = Math.Max(ClaimedNodes, order.Length);
         if (component.Length < all)
@@ -154,25 +159,38 @@ internal sealed class ArcList(string path, GraphOptions options)
         return (keys[..(last + 1)], values[..(last + 1)]);
     }
 
-    private static int[] Starts(long[] keys, int nodes) =>
-        [
-            .. Enumerable
-                .Range(0, nodes + 1)
-                .Select(node => Array.BinarySearch(keys, (long)node << 32) is var at && at < 0 ? ~at : at),
-        ];
+    private static int[] Starts(long[] keys, int nodes)
+{
+return [.. Enumerable.Range(0, nodes + 1).Select(FirstArcOf)];
+
+int FirstArcOf(int node)
+{
+int place = Array.BinarySearch(keys, (long)node << 32);
+return place < 0 ? ~place : place;
+}
+}
 
     private void Disconnected(int largest, long all, bool isSymmetric, string example)
     {
         string finding =
             $"is not {(isSymmetric ? "" : "strongly ")}connected: its largest component has {largest:N0} of {all:N0} nodes";
-        string undirected = isSymmetric ? "" : "domain.directed = false if the edges go both ways";
-        Notes.Add(
-            options.KeepsLargest && largest > 1
-                ? $"The graph in {path} {finding}. Only those are kept."
-                : throw new InputException(
-                    new Location(path),
-                    $"The graph {finding}, and {example}. Set {(largest > 1 ? $"domain.component = \"largest\" to keep only that{(isSymmetric ? "" : ", or ")}" : "")}{undirected}."
-                )
-        );
+        if (options.KeepsLargest && largest > 1)
+{
+Notes.Add($"The graph in {path} {finding}. Only those are kept.");
+return;
+}
+
+List<string> mends = [];
+if (largest > 1)
+{
+mends.Add("domain.component = \"largest\" to keep only that");
+}
+
+if (!isSymmetric)
+{
+mends.Add("domain.directed = false if the edges go both ways");
+}
+
+throw new InputException(new Location(path), $"The graph {finding}, and {example}. Set {string.Join(", or ", mends)}.");
     }
 }

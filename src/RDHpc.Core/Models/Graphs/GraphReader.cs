@@ -43,12 +43,8 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
     {
         var reader = new GraphReader(path, options);
         string text = TextFile.Decode(bytes);
-        long found =
-            text.TrimStart().StartsWith("%%MatrixMarket", StringComparison.OrdinalIgnoreCase) ? reader.ReadMatrix(text)
-            : reader.Rows(text).FirstOrDefault().Text is { } first && Adjacency().IsMatch(first)
-                ? reader.ReadAdjacency(text)
-            : reader.ReadEdges(text);
-        if (reader.claim is var (edges, line) && found < edges)
+        long found = reader.ReadAnyFormat(text);
+if (reader.claim is (long edges, int line) && found < edges)
         {
             throw reader.Error(
                 line,
@@ -77,6 +73,18 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
     [GeneratedRegex(@"^[1-9]\d{0,2},\d{3}$")]
     private static partial Regex Thousands();
 
+    /// <returns>The number of edges that were found.</returns>
+private long ReadAnyFormat(string text)
+{
+if (text.TrimStart().StartsWith("%%MatrixMarket", StringComparison.OrdinalIgnoreCase))
+{
+return ReadMatrix(text);
+}
+
+string first = Rows(text).FirstOrDefault().Text ?? "";
+return Adjacency().IsMatch(first) ? ReadAdjacency(text) : ReadEdges(text);
+}
+
     private InputException Error(int line, string message) => new(new Location(path, line, 1), message);
 
     /// <summary>
@@ -102,18 +110,19 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
 
     private void Declare(string comment, int line)
     {
-        claim = Counts().Match(comment) is { Success: true } counts
-            ? (long.Parse(counts.Groups[1].Value + counts.Groups[2].Value), line)
-            : claim;
+        if (Counts().Match(comment) is { Success: true } counts)
+{
+claim = (long.Parse(counts.Groups[1].Value + counts.Groups[2].Value), line);
+}
+
         if (Kind().Match(comment) is { Success: true } kind)
         {
-            arcs.IsDirected =
-                kind.Groups[2].Value == "bip"
-                    ? throw Error(
-                        line,
-                        "The two sides of a bipartite graph share their numbers. Give the second side other labels, and declare it 'sym'."
-                    )
-                    : kind.Groups[2].Value == "asym" || kind.Groups[1].Length == "directed".Length;
+            if (kind.Groups[2].Value == "bip")
+{
+throw Error(line, "The two sides of a bipartite graph share their numbers. Give the second side other labels, and declare it 'sym'.");
+}
+
+arcs.IsDirected = kind.Groups[2].Value == "asym" || kind.Groups[1].Length == "directed".Length;
         }
     }
 
@@ -149,17 +158,12 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
             string[] cells = Split(row, row.Contains(',') ? ',' : ' ');
             if (size == 0)
             {
-                (size, claim) =
-                    cells is [var rows, var columns, var entries]
-                    && rows == columns
-                    && long.TryParse(rows, out long nodes)
-                    && nodes > 0
-                    && long.TryParse(entries, out long edges)
-                        ? (nodes, (edges, line))
-                        : throw Error(
-                            line,
-                            "This must be the rows, the columns and the entries of a square matrix. Correct it."
-                        );
+                if (cells.Length != 3 || cells[0] != cells[1] || !long.TryParse(cells[0], out size) || size <= 0 || !long.TryParse(cells[2], out long edges))
+{
+throw Error(line, "This must be the rows, the columns and the entries of a square matrix. Correct it.");
+}
+
+claim = (edges, line);
                 arcs.ClaimedNodes = size;
                 arcs.IsMirrored = header[4] == "symmetric";
                 arcs.HasWeights = header[3] != "pattern";
@@ -167,15 +171,16 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
                 continue;
             }
 
-            if (cells.Length < (arcs.HasWeights ? 3 : 2) || ++found > claim?.Edges)
-            {
-                throw Error(
-                    line,
-                    found > claim?.Edges
-                        ? "There are more entries than the header says. Correct its count."
-                        : "This entry is cut short, so the file may be truncated. Complete it."
-                );
-            }
+            if (cells.Length < (arcs.HasWeights ? 3 : 2))
+{
+throw Error(line, "This entry is cut short, so the file may be truncated. Complete it.");
+}
+
+found++;
+if (found > claim?.Edges)
+{
+throw Error(line, "There are more entries than the header says. Correct its count.");
+}
 
             arcs.Add(Index(cells[0], line), Index(cells[1], line), arcs.HasWeights ? Weight(cells[2], line) : 1, line);
         }
@@ -204,14 +209,18 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
         {
             Match match = Adjacency().Match(row);
             string targets = node is null ? match.Groups[2].Value : row.TrimEnd('\\');
-            node ??= match.Success
-                ? match.Groups[1].Value
-                : throw Error(
-                    line,
-                    "This is not a number, a name, a colon and targets, as the first line is. Correct it."
-                );
+            if (node is null && !match.Success)
+{
+throw Error(line, "This is not a number, a name, a colon and targets, as the first line is. Correct it.");
+}
+
+node ??= match.Groups[1].Value;
             arcs.Node(node);
-            Array.ForEach(Split(targets, ' '), target => arcs.Add(node, target, 1, line));
+            foreach (string target in Split(targets, ' '))
+{
+arcs.Add(node, target, 1, line);
+}
+
             node = row.EndsWith('\\') ? node : null;
         }
 
@@ -247,11 +256,14 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
                     .Range(0, first[0].Length)
                     .Any(column => first[1..].All(cells => IsNumber(cells.ElementAtOrDefault(column))))
             );
-        (from, to) = isNamed ? (from, to) : (0, 1);
-        int weight =
-            hasHeader && Array.FindIndex(names, Weights.Contains) is >= 0 and var named ? named
-            : !hasHeader && names.Length > 2 ? 2
-            : -1;
+        if (!isNamed)
+{
+from = 0;
+to = 1;
+}
+
+int thirdColumn = names.Length > 2 ? 2 : -1;
+int weight = hasHeader ? Array.FindIndex(names, Weights.Contains) : thirdColumn;
         if (options.Weighted && hasHeader && weight < 0 && names.Length > 2)
         {
             arcs.Notes.Add($"No column of {path} is called weight, so all edges weigh 1.");
@@ -275,12 +287,7 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
                 );
             }
 
-            string? given =
-                weight < 0 ? null
-                : cells[weight].StartsWith('{')
-                    ? Attribute().Match(row) is { Success: true } pair ? pair.Groups[1].Value
-                        : null
-                : cells[weight];
+            string? given = weight < 0 ? null : WeightIn(cells[weight], row);
             arcs.HasWeights |= given is not null;
             arcs.Add(
                 cells[from],
@@ -293,6 +300,18 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
 
         return found;
     }
+
+    /// <summary>NetworkX writes a dictionary of attributes, which may lack the weight.</summary>
+private static string? WeightIn(string cell, string row)
+{
+if (!cell.StartsWith('{'))
+{
+return cell;
+}
+
+Match pair = Attribute().Match(row);
+return pair.Success ? pair.Groups[1].Value : null;
+}
 
     /// <summary>Semicolons between the cells tell of a decimal comma.</summary>
     private string WithPoint(string cell, char separator, int line)

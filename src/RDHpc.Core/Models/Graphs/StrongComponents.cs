@@ -27,7 +27,8 @@ internal static class StrongComponents
                 }
                 else if (!Enter(targets[next[node]]))
                 {
-                    low[node] = Math.Min(low[node], low[targets[next[node]++]]);
+                    low[node] = Math.Min(low[node], low[targets[next[node]]]);
+next[node]++;
                 }
             }
         }
@@ -41,7 +42,9 @@ internal static class StrongComponents
                 return false;
             }
 
-            visited[node] = low[node] = ++visits;
+            visits++;
+visited[node] = visits;
+low[node] = visits;
             path.Push(node);
             open.Add(node);
             return true;
@@ -54,11 +57,15 @@ internal static class StrongComponents
                 int first = open.LastIndexOf(node);
                 int[] found = [.. open[first..].Order()];
                 open.RemoveRange(first, found.Length);
-                Array.ForEach(found, member => low[member] = int.MaxValue);
-                largest =
-                    found.Length > largest.Length || (found.Length == largest.Length && found[0] < largest[0])
-                        ? found
-                        : largest;
+                foreach (int member in found)
+{
+low[member] = int.MaxValue;
+}
+
+if (found.Length > largest.Length || (found.Length == largest.Length && found[0] < largest[0]))
+{
+largest = found;
+}
             }
         }
     }

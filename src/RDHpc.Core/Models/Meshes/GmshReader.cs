@@ -35,7 +35,8 @@ internal sealed class GmshReader
         bool hasFormat = false;
         while (cursor.Line() is { } line)
         {
-            Action? read = (cursor.Section = line) switch
+            cursor.Section = line;
+Action? read = line switch
             {
                 "$MeshFormat" => ReadFormat,
                 "$PhysicalNames" => ReadNames,
@@ -79,26 +80,18 @@ internal sealed class GmshReader
 
     private void ReadFormat()
     {
-        if (
-            cursor.Line()?.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
-            is not [
-                ("2" or "2.0" or "2.1" or "2.2" or "4.1")
-                and var version,
-                ("0" or "1")
-                and var kind,
-                ("4" or "8")
-                and var size,
-            ]
-        )
+        // The version, whether the file is binary, and the bytes in a size.
+string[] format = cursor.Line()?.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) ?? [];
+if (format is not ["2" or "2.0" or "2.1" or "2.2" or "4.1", "0" or "1", "4" or "8"])
         {
             throw cursor.Error(
                 "Only Gmsh's formats 2.2 and 4.1 can be read. Convert the file, as with gmsh FILE -save -format msh41."
             );
         }
 
-        isLegacy = version[0] == '2';
-        cursor.IsBinary = kind == "1";
-        cursor.SizeBytes = int.Parse(size);
+        isLegacy = format[0][0] == '2';
+        cursor.IsBinary = format[1] == "1";
+        cursor.SizeBytes = int.Parse(format[2]);
         cursor.IsBigEndian = cursor.IsBinary && cursor.Int() != 1;
     }
 
@@ -107,34 +100,30 @@ internal sealed class GmshReader
         for (int left = cursor.CountLine(4); left > 0; left--)
         {
             string[] words = cursor.Line()?.Split((char[]?)null, 3, StringSplitOptions.RemoveEmptyEntries) ?? [];
-            mesh.Names[
-                words.Length == 3 && int.TryParse(words[0], out int dimension) && int.TryParse(words[1], out int tag)
-                    ? (dimension, tag)
-                    : throw cursor.Error(
-                        "A physical name is a dimension, a number and a name in quotes, and the header counts them. Correct this one, or the count."
-                    )
-            ] = words[2].Trim().Trim('"');
+            if (words.Length != 3 || !int.TryParse(words[0], out int dimension) || !int.TryParse(words[1], out int tag))
+{
+throw cursor.Error("A physical name is a dimension, a number and a name in quotes, and the header counts them. Correct this one, or the count.");
+}
+
+mesh.Names[(dimension, tag)] = words[2].Trim().Trim('"');
         }
     }
 
     private void ReadEntities()
     {
-        foreach (
-            (int dimension, int count) in new[]
-            {
-                cursor.Count(8),
-                cursor.Count(8),
-                cursor.Count(8),
-                cursor.Count(8),
-            }.Index()
-        )
+        int[] counts = [.. Enumerable.Range(0, 4).Select(_ => cursor.Count(8))];
+foreach ((int dimension, int count) in counts.Index())
         {
             for (int left = count; left > 0; left--)
             {
                 int tag = cursor.Int();
                 Skip(dimension == 0 ? 3 : 6);
                 entities[(dimension, tag)] = [.. Tags().Select(physical => Math.Abs(physical))];
-                _ = dimension > 0 ? Tags() : null;
+                if (dimension > 0)
+{
+// The entities that bound it are of no use here.
+Tags();
+}
             }
         }
 
@@ -145,20 +134,30 @@ internal sealed class GmshReader
     {
         for (int left = cursor.CountLine(8); left > 0; left--)
         {
-            mesh.AddNode(cursor.Int(), cursor.Real(), cursor.Real(), cursor.Real());
+            ReadNode(tag: cursor.Int());
         }
     }
+
+private void ReadNode(long tag)
+{
+double x = cursor.Real();
+double y = cursor.Real();
+double z = cursor.Real();
+mesh.AddNode(tag, x, y, z);
+}
 
     private void ReadNodes() =>
         ReadBlocks(() =>
         {
             int dimension = cursor.Int();
-            _ = cursor.Int();
+            
+// The tag of the entity is of no use here.
+cursor.Int();
             bool isParametric = cursor.Int() != 0;
             long[] tags = [.. Enumerable.Range(0, cursor.Count(8)).Select(_ => cursor.Size())];
             foreach (long tag in tags)
             {
-                mesh.AddNode(tag, cursor.Real(), cursor.Real(), cursor.Real());
+                ReadNode(tag);
                 Skip(isParametric ? dimension : 0);
             }
 
@@ -175,11 +174,21 @@ internal sealed class GmshReader
         int tags = 0;
         for (int left = cursor.CountLine(8); left > 0; left--, run--)
         {
-            (type, run, tags) =
-                cursor.IsBinary && run <= 0 ? (cursor.Int(), cursor.Int(), cursor.Int()) : (type, run, tags);
+            if (cursor.IsBinary && run <= 0)
+{
+type = cursor.Int();
+run = cursor.Int();
+tags = cursor.Int();
+}
+
             int number = cursor.Int();
             int position = cursor.Position;
-            (type, tags) = cursor.IsBinary ? (type, tags) : (cursor.Int(), cursor.Int());
+            if (!cursor.IsBinary)
+{
+type = cursor.Int();
+tags = cursor.Int();
+}
+
             ElementType kind = TypeOf(type);
             int physical = tags > 0 ? cursor.Int() : 0;
             for (int i = 1; i < tags; i++)
@@ -222,14 +231,19 @@ internal sealed class GmshReader
     /// <param name="read">Reads one block, and gives the number of its items.</param>
     private void ReadBlocks(Func<int> read)
     {
-        (int blocks, long claimed, int position, _, _) = (
-            cursor.Count(8),
-            cursor.Count(4),
-            cursor.Position,
-            cursor.Size(),
-            cursor.Size()
-        );
-        long found = Enumerable.Range(0, blocks).Sum(_ => (long)read());
+        int blocks = cursor.Count(8);
+long claimed = cursor.Count(4);
+int position = cursor.Position;
+
+// The least and the largest tag are of no use here.
+cursor.Size();
+cursor.Size();
+long found = 0;
+for (int block = 0; block < blocks; block++)
+{
+found += read();
+}
+
         if (found != claimed)
         {
             throw cursor.Error(

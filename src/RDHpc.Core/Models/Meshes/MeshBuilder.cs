@@ -25,11 +25,12 @@ internal sealed class MeshBuilder(MshCursor cursor)
 
     public void AddNode(long tag, double x, double y, double z)
     {
-        tags.Add(
-            places.TryAdd(tag, tags.Count)
-                ? tag
-                : throw cursor.Error($"The node {tag} is given twice. Give each its own number.")
-        );
+        if (!places.TryAdd(tag, tags.Count))
+{
+throw cursor.Error($"The node {tag} is given twice. Give each its own number.");
+}
+
+tags.Add(tag);
         points.AddRange(x, y, z);
     }
 
@@ -44,13 +45,12 @@ internal sealed class MeshBuilder(MshCursor cursor)
         elements.Add(new Element(type, number, position, members.Count, SetOf(groups)));
         foreach (long node in nodes[..(type.Shape.Vertices + type.Middles.Length)])
         {
-            members.Add(
-                places.TryGetValue(node, out int place)
-                    ? place
-                    : throw cursor.Error(
-                        $"The element {number} has the node {node}, which $Nodes lacks. Save the mesh again."
-                    )
-            );
+            if (!places.TryGetValue(node, out int place))
+{
+throw cursor.Error($"The element {number} has the node {node}, which $Nodes lacks. Save the mesh again.");
+}
+
+members.Add(place);
         }
     }
 
@@ -117,7 +117,11 @@ internal sealed class MeshBuilder(MshCursor cursor)
             Dimensions = Math.Max(dimension, 1 + Enumerable.Range(0, 3).Last(axis => Span(axis) > Degenerate * size)),
         };
 
-        double Span(int axis) => mesh.Extent(axis) is var (min, max) ? max - min : 0;
+        double Span(int axis) 
+{
+(double min, double max) = mesh.Extent(axis);
+return max - min;
+}
 
         int[] Renumbered(Element element) => [.. VerticesOf(element).ToArray().Select(node => numbers[node])];
 
@@ -215,7 +219,8 @@ internal sealed class MeshBuilder(MshCursor cursor)
             double scale = 1;
             for (int edge = 0; edge < shape.Dimension; edge++)
             {
-                (int from, int to) = shape.IsSimplex ? (0, edge + 1) : (corner & ~(1 << edge), corner | 1 << edge);
+                int from = shape.IsSimplex ? 0 : corner & ~(1 << edge);
+int to = shape.IsSimplex ? edge + 1 : corner | 1 << edge;
                 for (int axis = 0; axis < 3; axis++)
                 {
                     e[3 * edge + axis] = points[3 * Vertex(cell, to) + axis] - points[3 * Vertex(cell, from) + axis];
@@ -230,11 +235,12 @@ internal sealed class MeshBuilder(MshCursor cursor)
                 e[2] * e[3] - e[0] * e[5],
                 e[0] * e[4] - e[1] * e[3],
             ];
-            ReadOnlySpan<double> volume =
-                shape.Dimension == 1 ? e[..3]
-                : shape.Dimension == 2 ? normal
-                : [Dot(normal, e[6..]), 0, 0];
-            (corner == 0 ? volume : []).CopyTo(first);
+            ReadOnlySpan<double> volume = shape.Dimension switch { 1 => e[..3], 2 => normal, _ => [Dot(normal, e[6..]), 0, 0], };
+if (corner == 0)
+{
+volume.CopyTo(first);
+}
+
             if (!(Dot(volume, volume) > Degenerate * Degenerate * scale && Dot(volume, first) > 0))
             {
                 throw cursor.Error(

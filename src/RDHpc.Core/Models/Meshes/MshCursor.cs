@@ -31,23 +31,24 @@ internal sealed class MshCursor(string path, byte[] bytes)
     public string? Line()
     {
         SkipSpace();
-        int length = bytes.AsSpan(next).IndexOfAny((byte)'\n', (byte)'\r') is >= 0 and var found
-            ? found
-            : bytes.Length - next;
+        int lineEnd = bytes.AsSpan(next).IndexOfAny((byte)'\n', (byte)'\r');
+int length = lineEnd >= 0 ? lineEnd : bytes.Length - next;
         next = Math.Min(next + length + (bytes.AsSpan(next + length).StartsWith("\r\n"u8) ? 2 : 1), bytes.Length);
         return length == 0 ? null : Encoding.UTF8.GetString(bytes, last, Math.Min(length, 1000)).Trim();
     }
 
     /// <summary>A line with a count, which is text in any file.</summary>
-    public int CountLine(int bytesEach) =>
-        Bounded(
-            long.TryParse(Line(), out long count)
-                ? count
-                : throw Error($"{Section} must begin with a count. Save the mesh again."),
-            bytesEach
-        );
+    public int CountLine(int bytesEach)
+{
+if (!long.TryParse(Line(), out long count))
+{
+throw Error($"{Section} must begin with a count. Save the mesh again.");
+}
 
-    public int Count(int bytesEach) => Bounded(Size(), bytesEach);
+return Bounded(count, bytesEach);
+}
+
+public int Count(int bytesEach) => Bounded(Size(), bytesEach);
 
     public int Int()
     {
@@ -81,11 +82,7 @@ internal sealed class MshCursor(string path, byte[] bytes)
 
     public double Real()
     {
-        double value =
-            IsBinary ? BitConverter.Int64BitsToDouble(Bits())
-            : Word() is var word && Utf8Parser.TryParse(word, out double found, out int used) && used == word.Length
-                ? found
-            : throw NotANumber();
+        double value = IsBinary ? BitConverter.Int64BitsToDouble(Bits()) : WrittenReal();
         if (!double.IsFinite(value))
         {
             throw Error($"A coordinate is {value}. Give finite ones.");
@@ -96,18 +93,22 @@ internal sealed class MshCursor(string path, byte[] bytes)
 
     public void EndSection()
     {
-        if (Line() is var line && line != $"$End{Section[1..]}")
-        {
-            throw line is null
-                ? Truncated()
-                : Error($"{Section} holds more than its header says. Correct the count, or save the mesh again.");
-        }
+        string line = Line() ?? throw Truncated();
+if (line != $"$End{Section[1..]}")
+{
+throw Error($"{Section} holds more than its header says. Correct the count, or save the mesh again.");
+}
     }
 
     public void SkipSection()
     {
         int length = bytes.AsSpan(next).IndexOf(Encoding.UTF8.GetBytes($"$End{Section[1..]}"));
-        next += length >= 0 ? length : throw Truncated();
+        if (length < 0)
+{
+throw Truncated();
+}
+
+next += length;
         Line();
     }
 
@@ -127,9 +128,21 @@ internal sealed class MshCursor(string path, byte[] bytes)
     private long Bits() =>
         IsBigEndian ? BinaryPrimitives.ReadInt64BigEndian(Take(8)) : BinaryPrimitives.ReadInt64LittleEndian(Take(8));
 
+private double WrittenReal()
+{
+ReadOnlySpan<byte> word = Word();
+if (Utf8Parser.TryParse(word, out double found, out int used) && used == word.Length)
+{
+return found;
+}
+
+throw NotANumber();
+}
+
     private long Whole()
     {
-        if (Word() is var word && Utf8Parser.TryParse(word, out long found, out int used) && used == word.Length)
+        ReadOnlySpan<byte> word = Word();
+if (Utf8Parser.TryParse(word, out long found, out int used) && used == word.Length)
         {
             return found;
         }
@@ -140,7 +153,12 @@ internal sealed class MshCursor(string path, byte[] bytes)
     private ReadOnlySpan<byte> Take(int length)
     {
         last = next;
-        next += length <= bytes.Length - next ? length : throw Truncated();
+        if (length > bytes.Length - next)
+{
+throw Truncated();
+}
+
+next += length;
         return bytes.AsSpan(last, length);
     }
 

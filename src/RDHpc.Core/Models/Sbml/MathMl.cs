@@ -99,8 +99,7 @@ internal sealed class MathMl(IReadOnlyDictionary<string, Node> functions)
                 "base of a number",
                 "Write it in decimals."
             ),
-            ("e-notation", [var mantissa, var exponent]) when $"{mantissa:R}" is var digits && !digits.Contains('E') =>
-                Spelling.Of(cn.ToNumber($"{digits}e{exponent}")),
+            ("e-notation", [var mantissa, var exponent]) when !$"{mantissa:R}".Contains('E') => Spelling.Of(cn.ToNumber($"{mantissa:R}e{exponent}")),
             ("e-notation", [var mantissa, var exponent]) => Spelling.Of(mantissa * Math.Pow(10, exponent)),
             ("rational", [var above, var below]) => Spelling.Of(above).Over(Spelling.Of(below)),
             (null or "real" or "integer" or "double", [var value]) => Spelling.Of(value),
@@ -115,7 +114,9 @@ internal sealed class MathMl(IReadOnlyDictionary<string, Node> functions)
 
     private Spelling Spell(Node node, Func<string?, Node, Spelling> name)
     {
-        if (++depth > Deepest || ++nodes > MostNodes)
+        depth++;
+nodes++;
+if (depth > Deepest || nodes > MostNodes)
         {
             throw node.Error(
                 "This expression is circular, or far too large once its functions are written out. Simplify it."
@@ -151,17 +152,21 @@ internal sealed class MathMl(IReadOnlyDictionary<string, Node> functions)
     }
 
     /// <summary>Where no piece holds and there is no other value, SBML leaves it undefined: so it is NaN.</summary>
-    private Spelling Piecewise(Node node, Func<string?, Node, Spelling> name) =>
-        node
-            .Children.Where(part => part.Name != "otherwise")
-            .Reverse()
-            .Aggregate(
-                node.Child("otherwise") is { } otherwise ? Spell(otherwise, name) : new Spelling("sqrt(-1)"),
-                (rest, piece) =>
-                    piece.Children is [var value, var condition]
-                        ? new Spelling($"if({Spell(condition, name).Text}, {Spell(value, name).Text}, {rest.Text})")
-                        : throw piece.Error("A <piece> holds a value and a condition. Give both.")
-            );
+    private Spelling Piecewise(Node node, Func<string?, Node, Spelling> name)
+{
+Spelling rest = node.Child("otherwise") is { } otherwise ? Spell(otherwise, name) : new Spelling("sqrt(-1)");
+foreach (Node piece in node.Children.Where(part => part.Name != "otherwise").Reverse())
+{
+if (piece.Children is not [var value, var condition])
+{
+throw piece.Error("A <piece> holds a value and a condition. Give both.");
+}
+
+rest = new Spelling($"if({Spell(condition, name).Text}, {Spell(value, name).Text}, {rest.Text})");
+}
+
+return rest;
+}
 
     private Spelling Apply(Node head, Node[] rest, Func<string?, Node, Spelling> name)
     {
@@ -226,7 +231,7 @@ internal sealed class MathMl(IReadOnlyDictionary<string, Node> functions)
         }
 
         return Spell(body, (used, place) =>
-            Array.IndexOf(names, used) is >= 0 and var i ? arguments[i] : outer(used, place)
+            names.Contains(used) ? arguments[Array.IndexOf(names, used)] : outer(used, place)
         );
     }
 }

@@ -35,12 +35,13 @@ internal sealed record Node(XElement Element, string Path)
         }
         catch (XmlException error)
         {
-            throw error.LineNumber == 0 && text.IndexOf("<!DOCTYPE", StringComparison.Ordinal) is >= 0 and var start
-                ? new InputException(
-                    new Location(path, 1, 1).After(text.AsSpan(0, start)),
-                    "SBML has no DOCTYPE, and DTDs and entities are not read. Remove it."
-                )
-                : new InputException(
+            int doctype = text.IndexOf("<!DOCTYPE", StringComparison.Ordinal);
+if (error.LineNumber == 0 && doctype >= 0)
+{
+throw new InputException(new Location(path, 1, 1).After(text.AsSpan(0, doctype)), "SBML has no DOCTYPE, and DTDs and entities are not read. Remove it.");
+}
+
+throw new InputException(
                     new Location(path, error.LineNumber, error.LinePosition),
                     $"This is not well-formed XML: {error.Message} Mend it, or export the model again."
                 );

@@ -23,14 +23,26 @@ internal sealed class SbmlNames
         math = new MathMl(Index(model.List("listOfFunctionDefinitions"), "id"));
         rules = Index(model.List("listOfRules"), "variable");
         starts = Index(model.List("listOfInitialAssignments"), "symbol");
-        names = things.Keys.Where(taken.Add).ToDictionary(id => id);
-        things.Keys.Except(names.Keys).ToList().ForEach(id => names[id] = Unused(id));
-        foreach (Node reaction in model.List("listOfReactions"))
-        {
-            Array.ForEach(LocalsOf(reaction), local => locals[local] = Unused($"{reaction.Id}_{local.Id}"));
-        }
+        names = things.Keys.Except(taken).ToDictionary(id => id);
+taken.UnionWith(names.Keys);
+foreach (string reserved in things.Keys.Except(names.Keys).ToArray())
+{
+names[reserved] = Unused(reserved);
+}
 
-        rules.Concat(starts).ToList().ForEach(assignment => Variable(assignment.Key, assignment.Value));
+foreach (Node reaction in model.List("listOfReactions"))
+{
+foreach (Node local in LocalsOf(reaction))
+{
+locals[local] = Unused($"{reaction.Id}_{local.Id}");
+}
+}
+
+// This refuses an assignment to what is no variable.
+foreach ((string id, Node assignment) in rules.Concat(starts))
+{
+Variable(id, assignment);
+}
     }
 
     /// <summary>The parameters of all kinetic laws, each named after its reaction.</summary>
@@ -70,32 +82,30 @@ internal sealed class SbmlNames
                 : math.Read(assignment, AtStart);
         }
 
-        return variable.Number("initialConcentration") is { } concentration
-            ? Spelling.Of(concentration).Times(AtStart(variable.Require("compartment"), variable))
-            : Spelling.Of(
-                variable.Number("initialAmount")
-                    ?? variable.Number("value")
-                    ?? variable.Number("size")
-                    ?? (
-                        variable.Name == "compartment"
-                            ? 1
-                            : throw variable.Error(
-                                $"The {variable.Name} {variable.Id} has no initial value. Give it one."
-                            )
-                    )
-            );
+        if (variable.Number("initialConcentration") is { } concentration)
+{
+return Spelling.Of(concentration).Times(AtStart(variable.Require("compartment"), variable));
+}
+
+double? value = variable.Number("initialAmount") ?? variable.Number("value") ?? variable.Number("size");
+if (value is null && variable.Name != "compartment")
+{
+throw variable.Error($"The {variable.Name} {variable.Id} has no initial value. Give it one.");
+}
+
+return Spelling.Of(value ?? 1);
     }
 
     /// <summary>A reaction's firings per time. Its own parameters hide the model's.</summary>
-    public Spelling Law(Node reaction, Func<string?, Node, Spelling>? outer = null) =>
-        math.Read(
-            reaction.Child("kineticLaw")
-                ?? throw reaction.Error($"The reaction {reaction.Id} has no <kineticLaw>. Add one."),
-            (id, user) =>
-                Array.Find(LocalsOf(reaction), local => local.Id == id) is { } own
-                    ? new(locals[own])
-                    : (outer ?? Now)(id, user)
-        );
+    public Spelling Law(Node reaction, Func<string?, Node, Spelling>? outer = null)
+{
+if (reaction.Child("kineticLaw") is not { } law)
+{
+throw reaction.Error($"The reaction {reaction.Id} has no <kineticLaw>. Add one.");
+}
+
+return math.Read(law, (id, user) => Array.Find(LocalsOf(reaction), local => local.Id == id) is { } own ? new(locals[own]) : (outer ?? Now)(id, user));
+}
 
     private static Node[] LocalsOf(Node reaction) =>
         reaction.Child("kineticLaw") is { } law
@@ -121,22 +131,23 @@ internal sealed class SbmlNames
     /// <summary>The compartment of a species that stands for its concentration.</summary>
     private string? Volume(Node variable)
     {
-        if (
-            variable.Name == "species"
-            && !variable.Flag("hasOnlySubstanceUnits", false)
-            && Variable(variable.Require("compartment"), variable) is var compartment
-            && compartment.Number("spatialDimensions") != 0
-        )
-        {
-            if (compartment.Name != "compartment")
-            {
-                throw variable.Error($"{compartment.Id} is not a compartment. Name one.");
-            }
+        if (variable.Name != "species" || variable.Flag("hasOnlySubstanceUnits", false))
+{
+return null;
+}
 
-            return compartment.Id;
-        }
+Node compartment = Variable(variable.Require("compartment"), variable);
+if (compartment.Number("spatialDimensions") == 0)
+{
+return null;
+}
 
-        return null;
+if (compartment.Name != "compartment")
+{
+throw variable.Error($"{compartment.Id} is not a compartment. Name one.");
+}
+
+return compartment.Id;
     }
 
     private Spelling Now(string? id, Node user) =>

@@ -48,25 +48,24 @@ internal sealed class SbmlReader
         Setting parameters = Section("parameters");
         Setting definitions = Section("definitions");
         Setting species = Section("species");
-        foreach (
-            Node variable in model
-                .List("listOfCompartments")
-                .Concat(model.List("listOfParameters"))
-                .Concat(model.List("listOfSpecies"))
-        )
-        {
-            _ =
-                names.RuleFor(variable) is { } rule
-                    ? Add(definitions, names.NameOf(variable), names.Assigned(variable, rule).Text, rule)
-                : Reacts(variable)
-                    ? Add(
-                        Add(species, names.NameOf(variable), new Table(), variable),
-                        "initial",
-                        Value(names.Initial(variable)),
-                        variable
-                    )
-                : Add(parameters, names.NameOf(variable), Value(names.Initial(variable)), variable);
-        }
+        string[] lists = ["listOfCompartments", "listOfParameters", "listOfSpecies"];
+foreach (Node variable in lists.SelectMany(model.List))
+{
+string name = names.NameOf(variable);
+if (names.RuleFor(variable) is { } rule)
+{
+Add(definitions, name, names.Assigned(variable, rule).Text, rule);
+}
+else if (Reacts(variable))
+{
+Setting table = Add(species, name, new Table(), variable);
+Add(table, "initial", Value(names.Initial(variable)), variable);
+}
+else
+{
+Add(parameters, name, Value(names.Initial(variable)), variable);
+}
+}
 
         foreach ((Node local, string name) in names.Locals)
         {
@@ -76,10 +75,24 @@ internal sealed class SbmlReader
         Setting reactions = Add(root, "reactions", new Sequence(), model);
         Setting events = Add(root, "events", new Sequence(), model);
         Setting observables = Section("observables");
-        Array.ForEach(model.List("listOfReactions"), reaction => AddReaction(reactions, reaction));
-        Array.ForEach(model.List("listOfEvents"), one => AddEvent(events, one));
-        Array.ForEach(model.List("listOfSpecies"), one => Add(observables, names.NameOf(one), names.NameOf(one), one));
-        Add(Section("solver"), "method", "gillespie", model);
+        foreach (Node reaction in model.List("listOfReactions"))
+{
+AddReaction(reactions, reaction);
+}
+
+foreach (Node one in model.List("listOfEvents"))
+{
+AddEvent(events, one);
+}
+
+foreach (Node one in model.List("listOfSpecies"))
+{
+Add(observables, names.NameOf(one), names.NameOf(one), one);
+}
+
+// The file counts molecules, so it is a jump process unless the user sets another method.
+Setting solver = Section("solver");
+Add(solver, "method", "gillespie", model);
         ((Table)root.Value).Entries.RemoveAll(section =>
             section.Value is Table { Entries: [] } or Sequence { Items: [] }
         );

@@ -31,7 +31,8 @@ internal static class SbmlSupport
             throw root.Error($"This XML file holds <{root.Name}>, not <sbml>. Give an SBML or a TOML model.");
         }
 
-        if (root.Require("level") is not ("2" or "3") and var level)
+        string level = root.Require("level");
+if (level is not ("2" or "3"))
         {
             throw root.Unsupported($"Level {level}", "Convert the file to Level 2 or 3.");
         }
