@@ -75,7 +75,7 @@ internal static class MethodCatalog
         var check = new MethodCheck(model);
         if (check.FindRefusal(method) is { } refusal)
         {
-            throw refusal.WithAdvice(Planner.Alternatives(model, method));
+            throw MethodAdvice.AddTo(refusal, model, method);
         }
 
         check.NoteUnusedKeys(method, remarks);

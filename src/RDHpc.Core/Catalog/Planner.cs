@@ -20,23 +20,12 @@ internal static class Planner
         }
         catch (RefusalException refusal)
         {
-            throw refusal.WithAdvice(Alternatives(model, method));
+            throw MethodAdvice.AddTo(refusal, model, method);
         }
     }
 
-    /// <summary>The names of the other methods that accept the whole model.</summary>
-    public static IReadOnlyList<string> Alternatives(Model model, IMethod refusing)
-    {
-        // The lists rule out most methods at next to no cost, so only a few are tried in earnest.
-        var check = new MethodCheck(model);
-        IEnumerable<IMethod> candidates = MethodCatalog.All.Where(method =>
-            method != refusing && check.FindRefusal(method) is null && !method.Reinterprets(model)
-        );
-        return [.. candidates.Where(method => Accepts(method, model)).Select(method => method.Name)];
-    }
-
     /// <summary>This gives no advice, so trying a method cannot lead to further trials.</summary>
-    private static PlannedModel PlanWith(IMethod method, Model model, Remarks remarks)
+    public static PlannedModel PlanWith(IMethod method, Model model, Remarks remarks)
     {
         var check = new MethodCheck(model);
         if (check.FindRefusal(method) is { } refusal)
@@ -53,20 +42,6 @@ internal static class Planner
         IPlan plan = method.Plan(model, remarks);
         RefuseTakenColumns(method, model, plan);
         return new PlannedModel(model, method, plan);
-    }
-
-    private static bool Accepts(IMethod method, Model model)
-    {
-        try
-        {
-            Model switched = MethodCatalog.Read(model.File.With($"{SolverKeys.Method}={method.Name}"));
-            PlanWith(method, switched, new Remarks());
-            return true;
-        }
-        catch (ExplainedException)
-        {
-            return false;
-        }
     }
 
     private static Model OnNodes(IMethod method, Model model, Remarks remarks)

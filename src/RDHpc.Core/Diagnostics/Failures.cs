@@ -37,10 +37,11 @@ internal sealed class RefusalException(Location location, string cause, string m
     : InputException(location, $"{cause} {mend}.")
 {
     /// <summary>The message, with the methods that would accept the model.</summary>
-    public InputException WithAdvice(IReadOnlyList<string> methods) =>
-        methods.Count == 0
-            ? new($"{Message} No other method takes this model as it is; docs/choosing.md lists what each takes.")
-            : new($"{Message[..^1]}, or set solver.method to {Wording.List(methods, "or")}.");
+    public InputException Recommending(IEnumerable<string> methods) =>
+        new($"{Message[..^1]}, or set solver.method to {Wording.List(methods, "or")}.");
+
+    public InputException WithoutAlternative() =>
+        new($"{Message} No other method takes this model as it is; docs/choosing.md lists what each takes.");
 }
 
 /// <summary>A run that started could not go on.</summary>

@@ -86,9 +86,9 @@ internal static class Wording
             }
 
             int[] spare = before;
-before = previous;
-previous = current;
-current = spare;
+            before = previous;
+            previous = current;
+            current = spare;
         }
 
         return previous[to.Length];

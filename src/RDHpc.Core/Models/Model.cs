@@ -73,6 +73,10 @@ internal sealed record Model
     /// <summary>The first key whose expression has a convolution.</summary>
     public required Given? FirstConvolution { get; init; }
 
+    /// <summary>The run in which each random parameter is at its median.</summary>
+    public Realisation MedianRealisation =>
+        new(0, [.. RandomParameters.Select(parameter => parameter.Distribution!.Quantile(0.5))]);
+
     public bool HasNoise => Species.Any(species => !species.Noise.IsZero);
 
     /// <summary>
@@ -176,10 +180,7 @@ internal sealed record Model
     public Scalars MedianParameters()
     {
         var values = new Scalars();
-        SetParameters(
-            values,
-            new Realisation(0, [.. RandomParameters.Select(parameter => parameter.Distribution!.Quantile(0.5))])
-        );
+        SetParameters(values, MedianRealisation);
         return values;
     }
 

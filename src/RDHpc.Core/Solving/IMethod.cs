@@ -33,6 +33,9 @@ internal interface IMethod
     /// </summary>
     bool Reinterprets(Model model) => false;
 
+    /// <summary>True if <see cref="Plan"/> would take so much time or memory that it is not tried only to give advice.</summary>
+    bool IsCostlyToPlan(Model model) => false;
+
     /// <summary>Works out the formulas for a model.</summary>
     /// <exception cref="RefusalException">The model has a combination that the lists cannot rule out.</exception>
     IPlan Plan(Model model, Remarks remarks);

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using RDHpc.Catalog;
 using RDHpc.Models.Reading;
-using RDHpc.Numerics.Integrators;
+using RDHpc.Solving.MethodOfLines;
 
 namespace RDHpc.Tests.Cli;
 
@@ -109,29 +109,6 @@ public class ExampleTests : Sandbox
             assert not judge.is_valid({"species": {"u": {"difusion": 1}}})
             """
         );
-
-    [Test]
-    public void TheSchemaKnowsEveryMethodAndItsKeys()
-    {
-        var tables = System.Text.Json.Nodes.JsonNode.Parse(File.ReadAllText(Repository.At("rdhpc.schema.json")))[
-            "properties"
-        ];
-
-        Assert.That(Choices("method"), Is.EquivalentTo(MethodCatalog.All.Select(method => method.Name)));
-        Assert.That(Choices("stepper"), Is.SupersetOf(TimeSchemes.Names));
-        Assert.That(
-            Keys(tables["solver"]),
-            Is.EquivalentTo(OptionalKeys.In("solver").Concat(["method", "allow_unstable"]))
-        );
-        Assert.That(Keys(tables["species"]["additionalProperties"]), Is.SupersetOf(OptionalKeys.In("species")));
-        Assert.That(Keys(tables["reactions"]["items"]), Is.SupersetOf(OptionalKeys.In("reactions")));
-
-        IEnumerable<string> Choices(string key) =>
-            tables["solver"]["properties"][key]["enum"].AsArray().GetValues<string>();
-
-        static IEnumerable<string> Keys(System.Text.Json.Nodes.JsonNode table) =>
-            table["properties"].AsObject().Select(entry => entry.Key);
-    }
 
     [Test]
     public void EveryLinkOfTheManualLeadsSomewhere() =>

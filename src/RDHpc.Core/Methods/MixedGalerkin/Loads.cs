@@ -57,19 +57,19 @@ internal sealed class Loads(GridBlock block, Problem problem)
     private double Integral(double from, double to, double first, double last)
     {
         // The points crowd towards the start, so a piece at the upper end is taken backwards.
-if (to == Grid.Cells)
-{
-return Integral(to, from, last, first);
-}
+        if (to == Grid.Cells)
+        {
+            return Integral(to, from, last, first);
+        }
 
-bool crowds = from == 0 || from == Grid.Cells;
+        bool crowds = from == 0 || from == Grid.Cells;
         double start = from == Grid.Cells ? Grid[0].Max : Grid[0].Min + from * Grid.Spacing(0);
         double length = (to - from) * Grid.Spacing(0);
         double sum = 0;
         for (int i = 0; i < nodes.Length; i++)
         {
             double share = crowds ? Math.Pow(nodes[i], 4) : nodes[i];
-double stretch = crowds ? 4 * Math.Pow(nodes[i], 3) : 1;
+            double stretch = crowds ? 4 * Math.Pow(nodes[i], 3) : 1;
             place[0] = Math.Clamp(
                 start + share * length,
                 Math.BitIncrement(Grid[0].Min),

@@ -55,27 +55,32 @@ internal sealed class MixedGalerkinSolver : ISolver
         ];
 
         LinearStage? Integral(Problem problem)
-{
-if (problem.Exponent is null)
-{
-return null;
-}
+        {
+            if (problem.Exponent is null)
+            {
+                return null;
+            }
 
-Expr product = matrices.Integral(problem.Exponent, vector);
-LinearSolver solver = plan.Solver == LinearSolver.Direct ? plan.Solver : LinearSolver.Cg;
-return new(block, solver, new(product, product), null);
-}
+            Expr product = matrices.Integral(problem.Exponent, vector);
+            LinearSolver solver = plan.Solver == LinearSolver.Direct ? plan.Solver : LinearSolver.Cg;
+            return new(block, solver, new(product, product), null);
+        }
 
         LinearStage? Derivative(Problem problem)
         {
             if (problem.Order is null)
-{
-return null;
-}
+            {
+                return null;
+            }
 
-LinearSolver automatic = problem.IsSymmetric ? LinearSolver.Cg : LinearSolver.Cgnr;
-LinearSolver solver = plan.Solver == LinearSolver.Auto ? automatic : plan.Solver;
-return new(block, solver, Both(matrices.Derivative), plan.UsesCirculant ? Both(matrices.Preconditioner) : null);
+            LinearSolver automatic = problem.IsSymmetric ? LinearSolver.Cg : LinearSolver.Cgnr;
+            LinearSolver solver = plan.Solver == LinearSolver.Auto ? automatic : plan.Solver;
+            return new(
+                block,
+                solver,
+                Both(matrices.Derivative),
+                plan.UsesCirculant ? Both(matrices.Preconditioner) : null
+            );
 
             Matrix Both(Func<Expr, Expr, Expr, Expr, Expr> product) =>
                 new(
@@ -105,9 +110,9 @@ return new(block, solver, Both(matrices.Derivative), plan.UsesCirculant ? Both(m
         block.Scalars[RuntimeScalar.Time].Value = 0;
         Steps = 0;
         foreach ((Loads loads, _, _) in stages)
-{
-loads.Fill();
-}
+        {
+            loads.Fill();
+        }
     }
 
     public AdvanceStatus Advance(double target, long mostSteps, bool holdBack)

@@ -55,7 +55,9 @@ internal sealed class DoublingSolver : FixedStepper, ISolver
         block.Workspace.Allocate(Origin, 2 * equation.Parts);
         window = block.Workspace.Own(new Window(plan, block, remarks));
         transformed =
-            plan.Rule == DataRule.Weideman ? new WeidemanData(plan, block, equation.Initial, SpeciesKeys.Initial, remarks) : null;
+            plan.Rule == DataRule.Weideman
+                ? new WeidemanData(plan, block, equation.Initial, SpeciesKeys.Initial, remarks)
+                : null;
         var doubled = new DoubledEquation(plan, plan.Grid);
         Expr u = equation.Read(RateEquations.State);
         initialise = new Sweep(
@@ -127,7 +129,7 @@ internal sealed class DoublingSolver : FixedStepper, ISolver
         block.SetRun(plan.Model, realisation);
         window.Refresh();
         block.Scalars[RuntimeScalar.Time].Value = 0;
-block.Workspace.NanChecker.Time = 0;
+        block.Workspace.NanChecker.Time = 0;
         block.Workspace.NanChecker.Clear();
         initialise.Run();
         FiniteChecks.RequireFiniteStart(plan.Model, block);
@@ -158,7 +160,8 @@ block.Workspace.NanChecker.Time = 0;
         first = (long)memory["window_first"];
         if (Length != plan.Step)
         {
-            throw new InputException(plan.Model.StepLocation(),
+            throw new InputException(
+                plan.Model.StepLocation(),
                 $"The checkpoint has steps of {Wording.Number(Length)}, which this end does not give. Set time.step to that."
             );
         }
@@ -212,17 +215,19 @@ block.Workspace.NanChecker.Time = 0;
     {
         block.Scalars[RuntimeScalar.Time].Value = time;
         if (!plan.Grid.Walls.Any())
-{
-return;
-}
+        {
+            return;
+        }
 
-ReadOnlySpan<double> shares = atWalls.Take();
-double initial = shares[0];
-double source = shares[1];
-if (Math.Max(initial, source) > Vanishing)
-{
-Key larger = initial > source ? SpeciesKeys.Initial : Source.Key;
-remarks.Warn("walls", $"{plan.Equation.Species.LocationOf(larger)}: At the ends this is {Wording.Number(Math.Max(initial, source), 2)} of its "
+        ReadOnlySpan<double> shares = atWalls.Take();
+        double initial = shares[0];
+        double source = shares[1];
+        if (Math.Max(initial, source) > Vanishing)
+        {
+            Key larger = initial > source ? SpeciesKeys.Initial : Source.Key;
+            remarks.Warn(
+                "walls",
+                $"{plan.Equation.Species.LocationOf(larger)}: At the ends this is {Wording.Number(Math.Max(initial, source), 2)} of its "
                     + "largest value, but the solution is held at 0 there. Near them the error may grow as the grid is refined. For the whole line, use a longer interval."
             );
         }

@@ -41,16 +41,16 @@ internal sealed unsafe record HalfLaplacian(bool IsDiscrete) : GridMap
             transform.Filter(Multiply);
         };
 
-// A wall's place holds no mode.
-double Symbol(double wavenumber)
-{
-if (double.IsNaN(wavenumber))
-{
-return 0;
-}
+        // A wall's place holds no mode.
+        double Symbol(double wavenumber)
+        {
+            if (double.IsNaN(wavenumber))
+            {
+                return 0;
+            }
 
-return IsDiscrete ? Discrete(wavenumber, block.Grid.Spacing(0)) : Math.Abs(wavenumber);
-}
+            return IsDiscrete ? Discrete(wavenumber, block.Grid.Spacing(0)) : Math.Abs(wavenumber);
+        }
 
         void Multiply(in Tile line, in Tile result)
         {

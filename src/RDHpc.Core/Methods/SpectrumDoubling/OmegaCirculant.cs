@@ -60,7 +60,7 @@ internal sealed unsafe class OmegaCirculant(DoublingPlan plan, GridBlock block, 
             Complex a =
                 ((lambda - decaying - growing) * u[i] + Step * v[i]) / ((lambda - decaying) * (lambda - growing));
             v[i] = (lambda * a - u[i]) / (Step * Basis.Gain);
-u[i] = a / Basis.Gain;
+            u[i] = a / Basis.Gain;
         }
     }
 }

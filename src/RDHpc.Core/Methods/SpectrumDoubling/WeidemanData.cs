@@ -20,7 +20,14 @@ internal sealed class WeidemanData(DoublingPlan plan, GridBlock block, Expr data
     private readonly ScalarRoutine slopes = new(
         plan.Equation.Split(data.Along(0))
             .Select(slope =>
-                slope.Substitute(symbol => symbol switch { Coordinate => new Slot(0), RuntimeScalar => new Slot(1), _ => (Expr?)null, })
+                slope.Substitute(symbol =>
+                    symbol switch
+                    {
+                        Coordinate => new Slot(0),
+                        RuntimeScalar => new Slot(1),
+                        _ => (Expr?)null,
+                    }
+                )
             ),
         block.Scalars
     );

@@ -80,7 +80,7 @@ internal abstract unsafe class WindowInverse(DoublingPlan plan, GridBlock block,
             for (int i = 0; i < length; i++)
             {
                 u[i] = Join(line, 0, i, sign);
-v[i] = Join(line, parts, i, sign);
+                v[i] = Join(line, parts, i, sign);
             }
 
             Solve(

@@ -30,11 +30,11 @@ internal sealed class GuardedStream(Stream file) : Stream
     public override int Read(Span<byte> buffer)
     {
         if (allowance < buffer.Length)
-{
-throw new InvalidDataException();
-}
+        {
+            throw new InvalidDataException();
+        }
 
-allowance -= buffer.Length;
+        allowance -= buffer.Length;
         file.ReadExactly(buffer);
         return buffer.Length;
     }

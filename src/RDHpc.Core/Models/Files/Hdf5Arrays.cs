@@ -40,18 +40,26 @@ internal sealed class Hdf5Arrays
             }
 
             if (Values(data) is not { } values)
-{
-throw new InputException(new Location(path), $"{name} does not hold plain real numbers. Save it as float64.");
-}
+            {
+                throw new InputException(
+                    new Location(path),
+                    $"{name} does not hold plain real numbers. Save it as float64."
+                );
+            }
 
-return new NumberArray(shape, values);
+            return new NumberArray(shape, values);
         });
 
     private static IEnumerable<string> Walk(IH5Group group, string prefix, int depth) =>
         group
             .Children()
             .SelectMany(child =>
-                child switch { IH5Dataset => [prefix + child.Name], IH5Group inner when depth < DeepestGroup => Walk(inner, $"{prefix}{child.Name}/", depth + 1), _ => [], }
+                child switch
+                {
+                    IH5Dataset => [prefix + child.Name],
+                    IH5Group inner when depth < DeepestGroup => Walk(inner, $"{prefix}{child.Name}/", depth + 1),
+                    _ => [],
+                }
             );
 
     private static double[]? Values(IH5Dataset data) =>

@@ -22,9 +22,11 @@ internal static partial class NumPyFile
         }
 
         bool isVersionOne = bytes[6] == 1;
-int start = isVersionOne ? 10 : 12;
-long length = isVersionOne ? BinaryPrimitives.ReadUInt16LittleEndian(bytes.AsSpan(8)) : BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(8));
-string header = Encoding.Latin1.GetString(bytes, start, (int)Math.Min(length, bytes.Length - start));
+        int start = isVersionOne ? 10 : 12;
+        long length = isVersionOne
+            ? BinaryPrimitives.ReadUInt16LittleEndian(bytes.AsSpan(8))
+            : BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(8));
+        string header = Encoding.Latin1.GetString(bytes, start, (int)Math.Min(length, bytes.Length - start));
         Match type = TypePattern().Match(header);
         Match axes = ShapePattern().Match(header);
         if (!type.Success || !axes.Success)

@@ -34,11 +34,11 @@ internal sealed partial class NumberTable
         }
 
         if (rows.Count == 0)
-{
-throw new InputException(new Location(path), "The file holds no numbers. Give some rows of them.");
-}
+        {
+            throw new InputException(new Location(path), "The file holds no numbers. Give some rows of them.");
+        }
 
-Width = (Header ?? rows[0].Cells).Length;
+        Width = (Header ?? rows[0].Cells).Length;
         if (rows.Find(row => row.Cells.Length != Width) is { Cells: not null } ragged)
         {
             throw new InputException(

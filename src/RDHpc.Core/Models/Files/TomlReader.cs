@@ -33,7 +33,7 @@ internal sealed class TomlReader
         {
             Setting parent = Descend(root, header.Name!, out string key, out Location place);
             Setting table = header is TableArraySyntax ? Append(parent, key, place) : Open(parent, key, place);
-AddAll(table, header.Items);
+            AddAll(table, header.Items);
         }
 
         return root;
@@ -82,11 +82,11 @@ AddAll(table, header.Items);
             case StringValueSyntax quoted:
                 ReadOnlySpan<char> raw = quoted.Token!.Text;
                 int opening = raw switch
-{
-['"', '"', '"', '\n', ..] or ['\'', '\'', '\'', '\n', ..] => 4,
-['"', '"', '"', ..] or ['\'', '\'', '\'', ..] => 3,
-_ => 1,
-};
+                {
+                    ['"', '"', '"', '\n', ..] or ['\'', '\'', '\'', '\n', ..] => 4,
+                    ['"', '"', '"', ..] or ['\'', '\'', '\'', ..] => 3,
+                    _ => 1,
+                };
                 return setting with { Value = quoted.Value!, Location = setting.Location.After(raw[..opening]) };
             case ArraySyntax array:
                 var sequence = new Sequence();
@@ -148,12 +148,12 @@ _ => 1,
     {
         Setting list = FindOrAdd(parent, key, place, new Sequence());
         if (list.Value is not Sequence sequence)
-{
-throw list.WrongKind($"a list of [[{list.Path}]] tables");
-}
+        {
+            throw list.WrongKind($"a list of [[{list.Path}]] tables");
+        }
 
-var item = new Setting(key, list.Path, new Table(), place, place);
-sequence.Items.Add(item);
+        var item = new Setting(key, list.Path, new Table(), place, place);
+        sequence.Items.Add(item);
         return item;
     }
 
@@ -163,7 +163,7 @@ sequence.Items.Add(item);
         if (child is null)
         {
             child = new Setting(key, parent.Child(key), empty, place, place);
-((Table)parent.Value).Entries.Add(child);
+            ((Table)parent.Value).Entries.Add(child);
         }
 
         return child;

@@ -45,13 +45,13 @@ internal sealed partial class TomlRepair
                 Keep(plain[(point + 1)..]);
             }
             else if (piece.Groups["flag"].Success)
-{
-Keep(plain.ToLowerInvariant());
-}
-else
-{
-Keep(piece.Groups["space"].Success ? " " : piece.Value);
-}
+            {
+                Keep(plain.ToLowerInvariant());
+            }
+            else
+            {
+                Keep(piece.Groups["space"].Success ? " " : piece.Value);
+            }
         }
 
         Text = text.Append(original, done, original.Length - done).ToString();
@@ -60,10 +60,10 @@ Keep(piece.Groups["space"].Success ? " " : piece.Value);
         {
             line += part.AsSpan().Count('\n');
             int lastBreak = part.LastIndexOf('\n');
-if (lastBreak >= 0)
-{
-lineStart = text.Length + lastBreak + 1;
-}
+            if (lastBreak >= 0)
+            {
+                lineStart = text.Length + lastBreak + 1;
+            }
 
             text.Append(part);
         }
@@ -71,10 +71,10 @@ lineStart = text.Length + lastBreak + 1;
         void Add(string character)
         {
             if (character.Length > 0)
-{
-added.Add((line, text.Length - lineStart));
-text.Append(character);
-}
+            {
+                added.Add((line, text.Length - lineStart));
+                text.Append(character);
+            }
         }
     }
 

@@ -16,23 +16,23 @@ internal static class TomlWriter
             if (section.Value is Sequence list)
             {
                 foreach (Setting item in list.Items)
-{
-text.Append($"\n[[{name}]]\n");
-WritePairs(text, item.Entries);
-}
+                {
+                    text.Append($"\n[[{name}]]\n");
+                    WritePairs(text, item.Entries);
+                }
             }
             else if (section.Entries.Count > 0 && section.Entries.All(entry => entry.Value is Table))
             {
                 foreach (Setting entry in section.Entries)
                 {
                     text.Append($"\n[{name}.{Key(entry.Key)}]\n");
-WritePairs(text, entry.Entries);
+                    WritePairs(text, entry.Entries);
                 }
             }
             else
             {
                 text.Append($"\n[{name}]\n");
-WritePairs(text, section.Entries);
+                WritePairs(text, section.Entries);
             }
         }
 
@@ -74,7 +74,7 @@ WritePairs(text, section.Entries);
         }
 
         string digits = Wording.Tidy(number);
-return digits.AsSpan().ContainsAny('.', 'e') ? digits : $"{digits}.0";
+        return digits.AsSpan().ContainsAny('.', 'e') ? digits : $"{digits}.0";
     }
 
     private static string Quote(string text) => $"\"{string.Concat(text.Select(Escape))}\"";

@@ -98,10 +98,10 @@ internal sealed class ArcList(string path, GraphOptions options)
             || !(options.Directed ?? IsDirected ?? true)
             || (both.Length == keys.Length && larger.SequenceEqual(sums));
         if (isSymmetric)
-{
-keys = both;
-sums = larger;
-}
+        {
+            keys = both;
+            sums = larger;
+        }
 
         int[] component = StrongComponents.Largest(Starts(keys, order.Length), [.. keys.Select(key => (int)key)]);
         long all = Math.Max(ClaimedNodes, order.Length);
@@ -160,37 +160,40 @@ sums = larger;
     }
 
     private static int[] Starts(long[] keys, int nodes)
-{
-return [.. Enumerable.Range(0, nodes + 1).Select(FirstArcOf)];
+    {
+        return [.. Enumerable.Range(0, nodes + 1).Select(FirstArcOf)];
 
-int FirstArcOf(int node)
-{
-int place = Array.BinarySearch(keys, (long)node << 32);
-return place < 0 ? ~place : place;
-}
-}
+        int FirstArcOf(int node)
+        {
+            int place = Array.BinarySearch(keys, (long)node << 32);
+            return place < 0 ? ~place : place;
+        }
+    }
 
     private void Disconnected(int largest, long all, bool isSymmetric, string example)
     {
         string finding =
             $"is not {(isSymmetric ? "" : "strongly ")}connected: its largest component has {largest:N0} of {all:N0} nodes";
         if (options.KeepsLargest && largest > 1)
-{
-Notes.Add($"The graph in {path} {finding}. Only those are kept.");
-return;
-}
+        {
+            Notes.Add($"The graph in {path} {finding}. Only those are kept.");
+            return;
+        }
 
-List<string> mends = [];
-if (largest > 1)
-{
-mends.Add("domain.component = \"largest\" to keep only that");
-}
+        List<string> mends = [];
+        if (largest > 1)
+        {
+            mends.Add("domain.component = \"largest\" to keep only that");
+        }
 
-if (!isSymmetric)
-{
-mends.Add("domain.directed = false if the edges go both ways");
-}
+        if (!isSymmetric)
+        {
+            mends.Add("domain.directed = false if the edges go both ways");
+        }
 
-throw new InputException(new Location(path), $"The graph {finding}, and {example}. Set {string.Join(", or ", mends)}.");
+        throw new InputException(
+            new Location(path),
+            $"The graph {finding}, and {example}. Set {string.Join(", or ", mends)}."
+        );
     }
 }

@@ -44,7 +44,7 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
         var reader = new GraphReader(path, options);
         string text = TextFile.Decode(bytes);
         long found = reader.ReadAnyFormat(text);
-if (reader.claim is (long edges, int line) && found < edges)
+        if (reader.claim is (long edges, int line) && found < edges)
         {
             throw reader.Error(
                 line,
@@ -74,16 +74,16 @@ if (reader.claim is (long edges, int line) && found < edges)
     private static partial Regex Thousands();
 
     /// <returns>The number of edges that were found.</returns>
-private long ReadAnyFormat(string text)
-{
-if (text.TrimStart().StartsWith("%%MatrixMarket", StringComparison.OrdinalIgnoreCase))
-{
-return ReadMatrix(text);
-}
+    private long ReadAnyFormat(string text)
+    {
+        if (text.TrimStart().StartsWith("%%MatrixMarket", StringComparison.OrdinalIgnoreCase))
+        {
+            return ReadMatrix(text);
+        }
 
-string first = Rows(text).FirstOrDefault().Text ?? "";
-return Adjacency().IsMatch(first) ? ReadAdjacency(text) : ReadEdges(text);
-}
+        string first = Rows(text).FirstOrDefault().Text ?? "";
+        return Adjacency().IsMatch(first) ? ReadAdjacency(text) : ReadEdges(text);
+    }
 
     private InputException Error(int line, string message) => new(new Location(path, line, 1), message);
 
@@ -111,18 +111,21 @@ return Adjacency().IsMatch(first) ? ReadAdjacency(text) : ReadEdges(text);
     private void Declare(string comment, int line)
     {
         if (Counts().Match(comment) is { Success: true } counts)
-{
-claim = (long.Parse(counts.Groups[1].Value + counts.Groups[2].Value), line);
-}
+        {
+            claim = (long.Parse(counts.Groups[1].Value + counts.Groups[2].Value), line);
+        }
 
         if (Kind().Match(comment) is { Success: true } kind)
         {
             if (kind.Groups[2].Value == "bip")
-{
-throw Error(line, "The two sides of a bipartite graph share their numbers. Give the second side other labels, and declare it 'sym'.");
-}
+            {
+                throw Error(
+                    line,
+                    "The two sides of a bipartite graph share their numbers. Give the second side other labels, and declare it 'sym'."
+                );
+            }
 
-arcs.IsDirected = kind.Groups[2].Value == "asym" || kind.Groups[1].Length == "directed".Length;
+            arcs.IsDirected = kind.Groups[2].Value == "asym" || kind.Groups[1].Length == "directed".Length;
         }
     }
 
@@ -158,12 +161,21 @@ arcs.IsDirected = kind.Groups[2].Value == "asym" || kind.Groups[1].Length == "di
             string[] cells = Split(row, row.Contains(',') ? ',' : ' ');
             if (size == 0)
             {
-                if (cells.Length != 3 || cells[0] != cells[1] || !long.TryParse(cells[0], out size) || size <= 0 || !long.TryParse(cells[2], out long edges))
-{
-throw Error(line, "This must be the rows, the columns and the entries of a square matrix. Correct it.");
-}
+                if (
+                    cells.Length != 3
+                    || cells[0] != cells[1]
+                    || !long.TryParse(cells[0], out size)
+                    || size <= 0
+                    || !long.TryParse(cells[2], out long edges)
+                )
+                {
+                    throw Error(
+                        line,
+                        "This must be the rows, the columns and the entries of a square matrix. Correct it."
+                    );
+                }
 
-claim = (edges, line);
+                claim = (edges, line);
                 arcs.ClaimedNodes = size;
                 arcs.IsMirrored = header[4] == "symmetric";
                 arcs.HasWeights = header[3] != "pattern";
@@ -172,15 +184,15 @@ claim = (edges, line);
             }
 
             if (cells.Length < (arcs.HasWeights ? 3 : 2))
-{
-throw Error(line, "This entry is cut short, so the file may be truncated. Complete it.");
-}
+            {
+                throw Error(line, "This entry is cut short, so the file may be truncated. Complete it.");
+            }
 
-found++;
-if (found > claim?.Edges)
-{
-throw Error(line, "There are more entries than the header says. Correct its count.");
-}
+            found++;
+            if (found > claim?.Edges)
+            {
+                throw Error(line, "There are more entries than the header says. Correct its count.");
+            }
 
             arcs.Add(Index(cells[0], line), Index(cells[1], line), arcs.HasWeights ? Weight(cells[2], line) : 1, line);
         }
@@ -210,16 +222,19 @@ throw Error(line, "There are more entries than the header says. Correct its coun
             Match match = Adjacency().Match(row);
             string targets = node is null ? match.Groups[2].Value : row.TrimEnd('\\');
             if (node is null && !match.Success)
-{
-throw Error(line, "This is not a number, a name, a colon and targets, as the first line is. Correct it.");
-}
+            {
+                throw Error(
+                    line,
+                    "This is not a number, a name, a colon and targets, as the first line is. Correct it."
+                );
+            }
 
-node ??= match.Groups[1].Value;
+            node ??= match.Groups[1].Value;
             arcs.Node(node);
             foreach (string target in Split(targets, ' '))
-{
-arcs.Add(node, target, 1, line);
-}
+            {
+                arcs.Add(node, target, 1, line);
+            }
 
             node = row.EndsWith('\\') ? node : null;
         }
@@ -257,13 +272,13 @@ arcs.Add(node, target, 1, line);
                     .Any(column => first[1..].All(cells => IsNumber(cells.ElementAtOrDefault(column))))
             );
         if (!isNamed)
-{
-from = 0;
-to = 1;
-}
+        {
+            from = 0;
+            to = 1;
+        }
 
-int thirdColumn = names.Length > 2 ? 2 : -1;
-int weight = hasHeader ? Array.FindIndex(names, Weights.Contains) : thirdColumn;
+        int thirdColumn = names.Length > 2 ? 2 : -1;
+        int weight = hasHeader ? Array.FindIndex(names, Weights.Contains) : thirdColumn;
         if (options.Weighted && hasHeader && weight < 0 && names.Length > 2)
         {
             arcs.Notes.Add($"No column of {path} is called weight, so all edges weigh 1.");
@@ -302,16 +317,16 @@ int weight = hasHeader ? Array.FindIndex(names, Weights.Contains) : thirdColumn;
     }
 
     /// <summary>NetworkX writes a dictionary of attributes, which may lack the weight.</summary>
-private static string? WeightIn(string cell, string row)
-{
-if (!cell.StartsWith('{'))
-{
-return cell;
-}
+    private static string? WeightIn(string cell, string row)
+    {
+        if (!cell.StartsWith('{'))
+        {
+            return cell;
+        }
 
-Match pair = Attribute().Match(row);
-return pair.Success ? pair.Groups[1].Value : null;
-}
+        Match pair = Attribute().Match(row);
+        return pair.Success ? pair.Groups[1].Value : null;
+    }
 
     /// <summary>Semicolons between the cells tell of a decimal comma.</summary>
     private string WithPoint(string cell, char separator, int line)

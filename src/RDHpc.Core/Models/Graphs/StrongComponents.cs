@@ -28,7 +28,7 @@ internal static class StrongComponents
                 else if (!Enter(targets[next[node]]))
                 {
                     low[node] = Math.Min(low[node], low[targets[next[node]]]);
-next[node]++;
+                    next[node]++;
                 }
             }
         }
@@ -43,8 +43,8 @@ next[node]++;
             }
 
             visits++;
-visited[node] = visits;
-low[node] = visits;
+            visited[node] = visits;
+            low[node] = visits;
             path.Push(node);
             open.Add(node);
             return true;
@@ -58,14 +58,14 @@ low[node] = visits;
                 int[] found = [.. open[first..].Order()];
                 open.RemoveRange(first, found.Length);
                 foreach (int member in found)
-{
-low[member] = int.MaxValue;
-}
+                {
+                    low[member] = int.MaxValue;
+                }
 
-if (found.Length > largest.Length || (found.Length == largest.Length && found[0] < largest[0]))
-{
-largest = found;
-}
+                if (found.Length > largest.Length || (found.Length == largest.Length && found[0] < largest[0]))
+                {
+                    largest = found;
+                }
             }
         }
     }

@@ -39,5 +39,12 @@ internal static class BoundaryKeys
     public static ValueShape ConditionShape { get; } = new AnyOfShape(new ChoiceShape(Words), new TableShape(All));
 
     /// <summary>One condition for all sides, or a table of conditions by the names of sides.</summary>
-    public static ValueShape Shape { get; } = new AnyOfShape(ConditionShape, new NamedEntriesShape(ConditionShape));
+    public static ValueShape Shape { get; } =
+        new AnyOfShape(
+            ConditionShape,
+            new NamedEntriesShape(ConditionShape)
+            {
+                UsualNames = ["all", .. Coordinate.Names, .. Side.All(3).Select(side => $"{side}"), "cut"],
+            }
+        );
 }

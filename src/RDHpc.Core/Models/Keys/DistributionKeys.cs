@@ -11,6 +11,7 @@ internal static class DistributionKeys
             "The parameter is drawn from this law."
         )
         {
+            IsRequired = true,
             Example = "\"normal\"",
         };
 

@@ -14,6 +14,7 @@ internal static class EventKeys
             "The event happens when this condition on time, species and parameters turns true."
         )
         {
+            IsRequired = true,
             Example = "\"t >= 10\"",
         };
 
@@ -25,6 +26,7 @@ internal static class EventKeys
             "These are the new values of species and parameters, all worked out before any is set. Counts are rounded as at the start."
         )
         {
+            IsRequired = true,
             Example = "{ A = 100 }",
         };
 

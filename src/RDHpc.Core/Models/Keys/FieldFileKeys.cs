@@ -11,6 +11,7 @@ internal static class FieldFileKeys
             "This is a text, `.npy` or HDF5 file, or the folder of a run. Paths start at the model file."
         )
         {
+            IsRequired = true,
             Example = "\"start.npy\"",
         };
 

@@ -56,6 +56,7 @@ internal static class HistogramKeys
             "The bins lie between these two numbers."
         )
         {
+            IsRequired = true,
             Example = "[0, 3]",
         };
 

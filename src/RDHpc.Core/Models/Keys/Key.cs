@@ -37,6 +37,9 @@ internal class Key(string path, KeyRole role, ValueShape shape, string descripti
     /// <summary>For a key whose role depends on what else is given: its role in one table.</summary>
     public Func<Section, KeyRole>? RoleIn { get; init; }
 
+    /// <summary>True if no table of its kind can do without it.</summary>
+    public bool IsRequired { get; init; }
+
     /// <summary>A value as one would write it, for the message when the key is missing.</summary>
     public string? Example { get; init; }
 

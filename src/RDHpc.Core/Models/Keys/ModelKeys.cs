@@ -47,7 +47,10 @@ internal static class ModelKeys
             KeyRole.Common,
             new NamedEntriesShape(new TableShape(SpeciesKeys.All)),
             "Each species has a table, which holds the terms of its equation."
-        );
+        )
+        {
+            IsRequired = true,
+        };
 
     public static Key Reactions { get; } =
         new("reactions", KeyRole.Common, new ListShape(new TableShape(ReactionKeys.All)), "Each reaction has a table.");

@@ -13,6 +13,7 @@ internal static class PotentialKeys
             "The potential acts between particles of these two species."
         )
         {
+            IsRequired = true,
             Example = "[\"A\", \"B\"]",
         };
 
@@ -24,12 +25,14 @@ internal static class PotentialKeys
             "The energy of a pair is an expression of its distance `r`."
         )
         {
+            IsRequired = true,
             Example = "\"5*(r - 1)^2\"",
         };
 
     public static Key<double> Cutoff { get; } =
         new("potentials.cutoff", KeyRole.Common, KeyTypes.Positive, "The energy is 0 from this distance on.")
         {
+            IsRequired = true,
             Example = "1",
         };
 

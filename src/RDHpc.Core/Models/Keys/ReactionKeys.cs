@@ -24,6 +24,7 @@ internal static class ReactionKeys
             "The reaction is written as in `\"u + 2 v -> 3 v\"`, `\"v ->\"`, `\"-> u\"` or `\"A + B <-> C\"`."
         )
         {
+            IsRequired = true,
             Example = "\"A + B -> C\"",
         };
 

@@ -22,12 +22,14 @@ internal static class SurfaceKeys
             "These are the three coordinates of a ball's centre."
         )
         {
+            IsRequired = true,
             Example = "[0, 0, 0]",
         };
 
     public static Key<double> BallRadius { get; } =
         new("surfaces.metaballs.radius", KeyRole.Common, KeyTypes.Number, "This is the radius R of a ball.")
         {
+            IsRequired = true,
             Example = "1",
         };
 

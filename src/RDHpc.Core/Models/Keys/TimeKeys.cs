@@ -62,6 +62,7 @@ internal static class TimeKeys
             "A graded time mesh has so many steps."
         )
         {
+            IsRequired = true,
             Example = "100",
         };
 

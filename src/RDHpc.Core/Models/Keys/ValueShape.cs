@@ -46,6 +46,10 @@ internal sealed record ListShape(ValueShape Item, int Least = 0, int? Most = nul
 internal sealed record TableShape(IReadOnlyList<Key> Keys) : ValueShape;
 
 /// <summary>A table whose keys are the user's own names.</summary>
-internal sealed record NamedEntriesShape(ValueShape Entry) : ValueShape;
+internal sealed record NamedEntriesShape(ValueShape Entry) : ValueShape
+{
+    /// <summary>Names that an editor should offer.</summary>
+    public IReadOnlyList<string> UsualNames { get; init; } = [];
+}
 
 internal sealed record AnyOfShape(params IReadOnlyList<ValueShape> Alternatives) : ValueShape;

@@ -36,7 +36,7 @@ internal sealed class GmshReader
         while (cursor.Line() is { } line)
         {
             cursor.Section = line;
-Action? read = line switch
+            Action? read = line switch
             {
                 "$MeshFormat" => ReadFormat,
                 "$PhysicalNames" => ReadNames,
@@ -81,8 +81,8 @@ Action? read = line switch
     private void ReadFormat()
     {
         // The version, whether the file is binary, and the bytes in a size.
-string[] format = cursor.Line()?.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) ?? [];
-if (format is not ["2" or "2.0" or "2.1" or "2.2" or "4.1", "0" or "1", "4" or "8"])
+        string[] format = cursor.Line()?.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) ?? [];
+        if (format is not ["2" or "2.0" or "2.1" or "2.2" or "4.1", "0" or "1", "4" or "8"])
         {
             throw cursor.Error(
                 "Only Gmsh's formats 2.2 and 4.1 can be read. Convert the file, as with gmsh FILE -save -format msh41."
@@ -101,18 +101,20 @@ if (format is not ["2" or "2.0" or "2.1" or "2.2" or "4.1", "0" or "1", "4" or "
         {
             string[] words = cursor.Line()?.Split((char[]?)null, 3, StringSplitOptions.RemoveEmptyEntries) ?? [];
             if (words.Length != 3 || !int.TryParse(words[0], out int dimension) || !int.TryParse(words[1], out int tag))
-{
-throw cursor.Error("A physical name is a dimension, a number and a name in quotes, and the header counts them. Correct this one, or the count.");
-}
+            {
+                throw cursor.Error(
+                    "A physical name is a dimension, a number and a name in quotes, and the header counts them. Correct this one, or the count."
+                );
+            }
 
-mesh.Names[(dimension, tag)] = words[2].Trim().Trim('"');
+            mesh.Names[(dimension, tag)] = words[2].Trim().Trim('"');
         }
     }
 
     private void ReadEntities()
     {
         int[] counts = [.. Enumerable.Range(0, 4).Select(_ => cursor.Count(8))];
-foreach ((int dimension, int count) in counts.Index())
+        foreach ((int dimension, int count) in counts.Index())
         {
             for (int left = count; left > 0; left--)
             {
@@ -120,10 +122,10 @@ foreach ((int dimension, int count) in counts.Index())
                 Skip(dimension == 0 ? 3 : 6);
                 entities[(dimension, tag)] = [.. Tags().Select(physical => Math.Abs(physical))];
                 if (dimension > 0)
-{
-// The entities that bound it are of no use here.
-Tags();
-}
+                {
+                    // The entities that bound it are of no use here.
+                    Tags();
+                }
             }
         }
 
@@ -138,21 +140,21 @@ Tags();
         }
     }
 
-private void ReadNode(long tag)
-{
-double x = cursor.Real();
-double y = cursor.Real();
-double z = cursor.Real();
-mesh.AddNode(tag, x, y, z);
-}
+    private void ReadNode(long tag)
+    {
+        double x = cursor.Real();
+        double y = cursor.Real();
+        double z = cursor.Real();
+        mesh.AddNode(tag, x, y, z);
+    }
 
     private void ReadNodes() =>
         ReadBlocks(() =>
         {
             int dimension = cursor.Int();
-            
-// The tag of the entity is of no use here.
-cursor.Int();
+
+            // The tag of the entity is of no use here.
+            cursor.Int();
             bool isParametric = cursor.Int() != 0;
             long[] tags = [.. Enumerable.Range(0, cursor.Count(8)).Select(_ => cursor.Size())];
             foreach (long tag in tags)
@@ -175,19 +177,19 @@ cursor.Int();
         for (int left = cursor.CountLine(8); left > 0; left--, run--)
         {
             if (cursor.IsBinary && run <= 0)
-{
-type = cursor.Int();
-run = cursor.Int();
-tags = cursor.Int();
-}
+            {
+                type = cursor.Int();
+                run = cursor.Int();
+                tags = cursor.Int();
+            }
 
             int number = cursor.Int();
             int position = cursor.Position;
             if (!cursor.IsBinary)
-{
-type = cursor.Int();
-tags = cursor.Int();
-}
+            {
+                type = cursor.Int();
+                tags = cursor.Int();
+            }
 
             ElementType kind = TypeOf(type);
             int physical = tags > 0 ? cursor.Int() : 0;
@@ -232,17 +234,17 @@ tags = cursor.Int();
     private void ReadBlocks(Func<int> read)
     {
         int blocks = cursor.Count(8);
-long claimed = cursor.Count(4);
-int position = cursor.Position;
+        long claimed = cursor.Count(4);
+        int position = cursor.Position;
 
-// The least and the largest tag are of no use here.
-cursor.Size();
-cursor.Size();
-long found = 0;
-for (int block = 0; block < blocks; block++)
-{
-found += read();
-}
+        // The least and the largest tag are of no use here.
+        cursor.Size();
+        cursor.Size();
+        long found = 0;
+        for (int block = 0; block < blocks; block++)
+        {
+            found += read();
+        }
 
         if (found != claimed)
         {

@@ -26,11 +26,11 @@ internal sealed class MeshBuilder(MshCursor cursor)
     public void AddNode(long tag, double x, double y, double z)
     {
         if (!places.TryAdd(tag, tags.Count))
-{
-throw cursor.Error($"The node {tag} is given twice. Give each its own number.");
-}
+        {
+            throw cursor.Error($"The node {tag} is given twice. Give each its own number.");
+        }
 
-tags.Add(tag);
+        tags.Add(tag);
         points.AddRange(x, y, z);
     }
 
@@ -46,11 +46,13 @@ tags.Add(tag);
         foreach (long node in nodes[..(type.Shape.Vertices + type.Middles.Length)])
         {
             if (!places.TryGetValue(node, out int place))
-{
-throw cursor.Error($"The element {number} has the node {node}, which $Nodes lacks. Save the mesh again.");
-}
+            {
+                throw cursor.Error(
+                    $"The element {number} has the node {node}, which $Nodes lacks. Save the mesh again."
+                );
+            }
 
-members.Add(place);
+            members.Add(place);
         }
     }
 
@@ -117,11 +119,11 @@ members.Add(place);
             Dimensions = Math.Max(dimension, 1 + Enumerable.Range(0, 3).Last(axis => Span(axis) > Degenerate * size)),
         };
 
-        double Span(int axis) 
-{
-(double min, double max) = mesh.Extent(axis);
-return max - min;
-}
+        double Span(int axis)
+        {
+            (double min, double max) = mesh.Extent(axis);
+            return max - min;
+        }
 
         int[] Renumbered(Element element) => [.. VerticesOf(element).ToArray().Select(node => numbers[node])];
 
@@ -220,7 +222,7 @@ return max - min;
             for (int edge = 0; edge < shape.Dimension; edge++)
             {
                 int from = shape.IsSimplex ? 0 : corner & ~(1 << edge);
-int to = shape.IsSimplex ? edge + 1 : corner | 1 << edge;
+                int to = shape.IsSimplex ? edge + 1 : corner | 1 << edge;
                 for (int axis = 0; axis < 3; axis++)
                 {
                     e[3 * edge + axis] = points[3 * Vertex(cell, to) + axis] - points[3 * Vertex(cell, from) + axis];
@@ -235,11 +237,16 @@ int to = shape.IsSimplex ? edge + 1 : corner | 1 << edge;
                 e[2] * e[3] - e[0] * e[5],
                 e[0] * e[4] - e[1] * e[3],
             ];
-            ReadOnlySpan<double> volume = shape.Dimension switch { 1 => e[..3], 2 => normal, _ => [Dot(normal, e[6..]), 0, 0], };
-if (corner == 0)
-{
-volume.CopyTo(first);
-}
+            ReadOnlySpan<double> volume = shape.Dimension switch
+            {
+                1 => e[..3],
+                2 => normal,
+                _ => [Dot(normal, e[6..]), 0, 0],
+            };
+            if (corner == 0)
+            {
+                volume.CopyTo(first);
+            }
 
             if (!(Dot(volume, volume) > Degenerate * Degenerate * scale && Dot(volume, first) > 0))
             {

@@ -32,23 +32,23 @@ internal sealed class MshCursor(string path, byte[] bytes)
     {
         SkipSpace();
         int lineEnd = bytes.AsSpan(next).IndexOfAny((byte)'\n', (byte)'\r');
-int length = lineEnd >= 0 ? lineEnd : bytes.Length - next;
+        int length = lineEnd >= 0 ? lineEnd : bytes.Length - next;
         next = Math.Min(next + length + (bytes.AsSpan(next + length).StartsWith("\r\n"u8) ? 2 : 1), bytes.Length);
         return length == 0 ? null : Encoding.UTF8.GetString(bytes, last, Math.Min(length, 1000)).Trim();
     }
 
     /// <summary>A line with a count, which is text in any file.</summary>
     public int CountLine(int bytesEach)
-{
-if (!long.TryParse(Line(), out long count))
-{
-throw Error($"{Section} must begin with a count. Save the mesh again.");
-}
+    {
+        if (!long.TryParse(Line(), out long count))
+        {
+            throw Error($"{Section} must begin with a count. Save the mesh again.");
+        }
 
-return Bounded(count, bytesEach);
-}
+        return Bounded(count, bytesEach);
+    }
 
-public int Count(int bytesEach) => Bounded(Size(), bytesEach);
+    public int Count(int bytesEach) => Bounded(Size(), bytesEach);
 
     public int Int()
     {
@@ -94,21 +94,21 @@ public int Count(int bytesEach) => Bounded(Size(), bytesEach);
     public void EndSection()
     {
         string line = Line() ?? throw Truncated();
-if (line != $"$End{Section[1..]}")
-{
-throw Error($"{Section} holds more than its header says. Correct the count, or save the mesh again.");
-}
+        if (line != $"$End{Section[1..]}")
+        {
+            throw Error($"{Section} holds more than its header says. Correct the count, or save the mesh again.");
+        }
     }
 
     public void SkipSection()
     {
         int length = bytes.AsSpan(next).IndexOf(Encoding.UTF8.GetBytes($"$End{Section[1..]}"));
         if (length < 0)
-{
-throw Truncated();
-}
+        {
+            throw Truncated();
+        }
 
-next += length;
+        next += length;
         Line();
     }
 
@@ -128,21 +128,21 @@ next += length;
     private long Bits() =>
         IsBigEndian ? BinaryPrimitives.ReadInt64BigEndian(Take(8)) : BinaryPrimitives.ReadInt64LittleEndian(Take(8));
 
-private double WrittenReal()
-{
-ReadOnlySpan<byte> word = Word();
-if (Utf8Parser.TryParse(word, out double found, out int used) && used == word.Length)
-{
-return found;
-}
+    private double WrittenReal()
+    {
+        ReadOnlySpan<byte> word = Word();
+        if (Utf8Parser.TryParse(word, out double found, out int used) && used == word.Length)
+        {
+            return found;
+        }
 
-throw NotANumber();
-}
+        throw NotANumber();
+    }
 
     private long Whole()
     {
         ReadOnlySpan<byte> word = Word();
-if (Utf8Parser.TryParse(word, out long found, out int used) && used == word.Length)
+        if (Utf8Parser.TryParse(word, out long found, out int used) && used == word.Length)
         {
             return found;
         }
@@ -154,11 +154,11 @@ if (Utf8Parser.TryParse(word, out long found, out int used) && used == word.Leng
     {
         last = next;
         if (length > bytes.Length - next)
-{
-throw Truncated();
-}
+        {
+            throw Truncated();
+        }
 
-next += length;
+        next += length;
         return bytes.AsSpan(last, length);
     }
 

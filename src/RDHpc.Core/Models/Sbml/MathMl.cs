@@ -99,7 +99,9 @@ internal sealed class MathMl(IReadOnlyDictionary<string, Node> functions)
                 "base of a number",
                 "Write it in decimals."
             ),
-            ("e-notation", [var mantissa, var exponent]) when !$"{mantissa:R}".Contains('E') => Spelling.Of(cn.ToNumber($"{mantissa:R}e{exponent}")),
+            ("e-notation", [var mantissa, var exponent]) when !$"{mantissa:R}".Contains('E') => Spelling.Of(
+                cn.ToNumber($"{mantissa:R}e{exponent}")
+            ),
             ("e-notation", [var mantissa, var exponent]) => Spelling.Of(mantissa * Math.Pow(10, exponent)),
             ("rational", [var above, var below]) => Spelling.Of(above).Over(Spelling.Of(below)),
             (null or "real" or "integer" or "double", [var value]) => Spelling.Of(value),
@@ -115,8 +117,8 @@ internal sealed class MathMl(IReadOnlyDictionary<string, Node> functions)
     private Spelling Spell(Node node, Func<string?, Node, Spelling> name)
     {
         depth++;
-nodes++;
-if (depth > Deepest || nodes > MostNodes)
+        nodes++;
+        if (depth > Deepest || nodes > MostNodes)
         {
             throw node.Error(
                 "This expression is circular, or far too large once its functions are written out. Simplify it."
@@ -153,20 +155,20 @@ if (depth > Deepest || nodes > MostNodes)
 
     /// <summary>Where no piece holds and there is no other value, SBML leaves it undefined: so it is NaN.</summary>
     private Spelling Piecewise(Node node, Func<string?, Node, Spelling> name)
-{
-Spelling rest = node.Child("otherwise") is { } otherwise ? Spell(otherwise, name) : new Spelling("sqrt(-1)");
-foreach (Node piece in node.Children.Where(part => part.Name != "otherwise").Reverse())
-{
-if (piece.Children is not [var value, var condition])
-{
-throw piece.Error("A <piece> holds a value and a condition. Give both.");
-}
+    {
+        Spelling rest = node.Child("otherwise") is { } otherwise ? Spell(otherwise, name) : new Spelling("sqrt(-1)");
+        foreach (Node piece in node.Children.Where(part => part.Name != "otherwise").Reverse())
+        {
+            if (piece.Children is not [var value, var condition])
+            {
+                throw piece.Error("A <piece> holds a value and a condition. Give both.");
+            }
 
-rest = new Spelling($"if({Spell(condition, name).Text}, {Spell(value, name).Text}, {rest.Text})");
-}
+            rest = new Spelling($"if({Spell(condition, name).Text}, {Spell(value, name).Text}, {rest.Text})");
+        }
 
-return rest;
-}
+        return rest;
+    }
 
     private Spelling Apply(Node head, Node[] rest, Func<string?, Node, Spelling> name)
     {

@@ -36,15 +36,18 @@ internal sealed record Node(XElement Element, string Path)
         catch (XmlException error)
         {
             int doctype = text.IndexOf("<!DOCTYPE", StringComparison.Ordinal);
-if (error.LineNumber == 0 && doctype >= 0)
-{
-throw new InputException(new Location(path, 1, 1).After(text.AsSpan(0, doctype)), "SBML has no DOCTYPE, and DTDs and entities are not read. Remove it.");
-}
-
-throw new InputException(
-                    new Location(path, error.LineNumber, error.LinePosition),
-                    $"This is not well-formed XML: {error.Message} Mend it, or export the model again."
+            if (error.LineNumber == 0 && doctype >= 0)
+            {
+                throw new InputException(
+                    new Location(path, 1, 1).After(text.AsSpan(0, doctype)),
+                    "SBML has no DOCTYPE, and DTDs and entities are not read. Remove it."
                 );
+            }
+
+            throw new InputException(
+                new Location(path, error.LineNumber, error.LinePosition),
+                $"This is not well-formed XML: {error.Message} Mend it, or export the model again."
+            );
         }
     }
 

@@ -24,25 +24,25 @@ internal sealed class SbmlNames
         rules = Index(model.List("listOfRules"), "variable");
         starts = Index(model.List("listOfInitialAssignments"), "symbol");
         names = things.Keys.Except(taken).ToDictionary(id => id);
-taken.UnionWith(names.Keys);
-foreach (string reserved in things.Keys.Except(names.Keys).ToArray())
-{
-names[reserved] = Unused(reserved);
-}
+        taken.UnionWith(names.Keys);
+        foreach (string reserved in things.Keys.Except(names.Keys).ToArray())
+        {
+            names[reserved] = Unused(reserved);
+        }
 
-foreach (Node reaction in model.List("listOfReactions"))
-{
-foreach (Node local in LocalsOf(reaction))
-{
-locals[local] = Unused($"{reaction.Id}_{local.Id}");
-}
-}
+        foreach (Node reaction in model.List("listOfReactions"))
+        {
+            foreach (Node local in LocalsOf(reaction))
+            {
+                locals[local] = Unused($"{reaction.Id}_{local.Id}");
+            }
+        }
 
-// This refuses an assignment to what is no variable.
-foreach ((string id, Node assignment) in rules.Concat(starts))
-{
-Variable(id, assignment);
-}
+        // This refuses an assignment to what is no variable.
+        foreach ((string id, Node assignment) in rules.Concat(starts))
+        {
+            Variable(id, assignment);
+        }
     }
 
     /// <summary>The parameters of all kinetic laws, each named after its reaction.</summary>
@@ -83,29 +83,33 @@ Variable(id, assignment);
         }
 
         if (variable.Number("initialConcentration") is { } concentration)
-{
-return Spelling.Of(concentration).Times(AtStart(variable.Require("compartment"), variable));
-}
+        {
+            return Spelling.Of(concentration).Times(AtStart(variable.Require("compartment"), variable));
+        }
 
-double? value = variable.Number("initialAmount") ?? variable.Number("value") ?? variable.Number("size");
-if (value is null && variable.Name != "compartment")
-{
-throw variable.Error($"The {variable.Name} {variable.Id} has no initial value. Give it one.");
-}
+        double? value = variable.Number("initialAmount") ?? variable.Number("value") ?? variable.Number("size");
+        if (value is null && variable.Name != "compartment")
+        {
+            throw variable.Error($"The {variable.Name} {variable.Id} has no initial value. Give it one.");
+        }
 
-return Spelling.Of(value ?? 1);
+        return Spelling.Of(value ?? 1);
     }
 
     /// <summary>A reaction's firings per time. Its own parameters hide the model's.</summary>
     public Spelling Law(Node reaction, Func<string?, Node, Spelling>? outer = null)
-{
-if (reaction.Child("kineticLaw") is not { } law)
-{
-throw reaction.Error($"The reaction {reaction.Id} has no <kineticLaw>. Add one.");
-}
+    {
+        if (reaction.Child("kineticLaw") is not { } law)
+        {
+            throw reaction.Error($"The reaction {reaction.Id} has no <kineticLaw>. Add one.");
+        }
 
-return math.Read(law, (id, user) => Array.Find(LocalsOf(reaction), local => local.Id == id) is { } own ? new(locals[own]) : (outer ?? Now)(id, user));
-}
+        return math.Read(law, (id, user) =>
+            Array.Find(LocalsOf(reaction), local => local.Id == id) is { } own
+                ? new(locals[own])
+                : (outer ?? Now)(id, user)
+        );
+    }
 
     private static Node[] LocalsOf(Node reaction) =>
         reaction.Child("kineticLaw") is { } law
@@ -132,22 +136,22 @@ return math.Read(law, (id, user) => Array.Find(LocalsOf(reaction), local => loca
     private string? Volume(Node variable)
     {
         if (variable.Name != "species" || variable.Flag("hasOnlySubstanceUnits", false))
-{
-return null;
-}
+        {
+            return null;
+        }
 
-Node compartment = Variable(variable.Require("compartment"), variable);
-if (compartment.Number("spatialDimensions") == 0)
-{
-return null;
-}
+        Node compartment = Variable(variable.Require("compartment"), variable);
+        if (compartment.Number("spatialDimensions") == 0)
+        {
+            return null;
+        }
 
-if (compartment.Name != "compartment")
-{
-throw variable.Error($"{compartment.Id} is not a compartment. Name one.");
-}
+        if (compartment.Name != "compartment")
+        {
+            throw variable.Error($"{compartment.Id} is not a compartment. Name one.");
+        }
 
-return compartment.Id;
+        return compartment.Id;
     }
 
     private Spelling Now(string? id, Node user) =>

@@ -49,23 +49,23 @@ internal sealed class SbmlReader
         Setting definitions = Section("definitions");
         Setting species = Section("species");
         string[] lists = ["listOfCompartments", "listOfParameters", "listOfSpecies"];
-foreach (Node variable in lists.SelectMany(model.List))
-{
-string name = names.NameOf(variable);
-if (names.RuleFor(variable) is { } rule)
-{
-Add(definitions, name, names.Assigned(variable, rule).Text, rule);
-}
-else if (Reacts(variable))
-{
-Setting table = Add(species, name, new Table(), variable);
-Add(table, "initial", Value(names.Initial(variable)), variable);
-}
-else
-{
-Add(parameters, name, Value(names.Initial(variable)), variable);
-}
-}
+        foreach (Node variable in lists.SelectMany(model.List))
+        {
+            string name = names.NameOf(variable);
+            if (names.RuleFor(variable) is { } rule)
+            {
+                Add(definitions, name, names.Assigned(variable, rule).Text, rule);
+            }
+            else if (Reacts(variable))
+            {
+                Setting table = Add(species, name, new Table(), variable);
+                Add(table, "initial", Value(names.Initial(variable)), variable);
+            }
+            else
+            {
+                Add(parameters, name, Value(names.Initial(variable)), variable);
+            }
+        }
 
         foreach ((Node local, string name) in names.Locals)
         {
@@ -76,23 +76,23 @@ Add(parameters, name, Value(names.Initial(variable)), variable);
         Setting events = Add(root, "events", new Sequence(), model);
         Setting observables = Section("observables");
         foreach (Node reaction in model.List("listOfReactions"))
-{
-AddReaction(reactions, reaction);
-}
+        {
+            AddReaction(reactions, reaction);
+        }
 
-foreach (Node one in model.List("listOfEvents"))
-{
-AddEvent(events, one);
-}
+        foreach (Node one in model.List("listOfEvents"))
+        {
+            AddEvent(events, one);
+        }
 
-foreach (Node one in model.List("listOfSpecies"))
-{
-Add(observables, names.NameOf(one), names.NameOf(one), one);
-}
+        foreach (Node one in model.List("listOfSpecies"))
+        {
+            Add(observables, names.NameOf(one), names.NameOf(one), one);
+        }
 
-// The file counts molecules, so it is a jump process unless the user sets another method.
-Setting solver = Section("solver");
-Add(solver, "method", "gillespie", model);
+        // The file counts molecules, so it is a jump process unless the user sets another method.
+        Setting solver = Section("solver");
+        Add(solver, "method", "gillespie", model);
         ((Table)root.Value).Entries.RemoveAll(section =>
             section.Value is Table { Entries: [] } or Sequence { Items: [] }
         );

@@ -32,7 +32,7 @@ internal static class SbmlSupport
         }
 
         string level = root.Require("level");
-if (level is not ("2" or "3"))
+        if (level is not ("2" or "3"))
         {
             throw root.Unsupported($"Level {level}", "Convert the file to Level 2 or 3.");
         }

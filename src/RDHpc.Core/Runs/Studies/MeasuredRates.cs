@@ -3,6 +3,8 @@ using RDHpc.Catalog;
 using RDHpc.Diagnostics;
 using RDHpc.Models;
 using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Reading;
 using RDHpc.Solving.Counts;
 using RDHpc.Storage;
 
@@ -30,7 +32,7 @@ internal sealed class MeasuredRates
             throw new InputException("A sweep has rates for each point. Name the folder of one, such as sweep/0000.");
         }
 
-        if (!MethodCatalog.Choose(Model, new Remarks()).Keys.Contains("reactions.propensity"))
+        if (!TextKeys.Reads(MethodCatalog.MethodOf(Model)).Contains(ReactionKeys.Propensity))
         {
             throw new InputException(
                 "This run has counted no events. Rates are measured by solver.method = \"lattice-gas\"."
@@ -96,44 +98,40 @@ internal sealed class MeasuredRates
     /// <summary>The model for finite differences, without the keys that only the lattice gas reads.</summary>
     private string ToModel()
     {
-        IEnumerable<string> parameters = Model
-            .File.ReadSettings()
-            .Section("parameters")
-            .Entries.Select(entry => $"\"{entry.Key}\" = {TomlWriter.Inline(entry)}")
-            .Concat(constants.Select(constant => $"\"{constant.Name}\" = {constant.Value:E16}"));
         double size = Model.Domain.Axes.Aggregate(Model.Solver.SystemSize, (product, axis) => product * axis.Length);
         Species[] even =
         [
             .. Model.Species.Where(one =>
                 one.Count is not null
                 && one.Position is null
-                && one.Settings["initial"] is null
+                && !one.Has(SpeciesKeys.Initial)
                 && Model.Domain.Region is null
             ),
         ];
-        Setting root = Model
-            .File.With([
-                $"parameters={{{string.Join(", ", parameters)}}}",
-                .. constants.Select(constant => $"{constant.Key}=\"{constant.Name}\""),
-                .. even.Select(species => $"species.{species.Name}.initial={species.Count / size:E16}"),
-                "solver={method = \"finite-difference\"}",
-            ])
-            .ReadSettings();
-        Remove(root, Model.RandomParameters.Any() ? [] : ["ensemble"]);
-        foreach (Setting species in root.Section("species").Entries)
+        ModelFile withRates = Model.File.With([
+            ModelEditor.AddingParameters(Model.File, constants.Select(constant => (constant.Name, constant.Value))),
+            .. constants.Select(constant => $"{constant.Key}=\"{constant.Name}\""),
+            .. even.Select(species => $"species.{species.Name}.initial={species.Count / size:E16}"),
+            "solver={method = \"finite-difference\"}",
+        ]);
+        var editor = new ModelEditor(withRates);
+        editor.Remove(ReactionKeys.Law);
+        foreach (Key option in TextKeys.Reads(MethodCatalog.MethodOf(Model)).Where(key => key.Role == KeyRole.Tuning))
         {
-            Remove(species, even.Any(one => one.Name == species.Key) ? ["motion", "count"] : ["motion"]);
+            editor.Remove(option);
         }
 
-        foreach (Setting reaction in root["reactions"]?.OneOrMany ?? [])
+        foreach (Species species in even)
         {
-            Remove(reaction, ["propensity", "actor", "partners", "site", "search", "law"]);
+            editor.Remove(SpeciesKeys.Count, species.Name);
         }
 
-        return $"# Rates measured on a lattice gas. Time is {(raw ? "in Monte Carlo steps" : "that of the propensities")}.\n{TomlWriter.Write(root)}";
+        if (!Model.RandomParameters.Any())
+        {
+            editor.Remove(ModelKeys.Ensemble);
+        }
 
-        static void Remove(Setting table, string[] keys) =>
-            ((Table)table.Value).Entries.RemoveAll(entry => keys.Any(entry.Is));
+        return $"# Rates measured on a lattice gas. Time is {(raw ? "in Monte Carlo steps" : "that of the propensities")}.\n{editor.Text}";
     }
 
     /// <summary>The ratio of the sums of events and of exposures.</summary>

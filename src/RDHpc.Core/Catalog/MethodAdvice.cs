@@ -1,0 +1,77 @@
+using RDHpc.Diagnostics;
+using RDHpc.Kernels;
+using RDHpc.Models;
+using RDHpc.Models.Keys;
+using RDHpc.Parallel.Transports;
+using RDHpc.Solving;
+
+namespace RDHpc.Catalog;
+
+/// <summary>Finds the methods that would accept a whole model which another has refused, by trying them.</summary>
+internal static class MethodAdvice
+{
+    private const long SamplePoints = 1 << 12;
+    private const double MostUnknownsToStart = 1 << 17;
+
+    public static InputException AddTo(RefusalException refusal, Model model, IMethod refusing)
+    {
+        // The lists rule out most methods at next to no cost, so only a few are tried in earnest.
+        var check = new MethodCheck(model);
+        IMethod[] candidates =
+        [
+            .. MethodCatalog.All.Where(method =>
+                method != refusing && check.FindRefusal(method) is null && !method.Reinterprets(model)
+            ),
+        ];
+        string[] accepting =
+        [
+            .. candidates
+                .Where(method => !method.IsCostlyToPlan(model) && Accepts(method, model))
+                .Select(method => method.Name),
+        ];
+        if (accepting.Length > 0)
+        {
+            return refusal.Recommending(accepting);
+        }
+
+        bool allWereTried = !candidates.Any(method => method.IsCostlyToPlan(model));
+        return allWereTried ? refusal.WithoutAlternative() : refusal;
+    }
+
+    private static bool Accepts(IMethod method, Model model)
+    {
+        try
+        {
+            Model switched = MethodCatalog.Read(model.File.With($"{SolverKeys.Method}={method.Name}"));
+            PlannedModel planned = Planner.PlanWith(method, switched, new Remarks());
+            return Starts(planned);
+        }
+        catch (ExplainedException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>
+    /// An unstable step or a negative count shows only at the start, so that is tried too, on a sample of the points.
+    /// A plan that has no small sample is taken at its word.
+    /// </summary>
+    private static bool Starts(PlannedModel planned)
+    {
+        IPlan sample = planned.Plan.Sample(SamplePoints);
+        if (sample.Unknowns > MostUnknownsToStart)
+        {
+            return true;
+        }
+
+        return ThreadRanks.Run(1, alone =>
+        {
+            Realisation median = planned.Model.MedianRealisation;
+            using Device cpu = Devices.Open("cpu");
+            using ISolver solver = sample.CreateSolver(alone, cpu, new Remarks());
+            solver.Prepare([median]);
+            solver.Start(median);
+            return true;
+        });
+    }
+}
