@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using RDHpc.Catalog;
-using RDHpc.Models.Reading;
-using RDHpc.Solving.MethodOfLines;
+using RDHpc.Diagnostics;
+using RDHpc.Models.Files;
 
 namespace RDHpc.Tests.Cli;
 
@@ -20,6 +20,26 @@ public class ExampleTests : Sandbox
         where
             Shown(File.ReadAllText(file)).Any(command => command.Contains("examples/") && command.Split(' ').Length > 3)
         select Path.GetRelativePath(Repository.Root, file);
+
+    /// <summary>Those whose first block of TOML is a whole model that needs no other file.</summary>
+    private static IEnumerable<string> PagesWithModels =>
+        from file in Directory.GetFiles(Repository.At("docs"), "*.md").Order()
+        let model = FirstModel(file)
+        where
+            model.Contains("[species")
+            && model.Contains("[time]")
+            && !Regex.IsMatch(model, "^(mesh|graph) = \"", RegexOptions.Multiline)
+        select Path.GetFileName(file);
+
+    [TestCaseSource(nameof(PagesWithModels))]
+    public void TheModelThatOpensAPageIsAccepted(string page)
+    {
+        var remarks = new Remarks();
+
+        Planner.Plan(MethodCatalog.Read(new ModelFile(page, FirstModel(Repository.At("docs", page)), [])), remarks);
+
+        Assert.That(remarks.All, Has.None.StartWith("warning").And.None.Contain("has no effect"));
+    }
 
     [TestCaseSource(nameof(Examples))]
     public void AnExampleRunsWithoutAWarning(string name)
@@ -148,6 +168,9 @@ public class ExampleTests : Sandbox
                 .And.Match(@"r = 4: the front moves at (3\.9|4\.0), with u = 1\.0")
         );
     }
+
+    private static string FirstModel(string page) =>
+        Regex.Match(File.ReadAllText(page), "```toml\n(.*?)```", RegexOptions.Singleline).Groups[1].Value;
 
     private static IEnumerable<string> Shown(string text) =>
         Regex.Matches(text, @"^(?:    |#   )(rdhpc .*)", RegexOptions.Multiline).Select(line => line.Groups[1].Value);
