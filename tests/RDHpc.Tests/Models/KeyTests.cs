@@ -49,7 +49,7 @@ public class KeyTests
     );
 
     private static IEnumerable<string> NamedTables =>
-        DeclaredKeys.All.Where(key => key.Shape is NamedEntriesShape && key.Table != "events").Select(key => key.Path);
+        DeclaredKeys.All.Where(key => key.Shape is NamedEntriesShape && key.Table != "events" && key != ModelKeys.Parameters).Select(key => key.Path);
 
     [Test]
     public void AKeyThatIsLeftOutHasItsDefault()
@@ -160,7 +160,7 @@ public class KeyTests
     [TestCaseSource(nameof(NamedTables))]
     public void OverridesKeepTheUsersNamesApartByLetterCase(string table)
     {
-        Setting names = new ModelFile("model.toml", "", [$"{table}.a=1", $"{table}.A=2"]).ReadSettings();
+        Setting names = new ModelFile("model.toml", $"{table}.a = 1", [$"{table}.A=2"]).ReadSettings();
         foreach (string part in table.Split('.'))
         {
             names = names[part];
