@@ -59,7 +59,7 @@ internal static class MethodCatalog
                 { Mesh: not null } => "finite-element",
                 { Graph: not null } => "graph",
                 _ when model.Surfaces.Count > 0 => "surface",
-                _ => model.Species.Any(species => species.Fluid is not null) ? "condiff-dpd" : null,
+                _ => model.Species.Any(species => species.IsFluid()) ? "condiff-dpd" : null,
             }
             ?? model
                 .Species.Where(OperatorChoice.IsFractional)

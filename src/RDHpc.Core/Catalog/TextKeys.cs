@@ -45,9 +45,7 @@ internal static class TextKeys
     public static IEnumerable<Key> Reads(IMethod method) =>
         method.Reads.Concat(
             OptionalKeys.Vocabulary.MethodKeys.Where(key =>
-                method.Keys.Contains(key.Path)
-                || (key.Table == "time" && method.Keys.Contains("solver.stepper"))
-                || (key == ContactKeys.Contacts && method.Keys.Contains("surfaces"))
+                method.Keys.Contains(key.Path) || (key.Table == "time" && method.Keys.Contains("solver.stepper"))
             )
         );
 }

@@ -1,6 +1,5 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
-using RDHpc.Models.Files;
 using RDHpc.Models.Keys;
 
 namespace RDHpc.Models;
@@ -16,13 +15,7 @@ internal sealed record Event(
     bool IsPersistent,
     bool TakesFreshValues,
     Section Section
-)
-{
-    public Setting Settings => Section.Setting;
-}
+);
 
 /// <param name="Target">A <see cref="Concentration"/> or a <see cref="Parameter"/>.</param>
-internal sealed record Change(Symbol Target, Expr Value, Location Location)
-{
-    public Change Setting => this;
-}
+internal sealed record Change(Symbol Target, Expr Value, Location Location);

@@ -1,5 +1,4 @@
 using RDHpc.Expressions;
-using RDHpc.Models.Files;
 using RDHpc.Models.Keys;
 
 namespace RDHpc.Models;
@@ -11,8 +10,6 @@ namespace RDHpc.Models;
 /// <param name="From">The time of the first sample.</param>
 internal sealed record Histogram(string Name, double Low, double High, int Bins, double From, Section Section)
 {
-    public Setting Settings => Section.Setting;
-
     public IReadOnlyList<int> Species { get; init; } = [];
 
     public Expr? Of { get; init; }

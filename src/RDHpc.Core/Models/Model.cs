@@ -44,17 +44,6 @@ internal sealed record Model
 
     public IReadOnlyList<Surface> Surfaces => Get(SurfaceKeys.Surfaces);
 
-    public IReadOnlyList<Contact> Contacts => Get(ContactKeys.Contacts);
-
-    public IReadOnlyList<Residence> Residences => Get(ResidenceKeys.Residences);
-
-    /// <summary>One for each side that is not periodic.</summary>
-    public required IReadOnlyList<SoftWall> Walls { get; init; }
-
-    public Electrostatics Electrostatics => Get(ElectrostaticsKeys.Electrostatics);
-
-    public required IReadOnlyList<Profile> Profiles { get; init; }
-
     public required TimeSettings Time { get; init; }
 
     public required SolverSettings Solver { get; init; }
@@ -100,7 +89,15 @@ internal sealed record Model
     public Location LocationOf(Key key) => Section.LocationOf(key);
 
     /// <summary>The number of a species' particles in one unit of amount.</summary>
-    public double SizeOf(Species species) => species.Fluid is null ? 1 / species.Weight ?? Solver.SystemSize : 1;
+    public double SizeOf(Species species)
+    {
+        if (species.IsFluid())
+        {
+            return 1;
+        }
+
+        return species.Has(FluidKeys.Weight) ? 1 / species.Get(FluidKeys.Weight) : Solver.SystemSize;
+    }
 
     /// <summary>The least value of an expression of parameters at the two ends of the random ones' ranges.</summary>
     public double LeastValue(Expr expression)

@@ -1,6 +1,5 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
-using RDHpc.Models.Files;
 using RDHpc.Models.Keys;
 using RDHpc.Models.Kinetics;
 
@@ -22,8 +21,6 @@ internal sealed record Reaction(
     Section Section
 )
 {
-    public Setting Settings => Section.Setting;
-
     /// <summary>For columns and messages; by default reaction1, reaction2 and so on.</summary>
     public required string Name { get; init; }
 

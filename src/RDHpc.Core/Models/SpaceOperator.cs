@@ -21,9 +21,6 @@ internal sealed record SpaceOperator(OperatorKind Kind, Expr Left, Expr Right)
 {
     public static SpaceOperator Laplacian { get; } = new(OperatorKind.Spectral, 1, 0);
 
-    /// <summary>The exponent of a kernel |x − y|^(−exponent) through which the whole term is seen.</summary>
-    public Expr? KernelExponent { get; init; }
-
     /// <summary>For Caputo-Fabrizio, in place of the order: one for all axes, or one for each.</summary>
     public IReadOnlyList<Expr>? KernelWidth { get; init; }
 }

@@ -27,19 +27,6 @@ internal sealed record Species
 
     public IReadOnlyList<double>? Position { get; init; }
 
-    public Fluid? Fluid { get; init; }
-
-    /// <summary>On one particle, along each axis.</summary>
-    public required IReadOnlyList<Expr> Force { get; init; }
-
-    public double Charge { get; init; }
-
-    /// <summary>The amount that one particle stands for, if it is not that of all species.</summary>
-    public double? Weight { get; init; }
-
-    /// <summary>For a species on a surface.</summary>
-    public Molecule? Molecule { get; init; }
-
     /// <summary>By <see cref="Side.Index"/>, and after those by the physical names of a mesh.</summary>
     public required IReadOnlyList<BoundaryCondition> Boundaries { get; init; }
 
@@ -67,11 +54,7 @@ internal sealed record Species
     /// <summary>One order for the isotropic operator, or one for each axis.</summary>
     public IReadOnlyList<Expr> Order => Term<FractionalDiffusion>()?.Order ?? SecondOrder;
 
-    public SpaceOperator Operator =>
-        (Term<FractionalDiffusion>()?.Operator ?? SpaceOperator.Laplacian) with
-        {
-            KernelExponent = Term<SingularKernel>()?.Exponent,
-        };
+    public SpaceOperator Operator => Term<FractionalDiffusion>()?.Operator ?? SpaceOperator.Laplacian;
 
     /// <summary>One component per axis, with the drift that the potential causes.</summary>
     public IReadOnlyList<Expr> Velocity
@@ -94,11 +77,7 @@ internal sealed record Species
     }
 
     /// <summary>The energy of one particle, by place and time.</summary>
-    public Expr Potential
-    {
-        get => Term<ExternalPotential>()?.Energy ?? 0;
-        init => Terms = Changed<ExternalPotential>(term => term with { Energy = value });
-    }
+    public Expr Potential => Term<ExternalPotential>()?.Energy ?? 0;
 
     /// <summary>That of the Caputo derivative in time.</summary>
     public Expr TimeOrder => Term<CaputoTimeDerivative>()?.Order ?? 1;

@@ -40,7 +40,7 @@ internal sealed class EquationText(Model model)
         string u = species.Name;
         foreach (string? diffusion in species.DiffusionTerms.Select(DiffusionTerm))
         {
-            if (species.Operator.KernelExponent is { } alpha)
+            if (species.Term<SingularKernel>()?.Exponent is { } alpha)
             {
                 yield return $"convolve(r^-{Factor(alpha)}/gamma(1 - {Factor(alpha)}), {diffusion ?? $"-{u}"})";
             }
@@ -50,14 +50,9 @@ internal sealed class EquationText(Model model)
             }
         }
 
-        if (!species.Hyperdiffusion.IsZero)
+        foreach (string text in species.Terms.Select(term => TermAlone(term, u)).OfType<string>())
         {
-            yield return $"-{Factor(species.Hyperdiffusion)}*laplace(laplace({u}))";
-        }
-
-        if (!species.Noise.IsZero)
-        {
-            yield return $"{Factor(species.Noise)}*noise";
+            yield return text;
         }
 
         if (species.Velocity.Any(component => !component.IsZero))
@@ -70,6 +65,22 @@ internal sealed class EquationText(Model model)
             yield return Show(local);
         }
     }
+
+    /// <summary>Null for a term that is written together with others. One without a formula here is shown by its name.</summary>
+    private string? TermAlone(Term term, string u) =>
+        term switch
+        {
+            DiffusiveTerm
+            or SingularKernel
+            or Advection
+            or ExternalPotential
+            or LinearTerm
+            or Source
+            or CaputoTimeDerivative => null,
+            Hyperdiffusion hyperdiffusion => $"-{Factor(hyperdiffusion.Coefficient)}*laplace(laplace({u}))",
+            Noise noise => $"{Factor(noise.Amplitude)}*noise",
+            _ => $"({term.Kind.Name} with {List(term.Coefficients)})",
+        };
 
     /// <summary>Null if the species does not diffuse.</summary>
     private string? DiffusionTerm(Species species)

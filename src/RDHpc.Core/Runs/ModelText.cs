@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains.Surfaces;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Keys;
@@ -115,24 +116,26 @@ internal sealed class ModelText
     private IEnumerable<SummaryLine> Describe(Species species)
     {
         string label = $"species {species.Name}";
-        if (species.Fluid is { } fluid)
+        if (species.IsFluid())
         {
             yield return new(
                 label,
-                $"a fluid of friction {text.Show(fluid.Friction)}, under the force {text.List(species.Force)}"
+                $"a fluid of friction {text.Show(species.Get(FluidKeys.Friction))}, under the force {text.List(species.Get(FluidKeys.Force))}"
             );
             yield return new("", Start(species));
             yield break;
         }
 
-        string surface = species.Molecule is { } molecule ? $", on {model.Surfaces[molecule.Surface].Name}" : "";
+        string surface = species.Find(MoleculeKeys.Surface) is { } membrane
+            ? $", on {model.Surfaces[membrane.Value].Name}"
+            : "";
         yield return new(label, text.Equation(species));
         yield return new("", Start(species) + surface);
-        if (model.Species.Any(one => one.Fluid is not null))
+        if (model.Species.Any(one => one.IsFluid()))
         {
             yield return new(
                 "",
-                $"carried by the fluid, with the charge {Wording.Number(species.Charge)}; a particle stands for {Wording.Number(1 / model.SizeOf(species))}"
+                $"carried by the fluid, with the charge {Wording.Number(species.Get(FluidKeys.Charge))}; a particle stands for {Wording.Number(1 / model.SizeOf(species))}"
             );
         }
 

@@ -109,6 +109,8 @@ public class MethodCheckTests
         public override IReadOnlyList<Expr> Coefficients => [];
 
         public override string Label => Kind.Name;
+
+        public override Term Map(Func<Expr, Expr> change) => this;
     }
 
     private sealed record MadeUpMethod(IReadOnlyList<Capability> Takes) : IMethod

@@ -49,7 +49,9 @@ public class KeyTests
     );
 
     private static IEnumerable<string> NamedTables =>
-        DeclaredKeys.All.Where(key => key.Shape is NamedEntriesShape && key.Table != "events" && key != ModelKeys.Parameters).Select(key => key.Path);
+        DeclaredKeys
+            .All.Where(key => key.Shape is NamedEntriesShape && key.Table != "events" && key != ModelKeys.Parameters)
+            .Select(key => key.Path);
 
     [Test]
     public void AKeyThatIsLeftOutHasItsDefault()

@@ -20,7 +20,7 @@ internal sealed class SurfaceSampler(
 ) : IPositionSampler
 {
     private readonly PlaceFormula density = new(scalars, expression);
-    private readonly int own = species.Molecule!.Surface;
+    private readonly int own = Molecule.Of(species).Surface;
     private NarrowBand? band;
 
     // A bound on the density in each cell, and the running sum of those.

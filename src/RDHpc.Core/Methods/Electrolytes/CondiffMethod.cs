@@ -60,7 +60,7 @@ internal sealed class CondiffMethod : IMethod
 
     public IPlan Plan(Model model, Remarks remarks)
     {
-        Species[] fluids = [.. model.Species.Where(species => species.Fluid is not null)];
+        Species[] fluids = [.. model.Species.Where(species => species.IsFluid())];
         if (fluids.Length != 1)
         {
             throw new RefusalException(
@@ -100,7 +100,7 @@ internal sealed class CondiffMethod : IMethod
     {
         Species fluid = plan.Fluid;
         Given? diffusion = fluid.Term<Diffusion>()?.Origin;
-        Given? charge = fluid.Charge == 0 ? null : fluid.Find(FluidKeys.Charge);
+        Given? charge = fluid.Get(FluidKeys.Charge) == 0 ? null : fluid.Find(FluidKeys.Charge);
         if ((diffusion ?? charge ?? fluid.Find(FluidKeys.Weight)) is { } ofIons)
         {
             throw new InputException(
@@ -109,7 +109,7 @@ internal sealed class CondiffMethod : IMethod
             );
         }
 
-        foreach (Species ion in plan.Model.Species.Where(species => species.Fluid is null))
+        foreach (Species ion in plan.Model.Species.Where(species => !species.IsFluid()))
         {
             if (
                 ion.Find(FluidKeys.InitialVelocity) is { } velocity

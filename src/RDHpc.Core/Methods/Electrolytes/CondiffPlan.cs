@@ -21,7 +21,7 @@ internal sealed record CondiffPlan(CountFormulas Lattice) : IPlan
 
     public SimulationBox SimulationBox { get; } = new(Lattice.Model.Domain);
 
-    public Species Fluid { get; } = Lattice.Model.Species.Single(species => species.Fluid is not null);
+    public Species Fluid { get; } = Lattice.Model.Species.Single(species => species.IsFluid());
 
     /// <summary>The longest cutoff. That of the friction is the unit of length.</summary>
     public double Range { get; } = Lattice.Model.Potentials.Select(potential => potential.Cutoff).Append(1).Max();
@@ -33,9 +33,26 @@ internal sealed record CondiffPlan(CountFormulas Lattice) : IPlan
 
     public IReadOnlyList<Profile> Profiles { get; init; } = Lattice.Model.Get(ProfileKeys.Profiles);
 
+    /// <summary>γ of the fluid.</summary>
+    public Expr Friction => Fluid.Get(FluidKeys.Friction);
+
+    /// <summary>What the fluid's thermal velocities are added to.</summary>
+    public IReadOnlyList<Expr> InitialVelocity
+    {
+        get => field ?? Fluid.Get(FluidKeys.InitialVelocity);
+        init;
+    }
+
+    /// <summary>On one particle of the fluid.</summary>
+    public IReadOnlyList<Expr> FluidForce
+    {
+        get => field ?? Fluid.Get(FluidKeys.Force);
+        init;
+    }
+
     public bool HasIons => Model.Species.Count > 1;
 
-    public bool HasCharges => Model.Species.Any(species => species.Charge != 0);
+    public bool HasCharges => Model.Species.Any(species => species.Get(FluidKeys.Charge) != 0);
 
     /// <summary>That which the particles can reach.</summary>
     public double Volume => SimulationBox.Axes.Aggregate(1.0, (volume, axis) => volume * Width(axis));
@@ -70,6 +87,10 @@ internal sealed record CondiffPlan(CountFormulas Lattice) : IPlan
             return field;
         }
     }
+
+    /// <summary>On one particle, along each axis.</summary>
+    public IReadOnlyList<Expr> ForceOn(Species species) =>
+        species.IsFluid() ? FluidForce : species.Get(FluidKeys.Force);
 
     /// <summary>Between the walls' contact planes.</summary>
     public double Width(int axis) =>

@@ -228,7 +228,7 @@ internal sealed class CondiffSolver : ParticleSolver
 
     private void RequireValidStart(Species species)
     {
-        if (species.Fluid is not null && initialParticles.Means[species.Index] == 0)
+        if (species.IsFluid() && initialParticles.Means[species.Index] == 0)
         {
             throw new InputException(
                 species.LocationOf(SpeciesKeys.Initial),
@@ -236,10 +236,10 @@ internal sealed class CondiffSolver : ParticleSolver
             );
         }
 
-        if (Scalars.Evaluate(species.Fluid?.Friction ?? species.Diffusion[0]) < 0)
+        if (Scalars.Evaluate(species.IsFluid() ? plan.Friction : species.Diffusion[0]) < 0)
         {
             throw new InputException(
-                species.LocationOf(species.Fluid is null ? Diffusion.Key : FluidKeys.Friction),
+                species.LocationOf(species.IsFluid() ? FluidKeys.Friction : Diffusion.Key),
                 "This is negative for some values of the parameters. Give them a narrower range."
             );
         }
@@ -261,7 +261,7 @@ internal sealed class CondiffSolver : ParticleSolver
     {
         UseParameters(realisation);
         return Math.Max(
-            Scalars.Evaluate(plan.Fluid.Fluid!.Friction) * FluidDensity * 2 * Math.PI / 45,
+            Scalars.Evaluate(plan.Friction) * FluidDensity * 2 * Math.PI / 45,
             walls.Select(wall => wall.Friction.Maximum).DefaultIfEmpty().Max()
                 * (1 - SoftWalls.Contact / SoftWalls.Layer)
         );
@@ -275,18 +275,18 @@ internal sealed class CondiffSolver : ParticleSolver
         double[] charges =
         [
             .. Model.Species.Select(species =>
-                initialParticles.Means[species.Index] * species.Charge / Model.SizeOf(species)
+                initialParticles.Means[species.Index] * species.Get(FluidKeys.Charge) / Model.SizeOf(species)
             ),
         ];
         double ions = charges.Sum();
         double onWalls = walls.Sum(wall => wall.Total);
         double size = charges.Sum(Math.Abs);
         Location location = Model
-            .Species.LastOrDefault(species => species.Charge != 0, plan.Fluid)
+            .Species.LastOrDefault(species => species.Get(FluidKeys.Charge) != 0, plan.Fluid)
             .LocationOf(FluidKeys.Charge);
         string numbers = Wording.List(
             Model
-                .Species.Where(species => species.Charge != 0)
+                .Species.Where(species => species.Get(FluidKeys.Charge) != 0)
                 .Select(species => $"{initialParticles.Means[species.Index]:N0} {species.Name}")
         );
         if (walls is [] && Math.Abs(ions) > 1e-9 * size)

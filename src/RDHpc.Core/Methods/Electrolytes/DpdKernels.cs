@@ -2,6 +2,7 @@ using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Parallel;
 using static RDHpc.Expressions.Formulas;
 
@@ -63,11 +64,7 @@ internal sealed class DpdKernels
         );
         centre = Compile(
             Set(velocity, axis =>
-                If(
-                    IsFluid,
-                    velocity[axis].Value - Mean[axis] + store.AtParticle(plan.Fluid.Fluid!.InitialVelocity[axis]),
-                    0
-                )
+                If(IsFluid, velocity[axis].Value - Mean[axis] + store.AtParticle(plan.InitialVelocity[axis]), 0)
             )
         );
         move = Compile(Moves());
@@ -75,16 +72,7 @@ internal sealed class DpdKernels
         finish = Compile(Kicks());
         ionForces = Compile(
             Set(force, axis =>
-                If(
-                    IsFluid,
-                    0,
-                    store.BySpecies(species =>
-                        Model.Species[species] is { Fluid: null } ion
-                            ? ion.Charge * (force[axis].Value + store.AtParticle(plan.Electrostatics.Field[axis]))
-                                + External(ion, axis)
-                            : 0
-                    )
-                )
+                If(IsFluid, 0, store.BySpecies(species => OnIon(Model.Species[species], force[axis].Value, axis)))
             )
         );
     }
@@ -164,8 +152,20 @@ internal sealed class DpdKernels
 
     private Expr[] Normals(string purpose) => Philox.Normals(store.Id.Value, StepIndex, StableHash.Of(purpose));
 
+    /// <summary>The force of the mesh's field, of the applied one and of all else.</summary>
+    private Expr OnIon(Species species, Expr meshField, int axis)
+    {
+        if (species.IsFluid())
+        {
+            return 0;
+        }
+
+        Expr field = meshField + store.AtParticle(plan.Electrostatics.Field[axis]);
+        return species.Get(FluidKeys.Charge) * field + External(species, axis);
+    }
+
     private Expr External(Species species, int axis) =>
-        store.AtParticle(species.Force[axis] - species.Potential.Along(axis));
+        store.AtParticle(plan.ForceOn(species)[axis] - species.Potential.Along(axis));
 
     private Expr OfIon(Func<Expr, Expr> ofDiffusion) =>
         store.BySpecies(species => ofDiffusion(Model.Species[species].Diffusion[0]));
@@ -220,7 +220,7 @@ internal sealed class DpdKernels
         var pairs = new PairKernels(subdomain);
         (Expr first, Expr second) = pairs.Both(store.Id);
         Expr r = pairs.Distance;
-        Expr friction = plan.Fluid.Fluid!.Friction;
+        Expr friction = plan.Friction;
         Expr weight = 1 - r;
         Expr inverse = 1 / r;
         Expr approach = Sum(Axes.Select(axis => pairs.Displacement[axis] * pairs.Difference(velocity[axis]))) * inverse;

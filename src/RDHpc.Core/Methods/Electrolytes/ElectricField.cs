@@ -3,6 +3,7 @@ using RDHpc.Domains;
 using RDHpc.Domains.Particles;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Numerics.ParticleMesh;
 using RDHpc.Parallel;
 
@@ -47,7 +48,7 @@ internal sealed class ElectricField
         poisson = new(owner, mesh, coupling, plan.Electrostatics.Smearing);
         chargeOfKind =
         [
-            .. model.Species.Select(species => species.Charge / model.SizeOf(species)),
+            .. model.Species.Select(species => species.Get(FluidKeys.Charge) / model.SizeOf(species)),
             .. new double[model.Species.Count + 1],
         ];
     }

@@ -4,6 +4,7 @@ using RDHpc.Domains;
 using RDHpc.Domains.Particles;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
+using RDHpc.Models.Keys;
 using RDHpc.Numerics.ParticleMesh;
 using RDHpc.Parallel;
 using RDHpc.Solving;
@@ -72,7 +73,7 @@ internal sealed class IonFluidCoupling : IDisposable
         double perNode = Mesh.Spacing.X * Mesh.Spacing.Y * Mesh.Spacing.Z / plan.Volume;
         double number = Math.Max(fluidCount * perNode, 1);
         double amount = plan
-            .Model.Species.Where(species => species.Fluid is null)
+            .Model.Species.Where(species => !species.IsFluid())
             .Sum(ion => Math.Max(counts[ion.Index] * perNode, 1) * weights[ion.Index]);
         fluidRounder = SplineMesh.RounderFor(number, 4 * number * Math.Sqrt(plan.Model.Solver.Temperature));
         forceRounder = SplineMesh.RounderFor(16 * amount * plan.Model.Solver.Temperature);

@@ -63,7 +63,7 @@ internal sealed class Rheometer
 
         var parameters = new Scalars();
         Model.SetParameters(parameters, realisation);
-        double friction = parameters.Evaluate(plan.Fluid.Fluid!.Friction);
+        double friction = parameters.Evaluate(plan.Friction);
         if (!(friction > 0))
         {
             throw new InputException(
@@ -254,9 +254,7 @@ internal sealed class Rheometer
                     Initial = density,
                     Count = null,
                     Position = null,
-                    Potential = 0,
-                    Force = force,
-                    Fluid = plan.Fluid.Fluid! with { InitialVelocity = start },
+                    Terms = [],
                 },
             ],
             Potentials = [.. Model.Potentials.Select(potential => potential with { First = symbol, Second = symbol })],
@@ -267,6 +265,8 @@ internal sealed class Rheometer
         };
         return new CondiffPlan(new CountFormulas(fluidAlone))
         {
+            FluidForce = force,
+            InitialVelocity = start,
             Walls = sides,
             Profiles = [new("flow", [2], [Bins], settling, plan.Fluid.Section)],
         };

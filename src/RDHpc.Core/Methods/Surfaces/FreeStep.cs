@@ -45,7 +45,9 @@ internal sealed class FreeStep
         Expr?[] levels =
         [
             .. model.Species.Select(species =>
-                species.Diffusion[0].IsZero ? null : walk.Geometry.Membranes[species.Molecule!.Surface].LevelSet.Formula
+                species.Diffusion[0].IsZero
+                    ? null
+                    : walk.Geometry.Membranes[Molecule.Of(species).Surface].LevelSet.Formula
             ),
         ];
         Expr spread = store.BySpecies(species => Sqrt(2 * model.Species[species].Diffusion[0] * StepLength));
@@ -106,12 +108,15 @@ internal sealed class FreeStep
                 return 1;
             }
 
-            if (species.Molecule!.StericHeight.IsZero)
+            if (Molecule.Of(species).StericHeight.IsZero)
             {
                 return 0;
             }
 
-            return At(walk.Geometry.IsNearAnother(species.Molecule.Surface, species.Molecule.StericHeight), trial);
+            return At(
+                walk.Geometry.IsNearAnother(Molecule.Of(species).Surface, Molecule.Of(species).StericHeight),
+                trial
+            );
         }
     }
 

@@ -165,7 +165,7 @@ internal sealed class MembraneWalk(SurfacePlan plan, MembraneGeometry geometry)
 
     private SpeciesProperties PropertiesOf(Species species, Scalars scalars)
     {
-        Molecule molecule = species.Molecule!;
+        Molecule molecule = Molecule.Of(species);
         Tether? tether = plan.Network.Tethers[species.Index];
         double diffusion = scalars.Evaluate(species.Diffusion[0]);
         double stericHeight = scalars.Evaluate(molecule.StericHeight);

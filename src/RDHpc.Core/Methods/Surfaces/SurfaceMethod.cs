@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains.Surfaces;
 using RDHpc.Models;
 using RDHpc.Models.Features;
 using RDHpc.Models.Keys;
@@ -56,7 +57,7 @@ internal sealed class SurfaceMethod : IMethod
 
     public IPlan Plan(Model model, Remarks remarks)
     {
-        if (model.Species.FirstOrDefault(species => species.Molecule is null) is { } unplaced)
+        if (model.Species.FirstOrDefault(species => !species.Has(MoleculeKeys.Surface)) is { } unplaced)
         {
             throw new RefusalException(
                 unplaced.Section.Location,

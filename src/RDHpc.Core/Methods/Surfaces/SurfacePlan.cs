@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains;
 using RDHpc.Domains.Particles;
+using RDHpc.Domains.Surfaces;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;

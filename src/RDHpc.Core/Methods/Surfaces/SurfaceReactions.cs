@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains.Surfaces;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Keys;
@@ -84,7 +85,7 @@ internal sealed class SurfaceReactions
     /// <summary>By species.</summary>
     public Tether?[] Tethers { get; }
 
-    public int SurfaceOf(int species) => model.Species[species].Molecule!.Surface;
+    public int SurfaceOf(int species) => Molecule.Of(model.Species[species]).Surface;
 
     /// <summary>The distance at which the pair of a reaction touches.</summary>
     public Expr Radius(ParticleReaction reaction)
@@ -94,12 +95,12 @@ internal sealed class SurfaceReactions
             return given.Value;
         }
 
-        return Formulas.Sum(PairOf(reaction).Select(species => model.Species[species].Molecule!.Radius));
+        return Formulas.Sum(PairOf(reaction).Select(species => Molecule.Of(model.Species[species]).Radius));
     }
 
     /// <summary>The widest gap that it meets across.</summary>
     public Expr Height(ParticleReaction reaction) =>
-        Formulas.Sum(PairOf(reaction).Select(species => model.Species[species].Molecule!.EncounterHeight));
+        Formulas.Sum(PairOf(reaction).Select(species => Molecule.Of(model.Species[species]).EncounterHeight));
 
     private static int[] PairOf(ParticleReaction reaction) =>
         reaction.Order == 2 ? reaction.Reactants : [.. reaction.Products.Take(2)];

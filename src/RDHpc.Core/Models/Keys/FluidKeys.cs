@@ -50,7 +50,5 @@ internal static class FluidKeys
 
     public static IReadOnlyList<Key> All { get; } = [Friction, InitialVelocity, Force, Charge, Weight];
 
-    /// <summary>Null for a species that is no fluid.</summary>
-    public static Fluid? Read(Section species) =>
-        species.Has(Friction) ? new Fluid(species.Get(Friction), species.Get(InitialVelocity)) : null;
+    public static bool IsFluid(this Species species) => species.Has(Friction);
 }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
@@ -12,6 +13,8 @@ namespace RDHpc.Models.Keys;
 /// <param name="kind">The <see cref="Key.Table"/> of its keys.</param>
 internal sealed class Section(ModelScope scope, Setting table, string kind)
 {
+    private readonly ConcurrentDictionary<Key, object?> values = [];
+
     /// <summary>The last part of its path, as the user spelt it: "u" for [species.u].</summary>
     public string Name => table.Key;
 
@@ -43,8 +46,6 @@ internal sealed class Section(ModelScope scope, Setting table, string kind)
     /// <summary>True for the table of a complex species, and for the tables inside it.</summary>
     public bool IsComplex { get; init; }
 
-    public static implicit operator Section(Setting setting) => new(null!, setting, "");
-
     public bool Has(Key key) => SettingOf(key) is not null;
 
     /// <summary>Null if the key is not given.</summary>
@@ -57,23 +58,13 @@ internal sealed class Section(ModelScope scope, Setting table, string kind)
     /// <summary>The checked value, or else the default. A key that has neither is refused as missing.</summary>
     public T Get<T>(Key<T> key)
     {
-        Section holder = HolderOf(key);
-        if (holder.Setting[key.Name] is { } setting)
+        if (!values.TryGetValue(key, out object? value))
         {
-            return scope.ReadOnce(key, setting, () => key.Type.Read(holder, setting));
+            value = Read(key);
+            values[key] = value;
         }
 
-        if (key.HasDefault)
-        {
-            return key.Default;
-        }
-
-        if (key.Type.ReadAbsent is not { } readAbsent)
-        {
-            throw Missing(key);
-        }
-
-        return scope.ReadOnce(key, holder.Setting, () => readAbsent(holder, holder.Setting.Section(key.Name)));
+        return (T)value!;
     }
 
     /// <summary>Refuses a table without the key.</summary>
@@ -109,6 +100,27 @@ internal sealed class Section(ModelScope scope, Setting table, string kind)
 
     /// <summary>The value of an expression that is the same at all places and times, in every run.</summary>
     public double? FixedValue(Expr expression) => scope.FixedValue(expression);
+
+    private T Read<T>(Key<T> key)
+    {
+        Section holder = HolderOf(key);
+        if (holder.Setting[key.Name] is { } setting)
+        {
+            return scope.ReadOnce(key, setting, () => key.Type.Read(holder, setting));
+        }
+
+        if (key.HasDefault)
+        {
+            return key.Default;
+        }
+
+        if (key.Type.ReadAbsent is not { } readAbsent)
+        {
+            throw Missing(key);
+        }
+
+        return scope.ReadOnce(key, holder.Setting, () => readAbsent(holder, holder.Setting.Section(key.Name)));
+    }
 
     private InputException Missing(Key key, string? example = null)
     {

@@ -41,8 +41,7 @@ internal static class ModelReader
             Events = events,
             Potentials = potentials,
             Histograms = root.Get(HistogramKeys.Histograms),
-            Walls = scope.HasFluid ? root.Get(SoftWallKeys.Walls) : [],
-            Profiles = root.Get(ProfileKeys.Profiles),
+
             Time = time,
             Solver = solver,
             Output = output,

@@ -63,16 +63,6 @@ internal static class OptionalKeys
 
     private static readonly Key[] Declared =
     [
-        SurfaceKeys.Surfaces,
-        PotentialKeys.Potentials,
-        HistogramKeys.Histograms,
-        ContactKeys.Contacts,
-        ResidenceKeys.Residences,
-        SoftWallKeys.Walls,
-        ElectrostaticsKeys.Electrostatics,
-        ProfileKeys.Profiles,
-        .. MoleculeKeys.All,
-        .. FluidKeys.All,
         SolverKeys.Tolerance,
         .. SolverKeys.All,
         .. ReactionKeys.All,

@@ -88,11 +88,7 @@ internal sealed class SpeciesReader(ModelScope scope)
             Initial = InitialValue(table),
             Count = table.Find(SpeciesKeys.Count)?.Value,
             Position = table.Find(SpeciesKeys.Position)?.Value,
-            Fluid = FluidKeys.Read(table),
-            Force = table.Get(FluidKeys.Force),
-            Charge = table.Get(FluidKeys.Charge),
-            Weight = table.Find(FluidKeys.Weight)?.Value,
-            Molecule = MoleculeKeys.Read(table),
+
             Boundaries = [.. walls[..^1].Select(wall => Classify(wall, parts))],
             Cut = Classify(walls[^1], parts),
             Section = table,

@@ -24,6 +24,8 @@ internal sealed record Advection(Given Origin, IReadOnlyList<Expr> Velocity) : T
 
     public override IReadOnlyList<Expr> Coefficients => Velocity;
 
+    public override Term Map(Func<Expr, Expr> change) => this with { Velocity = [.. Velocity.Select(change)] };
+
     private static Advection? Read(Section species)
     {
         IReadOnlyList<Expr> velocity = species.Get(Key);

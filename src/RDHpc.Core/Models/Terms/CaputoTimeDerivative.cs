@@ -26,6 +26,8 @@ internal sealed record CaputoTimeDerivative(Given Origin, Expr Order) : Term(Ori
 
     public override IReadOnlyList<Expr> Coefficients => [Order];
 
+    public override Term Map(Func<Expr, Expr> change) => this with { Order = change(Order) };
+
     private static CaputoTimeDerivative? Read(Section species)
     {
         Expr order = species.Get(Key);

@@ -12,6 +12,13 @@ internal abstract record DiffusiveTerm(Given Origin, IReadOnlyList<Expr> Diffusi
 
     public override IReadOnlyList<Expr> Coefficients => [.. Diffusivity, .. CrossDiffusivity ?? []];
 
+    public override Term Map(Func<Expr, Expr> change) =>
+        this with
+        {
+            Diffusivity = [.. Diffusivity.Select(change)],
+            CrossDiffusivity = CrossDiffusivity?.Select(change).ToArray(),
+        };
+
     public override Term ForPart(ComplexPart part) =>
         this with
         {

@@ -28,6 +28,12 @@ internal sealed record ExternalPotential(Given Origin, Expr Energy, IReadOnlyLis
 
     public override IReadOnlyList<Expr> Coefficients => UphillVelocity;
 
+    public override Term Map(Func<Expr, Expr> change) =>
+        this with
+        {
+            UphillVelocity = [.. UphillVelocity.Select(change)],
+        };
+
     private static ExternalPotential? Read(Section species)
     {
         Expr energy = species.Get(Key);

@@ -21,6 +21,8 @@ internal sealed record Hyperdiffusion(Given Origin, Expr Coefficient) : Term(Ori
 
     public override IReadOnlyList<Expr> Coefficients => [Coefficient];
 
+    public override Term Map(Func<Expr, Expr> change) => this with { Coefficient = change(Coefficient) };
+
     private static Hyperdiffusion? Read(Section species)
     {
         Expr coefficient = species.Get(Key);

@@ -29,6 +29,13 @@ internal sealed record LinearTerm(Given Origin, Expr Rate) : Term(Origin)
 
     public override IReadOnlyList<Expr> Coefficients => [Rate, CrossRate];
 
+    public override Term Map(Func<Expr, Expr> change) =>
+        this with
+        {
+            Rate = change(Rate),
+            CrossRate = change(CrossRate),
+        };
+
     public override Term ForPart(ComplexPart part) =>
         this with
         {

@@ -26,6 +26,8 @@ internal sealed record Noise(Given Origin, Expr Amplitude) : Term(Origin)
 
     public override IReadOnlyList<Expr> Coefficients => [Amplitude];
 
+    public override Term Map(Func<Expr, Expr> change) => this with { Amplitude = change(Amplitude) };
+
     private static Noise? Read(Section species)
     {
         Expr amplitude = species.Get(Key);

@@ -23,6 +23,8 @@ internal sealed record SingularKernel(Given Origin, Expr Exponent) : Term(Origin
 
     public override IReadOnlyList<Expr> Coefficients => [Exponent];
 
+    public override Term Map(Func<Expr, Expr> change) => this with { Exponent = change(Exponent) };
+
     private static SingularKernel? Read(Section species) =>
         species.Find(Key) is { } given ? new(given, given.Value) : null;
 }

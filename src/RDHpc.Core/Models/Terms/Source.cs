@@ -26,6 +26,8 @@ internal sealed record Source(Given Origin, Expr Rate) : Term(Origin)
 
     public override IReadOnlyList<Expr> Coefficients => [Rate];
 
+    public override Term Map(Func<Expr, Expr> change) => this with { Rate = change(Rate) };
+
     public override Term ForPart(ComplexPart part) => this with { Rate = part.Of(Rate) };
 
     private static Source? Read(Section species)

@@ -22,6 +22,9 @@ internal abstract record Term(Given Origin)
     /// <summary>The term as the user would find it in the file.</summary>
     public virtual string Label => Origin.Path;
 
+    /// <summary>The same term with each of its coefficients changed, as a stepper does to take them from a known level.</summary>
+    public abstract Term Map(Func<Expr, Expr> change);
+
     /// <summary>
     /// The term in the equation of one part of a complex species. With real coefficients, it is the same in both.
     /// </summary>

@@ -1,5 +1,6 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Particles;
+using RDHpc.Domains.Surfaces;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Keys;

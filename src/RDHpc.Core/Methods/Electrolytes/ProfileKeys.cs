@@ -1,7 +1,19 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
+using RDHpc.Models;
+using RDHpc.Models.Keys;
 
-namespace RDHpc.Models.Keys;
+namespace RDHpc.Methods.Electrolytes;
+
+/// <summary>Time averages in bins. They span some axes, and average over the others.</summary>
+/// <param name="From">The time of the first sample.</param>
+internal sealed record Profile(
+    string Name,
+    IReadOnlyList<int> Axes,
+    IReadOnlyList<long> Bins,
+    double From,
+    Section Section
+);
 
 /// <summary>The keys of [profiles.NAME].</summary>
 internal static class ProfileKeys
@@ -16,6 +28,7 @@ internal static class ProfileKeys
             "The bins span this axis, or these axes, and average over the others."
         )
         {
+            IsRequired = true,
             Example = "\"z\"",
         };
 

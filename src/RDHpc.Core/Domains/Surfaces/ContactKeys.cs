@@ -1,6 +1,12 @@
 using RDHpc.Expressions;
+using RDHpc.Models;
+using RDHpc.Models.Keys;
 
-namespace RDHpc.Models.Keys;
+namespace RDHpc.Domains.Surfaces;
+
+/// <summary>The first of two surfaces is moved until it is so far from the second.</summary>
+/// <param name="Part">A condition on place for the balls that move, and for where the gap is measured.</param>
+internal sealed record Contact(int First, int Second, double Gap, Expr Part, Section Section);
 
 /// <summary>The keys of [[contacts]].</summary>
 internal static class ContactKeys
@@ -15,6 +21,7 @@ internal static class ContactKeys
             "The first surface is moved towards the second."
         )
         {
+            IsRequired = true,
             Example = "[\"cell\", \"partner\"]",
         };
 
@@ -26,6 +33,7 @@ internal static class ContactKeys
             "It is moved until the shortest ray between the two has this length."
         )
         {
+            IsRequired = true,
             Example = "0.015",
         };
 

@@ -1,6 +1,7 @@
 using RDHpc.Expressions;
+using RDHpc.Models.Keys;
 
-namespace RDHpc.Models.Keys;
+namespace RDHpc.Domains.Surfaces;
 
 /// <summary>The keys of a species that lives on a surface.</summary>
 internal static class MoleculeKeys
@@ -51,20 +52,4 @@ internal static class MoleculeKeys
         };
 
     public static IReadOnlyList<Key> All { get; } = [Surface, Radius, EncounterHeight, StericHeight];
-
-    /// <summary>Null for a species that lives on no surface.</summary>
-    public static Molecule? Read(Section species)
-    {
-        if (!species.Has(Surface))
-        {
-            return null;
-        }
-
-        return new Molecule(
-            species.Get(Surface),
-            species.Get(Radius),
-            species.Get(EncounterHeight),
-            species.Get(StericHeight)
-        );
-    }
 }
