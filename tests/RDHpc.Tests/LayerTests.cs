@@ -1,6 +1,10 @@
 using ArchUnitNET.Domain;
 using ArchUnitNET.Loader;
 using ArchUnitNET.NUnit;
+using Mono.Cecil;
+using Mono.Cecil.Cil;
+using RDHpc.Models.Files;
+using RDHpc.Models.Reading;
 using static ArchUnitNET.Fluent.ArchRuleDefinition;
 
 namespace RDHpc.Tests;
@@ -35,6 +39,39 @@ public class LayerTests
                 Types().That().ResideInNamespaceMatching($@"^RDHpc\.({string.Join('|', Layers[(layer + 1)..])})")
             )
             .Check(Core);
+
+    /// <summary>A lambda or an inferred type hides from the architecture, so the metadata of each method body is read too.</summary>
+    [Test]
+    public void OnlyTheReadingLayerSeesRawSettings()
+    {
+        string[] raw =
+        [
+            typeof(Setting).FullName,
+            typeof(Table).FullName,
+            typeof(Sequence).FullName,
+            typeof(ModelScope).FullName,
+        ];
+        using var core = ModuleDefinition.ReadModule(typeof(Simulation).Assembly.Location);
+
+        IEnumerable<string> offenders =
+            from type in core.GetTypes()
+            where !type.FullName.StartsWith("RDHpc.Models.", StringComparison.Ordinal)
+            from signature in Signatures(type)
+            where raw.Any(signature.Contains)
+            select $"{type.FullName}: {signature}";
+
+        Assert.That(offenders, Is.Empty);
+
+        static IEnumerable<string> Signatures(TypeDefinition type)
+        {
+            IEnumerable<Instruction> code = type
+                .Methods.Where(method => method.HasBody)
+                .SelectMany(method => method.Body.Instructions);
+            IEnumerable<MemberReference> used = code.Select(instruction => instruction.Operand)
+                .OfType<MemberReference>();
+            return used.Concat(type.Methods).Concat(type.Fields).Select(member => member.FullName);
+        }
+    }
 
     [Test]
     public void OnlyTheCatalogKnowsAMethodByName()

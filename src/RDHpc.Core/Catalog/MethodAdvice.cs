@@ -15,20 +15,8 @@ internal static class MethodAdvice
 
     public static InputException AddTo(RefusalException refusal, Model model, IMethod refusing)
     {
-        // The lists rule out most methods at next to no cost, so only a few are tried in earnest.
-        var check = new MethodCheck(model);
-        IMethod[] candidates =
-        [
-            .. MethodCatalog.All.Where(method =>
-                method != refusing && check.FindRefusal(method) is null && !method.Reinterprets(model)
-            ),
-        ];
-        string[] accepting =
-        [
-            .. candidates
-                .Where(method => !method.IsCostlyToPlan(model) && Accepts(method, model))
-                .Select(method => method.Name),
-        ];
+        IMethod[] candidates = Candidates(model, refusing);
+        string[] accepting = Accepting(candidates, model, _ => true);
         if (accepting.Length > 0)
         {
             return refusal.Recommending(accepting);
@@ -38,13 +26,36 @@ internal static class MethodAdvice
         return allWereTried ? refusal.WithoutAlternative() : refusal;
     }
 
-    private static bool Accepts(IMethod method, Model model)
+    /// <summary>The other methods that would run the whole model on a GPU.</summary>
+    public static string[] OnGpu(Model model, IMethod refusing) =>
+        Accepting(Candidates(model, refusing), model, plan => plan.RunsOnGpu);
+
+    /// <summary>The lists rule out most methods at next to no cost, so only a few are tried in earnest.</summary>
+    private static IMethod[] Candidates(Model model, IMethod refusing)
+    {
+        var check = new MethodCheck(model);
+        return
+        [
+            .. MethodCatalog.All.Where(method =>
+                method != refusing && check.FindRefusal(method) is null && !method.Reinterprets(model)
+            ),
+        ];
+    }
+
+    private static string[] Accepting(IMethod[] candidates, Model model, Func<IPlan, bool> suits) =>
+        [
+            .. candidates
+                .Where(method => !method.IsCostlyToPlan(model) && Accepts(method, model, suits))
+                .Select(method => method.Name),
+        ];
+
+    private static bool Accepts(IMethod method, Model model, Func<IPlan, bool> suits)
     {
         try
         {
             Model switched = MethodCatalog.Read(model.File.With($"{SolverKeys.Method}={method.Name}"));
             PlannedModel planned = Planner.PlanWith(method, switched, new Remarks());
-            return Starts(planned);
+            return suits(planned.Plan) && Starts(planned);
         }
         catch (ExplainedException)
         {

@@ -1,4 +1,3 @@
-using RDHpc.Diagnostics;
 using RDHpc.Methods.Brownian;
 using RDHpc.Methods.CellCounts;
 using RDHpc.Methods.Electrolytes;
@@ -12,6 +11,7 @@ using RDHpc.Methods.SpectrumDoubling;
 using RDHpc.Methods.Surfaces;
 using RDHpc.Methods.Unstructured;
 using RDHpc.Models;
+using RDHpc.Models.Features;
 using RDHpc.Models.Files;
 using RDHpc.Models.Keys;
 using RDHpc.Models.Reading;
@@ -22,6 +22,7 @@ namespace RDHpc.Catalog;
 /// <summary>The methods that there are, and the choice among them.</summary>
 internal static class MethodCatalog
 {
+    /// <summary>The first is for a model that has nothing which asks for another.</summary>
     public static IReadOnlyList<IMethod> All { get; } =
     [
         FiniteDifferenceMethod.Plain,
@@ -32,8 +33,8 @@ internal static class MethodCatalog
         new SpectrumDoublingMethod(),
         new PolynomialMethod(isGalerkin: true),
         new PolynomialMethod(isGalerkin: false),
-        new UnstructuredMethod(isGraph: false),
-        new UnstructuredMethod(isGraph: true),
+        new FiniteElementMethod(),
+        new GraphMethod(),
         new GillespieMethod(),
         new MultiparticleMethod(),
         new LatticeWalkMethod(),
@@ -43,42 +44,38 @@ internal static class MethodCatalog
         new CondiffMethod(),
     ];
 
+    /// <summary><c>solver.method</c>, with its choices.</summary>
+    public static Key<IMethod> MethodKey { get; } =
+        new(
+            SolverKeys.Method.Path,
+            SolverKeys.Method.Role,
+            KeyTypes.Choice([.. All.Select(method => method.Name)]).Select(Named),
+            SolverKeys.Method.Description
+        );
+
     /// <summary>What the methods add to the language of model files.</summary>
     public static Vocabulary Vocabulary { get; } =
-        new([.. All.SelectMany(method => method.Reads).Union(OptionalKeys.Vocabulary.MethodKeys)], ["finite-element"]);
+        new(
+            [.. All.SelectMany(method => method.Reads).Distinct()],
+            [.. All.Where(method => method.IsDefaultFor.Contains(ModelFeatures.Mesh)).Select(method => method.Name)]
+        );
 
     /// <summary>Reads a model that may use the keys of any method.</summary>
     public static Model Read(ModelFile file) => ModelReader.Read(file, Vocabulary);
 
-    /// <summary>The method that a model names, or else the default for what it has.</summary>
+    public static IMethod Named(string name) => All.Single(method => method.Name == name);
+
+    /// <summary>The method that a model names, or else the default for the first of its features that has one.</summary>
     public static IMethod MethodOf(Model model)
     {
-        string name = model.Solver.Source["method"]?.Choice([.. All.Select(method => method.Name)])
-            ?? model.Domain switch
-            {
-                { Mesh: not null } => "finite-element",
-                { Graph: not null } => "graph",
-                _ when model.Surfaces.Count > 0 => "surface",
-                _ => model.Species.Any(species => species.IsFluid()) ? "condiff-dpd" : null,
-            }
-            ?? model
-                .Species.Where(OperatorChoice.IsFractional)
-                .Select(species => OperatorChoice.MethodsFor(species.Operator.Kind)[0])
-                .FirstOrDefault("finite-difference");
-        return All.First(method => method.Name == name);
-    }
-
-    /// <summary>The model's method. It must honour every term; keys that only tune another get a note.</summary>
-    public static IMethod Choose(Model model, Remarks remarks)
-    {
-        IMethod method = MethodOf(model);
-        var check = new MethodCheck(model);
-        if (check.FindRefusal(method) is { } refusal)
+        if (model.Has(MethodKey))
         {
-            throw MethodAdvice.AddTo(refusal, model, method);
+            return model.Get(MethodKey);
         }
 
-        check.NoteUnusedKeys(method, remarks);
-        return method;
+        IEnumerable<IMethod> defaults = FeatureSurvey
+            .Of(model)
+            .SelectMany(use => All.Where(method => method.IsDefaultFor.Contains(use.Feature)));
+        return defaults.FirstOrDefault(All[0]);
     }
 }

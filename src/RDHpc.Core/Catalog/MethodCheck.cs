@@ -15,7 +15,7 @@ internal sealed class MethodCheck(Model model)
     /// <summary>The first thing that the method cannot honour, or null if its lists allow the model.</summary>
     public RefusalException? FindRefusal(IMethod method)
     {
-        IReadOnlyList<Capability> takes = TextKeys.Takes(method);
+        IReadOnlyList<Capability> takes = method.Takes;
         Feature[] taken =
         [
             .. takes.Where(capability => capability.MendForLack is null).Select(capability => capability.Feature),
@@ -62,6 +62,5 @@ internal sealed class MethodCheck(Model model)
         new(location, $"The method {method.Name} cannot honour {what}.", mend);
 
     private IEnumerable<Given> UnreadBy(IMethod method, KeyRole role) =>
-        keys.Where(use => use.Role == role && !TextKeys.Reads(method).Any(key => key.Path == use.Path))
-            .Select(use => use.Given);
+        keys.Where(use => use.Role == role && !method.Reads.Any(key => key.Path == use.Path)).Select(use => use.Given);
 }

@@ -4,14 +4,6 @@ using RDHpc.Models.Features;
 
 namespace RDHpc.Models;
 
-internal enum BoundaryKind
-{
-    Periodic,
-    Dirichlet,
-    Neumann,
-    Flux,
-}
-
 /// <summary>What holds for one species on one part of the boundary.</summary>
 /// <param name="Data">The right-hand side g of the condition; species in it take their values on the wall.</param>
 internal abstract record BoundaryCondition(Expr Data, Location Location)
@@ -24,18 +16,6 @@ internal abstract record BoundaryCondition(Expr Data, Location Location)
 
     /// <summary>True if nothing is gained or lost here, drift apart.</summary>
     public bool IsClosed => this is not Dirichlet && Data.IsZero;
-
-    public BoundaryKind Kind =>
-        this switch
-        {
-            Periodic => BoundaryKind.Periodic,
-            Dirichlet => BoundaryKind.Dirichlet,
-            Flux => BoundaryKind.Flux,
-            _ => BoundaryKind.Neumann,
-        };
-
-    public void Deconstruct(out BoundaryKind kind, out Expr data, out Location location) =>
-        (kind, data, location) = (Kind, Data, Location);
 }
 
 /// <summary>What leaves through one side enters through the opposite one.</summary>

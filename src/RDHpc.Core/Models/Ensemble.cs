@@ -1,5 +1,3 @@
-using RDHpc.Models.Files;
-
 namespace RDHpc.Models;
 
 internal enum Sampling
@@ -18,8 +16,7 @@ internal sealed record EnsembleSettings(
     Sampling Sampling,
     IReadOnlyDictionary<string, double> StandardErrors,
     bool KeepRuns,
-    IReadOnlyList<SweptParameter> Sweep,
-    Setting Source
+    IReadOnlyList<SweptParameter> Sweep
 )
 {
     public long SweepPoints => Sweep.Aggregate(1L, (points, swept) => points * swept.Values.Count);

@@ -1,4 +1,3 @@
-using RDHpc.Models.Files;
 using RDHpc.Models.Keys;
 
 namespace RDHpc.Models;
@@ -6,19 +5,12 @@ namespace RDHpc.Models;
 /// <summary>What all methods may need of [solver]. Each reads its own options through its keys.</summary>
 /// <param name="SystemSize">The number of particles in one unit of amount.</param>
 /// <param name="Temperature">kT, in the unit of the potentials.</param>
-internal sealed record SolverSettings(bool AllowUnstable, double SystemSize, double Temperature, Section Section)
+internal sealed record SolverSettings(bool AllowUnstable, double SystemSize, double Temperature)
 {
-    public Setting Source => Section.Setting;
-
     public static SolverSettings Read(Section solver) =>
         new(
             solver.Get(SolverKeys.AllowUnstable),
             solver.Get(SolverKeys.SystemSize),
-            solver.Get(SolverKeys.Temperature),
-            solver
+            solver.Get(SolverKeys.Temperature)
         );
-
-    public double Number(Setting setting) => KeyTypes.Number.Read(Section, setting);
-
-    public double Tolerance(double fallback = 1e-10) => Section.Find(SolverKeys.Tolerance)?.Value ?? fallback;
 }

@@ -1,6 +1,5 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
-using RDHpc.Models.Files;
 using RDHpc.Models.Keys;
 using RDHpc.Models.Terms;
 
@@ -36,18 +35,12 @@ internal sealed record Species
     /// <summary>Its table in the model file. Both parts of a complex species have the same.</summary>
     public required Section Section { get; init; }
 
-    public Setting Settings => Section.Setting;
-
     public string Name => Symbol.Name;
 
     public int Index => Symbol.Species;
 
     /// <summary>D along each axis, of ordinary or fractional diffusion.</summary>
-    public IReadOnlyList<Expr> Diffusion
-    {
-        get => Term<DiffusiveTerm>()?.Diffusivity ?? ZeroVector;
-        init => Terms = Changed<DiffusiveTerm>(term => term with { Diffusivity = value });
-    }
+    public IReadOnlyList<Expr> Diffusion => Term<DiffusiveTerm>()?.Diffusivity ?? ZeroVector;
 
     public DiffusionForm Form => Term<DiffusiveTerm>()?.Form ?? DiffusionForm.Flux;
 
@@ -69,11 +62,6 @@ internal sealed record Species
 
             return [.. given.Zip(potential.UphillVelocity, (component, uphill) => component - uphill)];
         }
-        init =>
-            Terms = [
-                .. Terms.Where(term => term is not (Advection or ExternalPotential)),
-                new Advection(new Given(Settings), value),
-            ];
     }
 
     /// <summary>The energy of one particle, by place and time.</summary>
@@ -88,18 +76,9 @@ internal sealed record Species
     public Expr Noise => Term<Noise>()?.Amplitude ?? 0;
 
     /// <summary>The coefficient of the linear term.</summary>
-    public Expr Linear
-    {
-        get => Term<LinearTerm>()?.Rate ?? 0;
-        init => Terms = Changed<LinearTerm>(term => term with { Rate = value });
-    }
+    public Expr Linear => Term<LinearTerm>()?.Rate ?? 0;
 
-    public Expr Source
-    {
-        get => Term<Source>()?.Rate ?? 0;
-        init =>
-            Terms = [.. Terms.Where(term => term is not Models.Terms.Source), new Source(new Given(Settings), value)];
-    }
+    public Expr Source => Term<Source>()?.Rate ?? 0;
 
     /// <summary>For a part of a complex species: what the imaginary parts of its coefficients take from the other.</summary>
     public CrossTerms? Cross
@@ -117,17 +96,24 @@ internal sealed record Species
                 Term<LinearTerm>()?.CrossRate ?? 0
             );
         }
-        init
-        {
-            Partner = value?.Partner;
-            Terms = Changed<DiffusiveTerm>(term => term with { CrossDiffusivity = value?.Diffusion });
-            Terms = Changed<LinearTerm>(term => term with { CrossRate = value?.Linear ?? 0 });
-        }
     }
 
     /// <summary>The species' own diffusion, and that of its partner under the cross coefficients.</summary>
-    public IEnumerable<Species> DiffusionTerms =>
-        Cross is null ? [this] : [this, this with { Symbol = Cross.Partner, Diffusion = Cross.Diffusion }];
+    public IEnumerable<Species> DiffusionTerms
+    {
+        get
+        {
+            if (Cross is not { } cross)
+            {
+                return [this];
+            }
+
+            IEnumerable<Term> crossed = Terms.Select(term =>
+                term is DiffusiveTerm own ? own with { Diffusivity = cross.Diffusion } : term
+            );
+            return [this, this with { Symbol = cross.Partner, Terms = [.. crossed] }];
+        }
+    }
 
     /// <summary>The whole linear term, with what it takes from the other part of a complex species.</summary>
     public Expr LinearTerm => Linear * Symbol + (Cross is { } cross ? cross.Linear * cross.Partner : 0);
@@ -137,6 +123,13 @@ internal sealed record Species
     /// <summary>Null if the equation has no such term.</summary>
     public T? Term<T>()
         where T : Term => Terms.OfType<T>().FirstOrDefault();
+
+    /// <summary>The same species with another source in place of any that it has.</summary>
+    public Species WithSource(Expr rate)
+    {
+        Given origin = Term<Source>()?.Origin ?? Section.AsGiven();
+        return this with { Terms = [.. Terms.Except(Terms.OfType<Source>()), new Source(origin, rate)] };
+    }
 
     public Expr OrderAlong(int axis) => Order[Order.Count == 1 ? 0 : axis];
 
@@ -154,11 +147,6 @@ internal sealed record Species
 
     /// <inheritdoc cref="Section.LocationOf"/>
     public Location LocationOf(Key key) => Section.LocationOf(key);
-
-    public Location LocationOf(string key) => (Settings[key] ?? Settings).Location;
-
-    private Term[] Changed<T>(Func<T, Term> change)
-        where T : Term => [.. Terms.Select(term => term is T match ? change(match) : term)];
 }
 
 internal sealed record CrossTerms(Concentration Partner, IReadOnlyList<Expr> Diffusion, Expr Linear);

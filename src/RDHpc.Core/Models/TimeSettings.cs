@@ -1,10 +1,8 @@
-using RDHpc.Models.Files;
-
 namespace RDHpc.Models;
 
 /// <param name="Step">Null leaves the choice to the stepper.</param>
 /// <param name="Tolerance">The relative error per step that adaptive steppers allow.</param>
-internal sealed record TimeSettings(double End, double? Step, double Tolerance, Setting Source)
+internal sealed record TimeSettings(double End, double? Step, double Tolerance)
 {
     /// <summary>The result is the steady state, and the end is 0.</summary>
     public bool Steady { get; init; }

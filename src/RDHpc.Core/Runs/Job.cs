@@ -149,9 +149,10 @@ internal sealed class Job
 
         if (device != "cpu" && !Plan.RunsOnGpu)
         {
+            string[] others = MethodAdvice.OnGpu(Model, Method);
+            string advice = others.Length == 0 ? "" : $", or set solver.method to {Wording.List(others, "or")}";
             throw new InputException(
-                $"The method {Method.Name} with {Plan.Stepper} has no path for --device {device}. Use --device cpu, or "
-                    + "finite-difference with euler, rk4 or dormand-prince, or multiparticle."
+                $"The method {Method.Name} with {Plan.Stepper} has no path for --device {device}. Use --device cpu{advice}. docs/gpus.md lists the steppers that run on a GPU."
             );
         }
     }

@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
 using RDHpc.Parallel;
 
 namespace RDHpc.Solving;
@@ -14,7 +15,7 @@ internal static class FiniteChecks
         {
             Species species = model.Species[fault.Component];
             throw new RunException(
-                $"{species.LocationOf("initial")}: {species.Name} is NaN or infinite at t = 0{Place(subdomain, fault.Point)}. "
+                $"{species.LocationOf(SpeciesKeys.Initial)}: {species.Name} is NaN or infinite at t = 0{Place(subdomain, fault.Point)}. "
                     + "Make its initial and wall values finite there."
             );
         }

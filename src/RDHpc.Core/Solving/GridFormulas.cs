@@ -41,18 +41,6 @@ internal sealed class GridFormulas(
             tableAxes
         );
 
-    /// <summary>Refuses a domain that is not a box of even cells.</summary>
-    public static void RequireEvenBox(Domain domain, string method, string mend)
-    {
-        if (domain.Region is not null || domain.Axes.Any(axis => axis.Lines is not null))
-        {
-            throw new InputException(
-                domain.Region?.Location ?? domain.Location,
-                $"The method {method} cannot take a {(domain.Region is null ? "stretched grid" : "region")}. Remove it, or {mend}."
-            );
-        }
-    }
-
     /// <summary>From the parabola through the three nearest points.</summary>
     private Expr Difference(Derivative derivative)
     {

@@ -10,17 +10,14 @@ internal interface IMethod
 {
     string Name { get; }
 
-    /// <summary>The keys that it honours, by text, if it has no lists.</summary>
-    IReadOnlyCollection<string> Keys => [];
-
     /// <summary>
     /// The terms, boundary conditions, domains and kinds of problem that it solves. A model with any other is refused
     /// before <see cref="Plan"/> is called.
     /// </summary>
-    IReadOnlyList<Capability> Takes => [];
+    IReadOnlyList<Capability> Takes { get; }
 
     /// <summary>The keys that it honours, beyond those that are <see cref="KeyRole.Common"/>.</summary>
-    IReadOnlyList<Key> Reads => [];
+    IReadOnlyList<Key> Reads { get; }
 
     /// <summary>A model that names no method gets the one that is the default for what it has.</summary>
     IReadOnlyList<Feature> IsDefaultFor => [];

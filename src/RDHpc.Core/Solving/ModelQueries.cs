@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 
 namespace RDHpc.Solving;
 
@@ -10,6 +11,8 @@ internal static class ModelQueries
 {
     /// <summary>Where a message about the step points: at time.step, or at [time] if the step was chosen.</summary>
     public static Location StepLocation(this Model model) => model.LocationOf(TimeKeys.Step);
+
+    public static bool IsFractional(this Species species) => species.Term<FractionalDiffusion>() is not null;
 
     public static bool Moves(this Species species) =>
         species.Diffusion.Concat(species.Velocity).Any(term => !term.IsZero);

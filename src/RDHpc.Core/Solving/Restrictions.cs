@@ -52,6 +52,18 @@ internal static class Restrictions
     /// <summary>For fractional diffusion: 0 &lt; α ≤ 2.</summary>
     public static Restriction OrderAboveZero { get; } = OrderAbove(0);
 
+    /// <summary>For fractional diffusion, whose coefficient multiplies the operator from outside.</summary>
+    public static Restriction WithoutForm { get; } =
+        new("without a form", "Remove form", use =>
+            !use.Species!.Has(Diffusion.FormKey)
+            || use.Species.Form == DiffusionForm.Laplacian
+            || !use.Species.Diffusion.Any(d => d.DependsOn(Dependence.Space))
+        )
+        {
+            Reason = "the coefficient multiplies a fractional operator from outside",
+            Place = use => use.Species!.LocationOf(Diffusion.FormKey),
+        };
+
     /// <summary>For a box.</summary>
     public static Restriction AtLeastCells(int cells) =>
         new($"with at least {cells} cells along each axis", "Use more", use =>

@@ -66,7 +66,7 @@ public class MethodCheckTests
     [TestCaseSource(nameof(Methods))]
     public void ATermThatNoMethodKnowsIsRefused(string name)
     {
-        IMethod method = MethodCatalog.All.Single(one => one.Name == name);
+        IMethod method = MethodCatalog.Named(name);
         Model model = Reading.BareModel();
         Species species = model.Species[0];
         Species withDelay = species with { Terms = [new Delay(species.Find(SpeciesKeys.Initial))] };
@@ -84,7 +84,7 @@ public class MethodCheckTests
     [TestCaseSource(nameof(Methods))]
     public void AMethodListsEachFeatureAndPathOnce(string name)
     {
-        IMethod method = MethodCatalog.All.Single(one => one.Name == name);
+        IMethod method = MethodCatalog.Named(name);
 
         Assert.That(method.Takes.Select(capability => capability.Feature), Is.Unique.And.SubsetOf(ModelFeatures.All));
         Assert.That(method.Reads.Select(key => key.Path), Is.Unique);

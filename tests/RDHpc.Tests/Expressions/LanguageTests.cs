@@ -1,7 +1,7 @@
 using CsCheck;
+using RDHpc.Catalog;
 using RDHpc.Expressions;
 using RDHpc.Models.Files;
-using RDHpc.Models.Reading;
 
 namespace RDHpc.Tests.Expressions;
 
@@ -10,7 +10,10 @@ public class LanguageTests
     private static IEnumerable<string> FunctionNames => Functions.ByName.Keys;
 
     internal static Expr Parse(string text) =>
-        ModelReader.Read(new ModelFile("model.toml", Specimens.Heat, [$"definitions.e='{text}'"])).Definitions[0].Value;
+        MethodCatalog
+            .Read(new ModelFile("model.toml", Specimens.Heat, [$"definitions.e='{text}'"]))
+            .Definitions[0]
+            .Value;
 
     internal static double At(Expr expression, double x)
     {

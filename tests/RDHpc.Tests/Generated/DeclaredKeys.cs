@@ -23,8 +23,7 @@ internal static class DeclaredKeys
         [.. MethodCatalog.All.Where(method => method.Reads.Contains(key)).Select(method => method.Name)];
 
     /// <summary>The choices of solver.method are known only to the catalog.</summary>
-    public static ValueShape ShapeOf(Key key) =>
-        key == SolverKeys.Method ? new ChoiceShape([.. MethodCatalog.All.Select(method => method.Name)]) : key.Shape;
+    public static ValueShape ShapeOf(Key key) => key == SolverKeys.Method ? MethodCatalog.MethodKey.Shape : key.Shape;
 
     private static IEnumerable<Key> Below(IEnumerable<Key> keys) =>
         keys.SelectMany(key => Inside(key.Shape).Prepend(key));

@@ -12,10 +12,7 @@ internal sealed class FeatureTable
     /// <param name="request">The names of the methods.</param>
     public static string Text(string request)
     {
-        IMethod[] methods =
-        [
-            .. request.Split(' ').Select(name => MethodCatalog.All.Single(method => method.Name == name)),
-        ];
+        IMethod[] methods = [.. request.Split(' ').Select(name => MethodCatalog.Named(name))];
         var table = new FeatureTable();
         List<string[]> rows = [];
         foreach (Feature feature in ModelFeatures.All)

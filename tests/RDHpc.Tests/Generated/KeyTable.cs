@@ -44,8 +44,7 @@ internal static class KeyTable
         );
     }
 
-    private static IReadOnlyList<Key> ReadBy(string method) =>
-        MethodCatalog.All.Single(one => one.Name == method).Reads;
+    private static IReadOnlyList<Key> ReadBy(string method) => MethodCatalog.Named(method).Reads;
 
     private static Key Only(IEnumerable<Key> keys, string path)
     {

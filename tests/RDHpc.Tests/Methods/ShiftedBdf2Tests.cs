@@ -1,5 +1,5 @@
+using RDHpc.Catalog;
 using RDHpc.Models.Files;
-using RDHpc.Models.Reading;
 using RDHpc.Numerics.Integrators.Implicit;
 
 namespace RDHpc.Tests.Methods;
@@ -22,7 +22,7 @@ public class ShiftedBdf2Tests : Sandbox
 
         Assert.That(new[] { a0, a2 }, Is.EqualTo(new[] { 18, 56.0 / 3 }).Within(1e-13));
         Assert.That(
-            ModelReader.Read(new ModelFile("model.toml", Forced, [Mesh(4, "0.75")])).Time.Mesh,
+            MethodCatalog.Read(new ModelFile("model.toml", Forced, [Mesh(4, "0.75")])).Time.Mesh,
             Is.EqualTo(new[] { 0, 0.23231722, 0.48528137, 0.74283601, 1 }).Within(1e-8)
         );
     }

@@ -1,10 +1,10 @@
 using System.Text;
 using CsCheck;
+using RDHpc.Catalog;
 using RDHpc.Diagnostics;
 using RDHpc.Models.Files;
 using RDHpc.Models.Graphs;
 using RDHpc.Models.Meshes;
-using RDHpc.Models.Reading;
 
 namespace RDHpc.Tests.Models;
 
@@ -35,7 +35,8 @@ public class FuzzTests : Sandbox
                     .Order()
                     .Select(path => Uncommented(Repository.Example(Path.GetFileNameWithoutExtension(path)))),
             ],
-            bytes => ModelReader.Read(new ModelFile("model.toml", TextFile.Decode(bytes).ReplaceLineEndings("\n"), []))
+            bytes =>
+                MethodCatalog.Read(new ModelFile("model.toml", TextFile.Decode(bytes).ReplaceLineEndings("\n"), []))
         );
 
     [Test]
@@ -46,7 +47,7 @@ public class FuzzTests : Sandbox
                     File.ReadAllBytes(Directory.GetFiles(Repository.Data("dsmts", name), "*.xml").Max())
                 ),
             ],
-            bytes => ModelReader.Read(new ModelFile("model.xml", TextFile.Decode(bytes), ["time.end=1"]))
+            bytes => MethodCatalog.Read(new ModelFile("model.xml", TextFile.Decode(bytes), ["time.end=1"]))
         );
 
     [Test]
@@ -105,7 +106,7 @@ public class FuzzTests : Sandbox
             File.WriteAllBytes(path, bytes);
             try
             {
-                ModelReader.Read(
+                MethodCatalog.Read(
                     new ModelFile(
                         "model.toml",
                         $"domain = {{ x = [0, 3], y = [0, 2], cells = [3, 2] }}\ntime.end = 1\nspecies.u.initial.file = '{path}'",

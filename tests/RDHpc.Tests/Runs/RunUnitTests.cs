@@ -1,6 +1,6 @@
+using RDHpc.Catalog;
 using RDHpc.Diagnostics;
 using RDHpc.Models.Files;
-using RDHpc.Models.Reading;
 using RDHpc.Parallel;
 using RDHpc.Parallel.Transports;
 using RDHpc.Runs;
@@ -30,7 +30,7 @@ public class RunUnitTests
     public void FramesAndRowsAreMergedInOrder()
     {
         var schedule = new OutputSchedule(
-            ModelReader.Read(Heat("time.end=0.7", "output={every=0.3, observe_every=0.2}"))
+            MethodCatalog.Read(Heat("time.end=0.7", "output={every=0.3, observe_every=0.2}"))
         );
         OutputTime[] all =
         [

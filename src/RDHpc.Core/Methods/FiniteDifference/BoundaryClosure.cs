@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Models.Terms;
 using static RDHpc.Expressions.Formulas;
 using static RDHpc.Methods.FiniteDifference.Differences;
 
@@ -66,7 +67,7 @@ internal sealed class BoundaryClosure
         }
         catch (InputException error)
         {
-            throw new InputException(species.LocationOf("diffusion"), $"{error.Message} Use form = \"flux\".");
+            throw new InputException(species.LocationOf(Diffusion.Key), $"{error.Message} Use form = \"flux\".");
         }
     }
 
@@ -84,14 +85,15 @@ internal sealed class BoundaryClosure
     /// <summary>With the slopes that are already known filled in.</summary>
     private Expr Residual(Species species)
     {
-        (BoundaryKind kind, Expr data, _) = species.Boundaries[side.Index];
+        BoundaryCondition wall = species.Boundaries[side.Index];
+        Expr data = wall.Data;
         Expr slope = new Unknown(species.Index);
         return At(
-            kind switch
+            wall switch
             {
-                BoundaryKind.Dirichlet when distance == 0 => slope - OneSided(species.Symbol),
-                BoundaryKind.Dirichlet => species.Symbol - data,
-                BoundaryKind.Neumann => slope - data,
+                Dirichlet when distance == 0 => slope - OneSided(species.Symbol),
+                Dirichlet => species.Symbol - data,
+                DerivativeCondition => slope - data,
                 _ => Sum(species.DiffusionTerms.Select(Inflow))
                     - side.Outward * species.Velocity[side.Axis] * species.Symbol
                     - data,
@@ -136,7 +138,7 @@ internal sealed class BoundaryClosure
         // A given value is a better guess than any from inside.
         foreach (
             (int i, Species species) in open.Index()
-                .Where(one => !linear && one.Item.Boundaries[side.Index].Kind == BoundaryKind.Dirichlet)
+                .Where(one => !linear && one.Item.Boundaries[side.Index] is Dirichlet)
         )
         {
             guesses[unknowns[i]] -= Guess(residuals[i]) / Guess(residuals[i].Partial(unknowns[i]));
@@ -178,7 +180,7 @@ internal sealed class BoundaryClosure
     /// A flux says nothing of the slope where there is no diffusion; the slope then stays as guessed.
     /// </summary>
     private Expr Invert(Species species, Expr pivot) =>
-        species.Boundaries[side.Index].Kind == BoundaryKind.Flux ? If(Equal(pivot, 0), 0, 1 / pivot) : 1 / pivot;
+        species.Boundaries[side.Index] is Flux ? If(Equal(pivot, 0), 0, 1 / pivot) : 1 / pivot;
 
     private Expr WithUnknowns(Expr expression) =>
         expression.Substitute(symbol =>

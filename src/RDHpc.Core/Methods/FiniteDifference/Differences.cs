@@ -8,7 +8,7 @@ using static RDHpc.Numerics.Integrators.RateEquations;
 
 namespace RDHpc.Methods.FiniteDifference;
 
-internal enum Advection
+internal enum AdvectionScheme
 {
     Central,
     Upwind,
@@ -17,7 +17,7 @@ internal enum Advection
 /// <param name="IsExplicit">
 /// True if the step is bound by the shortest distance to a cut, which is then kept from being tiny.
 /// </param>
-internal sealed record SpatialChoices(Advection Advection, bool IsExplicit, FractionalRule Rule);
+internal sealed record SpatialChoices(AdvectionScheme Advection, bool IsExplicit, FractionalRule Rule);
 
 /// <summary>Turns expressions of a model into formulas for one point of a grid, with central differences.</summary>
 internal sealed class Differences(Model model, Grid grid, SpatialChoices choices)

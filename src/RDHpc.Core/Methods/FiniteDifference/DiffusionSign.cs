@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Models.Terms;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.FiniteDifference;
@@ -59,7 +60,7 @@ internal sealed class DiffusionSign
     {
         var (depth, point) = block.Largest(Finite(-diffusion));
         string finding =
-            $"{species.LocationOf("diffusion")}: The {(species.Cross is null ? "" : "real part of the ")}diffusion of {species.Settings.Key} is negative ({Wording.Number(-depth)})"
+            $"{species.LocationOf(Diffusion.Key)}: The {(species.Cross is null ? "" : "real part of the ")}diffusion of {species.Section.Name} is negative ({Wording.Number(-depth)})"
             + (diffusion.DependsOn(Dependence.Space) ? block.Grid.Describe(point) : "")
             + $" when t = {Wording.Number(block.Scalars[RuntimeScalar.Time].Value)}.";
         string refusal = $"{finding} That is ill-posed: keep it at 0 or above, or set solver.allow_unstable = true.";

@@ -35,7 +35,7 @@ internal sealed class Discretisation
             where
                 choices.Rule != FractionalRule.Grunwald
                 && species.IsFractional()
-                && species.Boundaries[side.Index].Kind == BoundaryKind.Dirichlet
+                && species.Boundaries[side.Index] is Dirichlet
             where
                 choices.Rule == FractionalRule.Product
                 || !(side.IsMax ? species.Operator.Right : species.Operator.Left).IsZero
@@ -104,7 +104,7 @@ internal sealed class Discretisation
         [
             .. from side in differences.Grid.Walls
             let boundary = species.Boundaries[side.Index]
-            where differences.Grid[side.Axis].HasWallNodes && boundary.Kind == BoundaryKind.Dirichlet
+            where differences.Grid[side.Axis].HasWallNodes && boundary is Dirichlet
             select new Pin(differences.Grid.IsAt(side), differences.Coefficient(differences[side].At(boundary.Data))),
         ];
 
@@ -123,8 +123,7 @@ internal sealed class Discretisation
     private Expr CopyOutwards(Species species, Expr formula) =>
         Grid
             .Walls.Where(side =>
-                species.Operator.Kind == OperatorKind.CaputoFabrizio
-                && species.Boundaries[side.Index].Kind != BoundaryKind.Dirichlet
+                species.Operator.Kind == OperatorKind.CaputoFabrizio && species.Boundaries[side.Index] is not Dirichlet
             )
             .GroupBy(side => side.Axis)
             .Aggregate(formula, (inner, sides) =>

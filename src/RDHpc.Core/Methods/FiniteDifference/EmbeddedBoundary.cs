@@ -45,11 +45,14 @@ internal sealed class EmbeddedBoundary(Region region, Grid grid, Func<Expr, Expr
     /// <summary>The slope of a species towards the neighbour outside.</summary>
     public Expr Slope(Species species, Side side)
     {
-        (BoundaryKind kind, Expr data, _) = species.Cut;
+        Expr data = species.Cut.Data;
         Expr diffusion = species.Diffusion[side.Axis];
-        return kind == BoundaryKind.Dirichlet
-            ? (At(data, side) - Value(species.Symbol)) * grid.InverseGap(side) / Share(side)
-            : At(kind == BoundaryKind.Flux ? If(diffusion > 0, data / diffusion, 0) : data, side) * Facing(side);
+        return species.Cut switch
+        {
+            Dirichlet => (At(data, side) - Value(species.Symbol)) * grid.InverseGap(side) / Share(side),
+            Flux => At(If(diffusion > 0, data / diffusion, 0), side) * Facing(side),
+            _ => At(data, side) * Facing(side),
+        };
     }
 
     private Expr Share(Side side) => Max(Level / (Level - Level.Shift(side.Axis, side.Outward)), nearest);

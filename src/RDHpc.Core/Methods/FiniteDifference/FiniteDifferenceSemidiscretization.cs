@@ -56,7 +56,7 @@ internal sealed class FiniteDifferenceSemidiscretization(Discretisation problem,
             return stage.Jacobian.System;
         }
 
-        SpatialChoices choices = problem.Choices with { Advection = Advection.Upwind };
+        SpatialChoices choices = problem.Choices with { Advection = AdvectionScheme.Upwind };
         RateEquations coarse =
             stage.Implicitness == Implicitness.Lagged
                 ? LaggedEquations.Of(Model, grid, choices)
@@ -68,7 +68,7 @@ internal sealed class FiniteDifferenceSemidiscretization(Discretisation problem,
     private bool IsDirichlet(int component, Side? side)
     {
         Species species = Model.Species[component];
-        return (side is null ? species.Cut : species.Boundaries[side.Index]).Kind == BoundaryKind.Dirichlet;
+        return (side is null ? species.Cut : species.Boundaries[side.Index]) is Dirichlet;
     }
 
     /// <summary>Collective. Coarsens along the axes where diffusion is strongest for the present parameters.</summary>

@@ -85,7 +85,7 @@ internal sealed class FractionalTerm(Differences differences, Species species, i
 
         Expr OnWall(Side side)
         {
-            if (species.Boundaries[side.Index].Kind != BoundaryKind.Dirichlet)
+            if (species.Boundaries[side.Index] is not Dirichlet)
             {
                 return (side == start ? 0.5 : 1) * second;
             }
@@ -109,10 +109,7 @@ internal sealed class FractionalTerm(Differences differences, Species species, i
         Expr own = If(Grid.IsAt(lower), 0, Value(species.Symbol));
         Expr below = If(Grid.IsAt(lower), 0, own.Shift(axis, -1));
         Expr above = Value(species.Symbol, upper, 1);
-        above =
-            species.Boundaries[upper.Index].Kind == BoundaryKind.Dirichlet
-                ? above
-                : If(Grid.IsAt(upper).Shift(axis, 1), own, above);
+        above = species.Boundaries[upper.Index] is Dirichlet ? above : If(Grid.IsAt(upper).Shift(axis, 1), own, above);
         return new LineWeights(FractionalWeights.Gaussian, Coarseness, lower).Of(
                 If(Grid.IsAt(upper), 0, above - own - (own - below))
             ) * (1 / (Spacing * Spacing));

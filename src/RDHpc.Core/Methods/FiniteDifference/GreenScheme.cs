@@ -99,7 +99,7 @@ internal sealed class GreenScheme(Differences differences, Species species, Side
 
     private static Expr Gamma(Expr value) => Expr.Apply(Op.Gamma, value);
 
-    private bool IsGiven(Side side) => species.Boundaries[side.Index].Kind == BoundaryKind.Dirichlet;
+    private bool IsGiven(Side side) => species.Boundaries[side.Index] is Dirichlet;
 
     private Expr At(Side side, Expr formula) =>
         !formula.DependsOn(Dependence.Space)

@@ -2,6 +2,8 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 using RDHpc.Numerics.Integrators;
 
 namespace RDHpc.Methods.FiniteDifference;
@@ -15,26 +17,12 @@ internal static class LaggedEquations
     public static RateEquations Of(Model model, Grid grid, SpatialChoices choices)
     {
         int count = model.Species.Count;
-        IEnumerable<Species> unknowns = model.Species.Select(species =>
-            WithLaggedCoefficients(species) with
-            {
-                Source = Known(model.Production(species))
-                    .SubstituteEverywhere(symbol =>
-                        symbol == RuntimeScalar.Time ? RateEquations.SourceTime : (Expr?)null
-                    ),
-            }
-        );
+        IEnumerable<Species> unknowns = model.Species.Select(WithKnownSource);
         IEnumerable<Species> twins = model.Species.Select(species =>
             WithLaggedCoefficients(species) with
             {
                 Symbol = Twin(species.Symbol),
-                Cross = species.Cross is { } cross
-                    ? cross with
-                    {
-                        Partner = Twin(cross.Partner),
-                        Diffusion = [.. cross.Diffusion.Select(Known)],
-                    }
-                    : null,
+                Partner = species.Partner is null ? null : Twin(species.Partner),
                 Boundaries = [.. species.Boundaries.Select(wall => wall with { Data = Known(wall.Data) })],
                 Cut = species.Cut with { Data = Known(species.Cut.Data) },
             }
@@ -70,17 +58,16 @@ internal static class LaggedEquations
         Species WithLaggedCoefficients(Species species) =>
             species with
             {
-                Diffusion = [.. species.Diffusion.Select(Known)],
-                Velocity = [.. species.Velocity.Select(Known)],
-                Linear = Known(species.Linear),
-                Cross = species.Cross is { } cross
-                    ? cross with
-                    {
-                        Diffusion = [.. cross.Diffusion.Select(Known)],
-                        Linear = Known(cross.Linear),
-                    }
-                    : null,
+                Terms = [.. species.Terms.Select(term => term.Map(Known))],
             };
+
+        // The reactions join the source, and both are taken at a time of their own.
+        Species WithKnownSource(Species species)
+        {
+            Expr production = Known(model.Production(species))
+                .SubstituteEverywhere(symbol => symbol == RuntimeScalar.Time ? RateEquations.SourceTime : (Expr?)null);
+            return WithLaggedCoefficients(species).WithSource(production);
+        }
 
         Expr Rename(Expr formula) =>
             formula.SubstituteEverywhere(symbol =>

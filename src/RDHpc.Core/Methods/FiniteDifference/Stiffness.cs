@@ -82,7 +82,7 @@ internal sealed class Stiffness(Discretisation problem)
         Element own = State[terms.Species.Index];
         terms = terms with { Transport = terms.Transport.Localised() };
         Expr rate = terms.Transport + terms.Local;
-        bool central = problem.Choices.Advection == Advection.Central;
+        bool central = problem.Choices.Advection == AdvectionScheme.Central;
         Expr crossing = Sum(Axes(terms).Select(axis => Abs(terms.Velocity[axis]) * Grid.InverseSpan(axis)));
         Expr exchange =
             (central ? 0 : crossing) + Sum(Axes(terms).Select(axis => Strength(terms, axis) * Conductance(axis)));
@@ -133,7 +133,6 @@ internal sealed class Stiffness(Discretisation problem)
     /// <summary>Along an axis of one cell nothing moves, unless a wall draws on it.</summary>
     private IEnumerable<int> Axes(SpeciesTerms terms) =>
         Grid.Axes.Where(axis =>
-            Grid[axis].Points > 1
-            || Side.Of(axis).Any(side => terms.Species.Boundaries[side.Index].Kind == BoundaryKind.Dirichlet)
+            Grid[axis].Points > 1 || Side.Of(axis).Any(side => terms.Species.Boundaries[side.Index] is Dirichlet)
         );
 }

@@ -11,7 +11,7 @@ namespace RDHpc.Methods.FiniteDifference;
 /// Diffusion and drift of one species, as the balance of what flows through the faces of a point's cell.
 /// A node on a wall has half a cell.
 /// </summary>
-internal sealed class Transport(Differences differences, Species species, Advection advection)
+internal sealed class Transport(Differences differences, Species species, AdvectionScheme advection)
 {
     private Grid Grid => differences.Grid;
 
@@ -42,8 +42,7 @@ internal sealed class Transport(Differences differences, Species species, Advect
     private bool IsConservative(int axis) => IsUniform(axis) || species.Form is DiffusionForm.Flux or DiffusionForm.Ito;
 
     /// <summary>A given total flux enters as it is, with the drift, so that the amount is kept to rounding.</summary>
-    private bool TakesFluxDirectly(BoundaryCondition boundary, int axis) =>
-        boundary.Kind == BoundaryKind.Flux && IsConservative(axis);
+    private bool TakesFluxDirectly(BoundaryCondition boundary, int axis) => boundary is Flux && IsConservative(axis);
 
     private Expr Fractional(Species term) =>
         Sum(
@@ -120,7 +119,7 @@ internal sealed class Transport(Differences differences, Species species, Advect
             Expr own = Value(Symbol);
             Expr other = Value(Symbol, side, 1);
             Expr twiceFlux =
-                advection == Advection.Upwind
+                advection == AdvectionScheme.Upwind
                     ? (here + there) * If(side.Outward * (here + there) > 0, own, other)
                     : here * own + there * other;
             return twiceFlux * (-side.Outward * 0.5);
@@ -141,13 +140,13 @@ internal sealed class Transport(Differences differences, Species species, Advect
                 : Carried(
                     species.Cut,
                     side.Outward * cut.At(species.Velocity[axis], side),
-                    cut.At(species.Cut.Kind == BoundaryKind.Dirichlet ? species.Cut.Data : Symbol, side)
+                    cut.At(species.Cut is Dirichlet ? species.Cut.Data : Symbol, side)
                 );
 
         Expr Carried(BoundaryCondition boundary, Expr outward, Expr value) =>
             -outward
             * (
-                advection == Advection.Upwind && boundary.Kind != BoundaryKind.Flux
+                advection == AdvectionScheme.Upwind && boundary is not Flux
                     ? If(outward > 0, Value(Symbol), value)
                     : value
             );

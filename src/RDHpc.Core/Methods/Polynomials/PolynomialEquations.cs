@@ -128,8 +128,9 @@ internal sealed class PolynomialEquations(PolynomialSpace space, bool onCoeffici
         // By diffusion. Summation by parts leaves it over the wall node's weight.
         Expr Inflow(Side side)
         {
-            (BoundaryKind kind, Expr data, _) = species.Boundaries[side.Index];
-            return kind == BoundaryKind.Flux
+            BoundaryCondition wall = species.Boundaries[side.Index];
+            Expr data = wall.Data;
+            return wall is Flux
                 ? space.Translate(data) + side.Outward * velocity * u
                 : d * space.Translate(data) + (form == DiffusionForm.Ito ? side.Outward * u * space.Slope(axis, d) : 0);
         }
@@ -151,8 +152,8 @@ internal sealed class PolynomialEquations(PolynomialSpace space, bool onCoeffici
 
         Expr Data(Side side)
         {
-            (BoundaryKind kind, Expr data, _) = species.Boundaries[side.Index];
-            data = kind == BoundaryKind.Flux ? data / species.Diffusion[side.Axis] : data;
+            BoundaryCondition wall = species.Boundaries[side.Index];
+            Expr data = wall is Flux ? wall.Data / species.Diffusion[side.Axis] : wall.Data;
             return space.Translate(data.SubstituteEverywhere(symbol => symbol == RuntimeScalar.Time ? time : null));
         }
     }

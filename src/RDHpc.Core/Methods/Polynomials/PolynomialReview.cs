@@ -2,6 +2,8 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Solving.MethodOfLines;
 using static RDHpc.Expressions.Formulas;
@@ -48,7 +50,7 @@ internal sealed class PolynomialReview(
             {
                 remarks.Warn(
                     $"start {species.Name}",
-                    $"{species.LocationOf("initial")}: This degree does not resolve the start of {species.Name}: its polynomial, with the walls, misses it by "
+                    $"{species.LocationOf(SpeciesKeys.Initial)}: This degree does not resolve the start of {species.Name}: its polynomial, with the walls, misses it by "
                         + $"{Wording.Number(100 * miss, 2)} %. Raise solver.degree, or use finite differences."
                 );
             }
@@ -86,7 +88,7 @@ internal sealed class PolynomialReview(
         {
             remarks.Warn(
                 $"front {species.Name}",
-                $"{species.LocationOf("diffusion")}: A front of {species.Name} is about {Wording.Number(width, 2)} wide, but the nodes along {new Coordinate(axis)} are up to "
+                $"{species.LocationOf(Diffusion.Key)}: A front of {species.Name} is about {Wording.Number(width, 2)} wide, but the nodes along {new Coordinate(axis)} are up to "
                     + $"{Wording.Number(spacing, 2)} apart. An unresolved wave stalls or dies without a sign. Raise solver.degree to at least "
                     + $"{Math.Ceiling(Space.Nodes[axis].Degree * spacing / (WidthsPerNode * width)):F0}."
             );

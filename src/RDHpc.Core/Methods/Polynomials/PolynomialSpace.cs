@@ -55,7 +55,7 @@ internal sealed class PolynomialSpace
 
     /// <summary>A species that does not move has no walls.</summary>
     public static bool IsGiven(Species species, Side side) =>
-        species.Moves() && species.Boundaries[side.Index].Kind == BoundaryKind.Dirichlet;
+        species.Moves() && species.Boundaries[side.Index] is Dirichlet;
 
     /// <summary>Slabs if there are enough of them, so that only the last axis needs transposes.</summary>
     public static Partition Split(Grid grid, int ranks) =>

@@ -2,6 +2,7 @@ using System.Numerics;
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Models.Terms;
 using RDHpc.Numerics.Transforms;
 using RDHpc.Parallel;
 
@@ -44,8 +45,8 @@ internal sealed class LinearSymbol
         if (order.Any(value => value is not (> 0 and <= 2)))
         {
             throw new InputException(
-                species.LocationOf("order"),
-                $"The order of {species.Settings.Key} must be above 0 and at most 2. For a fourth-order term use hyperdiffusion."
+                species.LocationOf(FractionalDiffusion.OrderKey),
+                $"The order of {species.Section.Name} must be above 0 and at most 2. For a fourth-order term use hyperdiffusion."
             );
         }
 
@@ -56,7 +57,7 @@ internal sealed class LinearSymbol
         )
         {
             throw new InputException(
-                species.LocationOf(hyperdiffusion < 0 ? "hyperdiffusion" : "diffusion"),
+                species.LocationOf(hyperdiffusion < 0 ? Hyperdiffusion.Key : Diffusion.Key),
                 "This coefficient is negative, which is ill-posed. Keep it at 0 or above, or set solver.allow_unstable = true."
             );
         }

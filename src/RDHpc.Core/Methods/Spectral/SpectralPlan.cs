@@ -80,8 +80,7 @@ internal sealed record SpectralPlan(Model Model, Grid Grid, Stepping Stepping, b
 
     public IPlan Sample(long points) => this with { Grid = Grid.Sample(Math.Min(points, 1 << 15)) };
 
-    private static bool IsZero(Species species, Side side) =>
-        species.Boundaries[side.Index].Kind == BoundaryKind.Dirichlet;
+    private static bool IsZero(Species species, Side side) => species.Boundaries[side.Index] is Dirichlet;
 
     /// <summary>For each species. An exponential scheme has a spectrum for each stage, and a table for each weight.</summary>
     private int Fields() =>

@@ -20,8 +20,8 @@ internal sealed unsafe class StepWeights(Workspace owner, ModeBlock modes, IRead
     {
         bool isEven =
             one.Velocity.All(speed => speed.IsZero)
-            && one.Boundaries.ElementAtOrDefault(2 * modes.Axis)?.Kind == BoundaryKind.Periodic
-            && one.Boundaries.Take(2 * modes.Axis).Any(wall => wall.Kind == BoundaryKind.Periodic);
+            && one.Boundaries.ElementAtOrDefault(2 * modes.Axis) is Periodic
+            && one.Boundaries.Take(2 * modes.Axis).Any(wall => wall is Periodic);
         yield return new Term(source, one.Index, Table(0), IsEven: isEven);
         if (one.Cross is { } cross)
         {

@@ -32,9 +32,6 @@ internal sealed class WeidemanData(DoublingPlan plan, GridBlock block, Expr data
         block.Scalars
     );
 
-    public WeidemanData(DoublingPlan plan, GridBlock block, Expr data, string key, Remarks remarks)
-        : this(plan, block, data, SpeciesKeys.All.First(one => one.Name == key), remarks) { }
-
     /// <summary>Collective. The block's rows are a step apart.</summary>
     public void Fill(double firstTime)
     {

@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Kernels;
+using RDHpc.Models.Terms;
 using RDHpc.Numerics.Solvers;
 using RDHpc.Parallel;
 
@@ -52,7 +53,7 @@ internal sealed class Window : IDisposable
         added = new double[line.Owned.Count];
         var doubled = new DoubledEquation(plan, block.Grid);
         transformed =
-            plan.Rule == DataRule.Weideman ? new WeidemanData(plan, block, equation.Source, "source", remarks) : null;
+            plan.Rule == DataRule.Weideman ? new WeidemanData(plan, block, equation.Source, Source.Key, remarks) : null;
         force = Linearisation.Compile(block, RightSide, equation.Split(0, doubled.Forcing));
         multiply = Linearisation.Map(
             block,
@@ -94,7 +95,7 @@ internal sealed class Window : IDisposable
         else if (!double.IsFinite(size))
         {
             throw new RunException(
-                $"{plan.Equation.Species.LocationOf("source")}: The source, the start or a derivative of them is NaN or infinite in {when}. Make them smooth."
+                $"{plan.Equation.Species.LocationOf(Source.Key)}: The source, the start or a derivative of them is NaN or infinite in {when}. Make them smooth."
             );
         }
         else if (gmres is null ? !SolveDirectly(size) : !Iterate(gmres))

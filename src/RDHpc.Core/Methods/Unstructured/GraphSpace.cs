@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Graphs;
+using RDHpc.Models.Terms;
 using RDHpc.Numerics.Sparse;
 using RDHpc.Storage;
 using static RDHpc.Expressions.Formulas;
@@ -16,20 +17,19 @@ internal sealed class GraphSpace : NodeSpace
     // Frames hold the arcs of a graph that is small enough to draw.
     private const int MostDrawnArcs = 20_000;
 
-    private static readonly string[] SpatialKeys = ["velocity", "potential", "boundary", "form"];
-
     private readonly Network graph;
     private readonly CsrMatrix laplacian;
 
     public GraphSpace(Model model, Remarks remarks)
         : base(model)
     {
-        graph = model.Domain.Graph
-            ?? throw model.Solver.Source["method"]!.Error(
-                "The method graph needs a graph. Set domain.graph to its file, in place of the axes."
-            );
-        graph.Notes.ToList().ForEach(remarks.Note);
-        Review();
+        graph = model.Domain.Graph!;
+        foreach (string note in graph.Notes)
+        {
+            remarks.Note(note);
+        }
+
+        RefuseUnknownNodes();
         var leaving = new CsrMatrix(Count, graph.Starts, graph.Targets, graph.Weights);
         CsrMatrix arriving = graph.IsSymmetric ? leaving : leaving.Transposed();
         laplacian = Build(withLeaving: false);
@@ -108,33 +108,12 @@ internal sealed class GraphSpace : NodeSpace
         return ~found - 1;
     }
 
-    private void Review()
+    private void RefuseUnknownNodes()
     {
-        foreach (Species species in Model.Species)
-        {
-            if (
-                SpatialKeys.Select(key => species.Settings[key]).FirstOrDefault(given => given is not null) is
-                { } spatial
-            )
-            {
-                throw spatial.Error(
-                    $"A graph has no directions and no walls. Remove {spatial.Path}: the weights of arcs give a drift, and a source a loss."
-                );
-            }
-
-            if (!IsPlain(species))
-            {
-                throw new InputException(
-                    species.LocationOf("diffusion"),
-                    "On a graph, diffusion is one number for all nodes. Put the differences into the weights of the arcs."
-                );
-            }
-        }
-
         foreach (
             (Expr value, Location location) in Model
                 .Observables.Select(one => (one.Value, one.Location))
-                .Concat(Model.Species.Select(one => (Model.LocalRate(one), one.LocationOf("source"))))
+                .Concat(Model.Species.Select(one => (Model.LocalRate(one), one.LocationOf(Source.Key))))
         )
         {
             foreach (

@@ -33,7 +33,7 @@ internal sealed class MeshSpace : NodeSpace
         [
             .. model.Species.Select(species =>
                 Walls(species)
-                    .Where(wall => wall.Key.Kind == BoundaryKind.Dirichlet)
+                    .Where(wall => wall.Key is Dirichlet)
                     .Select(wall => new DirichletNodes(wall.Key.Data, NodesOf(wall)))
                     .ToArray()
             ),
@@ -85,10 +85,10 @@ internal sealed class MeshSpace : NodeSpace
 
     public override IEnumerable<GlobalArray> Geometry(NodeStorage files) => MeshArrays.Of(space, files);
 
-    public override IReadOnlyList<DirichletNodes> Dirichlet(Species species) => given[species.Index];
+    public override IReadOnlyList<DirichletNodes> DirichletWalls(Species species) => given[species.Index];
 
     public override IEnumerable<BoundaryCondition> Natural(Species species) =>
-        Walls(species).Select(wall => wall.Key).Where(wall => wall.Kind != BoundaryKind.Dirichlet);
+        Walls(species).Select(wall => wall.Key).Where(wall => wall is not Dirichlet);
 
     /// <summary>
     /// A flux is the total. A derivative gives the part by diffusion, and the drift carries off what is there.
@@ -102,10 +102,10 @@ internal sealed class MeshSpace : NodeSpace
         return Sum(
             Walls(species)
                 .Select(wall =>
-                    wall.Key.Kind switch
+                    wall.Key switch
                     {
-                        BoundaryKind.Flux => Over(wall, 1, translate(wall.Key.Data)),
-                        BoundaryKind.Neumann => Over(wall, conductivity, translate(Factor(species) * wall.Key.Data))
+                        Flux => Over(wall, 1, translate(wall.Key.Data)),
+                        DerivativeCondition => Over(wall, conductivity, translate(Factor(species) * wall.Key.Data))
                             - Over(wall, outflow, translate(species.Symbol)),
                         _ => 0,
                     }

@@ -1,6 +1,7 @@
 using RDHpc.Diagnostics;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Terms;
 using RDHpc.Numerics.MatrixFunctions;
 using RDHpc.Numerics.Solvers;
 using RDHpc.Numerics.Sparse;
@@ -13,7 +14,7 @@ namespace RDHpc.Methods.Unstructured;
 /// </summary>
 internal sealed class NodeOperator(NodePlan plan, NodeSubdomain nodes, Species species, Remarks remarks)
 {
-    private readonly HashSet<int> given = [.. plan.Space.Dirichlet(species).SelectMany(wall => wall.Nodes)];
+    private readonly HashSet<int> given = [.. plan.Space.DirichletWalls(species).SelectMany(wall => wall.Nodes)];
 
     /// <summary>With the rows and columns of the given values.</summary>
     public CsrMatrix Stiffness => field ??= Assemble();
@@ -58,7 +59,7 @@ internal sealed class NodeOperator(NodePlan plan, NodeSubdomain nodes, Species s
         if (!matrix.Values.All(double.IsFinite))
         {
             throw new InputException(
-                species.LocationOf("diffusion"),
+                species.LocationOf(Diffusion.Key),
                 $"The diffusion or velocity of {species.Name} is NaN or infinite inside a cell. Make it finite there."
             );
         }

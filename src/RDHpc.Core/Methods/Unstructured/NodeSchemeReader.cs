@@ -1,7 +1,8 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
-using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Integrators.Exponential;
 using RDHpc.Numerics.MatrixFunctions;
@@ -15,18 +16,13 @@ namespace RDHpc.Methods.Unstructured;
 /// <summary>Chooses the stepper of a mesh or a graph, and reads the keys of its matrix functions.</summary>
 internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
 {
-    private static readonly string[] KrylovKeys = ["poles", "zero", "dimension"];
-    private static readonly string[] SeriesKeys = ["eigenpairs", "terms"];
-
     private Model Model => space.Model;
-
-    private Setting Solver => Model.Solver.Source;
 
     private bool IsGraph => Model.Domain.Graph is not null;
 
-    private bool IsSeries => !IsGraph && Solver["power"]?.Choice("krylov", "series") == "series";
+    private bool IsSeries => !IsGraph && Model.Get(NodeKeys.Power) == "series";
 
-    private bool IsFractional => IsSeries || Model.Species.Any(OperatorChoice.IsFractional);
+    private bool IsFractional => IsSeries || Model.Species.Any(species => species.IsFractional());
 
     private bool IsHomogeneous =>
         Model.Species.All(species =>
@@ -40,9 +36,10 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
             .FirstOrDefault(found => found is not null);
         if (IsFractional && obstacle is { } found)
         {
-            throw new InputException(
+            throw new RefusalException(
                 found.Place,
-                $"A fractional order cannot take {found.What}. Remove it, or use order 2."
+                $"A fractional order cannot take {found.What}.",
+                "Remove it, or use order 2"
             );
         }
 
@@ -52,7 +49,7 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
         bool usesMatrixFunctions = IsFractional || (isExponential && obstacle is null);
         Review(stepping, usesMatrixFunctions);
 
-        string? linearSolver = Solver["linear_solver"]?.Choice("auto", "direct", "iterative", "gmres");
+        string linearSolver = Model.Get(NodeKeys.LinearSolver);
         SparseSolver solver = linearSolver switch
         {
             "direct" => SparseSolver.Direct,
@@ -87,11 +84,12 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
             withStep = TimeSchemes.Etdrk4;
         }
 
-        return new StepperDefaults(withStep, withoutStep, [Preconditioner.Multigrid, Preconditioner.None])
+        return new StepperDefaults(withStep, withoutStep)
         {
             Functions = isMatrixFunction ? OperatorFunctions.Krylov : OperatorFunctions.Taylor,
             Adapt = scheme => IsFractional ? SchemeReader.AsSweepsOfResolvent(scheme) : scheme,
-            Keys = [.. SchemeReader.Keys.Except(["linear_solver"])],
+            PreconditionerKey = NodeKeys.PreconditionerKey,
+            Keys = StepperKeys.OfSchemes,
         };
     }
 
@@ -100,7 +98,8 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
         TimeScheme scheme = stepping.Scheme;
         if (IsSeries && scheme is not ExponentialScheme { Tableau.IsFixedPointIteration: true })
         {
-            throw (Solver["stepper"] ?? Solver["power"])!.Error(
+            throw new InputException(
+                Model.Find(StepperKeys.Stepper)?.Location ?? Model.LocationOf(NodeKeys.Power),
                 "The series serves only implicit-euler and imex-euler, without a time_order or a steady state. Use one "
                     + "of them, or solver.power = \"krylov\"."
             );
@@ -108,21 +107,24 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
 
         if (scheme == TimeSchemes.Exact && usesMatrixFunctions && !IsHomogeneous)
         {
-            throw Solver["stepper"]!.Error("exact needs a linear that is the same everywhere and always. Use etdrk4.");
+            throw new InputException(
+                Model.LocationOf(StepperKeys.Stepper),
+                "exact needs a linear that is the same everywhere and always. Use etdrk4."
+            );
         }
 
         if (!usesMatrixFunctions)
         {
             stepping.RequireConstantLinearPart(() => Model.Species.All(HasConstantLinearPart));
-            NoteIdle([.. KrylovKeys, .. SeriesKeys, "power"], scheme.Name);
+            NoteUnused([.. NodeKeys.OfKrylov, .. NodeKeys.OfSeries, NodeKeys.Power], scheme.Name);
         }
         else if (IsSeries)
         {
-            NoteIdle(KrylovKeys, "the series");
+            NoteUnused(NodeKeys.OfKrylov, "the series");
         }
         else
         {
-            NoteIdle(SeriesKeys, "Krylov's method");
+            NoteUnused(NodeKeys.OfSeries, "Krylov's method");
         }
     }
 
@@ -143,20 +145,20 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
     {
         if (species.Velocity.Any(v => !v.IsZero))
         {
-            return (species.LocationOf("velocity"), "a velocity");
+            return (species.LocationOf(Advection.Key), "a velocity");
         }
 
         if (NodeSpace.Factor(species).DependsOn(~Dependence.Parameters))
         {
-            return (species.LocationOf("diffusion"), "a diffusion that changes in time");
+            return (species.LocationOf(Diffusion.Key), "a diffusion that changes in time");
         }
 
         if (
-            space.Dirichlet(species).Any(wall => !wall.Data.IsZero)
+            space.DirichletWalls(species).Any(wall => !wall.Data.IsZero)
             || space.Natural(species).Any(wall => !wall.Data.IsZero)
         )
         {
-            return (species.LocationOf("boundary"), "a wall whose value or flux is not 0");
+            return (species.LocationOf(SpeciesKeys.Boundary), "a wall whose value or flux is not 0");
         }
 
         return null;
@@ -165,46 +167,25 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
     /// <summary>Outside an exponential scheme, the power is an operator that solvers take for exact.</summary>
     private KrylovSettings ReadKrylov(bool isExponential)
     {
-        double tolerance = Model.Solver.Tolerance();
+        double tolerance = Model.Get(SolverKeys.Tolerance);
         return new KrylovSettings(
-            Solver["poles"]?.Choice<PoleChoice>() ?? default,
-            (IsGraph ? Solver["zero"] : null)?.Choice<NullChoice>() ?? default,
-            Count(Solver["dimension"], 1),
+            Model.Get(NodeKeys.Poles),
+            IsGraph ? Model.Get(NodeKeys.Zero) : NodeKeys.Zero.Default,
+            Model.Find(NodeKeys.Dimension)?.Value,
             IsFractional && !isExponential ? Math.Max(tolerance / 100, 1e-13) : tolerance
         );
     }
 
     private SeriesSettings ReadSeries()
     {
-        int[] pairs = [10];
-        if (Solver["eigenpairs"] is { } given)
-        {
-            if (given.OneOrMany.Count is not (1 or 2))
-            {
-                throw given.WrongKind("a number, or [lowest, highest]");
-            }
-
-            pairs = [.. given.OneOrMany.Select(one => Count(one, 0)!.Value)];
-        }
-
-        return new SeriesSettings(pairs[0], pairs[^1], Count(Solver["terms"], 1), Model.Solver.Tolerance());
+        IReadOnlyList<int> pairs = Model.Get(NodeKeys.Eigenpairs);
+        return new SeriesSettings(
+            pairs[0],
+            pairs[^1],
+            Model.Find(NodeKeys.Terms)?.Value,
+            Model.Get(SolverKeys.Tolerance)
+        );
     }
 
-    private int? Count(Setting? setting, int least)
-    {
-        if (setting is null)
-        {
-            return null;
-        }
-
-        double value = Model.Solver.Number(setting);
-        if (!double.IsInteger(value) || value < least || value > 1e6)
-        {
-            throw setting.WrongKind($"a whole number from {least} to a million");
-        }
-
-        return (int)value;
-    }
-
-    private void NoteIdle(string[] keys, string reason) => remarks.NoteIdle(keys.Select(key => Solver[key]), reason);
+    private void NoteUnused(IEnumerable<Key> keys, string on) => remarks.NoteUnused(on, keys.Select(Model.Find));
 }

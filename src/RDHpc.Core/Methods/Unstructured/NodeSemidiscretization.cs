@@ -146,12 +146,12 @@ internal sealed class NodeSemidiscretization : FormulaSemidiscretization
 
     private Expr IsOn(DirichletNodes wall) => Nodes.Table(wall, node => wall.Nodes.Contains(node) ? 1 : 0) > 0;
 
-    private Expr IsDirichlet(Species species) => Any(space.Dirichlet(species).Select(IsOn));
+    private Expr IsDirichlet(Species species) => Any(space.DirichletWalls(species).Select(IsOn));
 
     /// <param name="adapt">Makes the value to impose from a wall's data.</param>
     private Expr ImposeDirichlet(Species species, Expr values, Func<Expr, Expr> adapt) =>
         space
-            .Dirichlet(species)
+            .DirichletWalls(species)
             .Aggregate(values, (others, wall) => If(IsOn(wall), Translate(adapt(wall.Data)), others));
 
     /// <summary>A species that only reacts needs no mass matrix, as it would stand on both sides.</summary>
@@ -178,7 +178,7 @@ internal sealed class NodeSemidiscretization : FormulaSemidiscretization
 
     /// <summary>M⁻¹ times the load. Without regions or Dirichlet nodes, that is the rate at the nodes.</summary>
     private Expr Project(Species species, Expr rate, Func<Expr, Expr> translate) =>
-        IsRegional(rate) || space.Dirichlet(species).Count > 0
+        IsRegional(rate) || space.DirichletWalls(species).Count > 0
             ? SolveMass(species, Load(species, rate, translate))
             : translate(rate);
 

@@ -49,7 +49,7 @@ internal abstract class NodeSpace(Model model)
     public abstract IEnumerable<GlobalArray> Geometry(NodeStorage files);
 
     /// <summary>A later one wins.</summary>
-    public virtual IReadOnlyList<DirichletNodes> Dirichlet(Species species) => [];
+    public virtual IReadOnlyList<DirichletNodes> DirichletWalls(Species species) => [];
 
     /// <summary>The conditions on the other walls.</summary>
     public virtual IEnumerable<BoundaryCondition> Natural(Species species) => [];

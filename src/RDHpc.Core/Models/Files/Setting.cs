@@ -59,9 +59,6 @@ internal sealed record Setting(string Key, string Path, object Value, Location K
         return this;
     }
 
-    public Setting Require(string key, string example) =>
-        this[key] ?? throw new InputException(KeyLocation, $"{Child(key)} is missing. Add it, as in {example}.");
-
     public string Text() => Value as string ?? throw WrongKind("text in quotes");
 
     public bool Flag() => Value as bool? ?? throw WrongKind("true or false");
@@ -72,16 +69,6 @@ internal sealed record Setting(string Key, string Path, object Value, Location K
         string text = Value as string ?? throw WrongKind(Wording.List(choices.Select(word => $"\"{word}\""), "or"));
         return choices.FirstOrDefault(choice => choice.Equals(text.Trim(), StringComparison.OrdinalIgnoreCase))
             ?? throw Error($"'{text}' is not a choice for {Path}. {Wording.Suggest(text, choices)}");
-    }
-
-    /// <summary>A member of an enumeration, spelt in kebab-case.</summary>
-    /// <param name="values">By default all.</param>
-    public T Choice<T>(T[]? values = null)
-        where T : struct, Enum
-    {
-        values ??= Enum.GetValues<T>();
-        string[] words = [.. values.Select(value => Wording.Kebab(value))];
-        return values[Array.IndexOf(words, Choice(words))];
     }
 
     public InputException Error(string message) => new(Location, message);
@@ -105,16 +92,4 @@ internal sealed class Table
 internal sealed class Sequence
 {
     public List<Setting> Items { get; } = [];
-}
-
-internal static class IdleSettings
-{
-    /// <summary>Notes those keys that are given, but do nothing.</summary>
-    public static void NoteIdle(this Remarks remarks, IEnumerable<Setting?> settings, string on)
-    {
-        foreach (Setting setting in settings.OfType<Setting>())
-        {
-            remarks.Note($"{setting.KeyLocation}: {setting.Path} has no effect on {on}.");
-        }
-    }
 }

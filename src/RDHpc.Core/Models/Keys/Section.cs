@@ -46,6 +46,9 @@ internal sealed class Section(ModelScope scope, Setting table, string kind)
     /// <summary>True for the table of a complex species, and for the tables inside it.</summary>
     public bool IsComplex { get; init; }
 
+    /// <summary>The table itself, as a key of the one that holds it.</summary>
+    public Given AsGiven() => new(table);
+
     public bool Has(Key key) => SettingOf(key) is not null;
 
     /// <summary>Null if the key is not given.</summary>

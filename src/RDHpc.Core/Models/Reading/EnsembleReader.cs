@@ -25,8 +25,7 @@ internal static class EnsembleReader
             table.Get(EnsembleKeys.Sampling),
             StandardErrors(scope, table.SettingOf(EnsembleKeys.StandardError), observables),
             table.Get(EnsembleKeys.KeepRuns),
-            [.. table.EntriesOf(EnsembleKeys.Sweep).Select(entry => Swept(scope, entry))],
-            table.Setting
+            [.. table.EntriesOf(EnsembleKeys.Sweep).Select(entry => Swept(scope, entry))]
         );
         if (ensemble.Sweep.Aggregate(1.0, (points, swept) => points * swept.Values.Count) > MostSweepPoints)
         {

@@ -9,8 +9,6 @@ namespace RDHpc.Models.Reading;
 /// <summary>Turns a model file into a checked <see cref="Model"/>.</summary>
 internal static class ModelReader
 {
-    public static Model Read(ModelFile file) => Read(file, OptionalKeys.Vocabulary);
-
     public static Model Read(ModelFile file, Vocabulary vocabulary)
     {
         var scope = new ModelScope(file.ReadSettings(), vocabulary, file.Path);

@@ -14,7 +14,7 @@ internal static class TimeReader
 
     public static TimeSettings Read(Section table)
     {
-        var time = new TimeSettings(End: 0, Step: null, table.Get(TimeKeys.Tolerance), table.Setting)
+        var time = new TimeSettings(End: 0, Step: null, table.Get(TimeKeys.Tolerance))
         {
             Steady = table.Get(TimeKeys.Steady),
             AbsoluteTolerances = AbsoluteTolerances(table),
@@ -36,8 +36,7 @@ internal static class TimeReader
             output.Get(OutputKeys.Frames),
             Interval(output.Find(OutputKeys.Every), end, MostOutputTimes),
             Interval(output.Find(OutputKeys.ObserveEvery), end, MostOutputTimes),
-            output.Get(OutputKeys.CheckpointEvery),
-            output.Setting
+            output.Get(OutputKeys.CheckpointEvery)
         );
     }
 

@@ -56,7 +56,7 @@ internal abstract class FormulaSemidiscretization : ISemidiscretization
     /// <summary>The species that are solved for together, in turn. The parts of a complex one are never apart.</summary>
     public IEnumerable<Species[]> Groups =>
         Model.Species.GroupBy(
-            species => Options.Coupling == Coupling.Sequential ? species.Settings.Key : "",
+            species => Options.Coupling == Coupling.Sequential ? species.Section.Name : "",
             (_, members) => members.ToArray()
         );
 

@@ -110,7 +110,7 @@ internal sealed class NewtonStageSolver(FormulaSemidiscretization system, StageF
             && members.All(species => system.IsSymmetric(species, members, form.Implicitness))
             && stage.Jacobian.IsLinear;
         return new Group(
-            Wording.List(members.Select(species => species.Settings.Key).Distinct()),
+            Wording.List(members.Select(species => species.Section.Name).Distinct()),
             new Newton(system.Subdomain, stage.Jacobian, preconditioner, triesCg),
             preconditioner
         );

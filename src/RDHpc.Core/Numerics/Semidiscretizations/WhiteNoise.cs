@@ -4,6 +4,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Models.Terms;
 using RDHpc.Numerics.Integrators;
 using static RDHpc.Expressions.Formulas;
 
@@ -69,8 +70,8 @@ internal sealed class WhiteNoise : IRandomForcing
             if (roughness >= 1)
             {
                 remarks.Warn(
-                    $"noise {species.Settings.Key}",
-                    $"{species.LocationOf("noise")}: White noise on {species.Settings.Key} has no limit in {Wording.Count(dimensions, "dimension")} "
+                    $"noise {species.Section.Name}",
+                    $"{species.LocationOf(Noise.Key)}: White noise on {species.Section.Name} has no limit in {Wording.Count(dimensions, "dimension")} "
                         + "at this order of diffusion: its variance grows without bound as the grid is refined."
                 );
             }

@@ -32,7 +32,7 @@ internal sealed class MeasuredRates
             throw new InputException("A sweep has rates for each point. Name the folder of one, such as sweep/0000.");
         }
 
-        if (!TextKeys.Reads(MethodCatalog.MethodOf(Model)).Contains(ReactionKeys.Propensity))
+        if (!MethodCatalog.MethodOf(Model).Reads.Contains(ReactionKeys.Propensity))
         {
             throw new InputException(
                 "This run has counted no events. Rates are measured by solver.method = \"lattice-gas\"."
@@ -116,7 +116,7 @@ internal sealed class MeasuredRates
         ]);
         var editor = new ModelEditor(withRates);
         editor.Remove(ReactionKeys.Law);
-        foreach (Key option in TextKeys.Reads(MethodCatalog.MethodOf(Model)).Where(key => key.Role == KeyRole.Tuning))
+        foreach (Key option in MethodCatalog.MethodOf(Model).Reads.Where(key => key.Role == KeyRole.Tuning))
         {
             editor.Remove(option);
         }

@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Models.Terms;
 using RDHpc.Numerics.Semidiscretizations;
 
 namespace RDHpc.Solving.MethodOfLines;
@@ -69,7 +70,7 @@ internal sealed class DivisorCheck
             {
                 remarks.Warn(
                     $"divisor {i}",
-                    $"{found[i].Species.LocationOf("source")}: This divides by {found[i].Integral}, which is {Wording.Number(now[2 * i])} at t = {Wording.Number(time.Value)}. "
+                    $"{found[i].Species.LocationOf(Source.Key)}: This divides by {found[i].Integral}, which is {Wording.Number(now[2 * i])} at t = {Wording.Number(time.Value)}. "
                         + "Check that it is meant not to be positive."
                 );
             }
@@ -77,7 +78,7 @@ internal sealed class DivisorCheck
             if (isResult && now[2 * i + 1] > 1)
             {
                 string finding =
-                    $"{found[i].Species.LocationOf("source")}: {found[i].Integral} comes from a layer on the walls that the grid does not resolve";
+                    $"{found[i].Species.LocationOf(Source.Key)}: {found[i].Integral} comes from a layer on the walls that the grid does not resolve";
                 if (isSteady)
                 {
                     throw new RunException(

@@ -1,7 +1,8 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
-using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 using RDHpc.Numerics.Integrators.Implicit;
 
 namespace RDHpc.Solving.MethodOfLines;
@@ -9,8 +10,15 @@ namespace RDHpc.Solving.MethodOfLines;
 /// <summary>Reads the orders in time, and how their history is kept.</summary>
 internal static class MemoryReader
 {
-    public static IReadOnlyList<string> Keys { get; } =
-    ["species.time_order", "solver.history", "solver.history_tolerance"];
+    /// <summary>What a method lists to take the L1 formula.</summary>
+    public static Capability CaputoDerivative { get; } =
+        CaputoTimeDerivative.Feature.Only(
+            new Restriction(
+                "with an order above 0 and at most 1",
+                "Give such an order, or use time.steady = true for the long-time limit",
+                use => use.Model.LeastValue(use.Coefficients[0]) > 0 && use.Model.LargestValue(use.Coefficients[0]) <= 1
+            )
+        );
 
     public static bool HasMemory(this Model model) =>
         !model.Time.Steady && model.Species.Any(species => species.TimeOrder != Expr.One);
@@ -18,45 +26,36 @@ internal static class MemoryReader
     /// <summary>Null if the model has none.</summary>
     public static TimeMemory? Read(Model model, Remarks remarks)
     {
-        Setting? kind = model.Solver.Source["history"];
-        Setting? given = model.Solver.Source["history_tolerance"];
-        if (
-            model.Species.FirstOrDefault(species =>
-                !(model.LeastValue(species.TimeOrder) > 0 && model.LargestValue(species.TimeOrder) <= 1)
-            ) is
-            { } wrong
-        )
-        {
-            throw wrong.Settings["time_order"]!.Error(
-                "An order in time must be above 0 and at most 1. For the long-time limit, use time.steady = true."
-            );
-        }
-
         if (!model.HasMemory())
         {
-            remarks.NoteIdle([kind, given], "a model without memory");
-            remarks.NoteIdle(
-                model.Time.Steady ? model.Species.Select(species => species.Settings["time_order"]) : [],
-                "a steady state"
-            );
+            remarks.NoteUnused("a model without memory", StepperKeys.OfMemory.Select(model.Find));
+            if (model.Time.Steady)
+            {
+                remarks.NoteUnused(
+                    "a steady state",
+                    model.Species.Select(species => species.Find(CaputoTimeDerivative.Key))
+                );
+            }
+
             return null;
         }
 
         if (model.Species.FirstOrDefault(species => !species.Noise.IsZero) is { } noisy)
         {
-            throw new InputException(
-                noisy.LocationOf("noise"),
-                "The L1 formula for time_order cannot take noise. Remove one of the two."
+            throw new RefusalException(
+                noisy.LocationOf(Noise.Key),
+                "The L1 formula for time_order cannot take noise.",
+                "Remove one of the two"
             );
         }
 
-        bool isFull = kind?.Choice("exponentials", "full") == "full";
-        remarks.NoteIdle(isFull ? [given] : [], "the full history");
-        double tolerance = given is null ? 1e-10 : model.Solver.Number(given);
-        if (tolerance is not (>= 1e-14 and <= 0.1))
+        bool isFull = model.Get(StepperKeys.History) == "full";
+        if (isFull)
         {
-            throw given!.WrongKind("from 1e-14 to 0.1");
+            remarks.NoteUnused("the full history", model.Find(StepperKeys.HistoryTolerance));
         }
+
+        double tolerance = model.Get(StepperKeys.HistoryTolerance);
 
         double recent = ShortestStep(model) / 2;
         ExponentialSum? sum = isFull ? null : new ExponentialSum(tolerance, recent);

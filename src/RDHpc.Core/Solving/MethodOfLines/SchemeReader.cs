@@ -1,7 +1,8 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Models;
-using RDHpc.Models.Files;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Integrators.Exponential;
 using RDHpc.Numerics.Integrators.Implicit;
@@ -14,24 +15,12 @@ namespace RDHpc.Solving.MethodOfLines;
 /// </summary>
 internal sealed class SchemeReader(Model model, Remarks remarks, StepperDefaults defaults)
 {
-    private const double DefaultTolerance = 1e-10;
-    private const int MostSweeps = 100;
+    private readonly HashSet<Key> used = [];
 
-    private readonly HashSet<string> used = [];
-
-    public static IReadOnlyList<string> Keys { get; } =
-    ["stepper", "theta", "shift", "starter", "sweeps", "coupling", "preconditioner", "linear_solver", "tolerance"];
+    private IEnumerable<Key> OwnKeys => defaults.Keys.Append(defaults.PreconditionerKey).OfType<Key>();
 
     /// <summary>The scheme that the model names, if it does. A steady state has none.</summary>
-    public static TimeScheme? Named(Model model)
-    {
-        if (model.Time.Steady || model.Solver.Source["stepper"] is not { } setting)
-        {
-            return null;
-        }
-
-        return TimeSchemes.Named(setting.Choice(TimeSchemes.Names));
-    }
+    public static TimeScheme? Named(Model model) => model.Time.Steady ? null : model.Find(StepperKeys.Stepper)?.Value;
 
     /// <summary>IMEX Euler as one resolvent, for a method that has that at hand.</summary>
     public static TimeScheme AsResolvent(TimeScheme scheme) =>
@@ -40,7 +29,10 @@ internal sealed class SchemeReader(Model model, Remarks remarks, StepperDefaults
     /// <summary>Implicit Euler as fixed-point sweeps of a resolvent, which go on until they converge.</summary>
     public static TimeScheme AsSweepsOfResolvent(TimeScheme scheme) =>
         scheme == TimeSchemes.ImplicitEuler
-            ? new ExponentialScheme(scheme.Name, ExponentialTableau.FixedPoint(MostSweeps)) { MustConverge = true }
+            ? new ExponentialScheme(scheme.Name, ExponentialTableau.FixedPoint(StepperKeys.MostSweeps))
+            {
+                MustConverge = true,
+            }
             : AsResolvent(scheme);
 
     public Stepping Read()
@@ -50,7 +42,7 @@ internal sealed class SchemeReader(Model model, Remarks remarks, StepperDefaults
         TimeScheme scheme = TimeSchemes.Steady;
         if (!model.Time.Steady)
         {
-            used.Add("stepper");
+            used.Add(StepperKeys.Stepper);
             scheme = memory is null ? WithOptions(defaults.Adapt(named ?? Default())) : WithMemory(named, memory);
             Review(scheme);
         }
@@ -79,7 +71,8 @@ internal sealed class SchemeReader(Model model, Remarks remarks, StepperDefaults
             return new L1Scheme((ThetaScheme)scheme, memory);
         }
 
-        throw model.Solver.Source["stepper"]!.Error(
+        throw new InputException(
+            model.LocationOf(StepperKeys.Stepper),
             $"{scheme.Name} cannot take a time_order. Use l1, which is implicit, or imex-euler, which is l1 with "
                 + "explicit reactions."
         );
@@ -90,32 +83,26 @@ internal sealed class SchemeReader(Model model, Remarks remarks, StepperDefaults
         {
             ThetaScheme { IsAdjustable: true } theta => theta with
             {
-                Theta = Number("theta", theta.Theta, value => value is >= 0 and <= 1, "from 0 to 1"),
+                Theta = Take(StepperKeys.Theta)?.Value ?? theta.Theta,
             },
             ShiftedBdf2Scheme bdf => bdf with
             {
-                Shift = Number("shift", bdf.Shift, value => value >= 1, "at least 1"),
-                Starter = Take("starter")?.Choice("dormand-prince", "imex-euler") == "imex-euler" ? null : bdf.Starter,
+                Shift = Take(StepperKeys.Shift)?.Value ?? bdf.Shift,
+                Starter = Take(StepperKeys.Starter)?.Value == "imex-euler" ? null : bdf.Starter,
             },
             ExponentialScheme { IsAdjustable: true } sweeps => sweeps with
             {
-                Tableau = ExponentialTableau.FixedPoint(ReadSweeps(sweeps.Tableau.Stages.Length)),
+                Tableau = ExponentialTableau.FixedPoint(
+                    Take(StepperKeys.Sweeps)?.Value ?? sweeps.Tableau.Stages.Length
+                ),
             },
             _ => scheme,
         };
 
-    private int ReadSweeps(int fallback) =>
-        (int)Number(
-            "sweeps",
-            fallback,
-            count => double.IsInteger(count) && count is >= 1 and <= MostSweeps,
-            $"a whole number from 1 to {MostSweeps}"
-        );
-
     /// <summary>Refuses what the mathematics of a scheme rules out, on any discretization.</summary>
     private void Review(TimeScheme scheme)
     {
-        if (scheme.IsAdaptive && model.Time.Source["mesh"] is { } mesh)
+        if (scheme.IsAdaptive && model.Find(TimeKeys.Mesh) is { } mesh)
         {
             throw mesh.Error(
                 $"{scheme.Name} chooses its own steps. Remove time.mesh, or choose a stepper with fixed ones."
@@ -126,14 +113,15 @@ internal sealed class SchemeReader(Model model, Remarks remarks, StepperDefaults
         if (noisy is not null && (scheme.IsAdaptive || scheme is ExactScheme))
         {
             throw new InputException(
-                noisy.LocationOf("noise"),
+                noisy.LocationOf(Noise.Key),
                 $"{scheme.Name} cannot take noise. Use a stepper with fixed steps, such as euler or imex-euler."
             );
         }
 
         if (scheme is ExactScheme && !model.Species.All(HasConstantRemainder))
         {
-            throw model.Solver.Source["stepper"]!.Error(
+            throw new InputException(
+                model.LocationOf(StepperKeys.Stepper),
                 "exact cannot take reactions or sources, nor walls whose data change. Use etdrk4."
             );
         }
@@ -144,7 +132,7 @@ internal sealed class SchemeReader(Model model, Remarks remarks, StepperDefaults
             model.RequireWholeSteps(reason);
             if (!defaults.ChoosesWholeSteps)
             {
-                model.Time.Source.Require("step", $"step = 0.01: {reason}");
+                model.Section.Require(TimeKeys.Step, $"step = 0.01: {reason}");
             }
         }
     }
@@ -155,8 +143,7 @@ internal sealed class SchemeReader(Model model, Remarks remarks, StepperDefaults
 
         // The slope of a Robin condition belongs to the linear operator.
         static bool IsConstant(BoundaryCondition wall) =>
-            !wall.Data.DependsOn(Dependence.Time)
-            && !(wall.Kind == BoundaryKind.Dirichlet && wall.Data.DependsOn(Dependence.State));
+            !wall.Data.DependsOn(Dependence.Time) && !(wall is Dirichlet && wall.Data.DependsOn(Dependence.State));
     }
 
     private SolverOptions ReadSolverOptions(TimeScheme scheme, bool maySwitch)
@@ -170,70 +157,58 @@ internal sealed class SchemeReader(Model model, Remarks remarks, StepperDefaults
 
         // An adaptive stepper's solves need only be well within its own error.
         bool followsStepper = scheme.IsAdaptive && !model.Time.Steady;
-        double tolerance = followsStepper ? Math.Max(model.Time.Tolerance / 100, 1e-13) : DefaultTolerance;
+        double tolerance = followsStepper ? Math.Max(model.Time.Tolerance / 100, 1e-13) : SolverKeys.Tolerance.Default;
         bool usesTolerance = solves || approximatesFunctions || defaults.Functions == OperatorFunctions.Krylov;
-        return new SolverOptions(
-            Take("coupling", mayDecouple)?.Choice<Coupling>() ?? Coupling.Coupled,
-            Take("preconditioner", solves)?.Choice(defaults.Preconditioners) ?? defaults.Preconditioners[0],
-            Take("linear_solver", solves)?.Choice("auto", "gmres") != "gmres",
-            Take("tolerance", usesTolerance) is null ? tolerance : model.Solver.Tolerance()
-        );
+        Preconditioner preconditioner = Preconditioner.Diagonalisation;
+        if (defaults.PreconditionerKey is { } key)
+        {
+            preconditioner = Take(key, solves)?.Value ?? key.Default;
+        }
+
+        Coupling coupling = Take(StepperKeys.Coupling, mayDecouple)?.Value ?? StepperKeys.Coupling.Default;
+        bool allowsCg = Take(StepperKeys.LinearSolver, solves)?.Value != "gmres";
+        tolerance = Take(SolverKeys.Tolerance, usesTolerance)?.Value ?? tolerance;
+        return new SolverOptions(coupling, preconditioner, allowsCg, tolerance);
     }
 
     private void NoteUnusedKeys(TimeScheme scheme)
     {
-        Setting time = model.Time.Source;
-        List<Setting?> unused = [.. defaults.Keys.Except(used).Select(key => model.Solver.Source[key])];
+        List<Key> unused = [.. OwnKeys.Except(used)];
         bool isAdaptive = scheme.IsAdaptive && !model.Time.Steady;
         if (!isAdaptive && scheme is not ShiftedBdf2Scheme { Starter: not null })
         {
-            unused.Add(time["tolerance"]);
-            unused.Add(time["absolute_tolerance"]);
+            unused.Add(TimeKeys.Tolerance);
+            unused.Add(TimeKeys.AbsoluteTolerance);
         }
 
         if (!isAdaptive)
         {
-            unused.Add(time["dense_output"]);
+            unused.Add(TimeKeys.DenseOutput);
         }
 
         if (model.Time.Steady)
         {
-            unused.Add(time["end"]);
+            unused.Add(TimeKeys.End);
         }
 
         if (model.Time.Steady || scheme is ExactScheme)
         {
-            unused.Add(time["step"]);
-            unused.Add(time["mesh"]);
+            unused.Add(TimeKeys.Step);
+            unused.Add(TimeKeys.Mesh);
         }
 
-        remarks.NoteIdle(unused, model.Time.Steady ? "a steady state" : scheme.Name);
+        remarks.NoteUnused(model.Time.Steady ? "a steady state" : scheme.Name, unused.Select(model.Find));
     }
 
-    private double Number(string key, double fallback, Func<double, bool> isAllowed, string allowed)
+    /// <summary>The key if it is given and applies. One that is never taken gets a note.</summary>
+    private Given<T>? Take<T>(Key<T> key, bool applies = true)
     {
-        if (Take(key) is not { } setting)
-        {
-            return fallback;
-        }
-
-        double value = model.Solver.Number(setting);
-        if (!isAllowed(value))
-        {
-            throw setting.WrongKind(allowed);
-        }
-
-        return value;
-    }
-
-    private Setting? Take(string key, bool applies = true)
-    {
-        if (!applies || !defaults.Keys.Contains(key))
+        if (!applies || !OwnKeys.Contains(key))
         {
             return null;
         }
 
         used.Add(key);
-        return model.Solver.Source[key];
+        return model.Find(key);
     }
 }

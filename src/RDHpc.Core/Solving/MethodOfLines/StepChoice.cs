@@ -2,6 +2,8 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
+using RDHpc.Models.Keys;
+using RDHpc.Models.Terms;
 using RDHpc.Numerics.Semidiscretizations;
 using static RDHpc.Expressions.Formulas;
 
@@ -20,7 +22,7 @@ internal sealed class StepChoice(Stepping stepping, FormulaSemidiscretization sy
         TimeSettings time = stepping.Model.Time;
         string subject = time.Mesh is null ? "time.step" : "The longest step";
         string finding =
-            $"{(time.Source["step"] ?? time.Source["mesh"])!.Location}: {subject} = {Wording.Number(step)} is above the "
+            $"{stepping.Model.LocationOf(time.Mesh is null ? TimeKeys.Step : TimeKeys.Mesh)}: {subject} = {Wording.Number(step)} is above the "
             + $"stability limit of {stepping.Scheme.Name} for this model and grid, {Wording.Number(limit)}.";
         if (!stepping.Model.Solver.AllowUnstable)
         {
@@ -89,7 +91,7 @@ internal sealed class StepChoice(Stepping stepping, FormulaSemidiscretization sy
             if (!mayBeNegative && species.Diffusion.Any(d => Largest(-d) > 0))
             {
                 throw new InputException(
-                    species.LocationOf("diffusion"),
+                    species.LocationOf(Diffusion.Key),
                     $"The diffusion of {species.Name} is negative at the start. That is ill-posed: keep it at 0 or "
                         + "above, or set solver.allow_unstable = true."
                 );

@@ -1,3 +1,4 @@
+using RDHpc.Models.Keys;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Semidiscretizations;
 
@@ -19,8 +20,7 @@ internal enum OperatorFunctions
 /// <summary>What a method of lines prefers where the model does not say.</summary>
 /// <param name="WithStep">The scheme for a model that gives its steps.</param>
 /// <param name="WithoutStep">The scheme for a model that does not.</param>
-/// <param name="Preconditioners">Those that it has. The first is the default.</param>
-internal sealed record StepperDefaults(TimeScheme WithStep, TimeScheme WithoutStep, Preconditioner[] Preconditioners)
+internal sealed record StepperDefaults(TimeScheme WithStep, TimeScheme WithoutStep)
 {
     public TimeScheme WithNoise { get; init; } = TimeSchemes.Euler;
 
@@ -32,6 +32,9 @@ internal sealed record StepperDefaults(TimeScheme WithStep, TimeScheme WithoutSt
     /// <summary>True if a step that the method chooses always divides the output's interval.</summary>
     public bool ChoosesWholeSteps { get; init; }
 
-    /// <summary>Those of <see cref="SchemeReader.Keys"/> that it reads.</summary>
-    public IReadOnlyList<string> Keys { get; init; } = SchemeReader.Keys;
+    /// <summary>Null for a method whose only preconditioner is its own diagonal form.</summary>
+    public Key<Preconditioner>? PreconditionerKey { get; init; }
+
+    /// <summary>The keys of [solver] that the <see cref="SchemeReader"/> reads for it, beside that one.</summary>
+    public IReadOnlyList<Key> Keys { get; init; } = [.. StepperKeys.OfSchemes, StepperKeys.LinearSolver];
 }

@@ -59,7 +59,8 @@ internal sealed record Stepping(Model Model, TimeScheme Scheme, bool MaySwitch, 
     {
         if (Scheme.Implicitness == Implicitness.Exponential && !isConstant())
         {
-            throw Model.Solver.Source["stepper"]!.Error(
+            throw new InputException(
+                Model.LocationOf(StepperKeys.Stepper),
                 $"{Scheme.Name} needs a linear part that never changes, but a diffusion, velocity, linear or wall here "
                     + "depends on t or on the species. Move that part to source, or use sdirk4."
             );
