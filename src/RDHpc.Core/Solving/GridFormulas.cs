@@ -1,4 +1,3 @@
-using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;

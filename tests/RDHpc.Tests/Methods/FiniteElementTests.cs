@@ -197,10 +197,10 @@ public class FiniteElementTests : Sandbox
         Assert.That(new[] { run.Final("top"), run.Final("top_sd") }, Is.EqualTo(new[] { 0.25, 0 }).Within(1e-9));
     }
 
-    [TestCase("species.u.diffusion=1 + u", "none that depends on a species")]
+    [TestCase("species.u.diffusion=1 + u", "depends on no species")]
     [TestCase("species.u.source=dx(u)", "cannot take dx(u) here")]
     [TestCase("species.u.boundary={value=1}", "cannot take a wall whose value or flux is not 0")]
-    [TestCase("solver.degree=4", "1, 2 or 3")]
+    [TestCase("solver.degree=4", "from 1 to 3")]
     public void WhatItCannotDoIsRefused(string key, string message) =>
         Assert.That(
             Refusal(Fractional, 1, key, key.Contains("diffusion") ? "species.u.order=2" : "time.end=1"),

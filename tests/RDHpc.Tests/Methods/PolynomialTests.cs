@@ -227,8 +227,8 @@ public class PolynomialTests : Sandbox
 
     [TestCase("0 on the walls", "domain.boundary=no-flux")]
     [TestCase("above 1 and at most 2", "species.u.order=0.5")]
-    [TestCase("periodic axis", "domain.boundary=periodic")]
-    [TestCase("a whole number from 2", "solver.degree=[3]")]
+    [TestCase("a periodic boundary", "domain.boundary=periodic")]
+    [TestCase("one value per axis", "solver.degree=[3]")]
     [TestCase("stability limit", "solver.stepper=euler", "species.u.diffusion=1")]
     [TestCase("negative at the start", "species.u.diffusion=x")]
     [TestCase("double precision", "species.u={diffusion=1}", "solver={method='bernstein', degree=80}")]

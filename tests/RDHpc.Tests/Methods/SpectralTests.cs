@@ -172,8 +172,8 @@ public class SpectralTests : Sandbox
         );
     }
 
-    [TestCase("species.u.diffusion=1 + x", "finite-difference")]
-    [TestCase("domain.boundary={value=1}", "finite-difference")]
+    [TestCase("species.u.diffusion=1 + x", "only with constant coefficients")]
+    [TestCase("domain.boundary={value=1}", "only if that is 0")]
     [TestCase("species.u.velocity=1", "periodic axes")]
     [TestCase("species.u.order=2.5", "hyperdiffusion")]
     [TestCase("species.u.order=0", "above 0")]

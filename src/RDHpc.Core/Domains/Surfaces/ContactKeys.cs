@@ -1,5 +1,4 @@
 using RDHpc.Expressions;
-using RDHpc.Models;
 using RDHpc.Models.Keys;
 
 namespace RDHpc.Domains.Surfaces;

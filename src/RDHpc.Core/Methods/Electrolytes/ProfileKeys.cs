@@ -1,6 +1,5 @@
 using RDHpc.Diagnostics;
 using RDHpc.Expressions;
-using RDHpc.Models;
 using RDHpc.Models.Keys;
 
 namespace RDHpc.Methods.Electrolytes;

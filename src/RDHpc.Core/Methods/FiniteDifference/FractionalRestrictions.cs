@@ -1,4 +1,3 @@
-using RDHpc.Models;
 using RDHpc.Models.Terms;
 using RDHpc.Solving;
 

@@ -2,8 +2,6 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Models.Keys;
-using RDHpc.Models.Terms;
 using RDHpc.Numerics.Integrators;
 
 namespace RDHpc.Methods.FiniteDifference;

@@ -5,7 +5,6 @@ using RDHpc.Models.Keys;
 using RDHpc.Models.Terms;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Polynomials;
-using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Solving;
 using RDHpc.Solving.MethodOfLines;
 

@@ -1,6 +1,5 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
-using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Features;
 using RDHpc.Models.Keys;

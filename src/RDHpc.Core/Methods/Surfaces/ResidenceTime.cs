@@ -3,7 +3,6 @@ using RDHpc.Domains.Particles;
 using RDHpc.Domains.Surfaces;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
-using RDHpc.Models;
 using RDHpc.Solving;
 using RDHpc.Solving.Particles;
 

@@ -5,7 +5,6 @@ using RDHpc.Domains.Surfaces;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Models.Keys;
 using RDHpc.Parallel;
 using RDHpc.Parallel.Transports;
 using RDHpc.Solving;

@@ -2,7 +2,6 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Surfaces;
 using RDHpc.Expressions;
 using RDHpc.Models;
-using RDHpc.Models.Keys;
 using RDHpc.Solving.Particles;
 
 namespace RDHpc.Methods.Surfaces;

@@ -6,7 +6,6 @@ using RDHpc.Models.Terms;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Integrators.Exponential;
 using RDHpc.Numerics.MatrixFunctions;
-using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Numerics.Sparse;
 using RDHpc.Solving;
 using RDHpc.Solving.MethodOfLines;
