@@ -57,8 +57,9 @@ internal static class MethodAdvice
             PlannedModel planned = Planner.PlanWith(method, switched, new Remarks());
             return suits(planned.Plan) && Starts(planned);
         }
-        catch (ExplainedException)
+        catch (Exception failure) when (failure is not OutOfMemoryException)
         {
+            // Even a defect in a method that was not asked for must not hide the refusal of the one that was.
             return false;
         }
     }

@@ -55,6 +55,7 @@ public class AdviceTests : Sandbox
     [TestCase("line", "species.u.hyperdiffusion=0.001", "species.u.linear=-1", "time={steady = true}")]
     [TestCase("line", "species.u.hyperdiffusion=0.001", "domain.stretch.x=s^2")]
     [TestCase("line", "species.u.noise=0.1")]
+    [TestCase("line", "species.u.noise=0.1", Absorbing, "time={steady = true}")]
     [TestCase("line", "species.u.noise=0.1", "species.u.time_order=0.5")]
     [TestCase("line", "species.u.time_order=0.5", "time.step=0.01")]
     [TestCase("line", "species.u.complex=true")]

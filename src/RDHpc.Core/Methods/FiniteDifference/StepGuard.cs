@@ -84,7 +84,13 @@ internal sealed class StepGuard
 
     private bool VariesInTime { get; }
 
-    public void Forget() => Array.ForEach(measures, measure => rates[measure] = 0);
+    public void Forget()
+    {
+        foreach (var measure in measures)
+        {
+            rates[measure] = 0;
+        }
+    }
 
     /// <summary>Collective. Takes in the starting state, with coefficients from all through the run.</summary>
     public void Survey()

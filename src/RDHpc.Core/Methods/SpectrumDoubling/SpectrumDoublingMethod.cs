@@ -42,6 +42,14 @@ internal sealed class SpectrumDoublingMethod : IMethod
         Reason = "an equation must be linear to be squared",
     };
 
+    // A term of the source may cancel what varies.
+    private static readonly Restriction ConstantGrowth = Restrictions.ConstantCoefficients with
+    {
+        Holds = use =>
+            Restrictions.ConstantCoefficients.Holds(use)
+            || !use.Model.LocalRate(use.Species!).Partial(use.Species!.Symbol).DependsOn(~Dependence.Parameters),
+    };
+
     public string Name => "spectrum-doubling";
 
     public IReadOnlyList<Capability> Takes { get; } =
@@ -54,7 +62,7 @@ internal sealed class SpectrumDoublingMethod : IMethod
         FractionalDiffusion.With(OperatorKind.Spectral).Only(OrderOne, Restrictions.ConstantCoefficients),
         Advection.Feature.Only(Restrictions.ConstantCoefficients, NotBetweenWalls),
         ExternalPotential.Feature.Only(Restrictions.ConstantCoefficients, NotBetweenWalls),
-        LinearTerm.Feature.Only(Restrictions.ConstantCoefficients),
+        LinearTerm.Feature.Only(ConstantGrowth),
         Source.Feature.Only(LinearInSpecies),
         ModelFeatures.Reactions.Only(LinearInSpecies),
         Periodic.Feature,

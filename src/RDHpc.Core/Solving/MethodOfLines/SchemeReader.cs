@@ -37,6 +37,15 @@ internal sealed class SchemeReader(Model model, Remarks remarks, StepperDefaults
 
     public Stepping Read()
     {
+        if (model.Time.Steady && model.Species.FirstOrDefault(species => !species.Noise.IsZero) is { } noisy)
+        {
+            throw new RefusalException(
+                noisy.LocationOf(Noise.Key),
+                "A steady state cannot take noise.",
+                "Remove it, or give time.end"
+            );
+        }
+
         TimeMemory? memory = MemoryReader.Read(model, remarks);
         TimeScheme? named = Named(model);
         TimeScheme scheme = TimeSchemes.Steady;
