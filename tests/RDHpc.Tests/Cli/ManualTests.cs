@@ -55,7 +55,9 @@ public class ManualTests : Sandbox
     [Test]
     public void ManualTableOfSteppersListsEveryRegisteredOne()
     {
-        string section = Read("steppers").Split("\n## ").Single(part => part.StartsWith("The steppers\n", StringComparison.Ordinal));
+        string section = Read("steppers")
+            .Split("\n## ")
+            .Single(part => part.StartsWith("The steppers\n", StringComparison.Ordinal));
 
         IEnumerable<string> listed =
             from firstCell in Regex.Matches(section, @"^\|[^|]*", RegexOptions.Multiline)
