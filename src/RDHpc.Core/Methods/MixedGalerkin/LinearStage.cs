@@ -52,13 +52,13 @@ internal sealed class LinearStage
             precondition = copy;
         }
 
-        iteration =
-            solver == LinearSolver.Direct
-                ? null
-                : new(vectors, apply, precondition)
-                {
-                    MostIterations = (int)Math.Clamp(20 * block.Grid.Cells, 3000, 100_000),
-                };
+        if (solver != LinearSolver.Direct)
+        {
+            iteration = new(vectors, apply, precondition)
+            {
+                MostIterations = (int)Math.Clamp(20 * block.Grid.Cells, 3000, 100_000),
+            };
+        }
     }
 
     public int Iterations => iteration?.Iterations ?? 0;
@@ -106,7 +106,10 @@ internal sealed class LinearStage
             Gather(work, matrix.AsSpan(j * size, size));
 
             // A node on a wall with no equation stays 0.
-            matrix[j * size + j] += matrix[j * size + j] == 0 ? 1 : 0;
+            if (matrix[j * size + j] == 0)
+            {
+                matrix[j * size + j] = 1;
+            }
         }
 
         Gather(rightSide, values);

@@ -61,13 +61,14 @@ internal sealed class Window : IDisposable
                 doubled.Product(equation.Read(Linearisation.Input), equation.Read(Linearisation.Input, equation.Parts))
             )
         );
-        inverse =
-            !plan.Iterates ? new ModeSolve(plan, block)
-            : plan.Angle is { } angle ? new OmegaCirculant(plan, block, angle)
-            : null;
-        gmres = plan.Iterates
-            ? new Gmres(vectors, inverse is null ? multiply : MultiplyPreconditioned, null, plan.Restart)
-            : null;
+        if (!plan.Iterates)
+        {
+            inverse = new ModeSolve(plan, block);
+            return;
+        }
+
+        inverse = plan.Angle is { } angle ? new OmegaCirculant(plan, block, angle) : null;
+        gmres = new Gmres(vectors, inverse is null ? multiply : MultiplyPreconditioned, null, plan.Restart);
     }
 
     /// <summary>Takes in the present parameters.</summary>
@@ -98,12 +99,13 @@ internal sealed class Window : IDisposable
                 $"{plan.Equation.Species.LocationOf(Source.Key)}: The source, the start or a derivative of them is NaN or infinite in {when}. Make them smooth."
             );
         }
-        else if (gmres is null ? !SolveDirectly(size) : !Iterate(gmres))
+        else if (gmres is null)
         {
-            throw new RunException(
-                $"The solve for {when} failed: {(gmres is null ? "" : $"after {Wording.Count(gmres.Iterations, "iteration")} ")}its relative residual was "
-                    + $"{Wording.Number(residual, 3)}. Use a shorter solver.window{(gmres is null ? " or another time.step" : ", the circulant preconditioner or the direct solve")}."
-            );
+            SolveDirectly(size, when);
+        }
+        else
+        {
+            Iterate(gmres, when);
         }
     }
 
@@ -131,7 +133,7 @@ internal sealed class Window : IDisposable
 
     private Box Level(long level) => block.Owned.With(1, level, level + 1);
 
-    private bool SolveDirectly(double size)
+    private void SolveDirectly(double size, string when)
     {
         vectors.Copy(rightSide, work);
         inverse!.Apply(work, solution);
@@ -140,19 +142,31 @@ internal sealed class Window : IDisposable
 
         // A solution that grows a lot rounds on its own scale.
         residual = Math.Max(residual, vectors.Norm(work) / Math.Max(size, vectors.Norm(solution)));
-        return residual <= LargestDirectResidual;
+        if (!(residual <= LargestDirectResidual))
+        {
+            throw new RunException(
+                $"The solve for {when} failed: its relative residual was {Wording.Number(residual, 3)}. "
+                    + "Use a shorter solver.window or another time.step."
+            );
+        }
     }
 
     /// <summary>Preconditioned on the left, so the tolerance is nearly that of the solution.</summary>
-    private bool Iterate(Gmres solver)
+    private void Iterate(Gmres solver, string when)
     {
         vectors.Copy(rightSide, work);
         inverse?.Apply(work, rightSide);
         bool converged = solver.Solve(rightSide, solution, plan.Tolerance);
-        iterations = iterations + solver.Iterations;
+        iterations += solver.Iterations;
         mostIterations = Math.Max(mostIterations, solver.Iterations);
         residual = Math.Max(residual, solver.Residual);
-        return converged;
+        if (!converged)
+        {
+            throw new RunException(
+                $"The solve for {when} failed: after {Wording.Count(solver.Iterations, "iteration")} its relative residual was "
+                    + $"{Wording.Number(residual, 3)}. Use a shorter solver.window, the circulant preconditioner or the direct solve."
+            );
+        }
     }
 
     private void MultiplyPreconditioned(Field from, Field to)

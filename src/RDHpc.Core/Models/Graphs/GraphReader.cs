@@ -304,12 +304,12 @@ internal sealed partial class GraphReader(string path, GraphOptions options)
 
             string? given = weight < 0 ? null : WeightIn(cells[weight], row);
             arcs.HasWeights |= given is not null;
-            arcs.Add(
-                cells[from],
-                cells[to],
-                given is null ? 1 : Weight(separator == ',' ? given : WithPoint(given, separator, line), line),
-                line
-            );
+            if (given is not null && separator != ',')
+            {
+                given = WithPoint(given, separator, line);
+            }
+
+            arcs.Add(cells[from], cells[to], given is null ? 1 : Weight(given, line), line);
             found++;
         }
 
