@@ -34,25 +34,36 @@ internal static class BinnedSum
     private const int TimesLeading = 2;
 
     /// <summary>Adds Σ x[i]·y[i] to a sum whose cells started as zeros.</summary>
+    /// <param name="leading">The leading bin of the sum so far, which is 0 before its first terms.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void AddProducts(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<long> cells)
+    public static void AddProducts(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<long> cells, ref int leading)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(x.Length, MostTermsAtOnce);
 
-        // The leading bin is the lowest for which every product is below half a unit of the next.
-        int bits = LargestExponent(x, y) + 2 - LowestExponent;
-        int leading = Math.Max((bits + BinWidth - 1) / BinWidth - 1, KeptBins - 1);
-        if (leading >= Bins)
+        // The leading bin seldom rises, so the terms are sliced before it is known to suit them.
+        if (leading == 0)
+        {
+            leading = FirstGuess(x, y);
+        }
+
+        Slices slices = SumSlices(x, y, leading);
+        int needed = LeadingBin(slices.LargestExponent);
+        if (needed >= Bins)
         {
             cells[Cells - 1]++;
             return;
         }
 
-        (long first, long second, long third) = SumSlices(x, y, leading);
+        if (needed > leading)
+        {
+            leading = needed;
+            slices = SumSlices(x, y, leading);
+        }
+
         cells[CellsPerBin * leading + TimesLeading]++;
-        Deposit(first, leading, cells);
-        Deposit(second, leading - 1, cells);
-        Deposit(third, leading - 2, cells);
+        Deposit(slices.First, leading, cells);
+        Deposit(slices.Second, leading - 1, cells);
+        Deposit(slices.Third, leading - 2, cells);
     }
 
     /// <summary>The sum as a double. It is NaN if a product was not finite, or above about 1e300.</summary>
@@ -76,33 +87,20 @@ internal static class BinnedSum
         return ((double)upper * (1L << BinWidth) + rest) * Unit(leading - 2);
     }
 
-    /// <summary>That of the largest product; 1024 if one is not finite.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int LargestExponent(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    /// <summary>The lowest bin for which a product is below half a unit of the next.</summary>
+    /// <param name="exponentBits">Those of the product, in their place.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int LeadingBin(long exponentBits)
     {
-        ReadOnlySpan<Vector<double>> left = MemoryMarshal.Cast<double, Vector<double>>(x);
-        ReadOnlySpan<Vector<double>> right = MemoryMarshal.Cast<double, Vector<double>>(y)[..left.Length];
+        int bits = (int)(exponentBits >> 52) - 1023 + 2 - LowestExponent;
+        return Math.Max((bits + BinWidth - 1) / BinWidth - 1, KeptBins - 1);
+    }
 
-        // An exponent lies within 32 bits, whose maximum is one instruction.
-        var mask = new Vector<long>(ExponentMask);
-        Vector<int> lanes = default;
-        for (int i = 0; i < left.Length; i++)
-        {
-            lanes = Vector.Max(lanes, Vector.AsVectorInt32(Vector.AsVectorInt64(left[i] * right[i]) & mask));
-        }
-
-        long largest = 0;
-        for (int lane = 0; lane < Vector<long>.Count; lane++)
-        {
-            largest = Math.Max(largest, Vector.AsVectorInt64(lanes)[lane]);
-        }
-
-        for (int i = left.Length * Vector<double>.Count; i < x.Length; i++)
-        {
-            largest = Math.Max(largest, BitConverter.DoubleToInt64Bits(x[i] * y[i]) & ExponentMask);
-        }
-
-        return (int)(largest >> 52) - 1023;
+    /// <summary>The bin of the middle product, which cannot be above that of the largest.</summary>
+    private static int FirstGuess(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        double product = x.IsEmpty ? 0 : x[x.Length / 2] * y[x.Length / 2];
+        return Math.Min(LeadingBin(BitConverter.DoubleToInt64Bits(product) & ExponentMask), Bins - 1);
     }
 
     /// <summary>
@@ -110,11 +108,7 @@ internal static class BinnedSum
     /// The integer sums may wrap round, which taking the offsets away again undoes.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static (long First, long Second, long Third) SumSlices(
-        ReadOnlySpan<double> x,
-        ReadOnlySpan<double> y,
-        int leading
-    )
+    private static Slices SumSlices(ReadOnlySpan<double> x, ReadOnlySpan<double> y, int leading)
     {
         ReadOnlySpan<Vector<double>> left = MemoryMarshal.Cast<double, Vector<double>>(x);
         ReadOnlySpan<Vector<double>> right = MemoryMarshal.Cast<double, Vector<double>>(y)[..left.Length];
@@ -124,9 +118,14 @@ internal static class BinnedSum
         Vector<long> sums1 = default;
         Vector<long> sums2 = default;
         Vector<long> sums3 = default;
+
+        // An exponent lies within 32 bits, whose maximum is one instruction.
+        var mask = new Vector<long>(ExponentMask);
+        Vector<int> exponents = default;
         for (int i = 0; i < left.Length; i++)
         {
             Vector<double> value = left[i] * right[i];
+            exponents = Vector.Max(exponents, Vector.AsVectorInt32(Vector.AsVectorInt64(value) & mask));
             Vector<double> rounded = value + offset1;
             sums1 += Vector.AsVectorInt64(rounded);
             value -= rounded - offset1;
@@ -139,9 +138,11 @@ internal static class BinnedSum
         long first = Vector.Sum(sums1);
         long second = Vector.Sum(sums2);
         long third = Vector.Sum(sums3);
+        long largest = LargestLane(Vector.AsVectorInt64(exponents));
         for (int i = left.Length * Vector<double>.Count; i < x.Length; i++)
         {
             double value = x[i] * y[i];
+            largest = Math.Max(largest, BitConverter.DoubleToInt64Bits(value) & ExponentMask);
             double rounded = value + offset1[0];
             first += BitConverter.DoubleToInt64Bits(rounded);
             value -= rounded - offset1[0];
@@ -154,7 +155,19 @@ internal static class BinnedSum
         first -= x.Length * BitConverter.DoubleToInt64Bits(offset1[0]);
         second -= x.Length * BitConverter.DoubleToInt64Bits(offset2[0]);
         third -= x.Length * BitConverter.DoubleToInt64Bits(offset3[0]);
-        return (first, second, third);
+        return new Slices(first, second, third, largest);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long LargestLane(Vector<long> lanes)
+    {
+        long largest = 0;
+        for (int lane = 0; lane < Vector<long>.Count; lane++)
+        {
+            largest = Math.Max(largest, lanes[lane]);
+        }
+
+        return largest;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -173,4 +186,7 @@ internal static class BinnedSum
 
     private static Int128 Total(ReadOnlySpan<long> cells, int bin) =>
         ((Int128)cells[CellsPerBin * bin + HighWord] << 32) + cells[CellsPerBin * bin + LowWord];
+
+    /// <summary>The sums of the slices in the leading bin and the two below it, each in units of its bin.</summary>
+    private readonly record struct Slices(long First, long Second, long Third, long LargestExponent);
 }

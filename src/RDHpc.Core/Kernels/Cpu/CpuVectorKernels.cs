@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using RDHpc.Parallel;
 
 namespace RDHpc.Kernels.Cpu;
@@ -48,7 +50,14 @@ internal sealed class CpuVectorKernels(Layout layout, int components) : VectorKe
             for (int start = 0; start < rows.Length; start += SegmentLength)
             {
                 Span<double> sum = Segment(y, row, start);
-                for (int j = 0; j < a.Length; j++)
+                int j = 0;
+                for (; j + 3 <= a.Length; j += 3)
+                {
+                    Span<double> first = Segment(x[j], row, start);
+                    AddThree(a[j..], first, Segment(x[j + 1], row, start), Segment(x[j + 2], row, start), sum);
+                }
+
+                for (; j < a.Length; j++)
                 {
                     HostRows.Axpy(a[j], Segment(x[j], row, start), sum);
                 }
@@ -71,6 +80,7 @@ internal sealed class CpuVectorKernels(Layout layout, int components) : VectorKe
     public override void MultiDot(Field x, ReadOnlySpan<Field> y, Span<long> cells)
     {
         cells.Clear();
+        Span<int> leadingBins = y.Length <= 256 ? stackalloc int[y.Length] : new int[y.Length];
         for (int row = 0; row < rows.Count; row++)
         {
             for (int start = 0; start < rows.Length; start += SegmentLength)
@@ -79,13 +89,41 @@ internal sealed class CpuVectorKernels(Layout layout, int components) : VectorKe
                 for (int j = 0; j < y.Length; j++)
                 {
                     Span<long> sum = cells.Slice(j * BinnedSum.Cells, BinnedSum.Cells);
-                    BinnedSum.AddProducts(shared, Segment(y[j], row, start), sum);
+                    BinnedSum.AddProducts(shared, Segment(y[j], row, start), sum, ref leadingBins[j]);
                 }
             }
         }
     }
 
     public override double Round(ReadOnlySpan<long> cells) => BinnedSum.Round(cells);
+
+    /// <summary>Three axpys with one load and one store of y. It rounds as they would one after another.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void AddThree(
+        ReadOnlySpan<double> a,
+        ReadOnlySpan<double> x0,
+        ReadOnlySpan<double> x1,
+        ReadOnlySpan<double> x2,
+        Span<double> y
+    )
+    {
+        Span<Vector<double>> sum = MemoryMarshal.Cast<double, Vector<double>>(y);
+        ReadOnlySpan<Vector<double>> first = MemoryMarshal.Cast<double, Vector<double>>(x0)[..sum.Length];
+        ReadOnlySpan<Vector<double>> second = MemoryMarshal.Cast<double, Vector<double>>(x1)[..sum.Length];
+        ReadOnlySpan<Vector<double>> third = MemoryMarshal.Cast<double, Vector<double>>(x2)[..sum.Length];
+        var a0 = new Vector<double>(a[0]);
+        var a1 = new Vector<double>(a[1]);
+        var a2 = new Vector<double>(a[2]);
+        for (int i = 0; i < sum.Length; i++)
+        {
+            sum[i] = sum[i] + first[i] * a0 + second[i] * a1 + third[i] * a2;
+        }
+
+        for (int i = sum.Length * Vector<double>.Count; i < y.Length; i++)
+        {
+            y[i] = y[i] + x0[i] * a[0] + x1[i] * a[1] + x2[i] * a[2];
+        }
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<double> Segment(Field field, int row, int start) =>

@@ -6,6 +6,7 @@ namespace RDHpc.Kernels.Cpu;
 /// <summary>Native memory, aligned for vectors and, when it is large, for huge pages.</summary>
 internal sealed unsafe partial class HostArray : DeviceArray
 {
+    private const nuint CacheLine = 64;
     private const nuint SmallPage = 4 << 10;
     private const nuint HugePage = 2 << 20;
     private const int AdviseHugePages = 14;
@@ -14,11 +15,15 @@ internal sealed unsafe partial class HostArray : DeviceArray
 
     public HostArray(long length, long gap)
     {
-        nuint bytes = (nuint)(length + gap) * sizeof(double);
+        // Arrays shorter than a page are packed, so that a long history of them does not take a page each.
+        bool isShort = (nuint)length * sizeof(double) < SmallPage;
+        long offset = isShort ? 0 : gap;
+        nuint bytes = (nuint)(length + offset) * sizeof(double);
         bool huge = bytes >= HugePage && OperatingSystem.IsLinux();
+        nuint page = huge ? HugePage : SmallPage;
         try
         {
-            allocation = NativeMemory.AlignedAlloc(bytes, huge ? HugePage : SmallPage);
+            allocation = NativeMemory.AlignedAlloc(bytes, isShort ? CacheLine : page);
         }
         catch (OutOfMemoryException)
         {
@@ -27,12 +32,15 @@ internal sealed unsafe partial class HostArray : DeviceArray
             );
         }
 
-        // Only advice: without huge pages the run is slower, and as right.
-        _ = huge ? Advise(allocation, bytes, AdviseHugePages) : 0;
+        if (huge)
+        {
+            // This is only advice: without huge pages the run is slower, and as right.
+            _ = Advise(allocation, bytes, AdviseHugePages);
+        }
 
         // Writing now places each page near the core of its rank, and keeps page faults out of the time loop.
         NativeMemory.Clear(allocation, bytes);
-        Data = (double*)allocation + gap;
+        Data = (double*)allocation + offset;
     }
 
     public double* Data { get; }
