@@ -36,6 +36,28 @@ public class NoiseTests : Sandbox
             Is.EqualTo(middle).Within(1e-6)
         );
 
+    /// <summary>
+    /// For du = −u dt + dW, the θ-method has the stationary variance 1/(2 + (2θ − 1)h). Each of the 20,000 cells is a
+    /// sample, so σ is √(2/20,000) = 1 % of that, and the band is 4σ.
+    /// </summary>
+    [TestCase("implicit-euler", 1 / 2.5)]
+    [TestCase("crank-nicolson", 1 / 2.0)]
+    public void AnImplicitStepperHasTheStationaryVarianceOfItsScheme(string stepper, double variance)
+    {
+        const string model = """
+            seed = 1
+            domain = { x = [0, 20000], cells = 20000 }
+            species.u = { linear = -1, noise = 1 }
+            time = { end = 10, step = 0.5 }
+            observables.variance = "mean(u^2)"
+            """;
+
+        Assert.That(
+            Solve(model, $"solver.stepper={stepper}").Final("variance"),
+            Is.EqualTo(variance).Within(4).Percent
+        );
+    }
+
     [Test]
     public void TheMeanAndVarianceAreThoseOfTheScheme()
     {

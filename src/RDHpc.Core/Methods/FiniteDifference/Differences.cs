@@ -39,8 +39,19 @@ internal sealed class Differences(Model model, Grid grid, SpatialChoices choices
             ? new EmbeddedBoundary(region, grid, Coefficient, choices.IsExplicit ? 0.25 : 1e-3)
             : null;
 
-    public BoundaryClosure this[Side side] =>
-        walls.GetValueOrDefault(side) ?? (walls[side] = new BoundaryClosure(model, grid, side));
+    public BoundaryClosure this[Side side]
+    {
+        get
+        {
+            if (!walls.TryGetValue(side, out BoundaryClosure? closure))
+            {
+                closure = new BoundaryClosure(model, grid, side);
+                walls[side] = closure;
+            }
+
+            return closure;
+        }
+    }
 
     /// <summary>A species at the point.</summary>
     public static Expr Value(Concentration species) => State[species.Species];

@@ -3,6 +3,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Terms;
+using RDHpc.Parallel;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Methods.FiniteDifference;
@@ -19,7 +20,7 @@ internal sealed class DiffusionSign
     private readonly (Species Species, Expr Diffusion)[] cases;
     private readonly Measurements extremes;
 
-    public DiffusionSign(Discretisation problem, GridBlock block, Remarks remarks)
+    public DiffusionSign(FiniteDifferenceEquations problem, GridBlock block, Remarks remarks)
     {
         this.block = block;
         this.remarks = remarks;
@@ -58,15 +59,19 @@ internal sealed class DiffusionSign
 
     private void Report(Species species, Expr diffusion, bool beforeRun)
     {
-        var (depth, point) = block.Largest(Finite(-diffusion));
+        (double depth, Index3 point) = block.Largest(Finite(-diffusion));
+        string subject = species.Cross is null ? "The diffusion" : "The real part of the diffusion";
+        string place = diffusion.DependsOn(Dependence.Space) ? block.Grid.Describe(point) : "";
         string finding =
-            $"{species.LocationOf(Diffusion.Key)}: The {(species.Cross is null ? "" : "real part of the ")}diffusion of {species.Section.Name} is negative ({Wording.Number(-depth)})"
-            + (diffusion.DependsOn(Dependence.Space) ? block.Grid.Describe(point) : "")
-            + $" when t = {Wording.Number(block.Scalars[RuntimeScalar.Time].Value)}.";
-        string refusal = $"{finding} That is ill-posed: keep it at 0 or above, or set solver.allow_unstable = true.";
-        remarks.Warn(
-            "negative diffusion",
-            allowed ? finding : throw (beforeRun ? new InputException(refusal) : new RunException(refusal))
-        );
+            $"{species.LocationOf(Diffusion.Key)}: {subject} of {species.Section.Name} is negative "
+            + $"({Wording.Number(-depth)}){place} when t = {Wording.Number(block.Scalars[RuntimeScalar.Time].Value)}.";
+        if (!allowed)
+        {
+            string refusal =
+                $"{finding} That is ill-posed: keep it at 0 or above, or set solver.allow_unstable = true.";
+            throw beforeRun ? new InputException(refusal) : new RunException(refusal);
+        }
+
+        remarks.Warn("negative diffusion", finding);
     }
 }

@@ -114,7 +114,7 @@ internal sealed class FiniteDifferenceMethod(string name) : IMethod
             stepping.Scheme.IsExplicit && !stepping.MaySwitch,
             rule
         );
-        var problem = new Discretisation(model, new Grid(model.Domain), choices);
+        var problem = new FiniteDifferenceEquations(model, new Grid(model.Domain), choices);
         stepping.RequireConstantLinearPart(() => problem.EquationsFor(Implicitness.Exponential).Jacobian().IsConstant);
 
         return new FiniteDifferencePlan(problem, stepping);

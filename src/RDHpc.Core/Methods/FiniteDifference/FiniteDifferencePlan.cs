@@ -14,7 +14,7 @@ using RDHpc.Solving.MethodOfLines;
 
 namespace RDHpc.Methods.FiniteDifference;
 
-internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Stepping) : IPlan
+internal sealed record FiniteDifferencePlan(FiniteDifferenceEquations Problem, Stepping Stepping) : IPlan
 {
     // Newton's and multigrid's own fields with the coarser levels, and two for each of a dozen Krylov iterations.
     private const int MultigridFields = 32;
@@ -63,7 +63,7 @@ internal sealed record FiniteDifferencePlan(Discretisation Problem, Stepping Ste
     public IPlan Sample(long points) =>
         this with
         {
-            Problem = new Discretisation(Model, Problem.Grid.Sample(points), Problem.Choices),
+            Problem = new FiniteDifferenceEquations(Model, Problem.Grid.Sample(points), Problem.Choices),
         };
 
     /// <summary>A rank's block, with memory for the state.</summary>

@@ -10,8 +10,11 @@ using static RDHpc.Expressions.Formulas;
 namespace RDHpc.Methods.FiniteDifference;
 
 /// <summary>Finite differences on one rank's block, preconditioned by geometric multigrid or a block ILU.</summary>
-internal sealed class FiniteDifferenceSemidiscretization(Discretisation problem, GridBlock block, SolverOptions options)
-    : FormulaSemidiscretization(problem.Model, block, options)
+internal sealed class FiniteDifferenceSemidiscretization(
+    FiniteDifferenceEquations problem,
+    GridBlock block,
+    SolverOptions options
+) : FormulaSemidiscretization(problem.Model, block, options)
 {
     private readonly Differences differences = new(problem.Model, problem.Grid, problem.Choices);
     private readonly Dictionary<string, GridHierarchy> hierarchies = [];
@@ -60,7 +63,7 @@ internal sealed class FiniteDifferenceSemidiscretization(Discretisation problem,
         RateEquations coarse =
             stage.Implicitness == Implicitness.Lagged
                 ? LaggedEquations.Of(Model, grid, choices)
-                : new Discretisation(Model, grid, choices).EquationsFor(stage.Implicitness);
+                : new FiniteDifferenceEquations(Model, grid, choices).EquationsFor(stage.Implicitness);
         return stage.Rediscretise(coarse, grid.Weight * (grid.CellVolume / block.Grid.CellVolume));
     }
 

@@ -29,7 +29,7 @@ internal sealed class FractionalReview(Model model, FractionalRule rule, Remarks
     }
 
     /// <summary>Collective. Looks at the start of a run.</summary>
-    public static void ReviewStart(Discretisation problem, GridBlock block, Remarks remarks)
+    public static void ReviewStart(FiniteDifferenceEquations problem, GridBlock block, Remarks remarks)
     {
         foreach ((Species species, Side side, Expr derivative) in problem.WallDerivatives)
         {

@@ -73,15 +73,18 @@ internal sealed class GreenScheme(Differences differences, Species species, Side
                     ByProducts(-SecondDifferences(Power(Distance * Spacing, Order)) / Gamma(Order + 1), constant: 1),
                 ]
                 : [new(ByTrapezoids(data)), new(ByTrapezoids(-line), Line: 1), new(Grid.IsAt(End))];
-        Condition first = IsGiven(start) ? Given(start) : new(part => part.Line, -Spacing * Slope(start));
-        Condition last = IsGiven(End) ? Given(End) : new(SlopeAtEnd, Slope(End));
+        Condition first = IsDirichlet(start) ? Given(start) : new(part => part.Line, -Spacing * Slope(start));
+        Condition last = IsDirichlet(End) ? Given(End) : new(SlopeAtEnd, Slope(End));
         var closure = new Condition(part => At(start, part.Ahead!), 0);
 
         // In this order no pivot is 0. The trapezoid rule gives the last node no weight, so a given one needs no Ψ.
-        Condition[] conditions =
-            Rule == FractionalRule.Trapezoid ? (IsGiven(End) ? [first] : [first, last])
-            : IsGiven(start) ? [closure, last, first]
-            : [first, last, closure];
+        Condition[] conditions = Rule switch
+        {
+            FractionalRule.Trapezoid when IsDirichlet(End) => [first],
+            FractionalRule.Trapezoid => [first, last],
+            _ when IsDirichlet(start) => [closure, last, first],
+            _ => [first, last, closure],
+        };
         Part[] unknown = parts[1..(conditions.Length + 1)];
         Expr[] factors = Elimination.Solve(
             [.. conditions.Select(one => unknown.Select(one.Of).Append(one.Value - one.Of(parts[0])).ToArray())],
@@ -99,7 +102,7 @@ internal sealed class GreenScheme(Differences differences, Species species, Side
 
     private static Expr Gamma(Expr value) => Expr.Apply(Op.Gamma, value);
 
-    private bool IsGiven(Side side) => species.Boundaries[side.Index] is Dirichlet;
+    private bool IsDirichlet(Side side) => species.Boundaries[side.Index] is Dirichlet;
 
     private Expr At(Side side, Expr formula) =>
         !formula.DependsOn(Dependence.Space)

@@ -25,7 +25,7 @@ internal static class LaggedEquations
                 Cut = species.Cut with { Data = Known(species.Cut.Data) },
             }
         );
-        RateEquations doubled = new Discretisation(
+        RateEquations doubled = new FiniteDifferenceEquations(
             model with
             {
                 Species = [.. unknowns, .. twins],

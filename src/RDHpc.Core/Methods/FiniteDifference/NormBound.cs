@@ -19,7 +19,7 @@ internal sealed class NormBound
     private readonly Remarks remarks;
     private readonly Measurements terms;
 
-    public NormBound(Discretisation problem, GridBlock block, Remarks remarks)
+    public NormBound(FiniteDifferenceEquations problem, GridBlock block, Remarks remarks)
     {
         this.remarks = remarks;
         Model model = problem.Model;
@@ -63,7 +63,7 @@ internal sealed class NormBound
     /// <summary>
     /// Collective. The same paper proves the θ-method stable for 4θ²ΔtK &lt; 1, with K = max Re linear + max Re J.
     /// </summary>
-    public static SummaryLine ThetaCondition(Discretisation problem, GridBlock block, double theta)
+    public static SummaryLine ThetaCondition(FiniteDifferenceEquations problem, GridBlock block, double theta)
     {
         (Expr[] u, _, Expr[] rest) = Split(problem.Model);
         Expr growth =

@@ -31,7 +31,7 @@ internal sealed class StepGuard
     private readonly Dependence dependence;
     private readonly bool isDriven;
 
-    public StepGuard(Discretisation problem, GridBlock block, Stepping stepping, Remarks remarks)
+    public StepGuard(FiniteDifferenceEquations problem, GridBlock block, Stepping stepping, Remarks remarks)
     {
         model = problem.Model;
         this.block = block;
@@ -39,26 +39,13 @@ internal sealed class StepGuard
         scheme = stepping.Scheme;
         this.remarks = remarks;
         diffusionSign = new DiffusionSign(problem, block, remarks);
-        measures = scheme.Region is null
-            ? [Measure.Peclet]
-            :
-            [
-                .. Enum.GetValues<Measure>()
-                    .Where(measure =>
-                        model.Time.Step is null
-                        || measure <= Measure.OwnRows
-                        || (
-                            measure == Measure.Reactions
-                            && scheme.Implicitness is Implicitness.Lagged or Implicitness.Exponential
-                        )
-                    ),
-            ];
+        measures = [.. Enum.GetValues<Measure>().Where(IsNeeded)];
         var stiffness = new Stiffness(problem);
         Dictionary<Measure, Expr> formulas = measures.ToDictionary(measure => measure, stiffness.Of);
         measurements = new Measurements(block, [.. formulas.Values.Select(MaximumOf)]);
         limits = scheme.Region is null ? null : new StepLimits(scheme.Region, rates);
 
-        // A given step is watched for transport that speeds up; one that was chosen follows the reactions too.
+        // A given step is checked for transport that speeds up; one that was chosen follows the reactions too.
         dependence = DependenceOf(
             model.Time.Step is null && limits is not null
                 ? formulas.Values
@@ -103,7 +90,7 @@ internal sealed class StepGuard
             {
                 time.Value = model.Time.End * sample / TimeSamples;
                 diffusionSign.Check(beforeRun: true);
-                TakeIn();
+                MeasureRates();
             }
         }
     }
@@ -139,11 +126,12 @@ internal sealed class StepGuard
         block.Scalars[RuntimeScalar.Time].Value = time;
         diffusionSign.Check(beforeRun: false);
         Forget();
-        TakeIn();
+        MeasureRates();
         WarnOfDrift();
         if (limits is not null && model.Time.Step is null)
         {
-            return Automatic(limits) is var safe && (safe < step || safe > 2 * step) ? safe : step;
+            double safe = Automatic(limits);
+            return safe < step || safe > 2 * step ? safe : step;
         }
 
         if (limits is not null && step > limits.Stable * Slack && !remarks.Covers("unstable"))
@@ -186,7 +174,19 @@ internal sealed class StepGuard
             .Symbols<Symbol>()
             .Aggregate(Dependence.None, (all, symbol) => symbol is OnPlane ? all : all | symbol.Dependence);
 
-    private void TakeIn()
+    /// <summary>A step that is given needs fewer of them than one that is chosen.</summary>
+    private bool IsNeeded(Measure measure)
+    {
+        if (scheme.IsAdaptive)
+        {
+            return measure == Measure.Peclet;
+        }
+
+        bool lagsReactions = scheme.Implicitness is Implicitness.Lagged or Implicitness.Exponential;
+        return model.Time.Step is null || measure <= Measure.OwnRows || (measure == Measure.Reactions && lagsReactions);
+    }
+
+    private void MeasureRates()
     {
         ReadOnlySpan<double> values = measurements.Take();
         for (int i = 0; i < measures.Length; i++)

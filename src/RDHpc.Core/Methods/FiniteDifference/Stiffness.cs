@@ -42,7 +42,7 @@ internal enum Measure
 /// <summary>
 /// Writes each <see cref="Measure"/> as a formula, from the coefficients and the Jacobian of the rates.
 /// </summary>
-internal sealed class Stiffness(Discretisation problem)
+internal sealed class Stiffness(FiniteDifferenceEquations problem)
 {
     private Grid Grid => problem.Grid;
 
@@ -103,7 +103,7 @@ internal sealed class Stiffness(Discretisation problem)
             _ => Free(RowSum(terms.Local, other => other.Offset == default)),
         };
 
-        Expr Free(Expr value) => If(terms.IsPinned, 0, value);
+        Expr Free(Expr value) => If(terms.IsDirichlet, 0, value);
     }
 
     private static Expr Strength(SpeciesTerms terms, int axis) =>

@@ -53,7 +53,7 @@ internal sealed class PolynomialEquations(PolynomialSpace space, bool onCoeffici
     }
 
     private bool IsDirichlet(Species species, Side side) =>
-        space.IsGalerkin ? PolynomialSpace.IsGiven(species, side) : species.Moves();
+        space.IsGalerkin ? PolynomialSpace.HasGivenValue(species, side) : species.Moves();
 
     private Expr Coefficient(Expr expression) =>
         space
@@ -118,7 +118,7 @@ internal sealed class PolynomialEquations(PolynomialSpace space, bool onCoeffici
             } - space.Slope(axis, velocity * closed);
         Expr inflow = Sum(
             Side.Of(axis)
-                .Where(side => space.IsGalerkin && !PolynomialSpace.IsGiven(species, side))
+                .Where(side => space.IsGalerkin && !PolynomialSpace.HasGivenValue(species, side))
                 .Select(side => If(Grid.IsAt(side), Inflow(side), 0))
         );
         return value.IsZero
@@ -143,7 +143,7 @@ internal sealed class PolynomialEquations(PolynomialSpace space, bool onCoeffici
         {
             Side[] sides = [.. Side.Of(axis).Where(side => IsDirichlet(species, side))];
             Expr filled = sides.Aggregate(values, (inner, side) => If(Grid.IsAt(side), Data(side), inner));
-            values = sides.All(side => PolynomialSpace.IsGiven(species, side))
+            values = sides.All(side => PolynomialSpace.HasGivenValue(species, side))
                 ? filled
                 : If(Grid.IsWallNode(axis), space[species, axis].Apply(LineMatrix.Closure, filled), values);
         }

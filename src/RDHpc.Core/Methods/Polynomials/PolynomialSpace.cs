@@ -28,8 +28,8 @@ internal sealed class PolynomialSpace
 
         PolynomialLine Line(Species species, int axis)
         {
-            bool below = IsGiven(species, new(axis, false));
-            bool above = IsGiven(species, new(axis, true));
+            bool below = HasGivenValue(species, new(axis, false));
+            bool above = HasGivenValue(species, new(axis, true));
             var key = (axis, below, above, KindOf(species), species.OrderAlong(axis));
             shared.TryAdd(
                 key,
@@ -54,7 +54,7 @@ internal sealed class PolynomialSpace
         species.Order.All(order => order == Expr.Constant(2)) ? OperatorKind.Spectral : species.Operator.Kind;
 
     /// <summary>A species that does not move has no walls.</summary>
-    public static bool IsGiven(Species species, Side side) =>
+    public static bool HasGivenValue(Species species, Side side) =>
         species.Moves() && species.Boundaries[side.Index] is Dirichlet;
 
     /// <summary>Slabs if there are enough of them, so that only the last axis needs transposes.</summary>

@@ -82,10 +82,9 @@ internal sealed class LinearSymbol
             double k = bases[axis].Wavenumber(place[axis]);
             double h = plan.Grid.Spacing(axis);
             double size = Math.Abs(plan.UsesDifferences ? 2 / h * Math.Sin(k * h / 2) : k);
-            double slope =
-                2 * place[axis] == bases[axis].Axis.Cells ? 0
-                : plan.UsesDifferences ? Math.Sin(k * h) / h
-                : k;
+            bool isNyquist = 2 * place[axis] == bases[axis].Axis.Cells;
+            double derivative = plan.UsesDifferences ? Math.Sin(k * h) / h : k;
+            double slope = isNyquist ? 0 : derivative;
             squares += size * size;
             sum -=
                 new Complex(0, velocity[axis] * slope)

@@ -39,10 +39,11 @@ internal sealed record SpectralPlan(Model Model, Grid Grid, Stepping Stepping, b
         ];
 
     /// <summary>Whole rows if there are enough of them, which saves a transpose.</summary>
-    public Partition Split(int ranks) =>
-        Transpose.Along(0, Grid.Whole.Size, ranks) is var rows && rows.Ranks == ranks
-            ? rows
-            : Grid.Split(ranks, default);
+    public Partition Split(int ranks)
+    {
+        Partition rows = Transpose.Along(0, Grid.Whole.Size, ranks);
+        return rows.Ranks == ranks ? rows : Grid.Split(ranks, default);
+    }
 
     /// <summary>Nodes on a wall with the value 0 hold no mode.</summary>
     public Expr IsDirichlet(Species species) =>

@@ -4,6 +4,7 @@ using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Integrators.Exponential;
+using RDHpc.Numerics.Integrators.Implicit;
 using RDHpc.Numerics.Transforms;
 using RDHpc.Solving;
 using RDHpc.Solving.MethodOfLines;
@@ -15,9 +16,8 @@ namespace RDHpc.Methods.Spectral;
 /// <summary>The spectral method with any of the steppers.</summary>
 internal sealed class SpectralSolver : MethodOfLinesSolver
 {
-    // Shares of the reactions' shortest time scale: what a chosen step takes, and past which any is doubtful.
+    // The share of the reactions' shortest time scale that a chosen step takes.
     private const double Accurate = 0.1;
-    private const double Doubtful = 2;
 
     private readonly SpectralPlan plan;
     private readonly SpectralSemidiscretization system;
@@ -87,30 +87,21 @@ internal sealed class SpectralSolver : MethodOfLinesSolver
 
     private double ChooseStep()
     {
-        if (Model.HasMemory())
+        // The linear term counts in the spectral radius.
+        var choice = new StepChoice(plan.Stepping, system, Remarks) { ExplicitTerms = Model.Production };
+        if (plan.Stepping.Scheme is not (ExponentialScheme or L1Scheme))
         {
-            return Model.Time.Step ?? Model.NaturalStep;
+            return choice.Choose(SpectralRadius);
         }
 
-        if (plan.Stepping.Scheme is not ExponentialScheme)
+        double step = Model.Time.Step ?? Model.NaturalStep;
+        if (Model.Time.Step is null && plan.Stepping.Scheme is ExponentialScheme)
         {
-            return new StepChoice(plan.Stepping, system, Remarks).Choose(SpectralRadius);
+            // A whole fraction of the natural step, so that output times are whole steps too.
+            step /= Math.Ceiling(Math.Max(1, Model.NaturalStep * ReactionRate.Take()[0] / Accurate));
         }
 
-        // A whole fraction of the natural step, so that output times are whole steps too.
-        double fastest = ReactionRate.Take()[0];
-        double fraction = Math.Ceiling(Math.Max(1, Model.NaturalStep * fastest / Accurate));
-        double step = Model.Time.Step ?? Model.NaturalStep / fraction;
-        if (step * fastest > Doubtful)
-        {
-            Remarks.Warn(
-                "unstable",
-                "The reactions are taken explicitly, and at the start may be unstable above a step of "
-                    + $"{Wording.Number(Doubtful / fastest, 3)}. Check the result with a shorter time.step, or move a "
-                    + "linear loss to linear."
-            );
-        }
-
+        choice.WarnOfFastReactions(step, SpectralRadius);
         return step;
     }
 

@@ -106,7 +106,8 @@ internal sealed unsafe class SpectralStages : IExponentialStages
         bool isInUse = !double.IsNaN(latest.Weights.Length);
         if (isInUse && latest.Weights.Length != length)
         {
-            (latest, other) = (other ?? BuildSums(), latest);
+            other ??= BuildSums();
+            (latest, other) = (other, latest);
         }
 
         if (latest.Weights.Length != length)

@@ -64,10 +64,7 @@ internal sealed class GraphSpace : NodeSpace
         symbol switch
         {
             NodeLabel => nodes.Table(symbol, node => graph.Labels[node]),
-            Reduction { Kind: ReductionKind.At } probe
-                when If(Equal(nodes.Translate(new NodeLabel()), probe.X!), 1, 0) is var isThere => (Expr)
-                new Reduction(ReductionKind.Sum, If(isThere, probe.Operand, 0))
-                / new Reduction(ReductionKind.Sum, isThere),
+            Reduction { Kind: ReductionKind.At } probe => ValueAtLabel(nodes, probe),
             _ => symbol,
         };
 
@@ -75,22 +72,41 @@ internal sealed class GraphSpace : NodeSpace
 
     public override bool IsSymmetric(Species species) => graph.IsSymmetric;
 
-    public override IEnumerable<GlobalArray> Geometry(NodeStorage files) =>
-        [
-            files.List("graph/labels", Count, 1, node => graph.Labels[node]) is var labels && graph.Names is null
-                ? labels with
-                {
-                    IsWhole = true,
-                }
-                : labels with
-                {
-                    Texts = graph.Names,
-                    Owned = default,
-                },
-            .. graph.Targets.Length <= MostDrawnArcs
-                ? [files.List("graph/arcs", graph.Targets.Length, 2, End) with { IsWhole = true }]
-                : Array.Empty<GlobalArray>(),
-        ];
+    public override IEnumerable<GlobalArray> Geometry(NodeStorage files)
+    {
+        GlobalArray labels = files.List("graph/labels", Count, 1, node => graph.Labels[node]);
+        if (graph.Names is null)
+        {
+            yield return labels with
+            {
+                IsWhole = true,
+            };
+        }
+        else
+        {
+            yield return labels with
+            {
+                Texts = graph.Names,
+                Owned = default,
+            };
+        }
+
+        if (graph.Targets.Length <= MostDrawnArcs)
+        {
+            yield return files.List("graph/arcs", graph.Targets.Length, 2, End) with
+            {
+                IsWhole = true,
+            };
+        }
+    }
+
+    /// <summary>It is 0/0 if no node has the label.</summary>
+    private static Expr ValueAtLabel(NodeSubdomain nodes, Reduction probe)
+    {
+        Expr isThere = If(Equal(nodes.Translate(new NodeLabel()), probe.X!), 1, 0);
+        Expr sum = new Reduction(ReductionKind.Sum, If(isThere, probe.Operand, 0));
+        return sum / new Reduction(ReductionKind.Sum, isThere);
+    }
 
     /// <summary>The nodes at which the arcs start and end, in turns.</summary>
     private double End(long place)
@@ -100,30 +116,24 @@ internal sealed class GraphSpace : NodeSpace
             return graph.Targets[place / 2];
         }
 
-        if (Array.BinarySearch(graph.Starts, (int)(place / 2)) is var found && found >= 0)
-        {
-            return found;
-        }
-
-        return ~found - 1;
+        int found = Array.BinarySearch(graph.Starts, (int)(place / 2));
+        return found >= 0 ? found : ~found - 1;
     }
 
     private void RefuseUnknownNodes()
     {
-        foreach (
-            (Expr value, Location location) in Model
-                .Observables.Select(one => (one.Value, one.Location))
-                .Concat(Model.Species.Select(one => (Model.LocalRate(one), one.LocationOf(Source.Key))))
-        )
+        IEnumerable<(Expr, Location)> expressions = Model
+            .Observables.Select(one => (one.Value, one.Location))
+            .Concat(Model.Species.Select(one => (Model.LocalRate(one), one.LocationOf(Source.Key))));
+        foreach ((Expr value, Location location) in expressions)
         {
-            foreach (
-                Reduction probe in new[] { value }
-                    .AllSymbols<Reduction>()
-                    .Where(one => one.X?.DependsOn(~Dependence.Parameters) == false)
-            )
+            IEnumerable<Reduction> fixedProbes = new[] { value }
+                .AllSymbols<Reduction>()
+                .Where(one => one.X?.DependsOn(~Dependence.Parameters) == false);
+            foreach (Reduction probe in fixedProbes)
             {
                 double label = Model.LeastValue(probe.X!);
-                if (!(graph.Find(label) >= 0))
+                if (graph.Find(label) < 0)
                 {
                     throw new InputException(
                         location,

@@ -61,13 +61,13 @@ internal sealed class MeshSpace : NodeSpace
         return symbol switch
         {
             Coordinate(var axis) => nodes.Table(symbol, node => space.PlaceOf(node)[axis]),
-            InRegion(var name) when NodesOf(name) is var inside => nodes.Table(symbol, node =>
-                inside.Contains(node) ? 1 : 0
-            ),
+            InRegion(var name) => Indicator(NodesOf(name)),
             Reduction { Kind: ReductionKind.Integral } sum => Integral(sum.Operand),
             Reduction { Kind: ReductionKind.Mean } sum => Integral(sum.Operand) / assembler.Value.Volumes.Sum(),
             _ => symbol,
         };
+
+        Expr Indicator(HashSet<int> inside) => nodes.Table(symbol, node => inside.Contains(node) ? 1 : 0);
 
         Expr Integral(Expr operand)
         {

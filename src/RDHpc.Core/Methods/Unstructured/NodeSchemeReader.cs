@@ -66,7 +66,7 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
     /// <param name="isMatrixFunction">True if the transport of each species is a function of one fixed matrix.</param>
     private StepperDefaults Defaults(bool isMatrixFunction)
     {
-        TimeScheme withStep = TimeSchemes.Sdirk4;
+        TimeScheme withStep = Model.Time.Mesh is null ? TimeSchemes.Sdirk4 : TimeSchemes.CrankNicolson;
         TimeScheme withoutStep = IsGraph ? TimeSchemes.DormandPrince : TimeSchemes.Sdirk4;
         if (IsSeries)
         {
@@ -99,8 +99,8 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
         {
             throw new InputException(
                 Model.Find(StepperKeys.Stepper)?.Location ?? Model.LocationOf(NodeKeys.Power),
-                "The series serves only implicit-euler and imex-euler, without a time_order or a steady state. Use one "
-                    + "of them, or solver.power = \"krylov\"."
+                "The series serves only implicit-euler and imex-euler, or fixed-point, and neither a time_order nor a "
+                    + "steady state. Use one of them, or solver.power = \"krylov\"."
             );
         }
 

@@ -45,6 +45,10 @@ internal sealed class NodeSemidiscretization : FormulaSemidiscretization
 
     public NodeOperator OperatorOf(Species species) => operators[species.Index]();
 
+    /// <summary>The local terms that functions of the matrix leave: all but a linear term that is one constant.</summary>
+    public Expr Remainder(Species species) =>
+        Model.Production(species) + (species.LinearTerm - ConstantLinear(species) * species.Symbol);
+
     public override Expr Translate(Expr expression) => Nodes.Translate(expression);
 
     /// <summary>A slope that varies makes its product with the mass matrix lopsided.</summary>
@@ -97,13 +101,8 @@ internal sealed class NodeSemidiscretization : FormulaSemidiscretization
             return new TaylorSplit(this, hasMass: mass is not null);
         }
 
-        return new MatrixFunctionSplit(this, WithDirichlet(Remainder).Rates, k => LinearPartOf(Model.Species[k]));
-
-        Expr Remainder(Species species)
-        {
-            Expr varyingLinear = species.LinearTerm - ConstantLinear(species) * species.Symbol;
-            return Project(species, Model.Production(species) + varyingLinear, Translate);
-        }
+        RateEquations remainder = WithDirichlet(species => Project(species, Remainder(species), Translate));
+        return new MatrixFunctionSplit(this, remainder.Rates, k => LinearPartOf(Model.Species[k]));
     }
 
     private static IEnumerable<Expr> Coefficients(Species species) =>

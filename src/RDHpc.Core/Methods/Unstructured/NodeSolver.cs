@@ -2,6 +2,7 @@ using RDHpc.Diagnostics;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Numerics.Integrators;
 using RDHpc.Solving;
 using RDHpc.Solving.MethodOfLines;
 using RDHpc.Storage;
@@ -32,6 +33,11 @@ internal sealed class NodeSolver : MethodOfLinesSolver
     public override IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
         var choice = new StepChoice(plan.Stepping, system, Remarks);
+        if (plan.UsesMatrixFunctions && plan.Stepping.Scheme.Implicitness == Implicitness.Exponential)
+        {
+            choice = new StepChoice(plan.Stepping, system, Remarks) { ExplicitTerms = system.Remainder };
+        }
+
         FirstStep = double.PositiveInfinity;
         foreach (Realisation realisation in cases)
         {

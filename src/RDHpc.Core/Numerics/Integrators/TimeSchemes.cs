@@ -126,6 +126,8 @@ internal static class TimeSchemes
 
     public static ThetaScheme ImplicitEuler { get; } = new("implicit-euler", 1, Implicitness.Full);
 
+    public static ThetaScheme CrankNicolson { get; } = new("crank-nicolson", 0.5, Implicitness.Full);
+
     public static ThetaScheme ImexEuler { get; } = new("imex-euler", 1, Implicitness.Lagged) { SourcesAtStart = true };
 
     /// <summary>Without a memory in time, the L1 formula is implicit Euler.</summary>
@@ -147,7 +149,7 @@ internal static class TimeSchemes
         DormandPrince,
         Sdirk4,
         ImplicitEuler,
-        new ThetaScheme("crank-nicolson", 0.5, Implicitness.Full),
+        CrankNicolson,
         new ThetaScheme("theta", 0.5, Implicitness.Full) { IsAdjustable = true },
         new ThetaScheme("semi-implicit", 1, Implicitness.Lagged) { IsAdjustable = true },
         ImexEuler,

@@ -46,6 +46,11 @@ internal abstract class MethodOfLinesSolver : ISolver
                 OptimiseForSize = true,
             }
         );
+        if (stepping.Scheme.Implicitness == Implicitness.Linearised)
+        {
+            ((FixedStepIntegrator)Integrator).Monitor = new GrowthCheck(system, remarks).Check;
+        }
+
         divisors = new DivisorCheck(system, remarks);
         Solution = StoredField.Components("fields", system.ComponentNames, () => system.Solution);
     }

@@ -1,9 +1,12 @@
+using MathNet.Numerics;
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Keys;
 using RDHpc.Models.Terms;
+using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Integrators.Exponential;
 using RDHpc.Numerics.Semidiscretizations;
 using static RDHpc.Expressions.Formulas;
 
@@ -16,13 +19,18 @@ internal sealed class StepChoice(Stepping stepping, FormulaSemidiscretization sy
 
     private Model Model => stepping.Model;
 
+    /// <summary>The local terms of a species that the scheme takes explicitly, if it takes any so.</summary>
+    public Func<Species, Expr> ExplicitTerms { get; init; } =
+        stepping.Scheme.IsExplicit ? stepping.Model.LocalRate : stepping.Model.Production;
+
     /// <summary>Refuses the user's step, unless unstable ones are allowed.</summary>
     public static void RefuseUnstable(Stepping stepping, double step, double limit, Remarks remarks)
     {
         TimeSettings time = stepping.Model.Time;
+        Location place = stepping.Model.LocationOf(time.Mesh is null ? TimeKeys.Step : TimeKeys.Mesh);
         string subject = time.Mesh is null ? "time.step" : "The longest step";
         string finding =
-            $"{stepping.Model.LocationOf(time.Mesh is null ? TimeKeys.Step : TimeKeys.Mesh)}: {subject} = {Wording.Number(step)} is above the "
+            $"{place}: {subject} = {Wording.Number(step)} is above the "
             + $"stability limit of {stepping.Scheme.Name} for this model and grid, {Wording.Number(limit)}.";
         if (!stepping.Model.Solver.AllowUnstable)
         {
@@ -64,6 +72,7 @@ internal sealed class StepChoice(Stepping stepping, FormulaSemidiscretization sy
                 RefuseUnstable(stepping, step, limit, remarks);
             }
 
+            WarnOfFastReactions(step, spectralRadius);
             return step;
         }
 
@@ -80,6 +89,42 @@ internal sealed class StepChoice(Stepping stepping, FormulaSemidiscretization sy
 
         // A whole fraction of the natural step, so that output times are whole steps too.
         return Model.NaturalStep / Math.Max(1, Math.Ceiling(Model.NaturalStep / longest));
+    }
+
+    /// <summary>
+    /// Collective. Warns if the terms that are taken explicitly are too fast for a step. They are judged by Gershgorin's
+    /// bound on their Jacobian at the start, which may soon pass, so it is no reason to refuse.
+    /// </summary>
+    public void WarnOfFastReactions(double step, Func<Species, double> spectralRadius)
+    {
+        TimeScheme scheme = stepping.Scheme;
+        double reach = scheme.IsExplicit ? scheme.Region!.Real : scheme.Region!.Reactions;
+        if (!double.IsFinite(reach) || scheme is ExponentialScheme { MustConverge: true })
+        {
+            return;
+        }
+
+        double longest = Model.Species.Min(LongestStableStep);
+        if (step > longest)
+        {
+            remarks.Warn(
+                "unstable",
+                "The reactions are taken explicitly, and at the start may be unstable above a step of "
+                    + $"{Wording.Number(longest, 3)}. Check the result with a shorter time.step"
+                    + (scheme.IsExplicit ? ", or use sdirk4." : ", or move a constant linear loss to linear.")
+            );
+        }
+
+        double LongestStableStep(Species species)
+        {
+            Expr terms = ExplicitTerms(species);
+            double rate = Largest(Sum(Model.Species.Select(other => Abs(terms.Partial(other.Symbol)))));
+            double gain = reach / (rate + (scheme.IsExplicit ? spectralRadius(species) : 0));
+
+            // In the L1 formula, Γ(2 − α)·h^α takes the place of the step h.
+            double order = system.TimeOrder(species.Index);
+            return order == 1 ? gain : Math.Pow(gain / SpecialFunctions.Gamma(2 - order), 1 / order);
+        }
     }
 
     /// <summary>Hyperdiffusion makes negative diffusion well-posed.</summary>

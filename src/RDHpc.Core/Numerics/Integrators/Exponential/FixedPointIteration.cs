@@ -58,7 +58,7 @@ internal sealed class FixedPointIteration(ISemidiscretization system, Exponentia
         {
             throw new RunException(
                 $"The reactions did not settle in the step to t = {Wording.Number(step.End, 10)}. Try a shorter "
-                    + "time.step, or move a linear loss to linear."
+                    + "time.step, or move a constant linear loss to linear."
             );
         }
 

@@ -12,19 +12,22 @@ using static RDHpc.Numerics.Integrators.RateEquations;
 namespace RDHpc.Methods.FiniteDifference;
 
 /// <summary>All the formulas of one model on one grid, by the method of lines.</summary>
-internal sealed class Discretisation
+internal sealed class FiniteDifferenceEquations
 {
     private readonly Differences differences;
-    private readonly Pin[][] pins;
+    private readonly DirichletValue[][] dirichlet;
 
-    public Discretisation(Model model, Grid grid, SpatialChoices choices)
+    public FiniteDifferenceEquations(Model model, Grid grid, SpatialChoices choices)
     {
         Model = model;
         Grid = grid;
         Choices = choices;
         differences = new Differences(model, grid, choices);
-        Pin[] outside = differences.Cut is { } cut ? [new(!cut.IsInside, 0)] : [];
-        pins = [.. model.Species.Select(species => outside.Concat(Pins(differences, species)).ToArray())];
+        DirichletValue[] outside = differences.Cut is { } cut ? [new(!cut.IsInside, 0)] : [];
+        dirichlet =
+        [
+            .. model.Species.Select(species => outside.Concat(DirichletWalls(differences, species)).ToArray()),
+        ];
         IsInside = differences.Cut?.IsInside ?? 1;
         Terms = [.. model.Species.Select(TermsOf)];
         Equations = WithLocal(terms => terms.Local);
@@ -100,22 +103,25 @@ internal sealed class Discretisation
         };
 
     /// <summary>Nodes on a wall with a given value are set, not integrated. In a corner the first side wins.</summary>
-    private static Pin[] Pins(Differences differences, Species species) =>
+    private static DirichletValue[] DirichletWalls(Differences differences, Species species) =>
         [
             .. from side in differences.Grid.Walls
             let boundary = species.Boundaries[side.Index]
             where differences.Grid[side.Axis].HasWallNodes && boundary is Dirichlet
-            select new Pin(differences.Grid.IsAt(side), differences.Coefficient(differences[side].At(boundary.Data))),
+            select new DirichletValue(
+                differences.Grid.IsAt(side),
+                differences.Coefficient(differences[side].At(boundary.Data))
+            ),
         ];
 
     private RateEquations WithLocal(Func<SpeciesTerms, Expr> local) =>
         new(
             [
                 .. Terms.Select(terms =>
-                    If(terms.IsPinned, 0, CopyOutwards(terms.Species, terms.Transport + local(terms)))
+                    If(terms.IsDirichlet, 0, CopyOutwards(terms.Species, terms.Transport + local(terms)))
                 ),
             ],
-            [.. Terms.Select(terms => terms.IsPinned)],
+            [.. Terms.Select(terms => terms.IsDirichlet)],
             ImposeDirichlet
         );
 
@@ -137,7 +143,7 @@ internal sealed class Discretisation
             species,
             transport.Rate,
             differences.Coefficient(Model.LocalRate(species)) + WhiteNoise.Term(species),
-            Any(pins[species.Index].Select(pin => pin.Where)),
+            Any(dirichlet[species.Index].Select(given => given.Where)),
             [.. species.Diffusion.Select(transport.Effective)],
             [.. Grid.Axes.Select(axis => transport.Effective(species.Cross?.Diffusion[axis] ?? 0, axis))],
             [.. species.Velocity.Select(differences.Coefficient)],
@@ -150,37 +156,39 @@ internal sealed class Discretisation
     {
         return Apply(Apply(values));
 
-        Expr[] Apply(IReadOnlyList<Expr> known) =>
-            [
-                .. values.Select(
-                    (value, k) =>
-                        pins[k]
-                            .Reverse()
-                            .Aggregate(value, (rest, pin) => If(
-                                    pin.Where,
-                                    pin.Value.Substitute(symbol =>
-                                        symbol is Element element && element.Port == State ? known[element.Component]
-                                        : symbol == RuntimeScalar.Time ? time
-                                        : null
-                                    ),
-                                    rest
-                                ))
-                ),
-            ];
+        Expr[] Apply(IReadOnlyList<Expr> known) => [.. values.Select((value, k) => Impose(k, value, known))];
+
+        Expr Impose(int component, Expr value, IReadOnlyList<Expr> known)
+        {
+            foreach (DirichletValue given in dirichlet[component].Reverse())
+            {
+                value = If(given.Where, given.Value.Substitute(symbol => Replace(symbol, known)), value);
+            }
+
+            return value;
+        }
+
+        Expr? Replace(Symbol symbol, IReadOnlyList<Expr> known) =>
+            symbol switch
+            {
+                Element element when element.Port == State => known[element.Component],
+                _ when symbol == RuntimeScalar.Time => time,
+                _ => null,
+            };
     }
 
-    private sealed record Pin(Expr Where, Expr Value);
+    private sealed record DirichletValue(Expr Where, Expr Value);
 }
 
 /// <summary>The parts of one species' equation, as formulas for a point.</summary>
 /// <param name="Local">Reactions and sources.</param>
-/// <param name="IsPinned">True where the value is prescribed.</param>
+/// <param name="IsDirichlet">True where the value is prescribed.</param>
 /// <param name="EffectiveVelocity">The velocity, less the slope of D where that is a term of its own.</param>
 internal sealed record SpeciesTerms(
     Species Species,
     Expr Transport,
     Expr Local,
-    Expr IsPinned,
+    Expr IsDirichlet,
     Expr[] Diffusion,
     Expr[] CrossDiffusion,
     Expr[] Velocity,
