@@ -45,10 +45,14 @@ internal sealed class FieldFileReader(Section root)
         return field;
     }
 
-    /// <summary>Adds the files that one key names to the fingerprint once more.</summary>
+    /// <summary>Adds the files that one key or its table names to the fingerprint once more.</summary>
     public void CountAgain(string key)
     {
-        foreach ((_, long hash) in hashes.Where(entry => entry.Key == key))
+        foreach (
+            (_, long hash) in hashes.Where(entry =>
+                entry.Key == key || entry.Key.StartsWith($"{key}.", StringComparison.Ordinal)
+            )
+        )
         {
             Count(hash);
         }

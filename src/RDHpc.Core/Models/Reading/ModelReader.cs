@@ -39,7 +39,6 @@ internal static class ModelReader
             Events = events,
             Potentials = potentials,
             Histograms = root.Get(HistogramKeys.Histograms),
-
             Time = time,
             Solver = solver,
             Output = output,

@@ -81,6 +81,13 @@ internal sealed class SpeciesReader(ModelScope scope)
             RefuseMisfit(wall, table, parts);
         }
 
+        // The order in which files are read enters the fingerprint that stored checkpoints hold.
+        Key[] subtables = [.. scope.Vocabulary.MethodKeysIn("species").Where(key => key.Shape is TableShape)];
+        foreach (Key key in subtables.Where(table.Has))
+        {
+            key.Check(table);
+        }
+
         var whole = new Species
         {
             Symbol = parts[0],
@@ -88,7 +95,6 @@ internal sealed class SpeciesReader(ModelScope scope)
             Initial = InitialValue(table),
             Count = table.Find(SpeciesKeys.Count)?.Value,
             Position = table.Find(SpeciesKeys.Position)?.Value,
-
             Boundaries = [.. walls[..^1].Select(wall => Classify(wall, parts))],
             Cut = Classify(walls[^1], parts),
             Section = table,
@@ -99,7 +105,7 @@ internal sealed class SpeciesReader(ModelScope scope)
             return [whole];
         }
 
-        scope.CountFilesAgain([table], FractionalDiffusion.SidesKey, Noise.Key);
+        scope.CountFilesAgain([table], [FractionalDiffusion.SidesKey, .. subtables, Noise.Key]);
         return
         [
             PartOf(whole, new ComplexPart(IsImaginary: false), real, imaginary),
