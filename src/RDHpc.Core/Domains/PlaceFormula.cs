@@ -21,7 +21,7 @@ internal sealed class PlaceFormula
         [
             .. expressions.Select(expression =>
                 expression.Substitute(symbol =>
-                    Array.IndexOf(variables, symbol) is >= 0 and var slot ? new Slot(slot) : (Expr?)null
+                    variables.Contains(symbol) ? new Slot(Array.IndexOf(variables, symbol)) : (Expr?)null
                 )
             ),
         ];
@@ -49,7 +49,8 @@ internal sealed class PlaceFormula
     {
         Set(0, low, from);
         Set(Variables, high, to);
-        ReadOnlySpan<double> range = (bounds ??= CompileBounds()).Run(slots);
+        bounds ??= CompileBounds();
+        ReadOnlySpan<double> range = bounds.Run(slots);
         return (range[0], range[1]);
     }
 

@@ -29,7 +29,7 @@ internal sealed class Field(Device device, Layout layout, Dependence axes, int c
     public void Write(int component, Box box, ReadOnlySpan<double> values, int layer = 0) =>
         device.Write(values, WindowAt(component, box.Start, layer), Extent(box));
 
-    /// <summary>Copies the owned points of one component into a component of another field of the same layout.</summary>
+    /// <summary>Copies the owned points of one component into one of another field of the same layout.</summary>
     public void CopyComponent(int component, Field target, int targetComponent) =>
         device.Copy(
             WindowAt(component, layout.Block.Start),
@@ -51,20 +51,4 @@ internal sealed class Field(Device device, Layout layout, Dependence axes, int c
     }
 
     public void Dispose() => Array.Dispose();
-}
-
-/// <summary>The field that a port stands for at present. Steppers swap fields here in place of copying them.</summary>
-internal sealed class Binding
-{
-    private Field? bound;
-
-    public bool IsBound => bound is not null;
-
-    public Field Field
-    {
-        get => bound ?? throw new InvalidOperationException("A kernel uses a port that is bound to no field.");
-        set => bound = value;
-    }
-
-    public static void Swap(Binding a, Binding b) => (a.Field, b.Field) = (b.Field, a.Field);
 }

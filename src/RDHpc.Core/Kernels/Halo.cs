@@ -36,8 +36,10 @@ internal sealed class Halo
         rowWraps = [.. alongRows[true]];
         otherWraps = [.. alongRows[false]];
         rowReach = HaloPlan.Width(offsets.Where(offset => offset.X != 0));
-        (outgoing, incoming) = (Parts(plan.Sends), Parts(plan.Receives));
-        (outbox, inbox) = (Buffer(outgoing), Buffer(incoming));
+        outgoing = Parts(plan.Sends);
+        incoming = Parts(plan.Receives);
+        outbox = Buffer(outgoing);
+        inbox = Buffer(incoming);
 
         Part[] Parts(IEnumerable<Transfer> transfers) =>
             [
@@ -133,14 +135,20 @@ internal sealed class Halo
     private void Post()
     {
         outbox.Collect();
-        for (int i = 0, start = 0; i < plan.Receives.Count; start += Length(plan.Receives[i++]))
+        int received = 0;
+        for (int i = 0; i < plan.Receives.Count; i++)
         {
-            ranks.BeginReceive(inbox.Values.Slice(start, Length(plan.Receives[i])), plan.Receives[i].Rank);
+            Transfer receive = plan.Receives[i];
+            ranks.BeginReceive(inbox.Values.Slice(received, Length(receive)), receive.Rank);
+            received += Length(receive);
         }
 
-        for (int i = 0, start = 0; i < plan.Sends.Count; start += Length(plan.Sends[i++]))
+        int sent = 0;
+        for (int i = 0; i < plan.Sends.Count; i++)
         {
-            ranks.BeginSend<double>(outbox.Values.Slice(start, Length(plan.Sends[i])), plan.Sends[i].Rank);
+            Transfer send = plan.Sends[i];
+            ranks.BeginSend<double>(outbox.Values.Slice(sent, Length(send)), send.Rank);
+            sent += Length(send);
         }
     }
 

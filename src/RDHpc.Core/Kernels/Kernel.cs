@@ -78,7 +78,7 @@ internal sealed class Kernel
         }
 
         /// <summary>Binds the ports as they were, and gives the uniforms.</summary>
-        public ReadOnlySpan<double> Recall()
+        public ReadOnlySpan<double> Restore()
         {
             kernel.nanChecker.Time = time;
             for (int i = 0; i < fields.Length; i++)

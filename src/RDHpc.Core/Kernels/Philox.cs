@@ -24,7 +24,7 @@ internal static class Philox
     {
         uint low = (uint)key;
         uint high = (uint)(key >> 32);
-        for (int round = 0; round < Rounds; round++, low += FirstIncrement, high += SecondIncrement)
+        for (int round = 0; round < Rounds; round++)
         {
             ulong first = (ulong)a * FirstMultiplier;
             ulong second = (ulong)c * SecondMultiplier;
@@ -32,6 +32,8 @@ internal static class Philox
             b = (uint)second;
             c = (uint)(first >> 32) ^ d ^ high;
             d = (uint)first;
+            low += FirstIncrement;
+            high += SecondIncrement;
         }
 
         return (a, b, c, d);
@@ -133,9 +135,12 @@ internal static class Philox
     {
         Expr[] words = Words(index, step, StableHash.Of($"binomial {number / 2}"))[(2 * (number % 2))..];
         Expr bits = Xor(Expr.Apply(Op.ShiftLeft, words[0], 32), words[1]);
-        return probability.IsZero || trials.IsZero
-            ? 0
-            : Expr.Apply(tabled ? Op.TabledBinomial : Op.Binomial, trials, probability, bits);
+        if (probability.IsZero || trials.IsZero)
+        {
+            return 0;
+        }
+
+        return Expr.Apply(tabled ? Op.TabledBinomial : Op.Binomial, trials, probability, bits);
     }
 
     /// <summary>So many trials leave no difference from Poisson's law that a run could show.</summary>

@@ -75,10 +75,8 @@ internal struct RandomStream
     /// <summary>Two normal numbers, by the method of Box and Muller (1958).</summary>
     public (double First, double Second) NextNormals()
     {
-        (double length, (double sine, double cosine)) = (
-            Math.Sqrt(-2 * Math.Log(NextUniform())),
-            double.SinCosPi(2 * NextUniform())
-        );
+        double length = Math.Sqrt(-2 * Math.Log(NextUniform()));
+        (double sine, double cosine) = double.SinCosPi(2 * NextUniform());
         return (length * cosine, length * sine);
     }
 

@@ -30,7 +30,7 @@ internal sealed class Workspace : IDisposable
     /// <summary>Changes with each <see cref="Refresh"/>.</summary>
     public long Epoch { get; private set; }
 
-    public Binding this[Port port] => bindings.GetValueOrDefault(port) ?? Bind(port);
+    public Binding this[Port port] => bindings.TryGetValue(port, out Binding? binding) ? binding : Bind(port);
 
     public Field Allocate(int count, Dependence axes = Dependence.Space)
     {
@@ -65,17 +65,28 @@ internal sealed class Workspace : IDisposable
     /// <summary>Fills the tables anew, after the parameters have changed.</summary>
     public void Refresh()
     {
-        tables.ForEach(Fill);
+        foreach (Kernel table in tables)
+        {
+            Fill(table);
+        }
+
         Epoch++;
     }
 
-    public void Dispose() => owned.ForEach(resource => resource.Dispose());
+    public void Dispose()
+    {
+        foreach (IDisposable resource in owned)
+        {
+            resource.Dispose();
+        }
+    }
 
     private void Fill(Kernel table) => table.Run(Layout.WithGhosts, table.Uniforms);
 
     private Binding Bind(Port port)
     {
-        Binding binding = bindings[port] = new Binding();
+        var binding = new Binding();
+        bindings[port] = binding;
         if (!port.IsTable)
         {
             return binding;

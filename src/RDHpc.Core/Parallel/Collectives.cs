@@ -84,9 +84,13 @@ internal static unsafe class Collectives
         if (first < ranks.Size)
         {
             string message = ranks.BroadcastValue(failure?.Message ?? "", first);
-            throw ranks.BroadcastValue(failure is InputException, first)
-                ? new InputException(message)
-                : new RunException(message);
+            bool isBadInput = ranks.BroadcastValue(failure is InputException, first);
+            if (isBadInput)
+            {
+                throw new InputException(message);
+            }
+
+            throw new RunException(message);
         }
     }
 

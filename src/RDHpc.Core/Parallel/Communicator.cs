@@ -103,7 +103,7 @@ internal abstract unsafe class Communicator(int rank, int size, Traffic traffic)
             {
                 for (long done = 0; done < length; done += LongestMessage)
                 {
-                    Spread((byte*)data + done, (int)Math.Min(LongestMessage, length - done), root);
+                    BroadcastBytes((byte*)data + done, (int)Math.Min(LongestMessage, length - done), root);
                 }
             }
 
@@ -128,24 +128,8 @@ internal abstract unsafe class Communicator(int rank, int size, Traffic traffic)
 
     protected abstract void Reduce(long* values, int count, Combine combine);
 
-    protected abstract void Spread(byte* data, int length, int root);
+    protected abstract void BroadcastBytes(byte* data, int length, int root);
 
     private static byte* Address<T>(ReadOnlySpan<T> data) =>
         (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(data));
-}
-
-/// <summary>What one rank has sent from point to point, how often it has reduced, and how long all that took.</summary>
-internal sealed class Traffic
-{
-    private long ticks;
-
-    public long Messages { get; set; }
-
-    public long Bytes { get; set; }
-
-    public long Reductions { get; set; }
-
-    public double Seconds => (double)ticks / Stopwatch.Frequency;
-
-    public void AddTimeSince(long timestamp) => ticks += Stopwatch.GetTimestamp() - timestamp;
 }

@@ -60,9 +60,9 @@ internal static class ExactSum
                 third = 0;
             }
 
-            first = first + low;
-            second = second + middle;
-            third = third + high;
+            first += low;
+            second += middle;
+            third += high;
         }
 
         Deposit(limbs[open..], first, second, third);
@@ -81,7 +81,10 @@ internal static class ExactSum
     /// <summary>The double nearest to the sum.</summary>
     public static double Round(ReadOnlySpan<long> limbs)
     {
-        if (limbs[Digits..Limbs] is [var above, var below, var undefined] && (above | below | undefined) != 0)
+        long above = limbs[Digits];
+        long below = limbs[Digits + 1];
+        long undefined = limbs[Digits + 2];
+        if ((above | below | undefined) != 0)
         {
             if (undefined != 0 || (above != 0 && below != 0))
             {

@@ -49,23 +49,37 @@ internal sealed record HaloPlan(
                 continue;
             }
 
-            receives.AddRange(source is { } from ? [new Transfer(from, ghosts)] : []);
-            sends.AddRange(Neighbour(-direction) is { } to ? [new Transfer(to, edge)] : []);
+            if (source is { } from)
+            {
+                receives.Add(new Transfer(from, ghosts));
+            }
+
+            if (Neighbour(-direction) is { } to)
+            {
+                sends.Add(new Transfer(to, edge));
+            }
         }
 
         return new HaloPlan(sends, receives, wraps);
 
-        Box Layer(Index3 direction, bool inside) =>
-            Enumerable
-                .Range(0, 3)
-                .Aggregate(block, (layer, axis) =>
+        Box Layer(Index3 direction, bool inside)
+        {
+            Box layer = block;
+            for (int axis = 0; axis < 3; axis++)
+            {
+                if (direction[axis] == 0)
                 {
-                    long face = direction[axis] > 0 ? block.End[axis] : block.Start[axis];
-                    long other = face + (inside ? -1 : 1) * direction[axis] * width[axis];
-                    return direction[axis] == 0
-                        ? layer
-                        : layer.With(axis, Math.Min(face, other), Math.Max(face, other));
-                });
+                    continue;
+                }
+
+                long face = direction[axis] > 0 ? block.End[axis] : block.Start[axis];
+                long outwards = direction[axis] * width[axis];
+                long other = inside ? face - outwards : face + outwards;
+                layer = layer.With(axis, Math.Min(face, other), Math.Max(face, other));
+            }
+
+            return layer;
+        }
 
         int? Neighbour(Index3 direction)
         {

@@ -26,8 +26,8 @@ internal sealed class Router<T>(Communicator ranks, int[] neighbours)
             outboxes[rank] = larger;
         }
 
-        posted[rank] = posted[rank] + count;
-        waiting = waiting + count;
+        posted[rank] += count;
+        waiting += count;
         return outboxes[rank].AsSpan(posted[rank] - count, count);
     }
 
@@ -60,7 +60,7 @@ internal sealed class Router<T>(Communicator ranks, int[] neighbours)
         {
             ranks.BeginReceive(received.AsSpan(total, expected[rank]), rank);
             ranks.BeginSend<T>(outboxes[rank].AsSpan(0, posted[rank]), rank);
-            total = total + expected[rank];
+            total += expected[rank];
             posted[rank] = 0;
         }
 

@@ -44,7 +44,8 @@ internal sealed class Totals
         }
 
         ExactSum.Add(Cells(total), terms);
-        if ((termsSinceCarry += terms.Length) >= TermsBetweenCarries)
+        termsSinceCarry += terms.Length;
+        if (termsSinceCarry >= TermsBetweenCarries)
         {
             Carry();
         }
@@ -108,7 +109,12 @@ internal sealed class Totals
     private void Carry()
     {
         termsSinceCarry = 0;
-        for (int total = 0; Combine == Combine.Sum && total < Count; total++)
+        if (Combine != Combine.Sum)
+        {
+            return;
+        }
+
+        for (int total = 0; total < Count; total++)
         {
             ExactSum.Carry(Cells(total));
         }

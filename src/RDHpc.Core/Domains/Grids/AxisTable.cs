@@ -32,12 +32,25 @@ internal sealed record AxisTable(DomainAxis Line, int Axis, AxisQuantity Quantit
         {
             AxisQuantity.Coordinate => Position(index),
             AxisQuantity.InverseGap => 1 / (Position(index + 1) - Position(index)),
-            _ when Line.Lines!.Weights is { } weights => (index % Line.Cells == 0 ? 0.5 : 1)
-                / weights.ElementAtOrDefault((int)index),
-            _ => Line.Centering == Centering.Cell
-                ? 1 / (Edge(index + 1) - Edge(index))
-                : 2 / (Edge(index + 1) - Edge(index - 1)),
+            _ => InverseSpan(index),
         };
+
+    private double InverseSpan(long index)
+    {
+        if (Line.Lines!.Weights is { } weights)
+        {
+            // The quadrature weight of a node on a wall covers only the inner half of its span.
+            double share = index % Line.Cells == 0 ? 0.5 : 1;
+            return share / weights.ElementAtOrDefault((int)index);
+        }
+
+        if (Line.Centering == Centering.Cell)
+        {
+            return 1 / (Edge(index + 1) - Edge(index));
+        }
+
+        return 2 / (Edge(index + 1) - Edge(index - 1));
+    }
 
     private long Wrap(long index) => (index % Line.Cells + Line.Cells) % Line.Cells;
 

@@ -95,7 +95,9 @@ internal sealed class DeepHalo
                     Finish();
                 }
 
-                (halos[i] ??= HaloOf(inputs[i], fields[i].Components)).Begin(fields[travelling = i]);
+                halos[i] ??= HaloOf(inputs[i], fields[i].Components);
+                travelling = i;
+                halos[i]!.Begin(fields[i]);
             }
         }
     }

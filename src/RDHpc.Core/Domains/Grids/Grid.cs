@@ -66,10 +66,16 @@ internal sealed class Grid
     public double Spacing(int axis) => spacing[axis];
 
     /// <summary>One over the distance to the neighbour towards a side.</summary>
-    public Expr InverseGap(Side side) =>
-        this[side.Axis].Lines is null
-            ? 1 / Spacing(side.Axis)
-            : ((Expr)Table(side.Axis, AxisQuantity.InverseGap).Element).Shift(side.Axis, side.IsMax ? 0 : -1);
+    public Expr InverseGap(Side side)
+    {
+        if (this[side.Axis].Lines is null)
+        {
+            return 1 / Spacing(side.Axis);
+        }
+
+        Expr toNext = Table(side.Axis, AxisQuantity.InverseGap).Element;
+        return toNext.Shift(side.Axis, side.IsMax ? 0 : -1);
+    }
 
     /// <summary>
     /// One over the length that the point stands for; for a node on a wall, its mirror image included.
@@ -80,10 +86,16 @@ internal sealed class Grid
     /// <summary>
     /// The distances between points, counted inwards from a wall. Number 0 is that to the ghost point.
     /// </summary>
-    public double GapAt(Side side, int number) =>
-        this[side.Axis].Lines is null
-            ? Spacing(side.Axis)
-            : 1 / Table(side.Axis, AxisQuantity.InverseGap).At(side.IsMax ? IndexAt(side) - number : number - 1);
+    public double GapAt(Side side, int number)
+    {
+        if (this[side.Axis].Lines is null)
+        {
+            return Spacing(side.Axis);
+        }
+
+        long index = side.IsMax ? IndexAt(side) - number : number - 1;
+        return 1 / Table(side.Axis, AxisQuantity.InverseGap).At(index);
+    }
 
     /// <summary>A grid with fewer points that keeps this one's spacing, for estimating coefficients cheaply.</summary>
     public Grid Sample(long mostPoints)
@@ -101,12 +113,21 @@ internal sealed class Grid
     }
 
     /// <summary>The volume that a point stands for, as <see cref="Weight"/> times <see cref="CellVolume"/>.</summary>
-    public double VolumeAt(Index3 point) =>
-        Axes.Aggregate(1.0, (volume, axis) =>
-            volume
-            * (this[axis].Lines is null ? Spacing(axis) : 1 / Table(axis, AxisQuantity.InverseSpan).At(point[axis]))
-            * (this[axis].HasWallNodes && point[axis] % this[axis].Cells == 0 ? 0.5 : 1)
-        );
+    public double VolumeAt(Index3 point)
+    {
+        double volume = 1;
+        foreach (int axis in Axes)
+        {
+            DomainAxis line = this[axis];
+            volume *= line.Lines is null ? Spacing(axis) : 1 / Table(axis, AxisQuantity.InverseSpan).At(point[axis]);
+            if (line.HasWallNodes && point[axis] % line.Cells == 0)
+            {
+                volume *= 0.5;
+            }
+        }
+
+        return volume;
+    }
 
     /// <summary>The index of the points next to, or on, a wall.</summary>
     public long IndexAt(Side side) => side.IsMax ? Whole.End[side.Axis] - 1 : 0;
@@ -146,7 +167,11 @@ internal sealed class Grid
         }
 
         Expr index = new GridIndex(axis);
-        index = line.Periodic ? index + If(index < 0, line.Cells, If(index < line.Cells, 0, -line.Cells)) : index;
+        if (line.Periodic)
+        {
+            index += If(index < 0, line.Cells, If(index < line.Cells, 0, -line.Cells));
+        }
+
         Expr position = line.Min + line.Length * (index + FirstPosition(axis)) / line.Cells;
         return line.HasWallNodes ? If(Equal(index, line.Cells), line.Max, position) : position;
     }
@@ -162,13 +187,24 @@ internal sealed class Grid
             return (coordinate - line.Min) * line.Cells / line.Length - FirstPosition(axis);
         }
 
-        coordinate -= line.Periodic ? line.Length * Math.Floor((coordinate - Coordinate(axis, 0)) / line.Length) : 0;
+        if (line.Periodic)
+        {
+            coordinate -= line.Length * Math.Floor((coordinate - Coordinate(axis, 0)) / line.Length);
+        }
+
         long below = 0;
         long above = line.Periodic ? line.Points : line.Points - 1;
         while (above - below > 1)
         {
             long middle = (below + above) / 2;
-            (below, above) = Coordinate(axis, middle) <= coordinate ? (middle, above) : (below, middle);
+            if (Coordinate(axis, middle) <= coordinate)
+            {
+                below = middle;
+            }
+            else
+            {
+                above = middle;
+            }
         }
 
         return below + (coordinate - Coordinate(axis, below)) * Table(axis, AxisQuantity.InverseGap).At(below);
@@ -197,26 +233,34 @@ internal sealed class Grid
     /// <summary>The best cut into blocks that are as thick as the halo.</summary>
     public Partition Split(int ranks, Index3 halo)
     {
-        if (Partition.Choose(Whole.Size, ranks, halo) is { } partition)
+        Partition? partition = Partition.Choose(Whole.Size, ranks, halo);
+        if (partition is null && Dimensions == 0)
         {
-            if (!Axes.All(axis => !Periodic[axis] || Whole.End[axis] >= halo[axis]))
-            {
-                throw new InputException(
-                    Domain.Location,
-                    "A periodic axis has fewer cells than the stencil reaches. Use more cells."
-                );
-            }
-
-            return partition;
+            throw new InputException(
+                Domain.Location,
+                $"A well-mixed model is one point, so {ranks} ranks cannot share it. Use one rank to a run."
+            );
         }
 
-        throw new InputException(
-            Domain.Location,
-            Dimensions == 0
-                ? $"A well-mixed model is one point, so {ranks} ranks cannot share it. Use one rank to a run."
-                : $"{ranks} ranks cannot share {Shape(Whole.Size)} points: some blocks would be thinner than the halo of "
-                    + $"{Wording.Count(Math.Max(1, Axes.Max(axis => halo[axis])), "point")}. Use fewer ranks or a finer grid."
-        );
+        if (partition is null)
+        {
+            string width = Wording.Count(Math.Max(1, Axes.Max(axis => halo[axis])), "point");
+            throw new InputException(
+                Domain.Location,
+                $"{ranks} ranks cannot share {Shape(Whole.Size)} points: some blocks would be thinner than the halo of "
+                    + $"{width}. Use fewer ranks or a finer grid."
+            );
+        }
+
+        if (Axes.Any(axis => Periodic[axis] && Whole.End[axis] < halo[axis]))
+        {
+            throw new InputException(
+                Domain.Location,
+                "A periodic axis has fewer cells than the stencil reaches. Use more cells."
+            );
+        }
+
+        return partition;
     }
 
     /// <summary>"64 x 32".</summary>

@@ -32,10 +32,11 @@ internal sealed class Measurements
     }
 
     /// <summary>The reductions that some formulas use, or null if there are none.</summary>
-    public static Measurements? Behind(Subdomain subdomain, IEnumerable<Expr> formulas) =>
-        formulas.Symbols<Reduction>().Select(reduction => (Expr)reduction).ToArray() is [_, ..] reductions
-            ? new Measurements(subdomain, reductions)
-            : null;
+    public static Measurements? UsedBy(Subdomain subdomain, IEnumerable<Expr> formulas)
+    {
+        Expr[] reductions = [.. formulas.Symbols<Reduction>().Select(reduction => (Expr)reduction)];
+        return reductions.Length == 0 ? null : new Measurements(subdomain, reductions);
+    }
 
     /// <summary>Collective. The values, valid until the next call.</summary>
     public ReadOnlySpan<double> Take()

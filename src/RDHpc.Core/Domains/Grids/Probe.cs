@@ -37,19 +37,26 @@ internal sealed class Probe
     }
 
     /// <summary>Why a coordinate cannot be probed, or null if it can. Meshes and graphs judge their own.</summary>
-    public static string? Objection(Domain domain, int axis, double coordinate) =>
-        domain.Axes[axis] is var line
-        && (
-            domain is not { Mesh: null, Graph: null }
-            || (
-                line.Periodic
-                    ? double.IsFinite(coordinate)
-                    : coordinate >= line.Min - Slack * line.Length && coordinate <= line.Max + Slack * line.Length
-            )
-        )
-            ? null
-            : $"at(...) asks for {new Coordinate(axis)} = {Wording.Number(coordinate)}, outside the domain's "
-                + $"[{Wording.Number(line.Min)}, {Wording.Number(line.Max)}]. Choose a point inside.";
+    public static string? Objection(Domain domain, int axis, double coordinate)
+    {
+        if (domain.Mesh is not null || domain.Graph is not null)
+        {
+            return null;
+        }
+
+        DomainAxis line = domain.Axes[axis];
+        double slack = Slack * line.Length;
+        bool isInside = line.Periodic
+            ? double.IsFinite(coordinate)
+            : coordinate >= line.Min - slack && coordinate <= line.Max + slack;
+        if (isInside)
+        {
+            return null;
+        }
+
+        return $"at(...) asks for {new Coordinate(axis)} = {Wording.Number(coordinate)}, outside the domain's "
+            + $"[{Wording.Number(line.Min)}, {Wording.Number(line.Max)}]. Choose a point inside.";
+    }
 
     /// <summary>Collective.</summary>
     public void Update()
@@ -100,9 +107,21 @@ internal sealed class Probe
 
         DomainAxis line = block.Grid[axis];
         double index = block.Grid.IndexOf(axis, coordinate);
-        index = Math.Abs(index - Math.Round(index)) <= 1e-15 * line.Cells ? Math.Round(index) : index;
+
+        // A point that misses a grid point only by rounding takes that point's value alone.
+        if (Math.Abs(index - Math.Round(index)) <= 1e-15 * line.Cells)
+        {
+            index = Math.Round(index);
+        }
+
         double lower = line.Periodic ? Math.Floor(index) : Math.Max(Math.Min(Math.Floor(index), line.Points - 2), 0);
         long first = (long)(lower - line.Points * Math.Floor(lower / line.Points));
-        return line.Points == 1 ? [(0, 1)] : [(first, 1 - (index - lower)), ((first + 1) % line.Points, index - lower)];
+        if (line.Points == 1)
+        {
+            return [(0, 1)];
+        }
+
+        double fraction = index - lower;
+        return [(first, 1 - fraction), ((first + 1) % line.Points, fraction)];
     }
 }

@@ -26,7 +26,7 @@ internal sealed class Sweep
     {
         this.subdomain = subdomain;
         (formula, maps) = subdomain.Mappings.Extract(formula);
-        reductions = Measurements.Behind(subdomain, formula.Values);
+        reductions = Measurements.UsedBy(subdomain, formula.Values);
         List<Piece> pieces = subdomain.Pieces(formula);
         halos =
         [

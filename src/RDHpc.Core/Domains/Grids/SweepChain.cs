@@ -25,7 +25,7 @@ internal sealed class SweepChain
     private readonly DeepHalo? deep;
     private readonly Index3 reach;
     private Tiling? tiling;
-    private Kernel.Snapshot[] moments = [];
+    private Kernel.Snapshot[] snapshots = [];
     private int saved;
 
     public SweepChain(Subdomain subdomain, Formula formula)
@@ -60,10 +60,11 @@ internal sealed class SweepChain
         if (tiling is null)
         {
             tiling = new Tiling(block!, sweep, reach, deep);
-            moments = [.. Enumerable.Range(0, tiling.Depth + 1).Select(_ => new Kernel.Snapshot(sweep.Kernel))];
+            snapshots = [.. Enumerable.Range(0, tiling.Depth + 1).Select(_ => new Kernel.Snapshot(sweep.Kernel))];
         }
 
-        moments[saved++].Capture();
+        snapshots[saved].Capture();
+        saved++;
         if (saved == tiling.Depth)
         {
             Flush();
@@ -78,17 +79,17 @@ internal sealed class SweepChain
             return;
         }
 
-        moments[^1].Capture();
-        moments[0].Recall();
+        snapshots[^1].Capture();
+        snapshots[0].Restore();
         deep?.Begin();
         RunCores(tiling!);
         deep?.Finish();
         for (int level = 0; level < saved; level++)
         {
-            sweep.Run(tiling!.Shells[level], moments[level].Recall());
+            sweep.Run(tiling!.Shells[level], snapshots[level].Restore());
         }
 
-        moments[^1].Recall();
+        snapshots[^1].Restore();
         saved = 0;
     }
 
@@ -97,11 +98,11 @@ internal sealed class SweepChain
         for (long tile = 0; tile < tiling.Count; tile++)
         {
             Box box = tiling[tile];
-            for (int level = 0; level < saved; level++, box = box.Shift(tiling.Skew))
+            for (int level = 0; level < saved; level++)
             {
                 if (box.Intersect(tiling.Cores[level]) is { IsEmpty: false } part)
                 {
-                    ReadOnlySpan<double> uniforms = moments[level].Recall();
+                    ReadOnlySpan<double> uniforms = snapshots[level].Restore();
                     if (tiling.HasWholeRows)
                     {
                         sweep.WrapRows(part);
@@ -109,6 +110,8 @@ internal sealed class SweepChain
 
                     sweep.Kernel.Run(part, uniforms);
                 }
+
+                box = box.Shift(tiling.Skew);
             }
 
             block!.Ranks.Poll();

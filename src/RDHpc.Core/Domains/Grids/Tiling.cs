@@ -2,7 +2,10 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Domains.Grids;
 
-/// <summary>The tiles, cores and shells of a <see cref="SweepChain"/>.</summary>
+/// <summary>
+/// The skewed tiles by which a <see cref="SweepChain"/> blocks in time. For each sweep, the block is divided into a
+/// core, which is done tile by tile, and a shell around it, which waits for the halo.
+/// </summary>
 internal sealed class Tiling
 {
     // What the tiles in flight may hold: one core's share of the last cache level.
@@ -34,7 +37,13 @@ internal sealed class Tiling
             Waits(axis, owned.End[axis] == block.Grid.Whole.End[axis]) ? reach[axis] : 0
         );
         Box core = owned;
-        Cores = [.. Enumerable.Range(0, Depth).Select(_ => core = new Box(core.Start + lower, core.End - upper))];
+        Cores = new Box[Depth];
+        for (int level = 0; level < Depth; level++)
+        {
+            core = new Box(core.Start + lower, core.End - upper);
+            Cores[level] = core;
+        }
+
         Shells =
         [
             .. Cores.Select((inside, level) => sweep.RouteThrough([.. (deep?.Extent(level) ?? owned).Without(inside)])),

@@ -85,9 +85,11 @@ internal sealed unsafe class CpuDevice : Device
 
         public override void Pack(Field field, IReadOnlyList<Part> parts)
         {
-            for (int i = 0, start = 0; i < parts.Count; start += (int)parts[i++].Box.Count)
+            int start = 0;
+            for (int i = 0; i < parts.Count; i++)
             {
                 field.Read(parts[i].Component, parts[i].Box, Values[start..]);
+                start += (int)parts[i].Box.Count;
             }
         }
 
@@ -95,9 +97,11 @@ internal sealed unsafe class CpuDevice : Device
 
         public override void Unpack(Field field, IReadOnlyList<Part> parts)
         {
-            for (int i = 0, start = 0; i < parts.Count; start += (int)parts[i++].Box.Count)
+            int start = 0;
+            for (int i = 0; i < parts.Count; i++)
             {
                 field.Write(parts[i].Component, parts[i].Box, Values[start..]);
+                start += (int)parts[i].Box.Count;
             }
         }
 

@@ -33,7 +33,8 @@ internal sealed class CpuNanChecker(Box whole) : NanChecker(whole)
             foreach (Box piece in box.Pieces(SearchLength))
             {
                 field.Read(component, piece, values);
-                if (Array.FindIndex(values, 0, (int)piece.Count, value => !double.IsFinite(value)) is >= 0 and var i)
+                int i = Array.FindIndex(values, 0, (int)piece.Count, value => !double.IsFinite(value));
+                if (i >= 0)
                 {
                     return component * Whole.Count + Whole.Ordinal(piece.Point(i));
                 }

@@ -24,7 +24,11 @@ internal readonly unsafe struct FlushedSubnormals : IDisposable
     public FlushedSubnormals()
     {
         ulong mode = 0;
-        _ = IsAvailable ? Get(&mode) : 0;
+        if (IsAvailable)
+        {
+            _ = Get(&mode);
+        }
+
         before = mode;
         Change(mode | Bits);
     }
@@ -33,7 +37,13 @@ internal readonly unsafe struct FlushedSubnormals : IDisposable
 
     public void Dispose() => Change(before);
 
-    private static void Change(ulong mode) => _ = IsAvailable ? Set(&mode) : 0;
+    private static void Change(ulong mode)
+    {
+        if (IsAvailable)
+        {
+            _ = Set(&mode);
+        }
+    }
 
     private static delegate* unmanaged<ulong*, int> Find(string name) =>
         NativeLibrary.TryLoad("libm.so.6", out nint library)

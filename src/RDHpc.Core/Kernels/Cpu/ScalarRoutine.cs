@@ -37,11 +37,8 @@ internal sealed class ScalarRoutine
             typeof(ScalarRoutine).Module
         );
         ILGenerator il = method.GetILGenerator();
-        foreach (
-            (int index, LocalBuilder value) in new FormulaEmitter(il, new ScalarInstructions(il), lowered, Load)
-                .ComputeRoots()
-                .Index()
-        )
+        var emitter = new FormulaEmitter(il, new ScalarInstructions(il), lowered, Load);
+        foreach ((int index, LocalBuilder value) in emitter.ComputeRoots().Index())
         {
             Address(OpCodes.Ldarg_3, index);
             il.Emit(OpCodes.Ldloc, value);
@@ -53,10 +50,15 @@ internal sealed class ScalarRoutine
 
         void Load(Symbol symbol)
         {
-            Address(
-                symbol is Slot ? OpCodes.Ldarg_1 : OpCodes.Ldarg_2,
-                (symbol as Slot)?.Index ?? ((Uniform)symbol).Slot
-            );
+            if (symbol is Slot slot)
+            {
+                Address(OpCodes.Ldarg_1, slot.Index);
+            }
+            else
+            {
+                Address(OpCodes.Ldarg_2, ((Uniform)symbol).Slot);
+            }
+
             il.Emit(OpCodes.Ldind_R8);
         }
 

@@ -6,34 +6,6 @@ using RDHpc.Kernels.Emission;
 namespace RDHpc.Kernels.Cpu;
 
 /// <summary>
-/// Runs a formula over a box. The result is the sum of the watched values: finite only if they all are.
-/// </summary>
-/// <param name="frame">The values that <see cref="FrameSlot"/> lists.</param>
-internal unsafe delegate double VectorRoutine(long* frame, double* uniforms);
-
-/// <summary>
-/// The arguments of a routine. Rows are measured in points from the start of their first whole vector.
-/// </summary>
-internal enum FrameSlot
-{
-    RowStart,
-    RowEnd,
-    Rows,
-    Planes,
-
-    /// <summary>The global indices of the first vector's first point.</summary>
-    IndexX,
-    IndexY,
-    IndexZ,
-
-    /// <summary>The address of a buffer for one row of each term.</summary>
-    Terms,
-
-    /// <summary>From here on, the address of the first vector in each port.</summary>
-    Ports,
-}
-
-/// <summary>
 /// Compiles a formula into three nested loops over whole, aligned vectors. Lanes outside the box are computed too,
 /// and dropped: there is no scalar tail that could round differently.
 /// </summary>
@@ -54,7 +26,7 @@ internal sealed class VectorCompiler
     private readonly LocalBuilder[] counters;
     private readonly LocalBuilder[] rows;
     private readonly LocalBuilder layer;
-    private readonly LocalBuilder alarm;
+    private readonly LocalBuilder checkSum;
 
     private VectorCompiler(KernelCode code, ILGenerator il)
     {
@@ -65,7 +37,7 @@ internal sealed class VectorCompiler
         counters = [.. Enumerable.Range(0, 3).Select(_ => il.DeclareLocal(typeof(long)))];
         rows = [.. code.Ports.Select(_ => il.DeclareLocal(typeof(long)))];
         layer = il.DeclareLocal(typeof(long));
-        alarm = il.DeclareLocal(VectorInstructions.Real);
+        checkSum = il.DeclareLocal(VectorInstructions.Real);
     }
 
     /// <summary>True if a vector holds one point of several runs, in place of several points of one.</summary>
@@ -105,7 +77,7 @@ internal sealed class VectorCompiler
             il.Emit(OpCodes.Blt, nextLayer);
         }
 
-        il.Emit(OpCodes.Ldloc, alarm);
+        il.Emit(OpCodes.Ldloc, checkSum);
         vectors.SumLanes();
         il.Emit(OpCodes.Ret);
     }
@@ -164,7 +136,7 @@ internal sealed class VectorCompiler
         {
             Element target = assignments[i].Target;
             Address(target);
-            Blend(inside, () => il.Emit(OpCodes.Ldloc, values[i]), () => LoadVector(target));
+            SelectByMask(inside, () => il.Emit(OpCodes.Ldloc, values[i]), () => LoadVector(target));
             vectors.Store();
         }
 
@@ -178,7 +150,7 @@ internal sealed class VectorCompiler
         );
         if (code.Formula.Again is not null)
         {
-            Blend(inside, () => il.Emit(OpCodes.Ldloc, values[^1]), () => vectors.Constant(0));
+            SelectByMask(inside, () => il.Emit(OpCodes.Ldloc, values[^1]), () => vectors.Constant(0));
             vectors.Constant(0);
             vectors.AreAllEqual();
             il.Emit(OpCodes.Brfalse, again);
@@ -208,22 +180,22 @@ internal sealed class VectorCompiler
         return mask;
     }
 
-    private void Check(LocalBuilder[] watched, LocalBuilder? inside)
+    private void Check(LocalBuilder[] checkedValues, LocalBuilder? inside)
     {
-        if (watched.Length == 0 || LanesAreRuns)
+        if (checkedValues.Length == 0 || LanesAreRuns)
         {
             return;
         }
 
-        Blend(inside, Sum, () => vectors.Constant(0));
-        il.Emit(OpCodes.Ldloc, alarm);
+        SelectByMask(inside, Sum, () => vectors.Constant(0));
+        il.Emit(OpCodes.Ldloc, checkSum);
         vectors.Apply(Op.Add);
-        il.Emit(OpCodes.Stloc, alarm);
+        il.Emit(OpCodes.Stloc, checkSum);
 
         void Sum()
         {
-            il.Emit(OpCodes.Ldloc, watched[0]);
-            foreach (LocalBuilder value in watched[1..])
+            il.Emit(OpCodes.Ldloc, checkedValues[0]);
+            foreach (LocalBuilder value in checkedValues[1..])
             {
                 il.Emit(OpCodes.Ldloc, value);
                 vectors.Apply(Op.Add);
@@ -231,7 +203,7 @@ internal sealed class VectorCompiler
         }
     }
 
-    private void Blend(LocalBuilder? inside, Action value, Action outside)
+    private void SelectByMask(LocalBuilder? inside, Action value, Action outside)
     {
         if (inside is null)
         {

@@ -47,16 +47,17 @@ internal sealed class VectorInstructions(ILGenerator il) : IInstructions
         {
             8 => "AVX-512",
             4 => "AVX2",
-            _ => AdvSimd.IsSupported ? "NEON"
-            : Sse2.IsSupported ? "SSE"
-            : "software vectors",
+            _ when AdvSimd.IsSupported => "NEON",
+            _ when Sse2.IsSupported => "SSE",
+            _ => "software vectors",
         };
 
     public static Type Real => Types.Real;
 
     public bool HasFusedMultiplyAdd => Fma.IsSupported || AdvSimd.Arm64.IsSupported;
 
-    public Type TypeOf(Holding holding) => holding == Holding.Integer ? Types.Integer : Real;
+    public Type TypeOf(Representation representation) =>
+        representation == Representation.Integer ? Types.Integer : Real;
 
     public void Constant(double value)
     {
@@ -82,14 +83,14 @@ internal sealed class VectorInstructions(ILGenerator il) : IInstructions
     /// <summary>Turns two vectors into one truth value.</summary>
     public void AreAllEqual() => Call("EqualsAll", Real);
 
-    public void Convert(Holding from, Holding to)
+    public void Convert(Representation from, Representation to)
     {
-        if (from == Holding.Mask)
+        if (from == Representation.Mask)
         {
             Constant(1);
             Apply(Op.And);
         }
-        else if (to == Holding.Mask)
+        else if (to == Representation.Mask)
         {
             Constant(0);
             Apply(Op.Equal);
@@ -97,7 +98,7 @@ internal sealed class VectorInstructions(ILGenerator il) : IInstructions
         }
         else
         {
-            Call(to == Holding.Integer ? "AsUInt64" : "AsDouble", TypeOf(from));
+            Call(to == Representation.Integer ? "AsUInt64" : "AsDouble", TypeOf(from));
         }
     }
 
@@ -171,10 +172,10 @@ internal sealed class VectorInstructions(ILGenerator il) : IInstructions
                     : method
             )
             .First(method =>
-                method.GetParameters().Select(parameter => parameter.ParameterType).ToArray() is var types
-                && types[0] == operand
-                && types.All(type => type == operand || type == typeof(int))
-            );
+            {
+                Type[] types = [.. method.GetParameters().Select(parameter => parameter.ParameterType)];
+                return types[0] == operand && types.All(type => type == operand || type == typeof(int));
+            });
 
     private void Call(string name, Type operand) =>
         il.Emit(OpCodes.Call, Methods.GetOrAdd((name, operand), _ => Find(name, operand)));

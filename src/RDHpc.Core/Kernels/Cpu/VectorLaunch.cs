@@ -2,7 +2,7 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Kernels.Cpu;
 
-/// <summary>Calls a compiled routine.</summary>
+/// <summary>Runs a kernel on the CPU: it fills in the frame of a <see cref="VectorRoutine"/>, and calls it.</summary>
 internal sealed unsafe class VectorLaunch : Launch
 {
     private readonly KernelCode code;
@@ -13,7 +13,7 @@ internal sealed unsafe class VectorLaunch : Launch
     private readonly long[] frame;
     private readonly long[] places;
     private readonly double[] terms;
-    private Box aimedAt;
+    private Box currentBox;
 
     public VectorLaunch(KernelCode code, Layout layout, IReadOnlyList<Binding> ports)
     {
@@ -29,7 +29,9 @@ internal sealed unsafe class VectorLaunch : Launch
 
     public override void Run(in Box box, ReadOnlySpan<double> uniforms, NanChecker nanChecker, Totals? totals)
     {
-        if (!double.IsFinite(totals is null ? Call(box, uniforms) : AddUp(box, uniforms, totals)))
+        // The sum of the checked values is finite only if they all are.
+        double checkSum = totals is null ? Call(box, uniforms) : RunWithTotals(box, uniforms, totals);
+        if (!double.IsFinite(checkSum))
         {
             Field field = ports[code.Ports.IndexOf(code.Formula.CheckedForNan!)].Field;
             ((CpuNanChecker)nanChecker).Search(field, box.Intersect(layout.Block));
@@ -37,17 +39,17 @@ internal sealed unsafe class VectorLaunch : Launch
     }
 
     /// <summary>Terms go through a buffer of one row, which stays in the cache.</summary>
-    private double AddUp(in Box box, ReadOnlySpan<double> uniforms, Totals totals)
+    private double RunWithTotals(in Box box, ReadOnlySpan<double> uniforms, Totals totals)
     {
         const int longest = VectorCompiler.TermRow - 16;
-        double alarm = 0;
+        double checkSum = 0;
         for (long row = 0; row < box.Size.Y * box.Size.Z; row++)
         {
             var first = box.Start + new Index3(0, row % box.Size.Y, row / box.Size.Y);
             for (; first.X < box.End.X; first += new Index3(longest, 0, 0))
             {
                 int length = (int)Math.Min(longest, box.End.X - first.X);
-                alarm += Call(new Box(first, first + new Index3(length, 1, 1)), uniforms);
+                checkSum += Call(new Box(first, first + new Index3(length, 1, 1)), uniforms);
                 for (int term = 0; term < totals.Count; term++)
                 {
                     int start = term * VectorCompiler.TermRow + (int)frame[(int)FrameSlot.RowStart];
@@ -56,12 +58,12 @@ internal sealed unsafe class VectorLaunch : Launch
             }
         }
 
-        return alarm;
+        return checkSum;
     }
 
-    private void Aim(in Box part)
+    private void SetBox(in Box part)
     {
-        aimedAt = part;
+        currentBox = part;
         long skipped = (part.Start.X - layout.Block.Start.X) & (VectorCompiler.PointsPerVector(code.Shape) - 1);
         Index3 corner = part.Start with { X = part.Start.X - skipped };
         Index3 size = part.End - corner;
@@ -75,9 +77,9 @@ internal sealed unsafe class VectorLaunch : Launch
 
     private double Call(in Box box, ReadOnlySpan<double> uniforms)
     {
-        if (box != aimedAt)
+        if (box != currentBox)
         {
-            Aim(box);
+            SetBox(box);
         }
 
         fixed (long* slots = frame)

@@ -43,7 +43,7 @@ internal sealed class FormulaEmitter
         {
             if (!hoisted.ContainsKey(node) && (uses[node] > 1 || needed.Contains(node)))
             {
-                hoisted[node] = Keep(node, HoldingOf(node));
+                hoisted[node] = Keep(node, RepresentationOf(node));
             }
         }
     }
@@ -54,51 +54,51 @@ internal sealed class FormulaEmitter
         computed.Clear();
         foreach (Expr node in nodes.Where(node => uses[node] > 1 && !node.IsConstant && !hoisted.ContainsKey(node)))
         {
-            computed[node] = Keep(node, HoldingOf(node));
+            computed[node] = Keep(node, RepresentationOf(node));
         }
 
-        return [.. roots.Select(root => Keep(root, Holding.Real))];
+        return [.. roots.Select(root => Keep(root, Representation.Real))];
     }
 
-    private static Holding HoldingOf(Expr node)
+    private static Representation RepresentationOf(Expr node)
     {
         if (node.Op.IsCondition())
         {
-            return Holding.Mask;
+            return Representation.Mask;
         }
 
         if (node.Op.IsBitwise())
         {
-            return Holding.Integer;
+            return Representation.Integer;
         }
 
-        return Holding.Real;
+        return Representation.Real;
     }
 
-    private static Holding HoldingOfOperand(Op op, int operand)
+    private static Representation RepresentationOfOperand(Op op, int operand)
     {
         if (op is Op.And or Op.Or or Op.Not || (op, operand) is (Op.Select, 0))
         {
-            return Holding.Mask;
+            return Representation.Mask;
         }
 
         if (op.IsBitwise())
         {
-            return Holding.Integer;
+            return Representation.Integer;
         }
 
-        return Holding.Real;
+        return Representation.Real;
     }
 
-    private LocalBuilder Keep(Expr node, Holding holding)
+    private LocalBuilder Keep(Expr node, Representation representation)
     {
-        Push(node, holding);
-        LocalBuilder local = il.DeclareLocal(instructions.TypeOf(holding));
+        Push(node, representation);
+        LocalBuilder local = il.DeclareLocal(instructions.TypeOf(representation));
         il.Emit(OpCodes.Stloc, local);
         return local;
     }
 
-    private void Push(Expr node, Holding wanted)
+    private void Push(Expr node, Representation wanted)
     {
         if ((hoisted.GetValueOrDefault(node) ?? computed.GetValueOrDefault(node)) is { } local)
         {
@@ -109,13 +109,14 @@ internal sealed class FormulaEmitter
             Compute(node);
         }
 
-        if (HoldingOf(node) is var held && held != wanted)
+        Representation held = RepresentationOf(node);
+        if (held != wanted)
         {
-            bool viaReal = held != Holding.Real && wanted != Holding.Real;
-            instructions.Convert(held, viaReal ? Holding.Real : wanted);
+            bool viaReal = held != Representation.Real && wanted != Representation.Real;
+            instructions.Convert(held, viaReal ? Representation.Real : wanted);
             if (viaReal)
             {
-                instructions.Convert(Holding.Real, wanted);
+                instructions.Convert(Representation.Real, wanted);
             }
         }
     }
@@ -131,7 +132,7 @@ internal sealed class FormulaEmitter
                 load(node.Symbol!);
                 break;
             case Op.ShiftLeft or Op.ShiftRight:
-                Push(node[0], Holding.Integer);
+                Push(node[0], Representation.Integer);
                 instructions.Shift(node.Op, (int)node[1].Value);
                 break;
             case Op.Add or Op.Subtract when Fuses(node, node[1]):
@@ -143,7 +144,7 @@ internal sealed class FormulaEmitter
             default:
                 for (int i = 0; i < node.Operands.Length; i++)
                 {
-                    Push(node[i], HoldingOfOperand(node.Op, i));
+                    Push(node[i], RepresentationOfOperand(node.Op, i));
                 }
 
                 instructions.Apply(node.Op);
@@ -160,9 +161,9 @@ internal sealed class FormulaEmitter
 
     private void Fuse(Expr product, Expr addend, Fusion fusion)
     {
-        Push(product[0], Holding.Real);
-        Push(product[1], Holding.Real);
-        Push(addend, Holding.Real);
+        Push(product[0], Representation.Real);
+        Push(product[1], Representation.Real);
+        Push(addend, Representation.Real);
         instructions.Fuse(fusion);
     }
 }

@@ -3,7 +3,7 @@ using RDHpc.Expressions;
 namespace RDHpc.Kernels.Emission;
 
 /// <summary>The three ways in which compiled code holds a value.</summary>
-internal enum Holding
+internal enum Representation
 {
     Real,
     Integer,
@@ -22,12 +22,12 @@ internal interface IInstructions
 {
     bool HasFusedMultiplyAdd { get; }
 
-    Type TypeOf(Holding holding);
+    Type TypeOf(Representation representation);
 
     void Constant(double value);
 
     /// <summary>To and from integers the bits are kept. A mask is made from, and gives, a truth value.</summary>
-    void Convert(Holding from, Holding to);
+    void Convert(Representation from, Representation to);
 
     void Apply(Op op);
 

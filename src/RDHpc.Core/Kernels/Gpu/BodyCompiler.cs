@@ -32,8 +32,9 @@ internal sealed class BodyCompiler
     private BodyCompiler(KernelCode code)
     {
         this.code = code;
+        bodies++;
         type = Module.DefineType(
-            $"Body{bodies++}",
+            $"Body{bodies - 1}",
             TypeAttributes.Public | TypeAttributes.Sealed | TypeAttributes.SequentialLayout,
             typeof(ValueType),
             [typeof(IPointBody)]
@@ -53,8 +54,9 @@ internal sealed class BodyCompiler
         if (ports.Length * ViewBytes + uniforms.Count * sizeof(double) > ArgumentBytes)
         {
             throw new InputException(
-                $"One kernel of this model has {uniforms.Count} coefficients and {ports.Length} arrays, more than fit in "
-                    + "the 4 kB of a GPU's arguments. Write fixed parameters as numbers, or use --device cpu."
+                $"One kernel of this model has {uniforms.Count} coefficients and {ports.Length} arrays, "
+                    + "more than fit in the 4 kB of a GPU's arguments. "
+                    + "Write fixed parameters as numbers, or use --device cpu."
             );
         }
 
@@ -68,7 +70,13 @@ internal sealed class BodyCompiler
     {
         lock (Compiled)
         {
-            return Compiled.GetValueOrDefault(code) ?? (Compiled[code] = new BodyCompiler(code).type.CreateType());
+            if (!Compiled.TryGetValue(code, out Type? body))
+            {
+                body = new BodyCompiler(code).type.CreateType();
+                Compiled[code] = body;
+            }
+
+            return body;
         }
     }
 
@@ -87,11 +95,19 @@ internal sealed class BodyCompiler
 
     private void EmitLoad(ILGenerator il)
     {
-        foreach (
-            (OpCode array, int index, FieldBuilder field) in ports
-                .Select((port, i) => (OpCodes.Ldarg_1, i, port))
-                .Concat(uniforms.Select(uniform => (OpCodes.Ldarg_2, uniform.Key, uniform.Value)))
-        )
+        for (int port = 0; port < ports.Length; port++)
+        {
+            CopyToField(OpCodes.Ldarg_1, port, ports[port]);
+        }
+
+        foreach ((int slot, FieldBuilder field) in uniforms)
+        {
+            CopyToField(OpCodes.Ldarg_2, slot, field);
+        }
+
+        il.Emit(OpCodes.Ret);
+
+        void CopyToField(OpCode array, int index, FieldBuilder field)
         {
             il.Emit(OpCodes.Ldarg_0);
             il.Emit(array);
@@ -99,8 +115,6 @@ internal sealed class BodyCompiler
             il.Emit(OpCodes.Ldelem, field.FieldType);
             il.Emit(OpCodes.Stfld, field);
         }
-
-        il.Emit(OpCodes.Ret);
     }
 
     private void EmitRun(ILGenerator il)
@@ -123,17 +137,13 @@ internal sealed class BodyCompiler
         if (code.Formula.Again is not null)
         {
             il.Emit(OpCodes.Ldloc, values[^1]);
-            scalars.Convert(Holding.Real, Holding.Mask);
+            scalars.Convert(Representation.Real, Representation.Mask);
             il.Emit(OpCodes.Brtrue, again);
         }
 
-        foreach (
-            (int term, LocalBuilder value) in values
-                .Skip(code.Formula.Assignments.Count)
-                .Take(code.Formula.Terms.Count)
-                .Index()
-        )
+        for (int term = 0; term < code.Formula.Terms.Count; term++)
         {
+            LocalBuilder value = values[code.Formula.Assignments.Count + term];
             Pass(nameof(GpuKernels.AddTerm), value, term, firstArgument: 4);
         }
 
@@ -146,7 +156,11 @@ internal sealed class BodyCompiler
         {
             il.Emit(OpCodes.Ldloc, value);
             il.Emit(OpCodes.Ldc_I4, number);
-            Enumerable.Range(firstArgument, 5 - firstArgument).ToList().ForEach(Argument);
+            for (int argument = firstArgument; argument <= 4; argument++)
+            {
+                Argument(argument);
+            }
+
             scalars.Call(function);
         }
 

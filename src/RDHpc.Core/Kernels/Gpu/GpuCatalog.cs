@@ -35,8 +35,12 @@ internal static class GpuCatalog
         catch (Exception error) when (error is InputException or AcceleratorException)
         {
             context.Dispose();
-            throw error as InputException
-                ?? new InputException($"The {kind} device cannot be opened: {error.Message}. Use --device cpu.");
+            if (error is InputException)
+            {
+                throw;
+            }
+
+            throw new InputException($"The {kind} device cannot be opened: {error.Message}. Use --device cpu.");
         }
     }
 
@@ -48,13 +52,14 @@ internal static class GpuCatalog
         [
             .. Enumerable.Range(0, found.Count).Where(i => found[i].Kind == kind && found[i].Lacks is null),
         ];
+        IEnumerable<string> gpus = found.Where(info => info.Kind != "emulator").Select(info => $"[{info}]");
         string present =
-            $"This node has {Wording.List(found.Where(info => info.Kind != "emulator").Select(info => $"[{info}]").DefaultIfEmpty("no GPU"))}"
-            + ", besides the cpu and the emulator.";
+            $"This node has {Wording.List(gpus.DefaultIfEmpty("no GPU"))}, besides the cpu and the emulator.";
         if (usable.Length == 0)
         {
             throw new InputException(
-                $"--device {kind}: no usable {kind} device was found. {present} Use --device cpu, or a node with such a GPU and its driver."
+                $"--device {kind}: no usable {kind} device was found. {present} "
+                    + "Use --device cpu, or a node with such a GPU and its driver."
             );
         }
 
@@ -66,7 +71,8 @@ internal static class GpuCatalog
         }
 
         throw new InputException(
-            $"--device {kind}: {Wording.Count(sharing, "rank")} would need {Wording.Bytes(bytes * sharing)} of memory on {device.Name}. "
+            $"--device {kind}: {Wording.Count(sharing, "rank")} would need {Wording.Bytes(bytes * sharing)} "
+                + $"of memory on {device.Name}. "
                 + $"{present} Use fewer cells, or more devices."
         );
     }
@@ -86,15 +92,16 @@ internal static class GpuCatalog
         device switch
         {
             CudaDevice => new("cuda", device.Name, device.MemorySize),
-            CLDevice { Capabilities: var can } => new(
-                "opencl",
-                device.Name,
-                device.MemorySize,
-                !can.Float64 ? "double precision"
-                    : !can.Int64_Atomics ? "64-bit atomics"
-                    : !can.GenericAddressSpace ? "the generic address space"
-                    : null
-            ),
+            CLDevice openCl => new("opencl", device.Name, device.MemorySize, MissingFeature(openCl.Capabilities)),
             _ => new("emulator", "ILGPU's CPU accelerator", Devices.HostMemory),
+        };
+
+    private static string? MissingFeature(CLCapabilityContext capabilities) =>
+        capabilities switch
+        {
+            { Float64: false } => "double precision",
+            { Int64_Atomics: false } => "64-bit atomics",
+            { GenericAddressSpace: false } => "the generic address space",
+            _ => null,
         };
 }

@@ -11,7 +11,7 @@ internal sealed class GpuDevice : Device
     /// <summary>Threads are numbered by 32-bit integers, and an exact sum takes 2³¹ terms between carries.</summary>
     public const int LargestLaunch = 1 << 30;
 
-    private readonly Action<AcceleratorStream, Index1D, Strided, Strided, Triple> copy;
+    private readonly Action<AcceleratorStream, Index1D, GpuWindow, GpuWindow, GpuIndex3> copy;
     private GpuMessageBuffer? staging;
 
     public GpuDevice(string kind, Accelerator accelerator)
@@ -20,7 +20,7 @@ internal sealed class GpuDevice : Device
         Accelerator = accelerator;
         Compute = accelerator.CreateStream();
         Transfer = accelerator.CreateStream();
-        copy = accelerator.LoadAutoGroupedKernel<Index1D, Strided, Strided, Triple>(GpuKernels.Copy);
+        copy = accelerator.LoadAutoGroupedKernel<Index1D, GpuWindow, GpuWindow, GpuIndex3>(GpuKernels.Copy);
     }
 
     public override string Kind { get; }
@@ -72,7 +72,7 @@ internal sealed class GpuDevice : Device
     public override void Copy(Window from, Window to, Index3 size) => Copy(Compute, from, to, size);
 
     public void Copy(AcceleratorStream stream, Window from, Window to, Index3 size) =>
-        copy(stream, checked((int)Box.OfSize(size).Count), new Strided(from), new Strided(to), new Triple(size));
+        copy(stream, checked((int)Box.OfSize(size).Count), new GpuWindow(from), new GpuWindow(to), new GpuIndex3(size));
 
     public override void Read(Window from, Index3 size, Span<double> values)
     {

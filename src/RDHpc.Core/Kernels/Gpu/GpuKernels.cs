@@ -3,63 +3,17 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Kernels.Gpu;
 
-/// <summary>
-/// A formula for one point, as a struct that is generated at run time and holds its ports and uniforms.
-/// </summary>
-internal interface IPointBody
-{
-    /// <summary>Runs on the host.</summary>
-    void Load(ArrayView<double>[] ports, double[] uniforms);
-
-    /// <summary>Runs on the device. The indices count from the start of the block.</summary>
-    void Run(long x, long y, long z, Surroundings around);
-}
-
-/// <summary>Three indices. Unlike <see cref="Index3"/> it is plain enough for ILGPU.</summary>
-internal readonly struct Triple(Index3 index)
-{
-    public readonly long X = index.X;
-    public readonly long Y = index.Y;
-    public readonly long Z = index.Z;
-}
-
-/// <summary>A <see cref="Window"/> as the device sees it.</summary>
-internal readonly struct Strided(Window window)
-{
-    public readonly ArrayView<double> Values = GpuDevice.ViewOf(window.Array);
-    public readonly long Start = window.Start;
-    public readonly long Y = window.StrideY;
-    public readonly long Z = window.StrideZ;
-}
-
-/// <summary>What a point needs besides its formula: where its block lies, and where terms and faults go.</summary>
-internal readonly struct Surroundings(
-    Layout layout,
-    ArrayView<long> totals,
-    long totalWidth,
-    ArrayView<long> fault,
-    long stamp
-)
-{
-    public readonly Triple Block = new(layout.Block.Start);
-    public readonly Triple Whole = new(layout.Whole.Size);
-    public readonly ArrayView<long> Totals = totals;
-    public readonly ArrayView<long> Fault = fault;
-    public readonly long TotalWidth = totalWidth;
-    public readonly long Stamp = stamp;
-}
-
 /// <summary>The code that ILGPU compiles for the device: the entry points, and what generated bodies call.</summary>
 internal static class GpuKernels
 {
-    public static void Apply<T>(Index1D thread, T body, Triple start, Triple size, Surroundings around)
+    public static void Apply<T>(Index1D thread, T body, GpuIndex3 start, GpuIndex3 size, LaunchContext context)
         where T : struct, IPointBody
     {
         int row = thread / (int)size.X;
-        body.Run(start.X + thread % (int)size.X, start.Y + row % (int)size.Y, start.Z + row / (int)size.Y, around);
+        body.Run(start.X + thread % (int)size.X, start.Y + row % (int)size.Y, start.Z + row / (int)size.Y, context);
     }
 
-    public static void Copy(Index1D thread, Strided from, Strided to, Triple size)
+    public static void Copy(Index1D thread, GpuWindow from, GpuWindow to, GpuIndex3 size)
     {
         int x = thread % (int)size.X;
         int row = thread / (int)size.X;
@@ -73,42 +27,42 @@ internal static class GpuKernels
     public static void Write(ArrayView<double> port, long place, double value) => port[place] = value;
 
     // Found by name, as are the methods below that are named after an Op.
-    public static double IndexX(long x, Surroundings around) => around.Block.X + x;
+    public static double IndexX(long x, LaunchContext context) => context.Block.X + x;
 
-    public static double IndexY(long y, Surroundings around) => around.Block.Y + y;
+    public static double IndexY(long y, LaunchContext context) => context.Block.Y + y;
 
-    public static double IndexZ(long z, Surroundings around) => around.Block.Z + z;
+    public static double IndexZ(long z, LaunchContext context) => context.Block.Z + z;
 
     /// <summary>Integer atomics commute, so the total does not depend on the order of the threads.</summary>
-    public static void AddTerm(double value, int total, Surroundings around)
+    public static void AddTerm(double value, int total, LaunchContext context)
     {
-        if (around.TotalWidth == 1)
+        if (context.TotalWidth == 1)
         {
             long ordered = OrderedBits.FromBits(Bits(value));
-            if (ordered > around.Totals[total])
+            if (ordered > context.Totals[total])
             {
-                Atomic.Max(ref around.Totals[total], ordered);
+                Atomic.Max(ref context.Totals[total], ordered);
             }
 
             return;
         }
 
         int limb = total * ExactSum.Limbs + ExactSum.Split(Bits(value), out long low, out long middle, out long high);
-        Atomic.Add(ref around.Totals[limb], low);
-        Atomic.Add(ref around.Totals[limb + 1], middle);
-        Atomic.Add(ref around.Totals[limb + 2], high);
+        Atomic.Add(ref context.Totals[limb], low);
+        Atomic.Add(ref context.Totals[limb + 1], middle);
+        Atomic.Add(ref context.Totals[limb + 2], high);
     }
 
     /// <summary>Launches run in order, so only those of the earliest stamp ever record a place.</summary>
-    public static void Check(double value, int component, long x, long y, long z, Surroundings around)
+    public static void Check(double value, int component, long x, long y, long z, LaunchContext context)
     {
         const long exponent = 0x7FF0_0000_0000_0000;
-        if ((Bits(value) & exponent) == exponent && Atomic.Min(ref around.Fault[0], around.Stamp) >= around.Stamp)
+        if ((Bits(value) & exponent) == exponent && Atomic.Min(ref context.Fault[0], context.Stamp) >= context.Stamp)
         {
-            long plane = component * around.Whole.Z + around.Block.Z + z;
+            long plane = component * context.Whole.Z + context.Block.Z + z;
             Atomic.Min(
-                ref around.Fault[1],
-                (plane * around.Whole.Y + around.Block.Y + y) * around.Whole.X + around.Block.X + x
+                ref context.Fault[1],
+                (plane * context.Whole.Y + context.Block.Y + y) * context.Whole.X + context.Block.X + x
             );
         }
     }

@@ -9,8 +9,8 @@ internal sealed class GpuLaunch<T>(GpuDevice device, KernelCode code, Layout lay
     : Launch
     where T : struct, IPointBody
 {
-    private readonly Action<AcceleratorStream, Index1D, T, Triple, Triple, Surroundings> kernel =
-        device.Accelerator.LoadAutoGroupedKernel<Index1D, T, Triple, Triple, Surroundings>(GpuKernels.Apply);
+    private readonly Action<AcceleratorStream, Index1D, T, GpuIndex3, GpuIndex3, LaunchContext> kernel =
+        device.Accelerator.LoadAutoGroupedKernel<Index1D, T, GpuIndex3, GpuIndex3, LaunchContext>(GpuKernels.Apply);
 
     private readonly ArrayView<double>[] views = new ArrayView<double>[ports.Count];
     private readonly long[] cells = new long[Math.Max(code.Formula.Terms.Count * ExactSum.Limbs, 1)];
@@ -24,7 +24,11 @@ internal sealed class GpuLaunch<T>(GpuDevice device, KernelCode code, Layout lay
 
     public override void Run(in Box box, ReadOnlySpan<double> uniforms, NanChecker nanChecker, Totals? totals)
     {
-        values = values.Length == uniforms.Length ? values : new double[uniforms.Length];
+        if (values.Length != uniforms.Length)
+        {
+            values = new double[uniforms.Length];
+        }
+
         uniforms.CopyTo(values);
         for (int port = 0; port < views.Length; port++)
         {
@@ -35,7 +39,7 @@ internal sealed class GpuLaunch<T>(GpuDevice device, KernelCode code, Layout lay
         body.Load(views, values);
         Span<long> used = cells.AsSpan(0, totals is null ? 1 : totals.Count * totals.Width);
         ArrayView<long> onDevice = sums.View.SubView(0, used.Length);
-        Surroundings around = ((GpuNanChecker)nanChecker).Surround(layout, onDevice, totals?.Width ?? 0);
+        LaunchContext context = ((GpuNanChecker)nanChecker).CreateContext(layout, onDevice, totals?.Width ?? 0);
         foreach (Box piece in box.Pieces(GpuDevice.LargestLaunch))
         {
             if (totals is not null)
@@ -49,9 +53,9 @@ internal sealed class GpuLaunch<T>(GpuDevice device, KernelCode code, Layout lay
                 device.Compute,
                 (int)piece.Count,
                 body,
-                new Triple(piece.Start - layout.Block.Start),
-                new Triple(piece.Size),
-                around
+                new GpuIndex3(piece.Start - layout.Block.Start),
+                new GpuIndex3(piece.Size),
+                context
             );
             if (totals is not null)
             {

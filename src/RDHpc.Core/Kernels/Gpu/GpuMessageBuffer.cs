@@ -17,7 +17,8 @@ internal sealed class GpuMessageBuffer(GpuDevice device, int length) : MessageBu
     public override void Pack(Field field, IReadOnlyList<Part> parts)
     {
         device.Compute.Synchronize();
-        for (int i = 0, start = 0; i < parts.Count; start += (int)parts[i++].Box.Count)
+        int start = 0;
+        for (int i = 0; i < parts.Count; i++)
         {
             var (component, box) = parts[i];
             device.Copy(
@@ -26,6 +27,7 @@ internal sealed class GpuMessageBuffer(GpuDevice device, int length) : MessageBu
                 Window.Packed(OnDevice, start, box.Size),
                 box.Size
             );
+            start += (int)box.Count;
         }
 
         Download(device.Transfer, length);
@@ -36,7 +38,8 @@ internal sealed class GpuMessageBuffer(GpuDevice device, int length) : MessageBu
     public override void Unpack(Field field, IReadOnlyList<Part> parts)
     {
         Upload(device.Transfer, length);
-        for (int i = 0, start = 0; i < parts.Count; start += (int)parts[i++].Box.Count)
+        int start = 0;
+        for (int i = 0; i < parts.Count; i++)
         {
             var (component, box) = parts[i];
             device.Copy(
@@ -45,6 +48,7 @@ internal sealed class GpuMessageBuffer(GpuDevice device, int length) : MessageBu
                 field.WindowAt(component, box.Start),
                 box.Size
             );
+            start += (int)box.Count;
         }
 
         device.Transfer.Synchronize();

@@ -18,7 +18,7 @@ internal sealed class GpuNanChecker : NanChecker
         Clear();
     }
 
-    public Surroundings Surround(Layout layout, ArrayView<long> totals, int totalWidth) =>
+    public LaunchContext CreateContext(Layout layout, ArrayView<long> totals, int totalWidth) =>
         new(layout, totals, totalWidth, first.View, Stamp);
 
     public override void Clear() =>

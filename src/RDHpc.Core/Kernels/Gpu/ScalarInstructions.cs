@@ -9,11 +9,11 @@ internal sealed class ScalarInstructions(ILGenerator il) : IInstructions
 {
     public bool HasFusedMultiplyAdd => false;
 
-    public Type TypeOf(Holding holding) =>
-        holding switch
+    public Type TypeOf(Representation representation) =>
+        representation switch
         {
-            Holding.Real => typeof(double),
-            Holding.Integer => typeof(long),
+            Representation.Real => typeof(double),
+            Representation.Integer => typeof(long),
             _ => typeof(bool),
         };
 
@@ -31,15 +31,15 @@ internal sealed class ScalarInstructions(ILGenerator il) : IInstructions
         }
     }
 
-    public void Convert(Holding from, Holding to)
+    public void Convert(Representation from, Representation to)
     {
-        if (from == Holding.Mask)
+        if (from == Representation.Mask)
         {
             Constant(1);
             Constant(0);
             Apply(Op.Select);
         }
-        else if (to == Holding.Mask)
+        else if (to == Representation.Mask)
         {
             Constant(0);
             Apply(Op.Equal);
@@ -47,7 +47,7 @@ internal sealed class ScalarInstructions(ILGenerator il) : IInstructions
         }
         else
         {
-            Call(to == Holding.Integer ? nameof(GpuKernels.Bits) : nameof(GpuKernels.Real));
+            Call(to == Representation.Integer ? nameof(GpuKernels.Bits) : nameof(GpuKernels.Real));
         }
     }
 

@@ -47,11 +47,8 @@ internal static class Exponentials
 
     public static Expr Power(Expr x, Expr exponent)
     {
-        if (
-            exponent is { IsConstant: true, Value: var p }
-            && double.IsInteger(2 * p)
-            && Math.Abs(p) <= LargestProductPower
-        )
+        double p = exponent.IsConstant ? exponent.Value : double.NaN;
+        if (double.IsInteger(2 * p) && Math.Abs(p) <= LargestProductPower)
         {
             Expr power = WholePower(x, (int)Math.Abs(p)) * (double.IsInteger(p) ? 1 : Sqrt(x));
             return p < 0 ? 1 / power : power;

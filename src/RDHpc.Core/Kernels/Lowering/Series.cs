@@ -13,9 +13,10 @@ internal static class Series
     public static Expr Taylor(Expr x, int terms, Func<int, double> coefficient)
     {
         Expr[] parts = [.. Enumerable.Range(0, terms).Select(power => (Expr)coefficient(power))];
-        for (; parts.Length > 1; x = Square(x))
+        while (parts.Length > 1)
         {
             parts = [.. parts.Chunk(2).Select(pair => pair is [var low, var high] ? low + high * x : pair[0])];
+            x = Square(x);
         }
 
         return parts[0];

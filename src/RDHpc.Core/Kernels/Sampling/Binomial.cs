@@ -20,10 +20,12 @@ internal static class Binomial
         // Lanes past the end of a row may hold anything.
         double least = p > 0.5 ? 1 - p : p;
         double mean = n * least;
-        double drawn =
-            !(mean > 0 & n >= 1 & n < 1e19) ? 0
-            : mean < largestInverted ? Invert(n, least, Uniform(bits))
-            : Reject(n, least, bits);
+        double drawn = 0;
+        if (mean > 0 & n >= 1 & n < 1e19)
+        {
+            drawn = mean < largestInverted ? Invert(n, least, Uniform(bits)) : Reject(n, least, bits);
+        }
+
         return p > 0.5 ? n - drawn : drawn;
     }
 
@@ -79,8 +81,10 @@ internal static class Binomial
         double a = -0.0873 + 0.0248 * b + 0.01 * p;
         while (true)
         {
-            double u = Uniform(Mix(state += 0x9E37_79B9_7F4A_7C15)) - 0.5;
-            double v = Uniform(Mix(state += 0x9E37_79B9_7F4A_7C15));
+            state += SplitMix.Increment;
+            double u = Uniform(Mix(state)) - 0.5;
+            state += SplitMix.Increment;
+            double v = Uniform(Mix(state));
             double margin = 0.5 - Math.Abs(u);
             double k = Math.Floor((2 * a / margin + b) * u + n * p + 0.5);
             if (k >= 0 & k <= n)

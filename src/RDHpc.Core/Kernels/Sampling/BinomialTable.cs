@@ -89,7 +89,14 @@ internal sealed class BinomialTable
             if (n is >= 0 and < MostTrials && p is >= 0 and <= 1 && n * Math.Min(p, 1 - p) < Binomial.LargestTabledMean)
             {
                 BinomialTable table = For(p);
-                long k = LookUp(table.rows[(int)n] ??= table.Tabulate(n), bits[lane]);
+                double[]? row = table.rows[(int)n];
+                if (row is null)
+                {
+                    row = table.Tabulate(n);
+                    table.rows[(int)n] = row;
+                }
+
+                long k = LookUp(row, bits[lane]);
                 trials[lane] = p > 0.5 ? n - k : k;
             }
             else
@@ -122,7 +129,9 @@ internal sealed class BinomialTable
                 Array.Clear(Known);
             }
 
-            return Known[place] = new BinomialTable(probability);
+            var created = new BinomialTable(probability);
+            Known[place] = created;
+            return created;
         }
     }
 
@@ -131,20 +140,25 @@ internal sealed class BinomialTable
         double term = Binomial.NoneProbability(n, least);
         double odds = least / (1 - least);
         List<double> sums = [term];
-        while ((term *= Binomial.Ratio(n, odds, sums.Count - 1)) + sums[^1] > sums[^1])
+        term *= Binomial.Ratio(n, odds, 0);
+        while (term + sums[^1] > sums[^1])
         {
             sums.Add(sums[^1] + term);
+            term *= Binomial.Ratio(n, odds, sums.Count - 1);
         }
 
         sums[^1] = 1;
         double[] row = [.. new double[GuideLength], .. sums];
         Span<ushort> guide = MemoryMarshal.Cast<double, ushort>(row.AsSpan(0, GuideLength));
-        for (int part = 0, k = 0; part < guide.Length; guide[part++] = (ushort)k)
+        int k = 0;
+        for (int part = 0; part < guide.Length; part++)
         {
             while (sums[k] * guide.Length < part)
             {
                 k++;
             }
+
+            guide[part] = (ushort)k;
         }
 
         return row;

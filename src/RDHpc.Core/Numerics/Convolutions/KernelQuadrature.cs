@@ -48,15 +48,19 @@ internal sealed class KernelQuadrature
         double difference = 0;
         double size = 0;
         Index3 extent = Index3.From(axis => axis < grid.Dimensions ? Survey : 0);
-        foreach (Piece cell in new Box(-extent, extent + new Index3(1, 1, 1)).Points.Select(Piece.Around))
+        foreach (Cube cell in new Box(-extent, extent + new Index3(1, 1, 1)).Points.Select(Cube.Around))
         {
             double centre = Tapered(cell);
             difference = difference + centre - Tapered(Towards(cell, 0, 0.5));
-            size = size + Math.Abs(centre);
-            Peak = double.IsFinite(centre) ? Math.Max(Peak, Math.Abs(centre)) : Peak;
+            size += Math.Abs(centre);
+            if (double.IsFinite(centre))
+            {
+                Peak = Math.Max(Peak, Math.Abs(centre));
+            }
         }
 
-        isRough = !(Math.Abs(difference) <= Resolved * size && double.IsFinite(size));
+        bool isResolved = Math.Abs(difference) <= Resolved * size && double.IsFinite(size);
+        isRough = !isResolved;
     }
 
     /// <summary>A typical magnitude near the origin.</summary>
@@ -66,30 +70,44 @@ internal sealed class KernelQuadrature
 
     public double Mean(Index3 offset)
     {
-        Piece cell = Piece.Around(offset);
+        Cube cell = Cube.Around(offset);
         int depth = OriginDepths[grid.Dimensions];
         double mean = isRough || Jumps(cell) ? Refine(cell, 0, depth) : Value(cell);
-        string? fault =
-            !double.IsFinite(mean)
-                ? $"is NaN or infinite around the offset ({string.Join(", ", grid.Axes.Select(axis => Wording.Number(offset[axis] * grid.Spacing(axis))))}). Make it finite there."
-            : isRough
-            && offset == default
-            && Math.Abs(mean - Refine(cell, 0, depth * 3 / 4)) > Resolved * Math.Max(Math.Abs(mean), Peak)
-                ? "grows so fast at the offset 0 that its integral does not settle. Soften it there. For a fractional derivative, give the species an order."
-            : null;
-        if (fault is not null)
+        if (!double.IsFinite(mean))
         {
-            throw new InputException(location, $"The kernel of this convolution {fault}");
+            string where = string.Join(
+                ", ",
+                grid.Axes.Select(axis => Wording.Number(offset[axis] * grid.Spacing(axis)))
+            );
+            throw new InputException(
+                location,
+                $"The kernel of this convolution is NaN or infinite around the offset ({where}). Make it finite there."
+            );
+        }
+
+        if (isRough && offset == default)
+        {
+            double coarser = Refine(cell, 0, depth * 3 / 4);
+            if (Math.Abs(mean - coarser) > Resolved * Math.Max(Math.Abs(mean), Peak))
+            {
+                throw new InputException(
+                    location,
+                    "The kernel of this convolution grows so fast at the offset 0 that its integral does not settle. "
+                        + "Soften it there. For a fractional derivative, give the species an order."
+                );
+            }
         }
 
         return mean;
     }
 
-    private double Refine(Piece piece, int depth, int deepest)
+    private double Refine(Cube piece, int depth, int deepest)
     {
         bool isNear =
             Math.Max(Math.Abs(piece.X), Math.Max(Math.Abs(piece.Y), Math.Abs(piece.Z))) < NearOrigin * piece.Size;
-        if (!(isRough && isNear && depth < deepest) && !(depth < JumpDepths[grid.Dimensions] && Jumps(piece)))
+        bool needsHalving =
+            (isRough && isNear && depth < deepest) || (depth < JumpDepths[grid.Dimensions] && Jumps(piece));
+        if (!needsHalving)
         {
             return ByGauss(piece);
         }
@@ -103,7 +121,7 @@ internal sealed class KernelQuadrature
         return sum / Corners;
     }
 
-    private double ByGauss(Piece piece)
+    private double ByGauss(Cube piece)
     {
         double sum = 0;
         for (int corner = 0; corner < Corners; corner++)
@@ -114,10 +132,15 @@ internal sealed class KernelQuadrature
         return sum / Corners;
     }
 
-    private bool Jumps(Piece piece)
+    private bool Jumps(Cube piece)
     {
-        switches?.Run(Place(piece)).CopyTo(atCentre);
-        for (int corner = 0; switches is not null && corner < Corners; corner++)
+        if (switches is null)
+        {
+            return false;
+        }
+
+        switches.Run(Place(piece)).CopyTo(atCentre);
+        for (int corner = 0; corner < Corners; corner++)
         {
             if (!switches.Run(Place(Towards(piece, corner, 0.5))).SequenceEqual(atCentre))
             {
@@ -128,11 +151,11 @@ internal sealed class KernelQuadrature
         return false;
     }
 
-    private double Tapered(Piece at) => Value(at) * Math.Exp(-(at.X * at.X + at.Y * at.Y + at.Z * at.Z) / (Survey / 2));
+    private double Tapered(Cube at) => Value(at) * Math.Exp(-(at.X * at.X + at.Y * at.Y + at.Z * at.Z) / (Survey / 2));
 
-    private double Value(Piece piece) => kernel.Run(Place(piece))[0];
+    private double Value(Cube piece) => kernel.Run(Place(piece))[0];
 
-    private double[] Place(Piece piece)
+    private double[] Place(Cube piece)
     {
         ReadOnlySpan<double> cells = [piece.X, piece.Y, piece.Z];
         for (int axis = 0; axis < place.Length; axis++)
@@ -143,7 +166,7 @@ internal sealed class KernelQuadrature
         return place;
     }
 
-    private Piece Towards(Piece piece, int corner, double reach)
+    private Cube Towards(Cube piece, int corner, double reach)
     {
         return new(piece.X + Step(0), piece.Y + Step(1), piece.Z + Step(2), piece.Size);
 
@@ -151,8 +174,8 @@ internal sealed class KernelQuadrature
     }
 
     /// <summary>A cube by its centre and side, in cells.</summary>
-    private readonly record struct Piece(double X, double Y, double Z, double Size)
+    private readonly record struct Cube(double X, double Y, double Z, double Size)
     {
-        public static Piece Around(Index3 offset) => new(offset.X, offset.Y, offset.Z, 1);
+        public static Cube Around(Index3 offset) => new(offset.X, offset.Y, offset.Z, 1);
     }
 }

@@ -18,9 +18,10 @@ internal sealed class PowerDifference
         this.power = power;
         this.stencil = stencil;
         double binomial = 1;
-        for (int k = 0; k < SeriesTerms; binomial *= (power - k) / ++k)
+        for (int k = 0; k < SeriesTerms; k++)
         {
             series[k] = binomial * stencil.Sum(tap => tap.Weight * Math.Pow(tap.Offset, k));
+            binomial *= (power - k) / (k + 1);
         }
     }
 

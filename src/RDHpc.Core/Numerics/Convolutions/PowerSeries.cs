@@ -19,11 +19,11 @@ internal static unsafe class PowerSeries
         for (int known = 1; known < a.Length; known *= 2)
         {
             // Only terms that are already known wrap round.
-            using var circle = new Circle(2 * known);
+            using var transform = new RealFourierTransform(2 * known);
             int wanted = Math.Min(2 * known, a.Length);
-            Complex[] inverse = circle.Spectrum(r.AsSpan(0, known));
-            double[] excess = circle.Values(circle.Spectrum(a.AsSpan(0, wanted)).Zip(inverse, Complex.Multiply));
-            double[] change = circle.Values(circle.Spectrum(excess.AsSpan(known)).Zip(inverse, (e, x) => -e * x));
+            Complex[] inverse = transform.Spectrum(r.AsSpan(0, known));
+            double[] excess = transform.Values(transform.Spectrum(a.AsSpan(0, wanted)).Zip(inverse, Complex.Multiply));
+            double[] change = transform.Values(transform.Spectrum(excess.AsSpan(known)).Zip(inverse, (e, x) => -e * x));
             change.AsSpan(0, wanted - known).CopyTo(r.AsSpan(known));
         }
 
@@ -33,11 +33,11 @@ internal static unsafe class PowerSeries
     /// <summary>The first column of the inverse of a circulant matrix, from its own.</summary>
     public static double[] InverseOfCirculant(double[] column)
     {
-        using var circle = new Circle(column.Length);
-        return circle.Values(circle.Spectrum(column).Select(Complex.Reciprocal));
+        using var transform = new RealFourierTransform(column.Length);
+        return transform.Values(transform.Spectrum(column).Select(Complex.Reciprocal));
     }
 
-    private sealed class Circle : IDisposable
+    private sealed class RealFourierTransform : IDisposable
     {
         private readonly LineTransforms library = LineTransforms.Open();
         private readonly LineTransform forward;
@@ -46,7 +46,7 @@ internal static unsafe class PowerSeries
         private readonly double* values;
         private readonly double* modes;
 
-        public Circle(int period)
+        public RealFourierTransform(int period)
         {
             this.period = period;
             forward = library.PlanReal(period, forward: true);

@@ -58,7 +58,14 @@ internal sealed record SampledKernel(Expr Kernel, Location Location) : Toeplitz
                 long middle = (low + high) / 2;
                 Box beyond =
                     sign > 0 ? all.With(axis, middle + 1, all.End[axis]) : all.With(axis, all.Start[axis], -middle);
-                (low, high) = isNegligible(beyond) ? (low, middle) : (middle + 1, high);
+                if (isNegligible(beyond))
+                {
+                    high = middle;
+                }
+                else
+                {
+                    low = middle + 1;
+                }
             }
 
             return low;

@@ -6,20 +6,6 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Numerics.Convolutions;
 
-/// <summary>
-/// The weights w of out[i] = Σ w(m)·in[i − m]. Past a wall the input is 0; a periodic axis repeats it.
-/// </summary>
-/// <param name="Support">The offsets m outside which w is 0. It holds the origin.</param>
-/// <param name="At">May refuse the model.</param>
-internal sealed record Weights(Box Support, Func<Index3, double> At);
-
-/// <summary>Applies one set of weights. Equal weights give equal bits on any split.</summary>
-internal interface IProduct
-{
-    /// <summary>Collective. The input may be destroyed.</summary>
-    void Apply(in Tile input, in Tile output);
-}
-
 /// <summary>A convolution on an even grid, in O(N log N) time and O(N) memory.</summary>
 internal abstract record Toeplitz : GridMap
 {
@@ -32,15 +18,21 @@ internal abstract record Toeplitz : GridMap
     protected abstract IReadOnlyList<Expr> Parameters { get; }
 
     /// <summary>About the most fields that some convolutions take. Each padded axis doubles the spectra.</summary>
-    public static int Fields(IReadOnlyCollection<Mapped> uses, Grid grid) =>
-        2 * uses.Count
-        + uses.Select(use => use.By)
-            .Distinct()
-            .Sum(map =>
-                map is SampledKernel && grid.Dimensions > 1 ? 3 << grid.Axes.Count(axis => !grid.Periodic[axis])
-                : grid.Dimensions > 1 ? 3
-                : 10
-            );
+    public static int Fields(IReadOnlyCollection<Mapped> uses, Grid grid)
+    {
+        return 2 * uses.Count + uses.Select(use => use.By).Distinct().Sum(FieldsOf);
+
+        int FieldsOf(FieldMap map)
+        {
+            if (grid.Dimensions <= 1)
+            {
+                return 10;
+            }
+
+            int paddedAxes = map is SampledKernel ? grid.Axes.Count(axis => !grid.Periodic[axis]) : 0;
+            return 3 << paddedAxes;
+        }
+    }
 
     public override Action<Field, Field> Bind(GridBlock block) => block.Workspace.Own(new Bound(this, block)).Apply;
 
@@ -63,7 +55,7 @@ internal abstract record Toeplitz : GridMap
         private readonly Evaluator parameters = new(map.Parameters, block.Scalars);
         private double[] values = [];
         private Workspace? memory;
-        private IProduct? product;
+        private IDiscreteConvolution? product;
 
         public void Apply(Field input, Field output)
         {
@@ -85,19 +77,19 @@ internal abstract record Toeplitz : GridMap
             product = null;
         }
 
-        private IProduct Build(Workspace owner, Weights weights)
+        private IDiscreteConvolution Build(Workspace owner, Weights weights)
         {
             if (weights.Support.Count <= MostDirectWeights)
             {
-                return new HaloProduct(owner, block, weights);
+                return new DirectConvolution(owner, block, weights);
             }
 
-            if (FoldedProduct.Suits(block.Grid))
+            if (FourStepConvolution.Suits(block.Grid))
             {
-                return new FoldedProduct(owner, block, weights);
+                return new FourStepConvolution(owner, block, weights);
             }
 
-            return new FourierProduct(owner, block.Ranks, block.Partition, block.Grid.Periodic, weights);
+            return new FourierConvolution(owner, block.Ranks, block.Partition, block.Grid.Periodic, weights);
         }
     }
 }

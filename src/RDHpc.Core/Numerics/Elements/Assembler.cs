@@ -4,19 +4,6 @@ using RDHpc.Numerics.Sparse;
 
 namespace RDHpc.Numerics.Elements;
 
-/// <summary>The entry ∫ weight·φψ + ∇φ·(D∇ψ − velocity·ψ) in the row of φ and the column of ψ.</summary>
-internal sealed record Form(Expr Weight, IReadOnlyList<Expr> Diffusion, IReadOnlyList<Expr> Velocity)
-{
-    public Form(Expr weight)
-        : this(weight, [], []) { }
-
-    /// <summary>The weight, then three of each of the others.</summary>
-    public Expr[] Coefficients => [Weight, .. Padded(Diffusion), .. Padded(Velocity)];
-
-    private static IEnumerable<Expr> Padded(IReadOnlyList<Expr> some) =>
-        some.Concat(Enumerable.Repeat(Expr.Zero, 3 - some.Count));
-}
-
 /// <summary>
 /// Makes the matrices of a space, all with one pattern. They are divided by the mean volume of an unknown, so that the
 /// mass is near the identity in any unit of length.
@@ -59,26 +46,28 @@ internal sealed class Assembler
             )
         );
 
-    private static void Integrate(CellValues cell, ReadOnlySpan<double> at, Span<Point> slopes, Span<double> entries)
+    private static void Integrate(CellValues cell, ReadOnlySpan<double> at, Span<Point> gradients, Span<double> entries)
     {
         entries.Clear();
-        for (int q = 0, n = cell.Count; q < n; q++)
+        int n = cell.Count;
+        for (int q = 0; q < n; q++)
         {
             Point d = new(at[n + q], at[2 * n + q], at[3 * n + q]);
             Point velocity = new(at[4 * n + q], at[5 * n + q], at[6 * n + q]);
             double[] values = cell.Values[q];
-            for (int node = 0; node < slopes.Length; node++)
+            for (int node = 0; node < gradients.Length; node++)
             {
-                slopes[node] = cell.Slope(q, node);
+                gradients[node] = cell.Gradient(q, node);
             }
 
-            for (int row = 0, i = 0; row < slopes.Length; row++)
+            for (int row = 0; row < gradients.Length; row++)
             {
-                double plain = cell.Weights[q] * (at[q] * values[row] - velocity.Dot(slopes[row]));
-                Point flux = cell.Weights[q] * new Point(d.X * slopes[row].X, d.Y * slopes[row].Y, d.Z * slopes[row].Z);
-                for (int column = 0; column < slopes.Length; column++)
+                double plain = cell.Weights[q] * (at[q] * values[row] - velocity.Dot(gradients[row]));
+                Point flux =
+                    cell.Weights[q] * new Point(d.X * gradients[row].X, d.Y * gradients[row].Y, d.Z * gradients[row].Z);
+                for (int column = 0; column < gradients.Length; column++)
                 {
-                    entries[i++] += plain * values[column] + flux.Dot(slopes[column]);
+                    entries[row * gradients.Length + column] += plain * values[column] + flux.Dot(gradients[column]);
                 }
             }
         }
@@ -91,24 +80,25 @@ internal sealed class Assembler
     private CsrMatrix Sum(
         Form form,
         Scalars parameters,
-        IEnumerable<(ElementBlock Block, Rule Rule, IEnumerable<int> Cells)> parts
+        IEnumerable<(ElementBlock Block, QuadratureRule QuadratureRule, IEnumerable<int> Cells)> parts
     )
     {
         double[] values = new double[Mass.Values.Length];
-        foreach ((ElementBlock block, Rule rule, IEnumerable<int> cells) in parts)
+        foreach ((ElementBlock block, QuadratureRule rule, IEnumerable<int> cells) in parts)
         {
             var cell = new CellValues(space, block, rule);
             var formulas = new CellFormulas(cell, form.Coefficients, parameters, []);
-            Point[] slopes = new Point[cell.Unknowns.Length];
+            Point[] gradients = new Point[cell.Unknowns.Length];
             double[] entries = new double[cell.Unknowns.Length * cell.Unknowns.Length];
             foreach (int number in cells)
             {
                 cell.Enter(number);
-                Integrate(cell, formulas.Evaluate(), slopes, entries);
+                Integrate(cell, formulas.Evaluate(), gradients, entries);
                 for (int i = 0; i < entries.Length; i++)
                 {
-                    values[Mass.Find(cell.Unknowns[i / slopes.Length], cell.Unknowns[i % slopes.Length])] +=
-                        entries[i] / unit;
+                    int row = cell.Unknowns[i / gradients.Length];
+                    int column = cell.Unknowns[i % gradients.Length];
+                    values[Mass.Find(row, column)] += entries[i] / unit;
                 }
             }
         }

@@ -23,19 +23,20 @@ internal sealed class CellFormulas
     public CellFormulas(CellValues cell, IReadOnlyList<Expr> expressions, Scalars numbers, double[][] species)
     {
         // The evaluator works on whole vectors.
-        var scalars = new Scalars(
-            lanes = (cell.Count + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count
-        );
+        lanes = (cell.Count + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
+        var scalars = new Scalars(lanes);
         results = new double[expressions.Count * cell.Count];
         ILookup<bool, Symbol> varies = expressions
             .Symbols<Symbol>()
             .ToLookup(symbol => (symbol.Dependence & Dependence.Space) != 0);
-        varies[false].ToList().ForEach(symbol => scalars[symbol].Value = numbers[symbol].Value);
-        (this.cell, evaluator, local) = (
-            cell,
-            new Evaluator(expressions, scalars),
-            [.. varies[true].Select(symbol => (scalars[symbol], Reader(symbol)))]
-        );
+        foreach (Symbol symbol in varies[false])
+        {
+            scalars[symbol].Value = numbers[symbol].Value;
+        }
+
+        this.cell = cell;
+        evaluator = new Evaluator(expressions, scalars);
+        local = [.. varies[true].Select(symbol => (scalars[symbol], Reader(symbol)))];
 
         Func<int, double> Reader(Symbol symbol) =>
             symbol switch
@@ -76,7 +77,7 @@ internal sealed class CellFormulas
         {
             sum +=
                 values[cell.Unknowns[node]]
-                * (slopeAxis is { } axis ? cell.Slope(place, node)[axis] : cell.Values[place][node]);
+                * (slopeAxis is { } axis ? cell.Gradient(place, node)[axis] : cell.Values[place][node]);
         }
 
         return sum;

@@ -3,10 +3,10 @@ using RDHpc.Domains;
 namespace RDHpc.Numerics.Elements;
 
 /// <summary>The geometry and the polynomials at the places of a rule, in one cell after another.</summary>
-internal sealed class CellValues(ElementSpace space, ElementBlock block, Rule rule)
+internal sealed class CellValues(ElementSpace space, ElementBlock block, QuadratureRule rule)
 {
-    private readonly Point[][] unitSlopes = [.. rule.Places.Select(block.Reference.Slopes)];
-    private readonly (Point X, Point Y, Point Z)[] duals = new (Point, Point, Point)[rule.Places.Length];
+    private readonly Point[][] referenceGradients = [.. rule.Places.Select(block.Reference.Gradients)];
+    private readonly (Point X, Point Y, Point Z)[] inverseJacobians = new (Point, Point, Point)[rule.Places.Length];
 
     public int Count => rule.Places.Length;
 
@@ -33,36 +33,51 @@ internal sealed class CellValues(ElementSpace space, ElementBlock block, Rule ru
         {
             Point origin = space.Places[points[0]];
             Point place = default;
+
+            // The columns of the Jacobian of the map from the reference cell.
             Point a = default;
             Point b = default;
             Point c = default;
             for (int node = 0; node < points.Length; node++)
             {
                 Point offset = space.Places[points[node]] - origin;
-                Point slope = unitSlopes[q][node];
-                place = place + Values[q][node] * offset;
-                a = a + slope.X * offset;
-                b = b + slope.Y * offset;
-                c = c + slope.Z * offset;
+                Point slope = referenceGradients[q][node];
+                place += Values[q][node] * offset;
+                a += slope.X * offset;
+                b += slope.Y * offset;
+                c += slope.Z * offset;
                 Unknowns[node] = space.Unknowns[points[node]];
             }
 
-            c = dimension == 2 ? a.Cross(b) / a.Cross(b).Length : c;
-            double volume = dimension == 1 ? a.Length : a.Cross(b).Dot(c);
-            duals[q] =
-                dimension == 1
-                    ? (a / a.Dot(a), default, default)
-                    : (1 / volume * b.Cross(c), 1 / volume * c.Cross(a), 1 / volume * a.Cross(b));
+            if (dimension == 2)
+            {
+                c = a.Cross(b) / a.Cross(b).Length;
+            }
 
-            // The area of a face follows from Nanson's formula.
-            (Places[q], Weights[q]) = (
-                origin + place,
-                rule.Weights[q] * Math.Abs(volume) * (rule.Outward == default ? 1 : InSpace(q, rule.Outward).Length)
-            );
+            double determinant;
+            if (dimension == 1)
+            {
+                determinant = a.Length;
+                inverseJacobians[q] = (a / a.Dot(a), default, default);
+            }
+            else
+            {
+                determinant = a.Cross(b).Dot(c);
+                double inverse = 1 / determinant;
+                inverseJacobians[q] = (inverse * b.Cross(c), inverse * c.Cross(a), inverse * a.Cross(b));
+            }
+
+            Places[q] = origin + place;
+            Weights[q] = rule.Weights[q] * Math.Abs(determinant);
+            if (rule.Outward != default)
+            {
+                // The area of a face follows from Nanson's formula.
+                Weights[q] *= InSpace(q, rule.Outward).Length;
+            }
         }
     }
 
-    public Point Slope(int place, int node) => InSpace(place, unitSlopes[place][node]);
+    public Point Gradient(int place, int node) => InSpace(place, referenceGradients[place][node]);
 
     /// <summary>Outward, on a face.</summary>
     public Point Normal(int place) => InSpace(place, rule.Outward) / InSpace(place, rule.Outward).Length;
@@ -70,11 +85,11 @@ internal sealed class CellValues(ElementSpace space, ElementBlock block, Rule ru
     /// <summary>The move in the unit cell that comes nearest to one in space.</summary>
     public Point InUnitCell(int place, Point move) =>
         new(
-            duals[place].X.Dot(move),
-            duals[place].Y.Dot(move),
-            block.Cells.Shape.Dimension == 3 ? duals[place].Z.Dot(move) : 0
+            inverseJacobians[place].X.Dot(move),
+            inverseJacobians[place].Y.Dot(move),
+            block.Cells.Shape.Dimension == 3 ? inverseJacobians[place].Z.Dot(move) : 0
         );
 
     private Point InSpace(int place, Point slope) =>
-        slope.X * duals[place].X + slope.Y * duals[place].Y + slope.Z * duals[place].Z;
+        slope.X * inverseJacobians[place].X + slope.Y * inverseJacobians[place].Y + slope.Z * inverseJacobians[place].Z;
 }

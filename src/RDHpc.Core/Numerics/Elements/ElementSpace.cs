@@ -20,8 +20,8 @@ internal sealed class ElementSpace
     private readonly List<Point> places;
     private readonly List<int> unknownAt = [];
     private readonly List<int> pointOf = [];
-    private readonly Dictionary<ulong, int> added = [];
-    private readonly Dictionary<ulong, int> repeated = [];
+    private readonly Dictionary<ulong, int> pointByKey = [];
+    private readonly Dictionary<ulong, int> unknownByKey = [];
 
     public ElementSpace(Mesh mesh, int degree)
     {
@@ -30,12 +30,14 @@ internal sealed class ElementSpace
         places = [.. MemoryMarshal.Cast<double, Point>(mesh.Points)];
         for (int vertex = 0; vertex < mesh.VertexCount; vertex++)
         {
-            Number(Mesh.Mix(mesh.Originals?[vertex] ?? vertex));
+            AssignUnknown(Mesh.Mix(mesh.Originals?[vertex] ?? vertex));
         }
 
-        Blocks = [.. mesh.Blocks.Select(Fill)];
-        added = [];
-        repeated = [];
+        Blocks = [.. mesh.Blocks.Select(NumberNodes)];
+
+        // The tables are large, and no longer needed.
+        pointByKey = [];
+        unknownByKey = [];
     }
 
     public Mesh Mesh { get; }
@@ -75,10 +77,10 @@ internal sealed class ElementSpace
     /// <summary>
     /// A node is known by its shares of the vertices, which are the same from every cell that it belongs to.
     /// </summary>
-    private ElementBlock Fill(CellBlock cells)
+    private ElementBlock NumberNodes(CellBlock cells)
     {
         var reference = new ReferenceCell(cells.Shape, Degree);
-        double[][] shares = [.. reference.Nodes.Select(node => ReferenceCell.Shares(cells.Shape, node))];
+        double[][] shares = [.. reference.Nodes.Select(node => ReferenceCell.VertexWeights(cells.Shape, node))];
         int[] corners = [.. shares.Select(node => Array.IndexOf(node, 1))];
         int[] points = new int[cells.Count * shares.Length];
         (int, int)[] edges = Mesh.Bulges.Count == 0 ? [] : [.. cells.Shape.Edges];
@@ -88,13 +90,13 @@ internal sealed class ElementSpace
             points[i] =
                 corners[node] >= 0
                     ? cells[cell][corners[node]]
-                    : Find(cells[cell], shares[node], edges, cells.Shape.IsSimplex);
+                    : FindOrAddNode(cells[cell], shares[node], edges, cells.Shape.IsSimplex);
         }
 
         return new(reference, cells, points);
     }
 
-    private int Find(ReadOnlySpan<int> vertices, double[] shares, (int, int)[] edges, bool isSimplex)
+    private int FindOrAddNode(ReadOnlySpan<int> vertices, double[] shares, (int, int)[] edges, bool isSimplex)
     {
         ulong key = 0;
         ulong original = 0;
@@ -102,44 +104,46 @@ internal sealed class ElementSpace
         for (int i = 0; i < vertices.Length; i++)
         {
             ulong parts = (ulong)Math.Round(shares[i] * Degree * Degree * Degree);
-            key = key + parts * Mesh.Mix(vertices[i]);
-            original = original + parts * Mesh.Mix(Mesh.Originals?[vertices[i]] ?? vertices[i]);
+            key += parts * Mesh.Mix(vertices[i]);
+            original += parts * Mesh.Mix(Mesh.Originals?[vertices[i]] ?? vertices[i]);
             place += shares[i] * places[vertices[i]];
         }
 
-        if (added.TryAdd(key, places.Count))
+        if (!pointByKey.TryAdd(key, places.Count))
         {
-            foreach ((int a, int b) in edges)
-            {
-                if (
-                    shares[a] * shares[b] > 0
-                    && Mesh.Bulges.TryGetValue(Mesh.Key(vertices[a], vertices[b]), out var bulge)
-                )
-                {
-                    place +=
-                        4
-                        * shares[a]
-                        * shares[b]
-                        / (isSimplex ? 1 : shares[a] + shares[b])
-                        * new Point(bulge.X, bulge.Y, bulge.Z);
-                }
-            }
-
-            places.Add(place);
-            Number(original);
+            return pointByKey[key];
         }
 
-        return added[key];
+        // A curved edge is a parabola, which is moved by its bulge at the middle and by nothing at the ends.
+        foreach ((int a, int b) in edges)
+        {
+            if (shares[a] * shares[b] > 0 && Mesh.Bulges.TryGetValue(Mesh.Key(vertices[a], vertices[b]), out var bulge))
+            {
+                double parabola = 4 * shares[a] * shares[b] / (isSimplex ? 1 : shares[a] + shares[b]);
+                place += parabola * new Point(bulge.X, bulge.Y, bulge.Z);
+            }
+        }
+
+        places.Add(place);
+        AssignUnknown(original);
+        return pointByKey[key];
     }
 
     /// <summary>Gives the next point its unknown.</summary>
-    private void Number(ulong original)
+    private void AssignUnknown(ulong original)
     {
-        bool isNew = Mesh.Originals is null || repeated.TryAdd(original, Count);
-        unknownAt.Add(isNew ? Count : repeated[original]);
-        if (isNew)
+        if (Mesh.Originals is not null)
         {
-            pointOf.Add(unknownAt.Count - 1);
+            if (unknownByKey.TryGetValue(original, out int unknown))
+            {
+                unknownAt.Add(unknown);
+                return;
+            }
+
+            unknownByKey[original] = Count;
         }
+
+        unknownAt.Add(Count);
+        pointOf.Add(unknownAt.Count - 1);
     }
 }

@@ -37,8 +37,13 @@ internal sealed class MeshMeasurements(
 
         void Update(IEnumerable<Expr> expressions, Location location)
         {
-            foreach (Reduction reduction in expressions.Symbols<Reduction>().Where(known.Add))
+            foreach (Reduction reduction in expressions.Symbols<Reduction>())
             {
+                if (!known.Add(reduction))
+                {
+                    continue;
+                }
+
                 Update(reduction.Arguments, location);
                 numbers[reduction].Value =
                     reduction.Kind == ReductionKind.At
@@ -72,11 +77,9 @@ internal sealed class MeshMeasurements(
                 numbers,
                 species
             );
-            for (
-                long number = (long)block.Cells.Count * ranks.Rank / ranks.Size;
-                number < (long)block.Cells.Count * (ranks.Rank + 1) / ranks.Size;
-                number++
-            )
+            long first = (long)block.Cells.Count * ranks.Rank / ranks.Size;
+            long end = (long)block.Cells.Count * (ranks.Rank + 1) / ranks.Size;
+            for (long number = first; number < end; number++)
             {
                 cell.Enter((int)number);
                 ReadOnlySpan<double> values = formulas.Evaluate();
@@ -84,8 +87,8 @@ internal sealed class MeshMeasurements(
                 double volume = 0;
                 for (int q = 0; q < values.Length; q++)
                 {
-                    sum = sum + cell.Weights[q] * values[q];
-                    volume = volume + cell.Weights[q];
+                    sum += cell.Weights[q] * values[q];
+                    volume += cell.Weights[q];
                 }
 
                 totals.Add(0, isSum ? [sum] : values);
@@ -94,9 +97,12 @@ internal sealed class MeshMeasurements(
         }
 
         totals.AllReduce(ranks);
-        return reduction.Kind == ReductionKind.Min
-            ? 0 - totals[0]
-            : totals[0] / (reduction.Kind == ReductionKind.Mean ? totals[1] : 1);
+        return reduction.Kind switch
+        {
+            ReductionKind.Min => 0 - totals[0],
+            ReductionKind.Mean => totals[0] / totals[1],
+            _ => totals[0],
+        };
     }
 
     private double Probe(Reduction probe, double[][] species, Location location)
@@ -104,19 +110,21 @@ internal sealed class MeshMeasurements(
         double[] point = [.. probe.Point.Select(numbers.Evaluate)];
         if (!located.TryGetValue(Point.From(point), out var found))
         {
-            found = located[Point.From(point)] = Locate(Point.From(point))
-                ?? throw new InputException(
+            if (Locate(Point.From(point)) is not { } inside)
+            {
+                string where = string.Join(", ", point.Select(value => Wording.Number(value)));
+                throw new InputException(
                     location,
-                    $"The point ({string.Join(", ", point.Select(value => Wording.Number(value)))}) of at(...) lies outside the mesh. Choose one inside."
+                    $"The point ({where}) of at(...) lies outside the mesh. Choose one inside."
                 );
+            }
+
+            found = inside;
+            located[Point.From(point)] = found;
         }
 
-        return new CellFormulas(
-            Enter(found.Block, found.Cell, found.Place),
-            [probe.Operand],
-            numbers,
-            species
-        ).Evaluate()[0];
+        CellValues cell = Enter(found.Block, found.Cell, found.Place);
+        return new CellFormulas(cell, [probe.Operand], numbers, species).Evaluate()[0];
     }
 
     private (ElementBlock, int, Point)? Locate(Point point)
@@ -134,12 +142,15 @@ internal sealed class MeshMeasurements(
                     size = Math.Max(size, (space.Places[node] - first).Length);
                 }
 
-                if (
-                    (point - first).Length <= 1.5 * size
-                    && Invert(block, number, point) is var (place, gap)
-                    && block.Reference.Excess(place) + gap / size is var miss
-                    && miss < least
-                )
+                bool isNear = (point - first).Length <= 1.5 * size;
+                if (!isNear)
+                {
+                    continue;
+                }
+
+                (Point place, double gap) = Invert(block, number, point);
+                double miss = block.Reference.DistanceOutside(place) + gap / size;
+                if (miss < least)
                 {
                     best = (block, number, place);
                     least = miss;

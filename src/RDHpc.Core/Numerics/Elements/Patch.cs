@@ -35,13 +35,23 @@ internal sealed record Patch(ElementBlock Block, int Face, int[] Cells, int[] Na
         ];
 
     /// <summary>A physical name comes before a side. Null for an inner face that is not meant.</summary>
-    public BoundaryCondition? ConditionOf(Species species, int dimensions) =>
-        Names.Select(name => species.Boundaries[2 * dimensions + name]).LastOrDefault(wall => wall.IsNamed)
-        ?? (
-            !IsOuter ? null
-            : Side is null ? species.Cut
-            : species.Boundaries[Side.Index]
-        );
+    public BoundaryCondition? ConditionOf(Species species, int dimensions)
+    {
+        BoundaryCondition? named = Names
+            .Select(name => species.Boundaries[2 * dimensions + name])
+            .LastOrDefault(wall => wall.IsNamed);
+        if (named is not null)
+        {
+            return named;
+        }
+
+        if (!IsOuter)
+        {
+            return null;
+        }
+
+        return Side is null ? species.Cut : species.Boundaries[Side.Index];
+    }
 
     private static Side? SideOf(ElementSpace space, Domain domain, CellBlock cells, Found face)
     {
@@ -61,9 +71,10 @@ internal sealed record Patch(ElementBlock Block, int Face, int[] Cells, int[] Na
         int[][][] faces = [.. mesh.Blocks.Select(block => block.Shape.Faces)];
         ulong[] keys = new ulong[mesh.Blocks.Select((block, i) => block.Count * faces[i].Length).Sum()];
         var owners = new (int Cell, byte Block, byte Face)[keys.Length];
-        for (int block = 0, next = 0; block < faces.Length; block++)
+        int next = 0;
+        for (int block = 0; block < faces.Length; block++)
         {
-            for (int i = 0; i < mesh.Blocks[block].Count * faces[block].Length; i++, next++)
+            for (int i = 0; i < mesh.Blocks[block].Count * faces[block].Length; i++)
             {
                 (int cell, int face) = Math.DivRem(i, faces[block].Length);
                 owners[next] = (cell, (byte)block, (byte)face);
@@ -72,14 +83,23 @@ internal sealed record Patch(ElementBlock Block, int Face, int[] Cells, int[] Na
                     int vertex = mesh.Blocks[block][cell][corner];
                     keys[next] += Mesh.Mix(mesh.Originals?[vertex] ?? vertex);
                 }
+
+                next++;
             }
         }
 
+        // A face's key is the same from both of its cells, so sorting brings the two together.
         Array.Sort(keys, owners);
         for (int i = 0; i < keys.Length; i++)
         {
+            if (i > 0 && keys[i - 1] == keys[i])
+            {
+                continue;
+            }
+
             bool isOuter = i + 1 == keys.Length || keys[i + 1] != keys[i];
-            if ((i == 0 || keys[i - 1] != keys[i]) && (mesh.Walls.TryGetValue(keys[i], out int[]? names) || isOuter))
+            int[]? names = mesh.Walls.GetValueOrDefault(keys[i]);
+            if (names is not null || isOuter)
             {
                 yield return new(owners[i].Block, owners[i].Cell, owners[i].Face, names ?? [], isOuter);
             }

@@ -6,10 +6,6 @@ using RDHpc.Parallel;
 
 namespace RDHpc.Numerics.Elements;
 
-/// <summary>Places in a unit cell, with weights.</summary>
-/// <param name="Outward">On a face: the slope of the sum of its vertices' shares.</param>
-internal sealed record Rule(Point[] Places, double[] Weights, Point Outward = default);
-
 /// <summary>Lagrange's polynomials on evenly spaced nodes of a unit cell.</summary>
 internal sealed class ReferenceCell
 {
@@ -64,26 +60,35 @@ internal sealed class ReferenceCell
     }
 
     /// <summary>The weight of each vertex at a place.</summary>
-    public static double[] Shares(CellShape shape, Point place) =>
-        [
-            .. Enumerable
-                .Range(0, shape.Vertices)
-                .Select(vertex =>
-                    !shape.IsSimplex
-                        ? Enumerable
-                            .Range(0, shape.Dimension)
-                            .Aggregate(1.0, (share, axis) =>
-                                share * ((vertex >> axis & 1) == 1 ? place[axis] : 1 - place[axis])
-                            )
-                    : vertex == 0 ? 1 - place.X - place.Y - place.Z
-                    : place[vertex - 1]
-                ),
-        ];
+    public static double[] VertexWeights(CellShape shape, Point place)
+    {
+        double[] shares = new double[shape.Vertices];
+        for (int vertex = 0; vertex < shares.Length; vertex++)
+        {
+            shares[vertex] = shape.IsSimplex ? Barycentric(vertex) : Multilinear(vertex);
+        }
+
+        return shares;
+
+        double Barycentric(int vertex) => vertex == 0 ? 1 - place.X - place.Y - place.Z : place[vertex - 1];
+
+        // The bits of a cube's vertex are its coordinates.
+        double Multilinear(int vertex)
+        {
+            double share = 1;
+            for (int axis = 0; axis < shape.Dimension; axis++)
+            {
+                share *= (vertex >> axis & 1) == 1 ? place[axis] : 1 - place[axis];
+            }
+
+            return share;
+        }
+    }
 
     /// <summary>
     /// Gauss's rule with so many points along each axis. A simplex is a collapsed cube (Stroud 1971).
     /// </summary>
-    public static Rule Gauss(CellShape shape, int points)
+    public static QuadratureRule Gauss(CellShape shape, int points)
     {
         (double[] Nodes, double[] Weights)[] lines =
         [
@@ -102,11 +107,12 @@ internal sealed class ReferenceCell
             for (int axis = 0; axis < shape.Dimension; axis++)
             {
                 double share = (1 + lines[axis].Nodes[point[axis]]) / 2;
-                (place, weight) = (
-                    place + room * share * Point.Unit(axis),
-                    weight * lines[axis].Weights[point[axis]] / (2 << Collapsed(axis))
-                );
-                room *= shape.IsSimplex ? 1 - share : 1;
+                place += room * share * Point.Unit(axis);
+                weight = weight * lines[axis].Weights[point[axis]] / (2 << Collapsed(axis));
+                if (shape.IsSimplex)
+                {
+                    room *= 1 - share;
+                }
             }
 
             return (place, weight);
@@ -114,14 +120,16 @@ internal sealed class ReferenceCell
     }
 
     /// <summary>Gauss's rule on a face.</summary>
-    public Rule OnFace(int face, int points)
+    public QuadratureRule OnFace(int face, int points)
     {
-        Rule own = Gauss(Shape.Face, points);
+        QuadratureRule own = Gauss(Shape.Face, points);
         Point[] corners = [.. Shape.Faces[face].Select(vertex => Point.From(Shape.Corner(vertex)))];
         return new(
             [
                 .. own.Places.Select(place =>
-                    Shares(Shape.Face, place).Zip(corners, (share, corner) => share * corner).Aggregate((a, b) => a + b)
+                    VertexWeights(Shape.Face, place)
+                        .Zip(corners, (share, corner) => share * corner)
+                        .Aggregate((a, b) => a + b)
                 ),
             ],
             own.Weights,
@@ -137,13 +145,13 @@ internal sealed class ReferenceCell
         [.. Enumerable.Range(0, Nodes.Length).Where(node => FaceShare(face, Nodes[node]) > 1 - 1e-9)];
 
     /// <summary>How far a place lies outside.</summary>
-    public double Excess(Point place) =>
+    public double DistanceOutside(Point place) =>
         Math.Max(0, Enumerable.Range(0, Shape.Faces.Length).Max(face => FaceShare(face, place)) - 1);
 
     /// <summary>Each polynomial at a place.</summary>
     public double[] Values(Point place) => Combine(power => Monomial(place, power));
 
-    public Point[] Slopes(Point place)
+    public Point[] Gradients(Point place)
     {
         double[][] along =
         [
@@ -167,7 +175,8 @@ internal sealed class ReferenceCell
     private double[] Combine(Func<Index3, double> term) =>
         [.. coefficients.LeftMultiply(Vector<double>.Build.DenseOfEnumerable(lattice.Select(term)))];
 
-    private double FaceShare(int face, Point place) => Shape.Faces[face].Sum(vertex => Shares(Shape, place)[vertex]);
+    private double FaceShare(int face, Point place) =>
+        Shape.Faces[face].Sum(vertex => VertexWeights(Shape, place)[vertex]);
 
     /// <summary>Takes the simplex x ≥ y ≥ z, which Kuhn's pieces fill, to the unit one.</summary>
     private Index3 Unshear(Index3 point) =>

@@ -26,6 +26,7 @@ internal sealed class DeflatedSeries : IMatrixFunction
     private readonly ConjugateGradients solver;
     private readonly Field given;
     private readonly Field rest;
+    private readonly Field rightSide;
     private readonly Field solution;
     private readonly Field term;
     private readonly Field sum;
@@ -45,8 +46,8 @@ internal sealed class DeflatedSeries : IMatrixFunction
         // The constant must always go, if it is an eigenvector.
         int low = (int)Math.Min(Math.Max(settings.Lowest, spectrum.IsClosed ? 1 : 0), spectrum.Unknowns - 1);
         int high = (int)Math.Min(settings.Highest, spectrum.Unknowns - 1 - low);
-        var below = new Eigenpairs(spectrum, low + 1, lowest: true);
-        var above = new Eigenpairs(spectrum, Math.Max(high, 1), lowest: false);
+        var below = new SubspaceIteration(spectrum, low + 1, lowest: true);
+        var above = new SubspaceIteration(spectrum, Math.Max(high, 1), lowest: false);
         pairs = [.. below.Values.Zip(below.Vectors).Take(low), .. above.Values.Zip(above.Vectors).Take(high)];
         pairs = [.. pairs.Select((pair, i) => i == 0 && spectrum.IsClosed ? (0, pair.Vector) : pair)];
 
@@ -56,6 +57,7 @@ internal sealed class DeflatedSeries : IMatrixFunction
         ratio = Math.Max(1 - 2 * below.Values[^1] / top, 0.1);
         given = vectors.Create();
         rest = vectors.Create();
+        rightSide = vectors.Create();
         solution = vectors.Create();
         term = vectors.Create();
         sum = vectors.Create();
@@ -72,12 +74,13 @@ internal sealed class DeflatedSeries : IMatrixFunction
         CountTerms();
         vectors.Copy(given, rest);
         double[] shares = Deflate(rest);
-        pencil.Mass!(rest, given);
+        pencil.Mass!(rest, rightSide);
         vectors.Zero(solution);
-        if (vectors.MaxNorm(given) > 0 && !solver.Solve(given, solution, settings.Tolerance))
+        if (vectors.MaxNorm(rightSide) > 0 && !solver.Solve(rightSide, solution, settings.Tolerance))
         {
             throw new RunException(
-                $"Conjugate gradients on the series did not converge: after {Wording.Count(solver.Iterations, "iteration")} the relative residual was "
+                "Conjugate gradients on the series did not converge: "
+                    + $"after {Wording.Count(solver.Iterations, "iteration")} the relative residual was "
                     + $"{Wording.Number(solver.Residual, 3)}. Use a shorter time.step, or solver.power = \"krylov\"."
             );
         }
@@ -88,7 +91,10 @@ internal sealed class DeflatedSeries : IMatrixFunction
             vectors.Axpy(share / (1 - exponent.At(value).Real), vector, solution);
         }
 
-        summands.ToList().ForEach(summand => vectors.Axpy(summand.Factor, solution, summand.Sum));
+        foreach (Summand summand in summands)
+        {
+            vectors.Axpy(summand.Factor, solution, summand.Sum);
+        }
     }
 
     public void Report(IDictionary<string, double> counts, string suffix)
@@ -105,14 +111,15 @@ internal sealed class DeflatedSeries : IMatrixFunction
     private void CountTerms()
     {
         double needed = exponent.Power == 1 ? 1 : Math.Ceiling(Math.Log(settings.Tolerance) / Math.Log(ratio));
-        terms = settings.Terms
-            ?? (
-                needed <= MostTerms
-                    ? (long)needed
-                    : throw new RunException(
-                        $"The series would need {needed:N0} terms on this mesh. Use solver.power = \"krylov\"."
-                    )
+        bool isAffordable = needed <= MostTerms;
+        if (settings.Terms is null && !isAffordable)
+        {
+            throw new RunException(
+                $"The series would need {needed:N0} terms on this mesh. Use solver.power = \"krylov\"."
             );
+        }
+
+        terms = settings.Terms ?? (long)needed;
         double left =
             exponent.Time
             * exponent.Diffusion
@@ -124,7 +131,8 @@ internal sealed class DeflatedSeries : IMatrixFunction
         {
             remarks.Warn(
                 "series",
-                $"Cut off after {terms:N0} terms, the series may err by {Wording.Number(left, 2)} in each step. Leave solver.terms out, or raise it to {needed:N0}."
+                $"Cut off after {terms:N0} terms, the series may err by {Wording.Number(left, 2)} in each step. "
+                    + $"Leave solver.terms out, or raise it to {needed:N0}."
             );
         }
     }

@@ -16,7 +16,7 @@ internal sealed record Pencil(
 )
 {
     /// <summary>Takes from a vector what rounding has added outside the subspace that is meant.</summary>
-    public Action<Field>? Clean { get; init; }
+    public Action<Field>? Project { get; init; }
 
     public static Pencil Of(SparsePencil matrices, double tolerance) =>
         new(

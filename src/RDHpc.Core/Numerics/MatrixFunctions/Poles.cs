@@ -14,6 +14,7 @@ internal enum PoleChoice
     Equidistributed,
 }
 
+/// <summary>Sequences of poles for rational Krylov methods.</summary>
 internal static class Poles
 {
     /// <summary>
@@ -34,20 +35,23 @@ internal static class Poles
         }
 
         Stack<double> ratios = [];
-        for (
-            (double a, double b) = (1, complement);
-            ratios.Count == 0 || ratios.Peek() > 1e-16;
-            (a, b) = ((a + b) / 2, Math.Sqrt(a * b))
-        )
+        double a = 1;
+        double b = complement;
+        do
         {
-            ratios.Push((a - b) / (a + b) is > 1e-15 and var ratio ? ratio : 0);
-        }
+            double ratio = (a - b) / (a + b);
+            ratios.Push(ratio > 1e-15 ? ratio : 0);
+            double geometricMean = Math.Sqrt(a * b);
+            a = (a + b) / 2;
+            b = geometricMean;
+        } while (ratios.Peek() > 0);
 
         double angle = Math.ScaleB(share * Math.PI / 2, ratios.Count);
         double before = 0;
         foreach (double ratio in ratios)
         {
-            (angle, before) = ((angle + Math.Asin(ratio * Math.Sin(angle))) / 2, angle);
+            before = angle;
+            angle = (angle + Math.Asin(ratio * Math.Sin(angle))) / 2;
         }
 
         return Math.Cos(angle) / Math.Cos(before - angle);

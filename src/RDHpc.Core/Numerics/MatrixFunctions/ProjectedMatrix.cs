@@ -15,9 +15,9 @@ internal sealed class ProjectedMatrix
 
     // Eigenvectors that must be this long to sum to e₁ are all but dependent.
     private const double Defective = 1e5;
-    private const double Nudge = 1e-3;
+    private const double Perturbation = 1e-3;
 
-    private readonly (Complex[] Values, Matrix<Complex> Parts)[] forms;
+    private readonly (Complex[] Values, Matrix<Complex> Parts)[] decompositions;
     private readonly double largest;
 
     public ProjectedMatrix(Matrix<double> matrix, bool isSymmetric)
@@ -25,7 +25,7 @@ internal sealed class ProjectedMatrix
         if (isSymmetric)
         {
             Evd<double> eigen = matrix.Evd(Symmetricity.Symmetric);
-            forms =
+            decompositions =
             [
                 (
                     [.. eigen.EigenValues],
@@ -35,21 +35,22 @@ internal sealed class ProjectedMatrix
         }
         else
         {
-            forms = [Decompose(matrix.ToComplex())];
+            decompositions = [Decompose(matrix.ToComplex())];
         }
 
-        largest = forms[0].Values.Max(Complex.Abs);
-        Smallest = forms[0].Values.Min(Complex.Abs);
-        if (!(forms[0].Parts.FrobeniusNorm() < Defective))
+        largest = decompositions[0].Values.Max(Complex.Abs);
+        Smallest = decompositions[0].Values.Min(Complex.Abs);
+        bool isDiagonalisable = decompositions[0].Parts.FrobeniusNorm() < Defective;
+        if (!isDiagonalisable)
         {
             // The mean over four turns of a perturbation errs only by its fourth power, and they part the eigenvalues
             // (Davies 2007).
             double size =
-                Nudge
-                * forms[0].Values.Select(Complex.Abs).Where(value => value > Zero * largest).Min()
+                Perturbation
+                * decompositions[0].Values.Select(Complex.Abs).Where(value => value > Zero * largest).Min()
                 / matrix.RowCount;
             Complex[] turns = [1, Complex.ImaginaryOne, -1, -Complex.ImaginaryOne];
-            forms =
+            decompositions =
             [
                 .. turns.Select(turn =>
                     Decompose(
@@ -67,21 +68,22 @@ internal sealed class ProjectedMatrix
     public double Smallest { get; }
 
     /// <param name="isRounded">Moves the eigenvalues by their rounding, to see what that is worth.</param>
-    public Column Apply(Func<Complex, Complex> function, bool isRounded = false) =>
-        forms
-            .Select(form =>
-                (
-                    form.Parts
-                    * MathNet.Numerics.LinearAlgebra.Vector<Complex>.Build.DenseOfEnumerable(
-                        form.Values.Select(value =>
-                            function(
-                                value.Magnitude < Zero * largest ? 0 : value + (isRounded ? Rounding * largest : 0)
-                            )
-                        )
-                    )
-                ).Real() / forms.Length
-            )
-            .Aggregate((sum, part) => sum + part);
+    public Column Apply(Func<Complex, Complex> function, bool isRounded = false)
+    {
+        double shift = isRounded ? Rounding * largest : 0;
+        Column? sum = null;
+        foreach ((Complex[] ritzValues, Matrix<Complex> parts) in decompositions)
+        {
+            IEnumerable<Complex> values = ritzValues.Select(value =>
+                function(value.Magnitude < Zero * largest ? 0 : value + shift)
+            );
+            var weights = MathNet.Numerics.LinearAlgebra.Vector<Complex>.Build.DenseOfEnumerable(values);
+            Column term = (parts * weights).Real() / decompositions.Length;
+            sum = sum is null ? term : sum + term;
+        }
+
+        return sum!;
+    }
 
     private static (Complex[], Matrix<Complex>) Decompose(Matrix<Complex> matrix)
     {

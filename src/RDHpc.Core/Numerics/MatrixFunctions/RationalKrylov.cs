@@ -16,14 +16,14 @@ internal sealed record KrylovSettings(PoleChoice Poles, NullChoice Zero, int? Di
 internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings, Remarks remarks) : IMatrixFunction
 {
     private const int MostVectors = 300;
-    private const int MostShortVectors = 700;
+    private const int MostLanczosVectors = 700;
 
     // Up to these t·λ, polynomials find the exponential with some hundred products, for symmetric and other operators.
     private const double ShortReach = 8000;
     private const double LongReach = 100;
 
     private readonly VectorSpace vectors = spectrum.Vectors;
-    private readonly KrylovBasis basis = new(spectrum.Vectors);
+    private readonly RationalArnoldi basis = new(spectrum.Vectors);
     private readonly Field given = spectrum.Vectors.Create();
     private readonly Field work = spectrum.Vectors.Create();
     private readonly Dictionary<int, ProjectedMatrix> projections = [];
@@ -43,33 +43,38 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
 
     public void Add(Exponent exponent, IReadOnlyList<Summand> summands)
     {
-        (NullChoice zero, Pencil pencil, Action<Field>? reflect) = treatment ??= Treat(exponent);
+        treatment ??= TreatNullSpace(exponent);
+        (NullChoice zero, Pencil pencil, Action<Field>? reflect) = treatment.Value;
         bool removes = zero is NullChoice.Explicit or NullChoice.Implicit;
-        if (Choose(exponent) is var poles && poles != built)
+        (PoleChoice Choice, double Pole) poles = ChoosePoles(exponent);
+        if (poles != built)
         {
             amount = zero == NullChoice.None ? 0 : spectrum.Amount(given);
             vectors.Copy(given, work);
-            vectors.Axpy(removes ? -amount : 0, removes ? spectrum.Stationary : given, work);
+            if (removes)
+            {
+                vectors.Axpy(-amount, spectrum.Stationary, work);
+            }
+
             reflect?.Invoke(work);
-            pencil.Clean?.Invoke(work);
-            basis.Begin(pencil, work, Sequence(poles.Choice, poles.Pole));
+            pencil.Project?.Invoke(work);
+            basis.Begin(pencil, work, PoleSequence(poles.Choice, poles.Pole));
             projections.Clear();
             built = poles;
-            bases = bases + 1;
+            bases++;
         }
 
         Func<Complex, Complex>[] functions =
         [
             .. summands.Select(summand => (Func<Complex, Complex>)(value => summand.Function(exponent.At(value)))),
         ];
-        Column[] results =
-            basis.Count == 0
-                ? []
-                : Converge(
-                    functions,
-                    removes ? Math.Abs(amount) / Math.Sqrt(spectrum.Unknowns) / basis.Size : 0,
-                    pencil.IsSymmetric
-                );
+        Column[] results = [];
+        if (basis.Count > 0)
+        {
+            double removed = removes ? Math.Abs(amount) / Math.Sqrt(spectrum.Unknowns) / basis.Size : 0;
+            results = Converge(functions, removed, pencil.IsSymmetric);
+        }
+
         foreach ((int i, Summand summand) in summands.Index())
         {
             vectors.Zero(work);
@@ -82,10 +87,12 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
             }
             else if (zero != NullChoice.None)
             {
-                double present =
-                    zero == NullChoice.Shift ? amount * functions[i](Theta).Real
-                    : removes ? 0
-                    : spectrum.Amount(work);
+                double present = zero switch
+                {
+                    NullChoice.Shift => amount * functions[i](Theta).Real,
+                    NullChoice.Explicit or NullChoice.Implicit => 0,
+                    _ => spectrum.Amount(work),
+                };
                 vectors.Axpy(kept - present, spectrum.Stationary, work);
             }
 
@@ -99,38 +106,51 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
         counts[$"krylov_bases{suffix}"] = bases;
     }
 
-    /// <summary>Without a power 0 does no harm, and the amount can be put right along any vector.</summary>
-    private (NullChoice, Pencil, Action<Field>?) Treat(Exponent exponent)
+    private (NullChoice, Pencil, Action<Field>?) TreatNullSpace(Exponent exponent)
     {
-        NullChoice choice =
-            !spectrum.IsClosed ? NullChoice.None
-            : settings.Zero != NullChoice.Auto ? settings.Zero
-            : exponent.Power == 1 && settings.Poles is PoleChoice.Auto or PoleChoice.Polynomial ? NullChoice.Corrected
-            : NullChoice.Implicit;
-        (Pencil pencil, Action<Field>? reflect) = choice switch
+        NullChoice choice = ChooseNullTreatment(exponent);
+        switch (choice)
         {
-            NullChoice.Shift => (NullTreatment.Shifted(spectrum, Theta), null),
-            NullChoice.Explicit => NullTreatment.Reflected(spectrum),
-            _ => (choice == NullChoice.Implicit ? spectrum.Projected : spectrum.Pencil, null),
-        };
-        return (choice, pencil, reflect);
+            case NullChoice.Shift:
+                return (choice, NullSpaceTreatment.Shifted(spectrum, Theta), null);
+            case NullChoice.Explicit:
+                (Pencil reflected, Action<Field> reflect) = NullSpaceTreatment.Reflected(spectrum);
+                return (choice, reflected, reflect);
+            case NullChoice.Implicit:
+                return (choice, spectrum.Projected, null);
+            default:
+                return (choice, spectrum.Pencil, null);
+        }
+    }
+
+    private NullChoice ChooseNullTreatment(Exponent exponent)
+    {
+        if (!spectrum.IsClosed)
+        {
+            return NullChoice.None;
+        }
+
+        if (settings.Zero != NullChoice.Auto)
+        {
+            return settings.Zero;
+        }
+
+        // Without a fractional power the eigenvalue 0 does no harm, and the amount can be put right along any vector.
+        bool isHarmless = exponent.Power == 1 && settings.Poles is PoleChoice.Auto or PoleChoice.Polynomial;
+        return isHarmless ? NullChoice.Corrected : NullChoice.Implicit;
     }
 
     /// <summary>
     /// A stiff exponential takes one pole near −10/t (van den Eshof and Hochbruck 2006), which nearby times share.
     /// </summary>
-    private (PoleChoice Choice, double Pole) Choose(Exponent exponent)
+    private (PoleChoice Choice, double Pole) ChoosePoles(Exponent exponent)
     {
         double time = exponent.Time * exponent.Diffusion;
+        double reach = spectrum.Pencil is { IsSymmetric: true, Mass: null } ? ShortReach : LongReach;
         return settings.Poles switch
         {
             PoleChoice.Auto when exponent.Power != 1 => (PoleChoice.Equidistributed, 0),
-            PoleChoice.Auto
-                when time * spectrum.Highest
-                    <= (spectrum.Pencil is { IsSymmetric: true, Mass: null } ? ShortReach : LongReach) => (
-                PoleChoice.Polynomial,
-                0
-            ),
+            PoleChoice.Auto when time * spectrum.Highest <= reach => (PoleChoice.Polynomial, 0),
             PoleChoice.Auto => (PoleChoice.ShiftInvert, -10 / Math.Pow(8, Math.Round(Math.Log(time, 8)))),
             PoleChoice.ShiftInvert => (settings.Poles, -Math.Sqrt(spectrum.Lowest * spectrum.Highest)),
             PoleChoice.TimeShift => (settings.Poles, -Math.Min(Math.Pow(time, -2 / exponent.Power), 1e100)),
@@ -138,32 +158,48 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
         };
     }
 
-    private Func<int, double>? Sequence(PoleChoice choice, double pole)
+    private Func<int, double>? PoleSequence(PoleChoice choice, double pole)
     {
-        (double low, double high) =
-            choice == PoleChoice.Equidistributed ? (0.99 * spectrum.Lowest, 1.01 * spectrum.Highest) : default;
-        return choice == PoleChoice.Polynomial
-            ? null
-            : j => choice == PoleChoice.Equidistributed ? Poles.Equidistributed(j, low, high) : pole;
+        if (choice == PoleChoice.Polynomial)
+        {
+            return null;
+        }
+
+        if (choice != PoleChoice.Equidistributed)
+        {
+            return _ => pole;
+        }
+
+        double low = 0.99 * spectrum.Lowest;
+        double high = 1.01 * spectrum.Highest;
+        return j => Poles.Equidistributed(j, low, high);
     }
 
     /// <param name="removed">The size of the part that the basis does not hold, in its units.</param>
     private Column[] Converge(Func<Complex, Complex>[] functions, double removed, bool isSymmetric)
     {
-        int most = settings.Dimension ?? (basis.IsShort ? MostShortVectors : MostVectors);
+        int most = settings.Dimension ?? (basis.IsLanczos ? MostLanczosVectors : MostVectors);
         Column[] before = [];
         double smallest = 0;
         for (int count = Math.Min(2, most); ; count = Math.Min(count + Math.Max(2, count / 12), most))
         {
             basis.Grow(count);
             int used = Math.Min(count, basis.Count);
-            ProjectedMatrix small = projections.GetValueOrDefault(used)
-                ?? (projections[used] = new(basis.Projection(used), isSymmetric));
+            if (!projections.TryGetValue(used, out ProjectedMatrix? small))
+            {
+                small = new ProjectedMatrix(basis.Projection(used), isSymmetric);
+                projections[used] = small;
+            }
+
             Column[] now = [.. functions.Select(function => small.Apply(function))];
-            double excess =
-                used < count ? 0
-                : before.Length == 0 ? double.PositiveInfinity
-                : Enumerable.Range(0, now.Length).Max(Excess);
+
+            // The change over what is allowed. A basis that could not grow is invariant, and its result exact.
+            double excess = 0;
+            if (used == count)
+            {
+                excess = before.Length == 0 ? double.PositiveInfinity : Enumerable.Range(0, now.Length).Max(Excess);
+            }
+
             largest = Math.Max(largest, used);
             if (used < count || count == most || (excess <= 1 && settings.Dimension is null))
             {
@@ -193,15 +229,16 @@ internal sealed class RationalKrylov(Spectrum spectrum, KrylovSettings settings,
     private Column[] Unconverged(Column[] results, int count, double excess)
     {
         string finding =
-            $"With {count} Krylov vectors the result still changes by {Wording.Number(excess * settings.Tolerance, 2)} of its size, above solver.tolerance.";
-        remarks.Warn(
-            "krylov",
-            settings.Dimension is not null
-                ? finding
-                : throw new RunException(
-                    $"{finding} Use solver.poles = \"equidistributed\", a time.step, or a larger tolerance."
-                )
-        );
+            $"With {count} Krylov vectors the result still changes by "
+            + $"{Wording.Number(excess * settings.Tolerance, 2)} of its size, above solver.tolerance.";
+        if (settings.Dimension is null)
+        {
+            throw new RunException(
+                $"{finding} Use solver.poles = \"equidistributed\", a time.step, or a larger tolerance."
+            );
+        }
+
+        remarks.Warn("krylov", finding);
         return results;
     }
 }

@@ -27,9 +27,10 @@ internal sealed class Spectrum(
     // Of the highest eigenvalue: a shift that is below the lowest, but no longer lost to rounding.
     private const double TinyShift = 1e-10;
 
-    private readonly KrylovBasis basis = new(vectors);
+    private readonly RationalArnoldi basis = new(vectors);
     private double? highest;
     private double? lowest;
+    private double? volume;
 
     public VectorSpace Vectors => vectors;
 
@@ -43,10 +44,10 @@ internal sealed class Spectrum(
 
     /// <summary>The operator on the vectors of amount 0, where it has no eigenvalue 0.</summary>
     public Pencil Projected =>
-        isClosed ? pencil with { Clean = vector => vectors.Axpy(-Amount(vector) / Volume, Ones, vector) } : pencil;
+        isClosed ? pencil with { Project = vector => vectors.Axpy(-Amount(vector) / Volume, Ones, vector) } : pencil;
 
     /// <summary>By modulus.</summary>
-    public double Highest => highest ??= Dominant(null).Magnitude;
+    public double Highest => highest ??= DominantRitzValue(null).Magnitude;
 
     /// <summary>By modulus, 0 apart.</summary>
     public double Lowest => lowest ??= Math.Max(Nearest(-TinyShift * Highest).Magnitude, 1e-14 * Highest);
@@ -56,7 +57,7 @@ internal sealed class Spectrum(
 
     private Field Weights => field ??= Apply(pencil.Mass, Ones);
 
-    private double Volume => field > 0 ? field : field = vectors.Dot(Weights, Ones);
+    private double Volume => volume ??= vectors.Dot(Weights, Ones);
 
     public double Amount(Field vector) => vectors.Dot(Weights, vector);
 
@@ -72,41 +73,49 @@ internal sealed class Spectrum(
 
     public void Report(IDictionary<string, double> counts, string suffix)
     {
-        foreach (
-            (string end, double? value) in new[] { ("lowest", lowest), ("highest", highest) }.Where(found =>
-                found.Item2 is not null
-            )
-        )
+        if (lowest is not null)
         {
-            counts[$"{end}_eigenvalue{suffix}"] = value!.Value;
+            counts[$"lowest_eigenvalue{suffix}"] = lowest.Value;
+        }
+
+        if (highest is not null)
+        {
+            counts[$"highest_eigenvalue{suffix}"] = highest.Value;
         }
     }
 
     private Field Apply(LinearMap? map, Field vector)
     {
-        Field result = map is null ? vector : vectors.Create();
-        map?.Invoke(vector, result);
+        if (map is null)
+        {
+            return vector;
+        }
+
+        Field result = vectors.Create();
+        map(vector, result);
         return result;
     }
 
-    private Complex Nearest(double pole) => pole + 1 / Dominant(_ => pole);
+    private Complex Nearest(double pole) => pole + 1 / DominantRitzValue(_ => pole);
 
-    private Complex Dominant(Func<int, double>? pole)
+    private Complex DominantRitzValue(Func<int, double>? pole)
     {
-        (double tolerance, int most) = unknowns <= SmallProblem ? (1e-11, 200) : (1e-3, 32);
+        bool isSmall = unknowns <= SmallProblem;
+        double tolerance = isSmall ? 1e-11 : 1e-3;
+        int most = isSmall ? 200 : 32;
         Field start = CreateRandom(0);
-        Projected.Clean?.Invoke(start);
+        Projected.Project?.Invoke(start);
         basis.Begin(Projected, start, pole);
         Complex value = 0;
-        Complex before = double.NaN;
-        for (
-            int count = 4;
-            !(Math.Abs(value.Magnitude - before.Magnitude) <= tolerance * value.Magnitude) && count <= most;
-            count += 2 + count / 4
-        )
+        for (int count = 4; count <= most; count += 2 + count / 4)
         {
             basis.Grow(count + 1);
-            (value, before) = (basis.Recurrence().Evd(Symmetricity.Asymmetric).EigenValues.MaxBy(Complex.Abs), value);
+            double before = value.Magnitude;
+            value = basis.Recurrence().Evd(Symmetricity.Asymmetric).EigenValues.MaxBy(Complex.Abs);
+            if (count > 4 && Math.Abs(value.Magnitude - before) <= tolerance * value.Magnitude)
+            {
+                break;
+            }
         }
 
         return value;
@@ -122,7 +131,7 @@ internal sealed class Spectrum(
         for (int turn = 0; turn < 20 && change > 1e-13; turn++)
         {
             pencil.Stiffness(state, residual);
-            Projected.Clean!(residual);
+            Projected.Project!(residual);
             pencil.Solve(TinyShift * Highest, residual, correction);
             vectors.Axpy(-1, correction, state);
             vectors.Scale(1 / Amount(state), state, state);
@@ -135,7 +144,8 @@ internal sealed class Spectrum(
         }
 
         throw new RunException(
-            $"The state that diffusion alone would reach was not found: it still changes by {Wording.Number(change, 3)} of itself. "
+            "The state that diffusion alone would reach was not found: "
+                + $"it still changes by {Wording.Number(change, 3)} of itself. "
                 + "Parts of the domain are all but cut off from each other. Join them, or run each by itself."
         );
     }

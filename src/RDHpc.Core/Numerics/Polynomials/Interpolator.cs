@@ -24,19 +24,13 @@ internal sealed class Interpolator
             Partition to = isLast
                 ? target.Partition
                 : Transpose.Along(axis, from.Points.With(axis, target.Grid[axis].Points), source.Ranks.Size);
-            passes[axis] = (
-                new AxisProduct(target.Workspace, source.Ranks, axis, from, to),
-                isLast ? null : Tile.Allocate(target.Workspace, to.BlockOrEmpty(source.Ranks.Rank), 0, 1, 1)
-            );
-            passes[axis]
-                .Product.Load(
-                    nodes[axis]
-                        .Interpolation(
-                            Enumerable
-                                .Range(0, (int)target.Grid[axis].Points)
-                                .Select(index => target.Grid.Coordinate(axis, index))
-                        )
-                );
+            var product = new AxisProduct(target.Workspace, source.Ranks, axis, from, to);
+            IEnumerable<double> places = Enumerable
+                .Range(0, (int)target.Grid[axis].Points)
+                .Select(index => target.Grid.Coordinate(axis, index));
+            product.Load(nodes[axis].Interpolation(places));
+            Tile? result = isLast ? null : Tile.Allocate(target.Workspace, to.BlockOrEmpty(source.Ranks.Rank), 0, 1, 1);
+            passes[axis] = (product, result);
             from = to;
         }
     }

@@ -35,7 +35,8 @@ internal sealed record Jacobi(double A, double B)
             for (int turn = 0; turn < 50 && Math.Abs(step) > 1e-15; turn++)
             {
                 double value = Values(points, x)[points];
-                x -= step = value / (Slope(x) - value * nodes.Take(i).Sum(earlier => 1 / (x - earlier)));
+                step = value / (Slope(x) - value * nodes.Take(i).Sum(earlier => 1 / (x - earlier)));
+                x -= step;
             }
 
             nodes[i] = x;

@@ -62,10 +62,16 @@ internal sealed class LineOperators
     /// <summary>A row for each node. The polynomials of a lower degree start so many columns on.</summary>
     private Matrix<double> Bernstein(int degree, int shift = 0) =>
         Matrix<double>.Build.Dense(Size, Size, (node, column) =>
-            (column - shift, (1 + Nodes.Reference[node]) / 2) is var (j, s) && j >= 0 && j <= degree
-                ? SpecialFunctions.Binomial(degree, j) * Math.Pow(s, j) * Math.Pow(1 - s, degree - j)
-                : 0
-        );
+        {
+            int j = column - shift;
+            if (j < 0 || j > degree)
+            {
+                return 0;
+            }
+
+            double s = (1 + Nodes.Reference[node]) / 2;
+            return SpecialFunctions.Binomial(degree, j) * Math.Pow(s, j) * Math.Pow(1 - s, degree - j);
+        });
 
     private Matrix<double> BernsteinCurvature()
     {
@@ -80,8 +86,18 @@ internal sealed class LineOperators
     {
         Matrix<double> conditions = Matrix<double>.Build.DenseIdentity(Size);
         Matrix<double> slopes = Nodes.Derivative();
-        conditions.SetRow(0, line.GivenBelow ? conditions.Row(0) : -slopes.Row(0));
-        conditions.SetRow(Size - 1, line.GivenAbove ? conditions.Row(Size - 1) : slopes.Row(Size - 1));
+
+        // A Dirichlet end keeps its row of the identity, and a Neumann end takes that of the outward derivative.
+        if (!line.IsDirichletBelow)
+        {
+            conditions.SetRow(0, -slopes.Row(0));
+        }
+
+        if (!line.IsDirichletAbove)
+        {
+            conditions.SetRow(Size - 1, slopes.Row(Size - 1));
+        }
+
         return conditions.Inverse();
     }
 
@@ -91,14 +107,10 @@ internal sealed class LineOperators
     /// </summary>
     private (Matrix<double>, Matrix<double>, double[]) Diagonalise()
     {
-        int first = line.GivenBelow || !line.IsGalerkin ? 1 : 0;
-        int count = Size - first - (line.GivenAbove || !line.IsGalerkin ? 1 : 0);
-        Matrix<double> extend = (line.IsGalerkin ? Matrix<double>.Build.DenseIdentity(Size) : Closure()).SubMatrix(
-            0,
-            Size,
-            first,
-            count
-        );
+        int first = line.IsDirichletBelow || !line.IsGalerkin ? 1 : 0;
+        int count = Size - first - (line.IsDirichletAbove || !line.IsGalerkin ? 1 : 0);
+        Matrix<double> closure = line.IsGalerkin ? Matrix<double>.Build.DenseIdentity(Size) : Closure();
+        Matrix<double> extend = closure.SubMatrix(0, Size, first, count);
         double[] roots =
         [
             .. Nodes.Weights.Skip(first).Take(count).Select(weight => line.IsGalerkin ? Math.Sqrt(weight) : 1),
@@ -111,13 +123,8 @@ internal sealed class LineOperators
             : scaled.Evd(Symmetricity.Asymmetric);
         Matrix<double> to = Matrix<double>.Build.Dense(Size, Size);
         Matrix<double> from = Matrix<double>.Build.Dense(Size, Size);
-        to.SetSubMatrix(
-            0,
-            first,
-            (line.IsGalerkin ? eigen.EigenVectors.Transpose() : eigen.EigenVectors.Inverse()).MapIndexed(
-                (_, j, value) => value * roots[j]
-            )
-        );
+        Matrix<double> inverse = line.IsGalerkin ? eigen.EigenVectors.Transpose() : eigen.EigenVectors.Inverse();
+        to.SetSubMatrix(0, first, inverse.MapIndexed((_, j, value) => value * roots[j]));
         from.SetSubMatrix(0, 0, extend * eigen.EigenVectors.MapIndexed((i, _, value) => value / roots[i]));
         return (to, from, [.. eigen.EigenValues.Select(value => value.Magnitude), .. new double[Size - count]]);
     }

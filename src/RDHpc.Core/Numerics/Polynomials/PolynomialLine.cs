@@ -39,13 +39,15 @@ internal enum LineMatrix
 
 /// <summary>One species' polynomials along one axis.</summary>
 /// <param name="IsGalerkin">False for collocation in the Bernstein basis.</param>
-/// <param name="GivenBelow">True if the value on the lower wall is given; as is <paramref name="GivenAbove"/>.</param>
+/// <param name="IsDirichletBelow">
+/// True if the value on the lower wall is given; as is <paramref name="IsDirichletAbove"/>.
+/// </param>
 internal sealed record PolynomialLine(
     int Axis,
     Nodes Nodes,
     bool IsGalerkin,
-    bool GivenBelow,
-    bool GivenAbove,
+    bool IsDirichletBelow,
+    bool IsDirichletAbove,
     OperatorKind Kind,
     Expr Order
 )
@@ -77,9 +79,11 @@ internal sealed record PolynomialLine(
             LineOperators? loaded = null;
             return (input, output) =>
             {
-                if (epoch != block.Workspace.Epoch && Line.Operators(block.Scalars) is var now && now != loaded)
+                LineOperators? now = epoch == block.Workspace.Epoch ? loaded : Line.Operators(block.Scalars);
+                if (now != loaded)
                 {
-                    product.Load((loaded = now)[Matrix]);
+                    product.Load(now![Matrix]);
+                    loaded = now;
                 }
 
                 epoch = block.Workspace.Epoch;

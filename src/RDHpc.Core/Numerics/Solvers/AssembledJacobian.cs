@@ -5,12 +5,12 @@ using RDHpc.Parallel;
 namespace RDHpc.Numerics.Solvers;
 
 /// <summary>
-/// The part of a Jacobian that couples one rank's own unknowns, in compressed rows. The unknowns of a point are
+/// The part of a Jacobian that couples one rank's own unknowns, in CSR form. The unknowns of a point are
 /// numbered together, and the pattern holds whole blocks of them.
 /// </summary>
 internal sealed class AssembledJacobian
 {
-    private static readonly Port Slopes = new("entries");
+    private static readonly Port EntryValues = new("entries");
 
     private readonly GridBlock block;
     private readonly int size;
@@ -24,7 +24,7 @@ internal sealed class AssembledJacobian
         this.block = block;
         size = jacobian.Size;
         entries = block.Workspace.Allocate(jacobian.Entries.Count);
-        evaluate = Linearisation.Compile(block, Slopes, jacobian.Entries.Select(entry => entry.Value));
+        evaluate = block.Compile(EntryValues, jacobian.Entries.Select(entry => entry.Value));
         buffer = new double[block.Owned.Count];
         Index3[] offsets = [.. jacobian.Entries.Select(entry => entry.Unknown.Offset).Append(default).Distinct()];
         List<int> starts = [0];
@@ -69,7 +69,7 @@ internal sealed class AssembledJacobian
     /// <summary>Collective. Evaluates the entries anew.</summary>
     public void Update()
     {
-        block.Workspace[Slopes].Field = entries;
+        block.Workspace[EntryValues].Field = entries;
         evaluate.Run();
         Array.Clear(Values);
         for (int entry = 0; entry < places.Length; entry++)
@@ -77,7 +77,8 @@ internal sealed class AssembledJacobian
             entries.Read(entry, block.Owned, buffer);
             for (int point = 0; point < buffer.Length; point++)
             {
-                if (places[entry][point] is >= 0 and var place)
+                int place = places[entry][point];
+                if (place >= 0)
                 {
                     Values[place] += buffer[point];
                 }
@@ -110,10 +111,11 @@ internal sealed class AssembledJacobian
         }
     }
 
-    private int Place(Entry entry, int point) =>
-        Neighbour(point, entry.Unknown.Offset) is >= 0 and var other
-            ? Find(point * size + entry.Row, other * size + entry.Column)
-            : -1;
+    private int Place(Entry entry, int point)
+    {
+        int other = Neighbour(point, entry.Unknown.Offset);
+        return other < 0 ? -1 : Find(point * size + entry.Row, other * size + entry.Column);
+    }
 
     /// <summary>Negative if the neighbour belongs to another rank, or lies past a wall.</summary>
     private int Neighbour(int point, Index3 offset)
@@ -122,9 +124,10 @@ internal sealed class AssembledJacobian
         Index3 points = block.Grid.Whole.Size;
         for (int axis = 0; axis < 3; axis++)
         {
-            place = block.Grid.Periodic[axis]
-                ? place.With(axis, (place[axis] + 2 * points[axis]) % points[axis])
-                : place;
+            if (block.Grid.Periodic[axis])
+            {
+                place = place.With(axis, (place[axis] + 2 * points[axis]) % points[axis]);
+            }
         }
 
         return block.Owned.Holds(place) ? (int)block.Owned.Ordinal(place) : -1;

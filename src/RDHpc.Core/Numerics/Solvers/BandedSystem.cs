@@ -19,19 +19,27 @@ internal sealed class BandedSystem(int size, int reach)
         {
             int lastRow = Math.Min(column + reach, size - 1);
             int lastColumn = Math.Min(column + 2 * reach, size - 1);
-            int best = column;
+            int pivotRow = column;
             for (int row = column + 1; row <= lastRow; row++)
             {
-                best = Size(this[row, column]) > Size(this[best, column]) ? row : best;
+                if (Size(this[row, column]) > Size(this[pivotRow, column]))
+                {
+                    pivotRow = row;
+                }
             }
 
-            (values[column], values[best]) = (values[best], values[column]);
-            for (int j = column; j <= lastColumn && best != column; j++)
+            if (pivotRow != column)
             {
-                (this[column, j], this[best, j]) = (this[best, j], this[column, j]);
+                (values[column], values[pivotRow]) = (values[pivotRow], values[column]);
+                for (int j = column; j <= lastColumn; j++)
+                {
+                    (this[column, j], this[pivotRow, j]) = (this[pivotRow, j], this[column, j]);
+                }
             }
 
-            Complex inverse = this[column, column] = 1 / this[column, column];
+            // The diagonal keeps the inverse of the pivot, for the back substitution.
+            Complex inverse = 1 / this[column, column];
+            this[column, column] = inverse;
             for (int row = column + 1; row <= lastRow; row++)
             {
                 Complex factor = this[row, column] * inverse;

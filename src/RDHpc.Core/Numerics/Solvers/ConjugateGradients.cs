@@ -38,7 +38,8 @@ internal sealed class ConjugateGradients(VectorSpace space, LinearMap apply, Lin
             double rz = products[0];
             double beta = Iterations == 0 ? 0 : rz / previousRz;
             double curvature = products[1] - beta * rz / alpha;
-            if (!(curvature > 0 && rz > 0))
+            bool isPositiveDefinite = curvature > 0 && rz > 0;
+            if (!isPositiveDefinite)
             {
                 return false;
             }

@@ -8,9 +8,13 @@ namespace RDHpc.Numerics.Solvers;
 
 /// <summary>What multigrid must know of a problem.</summary>
 /// <param name="Discretise">The same equations on a coarser grid.</param>
-/// <param name="Vanishes">True if the corrections of a component go to zero on a side, or for null on the cut.</param>
+/// <param name="IsDirichlet">True if the corrections of a component are 0 on a side, or for null on the cut.</param>
 /// <param name="Components">Of each field that the equations read.</param>
-internal sealed record Coarsening(Func<Grid, GridSystem> Discretise, Func<int, Side?, bool> Vanishes, int Components);
+internal sealed record Coarsening(
+    Func<Grid, GridSystem> Discretise,
+    Func<int, Side?, bool> IsDirichlet,
+    int Components
+);
 
 /// <summary>
 /// A V-cycle from one level down. Each level has the equations discretised anew, at the state sampled from the level
@@ -19,7 +23,7 @@ internal sealed record Coarsening(Func<Grid, GridSystem> Discretise, Func<int, S
 /// </summary>
 internal sealed class GeometricMultigrid : IPreconditioner
 {
-    private const int Sweeps = 2;
+    private const int SmoothingSweeps = 2;
 
     private static readonly Port RightSide = new("right side");
     private static readonly Port Output = new("smoothed");
@@ -29,15 +33,15 @@ internal sealed class GeometricMultigrid : IPreconditioner
     private readonly Binding input;
     private readonly Binding rightSide;
     private readonly Binding output;
-    private readonly Sweep? start;
-    private readonly Sweep? smooth;
-    private readonly Sweep? defect;
+    private readonly Sweep? firstSmoother;
+    private readonly Sweep? smoother;
+    private readonly Sweep? computeResidual;
     private readonly Field spare;
     private readonly Field? coarseRightSide;
     private readonly Field? coarseCorrection;
-    private readonly GridTransfer restrict;
-    private readonly GridTransfer prolong;
-    private readonly GridTransfer sample;
+    private readonly GridTransfer restriction;
+    private readonly GridTransfer prolongation;
+    private readonly GridTransfer stateTransfer;
     private readonly RegionWeights? region;
     private readonly Sweep? addWeighted;
     private readonly Port[] inputs;
@@ -58,37 +62,45 @@ internal sealed class GeometricMultigrid : IPreconditioner
         Expr[] weights =
         [
             .. components.Select(k =>
-                fine.Grid.Domain.Region is null || problem.Vanishes(k, null) ? 1 : RegionWeights.Factor
+                fine.Grid.Domain.Region is null || problem.IsDirichlet(k, null) ? 1 : RegionWeights.Factor
             ),
         ];
-        (start, smooth, defect) = coarse.Grid == fine.Grid ? default : Compile(jacobian, weights);
-        if (start is not null && weights.Any(weight => weight != Expr.One))
+        if (coarse.Grid != fine.Grid)
         {
-            region = new RegionWeights(fine.Grid.Domain.Region!, fine, coarse, TapsOf(coarse, fine, false, _ => false));
-            addWeighted = Linearisation.Compile(
-                block,
+            (firstSmoother, smoother, computeResidual) = CompileSmoothers(jacobian, weights);
+        }
+
+        if (firstSmoother is not null && weights.Any(weight => weight != Expr.One))
+        {
+            region = new RegionWeights(
+                fine.Grid.Domain.Region!,
+                fine,
+                coarse,
+                WeightsOf(coarse, fine, false, _ => false)
+            );
+            addWeighted = block.Compile(
                 Linearisation.Input,
                 weights.Select((weight, row) => Linearisation.Input[row] + weight * Output[row])
             );
         }
 
-        restrict = new GridTransfer(
+        restriction = new GridTransfer(
             block.Ranks,
             fine,
             coarse,
-            [.. components.Select(k => TapsOf(fine, coarse, true, side => problem.Vanishes(k, side)))]
+            [.. components.Select(k => WeightsOf(fine, coarse, true, side => problem.IsDirichlet(k, side)))]
         );
-        prolong = new GridTransfer(
+        prolongation = new GridTransfer(
             block.Ranks,
             coarse,
             fine,
-            [.. components.Select(k => TapsOf(coarse, fine, false, side => problem.Vanishes(k, side)))]
+            [.. components.Select(k => WeightsOf(coarse, fine, false, side => problem.IsDirichlet(k, side)))]
         );
-        sample = new GridTransfer(
+        stateTransfer = new GridTransfer(
             block.Ranks,
             fine,
             coarse,
-            [.. Enumerable.Repeat(TapsOf(fine, coarse, false, _ => false), problem.Components)]
+            [.. Enumerable.Repeat(WeightsOf(fine, coarse, false, _ => false), problem.Components)]
         );
         var below = new Linearisation(problem.Discretise(coarse.Grid));
         inputs =
@@ -103,7 +115,11 @@ internal sealed class GeometricMultigrid : IPreconditioner
         ];
         if (coarseBlock is not null)
         {
-            Array.ForEach(inputs, port => coarseBlock.Workspace.Provide(port, problem.Components));
+            foreach (Port port in inputs)
+            {
+                coarseBlock.Workspace.Provide(port, problem.Components);
+            }
+
             coarseRightSide = coarseBlock.Workspace.Allocate(jacobian.Size);
             coarseCorrection = coarseBlock.Workspace.Allocate(jacobian.Size);
             coarser = Create([.. levels.Skip(1)], below, problem);
@@ -120,7 +136,7 @@ internal sealed class GeometricMultigrid : IPreconditioner
     {
         foreach (Port port in inputs)
         {
-            sample.Apply(block.Workspace[port].Field, coarseBlock?.Workspace[port].Field, add: false);
+            stateTransfer.Apply(block.Workspace[port].Field, coarseBlock?.Workspace[port].Field, add: false);
         }
 
         region?.Update();
@@ -130,9 +146,9 @@ internal sealed class GeometricMultigrid : IPreconditioner
     public void Apply(Field residual, Field correction)
     {
         // A small grid that is split is only gathered.
-        if (start is null)
+        if (firstSmoother is null)
         {
-            Correct(residual, correction, add: false);
+            CoarseGridCorrection(residual, correction, add: false);
             return;
         }
 
@@ -140,57 +156,72 @@ internal sealed class GeometricMultigrid : IPreconditioner
         rightSide.Field = residual;
         input.Field = correction;
         output.Field = spare;
-        for (int sweep = 0; sweep < 2 * Sweeps; sweep++)
+        for (int sweep = 0; sweep < 2 * SmoothingSweeps; sweep++)
         {
-            if (sweep == Sweeps)
+            if (sweep == SmoothingSweeps)
             {
-                defect!.Run();
-                Correct(output.Field, region is null ? input.Field : output.Field, add: region is null);
-                addWeighted?.Run();
+                CorrectBetweenSmoothings();
             }
 
-            (sweep == 0 ? start : smooth!).Run();
+            // The first sweep starts from 0, and so needs no product with the Jacobian.
+            Sweep next = sweep == 0 ? firstSmoother : smoother!;
+            next.Run();
             Binding.Swap(input, output);
         }
     }
 
-    private static TransferWeights[] TapsOf(GridLevel from, GridLevel to, bool transposed, Func<Side, bool> vanishes) =>
+    private static TransferWeights[] WeightsOf(
+        GridLevel from,
+        GridLevel to,
+        bool transposed,
+        Func<Side, bool> isDirichlet
+    ) =>
         [
             .. from.Grid.Axes.Select(axis => new TransferWeights(
                 from.Grid[axis],
                 to.Grid[axis],
                 transposed,
-                vanishes(new(axis, false)),
-                vanishes(new(axis, true))
+                isDirichlet(new(axis, false)),
+                isDirichlet(new(axis, true))
             )),
         ];
 
-    private void Correct(Field residual, Field correction, bool add)
+    private void CorrectBetweenSmoothings()
     {
-        restrict.Apply(residual, coarseRightSide, add: false);
-        coarser?.Apply(coarseRightSide!, coarseCorrection!);
-        prolong.Apply(coarseCorrection, correction, add);
+        computeResidual!.Run();
+        if (region is null)
+        {
+            CoarseGridCorrection(output.Field, input.Field, add: true);
+            return;
+        }
+
+        CoarseGridCorrection(output.Field, output.Field, add: false);
+        addWeighted!.Run();
     }
 
-    private (Sweep?, Sweep?, Sweep?) Compile(Linearisation jacobian, Expr[] weights)
+    private void CoarseGridCorrection(Field residual, Field correction, bool add)
+    {
+        restriction.Apply(residual, coarseRightSide, add: false);
+        coarser?.Apply(coarseRightSide!, coarseCorrection!);
+        prolongation.Apply(coarseCorrection, correction, add);
+    }
+
+    private (Sweep First, Sweep Later, Sweep Residual) CompileSmoothers(Linearisation jacobian, Expr[] weights)
     {
         // The weight that damps the upper half of the Laplacian's spectrum best.
         double damping = 2.0 * block.Grid.Dimensions / (2 * block.Grid.Dimensions + 1);
         int[] rows = [.. Enumerable.Range(0, jacobian.Size)];
-        Expr[] defects = [.. rows.Select(row => RightSide[row] - jacobian.StiffProduct(row))];
-        return (
-            Linearisation.Compile(block, Output, Relax(rows.Select(row => (Expr)RightSide[row]))),
-            Linearisation.Compile(
-                block,
-                Output,
-                Relax(defects).Select((change, row) => Linearisation.Input[row] + change)
-            ),
-            Linearisation.Compile(
-                block,
-                Output,
-                defects.Select((value, row) => If(jacobian.System.IsDirichlet[row], 0, weights[row] * value))
-            )
+        Expr[] residuals = [.. rows.Select(row => RightSide[row] - jacobian.StiffProduct(row))];
+        Sweep first = block.Compile(Output, Relax(rows.Select(row => (Expr)RightSide[row])));
+        Sweep later = block.Compile(
+            Output,
+            Relax(residuals).Select((change, row) => Linearisation.Input[row] + change)
         );
+        Sweep residual = block.Compile(
+            Output,
+            residuals.Select((value, row) => If(jacobian.System.IsDirichlet[row], 0, weights[row] * value))
+        );
+        return (first, later, residual);
 
         IEnumerable<Expr> Relax(IEnumerable<Expr> values) =>
             jacobian

@@ -18,11 +18,11 @@ internal sealed class Gmres(VectorSpace vectors, LinearMap apply, LinearMap? pre
 
     private readonly List<Field> basis = [];
     private readonly List<Field> directions = [];
-    private readonly double[][] columns = [.. Enumerable.Range(0, restart).Select(j => new double[j + 2])];
+    private readonly double[][] hessenberg = [.. Enumerable.Range(0, restart).Select(j => new double[j + 2])];
     private readonly double[] cosines = new double[restart];
     private readonly double[] sines = new double[restart];
-    private readonly double[] reduced = new double[restart + 1];
-    private readonly double[] again = new double[restart];
+    private readonly double[] rotatedRightSide = new double[restart + 1];
+    private readonly double[] secondPass = new double[restart];
     private readonly double[] coefficients = new double[restart];
 
     public override string Name => "GMRES";
@@ -39,15 +39,18 @@ internal sealed class Gmres(VectorSpace vectors, LinearMap apply, LinearMap? pre
         while (true)
         {
             double before = Residual;
-            reduced[0] = Residual;
+            rotatedRightSide[0] = Residual;
             int count = 0;
-            for (; count < restart && Residual > tolerance; count++, Iterations++)
+            while (count < restart && Residual > tolerance)
             {
-                Extend(count, tolerance);
+                ArnoldiStep(count, tolerance);
+                count++;
+                Iterations++;
             }
 
             AddCombination(solution, count, size);
-            if (Residual <= tolerance || !(Residual < Stagnation * before) || Iterations >= MostIterations)
+            bool hasProgressed = Residual < Stagnation * before;
+            if (Residual <= tolerance || !hasProgressed || Iterations >= MostIterations)
             {
                 return Residual <= tolerance;
             }
@@ -60,9 +63,9 @@ internal sealed class Gmres(VectorSpace vectors, LinearMap apply, LinearMap? pre
     }
 
     /// <summary>One step of Arnoldi's process, with the Givens rotation that keeps its matrix triangular.</summary>
-    private void Extend(int j, double tolerance)
+    private void ArnoldiStep(int j, double tolerance)
     {
-        double[] column = columns[j];
+        double[] column = hessenberg[j];
         Field next = vectors.GetOrCreate(basis, j + 1);
         precondition?.Invoke(basis[j], vectors.GetOrCreate(directions, j));
         apply(Directions[j], next);
@@ -71,8 +74,8 @@ internal sealed class Gmres(VectorSpace vectors, LinearMap apply, LinearMap? pre
         // A long basis loses its orthogonality without a second pass.
         if (restart > Restart)
         {
-            Orthogonalise(next, again.AsSpan(0, j + 1));
-            HostRows.Axpy(1, again.AsSpan(0, j + 1), column.AsSpan(0, j + 1));
+            Orthogonalise(next, secondPass.AsSpan(0, j + 1));
+            HostRows.Axpy(1, secondPass.AsSpan(0, j + 1), column.AsSpan(0, j + 1));
         }
 
         double length = vectors.Norm(next);
@@ -87,9 +90,9 @@ internal sealed class Gmres(VectorSpace vectors, LinearMap apply, LinearMap? pre
         cosines[j] = column[j] / diagonal;
         sines[j] = length / diagonal;
         column[j] = diagonal;
-        reduced[j + 1] = -sines[j] * reduced[j];
-        reduced[j] *= cosines[j];
-        Residual = Math.Abs(reduced[j + 1]);
+        rotatedRightSide[j + 1] = -sines[j] * rotatedRightSide[j];
+        rotatedRightSide[j] *= cosines[j];
+        Residual = Math.Abs(rotatedRightSide[j + 1]);
         if (Residual > tolerance)
         {
             vectors.Scale(1 / length, next, next);
@@ -109,10 +112,10 @@ internal sealed class Gmres(VectorSpace vectors, LinearMap apply, LinearMap? pre
     {
         for (int j = count - 1; j >= 0; j--)
         {
-            double weight = reduced[j] / columns[j][j];
+            double weight = rotatedRightSide[j] / hessenberg[j][j];
             for (int i = 0; i < j; i++)
             {
-                reduced[i] -= weight * columns[j][i];
+                rotatedRightSide[i] -= weight * hessenberg[j][i];
             }
 
             coefficients[j] = weight * size;

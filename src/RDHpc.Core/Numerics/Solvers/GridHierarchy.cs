@@ -33,19 +33,27 @@ internal sealed class GridHierarchy : IDisposable
         {
             int count =
                 i == grids.Count - 1 ? 1 : (int)Math.Clamp(grids[i].Whole.Count / PointsPerRank, 1, finer.Ranks.Size);
-            Partition? partition;
-            while ((partition = Partition.Choose(grids[i].Whole.Size, count, reach)) is null)
+            Partition? partition = Partition.Choose(grids[i].Whole.Size, count, reach);
+            while (partition is null)
             {
                 count--;
+                partition = Partition.Choose(grids[i].Whole.Size, count, reach);
             }
 
-            Communicator ranks =
-                count == finer.Ranks.Size ? finer.Ranks : Own(finer.Ranks.Split(finer.Ranks.Rank < count ? 0 : 1));
-            var shape = new Shape(partition.LargestBlock, reach);
-            GridBlock? block =
-                finer.Ranks.Rank < count
-                    ? Own(new GridBlock(grids[i], partition, shape, ranks, finest.Workspace.Device, finest.Scalars))
-                    : null;
+            bool takesPart = finer.Ranks.Rank < count;
+            Communicator ranks = finer.Ranks;
+            if (count < ranks.Size)
+            {
+                ranks = Own(ranks.Split(takesPart ? 0 : 1));
+            }
+
+            GridBlock? block = null;
+            if (takesPart)
+            {
+                var shape = new Shape(partition.LargestBlock, reach);
+                block = Own(new GridBlock(grids[i], partition, shape, ranks, finest.Workspace.Device, finest.Scalars));
+            }
+
             levels.Add(new GridLevel(grids[i], partition, block));
         }
     }
@@ -58,7 +66,8 @@ internal sealed class GridHierarchy : IDisposable
     public static List<Grid> Coarsen(Grid finest, IReadOnlyList<double> conductivities, int unknowns)
     {
         List<Grid> grids = [];
-        for (Grid grid = finest; grid.Whole.Count * unknowns > LargestDirectSolve; grids.Add(grid))
+        Grid grid = finest;
+        while (grid.Whole.Count * unknowns > LargestDirectSolve)
         {
             double[] couplings =
             [
@@ -75,15 +84,28 @@ internal sealed class GridHierarchy : IDisposable
                 coupling >= WeakCoupling * couplings.Max() ? axis.WithCells((axis.Cells + 1) / 2) : axis
             );
             grid = new Grid(grid.Domain with { Axes = [.. axes] });
+            grids.Add(grid);
         }
 
         return grids;
     }
 
     /// <summary>Fills the tables of the coarser levels anew, after the parameters have changed.</summary>
-    public void Refresh() => levels[1..].ForEach(level => level.Block?.Workspace.Refresh());
+    public void Refresh()
+    {
+        foreach (GridLevel level in levels.Skip(1))
+        {
+            level.Block?.Workspace.Refresh();
+        }
+    }
 
-    public void Dispose() => owned.ForEach(resource => resource.Dispose());
+    public void Dispose()
+    {
+        foreach (IDisposable resource in owned)
+        {
+            resource.Dispose();
+        }
+    }
 
     private T Own<T>(T resource)
         where T : IDisposable

@@ -6,8 +6,8 @@ using RDHpc.Parallel;
 namespace RDHpc.Numerics.Solvers;
 
 /// <summary>
-/// Moves a field from one level to another, whatever their sizes and splits. Each rank collects the box of the source
-/// that its own block draws on, and applies the taps of the three axes.
+/// Restriction or prolongation of a field from one multigrid level to another, whatever their sizes and splits. Each
+/// rank collects the box of the source that its own block draws on, and applies the weights of the three axes.
 /// </summary>
 internal sealed class GridTransfer
 {
@@ -47,11 +47,11 @@ internal sealed class GridTransfer
         for (int other = 0; other < ranks.Size; other++)
         {
             receives.AddRange(Overlaps(other, needed, source.Partition.BlockOrEmpty(other)));
-            sends.AddRange(
-                other == ranks.Rank
-                    ? []
-                    : Overlaps(other, Needed(target.Partition.BlockOrEmpty(other), taps[0]), sourceBlock)
-            );
+            if (other != ranks.Rank)
+            {
+                Box wantedByOther = Needed(target.Partition.BlockOrEmpty(other), taps[0]);
+                sends.AddRange(Overlaps(other, wantedByOther, sourceBlock));
+            }
         }
 
         IEnumerable<Delivery> Overlaps(int peer, Box wanted, Box held)
@@ -73,7 +73,12 @@ internal sealed class GridTransfer
     public void Apply(Field? source, Field? target, bool add)
     {
         Exchange(source);
-        for (int component = 0; target is not null && component < tables.Length; component++)
+        if (target is null)
+        {
+            return;
+        }
+
+        for (int component = 0; component < tables.Length; component++)
         {
             foreach (Delivery delivery in receives)
             {
@@ -84,17 +89,23 @@ internal sealed class GridTransfer
         }
     }
 
-    private static Box Needed(Box block, TransferWeights[] axes) =>
-        block.IsEmpty
-            ? default
-            : axes.Index()
-                .Aggregate(block, (box, axis) =>
-                    box.With(
-                        axis.Index,
-                        axis.Item.Window(block.Start[axis.Index]).Start,
-                        axis.Item.Window(block.End[axis.Index] - 1).End
-                    )
-                );
+    private static Box Needed(Box block, TransferWeights[] axes)
+    {
+        if (block.IsEmpty)
+        {
+            return default;
+        }
+
+        Box box = block;
+        for (int axis = 0; axis < axes.Length; axis++)
+        {
+            long start = axes[axis].Window(block.Start[axis]).Start;
+            long end = axes[axis].Window(block.End[axis] - 1).End;
+            box = box.With(axis, start, end);
+        }
+
+        return box;
+    }
 
     private void Exchange(Field? source)
     {
@@ -123,17 +134,24 @@ internal sealed class GridTransfer
         Index3 to = delivery.Part.Start - needed.Start;
         Index3 room = needed.Size;
         Index3 held = sourceBlock.Size;
-        for (long z = 0, row = component * size.Y * size.Z; z < size.Z; z++)
+        for (long z = 0; z < size.Z; z++)
         {
-            for (long y = 0; y < size.Y; y++, row++)
+            for (long y = 0; y < size.Y; y++)
             {
-                Span<double> from =
-                    delivery.Peer == ranks.Rank
-                        ? sourceRows![source!, (int)((component * held.Z + own.Z + z) * held.Y + own.Y + y)][
-                            (int)own.X..
-                        ]
-                        : delivery.Values.AsSpan((int)(row * size.X));
-                from[..(int)size.X].CopyTo(collected.AsSpan((int)(((to.Z + z) * room.Y + to.Y + y) * room.X + to.X)));
+                Span<double> from;
+                if (delivery.Peer == ranks.Rank)
+                {
+                    long row = (component * held.Z + own.Z + z) * held.Y + own.Y + y;
+                    from = sourceRows![source!, (int)row][(int)own.X..];
+                }
+                else
+                {
+                    long row = (component * size.Z + z) * size.Y + y;
+                    from = delivery.Values.AsSpan((int)(row * size.X));
+                }
+
+                long start = ((to.Z + z) * room.Y + to.Y + y) * room.X + to.X;
+                from[..(int)size.X].CopyTo(collected.AsSpan((int)start));
             }
         }
     }

@@ -154,8 +154,14 @@ internal sealed class Linearisation
             }
         );
 
-    private Expr DifferentialOfLinear(Functional linear, Expr operand) =>
-        Differential(operand) is { IsZero: false } inner
-            ? linear.Map(argument => argument == operand ? inner : argument)
-            : Expr.Zero;
+    private Expr DifferentialOfLinear(Functional linear, Expr operand)
+    {
+        Expr inner = Differential(operand);
+        if (inner.IsZero)
+        {
+            return Expr.Zero;
+        }
+
+        return linear.Map(argument => argument == operand ? inner : argument);
+    }
 }

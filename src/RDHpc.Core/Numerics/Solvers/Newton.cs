@@ -15,15 +15,19 @@ internal sealed class Newton
 {
     private const int MostIterations = 40;
     private const int MostHalvings = 20;
-    private const double Forcing = 1e-4;
+
+    // The relative residual at which a Krylov solve within a nonlinear iteration may stop.
+    private const double ForcingTerm = 1e-4;
+
+    // Armijo's condition: a step must gain this share of what the linearisation promises.
     private const double SufficientDecrease = 1e-4;
     private const double SmallestShare = 1e-9;
 
     // Rounding leaves corrections of about this relative size, and Krylov methods cannot gain more in one solve.
-    private const double Noise = 1e-12;
+    private const double RoundingLevel = 1e-12;
     private const double MachineEpsilon = 2.2e-16;
 
-    private static readonly RuntimeScalar Length = new("line search");
+    private static readonly RuntimeScalar StepLength = new("line search");
 
     private readonly Subdomain subdomain;
     private readonly VectorSpace vectors;
@@ -34,7 +38,7 @@ internal sealed class Newton
     private readonly Binding input;
     private readonly Binding output;
     private readonly Lazy<Sweep> magnitudes;
-    private readonly Scalar length;
+    private readonly Scalar stepLength;
     private readonly Totals sizes;
     private readonly Field residual;
     private readonly bool isLinear;
@@ -52,10 +56,10 @@ internal sealed class Newton
         Correction = vectors.Create();
         input = subdomain.Workspace[Linearisation.Input];
         output = subdomain.Workspace[Linearisation.Output];
-        length = subdomain.Scalars[Length];
-        evaluate = Linearisation.Compile(subdomain, Linearisation.Output, jacobian.System.Residuals);
+        stepLength = subdomain.Scalars[StepLength];
+        evaluate = subdomain.Compile(Linearisation.Output, jacobian.System.Residuals);
         LinearMap multiply = Linearisation.Map(subdomain, jacobian.Product);
-        magnitudes = new(() => Linearisation.Compile(subdomain, Linearisation.Output, jacobian.Magnitudes));
+        magnitudes = new(() => subdomain.Compile(Linearisation.Output, jacobian.Magnitudes));
         Element[] unknowns = [.. jacobian.System.Components.Select(k => jacobian.System.Port[k])];
         move = new Sweep(
             subdomain,
@@ -64,7 +68,7 @@ internal sealed class Newton
                 Assignments =
                 [
                     .. unknowns.Select(
-                        (unknown, i) => new Assignment(unknown, unknown - (Expr)Length * Linearisation.Input[i])
+                        (unknown, i) => new Assignment(unknown, unknown - (Expr)StepLength * Linearisation.Input[i])
                     ),
                 ],
                 Terms = [.. unknowns.SelectMany((unknown, i) => new[] { Abs(Linearisation.Input[i]), Abs(unknown) })],
@@ -99,26 +103,28 @@ internal sealed class Newton
     {
         history.Clear();
         failedSolver = null;
-        double norm = Evaluate();
+        double norm = EvaluateResidual();
         double goal = Math.Max(tolerance * norm, 1e-290);
         history.Add(norm);
         while (norm > goal && history.Count <= MostIterations)
         {
             Counts.NewtonIterations++;
             preconditioner?.Update();
-            if (!SolveLinear(residual, Math.Max(goal / norm / 2, isLinear ? Noise : Forcing)))
+            double linearTolerance = Math.Max(goal / norm / 2, isLinear ? RoundingLevel : ForcingTerm);
+            if (!SolveLinear(residual, linearTolerance))
             {
                 return false;
             }
 
             Move(1);
-            if (IsNegligible(Math.Max(tolerance, Noise)))
+            if (IsNegligible(Math.Max(tolerance, RoundingLevel)))
             {
                 return true;
             }
 
-            double? found = Search(norm);
-            if (!(found < norm / 2) && (found ?? norm) <= RoundingFloor())
+            double? found = LineSearch(norm);
+            bool hasStalled = found is null || found >= norm / 2;
+            if (hasStalled && (found ?? norm) <= RoundingFloor())
             {
                 return true;
             }
@@ -159,12 +165,12 @@ internal sealed class Newton
     }
 
     /// <summary>Backs off from the whole correction until the residual is lower, and gives that.</summary>
-    private double? Search(double norm)
+    private double? LineSearch(double norm)
     {
         double share = 1;
         for (int halvings = 0; halvings < MostHalvings; halvings++)
         {
-            double trial = Evaluate();
+            double trial = EvaluateResidual();
             if (trial <= (1 - SufficientDecrease * share) * norm)
             {
                 return trial;
@@ -206,7 +212,7 @@ internal sealed class Newton
         return worst <= tolerance;
     }
 
-    private double Evaluate()
+    private double EvaluateResidual()
     {
         output.Field = residual;
         evaluate.Run();
@@ -216,7 +222,7 @@ internal sealed class Newton
     private void Move(double share)
     {
         input.Field = Correction;
-        length.Value = share;
+        stepLength.Value = share;
         sizes.Clear();
         move.Run(sizes);
     }

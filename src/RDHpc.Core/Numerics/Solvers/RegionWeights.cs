@@ -34,7 +34,7 @@ internal sealed class RegionWeights
             Expr level = region.Level.Substitute(symbol =>
                 symbol is Coordinate(var axis) ? coarse.Grid.Coordinate(axis) : null
             );
-            mark = Linearisation.Compile(block, Mask, [level > 0]);
+            mark = block.Compile(Mask, [level > 0]);
         }
     }
 

@@ -12,9 +12,16 @@ internal sealed class SolverCounts
 
     public void Add(KrylovSolver solver)
     {
-        solves = solves + 1;
+        solves++;
         most = Math.Max(most, solver.Iterations);
-        (solver is Gmres ? ref gmres : ref cg) += solver.Iterations;
+        if (solver is Gmres)
+        {
+            gmres += solver.Iterations;
+        }
+        else
+        {
+            cg += solver.Iterations;
+        }
     }
 
     /// <summary>Adds to the counts whose names end in a suffix.</summary>
@@ -26,9 +33,10 @@ internal sealed class SolverCounts
         Merge("cg_iterations", cg, (a, b) => a + b);
         Merge("most_iterations_in_a_solve", most, Math.Max);
 
-        void Merge(string name, double value, Func<double, double, double> combine) =>
-            counts[name + suffix] = counts.TryGetValue(name + suffix, out double before)
-                ? combine(before, value)
-                : value;
+        void Merge(string name, double value, Func<double, double, double> combine)
+        {
+            string key = name + suffix;
+            counts[key] = counts.TryGetValue(key, out double before) ? combine(before, value) : value;
+        }
     }
 }

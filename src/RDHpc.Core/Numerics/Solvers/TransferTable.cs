@@ -4,7 +4,8 @@ using RDHpc.Parallel;
 namespace RDHpc.Numerics.Solvers;
 
 /// <summary>
-/// The taps of one axis for one block, padded with zero weights so that a row is done without branches.
+/// The <see cref="TransferWeights"/> of one axis for one block. A tap is one source value with its weight. Each target
+/// has equally many, padded with zero weights, so that a row is done without branches.
 /// </summary>
 internal sealed class TransferTable
 {
@@ -58,7 +59,11 @@ internal sealed class TransferTable
             {
                 double* v = values + firsts[i];
                 double sum = w[0] * v[0] + w[1] * v[1];
-                sum = stride == 2 ? sum : sum + (w[2] * v[2] + w[3] * v[3]);
+                if (stride != 2)
+                {
+                    sum += w[2] * v[2] + w[3] * v[3];
+                }
+
                 to[i] = add ? to[i] + sum : sum;
             }
         }

@@ -9,13 +9,13 @@ namespace RDHpc.Numerics.Solvers;
 /// <param name="Transposed">
 /// Gather by the transpose of the interpolation in the other direction, which keeps sums.
 /// </param>
-/// <param name="VanishesBelow">True if the values go to zero at the lower wall; otherwise they level off.</param>
+/// <param name="IsDirichletBelow">True if the values go to zero at the lower wall; otherwise they level off.</param>
 internal sealed record TransferWeights(
     DomainAxis From,
     DomainAxis To,
     bool Transposed,
-    bool VanishesBelow,
-    bool VanishesAbove
+    bool IsDirichletBelow,
+    bool IsDirichletAbove
 )
 {
     /// <summary>The source indices that a target index may draw on.</summary>
@@ -41,8 +41,8 @@ internal sealed record TransferWeights(
     private double Interpolation(long index, DomainAxis own, long known, DomainAxis other)
     {
         double position = Position(index, own, other);
-        double below = known == 0 && !other.Periodic ? Hat(-1) * (VanishesBelow ? -1 : 1) : 0;
-        double above = known == other.Points - 1 && !other.Periodic ? Hat(known + 1) * (VanishesAbove ? -1 : 1) : 0;
+        double below = known == 0 && !other.Periodic ? Hat(-1) * (IsDirichletBelow ? -1 : 1) : 0;
+        double above = known == other.Points - 1 && !other.Periodic ? Hat(known + 1) * (IsDirichletAbove ? -1 : 1) : 0;
         return Hat(known) + below + above;
 
         double Hat(long peak) => Math.Max(0, 1 - Math.Abs(position - peak));

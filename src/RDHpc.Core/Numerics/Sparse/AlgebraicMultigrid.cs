@@ -2,39 +2,36 @@ using RDHpc.Kernels.Cpu;
 
 namespace RDHpc.Numerics.Sparse;
 
-/// <summary>A V-cycle. Both matrices are coarsened, so a new shift costs one pass over their entries.</summary>
+/// <summary>
+/// One V-cycle of algebraic multigrid (AMG) for S + σM, with two Jacobi sweeps before and after the coarse-grid
+/// correction. Both matrices are coarsened, so a new shift costs one pass over their entries.
+/// </summary>
 internal sealed class AlgebraicMultigrid : IShiftedInverse
 {
     // Over the rows' magnitudes, eigenvalues are at most 1. These are the zeros of Chebyshev's polynomial on [0.15, 1].
     private static readonly double[] Chebyshev = [1 / 0.8755, 1 / 0.2745];
-    private static readonly double[] Damped = [0.7, 0.7];
+    private static readonly double[] DampedJacobi = [0.7, 0.7];
 
     private readonly bool isSymmetric;
     private readonly SparseProduct matrix;
-    private readonly (
-        SparseProduct Restrict,
-        SparseProduct Prolong,
-        IShiftedInverse Inverse,
-        double[] RightSide,
-        double[] Solution
-    )? coarse;
-    private readonly double[] scale;
+    private readonly CoarseLevel? coarse;
+    private readonly double[] inverseDiagonal;
     private readonly double[] work;
 
     public AlgebraicMultigrid(Ownership vector, CsrMatrix stiffness, CsrMatrix mass, bool isSymmetric)
     {
         this.isSymmetric = isSymmetric;
         matrix = new SparseProduct(vector, vector, stiffness, mass);
-        scale = new double[vector.Own.Length];
+        inverseDiagonal = new double[vector.Own.Length];
         work = new double[vector.Own.Length];
-        if (Aggregation.Of(stiffness, mass, isSymmetric) is { } level)
+        if (SmoothedAggregation.Of(stiffness, mass, isSymmetric) is { } level)
         {
             var below = new Ownership(
                 vector.Ranks,
                 [.. Enumerable.Range(0, level.Roots.Length).OrderBy(group => vector.Places[level.Roots[group]])],
                 [.. level.Roots.Select(root => vector.Owners[root])]
             );
-            coarse = (
+            coarse = new CoarseLevel(
                 new(vector, below, level.Restriction),
                 new(below, vector, level.Prolongation),
                 IShiftedInverse.Create(below, level.Stiffness, level.Mass, isSymmetric, SparseSolver.Iterative),
@@ -46,15 +43,15 @@ internal sealed class AlgebraicMultigrid : IShiftedInverse
 
     public bool IsExact => false;
 
-    private double[] Weights => isSymmetric ? Chebyshev : Damped;
+    private double[] SmootherWeights => isSymmetric ? Chebyshev : DampedJacobi;
 
     public void Shift(double shift)
     {
         matrix.Shift(shift);
-        matrix.Measure(work, scale);
-        for (int i = 0; i < scale.Length; i++)
+        matrix.GetDiagonalAndRowSums(work, inverseDiagonal);
+        for (int i = 0; i < inverseDiagonal.Length; i++)
         {
-            scale[i] = 1 / (isSymmetric ? scale[i] : Math.Max(work[i], scale[i] / 2));
+            inverseDiagonal[i] = 1 / (isSymmetric ? inverseDiagonal[i] : Math.Max(work[i], inverseDiagonal[i] / 2));
         }
 
         coarse?.Inverse.Shift(shift);
@@ -64,32 +61,41 @@ internal sealed class AlgebraicMultigrid : IShiftedInverse
     {
         solution.Clear();
         work.AsSpan().Clear();
-        Relax(rightSide, solution, Weights[0]);
+        Smooth(rightSide, solution, SmootherWeights[0]);
         matrix.Apply(solution, work);
-        Relax(rightSide, solution, Weights[1]);
-        if (coarse is var (restrict, prolong, inverse, coarseRightSide, correction))
+        Smooth(rightSide, solution, SmootherWeights[1]);
+        if (coarse is not null)
         {
+            // The work array holds Ax − b, which is minus the residual, so the correction is subtracted.
             matrix.Apply(solution, work);
             HostRows.Axpy(-1, rightSide, work);
-            restrict.Apply(work, coarseRightSide);
-            inverse.Apply(coarseRightSide, correction);
-            prolong.Apply(correction, work);
+            coarse.Restriction.Apply(work, coarse.RightSide);
+            coarse.Inverse.Apply(coarse.RightSide, coarse.Correction);
+            coarse.Prolongation.Apply(coarse.Correction, work);
             HostRows.Axpy(-1, work, solution);
         }
 
-        foreach (double weight in Weights)
+        foreach (double weight in SmootherWeights)
         {
             matrix.Apply(solution, work);
-            Relax(rightSide, solution, weight);
+            Smooth(rightSide, solution, weight);
         }
     }
 
     /// <summary>The work array holds the product with the solution so far.</summary>
-    private void Relax(ReadOnlySpan<double> rightSide, Span<double> solution, double weight)
+    private void Smooth(ReadOnlySpan<double> rightSide, Span<double> solution, double weight)
     {
         for (int i = 0; i < solution.Length; i++)
         {
-            solution[i] += weight * scale[i] * (rightSide[i] - work[i]);
+            solution[i] += weight * inverseDiagonal[i] * (rightSide[i] - work[i]);
         }
     }
+
+    private sealed record CoarseLevel(
+        SparseProduct Restriction,
+        SparseProduct Prolongation,
+        IShiftedInverse Inverse,
+        double[] RightSide,
+        double[] Correction
+    );
 }

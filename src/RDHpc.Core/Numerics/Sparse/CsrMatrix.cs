@@ -1,7 +1,8 @@
 namespace RDHpc.Numerics.Sparse;
 
 /// <summary>
-/// A whole matrix in compressed rows, for setting up. Columns rise within a row, and zeros keep their places.
+/// A whole matrix in compressed sparse row (CSR) form, for setting up. Columns rise within a row, and zeros keep their
+/// places.
 /// </summary>
 internal sealed record CsrMatrix(int Width, int[] Starts, int[] Columns, double[] Values)
 {
@@ -49,7 +50,11 @@ internal sealed record CsrMatrix(int Width, int[] Starts, int[] Columns, double[
     public CsrMatrix Transposed()
     {
         int[] starts = new int[Width + 2];
-        Array.ForEach(Columns, column => starts[column + 2]++);
+        foreach (int column in Columns)
+        {
+            starts[column + 2]++;
+        }
+
         for (int column = 2; column < starts.Length; column++)
         {
             starts[column] += starts[column - 1];
@@ -61,7 +66,8 @@ internal sealed record CsrMatrix(int Width, int[] Starts, int[] Columns, double[
         {
             for (int place = Starts[row]; place < Starts[row + 1]; place++)
             {
-                int to = starts[Columns[place] + 1]++;
+                int to = starts[Columns[place] + 1];
+                starts[Columns[place] + 1] = to + 1;
                 columns[to] = row;
                 values[to] = Values[place];
             }

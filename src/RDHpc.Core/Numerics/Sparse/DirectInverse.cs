@@ -11,6 +11,8 @@ internal sealed class DirectInverse(Ownership vector, CsrMatrix stiffness, CsrMa
     : IShiftedInverse
 {
     private const long MostKeptEntries = 1 << 23;
+    private const int MostKeptShifts = 300;
+    private const double PivotTolerance = 0.01;
 
     private readonly GhostExchange gather = new(vector, [.. Enumerable.Range(0, stiffness.Rows)]);
     private readonly double[] whole = new double[stiffness.Rows];
@@ -22,24 +24,24 @@ internal sealed class DirectInverse(Ownership vector, CsrMatrix stiffness, CsrMa
 
     public void Shift(double shift)
     {
-        if (!kept.TryGetValue(shift, out factors))
+        if (kept.TryGetValue(shift, out factors))
         {
-            if (kept.Count > 300 || kept.Values.Sum(one => (long)one.NonZerosCount) > MostKeptEntries)
-            {
-                kept.Clear();
-            }
-
-            CsrMatrix sum = (
-                stiffness with
-                {
-                    Values = [.. stiffness.Values.Zip(mass.Values, (s, m) => s + shift * m)],
-                }
-            ).Transposed();
-            var columns = new CSparse.Double.SparseMatrix(sum.Rows, sum.Rows, sum.Values, sum.Columns, sum.Starts);
-            factors = kept[shift] = isSymmetric
-                ? SparseLDL.Create(columns, ColumnOrdering.MinimumDegreeAtPlusA)
-                : SparseLU.Create(columns, ColumnOrdering.MinimumDegreeAtPlusA, 0.01);
+            return;
         }
+
+        if (kept.Count > MostKeptShifts || kept.Values.Sum(one => (long)one.NonZerosCount) > MostKeptEntries)
+        {
+            kept.Clear();
+        }
+
+        // CSparse takes compressed columns, which are the compressed rows of the transpose.
+        double[] values = [.. stiffness.Values.Zip(mass.Values, (s, m) => s + shift * m)];
+        CsrMatrix sum = (stiffness with { Values = values }).Transposed();
+        var columns = new CSparse.Double.SparseMatrix(sum.Rows, sum.Rows, sum.Values, sum.Columns, sum.Starts);
+        factors = isSymmetric
+            ? SparseLDL.Create(columns, ColumnOrdering.MinimumDegreeAtPlusA)
+            : SparseLU.Create(columns, ColumnOrdering.MinimumDegreeAtPlusA, PivotTolerance);
+        kept[shift] = factors;
     }
 
     public void Apply(ReadOnlySpan<double> rightSide, Span<double> solution)

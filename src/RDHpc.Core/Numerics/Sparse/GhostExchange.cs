@@ -6,8 +6,8 @@ namespace RDHpc.Numerics.Sparse;
 internal sealed class GhostExchange
 {
     private readonly Communicator ranks;
-    private readonly int[] given;
-    private readonly int[] filled;
+    private readonly int[] sendPlaces;
+    private readonly int[] receiveSlots;
     private readonly (int From, int To)[] copied;
     private readonly (int Peer, Range Part)[] sends;
     private readonly (int Peer, Range Part)[] receives;
@@ -22,19 +22,20 @@ internal sealed class GhostExchange
             .Range(0, wanted.Count)
             .ToLookup(slot => vector.Owners[wanted[slot]] == ranks.Rank);
         copied = [.. isOwn[true].Select(slot => (vector.Places[wanted[slot]], slot))];
-        filled = [.. isOwn[false].OrderBy(slot => vector.Owners[wanted[slot]])];
+        receiveSlots = [.. isOwn[false].OrderBy(slot => vector.Owners[wanted[slot]])];
         var router = new Router<Request>(ranks, []);
-        Array.ForEach(filled, slot =>
-            router.Post(vector.Owners[wanted[slot]], 1)[0] = new(ranks.Rank, vector.Places[wanted[slot]])
-        );
+        foreach (int slot in receiveSlots)
+        {
+            int entry = wanted[slot];
+            router.Post(vector.Owners[entry], 1)[0] = new Request(ranks.Rank, vector.Places[entry]);
+        }
+
         Request[] requests = [.. router.Deliver()];
-        given = [.. requests.Select(request => request.Place)];
-        (sends, receives) = (
-            Runs(requests.Select(request => request.Rank)),
-            Runs(filled.Select(slot => vector.Owners[wanted[slot]]))
-        );
-        outbox = GC.AllocateArray<double>(given.Length, pinned: true);
-        inbox = GC.AllocateArray<double>(filled.Length, pinned: true);
+        sendPlaces = [.. requests.Select(request => request.Place)];
+        sends = Runs(requests.Select(request => request.Rank));
+        receives = Runs(receiveSlots.Select(slot => vector.Owners[wanted[slot]]));
+        outbox = GC.AllocateArray<double>(sendPlaces.Length, pinned: true);
+        inbox = GC.AllocateArray<double>(receiveSlots.Length, pinned: true);
 
         static (int, Range)[] Runs(IEnumerable<int> peers) =>
             [
@@ -48,9 +49,9 @@ internal sealed class GhostExchange
     /// <summary>Collective.</summary>
     public void Fetch(ReadOnlySpan<double> own, Span<double> wanted)
     {
-        for (int i = 0; i < given.Length; i++)
+        for (int i = 0; i < sendPlaces.Length; i++)
         {
-            outbox[i] = own[given[i]];
+            outbox[i] = own[sendPlaces[i]];
         }
 
         foreach ((int peer, Range part) in receives)
@@ -69,9 +70,9 @@ internal sealed class GhostExchange
         }
 
         ranks.Wait();
-        for (int i = 0; i < filled.Length; i++)
+        for (int i = 0; i < receiveSlots.Length; i++)
         {
-            wanted[filled[i]] = inbox[i];
+            wanted[receiveSlots[i]] = inbox[i];
         }
     }
 

@@ -26,11 +26,18 @@ internal static unsafe class NodeOrder
         bool byMetis = false;
         ranks.OnRoot(() =>
         {
-            int[]? parts =
-                ranks.Size > 1 && Metis.Load() is { } library ? Partition(library.Handle, pattern, ranks.Size) : null;
+            int[]? parts = null;
+            if (ranks.Size > 1 && Metis.Load() is { } library)
+            {
+                parts = Partition(library.Handle, pattern, ranks.Size);
+            }
+
             byMetis = parts is not null;
             Bisect(pattern, order, byMetis ? 1 : ranks.Size, new int[order.Length]);
-            order = parts is null ? order : [.. order.OrderBy(node => parts[node])];
+            if (parts is not null)
+            {
+                order = [.. order.OrderBy(node => parts[node])];
+            }
         });
         ranks.Broadcast<int>(order);
         return (order, ranks.BroadcastValue(byMetis));
@@ -77,13 +84,29 @@ internal static unsafe class NodeOrder
         )
         {
             ((delegate* unmanaged<int*, int>)NativeLibrary.GetExport(library, "METIS_SetDefaultOptions"))(settings);
-            return
-                options[40] == 0
-                && neighbours.Count > 0
-                && split(&nodes, &constraints, first, all, null, null, null, &count, null, null, settings, &cut, result)
-                    == 1
-                ? parts
-                : null;
+            bool hasWideIndices = options[40] != 0;
+            if (hasWideIndices || neighbours.Count == 0)
+            {
+                return null;
+            }
+
+            const int metisOk = 1;
+            int status = split(
+                &nodes,
+                &constraints,
+                first,
+                all,
+                null,
+                null,
+                null,
+                &count,
+                null,
+                null,
+                settings,
+                &cut,
+                result
+            );
+            return status == metisOk ? parts : null;
         }
     }
 
@@ -93,9 +116,9 @@ internal static unsafe class NodeOrder
     /// <param name="marks">All 0, before and after.</param>
     private static void Bisect(CsrMatrix pattern, Span<int> nodes, int parts, int[] marks)
     {
-        Search(pattern, nodes, marks);
+        SortBreadthFirst(pattern, nodes, marks);
         nodes.Reverse();
-        Search(pattern, nodes, marks);
+        SortBreadthFirst(pattern, nodes, marks);
         int cut = (int)((long)nodes.Length * (parts / 2) / parts);
         if (parts > 2)
         {
@@ -104,15 +127,23 @@ internal static unsafe class NodeOrder
         }
     }
 
-    private static void Search(CsrMatrix pattern, Span<int> nodes, int[] isWaiting)
+    private static void SortBreadthFirst(CsrMatrix pattern, Span<int> nodes, int[] isWaiting)
     {
         int[] seeds = [.. nodes];
-        Array.ForEach(seeds, node => isWaiting[node] = 1);
-        for (int head = 0, tail = 0, seed = 0; head < nodes.Length; head++)
+        foreach (int node in seeds)
         {
-            for (; head == tail; seed++)
+            isWaiting[node] = 1;
+        }
+
+        int tail = 0;
+        int seed = 0;
+        for (int head = 0; head < nodes.Length; head++)
+        {
+            // An empty queue means that a connected component is done.
+            while (head == tail)
             {
                 Enqueue(seeds[seed], nodes, ref tail);
+                seed++;
             }
 
             foreach (int neighbour in pattern.Columns.AsSpan(pattern.Row(nodes[head])))
@@ -126,7 +157,8 @@ internal static unsafe class NodeOrder
             if (isWaiting[node] == 1)
             {
                 isWaiting[node] = 0;
-                queue[tail++] = node;
+                queue[tail] = node;
+                tail++;
             }
         }
     }

@@ -13,7 +13,13 @@ internal sealed class Ownership
         Owners = owners;
         Places = new int[order.Length];
         int[] held = new int[ranks.Size];
-        Array.ForEach(order, entry => Places[entry] = held[owners[entry]]++);
+        foreach (int entry in order)
+        {
+            int owner = owners[entry];
+            Places[entry] = held[owner];
+            held[owner]++;
+        }
+
         Own = Array.FindAll(order, entry => owners[entry] == ranks.Rank);
     }
 

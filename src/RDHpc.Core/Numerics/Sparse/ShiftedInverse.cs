@@ -23,13 +23,15 @@ internal interface IShiftedInverse
         CsrMatrix mass,
         bool isSymmetric,
         SparseSolver choice
-    ) =>
-        choice == SparseSolver.Direct
-        || stiffness.Rows <= 100
-        || (
-            choice == SparseSolver.Auto
-            && (stiffness.Rows <= 400 || (stiffness.Rows <= 4000 && stiffness.Values.Length <= 30_000))
-        )
-            ? new DirectInverse(vector, stiffness, mass, isSymmetric)
-            : new AlgebraicMultigrid(vector, stiffness, mass, isSymmetric);
+    )
+    {
+        bool isTiny = stiffness.Rows <= 100;
+        bool isSmall = stiffness.Rows <= 400 || (stiffness.Rows <= 4000 && stiffness.Values.Length <= 30_000);
+        if (choice == SparseSolver.Direct || isTiny || (choice == SparseSolver.Auto && isSmall))
+        {
+            return new DirectInverse(vector, stiffness, mass, isSymmetric);
+        }
+
+        return new AlgebraicMultigrid(vector, stiffness, mass, isSymmetric);
+    }
 }

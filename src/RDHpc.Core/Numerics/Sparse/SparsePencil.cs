@@ -105,9 +105,11 @@ internal sealed class SparsePencil
     /// <summary>Sets the σ of the two methods below.</summary>
     public void Shift(double value)
     {
-        if (Math.Max(value, floor) != shift)
+        double wanted = Math.Max(value, floor);
+        if (wanted != shift)
         {
-            inverse.Value.Shift(shift = Math.Max(value, floor));
+            shift = wanted;
+            inverse.Value.Shift(shift);
         }
     }
 
@@ -130,7 +132,8 @@ internal sealed class SparsePencil
     /// <summary>Rounding may stop a nearly singular solve early. Its users measure their own error.</summary>
     private static void Require(KrylovSolver solver, bool converged)
     {
-        if (!(converged || solver.Residual < 1e-6))
+        bool isUsable = converged || solver.Residual < 1e-6;
+        if (!isUsable)
         {
             throw new RunException($"{solver.Diagnosis} Try solver.linear_solver = \"direct\".");
         }

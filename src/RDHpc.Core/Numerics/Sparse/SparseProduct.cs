@@ -5,8 +5,9 @@ using RDHpc.Kernels.Cpu;
 namespace RDHpc.Numerics.Sparse;
 
 /// <summary>
-/// One rank's rows of a matrix, or of a sum of two with one pattern. Rows of like length share a vector, one in each
-/// lane (Kreutzer et al. 2014), so each is summed in its own order on any split.
+/// The distributed sparse matrix-vector product (SpMV) with one rank's rows of a matrix, or of a sum of two with one
+/// pattern. The layout is SELL-C-σ (Kreutzer et al. 2014): rows of like length share a vector, one in each lane, so
+/// each is summed in its own order on any split.
 /// </summary>
 internal sealed unsafe class SparseProduct
 {
@@ -17,10 +18,10 @@ internal sealed unsafe class SparseProduct
     private readonly int[] rows;
     private readonly int[] starts;
     private readonly int[] columns;
-    private readonly double[] first;
+    private readonly double[] baseValues;
     private readonly double[] values;
     private readonly double[] extended;
-    private readonly double[]? second;
+    private readonly double[]? shiftValues;
     private readonly int owned;
     private readonly int height;
 
@@ -41,30 +42,31 @@ internal sealed unsafe class SparseProduct
 
         // Padding reads a 0 that stands before all entries.
         columns = new int[starts[^1]];
-        first = new double[starts[^1]];
-        second = shifting is null ? null : new double[starts[^1]];
-        Dictionary<int, int> foreign = [];
+        baseValues = new double[starts[^1]];
+        shiftValues = shifting is null ? null : new double[starts[^1]];
+        Dictionary<int, int> ghostSlots = [];
         for (int i = 0; i < height; i++)
         {
             int row = to.Own[rows[i]];
-            for (
-                int place = matrix.Starts[row], slot = starts[i / Lanes] + i % Lanes;
-                place < matrix.Starts[row + 1];
-                place++, slot += Lanes
-            )
+            for (int place = matrix.Starts[row]; place < matrix.Starts[row + 1]; place++)
             {
+                int slot = starts[i / Lanes] + i % Lanes + Lanes * (place - matrix.Starts[row]);
                 int column = matrix.Columns[place];
                 bool isOwn = from.Owners[column] == from.Ranks.Rank;
-                _ = !isOwn && foreign.TryAdd(column, owned + foreign.Count);
-                columns[slot] = 1 + (isOwn ? from.Places[column] : foreign[column]);
-                first[slot] = matrix.Values[place];
-                second?[slot] = shifting!.Values[place];
+                if (!isOwn)
+                {
+                    ghostSlots.TryAdd(column, owned + ghostSlots.Count);
+                }
+
+                columns[slot] = 1 + (isOwn ? from.Places[column] : ghostSlots[column]);
+                baseValues[slot] = matrix.Values[place];
+                shiftValues?[slot] = shifting!.Values[place];
             }
         }
 
-        ghosts = new GhostExchange(from, [.. foreign.Keys]);
-        extended = new double[1 + owned + foreign.Count];
-        values = second is null ? first : [.. first];
+        ghosts = new GhostExchange(from, [.. ghostSlots.Keys]);
+        extended = new double[1 + owned + ghostSlots.Count];
+        values = shiftValues is null ? baseValues : [.. baseValues];
 
         int Length(int place) => matrix.Starts[to.Own[place] + 1] - matrix.Starts[to.Own[place]];
     }
@@ -72,8 +74,8 @@ internal sealed unsafe class SparseProduct
     /// <summary>Takes the first matrix plus a multiple of the second from now on.</summary>
     public void Shift(double multiple)
     {
-        first.CopyTo(values, 0);
-        HostRows.Axpy(multiple, second, values);
+        baseValues.CopyTo(values, 0);
+        HostRows.Axpy(multiple, shiftValues, values);
     }
 
     /// <summary>Collective. The two may be the same.</summary>
@@ -107,7 +109,7 @@ internal sealed unsafe class SparseProduct
     }
 
     /// <summary>For each row, its diagonal entry and the sum of its magnitudes.</summary>
-    public void Measure(Span<double> diagonal, Span<double> magnitudes)
+    public void GetDiagonalAndRowSums(Span<double> diagonal, Span<double> magnitudes)
     {
         for (int i = 0; i < height; i++)
         {
@@ -115,8 +117,12 @@ internal sealed unsafe class SparseProduct
             double sum = 0;
             for (int slot = starts[i / Lanes] + i % Lanes; slot < starts[i / Lanes + 1]; slot += Lanes)
             {
-                own = columns[slot] == rows[i] + 1 ? values[slot] : own;
-                sum = sum + Math.Abs(values[slot]);
+                if (columns[slot] == rows[i] + 1)
+                {
+                    own = values[slot];
+                }
+
+                sum += Math.Abs(values[slot]);
             }
 
             diagonal[rows[i]] = own;

@@ -26,7 +26,8 @@ internal sealed unsafe record AxisTransform(
     public static AxisTransform Padded(int axis, LineTransforms library, int points, int period, bool isReal)
     {
         (LineTransform forward, LineTransform inverse) = Fourier(library, period, isReal);
-        (int used, int whole) = isReal ? (points, period) : (2 * points, 2 * period);
+        int used = isReal ? points : 2 * points;
+        int whole = isReal ? period : 2 * period;
         double* line = library.Buffer(whole);
         return new(
             axis,
@@ -91,7 +92,7 @@ internal sealed unsafe record AxisTransform(
 
             if (!basis.Axis.HasWallNodes && basis.ZeroBelow == basis.ZeroAbove)
             {
-                var series = new CellSeries(library, points, parts, isSine: basis.ZeroBelow);
+                var series = new CellCentredDct(library, points, parts, isSine: basis.ZeroBelow);
                 return (series.Forward, series.Inverse);
             }
 
@@ -99,12 +100,17 @@ internal sealed unsafe record AxisTransform(
         }
 
         // Nodes that are held at 0 have no mode.
-        LineTransform WithWalls(Basis basis, Trigonometric transform)
+        LineTransform WithWalls(Basis basis, TrigonometricTransform transform)
         {
             LineTransform? inner = basis.Count == 0 ? null : library.Plan(transform, parts, basis.First);
             return (from, to) =>
             {
-                to[0] = to[parts - 1] = to[(points - 1) * parts] = to[points * parts - 1] = 0;
+                for (int part = 0; part < parts; part++)
+                {
+                    to[part] = 0;
+                    to[(points - 1) * parts + part] = 0;
+                }
+
                 inner?.Invoke(from, to);
             };
         }

@@ -19,9 +19,9 @@ internal sealed record Basis(DomainAxis Axis, bool ZeroBelow, bool ZeroAbove)
     /// <summary>A forward and an inverse transform multiply by this.</summary>
     public double Gain => Axis.Periodic ? Axis.Cells : 2 * Axis.Cells;
 
-    public Trigonometric Forward => new(ZeroBelow, FirstPosition, LowestMode, (int)Axis.Cells, Count);
+    public TrigonometricTransform Forward => new(ZeroBelow, FirstPosition, LowestMode, (int)Axis.Cells, Count);
 
-    public Trigonometric Inverse => new(ZeroBelow, LowestMode, FirstPosition, (int)Axis.Cells, Count);
+    public TrigonometricTransform Inverse => new(ZeroBelow, LowestMode, FirstPosition, (int)Axis.Cells, Count);
 
     private double FirstPosition => Axis.Centering == Centering.Cell ? 0.5 : First;
 
@@ -43,9 +43,3 @@ internal sealed record Basis(DomainAxis Axis, bool ZeroBelow, bool ZeroAbove)
         return Math.PI * (place - First + LowestMode) / Axis.Length;
     }
 }
-
-/// <summary>
-/// Yₖ = 2 Σ wⱼ Xⱼ cos or sin(π(j + a)(k + b)/n), for j and k below <paramref name="Count"/>. The weight w is ½ where
-/// j + a is 0 or n, and otherwise 1. This covers all eight discrete cosine and sine transforms.
-/// </summary>
-internal sealed record Trigonometric(bool IsSine, double A, double B, int N, int Count);

@@ -32,7 +32,7 @@ internal sealed unsafe class Fftw(nint library) : LineTransforms
             _ => Plan("dft", period, 1, 0, wave == Wave.Forward ? -1 : 1),
         };
 
-    public override LineTransform Plan(Trigonometric transform, int parts, int first)
+    public override LineTransform Plan(TrigonometricTransform transform, int parts, int first)
     {
         // FFTW_REDFT00 is 3 and FFTW_RODFT00 is 7. The next three of each shift the output, the input, and both.
         int kind = (transform.IsSine ? 7 : 3) + (transform.A == 0.5 ? 2 : 0) + (transform.B == 0.5 ? 1 : 0);
@@ -44,7 +44,11 @@ internal sealed unsafe class Fftw(nint library) : LineTransforms
         var destroy = (delegate* unmanaged<nint, void>)Function("destroy_plan");
         lock (Planner)
         {
-            plans.ForEach(plan => destroy(plan));
+            foreach (nint plan in plans)
+            {
+                destroy(plan);
+            }
+
             plans.Clear();
         }
 
@@ -70,7 +74,12 @@ internal sealed unsafe class Fftw(nint library) : LineTransforms
         lock (Planner)
         {
             plan = create(1, loops, 1, loops + 3, input.Data + skipped, output.Data + skipped, option ?? Flags, Flags);
-            plans.Add(plan != 0 ? plan : throw new InvalidOperationException($"FFTW has no {planner} of {count}."));
+            if (plan == 0)
+            {
+                throw new InvalidOperationException($"FFTW has no {planner} of {count}.");
+            }
+
+            plans.Add(plan);
         }
 
         var execute = (delegate* unmanaged<nint, double*, double*, void>)Function($"execute_{planner}");

@@ -10,7 +10,7 @@ namespace RDHpc.Numerics.Transforms;
 /// </summary>
 internal sealed class GridTransform
 {
-    private readonly List<Leg> legs = [];
+    private readonly List<Stage> stages = [];
     private readonly LinePass last;
     private readonly Tile[] source;
     private readonly Tile[] target;
@@ -36,7 +36,10 @@ internal sealed class GridTransform
     {
         int fastest = 0;
         int parts = 1;
-        (arrived, leaving) = (source, target) = ([input], [output]);
+        source = [input];
+        target = [output];
+        arrived = source;
+        leaving = target;
         if (axes.Count == 0 || split.Blocks[axes[0].Axis] > 1)
         {
             axes =
@@ -63,8 +66,9 @@ internal sealed class GridTransform
             fastest = along.Axis;
             parts = along.Parts;
             var transpose = new Transpose(owner, ranks, modes, split, fastest, parts, input.Components);
-            legs.Add(new Leg(last, arrived, leaving, transpose.Before, transpose));
-            arrived = leaving = transpose.After;
+            stages.Add(new Stage(last, arrived, leaving, transpose.Before, transpose));
+            arrived = transpose.After;
+            leaving = arrived;
         }
     }
 
@@ -89,14 +93,14 @@ internal sealed class GridTransform
     public void Filter(LineFilter filter, Action<Box>? next = null)
     {
         Forward(filter, leaving);
-        for (int i = legs.Count - 1; i >= 0; i--)
+        for (int i = stages.Count - 1; i >= 0; i--)
         {
-            legs[i].Transpose.Backward();
-            legs[i].Pass.Inverse(legs[i].Modes, legs[i].Output, i == 0 ? next : null);
+            stages[i].Transpose.Backward();
+            stages[i].Pass.Inverse(stages[i].Modes, stages[i].Output, i == 0 ? next : null);
         }
 
         hasLeft = next is not null;
-        if (legs is [])
+        if (stages is [])
         {
             next?.Invoke(target[0].Box);
         }
@@ -104,18 +108,18 @@ internal sealed class GridTransform
 
     private void Forward(LineFilter filter, Tile[]? results)
     {
-        for (int i = 0; i < legs.Count; i++)
+        for (int i = 0; i < stages.Count; i++)
         {
             if (i > 0 || !hasLeft)
             {
-                legs[i].Pass.Forward(legs[i].Input, legs[i].Modes);
+                stages[i].Pass.Forward(stages[i].Input, stages[i].Modes);
             }
 
-            legs[i].Transpose.Forward();
+            stages[i].Transpose.Forward();
         }
 
         last.Filter(arrived, filter, results);
     }
 
-    private sealed record Leg(LinePass Pass, Tile[] Input, Tile[] Output, Tile[] Modes, Transpose Transpose);
+    private sealed record Stage(LinePass Pass, Tile[] Input, Tile[] Output, Tile[] Modes, Transpose Transpose);
 }

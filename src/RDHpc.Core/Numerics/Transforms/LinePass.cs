@@ -32,10 +32,17 @@ internal sealed unsafe class LinePass
     {
         this.transform = transform;
         int axis = transform.Axis;
-        (across, width) =
-            fastest == axis
-                ? (Tile.Others(axis).Middle, (int)Math.Max(ContiguousDoubles / Math.Max(modes * transform.Parts, 1), 1))
-                : (fastest, BundleDoubles / parts);
+        if (fastest == axis)
+        {
+            across = Tile.Others(axis).Middle;
+            width = (int)Math.Max(ContiguousDoubles / Math.Max(modes * transform.Parts, 1), 1);
+        }
+        else
+        {
+            across = fastest;
+            width = BundleDoubles / parts;
+        }
+
         starts = box.IsEmpty ? default : box.With(axis, box.Start[axis], box.Start[axis] + 1);
         Box bundle = Box.Around(default).With(across, 0, Math.Min(width, box.Size[across]));
         valueBuffer = Tile.Allocate(owner, bundle.With(axis, 0, box.Size[axis]), axis, parts, Components);
@@ -138,7 +145,8 @@ internal sealed unsafe class LinePass
         long fromPitch = from.Stride(across);
         long toPitch = to.Stride(across);
         long lines = bundle.Size[across];
-        (long fromWanted, long toWanted) = isCold ? (from.LineLength, to.LineLength) : (0, 0);
+        long fromWanted = isCold ? from.LineLength : 0;
+        long toWanted = isCold ? to.LineLength : 0;
         for (int component = 0; component < transforms.Length; component++)
         {
             double* source = from.At(component, bundle.Start);
@@ -177,7 +185,12 @@ internal sealed unsafe class LinePass
     private Tile Load(Tile[] tiles, in Tile buffer, Box bundle)
     {
         Tile lines = Place(tiles, buffer, bundle);
-        for (int i = 0; i < tiles.Length && !HoldWholeLines(tiles); i++)
+        if (HoldWholeLines(tiles))
+        {
+            return lines;
+        }
+
+        for (int i = 0; i < tiles.Length; i++)
         {
             tiles[i].CopyTo(lines);
         }
@@ -187,7 +200,12 @@ internal sealed unsafe class LinePass
 
     private void Store(in Tile lines, Tile[] tiles)
     {
-        for (int i = 0; i < tiles.Length && !HoldWholeLines(tiles); i++)
+        if (HoldWholeLines(tiles))
+        {
+            return;
+        }
+
+        for (int i = 0; i < tiles.Length; i++)
         {
             lines.CopyTo(tiles[i]);
         }

@@ -48,7 +48,7 @@ internal abstract unsafe class LineTransforms : IDisposable
 
     /// <param name="parts">2 transforms the real and the imaginary parts of a complex line, each by itself.</param>
     /// <param name="first">The values before this one are passed over, in both lines.</param>
-    public abstract LineTransform Plan(Trigonometric transform, int parts, int first);
+    public abstract LineTransform Plan(TrigonometricTransform transform, int parts, int first);
 
     /// <summary>From real values to the lower half of their modes, or back.</summary>
     public LineTransform PlanReal(int period, bool forward)
@@ -60,10 +60,10 @@ internal abstract unsafe class LineTransforms : IDisposable
 
         if (forward)
         {
-            return new HalfLength(this, period, forward).Forward;
+            return new HalfLengthRealFft(this, period, forward).Forward;
         }
 
-        return new HalfLength(this, period, forward).Inverse;
+        return new HalfLengthRealFft(this, period, forward).Inverse;
     }
 
     /// <summary>An aligned line that lasts as long as the plans.</summary>
@@ -73,5 +73,11 @@ internal abstract unsafe class LineTransforms : IDisposable
         return buffers[^1].Data;
     }
 
-    public virtual void Dispose() => buffers.ForEach(buffer => buffer.Dispose());
+    public virtual void Dispose()
+    {
+        foreach (HostArray buffer in buffers)
+        {
+            buffer.Dispose();
+        }
+    }
 }

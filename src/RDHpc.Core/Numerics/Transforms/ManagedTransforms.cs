@@ -15,10 +15,12 @@ internal sealed unsafe class ManagedTransforms : LineTransforms
         {
             for (int j = 0; j < period; j++)
             {
-                line[j] =
-                    wave == Wave.RealToComplex ? from[j]
-                    : wave == Wave.ComplexToReal && 2 * j > period ? Complex.Conjugate(line[period - j])
-                    : ((Complex*)from)[j];
+                line[j] = wave switch
+                {
+                    Wave.RealToComplex => from[j],
+                    Wave.ComplexToReal when 2 * j > period => Complex.Conjugate(line[period - j]),
+                    _ => ((Complex*)from)[j],
+                };
             }
 
             Transform(line, forward: wave is Wave.RealToComplex or Wave.Forward);
@@ -37,7 +39,7 @@ internal sealed unsafe class ManagedTransforms : LineTransforms
     }
 
     /// <summary>exp(−iπ(j + a)(k + b)/n) is a Fourier kernel of period 2n, times one phase in j and one in k.</summary>
-    public override LineTransform Plan(Trigonometric transform, int parts, int first)
+    public override LineTransform Plan(TrigonometricTransform transform, int parts, int first)
     {
         (bool isSine, double a, double b, int n, int count) = transform;
         Complex[] before =

@@ -28,13 +28,21 @@ internal sealed unsafe record ModeBlock(Index3 Whole, Box Owned, int Axis, int P
 
         void Move(Box piece, Span<double> values, bool outwards)
         {
-            for (int done = 0, length = (int)piece.Size.X; done < piece.Count; done += length)
+            int length = (int)piece.Size.X;
+            for (int done = 0; done < piece.Count; done += length)
             {
                 Index3 first = piece.Point(done);
                 double* line = tile.At(component, default(Index3).With(middle, first.Y).With(slowest, first.Z));
                 Span<double> held = new(line + first.X, length);
                 Span<double> buffer = values.Slice(done, length);
-                (outwards ? held : buffer).CopyTo(outwards ? buffer : held);
+                if (outwards)
+                {
+                    held.CopyTo(buffer);
+                }
+                else
+                {
+                    buffer.CopyTo(held);
+                }
             }
         }
     }

@@ -38,10 +38,14 @@ internal sealed unsafe class SpectralDerivative
             source,
             target
         );
-        int copies =
-            basis.Axis.Periodic ? 1
-            : basis.ZeroBelow == basis.ZeroAbove ? 2
-            : 4;
+
+        // Like walls make the mirrored line periodic over twice its length, and unlike ones over four times.
+        int copies = 1;
+        if (!basis.Axis.Periodic)
+        {
+            copies = basis.ZeroBelow == basis.ZeroAbove ? 2 : 4;
+        }
+
         period = copies * (int)basis.Axis.Cells;
         factors = [.. Enumerable.Range(0, period / 2 + 1).Select(Factor)];
         extended = transforms.Buffer(period);
@@ -53,11 +57,13 @@ internal sealed unsafe class SpectralDerivative
         Complex Factor(int mode)
         {
             double k = 2 * Math.PI * mode / (copies * basis.Axis.Length);
-            return (
-                    order == 2 ? -k * k
-                    : 2 * mode == period ? 0
-                    : new Complex(0, k)
-                ) / period;
+            Complex symbol = -k * k;
+            if (order != 2)
+            {
+                symbol = 2 * mode == period ? 0 : new Complex(0, k);
+            }
+
+            return symbol / period;
         }
     }
 

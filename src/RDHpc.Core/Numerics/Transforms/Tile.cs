@@ -91,15 +91,15 @@ internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Co
             }
             else if (Parts == 1)
             {
-                Turn(from, Stride(second), to, other.Stride(Axis), size[second], size[Axis]);
+                TransposeBlock(from, Stride(second), to, other.Stride(Axis), size[second], size[Axis]);
             }
             else if (Parts == 2 && Avx.IsSupported && ((size[second] | size[Axis]) & 1) == 0)
             {
-                TurnPairs(from, Stride(second), to, other.Stride(Axis), size[second], size[Axis]);
+                TransposePairs(from, Stride(second), to, other.Stride(Axis), size[second], size[Axis]);
             }
             else
             {
-                Turn(
+                TransposeBlock(
                     (Vector128<double>*)from,
                     Stride(second) / 2,
                     (Vector128<double>*)to,
@@ -130,16 +130,19 @@ internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Co
         }
     }
 
-    /// <summary>The same as <see cref="Turn"/> for complex values, two by two. Pitches are in doubles.</summary>
+    /// <summary><see cref="TransposeBlock"/> for complex values, two by two. Pitches are in doubles.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void TurnPairs(double* from, long fromPitch, double* to, long toPitch, long rows, long columns)
+    private static void TransposePairs(double* from, long fromPitch, double* to, long toPitch, long rows, long columns)
     {
         bool isTall = rows > columns;
-        (long outer, long inner) = isTall ? (rows, columns) : (columns, rows);
-        (long fromOuter, long fromInner, long toOuter, long toInner) = isTall
-            ? (2 * fromPitch, 4L, 4L, 2 * toPitch)
-            : (4L, 2 * fromPitch, 2 * toPitch, 4L);
-        for (long pitch = isTall ? fromPitch : toPitch; outer > 0; outer -= 2, from += fromOuter, to += toOuter)
+        long outer = isTall ? rows : columns;
+        long inner = isTall ? columns : rows;
+        long fromOuter = isTall ? 2 * fromPitch : 4;
+        long fromInner = isTall ? 4 : 2 * fromPitch;
+        long toOuter = isTall ? 4 : 2 * toPitch;
+        long toInner = isTall ? 2 * toPitch : 4;
+        long pitch = isTall ? fromPitch : toPitch;
+        for (; outer > 0; outer -= 2, from += fromOuter, to += toOuter)
         {
             double* ahead = (isTall ? from : to) + Lookahead * pitch;
             double* source = from;
@@ -160,7 +163,7 @@ internal readonly unsafe record struct Tile(Box Box, int Axis, int Parts, int Co
 
     /// <summary>Transposes a matrix with one short side, along which the inner loop runs.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Turn<T>(T* from, long fromPitch, T* to, long toPitch, long rows, long columns)
+    private static void TransposeBlock<T>(T* from, long fromPitch, T* to, long toPitch, long rows, long columns)
         where T : unmanaged
     {
         if (rows > columns)

@@ -26,7 +26,8 @@ internal sealed class Transpose
     {
         this.ranks = ranks;
         Tile own = Allocate(from.BlockOrEmpty(ranks.Rank).Intersect(to.BlockOrEmpty(ranks.Rank)));
-        (before, after) = (Tiles(from, to), Tiles(to, from));
+        before = Tiles(from, to);
+        after = Tiles(to, from);
 
         (int, Tile)[] Tiles(Partition side, Partition others) =>
             [

@@ -19,7 +19,13 @@ internal sealed unsafe class Twiddles(long rows, long columns)
     public void Apply(double* values, long row, bool back)
     {
         Vector256<double> conjugate = back ? Vector256.Create(0.0, -0.0, 0.0, -0.0) : default;
-        fixed (Complex* fine = tables.GetValueOrDefault(row) ?? (tables[row] = Table(row)))
+        if (!tables.TryGetValue(row, out Complex[]? table))
+        {
+            table = Table(row);
+            tables[row] = table;
+        }
+
+        fixed (Complex* fine = table)
         {
             for (long block = 0; block < columns / Fine; block++)
             {
@@ -27,8 +33,8 @@ internal sealed unsafe class Twiddles(long rows, long columns)
                 for (int i = 0; i < Fine; i += 2, values += 4)
                 {
                     Vector256<double> phase =
-                        HalfLength.Product(coarse, Vector256.Load((double*)(fine + i))) ^ conjugate;
-                    HalfLength.Product(phase, Vector256.Load(values)).Store(values);
+                        HalfLengthRealFft.Product(coarse, Vector256.Load((double*)(fine + i))) ^ conjugate;
+                    HalfLengthRealFft.Product(phase, Vector256.Load(values)).Store(values);
                 }
             }
         }

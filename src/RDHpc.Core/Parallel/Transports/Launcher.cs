@@ -61,8 +61,9 @@ internal sealed record Launcher(Transport Transport, int Rank, int? Size, string
             {
                 mpi.Finish();
                 throw new InputException(
-                    $"The launcher started {started} processes, but {Library(Transport).Title} sees {world.Size}: they do "
-                        + $"not belong together. Use that MPI's own mpiexec, set {FamilyVariable} to openmpi or mpich, or under "
+                    $"The launcher started {started} processes, but {Library(Transport).Title} sees {world.Size}: "
+                        + "they do not belong together. Use that MPI's own mpiexec, "
+                        + $"set {FamilyVariable} to openmpi or mpich, or under "
                         + "SLURM use srun --mpi=pmix (Open MPI) or --mpi=pmi2 (MPICH)."
                 );
             }
@@ -130,7 +131,10 @@ internal sealed record Launcher(Transport Transport, int Rank, int? Size, string
         }
 
         world.Sum(0);
-        Thread.Sleep(spansNodes ? TimeSpan.FromSeconds(1) : TimeSpan.Zero);
+        if (spansNodes)
+        {
+            Thread.Sleep(TimeSpan.FromSeconds(1));
+        }
     }
 
     private static int? Number(string variable) =>
@@ -139,11 +143,14 @@ internal sealed record Launcher(Transport Transport, int Rank, int? Size, string
     private IMpiLibrary Load()
     {
         OptionalLibrary library = Library(Transport);
-        nint handle = library.Load()?.Handle
-            ?? throw new InputException(
+        if (library.Load()?.Handle is not { } handle)
+        {
+            throw new InputException(
                 $"A launcher for {library.Title} started this process ({Evidence} is set), but its library "
                     + $"{library.Files[0]} was not found. {library.Mend}"
             );
+        }
+
         return Transport == Transport.OpenMpi ? new OpenMpiLibrary(handle) : new MpichLibrary(handle);
     }
 }

@@ -22,7 +22,7 @@ internal sealed class Mailbox
     {
         Threads = threads;
         Abandoned = abandoned;
-        abandoned.Register(Ring);
+        abandoned.Register(Signal);
     }
 
     /// <summary>The number of ranks in the whole process.</summary>
@@ -44,7 +44,7 @@ internal sealed class Mailbox
         lock (gate)
         {
             arrived.Add(message);
-            Ring();
+            Signal();
         }
     }
 
@@ -55,7 +55,8 @@ internal sealed class Mailbox
         {
             for (int i = 0; i < arrived.Count; i++)
             {
-                if (arrived[i] is var message && message.Peer == from)
+                Envelope message = arrived[i];
+                if (message.Peer == from)
                 {
                     arrived.RemoveAt(i);
                     return message;
@@ -70,7 +71,7 @@ internal sealed class Mailbox
     public void Acknowledge()
     {
         Interlocked.Decrement(ref uncollected);
-        Ring();
+        Signal();
     }
 
     public void WaitForChange(int seenEvents)
@@ -81,7 +82,10 @@ internal sealed class Mailbox
         for (int turn = 0; Events == seenEvents && (crowded ? turn < 8 : MaySpin(start)); turn++)
         {
             Thread.SpinWait(4);
-            _ = (crowded || turn % 64 == 63) && Thread.Yield();
+            if (crowded || turn % 64 == 63)
+            {
+                Thread.Yield();
+            }
         }
 
         lock (gate)
@@ -98,7 +102,7 @@ internal sealed class Mailbox
         static bool MaySpin(long start) => Stopwatch.GetElapsedTime(start) < LongestSpin;
     }
 
-    private void Ring()
+    private void Signal()
     {
         lock (gate)
         {

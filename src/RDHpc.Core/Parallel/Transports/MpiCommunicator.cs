@@ -69,5 +69,6 @@ internal sealed unsafe class MpiCommunicator(IMpiLibrary library, nint handle, T
     protected override void Reduce(long* values, int count, Combine combine) =>
         library.AllReduce(handle, values, count, combine);
 
-    protected override void Spread(byte* data, int length, int root) => library.Broadcast(handle, data, length, root);
+    protected override void BroadcastBytes(byte* data, int length, int root) =>
+        library.Broadcast(handle, data, length, root);
 }

@@ -40,12 +40,13 @@ internal sealed unsafe class ThreadCommunicator(Mailbox[] mailboxes, int rank, T
 
         // Each group's first rank makes its mailboxes, and lends the others a handle to them.
         long[] handles = new long[Size];
-        GCHandle lent = GCHandle.Alloc(
-            members[0] == Rank ? Mailbox.Group(members.Length, Own.Threads, Own.Abandoned) : null
-        );
+        Mailbox[]? created = members[0] == Rank ? Mailbox.Group(members.Length, Own.Threads, Own.Abandoned) : null;
+        GCHandle lent = GCHandle.Alloc(created);
         handles[Rank] = GCHandle.ToIntPtr(lent);
         AllReduce(handles, Combine.Sum);
         var group = (Mailbox[])GCHandle.FromIntPtr((nint)handles[members[0]]).Target!;
+
+        // A barrier: no handle may be freed before all ranks have followed it.
         this.Sum(0);
         lent.Free();
         return new ThreadCommunicator(group, Array.IndexOf(members, Rank), Traffic);
@@ -101,10 +102,10 @@ internal sealed unsafe class ThreadCommunicator(Mailbox[] mailboxes, int rank, T
             Complete();
         }
 
-        Spread((byte*)values, count * sizeof(long), 0);
+        BroadcastBytes((byte*)values, count * sizeof(long), 0);
     }
 
-    protected override void Spread(byte* data, int length, int root)
+    protected override void BroadcastBytes(byte* data, int length, int root)
     {
         int place = (Rank - root + Size) % Size;
         if (place != 0)

@@ -28,8 +28,16 @@ internal static class ThreadRanks
                     IsBackground = true,
                 }),
         ];
-        Array.ForEach(threads, thread => thread.Start());
-        Array.ForEach(threads, thread => thread.Join());
+        foreach (Thread thread in threads)
+        {
+            thread.Start();
+        }
+
+        foreach (Thread thread in threads)
+        {
+            thread.Join();
+        }
+
         failure?.Throw();
         return results[0];
 

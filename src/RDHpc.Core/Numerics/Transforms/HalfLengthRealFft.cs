@@ -9,14 +9,14 @@ namespace RDHpc.Numerics.Transforms;
 /// A real transform of even period 2m as a complex one of period m. That is faster than FFTW's untimed real plans, and
 /// halves the work of the fall back. With a = Zₖ and b = conj Zₘ₋ₖ, Xₖ = (a + b)/2 − (i/2)·exp(−iπk/m)·(a − b).
 /// </summary>
-internal sealed unsafe class HalfLength
+internal sealed unsafe class HalfLengthRealFft
 {
     private readonly LineTransform complex;
     private readonly int m;
     private readonly double scale;
     private readonly Complex[] twiddles;
 
-    public HalfLength(LineTransforms library, int period, bool forward)
+    public HalfLengthRealFft(LineTransforms library, int period, bool forward)
     {
         m = period / 2;
         scale = forward ? 0.5 : 1;
@@ -36,13 +36,23 @@ internal sealed unsafe class HalfLength
     public void Forward(double* from, double* to)
     {
         complex(from, to);
-        (to[0], to[1], to[2 * m], to[2 * m + 1]) = (to[0] + to[1], 0, to[0] - to[1], 0);
+
+        // Modes 0 and m are real: the sum and the difference of the sums over even and odd points.
+        double even = to[0];
+        double odd = to[1];
+        to[0] = even + odd;
+        to[1] = 0;
+        to[2 * m] = even - odd;
+        to[2 * m + 1] = 0;
         Untangle((Complex*)to);
     }
 
     public void Inverse(double* from, double* to)
     {
-        (from[0], from[1]) = (from[0] + from[2 * m], from[0] - from[2 * m]);
+        double mean = from[0];
+        double nyquist = from[2 * m];
+        from[0] = mean + nyquist;
+        from[1] = mean - nyquist;
         Untangle((Complex*)from);
         complex(from, to);
     }
@@ -81,7 +91,8 @@ internal sealed unsafe class HalfLength
                 Complex b = Complex.Conjugate(*high);
                 Complex even = new Complex(scale, 0) * (a + b);
                 Complex odd = *w * (a - b);
-                (*low, *high) = (even + odd, Complex.Conjugate(even - odd));
+                *low = even + odd;
+                *high = Complex.Conjugate(even - odd);
             }
         }
     }

@@ -10,7 +10,7 @@ namespace RDHpc.Numerics.Convolutions;
 /// A long line is cut into rows. Its transform is then one down the columns, a turn of each value's phase, and one
 /// along the rows (Bailey 1990). So the line is never whole on any rank, and each transform fits the cache.
 /// </summary>
-internal sealed class FoldedProduct : IProduct
+internal sealed class FourStepConvolution : IDiscreteConvolution
 {
     private const int LongestWholeLine = 1 << 14;
 
@@ -18,19 +18,17 @@ internal sealed class FoldedProduct : IProduct
     private readonly Tile values;
     private readonly Tile results;
     private readonly (Box Piece, Redistribution Fold, Redistribution Unfold)[] moves;
-    private readonly FourierProduct plane;
+    private readonly FourierConvolution plane;
 
     /// <summary>Collective.</summary>
-    public FoldedProduct(Workspace owner, GridBlock block, Weights weights)
+    public FourStepConvolution(Workspace owner, GridBlock block, Weights weights)
     {
         long points = block.Grid.Whole.Count;
         Communicator ranks = block.Ranks;
         width = (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Sqrt(points));
         Partition split = Transpose.Along(1, new(width, (points + width - 1) / width, 1), ranks.Size);
-        (values, results) = (
-            Tile.Allocate(owner, Columns(ranks.Rank), 0, 1, 1),
-            Tile.Allocate(owner, Columns(ranks.Rank), 0, 1, 1)
-        );
+        values = Tile.Allocate(owner, Columns(ranks.Rank), 0, 1, 1);
+        results = Tile.Allocate(owner, Columns(ranks.Rank), 0, 1, 1);
         moves =
         [
             .. Enumerable
@@ -47,11 +45,10 @@ internal sealed class FoldedProduct : IProduct
 
         // A sum of columns may carry into one more row.
         bool periodic = block.Grid.Periodic[0];
-        (long below, long above) = periodic
-            ? (points - 1, points - 1)
-            : (-weights.Support.Start.X, weights.Support.End.X - 1);
+        long below = periodic ? points - 1 : -weights.Support.Start.X;
+        long above = periodic ? points - 1 : weights.Support.End.X - 1;
         var support = new Box(new(0, -((below + width - 1) / width), 0), new(width, above / width + 2, 1));
-        plane = new FourierProduct(
+        plane = new FourierConvolution(
             owner,
             ranks,
             split,
@@ -62,8 +59,11 @@ internal sealed class FoldedProduct : IProduct
 
         Box Columns(int rank) => split.BlockOrEmpty(rank);
 
-        double Folded(Index3 offset) =>
-            offset.Y * width + offset.X is var m && periodic ? At(m - points) + At(m) + At(m + points) : At(m);
+        double Folded(Index3 offset)
+        {
+            long m = offset.Y * width + offset.X;
+            return periodic ? At(m - points) + At(m) + At(m + points) : At(m);
+        }
 
         double At(long offset) => weights.Support.Holds(new(offset, 0, 0)) ? weights.At(new(offset, 0, 0)) : 0;
     }
@@ -87,10 +87,8 @@ internal sealed class FoldedProduct : IProduct
     /// <summary>A stretch of the line as the end of one row, some whole rows, and the start of another.</summary>
     private Box[] Pieces(Box stretch)
     {
-        ((long first, long from), (long last, long to)) = (
-            Math.DivRem(stretch.Start.X, width),
-            Math.DivRem(stretch.End.X, width)
-        );
+        (long first, long from) = Math.DivRem(stretch.Start.X, width);
+        (long last, long to) = Math.DivRem(stretch.End.X, width);
         return
         [
             new(new(from, first, 0), new(first == last ? to : width, first + 1, 1)),

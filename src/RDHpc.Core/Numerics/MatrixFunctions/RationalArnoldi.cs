@@ -10,7 +10,7 @@ namespace RDHpc.Numerics.MatrixFunctions;
 /// from the last by A, for a pole at infinity, or by (A − pole)⁻¹. All methods are collective.
 /// </summary>
 /// <remarks>The fields have the Euclidean length 1, and the scales give them that length under M.</remarks>
-internal sealed class KrylovBasis(VectorSpace vectors)
+internal sealed class RationalArnoldi(VectorSpace vectors)
 {
     // What is left of a vector that the basis already spans.
     private const double Spanned = 1e-13;
@@ -33,7 +33,7 @@ internal sealed class KrylovBasis(VectorSpace vectors)
     public bool IsInvariant { get; private set; }
 
     /// <summary>A symmetric A needs only the last two vectors to make the next (Lanczos 1950).</summary>
-    public bool IsShort => poles is null && pencil is { IsSymmetric: true, Mass: null };
+    public bool IsLanczos => poles is null && pencil is { IsSymmetric: true, Mass: null };
 
     /// <param name="pole">By number from 1, or null if all are infinite.</param>
     public void Begin(Pencil of, Field first, Func<int, double>? pole)
@@ -45,7 +45,11 @@ internal sealed class KrylovBasis(VectorSpace vectors)
         recurrences.Clear();
         vectors.Copy(first, vectors.GetOrCreate(fields, 0));
         IsInvariant = vectors.MaxNorm(first) == 0;
-        Size = IsInvariant ? 0 : Admit();
+        Size = 0;
+        if (!IsInvariant)
+        {
+            Size = Append();
+        }
     }
 
     /// <summary>Grows to so many vectors, or until it is invariant.</summary>
@@ -61,26 +65,32 @@ internal sealed class KrylovBasis(VectorSpace vectors)
             }
             else
             {
-                pencil.Solve(-poles(Count), Weighed(last), next);
+                pencil.Solve(-poles(Count), TimesMass(last), next);
             }
 
-            pencil.Clean?.Invoke(next);
+            pencil.Project?.Invoke(next);
             double[] parts = new double[Count + 1];
-            for (int pass = 0; pass < (IsShort ? 1 : 2); pass++)
+            for (int pass = 0; pass < (IsLanczos ? 1 : 2); pass++)
             {
-                double[] found = IsShort ? borders[^1].Column : Products(Weighed(next));
-                for (int i = IsShort ? Math.Max(Count - 2, 0) : 0; i < Count; i++)
+                double[] found = IsLanczos ? borders[^1].Column : Products(TimesMass(next));
+                for (int i = IsLanczos ? Math.Max(Count - 2, 0) : 0; i < Count; i++)
                 {
                     vectors.Axpy(-found[i] * scales[i], fields[i], next);
                     parts[i] += found[i];
                 }
             }
 
-            pencil.Clean?.Invoke(next);
+            pencil.Project?.Invoke(next);
             double length = vectors.Norm(next);
             double scale = scales[^1];
-            IsInvariant = !(length > Spanned * parts.Zip(scales, (part, each) => Math.Abs(part * each)).Max());
-            parts[^1] = IsInvariant ? 0 : Admit(length);
+            double largestPart = parts.Zip(scales, (part, each) => Math.Abs(part * each)).Max();
+            bool isNewDirection = length > Spanned * largestPart;
+            IsInvariant = !isNewDirection;
+            if (isNewDirection)
+            {
+                parts[^1] = Append(length);
+            }
+
             recurrences.Add([.. parts.Select(part => part * scale)]);
         }
     }
@@ -104,34 +114,34 @@ internal sealed class KrylovBasis(VectorSpace vectors)
     }
 
     /// <summary>Takes in the field after the last, and gives the norm that it had.</summary>
-    private double Admit(double? known = null)
+    private double Append(double? known = null)
     {
         Field vector = fields[Count];
         double length = known ?? vectors.Norm(fields[Count]);
         vectors.Scale(1 / length, vector, vector);
-        scales.Add(pencil.Mass is null ? 1 : 1 / Math.Sqrt(vectors.Dot(vector, Weighed(vector))));
+        scales.Add(pencil.Mass is null ? 1 : 1 / Math.Sqrt(vectors.Dot(vector, TimesMass(vector))));
         Field image = ImageOf(Count - 1);
         pencil.Stiffness(vector, image);
-        double[] column = IsShort ? new double[Count] : [.. Products(image).Select(product => product * scales[^1])];
-        if (IsShort)
+        double[] column;
+        if (IsLanczos)
         {
+            // Lanczos's matrix is tridiagonal.
+            column = new double[Count];
             column[Math.Max(Count - 2, 0)] = length;
             column[^1] = vectors.Dot(vector, image);
         }
+        else
+        {
+            column = [.. Products(image).Select(product => product * scales[^1])];
+        }
 
-        borders.Add(
-            (
-                column,
-                pencil.IsSymmetric
-                    ? column
-                    :
-                    [
-                        .. Enumerable
-                            .Range(0, Count)
-                            .Select(j => vectors.Dot(vector, images[j]) * scales[j] * scales[^1]),
-                    ]
-            )
-        );
+        double[] row = column;
+        if (!pencil.IsSymmetric)
+        {
+            row = [.. Enumerable.Range(0, Count).Select(j => vectors.Dot(vector, images[j]) * scales[j] * scales[^1])];
+        }
+
+        borders.Add((column, row));
         return length / scales[^1];
     }
 
@@ -144,9 +154,14 @@ internal sealed class KrylovBasis(VectorSpace vectors)
 
     private Field ImageOf(int vector) => vectors.GetOrCreate(images, pencil.IsSymmetric ? 0 : vector);
 
-    private Field Weighed(Field vector)
+    private Field TimesMass(Field vector)
     {
-        pencil.Mass?.Invoke(vector, work);
-        return pencil.Mass is null ? vector : work;
+        if (pencil.Mass is null)
+        {
+            return vector;
+        }
+
+        pencil.Mass(vector, work);
+        return work;
     }
 }

@@ -8,7 +8,7 @@ using RDHpc.Parallel;
 namespace RDHpc.Numerics.Convolutions;
 
 /// <summary>Sums a few weights directly, over a halo that may be wider than the neighbours' blocks.</summary>
-internal sealed unsafe class HaloProduct : IProduct
+internal sealed unsafe class DirectConvolution : IDiscreteConvolution
 {
     private const int Unrolled = 4;
 
@@ -17,7 +17,7 @@ internal sealed unsafe class HaloProduct : IProduct
     private (long Step, double Weight)[] taps = [];
 
     /// <summary>Collective.</summary>
-    public HaloProduct(Workspace owner, GridBlock block, Weights weights)
+    public DirectConvolution(Workspace owner, GridBlock block, Weights weights)
     {
         // Rows are summed in whole vectors, which read past their ends.
         Box wanted = Around(block.Ranks.Rank);
@@ -35,12 +35,14 @@ internal sealed unsafe class HaloProduct : IProduct
         ];
         halo = new Redistribution(owner, block.Ranks, block.Partition.BlockOf, Around, shifts);
         block.Ranks.Together(() =>
-            taps = [
+        {
+            taps =
+            [
                 .. weights
                     .Support.Points.Select(offset => (-padded.Strides.Of(offset), Weight: weights.At(offset)))
                     .Where(tap => tap.Weight != 0),
-            ]
-        );
+            ];
+        });
 
         Box Around(int rank) =>
             new(

@@ -10,7 +10,7 @@ namespace RDHpc.Numerics.MatrixFunctions;
 /// The eigenpairs at one end of a symmetric pencil, by subspace iteration (Rutishauser 1970). A block finds a repeated
 /// eigenvalue as often as it occurs, which a single Krylov sequence cannot. All methods are collective.
 /// </summary>
-internal sealed class Eigenpairs
+internal sealed class SubspaceIteration
 {
     private const int MostSweeps = 500;
     private const int FilterDegree = 12;
@@ -21,9 +21,9 @@ internal sealed class Eigenpairs
     private readonly Field work;
     private readonly Field spare;
     private Field[] block;
-    private Field[] turned;
+    private Field[] ritzVectors;
 
-    public Eigenpairs(Spectrum spectrum, int count, bool lowest)
+    public SubspaceIteration(Spectrum spectrum, int count, bool lowest)
     {
         vectors = spectrum.Vectors;
         pencil = spectrum.Pencil;
@@ -35,18 +35,16 @@ internal sealed class Eigenpairs
                 .Range(1, count == 0 ? 0 : (int)Math.Min(2 * count + 8, spectrum.Unknowns))
                 .Select(spectrum.CreateRandom),
         ];
-        turned = [.. block.Select(_ => vectors.Create())];
-        double[] values = count == 0 ? [] : Rotate(lowest);
-        for (
-            int sweep = 0;
-            Enumerable.Range(0, count).Any(i => Residual(block[i], values[i]) > Tolerance * spectrum.Highest);
-            sweep++
-        )
+        ritzVectors = [.. block.Select(_ => vectors.Create())];
+        double[] values = count == 0 ? [] : RayleighRitz(lowest);
+        int sweeps = 0;
+        while (Enumerable.Range(0, count).Any(i => Residual(block[i], values[i]) > Tolerance * spectrum.Highest))
         {
-            if (!(sweep < MostSweeps))
+            if (sweeps == MostSweeps)
             {
                 throw new RunException(
-                    $"The eigenvectors did not converge in {MostSweeps} sweeps. Ask for fewer, or use solver.power = \"krylov\"."
+                    $"The eigenvectors did not converge in {MostSweeps} sweeps. "
+                        + "Ask for fewer, or use solver.power = \"krylov\"."
                 );
             }
 
@@ -59,11 +57,12 @@ internal sealed class Eigenpairs
                 }
                 else
                 {
-                    Filter(vector, values[^1]);
+                    ChebyshevFilter(vector, values[^1]);
                 }
             }
 
-            values = Rotate(lowest);
+            values = RayleighRitz(lowest);
+            sweeps++;
         }
 
         Values = values[..count];
@@ -85,9 +84,9 @@ internal sealed class Eigenpairs
     }
 
     /// <summary>Chebyshev's polynomial, which stays within 1 from 0 to the edge and grows fastest past it.</summary>
-    private void Filter(Field vector, double edge)
+    private void ChebyshevFilter(Field vector, double edge)
     {
-        Field before = turned[0];
+        Field before = ritzVectors[0];
         vectors.Zero(before);
         for (int degree = 1; degree <= FilterDegree; degree++)
         {
@@ -102,7 +101,7 @@ internal sealed class Eigenpairs
     }
 
     /// <summary>Makes the block orthonormal, and turns it into the Ritz vectors.</summary>
-    private double[] Rotate(bool lowest)
+    private double[] RayleighRitz(bool lowest)
     {
         Matrix<double> projected = Matrix<double>.Build.Dense(block.Length, block.Length);
         foreach ((int j, Field vector) in block.Index())
@@ -110,7 +109,10 @@ internal sealed class Eigenpairs
             for (int pass = 0; pass < 2; pass++)
             {
                 pencil.Mass!(vector, work);
-                Array.ForEach(block[..j], earlier => vectors.Axpy(-vectors.Dot(earlier, work), earlier, vector));
+                foreach (Field earlier in block[..j])
+                {
+                    vectors.Axpy(-vectors.Dot(earlier, work), earlier, vector);
+                }
             }
 
             pencil.Mass!(vector, work);
@@ -118,7 +120,8 @@ internal sealed class Eigenpairs
             pencil.Stiffness(vector, work);
             for (int i = 0; i <= j; i++)
             {
-                projected[i, j] = projected[j, i] = vectors.Dot(block[i], work);
+                projected[i, j] = vectors.Dot(block[i], work);
+                projected[j, i] = projected[i, j];
             }
         }
 
@@ -131,11 +134,11 @@ internal sealed class Eigenpairs
         {
             for (int i = 0; i < block.Length; i++)
             {
-                vectors.Axpby(eigen.EigenVectors[i, order[j]], block[i], i == 0 ? 0 : 1, turned[j]);
+                vectors.Axpby(eigen.EigenVectors[i, order[j]], block[i], i == 0 ? 0 : 1, ritzVectors[j]);
             }
         }
 
-        (block, turned) = (turned, block);
+        (block, ritzVectors) = (ritzVectors, block);
         return [.. order.Select(i => eigen.EigenValues[i].Real)];
     }
 }

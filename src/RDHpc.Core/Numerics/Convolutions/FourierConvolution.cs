@@ -11,7 +11,7 @@ namespace RDHpc.Numerics.Convolutions;
 /// Multiplies spectra. Only the axes that the weights reach along are transformed, and those with walls are padded with
 /// zeros, line by line, so that nothing wraps round.
 /// </summary>
-internal sealed unsafe class FourierProduct : IProduct
+internal sealed unsafe class FourierConvolution : IDiscreteConvolution
 {
     private readonly Index3 points;
     private readonly Index3 periods;
@@ -22,7 +22,7 @@ internal sealed unsafe class FourierProduct : IProduct
 
     /// <summary>Collective.</summary>
     /// <param name="isOneLine">Each row of the plane goes on in the next.</param>
-    public FourierProduct(
+    public FourierConvolution(
         Workspace owner,
         Communicator ranks,
         Partition split,
@@ -36,10 +36,14 @@ internal sealed unsafe class FourierProduct : IProduct
         Index3 reach = Index3.Max(-weights.Support.Start, weights.Support.End - new Index3(1, 1, 1));
         axes = [.. Enumerable.Range(0, 3).Where(axis => reach[axis] > 0).OrderBy(axis => isOneLine ? -axis : axis)];
         periods = Index3.From(axis =>
-            reach[axis] == 0 ? 1
-            : periodic[axis] ? points[axis]
-            : LineTransforms.FastLength(points[axis] + reach[axis])
-        );
+        {
+            if (reach[axis] == 0)
+            {
+                return 1;
+            }
+
+            return periodic[axis] ? points[axis] : LineTransforms.FastLength(points[axis] + reach[axis]);
+        });
         LineTransforms library = LineTransforms.Open(owner, ranks);
         using var scratch = new Workspace(owner.Device, owner.Layout, owner.Scalars);
         Tile values = Tile.Allocate(scratch, split.BlockOrEmpty(ranks.Rank), 0, 1, 1);
@@ -79,9 +83,8 @@ internal sealed unsafe class FourierProduct : IProduct
         );
 
         // The offsets of each sign pattern fit the grid once they are shifted, so they can take the data's own way.
-        foreach (
-            Index3 signs in new Box(Index3.From(axis => weights.Support.Start[axis] < 0 ? -1 : 0), new(1, 1, 1)).Points
-        )
+        var signPatterns = new Box(Index3.From(axis => weights.Support.Start[axis] < 0 ? -1 : 0), new(1, 1, 1));
+        foreach (Index3 signs in signPatterns.Points)
         {
             Index3 shift = Index3.From(axis => signs[axis] * points[axis]);
             ranks.Together(() => Fill(values, weights, shift));
@@ -144,7 +147,7 @@ internal sealed unsafe class FourierProduct : IProduct
         // Lines are padded to whole cache lines.
         for (long i = 0, length = 2 * line.Box.Size[line.Axis]; i < length; i += 4)
         {
-            HalfLength.Product(Vector256.Load(factors + i), Vector256.Load(from + i)).Store(to + i);
+            HalfLengthRealFft.Product(Vector256.Load(factors + i), Vector256.Load(from + i)).Store(to + i);
         }
     }
 }

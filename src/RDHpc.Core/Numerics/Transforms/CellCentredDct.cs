@@ -8,7 +8,7 @@ namespace RDHpc.Numerics.Transforms;
 /// cells first and the odd ones reversed after them, Yₖ − iYₙ₋ₖ = 2·exp(−iπk/2n)·Vₖ. Sines are the cosines of the
 /// values with alternating signs, in reverse. FFTW's own series are not vectorised.
 /// </summary>
-internal sealed unsafe class CellSeries
+internal sealed unsafe class CellCentredDct
 {
     private readonly int n;
     private readonly int parts;
@@ -19,7 +19,7 @@ internal sealed unsafe class CellSeries
     private readonly double* values;
     private readonly Complex* modes;
 
-    public CellSeries(LineTransforms library, int cells, int parts, bool isSine)
+    public CellCentredDct(LineTransforms library, int cells, int parts, bool isSine)
     {
         n = cells;
         this.parts = parts;
@@ -56,9 +56,12 @@ internal sealed unsafe class CellSeries
             *low = mode->Real;
             foreach (Complex phase in phases.AsSpan(1))
             {
-                Complex pair = phase * *++mode;
-                *(high -= step) = -pair.Imaginary;
-                *(low += step) = pair.Real;
+                mode++;
+                low += step;
+                high -= step;
+                Complex pair = phase * *mode;
+                *high = -pair.Imaginary;
+                *low = pair.Real;
             }
         }
     }
@@ -75,7 +78,10 @@ internal sealed unsafe class CellSeries
             *mode = *low;
             foreach (Complex phase in phases.AsSpan(1))
             {
-                *++mode = Complex.Conjugate(phase * new Complex(*(low += step), *(high -= step)));
+                mode++;
+                low += step;
+                high -= step;
+                *mode = Complex.Conjugate(phase * new Complex(*low, *high));
             }
 
             inverse((double*)modes, values);

@@ -8,14 +8,22 @@ internal enum NullChoice
 {
     Auto,
     None,
+
+    /// <summary>Works with A itself, and then restores the conserved amount.</summary>
     Corrected,
+
+    /// <summary>Moves the eigenvalue 0 away by an update of rank one.</summary>
     Shift,
+
+    /// <summary>Projects onto the complement of the null vector, by a Householder reflection.</summary>
     Explicit,
+
+    /// <summary>Takes the stationary part out of the vector, so that the Krylov space never holds it.</summary>
     Implicit,
 }
 
 /// <summary>The operators that stand in for a graph's A, whose left null vector is 1 and right one z.</summary>
-internal static class NullTreatment
+internal static class NullSpaceTreatment
 {
     /// <summary>A + θz1ᵀ, which has θ in place of 0.</summary>
     public static Pencil Shifted(Spectrum spectrum, double theta)
@@ -61,7 +69,7 @@ internal static class NullTreatment
         {
             Stiffness = (from, to) => Between(plain.Stiffness, from, to),
             Solve = (shift, from, to) => Between((inner, result) => plain.Solve(shift, inner, result), from, to),
-            Clean = vector => vectors.Axpy(-vectors.Dot(first, vector), first, vector),
+            Project = vector => vectors.Axpy(-vectors.Dot(first, vector), first, vector),
         };
         return (reflected, Reflect);
 
