@@ -1,12 +1,8 @@
 using System.Numerics;
-using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
-using RDHpc.Models;
 using RDHpc.Numerics.Solvers;
-using RDHpc.Parallel;
-using RDHpc.Parallel.Transports;
 
 namespace RDHpc.Tests.Numerics;
 
@@ -140,31 +136,17 @@ public class VectorSpaceTests
         Assert.That(reductions, Is.EqualTo(1 + 2 * iterations), "One more is for the norm of the right side.");
     }
 
-    private static T OnLine<T>(int ranks, string deviceKind, Func<Line, T> work) => ThreadRanks.Run(ranks, group =>
-        {
-            var grid = new Grid(new Domain([new(0, 1, Points, Centering.Cell, Periodic: true)], new Location("test")));
-            var halo = new Index3(1, 0, 0);
-            Partition partition = grid.Split(ranks, halo);
-            using Device device = Devices.Open(deviceKind);
-            using var block = new GridBlock(
-                grid,
-                partition,
-                new Shape(partition.LargestBlock, halo),
-                group,
-                device,
-                new Scalars()
-            );
-            return work(new Line(block, new VectorSpace(block, 1)));
-        });
+    private static T OnLine<T>(int ranks, string deviceKind, Func<Line, T> work) =>
+        Blocks.Run(
+            ranks,
+            [Blocks.Axis(Points, periodic: true)],
+            block => work(new Line(block, new VectorSpace(block, 1))),
+            deviceKind
+        );
 
     private sealed record Line(GridBlock Block, VectorSpace Space)
     {
-        public Field Vector(Func<long, double> value)
-        {
-            Field vector = Space.Create();
-            vector.Write(0, Block.Owned, [.. Block.Owned.Points.Select(point => value(point.X))]);
-            return vector;
-        }
+        public Field Vector(Func<long, double> value) => Block.FieldOf(point => value(point.X));
 
         public long AllReduces(Action work)
         {
