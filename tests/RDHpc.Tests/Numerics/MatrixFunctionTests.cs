@@ -68,6 +68,17 @@ public class MatrixFunctionTests
         Assert.That(errors, Has.All.LessThan(1e-9));
     }
 
+    /// <summary>A Jordan block has one eigenvector. The first column of its exponential is e^λ·(1, 1, ½).</summary>
+    [Test]
+    public void AProjectedMatrixMayBeDefective()
+    {
+        Matrix<double> jordan = Matrix<double>.Build.DenseOfRowArrays([2, 0, 0], [1, 2, 0], [0, 1, 2]);
+
+        Vector<double> column = new ProjectedMatrix(jordan, isSymmetric: false).Apply(Complex.Exp);
+
+        Assert.That(column.Divide(Math.Exp(2)).ToArray(), Is.EqualTo(new[] { 1, 1, 0.5 }).Within(1e-9));
+    }
+
     private static double Eigenvalue(int mode) => 2 - 2 * Math.Cos(Math.PI * mode / Nodes);
 
     private static double Eigenvector(int mode, long node) => Math.Cos(Math.PI * mode * (node + 0.5) / Nodes);

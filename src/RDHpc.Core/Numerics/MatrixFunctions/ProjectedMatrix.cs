@@ -33,35 +33,28 @@ internal sealed class ProjectedMatrix
                 ),
             ];
         }
+        else if (IsJordanLike(matrix))
+        {
+            decompositions = [];
+        }
         else
         {
             decompositions = [Decompose(matrix.ToComplex())];
         }
 
-        largest = decompositions[0].Values.Max(Complex.Abs);
-        Smallest = decompositions[0].Values.Min(Complex.Abs);
-        bool isDiagonalisable = decompositions[0].Parts.FrobeniusNorm() < Defective;
+        double[] moduli = decompositions is []
+            ? [.. matrix.Diagonal().Select(Math.Abs)]
+            : [.. decompositions[0].Values.Select(Complex.Abs)];
+        largest = moduli.Max();
+        Smallest = moduli.Min();
+        bool isDiagonalisable = decompositions is not [] && decompositions[0].Parts.FrobeniusNorm() < Defective;
         if (!isDiagonalisable)
         {
             // The mean over four turns of a perturbation errs only by its fourth power, and they part the eigenvalues
             // (Davies 2007).
-            double size =
-                Perturbation
-                * decompositions[0].Values.Select(Complex.Abs).Where(value => value > Zero * largest).Min()
-                / matrix.RowCount;
+            double size = Perturbation * moduli.Where(value => value > Zero * largest).Min() / matrix.RowCount;
             Complex[] turns = [1, Complex.ImaginaryOne, -1, -Complex.ImaginaryOne];
-            decompositions =
-            [
-                .. turns.Select(turn =>
-                    Decompose(
-                        matrix
-                            .ToComplex()
-                            .MapIndexed(
-                                (i, j, value) => value + size * turn * Math.Sin(1 + i * i + 7.0 * i * j + 3 * j)
-                            )
-                    )
-                ),
-            ];
+            decompositions = [.. turns.Select(turn => Decompose(Perturbed(matrix, size * turn)))];
         }
     }
 
@@ -84,6 +77,17 @@ internal sealed class ProjectedMatrix
 
         return sum!;
     }
+
+    /// <summary>
+    /// True if it is lower triangular with a repeated eigenvalue, as Arnoldi's process gives on a directed ring.
+    /// MathNet's complex QR iteration never ends on such a matrix.
+    /// </summary>
+    private static bool IsJordanLike(Matrix<double> matrix) =>
+        matrix.Diagonal().Distinct().Count() < matrix.RowCount
+        && matrix.StrictlyUpperTriangle().ForAll(value => value == 0);
+
+    private static Matrix<Complex> Perturbed(Matrix<double> matrix, Complex size) =>
+        matrix.ToComplex().MapIndexed((i, j, value) => value + size * Math.Sin(1 + i * i + 7.0 * i * j + 3 * j));
 
     private static (Complex[], Matrix<Complex>) Decompose(Matrix<Complex> matrix)
     {
