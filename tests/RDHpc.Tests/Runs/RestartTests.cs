@@ -153,4 +153,24 @@ public class RestartTests : Sandbox
             Is.EqualTo(resumed["t"].Select(t => Math.Exp(-t * Specimens.HeatRate))).Within(1e-6)
         );
     }
+
+    /// <summary>
+    /// The first release also wrote these. Their checkpoints hold more than the solution: a history, a spectrum, or the
+    /// fingerprint of data files.
+    /// </summary>
+    [Test]
+    public void AVersionOneRunGoesOnAsAnUnbrokenOneDoes(
+        [Values("memory", "two-step", "spectrum", "elements", "files")] string kind
+    )
+    {
+        Child.Start(["cp", "-r", Repository.At("tests", "stored", "version-1", kind), At("old")], Root).Wait().Succeeded();
+        string[] command = ["run", At("old", "model.toml"), "--set", "time.end=0.16", "--threads", "2"];
+
+        Launch([.. command, "--out", "unbroken"]).Succeeded();
+        Launch([.. command, "--out", "old", "--resume"]).Succeeded();
+
+        var resumed = new Output(At("old"));
+        Assert.That(resumed.Record.TryGetProperty("resumed_from", out _));
+        Assert.That(resumed.Final("amount"), Is.EqualTo(new Output(At("unbroken")).Final("amount")).Within(1e-9));
+    }
 }
