@@ -40,6 +40,17 @@ public class LayerTests
             )
             .Check(Core);
 
+    [Test]
+    public void IntegratorsKnowNeitherModelsNorFormulasNorDomains() =>
+        Types()
+            .That()
+            .ResideInNamespaceMatching(@"^RDHpc\.Numerics\.Integrators")
+            .Should()
+            .NotDependOnAny(
+                Types().That().ResideInNamespaceMatching(@"^RDHpc\.(Models|Expressions|Domains|Numerics\.Semidiscretizations)")
+            )
+            .Check(Core);
+
     /// <summary>A lambda or an inferred type hides from the architecture, so the metadata of each method body is read too.</summary>
     [Test]
     public void OnlyTheReadingLayerSeesRawSettings()

@@ -142,10 +142,15 @@ internal sealed record Model
     /// <summary>Refuses a time mesh, and an end or an output interval that is not a whole number of steps.</summary>
     public void RequireWholeSteps(string reason, double? chosen = null)
     {
+        if (Find(TimeKeys.Mesh) is { } mesh)
+        {
+            throw mesh.Error($"{reason}, which time.mesh does not give. Give a time.step in its place.");
+        }
+
         double step = chosen ?? Time.Step ?? NaturalStep;
         (Key Key, bool IsUneven)[] times =
         [
-            (TimeKeys.Mesh, Has(TimeKeys.Mesh)),
+            
             (TimeKeys.End, IsUneven(Time.End)),
             (OutputKeys.Every, IsUneven(Output.Every ?? 0)),
             (OutputKeys.ObserveEvery, IsUneven(Output.ObserveEvery ?? 0)),

@@ -152,7 +152,8 @@ internal sealed class Job
             string[] others = MethodAdvice.OnGpu(Model, Method);
             string advice = others.Length == 0 ? "" : $", or set solver.method to {Wording.List(others, "or")}";
             throw new InputException(
-                $"The method {Method.Name} with {Plan.Stepper} has no path for --device {device}. Use --device cpu{advice}. docs/gpus.md lists the steppers that run on a GPU."
+                $"For this model, the method {Method.Name} with {Plan.Stepper} has no path for --device {device}. "
+                    + $"Use --device cpu{advice}. docs/gpus.md lists the steppers and terms that run on a GPU."
             );
         }
     }

@@ -103,6 +103,18 @@ public class RegisteredSchemeTests : Sandbox
         Assert.That(run.Final("error"), Is.LessThan(tolerance));
     }
 
+    [Test]
+    public void AMatrixFunctionFollowsASolutionThatDecaysOutOfRange()
+    {
+        string[] keys = ["species.u.source=0", "species.u.linear=-100", "definitions.g=0", "time={end=8, step=0.05}"];
+
+        Assert.That(Error("fractional graph", [.. keys, "solver.stepper=etd2rk"]), Is.LessThan(1e-300));
+    }
+
+    [Test]
+    public void ATwoStepSchemeIsGivenEvenSteps([Values("legendre", "finite-element", "graph")] string discretization) =>
+        Assert.That(Error(discretization, "solver.stepper=etd2ab"), Is.LessThan(1e-5));
+
     private double Error(string discretization, params string[] keys) =>
         Solve(Eigenmodes.Model(discretization, Root), [.. keys, "output.frames=false"]).Final("error");
 }

@@ -67,19 +67,17 @@ internal sealed class NodeOperator(NodePlan plan, NodeSubdomain nodes, Species s
         return matrix;
     }
 
-    private IMatrixFunction? CreateFunction()
+    private ScaledFunction? CreateFunction()
     {
         if (!species.Moves() || given.Count == plan.Space.Count)
         {
             return null;
         }
 
-        if (plan.Series is { } series)
-        {
-            return new DeflatedSeries(Spectrum, series, remarks);
-        }
-
-        return new RationalKrylov(Spectrum, plan.Krylov, remarks);
+        IMatrixFunction function = plan.Series is { } series
+            ? new DeflatedSeries(Spectrum, series, remarks)
+            : new RationalKrylov(Spectrum, plan.Krylov, remarks);
+        return new ScaledFunction(function, Spectrum.Vectors);
     }
 
     /// <summary>A matrix whose Dirichlet rows and columns hold only a diagonal.</summary>

@@ -45,7 +45,8 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
         StepperDefaults defaults = Defaults(isMatrixFunction: obstacle is null);
         Stepping stepping = new SchemeReader(Model, remarks, defaults).Read();
         bool isExponential = stepping.Scheme.Implicitness == Implicitness.Exponential;
-        bool usesMatrixFunctions = IsFractional || (isExponential && obstacle is null);
+        bool leavesRemainder = stepping.Scheme == TimeSchemes.Exact && !IsHomogeneous;
+        bool usesMatrixFunctions = IsFractional || (isExponential && obstacle is null && !leavesRemainder);
         Review(stepping, usesMatrixFunctions);
 
         string linearSolver = Model.Get(NodeKeys.LinearSolver);
@@ -89,6 +90,7 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
             Adapt = scheme => IsFractional ? SchemeReader.AsSweepsOfResolvent(scheme) : scheme,
             PreconditionerKey = NodeKeys.PreconditionerKey,
             Keys = StepperKeys.OfSchemes,
+ ChoosesWholeSteps = true,
         };
     }
 
@@ -108,7 +110,7 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
         {
             throw new InputException(
                 Model.LocationOf(StepperKeys.Stepper),
-                "exact needs a linear that is the same everywhere and always. Use etdrk4."
+                "With a fractional order, exact needs a linear that is the same everywhere and always. Use etdrk4."
             );
         }
 

@@ -92,7 +92,7 @@ internal static class TimeKeys
             "time.mesh",
             KeyRole.Common,
             new AnyOfShape(new ListShape(new NumberShape()), new TableShape(OfMesh)),
-            "In place of `step`, this gives [listed or graded times](stiff-problems.md#time-meshes)."
+            "In place of `step`, this gives [listed or graded times](steppers.md#time-meshes)."
         );
 
     public static Key<bool> Steady { get; } =
