@@ -47,7 +47,9 @@ public class LayerTests
             .ResideInNamespaceMatching(@"^RDHpc\.Numerics\.Integrators")
             .Should()
             .NotDependOnAny(
-                Types().That().ResideInNamespaceMatching(@"^RDHpc\.(Models|Expressions|Domains|Numerics\.Semidiscretizations)")
+                Types()
+                    .That()
+                    .ResideInNamespaceMatching(@"^RDHpc\.(Models|Expressions|Domains|Numerics\.Semidiscretizations)")
             )
             .Check(Core);
 

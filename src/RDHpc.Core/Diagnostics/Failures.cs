@@ -11,7 +11,7 @@ internal enum ExitStatus
 
 /// <summary>
 /// A failure whose message is written for the user: the place, the cause and the mend. Every rank must throw it
-/// together; wrap work that can fail on one rank alone in <c>Communicator.Together</c>.
+/// together; wrap work that can fail on one rank alone in <c>Communicator.FailTogether</c>.
 /// </summary>
 internal abstract class ExplainedException(string message) : Exception(message)
 {

@@ -88,7 +88,7 @@ internal abstract class Subdomain(Communicator ranks, Workspace workspace) : IDi
         Expr most = new Reduction(ReductionKind.Max, formula);
         Expr reached = formula >= most | !Equal(formula, formula);
         Expr first = new Reduction(ReductionKind.Min, If(reached, Ordinal, Whole.Count - 1));
-        ReadOnlySpan<double> found = new Measurements(this, [most, first]).Take();
+        ReadOnlySpan<double> found = new ReductionEvaluator(this, [most, first]).Take();
         return (found[0], Whole.Point((long)found[1]));
     }
 

@@ -23,13 +23,16 @@ internal sealed record Formula
     /// Applies the assignments again for as long as this held. Points share vectors, so where it did not hold, a
     /// further turn must change nothing.
     /// </summary>
-    public Expr? Again { get; init; }
+    public Expr? RepeatWhile { get; init; }
 
     /// <summary>True for a kernel that seldom runs: it is compiled to be short, not fast.</summary>
     public bool OptimiseForSize { get; init; }
 
     public IEnumerable<Expr> Values =>
-        Assignments.Select(assignment => assignment.Value).Concat(Terms).Concat(Again is null ? [] : [Again]);
+        Assignments
+            .Select(assignment => assignment.Value)
+            .Concat(Terms)
+            .Concat(RepeatWhile is null ? [] : [RepeatWhile]);
 
     /// <summary>Assigns a value to each component of a port.</summary>
     public static Assignment[] Assign(Port port, IEnumerable<Expr> values) =>
@@ -40,7 +43,7 @@ internal sealed record Formula
         {
             Assignments = [.. Assignments.Select(assignment => assignment with { Value = rewrite(assignment.Value) })],
             Terms = [.. Terms.Select(rewrite)],
-            Again = Again is null ? null : rewrite(Again),
+            RepeatWhile = RepeatWhile is null ? null : rewrite(RepeatWhile),
         };
 }
 

@@ -18,7 +18,7 @@ internal sealed class KernelCode : IEquatable<KernelCode>
             shape,
             formula.CheckedForNan,
             formula.OptimiseForSize,
-            formula.Again,
+            formula.RepeatWhile,
             .. targets,
             .. formula.Values,
         ];

@@ -150,7 +150,6 @@ internal sealed record Model
         double step = chosen ?? Time.Step ?? NaturalStep;
         (Key Key, bool IsUneven)[] times =
         [
-            
             (TimeKeys.End, IsUneven(Time.End)),
             (OutputKeys.Every, IsUneven(Output.Every ?? 0)),
             (OutputKeys.ObserveEvery, IsUneven(Output.ObserveEvery ?? 0)),

@@ -68,7 +68,7 @@ internal static unsafe class Collectives
     /// Collective. Does work that may fail on some ranks only, and must not communicate. If it does fail, every rank
     /// throws the failure of the lowest such rank.
     /// </summary>
-    public static void Together(this Communicator ranks, Action work)
+    public static void FailTogether(this Communicator ranks, Action work)
     {
         ExplainedException? failure = null;
         try
@@ -94,6 +94,7 @@ internal static unsafe class Collectives
         }
     }
 
-    /// <summary>Collective. Like <see cref="Together"/>, for work of the root alone.</summary>
-    public static void OnRoot(this Communicator ranks, Action work) => ranks.Together(ranks.IsRoot ? work : () => { });
+    /// <summary>Collective. Like <see cref="FailTogether"/>, for work of the root alone.</summary>
+    public static void OnRoot(this Communicator ranks, Action work) =>
+        ranks.FailTogether(ranks.IsRoot ? work : () => { });
 }

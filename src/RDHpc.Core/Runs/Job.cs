@@ -120,7 +120,7 @@ internal sealed class Job
         using Communicator node = ranks.SplitByNode();
         double needed = node.Sum((long)Math.Min(hostBytes + (kind is "cpu" or "emulator" ? share.Bytes : 0), 1e15));
         Device? device = null;
-        ranks.Together(() =>
+        ranks.FailTogether(() =>
         {
             if (needed > Devices.HostMemory)
             {

@@ -30,6 +30,8 @@ internal sealed class ReplicatedSolver : ISolver
 
     public long Steps => solver.Steps;
 
+    public double? FixedStep => solver.FixedStep;
+
     public IReadOnlyList<GlobalArray> Geometry => OnRoot(solver.Geometry);
 
     public IReadOnlyList<GlobalArray> Fields => OnRoot(solver.Fields);

@@ -1,3 +1,4 @@
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
@@ -32,7 +33,7 @@ internal static class WarmUp
         var port = new Port("values");
         block.Workspace.Allocate(port, 1);
         Expr formula = grid.Tabulate(Formulas.Exp(grid.Coordinate(0)), 1) + port[0].Shift(reach);
-        double sum = new Measurements(block, [new Reduction(ReductionKind.Integral, formula)]).Take()[0];
+        double sum = new ReductionEvaluator(block, [new Reduction(ReductionKind.Integral, formula)]).Take()[0];
         ManagedWriter.WarmUp();
         return sum;
     }

@@ -3,7 +3,7 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Numerics.Convolutions;
-using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Semidiscretizations;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Solving;

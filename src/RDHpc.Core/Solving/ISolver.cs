@@ -14,6 +14,9 @@ internal interface ISolver : IDisposable
 
     long Steps { get; }
 
+    /// <summary>The length of the steps, unless they are adaptive or there are none.</summary>
+    double? FixedStep => null;
+
     /// <summary>Where the values lie.</summary>
     IReadOnlyList<GlobalArray> Geometry { get; }
 

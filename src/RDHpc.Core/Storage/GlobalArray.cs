@@ -22,7 +22,7 @@ internal sealed record GlobalArray(
     public const int LargestPiece = 1 << 19;
 
     /// <summary>True if files hold its values as 64-bit integers.</summary>
-    public bool IsWhole { get; init; }
+    public bool IsInteger { get; init; }
 
     /// <summary>For a list of names, which every rank holds whole and none owns.</summary>
     public IReadOnlyList<string>? Texts { get; init; }

@@ -151,7 +151,7 @@ internal static class Xdmf
             ];
 
         string Data(string dimensions, GlobalArray array) =>
-            $"<DataItem Dimensions=\"{dimensions}\" {(array.IsWhole ? Integers : Doubles)} Format=\"HDF\">"
+            $"<DataItem Dimensions=\"{dimensions}\" {(array.IsInteger ? Integers : Doubles)} Format=\"HDF\">"
             + $"{SecurityElement.Escape($"{file}:/{array.Path}")}</DataItem>";
     }
 

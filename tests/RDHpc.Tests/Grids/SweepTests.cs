@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
@@ -125,5 +126,6 @@ public class SweepTests
         return result;
     }
 
-    private static double Take(GridBlock block, Reduction reduction) => new Measurements(block, [reduction]).Take()[0];
+    private static double Take(GridBlock block, Reduction reduction) =>
+        new ReductionEvaluator(block, [reduction]).Take()[0];
 }

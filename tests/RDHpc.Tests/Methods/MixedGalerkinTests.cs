@@ -261,7 +261,7 @@ public class MixedGalerkinTests : Sandbox
             Field to = block.Workspace.Allocate(1);
             double[] result = new double[vector.Length];
             from.Write(0, grid.Whole, vector);
-            Linearisation.Map(block, [formula(new GalerkinMatrices(grid), Linearisation.Input[0])])(from, to);
+            LinearMaps.Compile(block, [formula(new GalerkinMatrices(grid), LinearMaps.Input[0])])(from, to);
             to.Read(0, grid.Whole, result);
             return result;
         });

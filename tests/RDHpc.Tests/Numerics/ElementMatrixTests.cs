@@ -14,7 +14,7 @@ namespace RDHpc.Tests.Numerics;
 /// </summary>
 public class ElementMatrixTests
 {
-    private static readonly Form Laplacian = new(0, [1, 1, 1], []);
+    private static readonly BilinearForm Laplacian = new(0, [1, 1, 1], []);
 
     [Test]
     public void AQuadraticLineHasTheTextbookMatrices()
@@ -66,9 +66,12 @@ public class ElementMatrixTests
             Energy(assembler.OverCells(Laplacian, new Scalars())),
             Is.EqualTo(degree * degree / (2.0 * degree - 1)).Within(1e-10)
         );
-        Assert.That(Energy(assembler.OverCells(new Form(0, [], [1]), new Scalars())), Is.EqualTo(-0.5).Within(1e-10));
         Assert.That(
-            Energy(assembler.OverFaces(Patch.Of(space, cube), new Form(1), new Scalars())),
+            Energy(assembler.OverCells(new BilinearForm(0, [], [1]), new Scalars())),
+            Is.EqualTo(-0.5).Within(1e-10)
+        );
+        Assert.That(
+            Energy(assembler.OverFaces(BoundaryPatch.Of(space, cube), new BilinearForm(1), new Scalars())),
             Is.EqualTo(1 + 2 * (dimensions - 1) * square).Within(1e-10)
         );
     }

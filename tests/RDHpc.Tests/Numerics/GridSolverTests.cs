@@ -3,6 +3,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Numerics;
 using RDHpc.Numerics.Solvers;
 
 namespace RDHpc.Tests.Numerics;
@@ -57,7 +58,7 @@ public class GridSolverTests
     {
         double contraction = Blocks.Run(ranks, [Blocks.Axis(cells), Blocks.Axis(cells)], block =>
         {
-            Linearisation jacobian = PoissonJacobian(block);
+            Jacobian jacobian = PoissonJacobian(block);
             using var hierarchy = new GridHierarchy(block, GridHierarchy.Coarsen(block.Grid, [1, 1], unknowns: 1));
             IPreconditioner cycle = GeometricMultigrid.Create(
                 hierarchy.Levels,
@@ -76,7 +77,7 @@ public class GridSolverTests
     {
         double contraction = Blocks.Run(1, [Blocks.Axis(40)], block =>
         {
-            Linearisation jacobian = PoissonJacobian(block);
+            Jacobian jacobian = PoissonJacobian(block);
             return Contraction(block, jacobian, new BlockIlu(new AssembledJacobian(block, jacobian)), iterations: 1);
         });
 
@@ -88,7 +89,7 @@ public class GridSolverTests
     {
         double contraction = Blocks.Run(1, [Blocks.Axis(7), Blocks.Axis(5)], block =>
         {
-            Linearisation jacobian = PoissonJacobian(block);
+            Jacobian jacobian = PoissonJacobian(block);
             return Contraction(block, jacobian, new DenseLu(block, jacobian), iterations: 1);
         });
 
@@ -198,7 +199,7 @@ public class GridSolverTests
     private static Newton NewtonFor(GridBlock block, Expr residual, double guess, bool symmetric)
     {
         block.Workspace[U].Field = block.FieldOf(_ => guess);
-        var jacobian = new Linearisation(new GridSystem(U, [0], [residual], [0]));
+        var jacobian = new Jacobian(new NonlinearSystem(U, [0], [residual], [0]));
         return new Newton(block, jacobian, preconditioner: null, symmetric);
     }
 
@@ -215,7 +216,7 @@ public class GridSolverTests
     }
 
     /// <summary>−∇²u times the volume of a cell, with u = 0 on the walls.</summary>
-    private static GridSystem Poisson(Grid grid)
+    private static NonlinearSystem Poisson(Grid grid)
     {
         Expr u = U[0];
         Expr residual = 0;
@@ -225,25 +226,25 @@ public class GridSolverTests
             residual += grid.CellVolume / Math.Pow(grid.Spacing(side.Axis), 2) * (u - neighbour);
         }
 
-        return new GridSystem(U, [0], [residual], [0]);
+        return new NonlinearSystem(U, [0], [residual], [0]);
     }
 
-    private static Linearisation PoissonJacobian(GridBlock block)
+    private static Jacobian PoissonJacobian(GridBlock block)
     {
         block.Workspace.Provide(U, 1);
-        return new Linearisation(Poisson(block.Grid));
+        return new Jacobian(Poisson(block.Grid));
     }
 
     /// <summary>The factor by which the last of some iterations e ← e − P⁻¹Ae shrinks the error.</summary>
     private static double Contraction(
         GridBlock block,
-        Linearisation jacobian,
+        Jacobian jacobian,
         IPreconditioner preconditioner,
         int iterations
     )
     {
         var space = new VectorSpace(block, 1);
-        LinearMap multiply = Linearisation.Map(block, jacobian.Product);
+        LinearMap multiply = LinearMaps.Compile(block, jacobian.Product);
         Field error = block.FieldOf(point => 1 + Blocks.Rough(point));
         Field residual = space.Create();
         Field correction = space.Create();

@@ -2,8 +2,8 @@ using MathNet.Numerics.LinearAlgebra;
 using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Kernels;
+using RDHpc.Numerics;
 using RDHpc.Numerics.MatrixFunctions;
-using RDHpc.Numerics.Solvers;
 using RDHpc.Numerics.Sparse;
 using Complex = System.Numerics.Complex;
 
@@ -115,7 +115,7 @@ public class MatrixFunctionTests
             dense.SetDiagonal(-dense.RowSums());
             CsrMatrix stiffness = dense.ToCsr();
             CsrMatrix? mass = hasMass ? SparseMatrices.Identity(stiffness) : null;
-            Ownership owners = Ownership.Cut(block.Ranks, [.. Enumerable.Range(0, Nodes)], block.Partition);
+            IndexMap owners = IndexMap.Cut(block.Ranks, [.. Enumerable.Range(0, Nodes)], block.Partition);
             var matrices = new SparsePencil(block, owners, stiffness, mass, isSymmetric: true, SparseSolver.Direct);
             var spectrum = new Spectrum(
                 new VectorSpace(block, 1),

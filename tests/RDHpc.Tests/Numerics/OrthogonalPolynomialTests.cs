@@ -17,7 +17,7 @@ public class OrthogonalPolynomialTests
         [Values(1, 12)] int points
     )
     {
-        (double[] nodes, double[] weights) = new Jacobi(a, b).Rule(points);
+        (double[] nodes, double[] weights) = new Jacobi(a, b).GaussRule(points);
 
         for (int k = 0; k < 2 * points; k++)
         {

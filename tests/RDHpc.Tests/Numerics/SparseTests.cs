@@ -43,10 +43,10 @@ public class SparseTests
 
         long wrong = ThreadRanks.Run(size, ranks =>
         {
-            Ownership from = Dealt(ranks, 37);
-            Ownership to = Dealt(ranks, 23);
+            IndexMap from = Dealt(ranks, 37);
+            IndexMap to = Dealt(ranks, 23);
             double[] result = new double[to.Own.Length];
-            new SparseProduct(from, to, a.ToCsr()).Apply([.. from.Own.Select(x.At)], result);
+            new DistributedSparseMatrix(from, to, a.ToCsr()).Apply([.. from.Own.Select(x.At)], result);
             return ranks.Sum(to.Own.Where((row, place) => result[place] != expected[row]).Count());
         });
 
@@ -105,7 +105,7 @@ public class SparseTests
         );
 
     /// <summary>The entries are dealt to the ranks in turn, and held in falling order.</summary>
-    private static Ownership Dealt(Communicator ranks, int count) =>
+    private static IndexMap Dealt(Communicator ranks, int count) =>
         new(
             ranks,
             [.. Enumerable.Range(0, count).Reverse()],
@@ -146,11 +146,11 @@ public class SparseTests
         CsrMatrix matrix,
         double shift,
         int iterations,
-        Func<Ownership, CsrMatrix, IShiftedInverse> create
+        Func<IndexMap, CsrMatrix, IShiftedInverse> create
     ) => ThreadRanks.Run(size, ranks =>
         {
-            Ownership nodes = Dealt(ranks, matrix.Rows);
-            var product = new SparseProduct(
+            IndexMap nodes = Dealt(ranks, matrix.Rows);
+            var product = new DistributedSparseMatrix(
                 nodes,
                 nodes,
                 matrix.Map((row, column, value) => row == column ? value + shift : value)

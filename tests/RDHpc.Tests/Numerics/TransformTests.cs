@@ -48,7 +48,7 @@ public class TransformTests
     {
         using LineTransforms library = Open(managed);
         DomainAxis axis = Blocks.Axis(cells) with { Centering = onNodes ? Centering.Node : Centering.Cell };
-        var basis = new Basis(axis, dirichletBelow, dirichletAbove);
+        var basis = new TrigonometricBasis(axis, dirichletBelow, dirichletAbove);
         AxisTransform transform = AxisTransform.Along(0, library, [basis], parts: 1);
         int points = (int)axis.Points;
         Func<double, double> wave = dirichletBelow ? Math.Sin : Math.Cos;
@@ -87,7 +87,7 @@ public class TransformTests
             Field source = block.FieldOf(point => (1 + point[1 - axis]) * Wave(point[axis], 0));
             Field target = block.FieldOf(_ => double.NaN);
             LineTransforms library = LineTransforms.Open(block.Workspace, block.Ranks);
-            var basis = new Basis(block.Grid[axis], true, false);
+            var basis = new TrigonometricBasis(block.Grid[axis], true, false);
             new SpectralDerivative(
                 block,
                 library,

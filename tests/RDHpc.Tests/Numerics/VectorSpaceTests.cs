@@ -2,6 +2,7 @@ using System.Numerics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
+using RDHpc.Numerics;
 using RDHpc.Numerics.Solvers;
 
 namespace RDHpc.Tests.Numerics;
@@ -115,8 +116,8 @@ public class VectorSpaceTests
     {
         (long reductions, int iterations, double error) = OnLine(3, device, line =>
         {
-            Expr x = Linearisation.Input[0];
-            LinearMap multiply = Linearisation.Map(line.Block, [2.1 * x - x.Shift(0, -1) - x.Shift(0, 1)]);
+            Expr x = LinearMaps.Input[0];
+            LinearMap multiply = LinearMaps.Compile(line.Block, [2.1 * x - x.Shift(0, -1) - x.Shift(0, 1)]);
             KrylovSolver solver = isCg
                 ? new ConjugateGradients(line.Space, multiply, line.Space.Copy)
                 : new Gmres(line.Space, multiply, precondition: null);

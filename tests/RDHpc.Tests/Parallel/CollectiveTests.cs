@@ -47,7 +47,7 @@ public class CollectiveTests
         {
             try
             {
-                ranks.Together(() =>
+                ranks.FailTogether(() =>
                 {
                     if (ranks.Rank >= 2)
                     {

@@ -163,7 +163,10 @@ public class RestartTests : Sandbox
         [Values("memory", "two-step", "spectrum", "elements", "files")] string kind
     )
     {
-        Child.Start(["cp", "-r", Repository.At("tests", "stored", "version-1", kind), At("old")], Root).Wait().Succeeded();
+        Child
+            .Start(["cp", "-r", Repository.At("tests", "stored", "version-1", kind), At("old")], Root)
+            .Wait()
+            .Succeeded();
         string[] command = ["run", At("old", "model.toml"), "--set", "time.end=0.16", "--threads", "2"];
 
         Launch([.. command, "--out", "unbroken"]).Succeeded();

@@ -144,7 +144,7 @@ public class StorageTests : Sandbox
             Dictionary<string, object> attributes = new() { [FormatVersion.Key] = version };
             new ManagedWriter(ranks).Write(
                 At("frame.h5"),
-                new Contents(attributes, [real, real with { Path = "counts/deep/n", IsWhole = true }])
+                new Contents(attributes, [real, real with { Path = "counts/deep/n", IsInteger = true }])
             );
             return At("frame.h5");
         });

@@ -18,7 +18,7 @@ internal sealed class Probe
     private static readonly RuntimeScalar Weight = new("probe weight");
 
     private readonly GridBlock block;
-    private readonly Measurements position;
+    private readonly ReductionEvaluator position;
     private readonly Sweep sweep;
     private readonly Scalar result;
     private readonly Scalar weight;
@@ -29,7 +29,7 @@ internal sealed class Probe
     public Probe(GridBlock block, Reduction reduction)
     {
         this.block = block;
-        position = new Measurements(block, [.. reduction.Point]);
+        position = new ReductionEvaluator(block, [.. reduction.Point]);
         sweep = new Sweep(block, new Formula { Terms = [reduction.Operand * Weight], OptimiseForSize = true });
         result = block.Scalars[reduction];
         weight = block.Scalars[Weight];

@@ -89,7 +89,7 @@ internal sealed class InitialParticles
         store.Resize((int)(end - first));
         store.Resize(0);
         subdomain.Invalidate();
-        subdomain.Ranks.Together(() =>
+        subdomain.Ranks.FailTogether(() =>
         {
             long start = 0;
             foreach ((int species, Point? given) in positions.Index())

@@ -120,7 +120,7 @@ internal sealed class ParticleArrays(ParticleSubdomain subdomain, IReadOnlyList<
         foreach ((Species one, (long first, long owned, long all)) in species.Zip(shares))
         {
             long offset = start - first;
-            arrays.Add(Array("id", [store.Id], new(all, 1, 1), rows: 0) with { IsWhole = true });
+            arrays.Add(Array("id", [store.Id], new(all, 1, 1), rows: 0) with { IsInteger = true });
             arrays.Add(
                 Array(
                     "position",

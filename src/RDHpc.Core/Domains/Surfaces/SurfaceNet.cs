@@ -38,7 +38,7 @@ internal static class SurfaceNet
             }
         }
 
-        return [Array("points", points), Array("triangles", triangles) with { IsWhole = true }];
+        return [Array("points", points), Array("triangles", triangles) with { IsInteger = true }];
 
         static Index3 Step(int axis) => default(Index3).With(axis % 3, 1);
 

@@ -148,7 +148,7 @@ internal sealed class VectorCompiler
             ],
             inside
         );
-        if (code.Formula.Again is not null)
+        if (code.Formula.RepeatWhile is not null)
         {
             SelectByMask(inside, () => il.Emit(OpCodes.Ldloc, values[^1]), () => vectors.Constant(0));
             vectors.Constant(0);

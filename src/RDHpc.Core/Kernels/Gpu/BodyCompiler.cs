@@ -134,7 +134,7 @@ internal sealed class BodyCompiler
             }
         }
 
-        if (code.Formula.Again is not null)
+        if (code.Formula.RepeatWhile is not null)
         {
             il.Emit(OpCodes.Ldloc, values[^1]);
             scalars.Convert(Representation.Real, Representation.Mask);

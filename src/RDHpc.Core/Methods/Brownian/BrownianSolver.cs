@@ -54,7 +54,7 @@ internal sealed class BrownianSolver : ParticleSolver
         };
     }
 
-    protected override FixedStepper TimeStepper => stepper;
+    protected override FixedStepLoop TimeStepper => stepper;
 
     protected override IEnumerable<long[]> CounterArrays => [executor.Counters];
 

@@ -18,7 +18,7 @@ internal sealed class BrownianStepper(
     ReactionSampler reactionSampler,
     BirthSampler births,
     ReactionExecutor executor
-) : FixedStepper
+) : FixedStepLoop
 {
     private readonly Scalar time = subdomain.Store.Lists.Scalars[RuntimeScalar.Time];
     private readonly Scalar stepLength = subdomain.Store.Lists.Scalars[BrownianMotion.StepLength];

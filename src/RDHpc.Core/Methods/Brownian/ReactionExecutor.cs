@@ -92,7 +92,7 @@ internal sealed class ReactionExecutor(
         long flags = ids.Grant(proposalBuilder.Failure is null ? events : failure);
         if (flags >= failure)
         {
-            ranks.Together(() =>
+            ranks.FailTogether(() =>
             {
                 if (proposalBuilder.Failure is not null)
                 {

@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
@@ -61,7 +62,7 @@ internal sealed class CellReactions
                         .Where(change => change.Value != (Expr)change.Target),
                     .. Formula.Assign(Scratch, [Hop.DrawIndex, iteration.Elapsed, iteration.Progress]),
                 ],
-                Again = iteration.Repeats,
+                RepeatWhile = iteration.Repeats,
                 CheckedForNan = Scratch,
             }
         );

@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
@@ -27,7 +28,7 @@ internal sealed class CountSolver : ISolver
     // Interrupts the reactions where no hop does, and updates what they hold fixed.
     private readonly OperatorClock? reactionClock;
     private readonly OperatorSplitting splitting;
-    private readonly Measurements observables;
+    private readonly ReductionEvaluator observables;
     private readonly WritableCounts writableCounts;
 
     public CountSolver(CountPlan plan, Communicator ranks, Device device, Remarks remarks)
@@ -55,7 +56,7 @@ internal sealed class CountSolver : ISolver
             (from, to) => reactions?.Run(from, to),
             alternates: model.Domain.Region is not null
         );
-        observables = new Measurements(
+        observables = new ReductionEvaluator(
             block,
             [
                 .. plan.Lattice.Observables,
@@ -71,6 +72,8 @@ internal sealed class CountSolver : ISolver
     public double Time => splitting.Time;
 
     public long Steps => splitting.Steps;
+
+    public double? FixedStep => splitting.ShortestStep;
 
     public IReadOnlyList<GlobalArray> Geometry => block.Geometry;
 

@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models.Keys;
@@ -15,7 +16,7 @@ internal sealed class HopStepLimiter
     private readonly Hop hop;
     private readonly GridBlock block;
     private readonly Remarks remarks;
-    private readonly Measurements measurements;
+    private readonly ReductionEvaluator measurements;
     private readonly Scalar span;
     private (double StepLength, double LeavingProbability, double Guarded) last;
 
@@ -27,7 +28,7 @@ internal sealed class HopStepLimiter
         this.remarks = remarks;
         span = block.Scalars[Hop.StepLength];
         Expr isViolated = Any(hop.Bounds.Select(bound => bound.IsViolated));
-        measurements = new Measurements(
+        measurements = new ReductionEvaluator(
             block,
             [
                 Over(ReductionKind.Min, If(isViolated, double.NaN, hop.OptimalStep)),

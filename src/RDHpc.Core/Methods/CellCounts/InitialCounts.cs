@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
@@ -19,7 +20,7 @@ internal sealed class InitialCounts
     private readonly Species species;
     private readonly GridBlock block;
     private readonly Expr expected;
-    private readonly Measurements totals;
+    private readonly ReductionEvaluator totals;
     private readonly Sweep fill;
     private readonly PoissonBatch? batch;
 
@@ -32,7 +33,7 @@ internal sealed class InitialCounts
         Element drawn = HopSweep.Outgoing[0];
         Expr isPinned = LatticeBoundary.IsPinned(lattice, species);
         expected = If(isPinned, 0, lattice.Expected(species));
-        totals = new Measurements(
+        totals = new ReductionEvaluator(
             block,
             [new Reduction(ReductionKind.Sum, expected), new Reduction(ReductionKind.Max, IsInvalid)]
         );
@@ -49,7 +50,7 @@ internal sealed class InitialCounts
             Expr poisson = Philox.Poisson(expected * Scale, block.Grid.Ordinal, Hop.DrawIndex, number: 0);
             batch = new PoissonBatch(
                 Assign(drawn, poisson),
-                new Measurements(block, [new Reduction(ReductionKind.Sum, drawn)]),
+                new ReductionEvaluator(block, [new Reduction(ReductionKind.Sum, drawn)]),
                 Assign(count, (Expr)count + drawn)
             );
         }
@@ -120,5 +121,5 @@ internal sealed class InitialCounts
     /// <summary>
     /// Draws a Poisson number of particles in each cell, counts them all, and adds them to the cells.
     /// </summary>
-    private sealed record PoissonBatch(Sweep Draw, Measurements Count, Sweep Keep);
+    private sealed record PoissonBatch(Sweep Draw, ReductionEvaluator Count, Sweep Keep);
 }

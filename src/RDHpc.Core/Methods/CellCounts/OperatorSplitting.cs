@@ -13,6 +13,16 @@ internal sealed class OperatorSplitting(OperatorClock[] clocks, Action<double, d
 {
     private double reacted;
 
+    /// <summary>Null if no operator ever acts.</summary>
+    public double? ShortestStep
+    {
+        get
+        {
+            double shortest = clocks.Min(clock => clock.Length);
+            return shortest < OperatorClock.Never ? shortest : null;
+        }
+    }
+
     public override void Reset()
     {
         base.Reset();
@@ -88,8 +98,7 @@ internal sealed class OperatorSplitting(OperatorClock[] clocks, Action<double, d
 
     public override void Report(IDictionary<string, double> counts)
     {
-        double shortest = clocks.Min(clock => clock.Length);
-        if (shortest < OperatorClock.Never)
+        if (ShortestStep is { } shortest)
         {
             counts["step_length"] = shortest;
         }

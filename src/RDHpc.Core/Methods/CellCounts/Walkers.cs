@@ -181,7 +181,7 @@ internal sealed class Walkers(Species species, GridBlock block)
     {
         int rank = block.Ranks.Rank;
         int size = block.Ranks.Size;
-        block.Ranks.Together(() => Bytes(species, grid, all, size));
+        block.Ranks.FailTogether(() => Bytes(species, grid, all, size));
         long first = (long)all * rank / size;
         long end = (long)all * (rank + 1) / size;
         range = (first, (int)(end - first), (long)all);

@@ -85,7 +85,7 @@ internal sealed class CondiffSolver : ParticleSolver
         }
     }
 
-    protected override FixedStepper TimeStepper => stepper;
+    protected override FixedStepLoop TimeStepper => stepper;
 
     protected override IEnumerable<long[]> CounterArrays => [flowAccumulator.Counters];
 

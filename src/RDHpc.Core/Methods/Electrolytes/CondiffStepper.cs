@@ -16,7 +16,7 @@ internal sealed class CondiffStepper(
     Lazy<IonFluidCoupling>? coupling,
     FlowAccumulator flowAccumulator,
     ProfileAccumulator[] profiles
-) : FixedStepper
+) : FixedStepLoop
 {
     private readonly DpdKernels kernels = new(plan, subdomain);
     private IReadOnlyList<double> counts = [];

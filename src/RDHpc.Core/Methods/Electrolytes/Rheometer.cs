@@ -279,7 +279,7 @@ internal sealed class Rheometer
         return ThreadRanks.Run(Math.Min(runs, Environment.ProcessorCount), ranks =>
         {
             using Communicator alone = ranks.Split(ranks.Rank);
-            ranks.Together(() =>
+            ranks.FailTogether(() =>
             {
                 using var solver = new CondiffSolver(box, alone, new Remarks());
                 for (int run = ranks.Rank; run < runs; run += ranks.Size)

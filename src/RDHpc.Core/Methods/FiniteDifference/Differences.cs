@@ -4,7 +4,7 @@ using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Numerics.Convolutions;
 using static RDHpc.Expressions.Formulas;
-using static RDHpc.Numerics.Integrators.RateEquations;
+using static RDHpc.Numerics.Semidiscretizations.RateEquations;
 
 namespace RDHpc.Methods.FiniteDifference;
 

@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
@@ -18,7 +19,7 @@ internal sealed class DiffusionSign
     private readonly Remarks remarks;
     private readonly bool allowed;
     private readonly (Species Species, Expr Diffusion)[] cases;
-    private readonly Measurements extremes;
+    private readonly ReductionEvaluator extremes;
 
     public DiffusionSign(FiniteDifferenceEquations problem, GridBlock block, Remarks remarks)
     {
@@ -33,7 +34,7 @@ internal sealed class DiffusionSign
                     .Select(d => (terms.Species, If(d.DependsOn(Dependence.Space) ? problem.IsInside : 1, d, 0)))
             ),
         ];
-        extremes = new Measurements(
+        extremes = new ReductionEvaluator(
             block,
             [.. cases.SelectMany(one => new[] { Most(-one.Diffusion), Most(one.Diffusion) })]
         );

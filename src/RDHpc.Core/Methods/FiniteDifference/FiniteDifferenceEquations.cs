@@ -7,7 +7,7 @@ using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Parallel;
 using RDHpc.Solving;
 using static RDHpc.Expressions.Formulas;
-using static RDHpc.Numerics.Integrators.RateEquations;
+using static RDHpc.Numerics.Semidiscretizations.RateEquations;
 
 namespace RDHpc.Methods.FiniteDifference;
 

@@ -52,7 +52,7 @@ internal sealed class FiniteDifferenceSemidiscretization(
     protected override Expr TranslateCoefficient(Expr expression) => differences.Coefficient(expression);
 
     /// <summary>Central drift is no good to a smoother once the cells are large, so coarser grids take it upwind.</summary>
-    private GridSystem Rediscretise(StageJacobian stage, Grid grid)
+    private NonlinearSystem Rediscretise(StageJacobian stage, Grid grid)
     {
         if (grid == block.Grid)
         {

@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Kernels;
 using RDHpc.Models;
@@ -17,7 +18,7 @@ internal sealed class FiniteDifferenceSolver : MethodOfLinesSolver
     private readonly GridBlock block;
     private readonly FiniteDifferenceSemidiscretization system;
     private readonly StepGuard guard;
-    private readonly Measurements observables;
+    private readonly ReductionEvaluator observables;
     private readonly NormBound? bound;
     private IReadOnlyList<Realisation> prepared = [];
 
@@ -36,7 +37,7 @@ internal sealed class FiniteDifferenceSolver : MethodOfLinesSolver
         this.block = block;
         this.system = system;
         guard = new StepGuard(plan.Problem, block, plan.Stepping, remarks);
-        observables = new Measurements(block, plan.Problem.Observables);
+        observables = new ReductionEvaluator(block, plan.Problem.Observables);
         if (plan.Scheme is ThetaScheme { Implicitness: Implicitness.Lagged, Theta: 1, SourcesAtStart: false })
         {
             bound = new NormBound(plan.Problem, block, remarks);
@@ -87,7 +88,7 @@ internal sealed class FiniteDifferenceSolver : MethodOfLinesSolver
     }
 
     public override IBatch? CreateBatch() =>
-        Integrator is FixedStepper && !guard.Moves && LaneBatch.Suits(plan, block)
+        Integrator is FixedStepLoop && !guard.Moves && LaneBatch.Suits(plan, block)
             ? new LaneBatch(plan, block, FirstStep)
             : null;
 
@@ -139,7 +140,7 @@ internal sealed class FiniteDifferenceSolver : MethodOfLinesSolver
     private void Revise()
     {
         RequireFinite();
-        if (Integrator is not FixedStepper fixedSteps)
+        if (Integrator is not FixedStepLoop fixedSteps)
         {
             guard.Revise(Time, 0);
             return;

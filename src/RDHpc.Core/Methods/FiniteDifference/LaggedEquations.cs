@@ -2,7 +2,7 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Semidiscretizations;
 
 namespace RDHpc.Methods.FiniteDifference;
 

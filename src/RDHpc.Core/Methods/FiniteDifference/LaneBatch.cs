@@ -5,6 +5,7 @@ using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
 using RDHpc.Models;
 using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Solving;
 
 namespace RDHpc.Methods.FiniteDifference;
@@ -22,7 +23,7 @@ internal sealed class LaneBatch : IBatch
     private readonly Model model;
     private readonly GridBlock single;
     private readonly GridBlock lanes;
-    private readonly FixedStepper stepper;
+    private readonly FixedStepLoop stepper;
     private readonly double[] one;
     private readonly double[] all;
     private bool adopted;
@@ -32,7 +33,7 @@ internal sealed class LaneBatch : IBatch
         model = plan.Problem.Model;
         this.single = single;
         lanes = plan.CreateBlock(single.Ranks, single.Workspace.Device, Width, Lanes / Width);
-        stepper = (FixedStepper)
+        stepper = (FixedStepLoop)
             plan.Stepping.CreateIntegrator(plan.Semidiscretise(lanes), plan.SolverVectors, new Remarks());
         stepper.Length = step;
         one = new double[single.Owned.Count];

@@ -1,9 +1,10 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Solving;
 using static RDHpc.Expressions.Formulas;
 
@@ -17,7 +18,7 @@ namespace RDHpc.Methods.FiniteDifference;
 internal sealed class NormBound
 {
     private readonly Remarks remarks;
-    private readonly Measurements terms;
+    private readonly ReductionEvaluator terms;
 
     public NormBound(FiniteDifferenceEquations problem, GridBlock block, Remarks remarks)
     {
@@ -32,7 +33,7 @@ internal sealed class NormBound
             ? [Square((rest[0] * u[0] + rest[1] * u[1]) / size), Square((rest[1] * u[0] - rest[0] * u[1]) / size)]
             : [Sum(rest.Select(Square)) / size];
         Expr k = Before(MostLinear(model) + 0.5 * Sum(squares.Select(Most)));
-        terms = new Measurements(
+        terms = new ReductionEvaluator(
             block,
             [
                 k,
@@ -69,7 +70,7 @@ internal sealed class NormBound
         Expr growth =
             MostLinear(problem.Model)
             + Most(Sum(u.Zip(rest, (value, change) => value * change)) / Sum(u.Select(Square)));
-        double k = new Measurements(
+        double k = new ReductionEvaluator(
             block,
             [new Differences(problem.Model, problem.Grid, problem.Choices).OccasionalFormula(growth)]
         ).Take()[0];

@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
@@ -25,7 +26,7 @@ internal sealed class StepGuard
     private readonly Remarks remarks;
     private readonly DiffusionSign diffusionSign;
     private readonly Measure[] measures;
-    private readonly Measurements measurements;
+    private readonly ReductionEvaluator measurements;
     private readonly Dictionary<Measure, double> rates = [];
     private readonly StepLimits? limits;
     private readonly Dependence dependence;
@@ -42,7 +43,7 @@ internal sealed class StepGuard
         measures = [.. Enum.GetValues<Measure>().Where(IsNeeded)];
         var stiffness = new Stiffness(problem);
         Dictionary<Measure, Expr> formulas = measures.ToDictionary(measure => measure, stiffness.Of);
-        measurements = new Measurements(block, [.. formulas.Values.Select(MaximumOf)]);
+        measurements = new ReductionEvaluator(block, [.. formulas.Values.Select(MaximumOf)]);
         limits = scheme.Region is null ? null : new StepLimits(scheme.Region, rates);
 
         // A given step is checked for transport that speeds up; one that was chosen follows the reactions too.

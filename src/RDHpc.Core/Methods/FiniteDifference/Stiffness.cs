@@ -1,9 +1,10 @@
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
 using static RDHpc.Expressions.Formulas;
-using static RDHpc.Numerics.Integrators.RateEquations;
+using static RDHpc.Numerics.Semidiscretizations.RateEquations;
 
 namespace RDHpc.Methods.FiniteDifference;
 

@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
@@ -22,7 +23,7 @@ internal sealed class GasSolver : ISolver
     private readonly RandomSequentialUpdate update;
     private readonly EventAccumulator accumulator;
     private readonly Evaluator propensities;
-    private readonly Measurements observables;
+    private readonly ReductionEvaluator observables;
     private readonly double[] numbers;
     private bool isCounted;
 
@@ -38,7 +39,7 @@ internal sealed class GasSolver : ISolver
         update = new(sites, plan.Rules);
         accumulator = new(plan.Rules);
         propensities = new Evaluator([.. plan.Rules.Select(rule => rule.Propensity)], block.Scalars);
-        observables = new Measurements(block, plan.Lattice.Observables);
+        observables = new ReductionEvaluator(block, plan.Lattice.Observables);
         Fields = plan.Lattice.Fields(block, Scratch);
     }
 

@@ -3,12 +3,13 @@ using RDHpc.Diagnostics;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
+using RDHpc.Numerics;
 using RDHpc.Numerics.Solvers;
 using RDHpc.Parallel;
 
 namespace RDHpc.Methods.MixedGalerkin;
 
-/// <summary>A matrix and its transpose, as formulas of <see cref="Linearisation.Input"/>.</summary>
+/// <summary>A matrix and its transpose, as formulas of <see cref="LinearMaps.Input"/>.</summary>
 internal sealed record Matrix(Expr Product, Expr Transposed);
 
 /// <summary>One linear system with a value per node, and the chosen way to solve it.</summary>
@@ -26,18 +27,18 @@ internal sealed class LinearStage
     {
         this.block = block;
         vectors = new VectorSpace(block, 1);
-        multiply = Linearisation.Map(block, [matrix.Product]);
+        multiply = LinearMaps.Compile(block, [matrix.Product]);
         work = vectors.Create();
         Field between = vectors.Create();
         LinearMap copy = (from, to) => vectors.Copy(from, to);
-        LinearMap precondition = inverse is null ? copy : Linearisation.Map(block, [inverse.Product]);
+        LinearMap precondition = inverse is null ? copy : LinearMaps.Compile(block, [inverse.Product]);
         LinearMap apply = multiply;
         if (solver == LinearSolver.Cgnr)
         {
             // (C⁻¹B)ᵀ(C⁻¹B)u = (C⁻¹B)ᵀC⁻¹V.
             LinearMap left = precondition;
-            LinearMap transposed = Linearisation.Map(block, [matrix.Transposed]);
-            LinearMap leftTransposed = inverse is null ? copy : Linearisation.Map(block, [inverse.Transposed]);
+            LinearMap transposed = LinearMaps.Compile(block, [matrix.Transposed]);
+            LinearMap leftTransposed = inverse is null ? copy : LinearMaps.Compile(block, [inverse.Transposed]);
             toNormal = (from, to) =>
             {
                 left(from, to);

@@ -33,7 +33,7 @@ internal sealed class Loads(GridBlock block, Problem problem)
     public void Fill()
     {
         load.Refresh();
-        block.Ranks.Together(() =>
+        block.Ranks.FailTogether(() =>
             Values.Write(0, block.Owned, [.. block.Owned.Points.Select(point => Around(point.X))])
         );
     }

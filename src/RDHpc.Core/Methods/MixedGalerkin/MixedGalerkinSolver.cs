@@ -1,8 +1,10 @@
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Numerics.Solvers;
 using RDHpc.Parallel;
 using RDHpc.Solving;
@@ -20,7 +22,7 @@ internal sealed class MixedGalerkinSolver : ISolver
     private readonly (Loads Loads, LinearStage? Integral, LinearStage? Derivative)[] stages;
     private readonly LinearMap againstHats;
     private readonly Field solution;
-    private readonly Measurements observables;
+    private readonly ReductionEvaluator observables;
     private readonly Dictionary<string, double> work = [];
 
     public MixedGalerkinSolver(MixedGalerkinPlan plan, Communicator ranks, Device device)
@@ -39,13 +41,13 @@ internal sealed class MixedGalerkinSolver : ISolver
         block.Workspace.Allocate(Intermediate, plan.Problems.Length);
         solution = block.Workspace.Allocate(1);
         var matrices = new GalerkinMatrices(plan.Grid);
-        Expr vector = Linearisation.Input[0];
+        Expr vector = LinearMaps.Input[0];
         stages =
         [
             .. plan.Problems.Select(problem => (new Loads(block, problem), Integral(problem), Derivative(problem))),
         ];
-        againstHats = Linearisation.Map(block, [matrices.AgainstHats(vector)]);
-        observables = new Measurements(block, plan.Observables);
+        againstHats = LinearMaps.Compile(block, [matrices.AgainstHats(vector)]);
+        observables = new ReductionEvaluator(block, plan.Observables);
         Fields =
         [
             .. plan.Model.Species.Select(one => block.Array($"fields/{one.Name}", RateEquations.State[one.Index])),

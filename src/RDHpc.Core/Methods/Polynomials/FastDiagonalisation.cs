@@ -4,7 +4,7 @@ using RDHpc.Models;
 using RDHpc.Numerics.Polynomials;
 using RDHpc.Numerics.Solvers;
 using static RDHpc.Expressions.Formulas;
-using static RDHpc.Numerics.Integrators.RateEquations;
+using static RDHpc.Numerics.Semidiscretizations.RateEquations;
 
 namespace RDHpc.Methods.Polynomials;
 
@@ -17,7 +17,7 @@ internal static class FastDiagonalisation
     public static IPreconditioner Create(
         PolynomialSpace space,
         GridBlock block,
-        GridSystem system,
+        NonlinearSystem system,
         Func<int, Expr> gainOf
     )
     {
@@ -30,7 +30,7 @@ internal static class FastDiagonalisation
         {
             // A nonlocal term is one symbol, so this slope is that of all the others.
             Expr shift = system.Residuals[row].Partial(State[species.Index]) / grid.Weight;
-            Expr values = Linearisation.Input[row] / grid.Weight;
+            Expr values = LinearMaps.Input[row] / grid.Weight;
             if (species.Diffusion.All(d => d.IsZero))
             {
                 return values / If(IsFinite(1 / shift), shift, 1);

@@ -45,6 +45,7 @@ internal sealed class PolynomialMethod(bool isGalerkin) : IMethod
         )
         {
             PreconditionerKey = PolynomialKeys.PreconditionerKey,
+            ChoosesWholeSteps = true,
         };
         Stepping stepping = new SchemeReader(model, remarks, defaults).Read();
         int[] degrees = ReadDegrees(model, family, remarks);

@@ -1,10 +1,11 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Keys;
 using RDHpc.Models.Terms;
-using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Solving.MethodOfLines;
 using static RDHpc.Expressions.Formulas;
 
@@ -71,7 +72,7 @@ internal sealed class PolynomialReview(
             )
         );
 
-    private static double Measure(GridBlock where, Expr value) => new Measurements(where, [value]).Take()[0];
+    private static double Measure(GridBlock where, Expr value) => new ReductionEvaluator(where, [value]).Take()[0];
 
     private double ReactionRate(Species species) =>
         choice.Largest(Abs(Model.LocalRate(species).Partial(species.Symbol)));

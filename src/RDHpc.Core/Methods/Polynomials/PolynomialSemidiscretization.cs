@@ -35,7 +35,7 @@ internal sealed class PolynomialSemidiscretization(PolynomialPlan plan, GridBloc
     public override IPreconditioner CreatePreconditioner(StageJacobian stage) =>
         CreatePreconditioner(stage.Jacobian, stage.GainOf);
 
-    public IPreconditioner CreatePreconditioner(Linearisation jacobian, Func<int, Expr> gainOf) =>
+    public IPreconditioner CreatePreconditioner(Jacobian jacobian, Func<int, Expr> gainOf) =>
         FastDiagonalisation.Create(plan.Space, block, jacobian.System, gainOf);
 
     public override IStageSolver CreateStageSolver(StageForm form) =>

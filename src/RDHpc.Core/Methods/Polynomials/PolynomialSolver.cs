@@ -1,8 +1,9 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Models;
-using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Polynomials;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Solving;
 using RDHpc.Solving.MethodOfLines;
 using RDHpc.Storage;
@@ -20,7 +21,7 @@ internal sealed class PolynomialSolver : MethodOfLinesSolver
     private readonly GridBlock fine;
     private readonly Interpolator toOutput;
     private readonly Interpolator toFine;
-    private readonly Measurements observables;
+    private readonly ReductionEvaluator observables;
     private readonly PolynomialReview review;
 
     public PolynomialSolver(PolynomialPlan plan, PolynomialSemidiscretization system, Remarks remarks)
@@ -33,7 +34,7 @@ internal sealed class PolynomialSolver : MethodOfLinesSolver
         fine = Beside(finer.Grid);
         toOutput = new(block, plan.Space.Nodes, output);
         toFine = new(block, plan.Space.Nodes, fine);
-        observables = new Measurements(
+        observables = new ReductionEvaluator(
             fine,
             [.. Model.Observables.Select(observable => finer.Translate(observable.Value))]
         );

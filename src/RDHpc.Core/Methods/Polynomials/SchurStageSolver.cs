@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
@@ -7,7 +8,7 @@ using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Numerics.Solvers;
 using static RDHpc.Expressions.Formulas;
-using static RDHpc.Numerics.Integrators.RateEquations;
+using static RDHpc.Numerics.Semidiscretizations.RateEquations;
 
 namespace RDHpc.Methods.Polynomials;
 
@@ -58,7 +59,7 @@ internal sealed class SchurStageSolver : IStageSolver
         if (moving.Length > 0)
         {
             Expr[] isDirichlet = [.. moving.Select(k => equations.IsDirichlet[k])];
-            newton = CreateNewton(new GridSystem(State, moving, [.. moving.Select(Reduced)], isDirichlet));
+            newton = CreateNewton(new NonlinearSystem(State, moving, [.. moving.Select(Reduced)], isDirichlet));
         }
 
         Expr Reduced(int k)
@@ -114,9 +115,9 @@ internal sealed class SchurStageSolver : IStageSolver
                 : null
         );
 
-    private Newton CreateNewton(GridSystem reduced)
+    private Newton CreateNewton(NonlinearSystem reduced)
     {
-        var jacobian = new Linearisation(reduced);
+        var jacobian = new Jacobian(reduced);
         Species[] group = [.. system.Model.Species];
         bool triesCg =
             system.Options.AllowsCg

@@ -15,7 +15,7 @@ namespace RDHpc.Methods.Spectral;
 internal sealed class LinearSymbol
 {
     private readonly SpectralPlan plan;
-    private readonly Basis[] bases;
+    private readonly TrigonometricBasis[] bases;
     private readonly Complex[] diffusion;
     private readonly double[] order;
     private readonly double[] velocity;

@@ -99,7 +99,7 @@ internal sealed unsafe record FourierMultiplier(
     }
 }
 
-internal sealed record DerivativeMap(Basis Basis, int Axis, int Order) : GridMap
+internal sealed record DerivativeMap(TrigonometricBasis TrigonometricBasis, int Axis, int Order) : GridMap
 {
     public override Action<Field, Field> Bind(GridBlock block)
     {
@@ -109,7 +109,7 @@ internal sealed record DerivativeMap(Basis Basis, int Axis, int Order) : GridMap
             LineTransforms.Open(block.Workspace, block.Ranks),
             shape,
             shape,
-            Basis,
+            TrigonometricBasis,
             Axis,
             Order
         );

@@ -3,8 +3,8 @@ using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
-using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Integrators.Exponential;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Numerics.Transforms;
 using RDHpc.Parallel;
 using RDHpc.Solving;
@@ -29,9 +29,9 @@ internal sealed record SpectralPlan(Model Model, Grid Grid, Stepping Stepping, b
 
     public double Unknowns => (double)Grid.Whole.Count * Model.Species.Count;
 
-    public Basis[] BasesOf(Species species) =>
+    public TrigonometricBasis[] BasesOf(Species species) =>
         [
-            .. Grid.Axes.Select(axis => new Basis(
+            .. Grid.Axes.Select(axis => new TrigonometricBasis(
                 Grid[axis],
                 IsZero(species, new(axis, false)),
                 IsZero(species, new(axis, true))

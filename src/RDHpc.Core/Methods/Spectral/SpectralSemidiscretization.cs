@@ -1,3 +1,4 @@
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Models;
@@ -7,7 +8,7 @@ using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Numerics.Solvers;
 using RDHpc.Solving;
 using static RDHpc.Expressions.Formulas;
-using static RDHpc.Numerics.Integrators.RateEquations;
+using static RDHpc.Numerics.Semidiscretizations.RateEquations;
 
 namespace RDHpc.Methods.Spectral;
 
@@ -43,7 +44,7 @@ internal sealed class SpectralSemidiscretization(SpectralPlan plan, GridBlock bl
             return If(plan.IsDirichlet(species), Residual(k), Multiply(species, hold(stage.GainOf(k)), Residual));
         }
 
-        Expr Residual(int k) => Linearisation.Input[Array.IndexOf(unknowns, k)] / plan.Grid.Weight;
+        Expr Residual(int k) => LinearMaps.Input[Array.IndexOf(unknowns, k)] / plan.Grid.Weight;
     }
 
     public override IExponentialStages FuseExponentialStages(ExponentialTableau tableau)

@@ -1,10 +1,11 @@
 using RDHpc.Diagnostics;
-using RDHpc.Domains.Grids;
+using RDHpc.Domains;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Integrators.Exponential;
 using RDHpc.Numerics.Integrators.Implicit;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Numerics.Transforms;
 using RDHpc.Solving;
 using RDHpc.Solving.MethodOfLines;
@@ -21,7 +22,7 @@ internal sealed class SpectralSolver : MethodOfLinesSolver
 
     private readonly SpectralPlan plan;
     private readonly SpectralSemidiscretization system;
-    private readonly Measurements observables;
+    private readonly ReductionEvaluator observables;
     private readonly string transforms;
 
     public SpectralSolver(SpectralPlan plan, SpectralSemidiscretization system, Remarks remarks)
@@ -29,14 +30,17 @@ internal sealed class SpectralSolver : MethodOfLinesSolver
     {
         this.plan = plan;
         this.system = system;
-        observables = new Measurements(Subdomain, [.. Model.Observables.Select(one => system.Translate(one.Value))]);
+        observables = new ReductionEvaluator(
+            Subdomain,
+            [.. Model.Observables.Select(one => system.Translate(one.Value))]
+        );
         transforms = LineTransforms.Open(Subdomain.Workspace, Subdomain.Ranks).Kind;
     }
 
     public override IReadOnlyList<GlobalArray> Geometry => system.Block.Geometry;
 
     /// <summary>Gershgorin's bound on the Jacobian of the reactions.</summary>
-    private Measurements ReactionRate => field ??= MeasureReactionRate();
+    private ReductionEvaluator ReactionRate => field ??= MeasureReactionRate();
 
     public override IReadOnlyList<SummaryLine> Prepare(IReadOnlyList<Realisation> cases)
     {
@@ -131,13 +135,13 @@ internal sealed class SpectralSolver : MethodOfLinesSolver
         return steepest * radius + longWaves;
     }
 
-    private Measurements MeasureReactionRate()
+    private ReductionEvaluator MeasureReactionRate()
     {
         Expr rowSum = Largest(
             system.Remainder.Select(rate =>
                 Sum(Model.Species.Select(species => Abs(rate.Partial(RateEquations.State[species.Index]))))
             )
         );
-        return new Measurements(Subdomain, [new Reduction(ReductionKind.Max, If(IsFinite(rowSum), rowSum, 0))]);
+        return new ReductionEvaluator(Subdomain, [new Reduction(ReductionKind.Max, If(IsFinite(rowSum), rowSum, 0))]);
     }
 }

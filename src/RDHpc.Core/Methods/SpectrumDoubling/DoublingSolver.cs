@@ -1,4 +1,5 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
@@ -6,7 +7,7 @@ using RDHpc.Models;
 using RDHpc.Models.Keys;
 using RDHpc.Models.Terms;
 using RDHpc.Numerics.Integrators;
-using RDHpc.Numerics.Solvers;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Parallel;
 using RDHpc.Solving;
 using RDHpc.Storage;
@@ -18,7 +19,7 @@ namespace RDHpc.Methods.SpectrumDoubling;
 /// Solves one window after another, and hands out their steps one by one. A checkpoint holds the start of its window,
 /// which is then solved again.
 /// </summary>
-internal sealed class DoublingSolver : FixedStepper, ISolver
+internal sealed class DoublingSolver : FixedStepLoop, ISolver
 {
     private const double Vanishing = 1e-6;
 
@@ -32,8 +33,8 @@ internal sealed class DoublingSolver : FixedStepper, ISolver
     private readonly Sweep initialise;
     private readonly Sweep beginRun;
     private readonly Sweep beginWindow;
-    private readonly Measurements observables;
-    private readonly Measurements atWalls;
+    private readonly ReductionEvaluator observables;
+    private readonly ReductionEvaluator atWalls;
     private long first;
     private bool solved;
 
@@ -69,16 +70,14 @@ internal sealed class DoublingSolver : FixedStepper, ISolver
                 OptimiseForSize = true,
             }
         );
-        beginWindow = Linearisation.Compile(block, Origin, equation.Split(u, doubled.Rate(u)));
+        beginWindow = block.Compile(Origin, equation.Split(u, doubled.Rate(u)));
         beginRun =
-            plan.Rule == DataRule.Discrete
-                ? beginWindow
-                : Linearisation.Compile(block, Origin, equation.Split(u, doubled.FirstRate));
-        observables = new Measurements(
+            plan.Rule == DataRule.Discrete ? beginWindow : block.Compile(Origin, equation.Split(u, doubled.FirstRate));
+        observables = new ReductionEvaluator(
             block,
             [.. plan.Model.Observables.Select(observable => new GridFormulas(plan.Grid).Translate(observable.Value))]
         );
-        atWalls = new Measurements(
+        atWalls = new ReductionEvaluator(
             block,
             [.. new[] { equation.Initial, equation.Source }.Select(data => ShareAtWalls(Abs(doubled.Everywhere(data))))]
         );
@@ -91,6 +90,8 @@ internal sealed class DoublingSolver : FixedStepper, ISolver
             (Expr)new Reduction(ReductionKind.Max, If(Any(plan.Grid.Walls.Select(plan.Grid.IsAt)), size, 0))
             / Max(new Reduction(ReductionKind.Max, size), 1e-300);
     }
+
+    public double? FixedStep => Length;
 
     public string Stepper => plan.Stepper;
 

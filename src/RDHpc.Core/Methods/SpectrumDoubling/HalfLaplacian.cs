@@ -7,7 +7,7 @@ namespace RDHpc.Methods.SpectrumDoubling;
 /// <summary>Multiplies the waves along x, or the sines between walls, by |k| or by its three-point form.</summary>
 internal sealed unsafe record HalfLaplacian(bool IsDiscrete) : GridMap
 {
-    public static Basis BasisOf(Grid grid) => new(grid[0], ZeroBelow: true, ZeroAbove: true);
+    public static TrigonometricBasis BasisOf(Grid grid) => new(grid[0], IsDirichletBelow: true, IsDirichletAbove: true);
 
     /// <summary>The root of the three-point Laplacian's eigenvalue.</summary>
     public static double Discrete(double wavenumber, double spacing) =>
@@ -15,7 +15,7 @@ internal sealed unsafe record HalfLaplacian(bool IsDiscrete) : GridMap
 
     public override Action<Field, Field> Bind(GridBlock block)
     {
-        Basis basis = BasisOf(block.Grid);
+        TrigonometricBasis basis = BasisOf(block.Grid);
         Tile shape = Tile.Of(block, block.Workspace.Allocate(1));
         var transform = new GridTransform(
             block,

@@ -16,7 +16,7 @@ internal sealed class ModeSolve(DoublingPlan plan, GridBlock block) : WindowInve
 
     protected override AxisTransform[] Axes(LineTransforms library)
     {
-        AxisTransform space = AxisTransform.Along(0, library, ForAll(Basis), parts: 1);
+        AxisTransform space = AxisTransform.Along(0, library, ForAll(TrigonometricBasis), parts: 1);
         return [space, AxisTransform.None(1, Levels, Levels * space.Parts, Components) with { Parts = space.Parts }];
     }
 
@@ -25,13 +25,13 @@ internal sealed class ModeSolve(DoublingPlan plan, GridBlock block) : WindowInve
         (Complex decaying, Complex growing) = Branches(scaled, start.X);
         for (int n = 0; n < Levels; n++)
         {
-            v[n] = (v[n] - decaying / Step * u[n]) / Basis.Gain;
+            v[n] = (v[n] - decaying / Step * u[n]) / TrigonometricBasis.Gain;
         }
 
         Integrate(growing, v);
         for (int n = 0; n < Levels; n++)
         {
-            u[n] = u[n] / Basis.Gain + Step * v[n];
+            u[n] = u[n] / TrigonometricBasis.Gain + Step * v[n];
         }
 
         Integrate(decaying, u);

@@ -24,7 +24,7 @@ internal sealed unsafe class OmegaCirculant(DoublingPlan plan, GridBlock block, 
         return
         [
             new(1, Levels, 2, ForAll<LineTransform>(Twist), ForAll<LineTransform>(Untwist)),
-            AxisTransform.Along(0, library, ForAll(Basis), parts: 2),
+            AxisTransform.Along(0, library, ForAll(TrigonometricBasis), parts: 2),
         ];
 
         void Twist(double* from, double* to)
@@ -59,8 +59,8 @@ internal sealed unsafe class OmegaCirculant(DoublingPlan plan, GridBlock block, 
             (Complex decaying, Complex growing) = Branches(scaled, i);
             Complex a =
                 ((lambda - decaying - growing) * u[i] + Step * v[i]) / ((lambda - decaying) * (lambda - growing));
-            v[i] = (lambda * a - u[i]) / (Step * Basis.Gain);
-            u[i] = a / Basis.Gain;
+            v[i] = (lambda * a - u[i]) / (Step * TrigonometricBasis.Gain);
+            u[i] = a / TrigonometricBasis.Gain;
         }
     }
 }

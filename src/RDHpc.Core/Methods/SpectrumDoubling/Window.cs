@@ -1,7 +1,9 @@
 using RDHpc.Diagnostics;
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Kernels;
 using RDHpc.Models.Terms;
+using RDHpc.Numerics;
 using RDHpc.Numerics.Solvers;
 using RDHpc.Parallel;
 
@@ -54,11 +56,11 @@ internal sealed class Window : IDisposable
         var doubled = new DoubledEquation(plan, block.Grid);
         transformed =
             plan.Rule == DataRule.Weideman ? new WeidemanData(plan, block, equation.Source, Source.Key, remarks) : null;
-        force = Linearisation.Compile(block, RightSide, equation.Split(0, doubled.Forcing));
-        multiply = Linearisation.Map(
+        force = block.Compile(RightSide, equation.Split(0, doubled.Forcing));
+        multiply = LinearMaps.Compile(
             block,
             equation.Split(
-                doubled.Product(equation.Read(Linearisation.Input), equation.Read(Linearisation.Input, equation.Parts))
+                doubled.Product(equation.Read(LinearMaps.Input), equation.Read(LinearMaps.Input, equation.Parts))
             )
         );
         if (!plan.Iterates)

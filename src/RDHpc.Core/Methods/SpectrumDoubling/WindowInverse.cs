@@ -34,7 +34,7 @@ internal abstract unsafe class WindowInverse(DoublingPlan plan, GridBlock block,
         select double.IsNaN(k) ? (0, 0) : (Math.Sin(k * h) / h, HalfLaplacian.Discrete(k, h)),
     ];
 
-    protected Basis Basis { get; } = HalfLaplacian.BasisOf(block.Grid);
+    protected TrigonometricBasis TrigonometricBasis { get; } = HalfLaplacian.BasisOf(block.Grid);
 
     protected double Step => plan.Step;
 

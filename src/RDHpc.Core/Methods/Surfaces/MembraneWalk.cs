@@ -153,7 +153,7 @@ internal sealed class MembraneWalk(SurfacePlan plan, MembraneGeometry geometry)
         if (step < long.MaxValue)
         {
             long id = ranks.Min(own?.Step == step ? (long)own.Value.Id : long.MaxValue);
-            ranks.Together(() =>
+            ranks.FailTogether(() =>
             {
                 if (own?.Step == step && own.Value.Id == id)
                 {

@@ -102,7 +102,7 @@ internal sealed class SurfaceSolver : ParticleSolver
             ),
         ];
 
-    protected override FixedStepper TimeStepper => stepper;
+    protected override FixedStepLoop TimeStepper => stepper;
 
     protected override IEnumerable<long[]> CounterArrays =>
         [stepper.EventCounts, stepper.PairSteps, .. residenceTimes.Select(one => one.Counters)];

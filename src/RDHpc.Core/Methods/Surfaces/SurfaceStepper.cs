@@ -7,7 +7,7 @@ namespace RDHpc.Methods.Surfaces;
 /// <summary>
 /// The order of a step: pairs and complexes, all other molecules, unimolecular reactions, and then the residence times.
 /// </summary>
-internal sealed class SurfaceStepper : FixedStepper
+internal sealed class SurfaceStepper : FixedStepLoop
 {
     private const int Few = 8;
     private const int StepsBetweenSorts = 32;

@@ -79,7 +79,7 @@ internal sealed class GraphSpace : NodeSpace
         {
             yield return labels with
             {
-                IsWhole = true,
+                IsInteger = true,
             };
         }
         else
@@ -95,7 +95,7 @@ internal sealed class GraphSpace : NodeSpace
         {
             yield return files.List("graph/arcs", graph.Targets.Length, 2, End) with
             {
-                IsWhole = true,
+                IsInteger = true,
             };
         }
     }

@@ -17,7 +17,7 @@ internal static class MeshArrays
                 cells[(int)(i / corners)][Around(cells.Shape, (int)(i % corners))]
             ) with
             {
-                IsWhole = true,
+                IsInteger = true,
             };
         }
 
@@ -26,7 +26,7 @@ internal static class MeshArrays
             int[] drawing = [.. space.Blocks.SelectMany(Draw)];
             yield return files.List("mesh/drawing", drawing.Length, 1, i => drawing[i]) with
             {
-                IsWhole = true,
+                IsInteger = true,
                 Items = space.Blocks.Sum(block => (long)block.Cells.Count * block.Reference.Pieces.Count()),
             };
         }

@@ -3,7 +3,7 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Numerics.Elements;
-using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Numerics.Sparse;
 using RDHpc.Solving;
 using RDHpc.Storage;
@@ -17,7 +17,7 @@ namespace RDHpc.Methods.Unstructured;
 internal sealed class MeshSpace : NodeSpace
 {
     private readonly ElementSpace space;
-    private readonly Patch[] patches;
+    private readonly BoundaryPatch[] patches;
     private readonly Lazy<Assembler> assembler;
     private readonly Lazy<CsrMatrix> laplacian;
     private readonly DirichletNodes[][] given;
@@ -26,7 +26,7 @@ internal sealed class MeshSpace : NodeSpace
         : base(model)
     {
         this.space = space;
-        patches = Patch.Of(space, model.Domain);
+        patches = BoundaryPatch.Of(space, model.Domain);
         assembler = new(() => new(space));
         laplacian = new(() => assembler.Value.OverCells(new(0, [1, 1, 1], []), new Scalars()));
         given =
@@ -112,7 +112,7 @@ internal sealed class MeshSpace : NodeSpace
                 )
         );
 
-        Expr Over(IEnumerable<Patch> faces, Expr weight, Expr values) =>
+        Expr Over(IEnumerable<BoundaryPatch> faces, Expr weight, Expr values) =>
             weight.IsZero
                 ? 0
                 : nodes.Map([weight], () => assembler.Value.OverFaces(faces, new(weight), nodes.Scalars)).Of(values);
@@ -157,14 +157,14 @@ internal sealed class MeshSpace : NodeSpace
     }
 
     /// <summary>Named ones come last, so that they win in corners.</summary>
-    private IEnumerable<IGrouping<BoundaryCondition, Patch>> Walls(Species species) =>
+    private IEnumerable<IGrouping<BoundaryCondition, BoundaryPatch>> Walls(Species species) =>
         from patch in species.Moves() ? patches : []
         let condition = patch.ConditionOf(species, Model.Domain.Dimensions)
         where condition is not null
         orderby condition.IsNamed, condition.IsNamed ? patch.Names.Max() : patch.Side?.Index ?? -1
         group patch by condition;
 
-    private HashSet<int> NodesOf(IEnumerable<Patch> faces) =>
+    private HashSet<int> NodesOf(IEnumerable<BoundaryPatch> faces) =>
         [
             .. from patch in faces
             let nodes = patch.Block.Reference.NodesOf(patch.Face)

@@ -2,8 +2,8 @@ using RDHpc.Diagnostics;
 using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Models.Terms;
+using RDHpc.Numerics;
 using RDHpc.Numerics.MatrixFunctions;
-using RDHpc.Numerics.Solvers;
 using RDHpc.Numerics.Sparse;
 using RDHpc.Solving;
 

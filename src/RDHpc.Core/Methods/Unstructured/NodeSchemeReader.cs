@@ -90,7 +90,7 @@ internal sealed class NodeSchemeReader(NodeSpace space, Remarks remarks)
             Adapt = scheme => IsFractional ? SchemeReader.AsSweepsOfResolvent(scheme) : scheme,
             PreconditionerKey = NodeKeys.PreconditionerKey,
             Keys = StepperKeys.OfSchemes,
- ChoosesWholeSteps = true,
+            ChoosesWholeSteps = true,
         };
     }
 

@@ -1,9 +1,10 @@
 using System.Numerics;
 using RDHpc.Diagnostics;
-using RDHpc.Domains.Grids;
+using RDHpc.Domains;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
+using RDHpc.Numerics;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Integrators.Exponential;
 using RDHpc.Numerics.MatrixFunctions;
@@ -11,7 +12,7 @@ using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Numerics.Solvers;
 using RDHpc.Solving;
 using static RDHpc.Expressions.Formulas;
-using static RDHpc.Numerics.Integrators.RateEquations;
+using static RDHpc.Numerics.Semidiscretizations.RateEquations;
 
 namespace RDHpc.Methods.Unstructured;
 
@@ -72,7 +73,7 @@ internal sealed class NodeSemidiscretization : FormulaSemidiscretization
     {
         int[] unknowns = stage.Jacobian.System.Components;
         return new FormulaPreconditioner(Nodes, $"{unknowns[0]}", hold =>
-            unknowns.Select((k, row) => Inverse(Model.Species[k], Linearisation.Input[row], stage.GainOf(k), hold))
+            unknowns.Select((k, row) => Inverse(Model.Species[k], LinearMaps.Input[row], stage.GainOf(k), hold))
         );
     }
 

@@ -1,4 +1,4 @@
-using RDHpc.Domains.Grids;
+using RDHpc.Domains;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Numerics.Sparse;
@@ -63,7 +63,7 @@ internal abstract class NodeSpace(Model model)
     /// <summary>Collective, as is the result, which gives the model's observables.</summary>
     public virtual Func<double[]> Observer(NodeSubdomain nodes)
     {
-        var measurements = new Measurements(
+        var measurements = new ReductionEvaluator(
             nodes,
             [.. model.Observables.Select(observable => nodes.Translate(observable.Value))]
         );

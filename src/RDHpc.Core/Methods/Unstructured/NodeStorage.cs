@@ -34,7 +34,7 @@ internal sealed class NodeStorage : IFieldStorage
 
         toFile = new(nodes.Owners, shown[(int)owned.Start.X..(int)owned.End.X]);
         fromFile = new(
-            Ownership.Cut(Ranks, [.. Enumerable.Range(0, shown.Length)], partition),
+            IndexMap.Cut(Ranks, [.. Enumerable.Range(0, shown.Length)], partition),
             [.. nodes.Owners.Own.Select(node => places[node])]
         );
     }

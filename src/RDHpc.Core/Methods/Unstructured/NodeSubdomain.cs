@@ -1,10 +1,9 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains;
-using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Kernels.Cpu;
-using RDHpc.Numerics.Integrators;
+using RDHpc.Numerics.Semidiscretizations;
 using RDHpc.Numerics.Sparse;
 using RDHpc.Parallel;
 
@@ -29,12 +28,12 @@ internal sealed class NodeSubdomain : Subdomain
     {
         this.space = space;
         (int[] order, IsSplitByMetis) = NodeOrder.Find(ranks, space.Pattern);
-        Owners = Ownership.Cut(ranks, order, shares);
+        Owners = IndexMap.Cut(ranks, order, shares);
         rows = new HostRows(Workspace.Layout, space.Model.Species.Count);
         Storage = new NodeStorage(this, space.Shown);
     }
 
-    public Ownership Owners { get; }
+    public IndexMap Owners { get; }
 
     public bool IsSplitByMetis { get; }
 
@@ -64,8 +63,8 @@ internal sealed class NodeSubdomain : Subdomain
     /// <summary>A matrix as a map. It is made anew when the parameters in some coefficients have changed.</summary>
     public FieldMap Map(IEnumerable<Expr> coefficients, Func<CsrMatrix> matrix)
     {
-        Func<SparseProduct> product = CacheByParameters(coefficients, () =>
-            new SparseProduct(Owners, Owners, matrix().WithoutZeros())
+        Func<DistributedSparseMatrix> product = CacheByParameters(coefficients, () =>
+            new DistributedSparseMatrix(Owners, Owners, matrix().WithoutZeros())
         );
         return new NodeMap((from, to) => product().Apply(this[from, 0], this[to, 0]));
     }

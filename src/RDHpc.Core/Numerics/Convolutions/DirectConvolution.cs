@@ -34,7 +34,7 @@ internal sealed unsafe class DirectConvolution : IDiscreteConvolution
             .. images.Points.Select(image => Index3.From(axis => image[axis] * block.Grid.Whole.End[axis])),
         ];
         halo = new Redistribution(owner, block.Ranks, block.Partition.BlockOf, Around, shifts);
-        block.Ranks.Together(() =>
+        block.Ranks.FailTogether(() =>
         {
             taps =
             [

@@ -87,7 +87,7 @@ internal sealed unsafe class FourierConvolution : IDiscreteConvolution
         foreach (Index3 signs in signPatterns.Points)
         {
             Index3 shift = Index3.From(axis => signs[axis] * points[axis]);
-            ranks.Together(() => Fill(values, weights, shift));
+            ranks.FailTogether(() => Fill(values, weights, shift));
             AddToSpectrum(shift);
         }
     }

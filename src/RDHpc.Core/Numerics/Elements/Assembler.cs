@@ -28,7 +28,7 @@ internal sealed class Assembler
     public double[] Volumes =>
         [.. Enumerable.Range(0, space.Count).Select(row => unit * Mass.Values[Mass.Row(row)].Sum())];
 
-    public CsrMatrix OverCells(Form form, Scalars parameters) =>
+    public CsrMatrix OverCells(BilinearForm form, Scalars parameters) =>
         Sum(
             form,
             parameters,
@@ -37,7 +37,7 @@ internal sealed class Assembler
             )
         );
 
-    public CsrMatrix OverFaces(IEnumerable<Patch> patches, Form form, Scalars parameters) =>
+    public CsrMatrix OverFaces(IEnumerable<BoundaryPatch> patches, BilinearForm form, Scalars parameters) =>
         Sum(
             form,
             parameters,
@@ -74,11 +74,11 @@ internal sealed class Assembler
     }
 
     /// <summary>Exact for constant coefficients in straight cells.</summary>
-    private int Points(Form form) =>
+    private int Points(BilinearForm form) =>
         space.Degree + (space.Mesh.Bulges.Count > 0 || form.Coefficients.Symbols<Coordinate>().Any() ? 2 : 1);
 
     private CsrMatrix Sum(
-        Form form,
+        BilinearForm form,
         Scalars parameters,
         IEnumerable<(ElementBlock Block, QuadratureRule QuadratureRule, IEnumerable<int> Cells)> parts
     )

@@ -92,7 +92,7 @@ internal sealed class ReferenceCell
     {
         (double[] Nodes, double[] Weights)[] lines =
         [
-            .. Enumerable.Range(0, shape.Dimension).Select(axis => new Jacobi(Collapsed(axis), 0).Rule(points)),
+            .. Enumerable.Range(0, shape.Dimension).Select(axis => new Jacobi(Collapsed(axis), 0).GaussRule(points)),
         ];
         (Point Place, double Weight)[] all = [.. Cube(points, shape.Dimension).Select(At)];
         return new([.. all.Select(one => one.Place)], [.. all.Select(one => one.Weight)]);

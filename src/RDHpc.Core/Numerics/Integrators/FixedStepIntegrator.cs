@@ -3,7 +3,7 @@ using RDHpc.Storage;
 namespace RDHpc.Numerics.Integrators;
 
 /// <summary>Drives a stepper through given steps. If they are not the user's, one that fails is split in two.</summary>
-internal sealed class FixedStepIntegrator : FixedStepper
+internal sealed class FixedStepIntegrator : FixedStepLoop
 {
     private const int MostHalvings = 12;
 

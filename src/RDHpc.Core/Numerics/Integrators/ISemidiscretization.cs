@@ -1,6 +1,5 @@
 using RDHpc.Kernels;
 using RDHpc.Numerics.Integrators.Exponential;
-using RDHpc.Numerics.Solvers;
 using RDHpc.Parallel;
 
 namespace RDHpc.Numerics.Integrators;

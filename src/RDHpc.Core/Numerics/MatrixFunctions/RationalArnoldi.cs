@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using MathNet.Numerics.LinearAlgebra;
 using RDHpc.Kernels;
-using RDHpc.Numerics.Solvers;
 
 namespace RDHpc.Numerics.MatrixFunctions;
 

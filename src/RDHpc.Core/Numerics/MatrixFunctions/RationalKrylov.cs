@@ -1,7 +1,6 @@
 using System.Numerics;
 using RDHpc.Diagnostics;
 using RDHpc.Kernels;
-using RDHpc.Numerics.Solvers;
 using Column = MathNet.Numerics.LinearAlgebra.Vector<double>;
 
 namespace RDHpc.Numerics.MatrixFunctions;

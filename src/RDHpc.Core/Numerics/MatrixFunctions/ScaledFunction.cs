@@ -1,5 +1,4 @@
 using RDHpc.Kernels;
-using RDHpc.Numerics.Solvers;
 
 namespace RDHpc.Numerics.MatrixFunctions;
 

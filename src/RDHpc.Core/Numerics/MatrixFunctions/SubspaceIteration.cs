@@ -2,7 +2,6 @@ using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
 using RDHpc.Diagnostics;
 using RDHpc.Kernels;
-using RDHpc.Numerics.Solvers;
 
 namespace RDHpc.Numerics.MatrixFunctions;
 

@@ -37,7 +37,7 @@ internal static class FractionalStiffness
 
         Matrix<double> Products(Jacobi weight, Jacobi second)
         {
-            (double[] nodes, double[] weights) = weight.Rule(degree + 1);
+            (double[] nodes, double[] weights) = weight.GaussRule(degree + 1);
             return Columns(new(-mu, mu))
                 .MapIndexed((i, _, value) => weights[i] * value)
                 .TransposeThisAndMultiply(Columns(second));

@@ -24,7 +24,7 @@ internal sealed record Jacobi(double A, double B)
     }
 
     /// <summary>Gauss's rule. Newton's method finds each zero with the earlier ones divided out.</summary>
-    public (double[] Nodes, double[] Weights) Rule(int points)
+    public (double[] Nodes, double[] Weights) GaussRule(int points)
     {
         var raised = new Jacobi(A + 1, B + 1);
         double[] nodes = new double[points];

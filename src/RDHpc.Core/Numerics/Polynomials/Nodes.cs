@@ -23,7 +23,7 @@ internal sealed class Nodes
         Length = max - min;
         double[] raw = family switch
         {
-            NodeFamily.GaussLobatto => [-1, .. new Jacobi(1, 1).Rule(degree - 1).Nodes, 1],
+            NodeFamily.GaussLobatto => [-1, .. new Jacobi(1, 1).GaussRule(degree - 1).Nodes, 1],
             NodeFamily.Lobatto => [.. Enumerable.Range(0, degree + 1).Select(k => -double.CosPi((double)k / degree))],
             _ => [.. Enumerable.Range(0, degree + 1).Select(k => 2.0 * k / degree - 1)],
         };
@@ -39,7 +39,7 @@ internal sealed class Nodes
         ];
         double least = logarithms.Min();
         Barycentric = [.. logarithms.Select((logarithm, k) => (k % 2 == 0 ? 1 : -1) * Math.Exp(least - logarithm))];
-        (double[] gauss, double[] shares) = Jacobi.Legendre.Rule(degree / 2 + 1);
+        (double[] gauss, double[] shares) = Jacobi.Legendre.GaussRule(degree / 2 + 1);
         Weights =
         [
             .. Interpolation(gauss.Select(x => double.Lerp(min, max, (1 + x) / 2)))

@@ -1,5 +1,4 @@
 using RDHpc.Domains;
-using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
@@ -71,9 +70,9 @@ internal abstract class FormulaSemidiscretization : ISemidiscretization
 
     public ISemilinearSplit SemilinearSplit => field ??= CreateSemilinearSplit();
 
-    private Linearisation Jacobian => field ??= Equations.Jacobian();
+    private Jacobian Jacobian => field ??= Equations.Jacobian();
 
-    private Measurements LargestRowSum => field ??= MeasureRowSums(Jacobian);
+    private ReductionEvaluator LargestRowSum => field ??= MeasureRowSums(Jacobian);
 
     private StageUpdate DirichletUpdate => field ??= CompileStageUpdate([], isChecked: false);
 
@@ -154,7 +153,7 @@ internal abstract class FormulaSemidiscretization : ISemidiscretization
     public virtual IExponentialStages? FuseExponentialStages(ExponentialTableau tableau) => null;
 
     /// <summary>Gershgorin's bound on the spectrum of a Jacobian.</summary>
-    public Measurements MeasureRowSums(Linearisation jacobian) =>
+    public ReductionEvaluator MeasureRowSums(Jacobian jacobian) =>
         new(
             Subdomain,
             [new Reduction(ReductionKind.Max, Largest(Enumerable.Range(0, jacobian.Size).Select(jacobian.RowSum)))]

@@ -2,7 +2,6 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Numerics.Integrators.Exponential;
 using RDHpc.Numerics.MatrixFunctions;
-using RDHpc.Numerics.Solvers;
 
 namespace RDHpc.Numerics.Semidiscretizations;
 

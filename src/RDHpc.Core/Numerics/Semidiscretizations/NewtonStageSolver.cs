@@ -1,5 +1,5 @@
 using RDHpc.Diagnostics;
-using RDHpc.Domains.Grids;
+using RDHpc.Domains;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;

@@ -2,7 +2,7 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Numerics.Solvers;
 
-namespace RDHpc.Numerics.Integrators;
+namespace RDHpc.Numerics.Semidiscretizations;
 
 /// <summary>The same equations as M du/dt = F, which implicit steppers solve with no inverse of the mass matrix.</summary>
 /// <param name="Loads">F, for each component.</param>
@@ -52,5 +52,5 @@ internal sealed record RateEquations(
         );
 
     /// <summary>The derivative of the rates by the state.</summary>
-    public Linearisation Jacobian() => new(new GridSystem(State, [.. Enumerable.Range(0, Components)], [.. Rates], []));
+    public Jacobian Jacobian() => new(new NonlinearSystem(State, [.. Enumerable.Range(0, Components)], [.. Rates], []));
 }

@@ -1,6 +1,5 @@
 using RDHpc.Expressions;
 using RDHpc.Kernels;
-using RDHpc.Numerics.Integrators;
 using static RDHpc.Expressions.Formulas;
 
 namespace RDHpc.Numerics.Semidiscretizations;

@@ -1,5 +1,4 @@
 using RDHpc.Domains;
-using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Numerics.Integrators.Exponential;
@@ -20,9 +19,9 @@ internal abstract class SemilinearSplit : ISemilinearSplit
     protected SemilinearSplit(FormulaSemidiscretization system, IEnumerable<Expr> remainder)
     {
         subdomain = system.Subdomain;
-        zeroDirichlet = Linearisation.Map(
+        zeroDirichlet = LinearMaps.Compile(
             subdomain,
-            system.Equations.IsDirichlet.Select((isDirichlet, k) => Formulas.If(isDirichlet, 0, Linearisation.Input[k]))
+            system.Equations.IsDirichlet.Select((isDirichlet, k) => Formulas.If(isDirichlet, 0, LinearMaps.Input[k]))
         );
         evaluateRemainder = new Sweep(
             subdomain,

@@ -4,7 +4,7 @@ using RDHpc.Kernels;
 using RDHpc.Numerics.Integrators;
 using RDHpc.Numerics.Solvers;
 using static RDHpc.Expressions.Formulas;
-using static RDHpc.Numerics.Integrators.RateEquations;
+using static RDHpc.Numerics.Semidiscretizations.RateEquations;
 
 namespace RDHpc.Numerics.Semidiscretizations;
 
@@ -15,10 +15,10 @@ namespace RDHpc.Numerics.Semidiscretizations;
 /// Gives the same stage on a coarser level, from that level's equations and the volume of its points.
 /// </param>
 internal sealed record StageJacobian(
-    Linearisation Jacobian,
+    Jacobian Jacobian,
     Implicitness Implicitness,
     Func<int, Expr> GainOf,
-    Func<RateEquations, Expr, GridSystem> Rediscretise
+    Func<RateEquations, Expr, NonlinearSystem> Rediscretise
 );
 
 /// <summary>Writes the residual of an <see cref="ImplicitStage"/> as formulas, and binds each stage's data to them.</summary>
@@ -73,17 +73,17 @@ internal sealed class StageEquations(Subdomain subdomain, StageForm form, int co
     /// <param name="unknowns">The components that are solved for. The others count as known.</param>
     public StageJacobian Differentiate(RateEquations equations, int[] unknowns) =>
         new(
-            new Linearisation(Residuals(equations, subdomain.Weight, unknowns, isCoarse: false)),
+            new Jacobian(Residuals(equations, subdomain.Weight, unknowns, isCoarse: false)),
             form.Implicitness,
             k => Theta * Gain(k),
             (coarse, volume) => Residuals(coarse, volume, unknowns, isCoarse: true)
         );
 
     /// <summary>Each residual is weighted by the volume of its point, which keeps the Jacobian of diffusion symmetric.</summary>
-    private GridSystem Residuals(RateEquations equations, Expr volume, int[] unknowns, bool isCoarse)
+    private NonlinearSystem Residuals(RateEquations equations, Expr volume, int[] unknowns, bool isCoarse)
     {
         Expr[] given = equations.ImposeDirichlet([.. equations.Rates.Select((_, k) => (Expr)State[k])], EndTime);
-        return new GridSystem(
+        return new NonlinearSystem(
             State,
             unknowns,
             [.. unknowns.Select(Residual)],

@@ -1,5 +1,5 @@
 using RDHpc.Diagnostics;
-using RDHpc.Domains.Grids;
+using RDHpc.Domains;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Numerics.Integrators;
@@ -22,7 +22,7 @@ internal sealed class TaylorSplit : SemilinearSplit
     private readonly VectorSpace space;
     private readonly LinearMap multiply;
     private readonly PhiAction phi;
-    private readonly Measurements? rowSums;
+    private readonly ReductionEvaluator? rowSums;
     private readonly Field free;
     private readonly List<Term> terms = [];
     private IStageSolver? solver;
@@ -33,12 +33,12 @@ internal sealed class TaylorSplit : SemilinearSplit
     public TaylorSplit(FormulaSemidiscretization system, bool hasMass)
         : this(system, system.EquationsFor(Implicitness.Exponential).Jacobian(), hasMass) { }
 
-    private TaylorSplit(FormulaSemidiscretization system, Linearisation linear, bool hasMass)
+    private TaylorSplit(FormulaSemidiscretization system, Jacobian linear, bool hasMass)
         : base(system, system.Equations.Rates.Zip(linear.Product, (whole, part) => whole - part))
     {
         this.system = system;
         space = system.Space;
-        multiply = Linearisation.Map(system.Subdomain, linear.Product);
+        multiply = LinearMaps.Compile(system.Subdomain, linear.Product);
         phi = new PhiAction(space, multiply, Math.Max(Margin * system.Options.Tolerance, 1e-16));
         rowSums = hasMass ? null : system.MeasureRowSums(linear);
         free = space.Create();
@@ -57,7 +57,7 @@ internal sealed class TaylorSplit : SemilinearSplit
     public override void Remainder(double time, Field rate)
     {
         ZeroDirichlet(system.Solution, free);
-        system.Subdomain.Workspace[Linearisation.Input].Field = free;
+        system.Subdomain.Workspace[LinearMaps.Input].Field = free;
         base.Remainder(time, rate);
     }
 
@@ -161,7 +161,7 @@ internal sealed class TaylorSplit : SemilinearSplit
                 0
             )
         );
-        Linearisation.Map(system.Subdomain, draws)(vector, product);
+        LinearMaps.Compile(system.Subdomain, draws)(vector, product);
         ZeroDirichlet(product, vector);
         double growth = 1;
         for (int i = 0; i < PowerIterations && growth > 0; i++)

@@ -1,3 +1,4 @@
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Kernels;
 using RDHpc.Parallel;
@@ -19,7 +20,7 @@ internal sealed class AssembledJacobian
     private readonly int[][] places;
     private readonly double[] buffer;
 
-    public AssembledJacobian(GridBlock block, Linearisation jacobian)
+    public AssembledJacobian(GridBlock block, Jacobian jacobian)
     {
         this.block = block;
         size = jacobian.Size;
@@ -111,7 +112,7 @@ internal sealed class AssembledJacobian
         }
     }
 
-    private int Place(Entry entry, int point)
+    private int Place(JacobianEntry entry, int point)
     {
         int other = Neighbour(point, entry.Unknown.Offset);
         return other < 0 ? -1 : Find(point * size + entry.Row, other * size + entry.Column);

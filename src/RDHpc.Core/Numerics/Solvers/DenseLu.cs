@@ -13,7 +13,7 @@ internal sealed class DenseLu : IPreconditioner
     private readonly double[] vector;
     private readonly int[] pivots;
 
-    public DenseLu(GridBlock block, Linearisation jacobian)
+    public DenseLu(GridBlock block, Jacobian jacobian)
     {
         matrix = new AssembledJacobian(block, jacobian);
         factors = new double[matrix.Rows * matrix.Rows];
@@ -22,7 +22,7 @@ internal sealed class DenseLu : IPreconditioner
         if (jacobian.IsNonlocal)
         {
             probe = (
-                Linearisation.Map(block, jacobian.Product),
+                LinearMaps.Compile(block, jacobian.Product),
                 block.Workspace.Allocate(jacobian.Size),
                 block.Workspace.Allocate(jacobian.Size)
             );

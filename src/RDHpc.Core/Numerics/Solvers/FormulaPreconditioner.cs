@@ -1,16 +1,15 @@
 using RDHpc.Domains;
-using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 
 namespace RDHpc.Numerics.Solvers;
 
 /// <summary>
-/// An approximate inverse that is given as formulas of <see cref="Linearisation.Input"/>.
+/// An approximate inverse that is given as formulas of <see cref="LinearMaps.Input"/>.
 /// </summary>
 internal sealed class FormulaPreconditioner : IPreconditioner
 {
-    private readonly Measurements constants;
+    private readonly ReductionEvaluator constants;
     private readonly Scalar[] held;
     private readonly LinearMap apply;
 
@@ -26,8 +25,8 @@ internal sealed class FormulaPreconditioner : IPreconditioner
     {
         List<Expr> values = [];
         Expr[] written = [.. formulas(Hold)];
-        constants = new Measurements(subdomain, values);
-        apply = Linearisation.Map(subdomain, written);
+        constants = new ReductionEvaluator(subdomain, values);
+        apply = LinearMaps.Compile(subdomain, written);
         held = [.. values.Select((_, i) => subdomain.Scalars[Symbol(i)])];
 
         RuntimeScalar Symbol(int index) => new($"preconditioner {name} {index}");

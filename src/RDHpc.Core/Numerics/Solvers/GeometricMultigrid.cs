@@ -1,3 +1,4 @@
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
@@ -11,7 +12,7 @@ namespace RDHpc.Numerics.Solvers;
 /// <param name="IsDirichlet">True if the corrections of a component are 0 on a side, or for null on the cut.</param>
 /// <param name="Components">Of each field that the equations read.</param>
 internal sealed record Coarsening(
-    Func<Grid, GridSystem> Discretise,
+    Func<Grid, NonlinearSystem> Discretise,
     Func<int, Side?, bool> IsDirichlet,
     int Components
 );
@@ -47,14 +48,14 @@ internal sealed class GeometricMultigrid : IPreconditioner
     private readonly Port[] inputs;
     private readonly IPreconditioner? coarser;
 
-    private GeometricMultigrid(IReadOnlyList<GridLevel> levels, Linearisation jacobian, Coarsening problem)
+    private GeometricMultigrid(IReadOnlyList<GridLevel> levels, Jacobian jacobian, Coarsening problem)
     {
         GridLevel fine = levels[0];
         GridLevel coarse = levels[1];
         block = fine.Block!;
         coarseBlock = coarse.Block;
         Workspace space = block.Workspace;
-        input = space[Linearisation.Input];
+        input = space[LinearMaps.Input];
         rightSide = space[RightSide];
         output = space[Output];
         spare = space.Allocate(jacobian.Size);
@@ -79,8 +80,8 @@ internal sealed class GeometricMultigrid : IPreconditioner
                 WeightsOf(coarse, fine, false, _ => false)
             );
             addWeighted = block.Compile(
-                Linearisation.Input,
-                weights.Select((weight, row) => Linearisation.Input[row] + weight * Output[row])
+                LinearMaps.Input,
+                weights.Select((weight, row) => LinearMaps.Input[row] + weight * Output[row])
             );
         }
 
@@ -102,7 +103,7 @@ internal sealed class GeometricMultigrid : IPreconditioner
             coarse,
             [.. Enumerable.Repeat(WeightsOf(fine, coarse, false, _ => false), problem.Components)]
         );
-        var below = new Linearisation(problem.Discretise(coarse.Grid));
+        var below = new Jacobian(problem.Discretise(coarse.Grid));
         inputs =
         [
             .. below
@@ -110,7 +111,7 @@ internal sealed class GeometricMultigrid : IPreconditioner
                 .Concat(below.IsNonlocal ? below.Product : [])
                 .AllSymbols<Element>()
                 .Select(element => element.Port)
-                .Where(port => !port.IsTable && port != Linearisation.Input)
+                .Where(port => !port.IsTable && port != LinearMaps.Input)
                 .Distinct(),
         ];
         if (coarseBlock is not null)
@@ -127,7 +128,7 @@ internal sealed class GeometricMultigrid : IPreconditioner
     }
 
     /// <param name="levels">From the Jacobian's own down.</param>
-    public static IPreconditioner Create(IReadOnlyList<GridLevel> levels, Linearisation jacobian, Coarsening problem) =>
+    public static IPreconditioner Create(IReadOnlyList<GridLevel> levels, Jacobian jacobian, Coarsening problem) =>
         levels is [{ Block: { } only }]
             ? new DenseLu(only, jacobian)
             : new GeometricMultigrid(levels, jacobian, problem);
@@ -206,17 +207,14 @@ internal sealed class GeometricMultigrid : IPreconditioner
         prolongation.Apply(coarseCorrection, correction, add);
     }
 
-    private (Sweep First, Sweep Later, Sweep Residual) CompileSmoothers(Linearisation jacobian, Expr[] weights)
+    private (Sweep First, Sweep Later, Sweep Residual) CompileSmoothers(Jacobian jacobian, Expr[] weights)
     {
         // The weight that damps the upper half of the Laplacian's spectrum best.
         double damping = 2.0 * block.Grid.Dimensions / (2 * block.Grid.Dimensions + 1);
         int[] rows = [.. Enumerable.Range(0, jacobian.Size)];
         Expr[] residuals = [.. rows.Select(row => RightSide[row] - jacobian.StiffProduct(row))];
         Sweep first = block.Compile(Output, Relax(rows.Select(row => (Expr)RightSide[row])));
-        Sweep later = block.Compile(
-            Output,
-            Relax(residuals).Select((change, row) => Linearisation.Input[row] + change)
-        );
+        Sweep later = block.Compile(Output, Relax(residuals).Select((change, row) => LinearMaps.Input[row] + change));
         Sweep residual = block.Compile(
             Output,
             residuals.Select((value, row) => If(jacobian.System.IsDirichlet[row], 0, weights[row] * value))

@@ -7,11 +7,8 @@ namespace RDHpc.Numerics.Solvers;
 /// need other levels.
 /// </summary>
 /// <param name="chooseLevels">Collective. Gives the same object for the same levels.</param>
-internal sealed class MultigridPreconditioner(
-    Func<GridHierarchy> chooseLevels,
-    Linearisation jacobian,
-    Coarsening problem
-) : IPreconditioner
+internal sealed class MultigridPreconditioner(Func<GridHierarchy> chooseLevels, Jacobian jacobian, Coarsening problem)
+    : IPreconditioner
 {
     private readonly Dictionary<GridHierarchy, IPreconditioner> cycles = [];
     private IPreconditioner? cycle;

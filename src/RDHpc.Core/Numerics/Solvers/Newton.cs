@@ -1,6 +1,5 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains;
-using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Parallel;
@@ -46,7 +45,7 @@ internal sealed class Newton
     private KrylovSolver? failedSolver;
 
     /// <param name="symmetric">Try conjugate gradients before GMRES.</param>
-    public Newton(Subdomain subdomain, Linearisation jacobian, IPreconditioner? preconditioner, bool symmetric)
+    public Newton(Subdomain subdomain, Jacobian jacobian, IPreconditioner? preconditioner, bool symmetric)
     {
         this.subdomain = subdomain;
         this.preconditioner = preconditioner;
@@ -54,12 +53,12 @@ internal sealed class Newton
         vectors = new VectorSpace(subdomain, jacobian.Size);
         residual = vectors.Create();
         Correction = vectors.Create();
-        input = subdomain.Workspace[Linearisation.Input];
-        output = subdomain.Workspace[Linearisation.Output];
+        input = subdomain.Workspace[LinearMaps.Input];
+        output = subdomain.Workspace[LinearMaps.Output];
         stepLength = subdomain.Scalars[StepLength];
-        evaluate = subdomain.Compile(Linearisation.Output, jacobian.System.Residuals);
-        LinearMap multiply = Linearisation.Map(subdomain, jacobian.Product);
-        magnitudes = new(() => subdomain.Compile(Linearisation.Output, jacobian.Magnitudes));
+        evaluate = subdomain.Compile(LinearMaps.Output, jacobian.System.Residuals);
+        LinearMap multiply = LinearMaps.Compile(subdomain, jacobian.Product);
+        magnitudes = new(() => subdomain.Compile(LinearMaps.Output, jacobian.Magnitudes));
         Element[] unknowns = [.. jacobian.System.Components.Select(k => jacobian.System.Port[k])];
         move = new Sweep(
             subdomain,
@@ -68,10 +67,10 @@ internal sealed class Newton
                 Assignments =
                 [
                     .. unknowns.Select(
-                        (unknown, i) => new Assignment(unknown, unknown - (Expr)StepLength * Linearisation.Input[i])
+                        (unknown, i) => new Assignment(unknown, unknown - (Expr)StepLength * LinearMaps.Input[i])
                     ),
                 ],
-                Terms = [.. unknowns.SelectMany((unknown, i) => new[] { Abs(Linearisation.Input[i]), Abs(unknown) })],
+                Terms = [.. unknowns.SelectMany((unknown, i) => new[] { Abs(LinearMaps.Input[i]), Abs(unknown) })],
                 OptimiseForSize = true,
             }
         );

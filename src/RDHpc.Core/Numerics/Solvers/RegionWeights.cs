@@ -1,4 +1,4 @@
-using RDHpc.Domains.Grids;
+using RDHpc.Domains;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;

@@ -13,20 +13,20 @@ internal sealed class AlgebraicMultigrid : IShiftedInverse
     private static readonly double[] DampedJacobi = [0.7, 0.7];
 
     private readonly bool isSymmetric;
-    private readonly SparseProduct matrix;
+    private readonly DistributedSparseMatrix matrix;
     private readonly CoarseLevel? coarse;
     private readonly double[] inverseDiagonal;
     private readonly double[] work;
 
-    public AlgebraicMultigrid(Ownership vector, CsrMatrix stiffness, CsrMatrix mass, bool isSymmetric)
+    public AlgebraicMultigrid(IndexMap vector, CsrMatrix stiffness, CsrMatrix mass, bool isSymmetric)
     {
         this.isSymmetric = isSymmetric;
-        matrix = new SparseProduct(vector, vector, stiffness, mass);
+        matrix = new DistributedSparseMatrix(vector, vector, stiffness, mass);
         inverseDiagonal = new double[vector.Own.Length];
         work = new double[vector.Own.Length];
         if (SmoothedAggregation.Of(stiffness, mass, isSymmetric) is { } level)
         {
-            var below = new Ownership(
+            var below = new IndexMap(
                 vector.Ranks,
                 [.. Enumerable.Range(0, level.Roots.Length).OrderBy(group => vector.Places[level.Roots[group]])],
                 [.. level.Roots.Select(root => vector.Owners[root])]
@@ -92,8 +92,8 @@ internal sealed class AlgebraicMultigrid : IShiftedInverse
     }
 
     private sealed record CoarseLevel(
-        SparseProduct Restriction,
-        SparseProduct Prolongation,
+        DistributedSparseMatrix Restriction,
+        DistributedSparseMatrix Prolongation,
         IShiftedInverse Inverse,
         double[] RightSide,
         double[] Correction

@@ -7,7 +7,7 @@ namespace RDHpc.Numerics.Sparse;
 /// <summary>
 /// Every rank gathers the right side, and solves with CSparse's factors. Those of recent shifts are kept.
 /// </summary>
-internal sealed class DirectInverse(Ownership vector, CsrMatrix stiffness, CsrMatrix mass, bool isSymmetric)
+internal sealed class DirectInverse(IndexMap vector, CsrMatrix stiffness, CsrMatrix mass, bool isSymmetric)
     : IShiftedInverse
 {
     private const long MostKeptEntries = 1 << 23;

@@ -15,7 +15,7 @@ internal sealed class GhostExchange
     private readonly double[] inbox;
 
     /// <summary>Collective.</summary>
-    public GhostExchange(Ownership vector, IReadOnlyList<int> wanted)
+    public GhostExchange(IndexMap vector, IReadOnlyList<int> wanted)
     {
         ranks = vector.Ranks;
         ILookup<bool, int> isOwn = Enumerable

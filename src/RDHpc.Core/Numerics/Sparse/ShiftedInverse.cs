@@ -18,7 +18,7 @@ internal interface IShiftedInverse
 
     /// <summary>What is small, and so cannot fill in much, is factorised.</summary>
     static IShiftedInverse Create(
-        Ownership vector,
+        IndexMap vector,
         CsrMatrix stiffness,
         CsrMatrix mass,
         bool isSymmetric,

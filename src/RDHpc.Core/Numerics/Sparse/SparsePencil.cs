@@ -19,8 +19,8 @@ internal sealed class SparsePencil
 
     private readonly HostRows rows;
     private readonly VectorSpace vectors;
-    private readonly SparseProduct stiffness;
-    private readonly SparseProduct? mass;
+    private readonly DistributedSparseMatrix stiffness;
+    private readonly DistributedSparseMatrix? mass;
     private readonly Lazy<IShiftedInverse> inverse;
     private readonly Lazy<KrylovSolver> shifted;
     private readonly Lazy<KrylovSolver> massSolver;
@@ -31,7 +31,7 @@ internal sealed class SparsePencil
     /// <param name="m">With the pattern of the other. Null for the identity.</param>
     public SparsePencil(
         Subdomain subdomain,
-        Ownership nodes,
+        IndexMap nodes,
         CsrMatrix s,
         CsrMatrix? m,
         bool isSymmetric,

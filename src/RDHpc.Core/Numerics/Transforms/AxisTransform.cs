@@ -53,7 +53,7 @@ internal sealed unsafe record AxisTransform(
 
     /// <summary>The first periodic axis makes the values complex, and keeps half of its modes.</summary>
     /// <param name="bases">For each component, that of each axis.</param>
-    public static List<AxisTransform> ToSpectrum(LineTransforms library, IReadOnlyList<Basis[]> bases)
+    public static List<AxisTransform> ToSpectrum(LineTransforms library, IReadOnlyList<TrigonometricBasis[]> bases)
     {
         List<AxisTransform> all = [];
         for (int axis = 0; axis < bases[0].Length; axis++)
@@ -70,7 +70,7 @@ internal sealed unsafe record AxisTransform(
             : (library.Plan(Wave.Forward, period), library.Plan(Wave.Backward, period));
 
     /// <param name="bases">One for each component.</param>
-    public static AxisTransform Along(int axis, LineTransforms library, Basis[] bases, int parts)
+    public static AxisTransform Along(int axis, LineTransforms library, TrigonometricBasis[] bases, int parts)
     {
         int points = (int)bases[0].Axis.Points;
         bool periodic = bases[0].Axis.Periodic;
@@ -83,16 +83,16 @@ internal sealed unsafe record AxisTransform(
             [.. bases.Select(basis => plans[basis].Inverse)]
         );
 
-        (LineTransform Forward, LineTransform Inverse) Plan(Basis basis)
+        (LineTransform Forward, LineTransform Inverse) Plan(TrigonometricBasis basis)
         {
             if (periodic)
             {
                 return Fourier(library, points, isReal: parts == 1);
             }
 
-            if (!basis.Axis.HasWallNodes && basis.ZeroBelow == basis.ZeroAbove)
+            if (!basis.Axis.HasWallNodes && basis.IsDirichletBelow == basis.IsDirichletAbove)
             {
-                var series = new CellCentredDct(library, points, parts, isSine: basis.ZeroBelow);
+                var series = new CellCentredDct(library, points, parts, isSine: basis.IsDirichletBelow);
                 return (series.Forward, series.Inverse);
             }
 
@@ -100,7 +100,7 @@ internal sealed unsafe record AxisTransform(
         }
 
         // Nodes that are held at 0 have no mode.
-        LineTransform WithWalls(Basis basis, TrigonometricTransform transform)
+        LineTransform WithWalls(TrigonometricBasis basis, TrigonometricTransform transform)
         {
             LineTransform? inner = basis.Count == 0 ? null : library.Plan(transform, parts, basis.First);
             return (from, to) =>

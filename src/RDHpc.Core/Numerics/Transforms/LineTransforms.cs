@@ -34,7 +34,7 @@ internal abstract unsafe class LineTransforms : IDisposable
     public static LineTransforms Open(Workspace owner, Communicator ranks)
     {
         LineTransforms? opened = null;
-        ranks.Together(() => opened = Open());
+        ranks.FailTogether(() => opened = Open());
         return owner.Own(opened!);
     }
 

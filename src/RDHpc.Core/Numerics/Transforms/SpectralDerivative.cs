@@ -10,7 +10,7 @@ namespace RDHpc.Numerics.Transforms;
 /// </summary>
 internal sealed unsafe class SpectralDerivative
 {
-    private readonly Basis basis;
+    private readonly TrigonometricBasis basis;
     private readonly GridTransform lines;
     private readonly LineFilter differentiate;
     private readonly Complex[] factors;
@@ -25,7 +25,7 @@ internal sealed unsafe class SpectralDerivative
         LineTransforms transforms,
         Tile source,
         Tile target,
-        Basis basis,
+        TrigonometricBasis basis,
         int axis,
         int order
     )
@@ -43,7 +43,7 @@ internal sealed unsafe class SpectralDerivative
         int copies = 1;
         if (!basis.Axis.Periodic)
         {
-            copies = basis.ZeroBelow == basis.ZeroAbove ? 2 : 4;
+            copies = basis.IsDirichletBelow == basis.IsDirichletAbove ? 2 : 4;
         }
 
         period = copies * (int)basis.Axis.Cells;
@@ -100,12 +100,12 @@ internal sealed unsafe class SpectralDerivative
         long shift = basis.Axis.Centering == Centering.Cell ? 1 : 0;
         if (index < 0)
         {
-            return (basis.ZeroBelow ? -1 : 1) * Mirrored(values, -index - shift);
+            return (basis.IsDirichletBelow ? -1 : 1) * Mirrored(values, -index - shift);
         }
 
         if (index >= basis.Axis.Points)
         {
-            return (basis.ZeroAbove ? -1 : 1) * Mirrored(values, 2 * basis.Axis.Cells - shift - index);
+            return (basis.IsDirichletAbove ? -1 : 1) * Mirrored(values, 2 * basis.Axis.Cells - shift - index);
         }
 
         return values[index];

@@ -60,7 +60,7 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
         int ranksPerRun = job.RanksPerRun(ranks.Size);
         int groupSize = Settings.Runs is null ? ranksPerRun : ranks.Size;
         job.OpenDevice(ranks, options.Device, job.Plan.Divide(ranksPerRun)).Dispose();
-        ranks.Together(() =>
+        ranks.FailTogether(() =>
         {
             for (long point = ranks.Rank; point < Settings.SweepPoints; point += ranks.Size)
             {
@@ -148,7 +148,7 @@ internal sealed class ParameterSweep(Job job, Communicator ranks, RunOptions opt
             );
         }
 
-        ranks.Together(() =>
+        ranks.FailTogether(() =>
         {
             if (firstFailure is not null)
             {

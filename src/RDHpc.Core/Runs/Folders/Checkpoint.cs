@@ -25,7 +25,7 @@ internal sealed class Checkpoint : IDisposable
     public Checkpoint(string path, Job job, Communicator ranks)
     {
         this.ranks = ranks;
-        ranks.Together(() =>
+        ranks.FailTogether(() =>
         {
             file = new StoredFile(path, Mend);
             if (file.Get<long>(AttributesKey) != Checksum.Of(Attributes.Where(pair => pair.Key != AttributesKey)))
@@ -80,7 +80,7 @@ internal sealed class Checkpoint : IDisposable
     public void Load(IReadOnlyList<GlobalArray> arrays)
     {
         long sum = 0;
-        ranks.Together(() => sum = Visit(arrays, array =>
+        ranks.FailTogether(() => sum = Visit(arrays, array =>
             {
                 GlobalArray stored = file.Open(array.Path);
                 if (stored.Points != array.Points)

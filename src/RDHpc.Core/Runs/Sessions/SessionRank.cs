@@ -31,14 +31,8 @@ internal sealed class SessionRank(TimeLoop loop) : ITimeLoopObserver
         return [.. Enumerable.Range(0, field.Dimensions).Select(axis => checked((int)field.Points[axis]))];
     }
 
-    /// <summary>The length of the steps, unless they are adaptive or there are none.</summary>
-    public double? FixedStep()
-    {
-        Dictionary<string, double> counts = [];
-        Solver.Report(counts);
-        bool isAdaptive = counts.ContainsKey("rejected_steps");
-        return !isAdaptive && counts.TryGetValue("step_length", out double length) ? length : null;
-    }
+    /// <inheritdoc cref="ISolver.FixedStep"/>
+    public double? FixedStep() => Solver.FixedStep;
 
     /// <summary>Does about a tenth of a second of work. True if the target has been reached.</summary>
     public bool AdvanceOneSlice(double target)

@@ -28,7 +28,7 @@ internal static class StrongConvergence
         using Communicator alone = ranks.Split(ranks.Rank);
         using Device device = jobs[0]
             .OpenDevice(ranks, options.Device, new RankLoad("", jobs.Sum(job => job.Plan.Divide(1).Bytes)));
-        ranks.Together(() =>
+        ranks.FailTogether(() =>
         {
             ISolver[] solvers = [.. jobs.Select(job => job.Plan.CreateSolver(alone, device, job.Remarks))];
             var sampler = new Sampler(model);

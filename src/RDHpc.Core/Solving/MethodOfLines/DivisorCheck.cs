@@ -1,5 +1,5 @@
 using RDHpc.Diagnostics;
-using RDHpc.Domains.Grids;
+using RDHpc.Domains;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Terms;
@@ -20,7 +20,7 @@ internal sealed class DivisorCheck
 
     private readonly bool isSteady;
     private readonly (Species Species, Reduction Integral)[] found;
-    private readonly Measurements values;
+    private readonly ReductionEvaluator values;
     private readonly Scalar time;
     private readonly Remarks remarks;
 
@@ -41,7 +41,7 @@ internal sealed class DivisorCheck
             select (species, (Reduction)divisor.Symbol!),
         ];
         Expr outermost = system.Subdomain.IsOutermost;
-        values = new Measurements(
+        values = new ReductionEvaluator(
             system.Subdomain,
             [
                 .. found.SelectMany(one =>

@@ -1,5 +1,5 @@
 using RDHpc.Diagnostics;
-using RDHpc.Domains.Grids;
+using RDHpc.Domains;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Numerics.Integrators;
@@ -14,14 +14,14 @@ namespace RDHpc.Solving.MethodOfLines;
 /// </summary>
 internal sealed class GrowthCheck
 {
-    private readonly Measurements fastestGrowth;
+    private readonly ReductionEvaluator fastestGrowth;
     private readonly Remarks remarks;
 
     public GrowthCheck(FormulaSemidiscretization system, Remarks remarks)
     {
         this.remarks = remarks;
         Expr growth = Largest(system.Model.Species.Select(GrowthOf));
-        fastestGrowth = new Measurements(
+        fastestGrowth = new ReductionEvaluator(
             system.Subdomain,
             [new Reduction(ReductionKind.Max, If(IsFinite(growth), growth, 0))]
         );

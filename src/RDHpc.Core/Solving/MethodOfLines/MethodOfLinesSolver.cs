@@ -1,6 +1,5 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains;
-using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
@@ -62,6 +61,8 @@ internal abstract class MethodOfLinesSolver : ISolver
 
     public long Steps => Integrator.Steps;
 
+    public double? FixedStep => (Integrator as FixedStepLoop)?.Length;
+
     public abstract IReadOnlyList<GlobalArray> Geometry { get; }
 
     public virtual IReadOnlyList<GlobalArray> Fields => [.. Solution.Select(Subdomain.Storage.Array)];
@@ -120,7 +121,7 @@ internal abstract class MethodOfLinesSolver : ISolver
         divisors.Check(isResult: false);
         Review(realisation);
         Integrator.Reset();
-        if (Integrator is FixedStepper fixedSteps)
+        if (Integrator is FixedStepLoop fixedSteps)
         {
             fixedSteps.Length = FirstStep;
         }

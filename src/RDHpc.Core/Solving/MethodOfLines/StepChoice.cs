@@ -1,6 +1,6 @@
 using MathNet.Numerics;
 using RDHpc.Diagnostics;
-using RDHpc.Domains.Grids;
+using RDHpc.Domains;
 using RDHpc.Expressions;
 using RDHpc.Models;
 using RDHpc.Models.Keys;
@@ -51,7 +51,7 @@ internal sealed class StepChoice(Stepping stepping, FormulaSemidiscretization sy
             value = new Reduction(ReductionKind.Max, If(IsFinite(value), value, 0));
         }
 
-        return new Measurements(system.Subdomain, [value]).Take()[0];
+        return new ReductionEvaluator(system.Subdomain, [value]).Take()[0];
     }
 
     /// <summary>Collective. For an adaptive stepper it is the longest step.</summary>

@@ -1,3 +1,4 @@
+using RDHpc.Domains;
 using RDHpc.Domains.Grids;
 using RDHpc.Domains.Particles;
 using RDHpc.Expressions;
@@ -61,7 +62,7 @@ internal sealed class ParticleBins : IDisposable
     /// </summary>
     public Func<double> Measure(Expr expression)
     {
-        var measurement = new Measurements(block, [lattice.Translate(expression, 1)]);
+        var measurement = new ReductionEvaluator(block, [lattice.Translate(expression, 1)]);
         return () => ranks.BroadcastValue(measurement.Take()[0]);
     }
 

@@ -46,6 +46,8 @@ internal abstract class ParticleSolver : ISolver
 
     public long Steps => TimeStepper.Steps;
 
+    public double? FixedStep => TimeStepper.Length;
+
     public virtual IReadOnlyList<GlobalArray> Geometry => Output.Geometry;
 
     public virtual IReadOnlyList<GlobalArray> Fields => Output.Fields;
@@ -62,7 +64,7 @@ internal abstract class ParticleSolver : ISolver
 
     protected ParticleOutput Output { get; }
 
-    protected abstract FixedStepper TimeStepper { get; }
+    protected abstract FixedStepLoop TimeStepper { get; }
 
     protected SummaryLine StepSummary =>
         new("step", $"{Wording.Number(TimeStepper.Length)}{(Model.Time.Step is null ? ", chosen" : "")}");

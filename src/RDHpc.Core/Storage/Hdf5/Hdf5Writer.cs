@@ -23,7 +23,7 @@ internal abstract class Hdf5Writer(Communicator ranks)
         }
 
         Hdf5Library? library = null;
-        ranks.Together(() => library = Hdf5Library.Load(ranks.Transport));
+        ranks.FailTogether(() => library = Hdf5Library.Load(ranks.Transport));
         return ranks.Min(library is null ? 0 : 1) == 1 ? new ParallelWriter(mpi, library!) : new ManagedWriter(ranks);
     }
 

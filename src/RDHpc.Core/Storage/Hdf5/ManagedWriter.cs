@@ -81,7 +81,7 @@ internal sealed class ManagedWriter(Communicator ranks) : Hdf5Writer(ranks)
             object dataset = array switch
             {
                 { Texts: { } texts } => texts.ToArray(),
-                { IsWhole: true } => new H5Dataset<long[]>(array.InFileOrder(array.Points)),
+                { IsInteger: true } => new H5Dataset<long[]>(array.InFileOrder(array.Points)),
                 _ => new H5Dataset<double[]>(array.InFileOrder(array.Points)),
             };
             group[names[^1]] = dataset;

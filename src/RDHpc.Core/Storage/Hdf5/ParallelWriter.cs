@@ -42,7 +42,7 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
         }
 
         CloseDownTo(0);
-        Ranks.Together(() =>
+        Ranks.FailTogether(() =>
         {
             if (failedCall is not null)
             {
@@ -76,7 +76,7 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
     {
         int depth = open.Count;
         (long type, byte[]? texts) = array.Texts is null
-            ? (hdf5[array.IsWhole ? "H5T_NATIVE_INT64" : "H5T_NATIVE_DOUBLE"], null)
+            ? (hdf5[array.IsInteger ? "H5T_NATIVE_INT64" : "H5T_NATIVE_DOUBLE"], null)
             : Pack(array.Texts);
         long link = Properties("LINK_CREATE");
         long transfer = Properties("DATASET_XFER");
@@ -122,7 +122,7 @@ internal sealed class ParallelWriter(MpiCommunicator ranks, Hdf5Library hdf5) : 
                 memory,
                 space,
                 transfer,
-                array.IsWhole ? Array.ConvertAll(buffer, value => (long)value) : buffer
+                array.IsInteger ? Array.ConvertAll(buffer, value => (long)value) : buffer
             );
             CloseDownTo(open.Count - 1);
         }

@@ -67,7 +67,7 @@ internal sealed class StoredFile : IDisposable
             return stored with
             {
                 Read = (box, values) => Read(dataset, stored, box, values),
-                IsWhole = dataset.Type.Class == H5DataTypeClass.FixedPoint,
+                IsInteger = dataset.Type.Class == H5DataTypeClass.FixedPoint,
                 Texts = dataset.Type.Class is H5DataTypeClass.String or H5DataTypeClass.VariableLength
                     ? ReadTexts(dataset)
                     : null,

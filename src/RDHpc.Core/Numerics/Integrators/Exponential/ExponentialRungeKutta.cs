@@ -1,5 +1,4 @@
 using RDHpc.Kernels;
-using RDHpc.Numerics.Solvers;
 using RDHpc.Storage;
 
 namespace RDHpc.Numerics.Integrators.Exponential;

@@ -1,6 +1,5 @@
 using RDHpc.Diagnostics;
 using RDHpc.Kernels;
-using RDHpc.Numerics.Solvers;
 
 namespace RDHpc.Numerics.Integrators.Exponential;
 

@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using MathNet.Numerics;
 using RDHpc.Kernels;
-using RDHpc.Numerics.Solvers;
 using RDHpc.Parallel;
 using RDHpc.Storage;
 

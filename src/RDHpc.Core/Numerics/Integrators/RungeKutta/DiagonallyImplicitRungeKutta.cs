@@ -1,7 +1,6 @@
 using RDHpc.Diagnostics;
 using RDHpc.Kernels;
 using RDHpc.Numerics.Integrators.Implicit;
-using RDHpc.Numerics.Solvers;
 
 namespace RDHpc.Numerics.Integrators.RungeKutta;
 

@@ -3,7 +3,7 @@ namespace RDHpc.Numerics.Integrators;
 /// <summary>
 /// Steps of one length, or those of a mesh. The time is anchor + count·length, so that rounding does not pile up.
 /// </summary>
-internal abstract class FixedStepper : Integrator
+internal abstract class FixedStepLoop : Integrator
 {
     private const double WholeStepSlack = 1e-9;
     private const double LargestSlack = 1e-3;

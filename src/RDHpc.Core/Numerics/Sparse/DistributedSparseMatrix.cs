@@ -9,7 +9,7 @@ namespace RDHpc.Numerics.Sparse;
 /// pattern. The layout is SELL-C-σ (Kreutzer et al. 2014): rows of like length share a vector, one in each lane, so
 /// each is summed in its own order on any split.
 /// </summary>
-internal sealed unsafe class SparseProduct
+internal sealed unsafe class DistributedSparseMatrix
 {
     private const int Lanes = 4;
     private const int SortedTogether = 512;
@@ -26,7 +26,7 @@ internal sealed unsafe class SparseProduct
     private readonly int height;
 
     /// <summary>Collective.</summary>
-    public SparseProduct(Ownership from, Ownership to, CsrMatrix matrix, CsrMatrix? shifting = null)
+    public DistributedSparseMatrix(IndexMap from, IndexMap to, CsrMatrix matrix, CsrMatrix? shifting = null)
     {
         owned = from.Own.Length;
         height = to.Own.Length;

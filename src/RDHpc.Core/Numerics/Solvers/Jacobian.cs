@@ -10,12 +10,12 @@ namespace RDHpc.Numerics.Solvers;
 /// <param name="Port">The field. Its other components count as known.</param>
 /// <param name="Residuals">One for each unknown component, weighted by the cell's volume.</param>
 /// <param name="IsDirichlet">For each, true where the equation only sets the value.</param>
-internal sealed record GridSystem(Port Port, int[] Components, Expr[] Residuals, Expr[] IsDirichlet);
+internal sealed record NonlinearSystem(Port Port, int[] Components, Expr[] Residuals, Expr[] IsDirichlet);
 
 /// <summary>
 /// The slope of one residual by one unknown at an offset. Rows and columns count the unknown components.
 /// </summary>
-internal sealed record Entry(int Row, Element Unknown, Expr Value)
+internal sealed record JacobianEntry(int Row, Element Unknown, Expr Value)
 {
     public int Column => Unknown.Component;
 }
@@ -23,34 +23,29 @@ internal sealed record Entry(int Row, Element Unknown, Expr Value)
 /// <summary>
 /// The Jacobian of a system, as formulas. Kernels compute its entries as they need them, so none is stored.
 /// </summary>
-internal sealed class Linearisation
+internal sealed class Jacobian
 {
-    public Linearisation(GridSystem system)
+    public Jacobian(NonlinearSystem system)
     {
         System = system;
-        List<Entry> entries = [];
+        List<JacobianEntry> entries = [];
         foreach ((int row, Expr residual) in system.Residuals.Select(Stencils.Localised).Index())
         {
             foreach (Element element in residual.Symbols<Element>().Where(IsUnknown))
             {
-                entries.Add(new Entry(row, Rename(element, Input), residual.Partial(element)));
+                entries.Add(new JacobianEntry(row, Rename(element, LinearMaps.Input), residual.Partial(element)));
             }
         }
 
         Entries = [.. entries.Where(entry => !entry.Value.IsZero)];
     }
 
-    /// <summary>The vector that formulas multiply.</summary>
-    public static Port Input { get; } = new("operand");
-
-    public static Port Output { get; } = new("result");
-
-    public GridSystem System { get; }
+    public NonlinearSystem System { get; }
 
     /// <summary>
     /// The local part: all but what acts through reductions and maps, with stand-ins for nonlocal terms.
     /// </summary>
-    public IReadOnlyList<Entry> Entries { get; }
+    public IReadOnlyList<JacobianEntry> Entries { get; }
 
     public int Size => System.Components.Length;
 
@@ -62,7 +57,7 @@ internal sealed class Linearisation
     public bool IsNonlocal => System.Residuals.Symbols<Nonlocal>().Any();
 
     /// <summary>
-    /// The whole Jacobian times <see cref="Input"/>. A minimum or maximum over the domain is held fixed.
+    /// The whole Jacobian times <see cref="LinearMaps.Input"/>. A minimum or maximum over the domain is held fixed.
     /// </summary>
     public Expr[] Product => [.. System.Residuals.Select(Differential)];
 
@@ -84,7 +79,7 @@ internal sealed class Linearisation
         Sum(Entries.Where(entry => entry.Row == row).Select(entry => If(IsFinite(entry.Value), Abs(entry.Value), 0)));
 
     /// <summary>
-    /// What a preconditioner should invert, times <see cref="Input"/>: the local part, unless that will not do.
+    /// What a preconditioner should invert, times <see cref="LinearMaps.Input"/>: the local part, unless that will not do.
     /// Neighbours of equal weight are added first.
     /// </summary>
     public Expr StiffProduct(int row) =>
@@ -103,30 +98,12 @@ internal sealed class Linearisation
     public Expr[] SolveAtPoint(IEnumerable<Expr> rightSide)
     {
         Expr[][] rows = [.. rightSide.Select(value => Enumerable.Repeat(Expr.Zero, Size).Append(value).ToArray())];
-        foreach (Entry entry in Entries.Where(entry => entry.Unknown.Offset == default))
+        foreach (JacobianEntry entry in Entries.Where(entry => entry.Unknown.Offset == default))
         {
             rows[entry.Row][entry.Column] = entry.Value;
         }
 
         return Elimination.Solve(rows, (_, pivot) => 1 / pivot);
-    }
-
-    /// <inheritdoc cref="Subdomain.Compile"/>
-    public static Sweep Compile(Subdomain subdomain, Port target, IEnumerable<Expr> values) =>
-        subdomain.Compile(target, values);
-
-    /// <summary>Formulas of <see cref="Input"/>, one for each component of the result.</summary>
-    public static LinearMap Map(Subdomain subdomain, IEnumerable<Expr> values)
-    {
-        Sweep sweep = Compile(subdomain, Output, values);
-        Binding input = subdomain.Workspace[Input];
-        Binding output = subdomain.Workspace[Output];
-        return (from, to) =>
-        {
-            input.Field = from;
-            output.Field = to;
-            sweep.Run();
-        };
     }
 
     private bool IsUnknown(Element element) =>
@@ -143,7 +120,7 @@ internal sealed class Linearisation
         formula.Chain(symbol =>
             symbol switch
             {
-                Element element when IsUnknown(element) => Rename(element, Input),
+                Element element when IsUnknown(element) => Rename(element, LinearMaps.Input),
                 Reduction { Kind: not (ReductionKind.Min or ReductionKind.Max) } sum => DifferentialOfLinear(
                     sum,
                     sum.Operand

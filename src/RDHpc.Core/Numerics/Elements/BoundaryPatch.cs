@@ -9,10 +9,10 @@ namespace RDHpc.Numerics.Elements;
 /// </summary>
 /// <param name="Names">Places in <see cref="Mesh.WallNames"/>.</param>
 /// <param name="Side">The side of the bounding box that they lie in, if any.</param>
-internal sealed record Patch(ElementBlock Block, int Face, int[] Cells, int[] Names, bool IsOuter, Side? Side)
+internal sealed record BoundaryPatch(ElementBlock Block, int Face, int[] Cells, int[] Names, bool IsOuter, Side? Side)
 {
     /// <summary>Those of all faces that belong to one cell alone, or have a physical name.</summary>
-    public static Patch[] Of(ElementSpace space, Domain domain) =>
+    public static BoundaryPatch[] Of(ElementSpace space, Domain domain) =>
         [
             .. from face in Find(space)
             let block = space.Blocks[face.Block]
@@ -24,7 +24,7 @@ internal sealed record Patch(ElementBlock Block, int Face, int[] Cells, int[] Na
                 face.IsOuter,
                 Side: side
             ) into alike
-            select new Patch(
+            select new BoundaryPatch(
                 space.Blocks[alike.Key.Block],
                 alike.Key.Face,
                 [.. alike.Select(face => face.Cell).Order()],

@@ -1,11 +1,12 @@
+using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Parallel;
 
-namespace RDHpc.Domains.Grids;
+namespace RDHpc.Domains;
 
 /// <summary>Evaluates expressions of reductions over a domain, to the same bits on any number of ranks.</summary>
-internal sealed class Measurements
+internal sealed class ReductionEvaluator
 {
     private readonly Subdomain subdomain;
     private readonly Evaluator results;
@@ -13,7 +14,7 @@ internal sealed class Measurements
     private readonly Probe[] probes;
 
     /// <param name="expressions">Each is one number. The operands of their reductions are formulas for kernels.</param>
-    public Measurements(Subdomain subdomain, IReadOnlyList<Expr> expressions)
+    public ReductionEvaluator(Subdomain subdomain, IReadOnlyList<Expr> expressions)
     {
         this.subdomain = subdomain;
         results = new Evaluator(expressions, subdomain.Scalars);
@@ -32,10 +33,10 @@ internal sealed class Measurements
     }
 
     /// <summary>The reductions that some formulas use, or null if there are none.</summary>
-    public static Measurements? UsedBy(Subdomain subdomain, IEnumerable<Expr> formulas)
+    public static ReductionEvaluator? UsedBy(Subdomain subdomain, IEnumerable<Expr> formulas)
     {
         Expr[] reductions = [.. formulas.Symbols<Reduction>().Select(reduction => (Expr)reduction)];
-        return reductions.Length == 0 ? null : new Measurements(subdomain, reductions);
+        return reductions.Length == 0 ? null : new ReductionEvaluator(subdomain, reductions);
     }
 
     /// <summary>Collective. The values, valid until the next call.</summary>

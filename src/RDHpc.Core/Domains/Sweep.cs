@@ -1,8 +1,9 @@
+using RDHpc.Domains.Grids;
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Parallel;
 
-namespace RDHpc.Domains.Grids;
+namespace RDHpc.Domains;
 
 /// <summary>Boxes to compute while the halos travel, and those that must wait for them.</summary>
 internal sealed record Route(Box[] Interior, Box[] Border);
@@ -17,7 +18,7 @@ internal sealed class Sweep
 
     private readonly Subdomain subdomain;
     private readonly Mappings.Stage[] maps;
-    private readonly Measurements? reductions;
+    private readonly ReductionEvaluator? reductions;
     private readonly Exchange[] halos;
     private readonly Route whole;
 
@@ -26,7 +27,7 @@ internal sealed class Sweep
     {
         this.subdomain = subdomain;
         (formula, maps) = subdomain.Mappings.Extract(formula);
-        reductions = Measurements.UsedBy(subdomain, formula.Values);
+        reductions = ReductionEvaluator.UsedBy(subdomain, formula.Values);
         List<Piece> pieces = subdomain.Pieces(formula);
         halos =
         [

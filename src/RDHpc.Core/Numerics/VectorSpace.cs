@@ -3,7 +3,7 @@ using RDHpc.Domains;
 using RDHpc.Kernels;
 using RDHpc.Parallel;
 
-namespace RDHpc.Numerics.Solvers;
+namespace RDHpc.Numerics;
 
 /// <summary>
 /// Distributed vectors on a device: the fields of one subdomain that have so many components. Arguments are in the

@@ -1,7 +1,7 @@
 using RDHpc.Expressions;
 using RDHpc.Kernels;
 
-namespace RDHpc.Domains.Grids;
+namespace RDHpc.Domains;
 
 /// <summary>The maps that the formulas of one subdomain use, and the fields that hold their values.</summary>
 internal sealed class Mappings(Subdomain subdomain)

@@ -2,7 +2,7 @@ using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Parallel;
 
-namespace RDHpc.Domains.Grids;
+namespace RDHpc.Domains;
 
 /// <summary>
 /// A linear map of fields that no stencil gives. It may depend on parameters, and on nothing else.
@@ -19,15 +19,6 @@ internal abstract record FieldMap
     /// Collective, as is the result. That takes a field of one component, which it may destroy, to another.
     /// </summary>
     public abstract Action<Field, Field> Bind(Subdomain subdomain);
-}
-
-/// <summary>A map that needs the structure of a grid, such as a convolution.</summary>
-internal abstract record GridMap : FieldMap
-{
-    public sealed override Action<Field, Field> Bind(Subdomain subdomain) => Bind((GridBlock)subdomain);
-
-    /// <inheritdoc cref="FieldMap.Bind"/>
-    public abstract Action<Field, Field> Bind(GridBlock block);
 }
 
 /// <summary>The value of a map, at an offset from the current point.</summary>

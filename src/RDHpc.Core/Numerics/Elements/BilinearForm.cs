@@ -3,9 +3,9 @@ using RDHpc.Expressions;
 namespace RDHpc.Numerics.Elements;
 
 /// <summary>The entry ∫ weight·φψ + ∇φ·(D∇ψ − velocity·ψ) in the row of φ and the column of ψ.</summary>
-internal sealed record Form(Expr Weight, IReadOnlyList<Expr> Diffusion, IReadOnlyList<Expr> Velocity)
+internal sealed record BilinearForm(Expr Weight, IReadOnlyList<Expr> Diffusion, IReadOnlyList<Expr> Velocity)
 {
-    public Form(Expr weight)
+    public BilinearForm(Expr weight)
         : this(weight, [], []) { }
 
     /// <summary>The weight, then three of each of the others.</summary>

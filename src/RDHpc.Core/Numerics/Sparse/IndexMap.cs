@@ -3,10 +3,10 @@ using RDHpc.Parallel;
 namespace RDHpc.Numerics.Sparse;
 
 /// <summary>Which rank holds each entry of a vector, and where. Entries keep their numbers on any split.</summary>
-internal sealed class Ownership
+internal sealed class IndexMap
 {
     /// <param name="order">All entries. Each rank holds its own in this order.</param>
-    public Ownership(Communicator ranks, int[] order, int[] owners)
+    public IndexMap(Communicator ranks, int[] order, int[] owners)
     {
         Ranks = ranks;
         Order = order;
@@ -34,7 +34,7 @@ internal sealed class Ownership
     public int[] Own { get; }
 
     /// <summary>Cuts an order into the blocks of a line.</summary>
-    public static Ownership Cut(Communicator ranks, int[] order, Partition line)
+    public static IndexMap Cut(Communicator ranks, int[] order, Partition line)
     {
         int[] owners = new int[order.Length];
         for (int position = 0; position < order.Length; position++)
