@@ -71,10 +71,24 @@ internal sealed record Concentration(int Species, string Name) : Symbol
 /// <summary>The first or second derivative of a concentration along one axis.</summary>
 internal sealed record Derivative(Concentration Of, int Axis, int Order) : Symbol
 {
+    /// <summary>The methods discretise no other, and would take a higher one for one of these.</summary>
+    public int Order
+    {
+        get;
+        init => field = RequireKnown(value);
+    } = RequireKnown(Order);
+
     public override Dependence Dependence => Of.Dependence;
 
     public override string ToString() =>
         Order == 1 ? $"d{Coordinate.Names[Axis]}({Of})" : $"d{Coordinate.Names[Axis]}({this with { Order = 1 }})";
+
+    private static int RequireKnown(int order)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(order, 1);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(order, 2);
+        return order;
+    }
 }
 
 /// <summary>An independent random number at each point: uniform on (0, 1), or standard normal.</summary>

@@ -87,7 +87,10 @@ internal static class BinnedSum
         return ((double)upper * (1L << BinWidth) + rest) * Unit(leading - 2);
     }
 
-    /// <summary>The lowest bin for which a product is below half a unit of the next.</summary>
+    /// <summary>
+    /// The lowest bin for which a product is below half a unit of the next. With the exponent e the product is below
+    /// 2^(e + 1), so the condition is 2^(e + 2) ≤ Unit(bin + 1).
+    /// </summary>
     /// <param name="exponentBits">Those of the product, in their place.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int LeadingBin(long exponentBits)

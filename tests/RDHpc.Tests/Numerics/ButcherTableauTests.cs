@@ -47,6 +47,11 @@ public class ButcherTableauTests
             TimeSchemes.Sdirk4.Tableau.StabilityLimit(Complex.ImaginaryOne),
             Is.EqualTo(double.PositiveInfinity)
         );
+        Assert.That(
+            TimeSchemes.ClassicalRungeKutta.Region.HalfDisc,
+            Is.InRange(2.6, x - 0.1),
+            "The region narrows between the axes."
+        );
         Assert.That(TimeSchemes.Sdirk4.Tableau.StabilityFunction(-1e9).Magnitude, Is.LessThan(1e-6));
     }
 
@@ -62,20 +67,27 @@ public class ButcherTableauTests
             .Count();
 
     /// <summary>A tree is a smaller one with a further subtree on its root. Trees may come more than once.</summary>
-    private static IEnumerable<(double[] Phi, double Density)> Trees(ButcherTableau tableau, int order)
+    private static List<(double[] Phi, double Density)> Trees(ButcherTableau tableau, int order)
     {
         if (order == 1)
         {
             return [([.. tableau.B.Select(_ => 1.0)], 1)];
         }
 
-        return from size in Enumerable.Range(1, order - 1)
-            from trunk in Trees(tableau, order - size)
-            from branch in Trees(tableau, size)
-            select (
-                trunk.Phi.Select((phi, i) => phi * Dot(tableau.A[i], branch.Phi)).ToArray(),
-                trunk.Density / (order - size) * order * branch.Density
-            );
+        List<(double[], double)> trees = [];
+        for (int size = 1; size < order; size++)
+        {
+            foreach ((double[] trunk, double trunkDensity) in Trees(tableau, order - size))
+            {
+                foreach ((double[] branch, double branchDensity) in Trees(tableau, size))
+                {
+                    double[] phi = [.. trunk.Select((value, i) => value * Dot(tableau.A[i], branch))];
+                    trees.Add((phi, trunkDensity / (order - size) * order * branchDensity));
+                }
+            }
+        }
+
+        return trees;
     }
 
     private static double Dot(double[] a, double[] b) => a.Zip(b, (x, y) => x * y).Sum();

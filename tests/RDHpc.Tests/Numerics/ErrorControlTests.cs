@@ -51,6 +51,34 @@ public class ErrorControlTests : Sandbox
         Assert.That(often.Last("fields/u"), Is.EqualTo(once.Last("fields/u")));
     }
 
+    /// <summary>The solution follows sin t to 1e-9, and the end of even a very long implicit step does so too.</summary>
+    [Test]
+    public void DenseOutputFollowsAStiffForcedSolutionBetweenTheEndsOfSteps()
+    {
+        const string model = """
+            species.u = { source = "-1e9*(u - sin(t))" }
+            time = { end = 20, dense_output = true, tolerance = 1e-4, absolute_tolerance = 1e-4 }
+            solver.stepper = "sdirk4"
+            output = { observe_every = 0.1, frames = false }
+            observables.error = "abs(mean(u) - sin(t))"
+            """;
+
+        Assert.That(Solve(model)["error"], Has.All.LessThan(1e-3));
+    }
+
+    [Test]
+    public void ASteadyStateWaitsForASmallSlowSpecies()
+    {
+        const string model = """
+            species.u = { source = "1e6 - u" }
+            species.v = { source = "1e-6*(1 - v)" }
+            time.steady = true
+            observables.slow = "mean(v)"
+            """;
+
+        Assert.That(Solve(model).Final("slow"), Is.EqualTo(1).Within(1e-6));
+    }
+
     [Test]
     public void AFixedStepperNotesTheKeysOfErrorControl() =>
         Assert.That(

@@ -9,14 +9,14 @@ public class StepControllerTests
     [Test]
     public void AnErrorIsMeasuredAgainstTheLargerOfTheTwoLevels() =>
         Assert.That(
-            new StepController(new StepControl(1e-3)).RelativeError(Norms([2e-3, 1, 4]), isLastResort: false),
+            new StepController(new StepOptions(1e-3)).RelativeError(Norms([2e-3, 1, 4]), isLastResort: false),
             Is.EqualTo(0.5)
         );
 
     [Test]
     public void AnAbsoluteToleranceAddsToTheRelativeOneOfItsOwnComponent()
     {
-        var controller = new StepController(new StepControl(0.25) { AbsoluteTolerances = [null, 3] });
+        var controller = new StepController(new StepOptions(0.25) { AbsoluteTolerances = [null, 3] });
 
         Assert.That(controller.RelativeError(Norms([0, 1, 1], [2, 4, 4]), isLastResort: false), Is.EqualTo(0.5));
         Assert.That(controller.RelativeError(Norms([2, 4, 4], [0, 1, 1]), isLastResort: false), Is.EqualTo(2));
@@ -25,7 +25,7 @@ public class StepControllerTests
     [Test]
     public void AStepThatIsNotFiniteIsRejectedAndShortenedMost([Values(0, 2)] int place)
     {
-        var controller = new StepController(new StepControl(1e-3));
+        var controller = new StepController(new StepOptions(1e-3));
         double[] norms = [0, 1, 1];
         norms[place] = double.NaN;
 
@@ -38,7 +38,7 @@ public class StepControllerTests
     public void StepsSettleBelowTheLongestThatIsAllowed()
     {
         const double longest = 0.03;
-        var controller = new StepController(new StepControl(1));
+        var controller = new StepController(new StepOptions(1));
         for (int attempt = 0; attempt < 100; attempt++)
         {
             double h = controller.NextLength(0);

@@ -17,9 +17,7 @@ internal sealed class InitialParticles
 
     /// <summary>Particles that fill the box.</summary>
     public InitialParticles(Model model, SimulationBox simulationBox, Scalars scalars)
-        : this(model, (species, density) =>
-            new VolumeSampler(density, simulationBox, scalars, species.LocationOf(SpeciesKeys.Initial))
-        ) { }
+        : this(model, InBox(simulationBox, scalars)) { }
 
     /// <param name="sampler">For a species, and the expression that its density is in proportion to.</param>
     public InitialParticles(Model model, Func<Species, Expr, IPositionSampler> sampler)
@@ -132,4 +130,7 @@ internal sealed class InitialParticles
             }
         }
     }
+
+    private static Func<Species, Expr, IPositionSampler> InBox(SimulationBox box, Scalars scalars) =>
+        (species, density) => new VolumeSampler(density, box, scalars, species.LocationOf(SpeciesKeys.Initial));
 }

@@ -9,8 +9,9 @@ using static RDHpc.Methods.FiniteDifference.Differences;
 namespace RDHpc.Methods.FiniteDifference;
 
 /// <summary>
-/// Solves the conditions of all species on one wall, for the point next to it. The unknown of each is its outward
-/// slope g; its value on the wall is u + δg, where δ is half a cell, or 0 for a node on the wall.
+/// Solves the Dirichlet, Neumann, Robin and flux conditions of all species on one wall, for the point next to it. The
+/// unknown of each is its outward slope g; its value on the wall is u + δg, where δ is half a cell, or 0 for a node
+/// on the wall.
 /// </summary>
 /// <remarks>
 /// Linear conditions are solved exactly, coupled ones together. Others are linearised about the slopes just inside the

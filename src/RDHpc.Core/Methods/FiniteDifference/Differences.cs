@@ -14,10 +14,10 @@ internal enum AdvectionScheme
     Upwind,
 }
 
-/// <param name="IsExplicit">
+/// <param name="WidensCutCells">
 /// True if the step is bound by the shortest distance to a cut, which is then kept from being tiny.
 /// </param>
-internal sealed record SpatialChoices(AdvectionScheme Advection, bool IsExplicit, FractionalRule Rule);
+internal sealed record SpatialChoices(AdvectionScheme Advection, bool WidensCutCells, FractionalRule Rule);
 
 /// <summary>Turns expressions of a model into formulas for one point of a grid, with central differences.</summary>
 internal sealed class Differences(Model model, Grid grid, SpatialChoices choices)
@@ -36,7 +36,7 @@ internal sealed class Differences(Model model, Grid grid, SpatialChoices choices
     /// <summary>Null if the domain is the whole box.</summary>
     public EmbeddedBoundary? Cut =>
         grid.Domain.Region is { } region
-            ? new EmbeddedBoundary(region, grid, Coefficient, choices.IsExplicit ? 0.25 : 1e-3)
+            ? new EmbeddedBoundary(region, grid, Coefficient, choices.WidensCutCells ? 0.25 : 1e-3)
             : null;
 
     public BoundaryClosure this[Side side]
@@ -69,14 +69,14 @@ internal sealed class Differences(Model model, Grid grid, SpatialChoices choices
     /// <summary>
     /// The neighbour towards a side. Past a wall or a cut it is the ghost value that gives the slope there.
     /// </summary>
-    /// <param name="level">Which conditions are taken as zero slope, since the caller adds their flux itself.</param>
-    public Expr Neighbour(Concentration species, Side side, Func<BoundaryCondition, bool>? level = null)
+    /// <param name="hasZeroSlope">Which conditions are taken as zero slope, since the caller adds their flux itself.</param>
+    public Expr Neighbour(Concentration species, Side side, Func<BoundaryCondition, bool>? hasZeroSlope = null)
     {
         Species owner = model.Species[species.Species];
         Expr neighbour = Value(species, side, 1);
         if (Cut is { } cut)
         {
-            Expr slope = level?.Invoke(owner.Cut) == true ? 0 : cut.Slope(owner, side);
+            Expr slope = hasZeroSlope?.Invoke(owner.Cut) == true ? 0 : cut.Slope(owner, side);
             neighbour = If(cut.Crosses(side), Value(species) + slope / grid.InverseGap(side), neighbour);
         }
 
@@ -86,7 +86,7 @@ internal sealed class Differences(Model model, Grid grid, SpatialChoices choices
         }
 
         Expr rise =
-            level?.Invoke(owner.Boundaries[side.Index]) == true
+            hasZeroSlope?.Invoke(owner.Boundaries[side.Index]) == true
                 ? 0
                 : Coefficient(grid.GapAt(side, 0) * this[side].Slope(species));
         return If(
@@ -97,9 +97,11 @@ internal sealed class Differences(Model model, Grid grid, SpatialChoices choices
     }
 
     /// <summary>The second derivative along an axis, from the two neighbours.</summary>
-    public Expr Curvature(Concentration species, int axis, Func<BoundaryCondition, bool>? level = null) =>
-        Sum(Side.Of(axis).Select(side => (Neighbour(species, side, level) - Value(species)) * grid.InverseGap(side)))
-        * grid.InverseSpan(axis);
+    public Expr Curvature(Concentration species, int axis, Func<BoundaryCondition, bool>? hasZeroSlope = null) =>
+        Sum(
+            Side.Of(axis)
+                .Select(side => (Neighbour(species, side, hasZeroSlope) - Value(species)) * grid.InverseGap(side))
+        ) * grid.InverseSpan(axis);
 
     private Expr Translate(Expr expression) =>
         expression.Substitute(symbol =>

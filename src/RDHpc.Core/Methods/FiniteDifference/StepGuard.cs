@@ -41,8 +41,8 @@ internal sealed class StepGuard
         this.remarks = remarks;
         diffusionSign = new DiffusionSign(problem, block, remarks);
         measures = [.. Enum.GetValues<Measure>().Where(IsNeeded)];
-        var stiffness = new Stiffness(problem);
-        Dictionary<Measure, Expr> formulas = measures.ToDictionary(measure => measure, stiffness.Of);
+        var bounds = new SpectralBounds(problem);
+        Dictionary<Measure, Expr> formulas = measures.ToDictionary(measure => measure, bounds.Of);
         measurements = new ReductionEvaluator(block, [.. formulas.Values.Select(MaximumOf)]);
         limits = scheme.Region is null ? null : new StepLimits(scheme.Region, rates);
 
@@ -53,8 +53,10 @@ internal sealed class StepGuard
                 : problem.Terms.SelectMany(terms => terms.Diffusion.Concat(terms.Velocity))
         );
         VariesInTime =
-            formulas.Any(pair => pair.Key <= Measure.Antidiffusion && pair.Value.DependsOn(Dependence.Time))
-            || dependence.HasFlag(Dependence.Time);
+            formulas.Any(pair =>
+                pair.Key is not (Measure.OwnRows or Measure.AllRows or Measure.Reactions)
+                && pair.Value.DependsOn(Dependence.Time)
+            ) || dependence.HasFlag(Dependence.Time);
         isDriven =
             model.HasNoise
             || problem
@@ -184,7 +186,9 @@ internal sealed class StepGuard
         }
 
         bool lagsReactions = scheme.Implicitness is Implicitness.Lagged or Implicitness.Exponential;
-        return model.Time.Step is null || measure <= Measure.OwnRows || (measure == Measure.Reactions && lagsReactions);
+        return model.Time.Step is null
+            || measure is not (Measure.AllRows or Measure.Reactions)
+            || (measure == Measure.Reactions && lagsReactions);
     }
 
     private void MeasureRates()

@@ -63,11 +63,13 @@ internal sealed class LinearSymbol
         }
     }
 
-    /// <summary>All numbers that the symbol is made of.</summary>
+    /// <summary>
+    /// All numbers that the symbol is made of. Tables of weights are kept while these stay the same, so none may be left out.
+    /// </summary>
     public Complex[] Values { get; }
 
     /// <summary>What a transform there and back multiplies by.</summary>
-    public double Gain => bases.Aggregate(1.0, (gain, basis) => gain * basis.Gain);
+    public double Normalisation => bases.Aggregate(1.0, (gain, basis) => gain * basis.Gain);
 
     public static LinearSymbol Of(SpectralPlan plan, Species species, Scalars values) =>
         new(plan, plan.Model.Species[Math.Max(species.Index, species.Cross?.Partner.Species ?? 0)], values);

@@ -49,7 +49,7 @@ internal sealed unsafe record FourierMultiplier(
             {
                 LinearSymbol symbol = LinearSymbol.Of(Plan, own, block.Scalars);
                 epoch = block.Workspace.Epoch;
-                scale = 1 / symbol.Gain;
+                scale = 1 / symbol.Normalisation;
                 foreach (Index3 place in symbols.Box.Points)
                 {
                     *(Complex*)symbols.At(0, place) = SymbolAt(symbol, place);

@@ -95,7 +95,7 @@ internal sealed class SpectralSolver : MethodOfLinesSolver
         var choice = new StepChoice(plan.Stepping, system, Remarks) { ExplicitTerms = Model.Production };
         if (plan.Stepping.Scheme is not (ExponentialScheme or L1Scheme))
         {
-            return choice.Choose(SpectralRadius);
+            return choice.Choose(EquivalentDecay);
         }
 
         double step = Model.Time.Step ?? Model.NaturalStep;
@@ -105,20 +105,23 @@ internal sealed class SpectralSolver : MethodOfLinesSolver
             step /= Math.Ceiling(Math.Max(1, Model.NaturalStep * ReactionRate.Take()[0] / Accurate));
         }
 
-        choice.WarnOfFastReactions(step, SpectralRadius);
+        choice.WarnOfFastReactions(step, EquivalentDecay);
         return step;
     }
 
     /// <summary>
+    /// The decay rate that would limit the step as the symbol does.
     /// A stability region without a part of the imaginary axis is a disc, in which λ counts as |λ|²/|Re λ|. For drift
     /// that is largest at long waves.
     /// </summary>
-    private double SpectralRadius(Species species)
+    private double EquivalentDecay(Species species)
     {
         double radius = Subdomain.Scalars.Evaluate(system.SpectralRadius(species));
-        if (plan.Stepping.Scheme.Region!.Imaginary > 0)
+        StabilityRegion region = plan.Stepping.Scheme.Region!;
+        if (region.HalfDisc > 0)
         {
-            return radius;
+            bool isReal = species.Cross is null && species.Velocity.All(v => v.IsZero);
+            return isReal ? radius : radius * region.Real / region.HalfDisc;
         }
 
         double longWaves = 0;

@@ -96,7 +96,11 @@ internal sealed unsafe class SpectralStages : IExponentialStages
             for (int k = 0; k < Species.Count; k++)
             {
                 var normalised = new Span<double>(spectrum.At(k, line.Box.Start), length);
-                HostRows.Scale(new ReadOnlySpan<double>(line.Component(k), length), 1 / symbols[k].Gain, normalised);
+                HostRows.Scale(
+                    new ReadOnlySpan<double>(line.Component(k), length),
+                    1 / symbols[k].Normalisation,
+                    normalised
+                );
             }
         }
     }

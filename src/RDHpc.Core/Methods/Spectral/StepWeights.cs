@@ -68,7 +68,7 @@ internal sealed unsafe class StepWeights(Workspace owner, ModeBlock modes, IRead
                 foreach (((Weight weight, bool isRate, _, int part), Tile table) in ofSpecies)
                 {
                     double* values = table.At(0, start);
-                    double factor = isRate ? length / symbol.Gain : 1;
+                    double factor = isRate ? length / symbol.Normalisation : 1;
                     for (int i = 0; i < exponents.Length; i++)
                     {
                         Complex value =

@@ -11,7 +11,7 @@ namespace RDHpc.Numerics.Integrators;
 internal sealed class AdaptiveIntegrator : Integrator
 {
     private readonly ISemidiscretization system;
-    private readonly StepControl control;
+    private readonly StepOptions options;
     private readonly StepController controller;
     private readonly StepNorms norms;
     private readonly RungeKuttaStepper firstStepper;
@@ -24,14 +24,14 @@ internal sealed class AdaptiveIntegrator : Integrator
     private TimeStep lastStep;
     private ControllerState stateBeforeLastStep;
 
-    public AdaptiveIntegrator(ISemidiscretization system, RungeKuttaStepper stepper, StepControl control)
+    public AdaptiveIntegrator(ISemidiscretization system, RungeKuttaStepper stepper, StepOptions options)
     {
         this.system = system;
-        this.control = control;
-        controller = new StepController(control);
+        this.options = options;
+        controller = new StepController(options);
         norms = new StepNorms(system.Space.Components);
         firstStepper = stepper;
-        spare = control.DenseOutput ? system.Space.Create() : null;
+        spare = options.DenseOutput ? system.Space.Create() : null;
     }
 
     /// <summary>The time from which the implicit stepper is in use, if it has taken over.</summary>
@@ -39,7 +39,7 @@ internal sealed class AdaptiveIntegrator : Integrator
 
     /// <summary>A restart from an interpolated solution takes the last step again, from its start.</summary>
     public override IEnumerable<StoredField> History =>
-        control.DenseOutput
+        options.DenseOutput
             ? StoredField.Components("step_start", system.ComponentNames, () =>
                 isInterpolated ? Active.StepStart : spare!
             )
@@ -86,7 +86,7 @@ internal sealed class AdaptiveIntegrator : Integrator
             TestStiffnessIfDue();
             double shortest = Math.Max(4 * (Math.BitIncrement(Time) - Time), StepController.Negligible);
             double length = Math.Max(controller.NextLength(Time), shortest);
-            bool lands = !control.DenseOutput && Time + length * (1 + 1e-9) >= target;
+            bool lands = !options.DenseOutput && Time + length * (1 + 1e-9) >= target;
             if (lands && holdBack)
             {
                 return AdvanceStatus.HeldBack;
@@ -96,7 +96,7 @@ internal sealed class AdaptiveIntegrator : Integrator
             Attempt(step, isLastResort: length == shortest);
         }
 
-        if (control.DenseOutput && Time > target)
+        if (options.DenseOutput && Time > target)
         {
             InterpolateTo(target);
         }
@@ -116,7 +116,7 @@ internal sealed class AdaptiveIntegrator : Integrator
             memory["step_start_time"] = lastStep.Start;
         }
 
-        if (control.WhenStiff is not null)
+        if (options.WhenStiff is not null)
         {
             memory["time_at_last_look"] = timeOfStiffnessTest;
             memory["stiff_from"] = StiffFrom ?? -1;
@@ -132,7 +132,7 @@ internal sealed class AdaptiveIntegrator : Integrator
             (long)memory["rejected_steps"]
         );
         timeOfStiffnessTest = (double)memory.GetValueOrDefault("time_at_last_look", 0.0);
-        if (control.WhenStiff is { } rule && memory.GetValueOrDefault("stiff_from") is double since and >= 0)
+        if (options.WhenStiff is { } rule && memory.GetValueOrDefault("stiff_from") is double since and >= 0)
         {
             GoImplicit(rule, since);
         }
@@ -153,7 +153,7 @@ internal sealed class AdaptiveIntegrator : Integrator
         counts["step_length"] = controller.NextLength(Time);
         counts["rejected_steps"] = controller.State.RejectedSteps;
         Active.Report(counts);
-        if (control.WhenStiff is not null)
+        if (options.WhenStiff is not null)
         {
             counts["stiff_from"] = StiffFrom ?? double.NaN;
         }
@@ -165,7 +165,7 @@ internal sealed class AdaptiveIntegrator : Integrator
         if (Active.TryStep(step))
         {
             norms.Maxima.Clear();
-            Active.EstimateError(step, norms);
+            Active.EstimateError(step, options.DenseOutput, norms);
             norms.Maxima.AllReduce(system.Space.Ranks);
             error = controller.RelativeError(norms, isLastResort);
         }
@@ -202,7 +202,7 @@ internal sealed class AdaptiveIntegrator : Integrator
     private void TestStiffnessIfDue()
     {
         bool isDue = StiffFrom is null && Steps % StiffnessSwitch.Interval == 0 && Time > timeOfStiffnessTest;
-        if (!isDue || control.WhenStiff is not { } rule || firstStepper is not ExplicitRungeKutta stepper)
+        if (!isDue || options.WhenStiff is not { } rule || firstStepper is not ExplicitRungeKutta stepper)
         {
             return;
         }

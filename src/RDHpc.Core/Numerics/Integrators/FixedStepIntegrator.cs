@@ -11,12 +11,12 @@ internal sealed class FixedStepIntegrator : FixedStepLoop
     private readonly Stepper stepper;
     private readonly int allowedHalvings;
 
-    public FixedStepIntegrator(ISemidiscretization system, Stepper stepper, StepControl control)
+    public FixedStepIntegrator(ISemidiscretization system, Stepper stepper, StepOptions options)
     {
         this.stepper = stepper;
         noise = system.Noise;
-        allowedHalvings = control.MayHalveSteps ? MostHalvings : 0;
-        Mesh = control.Mesh;
+        allowedHalvings = options.MayHalveSteps ? MostHalvings : 0;
+        Mesh = options.Mesh;
     }
 
     /// <summary>Is told of each step that was taken.</summary>

@@ -14,8 +14,8 @@ internal sealed record PseudoTransientScheme() : TimeScheme("pseudo-transient")
 
     public override int Vectors => 3;
 
-    public override Integrator CreateIntegrator(ISemidiscretization system, StepControl control) =>
-        new PseudoTransient(system, control.SolverTolerance);
+    public override Integrator CreateIntegrator(ISemidiscretization system, StepOptions options) =>
+        new PseudoTransient(system, options.SolverTolerance);
 }
 
 /// <summary>
@@ -30,16 +30,24 @@ internal sealed class PseudoTransient(ISemidiscretization system, double toleran
     private const double LargestChange = 0.5;
     private const double RoundingFloor = 1e-15;
 
+    // A component far below the largest is judged as one this much smaller, since it may be mere rounding.
+    private const double SmallestShare = 1e-9;
+
     private readonly VectorSpace space = system.Space;
     private readonly IStageSolver solver = system.CreateStageSolver(new StageForm(Implicitness.Full));
     private readonly RateFunction evaluateRate = system.CompileRate();
     private readonly Field old = system.Space.Create();
     private readonly Field work = system.Space.Create();
+
+    // For each component, its largest magnitude so far.
+    private readonly double[] scales = new double[system.Space.Components];
     private double length;
     private double largestRate;
-    private double largestValue;
+
     private double rate;
     private bool isSettled;
+
+    private double LargestValue => scales.Max();
 
     public override void Reset()
     {
@@ -52,7 +60,7 @@ internal sealed class PseudoTransient(ISemidiscretization system, double toleran
     {
         rate = RateNorm();
         largestRate = rate;
-        largestValue = space.MaxNorm(system.Solution);
+        space.MaxNorms(system.Solution).CopyTo(scales);
         isSettled = rate == 0;
         double jacobianNorm = system.JacobianNorm(0);
         length = jacobianNorm > 0 ? 1 / jacobianNorm : 1;
@@ -73,9 +81,13 @@ internal sealed class PseudoTransient(ISemidiscretization system, double toleran
         base.Save(memory);
         memory["step_length"] = length;
         memory["largest_rate"] = largestRate;
-        memory["largest_value"] = largestValue;
+        memory["largest_value"] = LargestValue;
         memory["rate"] = rate;
         memory["settled"] = isSettled ? 1L : 0L;
+        for (int k = 0; k < scales.Length; k++)
+        {
+            memory[$"largest_value_{k}"] = scales[k];
+        }
     }
 
     public override void Restore(IReadOnlyDictionary<string, object> memory)
@@ -83,9 +95,13 @@ internal sealed class PseudoTransient(ISemidiscretization system, double toleran
         base.Restore(memory);
         length = (double)memory["step_length"];
         largestRate = (double)memory["largest_rate"];
-        largestValue = (double)memory["largest_value"];
+
         rate = (double)memory["rate"];
         isSettled = (long)memory["settled"] != 0;
+        for (int k = 0; k < scales.Length; k++)
+        {
+            scales[k] = (double)memory.GetValueOrDefault($"largest_value_{k}", memory["largest_value"]);
+        }
     }
 
     public override void Report(IDictionary<string, double> counts)
@@ -106,8 +122,9 @@ internal sealed class PseudoTransient(ISemidiscretization system, double toleran
 
         // A long step could land on an unstable state, so a nonlinear problem may change only so much in one.
         space.LinearCombination([1, -1], [system.Solution, old], work);
-        double change = space.MaxNorm(work);
-        double limitedChange = system.IsLinear || largestValue == 0 ? 0 : change / Math.Max(largestValue, 1e-300);
+        double[] changes = [.. space.MaxNorms(work)];
+        double limitedChange =
+            system.IsLinear || LargestValue == 0 ? 0 : changes.Max() / Math.Max(LargestValue, 1e-300);
         double newRate = RateNorm();
         if (!isSolved || !double.IsFinite(newRate) || limitedChange > LargestChange)
         {
@@ -117,20 +134,36 @@ internal sealed class PseudoTransient(ISemidiscretization system, double toleran
         }
 
         bool hasGained = newRate < rate / Growth;
-        double size = space.MaxNorm(system.Solution);
+        double[] sizes = [.. space.MaxNorms(system.Solution)];
         rate = newRate;
         largestRate = Math.Max(largestRate, newRate);
-        largestValue = Math.Max(largestValue, size);
+        for (int k = 0; k < scales.Length; k++)
+        {
+            scales[k] = Math.Max(scales[k], sizes[k]);
+        }
 
-        // Rounding excuses a small rate, but not after steps so long that a steady drift has outgrown its own rate.
+        isSettled = IsSlow(sizes.Max()) && IsStill(changes, hasGained);
+        length *= Math.Clamp(LargestChange / 2 / limitedChange, Shrinkage, Growth);
+    }
+
+    /// <summary>‖f‖ ≤ tolerance·(the largest ‖f‖ so far), or ‖f‖ is what rounding u alone could cause.</summary>
+    private bool IsSlow(double size)
+    {
+        // Rounding is no excuse after steps so long that a steady drift has outgrown its own rate.
         double rounding = RoundingFloor * system.JacobianNorm(0);
         double excusedRate = rounding * length < 0.5 ? rounding * size : 0;
-        bool isSlow = rate <= Math.Max(tolerance * largestRate, excusedRate);
+        return rate <= Math.Max(tolerance * largestRate, excusedRate);
+    }
 
-        // A rough start has huge rates, against which any later one looks small. So steps go on while they still pay.
-        double allowedChange = (hasGained ? tolerance : Math.Sqrt(tolerance)) * largestValue;
-        isSettled = isSlow && change <= allowedChange;
-        length *= Math.Clamp(LargestChange / 2 / limitedChange, Shrinkage, Growth);
+    /// <summary>
+    /// The last step changed each component by at most √tolerance of its own scale. A rough start has huge rates, against
+    /// which any later one looks small. So while a step still cuts the rate tenfold, the bound is the tolerance itself.
+    /// </summary>
+    private bool IsStill(double[] changes, bool hasGained)
+    {
+        double allowed = hasGained ? tolerance : Math.Sqrt(tolerance);
+        double floor = SmallestShare * LargestValue;
+        return changes.Zip(scales).All(component => component.First <= allowed * Math.Max(component.Second, floor));
     }
 
     private double RateNorm()

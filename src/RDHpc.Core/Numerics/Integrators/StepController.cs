@@ -9,7 +9,7 @@ internal readonly record struct ControllerState(double Proposal, double LastErro
 /// Judges each step by the estimate of its error, and proposes the next by the proportional-integral rule of Gustafsson
 /// (1991). Errors are measured in the maximum norm, which does not depend on the split.
 /// </summary>
-internal sealed class StepController(StepControl control)
+internal sealed class StepController(StepOptions options)
 {
     /// <summary>Lengths and values below this count as 0.</summary>
     public const double Negligible = 1e-280;
@@ -33,8 +33,8 @@ internal sealed class StepController(StepControl control)
     /// <summary>The length of the next attempt from a time.</summary>
     public double NextLength(double time)
     {
-        double longest = control.HasPulses ? Math.Max(PulseResolution * time, FirstStep) : double.MaxValue;
-        return Math.Min(State.Proposal, Math.Min(control.LongestStep, longest));
+        double longest = options.HasPulses ? Math.Max(PulseResolution * time, FirstStep) : double.MaxValue;
+        return Math.Min(State.Proposal, Math.Min(options.LongestStep, longest));
     }
 
     /// <summary>The largest error over what is allowed; NaN if a value is not finite.</summary>
@@ -96,11 +96,11 @@ internal sealed class StepController(StepControl control)
 
     private double AllowedError(int component, double size, double floor)
     {
-        if (component < control.AbsoluteTolerances.Count && control.AbsoluteTolerances[component] is { } absolute)
+        if (component < options.AbsoluteTolerances.Count && options.AbsoluteTolerances[component] is { } absolute)
         {
-            return absolute + control.Tolerance * size;
+            return absolute + options.Tolerance * size;
         }
 
-        return control.Tolerance * Math.Max(floor, size);
+        return options.Tolerance * Math.Max(floor, size);
     }
 }

@@ -67,7 +67,8 @@ internal abstract class RungeKuttaStepper : Stepper
     public abstract Field StepStart { get; }
 
     /// <summary>Adds this rank's part of the norms of the step that was just tried.</summary>
-    public abstract void EstimateError(TimeStep step, StepNorms norms);
+    /// <param name="isInterpolated">True if values within the step must be accurate too, not only those at its end.</param>
+    public abstract void EstimateError(TimeStep step, bool isInterpolated, StepNorms norms);
 
     /// <summary>Dense output: the solution at the share θ of the step that was last accepted.</summary>
     public abstract void Interpolate(TimeStep step, double theta, Field result);

@@ -30,6 +30,9 @@ internal sealed record StabilityRegion(
     double Reactions = double.PositiveInfinity
 )
 {
+    /// <summary>How far λΔt may reach in every direction of the left half plane.</summary>
+    public double HalfDisc { get; init; } = Math.Min(Real, Imaginary);
+
     /// <summary>That of an A-stable scheme whose steps nothing bounds.</summary>
     public static StabilityRegion Unbounded { get; } =
         new(double.PositiveInfinity, double.PositiveInfinity, double.PositiveInfinity);
@@ -62,5 +65,5 @@ internal abstract record TimeScheme(string Name)
     /// <summary>True if its stages need an <see cref="IStageSolver"/>.</summary>
     public bool IsImplicit => Implicitness is Implicitness.Lagged or Implicitness.Full or Implicitness.Linearised;
 
-    public abstract Integrator CreateIntegrator(ISemidiscretization system, StepControl control);
+    public abstract Integrator CreateIntegrator(ISemidiscretization system, StepOptions options);
 }

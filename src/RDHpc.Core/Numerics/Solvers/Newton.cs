@@ -175,6 +175,7 @@ internal sealed class Newton
                 return trial;
             }
 
+            // From u − share·δ, taking back half of the correction leaves u − (share/2)·δ.
             share /= 2;
             Move(-share);
         }

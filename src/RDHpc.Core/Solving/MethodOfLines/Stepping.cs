@@ -1,6 +1,5 @@
 using RDHpc.Diagnostics;
 using RDHpc.Domains;
-using RDHpc.Expressions;
 using RDHpc.Kernels;
 using RDHpc.Models;
 using RDHpc.Numerics.Integrators;
@@ -23,7 +22,7 @@ internal sealed record Stepping(Model Model, TimeScheme Scheme, bool MaySwitch, 
     /// <param name="solverVectors">The vectors that an implicit solver would take.</param>
     public Integrator CreateIntegrator(FormulaSemidiscretization system, int solverVectors, Remarks remarks)
     {
-        bool hasPulses = Scheme.IsAdaptive && Model.Time.End > 0 && MayHavePulses(system.Equations);
+        bool hasPulses = Scheme.IsAdaptive && Model.Time.End > 0 && Pulses.MayOccurIn(system.Equations);
         double longestStep = Model.Time.Step ?? double.PositiveInfinity;
         if (hasPulses && Model.Time.Step is null)
         {
@@ -35,7 +34,7 @@ internal sealed record Stepping(Model Model, TimeScheme Scheme, bool MaySwitch, 
         }
 
         bool maySwitch = MaySwitch && system.Subdomain.Workspace.Device.Kind == "cpu";
-        var control = new StepControl(Model.Time.Tolerance)
+        var options = new StepOptions(Model.Time.Tolerance)
         {
             AbsoluteTolerances = Model.Time.AbsoluteTolerances,
             LongestStep = longestStep,
@@ -46,7 +45,7 @@ internal sealed record Stepping(Model Model, TimeScheme Scheme, bool MaySwitch, 
             MayHalveSteps = Model.Time.Step is null,
             SolverTolerance = Solver.Tolerance,
         };
-        return Scheme.CreateIntegrator(system, control);
+        return Scheme.CreateIntegrator(system, options);
     }
 
     /// <param name="step">For an adaptive stepper, its longest.</param>
@@ -64,27 +63,6 @@ internal sealed record Stepping(Model Model, TimeScheme Scheme, bool MaySwitch, 
                     + "depends on t or on the species. Move that part to source, or use sdirk4."
             );
         }
-    }
-
-    /// <summary>
-    /// True if the time appears where it can make a jump, a kink or a narrow pulse. Sines and plain exponentials cannot
-    /// hide from an estimate of the error.
-    /// </summary>
-    private static bool MayHavePulses(RateEquations equations)
-    {
-        Expr[] formulas = equations.ImposeDirichlet(equations.Rates, RuntimeScalar.Time);
-        return formulas
-            .Concat(formulas.AllSymbols<Mapped>().Select(mapped => mapped.Operand))
-            .Nodes()
-            .Any(node => node.DependsOn(Dependence.Time) && !node.DependsOn(Dependence.State) && IsAbrupt(node));
-
-        static bool IsAbrupt(Expr node) =>
-            node.Op switch
-            {
-                Op.Floor or Op.Min or Op.Max or Op.Abs or Op.Tanh or Op.Cosh or Op.Erf or Op.Erfc => true,
-                Op.Exp => node[0].Partial(RuntimeScalar.Time).DependsOn(Dependence.Time),
-                _ => node.Op.IsCondition(),
-            };
     }
 
     /// <summary>Collective.</summary>

@@ -19,7 +19,7 @@ internal sealed record ExponentialScheme(string Name, ExponentialTableau Tableau
 
     public override bool NeedsEvenSteps => Tableau.Starter is not null;
 
-    public override Integrator CreateIntegrator(ISemidiscretization system, StepControl control)
+    public override Integrator CreateIntegrator(ISemidiscretization system, StepOptions options)
     {
         Stepper stepper;
         if (system.FuseExponentialStages(Tableau) is { } fused)
@@ -28,14 +28,14 @@ internal sealed record ExponentialScheme(string Name, ExponentialTableau Tableau
         }
         else if (Tableau.IsFixedPointIteration)
         {
-            stepper = new FixedPointIteration(system, Tableau, MustConverge ? control.SolverTolerance : null);
+            stepper = new FixedPointIteration(system, Tableau, MustConverge ? options.SolverTolerance : null);
         }
         else
         {
             stepper = new ExponentialRungeKutta(system, Tableau);
         }
 
-        return new FixedStepIntegrator(system, stepper, control);
+        return new FixedStepIntegrator(system, stepper, options);
     }
 }
 
@@ -50,7 +50,7 @@ internal sealed record ExactScheme(string Name) : TimeScheme(Name)
 
     public override int Vectors => 13;
 
-    public override Integrator CreateIntegrator(ISemidiscretization system, StepControl control)
+    public override Integrator CreateIntegrator(ISemidiscretization system, StepOptions options)
     {
         ExponentialTableau euler = ExponentialTableau.ExponentialEuler;
         if (system.FuseExponentialStages(euler) is { } fused)

@@ -22,8 +22,8 @@ internal sealed record L1Scheme(ThetaScheme Euler, TimeMemory Memory) : TimeSche
 
     public override int Vectors => 3 + Memory.Vectors;
 
-    public override Integrator CreateIntegrator(ISemidiscretization system, StepControl control) =>
-        new FixedStepIntegrator(system, new L1Method(system, this), control);
+    public override Integrator CreateIntegrator(ISemidiscretization system, StepOptions options) =>
+        new FixedStepIntegrator(system, new L1Method(system, this), options);
 }
 
 /// <summary>

@@ -12,8 +12,8 @@ internal sealed record LinearisedCrankNicolsonScheme(string Name) : TimeScheme(N
 
     public override int Vectors => 4;
 
-    public override Integrator CreateIntegrator(ISemidiscretization system, StepControl control) =>
-        new FixedStepIntegrator(system, new LinearisedCrankNicolson(system), control);
+    public override Integrator CreateIntegrator(ISemidiscretization system, StepOptions options) =>
+        new FixedStepIntegrator(system, new LinearisedCrankNicolson(system), options);
 }
 
 /// <summary>

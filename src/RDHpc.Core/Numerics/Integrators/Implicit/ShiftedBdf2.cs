@@ -20,7 +20,7 @@ internal sealed record ShiftedBdf2Scheme(string Name, double Shift, RungeKuttaSc
 
     public override int Vectors => Starter is null ? 5 : 4 + Starter.Vectors;
 
-    public override Integrator CreateIntegrator(ISemidiscretization system, StepControl control)
+    public override Integrator CreateIntegrator(ISemidiscretization system, StepOptions options)
     {
         AdaptiveIntegrator? starter = null;
         if (Starter is not null)
@@ -28,14 +28,14 @@ internal sealed record ShiftedBdf2Scheme(string Name, double Shift, RungeKuttaSc
             starter = new AdaptiveIntegrator(
                 system,
                 Starter.CreateStepper(system),
-                control with
+                options with
                 {
                     DenseOutput = false,
                 }
             );
         }
 
-        return new FixedStepIntegrator(system, new ShiftedBdf2(system, Shift, starter), control);
+        return new FixedStepIntegrator(system, new ShiftedBdf2(system, Shift, starter), options);
     }
 }
 

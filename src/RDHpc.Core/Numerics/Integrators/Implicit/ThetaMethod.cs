@@ -31,15 +31,15 @@ internal sealed record ThetaScheme : TimeScheme
             StabilityRegion region = StabilityRegion.Unbounded;
             if (Theta < 0.5)
             {
-                region = region with { Real = 2 / (1 - 2 * Theta), Imaginary = 0 };
+                region = region with { Real = 2 / (1 - 2 * Theta), Imaginary = 0, HalfDisc = 0 };
             }
 
             return Implicitness == Implicitness.Lagged ? region with { Accurate = 0.01, Reactions = 2 } : region;
         }
     }
 
-    public override Integrator CreateIntegrator(ISemidiscretization system, StepControl control) =>
-        new FixedStepIntegrator(system, new ThetaMethod(system, this), control);
+    public override Integrator CreateIntegrator(ISemidiscretization system, StepOptions options) =>
+        new FixedStepIntegrator(system, new ThetaMethod(system, this), options);
 }
 
 /// <summary>

@@ -74,18 +74,25 @@ internal sealed class DiagonallyImplicitRungeKutta : RungeKuttaStepper
 
     /// <summary>
     /// The embedded method need not be L-stable. Solving with the last stage's matrix removes the stiff components of
-    /// its error (Hairer and Wanner 1996).
+    /// its error (Hairer and Wanner 1996). The end of the step has damped those, but an interpolant has not.
     /// </summary>
-    public override void EstimateError(TimeStep step, StepNorms norms)
+    public override void EstimateError(TimeStep step, bool isInterpolated, StepNorms norms)
     {
-        space.LinearCombination(tableau.Embedded!.ErrorWeights, increments, known);
-        Field? filtered = solver.SolveLinear(known, FilterTolerance);
-        if (filtered is null)
+        double[] weights = tableau.Embedded!.ErrorWeights;
+        Field? error = null;
+        if (!isInterpolated)
         {
-            space.LinearCombination(tableau.Embedded.ErrorWeights, increments, known);
+            space.LinearCombination(weights, increments, known);
+            error = solver.SolveLinear(known, FilterTolerance);
         }
 
-        estimateError!(1, old, [filtered ?? known], norms);
+        if (error is null)
+        {
+            space.LinearCombination(weights, increments, known);
+            error = known;
+        }
+
+        estimateError!(1, old, [error], norms);
     }
 
     public override void Interpolate(TimeStep step, double theta, Field result)

@@ -93,7 +93,7 @@ internal sealed class ExplicitRungeKutta : RungeKuttaStepper
 
     public override void Restore(IReadOnlyDictionary<string, object> memory) => Forget();
 
-    public override void EstimateError(TimeStep step, StepNorms norms) =>
+    public override void EstimateError(TimeStep step, bool isInterpolated, StepNorms norms) =>
         estimateError!(step.Length, origin, slopes, norms);
 
     public override void Interpolate(TimeStep step, double theta, Field result)

@@ -5,6 +5,9 @@ namespace RDHpc.Numerics.Integrators.RungeKutta;
 /// <summary>All that is known of the scheme follows from its tableau.</summary>
 internal sealed record RungeKuttaScheme(string Name, ButcherTableau Tableau) : TimeScheme(Name)
 {
+    // The directions between the two axes in which the stability region is measured.
+    private const int Rays = 16;
+
     private readonly Lazy<StabilityRegion> region = new(() => RegionOf(Tableau));
 
     public override int Order => Tableau.Order;
@@ -29,16 +32,16 @@ internal sealed record RungeKuttaScheme(string Name, ButcherTableau Tableau) : T
         }
     }
 
-    public override Integrator CreateIntegrator(ISemidiscretization system, StepControl control)
+    public override Integrator CreateIntegrator(ISemidiscretization system, StepOptions options)
     {
         if (Tableau.Embedded is not null)
         {
-            return new AdaptiveIntegrator(system, CreateStepper(system), control);
+            return new AdaptiveIntegrator(system, CreateStepper(system), options);
         }
 
         IFusedStages? fused = IsLowStorage ? system.FuseExplicitStages(accumulates: Tableau.Stages > 1) : null;
         Stepper stepper = fused is null ? CreateStepper(system) : new LowStorageRungeKutta(system, Tableau, fused);
-        return new FixedStepIntegrator(system, stepper, control);
+        return new FixedStepIntegrator(system, stepper, options);
     }
 
     public RungeKuttaStepper CreateStepper(ISemidiscretization system) =>
@@ -55,6 +58,15 @@ internal sealed record RungeKuttaScheme(string Name, ButcherTableau Tableau) : T
             2 => 0.03,
             _ => 0.1,
         };
-        return new StabilityRegion(tableau.StabilityLimit(-1), tableau.StabilityLimit(Complex.ImaginaryOne), accurate);
+        double real = tableau.StabilityLimit(-1);
+        double imaginary = tableau.StabilityLimit(Complex.ImaginaryOne);
+        double halfDisc = Math.Min(real, imaginary);
+        for (int ray = 1; ray < Rays && halfDisc > 0; ray++)
+        {
+            double angle = Math.PI / 2 * (1 + (double)ray / Rays);
+            halfDisc = Math.Min(halfDisc, tableau.StabilityLimit(Complex.FromPolarCoordinates(1, angle)));
+        }
+
+        return new StabilityRegion(real, imaginary, accurate) { HalfDisc = halfDisc };
     }
 }

@@ -2,7 +2,7 @@ namespace RDHpc.Numerics.Integrators;
 
 /// <summary>How an integrator is to choose its steps.</summary>
 /// <param name="Tolerance">The error allowed in an adaptive step, relative to each component's largest value.</param>
-internal sealed record StepControl(double Tolerance)
+internal sealed record StepOptions(double Tolerance)
 {
     /// <summary>For each component, an error that is allowed besides. Where there is none, a default holds.</summary>
     public IReadOnlyList<double?> AbsoluteTolerances { get; init; } = [];

@@ -43,7 +43,7 @@ internal enum Measure
 /// <summary>
 /// Writes each <see cref="Measure"/> as a formula, from the coefficients and the Jacobian of the rates.
 /// </summary>
-internal sealed class Stiffness(FiniteDifferenceEquations problem)
+internal sealed class SpectralBounds(FiniteDifferenceEquations problem)
 {
     private Grid Grid => problem.Grid;
 
