@@ -7,14 +7,14 @@ internal static class FitCommand
 {
     private static readonly Argument<string> Folder = new("DIR") { Description = "A run's folder." };
 
-    private static readonly Dictionary<Option<string>, FitKind> Fits = new()
-    {
-        [FitOption("--line", "Fits Y = intercept + slope*X.")] = FitKind.Line,
-        [FitOption("--power", "Fits Y = factor*X^exponent.")] = FitKind.Power,
-        [FitOption("--exponential", "Fits Y = factor*exp(-decay*X).")] = FitKind.Exponential,
-        [FitOption("--peak", "Finds the X at which Y is largest, such as a crossover time.")] = FitKind.Peak,
-        [FitOption("--frequency", "Finds the strongest oscillation of Y.")] = FitKind.Frequency,
-    };
+    private static readonly FitChoice[] Fits =
+    [
+        new(FitOption("--line", "Fits Y = intercept + slope*X."), FitKind.Line),
+        new(FitOption("--power", "Fits Y = factor*X^exponent."), FitKind.Power),
+        new(FitOption("--exponential", "Fits Y = factor*exp(-decay*X)."), FitKind.Exponential),
+        new(FitOption("--peak", "Finds the X at which Y is largest, such as a crossover time."), FitKind.Peak),
+        new(FitOption("--frequency", "Finds the strongest oscillation of Y."), FitKind.Frequency),
+    ];
 
     private static readonly Option<string> Against = new("--against")
     {
@@ -48,7 +48,7 @@ internal static class FitCommand
         {
             Folder,
         };
-        foreach (Option option in (Option[])[.. Fits.Keys, Against, From, To, Rates, Raw])
+        foreach (Option option in (Option[])[.. Fits.Select(fit => fit.Option), Against, From, To, Rates, Raw])
         {
             command.Add(option);
         }
@@ -59,7 +59,7 @@ internal static class FitCommand
 
     private static ExitStatus Analyse(ParseResult parsed)
     {
-        Option<string>[] choices = [.. Fits.Keys, Rates];
+        Option<string>[] choices = [.. Fits.Select(fit => fit.Option), Rates];
         if (choices.Where(option => parsed.GetValue(option) is not null).ToArray() is not [var chosen])
         {
             throw new CommandException(
@@ -83,7 +83,7 @@ internal static class FitCommand
                 ? Reports.MeasureRates(run, value, parsed.GetValue(Raw), from, to)
                 : Reports.Fit(
                     run,
-                    Fits[chosen],
+                    Fits.Single(fit => fit.Option == chosen).Kind,
                     value,
                     parsed.GetValue(Against) ?? "t",
                     from,
@@ -96,4 +96,6 @@ internal static class FitCommand
 
     private static Option<string> FitOption(string name, string description) =>
         new(name) { Description = description, HelpName = "Y" };
+
+    private sealed record FitChoice(Option<string> Option, FitKind Kind);
 }

@@ -10,7 +10,7 @@ internal sealed class ReductionEvaluator
 {
     private readonly Subdomain subdomain;
     private readonly Evaluator results;
-    private readonly Group[] groups;
+    private readonly List<Group> groups = [];
     private readonly Probe[] probes;
 
     /// <param name="expressions">Each is one number. The operands of their reductions are formulas for kernels.</param>
@@ -18,18 +18,10 @@ internal sealed class ReductionEvaluator
     {
         this.subdomain = subdomain;
         results = new Evaluator(expressions, subdomain.Scalars);
-        ILookup<bool, Reduction> isProbe = expressions.Symbols<Reduction>().ToLookup(r => r.Kind == ReductionKind.At);
-        probes = [.. isProbe[true].Select(subdomain.CreateProbe)];
-        groups =
-        [
-            .. isProbe[false]
-                .GroupBy(r => r.Kind is ReductionKind.Min or ReductionKind.Max ? Combine.Max : Combine.Sum)
-                .Select(group => new Group(
-                    new Sweep(subdomain, new Formula { Terms = [.. group.Select(Term)], OptimiseForSize = true }),
-                    new Totals(group.Key, group.Count()),
-                    [.. group.Select(reduction => (reduction.Kind, subdomain.Scalars[reduction]))]
-                )),
-        ];
+        Reduction[] all = [.. expressions.Symbols<Reduction>()];
+        probes = [.. all.Where(reduction => reduction.Kind == ReductionKind.At).Select(subdomain.CreateProbe)];
+        AddGroup(Combine.Sum, [.. all.Where(one => one.Kind != ReductionKind.At && !IsExtremum(one))]);
+        AddGroup(Combine.Max, [.. all.Where(IsExtremum)]);
     }
 
     /// <summary>The reductions that some formulas use, or null if there are none.</summary>
@@ -49,7 +41,7 @@ internal sealed class ReductionEvaluator
     /// <summary>Collective. Sets the scalar of each reduction.</summary>
     public void Update()
     {
-        foreach ((Sweep sweep, Totals totals, (ReductionKind Kind, Scalar Scalar)[] outputs) in groups)
+        foreach ((Sweep sweep, Totals totals, Output[] outputs) in groups)
         {
             totals.Clear();
             sweep.Run(totals);
@@ -72,6 +64,21 @@ internal sealed class ReductionEvaluator
         }
     }
 
+    private static bool IsExtremum(Reduction reduction) => reduction.Kind is ReductionKind.Min or ReductionKind.Max;
+
+    /// <summary>Reductions that combine alike share one sweep and one all-reduce.</summary>
+    private void AddGroup(Combine combine, Reduction[] reductions)
+    {
+        if (reductions.Length == 0)
+        {
+            return;
+        }
+
+        var sweep = new Sweep(subdomain, new Formula { Terms = [.. reductions.Select(Term)], OptimiseForSize = true });
+        Output[] outputs = [.. reductions.Select(one => new Output(one.Kind, subdomain.Scalars[one]))];
+        groups.Add(new Group(sweep, new Totals(combine, reductions.Length), outputs));
+    }
+
     private Expr Term(Reduction reduction) =>
         reduction.Kind switch
         {
@@ -80,5 +87,7 @@ internal sealed class ReductionEvaluator
             _ => reduction.Operand * subdomain.Weight,
         };
 
-    private sealed record Group(Sweep Sweep, Totals Totals, (ReductionKind Kind, Scalar Scalar)[] Outputs);
+    private sealed record Output(ReductionKind Kind, Scalar Scalar);
+
+    private sealed record Group(Sweep Sweep, Totals Totals, Output[] Outputs);
 }

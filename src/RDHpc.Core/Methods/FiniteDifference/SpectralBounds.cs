@@ -40,6 +40,27 @@ internal enum Measure
     Reactions,
 }
 
+/// <summary>The largest value so far of each <see cref="Measure"/>.</summary>
+internal sealed class MeasureValues
+{
+    public const int Count = (int)Measure.Reactions + 1;
+
+    private readonly double[] values = new double[Count];
+
+    public double this[Measure measure] => values[(int)measure];
+
+    public void Clear() => Array.Clear(values);
+
+    /// <param name="now">One value for each measure, in their order.</param>
+    public void Raise(ReadOnlySpan<double> now)
+    {
+        for (int i = 0; i < Count; i++)
+        {
+            values[i] = Math.Max(values[i], now[i]);
+        }
+    }
+}
+
 /// <summary>
 /// Writes each <see cref="Measure"/> as a formula, from the coefficients and the Jacobian of the rates.
 /// </summary>

@@ -25,9 +25,9 @@ internal sealed class StepGuard
     private readonly TimeScheme scheme;
     private readonly Remarks remarks;
     private readonly DiffusionSign diffusionSign;
-    private readonly Measure[] measures;
+
     private readonly ReductionEvaluator measurements;
-    private readonly Dictionary<Measure, double> rates = [];
+    private readonly MeasureValues rates = new();
     private readonly StepLimits? limits;
     private readonly Dependence dependence;
     private readonly bool isDriven;
@@ -40,23 +40,26 @@ internal sealed class StepGuard
         scheme = stepping.Scheme;
         this.remarks = remarks;
         diffusionSign = new DiffusionSign(problem, block, remarks);
-        measures = [.. Enum.GetValues<Measure>().Where(IsNeeded)];
         var bounds = new SpectralBounds(problem);
-        Dictionary<Measure, Expr> formulas = measures.ToDictionary(measure => measure, bounds.Of);
-        measurements = new ReductionEvaluator(block, [.. formulas.Values.Select(MaximumOf)]);
+        var formulas = new Expr[MeasureValues.Count];
+        for (int i = 0; i < formulas.Length; i++)
+        {
+            var measure = (Measure)i;
+            formulas[i] = IsNeeded(measure) ? bounds.Of(measure) : 0;
+            bool isOfTransport = measure is not (Measure.OwnRows or Measure.AllRows or Measure.Reactions);
+            VariesInTime |= isOfTransport && formulas[i].DependsOn(Dependence.Time);
+        }
+
+        measurements = new ReductionEvaluator(block, [.. formulas.Select(MaximumOf)]);
         limits = scheme.Region is null ? null : new StepLimits(scheme.Region, rates);
 
         // A given step is checked for transport that speeds up; one that was chosen follows the reactions too.
         dependence = DependenceOf(
             model.Time.Step is null && limits is not null
-                ? formulas.Values
+                ? formulas
                 : problem.Terms.SelectMany(terms => terms.Diffusion.Concat(terms.Velocity))
         );
-        VariesInTime =
-            formulas.Any(pair =>
-                pair.Key is not (Measure.OwnRows or Measure.AllRows or Measure.Reactions)
-                && pair.Value.DependsOn(Dependence.Time)
-            ) || dependence.HasFlag(Dependence.Time);
+        VariesInTime |= dependence.HasFlag(Dependence.Time);
         isDriven =
             model.HasNoise
             || problem
@@ -74,13 +77,7 @@ internal sealed class StepGuard
 
     private bool VariesInTime { get; }
 
-    public void Forget()
-    {
-        foreach (var measure in measures)
-        {
-            rates[measure] = 0;
-        }
-    }
+    public void Forget() => rates.Clear();
 
     /// <summary>Collective. Takes in the starting state, with coefficients from all through the run.</summary>
     public void Survey()
@@ -191,14 +188,7 @@ internal sealed class StepGuard
             || (measure == Measure.Reactions && lagsReactions);
     }
 
-    private void MeasureRates()
-    {
-        ReadOnlySpan<double> values = measurements.Take();
-        for (int i = 0; i < measures.Length; i++)
-        {
-            rates[measures[i]] = Math.Max(rates[measures[i]], values[i]);
-        }
-    }
+    private void MeasureRates() => rates.Raise(measurements.Take());
 
     /// <summary>Where the equations give no time scale, or follow the clock, the output's interval gives one.</summary>
     private double Automatic(StepLimits found)

@@ -3,7 +3,7 @@ using RDHpc.Numerics.Integrators;
 namespace RDHpc.Methods.FiniteDifference;
 
 /// <summary>What the measured rates allow an explicit stepper. A limit is infinite where nothing bounds it.</summary>
-internal sealed class StepLimits(StabilityRegion region, IReadOnlyDictionary<Measure, double> rates)
+internal sealed class StepLimits(StabilityRegion region, MeasureValues rates)
 {
     private const double Margin = 0.9;
 
@@ -19,7 +19,7 @@ internal sealed class StepLimits(StabilityRegion region, IReadOnlyDictionary<Mea
         );
 
     /// <summary>Past this, reactions that are taken explicitly may be unstable.</summary>
-    public double ForReactions => region.Reactions / rates.GetValueOrDefault(Measure.Reactions);
+    public double ForReactions => region.Reactions / rates[Measure.Reactions];
 
     /// <summary>Past this, the reactions at the present state may make a step unstable.</summary>
     public double Doubtful => Math.Min(region.Real / Math.Max(rates[Measure.OwnRows], 0), ForReactions);
@@ -32,11 +32,7 @@ internal sealed class StepLimits(StabilityRegion region, IReadOnlyDictionary<Mea
     /// <summary>A step that is safely stable, and short enough for the reactions.</summary>
     public double Safe =>
         Math.Min(
-            Margin
-                * Math.Min(
-                    Stable,
-                    region.Real / (rates.GetValueOrDefault(Measure.AllRows) + rates[Measure.Oscillation])
-                ),
+            Margin * Math.Min(Stable, region.Real / (rates[Measure.AllRows] + rates[Measure.Oscillation])),
             region.Accurate / rates[Measure.Reactions]
         );
 }

@@ -17,7 +17,7 @@ internal abstract class FormulaSemidiscretization : ISemidiscretization
 {
     private static readonly Port Rate = new("rate");
 
-    private readonly Dictionary<Implicitness, RateEquations> equations = [];
+    private readonly RateEquations?[] equations = new RateEquations?[(int)Implicitness.Exponential + 1];
     private readonly Binding state;
     private readonly Scalar clock;
 
@@ -82,16 +82,8 @@ internal abstract class FormulaSemidiscretization : ISemidiscretization
     /// The equations with the terms at the levels that a kind of scheme needs. For exponential schemes they have only
     /// the linear terms.
     /// </summary>
-    public RateEquations EquationsFor(Implicitness implicitness)
-    {
-        if (!equations.TryGetValue(implicitness, out RateEquations? found))
-        {
-            found = Discretise(implicitness);
-            equations[implicitness] = found;
-        }
-
-        return found;
-    }
+    public RateEquations EquationsFor(Implicitness implicitness) =>
+        equations[(int)implicitness] ??= Discretise(implicitness);
 
     /// <summary>Turns an expression of the model into a formula that is seldom evaluated.</summary>
     public abstract Expr Translate(Expr expression);

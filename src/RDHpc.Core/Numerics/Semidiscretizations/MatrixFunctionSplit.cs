@@ -48,11 +48,11 @@ internal sealed class MatrixFunctionSplit(
         }
     }
 
-    public override void Add(double h, double factor, IReadOnlyList<(int Sum, Weight Weight)> uses)
+    public override void Add(double h, double factor, IReadOnlyList<WeightedUse> uses)
     {
         for (int k = 0; k < components; k++)
         {
-            Summand[] summands = [.. uses.Select(use => new Summand(use.Weight.At, factor, SumAt(use.Sum)[k]))];
+            Summand[] summands = [.. uses.Select(use => new Summand(use.Weight.At, factor, SumAt(use.Stage)[k]))];
             Exponent exponent = parts[k].Exponent with { Time = h };
             if (parts[k].Function is { } function)
             {

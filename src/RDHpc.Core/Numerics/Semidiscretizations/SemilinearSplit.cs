@@ -50,7 +50,7 @@ internal abstract class SemilinearSplit : ISemilinearSplit
 
     public abstract void SetOperand(Field vector);
 
-    public abstract void Add(double h, double factor, IReadOnlyList<(int Sum, Weight Weight)> uses);
+    public abstract void Add(double h, double factor, IReadOnlyList<WeightedUse> uses);
 
     public abstract void Collect(int sum, Field result);
 

@@ -63,7 +63,7 @@ internal sealed class TaylorSplit : SemilinearSplit
 
     public override void SetOperand(Field vector) => operand = vector;
 
-    public override void Add(double h, double factor, IReadOnlyList<(int Sum, Weight Weight)> uses)
+    public override void Add(double h, double factor, IReadOnlyList<WeightedUse> uses)
     {
         foreach ((int sum, Weight weight) in uses)
         {

@@ -14,7 +14,6 @@ internal sealed class ExponentialRungeKutta : ExponentialStepper
     private readonly Field sum;
     private readonly Field? earlierRate;
     private readonly Field[] rates;
-    private readonly Dictionary<(ExponentialTableau, Operand), (int, Weight)[]> uses = [];
 
     public ExponentialRungeKutta(ISemidiscretization system, ExponentialTableau tableau)
         : base(tableau)
@@ -73,13 +72,8 @@ internal sealed class ExponentialRungeKutta : ExponentialStepper
 
     private void AddToSums(ExponentialTableau current, Operand operand, Field? vector, TimeStep step)
     {
-        if (!uses.TryGetValue((current, operand), out (int, Weight)[]? stages))
-        {
-            stages = current.UsesOf(operand);
-            uses[(current, operand)] = stages;
-        }
-
-        if (stages.Length > 0)
+        List<WeightedUse> stages = current.UsesOf(operand);
+        if (stages.Count > 0)
         {
             split.SetOperand(vector!);
             split.Add(step.Length, operand.IsRate ? step.Length : 1, stages);

@@ -16,7 +16,10 @@ internal readonly record struct Operand(int Index)
 }
 
 /// <summary>weight(hL)·operand</summary>
-internal readonly record struct ExponentialTerm(Weight Weight, Operand Operand);
+internal sealed record ExponentialTerm(Weight Weight, Operand Operand);
+
+/// <summary>The weight with which one stage uses a vector.</summary>
+internal sealed record WeightedUse(int Stage, Weight Weight);
 
 /// <summary>U = start·uⁿ + h Σ rates[j]·Nⱼ + h·earlier·N₀ of the step before.</summary>
 /// <param name="Node">The time of this stage's own rate, which is the last of its rates, as a share of the step.</param>
@@ -98,13 +101,19 @@ internal sealed record ExponentialTableau(int Order, ExponentialStage[] Stages, 
     }
 
     /// <summary>The stages that use an operand, each with its weight.</summary>
-    public (int Stage, Weight Weight)[] UsesOf(Operand operand) =>
-        [
-            .. from stage in Stages.Index()
-            from term in stage.Item.Terms
-            where term.Operand == operand
-            select (stage.Index, term.Weight),
-        ];
+    public List<WeightedUse> UsesOf(Operand operand)
+    {
+        List<WeightedUse> uses = [];
+        for (int stage = 0; stage < Stages.Length; stage++)
+        {
+            foreach (ExponentialTerm term in Stages[stage].Terms.Where(term => term.Operand == operand))
+            {
+                uses.Add(new WeightedUse(stage, term.Weight));
+            }
+        }
+
+        return uses;
+    }
 
     /// <summary>The time of a stage's result, at which the next stage takes its rate.</summary>
     public double ResultTime(int stage, TimeStep step) =>

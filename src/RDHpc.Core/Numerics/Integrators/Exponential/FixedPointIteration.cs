@@ -40,7 +40,7 @@ internal sealed class FixedPointIteration(ISemidiscretization system, Exponentia
 
         space.Axpby(1, start, step.Length, rightSide);
         split.SetOperand(rightSide);
-        split.Add(step.Length, 1, [(0, current.Stages[stage].Start)]);
+        split.Add(step.Length, 1, [new(0, current.Stages[stage].Start)]);
         split.Collect(0, next);
 
         Field before = rightSide;

@@ -27,8 +27,8 @@ internal interface ISemilinearSplit
     /// <summary>Chooses the vector v for <see cref="Add"/>. It must be finite, and stay until its sums are collected.</summary>
     void SetOperand(Field vector);
 
-    /// <summary>Adds factor·weight(hL)·v to each of some numbered sums.</summary>
-    void Add(double h, double factor, IReadOnlyList<(int Sum, Weight Weight)> uses);
+    /// <summary>Adds factor·weight(hL)·v to the sum of each stage that uses it.</summary>
+    void Add(double h, double factor, IReadOnlyList<WeightedUse> uses);
 
     /// <summary>Gives a sum, which then starts again from 0.</summary>
     void Collect(int sum, Field result);

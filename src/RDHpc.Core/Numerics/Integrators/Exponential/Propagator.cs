@@ -27,7 +27,7 @@ internal sealed class Propagator(ISemidiscretization system) : Stepper
     public override bool TryStep(TimeStep step)
     {
         double since = startTime ?? BeginAt(step.Start);
-        split.Add(step.End - since, 1, [(0, Exponential)]);
+        split.Add(step.End - since, 1, [new(0, Exponential)]);
         split.Collect(0, result);
         imposeDirichlet(step.End, 0, result, [], system.Solution);
         return true;

@@ -3,7 +3,7 @@ using System.Numerics;
 namespace RDHpc.Numerics.Integrators.Exponential;
 
 /// <summary>factor·φ_order(scale·z), where φ₀ is the exponential.</summary>
-internal readonly record struct PhiTerm(double Factor, int Order, double Scale);
+internal sealed record PhiTerm(double Factor, int Order, double Scale);
 
 /// <summary>(constant + slope·z)/(pole − z), which is −slope + residue·(1 − z/pole)⁻¹.</summary>
 internal sealed record RationalTerm(double Constant, double Slope, double Pole)
