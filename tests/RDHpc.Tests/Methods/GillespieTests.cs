@@ -130,7 +130,10 @@ public class GillespieTests : Sandbox
 
     [Test]
     public void AModelInSpaceIsSentToTheLattice() =>
-        Assert.That(Refusal(Specimens.Heat, 1, "solver.method=gillespie"), Does.Contain("multiparticle"));
+        Assert.That(
+            Refusal(Specimens.Heat, 1, "solver.method=gillespie", "species.u.initial=100"),
+            Does.Contain("multiparticle")
+        );
 
     [TestCase("species.A.initial=1e17", "overflow")]
     [TestCase("species.A.initial=-1", "not negative")]
