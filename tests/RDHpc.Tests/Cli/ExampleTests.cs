@@ -165,7 +165,7 @@ public class ExampleTests : Sandbox
             Does.Contain("clone works")
                 .And.Contain("tool works")
                 .And.Contain("tarball works")
-                .And.Match(@"r = 4: the front moves at (3\.9|4\.0), with u = 1\.0")
+                .And.Match(@"with r = 4, its last speed is (3\.9\d|4\.00)")
         );
     }
 
